@@ -1,0 +1,102 @@
+import { TZDate } from "@date-fns/tz";
+import { addMonths } from "date-fns/addMonths";
+import { isExists } from "date-fns/isExists";
+import { ok, type Parsed, problem } from "./parsed.ts";
+import { quoted } from "./text.ts";
+
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+
+export type Unit = "minute" | "hour" | "day" | "week" | "month" | "year";
+
+export interface Duration {
+  kind: "duration";
+  amount: number;
+  unit: Unit;
+}
+
+/** When an entry should end. A duration stays a duration until the change is applied. */
+export type Expiry = { kind: "never" } | Duration | { kind: "at"; at: number };
+
+/** An expiry as typed: a date means nothing until the person's time zone is known. */
+export type TypedExpiry = Expiry | { kind: "local"; date: string; time: string | null };
+
+export const NEVER: Expiry = { kind: "never" };
+
+const UNIT_WORDS: [RegExp, Unit][] = [
+  [/^min(ute)?s?$/, "minute"],
+  [/^(h|hrs?|hours?)$/, "hour"],
+  [/^(d|days?)$/, "day"],
+  [/^(w|wks?|weeks?)$/, "week"],
+  [/^(mos?|mths?|months?)$/, "month"],
+  [/^(y|yrs?|years?)$/, "year"],
+];
+const UNIT_MS = { minute: MINUTE_MS, hour: HOUR_MS, day: DAY_MS, week: 7 * DAY_MS };
+const LATEST = Date.UTC(2200, 0);
+
+/** Reads `7d`, `7 days` or `a week`. Undefined means that the text is no attempt at a duration. */
+export function parseDuration(text: string): Parsed<Duration> | undefined {
+  const [, number = "", word = ""] = /^(-?\d+(?:[.,]\d+)?|(?:an?|one) ) ?([a-z]+)$/.exec(text.toLowerCase()) ?? [];
+  if (word === "m") return problem(`${quoted(text)} is ambiguous: minute or month? Write ${number}min or ${number}mo.`);
+  if (/^(s|secs?|seconds)$/.test(word)) return problem(`${quoted(text)} is too short. The shortest expiry is 1min.`);
+  const unit = UNIT_WORDS.find(([pattern]) => pattern.test(word))?.[1];
+  if (unit === undefined) return undefined;
+  const amount = /\d/.test(number) ? Number(number) : 1;
+  if (!Number.isInteger(amount) || amount < 1) {
+    return problem(`${quoted(text)} cannot be an expiry. Use a whole number above zero, such as 36h.`);
+  }
+  const duration: Duration = { kind: "duration", amount, unit };
+  if (!(lengthMs(duration) <= 100 * 366 * DAY_MS))
+    return problem(`${quoted(text)} is too far off. Write forever instead.`);
+  return ok(duration);
+}
+
+/** Reads `2027-01-31`, with or without a time of day. */
+export function parseDate(text: string): Parsed<Extract<TypedExpiry, { kind: "local" }>> {
+  const [, date, time] = /^(\d{4}-\d\d-\d\d)(?:[ T]((?:[01]?\d|2[0-3]):[0-5]\d))?$/i.exec(text) ?? [];
+  if (date === undefined) {
+    const [, first = 99, second = 99] = /^(\d\d?)[/.-](\d\d?)[/.-]\d{2,4}$/.exec(text)?.map(Number) ?? [];
+    const cause = first <= 12 && second <= 12 ? "is ambiguous: day first or month first?" : "is not a date I can read.";
+    return problem(`${quoted(text)} ${cause} Write it as year-month-day, such as 2027-01-31.`);
+  }
+  const [year, month, day] = numbersOf(date);
+  if (!isExists(year, month - 1, day)) return problem(`${quoted(text)} is not a date that exists.`);
+  return ok({ kind: "local", date, time: time ?? null });
+}
+
+/** The instant at which a wall clock in that zone shows the date and time. */
+export function instantOf(date: string, time: string, timeZone: string): number {
+  const [year, month, day] = numbersOf(date);
+  return new TZDate(year, month - 1, day, ...numbersOf(time), timeZone).getTime();
+}
+
+/** Fixes a typed date in the person's time zone, and refuses an end that has passed. */
+export function resolveExpiry(typed: TypedExpiry, timeZone: string, now: number): Parsed<Expiry> {
+  if (typed.kind === "never" || typed.kind === "duration") return ok(typed);
+  const at = typed.kind === "at" ? typed.at : instantOf(typed.date, typed.time ?? "23:59:59", timeZone);
+  if (!(at > now)) return problem("The expiry is in the past.");
+  if (at > LATEST) return problem("The expiry is too far off. Write forever instead.");
+  return ok({ kind: "at", at });
+}
+
+/** When an entry added at `from` ends, in whole seconds as v1 stores it. Null is never. */
+export function endOf(expiry: Expiry, from: number): number | null {
+  if (expiry.kind === "never") return null;
+  const end = expiry.kind === "at" ? expiry.at : from + lengthMs(expiry, from);
+  return Math.floor(end / 1000) * 1000;
+}
+
+export function lengthMs({ amount, unit }: Duration, from = 0): number {
+  if (unit !== "month" && unit !== "year") return amount * UNIT_MS[unit];
+  return addMonths(new TZDate(from, "UTC"), unit === "year" ? 12 * amount : amount).getTime() - from;
+}
+
+export function expiryAt(at: number | null): Expiry {
+  return at === null ? NEVER : { kind: "at", at };
+}
+
+function numbersOf(text: string): [number, number, number] {
+  const [first = 0, second = 0, third = 0] = text.split(/[-:]/).map(Number);
+  return [first, second, third];
+}

@@ -1,0 +1,42 @@
+import { CARD_NUMBER_PROBLEM, hasCardNumber } from "./card-numbers.ts";
+import { ok, type Parsed, problem } from "./parsed.ts";
+
+/** The lower of v1's and v2's limits, so that a description fits any list. */
+export const MAX_DESCRIPTION_LENGTH = 250;
+
+/** Drops the invisible characters that ride along with pasted text, and makes every kind of space a plain one. */
+export function tidy(text: string): string {
+  return text
+    .replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n")
+    .replace(/[^\S\n\ufeff]/g, " ")
+    .replace(/(?!\n)[\p{Cc}\p{Cf}\p{Cs}]/gu, "")
+    .normalize("NFC");
+}
+
+export function oneLine(text: string): string {
+  return tidy(text).replace(/\s+/g, " ").trim();
+}
+
+/** Undoes the ways that alerts and threat feeds make an address unclickable: `a[at]example[.]com`. */
+export function refang(text: string): string {
+  return text
+    .replace(/ ?[[({] ?(?:\.|dot) ?[\])}] ?/gi, ".")
+    .replace(/ ?[[({] ?(?:@|at) ?[\])}] ?/gi, "@")
+    .replace(/\[:\]/g, ":");
+}
+
+/** Quotes a person's text in a problem, short enough to leave the sentence readable. */
+export function quoted(text: string): string {
+  const characters = [...text];
+  return `“${characters.length > 60 ? `${characters.slice(0, 59).join("")}…` : text}”`;
+}
+
+export function parseDescription(typed: string): Parsed<string | null> {
+  if (hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
+  const text = oneLine(typed);
+  const { length } = [...text];
+  if (length > MAX_DESCRIPTION_LENGTH) {
+    return problem(`The description is too long: ${length} characters, and the limit is ${MAX_DESCRIPTION_LENGTH}.`);
+  }
+  return ok(text === "" ? null : text);
+}
