@@ -1,0 +1,13 @@
+const MEGABYTE = 1024 * 1024;
+
+export const MAX_FILE_BYTES = 10 * MEGABYTE;
+
+/** Rows of data: a title, the header, comments and empty rows do not count. */
+export const MAX_ROWS = 100_000;
+
+/** What the parts of an xlsx file may add up to. 100,000 rows of a dozen columns unpack to about half of it. */
+export const MAX_UNPACKED_BYTES = 128 * MEGABYTE;
+
+export function megabytes(bytes: number): string {
+  return `${bytes / MEGABYTE} MB`;
+}
