@@ -1,0 +1,88 @@
+import type { Dispatcher } from "undici";
+
+export interface HttpResponse {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  text: string;
+}
+
+export interface HttpFailure {
+  /** Safe to log. */
+  reason: string;
+  /** Whether any of the request can have left this process. */
+  sent: boolean;
+  /** Whether this side stopped waiting, as opposed to the connection ending. */
+  abandoned: boolean;
+}
+
+/** Over ten times a full v1 page, the largest reply there is. */
+const MAX_REPLY_BYTES = 32 * 1024 * 1024;
+
+/**
+ * One HTTP round trip, which never rejects and follows no redirect.
+ * It uses undici's `dispatch` because `request` neither says whether a failed request was sent, which is the
+ * difference between "not applied" and "unknown", nor gives up while it is still connecting.
+ */
+export function exchange(
+  dispatcher: Dispatcher,
+  request: Dispatcher.DispatchOptions,
+  timeoutMs: number,
+  signal?: AbortSignal,
+): Promise<HttpResponse | HttpFailure> {
+  return new Promise((resolve) => {
+    const response: HttpResponse = { status: 0, headers: {}, text: "" };
+    const chunks: Buffer[] = [];
+    let receivedBytes = 0;
+    let inFlight: Dispatcher.DispatchController | null = null;
+    let settled = false;
+
+    const settle = (result: HttpResponse | HttpFailure): void => {
+      settled = true;
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", onAbort);
+      resolve(result);
+    };
+    const abandon = (reason: string): void => {
+      settle({ reason, sent: inFlight !== null, abandoned: true });
+      inFlight?.abort(new Error(reason));
+    };
+    const onAbort = (): void => abandon("the call was aborted");
+    const onError = (error: unknown): void => {
+      settle({ reason: `the connection failed (${errorCode(error)})`, sent: inFlight !== null, abandoned: false });
+    };
+
+    const timer = setTimeout(() => abandon(`no reply within ${timeoutMs} ms`), timeoutMs);
+    if (signal?.aborted) return onAbort();
+    signal?.addEventListener("abort", onAbort);
+
+    const handler: Dispatcher.DispatchHandler = {
+      onRequestStart(controller) {
+        // The caller has been told that nothing was sent, so a connection that opens late must stay unused.
+        if (settled) controller.abort(new Error("abandoned while connecting"));
+        else inFlight = controller;
+      },
+      onResponseStart(_controller, status, headers) {
+        response.status = status;
+        response.headers = headers;
+      },
+      onResponseData(_controller, chunk) {
+        receivedBytes += chunk.length;
+        if (receivedBytes > MAX_REPLY_BYTES) abandon("the reply is too large");
+        else chunks.push(chunk);
+      },
+      onResponseEnd: () => settle({ ...response, text: Buffer.concat(chunks).toString() }),
+      onResponseError: (_controller, error) => onError(error),
+    };
+    try {
+      dispatcher.dispatch(request, handler);
+    } catch (error) {
+      onError(error);
+    }
+  });
+}
+
+/** Only the code: a parser's error can carry the bytes that it choked on. */
+function errorCode(error: unknown): string {
+  if (!(error instanceof Error)) return "unknown cause";
+  return "code" in error && typeof error.code === "string" ? error.code : error.name;
+}

@@ -1,0 +1,14 @@
+export {
+  CredentialsError,
+  DuplicateError,
+  FeatureOffError,
+  InvalidRequestError,
+  NotFoundError,
+  OutcomeUnknownError,
+  RateLimitedError,
+  SolidgateError,
+  UnavailableError,
+} from "./errors.ts";
+export type * from "./types.ts";
+export { SolidgateV1, type V1Options } from "./v1.ts";
+export { SolidgateV2, type V2Options } from "./v2.ts";

@@ -1,0 +1,118 @@
+import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Agent, type Dispatcher } from "undici";
+import type { z } from "zod";
+import type { Endpoint } from "./endpoint.ts";
+import { RateLimitedError, SolidgateError, UnavailableError } from "./errors.ts";
+import { exchange } from "./exchange.ts";
+import { RateLimiter } from "./rate-limiter.ts";
+import { inconclusive, type RefusalReader, readReply, toReply } from "./reply.ts";
+import { type Effect, errorToReport, LONGEST_WAIT_MS, retryDelayMs, shouldRetry } from "./retry.ts";
+import type { ApiVersion, CallOptions, ClientOptions, RequestEvent } from "./types.ts";
+
+export interface Operation<T> {
+  action: string;
+  effect: Effect;
+  method: "POST" | "DELETE";
+  endpoint: Endpoint;
+  path: string;
+  headers: Record<string, string>;
+  body: string;
+  schema: z.ZodType<T>;
+  readRefusal: RefusalReader;
+}
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** The one way out to the gateway: rate limit, timeout, retries and typed errors. */
+export class Sender {
+  readonly #version: ApiVersion;
+  readonly #timeoutMs: number;
+  readonly #limiter: RateLimiter;
+  readonly #dispatcher: Dispatcher;
+  readonly #ownsDispatcher: boolean;
+  readonly #onRequest: ClientOptions["onRequest"];
+  #closing: Promise<void> | undefined;
+
+  constructor(version: ApiVersion, { timeoutMs = 10_000, rateLimit = 10, dispatcher, onRequest }: ClientOptions) {
+    if (!(timeoutMs > 0 && timeoutMs <= MAX_TIMER_MS)) throw new RangeError("timeoutMs is out of range");
+    this.#version = version;
+    this.#timeoutMs = timeoutMs;
+    this.#limiter = new RateLimiter(rateLimit);
+    // `exchange` times the whole request, so undici needs a timer only to free a socket that never connects.
+    this.#dispatcher = dispatcher ?? new Agent({ connectTimeout: timeoutMs, headersTimeout: 0, bodyTimeout: 0 });
+    this.#ownsDispatcher = dispatcher === undefined;
+    this.#onRequest = onRequest;
+  }
+
+  async send<T>(operation: Operation<T>, options: CallOptions = {}): Promise<T> {
+    const { signal, retries = 2 } = options;
+    // One deadline is often shared by many calls, which Node would report as a listener leak.
+    if (signal) setMaxListeners(0, signal);
+
+    let reported: SolidgateError | null = null;
+    for (let retry = 0; ; retry++) {
+      const result = (await this.#waitForTurn(options)) ?? (await this.#attempt(operation, options));
+      if (!(result instanceof SolidgateError)) return result;
+
+      reported = errorToReport(reported, result);
+      const stopped = signal?.aborted || this.#limiter.closed;
+      if (stopped || !(retry < retries && shouldRetry(result, operation.effect))) throw reported;
+      // An abort only cuts the wait short; the next turn reports it.
+      await sleep(retryDelayMs(result, retry, Math.random()), undefined, { signal }).catch(() => undefined);
+    }
+  }
+
+  /** Fails the calls that are still waiting, and lets those in flight finish. */
+  close(): Promise<void> {
+    this.#limiter.close();
+    this.#closing ??= this.#ownsDispatcher ? this.#dispatcher.close() : Promise.resolve();
+    return this.#closing;
+  }
+
+  async #waitForTurn(options: CallOptions): Promise<SolidgateError | null> {
+    const origin = { version: this.#version };
+    const { pausedForMs } = this.#limiter;
+    if (pausedForMs > LONGEST_WAIT_MS) return new RateLimitedError(origin, Math.ceil(pausedForMs));
+    if (await this.#limiter.take(options)) return null;
+    return new UnavailableError(origin, this.#limiter.closed ? "the client is closed" : "the call was aborted");
+  }
+
+  async #attempt<T>(operation: Operation<T>, { beforeSend, signal }: CallOptions): Promise<T | SolidgateError> {
+    beforeSend?.();
+    const startedAt = performance.now();
+    const result = await this.#roundTrip(operation, signal);
+    if (result instanceof RateLimitedError && !result.inProgress) this.#limiter.pause(result.retryAfterMs);
+    this.#report({
+      version: this.#version,
+      action: operation.action,
+      outcome: result instanceof SolidgateError ? result.kind : "ok",
+      durationMs: performance.now() - startedAt,
+    });
+    return result;
+  }
+
+  async #roundTrip<T>(operation: Operation<T>, signal?: AbortSignal): Promise<T | SolidgateError> {
+    const { endpoint, method, body, effect } = operation;
+    const version = this.#version;
+    const request = {
+      origin: endpoint.origin,
+      path: endpoint.basePath + operation.path,
+      method,
+      headers: { accept: "application/json", "content-type": "application/json", ...operation.headers },
+      body: body === "" ? null : body,
+    };
+    const result = await exchange(this.#dispatcher, request, this.#timeoutMs, signal);
+    if ("status" in result) return readReply(toReply(result, version, effect), operation.readRefusal, operation.schema);
+    if (!result.sent) return new UnavailableError({ version }, result.reason);
+    return inconclusive({ version, effect }, result.reason, result.abandoned);
+  }
+
+  #report(event: RequestEvent): void {
+    try {
+      this.#onRequest?.(event);
+    } catch {
+      // A broken metrics hook must not hide the result of a write that has happened.
+    }
+  }
+}

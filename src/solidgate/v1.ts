@@ -1,0 +1,112 @@
+import { type Endpoint, parseEndpoint } from "./endpoint.ts";
+import { InvalidRequestError, OutcomeUnknownError, SolidgateError } from "./errors.ts";
+import { orderReply } from "./order-wire.ts";
+import { eachItem, eachPage } from "./paging.ts";
+import { type Operation, Sender } from "./sender.ts";
+import { sign, type V1Keys } from "./signature.ts";
+import type { CallOptions, ClientOptions, NewV1Item, Order, Page, PageRequest, V1Filters, V1Item } from "./types.ts";
+import { readOrderRefusal, readV1Refusal } from "./v1-refusals.ts";
+import { createReply, createRequest, itemReply, listReply, listRequest } from "./v1-wire.ts";
+
+export interface V1Options extends ClientOptions, V1Keys {
+  /** The card payments API, which `order` reads: the part before `/status`. */
+  payUrl?: string;
+}
+
+type SignedParts = Pick<Operation<unknown>, "method" | "endpoint" | "headers" | "body" | "readRefusal">;
+
+const ITEMS_PATH = "/fraud-prevention-list-items";
+const BATCH_SIZE = 100;
+
+/** The account's two fixed lists, and its orders. */
+export class SolidgateV1 {
+  readonly #keys: V1Keys;
+  readonly #risks: Endpoint;
+  readonly #pay: Endpoint;
+  readonly #sender: Sender;
+
+  constructor({ publicKey, secretKey, payUrl, ...options }: V1Options) {
+    this.#keys = { publicKey, secretKey };
+    this.#risks = parseEndpoint("baseUrl", options.baseUrl ?? "https://risks.solidgate.com/api/v1");
+    this.#pay = parseEndpoint("payUrl", payUrl ?? "https://pay.solidgate.com/api/v1");
+    this.#sender = new Sender("v1", options);
+  }
+
+  /**
+   * Sends batches of 100 in turn and stops at the first that fails; the error's `created` holds the earlier ones.
+   * The gateway may keep part of a batch that it refuses, so read back before sending that batch again.
+   */
+  async create(items: readonly NewV1Item[], options?: CallOptions): Promise<V1Item[]> {
+    const created: V1Item[] = [];
+    try {
+      for (let start = 0; start < items.length; start += BATCH_SIZE) {
+        created.push(...(await this.#createBatch(items.slice(start, start + BATCH_SIZE), options)));
+      }
+    } catch (error) {
+      throw error instanceof SolidgateError ? error.afterCreating(created) : error;
+    }
+    return created;
+  }
+
+  async listPage(filters: V1Filters, page: PageRequest = {}, options?: CallOptions): Promise<Page<V1Item>> {
+    if (filters.value !== undefined && filters.field === undefined) {
+      throw new InvalidRequestError({ version: "v1" }, "field", "A value filter needs a field");
+    }
+    const signed = this.#signed("POST", listRequest(filters, page));
+    return this.#sender.send(
+      { ...signed, action: "list", effect: "read", path: `${ITEMS_PATH}/list`, schema: listReply },
+      options,
+    );
+  }
+
+  pages(filters: V1Filters = {}, options?: CallOptions): AsyncGenerator<V1Item[]> {
+    return eachPage("v1", (cursor) => this.listPage(filters, { cursor }, options));
+  }
+
+  items(filters: V1Filters = {}, options?: CallOptions): AsyncGenerator<V1Item> {
+    return eachItem(this.pages(filters, options));
+  }
+
+  async delete(id: string, options?: CallOptions): Promise<V1Item> {
+    const path = `${ITEMS_PATH}/${encodeURIComponent(id)}`;
+    return this.#sender.send(
+      { ...this.#signed("DELETE"), action: "delete", effect: "write", path, schema: itemReply },
+      options,
+    );
+  }
+
+  async order(orderId: string, options?: CallOptions): Promise<Order> {
+    const signed = { ...this.#signed("POST", { order_id: orderId }), endpoint: this.#pay };
+    return this.#sender.send(
+      {
+        ...signed,
+        action: "status",
+        effect: "read",
+        path: "/status",
+        schema: orderReply,
+        readRefusal: readOrderRefusal,
+      },
+      options,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#sender.close();
+  }
+
+  async #createBatch(batch: readonly NewV1Item[], options?: CallOptions): Promise<V1Item[]> {
+    const signed = this.#signed("POST", createRequest(batch));
+    const created = await this.#sender.send(
+      { ...signed, action: "create", effect: "write", path: `${ITEMS_PATH}/create`, schema: createReply },
+      options,
+    );
+    if (created.length === batch.length) return created;
+    throw new OutcomeUnknownError({ version: "v1" }, `the reply confirms ${created.length} of ${batch.length} items`);
+  }
+
+  #signed(method: SignedParts["method"], request?: object): SignedParts {
+    const body = request ? JSON.stringify(request) : "";
+    const headers = { merchant: this.#keys.publicKey, signature: sign(this.#keys, body) };
+    return { method, endpoint: this.#risks, headers, body, readRefusal: readV1Refusal };
+  }
+}
