@@ -1,0 +1,181 @@
+export const FIELDS = ["customer_email", "ip_address", "card_id", "cardholder", "customer_id"] as const;
+
+export type WireField = (typeof FIELDS)[number];
+
+export type V1ListType = "reject" | "pass";
+
+/** One switch for each thing that Solidgate leaves undocumented, and a few for the state of the account. */
+export interface Switches {
+  v1Duplicates: "refuse" | "store";
+  v2Duplicates: "refuse" | "store";
+  v1BadItem: "voids-batch" | "keeps-earlier";
+  listsExpired: boolean;
+  expiredIsDuplicate: boolean;
+  caseSensitive: boolean;
+  v1Filter: "exact" | "contains";
+  onBothLists: "block-wins" | "allow-wins";
+  /** Makes each v2 list that was added with `mirrors` a view of that v1 list's entries for its field. */
+  sharedStorage: boolean;
+  /** Age is the order in which entries were stored, whatever `createdAt` they were given. */
+  order: "oldest-first" | "newest-first" | "shuffled";
+  /** How far v2's listings trail adds and deletes made through the API. The sandbox's own methods show at once. */
+  v2LagMs: number;
+  v2Revision: "current" | "older";
+  featureEnabled: boolean;
+  credentialsValid: boolean;
+  /** Calls a second for each version, on the real clock. Order calls count as v1's. */
+  rateLimit: number | null;
+  rejectsValue: ((value: string) => boolean) | null;
+}
+
+export const DEFAULT_SWITCHES: Readonly<Switches> = {
+  v1Duplicates: "refuse",
+  v2Duplicates: "refuse",
+  v1BadItem: "voids-batch",
+  listsExpired: true,
+  expiredIsDuplicate: true,
+  caseSensitive: true,
+  v1Filter: "exact",
+  onBothLists: "block-wins",
+  sharedStorage: false,
+  order: "oldest-first",
+  v2LagMs: 0,
+  v2Revision: "current",
+  featureEnabled: true,
+  credentialsValid: true,
+  rateLimit: null,
+  rejectsValue: null,
+};
+
+export interface NewList {
+  name: string;
+  field: WireField;
+  mirrors?: V1ListType;
+}
+
+export interface StoredList {
+  id: string;
+  name: string;
+  field: WireField;
+}
+
+export interface NewEntry {
+  /** `reject`, `pass` or the id of a v2 list. */
+  list: string;
+  /** Needed for v1's lists. */
+  field?: WireField;
+  value: string;
+  expiresAt?: number | null;
+  createdAt?: number;
+  description?: string | null;
+  createdBy?: string | null;
+  deletedAt?: number | null;
+}
+
+export interface StoredEntry {
+  id: string;
+  list: string;
+  field: WireField;
+  value: string;
+  expiresAt: number | null;
+  createdAt: number;
+  description: string | null;
+  createdBy: string | null;
+  deletedAt: number | null;
+}
+
+export interface EntryQuery {
+  list?: string;
+  /** Compared exactly. */
+  value?: string;
+  includeDeleted?: boolean;
+}
+
+export interface NewOrder {
+  id: string;
+  status: string;
+  amount: number;
+  currency: string;
+  email?: string;
+  ip?: string;
+  customerId?: string;
+  cards?: readonly { id?: string; holder?: string; brand?: string; lastFour?: string }[];
+  declined?: boolean;
+  transactionsAs?: "map" | "array";
+}
+
+export type Action =
+  "create" | "list" | "delete" | "status" | "get" | "update" | "list-item" | "create-item" | "delete-item";
+
+export interface Call {
+  version: "v1" | "v2" | "pay";
+  action: Action;
+  /** The parsed JSON. A v1 delete has none, and shows the `{ id }` from its path. */
+  body: unknown;
+  idempotencyKey: string | null;
+  at: number;
+}
+
+/** With `afterWrite` the call takes effect first, and only its reply suffers. */
+export type Fault =
+  | { kind: "status"; status: number; afterWrite?: boolean }
+  | { kind: "drop"; afterWrite?: boolean }
+  | { kind: "hang"; afterWrite?: boolean }
+  /** Without `afterWrite` the call takes effect late, even if the caller has gone. */
+  | { kind: "delay"; ms: number; afterWrite?: boolean }
+  | { kind: "rate-limit"; retryAfterMs: number }
+  | { kind: "key-in-use" };
+
+export interface FaultRule {
+  action?: string | readonly string[];
+  version?: Call["version"];
+  when?: (call: Call) => boolean;
+  /** Default 1. May be `Infinity`. */
+  times?: number;
+  fault: Fault;
+}
+
+export interface SandboxOptions {
+  now?: () => number;
+  latencyMs?: number;
+  switches?: Partial<Switches>;
+}
+
+export type SandboxEnv = Record<
+  | "SOLIDGATE_PUBLIC_KEY"
+  | "SOLIDGATE_SECRET_KEY"
+  | "SOLIDGATE_API_KEY"
+  | "SOLIDGATE_V1_URL"
+  | "SOLIDGATE_V2_URL"
+  | "SOLIDGATE_PAY_URL",
+  string
+>;
+
+/** What a test may change while the server runs. */
+export interface Controls {
+  readonly switches: Switches;
+  readonly calls: Call[];
+  /** Half passes before a call is handled, and half after. */
+  latencyMs: number;
+  /** Fired the moment an entry exists. */
+  onStored: ((entry: StoredEntry) => void) | null;
+  /** Asked about each call that no `fail` rule claims. */
+  faultFor: ((call: Call) => Fault | undefined) | null;
+}
+
+export interface SolidgateSandbox extends Controls {
+  readonly env: SandboxEnv;
+  addList(list: NewList): StoredList;
+  /** Skips the API's checks, so it can plant what only the Hub or an older system could have stored. */
+  addEntry(entry: NewEntry): StoredEntry;
+  /** Deletes as someone in the Hub would. */
+  deleteEntry(id: string): void;
+  /** The true state: no lag, and expired entries included. */
+  entries(query?: EntryQuery): StoredEntry[];
+  addOrder(order: NewOrder): { paymentTokens: string[] };
+  /** Judges by v1's lists and by the v2 lists that were added with `mirrors`. */
+  wouldDecline(field: WireField, value: string): boolean;
+  /** Returns a function that lifts the rule. */
+  fail(rule: FaultRule): () => void;
+  close(): Promise<void>;
+}
