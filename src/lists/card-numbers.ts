@@ -4,6 +4,8 @@ export const CARD_NUMBER_PROBLEM =
   "That contains what looks like a card number, which this bot never stores or sends on. " +
   "Use Solidgate's card id instead: looking up the order shows it.";
 
+export const MASK = "[card number]";
+
 // Digits in a UUID or an IP address can pass the Luhn check by chance, so those are matched first and passed over.
 const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/;
 const IPV4 = /(?<![\d.])\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)/;
@@ -22,7 +24,7 @@ export function maskCardNumbers(text: string): string {
   if (text.length < SHORTEST) return text;
   const visible = text.normalize("NFKC").replace(/\p{Cf}/gu, "");
   const masked = visible.replace(CANDIDATES, (match: string, run: string | undefined) =>
-    run !== undefined && holdsCardNumber(run.split(/\D+/)) ? "[card number]" : match,
+    run !== undefined && holdsCardNumber(run.split(/\D+/)) ? MASK : match,
   );
   return masked === visible ? text : masked;
 }

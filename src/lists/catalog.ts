@@ -1,0 +1,124 @@
+import { LRUCache } from "lru-cache";
+import { type Clock, withDeadline } from "../clock.ts";
+import type { SolidgateV2 } from "../solidgate/index.ts";
+import { type Destination, type List, type Role, V1_LISTS } from "./entry.ts";
+import { FIELD_NOUNS } from "./fields.ts";
+import { ok, type Parsed, problem } from "./parsed.ts";
+import { quoted } from "./text.ts";
+import { isIpv6, type Value } from "./values.ts";
+
+/** Just under the 8 seconds within which a person is promised an answer. */
+export const READ_DEADLINE_MS = 7_500;
+const CATALOG_TTL_MS = 60_000;
+
+/** The names or ids of the v2 lists that play each role. */
+export type Roles = Record<Role, readonly string[]>;
+
+/** Which lists exist. v1's two are fixed; v2's are read from the gateway and remembered for a minute. */
+export class Catalog {
+  private readonly fixed: List[];
+  private readonly cache: LRUCache<"lists", List[]>;
+  private named: List[] = [];
+
+  constructor(
+    readonly hasV1: boolean,
+    private readonly v2: SolidgateV2 | undefined,
+    private readonly roles: Roles,
+    clock: Clock,
+  ) {
+    this.fixed = hasV1 ? Object.values(V1_LISTS) : [];
+    this.cache = new LRUCache({
+      max: 1,
+      ttl: CATALOG_TTL_MS,
+      ttlResolution: 0,
+      perf: clock,
+      fetchMethod: () => this.read(),
+    });
+  }
+
+  get hasV2(): boolean {
+    return this.v2 !== undefined;
+  }
+
+  hasNamedListsFor(role: Role): boolean {
+    return this.roles[role].length > 0;
+  }
+
+  /** The lists last seen, without asking the gateway. */
+  known(): List[] {
+    return [...this.fixed, ...this.named];
+  }
+
+  async load({ fresh = false } = {}): Promise<List[]> {
+    if (this.v2) await this.cache.fetch("lists", { forceRefresh: fresh });
+    return this.known();
+  }
+
+  /** The lists that `route` needs for a destination. A plain `/block` on v1 never waits for v2. */
+  async listsFor({ name }: Destination): Promise<List[]> {
+    if (name === undefined && this.hasV1) return this.fixed;
+    const lists = await this.load();
+    return name === undefined || listNamed(lists, name).ok ? lists : this.load({ fresh: true });
+  }
+
+  private read(): Promise<List[]> {
+    return withDeadline(READ_DEADLINE_MS, async (signal) => {
+      const named: List[] = [];
+      for await (const { id, name, field } of this.v2?.lists({}, { signal }) ?? []) {
+        if (field !== "unknown") named.push({ version: "v2", id, name, field, role: this.roleOf({ id, name }) });
+      }
+      this.named = named;
+      return named;
+    });
+  }
+
+  /** A list given both roles gets neither, which makes every write to it need approval. */
+  private roleOf(list: Pick<List, "id" | "name">): Role | null {
+    const plays = (role: Role): boolean => this.roles[role].some((name) => answersTo(list, name));
+    if (plays("block") === plays("allow")) return null;
+    return plays("block") ? "block" : "allow";
+  }
+}
+
+export function answersTo(list: Pick<List, "id" | "name">, name: string): boolean {
+  return list.id === name || list.name.trim().toLowerCase() === name.toLowerCase();
+}
+
+export function listNamed(lists: readonly List[], name: string): Parsed<List> {
+  const [match, another] = lists.filter((list) => list.version === "v2" && answersTo(list, name));
+  if (match === undefined) return problem(`There is no list named ${quoted(name)}. A name with spaces goes in quotes.`);
+  if (another !== undefined) return problem(`Several lists are named ${quoted(name)}. Use the list's id.`);
+  return ok(match);
+}
+
+/** The list to which a value is written. */
+export function route(lists: readonly List[], destination: Destination, value: Value): Parsed<List> {
+  const noun = FIELD_NOUNS[value.field];
+  if (destination.name === undefined) {
+    const { role } = destination;
+    const list = lists.find((each) => each.role === role && (each.version === "v1" || each.field === value.field));
+    if (list === undefined) {
+      return problem(
+        `No ${role} list is set up for the ${noun} field. Name one in FRAUDLIST_${role.toUpperCase()}_LISTS.`,
+      );
+    }
+    if (!canHold(list, value)) return problem(`${quoted(value.value)} is an IPv6 address, and v1 takes IPv4 only.`);
+    return ok(list);
+  }
+  const named = listNamed(lists, destination.name);
+  if (!named.ok) return named;
+  const list = named.value;
+  if (list.version === "v2" && list.field !== value.field) {
+    return problem(`The list ${quoted(list.name)} takes the ${FIELD_NOUNS[list.field]} field, not ${noun}.`);
+  }
+  if (list.role !== null && destination.role !== undefined && list.role !== destination.role) {
+    return problem(
+      `${quoted(list.name)} is on the ${list.role} side, so adding to it would not ${destination.role} anyone.`,
+    );
+  }
+  return named;
+}
+
+export function canHold(list: List, value: Value): boolean {
+  return list.version === "v1" ? !isIpv6(value) : list.field === value.field;
+}

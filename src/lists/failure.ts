@@ -1,0 +1,57 @@
+import { type ErrorKind, InvalidRequestError, RateLimitedError, SolidgateError } from "../solidgate/index.ts";
+import { maskCardNumbers } from "./card-numbers.ts";
+
+/** Why something did not happen, in a form that can be stored and shown. */
+export interface Failure {
+  kind: ErrorKind | "lagging" | "expired" | "unconfirmed_person" | "internal";
+  /** The gateway's own words, or the reference of an internal error. */
+  detail?: string;
+  requestId?: string;
+  retryAfterMs?: number;
+}
+
+const PASSING = new Set<Failure["kind"]>([
+  "rate_limited",
+  "unavailable",
+  "outcome_unknown",
+  "lagging",
+  "unconfirmed_person",
+  "internal",
+]);
+
+/** Whether waiting may mend it. */
+export function isPassing(failure: Failure): boolean {
+  return PASSING.has(failure.kind);
+}
+
+/** Describes a gateway error. Any other error is a bug, and is thrown on. */
+export function failureOf(error: unknown): Failure {
+  if (!(error instanceof SolidgateError)) throw error;
+  return {
+    kind: error.kind,
+    requestId: error.requestId ?? undefined,
+    detail: error instanceof InvalidRequestError ? maskCardNumbers(error.detail).slice(0, 200) : undefined,
+    retryAfterMs: error instanceof RateLimitedError ? error.retryAfterMs : undefined,
+  };
+}
+
+const CAUSES: Record<Failure["kind"], string> = {
+  credentials: "Solidgate refused the bot's credentials",
+  feature_off: "Fraud prevention is not enabled on this Solidgate account",
+  invalid: "Solidgate refused it as invalid",
+  duplicate:
+    "Solidgate refused it as a duplicate of an entry that it does not show; look for an expired one in the Hub",
+  not_found: "Solidgate could not find it",
+  rate_limited: "Solidgate asked the bot to slow down",
+  unavailable: "Solidgate is not answering",
+  outcome_unknown: "Solidgate's answer did not arrive",
+  lagging: "Solidgate has not caught up with a change made seconds ago",
+  expired: "The expiry passed before the change could be applied",
+  unconfirmed_person: "Slack could not confirm your access",
+  internal: "The bot hit an unexpected error",
+};
+
+/** A sentence that may quote the gateway, so it is shown as plain text. */
+export function describeFailure({ kind, detail, requestId }: Failure): string {
+  return `${CAUSES[kind]}${detail ? `: ${detail.replace(/\.$/, "")}` : ""}${requestId ? ` (request ${requestId})` : ""}.`;
+}

@@ -1,0 +1,125 @@
+import { withDeadline, within } from "../clock.ts";
+import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
+import { type Entry, type List, refOf, sameList } from "./entry.ts";
+import { type Failure, failureOf } from "./failure.ts";
+import { catalogGap, type Finding, gapIn } from "./finding.ts";
+import type { CallOptions, Gateway, Source } from "./gateway.ts";
+import { pagesOf } from "./pages.ts";
+import { keyOf, type Value } from "./values.ts";
+
+export interface FindOptions {
+  call: CallOptions;
+  /** Include v1's deleted entries. */
+  deleted?: boolean;
+  /** Ask again which lists exist, so that one made a moment ago is not missed. */
+  freshCatalog?: boolean;
+  /** The lists that a write cannot do without. The others get a moment, so that one being down delays no block. */
+  needed?: readonly List[];
+}
+
+const OPTIONAL_READ_MS = 1_500;
+const FEWEST_VALUES_FOR_A_WHOLE_READ = 3;
+
+/** Finds values on every list at once. It never throws for a list that cannot be read: that becomes a gap. */
+export class Finder {
+  /** The least number of pages that each source is known to have. Only a hint, so each replica keeps its own. */
+  private readonly pageCounts = new Map<string, number>();
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly catalog: Catalog,
+  ) {}
+
+  async find(values: readonly Value[], options: FindOptions): Promise<Finding[]> {
+    const findings = values.map((value): Finding => ({ value, entries: [], gaps: [] }));
+    const started = new Set<string>();
+    const searchAll = (lists: readonly List[]): Promise<unknown> => {
+      const sources = this.gateway.sources(lists).filter(({ key }) => !started.has(key) && started.add(key));
+      return Promise.all(sources.map((source) => this.search(source, findings, options)));
+    };
+    // The lists already known are read while the catalog is checked, so that the check costs no time.
+    await Promise.all([
+      searchAll(this.catalog.known()),
+      searchAll(options.needed?.filter((list) => list.version === "v2") ?? []),
+      this.checkCatalog(findings, options).then(() => searchAll(this.catalog.known())),
+    ]);
+    return findings;
+  }
+
+  private async checkCatalog(findings: Finding[], { freshCatalog, needed }: FindOptions): Promise<void> {
+    if (!this.catalog.hasV2) return;
+    const loading = this.catalog.load({ fresh: freshCatalog }).then(() => null, failureOf);
+    const failure = await within(needed ? OPTIONAL_READ_MS : READ_DEADLINE_MS, loading);
+    if (failure === null) return;
+    for (const finding of findings) finding.gaps.push(catalogGap(failure ?? { kind: "unavailable" }));
+  }
+
+  private async search(source: Source, all: Finding[], options: FindOptions): Promise<void> {
+    const findings = all.filter(({ value }) => source.lists.some((list) => canHold(list, value)));
+    const isNeeded = options.needed?.some((list) => source.lists.some((own) => sameList(own, list))) ?? true;
+    if (isNeeded) return this.read(source, findings, options);
+    return withDeadline(OPTIONAL_READ_MS, (signal) =>
+      this.read(source, findings, { ...options, call: { ...options.call, signal } }),
+    );
+  }
+
+  private async read(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
+    try {
+      if (findings.length >= FEWEST_VALUES_FOR_A_WHOLE_READ && (await this.readWhole(source, findings, options)))
+        return;
+    } catch (error) {
+      return addGap(findings, source, failureOf(error));
+    }
+    await Promise.all(findings.map((finding) => this.ask(source, finding, options)));
+  }
+
+  /**
+   * Nothing tells a list's size, so it is read until that has cost as many calls as asking for each value would.
+   * False means that it is too long, which is remembered for next time.
+   */
+  private async readWhole(source: Source, findings: Finding[], { call, deleted }: FindOptions): Promise<boolean> {
+    const [field, otherField] = new Set(findings.map(({ value }) => value.field));
+    const filter = { field: otherField === undefined ? field : undefined, deleted };
+    const sizeKey = `${source.key}:${filter.field}`;
+    if ((this.pageCounts.get(sizeKey) ?? 0) >= findings.length) return false;
+
+    const byKey = new Map<string, Finding[]>();
+    for (const finding of findings) {
+      const key = keyOf(finding.value);
+      byKey.set(key, byKey.get(key)?.concat(finding) ?? [finding]);
+    }
+    let pages = 0;
+    for await (const { entries, isLast } of pagesOf(source, filter, call)) {
+      for (const entry of entries) for (const finding of byKey.get(keyOf(entry)) ?? []) addEntry(finding, entry);
+      pages += 1;
+      this.pageCounts.set(sizeKey, isLast ? pages : pages + 1);
+      if (!isLast && pages + 1 >= findings.length) return false;
+    }
+    return true;
+  }
+
+  /** The gateway's filter may be loose or case-sensitive, so each spelling is asked for and compared here. */
+  private async ask(source: Source, finding: Finding, { call, deleted }: FindOptions): Promise<void> {
+    const { field, value, typed } = finding.value;
+    const key = keyOf(finding.value);
+    const askFor = async (spelling: string): Promise<void> => {
+      for await (const { entries } of pagesOf(source, { field, value: spelling, deleted }, call)) {
+        for (const entry of entries) if (keyOf(entry) === key) addEntry(finding, entry);
+      }
+    };
+    const results = await Promise.allSettled([...new Set([value, typed ?? value])].map(askFor));
+    const failed = results.find((result) => result.status === "rejected");
+    if (failed) addGap([finding], source, failureOf(failed.reason));
+  }
+}
+
+function addEntry(finding: Finding, entry: Entry): void {
+  if (!finding.entries.some((known) => refOf(known) === refOf(entry))) finding.entries.push(entry);
+}
+
+function addGap(findings: Finding[], source: Source, failure: Failure): void {
+  const gap = gapIn(source.lists, source.name, failure);
+  // A v2 list that has been deleted holds nothing.
+  if (failure.kind === "not_found" && gap.listId !== null) return;
+  for (const finding of findings) finding.gaps.push(gap);
+}

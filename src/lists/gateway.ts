@@ -1,0 +1,124 @@
+import type { CallOptions, Page, SolidgateV1, SolidgateV2, V1Item, V2Item } from "../solidgate/index.ts";
+import { maskCardNumbers } from "./card-numbers.ts";
+import { type Entry, type List, type NewEntry, V1_LISTS } from "./entry.ts";
+import type { Field } from "./fields.ts";
+
+export type { CallOptions };
+
+/** What a source is asked for. It applies the filters that its version has, and the caller checks the rest. */
+export interface SourceFilter {
+  field?: Field;
+  value?: string;
+  contains?: string;
+  createdBy?: string;
+  since?: number;
+  before?: number;
+  deleted?: boolean;
+}
+
+/** What one paged read covers: v1's lists together, or one v2 list. */
+export interface Source {
+  key: string;
+  name: string;
+  lists: List[];
+  page(filter: SourceFilter, page: { size?: number; cursor: string | null }, call: CallOptions): Promise<Page<Entry>>;
+}
+
+export const V1_BATCH_SIZE = 100;
+const PAGE_SIZE = { v1: 2000, v2: 100 };
+
+/** One interface over both API versions, in entries rather than each version's items. */
+export class Gateway {
+  constructor(
+    private readonly v1: SolidgateV1 | undefined,
+    private readonly v2: SolidgateV2 | undefined,
+  ) {}
+
+  sources(lists: readonly List[]): Source[] {
+    const fixed = lists.filter((list) => list.version === "v1");
+    const named = lists.flatMap((list) => (list.version === "v2" ? [this.v2Source(list)] : []));
+    return fixed.length > 0 ? [this.v1Source(fixed), ...named] : named;
+  }
+
+  /** Up to a batch of v1 entries, or a single v2 entry under its idempotency key. */
+  async create(entries: readonly NewEntry[], call: CallOptions & { idempotencyKey?: string }): Promise<Entry[]> {
+    const created: Entry[] = [];
+    const batch = [];
+    for (const { list, field, value, expiresAt, description, createdBy } of entries) {
+      const item = { value, expiresAt: dateOf(expiresAt), description, createdBy };
+      if (list.version === "v1") batch.push({ ...item, list: list.id, field });
+      else created.push(toEntry(await enabled(this.v2).createItem({ ...item, listId: list.id }, call), list, field));
+    }
+    return batch.length > 0 ? (await enabled(this.v1).create(batch, call)).flatMap(fromV1) : created;
+  }
+
+  async delete(entry: Entry, call: CallOptions & { idempotencyKey?: string }): Promise<void> {
+    if (entry.list.version === "v1") await enabled(this.v1).delete(entry.id, call);
+    else await enabled(this.v2).deleteItem(entry.id, call);
+  }
+
+  private v1Source(lists: List[]): Source {
+    const only = lists.length === 1 ? lists[0] : undefined;
+    return {
+      key: `v1:${only?.id ?? ""}`,
+      name: only?.name ?? "Block and allow lists",
+      lists,
+      page: async ({ field, value, deleted, ...filter }, { size = PAGE_SIZE.v1, cursor }, call) => {
+        const filters = { list: only?.role ?? undefined, field, value, includeDeleted: deleted, ...period(filter) };
+        const { items, next } = await enabled(this.v1).listPage(filters, { size, cursor }, call);
+        return { items: items.flatMap(fromV1), next };
+      },
+    };
+  }
+
+  private v2Source(list: List & { version: "v2" }): Source {
+    return {
+      key: `v2:${list.id}`,
+      name: list.name,
+      lists: [list],
+      page: async (filter, { cursor }, call) => {
+        const filters = { contains: filter.value ?? filter.contains, createdBy: filter.createdBy, ...period(filter) };
+        const { items, next } = await enabled(this.v2).itemsPage(
+          list.id,
+          filters,
+          { size: PAGE_SIZE.v2, cursor },
+          call,
+        );
+        return { items: items.map((item) => toEntry(item, list, list.field)), next };
+      },
+    };
+  }
+}
+
+function enabled<Client>(client: Client | undefined): Client {
+  if (client === undefined) throw new Error("A stored change names an API version that has no credentials");
+  return client;
+}
+
+function dateOf(time: number | null | undefined): Date | undefined {
+  return typeof time === "number" ? new Date(time) : undefined;
+}
+
+function period({ since, before }: SourceFilter): { createdFrom?: Date; createdTo?: Date } {
+  return { createdFrom: dateOf(since), createdTo: dateOf(before) };
+}
+
+function fromV1(item: V1Item): Entry[] {
+  if (item.list === "unknown" || item.field === "unknown") return [];
+  return [toEntry(item, V1_LISTS[item.list], item.field, item.deletedAt)];
+}
+
+/** Someone may have typed a card number into the Hub. It goes no further than here. */
+function toEntry(item: V1Item | V2Item, list: List, field: Field, deletedAt: Date | null = null): Entry {
+  return {
+    id: item.id,
+    list,
+    field,
+    value: maskCardNumbers(item.value),
+    expiresAt: item.expiresAt?.getTime() ?? null,
+    description: item.description ? maskCardNumbers(item.description) : null,
+    createdBy: item.createdBy ? maskCardNumbers(item.createdBy) : null,
+    createdAt: item.createdAt?.getTime() ?? null,
+    deletedAt: deletedAt?.getTime() ?? null,
+  };
+}

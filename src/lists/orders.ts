@@ -1,0 +1,68 @@
+import { withDeadline } from "../clock.ts";
+import type { Order, SolidgateV1 } from "../solidgate/index.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, maskCardNumbers } from "./card-numbers.ts";
+import { READ_DEADLINE_MS } from "./catalog.ts";
+import { describeFailure, failureOf } from "./failure.ts";
+import type { Field } from "./fields.ts";
+import { ok, type Parsed, problem } from "./parsed.ts";
+import { quoted } from "./text.ts";
+import { distinct, parseValue, type Value } from "./values.ts";
+
+/** Something that looked like a value but that no list can take. */
+export interface Unusable {
+  field: Field;
+  reason: string;
+}
+
+export interface OrderDetails extends Pick<Order, "id" | "status" | "amount" | "currency"> {
+  cards: Pick<Order["cards"][number], "brand" | "lastFour">[];
+  values: Value[];
+  unusable: Unusable[];
+}
+
+const MAX_ORDER_ID_LENGTH = 255;
+
+export class Orders {
+  constructor(private readonly v1: SolidgateV1 | undefined) {}
+
+  async read(id: string): Promise<Parsed<OrderDetails>> {
+    const { v1 } = this;
+    if (hasCardNumber(id)) return problem(CARD_NUMBER_PROBLEM);
+    if (id.length > MAX_ORDER_ID_LENGTH) return problem(`An order id has at most ${MAX_ORDER_ID_LENGTH} characters.`);
+    if (!v1) return problem("Reading orders needs Solidgate's v1 keys, SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY.");
+    try {
+      return ok(detailsOf(await withDeadline(READ_DEADLINE_MS, (signal) => v1.order(id, { signal }))));
+    } catch (error) {
+      const failure = failureOf(error);
+      if (failure.kind === "not_found") return problem(`Order ${quoted(id)} was not found at Solidgate.`);
+      return problem(`Could not check order ${quoted(id)}. ${describeFailure(failure)}`);
+    }
+  }
+}
+
+function detailsOf({ id, status, amount, currency, email, ip, customerId, cards }: Order): OrderDetails {
+  const candidates: (readonly [Field, string | null])[] = [
+    ["email", email],
+    ...cards.map((card) => ["card", card.id] as const),
+    ["ip", ip],
+    ["customer", customerId],
+    ...cards.map((card) => ["cardholder", card.holder] as const),
+  ];
+  const values: Value[] = [];
+  const unusable: Unusable[] = [];
+  for (const [field, text] of candidates) {
+    if (!text) continue;
+    const parsed = parseValue(field, text);
+    if (parsed.ok) values.push(inGatewaySpelling(parsed.value, text));
+    else unusable.push({ field, reason: parsed.problem });
+  }
+  const shownCards = cards.map(({ brand, lastFour }) => ({ brand, lastFour }));
+  return { id: maskCardNumbers(id), status, amount, currency, cards: shownCards, values: distinct(values), unusable };
+}
+
+/** Matching may be case-sensitive, so the spelling that the gateway saw on the payment is the one to list. */
+function inGatewaySpelling({ field, value, typed }: Value, text: string): Value {
+  if (field === "ip") return { field, value, typed };
+  if (field === "email") return { field, value: typed ?? value, typed: value, exact: true };
+  return { field, value: text.trim(), exact: true };
+}
