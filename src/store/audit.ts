@@ -1,0 +1,46 @@
+import type { AuditEvent, EventType } from "./records.ts";
+import type { Session } from "./schema.ts";
+
+export type NewEvent = Omit<AuditEvent, "seq">;
+
+export interface HistoryQuery {
+  /** Only what concerns these values. */
+  keys?: readonly string[];
+  without?: readonly EventType[];
+  before?: number;
+  limit: number;
+}
+
+/** Triggers refuse any update or delete. */
+export class AuditTable {
+  constructor(private readonly session: Session) {}
+
+  async append(events: readonly NewEvent[]): Promise<void> {
+    if (events.length > 0) await this.session.db.insertInto("auditEvents").values(events).execute();
+  }
+
+  /** Newest first. Each query walks an index, so the time does not grow with the table. */
+  async history({ keys, without, before, limit }: HistoryQuery): Promise<AuditEvent[]> {
+    const { db } = this.session;
+    let query = db.selectFrom("auditEvents").selectAll().orderBy("seq", "desc").limit(limit);
+    if (before !== undefined) query = query.where("seq", "<", before);
+    if (without !== undefined) query = query.where("type", "not in", without);
+    if (keys === undefined) return query.execute();
+
+    const changesOfValue = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
+    const parts = await Promise.all([
+      query.where("valueKey", "in", keys).execute(),
+      query.where("valueKey", "is", null).where("changeId", "in", changesOfValue).execute(),
+    ]);
+    return parts
+      .flat()
+      .sort((a, b) => b.seq - a.seq)
+      .slice(0, limit);
+  }
+
+  /** The times that someone asked for these values to be listed and was told that they already are. */
+  confirmationsOf(keys: readonly string[]): Promise<AuditEvent[]> {
+    const events = this.session.db.selectFrom("auditEvents").selectAll();
+    return events.where("valueKey", "in", keys).where("type", "=", "already_listed").execute();
+  }
+}

@@ -1,0 +1,112 @@
+import type { SelectQueryBuilder } from "kysely";
+import { JobQueue } from "./jobs.ts";
+import type { Change, Status } from "./records.ts";
+import type { Job, Schema } from "./schema.ts";
+
+export type ChangePatch = Partial<Omit<Change, "id"> & Job>;
+
+/** What must still be true of a change for an update to happen. */
+export interface Expected {
+  status?: Status;
+  lease?: string;
+  retries?: number;
+  notLapsedAt?: number;
+  notStopped?: true;
+}
+
+export class ChangeTable extends JobQueue<Change> {
+  protected readonly table = "changes";
+
+  /** False if this delivery has been recorded before. */
+  async insert(change: Change, dueAt: number | null): Promise<boolean> {
+    const { numInsertedOrUpdatedRows } = await this.session.db
+      .insertInto("changes")
+      .values({ ...change, dueAt })
+      .onConflict((conflict) => conflict.column("deliveryKey").doNothing())
+      .executeTakeFirstOrThrow();
+    if (dueAt !== null) this.session.wake("changes");
+    return numInsertedOrUpdatedRows === 1n;
+  }
+
+  /** Every transition is this one conditional update, which alone settles double clicks and racing replicas. */
+  async update(id: string, expected: Expected, patch: ChangePatch): Promise<boolean> {
+    let query = this.session.db.updateTable("changes").set(patch).where("id", "=", id);
+    if (expected.status !== undefined) query = query.where("status", "=", expected.status);
+    if (expected.lease !== undefined) query = query.where("lease", "=", expected.lease);
+    if (expected.retries !== undefined) query = query.where("retries", "=", expected.retries);
+    if (expected.notLapsedAt !== undefined) query = query.where("lapsesAt", ">", expected.notLapsedAt);
+    if (expected.notStopped) query = query.where("stoppedBy", "is", null);
+    return (await query.executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+  }
+
+  /** Makes changes that are asleep due now. */
+  async hurry(ids: readonly string[], now: number): Promise<void> {
+    if (ids.length === 0) return;
+    const { db, wake } = this.session;
+    await db.updateTable("changes").set({ dueAt: now }).where("id", "in", ids).where("lease", "is", null).execute();
+    wake("changes");
+  }
+
+  get(id: string): Promise<Change | undefined> {
+    return this.all().where("id", "=", id).executeTakeFirst();
+  }
+
+  withDeliveryKey(key: string): Promise<Change | undefined> {
+    return this.all().where("deliveryKey", "=", key).executeTakeFirst();
+  }
+
+  openRequestLike(fingerprint: string, now: number, otherThan: string): Promise<Change | undefined> {
+    return this.open(now).where("fingerprint", "=", fingerprint).where("id", "!=", otherThan).executeTakeFirst();
+  }
+
+  /** Oldest first. */
+  openRequests(now: number, page: { offset?: number; limit: number; by?: string; notBy?: string }): Promise<Change[]> {
+    let query = this.open(now)
+      .orderBy("createdAt")
+      .orderBy("id")
+      .limit(page.limit)
+      .offset(page.offset ?? 0);
+    if (page.by !== undefined) query = query.where("requesterId", "=", page.by);
+    if (page.notBy !== undefined) query = query.where("requesterId", "!=", page.notBy);
+    return query.execute();
+  }
+
+  latestBy(requesterId: string, limit: number): Promise<Change[]> {
+    return this.all()
+      .where("requesterId", "=", requesterId)
+      .where("status", "not in", ["draft", "pending", "refused"])
+      .orderBy("createdAt", "desc")
+      .limit(limit)
+      .execute();
+  }
+
+  draftsBefore(time: number): Promise<Change[]> {
+    return this.all().where("status", "=", "draft").where("createdAt", "<", time).execute();
+  }
+
+  /** How many changes have these statuses, and since when the oldest has been waiting. */
+  async backlog(statuses: readonly Status[]): Promise<{ count: number; since: number | null }> {
+    return this.session.db
+      .selectFrom("changes")
+      .select(({ fn }) => [
+        fn.countAll<number>().as("count"),
+        fn.min<number | null>(fn.coalesce("decidedAt", "createdAt")).as("since"),
+      ])
+      .where("status", "in", statuses)
+      .executeTakeFirstOrThrow();
+  }
+
+  async deleteDraft(id: string): Promise<void> {
+    await this.session.db.deleteFrom("changes").where("id", "=", id).where("status", "=", "draft").execute();
+  }
+
+  private all(): ChangeQuery {
+    return this.session.db.selectFrom("changes").selectAll();
+  }
+
+  private open(now: number): ChangeQuery {
+    return this.all().where("status", "=", "pending").where("lapsesAt", ">", now);
+  }
+}
+
+type ChangeQuery = SelectQueryBuilder<Schema, "changes", Change & Job>;

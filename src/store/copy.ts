@@ -1,0 +1,53 @@
+import { sql } from "kysely";
+import { CHUNK } from "./items.ts";
+import type { Schema } from "./schema.ts";
+import type { Store } from "./store.ts";
+
+/** Each table with the column that the database numbers, if it has one. Parents come first. */
+const TABLES: { name: keyof Schema; serial?: string }[] = [
+  { name: "changes" },
+  { name: "items" },
+  { name: "turns", serial: "seq" },
+  { name: "auditEvents", serial: "seq" },
+  { name: "ledger" },
+  { name: "notices", serial: "id" },
+  { name: "scratch" },
+  { name: "alerts" },
+];
+
+export class TargetNotEmptyError extends Error {
+  constructor() {
+    super("The PostgreSQL database already holds data, so nothing was copied. Copy into an empty one.");
+  }
+}
+
+/** Copies an SQLite store into an empty PostgreSQL one, whole or not at all. Returns the number of rows. */
+export function copyStore(sqlite: Store, postgres: Store): Promise<number> {
+  return sqlite.transaction(({ session: { db: from } }) =>
+    postgres.transaction(async ({ session: { db: to } }) => {
+      let copied = 0;
+      for (const { name, serial } of TABLES) {
+        if (await to.selectFrom(name).selectAll().limit(1).executeTakeFirst()) throw new TargetNotEmptyError();
+        const rowid = sql<number>`rowid`;
+        for (let after = 0; ; ) {
+          const page = from.selectFrom(name).selectAll().select(rowid.as("cursor")).where(rowid, ">", after);
+          const rows = await page.orderBy(rowid).limit(CHUNK).execute();
+          const last = rows.at(-1);
+          if (last === undefined) break;
+          await to
+            .insertInto(name)
+            .values(rows.map(({ cursor: _, ...row }) => row))
+            .execute();
+          copied += rows.length;
+          after = last.cursor;
+        }
+        if (serial === undefined) continue;
+        const table = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+        await sql`select setval(pg_get_serial_sequence(${table}, ${serial}), max(${sql.ref(serial)})) from ${sql.table(name)}`.execute(
+          to,
+        );
+      }
+      return copied;
+    }),
+  );
+}

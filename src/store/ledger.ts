@@ -1,0 +1,108 @@
+import { setImmediate } from "node:timers/promises";
+import { sql } from "kysely";
+import { CHUNK } from "./items.ts";
+import type { LedgerRow } from "./records.ts";
+import type { Session } from "./schema.ts";
+
+/** The entries that the bot has added or removed. It never overrules the gateway on whether one still exists. */
+export class LedgerTable {
+  constructor(private readonly session: Session) {}
+
+  async recordAdded(rows: readonly LedgerRow[]): Promise<void> {
+    if (rows.length === 0) return;
+    await this.session.db
+      .insertInto("ledger")
+      .values(rows)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
+  }
+
+  /** Returns the changes that had added these entries. */
+  async recordRemoved(rows: readonly LedgerRow[]): Promise<string[]> {
+    if (rows.length === 0) return [];
+    const updated = await this.session.db
+      .insertInto("ledger")
+      .values(rows)
+      .onConflict((conflict) =>
+        conflict
+          .column("ref")
+          .doUpdateSet(({ ref }) => ({
+            removedBy: ref("excluded.removedBy"),
+            removedAt: ref("excluded.removedAt"),
+            blockEndsAt: null,
+            remindAt: null,
+            reminderId: null,
+          }))
+          .where("ledger.removedAt", "is", null),
+      )
+      .returning("addedBy")
+      .execute();
+    return [...new Set(updated.flatMap(({ addedBy }) => addedBy ?? []))];
+  }
+
+  get(ref: string): Promise<LedgerRow | undefined> {
+    return this.session.db.selectFrom("ledger").selectAll().where("ref", "=", ref).executeTakeFirst();
+  }
+
+  async ofValues(keys: readonly string[]): Promise<LedgerRow[]> {
+    if (keys.length === 0) return [];
+    return this.session.db.selectFrom("ledger").selectAll().where("valueKey", "in", keys).execute();
+  }
+
+  /** How many of a change's entries later changes have removed or replaced. */
+  async countRemoved(addedBy: string): Promise<number> {
+    const { count } = await this.session.db
+      .selectFrom("ledger")
+      .select(sql<number>`count(*)`.as("count"))
+      .where("addedBy", "=", addedBy)
+      .where("removedAt", "is not", null)
+      .where("removedBy", "!=", addedBy)
+      .executeTakeFirstOrThrow();
+    return count;
+  }
+
+  blocksEnding(after: number, before: number, limit: number): Promise<LedgerRow[]> {
+    const rows = this.session.db.selectFrom("ledger").selectAll();
+    return rows
+      .where("blockEndsAt", ">", after)
+      .where("blockEndsAt", "<=", before)
+      .orderBy("blockEndsAt")
+      .limit(limit)
+      .execute();
+  }
+
+  async authorToRemind(now: number): Promise<string | undefined> {
+    const due = this.session.db.selectFrom("ledger").select("authorId").where("remindAt", "<=", now);
+    return (await due.limit(1).executeTakeFirst())?.authorId ?? undefined;
+  }
+
+  /** Gathers an author's due entries under one reminder. False if another replica just has. */
+  async gather(authorId: string, dueBy: number, reminderId: string): Promise<boolean> {
+    const { numUpdatedRows } = await this.session.db
+      .updateTable("ledger")
+      .set({ remindAt: null, reminderId })
+      .where("remindAt", "<=", dueBy)
+      .where("authorId", "=", authorId)
+      .executeTakeFirstOrThrow();
+    return numUpdatedRows > 0n;
+  }
+
+  async *inReminder(reminderId: string): AsyncGenerator<LedgerRow[]> {
+    const rows = this.session.db.selectFrom("ledger").selectAll().where("reminderId", "=", reminderId);
+    for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
+      const page: LedgerRow[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
+      if (page.length > 0) yield page;
+      after = page.at(-1)?.ref;
+    }
+  }
+
+  async countInReminder(reminderId: string): Promise<number> {
+    const rows = this.session.db.selectFrom("ledger").where("reminderId", "=", reminderId);
+    return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
+  }
+
+  async dropFromReminder(refs: readonly string[]): Promise<void> {
+    if (refs.length === 0) return;
+    await this.session.db.updateTable("ledger").set({ reminderId: null }).where("ref", "in", refs).execute();
+  }
+}

@@ -1,0 +1,34 @@
+import { type Migration, Migrator } from "kysely";
+import * as initial from "./migrations/001-initial.ts";
+import type { Session } from "./schema.ts";
+
+/** A released migration is never edited: add another. */
+const MIGRATIONS = { "001-initial": initial };
+
+export class NewerDatabaseError extends Error {
+  constructor() {
+    super("The database was written by a newer version of fraudlist-bot. Run that version, or restore a backup.");
+  }
+}
+
+/** Brings the database up to date. Kysely holds a lock meanwhile, so replicas can start together. */
+export async function migrate(session: Session): Promise<void> {
+  await countPendingMigrations(session);
+  const migrations = Object.entries(MIGRATIONS).map(([name, { up }]): [string, Migration] => [
+    name,
+    { up: (db) => up(db, session.isPostgres) },
+  ]);
+  const provider = { getMigrations: async () => Object.fromEntries(migrations) };
+  const { error } = await new Migrator({ db: session.db.withoutPlugins(), provider }).migrateToLatest();
+  if (error) throw error;
+}
+
+/** Changes nothing, and refuses a database from a newer version. */
+export async function countPendingMigrations({ db }: Session): Promise<number> {
+  const plain = db.withoutPlugins().withTables<{ kysely_migration: { name: string } }>();
+  const tables = await plain.introspection.getTables({ withInternalKyselyTables: true });
+  const isMigrated = tables.some(({ name }) => name === "kysely_migration");
+  const applied = isMigrated ? await plain.selectFrom("kysely_migration").select("name").execute() : [];
+  if (applied.some(({ name }) => !(name in MIGRATIONS))) throw new NewerDatabaseError();
+  return Object.keys(MIGRATIONS).length - applied.length;
+}

@@ -1,0 +1,47 @@
+import type { Generated, Kysely } from "kysely";
+import type { AuditEvent, Change, Item, LedgerRow, Notice, Outcome } from "./records.ts";
+
+/** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
+export interface Job {
+  dueAt: number | null;
+  lease: string | null;
+}
+
+export interface NoticeRow {
+  id: number;
+  /** Notices in one lane are sent in order. */
+  lane: string;
+  notice: Notice;
+  createdAt: number;
+  attempts: number;
+}
+
+type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
+
+export interface Schema {
+  changes: Change & Job;
+  items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | null };
+  turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
+  auditEvents: Numbered<AuditEvent, "seq">;
+  ledger: LedgerRow;
+  notices: Numbered<NoticeRow, "id"> & Job;
+  scratch: { id: string; data: object; expiresAt: number };
+  alerts: { id: string; action: string };
+}
+
+/** Stored as text in both databases, and parsed by name. */
+export const JSON_COLUMNS = [
+  ...["ask", "origin", "reasons", "refusal", "trouble", "card"],
+  ...["value", "plan", "standing", "progress", "outcome"],
+  ...["detail", "entry", "notice", "data"],
+];
+
+export type JobTable = "changes" | "notices";
+
+/** A connection or a transaction. */
+export interface Session {
+  db: Kysely<Schema>;
+  isPostgres: boolean;
+  /** Wakes this process's worker for that table, once the write is committed. */
+  wake(table: JobTable): void;
+}

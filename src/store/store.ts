@@ -1,0 +1,81 @@
+import { EventEmitter } from "node:events";
+import { fileURLToPath } from "node:url";
+import { CamelCasePlugin, Kysely, sql } from "kysely";
+import type { Log } from "../log.ts";
+import { AlertTable } from "./alerts.ts";
+import { AuditTable } from "./audit.ts";
+import { ChangeTable } from "./changes.ts";
+import { ItemTable } from "./items.ts";
+import { jsonColumns } from "./json.ts";
+import { LedgerTable } from "./ledger.ts";
+import { NoticeTable } from "./notices.ts";
+import type { JobTable, Schema, Session } from "./schema.ts";
+import { ScratchTable } from "./scratch.ts";
+import { TurnTable } from "./turns.ts";
+
+/** Every query, over one connection or transaction. */
+export class Tables {
+  readonly changes: ChangeTable;
+  readonly items: ItemTable;
+  readonly turns: TurnTable;
+  readonly audit: AuditTable;
+  readonly ledger: LedgerTable;
+  readonly notices: NoticeTable;
+  readonly scratch: ScratchTable;
+  readonly alerts: AlertTable;
+
+  constructor(readonly session: Session) {
+    this.changes = new ChangeTable(session);
+    this.items = new ItemTable(session);
+    this.turns = new TurnTable(session);
+    this.audit = new AuditTable(session);
+    this.ledger = new LedgerTable(session);
+    this.notices = new NoticeTable(session);
+    this.scratch = new ScratchTable(session);
+    this.alerts = new AlertTable(session);
+  }
+}
+
+export class Store extends Tables {
+  private constructor(
+    db: Kysely<Schema>,
+    isPostgres: boolean,
+    readonly wakeUps = new EventEmitter<Record<JobTable, []>>(),
+  ) {
+    super({ db, isPostgres, wake: (table) => wakeUps.emit(table) });
+  }
+
+  /** Only the driver in use is loaded. */
+  static async open(url: string, log: Log): Promise<Store> {
+    const path = sqlitePath(url);
+    const dialect =
+      path === undefined
+        ? (await import("./postgres.ts")).postgresDialect(url, log)
+        : (await import("./sqlite.ts")).sqliteDialect(path);
+    const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true }), jsonColumns];
+    return new Store(new Kysely<Schema>({ dialect, plugins }), path === undefined);
+  }
+
+  async transaction<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    const woken = new Set<JobTable>();
+    const result = await this.session.db
+      .transaction()
+      .execute((db) => work(new Tables({ ...this.session, db, wake: (table) => woken.add(table) })));
+    for (const table of woken) this.session.wake(table);
+    return result;
+  }
+
+  async ping(): Promise<void> {
+    await sql`select 1`.execute(this.session.db);
+  }
+
+  close(): Promise<void> {
+    return this.session.db.destroy();
+  }
+}
+
+/** The file that a `file:` address names. Unlike a real URL it may be relative. */
+export function sqlitePath(url: string): string | undefined {
+  if (url.startsWith("file://")) return fileURLToPath(url);
+  return url.startsWith("file:") ? url.slice("file:".length) : undefined;
+}
