@@ -1,0 +1,37 @@
+import { MINUTE_MS } from "../lists/expiry.ts";
+import type { Totals } from "../store/items.ts";
+import type { Change, Item, Status } from "../store/records.ts";
+
+/** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */
+export const MAX_VALUES = 100;
+export const UNDO_WINDOW_MS = 10 * MINUTE_MS;
+/** How long a change keeps trying, with no value getting through, before it fails. */
+export const PATIENCE_MS = 15 * MINUTE_MS;
+/** How many values one message of a confirmation holds. */
+export const RESULTS_PER_NOTICE = 15;
+
+export type NewItem = Pick<Item, "value" | "plan">;
+
+/** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */
+export function isLong({ size }: Pick<Change, "size">): boolean {
+  return size > MAX_VALUES;
+}
+
+export function isFinished(status: Status): boolean {
+  return status === "applied" || status === "partly_applied" || status === "failed";
+}
+
+export function createdCount({ added = 0, extended = 0 }: Totals): number {
+  return added + extended;
+}
+
+export function numbered(items: readonly NewItem[], from = 0): Item[] {
+  return items.map(({ value, plan }, index) => ({
+    position: from + index,
+    value,
+    plan,
+    standing: null,
+    progress: null,
+    outcome: null,
+  }));
+}

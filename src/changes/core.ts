@@ -1,0 +1,22 @@
+import type { Clock } from "../clock.ts";
+import type { Catalog } from "../lists/catalog.ts";
+import type { Gateway } from "../lists/gateway.ts";
+import type { Log } from "../log.ts";
+import type { Status } from "../store/records.ts";
+import type { Store } from "../store/store.ts";
+import type { People } from "./access.ts";
+import type { Policy } from "./policy.ts";
+import type { Reader } from "./reader.ts";
+
+/** Everything that changes depend on. None of it knows about chat. */
+export interface Core {
+  store: Store;
+  clock: Clock;
+  log: Log;
+  people: People;
+  policy: Policy;
+  catalog: Catalog;
+  gateway: Gateway;
+  reader: Reader;
+  countOutcome(status: Status): void;
+}

@@ -1,0 +1,31 @@
+import { DAY_MS } from "../lists/expiry.ts";
+import type { Core } from "./core.ts";
+import { queueReminders } from "./expiring.ts";
+import { discardDraft } from "./intake.ts";
+
+const EVERY_MS = 2_000;
+/** A preview this old no longer says what the lists hold. */
+const DRAFT_LIFETIME_MS = DAY_MS;
+
+/** Queues reminders and prunes short-lived rows. Every replica does it: each step is safe to race. Returns its stop. */
+export function startHousekeeping(core: Core): () => Promise<void> {
+  let round: Promise<void> | undefined;
+  const timer = setInterval(() => {
+    round ??= tidyUp(core)
+      .catch((error: unknown) => core.log.warn({ err: error }, "housekeeping failed; it will run again"))
+      .finally(() => {
+        round = undefined;
+      });
+  }, EVERY_MS);
+  return async () => {
+    clearInterval(timer);
+    await round;
+  };
+}
+
+async function tidyUp(core: Core): Promise<void> {
+  const now = core.clock.now();
+  await queueReminders(core);
+  await core.store.scratch.prune(now);
+  for (const draft of await core.store.changes.draftsBefore(now - DRAFT_LIFETIME_MS)) await discardDraft(core, draft);
+}

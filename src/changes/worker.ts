@@ -1,0 +1,47 @@
+import { logUnexpected } from "../log.ts";
+import type { Change } from "../store/records.ts";
+import { Applier, postponeApplying } from "./apply.ts";
+import { authorise, postponeAuthorising } from "./authorise.ts";
+import type { Core } from "./core.ts";
+import { JobRunner, type Lease, LeaseLostError } from "./job-runner.ts";
+import { remindOrLapse } from "./requests.ts";
+import { Run } from "./run.ts";
+
+/** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
+const CHANGES_AT_ONCE = 200;
+
+/** The change's row is the job: its status says what is left to do. */
+export function createWorker(core: Core): JobRunner<Change> {
+  const applier = new Applier();
+
+  async function advance(run: Run): Promise<void> {
+    switch (run.change.status) {
+      case "received":
+        return (await authorise(run)) === "approved" ? applier.apply(run) : undefined;
+      case "approved":
+        return applier.apply(run);
+      case "pending":
+        return remindOrLapse(run);
+      default:
+        return run.release(null, {}, ({ notices }) => notices.redraw(run.change.id, run.now));
+    }
+  }
+
+  async function work(change: Change, lease: Lease): Promise<void> {
+    const run = new Run(core, change, lease);
+    try {
+      await advance(run);
+    } catch (error) {
+      const postpone = { received: postponeAuthorising, approved: postponeApplying };
+      const { status } = run.change;
+      if (error instanceof LeaseLostError || (status !== "received" && status !== "approved")) throw error;
+      lease.assertHeld();
+      await postpone[status](run, { kind: "internal", detail: `reference ${logUnexpected(run.log, error)}` });
+    }
+  }
+
+  const { store, clock, log } = core;
+  const worker = new JobRunner({ queue: store.changes, work, concurrency: CHANGES_AT_ONCE, clock, log });
+  store.wakeUps.on("changes", () => worker.wake());
+  return worker;
+}
