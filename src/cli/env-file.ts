@@ -1,0 +1,66 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { wideEncodingOf } from "../files/text/unicode.ts";
+
+const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
+const COMMENT = /^(?:$|[#;]|```)/;
+/** By opening quote. Editors that curl quotes often curl only one of the pair. */
+const QUOTED = [/^["“”„«](.*?)["“”»](?:\s*#.*)?$/s, /^['‘’‚](.*?)['‘’](?:\s*#.*)?$/s, /^`(.*?)`(?:\s*#.*)?$/s];
+const OPENING_QUOTE = /^["“”„«'‘’‚`]/;
+
+/**
+ * The settings in a `.env` file, or none if there is no such file. The usual parsers skip a line that they cannot
+ * read, which would quietly drop a safeguard such as FRAUDLIST_PROTECTED. This one stops, and never quotes a value.
+ */
+export function readEnvFile(path: string): Record<string, string> {
+  const settings = new Map<string, string>();
+  const lines = textOf(path)
+    .replace(/[\p{Cf}\0]/gu, "")
+    .replace(/\p{Zs}/gu, " ")
+    .split(/\r\n?|\n/)
+    .entries();
+  for (const [index, line] of lines) {
+    if (COMMENT.test(line.trim())) continue;
+    const [, name, rest = ""] = ASSIGNMENT.exec(line.trim()) ?? [];
+    if (name === undefined) throw new Error(`Line ${index + 1} of ${path} is not NAME=value or a # comment.`);
+    let value = unquoted(rest);
+    for (let text = rest; value === undefined; value = unquoted(text)) {
+      const [, next] = lines.next().value ?? [];
+      // A quoted value may span lines, but one that runs into the next setting has lost its closing quote.
+      if (next === undefined || /^\s*(export\s+)?[A-Z][A-Z\d]*_\w+\s*=/.test(next)) {
+        throw new Error(`Line ${index + 1} of ${path} opens a quote that is not closed at the end of the value.`);
+      }
+      text += `\n${next}`;
+    }
+    settings.set(name, value);
+  }
+  return Object.fromEntries(settings);
+}
+
+/** Undefined while a quote is open. A `#` starts a comment only after a space, as passwords hold them. */
+function unquoted(written: string): string | undefined {
+  const text = written.trim();
+  if (!OPENING_QUOTE.test(text)) return written.replace(/\s#.*/, "").trim();
+  return QUOTED.map((pattern) => pattern.exec(text)?.[1]?.trim()).find((inner) => inner !== undefined);
+}
+
+function textOf(path: string): string {
+  const bytes = bytesOf(path);
+  const wide = wideEncodingOf(bytes);
+  if (!wide && isUtf8(bytes)) return bytes.toString();
+  const iconv: typeof import("iconv-lite") = createRequire(import.meta.url)("iconv-lite");
+  return iconv.decode(bytes, wide ?? "windows-1252");
+}
+
+function bytesOf(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (cause) {
+    const code = cause instanceof Error && "code" in cause ? cause.code : undefined;
+    if (code === "ENOENT") return Buffer.alloc(0);
+    throw new Error(code === "EISDIR" ? `${path} is a folder, not a file.` : `${path} cannot be read (${code}).`, {
+      cause,
+    });
+  }
+}

@@ -1,0 +1,66 @@
+import { stringify } from "csv-stringify/sync";
+import { maskCardNumbers } from "../lists/card-numbers.ts";
+import type { Entry } from "../lists/entry.ts";
+import { guarded } from "./cell-guard.ts";
+import { Pacer } from "./pacer.ts";
+
+/** The importer knows an export by this header, and then takes its cells literally. */
+export const ENTRY_COLUMNS: string[] = [
+  "list_type",
+  "list_name",
+  "payment_field",
+  "field_value",
+  "expired_at",
+  "description",
+  "created_by",
+  "created_at",
+  "deleted_at",
+  "entry_id",
+];
+
+/** Without it, Excel reads the file in the system's code page and garbles accents. */
+const BYTE_ORDER_MARK = "\ufeff";
+const ROWS_AT_ONCE = 100;
+
+export function entryCells(entry: Entry): string[] {
+  const { list } = entry;
+  return [
+    list.role ?? "",
+    list.version === "v2" ? list.name : "",
+    entry.field,
+    entry.value,
+    timeOf(entry.expiresAt) ?? "never",
+    entry.description ?? "",
+    entry.createdBy ?? "",
+    timeOf(entry.createdAt) ?? "",
+    timeOf(entry.deletedAt) ?? "",
+    entry.id,
+  ].map(maskCardNumbers);
+}
+
+/** A CSV file in which no cell can run as a formula or shows a card number. */
+export async function toCsv(
+  header: string[],
+  pages: AsyncIterable<string[][]> | Iterable<string[][]>,
+): Promise<Buffer> {
+  const pacer = new Pacer();
+  const parts = [Buffer.from(BYTE_ORDER_MARK), linesOf([header])];
+  for await (const page of pages) {
+    for (let start = 0; start < page.length; start += ROWS_AT_ONCE) {
+      parts.push(linesOf(page.slice(start, start + ROWS_AT_ONCE)));
+      if (pacer.due) await pacer.pause();
+    }
+    await pacer.pause();
+  }
+  return Buffer.concat(parts);
+}
+
+function linesOf(rows: string[][]): Buffer {
+  const safeRows = rows.map((cells) => cells.map((cell) => guarded(maskCardNumbers(cell))));
+  return Buffer.from(stringify(safeRows, { record_delimiter: "windows", quoted_match: /[\r\n;\t]/ }));
+}
+
+/** In ISO form, which Excel leaves alone: it would rewrite a date that it knows, and drop the seconds. */
+function timeOf(at: number | null): string | undefined {
+  return at === null ? undefined : new Date(at).toISOString().replace(".000Z", "Z");
+}

@@ -1,0 +1,144 @@
+import type { Destination } from "../lists/entry.ts";
+import type { Field } from "../lists/fields.ts";
+import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import { parseDescription } from "../lists/text.ts";
+import type { Value } from "../lists/values.ts";
+import { isBlank, readText, readValue, shown } from "./cells.ts";
+import { type Column, isValueColumn } from "./columns.ts";
+import { type DestinationReader, destinationReader } from "./destinations.ts";
+import { ExpiryColumn } from "./expiry-column.ts";
+import { isAddress } from "./header.ts";
+import { fieldIn, isField, type Purpose } from "./headings.ts";
+import { type Layout, repeatsHeader } from "./layout.ts";
+import { MAX_ROWS, MAX_VALUES } from "./limits.ts";
+import { memoized } from "./memoized.ts";
+import { Pacer } from "./pacer.ts";
+import { Refusal } from "./refusal.ts";
+import type { Row } from "./table.ts";
+import type { ImportFile, ImportOptions, ImportRow, SkippedRow } from "./types.ts";
+import { cited, figure, MAX_CELL_LENGTH } from "./wording.ts";
+
+/** What a row says about every value in it. */
+interface Details {
+  destination: Destination;
+  description: string | null;
+  expiryCell: string;
+}
+
+/** Turns a table's rows into entries one at a time, keeping only the cells that it needs. */
+export class RowReader {
+  readonly #layout: Layout;
+  readonly #options: ImportOptions;
+  readonly #valueColumns: Column[];
+  readonly #columnFor: Map<Purpose | undefined, Column>;
+  readonly #maxWidth: number;
+  readonly #expiries: ExpiryColumn;
+  readonly #readDestination: DestinationReader;
+  /** Entries hold the default expiry until the whole column has been seen. */
+  readonly #drafts: { entry: ImportRow; expiryCell: string }[] = [];
+  readonly #skipped: SkippedRow[] = [];
+  #rowCount = 0;
+
+  constructor(layout: Layout, delimited: boolean, options: ImportOptions) {
+    this.#layout = layout;
+    this.#options = options;
+    this.#valueColumns = layout.columns.filter(isValueColumn);
+    this.#columnFor = new Map(layout.columns.map((column) => [column.purpose, column]));
+    this.#maxWidth = delimited && layout.header ? layout.header.cells.length : Number.POSITIVE_INFINITY;
+    this.#expiries = new ExpiryColumn(this.#columnFor.get("expiry")?.heading ?? "", options);
+    this.#readDestination = destinationReader(options.destination);
+  }
+
+  add(row: Row): void {
+    const headerNumber = this.#layout.header?.number ?? 0;
+    if (row.number < headerNumber) this.#reportAboveHeader(row);
+    if (row.number <= headerNumber || repeatsHeader(row, this.#layout)) return;
+    if (++this.#rowCount > MAX_ROWS) throw new Refusal(`The file has over ${figure(MAX_ROWS)} rows. Split it.`);
+
+    const details = this.#detailsOf(row);
+    const filled = this.#valueColumns.filter((column) => this.#cell(row, column) !== "");
+    if (filled.length === 0) this.#skip(row.number, "", row.fault ?? "The row has no value.");
+    for (const column of filled) this.#addValue(row, column, details);
+    if (this.#drafts.length + this.#skipped.length > MAX_VALUES) {
+      throw new Refusal(`The file has over ${figure(MAX_VALUES)} values. Split it, or choose one payment field.`);
+    }
+  }
+
+  async finish(): Promise<ImportFile> {
+    const pacer = new Pacer();
+    const rows: ImportRow[] = [];
+    for (const { entry, expiryCell } of this.#drafts.splice(0)) {
+      const expiry = this.#expiries.read(expiryCell);
+      if (expiry.ok) rows.push(Object.assign(entry, { expiry: expiry.value }));
+      else this.#skip(entry.row, entry.value, expiry.problem);
+      if (pacer.due) await pacer.pause();
+    }
+    return { reading: this.#expiries.reading(), rows, skipped: this.#skipped };
+  }
+
+  #addValue(row: Row, column: Column, details: Parsed<Details>): void {
+    const cell = this.#cell(row, column);
+    const value = this.#valueOf(row, column);
+    if (!details.ok) this.#skip(row.number, cell, details.problem);
+    else if (!value.ok) this.#skip(row.number, cell, value.problem);
+    else {
+      const { destination, description, expiryCell } = details.value;
+      const entry = { row: row.number, destination, expiry: this.#options.expiry, description, ...value.value };
+      this.#drafts.push({ entry, expiryCell });
+    }
+  }
+
+  #valueOf(row: Row, column: Column): Parsed<Value> {
+    const field = isField(column.purpose) ? ok(column.purpose) : this.#readField(this.#cellFor(row, "field"));
+    return field.ok ? readValue(this.#cell(row, column), field.value, this.#layout.isExport) : field;
+  }
+
+  #detailsOf(row: Row): Parsed<Details> {
+    if (row.fault) return problem(row.fault);
+    if (row.cells.slice(this.#maxWidth).some(Boolean)) {
+      return problem("The row has more cells than the header. Put quotes around any cell that holds the separator.");
+    }
+    const expiry = this.#readText(this.#cellFor(row, "expiry"));
+    if (!expiry.ok) return expiry;
+    this.#expiries.observe(expiry.value, row.number);
+    if (!/^(|0|false|no)$/i.test(this.#cellFor(row, "deleted"))) return problem("The entry was deleted.");
+    const destination = this.#readDestination(this.#cellFor(row, "list"), this.#cellFor(row, "listName"));
+    if (!destination.ok) return destination;
+    const description = this.#readDescription(this.#cellFor(row, "description"));
+    if (!description.ok) return description;
+    return ok({ destination: destination.value, description: description.value, expiryCell: expiry.value });
+  }
+
+  readonly #readText = memoized(readText);
+
+  readonly #readField = memoized((cell): Parsed<Field | undefined> => {
+    const field = cell === "" ? this.#options.field : fieldIn(cell);
+    if (field || cell === "") return ok(field);
+    return problem(`${cited(cell)} is not a field. Write email, ip, card, cardholder or customer.`);
+  });
+
+  readonly #readDescription = memoized((cell): Parsed<string | null> => {
+    if (cell === "") return ok(this.#layout.isExport ? null : this.#options.description);
+    const text = readText(cell);
+    return text.ok ? parseDescription(text.value) : text;
+  });
+
+  #reportAboveHeader(row: Row): void {
+    const cell = row.cells.find(isAddress);
+    if (cell !== undefined) this.#skip(row.number, cell, "The row is above the header.");
+  }
+
+  #cellFor(row: Row, purpose: Purpose): string {
+    const column = this.#columnFor.get(purpose);
+    return column ? this.#cell(row, column) : "";
+  }
+
+  #cell({ cells }: Row, { index }: Column): string {
+    const cell = cells[index]?.slice(0, MAX_CELL_LENGTH + 1) ?? "";
+    return isBlank(cell) && !this.#layout.isExport ? "" : cell;
+  }
+
+  #skip(row: number, cell: string, reason: string): void {
+    this.#skipped.push({ row, kind: "invalid", value: shown(cell), reason });
+  }
+}

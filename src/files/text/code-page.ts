@@ -1,0 +1,71 @@
+import { analyse } from "chardet";
+import iconv from "iconv-lite";
+
+/** What Excel saves as "CSV" in the West, in central Europe, in Turkey, on old Macs and as "MS-DOS". */
+const LATIN_PAGES = ["windows-1252", "windows-1250", "windows-1254", "macintosh", "cp850"];
+
+/** The alphabets that those pages serve. In the wrong page, a word mixes letters that no language has together. */
+const ALPHABETS = [
+  "àâæçéèêëîïôœùûüÿ",
+  "äöüßé",
+  "áéíñóúüïàèòçìùºª",
+  "áâãàçéêíóôõúüºª",
+  "åäöæøéðþáíóúýšžõü",
+  "ąćęłńóśźż",
+  "áčďéěíňóřšťúůýžäôľĺŕćđ",
+  "áéíóöőúüű",
+  "ăâîşţ",
+  "çğıi̇öşüâ",
+];
+
+const OTHER_PAGES: Record<string, RegExp> = {
+  "windows-1251": /^\p{sc=Cyrillic}+$/u,
+  "KOI8-R": /^\p{sc=Cyrillic}+$/u,
+  "windows-1253": /^\p{sc=Greek}+$/u,
+  "windows-1255": /^\p{sc=Hebrew}+$/u,
+  "windows-1256": /^\p{scx=Arabic}+$/u,
+  Shift_JIS: /^[\p{sc=Han}\u3040-\u30ff]+$/u,
+  "EUC-KR": /^\p{sc=Hangul}+$/u,
+  GB18030: /^\p{sc=Han}+$/u,
+  Big5: /^\p{sc=Han}+$/u,
+};
+
+/** Of chardet's 100. It gives 10 to any bytes that merely decode. */
+const MIN_CONFIDENCE = 11;
+const WORD = /\p{L}+/gu;
+const GARBLED =
+  /[\ufffd\p{Cc}]|\p{Ll}(?!\p{ASCII})\p{Lu}|\p{L}[¹³¼¾¿±¶£¥¯¦¬‚„†‡ˆ‰]|[£¥¯¦¬†‡ˆ‰¡]\p{Ll}|\p{L}(?![’´–—…·\s])\P{ASCII}(?<!\p{L})\p{L}/u;
+
+/**
+ * The code page in which the words read as a language, if there is one. Statistics need more text than a few
+ * names give, so spelling rules pages out first and chardet only ranks the rest.
+ */
+export function guessCodePage(words: Buffer): string | undefined {
+  const confidence = new Map(analyse(words).map((match) => [match.name.toString(), match.confidence]));
+  const confidenceIn = (page: string): number => confidence.get(page) ?? confidence.get(ISO_TWINS[page] ?? "") ?? 0;
+  const latin = LATIN_PAGES.find((page) => readsAs(words, page, isLatinWord));
+  if (latin) return latin;
+  const [best, ...others] = Object.entries(OTHER_PAGES)
+    .filter(([page, script]) => readsAs(words, page, (word) => script.test(word)))
+    .map(([page]) => page)
+    .sort((a, b) => confidenceIn(b) - confidenceIn(a));
+  return best && (others.length === 0 || confidenceIn(best) >= MIN_CONFIDENCE) ? best : undefined;
+}
+
+/** chardet gives the ISO name unless it sees a byte that only the Windows page has. */
+const ISO_TWINS: Record<string, string> = { "windows-1253": "ISO-8859-7", "windows-1255": "ISO-8859-8" };
+
+function readsAs(bytes: Buffer, page: string, isWord: (word: string) => boolean): boolean {
+  const pieces = iconv.decode(bytes, page).split(" ");
+  const odd = pieces.filter(
+    (piece) => GARBLED.test(piece) || piece.match(WORD)?.some((word) => /\P{ASCII}/u.test(word) && !isWord(word)),
+  );
+  return odd.length <= pieces.length / 20;
+}
+
+function isLatinWord(word: string): boolean {
+  const accented = word.toLowerCase().match(/\P{ASCII}/gu) ?? [];
+  // Another script read as Latin has no plain letters at all.
+  if (accented.length > 2 && accented.length === word.length) return false;
+  return ALPHABETS.some((alphabet) => accented.every((letter) => alphabet.includes(letter)));
+}
