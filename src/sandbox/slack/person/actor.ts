@@ -11,7 +11,7 @@ import { asMessageText } from "../typed-text.ts";
 import type { View } from "../views.ts";
 import type { Wire } from "../wire.ts";
 import type { Workspace } from "../workspace.ts";
-import { type Answer, findInput, objectionsTo, toEntry } from "./form.ts";
+import { type Answer, findInput, IncompleteForm, objectionsTo, toEntry } from "./form.ts";
 import { actionPayload, closedPayload, commandPayload, shortcutPayload, submissionPayload } from "./payloads.ts";
 import { applySubmissionAck } from "./submission-ack.ts";
 
@@ -93,10 +93,9 @@ export class Actor {
       setEntry(modal.entries, input, toEntry(input, answer, workspace.files));
     }
     const objections = objectionsTo(modal);
-    const lines = Object.entries(objections).map(([label, text]) => `${label}: ${text}`);
-    if (lines.length > 0) {
+    if (Object.keys(objections).length > 0) {
       workspace.views.showErrors(modal, objections);
-      throw new Error(lines.join("\n"));
+      throw new IncompleteForm(objections);
     }
     return this.courier.deliver("interactive", submissionPayload(workspace, this.person, modal), (body) => {
       workspace.attempt("view_submission ack", () => applySubmissionAck(workspace.views, modal, body));

@@ -7,7 +7,14 @@ import type { View } from "../views.ts";
 /** An input's content as a person would put it: options go by their labels. */
 export type Answer = string | string[] | number | { name: string; content: Uint8Array };
 
-const MAX_FILE_BYTES = 10 * 1024 * 1024;
+export const MAX_FILE_BYTES = 10 * 1024 * 1024;
+
+export class IncompleteForm extends Error {
+  constructor(objections: Record<string, string>) {
+    const lines = Object.entries(objections).map(([label, text]) => `${label}: ${text}`);
+    super(lines.join("\n"));
+  }
+}
 
 /** An input outside an input block has no label, so it goes by its `action_id`. */
 function labelOf({ block, element }: Input): string {

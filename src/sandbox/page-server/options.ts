@@ -1,0 +1,16 @@
+import type { SlackSandbox } from "../slack/index.ts";
+import type { Shortcut, SuggestionGroup } from "./protocol.ts";
+
+export interface DemoPageOptions {
+  slack: SlackSandbox;
+  /** 0 for any free port. */
+  port: number;
+  /** Whom the visitor can act as; the page opens as the first. */
+  people: { id: string; role: string }[];
+  /** The channel that is opened first. */
+  channel: string;
+  suggestions: SuggestionGroup[];
+  shortcuts: Shortcut[];
+  /** Offered beside a modal's file input. */
+  samples: { name: string; content: Uint8Array }[];
+}
