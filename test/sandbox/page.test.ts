@@ -30,7 +30,17 @@ async function* snapshots(person: string): AsyncGenerator<Snapshot, undefined> {
 
 beforeEach(async () => {
   slack = await startSlackSandbox({ people, channels: [{ id: channel, name: "risk" }] });
-  page = await startDemoPage({ slack, port: 0, people, channel, suggestions: [], shortcuts: [], samples: [] });
+  const commands = ["/block", "/lookup"];
+  page = await startDemoPage({
+    slack,
+    port: 0,
+    people,
+    channel,
+    commands,
+    suggestions: [],
+    shortcuts: [],
+    samples: [],
+  });
 });
 
 afterEach(async () => {
@@ -68,6 +78,11 @@ test("a slash command in a thread is refused with a way forward", async () => {
   const { ts } = slack.post({ channel, text: "Alert" });
   const [, result] = await act({ ...hello, text: "/block", thread: ts });
   expect(result).toEqual({ notice: expect.stringContaining("Mention @fraudlist") });
+});
+
+test("a mistyped command is answered with the real ones", async () => {
+  const [, result] = await act({ ...hello, text: "/blok a@example.com" });
+  expect(result).toEqual({ notice: "/blok is not a command. Try /block, /lookup." });
 });
 
 test("the visitor is told when the bot does not answer", async () => {

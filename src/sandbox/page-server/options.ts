@@ -9,6 +9,8 @@ export interface DemoPageOptions {
   people: { id: string; role: string }[];
   /** The channel that is opened first. */
   channel: string;
+  /** The app's slash commands, such as `/block`. Without them, a mistyped one goes to the bot and times out. */
+  commands?: string[];
   suggestions: SuggestionGroup[];
   shortcuts: Shortcut[];
   /** Offered beside a modal's file input. */

@@ -70,6 +70,9 @@ export class Visitor {
       return NOT_DELIVERED;
     }
     if (thread) throw new Error(`Slash commands do not work in threads. Mention @${APP.name} instead.`);
+    const { commands } = this.options;
+    const [name = ""] = text.split(/\s/, 1);
+    if (commands && !commands.includes(name)) throw new Error(`${name} is not a command. Try ${commands.join(", ")}.`);
     return actor.command(text, { channel });
   }
 
