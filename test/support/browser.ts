@@ -26,7 +26,6 @@ export function findChromium(): string | undefined {
 /** For `describe.skipIf`. In CI a missing browser is a failure, so that the page cannot go untested unnoticed. */
 export function skipWithoutBrowser(): boolean {
   if (process.env.CI !== undefined || findChromium()) return false;
-  // Vitest drops what a skipped file writes to the console.
   process.stderr.write(`Skipping the browser tests: ${NOT_FOUND}.\n`);
   return true;
 }

@@ -29,6 +29,11 @@ export class App {
   private readonly modal: Modal;
   private readonly unread = new Unread();
   private readonly title = el("h2");
+  private readonly menu: HTMLElement = button(
+    { class: "tool menu", "aria-expanded": "false" },
+    () => this.showMenu(this.menu.ariaExpanded === "false"),
+    "Menu",
+  );
   private readonly channel = new Conversation({ log: "Messages", composer: "Message" }, (text) => this.send(text));
   private readonly thread = new Conversation({ log: "Replies", composer: "Reply" }, (text) =>
     this.send(text, this.threadTs),
@@ -57,11 +62,10 @@ export class App {
     const closeThread = button({ class: "tool", "aria-label": "Close thread" }, () => this.openThread(undefined), "✕");
     const threadHeader = el("header", {}, el("h2", {}, "Thread"), closeThread);
     this.threadPane = el("aside", { class: "pane thread", "aria-label": "Thread" }, threadHeader, this.thread.element);
-    const menu = button({ class: "tool menu" }, () => this.element.classList.toggle("menu-open"), "Menu");
     const main = el(
       "main",
       { class: "pane" },
-      el("header", {}, this.title, menu),
+      el("header", {}, this.title, this.menu),
       this.channel.element,
       this.home.element,
     );
@@ -97,10 +101,16 @@ export class App {
 
   private go(placeId: string): void {
     this.placeId = placeId;
-    this.element.classList.remove("menu-open");
+    this.showMenu(false);
     if (placeId === HOME) void this.context.act({ kind: "open-home" });
     this.openThread(undefined);
     this.channel.follow();
+  }
+
+  /** Only a narrow screen hides the sidebar behind a menu. */
+  private showMenu(open: boolean): void {
+    this.menu.ariaExpanded = String(open);
+    this.element.classList.toggle("menu-open", open);
   }
 
   private openThread(ts: string | undefined): void {
@@ -116,7 +126,7 @@ export class App {
   /** A mention goes to the open thread, which is where one is needed. */
   private runSuggestion(text: string): void {
     if (this.placeId === HOME) this.go(this.setup.firstChannel);
-    this.element.classList.remove("menu-open");
+    this.showMenu(false);
     const thread = text.startsWith("@") ? this.threadTs : undefined;
     (thread ? this.thread : this.channel).follow();
     void this.send(text, thread);
@@ -156,7 +166,7 @@ export class App {
       const link = { replies, open: (): void => this.openThread(message.ts) };
       return { key: `${message.ts} ${message.edits} ${replies}`, draw: () => drawMessage(message, this.context, link) };
     });
-    this.channel.show(rows.length > 0 ? rows : [NOTHING_YET], `Type a /command or a message as ${this.person.name}`);
+    this.channel.show(rows.length > 0 ? rows : [NOTHING_YET], `Type a /command as ${this.person.name}`);
   }
 
   private drawThread(messages: PageMessage[]): void {

@@ -4,12 +4,14 @@ import { askToConfirm } from "./dialogs.ts";
 import { button, el, uniqueId } from "./dom.ts";
 import { drawInput } from "./inputs.ts";
 import { drawText, plainTextOf } from "./mrkdwn.ts";
+import { link } from "./references.ts";
 import { drawRichText } from "./rich-text.ts";
 import type { Surface } from "./surface.ts";
 
 function drawButton(block: Block, element: Button, surface: Surface): HTMLElement {
   const press = async (): Promise<void> => {
     if (element.confirm && !(await askToConfirm(element.confirm, surface.setup.names))) return;
+    if (element.url) link(element.url).click();
     await surface.act({ kind: "press", target: surface.target(), blockId: block.block_id, button: element });
   };
   const attributes = { class: `button ${element.style ?? ""}`, "aria-label": element.accessibility_label };

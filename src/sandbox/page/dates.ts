@@ -39,7 +39,8 @@ function expand(token: string, date: Date): string | undefined {
   if (token === "date_num") return localDateTime(date).slice(0, 10);
   if (token.endsWith("_pretty")) return nearbyDay(date) ?? expand(token.replace("_pretty", ""), date);
   const format = FORMATS[token];
-  return format && date.toLocaleString(undefined, format);
+  // A narrow column must not leave "AM" alone on a line.
+  return format && date.toLocaleString(undefined, format).replace(/\s(?=[AP]M$)/, "\u00a0");
 }
 
 /** Fills in Slack's date tokens, such as `{date_short} {time}`, in the browser's time zone. */

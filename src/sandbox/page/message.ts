@@ -37,7 +37,7 @@ function drawAttachment(attachment: Attachment, surface: Surface): Child[] {
 
 function drawFile({ id, name, size }: PageMessage["files"][number]): HTMLElement {
   const amount = size < 1024 ? `${size} B` : `${Math.round(size / 1024).toLocaleString()} KB`;
-  return el("a", { class: "file", href: `/file?id=${id}`, download: name }, name, " ", el("small", {}, amount));
+  return el("a", { class: "tile file", href: `/file?id=${id}`, download: name }, name, " ", el("small", {}, amount));
 }
 
 function drawByline({ author, authorKind, ts, ephemeral }: PageMessage): HTMLElement {
@@ -66,7 +66,7 @@ function drawTools(message: PageMessage, { setup, act }: Context, thread: Thread
 }
 
 function drawReplies({ replies, open }: ThreadLink): Child {
-  return replies > 0 && button({ class: "replies" }, open, replies === 1 ? "1 reply" : `${replies} replies`);
+  return replies > 0 && button({ class: "chip replies" }, open, replies === 1 ? "1 reply" : `${replies} replies`);
 }
 
 export function drawMessage(message: PageMessage, context: Context, thread?: ThreadLink): HTMLElement {

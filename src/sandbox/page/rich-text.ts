@@ -1,7 +1,7 @@
 import type { RichTextPart, RichTextSpan } from "../slack/block-kit/rich-text.ts";
 import { formatDate } from "./dates.ts";
 import { type Child, el } from "./dom.ts";
-import { withEmoji } from "./emoji.ts";
+import { emojiAt, withEmoji } from "./emoji.ts";
 import { link, mention, type Names } from "./references.ts";
 
 const STYLE_TAGS = [
@@ -24,7 +24,7 @@ function content(span: RichTextSpan, names: Names): Child {
     case "channel":
       return mention("#", span.channel_id, names);
     case "emoji":
-      return withEmoji(`:${span.name}:`);
+      return emojiAt(span.unicode) ?? withEmoji(`:${span.name}:`);
     case "date":
       return formatDate(span.timestamp, span.format);
   }

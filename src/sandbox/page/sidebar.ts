@@ -11,7 +11,7 @@ export interface Place {
 function drawGroup({ title, items }: SuggestionGroup, run: (text: string) => void): HTMLElement {
   const buttons = items.map(({ text, hint }) =>
     button(
-      { class: "suggestion", "aria-label": text, "aria-description": hint },
+      { class: "tile suggestion", "aria-label": text, "aria-description": hint },
       () => run(text),
       el("span", {}, text),
       hint !== undefined && el("small", {}, hint),
