@@ -1,5 +1,5 @@
 import type { Browser, Locator, Page } from "playwright-core";
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { type DemoPage, startDemoPage } from "../../src/sandbox/page-server/index.ts";
 import { modalContent } from "../../src/sandbox/slack/block-kit/surfaces.ts";
 import { type SlackSandbox, startSlackSandbox, type View, valuesOf } from "../../src/sandbox/slack/index.ts";
@@ -42,9 +42,8 @@ describe.skipIf(skipWithoutBrowser())("the demo page in a browser", () => {
 
   beforeAll(async () => {
     browser = await launchBrowser();
+    return () => browser.close();
   });
-
-  afterAll(() => browser.close());
 
   beforeEach(async () => {
     slack = await startSlackSandbox({ people, channels: [{ id: channel, name: "risk" }] });
