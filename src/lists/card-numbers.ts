@@ -9,10 +9,13 @@ export const MASK = "[card number]";
 // Digits in a UUID or an IP address can pass the Luhn check by chance, so those are matched first and passed over.
 const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/;
 const IPV4 = /(?<![\d.])\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)/;
-const DIGIT_GROUPS = new RegExp(`\\d+(?:(?:[\\s\\p{Pd}._/]){1,3}(?!${IPV4.source}|${UUID.source})\\d+)*`, "u");
+const GAP = /[\s\p{Pd}._/]/u;
+const DIGIT_GROUPS = new RegExp(`\\d+(?:${GAP.source}{1,3}(?!${IPV4.source}|${UUID.source})\\d+)*`, "u");
 const CANDIDATES = new RegExp(`${UUID.source}|${IPV4.source}|(${DIGIT_GROUPS.source})`, "giu");
 const SHORTEST = 13;
 const LONGEST = 19;
+/** Spares nearly every cell of a large file the slower search. */
+const ENOUGH_DIGITS = new RegExp(`(?:\\d${GAP.source}{0,3}){${SHORTEST}}`, "u");
 
 /** Whether the text holds a payment card number, however it is spaced. */
 export function hasCardNumber(text: string): boolean {
@@ -23,6 +26,7 @@ export function hasCardNumber(text: string): boolean {
 export function maskCardNumbers(text: string): string {
   if (text.length < SHORTEST) return text;
   const visible = text.normalize("NFKC").replace(/\p{Cf}/gu, "");
+  if (!ENOUGH_DIGITS.test(visible)) return text;
   const masked = visible.replace(CANDIDATES, (match: string, run: string | undefined) =>
     run !== undefined && holdsCardNumber(run.split(/\D+/)) ? MASK : match,
   );

@@ -4,16 +4,21 @@ import { ok, type Parsed, problem } from "./parsed.ts";
 /** The lower of v1's and v2's limits, so that a description fits any list. */
 export const MAX_DESCRIPTION_LENGTH = 250;
 
+/** A joiner between two emoji makes one picture of them, so it stays. */
+const INVISIBLE = /(?!\n|(?<=[\p{ExtPict}\p{EMod}]\ufe0f?)\u200d\p{ExtPict})[\p{Cc}\p{Cf}\p{Cs}]/gu;
+
 /** Drops the invisible characters that ride along with pasted text, and makes every kind of space a plain one. */
 export function tidy(text: string): string {
   return text
     .replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n")
     .replace(/[^\S\n\ufeff]/g, " ")
-    .replace(/(?!\n)[\p{Cc}\p{Cf}\p{Cs}]/gu, "")
+    .replace(INVISIBLE, "")
     .normalize("NFC");
 }
 
 export function oneLine(text: string): string {
+  // Most text is already plain, and an import asks this of every cell.
+  if (/^[!-~]+(?: [!-~]+)*$/.test(text)) return text;
   return tidy(text).replace(/\s+/g, " ").trim();
 }
 
