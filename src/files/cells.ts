@@ -1,7 +1,7 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../lists/card-numbers.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK } from "../lists/card-numbers.ts";
 import type { Field } from "../lists/fields.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import { oneLine } from "../lists/text.ts";
+import { MAX_DESCRIPTION_LENGTH, oneLine, parseDescription, tidy } from "../lists/text.ts";
 import { detectField, MAX_VALUE_LENGTH, parseValue, type Value } from "../lists/values.ts";
 import { unguarded } from "./cell-guard.ts";
 import { cited, MAX_CELL_LENGTH } from "./wording.ts";
@@ -12,8 +12,6 @@ const FORMULA_ERROR = /^#(?:N\/A|(?:REF|VALUE|NUM|NULL|DIV\/0|CALC|SPILL|ERROR)!
 const SCIENTIFIC = /^\d(?:[.,]\d+E\+?|E\+)\d+$/i;
 const REFORMATTED = /^(?:\d+[.,]0+|\d{1,3}(?:,\d{3})+|\d{4}-\d\d-\d\d(?: [\d:]{8})?|\d\d?\/\d\d?\/\d{4})$/;
 const FORMAT_AS_TEXT = "Format the column as text and fill it in again from the source.";
-/** What an export leaves of a card number. */
-const MASK = "[card number]";
 
 /** Whether the cell is empty, or has what databases and people write for nothing. */
 export function isBlank(cell: string): boolean {
@@ -45,7 +43,20 @@ export function readValue(cell: string, field: Field | undefined, isLiteral: boo
     if (REFORMATTED.test(text)) return problem(`A spreadsheet made a date or an amount of this id. ${FORMAT_AS_TEXT}`);
   }
   const parsed = parseValue(field, text);
-  return parsed.ok && isLiteral ? ok({ field, value: text }) : parsed;
+  return parsed.ok && isLiteral ? ok({ field, value: literally(cell) }) : parsed;
+}
+
+/** An export's description keeps its line breaks and runs of spaces, as the gateway holds it. */
+export function readDescription(cell: string, isLiteral: boolean): Parsed<string | null> {
+  const text = readText(cell);
+  const parsed = text.ok ? parseDescription(text.value) : text;
+  if (!parsed.ok || !isLiteral || parsed.value === null) return parsed;
+  const literal = literally(cell);
+  return [...literal].length > MAX_DESCRIPTION_LENGTH ? parsed : ok(literal);
+}
+
+function literally(cell: string): string {
+  return tidy(unguarded(cell)).trim();
 }
 
 function readAddress(text: string, given: Field | undefined): Parsed<Value> {

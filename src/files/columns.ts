@@ -150,13 +150,7 @@ function settle(columns: Column[], chosen: Field | undefined): Parsed<Column[]> 
   // Beside an email column, "Value" is the order's amount, unless a field column says otherwise.
   if (named.length > 0 && having("field").length === 0) passOver(having("value").filter((c) => !mostly(c, isAddress)));
   if (chosen) passOver(named.filter(({ purpose }) => purpose !== chosen));
-  if (!columns.some(isValueColumn)) {
-    return problem(
-      chosen && named.length > 0
-        ? `No column holds the chosen field, ${FIELD_NOUNS[chosen]}. Leave the field open to read ${labelsOf(named)}.`
-        : `No column of emails or IP addresses was found. For other values, choose the payment field. ${ADD_HEADER}`,
-    );
-  }
+  if (!columns.some(isValueColumn)) return problem(whyNoValues(chosen, named));
   if (having("value").length === 0) passOver(having("field"));
   passOver(having("description").sort(byDescriptiveness).slice(1));
   for (const purpose of ["list", "listName", "field", "expiry", "deleted"] as const) {
@@ -164,6 +158,15 @@ function settle(columns: Column[], chosen: Field | undefined): Parsed<Column[]> 
     if (rivals.length > 1) return problem(`${labelsOf(rivals)} seem to say the same thing. Remove all but one.`);
   }
   return ok(columns);
+}
+
+function whyNoValues(chosen: Field | undefined, named: Column[]): string {
+  if (!chosen) {
+    return `No column of emails or IP addresses was found. For other values, choose the payment field. ${ADD_HEADER}`;
+  }
+  const advice =
+    named.length > 0 ? `Leave the field open to read ${labelsOf(named)}.` : `Give its column the header ${chosen}.`;
+  return `No column holds the chosen field, ${FIELD_NOUNS[chosen]}. ${advice}`;
 }
 
 function hasColumnFor(columns: Column[], field: Field): boolean {

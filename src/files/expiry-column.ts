@@ -14,8 +14,12 @@ export class ExpiryColumn {
   readonly #options: ImportOptions;
   readonly #timeZone: string;
   readonly #countsDays: boolean;
+  /** The order that a heading such as `Expires (dd/mm/yyyy)` states. */
+  readonly #statedOrder: DateOrder | undefined;
   /** Each order that some row can only be read in, with the first such row. */
   readonly #orders = new Map<DateOrder, number>();
+  /** Beside `47922.5`, the serial `47958` is a midnight and not a date alone. */
+  #serialsHaveTimes = false;
   #usedTimeZone = false;
 
   constructor(heading: string, options: ImportOptions) {
@@ -23,10 +27,13 @@ export class ExpiryColumn {
     this.#options = options;
     this.#timeZone = isUtc ? "UTC" : options.timeZone;
     this.#countsDays = /days\)?$/i.test(heading);
+    if (/\bdd?[/.-]mm?[/.-]yy/i.test(heading)) this.#statedOrder = "day first";
+    if (/\bmm?[/.-]dd?[/.-]yy/i.test(heading)) this.#statedOrder = "month first";
   }
 
   /** The first pass, over every cell. */
   observe(cell: string, row: number): void {
+    this.#serialsHaveTimes ||= /^\d{5}[.,]\d+$/.test(cell);
     if (!/^\d\d?\D/.test(cell)) return;
     const days = readDate(cell)?.days;
     if (!days || (days["day first"] && days["month first"])) return;
@@ -40,7 +47,7 @@ export class ExpiryColumn {
     if (NEVER_WORDS.test(cell)) return ok(NEVER);
     const duration = parseDuration(this.#countsDays && /^\d+$/.test(cell) ? `${cell}d` : cell.replace(/^for /i, ""));
     if (duration) return duration;
-    const date = readDate(cell.replace(/^until /i, ""));
+    const date = readDate(this.#serialsHaveTimes && /^\d{5}$/.test(cell) ? `${cell}.0` : cell.replace(/^until /i, ""));
     if (!date) return problem(`${cited(cell)} is not an expiry that can be read. Write 2031-03-15, 30d or never.`);
     const day = this.#dayOf(date);
     if (day === undefined) {
@@ -51,6 +58,8 @@ export class ExpiryColumn {
 
   reading(): string[] {
     const orders = [...this.#orders].map(([order, row]) => `${order}, as row ${row} shows`);
+    const stated = this.#statedOrder;
+    if (stated && !this.#orders.has(stated)) orders.unshift(`${stated}, as the header says`);
     return [
       ...(orders.length > 0 ? [`Date order: ${orders.join(", but also ")}`] : []),
       ...(this.#usedTimeZone ? [`Time zone: ${this.#timeZone}; a date alone is the end of that day`] : []),
@@ -60,7 +69,7 @@ export class ExpiryColumn {
   #dayOf({ days }: WrittenDate): string | undefined {
     const { "day first": dayFirst, "month first": monthFirst } = days;
     if (!dayFirst || !monthFirst || dayFirst === monthFirst) return dayFirst ?? monthFirst;
-    const [order, rival] = this.#orders.keys();
+    const [order, rival] = new Set([...this.#orders.keys(), ...(this.#statedOrder ? [this.#statedOrder] : [])]);
     return order && !rival ? days[order] : undefined;
   }
 

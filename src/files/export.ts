@@ -35,7 +35,7 @@ export function entryCells(entry: Entry): string[] {
     timeOf(entry.createdAt) ?? "",
     timeOf(entry.deletedAt) ?? "",
     entry.id,
-  ].map(maskCardNumbers);
+  ];
 }
 
 /** A CSV file in which no cell can run as a formula or shows a card number. */

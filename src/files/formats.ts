@@ -10,7 +10,7 @@ const SAMPLE_BYTES = 32 * 1024;
 const SAVE_AS = "Save it as CSV or xlsx.";
 
 const OTHER_FORMATS: [start: RegExp, cause: string][] = [
-  [/^\xd0\xcf\x11\xe0/, `This is an old Excel file (.xls), or one with a password. ${SAVE_AS}`],
+  [/^\xd0\xcf.\xe0/, `This is an old Excel file (.xls), or one with a password. ${SAVE_AS}`],
   [/^%PDF-/, `This is a PDF, not a table. ${SAVE_AS}`],
   [/^(\x89PNG|\xff\xd8\xff|GIF8)/, `This is a picture, not a table. ${SAVE_AS}`],
   [/^(.\x8b|7z\xbc\xaf|Rar!)/, "This is a compressed archive. Unpack it and import the file inside."],

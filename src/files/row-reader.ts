@@ -1,14 +1,13 @@
 import type { Destination } from "../lists/entry.ts";
 import type { Field } from "../lists/fields.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import { parseDescription } from "../lists/text.ts";
 import type { Value } from "../lists/values.ts";
-import { isBlank, readText, readValue, shown } from "./cells.ts";
+import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts";
 import { type Column, isValueColumn } from "./columns.ts";
 import { type DestinationReader, destinationReader } from "./destinations.ts";
 import { ExpiryColumn } from "./expiry-column.ts";
 import { isAddress } from "./header.ts";
-import { fieldIn, isField, type Purpose } from "./headings.ts";
+import { fieldIn, isField, meaningOf, type Purpose } from "./headings.ts";
 import { type Layout, repeatsHeader } from "./layout.ts";
 import { MAX_ROWS, MAX_VALUES } from "./limits.ts";
 import { memoized } from "./memoized.ts";
@@ -52,6 +51,7 @@ export class RowReader {
   add(row: Row): void {
     const headerNumber = this.#layout.header?.number ?? 0;
     if (row.number < headerNumber) this.#reportAboveHeader(row);
+    if (row.number === headerNumber) this.#reportDoubtfulHeader(row);
     if (row.number <= headerNumber || repeatsHeader(row, this.#layout)) return;
     if (++this.#rowCount > MAX_ROWS) throw new Refusal(`The file has over ${figure(MAX_ROWS)} rows. Split it.`);
 
@@ -118,14 +118,20 @@ export class RowReader {
   });
 
   readonly #readDescription = memoized((cell): Parsed<string | null> => {
-    if (cell === "") return ok(this.#layout.isExport ? null : this.#options.description);
-    const text = readText(cell);
-    return text.ok ? parseDescription(text.value) : text;
+    const { isExport } = this.#layout;
+    return cell === "" && !isExport ? ok(this.#options.description) : readDescription(cell, isExport);
   });
 
   #reportAboveHeader(row: Row): void {
     const cell = row.cells.find(isAddress);
     if (cell !== undefined) this.#skip(row.number, cell, "The row is above the header.");
+  }
+
+  /** A lone unknown word above a column of ids may be an id itself, so it must not vanish unremarked. */
+  #reportDoubtfulHeader({ number, cells: [cell = "", ...others] }: Row): void {
+    const { field } = this.#options;
+    if ((field !== "customer" && field !== "card") || others.length > 0 || meaningOf(cell)) return;
+    this.#skip(number, cell, `The row was taken as the header. If it is a value, put the header ${field} above it.`);
   }
 
   #cellFor(row: Row, purpose: Purpose): string {

@@ -3,7 +3,7 @@ import iconv from "iconv-lite";
 import type { Pacer } from "../pacer.ts";
 import { Refusal } from "../refusal.ts";
 import { cited } from "../wording.ts";
-import { wideEncodingOf } from "./unicode.ts";
+import { isMostlyUtf8, wideEncodingOf } from "./unicode.ts";
 
 export interface Text {
   /** Without a byte-order mark. Bytes that could not be decoded come out as U+FFFD, never as a wrong letter. */
@@ -65,9 +65,4 @@ async function wordsBeyondAscii(bytes: Buffer, pacer: Pacer): Promise<Buffer> {
     if (pacer.due) await pacer.pause();
   }
   return Buffer.from(words.slice(0, -1), "latin1");
-}
-
-function isMostlyUtf8(sample: Buffer): boolean {
-  const beyondAscii = sample.toString().match(/\P{ASCII}/gu) ?? [];
-  return beyondAscii.filter((character) => character === "\ufffd").length <= beyondAscii.length / 2;
 }

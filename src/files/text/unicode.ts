@@ -19,3 +19,9 @@ export function wideEncodingOf(bytes: Buffer): WideEncoding | undefined {
   if (Math.abs(surplus) <= sample.length / 8) return undefined;
   return surplus > 0 ? "UTF-16LE" : "UTF-16BE";
 }
+
+/** A stray byte does not make UTF-8 a code page: read as one, every accent in the file would be garbled. */
+export function isMostlyUtf8(sample: Buffer): boolean {
+  const beyondAscii = sample.toString().match(/\P{ASCII}/gu) ?? [];
+  return beyondAscii.filter((character) => character === "\ufffd").length <= beyondAscii.length / 2;
+}

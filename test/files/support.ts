@@ -1,0 +1,59 @@
+import { type ImportFile, type ImportOptions, readImport } from "../../src/files/import.ts";
+import { endOf, NEVER } from "../../src/lists/expiry.ts";
+
+export const NOW = Date.UTC(2030, 0, 1);
+/** A number that card schemes publish for testing. */
+export const CARD_NUMBER = "4111111111111111";
+
+export const DEFAULTS: ImportOptions = {
+  destination: { role: "block" },
+  expiry: NEVER,
+  description: null,
+  timeZone: "UTC",
+  now: NOW,
+};
+
+type Content = string | Uint8Array;
+
+function attempt(content: Content, options: Partial<ImportOptions>): ReturnType<typeof readImport> {
+  return readImport(typeof content === "string" ? Buffer.from(content) : content, { ...DEFAULTS, ...options });
+}
+
+export async function read(content: Content, options: Partial<ImportOptions> = {}): Promise<ImportFile> {
+  const file = await attempt(content, options);
+  if (!file.ok) throw new Error(`The file was refused: ${file.problem}`);
+  return file.value;
+}
+
+export async function refusalOf(content: Content, options: Partial<ImportOptions> = {}): Promise<string> {
+  const file = await attempt(content, options);
+  if (file.ok) throw new Error(`The file was read: ${JSON.stringify(file.value).slice(0, 500)}`);
+  return file.problem;
+}
+
+export function valuesOf({ rows }: ImportFile): string[] {
+  return rows.map(({ value }) => value);
+}
+
+export function endsOf({ rows }: ImportFile): string[] {
+  return rows.map(({ expiry }) => {
+    const end = endOf(expiry, NOW);
+    return end === null ? "never" : new Date(end).toISOString().replace(".000", "");
+  });
+}
+
+/** Each entry as `list | field | value | end | description`. */
+export function entriesOf(file: ImportFile): string[] {
+  const ends = endsOf(file);
+  return file.rows.map(({ destination, field, value, description }, index) =>
+    [destination.name ?? destination.role, field, value, ends[index], description ?? "-"].join(" | "),
+  );
+}
+
+export function skipsOf({ skipped }: ImportFile): string[] {
+  return skipped.map(({ row, reason }) => `${row}: ${reason}`);
+}
+
+export function lines(...texts: string[]): string {
+  return `${texts.join("\n")}\n`;
+}
