@@ -1,7 +1,6 @@
-import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { wideEncodingOf } from "../files/text/unicode.ts";
+import { isMostlyUtf8, wideEncodingOf } from "../files/text/unicode.ts";
 
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
 const COMMENT = /^(?:$|[#;]|```)/;
@@ -33,6 +32,8 @@ export function readEnvFile(path: string): Record<string, string> {
       }
       text += `\n${next}`;
     }
+    if (value.includes("\ufffd"))
+      throw new Error(`Line ${index + 1} of ${path} has a damaged character. Type it again.`);
     settings.set(name, value);
   }
   return Object.fromEntries(settings);
@@ -48,7 +49,8 @@ function unquoted(written: string): string | undefined {
 function textOf(path: string): string {
   const bytes = bytesOf(path);
   const wide = wideEncodingOf(bytes);
-  if (!wide && isUtf8(bytes)) return bytes.toString();
+  if (!wide && isMostlyUtf8(bytes)) return bytes.toString();
+  // Loaded only when needed, so that the usual start does not pay for its tables.
   const iconv: typeof import("iconv-lite") = createRequire(import.meta.url)("iconv-lite");
   return iconv.decode(bytes, wide ?? "windows-1252");
 }

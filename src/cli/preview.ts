@@ -24,14 +24,10 @@ export async function run(args: string[]): Promise<number> {
 }
 
 async function read(args: string[], now: number): Promise<Parsed<ImportFile>> {
-  const { values, positionals } = parseArgs({
-    args,
-    allowPositionals: true,
-    options: { field: { type: "string" }, list: { type: "string", default: "block" } },
-  });
-  const [path, ...extra] = positionals;
-  if (path === undefined || extra.length > 0) {
-    return problem("Name one file: fraudlist-bot preview FILE [--field F] [--list block|allow]");
+  const { values, positionals } = parse(args) ?? {};
+  const [path, ...extra] = positionals ?? [];
+  if (!values || path === undefined || extra.length > 0) {
+    return problem("Usage: fraudlist-bot preview FILE [--field F] [--list block|allow]");
   }
   const role = values.list.toLowerCase();
   if (role !== "block" && role !== "allow") return problem("--list takes block or allow.");
@@ -48,6 +44,19 @@ async function read(args: string[], now: number): Promise<Parsed<ImportFile>> {
   };
   const bytes = await load(path);
   return bytes.ok ? readImport(bytes.value, options) : bytes;
+}
+
+/** Undefined for an unknown option, or one without its value. */
+function parse(args: string[]): { values: { field?: string; list: string }; positionals: string[] } | undefined {
+  try {
+    return parseArgs({
+      args,
+      allowPositionals: true,
+      options: { field: { type: "string" }, list: { type: "string", default: "block" } },
+    });
+  } catch {
+    return undefined;
+  }
 }
 
 async function load(path: string): Promise<Parsed<Buffer>> {

@@ -1,0 +1,53 @@
+import { dirname } from "node:path";
+import { expect, test, vi } from "vitest";
+import { run } from "../../src/cli/preview.ts";
+import { MAX_FILE_BYTES } from "../../src/files/limits.ts";
+import { savedFile } from "../files/saved-file.ts";
+import { lines } from "../files/support.ts";
+
+async function preview(...args: string[]): Promise<{ code: number; stdout: string; stderr: string }> {
+  const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "write").mockReturnValue(true));
+  try {
+    const code = await run(args);
+    const [stdout = "", stderr = ""] = spies.map(({ mock }) => mock.calls.map(([text]) => text).join(""));
+    return { code, stdout, stderr };
+  } finally {
+    vi.restoreAllMocks();
+  }
+}
+
+test("entries go to stdout as JSON lines, blocked and in UTC, and skipped rows go to stderr", async () => {
+  const path = savedFile(lines("email,expires,reason", "a@example.com,2132-01-15 10:00,Ring", "broken,,"));
+  const { code, stdout, stderr } = await preview(path);
+  expect(code).toBe(0);
+  expect(stdout).toBe(
+    '{"list":"block","field":"email","value":"a@example.com","expires_at":"2132-01-15T10:00:00.000Z","description":"Ring"}\n',
+  );
+  expect(stderr).toContain("Skipped row 3 (broken): “broken” is not a valid email address.\nEntries: 1. Skipped: 1.\n");
+});
+
+test("--field and --list are the defaults", async () => {
+  const { stdout } = await preview(savedFile("0042\n"), "--field", "customer", "--list", "allow");
+  expect(JSON.parse(stdout)).toEqual({
+    list: "allow",
+    field: "customer",
+    value: "0042",
+    expires_at: null,
+    description: null,
+  });
+});
+
+test.each<[string, (path: string) => string[], RegExp]>([
+  ["no file", () => [], /^Usage: /],
+  ["a missing file", (path) => [`${path}.missing`], /There is no file/],
+  ["a folder", (path) => [dirname(path)], /is a folder/],
+  ["an unknown list", (path) => [path, "--list", "grey"], /--list takes block or allow/],
+  ["an unknown field", (path) => [path, "--field", "phone"], /--field takes one of/],
+  ["an unknown option", (path) => [path, "--lists"], /fraudlist-bot preview FILE/],
+  ["an option without its value", (path) => [path, "--list"], /fraudlist-bot preview FILE/],
+  ["a file with no entry", () => [savedFile("email\n")], /no entry to import/],
+  ["a file over the limit", () => [savedFile(Buffer.alloc(MAX_FILE_BYTES + 5))], /over 10 MB/],
+])("%s ends with exit 1 and the cause", async (_fault, argsFor, cause) => {
+  const result = await preview(...argsFor(savedFile("a@example.com\n")));
+  expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(cause) });
+});
