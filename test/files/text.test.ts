@@ -65,6 +65,7 @@ describe("code pages", () => {
   test.each([
     ["EUC-KR", "도난 카드"],
     ["GB18030", "被盗的卡"],
+    ["Shift_JIS", "ギフト"],
   ])("too little %s to tell skips the row, and never garbles it", async (page, text) => {
     expect(skipsOf(await read(saved(text, page)))).toEqual([expect.stringMatching(/^2: .*unknown encoding/)]);
   });

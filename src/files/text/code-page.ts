@@ -41,6 +41,10 @@ const MIN_CONFIDENCE = 11;
 const GARBLED = [
   // A symbol that people do not type.
   /[^\p{L}\p{M}\p{ASCII}\s‘’“”„«»–—…•·€£¥°§®©™¿¡±½¼¾×№、。「」，：（）！？]/u,
+  // Letters by their Unicode class only. Japanese read as Western is full of the first.
+  /[ƒˆˇ]/u,
+  // Two-byte characters that share their first byte, as katakana do.
+  /^(\P{ASCII}).(?:\1.){2,}$/u,
   // An accented capital inside a word.
   /\p{Ll}(?!\p{ASCII})\p{Lu}|\p{L}(?!\p{ASCII})\p{Lu}\p{Ll}/u,
   // A symbol that touches a word on the wrong side.
