@@ -10,6 +10,9 @@ export const PATIENCE_MS = 15 * MINUTE_MS;
 /** How many values one message of a confirmation holds. */
 export const RESULTS_PER_NOTICE = 15;
 
+/** How many values of a long change its card shows. */
+export const SAMPLE_OF_A_LONG_CHANGE = 10;
+
 export type NewItem = Pick<Item, "value" | "plan">;
 
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */

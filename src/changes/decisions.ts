@@ -7,7 +7,7 @@ import type { Person, Right } from "./access.ts";
 import { createdCount, isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "./change.ts";
 import type { Core } from "./core.ts";
 import { changeEvent } from "./events.ts";
-import { recordInTime, submitDerived } from "./intake.ts";
+import { readInTime, recordInTime, submitDerived } from "./intake.ts";
 import { noticesOf } from "./requests.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
@@ -62,7 +62,7 @@ export async function decide(
   const actorId = click.origin.userId;
   const [access, change] = await Promise.all([
     core.people.check(actorId, right, { fresh: right === "decide" }),
-    core.store.changes.get(changeId),
+    readInTime(core.store.changes.get(changeId)),
   ]);
   if (change === undefined) return { kind: "missing" };
   let objection: Objection | null = { kind: "access_unknown" };
@@ -161,7 +161,8 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
   // Keyed on the change rather than the click, so that a double click is one undo.
   const submission = {
     deliveryKey: `undo:${change.id}:${change.retries}`,
-    origin,
+    // Confirmed in the thread of the card that it takes back.
+    origin: change.card ? { ...origin, channel: change.card.channel, thread: change.card.thread } : origin,
     ask: { kind: "undo", sourceId: change.id },
   } as const;
   const size = createdCount(await core.store.items.totals(change.id));

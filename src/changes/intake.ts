@@ -105,6 +105,18 @@ export async function recordInTime<T extends boolean | object>(
   throw new NotRecordedError(isCommitting);
 }
 
+/** A read that a change depends on. If the database does not answer it, the person is told as for a write. */
+export async function readInTime<T>(read: Promise<T>): Promise<T> {
+  const answer = await within(
+    RECORD_DEADLINE_MS,
+    read.then((value) => ({ value })),
+  ).catch((error: unknown) => {
+    throw new NotRecordedError(false, error);
+  });
+  if (answer === undefined) throw new NotRecordedError(false);
+  return answer.value;
+}
+
 async function enqueue(tables: Tables, change: Change, at: number, items: Item[]): Promise<void> {
   await tables.audit.append([
     changeEvent("requested", change, { at, actorId: change.requesterId, items, note: askNote(change) }),

@@ -6,14 +6,15 @@ import { isLive, refOf } from "../lists/entry.ts";
 import { hides } from "../lists/finding.ts";
 import { keyOf } from "../lists/values.ts";
 import type { ApprovalReason, ChangeNotice, Item } from "../store/records.ts";
-import { isLong, MAX_VALUES } from "./change.ts";
+import { isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "./change.ts";
 import { alreadyListed } from "./cover.ts";
 import { changeEvent } from "./events.ts";
 import { saveItems } from "./journal.ts";
 import { isItsTurn, type Obstacle } from "./planning.ts";
 import type { Run } from "./run.ts";
 
-const SAMPLE_OF_A_LONG_CHANGE = 10;
+/** A card is sure to have room for this many. */
+const MOST_VALUES_WITHOUT_A_FILE = 10;
 
 interface Request {
   items: Item[];
@@ -69,7 +70,7 @@ export async function requestApproval(
       await tables.audit.append([
         changeEvent("held", change, { at: now, actorId: null, items: shown, note: reasons.join(", ") }),
       ]);
-      const hasFile = isLong(change) || change.ask.kind === "import";
+      const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE || change.ask.kind === "import";
       await tables.notices.add(noticesOf(change.id, hasFile ? ["card", "values_file"] : ["card"]), now);
       // An open request must not hold up a block of the same value.
       await run.leaveTurns(tables);

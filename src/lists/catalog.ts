@@ -18,7 +18,7 @@ export type Roles = Record<Role, readonly string[]>;
 export class Catalog {
   private readonly fixed: List[];
   private readonly cache: LRUCache<"lists", List[]>;
-  private named: List[] = [];
+  private named: List[] | undefined;
 
   constructor(
     readonly hasV1: boolean,
@@ -40,13 +40,18 @@ export class Catalog {
     return this.v2 !== undefined;
   }
 
+  /** Whether `known` can be taken for all the lists there are. */
+  get isLoaded(): boolean {
+    return !this.hasV2 || this.named !== undefined;
+  }
+
   hasNamedListsFor(role: Role): boolean {
     return this.roles[role].length > 0;
   }
 
   /** The lists last seen, without asking the gateway. */
   known(): List[] {
-    return [...this.fixed, ...this.named];
+    return [...this.fixed, ...(this.named ?? [])];
   }
 
   async load({ fresh = false } = {}): Promise<List[]> {

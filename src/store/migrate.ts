@@ -32,3 +32,11 @@ export async function countPendingMigrations({ db }: Session): Promise<number> {
   if (applied.some(({ name }) => !(name in MIGRATIONS))) throw new NewerDatabaseError();
   return Object.keys(MIGRATIONS).length - applied.length;
 }
+
+/** For whoever starts the bot. Drivers name the host or file at fault, and never the password. */
+export function describeOpeningError(error: unknown): string {
+  if (error instanceof NewerDatabaseError) return error.message;
+  const cause = error instanceof AggregateError ? error.errors[0] : error;
+  const reason = cause instanceof Error ? cause.message : "unknown error";
+  return `The database cannot be opened (${reason}). Check DATABASE_URL, and that the bot may reach and write to it.`;
+}

@@ -1,0 +1,209 @@
+import { once } from "node:events";
+import type { Server } from "node:http";
+import { WebClient, type WebClientOptions } from "@slack/web-api";
+import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { GatewayAlerts } from "./changes/alerts.ts";
+import { startHousekeeping } from "./changes/housekeeping.ts";
+import { ProtectedValues } from "./changes/protected.ts";
+import { Reader } from "./changes/reader.ts";
+import { createWorker } from "./changes/worker.ts";
+import { type Clock, systemClock, within } from "./clock.ts";
+import type { Settings } from "./config.ts";
+import { Browser } from "./lists/browser.ts";
+import { Catalog } from "./lists/catalog.ts";
+import { Finder } from "./lists/finder.ts";
+import { Gateway } from "./lists/gateway.ts";
+import { Orders } from "./lists/orders.ts";
+import type { Log } from "./log.ts";
+import { createMetrics, type Metrics } from "./metrics.ts";
+import { healthRoutes, listen, metricsRoutes, portOf } from "./server.ts";
+import { createAnnouncer } from "./slack/announcer/index.ts";
+import { Connection } from "./slack/api/connection.ts";
+import { FileTransfer } from "./slack/api/file-transfer.ts";
+import { Messenger } from "./slack/api/messenger.ts";
+import { SlackPeople } from "./slack/api/people.ts";
+import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
+import { Workspace } from "./slack/api/workspace.ts";
+import { addListeners } from "./slack/listeners/index.ts";
+import type { Services } from "./slack/services.ts";
+import { type RequestEvent, SolidgateV1, SolidgateV2 } from "./solidgate/index.ts";
+import { describeOpeningError, migrate } from "./store/migrate.ts";
+import { Store } from "./store/store.ts";
+import { Teardown } from "./teardown.ts";
+
+export interface Bot {
+  port: number;
+  metricsPort: number | undefined;
+  /** Stops taking deliveries, finishes the work that is due, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+/** The bot's ways to Slack and Solidgate. Making them calls nothing. */
+export interface Remotes extends Pick<Services, "workspace" | "catalog" | "gateway" | "orders"> {
+  people: SlackPeople;
+  web: WebClient;
+  webOptions: WebClientOptions;
+  dispatcher: Dispatcher;
+  close(): Promise<void>;
+}
+
+/** Together they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
+const GRACE_MS = { listeners: 5_000, worker: 12_000, announcer: 6_000, database: 2_000 };
+
+export function createRemotes(
+  settings: Settings,
+  log: Log,
+  clock: Clock,
+  onRequest?: (event: RequestEvent) => void,
+): Remotes {
+  const {
+    HTTPS_PROXY: httpsProxy,
+    SOLIDGATE_PUBLIC_KEY: publicKey,
+    SOLIDGATE_SECRET_KEY: secretKey,
+    SOLIDGATE_API_KEY: apiKey,
+  } = settings;
+  // Plain HTTP is only ever to loopback, which no proxy should see.
+  const dispatcher = httpsProxy
+    ? new EnvHttpProxyAgent({ httpsProxy, httpProxy: "", noProxy: settings.NO_PROXY })
+    : new Agent();
+  const shared = {
+    dispatcher,
+    onRequest,
+    timeoutMs: settings.SOLIDGATE_TIMEOUT_MS,
+    rateLimit: settings.SOLIDGATE_RATE_LIMIT,
+  };
+  const urls = { baseUrl: settings.SOLIDGATE_V1_URL, payUrl: settings.SOLIDGATE_PAY_URL };
+  const v1 = publicKey && secretKey ? new SolidgateV1({ ...shared, ...urls, publicKey, secretKey }) : undefined;
+  const v2 = apiKey ? new SolidgateV2({ ...shared, baseUrl: settings.SOLIDGATE_V2_URL, apiKey }) : undefined;
+  const roles = { block: settings.FRAUDLIST_BLOCK_LISTS, allow: settings.FRAUDLIST_ALLOW_LISTS };
+
+  const options = webOptions(settings.SLACK_API_URL, dispatcher, log);
+  const web = new WebClient(settings.SLACK_BOT_TOKEN, options);
+  const workspace = new Workspace(web, clock);
+  const audiences = {
+    viewers: settings.FRAUDLIST_VIEWERS,
+    operators: settings.FRAUDLIST_OPERATORS,
+    approvers: settings.FRAUDLIST_APPROVERS,
+  };
+  return {
+    dispatcher,
+    web,
+    webOptions: options,
+    workspace,
+    people: new SlackPeople(web, workspace, audiences, clock, log),
+    catalog: new Catalog(v1 !== undefined, v2, roles, clock),
+    gateway: new Gateway(v1, v2),
+    orders: new Orders(v1),
+    close: async () => void (await Promise.all([v1?.close(), v2?.close(), dispatcher.destroy()])),
+  };
+}
+
+export async function startBot(settings: Settings, log: Log, clock: Clock = systemClock): Promise<Bot> {
+  const teardown = new Teardown();
+  try {
+    const store = await openStore(settings.DATABASE_URL, log, teardown);
+    const metrics = settings.METRICS_PORT === undefined ? undefined : await createMetrics(store, clock);
+    const alerts = new GatewayAlerts(store, clock, log);
+    const remotes = createRemotes(settings, log, clock, (event) => {
+      metrics?.observeGateway(event);
+      alerts.observe(event);
+    });
+    teardown.add(remotes.close);
+    await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
+
+    const services = createServices(settings, remotes, { store, clock, log }, metrics);
+    const connection = new Connection({
+      botToken: settings.SLACK_BOT_TOKEN,
+      appToken: settings.SLACK_APP_TOKEN,
+      signingSecret: settings.SLACK_SIGNING_SECRET,
+      web: remotes.webOptions,
+      dispatcher: remotes.dispatcher,
+      log,
+      onAck: (ms) => metrics?.observeAck(ms),
+    });
+    addListeners(connection.app, services);
+
+    const [worker, announcer] = [createWorker(services), createAnnouncer(services)];
+    worker.start();
+    announcer.start();
+    teardown.add(() => announcer.stop(GRACE_MS.announcer));
+    teardown.add(() => worker.stop(GRACE_MS.worker));
+    teardown.add(startHousekeeping(services));
+    // Also shows at once, in the team's channel, if v2's key is broken.
+    remotes.catalog.load().catch((error: unknown) => log.warn({ err: error }, "cannot read v2's lists yet"));
+
+    const { socket, requestListener } = connection;
+    const readiness = {
+      database: () => store.ping().then(() => true),
+      slack: async () => socket?.isUp !== false && Boolean(await remotes.workspace.identity()),
+    };
+    const servers: Server[] = [];
+    teardown.add(async () => {
+      const closed = servers.map((server) => once(server.close(), "close"));
+      // The socket stays open meanwhile, since acknowledgements travel over it.
+      await connection.drain(GRACE_MS.listeners);
+      await socket?.stop();
+      for (const server of servers) server.closeAllConnections();
+      await Promise.all(closed);
+    });
+    servers.push(
+      await listen({ ...healthRoutes(readiness), "POST /slack/events": requestListener }, settings.PORT, settings.HOST),
+    );
+    if (metrics) servers.push(await listen(metricsRoutes(metrics), settings.METRICS_PORT ?? 0, settings.HOST));
+    if (socket) await greetSlack("SLACK_APP_TOKEN", socket.start(), log);
+
+    const [port = 0, metricsPort] = servers.map(portOf);
+    log.info({ port, metricsPort, mode: socket ? "socket" : "http" }, "started");
+    return { port, metricsPort, stop: () => teardown.run() };
+  } catch (error) {
+    await teardown.run();
+    throw error;
+  }
+}
+
+async function openStore(url: string, log: Log, teardown: Teardown): Promise<Store> {
+  try {
+    const store = await Store.open(url, log);
+    teardown.add(() => within(GRACE_MS.database, store.close()));
+    await migrate(store.session);
+    return store;
+  } catch (error) {
+    throw new Error(describeOpeningError(error), { cause: error });
+  }
+}
+
+function createServices(
+  settings: Settings,
+  remotes: Remotes,
+  base: Pick<Services, "store" | "clock" | "log">,
+  metrics?: Metrics,
+): Services {
+  const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
+  return {
+    ...base,
+    ...{ settings, gateway, catalog, people, orders, workspace },
+    policy: {
+      approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
+      bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,
+      approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
+      protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
+    },
+    reader: new Reader(new Finder(gateway, catalog), base.store, base.clock),
+    browser: new Browser(gateway, catalog, base.clock),
+    messenger: new Messenger(web, dispatcher, base.log),
+    files: new FileTransfer(web, dispatcher),
+    views: web.views,
+    countOutcome: (status) => metrics?.countOutcome(status),
+  };
+}
+
+/** A refused token stops the start. An outage does not: recorded changes can still be applied. */
+async function greetSlack(setting: string, greeting: Promise<unknown>, log: Log): Promise<void> {
+  try {
+    await greeting;
+  } catch (error) {
+    if (isBadToken(error))
+      throw new Error(`Slack refused ${setting} (${refusalOf(error)}). Copy it again from the app's settings.`);
+    log.warn({ err: error }, "cannot reach Slack yet");
+  }
+}

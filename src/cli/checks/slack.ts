@@ -1,0 +1,111 @@
+import type { Remotes } from "../../app.ts";
+import type { Audience, Settings } from "../../config.ts";
+import { refusalOf } from "../../slack/api/web.ts";
+import type { Identity } from "../../slack/api/workspace.ts";
+import { SCOPES } from "../../slack/manifest.ts";
+import { fail, pass, type Result, warn } from "./result.ts";
+
+/** Slack allows 100 reads of people a minute, and the bot may be running. */
+const MOST_APPROVERS_TRIED = 20;
+
+export async function checkSlack(settings: Settings, remotes: Remotes): Promise<Result[]> {
+  const [identity, transport] = await Promise.all([
+    remotes.workspace.identity().catch(causeOf),
+    checkTransport(settings, remotes),
+  ]);
+  if (typeof identity === "string") {
+    return [
+      fail(`SLACK_BOT_TOKEN: ${identity}. Copy the Bot User OAuth Token from the app's OAuth & Permissions page.`),
+      transport,
+    ];
+  }
+  const audiences = Object.entries({
+    FRAUDLIST_OPERATORS: settings.FRAUDLIST_OPERATORS,
+    FRAUDLIST_VIEWERS: settings.FRAUDLIST_VIEWERS,
+    FRAUDLIST_APPROVERS: settings.FRAUDLIST_APPROVERS,
+  });
+  const results = await Promise.all([
+    checkChannel(settings, remotes),
+    ...audiences.map(([name, audience]) => checkAudience(name, audience, remotes)),
+    settings.FRAUDLIST_APPROVAL_FOR.length > 0 ? checkApprovers(settings.FRAUDLIST_APPROVERS, remotes) : [],
+  ]);
+  return [pass(`SLACK_BOT_TOKEN works, in ${identity.url}`), transport, ...checkScopes(identity), ...results.flat()];
+}
+
+function causeOf(error: unknown): string {
+  const refusal = refusalOf(error);
+  return refusal
+    ? `Slack answered ${refusal}`
+    : "Slack did not answer; check the network, SLACK_API_URL and HTTPS_PROXY";
+}
+
+async function checkTransport({ SLACK_APP_TOKEN: token }: Settings, { web }: Remotes): Promise<Result> {
+  if (!token) return pass("HTTP mode. SLACK_SIGNING_SECRET is first tried when Slack verifies the request URL");
+  // This only asks for an address. No connection is made, so a running bot loses no delivery.
+  return web.apps.connections.open({ token }).then(
+    () => pass("SLACK_APP_TOKEN works, for Socket Mode"),
+    (error: unknown) =>
+      fail(
+        `SLACK_APP_TOKEN: ${causeOf(error)}. Make an app-level token with connections:write under Basic Information.`,
+      ),
+  );
+}
+
+function checkScopes({ scopes }: Identity): Result[] {
+  if (scopes === undefined) return [warn("Slack did not say which scopes the token has.")];
+  const missing = Object.entries(SCOPES).filter(([scope]) => !scopes.includes(scope));
+  if (missing.length === 0) return [pass("The token has every scope in use")];
+  return missing.map(([scope, use]) =>
+    fail(`The scope ${scope} is missing; it is for ${use}. Add it and reinstall the app.`),
+  );
+}
+
+async function checkChannel({ FRAUDLIST_CHANNEL: id }: Settings, { web }: Remotes): Promise<Result> {
+  const invite = "Type /invite @fraudlist in the channel";
+  const channel = await web.conversations.info({ channel: id }).then((reply) => reply.channel, causeOf);
+  if (typeof channel !== "object")
+    return fail(`FRAUDLIST_CHANNEL: ${channel}. Check the id. If it is private: ${invite}.`);
+  if (channel.is_archived) return fail("FRAUDLIST_CHANNEL is archived. Unarchive it, or name another.");
+  if (channel.is_member === false) return fail(`The bot is not a member of FRAUDLIST_CHANNEL. ${invite}.`);
+  if (channel.is_read_only)
+    return fail("FRAUDLIST_CHANNEL is read-only. Let the bot post there, in the channel's settings.");
+  if (channel.is_ext_shared || channel.is_pending_ext_shared) {
+    return fail("FRAUDLIST_CHANNEL is shared with another organisation, which would see every request. Name another.");
+  }
+  return pass(`The bot is in #${channel.name}, and can post there`);
+}
+
+async function checkAudience(name: string, { users, groups }: Audience, { people }: Remotes): Promise<Result[]> {
+  const ofGroup = (id: string): Promise<Result> =>
+    people.membersOf(id).then(
+      ({ size }) =>
+        size > 0 ? pass(`${name}: the group ${id} has ${size} member(s)`) : warn(`${name}: the group ${id} is empty.`),
+      (error: unknown) =>
+        fail(`${name}: the group ${id} cannot be read: ${causeOf(error)}. Check its id; groups need a paid plan.`),
+    );
+  const ofUser = async (id: string): Promise<Result[]> => {
+    const access = await people.check(id, "read");
+    if (access.kind === "granted")
+      return access.person.email ? [] : [warn(`${name}: ${id} shows no email, so cannot make changes.`)];
+    const state =
+      access.kind === "unknown"
+        ? "could not be read"
+        : `does not count (${access.denial === "outsider" ? "unknown, or from another organisation" : access.denial})`;
+    return [warn(`${name}: ${id} ${state}. Check the id, under Copy member ID in their profile.`)];
+  };
+  return (await Promise.all([...groups.map(ofGroup), ...users.map(ofUser)])).flat();
+}
+
+async function checkApprovers({ everyone, users, groups }: Audience, { people }: Remotes): Promise<Result> {
+  if (everyone) return warn("FRAUDLIST_APPROVERS is everyone, so any two members can lift a block.");
+  // A group that cannot be read is reported with its setting.
+  const members = await Promise.all(groups.map((id) => people.membersOf(id).catch(() => [])));
+  const candidates = [...new Set([...users, ...members.flatMap((ids) => [...ids])])].slice(0, MOST_APPROVERS_TRIED);
+  const checks = await Promise.all(candidates.map((id) => people.check(id, "decide")));
+  const { length } = checks.filter(({ kind }) => kind === "granted");
+  if (length === 0)
+    return fail("Nobody can approve. Name an active member, or a group with one, in FRAUDLIST_APPROVERS.");
+  return length === 1
+    ? warn("Only one person can approve, so nobody can decide their own requests.")
+    : pass("At least two people can approve");
+}

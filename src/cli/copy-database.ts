@@ -1,0 +1,27 @@
+import { existsSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { createLog } from "../log.ts";
+import { copyStore } from "../store/copy.ts";
+import { migrate } from "../store/migrate.ts";
+import { Store, sqlitePath } from "../store/store.ts";
+import { readEnvironment } from "./environment.ts";
+
+export async function run(args: string[]): Promise<number> {
+  const [file, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
+  if (file === undefined || extra.length > 0) throw new Error("Name one file: fraudlist-bot copy-database SQLITE_FILE");
+  const path = sqlitePath(file) ?? file;
+  if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
+  const target = readEnvironment().DATABASE_URL ?? "";
+  if (!/^postgres(ql)?:/.test(target)) throw new Error("Set DATABASE_URL to the postgres://… address to copy into.");
+
+  const log = createLog("warn");
+  const [sqlite, postgres] = await Promise.all([Store.open(`file:${path}`, log), Store.open(target, log)]);
+  try {
+    await migrate(sqlite.session);
+    await migrate(postgres.session);
+    console.log(`Copied ${await copyStore(sqlite, postgres)} rows. Keep ${path} as a backup.`);
+    return 0;
+  } finally {
+    await Promise.all([sqlite.close(), postgres.close()]);
+  }
+}

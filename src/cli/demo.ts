@@ -1,0 +1,57 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { startBot } from "../app.ts";
+import { readSettings } from "../config.ts";
+import { createLog } from "../log.ts";
+import { startDemoPage } from "../sandbox/page-server/index.ts";
+import { LIST_ROLES, SAMPLE_FILES, stockAccount } from "../sandbox/scenario/merchant.ts";
+import { ACCESS, CHANNELS, POSTS, ROLES, SUGGESTIONS, WORKSPACE } from "../sandbox/scenario/team.ts";
+import { startSlackSandbox } from "../sandbox/slack/index.ts";
+import { startSolidgateSandbox } from "../sandbox/solidgate/index.ts";
+import { COMMANDS } from "../slack/manifest.ts";
+import { SHORTCUT } from "../slack/views/ids.ts";
+import { Teardown } from "../teardown.ts";
+import { stopSignal } from "./signals.ts";
+
+/** Reads neither `.env` nor the environment, so real credentials lying about can never be used by it. */
+export async function run(args: string[]): Promise<number> {
+  const { port = "0" } = parseArgs({ args, options: { port: { type: "string" } } }).values;
+  if (!/^\d+$/.test(port) || Number(port) > 65_535) throw new Error("--port takes a number from 0 to 65535.");
+  const stopping = stopSignal();
+  const teardown = new Teardown();
+  try {
+    const folder = await mkdtemp(join(tmpdir(), "fraudlist-demo-"));
+    teardown.add(() => rm(folder, { recursive: true }));
+    const [slack, solidgate] = await Promise.all([startSlackSandbox(WORKSPACE), startSolidgateSandbox()]);
+    teardown.add(() => Promise.all([slack.close(), solidgate.close()]));
+    stockAccount(solidgate, Date.now());
+    for (const post of POSTS) slack.post(post);
+
+    const local = { HOST: "127.0.0.1", PORT: "0", DATABASE_URL: `file:${join(folder, "demo.db")}` };
+    const settings = readSettings({ ...slack.env("http"), ...solidgate.env, ...ACCESS, ...LIST_ROLES, ...local });
+    const bot = await startBot(settings, createLog("warn"));
+    teardown.add(bot.stop);
+    slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
+
+    const page = await startDemoPage({
+      slack,
+      port: Number(port),
+      people: ROLES,
+      channel: CHANNELS.team,
+      commands: Object.keys(COMMANDS).map((name) => `/${name}`),
+      suggestions: SUGGESTIONS,
+      shortcuts: [SHORTCUT],
+      samples: SAMPLE_FILES,
+    });
+    teardown.add(page.close);
+    console.log(
+      `The sandbox is at ${page.url}\nNothing in it reaches Slack or Solidgate. Ctrl-C stops it and discards its data.`,
+    );
+    await stopping;
+    return 0;
+  } finally {
+    await teardown.run();
+  }
+}

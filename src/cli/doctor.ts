@@ -1,0 +1,47 @@
+import { parseArgs } from "node:util";
+import { createRemotes } from "../app.ts";
+import { systemClock } from "../clock.ts";
+import { type Environment, readSettings, SETTING_NAMES, SettingsError } from "../config.ts";
+import { createLog } from "../log.ts";
+import { checkDatabase } from "./checks/database.ts";
+import { checkGateway } from "./checks/gateway.ts";
+import { fail, pass, type Result, warn } from "./checks/result.ts";
+import { checkSlack } from "./checks/slack.ts";
+import { readEnvironment } from "./environment.ts";
+
+const MARKS = { ok: "ok  ", warn: "warn", fail: "FAIL" };
+
+export async function run(args: string[]): Promise<number> {
+  parseArgs({ args });
+  const environment = readEnvironment();
+  const results = [...strayNames(environment), ...(await examine(environment))];
+  for (const { level, text } of results) console.log(`${MARKS[level]}  ${text}`);
+  const failures = results.filter(({ level }) => level === "fail").length;
+  console.log(failures === 0 ? "\nReady to start." : `\n${failures} to mend.`);
+  return failures === 0 ? 0 : 1;
+}
+
+/** A misspelt FRAUDLIST_PROTECTED would otherwise protect nothing, in silence. */
+function strayNames(environment: Environment): Result[] {
+  const strays = Object.keys(environment).filter(
+    (name) => /^(FRAUDLIST|SOLIDGATE)_/i.test(name) && !SETTING_NAMES.includes(name),
+  );
+  return strays.map((name) => warn(`${name} is not a setting, and is ignored. Check its spelling.`));
+}
+
+async function examine(environment: Environment): Promise<Result[]> {
+  try {
+    const settings = readSettings(environment);
+    const log = createLog("silent");
+    const remotes = createRemotes(settings, log, systemClock);
+    const checks = [
+      checkSlack(settings, remotes),
+      checkGateway(settings, remotes),
+      checkDatabase(settings.DATABASE_URL, log),
+    ];
+    return [pass("The settings are complete"), ...(await Promise.all(checks).finally(remotes.close)).flat()];
+  } catch (error) {
+    if (error instanceof SettingsError) return error.problems.map(fail);
+    throw error;
+  }
+}

@@ -1,0 +1,24 @@
+import { parseArgs } from "node:util";
+import { readSettings } from "../config.ts";
+import { createLog, logUnexpected } from "../log.ts";
+import { readEnvironment } from "./environment.ts";
+import { exitSoon, stopSignal } from "./signals.ts";
+
+export async function run(args: string[]): Promise<number> {
+  parseArgs({ args });
+  const settings = readSettings(readEnvironment());
+  const log = createLog(settings.LOG_LEVEL);
+  // Node would print the error's message, which can quote a list value.
+  process.on("unhandledRejection", (error) => logUnexpected(log, error));
+  const stopping = stopSignal();
+  try {
+    // Loaded only now, so that a mistake in the settings shows at once.
+    const bot = await (await import("../app.ts")).startBot(settings, log);
+    await stopping;
+    log.info("stopping");
+    await bot.stop();
+    return 0;
+  } finally {
+    exitSoon();
+  }
+}

@@ -1,0 +1,185 @@
+import ipaddr from "ipaddr.js";
+import { z } from "zod";
+import { lengthMs, parseDuration } from "./lists/expiry.ts";
+
+export class SettingsError extends Error {
+  constructor(readonly problems: string[]) {
+    super(["Mend these settings, in the environment or in .env:", ...problems.map((line) => `  ${line}`)].join("\n"));
+  }
+}
+
+export type Environment = Record<string, string | undefined>;
+
+// No message below quotes what was set: a secret is easily pasted into the wrong setting.
+
+const required = (hint: string): z.ZodString => z.string(`is required: ${hint}`);
+const secret = (text: z.ZodString = z.string()): z.ZodString =>
+  text.regex(/^[\x21-\x7e]+$/, "has a space or an unusual character in it. Copy it again");
+const split = (text: string): string[] => text.split(/[,\n]/).flatMap((part) => part.trim() || []);
+const names = z.string().transform(split).default([]);
+
+function wholeNumber(min: number, max: number): z.ZodType<number> {
+  const isInRange = (text: string): boolean => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max;
+  return z.string().refine(isInRange, `must be a whole number from ${min} to ${max}`).transform(Number);
+}
+
+const baseUrl = z
+  .string()
+  .refine(
+    (text) =>
+      URL.canParse(text) && /^(https:\/\/|http:\/\/(localhost|127[\d.]+|\[::1\])(:\d+)?$)/.test(new URL(text).origin),
+    "must be an https:// address; plain http:// is only for loopback",
+  );
+
+/** Who holds a role, by Slack's ids. */
+export interface Audience {
+  everyone: boolean;
+  users: string[];
+  groups: string[];
+}
+
+const AUDIENCE_HINT = "user ids (U…) and user-group ids (S…), separated by commas, or everyone";
+const audience = required(AUDIENCE_HINT)
+  .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+  .refine(
+    (ids) => ids.length > 0 && ids.every((id) => /^[UWS][A-Z\d_]+$/.test(id) || /^everyone$/i.test(id)),
+    `must be ${AUDIENCE_HINT}`,
+  )
+  .transform(
+    (ids): Audience => ({
+      everyone: ids.some((id) => /^everyone$/i.test(id)),
+      users: ids.filter((id) => /^[UW]/.test(id)),
+      groups: ids.filter((id) => id.startsWith("S")),
+    }),
+  );
+const NOBODY: Audience = { everyone: false, users: [], groups: [] };
+
+const REASONS = ["block", "allow", "unblock", "unallow", "bulk", "protected"] as const;
+const approvalFor = z
+  .string()
+  .transform((text) => (/^none$/i.test(text) ? [] : text.toLowerCase().split(/[\s,]+/)))
+  .pipe(z.array(z.enum(REASONS, `must be any of ${REASONS.join(", ")}; or none`)));
+
+const durationMs = z
+  .string()
+  .transform((text) => {
+    const duration = parseDuration(text);
+    return duration?.ok ? lengthMs(duration.value) : Number(/^(\d{1,9})s$/.exec(text)?.[1] ?? 0) * 1000;
+  })
+  .refine((ms) => ms > 0, "must be a duration such as 30min, 24h or 2d");
+
+const commandPrefix = z
+  .string()
+  .regex(/^[a-z\d_-]{1,20}$/, "must be up to 20 lower-case letters, digits, - or _, such as sg-")
+  .default("");
+
+const schema = z.object({
+  SLACK_BOT_TOKEN: secret(required("the app's Bot User OAuth Token, xoxb-…")).regex(
+    /^(?!xapp-)/,
+    "holds the app-level token; it needs the bot token, xoxb-…",
+  ),
+  SLACK_APP_TOKEN: secret()
+    .regex(/^(?!xox)/, "needs the app-level token, xapp-…")
+    .optional(),
+  SLACK_SIGNING_SECRET: secret().optional(),
+  SLACK_API_URL: baseUrl.transform((url) => url.replace(/\/*$/, "/")).default("https://slack.com/api/"),
+  HOST: z.string().optional(),
+  PORT: wholeNumber(0, 65_535).default(3000),
+  METRICS_PORT: wholeNumber(0, 65_535).optional(),
+  SOLIDGATE_PUBLIC_KEY: secret().optional(),
+  SOLIDGATE_SECRET_KEY: secret().optional(),
+  SOLIDGATE_API_KEY: secret().optional(),
+  SOLIDGATE_V1_URL: baseUrl.optional(),
+  SOLIDGATE_V2_URL: baseUrl.optional(),
+  SOLIDGATE_PAY_URL: baseUrl.optional(),
+  SOLIDGATE_RATE_LIMIT: z
+    .string()
+    .transform(Number)
+    .refine((rate) => rate > 0 && Number.isFinite(rate), "must be a number of requests a second, above zero")
+    .default(10),
+  SOLIDGATE_TIMEOUT_MS: wholeNumber(1, 600_000).default(10_000),
+  FRAUDLIST_CHANNEL: required("the id of the team's channel, C…").regex(
+    /^[CG][A-Z\d_]+$/,
+    "must be a channel's id (C…), not its name. It is at the foot of the channel's About tab",
+  ),
+  FRAUDLIST_OPERATORS: audience,
+  FRAUDLIST_VIEWERS: audience.default(NOBODY),
+  FRAUDLIST_APPROVERS: audience.default(NOBODY),
+  FRAUDLIST_APPROVAL_FOR: approvalFor.default(["allow", "unblock", "bulk", "protected"]),
+  FRAUDLIST_BULK_THRESHOLD: wholeNumber(0, 1_000_000_000).default(25),
+  FRAUDLIST_APPROVAL_TTL: durationMs.prefault("24h"),
+  FRAUDLIST_PROTECTED: names.refine(
+    (rules) => rules.every((rule) => !/^[\da-f.:]+\//i.test(rule) || ipaddr.isValidCIDR(rule)),
+    "has a range that is not valid CIDR, such as 203.0.113.0/24",
+  ),
+  FRAUDLIST_BLOCK_LISTS: names,
+  FRAUDLIST_ALLOW_LISTS: names,
+  FRAUDLIST_COMMAND_PREFIX: commandPrefix,
+  DATABASE_URL: z
+    .string()
+    .regex(/^(file:.|postgres(ql)?:\/\/)/, "must be file:PATH or postgres://…")
+    .default("file:data/fraudlist.db"),
+  LOG_LEVEL: z
+    .string()
+    .toLowerCase()
+    .regex(/^(trace|debug|info|warn|error|fatal|silent)$/, "must be debug, info, warn, error or silent")
+    .default("info"),
+  HTTPS_PROXY: z
+    .string()
+    .refine((url) => /^https?:\/\//.test(url) && URL.canParse(url), "must be an http:// or https:// address")
+    .optional(),
+  NO_PROXY: z.string().default(""),
+});
+
+/** Checked settings, under the names that people set them by. Durations are milliseconds. */
+export type Settings = z.infer<typeof schema>;
+
+export const SETTING_NAMES: string[] = Object.keys(schema.shape);
+
+export function readSettings(environment: Environment): Settings {
+  const given = withoutBlanks(environment);
+  return parse(schema, given, problemsBetween(given));
+}
+
+/** The manifest is printed before the app exists, and so before there are any tokens to set. */
+export function readCommandPrefix(environment: Environment): string {
+  return parse(schema.pick({ FRAUDLIST_COMMAND_PREFIX: true }), withoutBlanks(environment)).FRAUDLIST_COMMAND_PREFIX;
+}
+
+function parse<T>(shape: z.ZodType<T>, given: Environment, others: string[] = []): T {
+  const parsed = shape.safeParse(given);
+  const problems = parsed.error?.issues.map(({ path, message }) => `${String(path[0])} ${message}.`) ?? [];
+  if (!parsed.success || others.length > 0) throw new SettingsError([...new Set([...problems, ...others])]);
+  return parsed.data;
+}
+
+function withoutBlanks(environment: Environment): Environment {
+  const all = { HTTPS_PROXY: environment.https_proxy, NO_PROXY: environment.no_proxy, ...environment };
+  return Object.fromEntries(Object.entries(all).map(([name, value]) => [name, value?.trim() || undefined]));
+}
+
+function problemsBetween(given: Environment): string[] {
+  const { SOLIDGATE_PUBLIC_KEY: publicKey, SOLIDGATE_SECRET_KEY: secretKey } = given;
+  const listsIn = (text = ""): string[] => split(text.toLowerCase());
+  const checks: [unknown, string][] = [
+    [
+      !given.SLACK_APP_TOKEN && !given.SLACK_SIGNING_SECRET,
+      "SLACK_APP_TOKEN (for Socket Mode) or SLACK_SIGNING_SECRET (for HTTP mode) is required.",
+    ],
+    [
+      !publicKey && !secretKey && !given.SOLIDGATE_API_KEY,
+      "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY (for v1) or SOLIDGATE_API_KEY (for v2) is required.",
+    ],
+    [publicKey && !secretKey, "SOLIDGATE_SECRET_KEY is required with SOLIDGATE_PUBLIC_KEY."],
+    [secretKey && !publicKey, "SOLIDGATE_PUBLIC_KEY is required with SOLIDGATE_SECRET_KEY."],
+    [
+      !given.FRAUDLIST_APPROVERS && given.FRAUDLIST_APPROVAL_FOR?.toLowerCase() !== "none",
+      `FRAUDLIST_APPROVERS is required unless FRAUDLIST_APPROVAL_FOR is none: ${AUDIENCE_HINT}.`,
+    ],
+    [
+      listsIn(given.FRAUDLIST_BLOCK_LISTS).some((name) => listsIn(given.FRAUDLIST_ALLOW_LISTS).includes(name)),
+      "FRAUDLIST_BLOCK_LISTS and FRAUDLIST_ALLOW_LISTS name the same list.",
+    ],
+  ];
+  return checks.flatMap(([isWrong, problem]) => (isWrong ? problem : []));
+}

@@ -1,0 +1,26 @@
+import { withDeadline } from "../clock.ts";
+import { type Catalog, READ_DEADLINE_MS } from "./catalog.ts";
+import { type List, V1_LISTS } from "./entry.ts";
+import { type Failure, failureOf } from "./failure.ts";
+import type { Gateway } from "./gateway.ts";
+
+export interface Probe {
+  version: List["version"];
+  failure: Failure | null;
+}
+
+/** One harmless read of each API version that has credentials. */
+export function probeGateway(gateway: Gateway, catalog: Catalog): Promise<Probe[]> {
+  const probe = async (version: Probe["version"], read: Promise<unknown>): Promise<Probe> => ({
+    version,
+    failure: await read.then(() => null, failureOf),
+  });
+  return withDeadline(READ_DEADLINE_MS, (signal) =>
+    Promise.all([
+      ...gateway
+        .sources(catalog.hasV1 ? [V1_LISTS.block] : [])
+        .map((source) => probe("v1", source.page({}, { size: 1, cursor: null }, { signal }))),
+      ...(catalog.hasV2 ? [probe("v2", catalog.load({ fresh: true }))] : []),
+    ]),
+  );
+}

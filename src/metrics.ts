@@ -1,0 +1,61 @@
+import type { Clock } from "./clock.ts";
+import type { RequestEvent } from "./solidgate/index.ts";
+import type { Status } from "./store/records.ts";
+import type { Store } from "./store/store.ts";
+
+export interface Metrics {
+  observeAck(ms: number): void;
+  observeGateway(event: RequestEvent): void;
+  countOutcome(status: Status): void;
+  render(): Promise<{ type: string; body: string }>;
+}
+
+const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 3, 5, 10];
+
+/** The library is loaded only where someone will read the figures. */
+export async function createMetrics(store: Store, clock: Clock): Promise<Metrics> {
+  const { Counter, Gauge, Histogram, Registry } = await import("prom-client");
+  const registry = new Registry();
+  const registers = [registry];
+  const acks = new Histogram({
+    name: "fraudlist_ack_duration_seconds",
+    help: "From a Slack delivery's arrival to its acknowledgement",
+    buckets: SECONDS,
+    registers,
+  });
+  const gateway = new Histogram({
+    name: "fraudlist_gateway_duration_seconds",
+    help: "Each attempt at a Solidgate call",
+    labelNames: ["version", "action", "outcome"],
+    buckets: SECONDS,
+    registers,
+  });
+  const changes = new Counter({
+    name: "fraudlist_changes_total",
+    help: "Changes that this replica ended",
+    labelNames: ["outcome"],
+    registers,
+  });
+  // These two come from the database. While it is down they read NaN, so that the other figures still get out.
+  const gauge = (name: string, help: string, read: () => Promise<number>): unknown =>
+    new Gauge({
+      name,
+      help,
+      registers,
+      async collect() {
+        this.set(await read().catch(() => Number.NaN));
+      },
+    });
+  gauge("fraudlist_oldest_unfinished_change_age_seconds", "Not counting those that await approval", async () => {
+    const { since } = await store.changes.backlog(["received", "approved"]);
+    return since === null ? 0 : (clock.now() - since) / 1000;
+  });
+  gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.notices.count());
+
+  return {
+    observeAck: (ms) => acks.observe(ms / 1000),
+    observeGateway: ({ durationMs, ...labels }) => gateway.observe(labels, durationMs / 1000),
+    countOutcome: (outcome) => changes.inc({ outcome }),
+    render: async () => ({ type: registry.contentType, body: await registry.metrics() }),
+  };
+}

@@ -1,0 +1,74 @@
+import { noticesOf } from "../../changes/requests.ts";
+import { digestOf } from "../../ids.ts";
+import { DAY_MS } from "../../lists/expiry.ts";
+import type { Card, Change } from "../../store/records.ts";
+import { isUnreachable } from "../api/web.ts";
+import type { Services } from "../services.ts";
+import type { Message } from "../views/blocks.ts";
+import { cardView } from "../views/card.ts";
+import type { ChangeSummary } from "../views/headline.ts";
+
+/** How long an announcement that Slack will not take is kept. */
+export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
+
+/** Makes a change's card say what its record says, posting it if it has none or has lost it. */
+export async function syncCard(services: Services, summary: ChangeSummary, beforeSend: () => void): Promise<Card> {
+  const { store, messenger, settings, clock } = services;
+  const { change } = summary;
+  const removedSince = change.card ? await store.ledger.countRemoved(change.id) : 0;
+  const view = cardView({ ...summary, removedSince, approvers: settings.FRAUDLIST_APPROVERS, now: clock.now() });
+  const digest = digestOf(view);
+  if (change.card?.digest === digest) return change.card;
+  if (change.card) {
+    try {
+      beforeSend();
+      await messenger.update(change.card, view);
+      const card = { ...change.card, digest };
+      await store.changes.update(change.id, {}, { card });
+      return card;
+    } catch (error) {
+      if (!isUnreachable(error)) throw error;
+    }
+  }
+  return postCard(services, change, view, beforeSend);
+}
+
+async function postCard(services: Services, change: Change, view: Message, beforeSend: () => void): Promise<Card> {
+  const { store, messenger, workspace, settings, clock } = services;
+  const { id, origin } = change;
+  const teamChannel = settings.FRAUDLIST_CHANNEL;
+  const post = async (channel: string, thread: string | null): Promise<Card> => {
+    beforeSend();
+    const posted = await messenger.post(channel, view, thread);
+    const card = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
+    const isElsewhere = channel !== origin.channel || thread !== origin.thread;
+    await store.transaction(async ({ changes, notices }) => {
+      await changes.update(id, {}, { card });
+      if (isElsewhere) await notices.add(noticesOf(id, ["pointer"]), clock.now());
+    });
+    return card;
+  };
+
+  const { channel } = origin;
+  const mayStay =
+    channel !== null && !change.reasons?.length && (channel === teamChannel || (await workspace.isInternal(channel)));
+  try {
+    if (mayStay) return await post(channel, origin.thread);
+  } catch (error) {
+    if (!isUnreachable(error)) throw error;
+  }
+  try {
+    return await post(teamChannel, null);
+  } catch (error) {
+    if (isUnreachable(error)) await tellOfMissingCard(services, change);
+    throw error;
+  }
+}
+
+/** The card is tried again until the channel is mended. Meanwhile the person hears once of each status. */
+function tellOfMissingCard({ store, clock }: Services, { id, status, retries }: Change): Promise<void> {
+  return store.transaction(async ({ scratch, notices }) => {
+    const isNews = await scratch.put(`unposted:${id}:${status}:${retries}`, {}, clock.now() + GIVE_UP_AFTER_MS);
+    if (isNews) await notices.add(noticesOf(id, ["unposted"]), clock.now());
+  });
+}

@@ -1,0 +1,131 @@
+import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../changes/change.ts";
+import { ITEM_COLUMNS, itemCells } from "../../changes/reports.ts";
+import { toCsv } from "../../files/export.ts";
+import type { Card, Change, ChangeNotice } from "../../store/records.ts";
+import { isUnreachable, refusalOf } from "../api/web.ts";
+import { summarise } from "../flows/summaries.ts";
+import type { Services } from "../services.ts";
+import { type Message, say } from "../views/blocks.ts";
+import type { ChangeSummary } from "../views/headline.ts";
+import {
+  briefView,
+  decisionView,
+  delayView,
+  followUpView,
+  pointerView,
+  reminderView,
+  unpostedView,
+} from "../views/notices.ts";
+import { refusalView } from "../views/refusals.ts";
+import { failureText, resultsView, totalsView } from "../views/results.ts";
+import { syncCard } from "./cards.ts";
+
+export class NoCardYetError extends Error {}
+
+/** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
+export async function announceChange(services: Services, notice: ChangeNotice, beforeSend: () => void): Promise<void> {
+  const { store, messenger, workspace, settings } = services;
+  const change = await store.changes.get(notice.changeId);
+  if (change === undefined) return;
+  const summary = await summarise(services, change);
+  const { origin, card } = change;
+  const tell = async (message: Message | undefined): Promise<void> => message && messenger.privately(origin, message);
+
+  switch (notice.kind) {
+    case "refusal": {
+      const other =
+        change.refusal?.kind === "already_requested" ? await store.changes.get(change.refusal.changeId) : undefined;
+      return tell(refusalView(summary, await workspace.linkTo(other?.card ?? null)));
+    }
+    case "delay":
+      return tell(change.status === "received" ? delayView(summary) : undefined);
+    case "unposted":
+      return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL));
+    case "pointer":
+      return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(card)));
+    case "direct":
+      return void (await messenger.direct(change.requesterId, briefView(summary, await workspace.linkTo(card))));
+    case "origin_result":
+      return confirmAtOrigin(services, summary);
+    case "values_file":
+    case "failures_file":
+      return attachValues(services, change, notice.kind === "failures_file");
+    default: {
+      const synced = await syncCard(services, summary, beforeSend);
+      const reply = await threadReply(services, notice, summary, synced);
+      if (reply === undefined) return;
+      beforeSend();
+      await messenger.post(synced.channel, reply, synced.thread).catch(async (error: unknown) => {
+        // The channel was archived, say, since the card was drawn. The next try posts the card where it can.
+        if (isUnreachable(error)) await store.changes.update(change.id, {}, { card: null });
+        throw error;
+      });
+    }
+  }
+}
+
+async function threadReply(
+  services: Services,
+  notice: ChangeNotice,
+  summary: ChangeSummary,
+  card: Card,
+): Promise<Message | undefined> {
+  const { change, items } = summary;
+  switch (notice.kind) {
+    case "decision":
+      return decisionView(change);
+    case "reminder":
+      return change.status === "pending" ? reminderView(change, services.settings.FRAUDLIST_APPROVERS) : undefined;
+    case "result":
+      // After Retry, the next result says it all.
+      if (notice.retries !== change.retries || !isFinished(change.status)) return undefined;
+      if (isLong(change)) return totalsView(summary);
+      return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), services.clock.now());
+    case "follow_up": {
+      const by = await services.store.changes.get(notice.byChangeId);
+      const speaksForItself = by?.origin.thread === card.thread && !by.reasons?.length;
+      return by && !speaksForItself ? followUpView(by, await services.workspace.linkTo(by.card)) : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** A request's card is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
+async function confirmAtOrigin({ workspace, messenger }: Services, summary: ChangeSummary): Promise<void> {
+  const { origin, card } = summary.change;
+  if (origin.channel === null || !(await workspace.isInternal(origin.channel))) return;
+  await messenger
+    .post(origin.channel, briefView(summary, await workspace.linkTo(card)), origin.thread)
+    .catch((error: unknown) => {
+      // The requester has it as a direct message as well.
+      if (!isUnreachable(error)) throw error;
+    });
+}
+
+async function attachValues(
+  { store, files, messenger }: Services,
+  { id, card }: Change,
+  onlyFailed: boolean,
+): Promise<void> {
+  if (card === null) throw new NoCardYetError();
+  const pages = async function* (): AsyncGenerator<string[][]> {
+    for await (const items of store.items.pages(id, onlyFailed ? { result: "failed" } : {})) {
+      yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
+    }
+  };
+  const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
+  const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  try {
+    await files.upload(
+      card.channel,
+      { name, comment, content: await toCsv([...ITEM_COLUMNS, "problem"], pages()) },
+      card.thread,
+    );
+  } catch (error) {
+    const refusal = refusalOf(error)?.replace(/\W/g, "");
+    if (refusal === undefined) throw error;
+    const warning = `⚠️ Slack refused the file that lists ${onlyFailed ? "the failed values" : "every value"} (${refusal}).`;
+    await messenger.post(card.channel, say(warning), card.thread);
+  }
+}

@@ -1,0 +1,80 @@
+import type { RequestListener } from "node:http";
+import { App, HTTPReceiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
+import type { WebClientOptions } from "@slack/web-api";
+import type { Dispatcher } from "undici";
+import { within } from "../../clock.ts";
+import { type Log, logUnexpected } from "../../log.ts";
+import { SocketLink } from "./socket-link.ts";
+import { libraryLogger } from "./web.ts";
+
+/** Slack gives up after 3 seconds. Whatever is still going on, a delivery is acknowledged by this time. */
+const ACK_DEADLINE_MS = 2_500;
+export const MAX_REQUEST_BYTES = 1024 * 1024;
+
+export interface ConnectionOptions {
+  botToken: string;
+  appToken: string | undefined;
+  signingSecret: string | undefined;
+  web: WebClientOptions;
+  dispatcher: Dispatcher;
+  log: Log;
+  onAck(ms: number): void;
+}
+
+/** Bolt, over Socket Mode or HTTP. */
+export class Connection {
+  readonly app: App;
+  readonly socket: SocketLink | undefined;
+  /** Set in HTTP mode. */
+  readonly requestListener: RequestListener | undefined;
+  private readonly inFlight = new Set<Promise<void>>();
+
+  constructor(private readonly options: ConnectionOptions) {
+    const { botToken, appToken, signingSecret = "", web, dispatcher, log } = options;
+    const logger = libraryLogger(log);
+    const installerOptions = { clientOptions: { ...web } };
+    const receiver = appToken
+      ? new SocketModeReceiver({ appToken, logger, dispatcher, installerOptions, autoReconnectEnabled: false })
+      : new HTTPReceiver({ signingSecret, logger, bodyLimit: MAX_REQUEST_BYTES });
+    this.socket = receiver instanceof SocketModeReceiver ? new SocketLink(receiver.client, log) : undefined;
+    this.requestListener = receiver instanceof HTTPReceiver ? receiver.requestListener : undefined;
+
+    // With `authorize` in place of a token, Bolt makes no call of its own before the bot has started.
+    const authorize = async (): Promise<{ botToken: string }> => ({ botToken });
+    this.app = new App({ receiver, authorize, logger, clientOptions: { ...web }, convoStore: false });
+    this.app.error(async (error) => void logUnexpected(log, error));
+    const process = this.app.processEvent.bind(this.app);
+    this.app.processEvent = (event) => {
+      const handling = this.handle(event, process).finally(() => this.inFlight.delete(handling));
+      this.inFlight.add(handling);
+      return handling;
+    };
+  }
+
+  /** Waits for the listeners that are still at work. */
+  async drain(graceMs: number): Promise<void> {
+    await within(graceMs, Promise.allSettled(this.inFlight));
+  }
+
+  /** Every delivery is acknowledged once: when its listener says so, when it ends, or just before Slack gives up. */
+  private async handle(event: ReceiverEvent, process: App["processEvent"]): Promise<void> {
+    const { log, onAck } = this.options;
+    const arrivedAt = performance.now();
+    let isAcked = false;
+    const ack: ReceiverEvent["ack"] = async (response) => {
+      if (isAcked) return;
+      isAcked = true;
+      clearTimeout(deadline);
+      onAck(performance.now() - arrivedAt);
+      await event.ack(response).catch((error: unknown) => log.warn({ err: error }, "an ack was lost"));
+    };
+    const deadline = setTimeout(ack, ACK_DEADLINE_MS);
+    // Bolt acknowledges an event before its listener runs, and Slack would then not resend one that a crash lost.
+    const isMessage = ["app_mention", "message"].includes(event.body.event?.type);
+    try {
+      await process({ ...event, ack: isMessage ? async () => {} : ack });
+    } finally {
+      await ack();
+    }
+  }
+}

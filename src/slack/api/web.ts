@@ -1,0 +1,69 @@
+import {
+  type Logger,
+  LogLevel,
+  SlackError,
+  WebAPIPlatformError,
+  WebAPIRateLimitedError,
+  type WebClientOptions,
+} from "@slack/web-api";
+import { type Dispatcher, fetch } from "undici";
+import type { Log } from "../../log.ts";
+
+export const SLACK_TIMEOUT_MS = 5_000;
+
+/** Slack's defaults would post twice after a lost reply, and let one 429 hold up a modal. Callers retry instead. */
+export function webOptions(slackApiUrl: string, dispatcher: Dispatcher, log: Log): WebClientOptions {
+  return {
+    slackApiUrl,
+    retryConfig: { retries: 0 },
+    rejectRateLimitedCalls: true,
+    timeout: SLACK_TIMEOUT_MS,
+    logger: libraryLogger(log),
+    fetch: (url, { body, ...init } = {}) => {
+      if (typeof body === "object") throw new TypeError("Files are uploaded by FileTransfer");
+      return fetch(url, { ...init, body, dispatcher });
+    },
+  };
+}
+
+/** Slack's libraries quote whole payloads at debug level, and after the colon in warnings. Neither reaches the log. */
+export function libraryLogger(log: Log): Logger {
+  const ignore = (): void => {};
+  const warn = (message: unknown): void =>
+    log.warn({ library: "slack" }, typeof message === "string" ? message.split(/[:({"]/)[0]?.trim() : "error");
+  return {
+    debug: ignore,
+    info: ignore,
+    warn,
+    error: warn,
+    setLevel: ignore,
+    setName: ignore,
+    getLevel: () => LogLevel.WARN,
+  };
+}
+
+/** Slack's name for why it refused a call, such as `not_in_channel`. Undefined if it did not answer. */
+export function refusalOf(error: unknown): string | undefined {
+  if (!(error instanceof WebAPIPlatformError)) return undefined;
+  const isOutage = /^(internal_error|fatal_error|service_unavailable|request_timeout|ratelimited|rate_limited)$/;
+  return isOutage.test(error.data.error) ? undefined : error.data.error;
+}
+
+export function isSlackFailure(error: unknown): boolean {
+  return error instanceof SlackError;
+}
+
+export function retryAfterMs(error: unknown): number {
+  return error instanceof WebAPIRateLimitedError ? error.retryAfter * 1000 : 0;
+}
+
+export function isBadToken(error: unknown): boolean {
+  return /auth|token|account_inactive/.test(refusalOf(error) ?? "");
+}
+
+/** Waiting will not mend these: the message has to go somewhere else. */
+export function isUnreachable(error: unknown): boolean {
+  const unreachable =
+    /not_found|not_in_channel|is_archived|restricted_action|cannot_|cant_|edit_window|access_denied|no_permission|user_disabled/;
+  return unreachable.test(refusalOf(error) ?? "");
+}

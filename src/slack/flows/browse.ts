@@ -1,0 +1,109 @@
+import { type Filter, type Position, START } from "../../lists/browser.ts";
+import type { Entry } from "../../lists/entry.ts";
+import { failureOf } from "../../lists/failure.ts";
+import { catalogGap } from "../../lists/finding.ts";
+import { keyOf } from "../../lists/values.ts";
+import { parseFilters } from "../parsing/filters.ts";
+import type { Query } from "../parsing/value-lists.ts";
+import type { Message } from "../views/blocks.ts";
+import { entriesView, listsView } from "../views/entries.ts";
+import { historyView, UNSHOWN_EVENTS } from "../views/history.ts";
+import type { Lookup } from "../views/lookup.ts";
+import { problemView } from "../views/refusals.ts";
+import { pendingView } from "../views/requests.ts";
+import { deleteEntry } from "./changes.ts";
+import type { Interaction } from "./interaction.ts";
+import { withLinks } from "./summaries.ts";
+
+const EVENTS_PER_PAGE = 15;
+const REQUESTS_PER_PAGE = 5;
+
+/** A page that has been shown. Each names the one before it, so Previous needs no backward cursor from the gateway. */
+export interface PageSheet<Subject, Cursor> {
+  subject: Subject;
+  cursor: Cursor;
+  next: Cursor | null;
+  previousId: string | null;
+  number: number;
+}
+
+type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
+type Pager<Subject, Cursor> = (interaction: Interaction, wanted: Wanted<Subject, Cursor>) => Promise<Message>;
+
+export async function listEntries(interaction: Interaction, filters: string): Promise<void> {
+  const person = await interaction.begin("read", "list");
+  if (!person) return;
+  const filter = parseFilters(filters, person, interaction.now);
+  if (!filter.ok) return interaction.reply(problemView(filter.problem));
+  await interaction.reply(
+    await entriesPage(interaction, { subject: filter.value, cursor: START, previousId: null, number: 1 }),
+  );
+}
+
+export async function showHistory(interaction: Interaction, query: Query | null): Promise<void> {
+  if (!(await interaction.begin("read", "history"))) return;
+  await interaction.reply(
+    await historyPage(interaction, { subject: query, cursor: Number.MAX_SAFE_INTEGER, previousId: null, number: 1 }),
+  );
+}
+
+/** Previous carries the id of the page to show again; Next carries that of the page to go on from. */
+export async function turnPage<Subject, Cursor>(
+  interaction: Interaction,
+  pager: Pager<Subject, Cursor>,
+  direction: "previous" | "next",
+  id: string,
+): Promise<void> {
+  const sheet = (await interaction.begin("read", "page")) && (await interaction.recall<PageSheet<Subject, Cursor>>(id));
+  if (!sheet) return;
+  const { subject, next, number } = sheet;
+  const wanted =
+    direction === "next" && next !== null ? { subject, cursor: next, previousId: id, number: number + 1 } : sheet;
+  await interaction.replace(await pager(interaction, wanted));
+}
+
+export async function entriesPage(interaction: Interaction, wanted: Wanted<Filter, Position>): Promise<Message> {
+  const page = await interaction.services.browser.page(wanted.subject, wanted.cursor);
+  if (!page.ok) return problemView(page.problem);
+  const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
+  return entriesView(page.value, wanted.subject, { ...wanted, id }, interaction.now);
+}
+
+export async function historyPage(interaction: Interaction, wanted: Wanted<Query | null, number>): Promise<Message> {
+  const { subject, cursor } = wanted;
+  const query = { keys: subject?.map(keyOf), without: UNSHOWN_EVENTS, before: cursor, limit: EVENTS_PER_PAGE + 1 };
+  const events = await interaction.services.store.audit.history(query);
+  const next = events.splice(EVENTS_PER_PAGE).length > 0 ? (events.at(-1)?.seq ?? null) : null;
+  const id = await interaction.keep({ ...wanted, next });
+  return historyView(events, subject?.[0].value ?? null, { ...wanted, id }, next !== null);
+}
+
+/** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
+export async function deleteShown(interaction: Interaction, id: string): Promise<void> {
+  const [sheetId = "", first, second] = id.split(":");
+  const sheet = await interaction.recall<{ entries: Entry[] } | Lookup>(sheetId);
+  if (sheet === undefined) return;
+  await deleteEntry(
+    interaction,
+    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)],
+  );
+}
+
+export async function showPending(interaction: Interaction, page: number): Promise<void> {
+  if (!(await interaction.begin("read", "pending"))) return;
+  const { services, delivery, now } = interaction;
+  const requests = await services.store.changes.openRequests(now, {
+    offset: page * REQUESTS_PER_PAGE,
+    limit: REQUESTS_PER_PAGE + 1,
+  });
+  const hasNext = requests.splice(REQUESTS_PER_PAGE).length > 0;
+  const view = pendingView(await withLinks(services, requests), page, hasNext);
+  await (delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
+}
+
+export async function showLists(interaction: Interaction): Promise<void> {
+  if (!(await interaction.begin("read", "lists"))) return;
+  const { catalog } = interaction.services;
+  const failure = await catalog.load({ fresh: true }).then(() => null, failureOf);
+  await interaction.reply(listsView(catalog.known(), failure ? [catalogGap(failure)] : []));
+}

@@ -1,0 +1,79 @@
+import { type ModalCommand, parseCommand } from "../parsing/command.ts";
+import { helpView, modalOfferView } from "../views/help.ts";
+import { problemView } from "../views/refusals.ts";
+import { capitalised } from "../views/words.ts";
+import { listEntries, showHistory, showLists, showPending } from "./browse.ts";
+import { requestChange } from "./changes.ts";
+import { exportEntries, exportHistory } from "./export.ts";
+import type { Interaction } from "./interaction.ts";
+import { lookUp, lookUpOrder } from "./lookup.ts";
+import { openChangeForm, openImportForm, openLookupForm } from "./modals.ts";
+import { blockOrder } from "./pick.ts";
+import { showStatus } from "./status.ts";
+
+/** Runs a command, whether it came with a slash, in a mention or as a direct message. */
+export async function runCommand(interaction: Interaction, text: string): Promise<void> {
+  const parsed = parseCommand(text);
+  if (!parsed.ok) {
+    if (await interaction.begin("read", "command")) await interaction.reply(problemView(parsed.problem));
+    return;
+  }
+  const command = parsed.value;
+  switch (command.kind) {
+    case "change":
+      return requestChange(interaction, command);
+    case "lookup":
+      return lookUp(interaction, command.queries);
+    case "lookup_order":
+      return lookUpOrder(interaction, command.id);
+    case "list":
+      return listEntries(interaction, command.filters);
+    case "export":
+      return exportEntries(interaction, command.filters);
+    case "history":
+      return showHistory(interaction, command.query);
+    case "export_history":
+      return exportHistory(interaction, command.query);
+    case "lists":
+      return showLists(interaction);
+    case "pending":
+      return showPending(interaction, 0);
+    case "status":
+      return showStatus(interaction);
+    case "help":
+      return showHelp(interaction);
+    default:
+      return interaction.delivery.triggerId ? openModalFor(interaction, command) : offerModal(interaction, command);
+  }
+}
+
+export async function openOfferedModal(interaction: Interaction, sheetId: string): Promise<void> {
+  const command = await interaction.recall<ModalCommand>(sheetId);
+  if (command) await openModalFor(interaction, command);
+}
+
+async function showHelp(interaction: Interaction): Promise<void> {
+  const { FRAUDLIST_COMMAND_PREFIX: prefix } = interaction.services.settings;
+  if (await interaction.begin("read", "help")) await interaction.reply(helpView(prefix));
+}
+
+function openModalFor(interaction: Interaction, command: ModalCommand): Promise<void> {
+  if (command.kind === "form") return openChangeForm(interaction, command.draft);
+  if (command.kind === "block_order") return blockOrder(interaction, command);
+  return command.kind === "import" ? openImportForm(interaction) : openLookupForm(interaction);
+}
+
+async function offerModal(interaction: Interaction, command: ModalCommand): Promise<void> {
+  const draft = command.kind === "form" ? command.draft : undefined;
+  const verbs = {
+    form: (draft?.action === "add" && draft.role) || "remove",
+    block_order: "block",
+    import: "import",
+    lookup_form: "look up",
+  };
+  const verb = verbs[command.kind];
+  if (!(await interaction.begin(command.kind === "lookup_form" ? "read" : "change", verb))) return;
+  await interaction.reply(
+    modalOfferView(`${capitalised(verb)}…`, draft?.doubt ?? null, await interaction.keep(command)),
+  );
+}

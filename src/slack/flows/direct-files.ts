@@ -1,0 +1,17 @@
+import type { Upload } from "../api/file-transfer.ts";
+import { refusalOf } from "../api/web.ts";
+import { problemView } from "../views/refusals.ts";
+import type { Interaction } from "./interaction.ts";
+
+/** Sends the person a file. Slack has no ephemeral files, so it is a direct message. */
+export async function sendFile(interaction: Interaction, upload: Upload): Promise<void> {
+  const { files, messenger } = interaction.services;
+  try {
+    await files.upload(await messenger.directChannel(interaction.place.userId), upload);
+  } catch (error) {
+    const refusal = refusalOf(error);
+    if (refusal === undefined) throw error;
+    const cause = refusal === "missing_scope" ? "the app lacks the files:write or im:write scope" : refusal;
+    await interaction.reply(problemView(`Slack refused the file: ${cause}.`));
+  }
+}

@@ -1,0 +1,110 @@
+import type { Person } from "../../changes/access.ts";
+import { personEvent } from "../../changes/events.ts";
+import { EVENT_COLUMNS, eventRows } from "../../changes/reports.ts";
+import { ENTRY_COLUMNS, entryCells, toCsv } from "../../files/export.ts";
+import { describeFailure, failureOf } from "../../lists/failure.ts";
+import { keyOf } from "../../lists/values.ts";
+import { CHUNK } from "../../store/items.ts";
+import type { Store } from "../../store/store.ts";
+import type { Posted } from "../api/messenger.ts";
+import { parseFilters } from "../parsing/filters.ts";
+import type { Query } from "../parsing/value-lists.ts";
+import { say } from "../views/blocks.ts";
+import { filterText } from "../views/entries.ts";
+import { problemView } from "../views/refusals.ts";
+import { count } from "../views/words.ts";
+import type { PageSheet } from "./browse.ts";
+import { sendFile } from "./direct-files.ts";
+import type { Interaction } from "./interaction.ts";
+
+const PROGRESS_EVERY_MS = 3_000;
+
+interface Export {
+  subject: "entries" | "history";
+  /** What was asked for, for the audit trail. */
+  scope: string;
+  columns: string[];
+  pages: AsyncIterable<string[][]>;
+}
+
+export async function exportEntries(interaction: Interaction, filters: string): Promise<void> {
+  const person = await interaction.begin("read", "export");
+  if (!person) return;
+  const { browser } = interaction.services;
+  const filter = parseFilters(filters, person, interaction.now);
+  if (!filter.ok) return interaction.reply(problemView(filter.problem));
+  const selected = await browser.select(filter.value);
+  if (!selected.ok) return interaction.reply(problemView(selected.problem));
+  const { sources, gaps } = selected.value;
+  const pages = async function* (): AsyncGenerator<string[][]> {
+    for await (const entries of browser.all(sources, filter.value)) yield entries.map(entryCells);
+  };
+  // A file that silently lacked a list would be taken for the whole.
+  const job = { subject: "entries", scope: filterText(filter.value), columns: ENTRY_COLUMNS, pages: pages() } as const;
+  const failure = gaps[0]?.failure ?? (await send(interaction, person, job).then(() => null, failureOf));
+  if (failure)
+    await interaction.reply(
+      problemView(`Could not check every list, so no file was made. ${describeFailure(failure)}`),
+    );
+}
+
+export async function exportHistory(interaction: Interaction, query: Query | null): Promise<void> {
+  const person = await interaction.begin("read", "export");
+  const pages = historyPages(interaction.services.store, query);
+  if (person)
+    await send(interaction, person, {
+      subject: "history",
+      scope: query?.[0].value ?? "",
+      columns: EVENT_COLUMNS,
+      pages,
+    });
+}
+
+export async function exportShownHistory(interaction: Interaction, sheetId: string): Promise<void> {
+  const sheet = await interaction.recall<PageSheet<Query | null, number>>(sheetId);
+  if (sheet) await exportHistory(interaction, sheet.subject);
+}
+
+async function* historyPages({ audit }: Store, query: Query | null): AsyncGenerator<string[][]> {
+  for (let before: number | undefined = Number.MAX_SAFE_INTEGER; before !== undefined; ) {
+    const events = await audit.history({ keys: query?.map(keyOf), before, limit: CHUNK });
+    yield events.flatMap(eventRows);
+    before = events.at(-1)?.seq;
+  }
+}
+
+async function send(
+  interaction: Interaction,
+  person: Person,
+  { subject, scope, columns, pages }: Export,
+): Promise<void> {
+  const { messenger, store, log } = interaction.services;
+  let rows = 0;
+  let progress: Posted | undefined;
+  let reportedAt = performance.now();
+  const report = async (text: string): Promise<void> => {
+    reportedAt = performance.now();
+    try {
+      if (progress) await messenger.update(progress, say(text));
+      else progress = await messenger.direct(person.id, say(text));
+    } catch (error) {
+      log.warn({ err: error }, "cannot show an export's progress");
+    }
+  };
+  const counted = async function* (): AsyncGenerator<string[][]> {
+    for await (const page of pages) {
+      rows += page.length;
+      yield page;
+      if (performance.now() - reportedAt > PROGRESS_EVERY_MS)
+        await report(`⏳ Exporting: ${count(rows, "row")} so far…`);
+    }
+  };
+
+  await interaction.reply(say("⏳ Exporting. The file will come as a direct message."));
+  const content = await toCsv(columns, counted()).finally(() => progress && report(`Read ${count(rows, "row")}.`));
+  const { now } = interaction;
+  const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
+  await store.audit.append([personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note })]);
+  const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
+  await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}.` });
+}

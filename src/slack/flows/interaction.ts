@@ -1,0 +1,158 @@
+import type { ViewResponseAction } from "@slack/bolt";
+import type { ModalView } from "@slack/types";
+import type { Access, Person, Right } from "../../changes/access.ts";
+import { personEvent } from "../../changes/events.ts";
+import { NotRecordedError, readInTime } from "../../changes/intake.ts";
+import { newId } from "../../ids.ts";
+import { DAY_MS, HOUR_MS } from "../../lists/expiry.ts";
+import { logUnexpected } from "../../log.ts";
+import type { Place } from "../../store/records.ts";
+import type { Services } from "../services.ts";
+import type { Message } from "../views/blocks.ts";
+import { noteModal } from "../views/inputs.ts";
+import { noAccessText, notRecordedView, OUTDATED, refusedView, unexpectedView } from "../views/refusals.ts";
+
+/** One delivery from Slack, whichever kind it is. */
+export interface Delivery {
+  kind: "command" | "message" | "click" | "submission" | "shortcut" | "home";
+  /** The same for a redelivery, and for nothing else. */
+  key: string;
+  place: Place;
+  triggerId?: string;
+  /** The modal in which the person acted. */
+  modalId?: string;
+  isFromHome?: boolean;
+  ack(response?: Message | ViewResponseAction): Promise<void>;
+}
+
+/** How long the buttons of a private message keep working. */
+const SHEET_LIFETIME_MS = 7 * DAY_MS;
+const MODAL_TITLE = "Fraud lists";
+
+/** A person's action, and the ways of answering it. */
+export class Interaction {
+  place: Place;
+  private modalId: string | undefined;
+  private isAcked = false;
+  private readonly startedAt = performance.now();
+
+  constructor(
+    readonly services: Services,
+    readonly delivery: Delivery,
+  ) {
+    this.place = delivery.place;
+    this.modalId = delivery.modalId;
+  }
+
+  /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
+  async run(flow: (interaction: Interaction) => Promise<unknown>): Promise<void> {
+    try {
+      await flow(this);
+    } catch (error) {
+      const reference = logUnexpected(this.services.log, error);
+      await this.interrupt(
+        error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
+      );
+    }
+  }
+
+  get now(): number {
+    return this.services.clock.now();
+  }
+
+  /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
+  async ack(response?: Message | ViewResponseAction): Promise<void> {
+    this.isAcked = true;
+    await this.delivery.ack(response);
+  }
+
+  /** Answers at once, in the acknowledgement where that is still possible: it needs no further call to Slack. */
+  async interrupt(message: Message): Promise<void> {
+    const { kind } = this.delivery;
+    const isOpen = !this.isAcked && performance.now() - this.startedAt < 2_400;
+    if (isOpen && kind === "command") return this.ack(message);
+    if (isOpen && kind === "submission")
+      return this.ack({ response_action: "update", view: noteModal(MODAL_TITLE, message.blocks) });
+    await this.ack();
+    await this.reply(message);
+  }
+
+  /** Answers privately. */
+  async reply(message: Message): Promise<void> {
+    if (this.modalId !== undefined) {
+      try {
+        return await this.showModal(noteModal(MODAL_TITLE, message.blocks));
+      } catch (error) {
+        this.services.log.info({ err: error }, "the modal has been closed");
+      }
+    }
+    await this.services.messenger.privately(this.place, message);
+  }
+
+  /** Answers in the place of the private message whose button was pressed. */
+  replace(message: Message): Promise<void> {
+    return this.modalId === undefined ? this.services.messenger.replace(this.place, message) : this.reply(message);
+  }
+
+  /** Opens a modal, or redraws the one that is open. Later replies go there too. */
+  async showModal(view: ModalView): Promise<void> {
+    const { views } = this.services;
+    if (this.modalId !== undefined) await views.update({ view_id: this.modalId, view });
+    else this.modalId = (await views.open({ trigger_id: this.delivery.triggerId ?? "", view })).view?.id;
+  }
+
+  /** Keeps a submitted modal open, showing this until there is a reply. */
+  async keepModal(modalId: string, view: ModalView): Promise<void> {
+    await this.ack({ response_action: "update", view });
+    this.modalId = modalId;
+  }
+
+  check(right: Right): Promise<Access> {
+    return this.services.people.check(this.place.userId, right);
+  }
+
+  /** The person, if they have the right. Otherwise they are told, and the refusal is audited. */
+  async admit(right: Right, attempt: string, checking = this.check(right)): Promise<Person | undefined> {
+    const access = await checking;
+    if (access.kind === "granted") return access.person;
+    const denial = access.kind === "denied" ? access.denial : null;
+    const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
+    await this.reply(refusedView(noAccessText(denial)));
+    await this.services.store.audit.append([
+      personEvent("refused", { at: this.now, actorId: this.place.userId, note }),
+    ]);
+    return undefined;
+  }
+
+  /** The start of everything but a write: acknowledge, pass over a redelivery, and check the person's right. */
+  async begin(right: Right, attempt: string): Promise<Person | undefined> {
+    await this.ack();
+    const checking = this.check(right);
+    return (await this.isFirstDelivery()) ? this.admit(right, attempt, checking) : undefined;
+  }
+
+  isFirstDelivery(): Promise<boolean> {
+    return this.services.store.scratch.put(`delivery:${this.delivery.key}`, {}, this.now + HOUR_MS);
+  }
+
+  /** Stores what a private message's buttons refer to, and returns the id for them to carry. */
+  async keep(data: object): Promise<string> {
+    const id = newId("sheet");
+    const { channel, thread, threadIsNew } = this.place;
+    await this.services.store.scratch.put(
+      id,
+      { data, from: { channel, thread, threadIsNew } },
+      this.now + SHEET_LIFETIME_MS,
+    );
+    return id;
+  }
+
+  /** What `keep` stored. A click on a private message does not say which thread it is in, so that is restored too. */
+  async recall<Data>(id: string): Promise<Data | undefined> {
+    type Sheet = { data: Data; from: Pick<Place, "channel" | "thread" | "threadIsNew"> };
+    const sheet = await readInTime(this.services.store.scratch.get<Sheet>(id, this.now));
+    if (sheet === undefined) await this.interrupt(OUTDATED);
+    else this.place = { ...this.place, ...sheet.from };
+    return sheet?.data;
+  }
+}

@@ -1,0 +1,91 @@
+import { type Entry, isLive, type Role } from "../../lists/entry.ts";
+import { verdictOf } from "../../lists/finding.ts";
+import type { OrderDetails } from "../../lists/orders.ts";
+import { keyOf } from "../../lists/values.ts";
+import { isUnreachable } from "../api/web.ts";
+import type { Query } from "../parsing/value-lists.ts";
+import type { Services } from "../services.ts";
+import { UNSHOWN_EVENTS } from "../views/history.ts";
+import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "../views/lookup.ts";
+import { problemView, refusedView } from "../views/refusals.ts";
+import { VERDICTS } from "../views/words.ts";
+import type { Interaction } from "./interaction.ts";
+import { openChangeForm } from "./modals.ts";
+
+const LATEST_EVENTS = 4;
+const VERDICT_ORDER = Object.keys(VERDICTS);
+
+export async function lookUp(interaction: Interaction, queries: Query[]): Promise<void> {
+  if (await interaction.begin("read", "lookup")) await answer(interaction, queries, null);
+}
+
+export async function lookUpOrder(interaction: Interaction, id: string): Promise<void> {
+  if (!(await interaction.begin("read", "lookup"))) return;
+  const order = await interaction.services.orders.read(id);
+  if (!order.ok) return interaction.reply(problemView(order.problem));
+  await answer(
+    interaction,
+    order.value.values.map((value) => [value]),
+    order.value,
+  );
+}
+
+/** One answer for each query, in order. */
+export async function answersTo({ reader, clock }: Services, queries: Query[]): Promise<Answer[]> {
+  const findings = queries.length > 0 ? await reader.lookUp(queries.flat()) : [];
+  const now = clock.now();
+  const rank = (entry: Entry): number =>
+    isLive(entry, now) ? Number.MAX_SAFE_INTEGER : (entry.deletedAt ?? entry.expiresAt ?? 0);
+  return queries.map((query) => {
+    const own = findings.splice(0, query.length);
+    const entries = own.flatMap((finding) => finding.entries).sort((a, b) => rank(b) - rank(a));
+    const gaps = own.flatMap((finding) => finding.gaps);
+    return { query, entries, gaps, verdict: verdictOf({ entries, gaps }, now) };
+  });
+}
+
+async function answer(interaction: Interaction, queries: Query[], order: OrderDetails | null): Promise<void> {
+  const { services, delivery } = interaction;
+  const history = { keys: queries.flat().map(keyOf), without: UNSHOWN_EVENTS, limit: LATEST_EVENTS };
+  const [answers, events] = await Promise.all([
+    answersTo(services, queries),
+    queries.length === 1 ? services.store.audit.history(history) : [],
+  ]);
+  answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
+  const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
+  const lookup: Lookup = { answers, events, order, at: interaction.now, canShare };
+  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0));
+}
+
+/** `id` is a stored lookup's id and a page number. */
+export async function turnLookupPage(interaction: Interaction, id: string): Promise<void> {
+  const [sheetId = "", page] = id.split(":");
+  const lookup = (await interaction.begin("read", "lookup")) && (await interaction.recall<Lookup>(sheetId));
+  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page)));
+}
+
+export async function shareLookup(interaction: Interaction, id: string): Promise<void> {
+  const [sheetId = "", page] = id.split(":");
+  const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
+  const { channel, thread, userId } = interaction.place;
+  if (!lookup || channel === null) return;
+  const { workspace, messenger } = interaction.services;
+  if (!(await workspace.isInternal(channel))) {
+    return interaction.reply(
+      refusedView("People from another organisation may be able to read this channel, so the result stays private."),
+    );
+  }
+  try {
+    await messenger.post(channel, sharedLookupView(lookup, Number(page), userId), thread);
+  } catch (error) {
+    if (!isUnreachable(error)) throw error;
+    await interaction.reply(refusedView("The bot cannot post in this channel."));
+  }
+}
+
+export async function addLookedUp(interaction: Interaction, role: Role, sheetId: string): Promise<void> {
+  const query = (await interaction.recall<Lookup>(sheetId))?.answers[0]?.query;
+  if (query === undefined) return;
+  const [{ field, value }] = query;
+  await openChangeForm(interaction, { action: "add", role, field: isCertain(query) ? field : null, values: [value] });
+}

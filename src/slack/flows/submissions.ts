@@ -1,0 +1,80 @@
+import { route } from "../../lists/catalog.ts";
+import { parseDescription } from "../../lists/text.ts";
+import type { FormReader } from "../parsing/forms.ts";
+import { present } from "../views/blocks.ts";
+import { INPUTS, type ModalId } from "../views/ids.ts";
+import { requestChange } from "./changes.ts";
+import { previewImport } from "./import.ts";
+import type { Interaction } from "./interaction.ts";
+import { lookUp } from "./lookup.ts";
+import { CHECKING, orderNote, type PickSheet } from "./pick.ts";
+
+export interface Submitted {
+  form: FormReader;
+  modalId: string;
+  sheetId: string | undefined;
+}
+
+/** Each acts only on a form with no errors. The listener shows those that the form has collected. */
+export const SUBMISSIONS: Record<ModalId, (interaction: Interaction, submitted: Submitted) => Promise<void>> = {
+  async add(interaction, { form }) {
+    const [destination, values, expiry, description] = [
+      form.destination(),
+      form.values(),
+      form.expiry(interaction.now),
+      form.description(),
+    ];
+    if (!destination || !values || !expiry || description === undefined) return;
+    // Only what is known without asking the gateway is checked here. The worker checks the rest.
+    const { catalog } = interaction.services;
+    const isKnown = catalog.isLoaded || (catalog.hasV1 && destination.name === undefined);
+    if (isKnown && !values.every((value) => form.check(INPUTS.values, route(catalog.known(), destination, value))))
+      return;
+    await requestChange(interaction, { values, ask: { kind: "add", destination, expiry, description } });
+  },
+
+  async remove(interaction, { form }) {
+    const [scope, values, reason] = [form.destination(), form.values(), form.description()];
+    if (scope === undefined || !values || reason === undefined) return;
+    await requestChange(interaction, {
+      values,
+      ask: { kind: "remove", role: scope?.role ?? null, listName: scope?.name ?? null, reason },
+    });
+  },
+
+  async pick(interaction, { form, sheetId = "" }) {
+    const [picks, expiry, typed] = [form.picks(), form.expiry(interaction.now), form.description()];
+    if (!picks || !expiry || typed === undefined) return;
+    const sheet = await interaction.recall<PickSheet>(sheetId);
+    if (sheet === undefined) return;
+    const unnamed = sheet.orderIds.filter((id) => !typed?.includes(id)).map((id) => ({ id }));
+    const description = form.check(
+      INPUTS.description,
+      parseDescription(present([orderNote(unnamed), typed]).join(": ")),
+    );
+    if (description === undefined) return;
+    const values = sheet.values.filter((_, position) => picks.includes(position));
+    await requestChange(interaction, {
+      values,
+      ask: { kind: "add", destination: { role: "block" }, expiry, description },
+    });
+  },
+
+  async lookup(interaction, { form, modalId }) {
+    const queries = form.queries();
+    if (!queries) return;
+    await interaction.keepModal(modalId, CHECKING);
+    await lookUp(interaction, queries);
+  },
+
+  async import(interaction, { form }) {
+    const [file, destination, expiry, description] = [
+      form.file(),
+      form.destination(),
+      form.expiry(interaction.now),
+      form.description(),
+    ];
+    if (!file || !destination || !expiry || description === undefined) return;
+    await previewImport(interaction, { file, destination, field: form.field() ?? undefined, expiry, description });
+  },
+};

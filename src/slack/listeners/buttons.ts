@@ -1,0 +1,78 @@
+import type { App, BlockButtonAction } from "@slack/bolt";
+import { z } from "zod";
+import { digestOf } from "../../ids.ts";
+import type { Place } from "../../store/records.ts";
+import { deleteShown, entriesPage, historyPage, showPending, turnPage } from "../flows/browse.ts";
+import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
+import { openOfferedModal } from "../flows/commands.ts";
+import { exportShownHistory } from "../flows/export.ts";
+import { cancelImport, startImport } from "../flows/import.ts";
+import { Interaction } from "../flows/interaction.ts";
+import { addLookedUp, shareLookup, turnLookupPage } from "../flows/lookup.ts";
+import { openChangeForm, openLookupForm } from "../flows/modals.ts";
+import { blockLookedUp } from "../flows/pick.ts";
+import type { Services } from "../services.ts";
+import { ACTIONS, type ActionId } from "../views/ids.ts";
+
+const BUTTONS: Record<ActionId, (click: Interaction, id: string) => Promise<void>> = {
+  [ACTIONS.approve]: (click, id) => decideOn(click, "approve", id),
+  [ACTIONS.reject]: (click, id) => decideOn(click, "reject", id),
+  [ACTIONS.withdraw]: (click, id) => decideOn(click, "withdraw", id),
+  [ACTIONS.retry]: (click, id) => decideOn(click, "retry", id),
+  [ACTIONS.stop]: (click, id) => decideOn(click, "stop", id),
+  [ACTIONS.undo]: (click, id) => decideOn(click, "undo", id),
+  [ACTIONS.revert]: (click, id) => decideOn(click, "revert", id),
+  [ACTIONS.deleteResult]: deleteResult,
+  [ACTIONS.deleteShown]: deleteShown,
+  [ACTIONS.extend]: extendOne,
+  [ACTIONS.extendAll]: extendAll,
+  [ACTIONS.entriesPrevious]: (click, id) => turnPage(click, entriesPage, "previous", id),
+  [ACTIONS.entriesNext]: (click, id) => turnPage(click, entriesPage, "next", id),
+  [ACTIONS.historyPrevious]: (click, id) => turnPage(click, historyPage, "previous", id),
+  [ACTIONS.historyNext]: (click, id) => turnPage(click, historyPage, "next", id),
+  [ACTIONS.historyExport]: exportShownHistory,
+  [ACTIONS.pendingPrevious]: (click, page) => showPending(click, Number(page)),
+  [ACTIONS.pendingNext]: (click, page) => showPending(click, Number(page)),
+  [ACTIONS.lookupPrevious]: turnLookupPage,
+  [ACTIONS.lookupNext]: turnLookupPage,
+  [ACTIONS.lookupBlock]: (click, id) => addLookedUp(click, "block", id),
+  [ACTIONS.lookupAllow]: (click, id) => addLookedUp(click, "allow", id),
+  [ACTIONS.lookupBlockAll]: blockLookedUp,
+  [ACTIONS.lookupShare]: shareLookup,
+  [ACTIONS.openModal]: openOfferedModal,
+  [ACTIONS.homeBlock]: (click) => openChangeForm(click, { action: "add", role: "block" }),
+  [ACTIONS.homeLookUp]: openLookupForm,
+  [ACTIONS.importStart]: startImport,
+  [ACTIONS.importCancel]: cancelImport,
+};
+
+const container = z.object({ channel_id: z.string().nullish(), thread_ts: z.string().nullish() });
+
+export function listenForButtons(app: App, services: Services): void {
+  for (const [actionId, flow] of Object.entries(BUTTONS)) {
+    app.action<BlockButtonAction>(actionId, ({ body, action, ack }) =>
+      new Interaction(services, {
+        kind: "click",
+        key: digestOf([body.trigger_id, body.user.id, actionId, action.value, action.action_ts]),
+        place: placeOf(body),
+        triggerId: body.trigger_id,
+        modalId: body.view?.type === "modal" ? body.view.id : undefined,
+        isFromHome: body.view?.type === "home",
+        ack: () => ack(),
+      }).run((click) => flow(click, action.value ?? "")),
+    );
+  }
+}
+
+function placeOf(body: BlockButtonAction): Place {
+  const { channel_id, thread_ts } = container.safeParse(body.container).data ?? {};
+  const parent = z.string().safeParse(body.message?.thread_ts).data;
+  const thread = thread_ts ?? parent ?? null;
+  return {
+    userId: body.user.id,
+    channel: body.channel?.id ?? channel_id ?? null,
+    // A thread's parent names itself as its thread, though it stands in the channel.
+    thread: thread === body.message?.ts ? null : thread,
+    responseUrl: body.response_url ?? null,
+  };
+}

@@ -1,0 +1,27 @@
+import type { App } from "@slack/bolt";
+import { digestOf } from "../../ids.ts";
+import { runCommand } from "../flows/commands.ts";
+import { Interaction } from "../flows/interaction.ts";
+import { COMMANDS } from "../manifest.ts";
+import type { Services } from "../services.ts";
+
+export function listenForCommands(app: App, services: Services): void {
+  for (const name of Object.keys(COMMANDS)) {
+    app.command(`/${services.settings.FRAUDLIST_COMMAND_PREFIX}${name}`, ({ command, ack }) => {
+      const {
+        trigger_id: triggerId,
+        user_id: userId,
+        channel_id: channel,
+        response_url: responseUrl,
+        text = "",
+      } = command;
+      return new Interaction(services, {
+        kind: "command",
+        key: digestOf([triggerId, userId, name, text]),
+        place: { userId, channel, thread: null, responseUrl },
+        triggerId,
+        ack: (message) => ack(message && "text" in message ? message : undefined),
+      }).run((interaction) => runCommand(interaction, name === "fraudlist" ? text : `${name} ${text}`));
+    });
+  }
+}

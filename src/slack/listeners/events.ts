@@ -1,0 +1,52 @@
+import type { App } from "@slack/bolt";
+import { z } from "zod";
+import { runCommand } from "../flows/commands.ts";
+import { refreshHome } from "../flows/home.ts";
+import { Interaction } from "../flows/interaction.ts";
+import type { Services } from "../services.ts";
+
+/** Matches only a new message from a person: not a bot's, not an edit, not a notice that someone joined. */
+const personsMessage = z.object({
+  user: z.string(),
+  channel: z.string(),
+  ts: z.string(),
+  thread_ts: z.string().optional(),
+  text: z.string(),
+  subtype: z.enum(["thread_broadcast", "file_share"]).nullish(),
+  bot_id: z.null().optional(),
+  edited: z.null().optional(),
+});
+
+const LEADING_MENTION = /^\s*<@(\w+)(?:\|[^>]*)?>[\s,:]*/;
+/** The connection acknowledges events. */
+const ack = async (): Promise<void> => {};
+
+export function listenForEvents(app: App, services: Services): void {
+  app.event("app_mention", ({ event }) => onMessage(services, event, false));
+  app.event("message", async ({ event }) => {
+    if (event.channel_type === "im") await onMessage(services, event, true);
+  });
+  app.event("app_home_opened", async ({ event, body }) => {
+    const place = { userId: event.user, channel: null, thread: null, responseUrl: null };
+    if (event.tab === "home")
+      await new Interaction(services, { kind: "home", key: body.event_id, place, ack }).run(refreshHome);
+  });
+}
+
+async function onMessage(services: Services, event: unknown, isDirect: boolean): Promise<void> {
+  const { data } = personsMessage.safeParse(event);
+  if (data === undefined) return;
+  const { user, channel, ts, thread_ts, text } = data;
+  const place = { userId: user, channel, thread: thread_ts ?? ts, threadIsNew: !thread_ts, responseUrl: null };
+  // Keyed on the message, which a retry shares, and which can arrive both as a mention and as a direct message.
+  await new Interaction(services, { kind: "message", key: `${channel}:${ts}`, place, ack }).run(async (interaction) => {
+    const [mention, addressee] = LEADING_MENTION.exec(text) ?? [];
+    // "Don't @bot block …" and "@colleague block … with @bot" speak of the bot, not to it.
+    const hasOtherMention = mention !== undefined && text.includes("<@", mention.length);
+    const isToBot =
+      mention === undefined
+        ? isDirect
+        : !hasOtherMention || addressee === (await services.workspace.identity()).botUserId;
+    await runCommand(interaction, isToBot ? text.slice(mention?.length) : "help");
+  });
+}

@@ -1,0 +1,15 @@
+import type { App } from "@slack/bolt";
+import type { Services } from "../services.ts";
+import { listenForButtons } from "./buttons.ts";
+import { listenForCommands } from "./commands.ts";
+import { listenForEvents } from "./events.ts";
+import { listenForShortcut } from "./shortcut.ts";
+import { listenForSubmissions } from "./submissions.ts";
+
+export function addListeners(app: App, services: Services): void {
+  listenForCommands(app, services);
+  listenForButtons(app, services);
+  listenForSubmissions(app, services);
+  listenForShortcut(app, services);
+  listenForEvents(app, services);
+}

@@ -1,0 +1,136 @@
+import { z } from "zod";
+import { MAX_FILE_BYTES } from "../../files/limits.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../lists/card-numbers.ts";
+import type { Destination } from "../../lists/entry.ts";
+import { NEVER, resolveExpiry, type TypedExpiry } from "../../lists/expiry.ts";
+import { type Field, fieldNamed } from "../../lists/fields.ts";
+import { ok, type Parsed, problem } from "../../lists/parsed.ts";
+import { parseDescription, tidy } from "../../lists/text.ts";
+import type { Value } from "../../lists/values.ts";
+import { FILE_TOO_LARGE } from "../api/file-transfer.ts";
+import { INPUTS } from "../views/ids.ts";
+import { ANY_LIST, EXPIRY_BY_DATE, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
+import { takeExpiry } from "./expiry-text.ts";
+import { Scanner } from "./scanner.ts";
+import { parseQueries, parseValues, type Query, splitValues } from "./value-lists.ts";
+
+const option = z.object({ value: z.string() });
+const file = z.object({
+  id: z.string(),
+  name: z.string().nullish(),
+  size: z.number().nullish(),
+  url_private: z.string().nullish(),
+  url_private_download: z.string().nullish(),
+});
+const answer = z.object({
+  value: z.string().nullish(),
+  selected_option: option.nullish(),
+  selected_options: z.array(option).nullish(),
+  selected_date_time: z.number().nullish(),
+  files: z.array(file).nullish(),
+});
+const answers = z.record(z.string(), z.record(z.string(), answer));
+const metadata = z.object({
+  origin: z.object({
+    userId: z.string(),
+    channel: z.string().nullable(),
+    thread: z.string().nullable(),
+    threadIsNew: z.boolean().optional(),
+    responseUrl: z.string().nullable(),
+  }),
+  sheetId: z.string().optional(),
+});
+
+export type UploadedFile = z.infer<typeof file>;
+
+export function readMetadata(json: string): Metadata {
+  return metadata.parse(JSON.parse(json));
+}
+
+/** Reads a submitted modal. Each reader notes its problem at its input and gives undefined, so all show at once. */
+export class FormReader {
+  readonly errors: Record<string, string> = {};
+  private readonly answers: z.infer<typeof answers>;
+
+  constructor(state: unknown) {
+    this.answers = answers.parse(state);
+  }
+
+  check<T>(input: string, parsed: Parsed<T>): T | undefined {
+    if (parsed.ok) return parsed.value;
+    this.errors[input] ??= parsed.problem;
+    return undefined;
+  }
+
+  /** Null is "any list". */
+  destination(): Destination | null | undefined {
+    const choice = this.choice(INPUTS.list);
+    if (choice === "block" || choice === "allow") return { role: choice };
+    if (choice.startsWith(LIST_PREFIX)) return { name: choice.slice(LIST_PREFIX.length) };
+    return this.check(INPUTS.list, choice === ANY_LIST ? ok(null) : problem("Choose a list."));
+  }
+
+  field(): Field | null {
+    return fieldNamed(this.choice(INPUTS.field)) ?? null;
+  }
+
+  values(): Value[] | undefined {
+    const text = this.text(INPUTS.values);
+    const field = this.field();
+    // A name may hold a comma, as in "Test, Jane".
+    const texts = splitValues(text, field, field === "cardholder" ? /\n/ : /[,\n]/);
+    return this.check(INPUTS.values, hasCardNumber(text) ? problem(CARD_NUMBER_PROBLEM) : parseValues(field, texts));
+  }
+
+  queries(): Query[] | undefined {
+    const queries = parseQueries(this.field(), this.text(INPUTS.values));
+    return this.check(
+      INPUTS.values,
+      queries.ok && queries.value.length === 0 ? problem("Give at least one value.") : queries,
+    );
+  }
+
+  expiry(now: number): TypedExpiry | undefined {
+    const choice = this.choice(INPUTS.expiry);
+    const seconds = this.answer(INPUTS.date)?.selected_date_time ?? null;
+    const preset = takeExpiry(new Scanner(choice)) ?? ok(NEVER);
+    if (seconds === null) {
+      return choice === EXPIRY_BY_DATE
+        ? this.check(INPUTS.date, problem("Pick the date and time."))
+        : this.check(INPUTS.expiry, preset);
+    }
+    if (preset.ok && preset.value.kind !== "never") {
+      return this.check(INPUTS.date, problem("There is an expiry above and a date here. Keep one of them."));
+    }
+    return this.check(INPUTS.date, resolveExpiry({ kind: "at", at: seconds * 1000 }, "UTC", now));
+  }
+
+  description(): string | null | undefined {
+    return this.check(INPUTS.description, parseDescription(this.text(INPUTS.description)));
+  }
+
+  file(): UploadedFile | undefined {
+    const [upload] = this.answer(INPUTS.file)?.files ?? [];
+    if (upload === undefined) return this.check(INPUTS.file, problem("Choose a file."));
+    return this.check(INPUTS.file, (upload.size ?? 0) > MAX_FILE_BYTES ? problem(FILE_TOO_LARGE) : ok(upload));
+  }
+
+  /** The positions of the ticked checkboxes. */
+  picks(): number[] | undefined {
+    const ticked = Object.keys(this.answers).flatMap((id) => this.answer(id)?.selected_options ?? []);
+    const positions = ticked.map(({ value }) => Number(value));
+    return this.check(`${INPUTS.picks}_0`, positions.length > 0 ? ok(positions) : problem("Tick at least one value."));
+  }
+
+  private answer(input: string): z.infer<typeof answer> | undefined {
+    return this.answers[input]?.[input];
+  }
+
+  private choice(input: string): string {
+    return this.answer(input)?.selected_option?.value ?? "";
+  }
+
+  private text(input: string): string {
+    return tidy(this.answer(input)?.value ?? "");
+  }
+}

@@ -1,0 +1,115 @@
+// Slack cannot escape `*`, `_` or backticks. So `markup` is for the bot's own words alone, and anything that a person,
+// a file or the gateway wrote goes through `plain` or `span`, where it cannot ping, link or format.
+import type {
+  ActionsBlock,
+  Button,
+  ContextBlock,
+  KnownBlock,
+  MrkdwnElement,
+  PlainTextElement,
+  RichTextBlock,
+  RichTextElement,
+  SectionBlock,
+} from "@slack/types";
+import type { ActionId } from "./ids.ts";
+
+export type Block = KnownBlock;
+export type Text = PlainTextElement | MrkdwnElement;
+
+export interface Message {
+  /** What a notification shows. It is markup, so it holds none of people's text. */
+  text: string;
+  blocks: Block[];
+}
+
+/** What a view may leave out with `condition && block`. */
+export type Maybe<T> = T | false | null | undefined | "";
+
+export const DIVIDER: Block = { type: "divider" };
+const MAX_TEXT = 3_000;
+const MAX_CONTEXT_ELEMENTS = 10;
+
+export function present<T>(parts: readonly Maybe<T>[]): T[] {
+  return parts.flatMap((part) => (part ? [part] : []));
+}
+
+export function message(text: string, ...blocks: Maybe<Block>[]): Message {
+  return { text, blocks: present(blocks) };
+}
+
+/** A message in the bot's own words, with any further blocks below them. */
+export function say(text: string, ...blocks: Maybe<Block>[]): Message {
+  return message(text, section(markup(text)), ...blocks);
+}
+
+export function cut(text: string, max: number): string {
+  return text.length <= max ? text : `${text.slice(0, max - 1).replace(/[\ud800-\udbff]$/, "")}…`;
+}
+
+export function plain(text: string, max = MAX_TEXT): PlainTextElement {
+  return { type: "plain_text", text: cut(text.trim() || "—", max), emoji: false };
+}
+
+export function markup(text: string): MrkdwnElement {
+  return { type: "mrkdwn", text, verbatim: true };
+}
+
+export function span(text: string, style?: "bold" | "code"): RichTextElement {
+  return { type: "text", text: text || "—", ...(style && { style: { [style]: true } }) };
+}
+
+export function rich(spans: Maybe<RichTextElement>[]): RichTextBlock {
+  return { type: "rich_text", elements: [{ type: "rich_text_section", elements: present(spans) }] };
+}
+
+export function quote(text: string): RichTextBlock {
+  return { type: "rich_text", elements: [{ type: "rich_text_quote", elements: [span(text)] }] };
+}
+
+export function header(text: string): Block {
+  return { type: "header", text: plain(text, 150) };
+}
+
+export function section(text: Text, accessory?: Maybe<Button>): SectionBlock {
+  return { type: "section", text, ...(accessory && { accessory }) };
+}
+
+export function context(...parts: Maybe<Text>[]): ContextBlock | undefined {
+  const elements = present(parts).slice(0, MAX_CONTEXT_ELEMENTS);
+  return elements.length > 0 ? { type: "context", elements } : undefined;
+}
+
+export function actions(...buttons: Maybe<Button>[]): ActionsBlock | undefined {
+  const elements = present(buttons);
+  return elements.length > 0 ? { type: "actions", elements } : undefined;
+}
+
+export interface ButtonOptions {
+  style?: "primary" | "danger";
+  /** Asks first. The text may be people's. */
+  confirm?: { title: string; text: string; yes: string };
+}
+
+/** The value is an id and nothing else: whatever it names is loaded, and rights are checked, at the click. */
+export function button(
+  label: string,
+  action_id: ActionId,
+  value: string,
+  { style, confirm }: ButtonOptions = {},
+): Button {
+  const dialog = confirm && {
+    title: plain(confirm.title, 100),
+    text: plain(confirm.text, 300),
+    confirm: plain(confirm.yes, 30),
+    deny: plain("Go back"),
+    ...(style && { style }),
+  };
+  return {
+    type: "button",
+    text: plain(label, 75),
+    action_id,
+    value,
+    ...(style && { style }),
+    ...(dialog && { confirm: dialog }),
+  };
+}

@@ -1,0 +1,151 @@
+import type { Button } from "@slack/types";
+import { createdCount, isFinished, isLong, PATIENCE_MS } from "../../changes/change.ts";
+import type { Audience } from "../../config.ts";
+import { describeFailure } from "../../lists/failure.ts";
+import type { Change } from "../../store/records.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  type Maybe,
+  type Message,
+  markup,
+  message,
+  plain,
+  section,
+} from "./blocks.ts";
+import { valueBlocks } from "./card-values.ts";
+import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
+import { ACTIONS } from "./ids.ts";
+import { count, mention, when, whyApproval } from "./words.ts";
+
+export interface CardFacts extends ChangeSummary {
+  /** How many of its entries later changes have removed or replaced. */
+  removedSince: number;
+  approvers: Audience;
+  now: number;
+}
+
+const BAR_LENGTH = 20;
+const MOST_MENTIONS = 50;
+
+export function cardView(facts: CardFacts): Message {
+  const { change, totals, approvers } = facts;
+  const title = headline(facts);
+  const call = change.status === "pending" && callTo(approvers, change.requesterId);
+  return message(
+    call ? `${title}. ${call}` : title,
+    section(markup(title)),
+    ...valueBlocks(facts),
+    call && section(markup(`This needs a second person because ${whyApproval(change.reasons ?? [])}.\n${call}`)),
+    change.status === "approved" && isWatchable(change) && progressBar(facts),
+    change.size > 1 && totalsText(totals) && section(markup(totalsText(totals))),
+    ...warnings(facts),
+    actions(...buttonsFor(facts)),
+    context(...footnotes(facts).map((note) => note && markup(note))),
+  );
+}
+
+/** Markup. */
+export function callTo({ users, groups }: Audience, requesterId: string): string {
+  const mentions = [
+    ...groups.map((id) => `<!subteam^${id}>`),
+    ...users.filter((id) => id !== requesterId).map(mention),
+  ];
+  return mentions.length > 0
+    ? `${mentions.slice(0, MOST_MENTIONS).join(" ")}, please decide.`
+    : "Any other approver can decide.";
+}
+
+export function decisionButtons(summary: ChangeSummary): Button[] {
+  const confirm = {
+    title: "Approve this request?",
+    text: `The bot will ${intentOf(summary)} at once.`,
+    yes: "Approve",
+  };
+  const { id } = summary.change;
+  return [
+    button("Approve", ACTIONS.approve, id, { style: "primary", confirm }),
+    button("Reject", ACTIONS.reject, id, { style: "danger" }),
+  ];
+}
+
+export function withdrawButton({ id }: Change): Button {
+  return button("Withdraw", ACTIONS.withdraw, id);
+}
+
+/** Markup: who decided, and when. */
+export function decisionOf({ status, decidedBy, decidedAt }: Change): string | null {
+  if (decidedAt === null) return null;
+  if (decidedBy === null) return `Nobody had decided by ${when(decidedAt)}`;
+  const verb = status === "rejected" ? "Rejected" : status === "withdrawn" ? "Withdrawn" : "Approved";
+  return `${verb} by ${mention(decidedBy)}, ${when(decidedAt)}`;
+}
+
+function isWatchable(change: Change): boolean {
+  return change.ask.kind === "import" || isLong(change);
+}
+
+function progressBar({ change: { size }, totals }: CardFacts): Block {
+  const done = size - (totals.open ?? 0);
+  const filled = Math.floor((BAR_LENGTH * done) / size);
+  const bar = "█".repeat(filled) + "░".repeat(BAR_LENGTH - filled);
+  return section(
+    markup(`${bar} ${Math.floor((100 * done) / size)}% · ${done.toLocaleString("en")} of ${count(size, "value")}`),
+  );
+}
+
+function warnings({ change, items, totals, removedSince }: CardFacts): Maybe<Block>[] {
+  const { trouble } = change;
+  const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
+  const failure = isFinished(change.status) && outcomes.find((outcome) => outcome.kind === "failed")?.failure;
+  const hasOthers = outcomes.some((outcome) => "warnings" in outcome && outcome.warnings.others.length > 0);
+  const created = createdCount(totals);
+  const share =
+    removedSince < created
+      ? `${removedSince.toLocaleString("en")} of these entries`
+      : created > 1
+        ? "These entries"
+        : "This entry";
+  return [
+    trouble &&
+      context(
+        plain(describeFailure(trouble.failure)),
+        markup(`The bot keeps trying until ${when(trouble.since + PATIENCE_MS)}.`),
+      ),
+    failure && section(plain(describeFailure(failure))),
+    hasOthers && section(markup("⚠️ Another entry still applies. The thread has the details.")),
+    removedSince > 0 &&
+      section(markup(`🗑️ ${share} ${removedSince > 1 ? "have" : "has"} since been removed or replaced.`)),
+  ];
+}
+
+function buttonsFor(facts: CardFacts): Maybe<Button>[] {
+  const { change, totals, removedSince, now } = facts;
+  const { id, status } = change;
+  if (status === "pending") return [...decisionButtons(facts), withdrawButton(change)];
+  if (status === "approved")
+    return [isWatchable(change) && !change.stoppedBy && button("Stop", ACTIONS.stop, id, { style: "danger" })];
+  if (!isFinished(status)) return [];
+  const standing = createdCount(totals) - removedSince;
+  const confirm = {
+    title: "Revert this import?",
+    text: `This removes its ${count(standing, "entry", "entries")}.`,
+    yes: "Revert",
+  };
+  return [
+    Boolean(totals.failed) && button("Retry", ACTIONS.retry, id, { style: "primary" }),
+    standing > 0 && now < (change.undoUntil ?? 0) && button("Undo", ACTIONS.undo, id),
+    standing > 0 && change.ask.kind === "import" && button("Revert", ACTIONS.revert, id, { style: "danger", confirm }),
+  ];
+}
+
+function footnotes({ change }: CardFacts): Maybe<string>[] {
+  return [
+    change.status === "pending" && change.lapsesAt !== null && `Lapses ${when(change.lapsesAt)}`,
+    decisionOf(change),
+    change.stoppedBy && `Stopped by ${mention(change.stoppedBy)}`,
+    `Change ${change.id}`,
+  ];
+}

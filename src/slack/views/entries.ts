@@ -1,0 +1,80 @@
+import type { EntryPage, Filter } from "../../lists/browser.ts";
+import { isLive, type List } from "../../lists/entry.ts";
+import { FIELD_NOUNS } from "../../lists/fields.ts";
+import type { Gap } from "../../lists/finding.ts";
+import { actions, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
+import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
+import { ACTIONS } from "./ids.ts";
+import { count, utc } from "./words.ts";
+
+/** The ids that a page's buttons carry. */
+export interface Paging {
+  id: string;
+  previousId: string | null;
+  number: number;
+}
+
+export function entriesView(page: EntryPage, filter: Filter, { id, previousId, number }: Paging, now: number): Message {
+  const { entries, next, gaps, read } = page;
+  const emptiness =
+    gaps.length > 0
+      ? "Could not check every list."
+      : next
+        ? "No match so far. Next reads on."
+        : number > 1
+          ? "No more entries."
+          : "No entries match.";
+  return say(
+    `📋 *Entries* · page ${number}`,
+    context(filterText(filter) && plain(filterText(filter))),
+    ...entries.flatMap((entry, index) =>
+      entryBlocks(entry, now, entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`)),
+    ),
+    entries.length === 0 && section(markup(emptiness)),
+    gapsBlock(gaps),
+    context(
+      read !== null &&
+        markup(
+          `The bot applies this filter itself, and has read ${count(read, "entry", "entries")}${next ? " so far" : ""}.`,
+        ),
+      entries.some((entry) => !isLive(entry, now)) && markup("Deleted and expired entries have no effect."),
+    ),
+    actions(
+      previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
+      next && button("Next", ACTIONS.entriesNext, id),
+    ),
+  );
+}
+
+export function filterText({ role, field, listName, createdBy, contains, since, before, deleted }: Filter): string {
+  return present([
+    role && `${role} lists`,
+    field && FIELD_NOUNS[field],
+    listName && `on ${listName}`,
+    createdBy && `by ${createdBy}`,
+    contains && `containing “${contains}”`,
+    since !== undefined && `since ${utc(since)}`,
+    before !== undefined && `before ${utc(before)}`,
+    deleted && "with deleted and expired",
+  ]).join(" · ");
+}
+
+const LISTS_PER_BLOCK = 8;
+const MOST_LISTS = 120;
+
+export function listsView(lists: readonly List[], gaps: Gap[]): Message {
+  const lines = lists.slice(0, MOST_LISTS).map((list) => {
+    const role = list.role === null ? "no role: every change to it counts as weakening" : `role: ${list.role}`;
+    return list.version === "v1"
+      ? `${list.name} · v1 · every field · ${role}`
+      : `${list.name} · v2 · ${FIELD_NOUNS[list.field]} · ${role} · id ${list.id}`;
+  });
+  const blocks = [];
+  while (lines.length > 0) blocks.push(section(plain(lines.splice(0, LISTS_PER_BLOCK).join("\n"))));
+  return say(
+    `📋 *${count(lists.length, "list")}*`,
+    ...blocks,
+    lists.length > MOST_LISTS && context(markup(`Only the first ${MOST_LISTS} are shown.`)),
+    gapsBlock(gaps),
+  );
+}

@@ -1,0 +1,63 @@
+import type { ModalView } from "@slack/types";
+import { MAX_VALUES } from "../../changes/change.ts";
+import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../files/limits.ts";
+import type { List } from "../../lists/entry.ts";
+import type { Place } from "../../store/records.ts";
+import type { Draft } from "../parsing/command.ts";
+import { context, markup, plain, section } from "./blocks.ts";
+import { INPUTS, MODALS } from "./ids.ts";
+import {
+  descriptionInput,
+  expiryInputs,
+  fieldInput,
+  formModal,
+  input,
+  listInput,
+  MAX_INPUT_LENGTH,
+  textBox,
+} from "./inputs.ts";
+import { count } from "./words.ts";
+
+const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
+
+export function changeModal(draft: Draft, lists: readonly List[], origin: Place): ModalView {
+  const isAdding = draft.action === "add";
+  const values = draft.values?.join("\n") ?? "";
+  const fits = values.length <= MAX_INPUT_LENGTH;
+  return formModal(
+    {
+      id: MODALS[draft.action],
+      title: isAdding ? "Add to a list" : "Remove from a list",
+      submit: isAdding ? "Add" : "Remove",
+      metadata: { origin },
+    },
+    draft.doubt && section(plain(`⚠️ ${draft.doubt} Nothing has been changed yet.`)),
+    !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
+    listInput(lists, draft.role, draft.listName, !isAdding),
+    fieldInput(draft.field, "Emails and IP addresses, mixed"),
+    input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
+    ...(isAdding ? expiryInputs(draft.expiry) : []),
+    descriptionInput(draft.description),
+  );
+}
+
+export function lookupModal(origin: Place): ModalView {
+  return formModal(
+    { id: MODALS.lookup, title: "Look up", submit: "Look up", metadata: { origin } },
+    fieldInput(null, "Any field"),
+    input(INPUTS.values, "Value", textBox(null, true), ONE_A_LINE),
+  );
+}
+
+export function importModal(lists: readonly List[], origin: Place): ModalView {
+  const limits = `CSV, TSV, xlsx or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
+  return formModal(
+    { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
+    input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),
+    context(markup("The rest applies to rows that give none of their own. You see a preview before anything changes.")),
+    listInput(lists, "block", null),
+    fieldInput(null, "Detect from the file"),
+    ...expiryInputs(null),
+    descriptionInput(null),
+  );
+}

@@ -1,0 +1,103 @@
+// The one line that says where a change stands. It claims only what the gateway has confirmed.
+import { createdCount } from "../../changes/change.ts";
+import type { Role } from "../../lists/entry.ts";
+import type { Totals } from "../../store/items.ts";
+import type { Change, Item } from "../../store/records.ts";
+import { count, mention, tally } from "./words.ts";
+
+export interface ChangeSummary {
+  change: Change;
+  /** All of them, or the first few of a long change. */
+  items: Item[];
+  totals: Totals;
+}
+
+interface Wording {
+  icon: string;
+  /** To follow "asks to". */
+  verb: string;
+  done: string;
+  needless: string;
+}
+
+const ADDING: Record<Role | "list", Wording> = {
+  block: { icon: "⛔", verb: "block", done: "Blocked", needless: "Already blocked" },
+  allow: { icon: "✅", verb: "allow", done: "Allowed", needless: "Already allowed" },
+  list: { icon: "📋", verb: "list", done: "Listed", needless: "Already listed" },
+};
+
+function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
+  const gone = { icon: "🗑️", needless: "Already removed" };
+  const plan = items[0]?.plan;
+  switch (ask.kind) {
+    case "add":
+      return ADDING[(plan?.kind === "add" ? plan.list.role : ask.destination.role) ?? "list"];
+    case "extend":
+      return { ...ADDING.block, verb: "extend the block on", done: "Extended" };
+    case "import":
+      return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
+    case "undo":
+      return { ...gone, icon: "↩️", verb: "undo the block on", done: "Undone" };
+    case "revert":
+      return { ...gone, icon: "↩️", verb: "revert the import of", done: "Reverted" };
+    default: {
+      const lists = items.flatMap((item) =>
+        item.plan?.kind === "remove" ? item.plan.entries.map(({ list }) => list) : [],
+      );
+      const isUnblock = lists.length > 0 && lists.every(({ role }) => role === "block");
+      return { ...gone, verb: isUnblock ? "unblock" : "remove", done: "Removed" };
+    }
+  }
+}
+
+/** "block 3 values" */
+export function intentOf(summary: ChangeSummary): string {
+  return `${wordingOf(summary).verb} ${count(summary.change.size, "value")}`;
+}
+
+/** Markup. */
+export function headline(summary: ChangeSummary): string {
+  const { change, totals, items } = summary;
+  const who = mention(change.requesterId);
+  const asked = `${who} asked to ${intentOf(summary)}`;
+  switch (change.status) {
+    case "pending":
+      return `⏳ *Approval needed* · ${who} asks to ${intentOf(summary)}`;
+    case "rejected":
+      return `❌ *Rejected* · ${asked}`;
+    case "withdrawn":
+      return `↩️ *Withdrawn* · ${asked}`;
+    case "lapsed":
+      return `⏰ *Lapsed* · ${asked}`;
+    case "refused":
+      return `❌ *Refused* · ${asked}`;
+    case "failed": {
+      const isInDoubt = items.some(({ outcome }) => outcome?.kind === "failed" && outcome.unconfirmed);
+      return `❌ *${isInDoubt ? "Failed to confirm" : "Failed"}* · ${asked}`;
+    }
+    case "partly_applied":
+      return `⚠️ *${totals.stopped ? "Stopped" : "Partly applied"}* · ${asked}`;
+    case "applied": {
+      const { icon, done, needless } = wordingOf(summary);
+      if (createdCount(totals) + (totals.removed ?? 0) === 0) return `${icon} *${needless}* · ${asked}`;
+      const verb = totals.extended === change.size ? "Extended" : done;
+      return `${icon} *${verb}*${change.size > 1 ? ` ${count(change.size, "value")}` : ""} by ${who}`;
+    }
+    default: {
+      const hasBegun = (totals.open ?? 0) < change.size;
+      return `⏳ *${change.stoppedBy ? "Stopping" : hasBegun ? "In progress, not yet in force for all" : "Not yet in force"}* · ${asked}`;
+    }
+  }
+}
+
+export function totalsText(totals: Totals): string {
+  return tally([
+    [totals.added, "added"],
+    [totals.extended, "extended"],
+    [totals.removed, "removed"],
+    [totals.already_listed, "already listed"],
+    [totals.not_listed, "had no entry"],
+    [totals.failed, "failed"],
+    [totals.stopped, "stopped"],
+  ]);
+}

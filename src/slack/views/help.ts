@@ -1,0 +1,93 @@
+import { describeFailure } from "../../lists/failure.ts";
+import type { Probe } from "../../lists/probe.ts";
+import { actions, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
+import { ACTIONS, SHORTCUT } from "./ids.ts";
+import { count, when } from "./words.ts";
+
+export function helpView(prefix: string): Message {
+  const lines = (...rows: [usage: string, effect: string][]): string =>
+    rows.map(([usage, effect]) => `\`/${prefix}${usage}\`  ${effect}`).join("\n");
+  return say(
+    "*Fraud lists*",
+    section(
+      markup(
+        lines(
+          ["block thief@example.com 7d card testing", "blocks for 7 days, with a reason"],
+          ["allow card ID forever", "allows"],
+          ["unblock 203.0.113.7 false alarm", "lifts a block"],
+          ["lookup VALUE…", "checks every list"],
+          ["lookup order ID", "checks an order's email, card, IP address and customer"],
+          ["block order ID", "lets you tick which of them to block"],
+        ),
+      ),
+    ),
+    section(
+      markup(
+        lines(
+          ["fraudlist list [filters]", "pages through entries"],
+          ["fraudlist export [filters]", "sends them as a CSV file"],
+          ["fraudlist import", "adds the values in a file"],
+          ["fraudlist remove VALUE…", "removes from any list"],
+          ["fraudlist pending", "shows the open requests"],
+          ["fraudlist history [value]", "shows who did what"],
+          ["fraudlist lists", "names the lists"],
+          ["fraudlist status", "says whether all is well"],
+        ),
+      ),
+    ),
+    section(
+      markup(
+        [
+          "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
+          "*Values:* separate several with commas, and put a name in quotes.",
+          "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `until 2027-01-31`. None means never.",
+          "*Named lists:* add `list:NAME` before the reason.",
+          "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `deleted`.",
+        ].join("\n"),
+      ),
+    ),
+    context(
+      markup(
+        `In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. \`/${prefix}block\` alone opens a form.`,
+      ),
+    ),
+  );
+}
+
+export interface Health {
+  version: string;
+  probes: Probe[];
+  /** Null when the database is not answering. */
+  backlog: { unfinished: number; since: number | null; pending: number; unsent: number } | null;
+}
+
+export function statusView({ version, probes, backlog }: Health): Message {
+  const isWell = backlog !== null && probes.every(({ failure }) => failure === null);
+  const lines = [
+    ...probes.map(({ version, failure }) =>
+      failure ? `❌ Solidgate ${version}: ${describeFailure(failure)}` : `✅ Solidgate ${version} answers.`,
+    ),
+    backlog ? "✅ The database answers." : "❌ The database is not answering, so no change can be recorded.",
+  ];
+  const work =
+    backlog &&
+    [
+      `${count(backlog.unfinished, "change")} in progress${backlog.since === null ? "" : `, the oldest since ${when(backlog.since)}`}`,
+      `${count(backlog.pending, "request")} waiting for approval`,
+      `${count(backlog.unsent, "announcement")} still to send`,
+    ].join(" · ");
+  return say(
+    `*Status:* ${isWell ? "all is well" : "something needs attention"}`,
+    section(plain(lines.join("\n"))),
+    context(work && markup(work), plain(`fraudlist-bot ${version}`)),
+  );
+}
+
+/** A message cannot open a modal, but a button can. */
+export function modalOfferView(label: string, doubt: string | null, sheetId: string): Message {
+  return say(
+    "That needs a form. Nothing has been changed yet.",
+    doubt && section(plain(doubt)),
+    actions(button(label, ACTIONS.openModal, sheetId, { style: "primary" })),
+  );
+}

@@ -1,0 +1,89 @@
+import type { HomeView } from "@slack/types";
+import type { LedgerRow } from "../../store/records.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  DIVIDER,
+  header,
+  type Maybe,
+  markup,
+  present,
+  section,
+} from "./blocks.ts";
+import { decisionButtons, withdrawButton } from "./card.ts";
+import { valueBlocks } from "./card-values.ts";
+import { entryBlocks } from "./entry.ts";
+import { headline } from "./headline.ts";
+import { ACTIONS } from "./ids.ts";
+import { expiringBlocks } from "./notices.ts";
+import { type Linked, listingBlocks } from "./requests.ts";
+import { link, when } from "./words.ts";
+
+export interface Home {
+  canChange: boolean;
+  /** Null for someone who is no approver. */
+  toDecide: Linked[] | null;
+  ownRequests: Linked[];
+  recent: Linked[];
+  expiring: LedgerRow[];
+  prefix: string;
+  now: number;
+}
+
+/** Chosen so that a full Home stays within Slack's 100 blocks. Ask for one more, to learn whether there are more. */
+export const HOME_LIMITS = { toDecide: 5, ownRequests: 3, recent: 5, expiring: 5 };
+
+export function homeView({ canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView {
+  const more = context(markup(`There are more: see \`/${prefix}fraudlist pending\`.`));
+  const requests = (all: Linked[], limit: number, blocksOf: (request: Linked) => Block[]): Maybe<Block>[] => [
+    ...all.slice(0, limit).flatMap(blocksOf),
+    all.length > limit && more,
+  ];
+  return home([
+    actions(
+      canChange && button("Block…", ACTIONS.homeBlock, "home", { style: "danger" }),
+      button("Look up…", ACTIONS.homeLookUp, "home"),
+    ),
+    ...(toDecide
+      ? part(
+          "Waiting for your decision",
+          requests(toDecide, HOME_LIMITS.toDecide, (each) => listingBlocks(each, decisionButtons(each))),
+        )
+      : []),
+    ...(canChange
+      ? [
+          ...part(
+            "Your open requests",
+            requests(ownRequests, HOME_LIMITS.ownRequests, (each) =>
+              listingBlocks(each, [withdrawButton(each.change)]),
+            ),
+          ),
+          ...part("Your recent changes", recent.flatMap(recentBlocks)),
+        ]
+      : []),
+    ...part(
+      "Blocks that expire soon",
+      expiring.flatMap((row) => (canChange ? expiringBlocks(row, now) : entryBlocks(row.entry, now, null))),
+    ),
+  ]);
+}
+
+/** All that someone without access sees. */
+export function closedHomeView(why: string): HomeView {
+  return home([section(markup(why))]);
+}
+
+function home(blocks: Maybe<Block>[]): HomeView {
+  return { type: "home", blocks: present([header("Fraud lists"), ...blocks]) };
+}
+
+function part(title: string, blocks: Maybe<Block>[]): Maybe<Block>[] {
+  return [DIVIDER, header(title), ...(present(blocks).length > 0 ? blocks : [context(markup("None."))])];
+}
+
+function recentBlocks(linked: Linked): Maybe<Block>[] {
+  const title = `${headline(linked)} · ${link(linked.url, "card")} · ${when(linked.change.createdAt)}`;
+  return [section(markup(title)), valueBlocks(linked, 3)[0]];
+}

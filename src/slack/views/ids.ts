@@ -1,0 +1,53 @@
+// Messages outlive releases, so none of these may be renamed.
+
+export const ACTIONS = {
+  approve: "approve",
+  reject: "reject",
+  withdraw: "withdraw",
+  retry: "retry",
+  stop: "stop",
+  undo: "undo",
+  revert: "revert",
+  deleteResult: "delete_result",
+  deleteShown: "delete_shown",
+  extend: "extend",
+  extendAll: "extend_all",
+  entriesPrevious: "entries_previous",
+  entriesNext: "entries_next",
+  historyPrevious: "history_previous",
+  historyNext: "history_next",
+  historyExport: "history_export",
+  pendingPrevious: "pending_previous",
+  pendingNext: "pending_next",
+  lookupPrevious: "lookup_previous",
+  lookupNext: "lookup_next",
+  lookupBlock: "lookup_block",
+  lookupAllow: "lookup_allow",
+  lookupBlockAll: "lookup_block_all",
+  lookupShare: "lookup_share",
+  openModal: "open_modal",
+  homeBlock: "home_block",
+  homeLookUp: "home_look_up",
+  importStart: "import_start",
+  importCancel: "import_cancel",
+} as const;
+
+export type ActionId = (typeof ACTIONS)[keyof typeof ACTIONS];
+
+export const MODALS = { add: "add", remove: "remove", pick: "pick", lookup: "lookup", import: "import" } as const;
+
+export type ModalId = (typeof MODALS)[keyof typeof MODALS];
+
+/** Each is both the `block_id` and the `action_id` of an input. */
+export const INPUTS = {
+  list: "list_type",
+  field: "payment_field",
+  values: "value",
+  expiry: "expiry",
+  date: "expiry_date",
+  description: "description",
+  file: "file",
+  picks: "picks",
+} as const;
+
+export const SHORTCUT = { callbackId: "check_message", name: "Check against lists" };

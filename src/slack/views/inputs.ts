@@ -1,0 +1,122 @@
+// The inputs that the modals share.
+import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
+import type { List, Role } from "../../lists/entry.ts";
+import type { TypedExpiry } from "../../lists/expiry.ts";
+import { FIELD_NOUNS, FIELDS, type Field } from "../../lists/fields.ts";
+import type { Place } from "../../store/records.ts";
+import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
+import { INPUTS, type ModalId } from "./ids.ts";
+import { capitalised, durationText } from "./words.ts";
+
+export const MAX_INPUT_LENGTH = 3_000;
+export const DETECT_FIELD = "detect";
+export const EXPIRY_BY_DATE = "date";
+export const ANY_LIST = "any";
+export const LIST_PREFIX = "list:";
+
+const MAX_OPTIONS = 100;
+const MAX_OPTION_LENGTH = 75;
+const PRESETS = ["1 hour", "12 hours", "1 day", "7 days", "30 days", "90 days", "1 year"];
+
+/** What a submission needs to know that its inputs do not say. */
+export interface Metadata {
+  origin: Place;
+  sheetId?: string;
+}
+
+export interface Form {
+  id: ModalId;
+  title: string;
+  submit: string;
+  metadata: Metadata;
+}
+
+export function formModal({ id, title, submit, metadata }: Form, ...blocks: Maybe<Block>[]): ModalView {
+  const form = {
+    callback_id: id,
+    submit: plain(submit),
+    close: plain("Cancel"),
+    private_metadata: JSON.stringify(metadata),
+  };
+  return { ...noteModal(title, present(blocks)), ...form };
+}
+
+export function noteModal(title: string, blocks: Block[]): ModalView {
+  return { type: "modal", title: plain(title), close: plain("Close"), blocks };
+}
+
+export function input(
+  id: string,
+  label: string,
+  element: InputBlock["element"],
+  hint?: string,
+  optional = false,
+): InputBlock {
+  return {
+    type: "input",
+    block_id: id,
+    label: plain(label),
+    optional,
+    element: { ...element, action_id: id },
+    ...(hint && { hint: plain(hint) }),
+  };
+}
+
+function select(choices: [value: string, label: string][], chosen: string | undefined): InputBlock["element"] {
+  const options = choices.map(([value, label]): PlainTextOption => ({ value, text: plain(label, MAX_OPTION_LENGTH) }));
+  const initial_option = options.find(({ value }) => value === chosen);
+  return { type: "static_select", placeholder: plain("Choose"), options, ...(initial_option && { initial_option }) };
+}
+
+export function textBox(text: Maybe<string>, multiline: boolean): InputBlock["element"] {
+  return { type: "plain_text_input", multiline, ...(text && { initial_value: text }) };
+}
+
+/**
+ * A name that was typed stays an option under that spelling, so the choice survives when the lists arrive and the
+ * modal is updated. It is checked on submission.
+ */
+export function listInput(lists: readonly List[], role: Role | null, name: Maybe<string>, withAny = false): InputBlock {
+  const typed = name ? `${LIST_PREFIX}${name}` : undefined;
+  const named = lists.flatMap((list): [string, string][] =>
+    list.version === "v2"
+      ? [[`${LIST_PREFIX}${list.id}`, `${list.name} · ${FIELD_NOUNS[list.field]} · ${list.role ?? "no role"}`]]
+      : [],
+  );
+  const choices = present<[string, string]>([
+    ["block", "Block"],
+    ["allow", "Allow"],
+    withAny && [ANY_LIST, "Any list"],
+    name && typed && [typed, name],
+    ...named.filter(([value]) => value !== typed),
+  ]);
+  const fitting = choices.filter(([value]) => value.length <= MAX_OPTION_LENGTH).slice(0, MAX_OPTIONS);
+  return input(INPUTS.list, "List type", select(fitting, typed ?? role ?? ANY_LIST));
+}
+
+export function fieldInput(field: Maybe<Field>, detection: string): InputBlock {
+  const fields = FIELDS.map((each): [string, string] => [each, capitalised(FIELD_NOUNS[each])]);
+  return input(INPUTS.field, "Payment field", select([...fields, [DETECT_FIELD, detection]], field || DETECT_FIELD));
+}
+
+/** Each option's value is an expiry as it would be typed. */
+export function expiryInputs(expiry: Maybe<TypedExpiry>): InputBlock[] {
+  let chosen = "forever";
+  if (expiry && expiry.kind === "duration") chosen = durationText(expiry).replaceAll(",", "");
+  if (expiry && expiry.kind === "local") chosen = `until ${expiry.date} ${expiry.time ?? ""}`.trim();
+  const lengths = [...new Set(["forever", ...PRESETS, chosen])].map((value): [string, string] => [
+    value,
+    value === "forever" ? "Never" : capitalised(value),
+  ]);
+  return [
+    input(INPUTS.expiry, "Expiry", select([...lengths, [EXPIRY_BY_DATE, "At the date and time below"]], chosen)),
+    input(INPUTS.date, "Date and time", { type: "datetimepicker" }, undefined, true),
+  ];
+}
+
+export function descriptionInput(
+  text: Maybe<string>,
+  hint = "Why. Whoever looks this value up later will read it.",
+): InputBlock {
+  return input(INPUTS.description, "Description", textBox(text && cut(text, MAX_INPUT_LENGTH), false), hint, true);
+}

@@ -1,0 +1,133 @@
+import type { Button } from "@slack/types";
+import { type Entry, isLive } from "../../lists/entry.ts";
+import { FIELD_NOUNS } from "../../lists/fields.ts";
+import type { Gap, Verdict } from "../../lists/finding.ts";
+import type { OrderDetails } from "../../lists/orders.ts";
+import type { AuditEvent } from "../../store/records.ts";
+import type { Query } from "../parsing/value-lists.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  DIVIDER,
+  type Maybe,
+  type Message,
+  markup,
+  message,
+  present,
+  rich,
+  section,
+  span,
+} from "./blocks.ts";
+import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
+import { eventBlocks } from "./history.ts";
+import { ACTIONS } from "./ids.ts";
+import { orderBlocks } from "./order.ts";
+import { count, listText, mention, VERDICTS, when } from "./words.ts";
+
+export interface Answer {
+  query: Query;
+  verdict: Verdict;
+  /** Live entries first. */
+  entries: Entry[];
+  gaps: Gap[];
+}
+
+/** A lookup as it was answered. It is stored, so that its pages and buttons all speak of the same moment. */
+export interface Lookup {
+  answers: Answer[];
+  events: AuditEvent[];
+  order: OrderDetails | null;
+  at: number;
+  canShare: boolean;
+}
+
+const ANSWERS_PER_PAGE = 8;
+const ENTRIES_SHOWN = { alone: 15, amongOthers: 2 };
+
+export function lookupView(lookup: Lookup, id: string, page: number): Message {
+  const { answers, order, canShare } = lookup;
+  const isAlone = answers.length === 1 && order === null;
+  const verdict = answers[0]?.verdict;
+  const unlisted = blockable(lookup).length;
+  const blockAll = order
+    ? answers.length > 0 && "Block…"
+    : !isAlone && unlisted > 0 && `Block all ${unlisted} unlisted…`;
+  return message(
+    titleOf(lookup),
+    ...body(lookup, id, page),
+    actions(
+      page > 0 && button("Previous", ACTIONS.lookupPrevious, `${id}:${page - 1}`),
+      (page + 1) * ANSWERS_PER_PAGE < answers.length && button("Next", ACTIONS.lookupNext, `${id}:${page + 1}`),
+      isAlone &&
+        verdict !== "blocked" &&
+        verdict !== "conflict" &&
+        button("Block…", ACTIONS.lookupBlock, id, { style: "danger" }),
+      isAlone && verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
+      blockAll && button(blockAll, ACTIONS.lookupBlockAll, id, { style: "danger" }),
+      canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
+    ),
+  );
+}
+
+export function sharedLookupView(lookup: Lookup, page: number, userId: string): Message {
+  const credit = markup(`Looked up ${when(lookup.at)}, shared by ${mention(userId)}`);
+  return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page), context(credit));
+}
+
+/** What "Block all" offers: the values that are on no list, where it is clear which field they are. */
+export function blockable({ answers }: Lookup): Answer[] {
+  return answers.filter(({ verdict, query }) => verdict === "not_listed" && isCertain(query));
+}
+
+export function isCertain(query: Query): boolean {
+  return query.length === 1 || query[0].field === "email";
+}
+
+function titleOf({ answers }: Lookup): string {
+  const totals = Object.entries(VERDICTS).flatMap(([verdict, { icon, word }]) => {
+    const { length } = answers.filter((answer) => answer.verdict === verdict);
+    return length === 0 ? [] : `${icon} ${answers.length > 1 ? `${length} ` : ""}${word}`;
+  });
+  return totals.join(" · ") || "The order has no value that a list can take.";
+}
+
+/** Without an id there are no buttons. */
+function body(lookup: Lookup, id: string | null, page: number): Maybe<Block>[] {
+  const { answers, events, order } = lookup;
+  const from = page * ANSWERS_PER_PAGE;
+  const pages = Math.ceil(answers.length / ANSWERS_PER_PAGE);
+  const heading = `🔎 *${count(answers.length, "value")}:* ${titleOf(lookup)}${pages > 1 ? ` · page ${page + 1} of ${pages}` : ""}`;
+  return [
+    ...(order ? orderBlocks(order) : []),
+    answers.length !== 1 && section(markup(heading)),
+    ...answers
+      .slice(from, from + ANSWERS_PER_PAGE)
+      .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`)),
+    gapsBlock(answers.flatMap(({ gaps }) => gaps)),
+    ...(events.length > 0 ? [DIVIDER, ...events.flatMap(eventBlocks)] : []),
+  ];
+}
+
+function answerBlocks({ answers, at }: Lookup, { query, verdict, entries }: Answer, id: string | null): Block[] {
+  const { icon, word } = VERDICTS[verdict];
+  const isAlone = answers.length === 1;
+  const relevant = isAlone ? entries : entries.filter((entry) => isLive(entry, at));
+  const shown = relevant.slice(0, isAlone ? ENTRIES_SHOWN.alone : ENTRIES_SHOWN.amongOthers);
+  const fields = (isCertain(query) ? query.slice(0, 1) : query).map(({ field }) => FIELD_NOUNS[field]).join(" or ");
+  const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
+  const remove = (entry: Entry, index: number): Maybe<Button> =>
+    id !== null && isLive(entry, at) && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`);
+  const titleFor = (entry: Entry): string => {
+    const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;
+    return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${query.length > 1 ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;
+  };
+  return present<Block>([
+    rich([span(`${icon} `), span(word, "bold"), span("  "), span(query[0].value, "code"), span(` ${fields}${more}`)]),
+    isAlone &&
+      verdict === "conflict" &&
+      context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
+    ...shown.flatMap((entry, index) => entryBlocks(entry, at, remove(entry, index), titleFor(entry))),
+  ]);
+}

@@ -1,0 +1,98 @@
+// Short announcements about a change, beside its card and its confirmation.
+import { extensionDays } from "../../changes/derived.ts";
+import type { Audience } from "../../config.ts";
+import type { List } from "../../lists/entry.ts";
+import { describeFailure, type Failure } from "../../lists/failure.ts";
+import type { Change, LedgerRow } from "../../store/records.ts";
+import { actions, type Block, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
+import { callTo, decisionOf } from "./card.ts";
+import { valueBlocks } from "./card-values.ts";
+import { entryBlocks } from "./entry.ts";
+import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
+import { ACTIONS } from "./ids.ts";
+import { count, link, mention, when } from "./words.ts";
+
+const VALUES_IN_BRIEF = 5;
+const BLOCKS_IN_A_REMINDER = 20;
+
+export function pointerView(summary: ChangeSummary, channel: string, url: string | null): Message {
+  const card = `${link(url, "Its card")} is in <#${channel}>.`;
+  const isWaiting = summary.change.status === "pending";
+  return say(
+    isWaiting
+      ? `⏳ Your request to ${intentOf(summary)} needs approval, and is not in force yet. ${card}`
+      : `${headline(summary)}. ${card}`,
+  );
+}
+
+/** Where a change stands, for someone who is not looking at its card. */
+export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
+  const decision = decisionOf(summary.change);
+  const totals = summary.change.size > 1 && totalsText(summary.totals);
+  return say(
+    headline(summary),
+    ...valueBlocks(summary, VALUES_IN_BRIEF),
+    note && section(markup(note)),
+    context(...[totals, decision, url && link(url, "Open the card")].map((text) => text && markup(text))),
+  );
+}
+
+export function unpostedView(summary: ChangeSummary, channel: string): Message {
+  const note = `⚠️ The bot cannot post in <#${channel}>, so this has no card yet. Invite the bot there, and the card will follow.`;
+  return briefView(summary, null, note);
+}
+
+export function delayView(summary: ChangeSummary): Message {
+  const { trouble } = summary.change;
+  const cause = trouble ? describeFailure(trouble.failure) : "An earlier change to the same value has to finish first.";
+  return say(
+    headline(summary),
+    ...valueBlocks(summary, VALUES_IN_BRIEF),
+    context(plain(`${cause} The bot keeps trying, and will tell you.`)),
+  );
+}
+
+export function decisionView(change: Change): Message {
+  const isDropped = ["rejected", "withdrawn", "lapsed"].includes(change.status);
+  return say(`${decisionOf(change)}.${isDropped ? " Nothing was changed." : ""}`);
+}
+
+export function reminderView(change: Change, approvers: Audience): Message {
+  return say(
+    `⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers, change.requesterId)}`,
+  );
+}
+
+export function followUpView(by: Change, url: string | null): Message {
+  const isReplaced = ["add", "extend", "import"].includes(by.ask.kind);
+  const what = isReplaced
+    ? "⏰ Replaced by a longer entry"
+    : by.ask.kind === "revert"
+      ? "↩️ Being reverted"
+      : "🗑️ Removed";
+  return say(`${what}, in ${link(url, "a later change")} by ${mention(by.requesterId)} (${by.id}).`);
+}
+
+export function gatewayAlertView(version: List["version"], failure: Failure): Message {
+  const keys = version === "v1" ? "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY" : "SOLIDGATE_API_KEY";
+  const remedy =
+    failure.kind === "credentials" ? `Check \`${keys}\`, then restart the bot.` : "Ask Solidgate to enable it.";
+  return say(
+    `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
+  );
+}
+
+export function expiringBlocks(row: LedgerRow, now: number): Block[] {
+  return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, ACTIONS.extend, row.ref));
+}
+
+export function expiringView(rows: LedgerRow[], reminderId: string, now: number): Message {
+  const more = rows.length - BLOCKS_IN_A_REMINDER;
+  const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
+  return say(
+    `⏰ ${rows.length === 1 ? "A block of yours expires" : `${count(rows.length, "block")} of yours expire`} in about a day.`,
+    ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
+    more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
+    rows.length > 1 && actions(button(`Extend all ${rows.length}`, ACTIONS.extendAll, reminderId, { confirm })),
+  );
+}

@@ -1,0 +1,25 @@
+import { FIELD_NOUNS } from "../../lists/fields.ts";
+import type { OrderDetails, Unusable } from "../../lists/orders.ts";
+import { type Block, context, cut, plain, present, rich, span } from "./blocks.ts";
+import { capitalised } from "./words.ts";
+
+export function orderBlocks(order: OrderDetails): Block[] {
+  const cards = order.cards.map(({ brand, lastFour }) => present([brand, lastFour && `ending ${lastFour}`]).join(" "));
+  const facts = present([order.status, amountOf(order), ...new Set(cards)]).map((fact) => ` · ${fact}`);
+  return present<Block>([
+    rich([span("Order ", "bold"), span(order.id, "code"), facts.length > 0 && span(cut(facts.join(""), 500))]),
+    unusableBlock(order.unusable),
+  ]);
+}
+
+export function unusableBlock(unusable: readonly Unusable[]): Block | undefined {
+  const lines = new Set(unusable.map(({ field, reason }) => `⚠️ ${capitalised(FIELD_NOUNS[field])}: ${reason}`));
+  return context(lines.size > 0 && plain([...lines].join("\n")));
+}
+
+/** Amounts come in minor units, of which a yen has none and a dinar a thousand. */
+function amountOf({ amount, currency }: OrderDetails): string | null {
+  if (amount === null || currency === null || !/^[a-z]{3}$/i.test(currency)) return null;
+  const { maximumFractionDigits = 2 } = new Intl.NumberFormat("en", { style: "currency", currency }).resolvedOptions();
+  return `${(amount / 10 ** maximumFractionDigits).toFixed(maximumFractionDigits)} ${currency.toUpperCase()}`;
+}

@@ -1,0 +1,86 @@
+// The modal in which a person ticks which of some found values to block.
+import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
+import { MAX_VALUES } from "../../changes/change.ts";
+import type { TypedExpiry } from "../../lists/expiry.ts";
+import { FIELD_NOUNS } from "../../lists/fields.ts";
+import type { Gap, Verdict } from "../../lists/finding.ts";
+import type { OrderDetails, Unusable } from "../../lists/orders.ts";
+import type { Value } from "../../lists/values.ts";
+import { type Block, plain, present, section } from "./blocks.ts";
+import { gapsBlock } from "./entry.ts";
+import { INPUTS, MODALS } from "./ids.ts";
+import { descriptionInput, expiryInputs, formModal, input, type Metadata, noteModal } from "./inputs.ts";
+import { orderBlocks, unusableBlock } from "./order.ts";
+import { VERDICTS } from "./words.ts";
+
+export interface Choice {
+  value: Value;
+  verdict: Verdict;
+  /** Why it starts unticked. */
+  caution: string | null;
+}
+
+export interface Picking {
+  choices: Choice[];
+  orders: OrderDetails[];
+  unusable: Unusable[];
+  gaps: Gap[];
+  notes: string[];
+  expiry: TypedExpiry | null;
+  description: string | null;
+}
+
+export const PICK_TITLE = "Check against lists";
+const CHECKBOXES_PER_BLOCK = 10;
+
+export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolean): ModalView {
+  const { choices, orders, unusable, gaps, notes } = picking;
+  const preamble = present<Block>([
+    ...orders.flatMap(orderBlocks),
+    notes.length > 0 && section(plain(notes.join("\n"))),
+    unusableBlock(unusable),
+    gapsBlock(gaps),
+  ]);
+  if (choices.length === 0)
+    return noteModal(PICK_TITLE, [section(plain("Found nothing that can be blocked.")), ...preamble]);
+  const groups = Array.from(
+    { length: Math.ceil(Math.min(choices.length, MAX_VALUES) / CHECKBOXES_PER_BLOCK) },
+    (_, group) => choices.slice(group * CHECKBOXES_PER_BLOCK, (group + 1) * CHECKBOXES_PER_BLOCK),
+  );
+  if (!canBlock) {
+    const lines = (group: Choice[]): string =>
+      group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
+    return noteModal(PICK_TITLE, [...preamble, ...groups.map((group) => section(plain(lines(group))))]);
+  }
+  return formModal(
+    { id: MODALS.pick, title: PICK_TITLE, submit: "Block", metadata },
+    ...preamble,
+    ...groups.map(checkboxes),
+    ...expiryInputs(picking.expiry),
+    descriptionInput(picking.description),
+  );
+}
+
+function describe({ value, verdict, caution }: Choice): string {
+  const { icon, word } = VERDICTS[verdict];
+  return present([`${icon} ${word}`, FIELD_NOUNS[value.field], caution]).join(" · ");
+}
+
+function checkboxes(choices: Choice[], group: number): InputBlock {
+  const options = choices.map(
+    (choice, index): PlainTextOption => ({
+      value: String(group * CHECKBOXES_PER_BLOCK + index),
+      text: plain(choice.value.value, 75),
+      description: plain(describe(choice), 75),
+    }),
+  );
+  const ticked = options.filter((_, index) => choices[index]?.caution === null);
+  const element = { type: "checkboxes", options, ...(ticked.length > 0 && { initial_options: ticked }) } as const;
+  return input(
+    `${INPUTS.picks}_${group}`,
+    group === 0 ? "Values to block" : `More values (${group + 1})`,
+    element,
+    undefined,
+    true,
+  );
+}

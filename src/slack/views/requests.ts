@@ -1,0 +1,40 @@
+import type { Button } from "@slack/types";
+import { actions, type Block, button, context, type Message, markup, present, say, section } from "./blocks.ts";
+import { valueBlocks } from "./card-values.ts";
+import { type ChangeSummary, headline } from "./headline.ts";
+import { ACTIONS } from "./ids.ts";
+import { link, when, whyApproval } from "./words.ts";
+
+export interface Linked extends ChangeSummary {
+  url: string | null;
+}
+
+export const VALUES_IN_A_LISTING = 5;
+
+/** A change among others, in seven blocks at most. */
+export function listingBlocks(linked: Linked, buttons: Button[] = []): Block[] {
+  const { status, reasons, lapsesAt, createdAt } = linked.change;
+  const timing =
+    status === "pending" ? `Because ${whyApproval(reasons ?? [])} · lapses ${when(lapsesAt ?? 0)}` : when(createdAt);
+  return present<Block>([
+    section(markup(headline(linked))),
+    ...valueBlocks(linked, VALUES_IN_A_LISTING),
+    context(markup(timing), linked.url && markup(link(linked.url, "Open the card"))),
+    actions(...buttons),
+  ]);
+}
+
+export function pendingView(requests: Linked[], page: number, hasNext: boolean): Message {
+  const title =
+    requests.length === 0
+      ? `No ${page > 0 ? "more " : ""}requests are waiting for approval.`
+      : `*Open requests* · page ${page + 1}, oldest first`;
+  return say(
+    title,
+    ...requests.flatMap((request) => listingBlocks(request)),
+    actions(
+      page > 0 && button("Previous", ACTIONS.pendingPrevious, `${page - 1}`),
+      hasNext && button("Next", ACTIONS.pendingNext, `${page + 1}`),
+    ),
+  );
+}

@@ -1,0 +1,86 @@
+// Phrases that several views share. Those that return markup say so; the others may hold people's text.
+import type { RichTextElement } from "@slack/types";
+import type { List } from "../../lists/entry.ts";
+import type { Duration, Expiry } from "../../lists/expiry.ts";
+import { FIELD_NOUNS } from "../../lists/fields.ts";
+import type { Verdict } from "../../lists/finding.ts";
+import type { Value } from "../../lists/values.ts";
+import type { ApprovalReason } from "../../store/records.ts";
+
+export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
+  conflict: { icon: "⚠️", word: "Conflict" },
+  blocked: { icon: "⛔", word: "Blocked" },
+  allowed: { icon: "✅", word: "Allowed" },
+  listed: { icon: "📋", word: "Listed" },
+  unknown: { icon: "❔", word: "Could not check" },
+  not_listed: { icon: "⚪", word: "Not listed" },
+};
+
+const APPROVAL_REASONS: Record<ApprovalReason, string> = {
+  block: "it adds a block",
+  allow: "it adds to an allow list, or to a list with no role",
+  unblock: "it removes from a block list, or from a list with no role",
+  unallow: "it removes from an allow list",
+  bulk: "it is a bulk change",
+  protected: "it blocks a protected value",
+};
+
+export function whyApproval(reasons: readonly ApprovalReason[]): string {
+  return reasons.map((reason) => APPROVAL_REASONS[reason]).join(", and ");
+}
+
+export function count(number: number, one: string, many = `${one}s`): string {
+  return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+}
+
+/** "3 added · 1 failed", leaving out what is zero. */
+export function tally(counts: readonly (readonly [number | undefined, string])[]): string {
+  return counts.flatMap(([number, what]) => (number ? count(number, what, what) : [])).join(" · ");
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function valueText({ field, value }: Pick<Value, "field" | "value">): string {
+  return `${value} (${FIELD_NOUNS[field]})`;
+}
+
+export function listText(list: List): string {
+  return list.version === "v1" ? list.name : `${list.name} (${list.role ?? "no role"})`;
+}
+
+export function durationText({ amount, unit }: Duration): string {
+  return count(amount, unit);
+}
+
+export function utc(at: number): string {
+  return `${new Date(at).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+}
+
+const DATE_FORMAT = "{date_short} {time}";
+
+/** Markup that shows the time in each reader's own zone. */
+export function when(at: number): string {
+  return `<!date^${Math.floor(at / 1000)}^${DATE_FORMAT}|${utc(at)}>`;
+}
+
+export function whenSpan(at: number): RichTextElement {
+  return { type: "date", timestamp: Math.floor(at / 1000), format: DATE_FORMAT, fallback: utc(at) };
+}
+
+/** Markup. */
+export function expiryMarkup(expiry: Expiry): string {
+  if (expiry.kind === "never") return "no expiry";
+  return expiry.kind === "at" ? `until ${when(expiry.at)}` : `for ${durationText(expiry)}`;
+}
+
+/** Markup. */
+export function mention(userId: string): string {
+  return `<@${userId}>`;
+}
+
+/** Markup. */
+export function link(url: string | null, label: string): string {
+  return url === null ? label : `<${url.replaceAll("&", "&amp;")}|${label}>`;
+}
