@@ -1,5 +1,13 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { include: ["test/**/*.test.ts"], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/global-setup.ts",
+    testTimeout: 90_000,
+    hookTimeout: 60_000,
+    // Most tests wait on timers and sockets, so more files than cores can run at once.
+    maxWorkers: 4,
+    expect: { poll: { timeout: 20_000, interval: 20 } },
+  },
 });

@@ -4,7 +4,7 @@ import { type Failure, isPassing } from "../lists/failure.ts";
 import { V1_BATCH_SIZE } from "../lists/gateway.ts";
 import type { Trouble } from "../store/records.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
-import { isLong, PATIENCE_MS } from "./change.ts";
+import { isLong, PATIENCE_MS, REDRAW_EVERY_MS } from "./change.ts";
 import { finish } from "./finish.ts";
 import { saveItems } from "./journal.ts";
 import { fail, isPlanned, type PlannedItem, settle } from "./progress.ts";
@@ -13,7 +13,7 @@ import { Snapshot } from "./snapshot.ts";
 
 /** A quick change gets its finished card and no other. A slower one first gets a card that says "not yet in force". */
 const FIRST_CARD_AFTER_MS = 700;
-const REDRAW_EVERY_MS = 3_000;
+
 /** Enough to keep the rate limit busy while other batches are being stored. */
 const BATCHES_IN_FLIGHT = 3;
 /** Items that cost a call each go in small batches, so that Stop, and a block of one of their values, act soon. */

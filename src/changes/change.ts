@@ -1,6 +1,7 @@
+import type { List } from "../lists/entry.ts";
 import { MINUTE_MS } from "../lists/expiry.ts";
 import type { Totals } from "../store/items.ts";
-import type { Change, Item, Status } from "../store/records.ts";
+import type { Change, Item, Plan, Status } from "../store/records.ts";
 
 /** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */
 export const MAX_VALUES = 100;
@@ -13,6 +14,9 @@ export const RESULTS_PER_NOTICE = 15;
 /** How many values of a long change its card shows. */
 export const SAMPLE_OF_A_LONG_CHANGE = 10;
 
+/** How often the card of a change that is still going on is redrawn. */
+export const REDRAW_EVERY_MS = 3_000;
+
 export type NewItem = Pick<Item, "value" | "plan">;
 
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */
@@ -22,6 +26,11 @@ export function isLong({ size }: Pick<Change, "size">): boolean {
 
 export function isFinished(status: Status): boolean {
   return status === "applied" || status === "partly_applied" || status === "failed";
+}
+
+/** The lists that a plan writes to. */
+export function listsOf(plan: Plan | null): List[] {
+  return plan?.kind === "add" ? [plan.list] : (plan?.entries.map(({ list }) => list) ?? []);
 }
 
 export function createdCount({ added = 0, extended = 0 }: Totals): number {

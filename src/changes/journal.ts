@@ -5,6 +5,7 @@ import { keyOf } from "../lists/values.ts";
 import type { NewEvent } from "../store/audit.ts";
 import type { ChangePatch } from "../store/changes.ts";
 import type { Change, EventType, Item, LedgerRow } from "../store/records.ts";
+import { REDRAW_EVERY_MS } from "./change.ts";
 import { forRetry } from "./progress.ts";
 import type { Run } from "./run.ts";
 
@@ -67,9 +68,10 @@ export async function saveItems(
     await tables.audit.append(events);
     await tables.ledger.recordAdded(added);
     for (const changeId of await tables.ledger.recordRemoved(removed)) {
-      const isNews =
-        changeId !== change.id && (await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS));
+      if (changeId === change.id) continue;
+      const isNews = await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS);
       if (isNews) await tables.notices.add([{ kind: "follow_up", changeId, byChangeId: change.id }], now);
+      else await tables.notices.redraw(changeId, now + REDRAW_EVERY_MS);
     }
     await run.leaveTurns(
       tables,

@@ -59,6 +59,13 @@ export class Catalog {
     return this.known();
   }
 
+  /** Why a value cannot go there, as far as is known without asking the gateway. */
+  obstacleTo(destination: Destination, value: Value): string | null {
+    const isKnown = this.isLoaded || (this.hasV1 && destination.name === undefined);
+    const list = route(this.known(), destination, value);
+    return list.ok || !isKnown ? null : list.problem;
+  }
+
   /** The lists that `route` needs for a destination. A plain `/block` on v1 never waits for v2. */
   async listsFor({ name }: Destination): Promise<List[]> {
     if (name === undefined && this.hasV1) return this.fixed;

@@ -84,6 +84,9 @@ export async function decideOn(interaction: Interaction, decision: Decision, cha
 }
 
 async function turnDown(interaction: Interaction, attempt: string, why: string): Promise<void> {
+  const { services, delivery } = interaction;
+  // A redelivered click finds the work of its own first delivery.
+  if (await readInTime(services.store.changes.withDeliveryKey(delivery.key))) return;
   if (await interaction.begin("change", attempt)) await interaction.reply(refusedView(why));
 }
 

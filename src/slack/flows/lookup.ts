@@ -53,7 +53,17 @@ async function answer(interaction: Interaction, queries: Query[], order: OrderDe
   ]);
   answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
   const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
-  const lookup: Lookup = { answers, events, order, at: interaction.now, canShare };
+  const unblockable = (order?.values ?? []).flatMap((value) => {
+    const reason = services.catalog.obstacleTo({ role: "block" }, value);
+    return reason === null ? [] : { field: value.field, reason };
+  });
+  const lookup: Lookup = {
+    answers,
+    events,
+    order: order && { ...order, unusable: [...order.unusable, ...unblockable] },
+    at: interaction.now,
+    canShare,
+  };
   await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0));
 }
 

@@ -1,6 +1,6 @@
 // From a message, an order or a long lookup to a modal of checkboxes.
 import { MAX_VALUES } from "../../changes/change.ts";
-import { route } from "../../lists/catalog.ts";
+
 import { extractValues } from "../../lists/extract.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import { distinct, keyOf, type Value } from "../../lists/values.ts";
@@ -84,10 +84,10 @@ async function offer(interaction: Interaction, found: Found): Promise<void> {
   const unusable: Unusable[] = [...(found.unusable ?? [])];
   for (const answer of answers) {
     const [value] = answer.query;
-    const list = route(services.catalog.known(), { role: "block" }, value);
-    if (list.ok)
+    const reason = services.catalog.obstacleTo({ role: "block" }, value);
+    if (reason === null)
       choices.push({ value, verdict: answer.verdict, caution: cautionAbout(interaction, answer, found.values) });
-    else unusable.push({ field: value.field, reason: list.problem });
+    else unusable.push({ field: value.field, reason });
   }
   const orderIds = orders.map(({ id }) => id);
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds };

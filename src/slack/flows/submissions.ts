@@ -1,4 +1,4 @@
-import { route } from "../../lists/catalog.ts";
+import { problem } from "../../lists/parsed.ts";
 import { parseDescription } from "../../lists/text.ts";
 import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
@@ -25,11 +25,8 @@ export const SUBMISSIONS: Record<ModalId, (interaction: Interaction, submitted: 
       form.description(),
     ];
     if (!destination || !values || !expiry || description === undefined) return;
-    // Only what is known without asking the gateway is checked here. The worker checks the rest.
-    const { catalog } = interaction.services;
-    const isKnown = catalog.isLoaded || (catalog.hasV1 && destination.name === undefined);
-    if (isKnown && !values.every((value) => form.check(INPUTS.values, route(catalog.known(), destination, value))))
-      return;
+    const obstacle = values.map((value) => interaction.services.catalog.obstacleTo(destination, value)).find(Boolean);
+    if (obstacle) return form.check(INPUTS.values, problem(obstacle));
     await requestChange(interaction, { values, ask: { kind: "add", destination, expiry, description } });
   },
 

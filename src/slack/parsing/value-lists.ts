@@ -28,7 +28,11 @@ export function parseValues(field: Field | null, texts: readonly string[]): Pars
 
 export function parseQueries(field: Field | null, text: string): Parsed<Query[]> {
   if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
-  const texts = splitValues(text, field, /[,;\n]/);
+  // Taken as one value, a row of ids would come back as a false Not listed.
+  const texts = splitValues(text, field, /[,;\n]/).flatMap((each) => {
+    const words = each.split(/ +/);
+    return field !== "cardholder" && words.every((word) => /\d/.test(word)) ? words : each;
+  });
   if (texts.length > MAX_VALUES) return tooMany(texts.length, "Look them up in parts.");
   const queries = new Map<string, Query>();
   for (const each of texts) {

@@ -1,12 +1,14 @@
 // The part of a card that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
+import { listsOf } from "../../changes/change.ts";
 import type { Entry } from "../../lists/entry.ts";
+import { expiryAt } from "../../lists/expiry.ts";
 import { FIELD_NOUNS } from "../../lists/fields.ts";
 import { verdictOf } from "../../lists/finding.ts";
 import type { Item } from "../../store/records.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
 import type { ChangeSummary } from "./headline.ts";
-import { capitalised, count, expiryMarkup, listText, VERDICTS, whenSpan } from "./words.ts";
+import { count, expiryMarkup, expirySpans, listText, VERDICTS } from "./words.ts";
 
 /** Slack refuses a message somewhere past 12,000 characters. A request that could exceed this comes with a file. */
 const ROOM_FOR_VALUES = 9_000;
@@ -15,9 +17,16 @@ const ENTRIES_PER_VALUE = 3;
 export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity): Block[] {
   const { ask, size, status, createdAt } = change;
   const lines: RichTextElement[][] = [];
+  const differ =
+    new Set(items.map(({ plan }) => plan?.kind === "add" && JSON.stringify([plan.list.role, plan.expiry]))).size > 1;
   let room = ROOM_FOR_VALUES;
   for (const item of items.slice(0, limit)) {
-    const line = valueLine(item, status === "pending" ? createdAt : null, size === 1);
+    const line = present([
+      span(item.value.value, "code"),
+      span(` ${FIELD_NOUNS[item.value.field]}`),
+      ...(differ ? ownTerms(item) : []),
+      ...(status === "pending" ? standingOf(item, createdAt, size === 1) : []),
+    ]);
     room -= line.reduce((sum, part) => sum + (part.type === "text" ? part.text.length : 20), 0);
     if (room < 0) break;
     lines.push(line);
@@ -33,17 +42,20 @@ export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity):
   ]);
 }
 
-/** `asOf` is set on a request, where the approver also needs what the lists say. */
-function valueLine({ value, plan, standing }: Item, asOf: number | null, isAlone: boolean): RichTextElement[] {
-  const line: Maybe<RichTextElement>[] = [span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}`)];
-  if (asOf === null || standing === null) return present(line);
-  line.push(span(` · now: ${VERDICTS[verdictOf(standing, asOf)].word}`));
+function ownTerms({ plan }: Item): RichTextElement[] {
+  return plan?.kind === "add" ? [span(` · ${cut(listText(plan.list), 60)}, `), ...expirySpans(plan.expiry)] : [];
+}
+
+/** What the lists said of a value when approval was asked for. */
+function standingOf({ plan, standing }: Item, asOf: number, isAlone: boolean): Maybe<RichTextElement>[] {
+  if (standing === null) return [];
+  const line: Maybe<RichTextElement>[] = [span(` · now: ${VERDICTS[verdictOf(standing, asOf)].word}`)];
   if (standing.gaps.length > 0 && standing.entries.length > 0) line.push(span(", and some lists could not be read"));
   if (plan?.kind === "remove" && plan.entries.length === 0) line.push(span(", so nothing is removed"));
   const entries = plan?.kind === "remove" ? plan.entries : standing.entries;
   for (const entry of entries.slice(0, ENTRIES_PER_VALUE)) line.push(...entryLine(entry, isAlone ? 255 : 40));
   if (entries.length > ENTRIES_PER_VALUE) line.push(span(`\n    ↳ and ${entries.length - ENTRIES_PER_VALUE} more`));
-  return present(line);
+  return line;
 }
 
 function entryLine(
@@ -51,23 +63,22 @@ function entryLine(
   roomForDescription: number,
 ): Maybe<RichTextElement>[] {
   const rest = `${createdBy ? `, by ${cut(createdBy, 60)}` : ""}${description ? `: “${cut(description, roomForDescription)}”` : ""}`;
-  return [
-    span(`\n    ↳ on ${cut(listText(list), 60)}, ${expiresAt === null ? "no expiry" : "until "}`),
-    expiresAt !== null && whenSpan(expiresAt),
-    rest && span(rest),
-  ];
+  return [span(`\n    ↳ on ${cut(listText(list), 60)}, `), ...expirySpans(expiryAt(expiresAt)), rest && span(rest)];
 }
 
-/** The lists and expiries that the items have between them. */
+/** Markup. */
+function expiriesOf(items: Item[]): string[] {
+  return [...new Set(items.flatMap(({ plan }) => (plan?.kind === "add" ? expiryMarkup(plan.expiry) : [])))];
+}
+
+/** What the items have in common. Where they differ, each line says its own. */
 function termsBlock(items: Item[], isSample: boolean): Block | undefined {
-  const plans = items.flatMap(({ plan }) => plan ?? []);
-  const lists = plans.flatMap((plan) => (plan.kind === "add" ? plan.list : plan.entries.map(({ list }) => list)));
-  const expiries = [...new Set(plans.flatMap((plan) => (plan.kind === "add" ? expiryMarkup(plan.expiry) : [])))];
-  const restores = plans.some((plan) => plan.kind === "remove" && plan.restore !== null);
+  const lists = new Set(items.flatMap(({ plan }) => listsOf(plan)).map(listText));
+  const [expiry, another] = expiriesOf(items);
+  const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null);
   return context(
-    isSample && markup("The first rows:"),
-    lists.length > 0 && plain([...new Set(lists.map(listText))].join(", ")),
-    expiries.length > 0 && markup(expiries.length > 3 ? "Expiries differ" : capitalised(expiries.join(", "))),
-    restores && markup("The shorter block that it replaced is put back"),
+    lists.size > 0 && plain(`${isSample ? "The rows shown: " : ""}${[...lists].join(", ")}`),
+    expiry && !another && markup(`· ${expiry}`),
+    restores && markup("· the shorter block that it replaced is put back"),
   );
 }

@@ -13,6 +13,7 @@ import {
   markup,
   message,
   plain,
+  present,
   section,
 } from "./blocks.ts";
 import { valueBlocks } from "./card-values.ts";
@@ -38,12 +39,12 @@ export function cardView(facts: CardFacts): Message {
     call ? `${title}. ${call}` : title,
     section(markup(title)),
     ...valueBlocks(facts),
-    call && section(markup(`This needs a second person because ${whyApproval(change.reasons ?? [])}.\n${call}`)),
+    call && section(markup(`This needs a second person because ${whyApproval(change.reasons, facts.items)}.\n${call}`)),
     change.status === "approved" && isWatchable(change) && progressBar(facts),
     change.size > 1 && totalsText(totals) && section(markup(totalsText(totals))),
     ...warnings(facts),
     actions(...buttonsFor(facts)),
-    context(...footnotes(facts).map((note) => note && markup(note))),
+    context(markup(present(footnotes(facts)).join(" · "))),
   );
 }
 

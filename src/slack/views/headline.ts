@@ -1,5 +1,5 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
-import { createdCount } from "../../changes/change.ts";
+import { createdCount, listsOf } from "../../changes/change.ts";
 import type { Role } from "../../lists/entry.ts";
 import type { Totals } from "../../store/items.ts";
 import type { Change, Item } from "../../store/records.ts";
@@ -41,9 +41,7 @@ function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
     case "revert":
       return { ...gone, icon: "↩️", verb: "revert the import of", done: "Reverted" };
     default: {
-      const lists = items.flatMap((item) =>
-        item.plan?.kind === "remove" ? item.plan.entries.map(({ list }) => list) : [],
-      );
+      const lists = items.flatMap((item) => listsOf(item.plan));
       const isUnblock = lists.length > 0 && lists.every(({ role }) => role === "block");
       return { ...gone, verb: isUnblock ? "unblock" : "remove", done: "Removed" };
     }
@@ -81,7 +79,7 @@ export function headline(summary: ChangeSummary): string {
       const { icon, done, needless } = wordingOf(summary);
       if (createdCount(totals) + (totals.removed ?? 0) === 0) return `${icon} *${needless}* · ${asked}`;
       const verb = totals.extended === change.size ? "Extended" : done;
-      return `${icon} *${verb}*${change.size > 1 ? ` ${count(change.size, "value")}` : ""} by ${who}`;
+      return `${icon} *${verb}* by ${who}${change.size > 1 ? ` · ${count(change.size, "value")}` : ""}`;
     }
     default: {
       const hasBegun = (totals.open ?? 0) < change.size;

@@ -2,7 +2,7 @@ import type { ImportCounts, ImportPlan } from "../../changes/import-plan.ts";
 import type { Item } from "../../store/records.ts";
 import { actions, button, context, cut, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, durationText, listText, tally, utc, valueText, whyApproval } from "./words.ts";
+import { count, expiryText, listText, tally, valueText, whyApproval } from "./words.ts";
 
 export interface Preview {
   fileName: string;
@@ -20,12 +20,12 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond }
   const sample = items.slice(0, SAMPLE_SIZE).map(sampleLine);
   const firstSkipped = skipped.slice(0, SAMPLE_SIZE).map(({ row, reason }) => `Row ${row}: ${cut(reason, 300)}`);
   const outlook = present([
-    reasons.length > 0 && `It will need approval, because ${whyApproval(reasons)}.`,
+    reasons.length > 0 && `It will need approval, because ${whyApproval(reasons, items)}.`,
     `Expected time: ${timeText(plan.gatewayCalls / callsPerSecond)}.`,
   ]);
   return say(
     `📥 *Import preview:* ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
-    context(plain(fileName, 200), reading.length > 0 && plain(reading.join(" "))),
+    context(plain([cut(fileName, 200), ...reading].join("\n"))),
     section(markup(countsText(counts))),
     sample.length > 0 && section(plain(sample.join("\n") + (items.length > sample.length ? "\n…" : ""))),
     skipped.length > 0 &&
@@ -61,15 +61,12 @@ export function countsText(counts: ImportCounts): string {
 function sampleLine({ value, plan }: Pick<Item, "value" | "plan">): string {
   if (plan?.kind !== "add") return valueText(value);
   const { list, expiry, description } = plan;
-  const end =
-    expiry.kind === "never"
-      ? "no expiry"
-      : expiry.kind === "at"
-        ? `until ${utc(expiry.at)}`
-        : `for ${durationText(expiry)}`;
-  return present([valueText(value), cut(listText(list), 80), end, description && `“${cut(description, 80)}”`]).join(
-    " · ",
-  );
+  return present([
+    valueText(value),
+    cut(listText(list), 80),
+    expiryText(expiry),
+    description && `“${cut(description, 80)}”`,
+  ]).join(" · ");
 }
 
 function timeText(seconds: number): string {

@@ -121,7 +121,7 @@ function answerBlocks({ answers, at }: Lookup, { query, verdict, entries }: Answ
     id !== null && isLive(entry, at) && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`);
   const titleFor = (entry: Entry): string => {
     const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;
-    return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${query.length > 1 ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;
+    return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${!isCertain(query) || entry.field !== query[0].field ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;
   };
   return present<Block>([
     rich([span(`${icon} `), span(word, "bold"), span("  "), span(query[0].value, "code"), span(` ${fields}${more}`)]),

@@ -4,7 +4,7 @@ import type { Audience } from "../../config.ts";
 import type { List } from "../../lists/entry.ts";
 import { describeFailure, type Failure } from "../../lists/failure.ts";
 import type { Change, LedgerRow } from "../../store/records.ts";
-import { actions, type Block, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
+import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { callTo, decisionOf } from "./card.ts";
 import { valueBlocks } from "./card-values.ts";
 import { entryBlocks } from "./entry.ts";
@@ -29,11 +29,12 @@ export function pointerView(summary: ChangeSummary, channel: string, url: string
 export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
   const decision = decisionOf(summary.change);
   const totals = summary.change.size > 1 && totalsText(summary.totals);
+  const footnote = present([totals, decision, url && link(url, "Open the card")]).join(" · ");
   return say(
     headline(summary),
     ...valueBlocks(summary, VALUES_IN_BRIEF),
     note && section(markup(note)),
-    context(...[totals, decision, url && link(url, "Open the card")].map((text) => text && markup(text))),
+    context(footnote && markup(footnote)),
   );
 }
 

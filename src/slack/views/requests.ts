@@ -15,11 +15,13 @@ export const VALUES_IN_A_LISTING = 5;
 export function listingBlocks(linked: Linked, buttons: Button[] = []): Block[] {
   const { status, reasons, lapsesAt, createdAt } = linked.change;
   const timing =
-    status === "pending" ? `Because ${whyApproval(reasons ?? [])} · lapses ${when(lapsesAt ?? 0)}` : when(createdAt);
+    status === "pending"
+      ? `Because ${whyApproval(reasons, linked.items)} · lapses ${when(lapsesAt ?? 0)}`
+      : when(createdAt);
   return present<Block>([
     section(markup(headline(linked))),
     ...valueBlocks(linked, VALUES_IN_A_LISTING),
-    context(markup(timing), linked.url && markup(link(linked.url, "Open the card"))),
+    context(markup(linked.url ? `${timing} · ${link(linked.url, "Open the card")}` : timing)),
     actions(...buttons),
   ]);
 }

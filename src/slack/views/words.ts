@@ -1,11 +1,14 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 import type { RichTextElement } from "@slack/types";
+import { listsOf, type NewItem } from "../../changes/change.ts";
 import type { List } from "../../lists/entry.ts";
 import type { Duration, Expiry } from "../../lists/expiry.ts";
 import { FIELD_NOUNS } from "../../lists/fields.ts";
 import type { Verdict } from "../../lists/finding.ts";
 import type { Value } from "../../lists/values.ts";
 import type { ApprovalReason } from "../../store/records.ts";
+
+import { span } from "./blocks.ts";
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
   conflict: { icon: "⚠️", word: "Conflict" },
@@ -18,15 +21,21 @@ export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
 
 const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   block: "it adds a block",
-  allow: "it adds to an allow list, or to a list with no role",
-  unblock: "it removes from a block list, or from a list with no role",
+  allow: "it adds to an allow list",
+  unblock: "it lifts a block",
   unallow: "it removes from an allow list",
   bulk: "it is a bulk change",
   protected: "it blocks a protected value",
 };
 
-export function whyApproval(reasons: readonly ApprovalReason[]): string {
-  return reasons.map((reason) => APPROVAL_REASONS[reason]).join(", and ");
+export function whyApproval(reasons: readonly ApprovalReason[] | null, items: readonly NewItem[]): string {
+  const lists = items.flatMap(({ plan }) => listsOf(plan));
+  const explain = (reason: ApprovalReason): string => {
+    const role = reason === "allow" ? "allow" : reason === "unblock" ? "block" : undefined;
+    const isByDefault = role && lists.some((list) => list.role === null) && !lists.some((list) => list.role === role);
+    return isByDefault ? "it changes a list that has no role" : APPROVAL_REASONS[reason];
+  };
+  return (reasons ?? []).map(explain).join(", and ");
 }
 
 export function count(number: number, one: string, many = `${one}s`): string {
@@ -65,14 +74,21 @@ export function when(at: number): string {
   return `<!date^${Math.floor(at / 1000)}^${DATE_FORMAT}|${utc(at)}>`;
 }
 
-export function whenSpan(at: number): RichTextElement {
-  return { type: "date", timestamp: Math.floor(at / 1000), format: DATE_FORMAT, fallback: utc(at) };
+export function expiryText(expiry: Expiry, timeText = utc): string {
+  if (expiry.kind === "never") return "no expiry";
+  return expiry.kind === "at" ? `until ${timeText(expiry.at)}` : `for ${durationText(expiry)}`;
 }
 
-/** Markup. */
 export function expiryMarkup(expiry: Expiry): string {
-  if (expiry.kind === "never") return "no expiry";
-  return expiry.kind === "at" ? `until ${when(expiry.at)}` : `for ${durationText(expiry)}`;
+  return expiryText(expiry, when);
+}
+
+export function expirySpans(expiry: Expiry): RichTextElement[] {
+  if (expiry.kind !== "at") return [span(expiryText(expiry))];
+  return [
+    span("until "),
+    { type: "date", timestamp: Math.floor(expiry.at / 1000), format: DATE_FORMAT, fallback: utc(expiry.at) },
+  ];
 }
 
 /** Markup. */

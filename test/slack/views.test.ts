@@ -1,0 +1,219 @@
+// Whatever people and the gateway write, every view stays within Slack's limits and their text stays text.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
+import { cardView } from "../../src/slack/views/card.ts";
+import { entriesView, listsView } from "../../src/slack/views/entries.ts";
+import { changeModal, importModal } from "../../src/slack/views/forms.ts";
+import { historyView } from "../../src/slack/views/history.ts";
+import { homeView } from "../../src/slack/views/home.ts";
+import { previewView } from "../../src/slack/views/import.ts";
+import { lookupView, sharedLookupView } from "../../src/slack/views/lookup.ts";
+import { briefView, delayView, expiringView, pointerView } from "../../src/slack/views/notices.ts";
+import { pickModal } from "../../src/slack/views/pick.ts";
+import { problemView, refusalView } from "../../src/slack/views/refusals.ts";
+import { pendingView } from "../../src/slack/views/requests.ts";
+import { resultsView } from "../../src/slack/views/results.ts";
+
+const NOW = Date.UTC(2027, 0, 1);
+const PING = "<!channel>";
+const ORIGIN = { userId: "U1", channel: "C1", thread: null, responseUrl: null };
+const { constantFrom: oneOf, record, constant } = fc;
+
+const maybe = (arbitrary) => fc.option(arbitrary, { freq: 3 });
+/** Often at the limit, since that is where a view breaks. */
+const upTo = (arbitrary, max, minLength = 0) =>
+  fc.oneof(
+    fc.array(arbitrary, { minLength, maxLength: Math.min(3, max) }),
+    arbitrary.map((one) => Array(max).fill(one)),
+  );
+const text = (max) =>
+  fc
+    .tuple(oneOf("&", "*a*", "🎉", "<http://a|b>", "é", " "), oneOf(1, max))
+    .map(([unit, times]) => [...(PING + unit.repeat(times))].slice(0, max).join(""));
+const time = fc.integer({ min: NOW - 1e10, max: NOW + 1e10 });
+const field = oneOf("email", "ip", "card", "cardholder", "customer");
+const value = record({ field, value: text(150) });
+const list = record({
+  version: oneOf("v1", "v2"),
+  id: fc.uuid(),
+  name: text(250),
+  role: oneOf("block", "allow", null),
+  field,
+});
+const entry = record({
+  id: fc.uuid(),
+  list,
+  field,
+  value: text(150),
+  description: maybe(text(255)),
+  createdBy: maybe(text(255)),
+  createdAt: maybe(time),
+  expiresAt: maybe(time),
+  deletedAt: maybe(time),
+});
+const failure = record({ kind: oneOf("invalid", "unavailable"), detail: text(200) });
+const gaps = upTo(record({ name: text(250), version: constant("v2"), listId: fc.uuid(), failure }), 20);
+const expiry = fc.oneof(
+  constant({ kind: "never" }),
+  constant({ kind: "duration", amount: 1200, unit: "hour" }),
+  record({ kind: constant("at"), at: time }),
+);
+const warnings = record({ others: upTo(entry, 8), unchecked: upTo(text(250), 20) });
+const plan = fc.oneof(
+  record({ kind: constant("add"), list, expiry, description: maybe(text(250)) }),
+  record({ kind: constant("remove"), entries: upTo(entry, 8), restore: maybe(entry) }),
+);
+const outcome = fc.oneof(
+  record({ kind: oneOf("added", "extended", "already_listed"), entry, replaced: maybe(entry), warnings }),
+  record({ kind: oneOf("removed", "not_listed"), entries: upTo(entry, 8), restored: maybe(entry), warnings }),
+  record({ kind: constant("failed"), failure, unconfirmed: fc.boolean(), restored: maybe(entry), lost: maybe(entry) }),
+);
+const item = record({
+  position: fc.nat(),
+  value,
+  plan,
+  outcome: maybe(outcome),
+  standing: record({ entries: upTo(entry, 8), gaps }),
+});
+const change = record({
+  id: constant("chg_1"),
+  requesterId: constant("U1"),
+  status: oneOf("pending", "pending", "approved", "applied", "partly_applied", "failed", "rejected"),
+  ask: fc.oneof(
+    record({ kind: constant("add"), destination: constant({ role: "block" }), description: maybe(text(250)) }),
+    record({ kind: constant("remove"), reason: maybe(text(250)) }),
+    record({ kind: constant("import"), fileName: text(255), standing: constant("1 new") }),
+  ),
+  ...{
+    createdAt: time,
+    lapsesAt: time,
+    decidedAt: maybe(time),
+    decidedBy: maybe(constant("U2")),
+    undoUntil: maybe(time),
+  },
+  reasons: constant(["allow", "bulk"]),
+  trouble: maybe(record({ failure, since: time })),
+  refusal: fc.oneof(
+    record({ kind: constant("unchecked"), failure }),
+    record({ kind: constant("invalid"), problem: text(400) }),
+  ),
+});
+const summary = fc
+  .tuple(change, upTo(item, 100, 1), oneOf(0, 99_900))
+  .map(([base, items, more]) => ({
+    change: { ...base, size: items.length + more },
+    items,
+    totals: { added: 1, failed: 1 },
+    url: "https://a.example/p1",
+  }));
+const event = record({
+  at: time,
+  type: constant("added"),
+  actorId: constant("U1"),
+  detail: record({ values: upTo(value, 100), entry, note: text(400) }),
+});
+const verdict = oneOf("blocked", "conflict", "not_listed", "unknown");
+const order = record({
+  id: text(255),
+  status: text(50),
+  amount: fc.nat(),
+  currency: oneOf("JPY", "eur", "?"),
+  cards: upTo(record({ brand: text(20) }), 30),
+  unusable: upTo(record({ field, reason: text(200) }), 30),
+});
+const answer = record({ query: upTo(value, 3, 1), verdict, entries: upTo(entry, 40), gaps });
+const lookup = record({
+  answers: upTo(answer, 100),
+  events: upTo(event, 4),
+  order: maybe(order),
+  at: constant(NOW),
+  canShare: fc.boolean(),
+}).map((each) => ({ ...each, events: each.answers.length === 1 ? each.events : [] }));
+const row = record({ ref: constant("v1:1"), entry, addedAt: time });
+const paging = { id: "sheet_1", previousId: "sheet_0", number: 2 };
+const approvers = { users: Array.from({ length: 400 }, (_, n) => `U${n}`), groups: ["S1"] };
+
+const VIEWS = {
+  card: summary.map((each) => cardView({ ...each, removedSince: 1, approvers, now: NOW })),
+  results: summary.map((each) => resultsView(each, each.items.slice(0, 15), NOW)),
+  notices: summary.chain((each) =>
+    oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null)),
+  ),
+  problem: text(5_000).map(problemView),
+  pending: upTo(summary, 5).map((requests) => pendingView(requests, 1, true)),
+  entries: fc
+    .tuple(upTo(entry, 10), gaps, text(150))
+    .map(([entries, unread, contains]) =>
+      entriesView({ entries, gaps: unread, next: {}, read: 5 }, { contains }, paging, NOW),
+    ),
+  lists: fc.tuple(upTo(list, 300), gaps).map(([lists, unread]) => listsView(lists, unread)),
+  history: fc
+    .tuple(upTo(event, 15), maybe(text(150)))
+    .map(([events, subject]) => historyView(events, subject, paging, true)),
+  lookup: lookup.chain((each) => oneOf(lookupView(each, "sheet_1", 0), sharedLookupView(each, 0, "U1"))),
+  reminder: upTo(row, 500, 1).map((rows) => expiringView(rows, "rem_1", NOW)),
+  preview: record({
+    fileName: text(255),
+    reading: upTo(text(600), 10),
+    plan: record({
+      items: upTo(item, 20),
+      skipped: upTo(record({ row: fc.nat(), reason: text(400) }), 20),
+      counts: constant({ new: 1 }),
+      reasons: constant(["bulk"]),
+      gatewayCalls: fc.nat(),
+      unchecked: upTo(text(250), 20),
+    }),
+    draftId: maybe(constant("chg_1")),
+    callsPerSecond: constant(10),
+  }).map(previewView),
+  forms: fc
+    .tuple(
+      record({
+        action: oneOf("add", "remove"),
+        role: oneOf("block", null),
+        listName: maybe(text(250)),
+        values: upTo(text(150), 100),
+        expiry: maybe(expiry),
+        description: text(5_000),
+        doubt: text(300),
+      }),
+      fc.array(list, { maxLength: 150, size: "max" }),
+    )
+    .chain(([draft, lists]) => oneOf(changeModal(draft, lists, ORIGIN), importModal(lists, ORIGIN))),
+  pick: fc
+    .tuple(
+      record({
+        choices: upTo(record({ value, verdict, caution: maybe(constant("protected")) }), 100),
+        orders: upTo(order, 5),
+        unusable: constant([]),
+        gaps,
+        notes: upTo(text(300), 9),
+        description: text(1_500),
+      }),
+      fc.boolean(),
+    )
+    .map(([picking, canBlock]) => pickModal(picking, { origin: ORIGIN }, canBlock)),
+  home: record({
+    canChange: fc.boolean(),
+    toDecide: upTo(summary, 6),
+    ownRequests: upTo(summary, 4),
+    recent: upTo(summary, 5),
+    expiring: upTo(row, 5),
+  }).map((home) => homeView({ ...home, prefix: "", now: NOW })),
+};
+
+function* markupIn(node) {
+  if (node?.type === "mrkdwn") yield node.text;
+  else if (typeof node === "object") for (const child of Object.values(node ?? {})) yield* markupIn(child);
+}
+
+test.each(Object.entries(VIEWS))("%s", (_, views) => {
+  fc.assert(
+    fc.property(views, (view) => {
+      expect(view.type ? checkView(view) : checkMessage(view)).toEqual([]);
+      expect([view.text ?? "", ...markupIn(view)].filter((markup) => markup.includes(PING))).toEqual([]);
+    }),
+    { seed: 20_270_131, numRuns: 60, endOnFailure: true },
+  );
+});

@@ -1,0 +1,110 @@
+import { sql } from "kysely";
+import { describe, expect, test } from "vitest";
+import { submit } from "../../src/changes/intake.ts";
+import { createLog } from "../../src/log.ts";
+import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/store/migrate.ts";
+import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
+
+const EVENT = { at: 1, type: "exported", actorId: "U1", changeId: null, valueKey: null, detail: {} };
+
+function record(store, deliveryKey, value = "a@example.com", description = null) {
+  const core = { store, clock: { now: () => 1_000 }, log: createLog("silent") };
+  return submit(core, {
+    deliveryKey,
+    origin: { userId: "U1", channel: null, thread: null, responseUrl: null },
+    ask: { kind: "add", destination: { role: "block" }, expiry: { kind: "never" }, description },
+    items: [{ value: { field: "customer", value }, plan: null }],
+  });
+}
+
+describe.each(DATABASES)("the store on %s", (kind) => {
+  const fresh = async (options) => openStore(await emptyDatabase(kind), options);
+
+  test("records a delivery once, however many arrive together", async () => {
+    const store = await fresh();
+    const results = await Promise.all(Array.from({ length: 8 }, () => record(store, "same")));
+    expect(results.filter(Boolean)).toHaveLength(1);
+    expect(await store.audit.history({ limit: 10 })).toHaveLength(1);
+  });
+
+  test("keeps people's text as text", async () => {
+    const store = await fresh();
+    const text = `'); drop table changes; -- {"a":1} \\ % ? $1 🎉`;
+    await record(store, "key", text, '{"json":true}');
+    const change = await store.changes.withDeliveryKey("key");
+    expect(change.ask.description).toBe('{"json":true}');
+    expect((await store.items.page(change.id))[0].value.value).toBe(text);
+  });
+
+  test("gives a job to one worker, and to another only when the lease is over", async () => {
+    const store = await fresh();
+    for (let n = 0; n < 6; n += 1) await record(store, `key${n}`);
+    const claim = (token, now) => store.changes.claim({ token, now, until: now + 100, limit: 4 });
+    const [first, second] = await Promise.all([claim("first", 1_000), claim("second", 1_000)]);
+    expect(new Set([...first, ...second].map(({ id }) => id)).size).toBe(6);
+    expect(first.length + second.length).toBe(6);
+    expect(await claim("early", 1_099)).toEqual([]);
+
+    const [{ id }] = await claim("third", 1_100);
+    for (const lease of ["first", "second"]) {
+      expect(await store.changes.renew(id, lease, 9_999)).toBe(false);
+      expect(await store.changes.update(id, { lease }, { status: "applied" })).toBe(false);
+    }
+  });
+
+  test("queues changes to one value in the order in which they were recorded", async () => {
+    const store = await fresh();
+    for (const key of ["first", "second"]) await record(store, key);
+    const [first, second] = await Promise.all(
+      ["first", "second"].map(async (key) => (await store.changes.withDeliveryKey(key)).id),
+    );
+    expect([(await store.turns.waiting(first)).size, (await store.turns.waiting(second)).size]).toEqual([0, 1]);
+    expect(await store.turns.leave(first)).toEqual([second]);
+  });
+
+  test("hands out a change's announcements one at a time, in order", async () => {
+    const store = await fresh();
+    await store.notices.add(
+      ["decision", "reminder"].map((notice) => ({ kind: notice, changeId: "c" })),
+      1,
+    );
+    const claim = () => store.notices.claim({ token: "t", now: 1, until: 2, limit: 10 });
+    const [head, ...others] = await claim();
+    expect([head.notice.kind, others]).toEqual(["decision", []]);
+    await store.notices.remove(head.id, "t");
+    expect((await claim())[0].notice.kind).toBe("reminder");
+  });
+
+  test("refuses to edit or delete an audit event", async () => {
+    const store = await fresh();
+    await store.audit.append([EVENT]);
+    const wholesale =
+      kind === "postgres" ? "truncate audit_events" : "replace into audit_events select * from audit_events";
+    for (const statement of ["update audit_events set actor_id = 'U2'", "delete from audit_events", wholesale]) {
+      await expect(sql.raw(statement).execute(store.session.db)).rejects.toThrow("append-only");
+    }
+    expect(await store.audit.history({ limit: 10 })).toMatchObject([EVENT]);
+  });
+
+  test("rolls a transaction back whole", async () => {
+    const store = await fresh();
+    const failing = store.transaction(async ({ audit }) => {
+      await audit.append([EVENT]);
+      throw new Error("stop");
+    });
+    await expect(failing).rejects.toThrow("stop");
+    expect(await store.audit.history({ limit: 10 })).toEqual([]);
+  });
+
+  test("refuses a database from a newer version", async () => {
+    const store = await fresh();
+    await sql`insert into kysely_migration values ('999-future', 'later')`.execute(store.session.db);
+    await expect(migrate(store.session)).rejects.toThrow(NewerDatabaseError);
+  });
+});
+
+test("replicas that start together on an empty PostgreSQL database all migrate it safely", async () => {
+  const url = await emptyDatabase("postgres");
+  const stores = await Promise.all(Array.from({ length: 6 }, () => openStore(url)));
+  expect(await Promise.all(stores.map(({ session }) => countPendingMigrations(session)))).toEqual(Array(6).fill(0));
+});

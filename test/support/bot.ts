@@ -1,0 +1,49 @@
+import { expect, onTestFinished } from "vitest";
+import { startBot } from "../../src/app.ts";
+import { readSettings } from "../../src/config.ts";
+import { createLog } from "../../src/log.ts";
+import { openStore } from "./databases.ts";
+import { found, startWorld } from "./world.ts";
+
+/** Every value in the tests is at an example domain or a documentation address, and so are these. */
+const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xox|xapp|api_sk|asec_/;
+
+/** The real bot, in this process so that its clock can be moved, in a world of stand-ins. */
+export async function startRig({ replicas = 1, expectErrors = false, ...options } = {}) {
+  const world = await startWorld(options);
+  const logs = [];
+  const log = createLog("debug", { write: (line) => logs.push(line) });
+  const bots = [];
+  const start = async (env = {}) => {
+    const settings = readSettings({ ...world.env, ...env });
+    bots.push(...(await Promise.all(Array.from({ length: replicas }, () => startBot(settings, log, world.clock)))));
+    if (!world.env.SLACK_APP_TOKEN)
+      world.slack.requestUrls = bots.map(({ port }) => `http://127.0.0.1:${port}/slack/events`);
+  };
+  const stop = () => Promise.all(bots.splice(0).map((bot) => bot.stop()));
+  await start();
+  const store = await openStore(world.env.DATABASE_URL);
+  onTestFinished(async () => {
+    await stop();
+    expect(logs.filter((line) => NEVER_IN_A_LOG.test(line))).toEqual([]);
+    if (!expectErrors) expect(logs.filter((line) => line.includes('"level":"error"'))).toEqual([]);
+  });
+
+  return {
+    ...world,
+    bots,
+    logs,
+    store,
+    async restart(env) {
+      await stop();
+      await start(env);
+    },
+    /** Waits until every recorded change has got as far as it can and has been announced. */
+    settled: () =>
+      found(
+        async () => (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count()) === 0,
+      ),
+    /** Oldest first. */
+    events: async () => (await store.audit.history({ limit: 10_000 })).reverse(),
+  };
+}
