@@ -99,14 +99,12 @@ const change = record({
     record({ kind: constant("invalid"), problem: text(400) }),
   ),
 });
-const summary = fc
-  .tuple(change, upTo(item, 100, 1), oneOf(0, 99_900))
-  .map(([base, items, more]) => ({
-    change: { ...base, size: items.length + more },
-    items,
-    totals: { added: 1, failed: 1 },
-    url: "https://a.example/p1",
-  }));
+const summary = fc.tuple(change, upTo(item, 100, 1), oneOf(0, 99_900)).map(([base, items, more]) => ({
+  change: { ...base, size: items.length + more },
+  items,
+  totals: { added: 1, failed: 1 },
+  url: "https://a.example/p1",
+}));
 const event = record({
   at: time,
   type: constant("added"),
