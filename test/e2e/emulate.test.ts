@@ -11,10 +11,10 @@ test("every kind of call that it knows is accepted, and has its effect", async (
   const port = await freePort();
   const baseUrl = `http://127.0.0.1:${port}`;
   const tokens = [
-    { token: "xoxb-bot", user: "operator", scopes: Object.keys(SCOPES) },
+    { token: "xoxb-bot", user: "fraudlist", scopes: Object.keys(SCOPES) },
     { token: "xoxb-reader", user: "operator", scopes: ["channels:read", "channels:history", "files:read"] },
   ];
-  const users = [{ name: "operator", email: "operator@staff.example" }];
+  const users = [{ name: "operator", email: "operator@staff.example" }, { name: "fraudlist" }];
   const seed = { slack: { users, channels: [{ name: "risk" }], tokens, strict_scopes: true } };
   const emulator = await createEmulator({ service: "slack", port, baseUrl, seed });
   onTestFinished(() => emulator.close());
@@ -59,7 +59,10 @@ test("every kind of call that it knows is accepted, and has its effect", async (
 
   const { trigger_id } = await reader.apiCall("views.generateTriggerId", { user_id: userId });
   slack.workspace.triggers.issue = () => trigger_id;
+  gateway.latencyMs = 1_000;
   await operator.shortcut("check_message", slack.post({ channel, text: "b@example.com" }));
-  await expect.poll(() => inspector("views")).toContain("Values to block");
+  // The inspector shows a modal's title and its hash, which an update changes.
+  const modalRow = async () => /Check against lists<\/td><td>[\d.]+/.exec(await inspector("views"))?.[0];
+  await expect.poll(modalRow).not.toBe(await found(modalRow));
   expect(logs.filter((line) => line.includes("slackError"))).toEqual([]);
 });

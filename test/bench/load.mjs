@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { BOT, onStage, PLAIN_BOT, percentile, until } from "./stage.mjs";
+
+function underLoad(program) {
+  return onStage({ program }, async ({ gateway, type, usage }) => {
+    let [sent, stored] = [0, 0];
+    gateway.onStored = () => (stored += 1);
+    /** Commands keep to their schedule however slow the answers are, as people's do. */
+    const send = async (perSecond, seconds) => {
+      const startedAt = performance.now();
+      const deliveries = [];
+      for (let n = 0; n < perSecond * seconds; n += 1) {
+        const earlyMs = startedAt + (1_000 * n) / perSecond - performance.now();
+        if (earlyMs > 0) await sleep(earlyMs);
+        deliveries.push(type(`/block a${sent++}@example.com`));
+      }
+      const acks = await Promise.all(deliveries);
+      // An ack that says "nothing was recorded" is no better than none.
+      const missed = acks.filter(({ acked, body }) => !acked || body?.text).length;
+      await until(() => stored >= sent - missed);
+      return { times: acks.map(({ ackMs }) => ackMs), missed, peakMb: (await usage()).peakMb };
+    };
+    await send(50, 5);
+    return { steady: await send(50, 20), surge: await send(500, 5) };
+  });
+}
+
+export async function load(report) {
+  const [bot, plain] = [await underLoad(BOT), await underLoad(PLAIN_BOT)];
+  const median = ({ steady }) => percentile(steady.times, 0.5);
+  report.ratio("Median ack at 50 `/block` a second, against the plain bot's", median(bot), median(plain), "ms", 1.5);
+  report.limit("Slowest ack at 500 a second for 5 seconds", Math.max(...bot.surge.times), "ms", 3_000);
+  report.limit("Commands not recorded at that load", bot.surge.missed, "", 0);
+  report.ratio(
+    "Peak memory at 50 a second, against the plain bot's",
+    bot.steady.peakMb,
+    plain.steady.peakMb,
+    "MB",
+    1.5,
+  );
+  report.ratio("Peak memory at 500 a second, against the plain bot's", bot.surge.peakMb, plain.surge.peakMb, "MB", 1.5);
+}

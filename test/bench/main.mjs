@@ -1,0 +1,33 @@
+// Prints a Markdown table. Name parts to run only those: `npm run bench -- latency load`.
+import { cpus } from "node:os";
+import { growth } from "./growth.mjs";
+import { imports } from "./imports.mjs";
+import { latency } from "./latency.mjs";
+import { load } from "./load.mjs";
+
+const PARTS = { latency, load, growth, imports };
+
+const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
+const verdict = (number, target, text) =>
+  target === undefined ? "" : `${text}${number > target ? ": **missed**" : ""}`;
+const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+const report = {
+  ratio(name, measured, yardstick, unit, target) {
+    const ratio = measured / yardstick;
+    row(
+      name,
+      `${ratio.toFixed(2)}× (${amount(measured, unit)}, ${amount(yardstick, unit)})`,
+      verdict(ratio, target, `${target}×`),
+    );
+  },
+  limit: (name, measured, unit, target) =>
+    row(name, amount(measured, unit), verdict(measured, target, amount(target, unit))),
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (names.some((name) => !(name in PARTS))) throw new Error(`The parts are ${Object.keys(PARTS).join(", ")}.`);
+console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}\n`);
+row("measure", "result", "at most");
+row("---", "---", "---");
+for (const name of names) await PARTS[name](report);

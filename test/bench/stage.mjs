@@ -1,0 +1,97 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { startSlackSandbox, textOf } from "../../dist/sandbox/slack/index.js";
+import { startSolidgateSandbox } from "../../dist/sandbox/solidgate/index.js";
+
+export const CHANNEL = "C0TEAM";
+export const BOT = ["dist/cli/main.js", "start"];
+export const PLAIN_BOT = ["test/bench/plain-bot.mjs"];
+
+export function percentile(samples, share) {
+  return samples.toSorted((a, b) => a - b)[Math.min(samples.length - 1, Math.floor(samples.length * share))];
+}
+
+export async function until(find, timeoutMs = 300_000) {
+  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(20)) {
+    const result = find();
+    if (result) return result;
+  }
+  throw new Error(`Timed out: ${find}`);
+}
+
+/** The median of `count` runs, one after another, after as many to warm up. */
+export async function medianOf(count, measure) {
+  const samples = [];
+  for (let run = 0; run < 2 * count; run += 1) samples.push(await measure(run));
+  return percentile(samples.slice(count), 0.5);
+}
+
+/** Runs `work` with a bot in its own process, and fresh stand-ins and a fresh database around it. */
+export async function onStage({ program = BOT, env = {}, prepare }, work) {
+  const folder = mkdtempSync(join(tmpdir(), "fraudlist-bench-"));
+  const people = ["U0OPERATOR", "U0COLLEAGUE"].map((id) => ({ id, name: id, email: "staff@example.com" }));
+  const slack = await startSlackSandbox({ people, channels: [{ id: CHANNEL, name: "team" }], latencyMs: 50 });
+  const gateway = await startSolidgateSandbox({ latencyMs: 100 });
+  const settings = {
+    ...{
+      ...slack.env("http"),
+      ...gateway.env,
+      HOST: "127.0.0.1",
+      PORT: "0",
+      DATABASE_URL: `file:${join(folder, "bench.db")}`,
+    },
+    ...{ FRAUDLIST_CHANNEL: CHANNEL, FRAUDLIST_OPERATORS: "everyone", FRAUDLIST_APPROVAL_FOR: "none" },
+    ...{ SOLIDGATE_API_KEY: "", SOLIDGATE_RATE_LIMIT: "100000" },
+    ...(typeof env === "function" ? env(gateway) : env),
+  };
+  await prepare?.({ gateway, settings });
+  const execArgv = ["--import", "./test/bench/probe.mjs", ...(process.env.BENCH_NODE_FLAGS?.split(" ") ?? [])];
+  const child = fork(program[0], program.slice(1), {
+    env: settings,
+    execArgv,
+    stdio: ["ignore", "pipe", "inherit", "ipc"],
+  });
+  const exited = once(child, "exit");
+  try {
+    let firstLines = "";
+    child.stdout.on("data", (data) => (firstLines = (firstLines + data).slice(0, 2_000)));
+    const [, port] = await until(() => /"port":(\d+)/.exec(firstLines), 60_000);
+    slack.requestUrls = [`http://127.0.0.1:${port}/slack/events`];
+    const operator = slack.as("U0OPERATOR");
+    const type = (text) => operator.command(text, { channel: CHANNEL });
+    const usage = async () => child.send("usage") && (await once(child, "message"))[0];
+
+    /** From the start of `action` until the person sees an answer that matches. */
+    const timeToAnswer = (action, pattern) => {
+      const startedAt = performance.now();
+      const [{ length }, homeBefore] = [slack.messages, operator.home?.hash];
+      return new Promise((resolve, reject) => {
+        const stop = slack.onChange(() => {
+          const shown = operator.home?.hash === homeBefore ? slack.messages.slice(length) : [operator.home];
+          if (!shown.some((each) => pattern.test(textOf(each)))) return;
+          stop();
+          resolve(performance.now() - startedAt);
+        });
+        action().catch(reject);
+      });
+    };
+    const timeToEntry = (value) => {
+      const startedAt = performance.now();
+      return new Promise((resolve, reject) => {
+        gateway.onStored = (entry) => entry.value === value && resolve(performance.now() - startedAt);
+        type(`/block ${value}`).catch(reject);
+      });
+    };
+    return await work({ slack, gateway, settings, operator, type, usage, timeToAnswer, timeToEntry });
+  } finally {
+    child.disconnect();
+    child.kill();
+    await exited;
+    await Promise.all([slack.close(), gateway.close()]);
+    rmSync(folder, { recursive: true });
+  }
+}

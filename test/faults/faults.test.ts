@@ -1,0 +1,41 @@
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { expect, test } from "vitest";
+import { DATABASES, tempFolder } from "../support/databases.ts";
+import { reckon } from "./reckoning.ts";
+import { runStorm } from "./storm.ts";
+
+const { FAULT_CHANGES = 80, FAULT_KILLS = 2, FAULT_SEED = 20_270_131 } = process.env;
+const size = { changes: Number(FAULT_CHANGES), kills: Number(FAULT_KILLS), seed: Number(FAULT_SEED) };
+const timeout = 180_000 + size.changes * 500;
+
+test.each(DATABASES)("no change is lost, doubled or falsely confirmed on %s", { timeout }, async (database) => {
+  const storm = await runStorm({ database, ...size });
+  const { faults, refused } = reckon(storm);
+  const { kills, gatewayFaults, slackFaults, stored } = storm;
+  console.log(
+    database,
+    JSON.stringify({ ...size, kills, gatewayFaults, slackFaults, entries: stored.length, refused }),
+  );
+  expect(faults).toEqual({ lost: [], doubled: [], falselyConfirmed: [], unaudited: [] });
+  expect(kills).toBe(size.kills);
+  expect(stored.length).toBeGreaterThan(size.changes / 3);
+});
+
+test("with v1's read-back taken out, the same test finds doubled entries", { timeout }, async () => {
+  const folder = tempFolder();
+  for (const path of ["dist", "package.json"]) cpSync(path, join(folder, path), { recursive: true });
+  symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
+  const steps = join(folder, "dist/changes/steps.js");
+  // Sends again at once whatever is in doubt, not only what has an idempotency key.
+  writeFileSync(steps, readFileSync(steps, "utf8").replace("if (sent?.key)", "if (sent)"));
+
+  const storm = await runStorm({
+    database: "sqlite",
+    seed: size.seed,
+    changes: 120,
+    kills: 1,
+    cli: join(folder, "dist/cli/main.js"),
+  });
+  expect(reckon(storm).faults.doubled).not.toEqual([]);
+});

@@ -1,0 +1,154 @@
+// Drives the built bot through seeded random changes, faults and kills, and records what was asked for.
+import { setTimeout as sleep } from "node:timers/promises";
+import { openStore } from "../support/databases.ts";
+import { freePort } from "../support/ports.ts";
+import { spawnBot } from "../support/process.ts";
+import { buttonsOf, found, startWorld, textOf } from "../support/world.ts";
+
+export const EXPIRIES = ["1d", "7d", "forever"];
+const PACE_MS = 40;
+
+const GATEWAY_FAULTS = [
+  { kind: "drop", afterWrite: true },
+  { kind: "status", status: 502, afterWrite: true },
+  { kind: "hang", afterWrite: true },
+  { kind: "drop" },
+  { kind: "status", status: 503 },
+  { kind: "hang" },
+  // Past the bot's timeout, so the write lands after the bot has given up on it.
+  { kind: "delay", ms: 2_000 },
+  { kind: "rate-limit", retryAfterMs: 100 },
+];
+const SLACK_FAULTS = [
+  { kind: "status", status: 500 },
+  { kind: "drop" },
+  { kind: "drop", afterEffect: true },
+  { kind: "rate-limit", retryAfterSeconds: 1 },
+];
+
+function seeded(seed) {
+  let state = seed;
+  const next = () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+  return {
+    chance: (odds) => next() < odds,
+    below: (n) => Math.floor(next() * n),
+    pick: (all) => all[Math.floor(next() * all.length)],
+  };
+}
+
+/** Values come from a small pool, so that changes meet each other's. The tag is the reason, and names the change. */
+function randomChange(random, number, total) {
+  const tag = `tag${number}x`;
+  if (random.chance(0.1)) {
+    return {
+      tag,
+      verb: "allow",
+      values: [`allowed${number}@example.com`],
+      expiry: "forever",
+      isApproved: random.chance(0.7),
+    };
+  }
+  const version = random.pick(["v1", "v1", "v2"]);
+  const draw = () => `${version}-${random.below(total / 4)}@example.com`;
+  const values = [...new Set(Array.from({ length: random.pick([1, 1, 1, 3]) }, draw))];
+  if (random.chance(0.3)) return { tag, verb: "unblock", values };
+  return {
+    tag,
+    verb: "block",
+    values,
+    expiry: random.pick(EXPIRIES),
+    list: version === "v2" ? 'list:"Blocked emails"' : "",
+  };
+}
+
+export async function runStorm({ database, changes: total, kills, seed, cli }) {
+  const world = await startWorld({
+    database,
+    versions: "both",
+    switches: { v1Duplicates: "store", v2Duplicates: "store", v2LagMs: 200 },
+    env: { FRAUDLIST_APPROVAL_FOR: "allow", SOLIDGATE_TIMEOUT_MS: "1500" },
+  });
+  const { slack, gateway } = world;
+  const [random, dice] = [seeded(seed), seeded(seed + 1)];
+  const tally = { gatewayFaults: 0, slackFaults: 0, kills: 0 };
+  const stored = [];
+  let onWrite = () => {};
+  gateway.onStored = (entry) => {
+    stored.push(entry);
+    onWrite();
+  };
+  const sometimes = (kind, odds, faults) => (dice.chance(odds) ? ++tally[kind] && dice.pick(faults) : undefined);
+  gateway.faultFor = ({ action }) =>
+    sometimes("gatewayFaults", /create|delete/.test(action) ? 0.2 : 0.04, GATEWAY_FAULTS);
+  slack.faultFor = () => sometimes("slackFaults", 0.05, SLACK_FAULTS);
+
+  const launch = (port) => spawnBot({ ...world.env, PORT: String(port) }, { cli });
+  const ports = await Promise.all(Array.from({ length: database === "postgres" ? 2 : 1 }, freePort));
+  const replicas = await Promise.all(ports.map(launch));
+  slack.requestUrls = replicas.map(({ url }) => url);
+
+  /** Half the kills come at the worst moment: the gateway has stored an entry and not yet said so. */
+  async function killOne() {
+    const index = dice.below(replicas.length);
+    const kill = () => replicas[index].child.kill("SIGKILL");
+    if (dice.chance(0.5)) onWrite = kill;
+    await Promise.race([replicas[index].exited, sleep(dice.below(400))]);
+    onWrite = () => {};
+    kill();
+    await replicas[index].exited;
+    tally.kills += 1;
+    replicas[index] = await launch(ports[index]);
+  }
+
+  /** Until the bot has acknowledged it, nothing is promised. Slack may also deliver again what it has. */
+  async function deliver(sending) {
+    let delivery = await sending;
+    while (!delivery.acked || delivery.body?.text || dice.chance(0.05)) {
+      await sleep(100);
+      delivery = await delivery.redeliver();
+    }
+  }
+
+  /** Pressed until the card changes, as a person would: a click is refused while Slack cannot confirm a right. */
+  async function decide({ tag, isApproved }) {
+    const isOwn = (message) => textOf(message).includes(tag);
+    const cardsOf = () =>
+      slack.messages.filter((message) => message.channel === "C0TEAM" && !message.threadTs && isOwn(message));
+    for (;;) {
+      await sleep(1_000);
+      const cards = cardsOf();
+      if (cards.some((card) => !buttonsOf(card).includes("Approve"))) return;
+      if (cards.length > 0) await world.approver.click(cards.at(-1), isApproved ? "Approve" : "Reject");
+      else if (world.operator.privateMessages.some(isOwn)) return;
+    }
+  }
+
+  const changes = Array.from({ length: total }, (_, number) => randomChange(random, number, total));
+  const decisions = [];
+  let killing = Promise.resolve();
+  for (const [number, change] of changes.entries()) {
+    if (number % Math.floor(total / kills) === Math.floor(total / kills / 2)) killing = killing.then(killOne);
+    const { verb, values, expiry = "", list = "", tag } = change;
+    const person = verb === "allow" ? world.operator : dice.pick([world.operator, world.colleague]);
+    // One after another, so that the order of the acknowledgements is known.
+    await Promise.all([deliver(person.type(`/${verb} ${values.join(", ")} ${expiry} ${list} ${tag}`)), sleep(PACE_MS)]);
+    if (verb === "allow") decisions.push(decide(change));
+  }
+  await Promise.all([killing, ...decisions]);
+
+  const store = await openStore(world.env.DATABASE_URL);
+  const backlog = async () =>
+    (await store.changes.backlog(["received", "pending", "approved"])).count + (await store.notices.count());
+  await found(async () => (await sleep(200).then(backlog)) === 0, undefined, 600_000);
+  return {
+    ...tally,
+    changes,
+    stored,
+    live: gateway.entries(),
+    messages: slack.messages,
+    events: await store.audit.history({ limit: 1e6 }),
+  };
+}
