@@ -113,7 +113,8 @@ async function withStanding(run: Run, items: Item[]): Promise<Item[]> {
   );
   return items.map((item, index) => {
     const { entries = [], gaps = [] } = findings[index] ?? {};
-    return { ...item, standing: { entries: entries.filter((entry) => isLive(entry, run.now)), gaps } };
+    const isProtected = item.plan?.kind === "add" && run.core.policy.protectedValues.has(item.value);
+    return { ...item, standing: { entries: entries.filter((entry) => isLive(entry, run.now)), gaps, isProtected } };
   });
 }
 

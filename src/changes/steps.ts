@@ -6,7 +6,7 @@ import { endOf } from "../lists/expiry.ts";
 import { type Failure, isPassing } from "../lists/failure.ts";
 import { hides } from "../lists/finding.ts";
 import type { Outcome, Sent } from "../store/records.ts";
-import { alreadyListed, type Seen, warningsFor } from "./cover.ts";
+import { alreadyListed, longestOf, type Seen, warningsFor } from "./cover.ts";
 import {
   addedOutcome,
   advance,
@@ -86,7 +86,7 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
     const asked = advance(item, { refusedAsDuplicate: false });
     const inTheWay =
       item.plan.kind === "add"
-        ? onList
+        ? likeliestDuplicates(item, onList, now)
         : onList.filter((entry) => !isLive(entry, now) || progress.toDelete.some((own) => refOf(own) === refOf(entry)));
     // The gateway has no update, so the old entry has to go before the new one can exist.
     if (inTheWay.length > 0 && !progress.abandoned) {
@@ -104,9 +104,9 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
 
 function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], situation: Situation): Step {
   const { now } = situation;
-  const { plan, value } = item;
+  const { plan } = item;
   const progress = progressOf(item);
-  const entry = progress.abandoned ? displacedBy(item, now) : wantedEntry(item, situation);
+  const entry = progress.abandoned ? displacedBy(item, now) : wantedEntry(item, onList, situation);
   if (entry === null || (entry.expiresAt ?? Infinity) <= now)
     return nextStep(fail(item, { kind: "expired" }, now), seen, situation);
 
@@ -118,7 +118,8 @@ function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], 
     inDoubt: true,
     resendAt: now + SETTLE_MS.afterCrash,
   };
-  const shorter = onList.filter((old) => isLive(old, now) && (!value.exact || old.value === value.value));
+  // If letter case matters, an entry in another spelling blocks someone whom this one would not.
+  const shorter = onList.filter((old) => isLive(old, now) && old.value === entry.value);
   const next = advance(item, {
     sent,
     resent: progress.resent || progress.sent?.inDoubt === true,
@@ -129,17 +130,34 @@ function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], 
   return { kind: "create", item: next, sent };
 }
 
-function wantedEntry({ plan, value }: PlannedItem, { now, requesterEmail }: Situation): NewEntry | null {
+function wantedEntry(item: PlannedItem, onList: Entry[], { now, requesterEmail }: Situation): NewEntry | null {
+  const { plan, value } = item;
   if (plan.kind === "remove") return plan.restore;
-  const { list, expiry, description } = plan;
   return {
-    list,
+    list: plan.list,
     field: value.field,
-    value: value.value,
-    expiresAt: endOf(expiry, now),
-    description,
+    value: spellingFor(item, onList, now),
+    expiresAt: endOf(plan.expiry, now),
+    description: plan.description ?? predecessorOf(item, onList, now)?.description ?? null,
     createdBy: requesterEmail,
   };
+}
+
+/** The entry that this item extends. */
+function predecessorOf(item: PlannedItem, onList: Entry[], now: number): Entry | null {
+  return displacedBy(item, now) ?? longestOf(onList.filter((entry) => isLive(entry, now)));
+}
+
+/** An extension keeps the old entry's spelling, which may be the only one that matches. */
+function spellingFor(item: PlannedItem, onList: Entry[], now: number): string {
+  return (!item.value.exact && predecessorOf(item, onList, now)?.value) || item.value.value;
+}
+
+/** An entry in another spelling is taken for the duplicate only when nothing else explains the refusal. */
+function likeliestDuplicates(item: PlannedItem, onList: Entry[], now: number): Entry[] {
+  const spelling = spellingFor(item, onList, now);
+  const same = onList.filter(({ value }) => value === spelling);
+  return same.length > 0 ? same : onList;
 }
 
 /** The outcome of an item whose entry need not be written after all. */

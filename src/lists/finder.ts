@@ -107,7 +107,9 @@ export class Finder {
         for (const entry of entries) if (keyOf(entry) === key) addEntry(finding, entry);
       }
     };
-    const results = await Promise.allSettled([...new Set([value, typed ?? value])].map(askFor));
+    // Names are often stored in capitals, as they are on the card.
+    const spellings = new Set([value, typed ?? value, field === "cardholder" ? value.toUpperCase() : value]);
+    const results = await Promise.allSettled([...spellings].map(askFor));
     const failed = results.find((result) => result.status === "rejected");
     if (failed) addGap([finding], source, failureOf(failed.reason));
   }

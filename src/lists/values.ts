@@ -49,7 +49,12 @@ export function parseValue(field: Field, typed: string): Parsed<Value> {
     );
   }
   if (field === "card" && text.includes(" ")) return problem(`${quoted(text)} is not a card id: it has spaces.`);
-  return ok({ field, value: text });
+  return ok(field === "card" && UUID.test(text) ? lowerCased(field, text) : { field, value: text });
+}
+
+function lowerCased(field: Field, typed: string): Value {
+  const value = typed.toLowerCase();
+  return value === typed ? { field, value } : { field, value, typed };
 }
 
 /** The field that the text is plainly an attempt at, valid or not. Only emails and IP addresses show by their shape. */
@@ -81,6 +86,7 @@ export function isIpv6({ field, value }: Pick<Value, "field" | "value">): boolea
 
 const WRAPPERS = /^(?:\*(.+)\*|_(.+)_|~(.+)~|`(.+)`|["“„«](.+)["”“»]|['‘‚](.+)['’‘]|<(.+)>|\((.+)\)|\[(.+)\])$/s;
 const MASKED_CARD = /^(?:\d{4}|[\d ]*[*•xX]{2}[*•xX ]*\d{2,4})$/;
+export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/i;
 const NAMED_EMAIL = /^[^<>@]*<([^<>\s]+@[^<>\s]+)>$/;
 const LOCAL_PART = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~.-]+$/u;
 const DOMAIN = /^(?:(?!-)[\p{L}\p{M}\p{N}-]+(?<!-)\.)+\p{L}[\p{L}\p{M}\p{N}-]*[\p{L}\p{M}\p{N}]$/u;
@@ -110,8 +116,7 @@ function parseEmail(text: string): Parsed<Value> {
     return problem(`${quoted(text)} is not a valid email address.`);
   }
   if (local.includes("**")) return problem(`${quoted(text)} is masked. Lists need the whole email address.`);
-  const value = address.toLowerCase();
-  return ok(value === address ? { field: "email", value } : { field: "email", value, typed: address });
+  return ok(lowerCased("email", address));
 }
 
 function withoutPort(text: string): string {

@@ -152,7 +152,7 @@ export interface Item {
   value: Value;
   plan: Plan | null;
   /** What the lists said when approval was asked for. */
-  standing: Omit<Finding, "value"> | null;
+  standing: (Omit<Finding, "value"> & { isProtected?: boolean }) | null;
   progress: Progress | null;
   outcome: Outcome | null;
 }

@@ -81,8 +81,24 @@ describe("there is no side door", () => {
     const { operator, plant, card, writes } = await startRig({ switches: { v1Duplicates: "store" } });
     plant("bad@example.com", { expiresAt: Date.now() + 30 * DAY });
     await operator.type("/block bad@example.com 1min");
-    expect(buttonsOf(await card("Already blocked"))).toEqual([]);
+    expect(buttonsOf(await card(/Already blocked.*until \d{4}/s))).toEqual([]);
     expect(writes()).toEqual([]);
+  });
+
+  test.each([
+    ["v1", "refuse"],
+    ["v1", "store"],
+    ["v2", "refuse"],
+  ])("extending keeps each spelling blocked, and the reason (%s, duplicates: %s)", async (versions, v1Duplicates) => {
+    const { operator, gateway, plant, card } = await startRig({ versions, switches: { v1Duplicates } });
+    plant("Bad@Example.com", { expiresAt: Date.now() + 7 * DAY, description: "first" });
+    plant("bad@example.com", { expiresAt: Date.now() + DAY });
+    await operator.type("/block Bad@Example.com forever");
+    await card("Extended");
+    expect(gateway.entries()).toMatchObject([
+      { value: "bad@example.com" },
+      { value: "Bad@Example.com", expiresAt: null, description: "first" },
+    ]);
   });
 
   test("an approved removal leaves an entry that was added after it was shown", async () => {
@@ -94,6 +110,7 @@ describe("there is no side door", () => {
     const later = plant("bad@example.com");
     await approver.click(request, "Approve");
     await reply(request, "still on Block list");
+    await operator.told(/Nothing removed.*Another entry still applies/);
     expect(gateway.entries().map(({ id }) => id)).toEqual([later.id]);
   });
 

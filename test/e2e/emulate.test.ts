@@ -61,8 +61,7 @@ test("every kind of call that it knows is accepted, and has its effect", async (
   slack.workspace.triggers.issue = () => trigger_id;
   gateway.latencyMs = 1_000;
   await operator.shortcut("check_message", slack.post({ channel, text: "b@example.com" }));
-  // The inspector shows a modal's title and its hash, which an update changes.
-  const modalRow = async () => /Check against lists<\/td><td>[\d.]+/.exec(await inspector("views"))?.[0];
-  await expect.poll(modalRow).not.toBe(await found(modalRow));
+  await expect.poll(() => inspector("views")).toContain("Checking the lists");
+  await expect.poll(() => inspector("views")).not.toContain("Checking the lists");
   expect(logs.filter((line) => line.includes("slackError"))).toEqual([]);
 });

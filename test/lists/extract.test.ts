@@ -21,6 +21,11 @@ test.each([
     `\`\`\`{"customer_email":"a@example.com","card_id":"${CARD_ID}","customer_id":"c_7","order_id":"o-1","app_version":"1.2.3.4"}\`\`\``,
     ["email=a@example.com", `card=${CARD_ID}`, "customer=c_7", "order=o-1"],
   ],
+  ["iOS 17.4.1.2, upgraded to 2.10.0.1 from 2.9.0.4, logo@2x.png", []],
+  ["Customer ID:\nEmail: a@example.com\nCard ID:\nAmount: 12", ["email=a@example.com"]],
+  ["<https://admin.example/ip/203.0.113.10>", ["ip=203.0.113.10"]],
+  [`{"customer":{"name":"x","id":"c_7"},"card":{"id":"${CARD_ID}"}}`, ["customer=c_7", `card=${CARD_ID}`]],
+  ["customer ids: c_100, c_200, 2027-01-31, order_id: o-100", ["customer=c_100", "customer=c_200", "order=o-100"]],
   ["Card testing by a customer 3 times, in order to steal", []],
   [`An unlabelled ${CARD_ID}`, []],
   [

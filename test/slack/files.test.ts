@@ -46,7 +46,7 @@ test("a preview counts each kind of row and changes nothing; Import then adds wh
 
   const stale = structuredClone(shown);
   await Promise.all([operator.click(stale, "Import"), operator.click(stale, "Import")]);
-  await approver.click(await card("protected value"), "Approve");
+  await approver.click(await card(/10.0.0.1 IP address.*· protected.*protected value/s), "Approve");
   await card(/Imported.*3 added/s);
   expect(gateway.entries({ list: "reject" }).slice(1)).toMatchObject(
     Array(3).fill({ description: "feed", createdBy: "operator@staff.example" }),

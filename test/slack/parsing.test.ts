@@ -50,6 +50,24 @@ describe("what people type after /block", () => {
     ["a@example.com, chargeback", { values: a, description: "chargeback" }],
     ["a@example.com 3 chargebacks in 2 days", { values: a, description: "3 chargebacks in 2 days" }],
     ["a@example.com 3DS failed", { values: a, description: "3DS failed" }],
+    ["email=a@example.com", { values: a }],
+    ["user=a@example.com client_ip=203.0.113.7", { values: `${a} ip=203.0.113.7` }],
+    ["_a@example.com 7d_", { values: a, hours: 168 }],
+    ["a@example.com (7d)", { values: a, hours: 168 }],
+    ["a@example.com *7d* why", { values: a, hours: 168, description: "why" }],
+    ['["a@example.com","b@example.com"]', { values: ab }],
+    ["1. a@example.com\n2. b@example.com", { values: ab }],
+    ['"Name, A" &lt;a@example.com&gt;', { values: a }],
+    ['"-a@example.com"', { values: "email=-a@example.com" }],
+    ["a@example.com 3D Secure failed", { values: a, description: "3D Secure failed" }],
+    ["a@example.com 2 days ago, again", { values: a, description: "2 days ago, again" }],
+    ["a@example.com 7 days card testing", { values: a, hours: 168, description: "card testing" }],
+    ["a@example.com until further notice", { values: a }],
+    ["a@example.com paid from IP 203.0.113.7", { values: a, description: "paid from IP 203.0.113.7" }],
+    ["customer account id c_1.", { values: "customer=c_1" }],
+    ["customer c_1 and c_2", { values: "customer=c_1 customer=c_2" }],
+    ['card holder "Jane Test"', { values: "cardholder=Jane Test" }],
+    [`card number ${CARD_ID.toUpperCase()}.`, { values: `card=${CARD_ID}` }],
     ["a@example.com for fraud", { values: a, description: "for fraud" }],
     ["a@example.com for a week", { values: a, hours: 168 }],
     ["a@example.com forever never paid", { values: a, description: "never paid" }],
@@ -84,6 +102,29 @@ describe("what people type after /block", () => {
     ["a@example.com first\nb@example.com second", "another value"],
     ["a@example.com card testing 7d", "before the reason"],
     ["a@example.com fraud list:Watch", "before the reason"],
+    ...["/ b@", "or b@", "fraud, b@", "\nJohn Test\tb@", ", same as John &lt;b@"].map((lead) => [
+      `a@example.com ${lead}example.com`,
+      "another value",
+    ]),
+    ["a@example.com\tJohn\t203.0.113.7", "another value"],
+    [`a@example.com card ${CARD_ID}`, "another value"],
+    ["customer 1,234,567", "one number or several"],
+    ["customer ref 123", "whether the id is"],
+    ...["testing 7 days", "testing, 7d."].map((text) => [`a@example.com ${text}`, "before the reason"]),
+    ...[
+      "for two weeks",
+      "expires in 7 days",
+      "1h30min",
+      "7 dyas",
+      "through 2099-01-31",
+      "31 Jan 2099",
+      "2099/01/31",
+    ].map((text) => [`a@example.com ${text}`, "may be an expiry"]),
+    ...["5 min between orders", "2 days after signup", "12 month plan abuse"].map((text) => [
+      `a@example.com ${text}`,
+      "expiry or part",
+    ]),
+    ...["6:00 pm", "18:00 UTC", "6pm"].map((time) => [`a@example.com until 2099-01-31 ${time}`, "time zone"]),
     ["a@example.com 1d 12h", "two expiries"],
     ["a@example.com 7", "may be an expiry"],
     ["a@example.com 7dys", "may be an expiry"],
@@ -109,6 +150,15 @@ describe("what people type after /block", () => {
     ["203.0.113.010", "leading zero"],
     ["203.0.113.7 203.0.113", "not a valid IP"],
     ["card 4242", "last digits"],
+    ["a@example.com 03/04/99", "day first or month first"],
+    ...["-", "'", "*"].map((mark) => [`${mark}a@example.com`, "stray mark"]),
+    ...["j*n@example.com", "jo...@example.com", "card 4242-42**-****-4242", "card …4242"].map((text) => [
+      text,
+      "masked",
+    ]),
+    ["card a@example.com", "card id"],
+    ["customer 1.23457E+11", "rounded"],
+    ...["- 203.0.113.9", "to 203.0.113.9", "/24"].map((rest) => [`203.0.113.5 ${rest}`, "not ranges"]),
     [`a@example.com ${"why ".repeat(70)}`, "too long"],
     [`customer ${"c".repeat(151)}`, "too long"],
     [Array.from({ length: 101 }, (_, n) => `a${n}@example.com`).join(" "), "limit is 100"],
@@ -139,7 +189,7 @@ describe("what people type after /block", () => {
 
   test("however values are dressed and separated, exactly those are blocked", () => {
     const address = fc.oneof(
-      fc.stringMatching(/^[a-z][a-z0-9+._]{0,8}[a-z]$/).map((local) => `${local}@example.com`),
+      fc.stringMatching(/^[a-z]([+._]?[a-z0-9]){1,6}$/).map((local) => `${local}@example.com`),
       fc.nat(255).map((last) => `203.0.113.${last}`),
     );
     const dress = fc.constantFrom(
@@ -190,6 +240,19 @@ describe("what people type after /block", () => {
 });
 
 describe("lookups", () => {
+  test.each([
+    "b@example.com and a@example.com",
+    "1. b@example.com\n2. a@example.com",
+    "John\ta@example.com\tfraud",
+    "is a@example.com blocked?",
+    "email=a@example.com",
+    "IP: 203.0.113.5\nEmail: a@example.com",
+  ])("%j asks about the address in it", (text) => {
+    const { queries } = parseCommand(`lookup ${text}`).value;
+    expect(queries.map(([{ value }]) => value)).toContain("a@example.com");
+    expect(queries.filter(([{ field }]) => field !== "email" && field !== "ip")).toEqual([]);
+  });
+
   test.each([
     ["203.0.113.7 a@example.com", ["ip", "email customer"]],
     [CARD_ID, ["card customer"]],

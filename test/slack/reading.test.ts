@@ -121,7 +121,7 @@ describe("/lookup", () => {
     expect(textOf(message)).toMatch(/1 Blocked.*99 Not listed/);
     expect(emailsIn(textOf(message))[0]).toBe("a77@example.com");
     expect(await operator.turn(message, "Next")).toContain("page 2 of 13");
-    await operator.click(message, "Block all 99");
+    await operator.click(message, "Block all");
     await operator.seesModal("Values to block");
     await operator.submit();
     await card("99 added");

@@ -11,6 +11,7 @@ import { noteModal } from "../views/inputs.ts";
 import { type Answer, blockable, type Lookup } from "../views/lookup.ts";
 import { type Choice, PICK_TITLE, type Picking, pickModal } from "../views/pick.ts";
 import { problemView } from "../views/refusals.ts";
+import { count } from "../views/words.ts";
 import type { Interaction } from "./interaction.ts";
 import { answersTo } from "./lookup.ts";
 import { openModal } from "./modals.ts";
@@ -62,7 +63,12 @@ export async function blockLookedUp(interaction: Interaction, sheetId: string): 
   if (!lookup || !(await openModal(interaction, "change", "block", CHECKING))) return;
   if (lookup.order) return offer(interaction, { values: [], orders: [lookup.order] });
   const answers = blockable(lookup);
-  await offer(interaction, { values: answers.map(({ query }) => query[0]), answers });
+  const unsure = lookup.answers.filter(({ verdict }) => verdict === "not_listed").length - answers.length;
+  const notes =
+    unsure > 0
+      ? [`Left out: ${count(unsure, "value")} whose field is not clear. Look ids and names up with a field word.`]
+      : [];
+  await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
 }
 
 async function offer(interaction: Interaction, found: Found): Promise<void> {
@@ -80,22 +86,29 @@ async function offer(interaction: Interaction, found: Found): Promise<void> {
       all.slice(0, MAX_VALUES).map((value) => [value]),
     ));
 
+  const access = await interaction.check("change");
+  const person = access.kind === "granted" ? access.person : undefined;
   const choices: Choice[] = [];
   const unusable: Unusable[] = [...(found.unusable ?? [])];
   for (const answer of answers) {
     const [value] = answer.query;
     const reason = services.catalog.obstacleTo({ role: "block" }, value);
     if (reason === null)
-      choices.push({ value, verdict: answer.verdict, caution: cautionAbout(interaction, answer, found.values) });
+      choices.push({
+        value,
+        verdict: answer.verdict,
+        caution:
+          value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found.values),
+      });
     else unusable.push({ field: value.field, reason });
   }
   const orderIds = orders.map(({ id }) => id);
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds };
   const description = present([orderNote(orders), found.description]).join(": ");
   const picking = { choices, orders, unusable, notes, expiry, description, gaps: answers.flatMap(({ gaps }) => gaps) };
-  const canBlock = (await interaction.check("change")).kind === "granted";
+
   await interaction.showModal(
-    pickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }, canBlock),
+    pickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }, person !== undefined),
   );
 }
 

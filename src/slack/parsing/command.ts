@@ -6,7 +6,7 @@ import { ok, type Parsed, problem } from "../../lists/parsed.ts";
 import { parseDescription, quoted } from "../../lists/text.ts";
 import type { Value } from "../../lists/values.ts";
 import type { Ask } from "../../store/records.ts";
-import { readChangeText, takeField } from "./change-text.ts";
+import { readChangeText } from "./change-text.ts";
 import { takeExpiry } from "./expiry-text.ts";
 import { fromMarkup } from "./markup.ts";
 import { Scanner } from "./scanner.ts";
@@ -56,7 +56,9 @@ export function parseCommand(markup: string): Parsed<Command> {
   }
   if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
   const scanner = new Scanner(text);
+  scanner.take(/^please\b/i);
   const verb = scanner.take(/^\/?(\S+)/)?.[1]?.toLowerCase() ?? "help";
+  if (/^\s*help\s*$/i.test(scanner.rest)) return ok({ kind: "help" });
   switch (verb) {
     case "block":
       return scanner.take(ORDER)
@@ -66,6 +68,7 @@ export function parseCommand(markup: string): Parsed<Command> {
       return parseChange(scanner.rest, { action: "add", role: "allow" });
     case "unblock":
     case "remove":
+    case "delete":
       return parseChange(scanner.rest, { action: "remove", role: verb === "unblock" ? "block" : null });
     case "lookup":
       return parseLookup(scanner);
@@ -91,14 +94,23 @@ const NO_ORDER_ID = "Put the order's id after the word order.";
 function parseChange(text: string, { action, role }: Draft): Parsed<Command> {
   const read = readChangeText(text);
   if (!read.ok) return read;
-  const { field, values: texts, expiry, listName, reason, doubt } = read.value;
+  const { field, values: words, expiry, listName, reason, doubt } = read.value;
   if (action === "remove" && expiry !== null) return problem("A removal has no expiry: the entry is gone for good.");
   const description = parseDescription(reason);
-  if (doubt !== null || texts.length === 0) {
-    const draft = { action, role, listName, field, values: texts, expiry, doubt, description: reason };
+  if (doubt !== null || words.length === 0) {
+    const draft = {
+      action,
+      role,
+      listName,
+      field,
+      values: words.map(({ text }) => text),
+      expiry,
+      doubt,
+      description: reason,
+    };
     return ok({ kind: "form", draft });
   }
-  const values = parseValues(field, texts);
+  const values = parseValues(field, words);
   if (!values.ok) return values;
   if (!description.ok) return description;
   if (action === "remove" || role === null) {
@@ -114,7 +126,7 @@ function parseChange(text: string, { action, role }: Draft): Parsed<Command> {
 }
 
 function parseBlockOrder(scanner: Scanner): Parsed<Command> {
-  const id = takeOrderId(scanner);
+  const id = scanner.word()?.text;
   if (!id) return problem(NO_ORDER_ID);
   const expiry = takeExpiry(scanner);
   if (expiry?.ok === false) return expiry;
@@ -123,24 +135,20 @@ function parseBlockOrder(scanner: Scanner): Parsed<Command> {
   return ok({ kind: "block_order", id, expiry: expiry?.value ?? null, description: description.value });
 }
 
-function takeOrderId(scanner: Scanner): string | undefined {
-  return scanner.word()?.text.replace(/^([*_~`])(.+)\1$/, "$2");
-}
-
 function parseLookup(scanner: Scanner): Parsed<Command> {
   if (scanner.take(ORDER)) {
-    const id = takeOrderId(scanner);
+    const id = scanner.word()?.text;
     if (!id) return problem(NO_ORDER_ID);
     return scanner.isDone ? ok({ kind: "lookup_order", id }) : problem("Look up one order at a time.");
   }
-  const queries = parseQueries(takeField(scanner), scanner.rest);
+  const queries = parseQueries(scanner.field(), scanner.rest);
   if (!queries.ok) return queries;
   return ok(queries.value.length > 0 ? { kind: "lookup", queries: queries.value } : { kind: "lookup_form" });
 }
 
 function parseHistory(scanner: Scanner): Parsed<Command> {
   const kind = scanner.take(/^export(?=$|\s)/i) ? "export_history" : "history";
-  const queries = parseQueries(takeField(scanner), scanner.rest);
+  const queries = parseQueries(scanner.field(), scanner.rest);
   if (!queries.ok) return queries;
   const [query = null, another] = queries.value;
   return another ? problem("History takes one value at a time.") : ok({ kind, query });

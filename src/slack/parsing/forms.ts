@@ -78,8 +78,8 @@ export class FormReader {
     const text = this.text(INPUTS.values);
     const field = this.field();
     // A name may hold a comma, as in "Test, Jane".
-    const texts = splitValues(text, field, field === "cardholder" ? /\n/ : /[,\n]/);
-    return this.check(INPUTS.values, hasCardNumber(text) ? problem(CARD_NUMBER_PROBLEM) : parseValues(field, texts));
+    const words = splitValues(text, field, field === "cardholder" ? /\n/ : /[,\n]/);
+    return this.check(INPUTS.values, hasCardNumber(text) ? problem(CARD_NUMBER_PROBLEM) : parseValues(field, words));
   }
 
   queries(): Query[] | undefined {

@@ -1,19 +1,31 @@
+import { type Field, fieldNamed } from "../../lists/fields.ts";
 import { detectField } from "../../lists/values.ts";
 
 export interface Word {
   text: string;
+  /** Its ends were marked, so it is taken literally. */
   isQuoted: boolean;
 }
 
 const QUOTED = /^(?:["“„«]([^"“”«»\n]*)["”“»]|['‘‚]([^\n]*?)['’‘](?=$|[\s,;.]))/;
 /** `a [at] example [.] com` is one word despite its spaces. */
 const BARE = /^(?: ?[[({] ?(?:\.|dot|@|at) ?[\])}] ?|[^\s,;])+/i;
-const FORMATTED = /^([*_~`])(\S(?:.*?\S)??)\1(?=$|[\s,;.:!?])/;
-const GAP = /^(?:[\s,;]|(?:[•◦·>]|[-*](?= )))*/;
+/** Bold, italics, code or brackets around one or more words. */
+const WRAPPED = /^(?:([*_~`])(\S(?:.*?\S)??)\1|\[([^[\]]+)\]|\(([^()]+)\))(?=$|[\s,;.!?]|:\s)/;
+const GAP = /^(?:[\s,;]|[•◦·>]|[-–—*](?= ))*/;
+/** As logs write it: `user_email=a@example.com`. */
+const LABEL = /^[a-z_.-]*(?:mail|user|login|account|customer|from|to|ip|addr|address)[=:]/i;
+const NUMBERING = /^ *\d{1,3}[.)] +/gm;
+const FIELD = /^(card holder|[a-z_-]+)(?: (?:account id|id|address|number|name)(?=[\s:=]))?(?:[:=]|(?=$|\s))/i;
 
-/** Reads a command from left to right. What is left at the end is the reason, exactly as it was typed. */
+/** Reads a command from left to right. What is left at the end is the reason, as it was typed. */
 export class Scanner {
   constructor(public rest: string) {}
+
+  /** Starts on a list of values, whose lines may be numbered. */
+  static overValues(text: string): Scanner {
+    return new Scanner(text.trim().includes("\n") ? text.replace(NUMBERING, "") : text);
+  }
 
   /** Takes what the pattern matches at the next word, if it does. */
   take(pattern: RegExp): RegExpExecArray | null {
@@ -38,22 +50,33 @@ export class Scanner {
 
   word(): Word | undefined {
     let text = this.rest.replace(GAP, "");
-    const [formatted, marker, inner = ""] = FORMATTED.exec(text) ?? [];
-    if (formatted !== undefined) {
+    const [wrapped, marker, ...contents] = WRAPPED.exec(text) ?? [];
+    if (wrapped !== undefined) {
+      const inner = contents.join("").trim();
       const words = inner.split(/[\s,;]+/);
-      const after = text.slice(formatted.length);
-      if (detectField(words[0] ?? "") === undefined) {
+      const after = text.slice(wrapped.length).replace(/^[.!?]+/, "");
+      if (detectField(words[0] ?? "") === undefined && !/[,;]/.test(inner)) {
         this.rest = after;
-        return { text: formatted, isQuoted: true };
+        return { text: inner, isQuoted: true };
       }
-      // Bold or code around several values is dropped. An underscore may be the start of an address, though.
-      if (marker !== "_" || words.every(detectField)) text = inner + after;
+      // An underscore may be the start of an address, so it is italics only if it closes at a value or at the end.
+      if (marker !== "_" || words.every(detectField) || after.trim() === "") text = inner + after;
     }
     const quoted = QUOTED.exec(text);
     const [taken] = quoted ?? BARE.exec(text) ?? [];
     if (taken === undefined) return undefined;
-    this.rest = text.slice(taken.length);
-    return quoted ? { text: quoted[1] ?? quoted[2] ?? "", isQuoted: true } : { text: taken, isQuoted: false };
+    this.rest = text.slice(taken.length).replace(/^[.!?]+(?=$|\s)/, "");
+    if (quoted) return { text: quoted[1] ?? quoted[2] ?? "", isQuoted: true };
+    const unlabelled = taken.replace(LABEL, "");
+    return { text: detectField(unlabelled) ? unlabelled : taken, isQuoted: false };
+  }
+
+  /** Takes a word that names a field. */
+  field(): Field | null {
+    const ahead = new Scanner(this.rest);
+    const field = fieldNamed(ahead.take(FIELD)?.[1]?.replace(" ", "") ?? "") ?? null;
+    if (field) this.rest = ahead.rest;
+    return field;
   }
 
   /** Takes `name:value` or `name:"two words"`. */

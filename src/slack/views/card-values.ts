@@ -1,14 +1,14 @@
 // The part of a card that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
 import { listsOf } from "../../changes/change.ts";
-import type { Entry } from "../../lists/entry.ts";
-import { expiryAt } from "../../lists/expiry.ts";
+import type { Entry, List } from "../../lists/entry.ts";
+import { type Expiry, expiryAt } from "../../lists/expiry.ts";
 import { FIELD_NOUNS } from "../../lists/fields.ts";
 import { verdictOf } from "../../lists/finding.ts";
 import type { Item } from "../../store/records.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
 import type { ChangeSummary } from "./headline.ts";
-import { count, expiryMarkup, expirySpans, listText, VERDICTS } from "./words.ts";
+import { count, expiryMarkup, expirySpans, listText, VERDICTS, when } from "./words.ts";
 
 /** Slack refuses a message somewhere past 12,000 characters. A request that could exceed this comes with a file. */
 const ROOM_FOR_VALUES = 9_000;
@@ -18,7 +18,7 @@ export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity):
   const { ask, size, status, createdAt } = change;
   const lines: RichTextElement[][] = [];
   const differ =
-    new Set(items.map(({ plan }) => plan?.kind === "add" && JSON.stringify([plan.list.role, plan.expiry]))).size > 1;
+    new Set(items.map((item) => JSON.stringify(termsOf(item)?.expiry) + termsOf(item)?.list.role)).size > 1;
   let room = ROOM_FOR_VALUES;
   for (const item of items.slice(0, limit)) {
     const line = present([
@@ -37,19 +37,30 @@ export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity):
   return present<Block>([
     rich(spans),
     reason && quote(reason),
-    termsBlock(items, items.length < size),
+    termsBlock(items, items.length < size, status === "pending" && createdAt),
     ask.kind === "import" && context(plain(`From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`)),
   ]);
 }
 
-function ownTerms({ plan }: Item): RichTextElement[] {
-  return plan?.kind === "add" ? [span(` · ${cut(listText(plan.list), 60)}, `), ...expirySpans(plan.expiry)] : [];
+/** A value that was already listed keeps its own expiry, whatever was asked for. */
+function termsOf({ plan, outcome }: Item): { list: List; expiry: Expiry } | undefined {
+  if (outcome?.kind === "already_listed")
+    return { list: outcome.entry.list, expiry: expiryAt(outcome.entry.expiresAt) };
+  return plan?.kind === "add" ? plan : undefined;
+}
+
+function ownTerms(item: Item): RichTextElement[] {
+  const terms = termsOf(item);
+  return terms ? [span(` · ${cut(listText(terms.list), 60)}, `), ...expirySpans(terms.expiry)] : [];
 }
 
 /** What the lists said of a value when approval was asked for. */
 function standingOf({ plan, standing }: Item, asOf: number, isAlone: boolean): Maybe<RichTextElement>[] {
   if (standing === null) return [];
-  const line: Maybe<RichTextElement>[] = [span(` · now: ${VERDICTS[verdictOf(standing, asOf)].word}`)];
+  const line: Maybe<RichTextElement>[] = [
+    standing.isProtected && span(" · protected", "bold"),
+    span(` · now: ${VERDICTS[verdictOf(standing, asOf)].word}`),
+  ];
   if (standing.gaps.length > 0 && standing.entries.length > 0) line.push(span(", and some lists could not be read"));
   if (plan?.kind === "remove" && plan.entries.length === 0) line.push(span(", so nothing is removed"));
   const entries = plan?.kind === "remove" ? plan.entries : standing.entries;
@@ -66,19 +77,15 @@ function entryLine(
   return [span(`\n    ↳ on ${cut(listText(list), 60)}, `), ...expirySpans(expiryAt(expiresAt)), rest && span(rest)];
 }
 
-/** Markup. */
-function expiriesOf(items: Item[]): string[] {
-  return [...new Set(items.flatMap(({ plan }) => (plan?.kind === "add" ? expiryMarkup(plan.expiry) : [])))];
-}
-
 /** What the items have in common. Where they differ, each line says its own. */
-function termsBlock(items: Item[], isSample: boolean): Block | undefined {
-  const lists = new Set(items.flatMap(({ plan }) => listsOf(plan)).map(listText));
-  const [expiry, another] = expiriesOf(items);
+function termsBlock(items: Item[], isSample: boolean, checkedAt: Maybe<number>): Block | undefined {
+  const lists = new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText));
+  const [expiry, another] = new Set(items.flatMap((item) => termsOf(item)?.expiry ?? []).map(expiryMarkup));
   const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null);
   return context(
     lists.size > 0 && plain(`${isSample ? "The rows shown: " : ""}${[...lists].join(", ")}`),
     expiry && !another && markup(`· ${expiry}`),
+    checkedAt ? markup(`· lists checked ${when(checkedAt)}`) : null,
     restores && markup("· the shorter block that it replaced is put back"),
   );
 }

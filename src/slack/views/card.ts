@@ -101,7 +101,6 @@ function warnings({ change, items, totals, removedSince }: CardFacts): Maybe<Blo
   const { trouble } = change;
   const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
   const failure = isFinished(change.status) && outcomes.find((outcome) => outcome.kind === "failed")?.failure;
-  const hasOthers = outcomes.some((outcome) => "warnings" in outcome && outcome.warnings.others.length > 0);
   const created = createdCount(totals);
   const share =
     removedSince < created
@@ -116,9 +115,10 @@ function warnings({ change, items, totals, removedSince }: CardFacts): Maybe<Blo
         markup(`The bot keeps trying until ${when(trouble.since + PATIENCE_MS)}.`),
       ),
     failure && section(plain(describeFailure(failure))),
-    hasOthers && section(markup("⚠️ Another entry still applies. The thread has the details.")),
     removedSince > 0 &&
-      section(markup(`🗑️ ${share} ${removedSince > 1 ? "have" : "has"} since been removed or replaced.`)),
+      section(
+        markup(`ℹ️ ${share} ${removedSince > 1 ? "have" : "has"} since been removed or extended: see the thread.`),
+      ),
   ];
 }
 

@@ -75,17 +75,24 @@ export function headline(summary: ChangeSummary): string {
     }
     case "partly_applied":
       return `⚠️ *${totals.stopped ? "Stopped" : "Partly applied"}* · ${asked}`;
-    case "applied": {
-      const { icon, done, needless } = wordingOf(summary);
-      if (createdCount(totals) + (totals.removed ?? 0) === 0) return `${icon} *${needless}* · ${asked}`;
-      const verb = totals.extended === change.size ? "Extended" : done;
-      return `${icon} *${verb}* by ${who}${change.size > 1 ? ` · ${count(change.size, "value")}` : ""}`;
-    }
+    case "applied":
+      return appliedHeadline(summary, who, asked);
     default: {
       const hasBegun = (totals.open ?? 0) < change.size;
       return `⏳ *${change.stoppedBy ? "Stopping" : hasBegun ? "In progress, not yet in force for all" : "Not yet in force"}* · ${asked}`;
     }
   }
+}
+
+function appliedHeadline(summary: ChangeSummary, who: string, asked: string): string {
+  const { change, totals, items } = summary;
+  const { icon, done, needless } = wordingOf(summary);
+  const isIdle = createdCount(totals) + (totals.removed ?? 0) === 0;
+  const hasOthers = items.some(({ outcome }) => outcome && "warnings" in outcome && outcome.warnings.others.length > 0);
+  const caveat = hasOthers ? " · ⚠️ Another entry still applies" : "";
+  if (isIdle) return `${icon} *${hasOthers && totals.not_listed ? "Nothing removed" : needless}* · ${asked}${caveat}`;
+  const size = change.size > 1 ? ` · ${count(change.size, "value")}` : "";
+  return `${icon} *${totals.extended === change.size ? "Extended" : done}* by ${who}${size}${caveat}`;
 }
 
 export function totalsText(totals: Totals): string {

@@ -1,8 +1,9 @@
+import { expiryAt } from "../../lists/expiry.ts";
 import type { AuditEvent, EventType } from "../../store/records.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import type { Paging } from "./entries.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, listText, mention, when } from "./words.ts";
+import { count, expiryMarkup, listText, mention, when } from "./words.ts";
 
 /** Bookkeeping that an export keeps and a reader can do without. */
 export const UNSHOWN_EVENTS: EventType[] = ["authorised", "finished"];
@@ -34,10 +35,11 @@ export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent)
   const subject =
     named.join(", ") +
     (size > named.length ? `${named.length > 0 ? " and " : ""}${count(size - named.length, "other value")}` : "");
+  const expiry = type === "added" && entry ? `, ${expiryMarkup(expiryAt(entry.expiresAt))}` : "";
   const facts = present([subject, entry && `${listText(entry.list)}, id ${entry.id}`, note, changeId]).join(" · ");
   return present([
     context(
-      markup(`${when(at)} · *${EVENTS[type]}*${actorId ? ` · ${mention(actorId)}` : ""}`),
+      markup(`${when(at)} · *${EVENTS[type]}*${expiry}${actorId ? ` · ${mention(actorId)}` : ""}`),
       facts && plain(facts, 900),
     ),
   ]);

@@ -64,7 +64,7 @@ export function homeView({ canChange, toDecide, ownRequests, recent, expiring, p
         ]
       : []),
     ...part(
-      "Blocks that expire soon",
+      "Blocks added here that expire soon",
       expiring.flatMap((row) => (canChange ? expiringBlocks(row, now) : entryBlocks(row.entry, now, null))),
     ),
   ]);

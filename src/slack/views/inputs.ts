@@ -101,16 +101,19 @@ export function fieldInput(field: Maybe<Field>, detection: string): InputBlock {
 
 /** Each option's value is an expiry as it would be typed. */
 export function expiryInputs(expiry: Maybe<TypedExpiry>): InputBlock[] {
-  let chosen = "forever";
+  const date = expiry &&
+    expiry.kind === "at" &&
+    /^\d{13}$/.test(`${expiry.at}`) && { initial_date_time: Math.floor(expiry.at / 1000) };
+  let chosen = date ? EXPIRY_BY_DATE : "forever";
   if (expiry && expiry.kind === "duration") chosen = durationText(expiry).replaceAll(",", "");
   if (expiry && expiry.kind === "local") chosen = `until ${expiry.date} ${expiry.time ?? ""}`.trim();
-  const lengths = [...new Set(["forever", ...PRESETS, chosen])].map((value): [string, string] => [
+  const lengths = [...new Set(["forever", ...PRESETS, date ? "forever" : chosen])].map((value): [string, string] => [
     value,
     value === "forever" ? "Never" : capitalised(value),
   ]);
   return [
     input(INPUTS.expiry, "Expiry", select([...lengths, [EXPIRY_BY_DATE, "At the date and time below"]], chosen)),
-    input(INPUTS.date, "Date and time", { type: "datetimepicker" }, undefined, true),
+    input(INPUTS.date, "Date and time", { type: "datetimepicker", ...date }, undefined, true),
   ];
 }
 

@@ -51,9 +51,7 @@ export function lookupView(lookup: Lookup, id: string, page: number): Message {
   const isAlone = answers.length === 1 && order === null;
   const verdict = answers[0]?.verdict;
   const unlisted = blockable(lookup).length;
-  const blockAll = order
-    ? answers.length > 0 && "Block…"
-    : !isAlone && unlisted > 0 && `Block all ${unlisted} unlisted…`;
+  const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
   return message(
     titleOf(lookup),
     ...body(lookup, id, page),
@@ -106,6 +104,8 @@ function body(lookup: Lookup, id: string | null, page: number): Maybe<Block>[] {
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
+    answers.some(({ verdict, query }) => verdict === "not_listed" && !isCertain(query) && /\d/.test(query[0].value)) &&
+      context(markup("An order id is looked up with the word `order` before it.")),
     ...(events.length > 0 ? [DIVIDER, ...events.flatMap(eventBlocks)] : []),
   ];
 }

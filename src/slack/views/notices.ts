@@ -10,7 +10,7 @@ import { valueBlocks } from "./card-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, link, mention, when } from "./words.ts";
+import { count, link, mention, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
@@ -20,7 +20,7 @@ export function pointerView(summary: ChangeSummary, channel: string, url: string
   const isWaiting = summary.change.status === "pending";
   return say(
     isWaiting
-      ? `⏳ Your request to ${intentOf(summary)} needs approval, and is not in force yet. ${card}`
+      ? `⏳ Your request to ${intentOf(summary)} is not in force yet. It needs approval, because ${whyApproval(summary.change.reasons, summary.items)}. ${card}`
       : `${headline(summary)}. ${card}`,
   );
 }
