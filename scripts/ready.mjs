@@ -7,7 +7,9 @@ const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 // Standard output is kept for the command that follows.
 const run = (command) => execSync(command, { stdio: ["ignore", process.stderr, process.stderr] });
 
-if (changedAt("package-lock.json") > changedAt("node_modules/.package-lock.json")) run("npm ci --include=dev");
+// Not `npm ci`, which would delete a working install before finding that it cannot fetch a new one.
+if (changedAt("package-lock.json") > changedAt("node_modules/.package-lock.json"))
+  run("npm install --include=dev --no-save");
 
 const sources = existsSync("src") ? readdirSync("src", { recursive: true }) : [];
 if (sources.some((path) => changedAt(join("src", path)) > changedAt("dist/.built"))) run("npm run build");

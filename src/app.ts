@@ -48,7 +48,7 @@ export interface Remotes extends Pick<Services, "workspace" | "catalog" | "gatew
 }
 
 /** Together they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
-const GRACE_MS = { listeners: 5_000, worker: 12_000, announcer: 6_000, database: 2_000 };
+const GRACE_MS = { listeners: 5_000, apologies: 2_000, worker: 10_000, announcer: 5_000, database: 2_000 };
 
 export function createRemotes(
   settings: Settings,
@@ -130,18 +130,22 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
     teardown.add(() => worker.stop(GRACE_MS.worker));
     teardown.add(startHousekeeping(services));
     // Also shows at once, in the team's channel, if v2's key is broken.
-    remotes.catalog.load().catch((error: unknown) => log.warn({ err: error }, "cannot read v2's lists yet"));
+    remotes.catalog.load().then(
+      () => remotes.catalog.missing().length > 0 && log.error("a list that is given a role does not exist; run doctor"),
+      (error: unknown) => log.warn({ err: error }, "cannot read v2's lists yet"),
+    );
 
     const { socket, requestListener } = connection;
     const readiness = {
       database: () => store.ping().then(() => true),
-      slack: async () => socket?.isUp !== false && Boolean(await remotes.workspace.identity()),
+      slack: async () => socket?.isUp !== false && (await remotes.workspace.acceptsToken()),
     };
     const servers: Server[] = [];
     teardown.add(async () => {
       const closed = servers.map((server) => once(server.close(), "close"));
       // The socket stays open meanwhile, since acknowledgements travel over it.
       await connection.drain(GRACE_MS.listeners);
+      await within(GRACE_MS.apologies, Promise.allSettled([...services.unfinished].map((abandon) => abandon())));
       await socket?.stop();
       for (const server of servers) server.closeAllConnections();
       await Promise.all(closed);
@@ -161,7 +165,7 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
   }
 }
 
-async function openStore(url: string, log: Log, teardown: Teardown): Promise<Store> {
+export async function openStore(url: string, log: Log, teardown: Teardown): Promise<Store> {
   try {
     const store = await Store.open(url, log);
     teardown.add(() => within(GRACE_MS.database, store.close()));
@@ -193,6 +197,7 @@ function createServices(
     messenger: new Messenger(web, dispatcher, base.log),
     files: new FileTransfer(web, dispatcher),
     views: web.views,
+    unfinished: new Set(),
     countOutcome: (status) => metrics?.countOutcome(status),
   };
 }

@@ -170,6 +170,10 @@ function problemsBetween(given: Environment): string[] {
       !publicKey && !secretKey && !given.SOLIDGATE_API_KEY,
       "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY (for v1) or SOLIDGATE_API_KEY (for v2) is required.",
     ],
+    [
+      Number(given.METRICS_PORT) === Number(given.PORT ?? 3000) && given.PORT !== "0",
+      "METRICS_PORT must differ from PORT.",
+    ],
     [publicKey && !secretKey, "SOLIDGATE_SECRET_KEY is required with SOLIDGATE_PUBLIC_KEY."],
     [secretKey && !publicKey, "SOLIDGATE_PUBLIC_KEY is required with SOLIDGATE_SECRET_KEY."],
     [

@@ -17,7 +17,9 @@ export async function listen(routes: Routes, port: number, host?: string): Promi
     if (route) route(request, response);
     else response.writeHead(404).end();
   });
-  await once(server.listen({ port, host, backlog: 4096 }), "listening");
+  await once(server.listen({ port, host, backlog: 4096 }), "listening").catch((error: Error) => {
+    throw new Error(`The bot cannot listen on port ${port} (${error.message}). Check HOST, PORT and METRICS_PORT.`);
+  });
   return server;
 }
 

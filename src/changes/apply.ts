@@ -95,7 +95,7 @@ async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> 
   }
 }
 
-/** After Stop, items that have not begun are dropped. One that has begun is seen through. */
+/** After Stop, items that have not begun are dropped. One that has begun is taken to a safe end. */
 async function withoutStopped(run: Run, items: PlannedItem[]): Promise<PlannedItem[]> {
   run.change.stoppedBy ??= (await run.core.store.changes.get(run.change.id))?.stoppedBy ?? null;
   if (!run.change.stoppedBy) return items;

@@ -62,13 +62,15 @@ async function isReliedOn({ core, change }: Run, items: Item[]): Promise<boolean
 }
 
 export async function postponeAuthorising(run: Run, failure: Failure): Promise<void> {
-  const trouble = run.troubleWith(failure);
   const isDirectory = failure.kind === "unconfirmed_person";
+  // Time spent waiting for the gateway must not use up the short patience with the directory.
+  const madeProgress = isDirectory && run.change.trouble?.failure.kind !== failure.kind;
+  const trouble = run.troubleWith(failure, { madeProgress });
   if (!isPassing(failure) || run.now - trouble.since >= (isDirectory ? PATIENCE_WITH_DIRECTORY_MS : PATIENCE_MS)) {
     return refuse(run, { kind: "unchecked", failure });
   }
   run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet authorised");
-  const delay = trouble.attempts === 1 && !isDirectory ? [{ kind: "delay", changeId: run.change.id } as const] : [];
+  const delay = trouble.attempts === (isDirectory ? 3 : 1) ? [{ kind: "delay", changeId: run.change.id } as const] : [];
   await run.release(run.nextTry(trouble), { trouble }, (tables) => tables.notices.add(delay, run.now));
 }
 

@@ -79,7 +79,12 @@ export async function applyBatch(
 }
 
 function decide(run: Run, tasks: Task[]): Round {
-  const situation = { now: run.now, requesterEmail: run.change.requesterEmail, reportsRemaining: !isLong(run.change) };
+  const situation = {
+    now: run.now,
+    requesterEmail: run.change.requesterEmail,
+    reportsRemaining: !isLong(run.change),
+    isStopped: run.change.stoppedBy !== null,
+  };
   const round: Round = { reads: [], creates: [], deletes: [] };
   for (const task of tasks.filter(({ waitsFor }) => waitsFor === null)) {
     const isRepeat = task.item.progress?.deleting === true;
@@ -109,7 +114,7 @@ async function read(run: Run, tasks: Task[], call: CallOptions): Promise<void> {
   const needed = tasks.flatMap(({ item }) => listToWrite(item, run.now) ?? []);
   const findings = await run.core.reader.read(
     tasks.map(({ item }) => item.value),
-    { call, needed },
+    { call, needed, asGatewayMatches: true },
   );
   for (const [index, task] of tasks.entries()) task.seen = findings[index] ?? null;
 }

@@ -17,6 +17,9 @@ export const SAMPLE_OF_A_LONG_CHANGE = 10;
 /** How often the card of a change that is still going on is redrawn. */
 export const REDRAW_EVERY_MS = 3_000;
 
+/** A request's card is sure to have room for this many values. */
+export const MOST_VALUES_WITHOUT_A_FILE = 10;
+
 export type NewItem = Pick<Item, "value" | "plan">;
 
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */

@@ -2,10 +2,12 @@ import { setImmediate } from "node:timers/promises";
 import type { ImportFile, SkippedRow } from "../files/types.ts";
 import { route } from "../lists/catalog.ts";
 import { isLive, type List, sameList } from "../lists/entry.ts";
+import { endOf } from "../lists/expiry.ts";
 import { describeFailure, failureOf } from "../lists/failure.ts";
 import { hides } from "../lists/finding.ts";
 import { V1_BATCH_SIZE } from "../lists/gateway.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import { keyOf } from "../lists/values.ts";
 import { CHUNK } from "../store/items.ts";
 import type { ApprovalReason, Plan } from "../store/records.ts";
 import type { NewItem } from "./change.ts";
@@ -55,19 +57,32 @@ export async function planImport(core: Core, file: ImportFile): Promise<Parsed<I
   if (unreadable && needsV2) return problem(`Could not check the lists. ${describeFailure(unreadable)}`);
 
   const lists = core.catalog.known();
-  const routed: Routed[] = [];
+  const byPlace = new Map<string, Routed>();
   for (const [index, { row, destination, expiry, description, ...value }] of file.rows.entries()) {
     if (index % CHUNK === 0) await setImmediate();
     const list = route(lists, destination, value);
     const named = destination.name !== undefined;
-    if (list.ok) routed.push({ row, value, plan: { kind: "add", list: list.value, named, expiry, description } });
-    else skipped.push({ row, value: value.value, reason: list.problem });
+    if (!list.ok) {
+      counts.invalid += 1;
+      skipped.push({ row, value: value.value, reason: list.problem });
+      continue;
+    }
+    const item: Routed = { row, value, plan: { kind: "add", list: list.value, named, expiry, description } };
+    // The reader cannot know that a role and a name lead to the same list.
+    const place = `${list.value.id}:${keyOf(value)}`;
+    const rival = byPlace.get(place);
+    const [kept, dropped] = rival && endOfItem(rival, core) >= endOfItem(item, core) ? [rival, item] : [item, rival];
+    byPlace.set(place, kept);
+    if (dropped === undefined) continue;
+    counts.repeated += 1;
+    skipped.push({ row: dropped.row, value: value.value, reason: `The same value is imported from row ${kept.row}.` });
   }
-  counts.invalid += file.rows.length - routed.length;
+  const routed = [...byPlace.values()];
+  byPlace.clear();
 
   const findings = await core.reader.read(
     routed.map(({ value }) => value),
-    { call: { background: true } },
+    { call: { background: true }, asGatewayMatches: true },
   );
   const now = core.clock.now();
   const items: Routed[] = [];
@@ -102,4 +117,8 @@ export async function planImport(core: Core, file: ImportFile): Promise<Parsed<I
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
   skipped.sort((a, b) => a.row - b.row);
   return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+}
+
+function endOfItem({ plan }: Routed, { clock }: Core): number {
+  return endOf(plan.expiry, clock.now()) ?? Infinity;
 }

@@ -88,7 +88,11 @@ export function afterFailedCreate(
 ): PlannedItem {
   const { sent, resent, duplicateRefusals } = progressOf(item);
   if (sent === null) return item;
-  if (settleMs !== null) return advance(item, { sent: { ...sent, resendAt: now + settleMs } });
+  if (settleMs !== null) {
+    // One value may be what makes the gateway fail, so a batch that fails twice is split.
+    const split = resent && smallerBatch !== null && { batchLimit: smallerBatch };
+    return advance(item, { sent: { ...sent, resendAt: now + settleMs }, ...split });
+  }
   // This call wrote nothing, but an earlier one may have.
   const earlier = resent ? { ...sent, resendAt: now } : null;
   if (isPassing(failure)) return advance(item, { sent: earlier });

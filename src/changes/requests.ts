@@ -6,15 +6,12 @@ import { isLive, refOf } from "../lists/entry.ts";
 import { hides } from "../lists/finding.ts";
 import { keyOf } from "../lists/values.ts";
 import type { ApprovalReason, ChangeNotice, Item } from "../store/records.ts";
-import { isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "./change.ts";
+import { isLong, MAX_VALUES, MOST_VALUES_WITHOUT_A_FILE, SAMPLE_OF_A_LONG_CHANGE } from "./change.ts";
 import { alreadyListed } from "./cover.ts";
 import { changeEvent } from "./events.ts";
 import { saveItems } from "./journal.ts";
 import { isItsTurn, type Obstacle } from "./planning.ts";
 import type { Run } from "./run.ts";
-
-/** A card is sure to have room for this many. */
-const MOST_VALUES_WITHOUT_A_FILE = 10;
 
 interface Request {
   items: Item[];
@@ -108,7 +105,11 @@ async function withStanding(run: Run, items: Item[]): Promise<Item[]> {
   const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>
     run.core.reader.read(
       items.map(({ value }) => value),
-      { call: { ...run.call(signal), retries: 1 }, freshCatalog: true },
+      {
+        call: { ...run.call(signal), retries: 1 },
+        freshCatalog: true,
+        asGatewayMatches: items[0]?.plan?.kind === "add",
+      },
     ),
   );
   return items.map((item, index) => {

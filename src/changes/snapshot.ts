@@ -29,7 +29,9 @@ export class Snapshot {
     }
     const needed = [...lists.values()];
     const findings =
-      values.length > 0 ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed }) : [];
+      values.length > 0
+        ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed, asGatewayMatches: true })
+        : [];
     const listed = new Map<string, Seen>();
     for (const { value, entries, gaps } of findings) {
       // A lagging value was written moments ago, so `seenFor` has it read again anyway.

@@ -29,10 +29,13 @@ export interface Situation {
   requesterEmail: string | null;
   /** Whether a removal is worth a read to tell what it leaves behind. */
   reportsRemaining: boolean;
+  isStopped: boolean;
 }
 
 /** v2 refuses a duplicate at once but may take a while to show it. */
 const DUPLICATE_REFUSALS_ON_V2 = 7;
+
+const STOPPED: Outcome = { kind: "stopped" };
 
 export function nextStep(item: PlannedItem, seen: Seen | null, situation: Situation): Step {
   if (item.outcome) return { kind: "done", item };
@@ -79,7 +82,7 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
   const onList = seen.entries.filter(
     (entry) => sameList(entry.list, list) && entry.deletedAt === null && !gone.includes(refOf(entry)),
   );
-  const needless = displacedBy(item, now) ? null : whyNeedless(item, seen, onList, now);
+  const needless = displacedBy(item, now) ? null : situation.isStopped ? STOPPED : whyNeedless(item, seen, onList, now);
   if (needless) return { kind: "done", item: settle(item, needless) };
 
   if (refusedAsDuplicate) {

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { openStore } from "../app.ts";
 import { createLog } from "../log.ts";
 import { copyStore } from "../store/copy.ts";
-import { migrate } from "../store/migrate.ts";
-import { Store, sqlitePath } from "../store/store.ts";
+import { sqlitePath } from "../store/store.ts";
+import { Teardown } from "../teardown.ts";
 import { readEnvironment } from "./environment.ts";
 
 export async function run(args: string[]): Promise<number> {
@@ -15,13 +16,15 @@ export async function run(args: string[]): Promise<number> {
   if (!/^postgres(ql)?:/.test(target)) throw new Error("Set DATABASE_URL to the postgres://… address to copy into.");
 
   const log = createLog("warn");
-  const [sqlite, postgres] = await Promise.all([Store.open(`file:${path}`, log), Store.open(target, log)]);
+  const teardown = new Teardown();
   try {
-    await migrate(sqlite.session);
-    await migrate(postgres.session);
+    const sqlite = await openStore(`file:${path}`, log, teardown).catch((error: Error) => {
+      throw new Error(`${path} cannot be read as the bot's SQLite database (${error.cause}).`);
+    });
+    const postgres = await openStore(target, log, teardown);
     console.log(`Copied ${await copyStore(sqlite, postgres)} rows. Keep ${path} as a backup.`);
     return 0;
   } finally {
-    await Promise.all([sqlite.close(), postgres.close()]);
+    await teardown.run();
   }
 }

@@ -1,8 +1,8 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK } from "../lists/card-numbers.ts";
 import type { Field } from "../lists/fields.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import { MAX_DESCRIPTION_LENGTH, oneLine, parseDescription, tidy } from "../lists/text.ts";
-import { detectField, MAX_VALUE_LENGTH, parseValue, type Value } from "../lists/values.ts";
+import { oneLine, parseDescription, tidy } from "../lists/text.ts";
+import { detectField, inOwnSpelling, MAX_VALUE_LENGTH, parseValue, type Value } from "../lists/values.ts";
 import { unguarded } from "./cell-guard.ts";
 import { cited, MAX_CELL_LENGTH } from "./wording.ts";
 
@@ -11,6 +11,8 @@ const NOT_AN_ID = /^(?:none|unknown|true|false|(?:grand |sub)?totals?:?)$/i;
 const FORMULA_ERROR = /^#(?:N\/A|(?:REF|VALUE|NUM|NULL|DIV\/0|CALC|SPILL|ERROR)!|NAME\?|#{3,})$/;
 const SCIENTIFIC = /^\d(?:[.,]\d+E\+?|E\+)\d+$/i;
 const REFORMATTED = /^(?:\d+[.,]0+|\d{1,3}(?:,\d{3})+|\d{4}-\d\d-\d\d(?: [\d:]{8})?|\d\d?\/\d\d?\/\d{4})$/;
+/** The Hub can store a few characters more than the bot takes from people. */
+const V1_DESCRIPTION_LENGTH = 255;
 const FORMAT_AS_TEXT = "Format the column as text and fill it in again from the source.";
 
 /** Whether the cell is empty, or has what databases and people write for nothing. */
@@ -36,7 +38,10 @@ export function readValue(cell: string, field: Field | undefined, isLiteral: boo
   const text = read.value;
   if (text.includes(MASK)) return problem(CARD_NUMBER_PROBLEM);
   if (SCIENTIFIC.test(cell)) return problem(`A spreadsheet rounded this id, and digits are lost. ${FORMAT_AS_TEXT}`);
-  if (field === undefined || field === "email" || field === "ip") return readAddress(text, field);
+  if (field === undefined || field === "email" || field === "ip") {
+    const address = readAddress(text, field);
+    return address.ok && isLiteral ? ok(inOwnSpelling(address.value)) : address;
+  }
   if (!isLiteral) {
     if (/[\r\n]/.test(cell)) return problem("The cell has several lines. Put one value in each row.");
     if (NOT_AN_ID.test(text)) return problem(`${cited(text)} is a total or a placeholder, not a value.`);
@@ -49,10 +54,9 @@ export function readValue(cell: string, field: Field | undefined, isLiteral: boo
 /** An export's description keeps its line breaks and runs of spaces, as the gateway holds it. */
 export function readDescription(cell: string, isLiteral: boolean): Parsed<string | null> {
   const text = readText(cell);
-  const parsed = text.ok ? parseDescription(text.value) : text;
-  if (!parsed.ok || !isLiteral || parsed.value === null) return parsed;
-  const literal = literally(cell);
-  return [...literal].length > MAX_DESCRIPTION_LENGTH ? parsed : ok(literal);
+  if (!text.ok) return text;
+  const literal = isLiteral && text.value !== "" ? literally(cell) : undefined;
+  return literal && [...literal].length <= V1_DESCRIPTION_LENGTH ? ok(literal) : parseDescription(text.value);
 }
 
 function literally(cell: string): string {

@@ -51,7 +51,8 @@ async function readTable(table: Table, firstRows: Row[], layout: Layout, options
   }
   refuseMergedCells(table, layout);
   const read = await reader.finish();
-  const consistent = await withoutContradictions(read.rows);
+  // An export says what the lists really hold, conflicts included.
+  const consistent = layout.isExport ? { rows: read.rows, skipped: [] } : await withoutContradictions(read.rows);
   const distinct = await withoutRepeats(consistent.rows, options.now);
   return {
     reading: [...table.reading(), ...describeLayout(layout), ...read.reading],

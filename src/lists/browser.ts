@@ -97,9 +97,12 @@ export class Browser {
 
   /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
   async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
+    // If the versions share storage, one entry shows through both.
+    const inV1 = new Set<string>();
     for (const source of sources) {
       for await (const { entries } of pagesOf(source, filter, { background: true })) {
-        yield entries.filter((entry) => this.matches(entry, filter));
+        yield entries.filter((entry) => this.matches(entry, filter) && !inV1.has(entry.id + entry.value));
+        if (isV1(source) && sources.length > 1) for (const { id, value } of entries) inV1.add(id + value);
       }
     }
   }

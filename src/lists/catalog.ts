@@ -49,6 +49,16 @@ export class Catalog {
     return this.roles[role].length > 0;
   }
 
+  /** The names that were given a role but that no list answers to, as after a list is renamed in the Hub. */
+  missing(): string[] {
+    const { named } = this;
+    return named
+      ? Object.values(this.roles)
+          .flat()
+          .filter((name) => !named.some((list) => answersTo(list, name)))
+      : [];
+  }
+
   /** The lists last seen, without asking the gateway. */
   known(): List[] {
     return [...this.fixed, ...(this.named ?? [])];

@@ -15,6 +15,8 @@ export interface FindOptions {
   freshCatalog?: boolean;
   /** The lists that a write cannot do without. The others get a moment, so that one being down delays no block. */
   needed?: readonly List[];
+  /** Count an entry in another letter case only if the gateway's own search finds it, since it may block nobody. */
+  asGatewayMatches?: boolean;
 }
 
 const OPTIONAL_READ_MS = 1_500;
@@ -64,55 +66,65 @@ export class Finder {
   }
 
   private async read(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
+    let toAsk = findings;
     try {
-      if (findings.length >= FEWEST_VALUES_FOR_A_WHOLE_READ && (await this.readWhole(source, findings, options)))
-        return;
+      if (findings.length >= FEWEST_VALUES_FOR_A_WHOLE_READ) toAsk = await this.readWhole(source, findings, options);
     } catch (error) {
       return addGap(findings, source, failureOf(error));
     }
-    await Promise.all(findings.map((finding) => this.ask(source, finding, options)));
+    await Promise.all(toAsk.map((finding) => this.ask(source, finding, options)));
   }
 
   /**
    * Nothing tells a list's size, so it is read until that has cost as many calls as asking for each value would.
-   * False means that it is too long, which is remembered for next time.
+   * Returns the values still to ask for: all of them if it is too long, which is remembered for next time.
    */
-  private async readWhole(source: Source, findings: Finding[], { call, deleted }: FindOptions): Promise<boolean> {
+  private async readWhole(source: Source, findings: Finding[], options: FindOptions): Promise<Finding[]> {
+    const { call, deleted, asGatewayMatches } = options;
     const [field, otherField] = new Set(findings.map(({ value }) => value.field));
     const filter = { field: otherField === undefined ? field : undefined, deleted };
     const sizeKey = `${source.key}:${filter.field}`;
-    if ((this.pageCounts.get(sizeKey) ?? 0) >= findings.length) return false;
+    if ((this.pageCounts.get(sizeKey) ?? 0) >= findings.length) return findings;
 
     const byKey = new Map<string, Finding[]>();
     for (const finding of findings) {
       const key = keyOf(finding.value);
       byKey.set(key, byKey.get(key)?.concat(finding) ?? [finding]);
     }
+    const inDoubt = new Set<Finding>();
     let pages = 0;
     for await (const { entries, isLast } of pagesOf(source, filter, call)) {
-      for (const entry of entries) for (const finding of byKey.get(keyOf(entry)) ?? []) addEntry(finding, entry);
+      for (const entry of entries) {
+        for (const finding of byKey.get(keyOf(entry)) ?? []) {
+          if (asGatewayMatches && !spellingsOf(finding.value).includes(entry.value)) inDoubt.add(finding);
+          else addEntry(finding, entry);
+        }
+      }
       pages += 1;
       this.pageCounts.set(sizeKey, isLast ? pages : pages + 1);
-      if (!isLast && pages + 1 >= findings.length) return false;
+      if (!isLast && pages + 1 >= findings.length) return findings;
     }
-    return true;
+    return [...inDoubt];
   }
 
   /** The gateway's filter may be loose or case-sensitive, so each spelling is asked for and compared here. */
   private async ask(source: Source, finding: Finding, { call, deleted }: FindOptions): Promise<void> {
-    const { field, value, typed } = finding.value;
+    const { field } = finding.value;
     const key = keyOf(finding.value);
     const askFor = async (spelling: string): Promise<void> => {
       for await (const { entries } of pagesOf(source, { field, value: spelling, deleted }, call)) {
         for (const entry of entries) if (keyOf(entry) === key) addEntry(finding, entry);
       }
     };
-    // Names are often stored in capitals, as they are on the card.
-    const spellings = new Set([value, typed ?? value, field === "cardholder" ? value.toUpperCase() : value]);
-    const results = await Promise.allSettled([...spellings].map(askFor));
+    const results = await Promise.allSettled(spellingsOf(finding.value).map(askFor));
     const failed = results.find((result) => result.status === "rejected");
     if (failed) addGap([finding], source, failureOf(failed.reason));
   }
+}
+
+/** Names are often stored in capitals, as they are on the card. */
+function spellingsOf({ field, value, typed = value }: Value): string[] {
+  return [...new Set([value, typed, field === "cardholder" ? value.toUpperCase() : value])];
 }
 
 function addEntry(finding: Finding, entry: Entry): void {

@@ -6,7 +6,7 @@ import { describeFailure, failureOf } from "./failure.ts";
 import type { Field } from "./fields.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 import { quoted } from "./text.ts";
-import { distinct, parseValue, type Value } from "./values.ts";
+import { distinct, inOwnSpelling, parseValue, type Value } from "./values.ts";
 
 /** Something that looked like a value but that no list can take. */
 export interface Unusable {
@@ -60,9 +60,7 @@ function detailsOf({ id, status, amount, currency, email, ip, customerId, cards 
   return { id: maskCardNumbers(id), status, amount, currency, cards: shownCards, values: distinct(values), unusable };
 }
 
-/** Matching may be case-sensitive, so the spelling that the gateway saw on the payment is the one to list. */
-function inGatewaySpelling({ field, value, typed }: Value, text: string): Value {
-  if (field === "ip") return { field, value, typed };
-  if (field === "email") return { field, value: typed ?? value, typed: value, exact: true };
-  return { field, value: text.trim(), exact: true };
+function inGatewaySpelling(value: Value, text: string): Value {
+  if (value.field === "ip") return value;
+  return { ...inOwnSpelling(value), ...(value.field !== "email" && { value: text.trim() }), exact: true };
 }

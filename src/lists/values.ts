@@ -52,6 +52,13 @@ export function parseValue(field: Field, typed: string): Parsed<Value> {
   return ok(field === "card" && UUID.test(text) ? lowerCased(field, text) : { field, value: text });
 }
 
+/** For a value that came from the gateway. Matching may be case-sensitive, so its spelling is the one to list. */
+export function inOwnSpelling(value: Value): Value {
+  return value.typed === undefined || value.field === "ip"
+    ? value
+    : { field: value.field, value: value.typed, typed: value.value, exact: true };
+}
+
 function lowerCased(field: Field, typed: string): Value {
   const value = typed.toLowerCase();
   return value === typed ? { field, value } : { field, value, typed };

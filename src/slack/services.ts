@@ -19,4 +19,6 @@ export interface Services extends Core {
   messenger: Messenger;
   files: FileTransfer;
   views: WebClient["views"];
+  /** For each interaction in progress, how to tell its person if the bot has to stop first. */
+  unfinished: Set<() => Promise<void>>;
 }

@@ -36,10 +36,4 @@ export abstract class JobQueue<Row extends { id: string | number }> {
     `.execute(this.session.db);
     return rows.length > 0;
   }
-
-  async release(id: Row["id"], token: string, dueAt: number): Promise<void> {
-    await sql`
-      update ${sql.table(this.table)} set due_at = ${dueAt}, lease = null where id = ${id} and lease = ${token}
-    `.execute(this.session.db);
-  }
 }

@@ -251,3 +251,43 @@ test("Socket Mode reconnects by itself, even when Slack is still down at its fir
   await operator.type("/block a@example.com");
   expect(textOf(await card("Blocked"))).toContain("a@example.com");
 });
+
+test("while an extension has left a value unlisted, its card says so", async () => {
+  const { operator, gateway, plant, card, values } = await startRig();
+  plant("a@example.com", { expiresAt: Date.now() + DAY });
+  const mend = gateway.fail({ ...DOWN, action: "create", when: () => values("reject").length === 0 });
+  await operator.type("/block a@example.com forever");
+  await card("Not on the list right now: a@example.com");
+  mend();
+  expect(textOf(await card("Extended"))).not.toContain("Not on the list");
+});
+
+test("a value on which the gateway keeps failing does not hold the rest of its batch", async () => {
+  const { operator, gateway, values } = await startRig();
+  gateway.fail({ ...DOWN, action: "create", when: ({ body }) => JSON.stringify(body).includes("bad@") });
+  await operator.type("/block a@example.com bad@example.com c@example.com");
+  await expect.poll(() => values("reject").sort()).toEqual(["a@example.com", "c@example.com"]);
+});
+
+test.each([
+  [true, ["Bad@Example.com", "bad@example.com"]],
+  [false, ["Bad@Example.com"]],
+])(
+  "an entry in another letter case counts only if the gateway says so (case-sensitive: %s)",
+  async (caseSensitive, spellings) => {
+    const { operator, plant, card, values } = await startRig({ switches: { ...WOULD_DOUBLE, caseSensitive } });
+    plant("Bad@Example.com");
+    await operator.type("/block bad@example.com 203.0.113.1 203.0.113.2");
+    await card("*Blocked*");
+    expect(values("reject").filter((value) => value.includes("@"))).toEqual(spellings);
+  },
+);
+
+test("a revoked token fails /readyz, and a role for a list that does not exist shows in the status", async () => {
+  const env = { FRAUDLIST_BLOCK_LISTS: "Renamed" };
+  const { operator, slack, bots, advance } = await startRig({ versions: "v2", env, expectErrors: true });
+  await operator.ask("/fraudlist status", /needs attention.*Renamed/s);
+  slack.fail({ times: Infinity, fault: { kind: "error", error: "token_revoked" } });
+  advance(MINUTE);
+  await expect.poll(async () => (await fetch(`http://127.0.0.1:${bots[0].port}/readyz`)).status).toBe(503);
+});

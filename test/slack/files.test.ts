@@ -120,17 +120,19 @@ test("an export is audited, and importing it gives back the same entries", async
   const first = await startRig({ versions: "both" });
   const expiresAt = Math.floor(Date.now() / 1000) * 1000 + DAY;
   first.plant("a@example.com", { expiresAt, description: '=HYPERLINK("x"), Zoë' });
+  first.plant("a@example.com", { list: "pass", description: "x".repeat(255) });
+  first.plant("Mixed@Example.com");
   first.plant("007", { field: "customer_id", list: "pass" });
   first.plant("w@example.com", { list: first.lists.watch });
   await first.viewer.type("/fraudlist export");
   const csv = await fileAmong(() => first.viewer.privateMessages, "entries");
   expect(await first.events()).toMatchObject([
-    { type: "exported", actorId: "U0VIEWER", detail: { note: "entries, 3 rows" } },
+    { type: "exported", actorId: "U0VIEWER", detail: { note: "entries, 5 rows" } },
   ]);
 
   const second = await startRig({ versions: "both", env: { FRAUDLIST_APPROVAL_FOR: "none" } });
   await second.operator.click(await preview(second.operator, csv), "Import");
-  await second.card("3 added");
+  await second.card("5 added");
   const held = ({ gateway, lists }) =>
     gateway
       .entries()
@@ -163,4 +165,34 @@ test("history can be exported", async () => {
   expect(String(await fileAmong(() => operator.privateMessages, "history"))).toMatch(
     /added,U0OPERATOR,operator@staff.example,chg_\w+,email,a@example.com,Block list,\d+/,
   );
+});
+
+test("rows that reach one list by its role and by its name are one entry", async () => {
+  const { operator } = await startRig({ versions: "v2" });
+  const shown = await preview(operator, "email,list_name\na@example.com,\na@example.com,Blocked emails");
+  expect(textOf(shown)).toContain("1 new · 1 repeated");
+});
+
+test("an entry that shows through both versions is exported once", async () => {
+  const { operator, plant } = await startRig({ versions: "both", switches: { sharedStorage: true } });
+  plant("a@example.com");
+  await operator.type("/fraudlist export");
+  expect(String(await fileAmong(() => operator.privateMessages, "entries")).match(/a@example/g)).toHaveLength(1);
+});
+
+test("a 429 or a dropped download does not lose a preview", async () => {
+  const { operator, slack } = await startRig();
+  slack.fail({ method: "file_download", fault: { kind: "drop" } });
+  for (const method of ["chat.postMessage", "files.getUploadURLExternal"])
+    slack.fail({ method, fault: { kind: "rate-limit", retryAfterSeconds: 1 } });
+  await preview(operator, "a@example.com\nbroken@");
+  expect(String(await fileAmong(() => operator.privateMessages, "skipped"))).toContain("broken@");
+});
+
+test("someone whose export is cut short by a stop is told", async () => {
+  const { operator, gateway, restart } = await startRig({ expectErrors: true });
+  gateway.fail({ fault: { kind: "hang" } });
+  await operator.ask("/fraudlist export", "Exporting");
+  await restart();
+  await operator.told("Ask again");
 });

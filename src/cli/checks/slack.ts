@@ -10,14 +10,15 @@ const MOST_APPROVERS_TRIED = 20;
 
 export async function checkSlack(settings: Settings, remotes: Remotes): Promise<Result[]> {
   const [identity, transport] = await Promise.all([
-    remotes.workspace.identity().catch(causeOf),
+    remotes.workspace
+      .identity()
+      .catch((error: unknown) =>
+        trouble(error, "Copy the Bot User OAuth Token from the app's OAuth & Permissions page."),
+      ),
     checkTransport(settings, remotes),
   ]);
   if (typeof identity === "string") {
-    return [
-      fail(`SLACK_BOT_TOKEN: ${identity}. Copy the Bot User OAuth Token from the app's OAuth & Permissions page.`),
-      transport,
-    ];
+    return [fail(`SLACK_BOT_TOKEN: ${identity}`), transport];
   }
   const audiences = Object.entries({
     FRAUDLIST_OPERATORS: settings.FRAUDLIST_OPERATORS,
@@ -32,11 +33,12 @@ export async function checkSlack(settings: Settings, remotes: Remotes): Promise<
   return [pass(`SLACK_BOT_TOKEN works, in ${identity.url}`), transport, ...checkScopes(identity), ...results.flat()];
 }
 
-function causeOf(error: unknown): string {
+/** The remedy is for a refusal. It would mislead if Slack had not answered at all. */
+function trouble(error: unknown, remedy: string): string {
   const refusal = refusalOf(error);
   return refusal
-    ? `Slack answered ${refusal}`
-    : "Slack did not answer; check the network, SLACK_API_URL and HTTPS_PROXY";
+    ? `Slack answered ${refusal}. ${remedy}`
+    : "Slack did not answer. Check the network, SLACK_API_URL and HTTPS_PROXY.";
 }
 
 async function checkTransport({ SLACK_APP_TOKEN: token }: Settings, { web }: Remotes): Promise<Result> {
@@ -46,7 +48,7 @@ async function checkTransport({ SLACK_APP_TOKEN: token }: Settings, { web }: Rem
     () => pass("SLACK_APP_TOKEN works, for Socket Mode"),
     (error: unknown) =>
       fail(
-        `SLACK_APP_TOKEN: ${causeOf(error)}. Make an app-level token with connections:write under Basic Information.`,
+        `SLACK_APP_TOKEN: ${trouble(error, "Make an app-level token with connections:write under Basic Information.")}`,
       ),
   );
 }
@@ -62,9 +64,11 @@ function checkScopes({ scopes }: Identity): Result[] {
 
 async function checkChannel({ FRAUDLIST_CHANNEL: id }: Settings, { web }: Remotes): Promise<Result> {
   const invite = "Type /invite @fraudlist in the channel";
-  const channel = await web.conversations.info({ channel: id }).then((reply) => reply.channel, causeOf);
-  if (typeof channel !== "object")
-    return fail(`FRAUDLIST_CHANNEL: ${channel}. Check the id. If it is private: ${invite}.`);
+  const channel = await web.conversations.info({ channel: id }).then(
+    (reply) => reply.channel,
+    (error: unknown) => trouble(error, `Check the id. If it is private: ${invite}.`),
+  );
+  if (typeof channel !== "object") return fail(`FRAUDLIST_CHANNEL: ${channel}`);
   if (channel.is_archived) return fail("FRAUDLIST_CHANNEL is archived. Unarchive it, or name another.");
   if (channel.is_member === false) return fail(`The bot is not a member of FRAUDLIST_CHANNEL. ${invite}.`);
   if (channel.is_read_only)
@@ -81,7 +85,7 @@ async function checkAudience(name: string, { users, groups }: Audience, { people
       ({ size }) =>
         size > 0 ? pass(`${name}: the group ${id} has ${size} member(s)`) : warn(`${name}: the group ${id} is empty.`),
       (error: unknown) =>
-        fail(`${name}: the group ${id} cannot be read: ${causeOf(error)}. Check its id; groups need a paid plan.`),
+        fail(`${name}: the group ${id} cannot be read: ${trouble(error, "Check its id; groups need a paid plan.")}`),
     );
   const ofUser = async (id: string): Promise<Result[]> => {
     const access = await people.check(id, "read");

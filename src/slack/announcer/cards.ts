@@ -16,7 +16,14 @@ export async function syncCard(services: Services, summary: ChangeSummary, befor
   const { store, messenger, settings, clock } = services;
   const { change } = summary;
   const removedSince = change.card ? await store.ledger.countRemoved(change.id) : 0;
-  const view = cardView({ ...summary, removedSince, approvers: settings.FRAUDLIST_APPROVERS, now: clock.now() });
+  const isQueued = change.status === "approved" && (await store.turns.waiting(change.id)).size > 0;
+  const view = cardView({
+    ...summary,
+    removedSince,
+    isQueued,
+    approvers: settings.FRAUDLIST_APPROVERS,
+    now: clock.now(),
+  });
   const digest = digestOf(view);
   if (change.card?.digest === digest) return change.card;
   if (change.card) {

@@ -5,7 +5,7 @@ import type { Clock } from "../../clock.ts";
 import type { Audience } from "../../config.ts";
 import type { Log } from "../../log.ts";
 import type { Denial } from "../../store/records.ts";
-import { refusalOf } from "./web.ts";
+import { refusalOf, retryAfterMs } from "./web.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** How long a removal can take to bite. */
@@ -31,8 +31,8 @@ export class SlackPeople implements People {
   ) {
     // `fetch` shares one call between everyone who asks at once, and keeps no failure.
     const briefly = { max: 5_000, ttl: CACHE_TTL_MS, ttlResolution: 0, perf: clock };
-    this.members = new LRUCache({ ...briefly, fetchMethod: (id) => this.readMember(id) });
-    this.groups = new LRUCache({ ...briefly, fetchMethod: (id) => this.readGroup(id) });
+    this.members = new LRUCache({ ...briefly, fetchMethod: heeding429((id) => this.readMember(id)) });
+    this.groups = new LRUCache({ ...briefly, fetchMethod: heeding429((id) => this.readGroup(id)) });
   }
 
   async check(userId: string, right: Right, { fresh = false } = {}): Promise<Access> {
@@ -100,4 +100,16 @@ export class SlackPeople implements People {
   private async readGroup(usergroup: string): Promise<Set<string>> {
     return new Set((await this.web.usergroups.users.list({ usergroup })).users);
   }
+}
+
+/** After a 429, fails at once for as long as Slack asked, rather than ask again. */
+function heeding429<T>(read: (id: string) => Promise<T>): (id: string) => Promise<T> {
+  let pause: { until: number; error: unknown } | undefined;
+  return async (id) => {
+    if (pause && performance.now() < pause.until) throw pause.error;
+    return read(id).catch((error: unknown) => {
+      pause = { until: performance.now() + retryAfterMs(error), error };
+      throw error;
+    });
+  };
 }

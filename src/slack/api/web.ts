@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   type Logger,
   LogLevel,
@@ -7,6 +8,7 @@ import {
   type WebClientOptions,
 } from "@slack/web-api";
 import { type Dispatcher, fetch } from "undici";
+import { backoffMs } from "../../clock.ts";
 import type { Log } from "../../log.ts";
 
 export const SLACK_TIMEOUT_MS = 5_000;
@@ -66,4 +68,20 @@ export function isUnreachable(error: unknown): boolean {
   const unreachable =
     /not_found|not_in_channel|is_archived|restricted_action|cannot_|cant_|edit_window|access_denied|no_permission|user_disabled/;
   return unreachable.test(refusalOf(error) ?? "");
+}
+
+const PATIENCE = { attempts: 4, longestWaitMs: 60_000 };
+
+/** Waits out a 429 or a blip, for a file or a preview that took long to make and is stored nowhere. */
+export async function persistently<T>(call: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt += 1) {
+    try {
+      return await call();
+    } catch (error) {
+      const waitMs = retryAfterMs(error) || backoffMs(attempt);
+      if (refusalOf(error) !== undefined || attempt === PATIENCE.attempts || waitMs > PATIENCE.longestWaitMs)
+        throw error;
+      await sleep(waitMs);
+    }
+  }
 }

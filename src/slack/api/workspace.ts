@@ -2,7 +2,7 @@ import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../clock.ts";
 import type { Card } from "../../store/records.ts";
-import { refusalOf } from "./web.ts";
+import { isBadToken, refusalOf } from "./web.ts";
 
 export interface Identity {
   url: string;
@@ -13,19 +13,20 @@ export interface Identity {
   scopes: string[] | undefined;
 }
 
-const CHANNEL_TTL_MS = 30_000;
+const RECHECK_MS = 30_000;
 
 /** The workspace in which the bot is installed, and its channels. */
 export class Workspace {
   private identifying: Promise<Identity> | undefined;
+  private readonly token = { isAccepted: true, checkedAt: 0 };
   private readonly channels: LRUCache<string, boolean>;
 
   constructor(
     private readonly web: WebClient,
-    clock: Clock,
+    private readonly clock: Clock,
   ) {
     const fetchMethod = (id: string): Promise<boolean> => this.readIsInternal(id);
-    this.channels = new LRUCache({ max: 1_000, ttl: CHANNEL_TTL_MS, ttlResolution: 0, perf: clock, fetchMethod });
+    this.channels = new LRUCache({ max: 1_000, ttl: RECHECK_MS, ttlResolution: 0, perf: clock, fetchMethod });
   }
 
   /** Asked until Slack answers once, so that the bot can start, and finish its work, during an outage. */
@@ -44,6 +45,19 @@ export class Workspace {
       },
     );
     return this.identifying;
+  }
+
+  /** False once the token is revoked. An outage is no reason to take every replica out of service. */
+  async acceptsToken(): Promise<boolean> {
+    await this.identity();
+    if (this.clock.now() - this.token.checkedAt > RECHECK_MS) {
+      this.token.checkedAt = this.clock.now();
+      this.web.auth.test().then(
+        () => (this.token.isAccepted = true),
+        (error: unknown) => (this.token.isAccepted &&= !isBadToken(error)),
+      );
+    }
+    return this.token.isAccepted;
   }
 
   /** Built here rather than fetched, since a page of requests would cost a call for each. */

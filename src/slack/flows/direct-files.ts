@@ -1,5 +1,5 @@
 import type { Upload } from "../api/file-transfer.ts";
-import { refusalOf } from "../api/web.ts";
+import { persistently, refusalOf } from "../api/web.ts";
 import { problemView } from "../views/refusals.ts";
 import type { Interaction } from "./interaction.ts";
 
@@ -7,7 +7,7 @@ import type { Interaction } from "./interaction.ts";
 export async function sendFile(interaction: Interaction, upload: Upload): Promise<void> {
   const { files, messenger } = interaction.services;
   try {
-    await files.upload(await messenger.directChannel(interaction.place.userId), upload);
+    await persistently(async () => files.upload(await messenger.directChannel(interaction.place.userId), upload));
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal === undefined) throw error;

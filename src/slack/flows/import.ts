@@ -8,6 +8,7 @@ import { resolveExpiry, type TypedExpiry } from "../../lists/expiry.ts";
 import { ok, type Parsed } from "../../lists/parsed.ts";
 import { oneLine } from "../../lists/text.ts";
 import type { Change } from "../../store/records.ts";
+import { persistently } from "../api/web.ts";
 import type { UploadedFile } from "../parsing/forms.ts";
 import { say } from "../views/blocks.ts";
 import { countsText, type Preview, previewView } from "../views/import.ts";
@@ -28,7 +29,8 @@ export async function previewImport(interaction: Interaction, request: ImportReq
   await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
   const preview = await stage(interaction, request, person.timeZone);
   const { messenger } = interaction.services;
-  await messenger.direct(person.id, preview.ok ? previewView(preview.value) : problemView(preview.problem));
+  const view = preview.ok ? previewView(preview.value) : problemView(preview.problem);
+  await persistently(() => messenger.direct(person.id, view));
   if (!preview.ok || preview.value.plan.skipped.length === 0) return;
   const rows = preview.value.plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
   await sendFile(interaction, {
@@ -47,7 +49,7 @@ async function stage(
   const { services, delivery, place, now } = interaction;
   const expiry = resolveExpiry(defaults.expiry, timeZone, now);
   if (!expiry.ok) return expiry;
-  const bytes = await services.files.download(file);
+  const bytes = await persistently(() => services.files.download(file));
   if (!bytes.ok) return bytes;
   // The readers of spreadsheets and code pages are large, and most days nobody imports.
   const { readImport } = await import("../../files/import.ts");

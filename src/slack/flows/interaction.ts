@@ -10,7 +10,7 @@ import type { Place } from "../../store/records.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
-import { noAccessText, notRecordedView, OUTDATED, refusedView, unexpectedView } from "../views/refusals.ts";
+import { noAccessText, notRecordedView, OUTDATED, RESTARTING, refusedView, unexpectedView } from "../views/refusals.ts";
 
 /** One delivery from Slack, whichever kind it is. */
 export interface Delivery {
@@ -46,8 +46,11 @@ export class Interaction {
 
   /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
   async run(flow: (interaction: Interaction) => Promise<unknown>): Promise<void> {
+    const { unfinished } = this.services;
+    const abandon = (): Promise<void> => this.interrupt(RESTARTING);
+    unfinished.add(abandon);
     try {
-      await flow(this);
+      await flow(this).finally(() => unfinished.delete(abandon));
     } catch (error) {
       const reference = logUnexpected(this.services.log, error);
       await this.interrupt(

@@ -14,7 +14,9 @@ export async function showStatus(interaction: Interaction): Promise<void> {
   const { gateway, catalog, store, log } = interaction.services;
   const counting = backlogOf(store).catch((error: unknown) => log.warn({ err: error }, "cannot read the backlog"));
   const [probes, backlog] = await Promise.all([probeGateway(gateway, catalog), within(DATABASE_DEADLINE_MS, counting)]);
-  await interaction.reply(statusView({ version: VERSION, probes, backlog: backlog ?? null }));
+  await interaction.reply(
+    statusView({ version: VERSION, probes, missingLists: catalog.missing(), backlog: backlog ?? null }),
+  );
 }
 
 async function backlogOf({ changes, notices }: Store): Promise<Health["backlog"]> {

@@ -1,6 +1,6 @@
 // The part of a card that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
-import { listsOf } from "../../changes/change.ts";
+import { listsOf, MOST_VALUES_WITHOUT_A_FILE } from "../../changes/change.ts";
 import type { Entry, List } from "../../lists/entry.ts";
 import { type Expiry, expiryAt } from "../../lists/expiry.ts";
 import { FIELD_NOUNS } from "../../lists/fields.ts";
@@ -31,7 +31,11 @@ export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity):
     if (room < 0) break;
     lines.push(line);
   }
-  const more = lines.length < size && [span(`and ${count(size - lines.length, "more", "more")}`)];
+  const more = lines.length < size && [
+    span(
+      `and ${count(size - lines.length, "more", "more")}${status === "pending" && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : ""}`,
+    ),
+  ];
   const spans = present([...lines, more]).flatMap((line, index) => (index === 0 ? line : [span("\n"), ...line]));
   const reason = ask.kind === "add" ? ask.description : ask.kind === "remove" ? ask.reason : null;
   return present<Block>([

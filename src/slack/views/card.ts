@@ -1,8 +1,9 @@
 import type { Button } from "@slack/types";
 import { createdCount, isFinished, isLong, PATIENCE_MS } from "../../changes/change.ts";
+import { displacedBy, isPlanned } from "../../changes/progress.ts";
 import type { Audience } from "../../config.ts";
 import { describeFailure } from "../../lists/failure.ts";
-import type { Change } from "../../store/records.ts";
+import type { Change, Item } from "../../store/records.ts";
 import {
   actions,
   type Block,
@@ -24,6 +25,8 @@ import { count, mention, when, whyApproval } from "./words.ts";
 export interface CardFacts extends ChangeSummary {
   /** How many of its entries later changes have removed or replaced. */
   removedSince: number;
+  /** An earlier change to one of its values has yet to finish. */
+  isQueued?: boolean;
   approvers: Audience;
   now: number;
 }
@@ -97,7 +100,8 @@ function progressBar({ change: { size }, totals }: CardFacts): Block {
   );
 }
 
-function warnings({ change, items, totals, removedSince }: CardFacts): Maybe<Block>[] {
+function warnings({ change, items, totals, removedSince, isQueued, now }: CardFacts): Maybe<Block>[] {
+  const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
   const { trouble } = change;
   const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
   const failure = isFinished(change.status) && outcomes.find((outcome) => outcome.kind === "failed")?.failure;
@@ -114,12 +118,24 @@ function warnings({ change, items, totals, removedSince }: CardFacts): Maybe<Blo
         plain(describeFailure(trouble.failure)),
         markup(`The bot keeps trying until ${when(trouble.since + PATIENCE_MS)}.`),
       ),
+    isQueued && context(markup("It is waiting for an earlier change to the same value.")),
     failure && section(plain(describeFailure(failure))),
+    exposed.length > 0 &&
+      section(
+        plain(
+          `⚠️ Not on the list right now: ${exposed.join(", ")}. The earlier entry was deleted to make room for the longer one.`,
+        ),
+      ),
     removedSince > 0 &&
       section(
         markup(`ℹ️ ${share} ${removedSince > 1 ? "have" : "has"} since been removed or extended: see the thread.`),
       ),
   ];
+}
+
+function isExposed(item: Item, now: number): boolean {
+  if (item.outcome) return item.outcome.kind === "failed" && item.outcome.lost !== null;
+  return isPlanned(item) && displacedBy(item, now) !== null;
 }
 
 function buttonsFor(facts: CardFacts): Maybe<Button>[] {

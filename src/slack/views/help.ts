@@ -57,16 +57,18 @@ export function helpView(prefix: string): Message {
 export interface Health {
   version: string;
   probes: Probe[];
+  missingLists: string[];
   /** Null when the database is not answering. */
   backlog: { unfinished: number; since: number | null; pending: number; unsent: number } | null;
 }
 
-export function statusView({ version, probes, backlog }: Health): Message {
-  const isWell = backlog !== null && probes.every(({ failure }) => failure === null);
+export function statusView({ version, probes, missingLists, backlog }: Health): Message {
+  const isWell = backlog !== null && missingLists.length === 0 && probes.every(({ failure }) => failure === null);
   const lines = [
     ...probes.map(({ version, failure }) =>
       failure ? `❌ Solidgate ${version}: ${describeFailure(failure)}` : `✅ Solidgate ${version} answers.`,
     ),
+    ...missingLists.map((name) => `❌ The settings give “${name}” a role, but there is no such list.`),
     backlog ? "✅ The database answers." : "❌ The database is not answering, so no change can be recorded.",
   ];
   const work =

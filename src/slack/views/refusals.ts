@@ -38,9 +38,11 @@ export function problemView(problem: string): Message {
 
 export const OUTDATED = say("This message is too old to act on. Run the command again.");
 
+export const RESTARTING = say("⚠️ The bot had to stop before it finished what you asked. Ask again in a moment.");
+
 export function unexpectedView(reference: string): Message {
   return say(
-    `⚠️ The bot hit an unexpected error. Look the value up before you rely on it, and try again. Reference: ${reference}`,
+    `⚠️ The bot hit an unexpected error. It may not have finished what you asked: check, and try again. Reference: ${reference}`,
   );
 }
 
@@ -65,7 +67,10 @@ export function refusalView(summary: ChangeSummary, openRequest: string | null):
     case "invalid":
       return problemView(refusal.problem);
     case "nothing_to_remove":
-      return say(`There is nothing to remove: no such entry is in force. ${UNCHANGED}`, ...valueBlocks(summary, 10));
+      return say(
+        `There is nothing to remove: no such entry is in force there. A lookup shows every list. ${UNCHANGED}`,
+        ...valueBlocks(summary, 10),
+      );
     case "already_requested":
       return say(
         `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}).`,

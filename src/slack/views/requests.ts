@@ -1,4 +1,5 @@
 import type { Button } from "@slack/types";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../../changes/change.ts";
 import { actions, type Block, button, context, type Message, markup, present, say, section } from "./blocks.ts";
 import { valueBlocks } from "./card-values.ts";
 import { type ChangeSummary, headline } from "./headline.ts";
@@ -9,8 +10,6 @@ export interface Linked extends ChangeSummary {
   url: string | null;
 }
 
-export const VALUES_IN_A_LISTING = 5;
-
 /** A change among others, in seven blocks at most. */
 export function listingBlocks(linked: Linked, buttons: Button[] = []): Block[] {
   const { status, reasons, lapsesAt, createdAt } = linked.change;
@@ -20,7 +19,7 @@ export function listingBlocks(linked: Linked, buttons: Button[] = []): Block[] {
       : when(createdAt);
   return present<Block>([
     section(markup(headline(linked))),
-    ...valueBlocks(linked, VALUES_IN_A_LISTING),
+    ...valueBlocks(linked, MOST_VALUES_WITHOUT_A_FILE),
     context(markup(linked.url ? `${timing} · ${link(linked.url, "Open the card")}` : timing)),
     actions(...buttons),
   ]);
