@@ -1,7 +1,8 @@
-import { createHash, randomBytes } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 
+/** 64 random bits, from the two ends of a UUID: Node makes those from a pool, far quicker than fresh bytes. */
 export function newId(prefix: string): string {
-  return `${prefix}_${randomBytes(8).toString("hex")}`;
+  return `${prefix}_${randomUUID().replace(/^(\w+)-.*(\w{8})$/, "$1$2")}`;
 }
 
 export function digestOf(data: unknown): string {

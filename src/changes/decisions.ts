@@ -74,7 +74,7 @@ export async function decide(
   if (objection) {
     const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
     const items = await core.store.items.page(changeId, { limit: MAX_VALUES });
-    await core.store.audit.append([changeEvent("refused", change, { at: core.clock.now(), actorId, items, note })]);
+    await core.store.record(changeEvent("refused", change, { at: core.clock.now(), actorId, items, note }));
   }
   return objection;
 }

@@ -4,6 +4,8 @@ import { newId } from "../ids.ts";
 import type { Log } from "../log.ts";
 import type { JobQueue } from "../store/jobs.ts";
 
+import { Headroom, SAMPLE_MS } from "./headroom.ts";
+
 const LEASE_MS = 8_000;
 const RENEW_EVERY_MS = 2_000;
 /** A worker stops a little before the database would let another take over. */
@@ -37,6 +39,7 @@ export class JobRunner<Row extends { id: string | number }> {
   private state: "new" | "started" | "draining" | "stopped" = "new";
   private poll: NodeJS.Timeout | undefined;
   private isFailing = false;
+  private readonly headroom = new Headroom();
 
   constructor(private readonly options: JobRunnerOptions<Row>) {}
 
@@ -67,10 +70,15 @@ export class JobRunner<Row extends { id: string | number }> {
     const { queue, concurrency, clock, log } = this.options;
     try {
       while (this.wanted && this.running < concurrency && this.state !== "stopped") {
+        const limit = Math.min(concurrency - this.running, this.headroom.available());
+        if (limit === 0) {
+          await sleep(SAMPLE_MS / 2);
+          continue;
+        }
         this.wanted = false;
         const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
-        const limit = concurrency - this.running;
         const rows = await queue.claim({ token, now, until: now + LEASE_MS, limit });
+        this.headroom.use(rows.length);
         for (const row of rows) void this.run(row, token, askedAt);
         this.wanted ||= rows.length === limit;
         this.isFailing = false;

@@ -1,3 +1,4 @@
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Session } from "./schema.ts";
 
 /** The gateway problems that have been announced and not yet seen to clear, with the call that showed each. */
@@ -6,11 +7,7 @@ export class AlertTable {
 
   /** False if it is already raised. */
   async raise(id: string, action: string): Promise<boolean> {
-    const insert = this.session.db.insertInto("alerts").values({ id, action });
-    const { numInsertedOrUpdatedRows } = await insert
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirstOrThrow();
-    return numInsertedOrUpdatedRows === 1n;
+    return (await insert(this.session, "alerts", [{ id, action }], UNLESS_PRESENT)) === 1;
   }
 
   async clear(action: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { insert } from "./insert.ts";
 import type { AuditEvent, EventType } from "./records.ts";
 import type { Session } from "./schema.ts";
 
@@ -16,7 +17,7 @@ export class AuditTable {
   constructor(private readonly session: Session) {}
 
   async append(events: readonly NewEvent[]): Promise<void> {
-    if (events.length > 0) await this.session.db.insertInto("auditEvents").values(events).execute();
+    await insert(this.session, "auditEvents", events);
   }
 
   /** Newest first. Each query walks an index, so the time does not grow with the table. */

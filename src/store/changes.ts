@@ -1,4 +1,5 @@
 import type { SelectQueryBuilder } from "kysely";
+import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
 import type { Change, Status } from "./records.ts";
 import type { Job, Schema } from "./schema.ts";
@@ -19,13 +20,14 @@ export class ChangeTable extends JobQueue<Change> {
 
   /** False if this delivery has been recorded before. */
   async insert(change: Change, dueAt: number | null): Promise<boolean> {
-    const { numInsertedOrUpdatedRows } = await this.session.db
-      .insertInto("changes")
-      .values({ ...change, dueAt })
-      .onConflict((conflict) => conflict.column("deliveryKey").doNothing())
-      .executeTakeFirstOrThrow();
+    const stored = await insert(
+      this.session,
+      "changes",
+      [{ ...change, dueAt }],
+      "on conflict (delivery_key) do nothing",
+    );
     if (dueAt !== null) this.session.wake("changes");
-    return numInsertedOrUpdatedRows === 1n;
+    return stored === 1;
   }
 
   /** Every transition is this one conditional update, which alone settles double clicks and racing replicas. */

@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { snakeCase } from "./insert.ts";
 import { CHUNK } from "./items.ts";
 import type { Schema } from "./schema.ts";
 import type { Store } from "./store.ts";
@@ -42,7 +43,7 @@ export function copyStore(sqlite: Store, postgres: Store): Promise<number> {
           after = last.cursor;
         }
         if (serial === undefined) continue;
-        const table = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+        const table = snakeCase(name);
         await sql`select setval(pg_get_serial_sequence(${table}, ${serial}), max(${sql.ref(serial)})) from ${sql.table(name)}`.execute(
           to,
         );

@@ -1,6 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
 import { keyOf } from "../lists/values.ts";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Item, Outcome } from "./records.ts";
 import type { Session } from "./schema.ts";
 
@@ -17,41 +18,31 @@ export interface ItemQuery {
 export const CHUNK = 500;
 const COLUMNS = ["position", "value", "plan", "standing", "progress", "outcome"] as const;
 
+const SAVED = ["plan", "standing", "progress", "result", "outcome"].map((name) => `${name} = excluded.${name}`).join();
+
 export class ItemTable {
   constructor(private readonly session: Session) {}
 
   async insert(changeId: string, items: readonly Pick<Item, "position" | "value" | "plan">[]): Promise<void> {
-    if (items.length === 0) return;
-    await this.session.db
-      .insertInto("items")
-      .values(items.map(({ position, value, plan }) => ({ changeId, position, valueKey: keyOf(value), value, plan })))
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const rows = items.map(({ position, value, plan }) => ({
+      changeId,
+      position,
+      valueKey: keyOf(value),
+      value,
+      plan,
+    }));
+    await insert(this.session, "items", rows, UNLESS_PRESENT);
   }
 
   async save(changeId: string, items: readonly Item[]): Promise<void> {
-    const [item] = items;
-    if (item === undefined) return;
-    const rows = items.map((each) => ({
-      ...each,
+    const rows = items.map((item) => ({
+      ...item,
       changeId,
-      valueKey: keyOf(each.value),
-      result: each.outcome?.kind ?? null,
+      valueKey: keyOf(item.value),
+      result: item.outcome?.kind ?? null,
     }));
     // An upsert is the one way to update many rows in a single statement that both databases share.
-    await this.session.db
-      .insertInto("items")
-      .values(rows)
-      .onConflict((conflict) =>
-        conflict.columns(["changeId", "position"]).doUpdateSet(({ ref }) => ({
-          plan: ref("excluded.plan"),
-          standing: ref("excluded.standing"),
-          progress: ref("excluded.progress"),
-          result: ref("excluded.result"),
-          outcome: ref("excluded.outcome"),
-        })),
-      )
-      .execute();
+    await insert(this.session, "items", rows, `on conflict (change_id, position) do update set ${SAVED}`);
   }
 
   page(changeId: string, { result, from = 0, limit = CHUNK }: ItemQuery = {}): Promise<Item[]> {

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import { CHUNK } from "./items.ts";
 import type { LedgerRow } from "./records.ts";
 import type { Session } from "./schema.ts";
@@ -9,12 +10,7 @@ export class LedgerTable {
   constructor(private readonly session: Session) {}
 
   async recordAdded(rows: readonly LedgerRow[]): Promise<void> {
-    if (rows.length === 0) return;
-    await this.session.db
-      .insertInto("ledger")
-      .values(rows)
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    await insert(this.session, "ledger", rows, UNLESS_PRESENT);
   }
 
   /** Returns the changes that had added these entries. */

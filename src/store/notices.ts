@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
 import type { Notice } from "./records.ts";
 import type { NoticeRow } from "./schema.ts";
@@ -11,7 +12,7 @@ export class NoticeTable extends JobQueue<NoticeRow> {
   async add(notices: readonly Notice[], now: number): Promise<void> {
     if (notices.length === 0) return;
     const rows = notices.map((notice) => ({ lane: laneOf(notice), notice, createdAt: now, attempts: 0, dueAt: now }));
-    await this.session.db.insertInto("notices").values(rows).execute();
+    await insert(this.session, "notices", rows);
     this.session.wake("notices");
   }
 

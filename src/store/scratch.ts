@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Session } from "./schema.ts";
 
 /** Short-lived rows: what the buttons of a private message refer to, and the deliveries already answered. */
@@ -7,12 +8,7 @@ export class ScratchTable {
 
   /** False if the id is taken. */
   async put(id: string, data: object, expiresAt: number): Promise<boolean> {
-    const { numInsertedOrUpdatedRows } = await this.session.db
-      .insertInto("scratch")
-      .values({ id, data, expiresAt })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirstOrThrow();
-    return numInsertedOrUpdatedRows === 1n;
+    return (await insert(this.session, "scratch", [{ id, data, expiresAt }], UNLESS_PRESENT)) === 1;
   }
 
   /** The caller names the type that it stored under this id. */

@@ -9,20 +9,34 @@ export function sqliteDialect(path: string): Dialect {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const database = new Database(path);
   // The wait for another process's lock blocks this one, and has to fit inside Slack's 3 seconds.
-  database.exec(
-    "pragma busy_timeout = 500; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on",
-  );
+  database.exec("pragma busy_timeout = 500; pragma journal_mode = wal; pragma foreign_keys = on");
+
+  // A transaction is on disk before it returns. A lone statement (a lease, paging state, a message ticked off)
+  // survives a kill too, and gets to disk with the next transaction: a power cut before then only repeats work.
+  let synchronous = "";
+  const syncFor = (level: "full" | "normal"): void => {
+    if (level === synchronous || database.inTransaction) return;
+    database.exec(`pragma synchronous = ${level}`);
+    synchronous = level;
+  };
 
   const statements = new LRUCache<string, SqliteStatement>({
     max: 200,
+    // The statements of an import are large, and few of them come again.
+    maxSize: 200_000,
+    sizeCalculation: (_, text) => text.length,
     memoMethod: (text) => {
       // A transaction that read first could find its snapshot stale when it came to write.
       const statement = database.prepare(text === "begin" ? "begin immediate" : text);
+      const ready = (parameters: readonly unknown[]): unknown[] => {
+        syncFor(text === "begin" ? "full" : "normal");
+        return parameters.map(toParameter);
+      };
       return {
         reader: statement.reader,
-        all: (parameters) => statement.all(parameters.map(toParameter)),
-        run: (parameters) => statement.run(parameters.map(toParameter)),
-        iterate: (parameters) => statement.iterate(parameters.map(toParameter)),
+        all: (parameters) => statement.all(ready(parameters)),
+        run: (parameters) => statement.run(ready(parameters)),
+        iterate: (parameters) => statement.iterate(ready(parameters)),
       };
     },
   });

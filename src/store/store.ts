@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { CamelCasePlugin, Kysely, sql } from "kysely";
 import type { Log } from "../log.ts";
 import { AlertTable } from "./alerts.ts";
-import { AuditTable } from "./audit.ts";
+import { AuditTable, type NewEvent } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
@@ -63,6 +63,11 @@ export class Store extends Tables {
       .execute((db) => work(new Tables({ ...this.session, db, wake: (table) => woken.add(table) })));
     for (const table of woken) this.session.wake(table);
     return result;
+  }
+
+  /** Records an event that belongs to no transition, as durably as one that does. */
+  async record(event: NewEvent): Promise<void> {
+    await this.transaction(({ audit }) => audit.append([event]));
   }
 
   async ping(): Promise<void> {

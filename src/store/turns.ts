@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { keyOf } from "../lists/values.ts";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Item } from "./records.ts";
 import type { Session } from "./schema.ts";
 
@@ -21,11 +22,8 @@ export class TurnTable {
   async join(changeId: string, items: readonly Pick<Item, "position" | "value">[]): Promise<void> {
     if (items.length === 0) return;
     await this.lock();
-    await this.session.db
-      .insertInto("turns")
-      .values(items.map(({ position, value }) => ({ changeId, position, valueKey: keyOf(value) })))
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const rows = items.map(({ position, value }) => ({ changeId, position, valueKey: keyOf(value) }));
+    await insert(this.session, "turns", rows, UNLESS_PRESENT);
   }
 
   /** The positions of a change's items that are behind another change. */

@@ -2,6 +2,7 @@ import { noticesOf } from "../../changes/requests.ts";
 import { digestOf } from "../../ids.ts";
 import { DAY_MS } from "../../lists/expiry.ts";
 import type { Card, Change } from "../../store/records.ts";
+import type { Tables } from "../../store/store.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
@@ -49,10 +50,12 @@ async function postCard(services: Services, change: Change, view: Message, befor
     const posted = await messenger.post(channel, view, thread);
     const card = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
     const isElsewhere = channel !== origin.channel || thread !== origin.thread;
-    await store.transaction(async ({ changes, notices }) => {
-      await changes.update(id, {}, { card });
-      if (isElsewhere) await notices.add(noticesOf(id, ["pointer"]), clock.now());
-    });
+    const save = (tables: Tables): Promise<boolean> => tables.changes.update(id, {}, { card });
+    if (isElsewhere)
+      await store.transaction((tables) =>
+        save(tables).then(() => tables.notices.add(noticesOf(id, ["pointer"]), clock.now())),
+      );
+    else await save(store);
     return card;
   };
 

@@ -1,9 +1,9 @@
 import type { WebClient } from "@slack/web-api";
-import { type Dispatcher, request } from "undici";
+import type { Dispatcher } from "undici";
 import type { Log } from "../../log.ts";
 import type { Place } from "../../store/records.ts";
 import { type Message, say } from "../views/blocks.ts";
-import { refusalOf, SLACK_TIMEOUT_MS } from "./web.ts";
+import { post, refusalOf } from "./web.ts";
 
 export interface Posted {
   channel: string;
@@ -74,15 +74,9 @@ export class Messenger {
   }
 
   private async respond(url: string, message: Message, options: { replace_original: boolean }): Promise<void> {
-    const { statusCode, body } = await request(url, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify({ response_type: "ephemeral", ...options, ...NO_UNFURLING, ...message }),
-      dispatcher: this.dispatcher,
-      signal: AbortSignal.timeout(SLACK_TIMEOUT_MS),
-    });
-    const answer = await body.text();
-    if (statusCode !== 200 || /"ok":\s*false/.test(answer)) throw new Error(`A response URL answered ${statusCode}`);
+    const body = JSON.stringify({ response_type: "ephemeral", ...options, ...NO_UNFURLING, ...message });
+    const { status, text } = await post(this.dispatcher, url, { "content-type": "application/json" }, body);
+    if (status !== 200 || /"ok":\s*false/.test(text)) throw new Error(`A response URL answered ${status}`);
   }
 
   /** Slack has size limits that it does not document. Past one, the headline is better than silence. */

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
+  type FetchFunction,
   type Logger,
   LogLevel,
   SlackError,
@@ -7,11 +8,11 @@ import {
   WebAPIRateLimitedError,
   type WebClientOptions,
 } from "@slack/web-api";
-import { type Dispatcher, fetch } from "undici";
-import { backoffMs } from "../../clock.ts";
+import { type Dispatcher, request } from "undici";
+import { backoffMs, withDeadline } from "../../clock.ts";
 import type { Log } from "../../log.ts";
 
-export const SLACK_TIMEOUT_MS = 5_000;
+const SLACK_TIMEOUT_MS = 5_000;
 
 /** Slack's defaults would post twice after a lost reply, and let one 429 hold up a modal. Callers retry instead. */
 export function webOptions(slackApiUrl: string, dispatcher: Dispatcher, log: Log): WebClientOptions {
@@ -19,13 +20,42 @@ export function webOptions(slackApiUrl: string, dispatcher: Dispatcher, log: Log
     slackApiUrl,
     retryConfig: { retries: 0 },
     rejectRateLimitedCalls: true,
-    timeout: SLACK_TIMEOUT_MS,
     logger: libraryLogger(log),
-    fetch: (url, { body, ...init } = {}) => {
-      if (typeof body === "object") throw new TypeError("Files are uploaded by FileTransfer");
-      return fetch(url, { ...init, body, dispatcher });
-    },
+    fetch: (url, init) => fetchWith(dispatcher, url, init),
   };
+}
+
+/** What the Slack client needs of `fetch`, on undici's `request`, which costs a fraction of its streams and signals. */
+async function fetchWith(
+  dispatcher: Dispatcher,
+  ...[url, { headers, body } = {}]: Parameters<FetchFunction>
+): ReturnType<FetchFunction> {
+  if (typeof body === "object") throw new TypeError("Files are uploaded by FileTransfer");
+  const { status, text, received } = await post(dispatcher, url, headers, body);
+  const fields = new Map(Object.entries(received).map(([name, value]) => [name, String(value)]));
+  return {
+    ok: status === 200,
+    status,
+    statusText: "",
+    url: String(url),
+    headers: { get: (name) => fields.get(name.toLowerCase()) ?? null, entries: () => fields },
+    text: async () => text,
+    json: async () => JSON.parse(text),
+    arrayBuffer: () => new Blob([text]).arrayBuffer(),
+  };
+}
+
+/** One POST to Slack, with a timeout that covers the reply's body. */
+export function post(
+  dispatcher: Dispatcher,
+  url: string | URL,
+  headers: Record<string, string> | undefined,
+  body: string | undefined,
+): Promise<{ status: number; text: string; received: Dispatcher.ResponseData["headers"] }> {
+  return withDeadline(SLACK_TIMEOUT_MS, async (signal) => {
+    const reply = await request(url, { method: "POST", headers, body, dispatcher, signal });
+    return { status: reply.statusCode, text: await reply.body.text(), received: reply.headers };
+  });
 }
 
 /** Slack's libraries quote whole payloads at debug level, and after the colon in warnings. Neither reaches the log. */

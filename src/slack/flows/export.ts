@@ -104,7 +104,7 @@ async function send(
   const content = await toCsv(columns, counted()).finally(() => progress && report(`Read ${count(rows, "row")}.`));
   const { now } = interaction;
   const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
-  await store.audit.append([personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note })]);
+  await store.record(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
   const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
   await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}.` });
 }

@@ -121,9 +121,7 @@ export class Interaction {
     const denial = access.kind === "denied" ? access.denial : null;
     const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
     await this.reply(refusedView(noAccessText(denial)));
-    await this.services.store.audit.append([
-      personEvent("refused", { at: this.now, actorId: this.place.userId, note }),
-    ]);
+    await this.services.store.record(personEvent("refused", { at: this.now, actorId: this.place.userId, note }));
     return undefined;
   }
 

@@ -14,6 +14,8 @@ import { blockLookedUp } from "../flows/pick.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS, type ActionId } from "../views/ids.ts";
 
+import { OUTDATED } from "../views/refusals.ts";
+
 const BUTTONS: Record<ActionId, (click: Interaction, id: string) => Promise<void>> = {
   [ACTIONS.approve]: (click, id) => decideOn(click, "approve", id),
   [ACTIONS.reject]: (click, id) => decideOn(click, "reject", id),
@@ -49,19 +51,19 @@ const BUTTONS: Record<ActionId, (click: Interaction, id: string) => Promise<void
 const container = z.object({ channel_id: z.string().nullish(), thread_ts: z.string().nullish() });
 
 export function listenForButtons(app: App, services: Services): void {
-  for (const [actionId, flow] of Object.entries(BUTTONS)) {
-    app.action<BlockButtonAction>(actionId, ({ body, action, ack }) =>
-      new Interaction(services, {
-        kind: "click",
-        key: digestOf([body.trigger_id, body.user.id, actionId, action.value, action.action_ts]),
-        place: placeOf(body),
-        triggerId: body.trigger_id,
-        modalId: body.view?.type === "modal" ? body.view.id : undefined,
-        isFromHome: body.view?.type === "home",
-        ack: () => ack(),
-      }).run((click) => flow(click, action.value ?? "")),
-    );
-  }
+  // One listener for them all: Bolt tries every listener on every delivery, and an ack would wait for that.
+  const flows = new Map(Object.entries(BUTTONS));
+  app.action<BlockButtonAction>(/./, ({ body, action, ack }) =>
+    new Interaction(services, {
+      kind: "click",
+      key: digestOf([body.trigger_id, body.user.id, action.action_id, action.value, action.action_ts]),
+      place: placeOf(body),
+      triggerId: body.trigger_id,
+      modalId: body.view?.type === "modal" ? body.view.id : undefined,
+      isFromHome: body.view?.type === "home",
+      ack: () => ack(),
+    }).run((click) => flows.get(action.action_id)?.(click, action.value ?? "") ?? click.interrupt(OUTDATED)),
+  );
 }
 
 function placeOf(body: BlockButtonAction): Place {

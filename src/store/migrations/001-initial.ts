@@ -29,7 +29,7 @@ export async function up(db: Kysely<unknown>, isPostgres: boolean): Promise<void
       lease text
     )`,
     "create index changes_due on changes (due_at) where due_at is not null",
-    "create index changes_by_status on changes (status, created_at)",
+    "create index changes_by_status on changes (status, requester_id, created_at)",
     "create index changes_by_requester on changes (requester_id, created_at)",
 
     `create table items (
