@@ -52,8 +52,8 @@ export class JobRunner<Row extends { id: string | number }> {
   wake(): void {
     if (this.state === "new" || this.state === "stopped") return;
     this.wanted = true;
-    // A turn of the event loop later, so that the ack of whatever woke it goes out first.
-    this.claiming ??= new Promise((resolve) => setImmediate(resolve)).then(() => this.claimWhileWanted());
+    // A moment later, so that the ack of whatever woke it goes out first.
+    this.claiming ??= sleep(1).then(() => this.claimWhileWanted());
   }
 
   /** Finishes the work that is due, for `graceMs` at most. Whatever is left is taken over when its lease ends. */

@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { setFlagsFromString } from "node:v8";
 import { readSettings } from "../config.ts";
 import { createLog, logUnexpected } from "../log.ts";
 import { readEnvironment } from "./environment.ts";
@@ -6,6 +7,8 @@ import { exitSoon, stopSignal } from "./signals.ts";
 
 export async function run(args: string[]): Promise<number> {
   parseArgs({ args });
+  // On a host with memory to spare V8 lets the heap quadruple between collections, and an import would show it.
+  setFlagsFromString("--heap-growing-percent=30");
   const settings = readSettings(readEnvironment());
   const log = createLog(settings.LOG_LEVEL);
   // Node would print the error's message, which can quote a list value.
