@@ -10,6 +10,8 @@ export class SettingsError extends Error {
 
 export type Environment = Record<string, string | undefined>;
 
+export const KEY_SETTINGS = { v1: "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY", v2: "SOLIDGATE_API_KEY" };
+
 // No message below quotes what was set: a secret is easily pasted into the wrong setting.
 
 const required = (hint: string): z.ZodString => z.string(`is required: ${hint}`);
@@ -168,7 +170,7 @@ function problemsBetween(given: Environment): string[] {
     ],
     [
       !publicKey && !secretKey && !given.SOLIDGATE_API_KEY,
-      "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY (for v1) or SOLIDGATE_API_KEY (for v2) is required.",
+      `${KEY_SETTINGS.v1} (for v1) or ${KEY_SETTINGS.v2} (for v2) is required.`,
     ],
     [
       Number(given.METRICS_PORT) === Number(given.PORT ?? 3000) && given.PORT !== "0",

@@ -10,7 +10,7 @@ import { RowReader } from "./row-reader.ts";
 import type { Row, Table } from "./table.ts";
 import type { ImportFile, ImportOptions } from "./types.ts";
 
-export type { ImportFile, ImportOptions, ImportRow, SkippedRow } from "./types.ts";
+export type { ImportFile, ImportOptions } from "./types.ts";
 
 /** Reads a file of entries. A problem refuses the whole file; a bad row is only skipped. */
 export async function readImport(bytes: Uint8Array, options: ImportOptions): Promise<Parsed<ImportFile>> {

@@ -30,7 +30,7 @@ export interface EntryPage {
 }
 
 export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
-export const PAGE_LENGTH = 10;
+const PAGE_LENGTH = 10;
 const CALLS_PER_PAGE = 10;
 
 /** Reads the lists one after another, filtered: a page for a person, or everything for an export. */

@@ -2,7 +2,7 @@ import { CARD_NUMBER_PROBLEM, hasCardNumber } from "./card-numbers.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 
 /** The lower of v1's and v2's limits, so that a description fits any list. */
-export const MAX_DESCRIPTION_LENGTH = 250;
+const MAX_DESCRIPTION_LENGTH = 250;
 
 /** A joiner between two emoji makes one picture of them, so it stays. */
 const INVISIBLE = /(?!\n|(?<=[\p{ExtPict}\p{EMod}]\ufe0f?)\u200d\p{ExtPict})[\p{Cc}\p{Cf}\p{Cs}]/gu;

@@ -25,7 +25,7 @@ export const COMMANDS = {
   fraudlist: { description: "List, import, export and more", usage_hint: "list | pending | history | import | help" },
 };
 
-export const EVENTS = ["app_home_opened", "app_mention", "message.im"];
+const EVENTS = ["app_home_opened", "app_mention", "message.im"];
 
 /** The Slack app's manifest, as YAML. With a URL it is for HTTP mode, and otherwise for Socket Mode. */
 export function manifestFor(prefix: string, url?: string): string {

@@ -16,7 +16,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "alerts" },
 ];
 
-export class TargetNotEmptyError extends Error {
+class TargetNotEmptyError extends Error {
   constructor() {
     super("The PostgreSQL database already holds data, so nothing was copied. Copy into an empty one.");
   }

@@ -18,7 +18,7 @@ function isExecutable(path: string): boolean {
   }
 }
 
-export function findChromium(): string | undefined {
+function findChromium(): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
   return COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command))).find(isExecutable);
 }

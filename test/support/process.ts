@@ -5,7 +5,7 @@ import { onTestFinished } from "vitest";
 import { tempFolder } from "./databases.ts";
 import { found } from "./world.ts";
 
-export const BUILT_CLI = resolve("dist/cli/main.js");
+const BUILT_CLI = resolve("dist/cli/main.js");
 
 /** The built command line, in an empty folder, with no environment but what is given. */
 export function spawnCli(args, { env = {}, cwd = tempFolder(), cli = BUILT_CLI } = {}) {

@@ -1,5 +1,5 @@
 import type { Remotes } from "../../app.ts";
-import type { Settings } from "../../config.ts";
+import { KEY_SETTINGS, type Settings } from "../../config.ts";
 import { answersTo } from "../../lists/catalog.ts";
 import { describeFailure } from "../../lists/failure.ts";
 import { type Probe, probeGateway } from "../../lists/probe.ts";
@@ -29,9 +29,8 @@ export async function checkGateway(settings: Settings, { gateway, catalog }: Rem
 
 function resultOf({ version, failure }: Probe): Result {
   if (failure === null) return pass(`Solidgate ${version} accepts the credentials`);
-  const keys = version === "v1" ? "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY" : "SOLIDGATE_API_KEY";
   let remedy = `Check the network, SOLIDGATE_${version.toUpperCase()}_URL and HTTPS_PROXY.`;
-  if (failure.kind === "credentials") remedy = `Copy ${keys} again from Solidgate's Hub.`;
+  if (failure.kind === "credentials") remedy = `Copy ${KEY_SETTINGS[version]} again from Solidgate's Hub.`;
   if (failure.kind === "feature_off") remedy = "Ask Solidgate to enable it.";
   return fail(`Solidgate ${version}: ${describeFailure(failure)} ${remedy}`);
 }

@@ -1,11 +1,9 @@
-export type { Block } from "./block-kit/blocks.ts";
 export { buttonsOf, textOf } from "./block-kit/reading.ts";
 export { checkMessage, checkView } from "./block-kit/surfaces.ts";
-export type { Channel, Group, Person } from "./directory.ts";
-export type { Call, Fault, FaultRule } from "./faults.ts";
+export type { Channel } from "./directory.ts";
 export type { Message } from "./messages.ts";
 export type { Actor } from "./person/actor.ts";
-export { type Answer, valuesOf } from "./person/form.ts";
+export { valuesOf } from "./person/form.ts";
 export { type Post, type SlackSandbox, type SlackSandboxOptions, startSlackSandbox } from "./sandbox.ts";
 export type { Delivery } from "./transport/courier.ts";
 export type { View } from "./views.ts";

@@ -9,7 +9,7 @@ import { libraryLogger } from "./web.ts";
 
 /** Slack gives up after 3 seconds. Whatever is still going on, a delivery is acknowledged by this time. */
 const ACK_DEADLINE_MS = 2_500;
-export const MAX_REQUEST_BYTES = 1024 * 1024;
+const MAX_REQUEST_BYTES = 1024 * 1024;
 
 export interface ConnectionOptions {
   botToken: string;

@@ -10,7 +10,7 @@ import { quoted } from "../../lists/text.ts";
 import { MAX_VALUE_LENGTH, parseValue } from "../../lists/values.ts";
 import { Scanner } from "./scanner.ts";
 
-export const FILTER_USAGE =
+const FILTER_USAGE =
   "block, allow, a field, list:NAME, by:EMAIL, by:me, contains:TEXT, since:WHEN, before:WHEN, deleted";
 
 export function parseFilters(text: string, person: Person, now: number): Parsed<Filter> {

@@ -9,7 +9,7 @@ import { INPUTS, type ModalId } from "./ids.ts";
 import { capitalised, durationText } from "./words.ts";
 
 export const MAX_INPUT_LENGTH = 3_000;
-export const DETECT_FIELD = "detect";
+const DETECT_FIELD = "detect";
 export const EXPIRY_BY_DATE = "date";
 export const ANY_LIST = "any";
 export const LIST_PREFIX = "list:";

@@ -1,6 +1,6 @@
 // Short announcements about a change, beside its card and its confirmation.
 import { extensionDays } from "../../changes/derived.ts";
-import type { Audience } from "../../config.ts";
+import { type Audience, KEY_SETTINGS } from "../../config.ts";
 import type { List } from "../../lists/entry.ts";
 import { describeFailure, type Failure } from "../../lists/failure.ts";
 import type { Change, LedgerRow } from "../../store/records.ts";
@@ -75,9 +75,10 @@ export function followUpView(by: Change, url: string | null): Message {
 }
 
 export function gatewayAlertView(version: List["version"], failure: Failure): Message {
-  const keys = version === "v1" ? "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY" : "SOLIDGATE_API_KEY";
   const remedy =
-    failure.kind === "credentials" ? `Check \`${keys}\`, then restart the bot.` : "Ask Solidgate to enable it.";
+    failure.kind === "credentials"
+      ? `Check \`${KEY_SETTINGS[version]}\`, then restart the bot.`
+      : "Ask Solidgate to enable it.";
   return say(
     `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
   );

@@ -52,7 +52,7 @@ export const checkboxes = z.strictObject({
   initial_options: z.array(option).min(1).optional(),
 });
 
-export const textInput = z.strictObject({
+const textInput = z.strictObject({
   type: z.literal("plain_text_input"),
   ...focusable,
   placeholder,
@@ -69,7 +69,7 @@ export const dateTimePicker = z.strictObject({
   initial_date_time: z.int().min(1_000_000_000).max(9_999_999_999).optional(),
 });
 
-export const fileInput = z.strictObject({
+const fileInput = z.strictObject({
   type: z.literal("file_input"),
   action_id: identifier,
   filetypes: z.array(z.string().min(1)).optional(),
