@@ -4,6 +4,7 @@ import { WebClient, type WebClientOptions } from "@slack/web-api";
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import { GatewayAlerts } from "./changes/alerts.ts";
 import { startHousekeeping } from "./changes/housekeeping.ts";
+import { Intake } from "./changes/intake.ts";
 import { ProtectedValues } from "./changes/protected.ts";
 import { Reader } from "./changes/reader.ts";
 import { createWorker } from "./changes/worker.ts";
@@ -193,6 +194,7 @@ function createServices(
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), base.store, base.clock),
+    intake: new Intake(base.store, base.clock, base.log),
     browser: new Browser(gateway, catalog, base.clock),
     messenger: new Messenger(web, dispatcher, base.log),
     files: new FileTransfer(web, dispatcher),

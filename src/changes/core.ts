@@ -5,6 +5,7 @@ import type { Log } from "../log.ts";
 import type { Status } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
 import type { People } from "./access.ts";
+import type { Intake } from "./intake.ts";
 import type { Policy } from "./policy.ts";
 import type { Reader } from "./reader.ts";
 
@@ -18,5 +19,6 @@ export interface Core {
   catalog: Catalog;
   gateway: Gateway;
   reader: Reader;
+  intake: Intake;
   countOutcome(status: Status): void;
 }

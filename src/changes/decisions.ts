@@ -7,7 +7,7 @@ import type { Person, Right } from "./access.ts";
 import { createdCount, isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "./change.ts";
 import type { Core } from "./core.ts";
 import { changeEvent } from "./events.ts";
-import { readInTime, recordInTime, submitDerived } from "./intake.ts";
+import { readInTime, recordInTime } from "./in-time.ts";
 import { noticesOf } from "./requests.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
@@ -166,13 +166,13 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
     ask: { kind: "undo", sourceId: change.id },
   } as const;
   const size = createdCount(await core.store.items.totals(change.id));
-  return (await submitDerived(core, submission, size)) ? null : { kind: "repeated" };
+  return (await core.intake.submitDerived(submission, size)) ? null : { kind: "repeated" };
 }
 
 async function revert({ core, change, deliveryKey, origin }: Deciding): Promise<Objection | null> {
   const size = createdCount(await core.store.items.totals(change.id));
   if (change.ask.kind !== "import" || !isFinished(change.status) || size === 0) return { kind: "overtaken", change };
-  await submitDerived(core, { deliveryKey, origin, ask: { kind: "revert", sourceId: change.id } }, size);
+  await core.intake.submitDerived({ deliveryKey, origin, ask: { kind: "revert", sourceId: change.id } }, size);
   return null;
 }
 
@@ -195,7 +195,7 @@ async function transition(
   patch: ChangePatch,
   alongside: (tables: Tables) => Promise<void>,
 ): Promise<Objection | null> {
-  const isDone = await recordInTime(core, async (tables) => {
+  const isDone = await recordInTime(core.store, async (tables) => {
     if (!(await tables.changes.update(change.id, expected, patch))) return false;
     const items = await tables.items.page(change.id, { limit: MAX_VALUES });
     await tables.audit.append([

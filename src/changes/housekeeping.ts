@@ -1,7 +1,7 @@
 import { DAY_MS } from "../lists/expiry.ts";
 import type { Core } from "./core.ts";
+import { discardDraft } from "./drafts.ts";
 import { queueReminders } from "./expiring.ts";
-import { discardDraft } from "./intake.ts";
 
 const EVERY_MS = 2_000;
 /** A preview this old no longer says what the lists hold. */

@@ -1,20 +1,22 @@
 import { sql } from "kysely";
-import { describe, expect, test } from "vitest";
-import { submit } from "../../src/changes/intake.ts";
+import { describe, expect, test, vi } from "vitest";
+import { Intake } from "../../src/changes/intake.ts";
 import { createLog } from "../../src/log.ts";
 import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/store/migrate.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
 const EVENT = { at: 1, type: "exported", actorId: "U1", changeId: null, valueKey: null, detail: {} };
 
-function record(store, deliveryKey, value = "a@example.com", description = null) {
-  const core = { store, clock: { now: () => 1_000 }, log: createLog("silent") };
-  return submit(core, {
+const intakeOf = (store) => new Intake(store, { now: () => 1_000 }, createLog("silent"));
+const record = (store, ...details) => intakeOf(store).submit(submission(...details));
+
+function submission(deliveryKey, value = "a@example.com", description = null) {
+  return {
     deliveryKey,
     origin: { userId: "U1", channel: null, thread: null, responseUrl: null },
     ask: { kind: "add", destination: { role: "block" }, expiry: { kind: "never" }, description },
     items: [{ value: { field: "customer", value }, plan: null }],
-  });
+  };
 }
 
 describe.each(DATABASES)("the store on %s", (kind) => {
@@ -25,6 +27,28 @@ describe.each(DATABASES)("the store on %s", (kind) => {
     const results = await Promise.all(Array.from({ length: 8 }, () => record(store, "same")));
     expect(results.filter(Boolean)).toHaveLength(1);
     expect(await store.audit.history({ limit: 10 })).toHaveLength(1);
+  });
+
+  test("changes that arrive together share a commit, keep their order, and are told apart from repeats", async () => {
+    const store = await fresh();
+    const commits = vi.spyOn(store, "transaction");
+    const intake = intakeOf(store);
+    const results = await Promise.all(["a", "b", "a", "c"].map((key) => intake.submit(submission(key))));
+    expect(results).toEqual([true, true, false, true]);
+    expect(commits).toHaveBeenCalledOnce();
+
+    const [a, b, c] = await Promise.all(["a", "b", "c"].map((key) => store.changes.withDeliveryKey(key)));
+    expect(await store.turns.leave(a.id)).toEqual([b.id]);
+    expect(await store.turns.leave(b.id)).toEqual([c.id]);
+  });
+
+  test("when a shared commit fails, everyone in it hears that nothing was recorded, and nothing is", async () => {
+    const store = await fresh();
+    await sql`drop table turns`.execute(store.session.db);
+    const intake = intakeOf(store);
+    const results = await Promise.allSettled(["a", "b"].map((key) => intake.submit(submission(key))));
+    expect(results).toMatchObject(Array(2).fill({ status: "rejected", reason: { inDoubt: false } }));
+    expect(await store.changes.backlog(["received"])).toMatchObject({ count: 0 });
   });
 
   test("keeps people's text as text", async () => {

@@ -1,7 +1,7 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
 import { type Decision, decide } from "../../changes/decisions.ts";
 import { extensionOf, removalOf } from "../../changes/derived.ts";
-import { readInTime, submit, submitDerived } from "../../changes/intake.ts";
+import { readInTime } from "../../changes/in-time.ts";
 import { type Entry, refOf } from "../../lists/entry.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
@@ -14,7 +14,7 @@ export async function requestChange(
   { services, delivery, place }: Interaction,
   { ask, values }: ChangeRequest,
 ): Promise<void> {
-  await submit(services, {
+  await services.intake.submit({
     deliveryKey: delivery.key,
     origin: place,
     ask,
@@ -32,7 +32,7 @@ export async function deleteEntry(interaction: Interaction, entry: Entry | undef
       "delete",
       "That entry has already been removed or replaced. Look the value up to see what applies now.",
     );
-  await submit(services, {
+  await services.intake.submit({
     deliveryKey: delivery.key,
     origin: place,
     ask: { kind: "delete" },
@@ -55,7 +55,7 @@ export async function extendOne(interaction: Interaction, ref: string): Promise<
   const row = await readInTime(services.store.ledger.get(ref));
   if (row === undefined || row.removedAt !== null)
     return turnDown(interaction, "extend", "That block has already been extended or removed.");
-  await submit(services, {
+  await services.intake.submit({
     deliveryKey: delivery.key,
     origin: place,
     ask: { kind: "extend" },
@@ -67,8 +67,7 @@ export async function extendAll(interaction: Interaction, reminderId: string): P
   const { services, delivery, place } = interaction;
   const size = await readInTime(services.store.ledger.countInReminder(reminderId));
   if (size === 0) return turnDown(interaction, "extend", "Those blocks have already been extended or removed.");
-  await submitDerived(
-    services,
+  await services.intake.submitDerived(
     { deliveryKey: delivery.key, origin: place, ask: { kind: "extend", reminderId } },
     size,
   );

@@ -1,5 +1,6 @@
+import { discardDraft, stageDraft, startDraft } from "../../changes/drafts.ts";
 import { planImport } from "../../changes/import-plan.ts";
-import { discardDraft, readInTime, stageDraft, startDraft } from "../../changes/intake.ts";
+import { readInTime } from "../../changes/in-time.ts";
 import { SKIPPED_COLUMNS } from "../../changes/reports.ts";
 import { toCsv } from "../../files/export.ts";
 import type { ImportOptions } from "../../files/types.ts";

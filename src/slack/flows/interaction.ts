@@ -2,7 +2,7 @@ import type { ViewResponseAction } from "@slack/bolt";
 import type { ModalView } from "@slack/types";
 import type { Access, Person, Right } from "../../changes/access.ts";
 import { personEvent } from "../../changes/events.ts";
-import { NotRecordedError, readInTime } from "../../changes/intake.ts";
+import { NotRecordedError, readInTime } from "../../changes/in-time.ts";
 import { newId } from "../../ids.ts";
 import { DAY_MS, HOUR_MS } from "../../lists/expiry.ts";
 import { logUnexpected } from "../../log.ts";

@@ -1,6 +1,6 @@
 // Each says what happened, that nothing changed, and what to do next.
 import type { Objection } from "../../changes/decisions.ts";
-import type { NotRecordedError } from "../../changes/intake.ts";
+import type { NotRecordedError } from "../../changes/in-time.ts";
 import { describeFailure } from "../../lists/failure.ts";
 import type { Change, Denial } from "../../store/records.ts";
 import { actions, button, context, type Message, markup, message, plain, say, section } from "./blocks.ts";
