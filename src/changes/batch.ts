@@ -112,9 +112,11 @@ async function store(run: Run, tasks: Task[]): Promise<void> {
 async function read(run: Run, tasks: Task[], call: CallOptions): Promise<void> {
   if (tasks.length === 0) return;
   const needed = tasks.flatMap(({ item }) => listToWrite(item, run.now) ?? []);
+  // By default v1 lists only "active" entries, which may leave out the expired one that is in the way.
+  const deleted = tasks.some(({ item }) => progressOf(item).refusedAsDuplicate) || undefined;
   const findings = await run.core.reader.read(
     tasks.map(({ item }) => item.value),
-    { call, needed, asGatewayMatches: true },
+    { call, needed, deleted, asGatewayMatches: true },
   );
   for (const [index, task] of tasks.entries()) task.seen = findings[index] ?? null;
 }

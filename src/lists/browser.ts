@@ -4,7 +4,7 @@ import { type Entry, isLive, type Role } from "./entry.ts";
 import { failureOf } from "./failure.ts";
 import { catalogGap, type Gap, gapIn } from "./finding.ts";
 import type { Gateway, Source, SourceFilter } from "./gateway.ts";
-import { pagesOf } from "./pages.ts";
+import { assertAdvances, pagesOf } from "./pages.ts";
 import { ok, type Parsed } from "./parsed.ts";
 
 export interface Filter extends Omit<SourceFilter, "value"> {
@@ -60,6 +60,7 @@ export class Browser {
         const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
         try {
           const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
+          assertAdvances(source, [cursor], next);
           const read = position.read + items.length;
           const fresh = items.filter((entry) => this.matches(entry, filter) && !shown.includes(entry.id));
           const taken = fresh.slice(0, PAGE_LENGTH - entries.length);

@@ -19,6 +19,7 @@ export class Catalog {
   private readonly fixed: List[];
   private readonly cache: LRUCache<"lists", List[]>;
   private named: List[] | undefined;
+  private passedOver: string[] = [];
 
   constructor(
     readonly hasV1: boolean,
@@ -59,6 +60,11 @@ export class Catalog {
       : [];
   }
 
+  /** The names of the v2 lists whose payment field is newer than the bot, and which it therefore leaves alone. */
+  unsupported(): string[] {
+    return this.passedOver;
+  }
+
   /** The lists last seen, without asking the gateway. */
   known(): List[] {
     return [...this.fixed, ...(this.named ?? [])];
@@ -86,10 +92,13 @@ export class Catalog {
   private read(): Promise<List[]> {
     return withDeadline(READ_DEADLINE_MS, async (signal) => {
       const named: List[] = [];
+      const passedOver: string[] = [];
       for await (const { id, name, field } of this.v2?.lists({}, { signal }) ?? []) {
-        if (field !== "unknown") named.push({ version: "v2", id, name, field, role: this.roleOf({ id, name }) });
+        if (field === "unknown") passedOver.push(name);
+        else named.push({ version: "v2", id, name, field, role: this.roleOf({ id, name }) });
       }
       this.named = named;
+      this.passedOver = passedOver;
       return named;
     });
   }

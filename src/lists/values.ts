@@ -78,10 +78,13 @@ export function possibleValues(typed: string): Parsed<Value[]> {
   const main = parseValue(detected ?? "customer", typed);
   if (!main.ok) return main;
   if (detected === "ip") return ok([main.value]);
-  // Many merchants use the email as the customer's id.
-  if (detected === "email") return ok([main.value, { ...main.value, field: "customer" }]);
+  if (detected === "email") {
+    // Many merchants use the email as the customer's id, where each letter case is a value of its own.
+    const { value, typed: asTyped = value } = main.value;
+    return ok(distinct([main.value, { field: "customer", value }, { field: "customer", value: asTyped }]));
+  }
   const others = (["card", "cardholder"] as const)
-    .filter((field) => field === "card" || /^[^\d_]+$/.test(main.value.value))
+    .filter((field) => field === "card" || COULD_BE_A_NAME.test(main.value.value))
     .map((field) => parseValue(field, typed))
     .flatMap((parsed) => (parsed.ok ? [parsed.value] : []));
   return ok([...others, main.value]);
@@ -92,6 +95,7 @@ export function isIpv6({ field, value }: Pick<Value, "field" | "value">): boolea
 }
 
 const WRAPPERS = /^(?:\*(.+)\*|_(.+)_|~(.+)~|`(.+)`|["“„«](.+)["”“»]|['‘‚](.+)['’‘]|<(.+)>|\((.+)\)|\[(.+)\])$/s;
+const COULD_BE_A_NAME = /^[^\d_]+$| /;
 const MASKED_CARD = /^(?:\d{4}|[\d ]*[*•xX]{2}[*•xX ]*\d{2,4})$/;
 export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/i;
 const NAMED_EMAIL = /^[^<>@]*<([^<>\s]+@[^<>\s]+)>$/;

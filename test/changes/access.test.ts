@@ -102,3 +102,20 @@ test("history pages through what happened, for all values or one, and a lookup s
   expect((textOf(all) + (await viewer.turn(all, "Next"))).match(/Added/g)).toHaveLength(20);
   expect(buttonsOf(all)).toEqual(["Previous", "Export"]);
 });
+
+test("a minute of approvals stays within Slack's 20 reads of groups", async () => {
+  const { operator, approver, slack, card, advance, settled, values } = await startRig();
+  const requests = [];
+  for (let n = 0; n < 14; n += 1) {
+    await operator.type(`/allow a${n}x@example.com`);
+    requests.push(await card(`a${n}x@`));
+  }
+  for (const [n, request] of requests.entries()) {
+    advance(3_100);
+    await approver.click(request, "Approve");
+    await card(new RegExp(`Allowed.*a${n}x@`, "s"));
+  }
+  await settled();
+  expect(values("pass")).toHaveLength(14);
+  expect(slack.calls.filter(({ method }) => method === "usergroups.users.list").length).toBeLessThanOrEqual(20);
+});

@@ -230,6 +230,25 @@ test("a card whose channel is archived moves to the team's channel", async () =>
   await reply(moved, "Added");
 });
 
+test("where threads are refused, the confirmation goes beside the one card", async () => {
+  const { operator, slack, cards, message, settled } = await startRig();
+  const fault = { kind: "error", error: "restricted_action" };
+  slack.fail({ method: "chat.postMessage", times: Infinity, when: ({ args }) => Boolean(args.thread_ts), fault });
+  await operator.type("/block a@example.com");
+  expect((await message("Added: a@example.com")).channel).toBe(WORK);
+  await settled();
+  expect(cards()).toHaveLength(1);
+});
+
+test("after a refusal as a duplicate of nothing that is listed, v1 is asked for its inactive entries too", async () => {
+  const { operator, plant, gateway, card, clock } = await startRig({ switches: { listsExpired: false } });
+  plant("a@example.com", { expiresAt: clock.now() - 1_000 });
+  await operator.type("/block a@example.com");
+  await card("Failed");
+  const reads = gateway.calls.filter(({ action }) => action === "list");
+  expect(JSON.stringify(reads.at(-1).body)).toContain('"include_deleted":true');
+});
+
 test("while no channel takes the card, the person is told privately, and the card follows", async () => {
   const { operator, slack, card } = await startRig();
   slack.channels.get(TEAM).archived = true;

@@ -1,7 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, DAY, found, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, found, textOf, WORK } from "../support/world.ts";
 
 const emails = (count, name = "a") => Array.from({ length: count }, (_, n) => `${name}${n}@example.com`);
 const emailsIn = (text) => text.match(/\w+@example\.com/g) ?? [];
@@ -136,4 +138,55 @@ describe("/lookup", () => {
     await operator.ask("/lookup email a1@example.com a2@example.com a899@example.com", "3 Blocked");
     expect(gateway.calls.length).toBeLessThanOrEqual(6);
   });
+});
+
+test.each([
+  ["customer_id", "Jane@Example.com", "Jane@Example.com"],
+  ["customer_id", "jane@example.com", "Jane@Example.com"],
+  ["cardholder", "JOHN SMITH 3RD", '"John Smith 3rd"'],
+])("a lookup with no field word finds the %s %s from %s", async (field, value, typed) => {
+  const { operator, plant } = await startRig();
+  plant(value, { field });
+  expect((await operator.ask(`/lookup ${typed}`)).text).toContain("Blocked");
+});
+
+test("a list whose field the bot does not know is named, and an export says that it is left out", async () => {
+  const { operator, gateway } = await startRig({ versions: "both" });
+  gateway.addList({ name: "Phones", field: "phone" });
+  expect(textOf(await operator.ask("/fraudlist lists"))).toMatch(/passes over 1 list.*Phones/);
+  expect(textOf(await operator.ask("/fraudlist export", /Your export/))).toContain("passes over 1 list");
+});
+
+test("an answer in a direct message, and one shared in a thread, wait out Slack's 429", async () => {
+  const { operator, slack, message } = await startRig();
+  const fault = { kind: "rate-limit", retryAfterSeconds: 1 };
+  slack.fail({ method: "chat.postMessage", times: 2, fault });
+  await operator.answerTo(() => operator.say("lookup a@example.com", { channel: operator.dm }), "Not listed");
+
+  const answer = await operator.answerTo(() => operator.say("<@BOT> lookup b@example.com", { channel: WORK }));
+  slack.fail({ method: "chat.postMessage", fault });
+  await operator.click(answer, "Share");
+  expect((await message("b@example.com")).channel).toBe(WORK);
+});
+
+test("a gateway whose pages repeat is reported, and its entry is shown once", async () => {
+  const lists = { items: [{ id: "l", name: "Loop", field: "CUSTOMER_EMAIL" }], pagination: {} };
+  const items = {
+    items: [{ id: "i", list_id: "l", field_value: "a@example.com" }],
+    pagination: { next_page_token: "same" },
+  };
+  const server = createServer((request, response) =>
+    response.end(JSON.stringify(request.url.endsWith("/list") ? lists : items)),
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  const env = {
+    SOLIDGATE_V2_URL: `http://127.0.0.1:${server.address().port}/v2`,
+    FRAUDLIST_BLOCK_LISTS: "Loop",
+    FRAUDLIST_ALLOW_LISTS: "",
+  };
+  const { operator } = await startRig({ versions: "v2", env });
+  const page = textOf(await operator.ask("/fraudlist list"));
+  expect(emailsIn(page)).toEqual(["a@example.com"]);
+  expect(page).toMatch(/could not/i);
 });

@@ -145,7 +145,13 @@ const VIEWS = {
     .map(([entries, unread, contains]) =>
       entriesView({ entries, gaps: unread, next: {}, read: 5 }, { contains }, paging, NOW),
     ),
-  lists: fc.tuple(upTo(list, 300), gaps).map(([lists, unread]) => listsView(lists, unread)),
+  lists: fc.tuple(upTo(list, 300), gaps).map(([lists, unread]) =>
+    listsView(
+      lists,
+      lists.map(({ name }) => name),
+      unread,
+    ),
+  ),
   history: fc
     .tuple(upTo(event, 15), maybe(text(150)))
     .map(([events, subject]) => historyView(events, subject, paging, true)),

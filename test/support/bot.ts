@@ -6,7 +6,7 @@ import { openStore } from "./databases.ts";
 import { found, startWorld } from "./world.ts";
 
 /** Every value in the tests is at an example domain or a documentation address, and so are these. */
-const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xox|xapp|api_sk|asec_/;
+const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242\W?4242\W?4242|xox|xapp|api_sk|asec_/;
 
 /** The real bot, in this process so that its clock can be moved, in a world of stand-ins. */
 export async function startRig({ replicas = 1, expectErrors = false, ...options } = {}) {

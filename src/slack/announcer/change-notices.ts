@@ -55,7 +55,7 @@ export async function announceChange(services: Services, notice: ChangeNotice, b
       const reply = await threadReply(services, notice, summary, synced);
       if (reply === undefined) return;
       beforeSend();
-      await messenger.post(synced.channel, reply, synced.thread).catch(async (error: unknown) => {
+      await messenger.postReply(synced, reply).catch(async (error: unknown) => {
         // The channel was archived, say, since the card was drawn. The next try posts the card where it can.
         if (isUnreachable(error)) await store.changes.update(change.id, {}, { card: null });
         throw error;
@@ -126,6 +126,6 @@ async function attachValues(
     const refusal = refusalOf(error)?.replace(/\W/g, "");
     if (refusal === undefined) throw error;
     const warning = `⚠️ Slack refused the file that lists ${onlyFailed ? "the failed values" : "every value"} (${refusal}).`;
-    await messenger.post(card.channel, say(warning), card.thread);
+    await messenger.postReply(card, say(warning));
   }
 }

@@ -1,9 +1,9 @@
 import type { WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import type { Log } from "../../log.ts";
-import type { Place } from "../../store/records.ts";
+import type { Card, Place } from "../../store/records.ts";
 import { type Message, say } from "../views/blocks.ts";
-import { post, refusalOf } from "./web.ts";
+import { isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {
   channel: string;
@@ -25,6 +25,14 @@ export class Messenger {
     const reply = await this.orItsSummary(message, (content) => this.web.chat.postMessage({ ...place, ...content }));
     if (reply.ts === undefined) throw new Error("Slack gave no id for a posted message");
     return { channel: reply.channel ?? channel, ts: reply.ts };
+  }
+
+  /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
+  async postReply({ channel, thread }: Pick<Card, "channel" | "thread">, message: Message): Promise<void> {
+    await this.post(channel, message, thread).catch((error: unknown) => {
+      if (!isUnreachable(error)) throw error;
+      return this.post(channel, message);
+    });
   }
 
   async update({ channel, ts }: Posted, message: Message): Promise<void> {

@@ -3,6 +3,7 @@ import { LRUCache } from "lru-cache";
 import type { Access, People, Person, Right } from "../../changes/access.ts";
 import type { Clock } from "../../clock.ts";
 import type { Audience } from "../../config.ts";
+import { MINUTE_MS } from "../../lists/expiry.ts";
 import type { Log } from "../../log.ts";
 import type { Denial } from "../../store/records.ts";
 import { refusalOf, retryAfterMs } from "./web.ts";
@@ -10,7 +11,9 @@ import type { Workspace } from "./workspace.ts";
 
 /** How long a removal can take to bite. */
 const CACHE_TTL_MS = 30_000;
-/** Slack allows 20 reads of groups a minute, so even a fresh check shares one this recent. */
+/** Slack's limit, for all groups together. */
+const GROUP_READS_A_MINUTE = 20;
+/** Even a fresh check shares a read this recent. */
 const FRESH_GROUP_MS = 3_000;
 
 export type Audiences = Record<"viewers" | "operators" | "approvers", Audience>;
@@ -21,12 +24,13 @@ type Member = { kind: "member" | "guest"; person: Person } | { kind: "denied"; d
 export class SlackPeople implements People {
   private readonly members: LRUCache<string, Member>;
   private readonly groups: LRUCache<string, Set<string>>;
+  private earlyReads: number[] = [];
 
   constructor(
     private readonly web: WebClient,
     private readonly workspace: Workspace,
     private readonly audiences: Audiences,
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly log: Log,
   ) {
     // `fetch` shares one call between everyone who asks at once, and keeps no failure.
@@ -48,8 +52,19 @@ export class SlackPeople implements People {
   }
 
   membersOf(groupId: string, fresh = false): Promise<Set<string>> {
-    const forceRefresh = fresh && this.groups.getRemainingTTL(groupId) < CACHE_TTL_MS - FRESH_GROUP_MS;
-    return this.groups.forceFetch(groupId, { forceRefresh });
+    const isOld = this.groups.has(groupId) && this.groups.getRemainingTTL(groupId) < CACHE_TTL_MS - FRESH_GROUP_MS;
+    return this.groups.forceFetch(groupId, { forceRefresh: fresh && isOld && this.takeEarlyRead() });
+  }
+
+  /** Reading ahead of the cache must leave enough for its refills, or a run of approvals would lock everyone out. */
+  private takeEarlyRead(): boolean {
+    const now = this.clock.now();
+    const { size } = new Set(Object.values(this.audiences).flatMap(({ groups }) => groups));
+    const refills = (size * MINUTE_MS) / CACHE_TTL_MS;
+    this.earlyReads = this.earlyReads.filter((at) => at > now - MINUTE_MS);
+    if (this.earlyReads.length + refills >= GROUP_READS_A_MINUTE) return false;
+    this.earlyReads.push(now);
+    return true;
   }
 
   private holdersOf(right: Right): Audience[] {

@@ -102,7 +102,7 @@ export function isUnreachable(error: unknown): boolean {
 
 const PATIENCE = { attempts: 4, longestWaitMs: 60_000 };
 
-/** Waits out a 429 or a blip, for a file or a preview that took long to make and is stored nowhere. */
+/** Waits out a 429 or a blip, for an answer or a file that is stored nowhere and would otherwise be lost. */
 export async function persistently<T>(call: () => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt += 1) {
     try {

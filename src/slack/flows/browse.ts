@@ -105,5 +105,5 @@ export async function showLists(interaction: Interaction): Promise<void> {
   if (!(await interaction.begin("read", "lists"))) return;
   const { catalog } = interaction.services;
   const failure = await catalog.load({ fresh: true }).then(() => null, failureOf);
-  await interaction.reply(listsView(catalog.known(), failure ? [catalogGap(failure)] : []));
+  await interaction.reply(listsView(catalog.known(), catalog.unsupported(), failure ? [catalogGap(failure)] : []));
 }

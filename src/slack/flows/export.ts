@@ -10,7 +10,7 @@ import type { Posted } from "../api/messenger.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import { say } from "../views/blocks.ts";
-import { filterText } from "../views/entries.ts";
+import { filterText, unsupportedText } from "../views/entries.ts";
 import { problemView } from "../views/refusals.ts";
 import { count } from "../views/words.ts";
 import type { PageSheet } from "./browse.ts";
@@ -25,12 +25,13 @@ interface Export {
   scope: string;
   columns: string[];
   pages: AsyncIterable<string[][]>;
+  caveat?: string;
 }
 
 export async function exportEntries(interaction: Interaction, filters: string): Promise<void> {
   const person = await interaction.begin("read", "export");
   if (!person) return;
-  const { browser } = interaction.services;
+  const { browser, catalog } = interaction.services;
   const filter = parseFilters(filters, person, interaction.now);
   if (!filter.ok) return interaction.reply(problemView(filter.problem));
   const selected = await browser.select(filter.value);
@@ -40,7 +41,14 @@ export async function exportEntries(interaction: Interaction, filters: string): 
     for await (const entries of browser.all(sources, filter.value)) yield entries.map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
-  const job = { subject: "entries", scope: filterText(filter.value), columns: ENTRY_COLUMNS, pages: pages() } as const;
+  const unsupported = catalog.unsupported();
+  const job: Export = {
+    subject: "entries",
+    scope: filterText(filter.value),
+    columns: ENTRY_COLUMNS,
+    pages: pages(),
+    caveat: unsupported.length > 0 ? unsupportedText(unsupported) : undefined,
+  };
   const failure = gaps[0]?.failure ?? (await send(interaction, person, job).then(() => null, failureOf));
   if (failure)
     await interaction.reply(
@@ -76,7 +84,7 @@ async function* historyPages({ audit }: Store, query: Query | null): AsyncGenera
 async function send(
   interaction: Interaction,
   person: Person,
-  { subject, scope, columns, pages }: Export,
+  { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
   const { messenger, store, log } = interaction.services;
   let rows = 0;
@@ -106,5 +114,5 @@ async function send(
   const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
   await store.record(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
   const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
-  await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}.` });
+  await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}. ${caveat}`.trim() });
 }

@@ -7,6 +7,7 @@ import { newId } from "../../ids.ts";
 import { DAY_MS, HOUR_MS } from "../../lists/expiry.ts";
 import { logUnexpected } from "../../log.ts";
 import type { Place } from "../../store/records.ts";
+import { persistently } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
@@ -89,12 +90,13 @@ export class Interaction {
         this.services.log.info({ err: error }, "the modal has been closed");
       }
     }
-    await this.services.messenger.privately(this.place, message);
+    await persistently(() => this.services.messenger.privately(this.place, message));
   }
 
   /** Answers in the place of the private message whose button was pressed. */
   replace(message: Message): Promise<void> {
-    return this.modalId === undefined ? this.services.messenger.replace(this.place, message) : this.reply(message);
+    if (this.modalId !== undefined) return this.reply(message);
+    return persistently(() => this.services.messenger.replace(this.place, message));
   }
 
   /** Opens a modal, or redraws the one that is open. Later replies go there too. */
@@ -120,8 +122,10 @@ export class Interaction {
     if (access.kind === "granted") return access.person;
     const denial = access.kind === "denied" ? access.denial : null;
     const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
-    await this.reply(refusedView(noAccessText(denial)));
-    await this.services.store.record(personEvent("refused", { at: this.now, actorId: this.place.userId, note }));
+    await Promise.all([
+      this.reply(refusedView(noAccessText(denial))),
+      this.services.store.record(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
+    ]);
     return undefined;
   }
 

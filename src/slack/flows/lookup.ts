@@ -2,7 +2,7 @@ import { type Entry, isLive, type Role } from "../../lists/entry.ts";
 import { verdictOf } from "../../lists/finding.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
 import { keyOf } from "../../lists/values.ts";
-import { isUnreachable } from "../api/web.ts";
+import { isUnreachable, persistently } from "../api/web.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Services } from "../services.ts";
 import { UNSHOWN_EVENTS } from "../views/history.ts";
@@ -86,7 +86,7 @@ export async function shareLookup(interaction: Interaction, id: string): Promise
     );
   }
   try {
-    await messenger.post(channel, sharedLookupView(lookup, Number(page), userId), thread);
+    await persistently(() => messenger.post(channel, sharedLookupView(lookup, Number(page), userId), thread));
   } catch (error) {
     if (!isUnreachable(error)) throw error;
     await interaction.reply(refusedView("The bot cannot post in this channel."));

@@ -62,7 +62,7 @@ export function filterText({ role, field, listName, createdBy, contains, since, 
 const LISTS_PER_BLOCK = 8;
 const MOST_LISTS = 120;
 
-export function listsView(lists: readonly List[], gaps: Gap[]): Message {
+export function listsView(lists: readonly List[], unsupported: string[], gaps: Gap[]): Message {
   const lines = lists.slice(0, MOST_LISTS).map((list) => {
     const role = list.role === null ? "no role: every change to it counts as weakening" : `role: ${list.role}`;
     return list.version === "v1"
@@ -75,6 +75,12 @@ export function listsView(lists: readonly List[], gaps: Gap[]): Message {
     `📋 *${count(lists.length, "list")}*`,
     ...blocks,
     lists.length > MOST_LISTS && context(markup(`Only the first ${MOST_LISTS} are shown.`)),
+    unsupported.length > 0 &&
+      context(plain(`${unsupportedText(unsupported)} ${unsupported.slice(0, LISTS_PER_BLOCK).join(", ")}`)),
     gapsBlock(gaps),
   );
+}
+
+export function unsupportedText({ length }: string[]): string {
+  return `The bot passes over ${count(length, "list")} with a payment field that it does not know.`;
 }
