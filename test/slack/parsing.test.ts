@@ -292,3 +292,11 @@ describe("filters", () => {
     ["by:", "Put something"],
   ])("%j is refused", (text, cause) => expect(parseFilters(text, person, now).problem).toContain(cause));
 });
+
+test.each([
+  ["", ["email:jane@example.com", "customer:jane@example.com", "customer:Jane@Example.com"]],
+  ["email", ["email:jane@example.com"]],
+])("two spellings of an email are one query, with the field word %j", (field, expected) => {
+  const { queries } = parseCommand(`lookup ${field} Jane@Example.com jane@example.com`).value;
+  expect(queries.map((query) => query.map(({ field, value }) => `${field}:${value}`))).toEqual([expected]);
+});

@@ -32,7 +32,11 @@ export function parseQueries(field: Field | null, text: string): Parsed<Query[]>
     const parsed = isPlain ? anyField(word) : parseValues(field, [word]);
     if (!parsed.ok) return parsed;
     const [first, ...others] = parsed.value;
-    if (first) queries.set(keyOf(others.at(-1) ?? first), field === null ? [first, ...others] : [first]);
+    if (first === undefined) continue;
+    // An email is one value in any letter case, though each spelling is a customer id of its own.
+    const key = keyOf(first.field === "email" ? first : (others.at(-1) ?? first));
+    const [, ...earlier] = queries.get(key) ?? [];
+    queries.set(key, field === null ? [first, ...distinct([...earlier, ...others])] : [first]);
   }
   return ok([...queries.values()]);
 }
