@@ -6,7 +6,9 @@ import { openStore } from "./databases.ts";
 import { found, startWorld } from "./world.ts";
 
 /** Every value in the tests is at an example domain or a documentation address, and so are these. */
-const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242\W?4242\W?4242|xox|xapp|api_sk|asec_/;
+const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xox|xapp|api_sk|asec_/;
+/** Random, so these can hold 4242 by chance. */
+const RANDOM_PARTS = /"(pid|port|metricsPort)":\d+|\b(chg|ref)_[\da-f]{16}\b/g;
 
 /** The real bot, in this process so that its clock can be moved, in a world of stand-ins. */
 export async function startRig({ replicas = 1, expectErrors = false, ...options } = {}) {
@@ -25,7 +27,7 @@ export async function startRig({ replicas = 1, expectErrors = false, ...options 
   const store = await openStore(world.env.DATABASE_URL);
   onTestFinished(async () => {
     await stop();
-    expect(logs.filter((line) => NEVER_IN_A_LOG.test(line))).toEqual([]);
+    expect(logs.filter((line) => NEVER_IN_A_LOG.test(line.replace(RANDOM_PARTS, "")))).toEqual([]);
     if (!expectErrors) expect(logs.filter((line) => line.includes('"level":"error"'))).toEqual([]);
   });
 
