@@ -3,7 +3,7 @@ import type { ImportFile, SkippedRow } from "../files/types.ts";
 import { route } from "../lists/catalog.ts";
 import { isLive, type List, sameList } from "../lists/entry.ts";
 import { endOf } from "../lists/expiry.ts";
-import { describeFailure, failureOf } from "../lists/failure.ts";
+import { describeFailure } from "../lists/failure.ts";
 import { hides } from "../lists/finding.ts";
 import { V1_BATCH_SIZE } from "../lists/gateway.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
@@ -52,7 +52,7 @@ export async function planImport(core: Core, file: ImportFile): Promise<Parsed<I
     invalid: file.skipped.length - repeated,
   };
   const skipped: Skipped[] = [...file.skipped];
-  const unreadable = await core.catalog.load({ fresh: true }).then(() => null, failureOf);
+  const unreadable = await core.catalog.tryLoad({ fresh: true });
   const needsV2 = !core.catalog.hasV1 || file.rows.some(({ destination }) => destination.name !== undefined);
   if (unreadable && needsV2) return problem(`Could not check the lists. ${describeFailure(unreadable)}`);
 

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { isMostlyUtf8, wideEncodingOf } from "../files/text/unicode.ts";
+import { codeOf } from "./error-code.ts";
 
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
 const COMMENT = /^(?:$|[#;]|```)/;
@@ -59,7 +60,7 @@ function bytesOf(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (cause) {
-    const code = cause instanceof Error && "code" in cause ? cause.code : undefined;
+    const code = codeOf(cause);
     if (code === "ENOENT") return Buffer.alloc(0);
     throw new Error(code === "EISDIR" ? `${path} is a folder, not a file.` : `${path} cannot be read (${code}).`, {
       cause,

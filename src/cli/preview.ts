@@ -9,6 +9,7 @@ import { figure } from "../files/wording.ts";
 import { endOf, NEVER } from "../lists/expiry.ts";
 import { FIELDS, fieldNamed } from "../lists/fields.ts";
 import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import { codeOf } from "./error-code.ts";
 
 /** Reads an import file offline and prints its entries. Returns the exit code. */
 export async function run(args: string[]): Promise<number> {
@@ -94,8 +95,4 @@ async function print(lines: Iterable<string>, output: Writable): Promise<void> {
 /** `| head` closes the pipe once it has seen enough, which is no failure. */
 function ignoreClosedPipe(error: unknown): void {
   if (codeOf(error) !== "EPIPE") throw error;
-}
-
-function codeOf(error: unknown): unknown {
-  return error instanceof Error && "code" in error ? error.code : undefined;
 }

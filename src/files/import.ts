@@ -2,7 +2,7 @@ import { ok, type Parsed, problem } from "../lists/parsed.ts";
 import { isValueColumn } from "./columns.ts";
 import { tablesIn } from "./formats.ts";
 import { describeLayout, findLayout, type Layout, ROWS_SAMPLED } from "./layout.ts";
-import { MAX_FILE_BYTES, megabytes } from "./limits.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "./limits.ts";
 import { Pacer } from "./pacer.ts";
 import { Refusal } from "./refusal.ts";
 import { withoutContradictions, withoutRepeats } from "./repeats.ts";
@@ -14,7 +14,7 @@ export type { ImportFile, ImportOptions } from "./types.ts";
 
 /** Reads a file of entries. A problem refuses the whole file; a bad row is only skipped. */
 export async function readImport(bytes: Uint8Array, options: ImportOptions): Promise<Parsed<ImportFile>> {
-  if (bytes.length > MAX_FILE_BYTES) return problem(`The file is over ${megabytes(MAX_FILE_BYTES)}. Split it.`);
+  if (bytes.length > MAX_FILE_BYTES) return problem(FILE_TOO_LARGE);
   try {
     return await readFirstUsable(await tablesIn(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)), options);
   } catch (error) {

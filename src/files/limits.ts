@@ -1,6 +1,7 @@
 const MEGABYTE = 1024 * 1024;
 
 export const MAX_FILE_BYTES = 10 * MEGABYTE;
+export const FILE_TOO_LARGE = `The file is over ${megabytes(MAX_FILE_BYTES)}. Split it.`;
 
 /** Rows of data: a title, the header, comments and empty rows do not count. */
 export const MAX_ROWS = 100_000;

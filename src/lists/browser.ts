@@ -60,7 +60,7 @@ export class Browser {
         const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
         try {
           const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
-          assertAdvances(source, [cursor], next);
+          assertAdvances(source, new Set([cursor]), next);
           const read = position.read + items.length;
           const fresh = items.filter((entry) => this.matches(entry, filter) && !shown.includes(entry.id));
           const taken = fresh.slice(0, PAGE_LENGTH - entries.length);
@@ -82,7 +82,7 @@ export class Browser {
 
   /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
   async select({ role, field, listName }: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
-    const failure = await this.catalog.load({ fresh: true }).then(() => null, failureOf);
+    const failure = await this.catalog.tryLoad({ fresh: true });
     const gaps = failure ? [catalogGap(failure)] : [];
     let lists = this.catalog.known().filter((list) => !failure || list.version === "v1");
     if (listName !== undefined) {

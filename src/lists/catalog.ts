@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import { type Clock, withDeadline } from "../clock.ts";
 import type { SolidgateV2 } from "../solidgate/index.ts";
 import { type Destination, type List, type Role, V1_LISTS } from "./entry.ts";
+import { type Failure, failureOf } from "./failure.ts";
 import { FIELD_NOUNS } from "./fields.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 import { quoted } from "./text.ts";
@@ -73,6 +74,11 @@ export class Catalog {
   async load({ fresh = false } = {}): Promise<List[]> {
     if (this.v2) await this.cache.fetch("lists", { forceRefresh: fresh });
     return this.known();
+  }
+
+  /** For a caller that can go on with the lists last seen. Gives why they could not be read, or null. */
+  tryLoad(options: { fresh?: boolean }): Promise<Failure | null> {
+    return this.load(options).then(() => null, failureOf);
   }
 
   /** Why a value cannot go there, as far as is known without asking the gateway. */

@@ -50,7 +50,7 @@ export class Finder {
 
   private async checkCatalog(findings: Finding[], { freshCatalog, needed }: FindOptions): Promise<void> {
     if (!this.catalog.hasV2) return;
-    const loading = this.catalog.load({ fresh: freshCatalog }).then(() => null, failureOf);
+    const loading = this.catalog.tryLoad({ fresh: freshCatalog });
     const failure = await within(needed ? OPTIONAL_READ_MS : READ_DEADLINE_MS, loading);
     if (failure === null) return;
     for (const finding of findings) finding.gaps.push(catalogGap(failure ?? { kind: "unavailable" }));

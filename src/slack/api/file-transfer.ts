@@ -1,6 +1,6 @@
 import type { WebClient } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
-import { MAX_FILE_BYTES, megabytes } from "../../files/limits.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
 import { ok, type Parsed, problem } from "../../lists/parsed.ts";
 
 import { refusalOf } from "./web.ts";
@@ -17,8 +17,6 @@ export interface SlackFile {
   url_private?: string | null;
   url_private_download?: string | null;
 }
-
-export const FILE_TOO_LARGE = `The file is over ${megabytes(MAX_FILE_BYTES)}. Split it.`;
 
 const SIGN_IN_PAGE =
   "Slack sent its sign-in page instead of the file, so the app lacks the files:read scope. " +

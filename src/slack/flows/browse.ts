@@ -1,6 +1,5 @@
 import { type Filter, type Position, START } from "../../lists/browser.ts";
 import type { Entry } from "../../lists/entry.ts";
-import { failureOf } from "../../lists/failure.ts";
 import { catalogGap } from "../../lists/finding.ts";
 import { keyOf } from "../../lists/values.ts";
 import { parseFilters } from "../parsing/filters.ts";
@@ -104,6 +103,6 @@ export async function showPending(interaction: Interaction, page: number): Promi
 export async function showLists(interaction: Interaction): Promise<void> {
   if (!(await interaction.begin("read", "lists"))) return;
   const { catalog } = interaction.services;
-  const failure = await catalog.load({ fresh: true }).then(() => null, failureOf);
+  const failure = await catalog.tryLoad({ fresh: true });
   await interaction.reply(listsView(catalog.known(), catalog.unsupported(), failure ? [catalogGap(failure)] : []));
 }

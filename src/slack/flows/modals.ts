@@ -2,7 +2,7 @@ import type { ModalView } from "@slack/types";
 import type { Person, Right } from "../../changes/access.ts";
 import { within } from "../../clock.ts";
 import type { List } from "../../lists/entry.ts";
-import { describeFailure, failureOf } from "../../lists/failure.ts";
+import { describeFailure } from "../../lists/failure.ts";
 import { isSlackFailure, refusalOf } from "../api/web.ts";
 import type { Draft } from "../parsing/command.ts";
 import { context, plain } from "../views/blocks.ts";
@@ -61,7 +61,7 @@ async function openWithLists(
   const first = viewOf(isKnown ? catalog.known() : []);
   if (!(await openModal(interaction, "change", attempt, first))) return;
 
-  const failure = await catalog.load({ fresh: true }).then(() => null, failureOf);
+  const failure = await catalog.tryLoad({ fresh: true });
   const view = viewOf(catalog.known());
   const warning = failure && context(plain(`⚠️ Named lists may be missing. ${describeFailure(failure)}`));
   if (warning) view.blocks.push(warning);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MAX_FILE_BYTES } from "../../files/limits.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../lists/card-numbers.ts";
 import type { Destination } from "../../lists/entry.ts";
 import { NEVER, resolveExpiry, type TypedExpiry } from "../../lists/expiry.ts";
@@ -7,7 +7,6 @@ import { type Field, fieldNamed } from "../../lists/fields.ts";
 import { ok, type Parsed, problem } from "../../lists/parsed.ts";
 import { parseDescription, tidy } from "../../lists/text.ts";
 import type { Value } from "../../lists/values.ts";
-import { FILE_TOO_LARGE } from "../api/file-transfer.ts";
 import { INPUTS } from "../views/ids.ts";
 import { ANY_LIST, EXPIRY_BY_DATE, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
 import { takeExpiry } from "./expiry-text.ts";
