@@ -1,6 +1,6 @@
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
-import { lengthMs, parseDuration } from "./lists/expiry.ts";
+import { lengthMs, parseDuration } from "./domain/expiry.ts";
 
 export class SettingsError extends Error {
   constructor(readonly problems: string[]) {

@@ -1,13 +1,13 @@
 import type { Clock } from "../clock.ts";
+import type { People } from "../domain/actor.ts";
+import type { Policy } from "../domain/policy.ts";
 import type { Catalog } from "../lists/catalog.ts";
 import type { Gateway } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
+import type { Reader } from "../reads/reader.ts";
 import type { Status } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
-import type { People } from "./access.ts";
-import type { Intake } from "./intake.ts";
-import type { Policy } from "./policy.ts";
-import type { Reader } from "./reader.ts";
+import type { Intake } from "./submit/intake.ts";
 
 /** Everything that changes depend on. None of it knows about chat. */
 export interface Core {

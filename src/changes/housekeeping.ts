@@ -1,7 +1,7 @@
-import { DAY_MS } from "../lists/expiry.ts";
+import { DAY_MS } from "../domain/expiry.ts";
 import type { Core } from "./core.ts";
-import { discardDraft } from "./drafts.ts";
-import { queueReminders } from "./expiring.ts";
+import { queueReminders } from "./expiry-reminders.ts";
+import { discardDraft } from "./submit/drafts.ts";
 
 const EVERY_MS = 2_000;
 /** A preview this old no longer says what the lists hold. */

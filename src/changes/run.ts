@@ -1,13 +1,13 @@
 import { backoffMs } from "../clock.ts";
-import type { Failure } from "../lists/failure.ts";
+import { PATIENCE_MS } from "../domain/change.ts";
+import type { Failure } from "../domain/failure.ts";
+import { type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { ChangePatch } from "../store/changes.ts";
 import type { Change, Trouble } from "../store/records.ts";
 import type { Tables } from "../store/store.ts";
-import { PATIENCE_MS } from "./change.ts";
 import type { Core } from "./core.ts";
-import { type Lease, LeaseLostError } from "./job-runner.ts";
 
 /** A waiting change is woken when the one ahead of it finishes. It also looks for itself, in case that is missed. */
 export const TURN_CHECK_MS = 1_000;

@@ -1,10 +1,10 @@
+import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import { logUnexpected } from "../log.ts";
 import type { Change } from "../store/records.ts";
-import { Applier, postponeApplying } from "./apply.ts";
-import { authorise, postponeAuthorising } from "./authorise.ts";
+import { Applier, postponeApplying } from "./apply/applier.ts";
+import { authorise, postponeAuthorising } from "./approve/authorise.ts";
+import { remindOrLapse } from "./approve/requests.ts";
 import type { Core } from "./core.ts";
-import { JobRunner, type Lease, LeaseLostError } from "./job-runner.ts";
-import { remindOrLapse } from "./requests.ts";
 import { Run } from "./run.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */

@@ -3,12 +3,12 @@ import { Readable, type Writable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { parseArgs } from "node:util";
+import { endOf, NEVER } from "../domain/expiry.ts";
+import { FIELDS, fieldNamed } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { type ImportFile, type ImportOptions, readImport } from "../files/import.ts";
 import { MAX_FILE_BYTES } from "../files/limits.ts";
 import { figure } from "../files/wording.ts";
-import { endOf, NEVER } from "../lists/expiry.ts";
-import { FIELDS, fieldNamed } from "../lists/fields.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
 import { codeOf } from "./error-code.ts";
 
 /** Reads an import file offline and prints its entries. Returns the exit code. */

@@ -1,8 +1,8 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK } from "../lists/card-numbers.ts";
-import type { Field } from "../lists/fields.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import { oneLine, parseDescription, tidy } from "../lists/text.ts";
-import { detectField, inOwnSpelling, MAX_VALUE_LENGTH, parseValue, type Value } from "../lists/values.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK } from "../domain/card-numbers.ts";
+import type { Field } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import { oneLine, parseDescription, tidy } from "../domain/text.ts";
+import { detectField, inOwnSpelling, MAX_VALUE_LENGTH, parseValue, type Value } from "../domain/value.ts";
 import { unguarded } from "./cell-guard.ts";
 import { cited, MAX_CELL_LENGTH } from "./wording.ts";
 

@@ -1,6 +1,6 @@
-import { FIELD_NOUNS, type Field } from "../lists/fields.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import { detectField } from "../lists/values.ts";
+import { FIELD_NOUNS, type Field } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import { detectField } from "../domain/value.ts";
 import { readDate } from "./dates.ts";
 import { isAddress } from "./header.ts";
 import { fieldIn, holdsValues, isField, lettersOf, type Meaning, meaningOf, type Purpose, roleIn } from "./headings.ts";

@@ -1,5 +1,5 @@
 import { isExists } from "date-fns/isExists";
-import { DAY_MS, MINUTE_MS } from "../lists/expiry.ts";
+import { DAY_MS, MINUTE_MS } from "../domain/expiry.ts";
 
 export type DateOrder = "day first" | "month first";
 

@@ -1,5 +1,5 @@
-import type { Destination, Role } from "../lists/entry.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import type { Destination, Role } from "../domain/entry.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { readText } from "./cells.ts";
 import { roleIn } from "./headings.ts";
 import { memoized } from "./memoized.ts";

@@ -1,5 +1,5 @@
-import { DAY_MS, type Expiry, instantOf, NEVER, parseDuration, resolveExpiry } from "../lists/expiry.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import { DAY_MS, type Expiry, instantOf, NEVER, parseDuration, resolveExpiry } from "../domain/expiry.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { type DateOrder, readDate, type WrittenDate } from "./dates.ts";
 import { lettersOf } from "./headings.ts";
 import { memoized } from "./memoized.ts";

@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
-import { maskCardNumbers } from "../lists/card-numbers.ts";
-import type { Entry } from "../lists/entry.ts";
+import { maskCardNumbers } from "../domain/card-numbers.ts";
+import type { Entry } from "../domain/entry.ts";
 import { guarded } from "./cell-guard.ts";
 import { Pacer } from "./pacer.ts";
 

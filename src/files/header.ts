@@ -1,5 +1,5 @@
-import type { Field } from "../lists/fields.ts";
-import { detectField } from "../lists/values.ts";
+import type { Field } from "../domain/fields.ts";
+import { detectField } from "../domain/value.ts";
 import { fieldIn, holdsValues, type Meaning, meaningOf, roleIn } from "./headings.ts";
 import type { Pacer } from "./pacer.ts";
 import type { Row } from "./table.ts";

@@ -1,5 +1,5 @@
-import type { Role } from "../lists/entry.ts";
-import { FIELDS, type Field } from "../lists/fields.ts";
+import type { Role } from "../domain/entry.ts";
+import { FIELDS, type Field } from "../domain/fields.ts";
 
 /** What a column is for. `value` holds values of any field. */
 export type Purpose = Field | "value" | "field" | "list" | "listName" | "expiry" | "description" | "deleted";

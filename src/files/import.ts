@@ -1,4 +1,4 @@
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { isValueColumn } from "./columns.ts";
 import { tablesIn } from "./formats.ts";
 import { describeLayout, findLayout, type Layout, ROWS_SAMPLED } from "./layout.ts";

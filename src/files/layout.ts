@@ -1,5 +1,5 @@
-import { FIELD_NOUNS } from "../lists/fields.ts";
-import { ok, type Parsed } from "../lists/parsed.ts";
+import { FIELD_NOUNS } from "../domain/fields.ts";
+import { ok, type Parsed } from "../domain/parsed.ts";
 import { isBlank } from "./cells.ts";
 import { assignPurposes, type Column } from "./columns.ts";
 import { ENTRY_COLUMNS } from "./export.ts";

@@ -1,6 +1,6 @@
-import type { Destination, Role } from "../lists/entry.ts";
-import { endOf } from "../lists/expiry.ts";
-import { keyOf } from "../lists/values.ts";
+import type { Destination, Role } from "../domain/entry.ts";
+import { endOf } from "../domain/expiry.ts";
+import { keyOf } from "../domain/value.ts";
 import { Pacer } from "./pacer.ts";
 import type { ImportFile, ImportRow, SkippedRow } from "./types.ts";
 

@@ -1,7 +1,7 @@
-import type { Destination } from "../lists/entry.ts";
-import type { Field } from "../lists/fields.ts";
-import { ok, type Parsed, problem } from "../lists/parsed.ts";
-import type { Value } from "../lists/values.ts";
+import type { Destination } from "../domain/entry.ts";
+import type { Field } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import type { Value } from "../domain/value.ts";
 import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts";
 import { type Column, isValueColumn } from "./columns.ts";
 import { type DestinationReader, destinationReader } from "./destinations.ts";

@@ -1,7 +1,7 @@
-import type { Destination } from "../lists/entry.ts";
-import type { Expiry } from "../lists/expiry.ts";
-import type { Field } from "../lists/fields.ts";
-import type { Value } from "../lists/values.ts";
+import type { Destination } from "../domain/entry.ts";
+import type { Expiry } from "../domain/expiry.ts";
+import type { Field } from "../domain/fields.ts";
+import type { Value } from "../domain/value.ts";
 
 export interface ImportOptions {
   /** For rows that name no list. */

@@ -1,5 +1,5 @@
-import { maskCardNumbers } from "../lists/card-numbers.ts";
-import { oneLine, quoted } from "../lists/text.ts";
+import { maskCardNumbers } from "../domain/card-numbers.ts";
+import { oneLine, quoted } from "../domain/text.ts";
 
 /** Longer than any value or description. The checks are made for typed text, so nothing longer reaches them. */
 export const MAX_CELL_LENGTH = 1000;

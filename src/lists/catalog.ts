@@ -1,12 +1,12 @@
 import { LRUCache } from "lru-cache";
 import { type Clock, withDeadline } from "../clock.ts";
+import { type Destination, type List, type Role, V1_LISTS } from "../domain/entry.ts";
+import { type Failure, failureOf } from "../domain/failure.ts";
+import { FIELD_NOUNS } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import { quoted } from "../domain/text.ts";
+import { isIpv6, type Value } from "../domain/value.ts";
 import type { SolidgateV2 } from "../solidgate/index.ts";
-import { type Destination, type List, type Role, V1_LISTS } from "./entry.ts";
-import { type Failure, failureOf } from "./failure.ts";
-import { FIELD_NOUNS } from "./fields.ts";
-import { ok, type Parsed, problem } from "./parsed.ts";
-import { quoted } from "./text.ts";
-import { isIpv6, type Value } from "./values.ts";
 
 /** Just under the 8 seconds within which a person is promised an answer. */
 export const READ_DEADLINE_MS = 7_500;

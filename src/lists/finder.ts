@@ -1,11 +1,11 @@
 import { withDeadline, within } from "../clock.ts";
+import { type Entry, type List, refOf, sameList } from "../domain/entry.ts";
+import { type Failure, failureOf } from "../domain/failure.ts";
+import { catalogGap, type Finding, gapIn } from "../domain/finding.ts";
+import { keyOf, type Value } from "../domain/value.ts";
 import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
-import { type Entry, type List, refOf, sameList } from "./entry.ts";
-import { type Failure, failureOf } from "./failure.ts";
-import { catalogGap, type Finding, gapIn } from "./finding.ts";
 import type { CallOptions, Gateway, Source } from "./gateway.ts";
 import { pagesOf } from "./pages.ts";
-import { keyOf, type Value } from "./values.ts";
 
 export interface FindOptions {
   call: CallOptions;

@@ -1,7 +1,7 @@
+import { maskCardNumbers } from "../domain/card-numbers.ts";
+import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
+import type { Field } from "../domain/fields.ts";
 import type { CallOptions, Page, SolidgateV1, SolidgateV2, V1Item, V2Item } from "../solidgate/index.ts";
-import { maskCardNumbers } from "./card-numbers.ts";
-import { type Entry, type List, type NewEntry, V1_LISTS } from "./entry.ts";
-import type { Field } from "./fields.ts";
 
 export type { CallOptions };
 

@@ -1,12 +1,12 @@
 import { withDeadline } from "../clock.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, maskCardNumbers } from "../domain/card-numbers.ts";
+import { describeFailure, failureOf } from "../domain/failure.ts";
+import type { Field } from "../domain/fields.ts";
+import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import { quoted } from "../domain/text.ts";
+import { distinct, inOwnSpelling, parseValue, type Value } from "../domain/value.ts";
 import type { Order, SolidgateV1 } from "../solidgate/index.ts";
-import { CARD_NUMBER_PROBLEM, hasCardNumber, maskCardNumbers } from "./card-numbers.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
-import { describeFailure, failureOf } from "./failure.ts";
-import type { Field } from "./fields.ts";
-import { ok, type Parsed, problem } from "./parsed.ts";
-import { quoted } from "./text.ts";
-import { distinct, inOwnSpelling, parseValue, type Value } from "./values.ts";
 
 /** Something that looked like a value but that no list can take. */
 export interface Unusable {

@@ -1,5 +1,5 @@
+import type { Entry } from "../domain/entry.ts";
 import { UnavailableError } from "../solidgate/index.ts";
-import type { Entry } from "./entry.ts";
 import type { CallOptions, Source, SourceFilter } from "./gateway.ts";
 
 /** Reads a source to its end, a page at a time. */

@@ -1,7 +1,7 @@
 import { withDeadline } from "../clock.ts";
+import { type List, V1_LISTS } from "../domain/entry.ts";
+import { type Failure, failureOf } from "../domain/failure.ts";
 import { type Catalog, READ_DEADLINE_MS } from "./catalog.ts";
-import { type List, V1_LISTS } from "./entry.ts";
-import { type Failure, failureOf } from "./failure.ts";
 import type { Gateway } from "./gateway.ts";
 
 export interface Probe {

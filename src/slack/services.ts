@@ -1,8 +1,8 @@
 import type { WebClient } from "@slack/web-api";
 import type { Core } from "../changes/core.ts";
 import type { Settings } from "../config.ts";
-import type { Browser } from "../lists/browser.ts";
 import type { Orders } from "../lists/orders.ts";
+import type { Browser } from "../reads/browser.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";

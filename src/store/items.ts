@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
-import { keyOf } from "../lists/values.ts";
+import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Item, Outcome } from "./records.ts";
 import type { Session } from "./schema.ts";

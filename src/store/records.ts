@@ -1,9 +1,9 @@
 // The shapes of what is stored. Rows outlive releases: add optional members freely, and migrate anything else.
-import type { Destination, Entry, List, NewEntry, Role } from "../lists/entry.ts";
-import type { Expiry, TypedExpiry } from "../lists/expiry.ts";
-import type { Failure } from "../lists/failure.ts";
-import type { Finding } from "../lists/finding.ts";
-import type { Value } from "../lists/values.ts";
+import type { Destination, Entry, List, NewEntry, Role } from "../domain/entry.ts";
+import type { Expiry, TypedExpiry } from "../domain/expiry.ts";
+import type { Failure } from "../domain/failure.ts";
+import type { Finding } from "../domain/finding.ts";
+import type { Value } from "../domain/value.ts";
 
 /** A draft is a long change whose items are still being stored, or an import that awaits its Import click. */
 export type Status =

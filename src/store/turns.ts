@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import { keyOf } from "../lists/values.ts";
+import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Item } from "./records.ts";
 import type { Session } from "./schema.ts";

@@ -1,12 +1,12 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { hasCardNumber } from "../../src/domain/card-numbers.ts";
+import { type Entry, type List, V1_LISTS } from "../../src/domain/entry.ts";
+import { expiryAt } from "../../src/domain/expiry.ts";
+import { oneLine, tidy } from "../../src/domain/text.ts";
+import { keyOf, parseValue, type Value } from "../../src/domain/value.ts";
 import { ENTRY_COLUMNS, entryCells, toCsv } from "../../src/files/export.ts";
-import { hasCardNumber } from "../../src/lists/card-numbers.ts";
-import { type Entry, type List, V1_LISTS } from "../../src/lists/entry.ts";
-import { expiryAt } from "../../src/lists/expiry.ts";
-import { oneLine, tidy } from "../../src/lists/text.ts";
-import { keyOf, parseValue, type Value } from "../../src/lists/values.ts";
 import { CARD_NUMBER, NOW, read, skipsOf } from "./support.ts";
 
 const ENTRY: Entry = {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { endOf } from "../../src/lists/expiry.ts";
+import { endOf } from "../../src/domain/expiry.ts";
 import { MAX_COMMAND_LENGTH, parseCommand } from "../../src/slack/parsing/command.ts";
 import { parseFilters } from "../../src/slack/parsing/filters.ts";
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { describe, expect, test, vi } from "vitest";
-import { Intake } from "../../src/changes/intake.ts";
+import { Intake } from "../../src/changes/submit/intake.ts";
 import { createLog } from "../../src/log.ts";
 import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/store/migrate.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";

@@ -1,7 +1,7 @@
 import type { Remotes } from "../../app.ts";
 import { KEY_SETTINGS, type Settings } from "../../config.ts";
+import { describeFailure } from "../../domain/failure.ts";
 import { answersTo } from "../../lists/catalog.ts";
-import { describeFailure } from "../../lists/failure.ts";
 import { type Probe, probeGateway } from "../../lists/probe.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
 

@@ -1,4 +1,4 @@
-import { detectField } from "../../lists/values.ts";
+import { detectField } from "../../domain/value.ts";
 import { Pacer } from "../pacer.ts";
 import type { Row, Table } from "../table.ts";
 import { figure, MAX_CELL_LENGTH } from "../wording.ts";

@@ -1,6 +1,6 @@
-import { noticesOf } from "../../changes/requests.ts";
+import { noticesOf } from "../../changes/approve/requests.ts";
+import { DAY_MS } from "../../domain/expiry.ts";
 import { digestOf } from "../../ids.ts";
-import { DAY_MS } from "../../lists/expiry.ts";
 import type { Card, Change } from "../../store/records.ts";
 import type { Tables } from "../../store/store.ts";
 import { isUnreachable } from "../api/web.ts";

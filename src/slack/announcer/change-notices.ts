@@ -1,6 +1,6 @@
-import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../changes/change.ts";
-import { ITEM_COLUMNS, itemCells } from "../../changes/reports.ts";
+import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import { toCsv } from "../../files/export.ts";
+import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
 import type { Card, Change, ChangeNotice } from "../../store/records.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import { summarise } from "../flows/summaries.ts";

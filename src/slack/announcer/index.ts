@@ -1,7 +1,7 @@
-import { stillExpiring } from "../../changes/expiring.ts";
-import { JobRunner, type Lease, LeaseLostError } from "../../changes/job-runner.ts";
+import { stillExpiring } from "../../changes/expiry-reminders.ts";
 import { backoffMs } from "../../clock.ts";
-import { MINUTE_MS } from "../../lists/expiry.ts";
+import { MINUTE_MS } from "../../domain/expiry.ts";
+import { JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
 import type { Notice } from "../../store/records.ts";
 import type { NoticeRow } from "../../store/schema.ts";
 import { retryAfterMs } from "../api/web.ts";

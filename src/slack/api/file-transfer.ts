@@ -1,7 +1,7 @@
 import type { WebClient } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
-import { ok, type Parsed, problem } from "../../lists/parsed.ts";
 
 import { refusalOf } from "./web.ts";
 

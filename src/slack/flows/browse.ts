@@ -1,7 +1,7 @@
-import { type Filter, type Position, START } from "../../lists/browser.ts";
-import type { Entry } from "../../lists/entry.ts";
-import { catalogGap } from "../../lists/finding.ts";
-import { keyOf } from "../../lists/values.ts";
+import type { Entry } from "../../domain/entry.ts";
+import { catalogGap } from "../../domain/finding.ts";
+import { keyOf } from "../../domain/value.ts";
+import { type Filter, type Position, START } from "../../reads/browser.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Message } from "../views/blocks.ts";

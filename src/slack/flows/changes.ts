@@ -1,8 +1,9 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
-import { type Decision, decide } from "../../changes/decisions.ts";
-import { extensionOf, removalOf } from "../../changes/derived.ts";
-import { readInTime } from "../../changes/in-time.ts";
-import { type Entry, refOf } from "../../lists/entry.ts";
+
+import { readInTime } from "../../changes/ack-deadline.ts";
+import { type Decision, decide } from "../../changes/approve/decisions.ts";
+import { extensionOf, removalOf } from "../../changes/submit/follow-up-items.ts";
+import { type Entry, refOf } from "../../domain/entry.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
 import { OUTDATED, objectionView, refusedView } from "../views/refusals.ts";

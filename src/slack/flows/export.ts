@@ -1,9 +1,9 @@
-import type { Person } from "../../changes/access.ts";
-import { personEvent } from "../../changes/events.ts";
-import { EVENT_COLUMNS, eventRows } from "../../changes/reports.ts";
+import type { Person } from "../../domain/actor.ts";
+import { personEvent } from "../../domain/audit.ts";
+import { describeFailure, failureOf } from "../../domain/failure.ts";
+import { keyOf } from "../../domain/value.ts";
 import { ENTRY_COLUMNS, entryCells, toCsv } from "../../files/export.ts";
-import { describeFailure, failureOf } from "../../lists/failure.ts";
-import { keyOf } from "../../lists/values.ts";
+import { EVENT_COLUMNS, eventRows } from "../../files/reports.ts";
 import { CHUNK } from "../../store/items.ts";
 import type { Store } from "../../store/store.ts";
 import type { Posted } from "../api/messenger.ts";

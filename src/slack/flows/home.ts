@@ -1,5 +1,5 @@
 import type { HomeView } from "@slack/types";
-import { expiringSoon } from "../../changes/expiring.ts";
+import { expiringSoon } from "../../changes/expiry-reminders.ts";
 import { closedHomeView, HOME_LIMITS, homeView } from "../views/home.ts";
 import { noAccessText } from "../views/refusals.ts";
 import type { Interaction } from "./interaction.ts";

@@ -1,10 +1,10 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { ModalView } from "@slack/types";
-import type { Access, Person, Right } from "../../changes/access.ts";
-import { personEvent } from "../../changes/events.ts";
-import { NotRecordedError, readInTime } from "../../changes/in-time.ts";
+import { NotRecordedError, readInTime } from "../../changes/ack-deadline.ts";
+import type { Access, Person, Right } from "../../domain/actor.ts";
+import { personEvent } from "../../domain/audit.ts";
+import { DAY_MS, HOUR_MS } from "../../domain/expiry.ts";
 import { newId } from "../../ids.ts";
-import { DAY_MS, HOUR_MS } from "../../lists/expiry.ts";
 import { logUnexpected } from "../../log.ts";
 import type { Place } from "../../store/records.ts";
 import { persistently } from "../api/web.ts";

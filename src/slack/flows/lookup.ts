@@ -1,7 +1,7 @@
-import { type Entry, isLive, type Role } from "../../lists/entry.ts";
-import { verdictOf } from "../../lists/finding.ts";
+import { type Entry, isLive, type Role } from "../../domain/entry.ts";
+import { verdictOf } from "../../domain/finding.ts";
+import { keyOf } from "../../domain/value.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
-import { keyOf } from "../../lists/values.ts";
 import { isUnreachable, persistently } from "../api/web.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Services } from "../services.ts";

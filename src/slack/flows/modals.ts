@@ -1,8 +1,8 @@
 import type { ModalView } from "@slack/types";
-import type { Person, Right } from "../../changes/access.ts";
 import { within } from "../../clock.ts";
-import type { List } from "../../lists/entry.ts";
-import { describeFailure } from "../../lists/failure.ts";
+import type { Person, Right } from "../../domain/actor.ts";
+import type { List } from "../../domain/entry.ts";
+import { describeFailure } from "../../domain/failure.ts";
 import { isSlackFailure, refusalOf } from "../api/web.ts";
 import type { Draft } from "../parsing/command.ts";
 import { context, plain } from "../views/blocks.ts";

@@ -1,11 +1,10 @@
 // From a message, an order or a long lookup to a modal of checkboxes.
-import { MAX_VALUES } from "../../changes/change.ts";
-
-import { extractValues } from "../../lists/extract.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
+import { distinct, keyOf, type Value } from "../../domain/value.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
-import { distinct, keyOf, type Value } from "../../lists/values.ts";
+import { extractValues } from "../parsing/alerts/extract.ts";
+import { textOfMessage } from "../parsing/alerts/message-text.ts";
 import type { ModalCommand } from "../parsing/command.ts";
-import { textOfMessage } from "../parsing/message-text.ts";
 import { markup, present, section } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
 import { type Answer, blockable, type Lookup } from "../views/lookup.ts";

@@ -1,5 +1,5 @@
-import { problem } from "../../lists/parsed.ts";
-import { parseDescription } from "../../lists/text.ts";
+import { problem } from "../../domain/parsed.ts";
+import { parseDescription } from "../../domain/text.ts";
 import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
 import { INPUTS, type ModalId } from "../views/ids.ts";

@@ -1,4 +1,4 @@
-import { isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../../changes/change.ts";
+import { isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../../domain/change.ts";
 import type { Change } from "../../store/records.ts";
 import type { Services } from "../services.ts";
 import type { ChangeSummary } from "../views/headline.ts";

@@ -1,9 +1,9 @@
 // Reads `[field] value… [expiry] [list:NAME] [reason]`. Wherever that could mean two things, it says so rather than pick.
-import type { TypedExpiry } from "../../lists/expiry.ts";
-import type { Field } from "../../lists/fields.ts";
-import { ok, type Parsed, problem } from "../../lists/parsed.ts";
-import { quoted } from "../../lists/text.ts";
-import { detectField } from "../../lists/values.ts";
+import type { TypedExpiry } from "../../domain/expiry.ts";
+import type { Field } from "../../domain/fields.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { quoted } from "../../domain/text.ts";
+import { detectField } from "../../domain/value.ts";
 import { doubtAboutExpiry, doubtAboutValues } from "./doubts.ts";
 import { startsWithExpiry, takeExpiry } from "./expiry-text.ts";
 import { Scanner, type Word } from "./scanner.ts";

@@ -1,10 +1,10 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../lists/card-numbers.ts";
-import type { Role } from "../../lists/entry.ts";
-import { NEVER, type TypedExpiry } from "../../lists/expiry.ts";
-import type { Field } from "../../lists/fields.ts";
-import { ok, type Parsed, problem } from "../../lists/parsed.ts";
-import { parseDescription, quoted } from "../../lists/text.ts";
-import type { Value } from "../../lists/values.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
+import type { Role } from "../../domain/entry.ts";
+import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
+import type { Field } from "../../domain/fields.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { parseDescription, quoted } from "../../domain/text.ts";
+import type { Value } from "../../domain/value.ts";
 import type { Ask } from "../../store/records.ts";
 import { readChangeText } from "./change-text.ts";
 import { takeExpiry } from "./expiry-text.ts";

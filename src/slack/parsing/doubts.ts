@@ -1,7 +1,7 @@
 // The reason is whatever is left of a command. A value or an expiry that ended up there would silently not count, and
 // the start of a reason read as an expiry would silently cut a block short. These spot either, so that the person is asked.
-import { quoted } from "../../lists/text.ts";
-import { detectField, UUID } from "../../lists/values.ts";
+import { quoted } from "../../domain/text.ts";
+import { detectField, UUID } from "../../domain/value.ts";
 import { startsWithExpiry } from "./expiry-text.ts";
 import { Scanner } from "./scanner.ts";
 

@@ -1,5 +1,5 @@
-import { NEVER, parseDate, parseDuration, type TypedExpiry } from "../../lists/expiry.ts";
-import { ok, type Parsed } from "../../lists/parsed.ts";
+import { NEVER, parseDate, parseDuration, type TypedExpiry } from "../../domain/expiry.ts";
+import { ok, type Parsed } from "../../domain/parsed.ts";
 import { Scanner } from "./scanner.ts";
 
 const END = "[.!]?(?=$|[\\s,;)]|:\\s)";

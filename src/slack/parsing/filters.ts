@@ -1,13 +1,13 @@
 import { TZDate } from "@date-fns/tz";
 import { startOfDay } from "date-fns/startOfDay";
 import { subDays } from "date-fns/subDays";
-import type { Person } from "../../changes/access.ts";
-import type { Filter } from "../../lists/browser.ts";
-import { instantOf, lengthMs, parseDate, parseDuration } from "../../lists/expiry.ts";
-import { fieldNamed } from "../../lists/fields.ts";
-import { ok, type Parsed, problem } from "../../lists/parsed.ts";
-import { quoted } from "../../lists/text.ts";
-import { MAX_VALUE_LENGTH, parseValue } from "../../lists/values.ts";
+import type { Person } from "../../domain/actor.ts";
+import { instantOf, lengthMs, parseDate, parseDuration } from "../../domain/expiry.ts";
+import { fieldNamed } from "../../domain/fields.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { quoted } from "../../domain/text.ts";
+import { MAX_VALUE_LENGTH, parseValue } from "../../domain/value.ts";
+import type { Filter } from "../../reads/browser.ts";
 import { Scanner } from "./scanner.ts";
 
 const FILTER_USAGE =

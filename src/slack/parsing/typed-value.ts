@@ -1,7 +1,7 @@
-import { FIELD_NOUNS, type Field } from "../../lists/fields.ts";
-import { type Parsed, problem } from "../../lists/parsed.ts";
-import { quoted } from "../../lists/text.ts";
-import { detectField, parseValue, type Value } from "../../lists/values.ts";
+import { FIELD_NOUNS, type Field } from "../../domain/fields.ts";
+import { type Parsed, problem } from "../../domain/parsed.ts";
+import { quoted } from "../../domain/text.ts";
+import { detectField, parseValue, type Value } from "../../domain/value.ts";
 import type { Word } from "./scanner.ts";
 
 /** What the gateway would accept, but is far likelier to be a slip in pasting than the real value. */

@@ -1,8 +1,8 @@
-import { MAX_VALUES } from "../../changes/change.ts";
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../lists/card-numbers.ts";
-import type { Field } from "../../lists/fields.ts";
-import { ok, type Parsed, problem } from "../../lists/parsed.ts";
-import { detectField, distinct, keyOf, possibleValues, type Value } from "../../lists/values.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
+import type { Field } from "../../domain/fields.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { detectField, distinct, keyOf, possibleValues, type Value } from "../../domain/value.ts";
 import { Scanner, type Word } from "./scanner.ts";
 import { parseTypedValue, withoutFullStop } from "./typed-value.ts";
 

@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
-import { createdCount, isFinished, isLong, PATIENCE_MS } from "../../changes/change.ts";
-import { displacedBy, isPlanned } from "../../changes/progress.ts";
+import { displacedBy, isPlanned } from "../../changes/apply/answers.ts";
 import type { Audience } from "../../config.ts";
-import { describeFailure } from "../../lists/failure.ts";
+import { createdCount, isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
+import { describeFailure } from "../../domain/failure.ts";
 import type { Change, Item } from "../../store/records.ts";
 import {
   actions,

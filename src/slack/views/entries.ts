@@ -1,7 +1,7 @@
-import type { EntryPage, Filter } from "../../lists/browser.ts";
-import { isLive, type List } from "../../lists/entry.ts";
-import { FIELD_NOUNS } from "../../lists/fields.ts";
-import type { Gap } from "../../lists/finding.ts";
+import { isLive, type List } from "../../domain/entry.ts";
+import { FIELD_NOUNS } from "../../domain/fields.ts";
+import type { Gap } from "../../domain/finding.ts";
+import type { EntryPage, Filter } from "../../reads/browser.ts";
 import { actions, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";

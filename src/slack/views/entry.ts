@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
-import { type Entry, isLive } from "../../lists/entry.ts";
-import { expiryAt } from "../../lists/expiry.ts";
-import { describeFailure } from "../../lists/failure.ts";
-import type { Gap } from "../../lists/finding.ts";
+import { type Entry, isLive } from "../../domain/entry.ts";
+import { expiryAt } from "../../domain/expiry.ts";
+import { describeFailure } from "../../domain/failure.ts";
+import type { Gap } from "../../domain/finding.ts";
 import { type Block, button, context, type Maybe, markup, plain, present, section, type Text } from "./blocks.ts";
 import type { ActionId } from "./ids.ts";
 import { capitalised, expiryMarkup, listText, valueText, when } from "./words.ts";

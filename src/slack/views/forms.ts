@@ -1,7 +1,7 @@
 import type { ModalView } from "@slack/types";
-import { MAX_VALUES } from "../../changes/change.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
+import type { List } from "../../domain/entry.ts";
 import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../files/limits.ts";
-import type { List } from "../../lists/entry.ts";
 import type { Place } from "../../store/records.ts";
 import type { Draft } from "../parsing/command.ts";
 import { context, markup, plain, section } from "./blocks.ts";

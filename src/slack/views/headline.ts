@@ -1,6 +1,6 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
-import { createdCount, listsOf } from "../../changes/change.ts";
-import type { Role } from "../../lists/entry.ts";
+import { createdCount, listsOf } from "../../domain/change.ts";
+import type { Role } from "../../domain/entry.ts";
 import type { Totals } from "../../store/items.ts";
 import type { Change, Item } from "../../store/records.ts";
 import { count, mention, tally } from "./words.ts";

@@ -1,4 +1,4 @@
-import { describeFailure } from "../../lists/failure.ts";
+import { describeFailure } from "../../domain/failure.ts";
 import type { Probe } from "../../lists/probe.ts";
 import { actions, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
 import { ACTIONS, SHORTCUT } from "./ids.ts";

@@ -1,4 +1,4 @@
-import type { ImportCounts, ImportPlan } from "../../changes/import-plan.ts";
+import type { ImportCounts, ImportPlan } from "../../changes/submit/import-plan.ts";
 import type { Item } from "../../store/records.ts";
 import { actions, button, context, cut, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";

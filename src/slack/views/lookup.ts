@@ -1,7 +1,7 @@
 import type { Button } from "@slack/types";
-import { type Entry, isLive } from "../../lists/entry.ts";
-import { FIELD_NOUNS } from "../../lists/fields.ts";
-import type { Gap, Verdict } from "../../lists/finding.ts";
+import { type Entry, isLive } from "../../domain/entry.ts";
+import { FIELD_NOUNS } from "../../domain/fields.ts";
+import type { Gap, Verdict } from "../../domain/finding.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
 import type { AuditEvent } from "../../store/records.ts";
 import type { Query } from "../parsing/value-lists.ts";

@@ -1,8 +1,8 @@
 // Short announcements about a change, beside its card and its confirmation.
-import { extensionDays } from "../../changes/derived.ts";
+import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
-import type { List } from "../../lists/entry.ts";
-import { describeFailure, type Failure } from "../../lists/failure.ts";
+import type { List } from "../../domain/entry.ts";
+import { describeFailure, type Failure } from "../../domain/failure.ts";
 import type { Change, LedgerRow } from "../../store/records.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { callTo, decisionOf } from "./card.ts";

@@ -1,4 +1,4 @@
-import { FIELD_NOUNS } from "../../lists/fields.ts";
+import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import { type Block, context, cut, plain, present, rich, span } from "./blocks.ts";
 import { capitalised } from "./words.ts";

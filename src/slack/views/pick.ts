@@ -1,11 +1,11 @@
 // The modal in which a person ticks which of some found values to block.
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
-import { MAX_VALUES } from "../../changes/change.ts";
-import type { TypedExpiry } from "../../lists/expiry.ts";
-import { FIELD_NOUNS } from "../../lists/fields.ts";
-import type { Gap, Verdict } from "../../lists/finding.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
+import type { TypedExpiry } from "../../domain/expiry.ts";
+import { FIELD_NOUNS } from "../../domain/fields.ts";
+import type { Gap, Verdict } from "../../domain/finding.ts";
+import type { Value } from "../../domain/value.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
-import type { Value } from "../../lists/values.ts";
 import { type Block, plain, present, section } from "./blocks.ts";
 import { gapsBlock } from "./entry.ts";
 import { INPUTS, MODALS } from "./ids.ts";

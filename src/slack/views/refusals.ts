@@ -1,7 +1,8 @@
 // Each says what happened, that nothing changed, and what to do next.
-import type { Objection } from "../../changes/decisions.ts";
-import type { NotRecordedError } from "../../changes/in-time.ts";
-import { describeFailure } from "../../lists/failure.ts";
+
+import type { NotRecordedError } from "../../changes/ack-deadline.ts";
+import type { Objection } from "../../changes/approve/decisions.ts";
+import { describeFailure } from "../../domain/failure.ts";
 import type { Change, Denial } from "../../store/records.ts";
 import { actions, button, context, type Message, markup, message, plain, say, section } from "./blocks.ts";
 import { decisionOf } from "./card.ts";

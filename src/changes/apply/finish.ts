@@ -1,0 +1,51 @@
+import { changeEvent } from "../../domain/audit.ts";
+import { createdCount, isLong, RESULTS_PER_NOTICE, UNDO_WINDOW_MS } from "../../domain/change.ts";
+import type { Totals } from "../../store/items.ts";
+import type { Change, ChangeNotice, Status } from "../../store/records.ts";
+import { noticesOf } from "../approve/requests.ts";
+import type { Run } from "../run.ts";
+
+/** Closes a change whose items all have an outcome, and queues the word of it in the same transaction. */
+export async function finish(run: Run): Promise<void> {
+  const { change, now, core } = run;
+  const totals = await core.store.items.totals(change.id);
+  const status = statusOf(totals);
+  // Retry does not open the window again.
+  const undoUntil = change.undoUntil ?? ((await canBeUndone(run, totals)) ? now + UNDO_WINDOW_MS : null);
+  const note = Object.entries(totals)
+    .map(([result, count]) => `${count} ${result.replace("_", " ")}`)
+    .join(", ");
+  // It falls due once more, for the Undo button to be taken off its card.
+  await run.release(undoUntil, { status, finishedAt: now, undoUntil, trouble: null }, async (tables) => {
+    await tables.audit.append([changeEvent("finished", change, { at: now, actorId: null, note })]);
+    await tables.notices.add(resultNotices(change, totals), now);
+  });
+  core.countOutcome(status);
+  run.log.info({ outcome: status, totals }, "change ended");
+}
+
+function statusOf({ failed = 0, stopped = 0, ...succeeded }: Totals): Status {
+  if (failed + stopped === 0) return "applied";
+  return stopped === 0 && Object.keys(succeeded).length === 0 ? "failed" : "partly_applied";
+}
+
+async function canBeUndone({ change, core }: Run, totals: Totals): Promise<boolean> {
+  if (isLong(change) || createdCount(totals) === 0 || change.ask.kind === "import") return false;
+  const items = await core.store.items.page(change.id);
+  return items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
+}
+
+function resultNotices(change: Change, { failed = 0 }: Totals): ChangeNotice[] {
+  const { id: changeId, retries, size } = change;
+  const messages = isLong(change) ? 1 : Math.ceil(size / RESULTS_PER_NOTICE);
+  const wasApproved = change.decidedBy !== null;
+  return [
+    ...Array.from(
+      { length: messages },
+      (_, index): ChangeNotice => ({ kind: "result", changeId, retries, from: index * RESULTS_PER_NOTICE }),
+    ),
+    ...noticesOf(changeId, isLong(change) && failed > 0 ? ["failures_file"] : []),
+    ...noticesOf(changeId, wasApproved ? ["direct"] : []),
+    ...noticesOf(changeId, wasApproved && change.origin.thread !== null ? ["origin_result"] : []),
+  ];
+}

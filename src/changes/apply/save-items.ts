@@ -1,0 +1,103 @@
+import { REDRAW_EVERY_MS } from "../../domain/change.ts";
+import { type Entry, refOf } from "../../domain/entry.ts";
+import { DAY_MS } from "../../domain/expiry.ts";
+import { describeFailure } from "../../domain/failure.ts";
+import { keyOf } from "../../domain/value.ts";
+import type { NewEvent } from "../../store/audit.ts";
+import type { ChangePatch } from "../../store/changes.ts";
+import type { Change, EventType, Item, LedgerRow } from "../../store/records.ts";
+import type { Run } from "../run.ts";
+import { forRetry } from "./answers.ts";
+
+/** A block shorter than this gets no reminder. The minute spares one of exactly two days. */
+const SHORTEST_BLOCK_TO_REMIND_OF_MS = 2 * DAY_MS + 60_000;
+
+/** Stores items, with the audit events and ledger rows for what has happened to each since `before`, atomically. */
+export async function saveItems(
+  run: Run,
+  before: readonly Item[],
+  after: readonly Item[],
+  patch: ChangePatch = {},
+): Promise<void> {
+  const { now } = run;
+  const change = { ...run.change, ...patch };
+  const events: NewEvent[] = [];
+  const added: LedgerRow[] = [];
+  const removed: LedgerRow[] = [];
+
+  for (const [index, item] of after.entries()) {
+    const earlier = before[index];
+    const record = (type: EventType, entry?: Entry, note?: string): void => {
+      const { field, value } = item.value;
+      const detail = { actorEmail: change.requesterEmail, values: [{ field, value }], entry, note };
+      events.push({
+        at: now,
+        type,
+        actorId: change.requesterId,
+        changeId: change.id,
+        valueKey: keyOf(item.value),
+        detail,
+      });
+    };
+    const isNew = (pick: (of?: Item) => (Entry | null | undefined)[]): Entry[] => {
+      const known = pick(earlier).flatMap((entry) => (entry ? refOf(entry) : []));
+      return pick(item).flatMap((entry) => (entry && !known.includes(refOf(entry)) ? entry : []));
+    };
+
+    for (const entry of isNew((of) => of?.progress?.deleted ?? [])) {
+      record("removed", entry, item.plan?.kind === "add" ? "replaced" : undefined);
+      removed.push(removedRow(entry, change, now));
+    }
+    for (const entry of isNew((of) => of?.progress?.alreadyGone ?? [])) removed.push(removedRow(entry, change, now));
+    for (const entry of isNew((of) => [of?.progress?.created, of?.progress?.restored])) {
+      const isPutBack = item.plan?.kind === "remove" || entry === item.progress?.restored;
+      record("added", entry, isPutBack ? "put back" : undefined);
+      added.push(addedRow(entry, change, now));
+    }
+
+    const outcome = earlier?.outcome ? null : item.outcome;
+    if (outcome?.kind === "already_listed") record("already_listed", outcome.entry);
+    if (outcome?.kind === "not_listed") record("not_listed");
+    if (outcome?.kind === "failed") {
+      record("failed", undefined, `${describeFailure(outcome.failure)}${outcome.unconfirmed ? " Unconfirmed." : ""}`);
+    }
+  }
+
+  await run.commit(patch, async (tables) => {
+    await tables.items.save(change.id, after.map(slimmed));
+    await tables.audit.append(events);
+    await tables.ledger.recordAdded(added);
+    for (const changeId of await tables.ledger.recordRemoved(removed)) {
+      if (changeId === change.id) continue;
+      const isNews = await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS);
+      if (isNews) await tables.notices.add([{ kind: "follow_up", changeId, byChangeId: change.id }], now);
+      else await tables.notices.redraw(changeId, now + REDRAW_EVERY_MS);
+    }
+    await run.leaveTurns(
+      tables,
+      after.filter(({ outcome }) => outcome !== null).map(({ position }) => position),
+    );
+  });
+}
+
+/** Only Retry has any use for the progress of an item that has ended. */
+function slimmed(item: Item): Item {
+  if (item.outcome === null) return item;
+  return { ...item, progress: item.outcome.kind === "failed" ? forRetry(item.progress) : null };
+}
+
+function rowOf(entry: Entry): LedgerRow {
+  const unset = { addedBy: null, authorId: null, addedAt: null, blockEndsAt: null, remindAt: null, reminderId: null };
+  return { ref: refOf(entry), valueKey: keyOf(entry), entry, ...unset, removedBy: null, removedAt: null };
+}
+
+function removedRow(entry: Entry, change: Change, now: number): LedgerRow {
+  return { ...rowOf(entry), removedBy: change.id, removedAt: now };
+}
+
+function addedRow(entry: Entry, change: Change, now: number): LedgerRow {
+  const blockEndsAt = entry.list.role === "block" ? entry.expiresAt : null;
+  const remindAt =
+    blockEndsAt !== null && blockEndsAt - now > SHORTEST_BLOCK_TO_REMIND_OF_MS ? blockEndsAt - DAY_MS : null;
+  return { ...rowOf(entry), addedBy: change.id, authorId: change.requesterId, addedAt: now, blockEndsAt, remindAt };
+}

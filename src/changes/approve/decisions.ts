@@ -1,0 +1,210 @@
+// What a click on a card does. The button names a change and nothing else: the record and the clicker's rights are
+// loaded here, at the click.
+
+import type { Person, Right } from "../../domain/actor.ts";
+import { changeEvent } from "../../domain/audit.ts";
+import { createdCount, isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
+import type { ChangePatch, Expected } from "../../store/changes.ts";
+import type { Change, Denial, EventType, Place } from "../../store/records.ts";
+import type { Tables } from "../../store/store.ts";
+import { readInTime, recordInTime } from "../ack-deadline.ts";
+import type { Core } from "../core.ts";
+import { noticesOf } from "./requests.ts";
+
+export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
+
+/** Why a click did nothing. */
+export type Objection =
+  | { kind: "access"; denial: Denial }
+  | {
+      kind:
+        | "access_unknown"
+        | "own_request"
+        | "not_yours"
+        | "requester_lost_access"
+        | "too_late"
+        | "repeated"
+        | "missing";
+    }
+  | { kind: "overtaken"; change: Change };
+
+export interface Click {
+  deliveryKey: string;
+  origin: Place;
+}
+
+interface Deciding extends Click {
+  core: Core;
+  change: Change;
+  person: Person;
+  now: number;
+}
+
+type Handler = (deciding: Deciding) => Promise<Objection | null>;
+
+const DECISIONS: Record<Decision, { right: Right; handle: Handler }> = {
+  approve: { right: "decide", handle: approve },
+  reject: { right: "decide", handle: reject },
+  withdraw: { right: "change", handle: withdraw },
+  retry: { right: "change", handle: retry },
+  stop: { right: "change", handle: stop },
+  undo: { right: "change", handle: undo },
+  revert: { right: "change", handle: revert },
+};
+
+/** Null means that it is done. A click that is turned down is audited and changes nothing. */
+export async function decide(
+  core: Core,
+  decision: Decision,
+  changeId: string,
+  click: Click,
+): Promise<Objection | null> {
+  const { right, handle } = DECISIONS[decision];
+  const actorId = click.origin.userId;
+  const [access, change] = await Promise.all([
+    core.people.check(actorId, right, { fresh: right === "decide" }),
+    readInTime(core.store.changes.get(changeId)),
+  ]);
+  if (change === undefined) return { kind: "missing" };
+  let objection: Objection | null = { kind: "access_unknown" };
+  if (access.kind === "denied") objection = { kind: "access", denial: access.denial };
+  if (access.kind === "granted")
+    objection = await handle({ ...click, core, change, person: access.person, now: core.clock.now() });
+
+  core.log.info({ changeId, decision, actorId, objection: objection?.kind }, "click handled");
+  if (objection) {
+    const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
+    const items = await core.store.items.page(changeId, { limit: MAX_VALUES });
+    await core.store.record(changeEvent("refused", change, { at: core.clock.now(), actorId, items, note }));
+  }
+  return objection;
+}
+
+async function approve(deciding: Deciding): Promise<Objection | null> {
+  const { core, change, person } = deciding;
+  if (person.id === change.requesterId) return { kind: "own_request" };
+  if (change.status !== "pending") return { kind: "overtaken", change };
+  const objection = await requesterObjection(deciding);
+  if (objection) return objection;
+  const now = core.clock.now();
+  const patch = { status: "approved", decidedBy: person.id, decidedAt: now, dueAt: now, lease: null } as const;
+  return transition(deciding, "approved", { status: "pending", notLapsedAt: now }, patch, async (tables) => {
+    await tables.notices.add(noticesOf(change.id, ["decision"]), now);
+    if (!isLong(change)) await tables.turns.join(change.id, await tables.items.page(change.id));
+  });
+}
+
+async function reject(deciding: Deciding): Promise<Objection | null> {
+  return deciding.person.id === deciding.change.requesterId ? { kind: "own_request" } : close(deciding, "rejected");
+}
+
+async function withdraw(deciding: Deciding): Promise<Objection | null> {
+  return deciding.person.id === deciding.change.requesterId ? close(deciding, "withdrawn") : { kind: "not_yours" };
+}
+
+async function close(deciding: Deciding, status: "rejected" | "withdrawn"): Promise<Objection | null> {
+  const { core, change, person, now } = deciding;
+  const patch = { status, decidedBy: person.id, decidedAt: now, finishedAt: now, dueAt: null, lease: null };
+  const objection = await transition(deciding, status, { status: "pending", notLapsedAt: now }, patch, (tables) =>
+    tables.notices.add(noticesOf(change.id, ["decision", "direct"]), now),
+  );
+  if (objection === null) core.countOutcome(status);
+  return objection;
+}
+
+async function retry(deciding: Deciding): Promise<Objection | null> {
+  const { core, change, now } = deciding;
+  const wasUnchecked = change.status === "refused" && change.refusal?.kind === "unchecked";
+  const hasFailures =
+    isFinished(change.status) && (await core.store.items.page(change.id, { result: "failed", limit: 1 })).length > 0;
+  if (!wasUnchecked && !hasFailures) return { kind: "overtaken", change };
+  // An approval is not good for ever, and Retry must not revive an old one.
+  if (now - (change.decidedAt ?? now) > core.policy.approvalTtlMs + PATIENCE_MS) return { kind: "too_late" };
+  const objection = (await strangerObjection(deciding)) ?? (await requesterObjection(deciding));
+  if (objection) return objection;
+
+  const { status, retries } = change;
+  const patch = {
+    status: wasUnchecked ? "received" : "approved",
+    retries: retries + 1,
+    refusal: null,
+    stoppedBy: null,
+    finishedAt: null,
+    dueAt: now,
+    lease: null,
+  } as const;
+  return transition(deciding, "retried", { status, retries }, patch, async (tables) => {
+    await tables.items.reopenFailed(change.id);
+    if (!isLong(change)) await tables.turns.join(change.id, await tables.items.page(change.id, { result: null }));
+    if (hasFailures) await tables.notices.redraw(change.id, now);
+  });
+}
+
+async function stop(deciding: Deciding): Promise<Objection | null> {
+  const { core, change, person, now } = deciding;
+  const objection =
+    (await strangerObjection(deciding)) ??
+    (await transition(
+      deciding,
+      "stopped",
+      { status: "approved", notStopped: true },
+      { stoppedBy: person.id },
+      (tables) => tables.notices.redraw(change.id, now),
+    ));
+  if (objection === null) await core.store.changes.hurry([change.id], now);
+  return objection;
+}
+
+async function undo({ core, change, person, origin, now }: Deciding): Promise<Objection | null> {
+  if (person.id !== change.requesterId) return { kind: "not_yours" };
+  if (change.undoUntil === null || now > change.undoUntil) return { kind: "too_late" };
+  if (!isFinished(change.status)) return { kind: "overtaken", change };
+  // Keyed on the change rather than the click, so that a double click is one undo.
+  const submission = {
+    deliveryKey: `undo:${change.id}:${change.retries}`,
+    // Confirmed in the thread of the card that it takes back.
+    origin: change.card ? { ...origin, channel: change.card.channel, thread: change.card.thread } : origin,
+    ask: { kind: "undo", sourceId: change.id },
+  } as const;
+  const size = createdCount(await core.store.items.totals(change.id));
+  return (await core.intake.submitDerived(submission, size)) ? null : { kind: "repeated" };
+}
+
+async function revert({ core, change, deliveryKey, origin }: Deciding): Promise<Objection | null> {
+  const size = createdCount(await core.store.items.totals(change.id));
+  if (change.ask.kind !== "import" || !isFinished(change.status) || size === 0) return { kind: "overtaken", change };
+  await core.intake.submitDerived({ deliveryKey, origin, ask: { kind: "revert", sourceId: change.id } }, size);
+  return null;
+}
+
+async function requesterObjection({ core, change }: Deciding): Promise<Objection | null> {
+  const { kind } = await core.people.check(change.requesterId, "change", { fresh: true });
+  if (kind === "granted") return null;
+  return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
+}
+
+/** Retry and Stop are for the requester and for approvers. */
+async function strangerObjection({ core, change, person }: Deciding): Promise<Objection | null> {
+  if (person.id === change.requesterId) return null;
+  return (await core.people.check(person.id, "decide")).kind === "granted" ? null : { kind: "not_yours" };
+}
+
+async function transition(
+  { core, change, person, now }: Deciding,
+  event: EventType,
+  expected: Expected,
+  patch: ChangePatch,
+  alongside: (tables: Tables) => Promise<void>,
+): Promise<Objection | null> {
+  const isDone = await recordInTime(core.store, async (tables) => {
+    if (!(await tables.changes.update(change.id, expected, patch))) return false;
+    const items = await tables.items.page(change.id, { limit: MAX_VALUES });
+    await tables.audit.append([
+      changeEvent(event, change, { at: now, actorId: person.id, actorEmail: person.email, items }),
+    ]);
+    await alongside(tables);
+    tables.session.wake("changes");
+    return true;
+  });
+  return isDone ? null : { kind: "overtaken", change: (await core.store.changes.get(change.id)) ?? change };
+}

@@ -1,0 +1,100 @@
+import { withDeadline } from "../../clock.ts";
+import type { Person } from "../../domain/actor.ts";
+import { isLong, numbered } from "../../domain/change.ts";
+import { isLive, type List, sameList } from "../../domain/entry.ts";
+import { resolveExpiry } from "../../domain/expiry.ts";
+import { type Failure, failureOf } from "../../domain/failure.ts";
+import { type Gap, hides } from "../../domain/finding.ts";
+import { listNamed, route } from "../../lists/catalog.ts";
+import type { Ask, Item, Refusal } from "../../store/records.ts";
+import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
+import { derivedItems } from "../submit/follow-up-items.ts";
+
+/** Why a change cannot be authorised now. */
+export type Obstacle =
+  { kind: "refused"; refusal: Refusal } | { kind: "trouble"; failure: Failure } | { kind: "not_its_turn" };
+
+/** Turns what was asked for into exactly what will be written. The items of a long change stay in the store. */
+export async function plan(run: Run, person: Person): Promise<Item[] | Obstacle> {
+  const { change } = run;
+  if (isLong(change)) return change.ask.kind === "import" ? [] : deriveItems(run);
+  const items = await run.core.store.items.page(change.id);
+  if (change.ask.kind === "add") return planAdding(run, change.ask, items, person);
+  if (change.ask.kind === "remove") return planRemoving(run, change.ask, items);
+  return items;
+}
+
+export async function isItsTurn({ core, change }: Run): Promise<boolean> {
+  return (await core.store.turns.waiting(change.id)).size === 0;
+}
+
+async function planAdding(
+  run: Run,
+  ask: Ask & { kind: "add" },
+  items: Item[],
+  person: Person,
+): Promise<Item[] | Obstacle> {
+  const { destination, description } = ask;
+  const expiry = resolveExpiry(ask.expiry, person.timeZone, run.now);
+  if (!expiry.ok) return invalid(expiry.problem);
+  const lists = await run.core.catalog.listsFor(destination).catch(failureOf);
+  if (!Array.isArray(lists)) return { kind: "trouble", failure: lists };
+
+  const planned: Item[] = [];
+  for (const item of items) {
+    const list = route(lists, destination, item.value);
+    if (!list.ok) return invalid(list.problem);
+    const named = destination.name !== undefined;
+    planned.push({ ...item, plan: { kind: "add", list: list.value, named, expiry: expiry.value, description } });
+  }
+  return planned;
+}
+
+/** The entries are named now, so that an approval covers these and none that appear later. */
+async function planRemoving(run: Run, ask: Ask & { kind: "remove" }, items: Item[]): Promise<Item[] | Obstacle> {
+  const { reader, catalog } = run.core;
+  if (!(await isItsTurn(run))) return { kind: "not_its_turn" };
+  const findings = await withDeadline(ROUND_DEADLINE_MS, (signal) =>
+    reader.read(
+      items.map(({ value }) => value),
+      { call: run.call(signal), freshCatalog: true },
+    ),
+  );
+
+  const named = ask.listName === null ? undefined : listNamed(catalog.known(), ask.listName);
+  const inScope = (list: List): boolean =>
+    (ask.role === null || list.role === ask.role) && (named === undefined || (named.ok && sameList(list, named.value)));
+  const matters = (gap: Gap): boolean =>
+    gap.version === "v2" && gap.listId === null
+      ? ask.role === null || catalog.hasNamedListsFor(ask.role)
+      : catalog.known().some((list) => inScope(list) && hides(gap, list));
+  const gap = findings.flatMap(({ gaps }) => gaps).find(matters);
+  if (gap) return { kind: "trouble", failure: gap.failure };
+  if (named?.ok === false) return invalid(named.problem);
+
+  const targets = findings.map(({ entries }) =>
+    entries.filter((entry) => inScope(entry.list) && isLive(entry, run.now)),
+  );
+  if (targets.every(({ length }) => length === 0)) return { kind: "refused", refusal: { kind: "nothing_to_remove" } };
+  return items.map((item, index) => ({
+    ...item,
+    plan: { kind: "remove", entries: targets[index] ?? [], restore: null },
+  }));
+}
+
+async function deriveItems(run: Run): Promise<Item[]> {
+  const { store } = run.core;
+  const { id, ask, size } = run.change;
+  // An earlier run may have got part of the way.
+  await store.items.deleteAll(id, size);
+  let stored = 0;
+  for await (const items of derivedItems(store, ask)) {
+    await run.commit({}, (tables) => tables.items.insert(id, numbered(items, stored)));
+    stored += items.length;
+  }
+  return [];
+}
+
+function invalid(problem: string): Obstacle {
+  return { kind: "refused", refusal: { kind: "invalid", problem } };
+}

@@ -1,0 +1,40 @@
+// An import is a draft between its preview and the click on Import.
+import { setImmediate } from "node:timers/promises";
+import { MAX_VALUES, numbered } from "../../domain/change.ts";
+import { CHUNK } from "../../store/items.ts";
+import type { Change } from "../../store/records.ts";
+import { recordInTime } from "../ack-deadline.ts";
+import type { Core } from "../core.ts";
+import { changeOf, enqueue, type Submission } from "./intake.ts";
+
+/** Stores an import without starting it. */
+export async function stageDraft({ store, clock }: Core, submission: Submission): Promise<Change> {
+  const change = changeOf(submission, "draft", clock.now());
+  await store.changes.insert(change, null);
+  for (let from = 0; from < change.size; from += CHUNK) {
+    await store.items.insert(change.id, numbered(submission.items.slice(from, from + CHUNK), from));
+    await setImmediate();
+  }
+  return change;
+}
+
+/** False if the draft has been started or cancelled already. */
+export function startDraft({ store, clock }: Core, draft: Change): Promise<boolean> {
+  const now = clock.now();
+  return recordInTime(store, async (tables) => {
+    const started = { status: "received", createdAt: now, dueAt: now } as const;
+    if (!(await tables.changes.update(draft.id, { status: "draft", notStopped: true }, started))) return false;
+    await enqueue(tables, draft, now, await tables.items.page(draft.id, { limit: MAX_VALUES }));
+    tables.session.wake("changes");
+    return true;
+  });
+}
+
+/** False if the draft has been started meanwhile. */
+export async function discardDraft({ store }: Core, draft: Change): Promise<boolean> {
+  // Marked first, since the items take several statements to delete and Import must not start half of them.
+  if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.requesterId }))) return false;
+  await store.items.deleteAll(draft.id, draft.size);
+  await store.changes.deleteDraft(draft.id);
+  return true;
+}

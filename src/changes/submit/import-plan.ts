@@ -1,0 +1,124 @@
+import { setImmediate } from "node:timers/promises";
+import { alreadyListed, warningsFor } from "../../domain/already-listed.ts";
+import type { NewItem } from "../../domain/change.ts";
+import { isLive, type List, sameList } from "../../domain/entry.ts";
+import { endOf } from "../../domain/expiry.ts";
+import { describeFailure } from "../../domain/failure.ts";
+import { hides } from "../../domain/finding.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { reasonsForApproval } from "../../domain/policy.ts";
+import { keyOf } from "../../domain/value.ts";
+import type { ImportFile, SkippedRow } from "../../files/types.ts";
+import { route } from "../../lists/catalog.ts";
+import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
+import { CHUNK } from "../../store/items.ts";
+import type { ApprovalReason, Plan } from "../../store/records.ts";
+import type { Core } from "../core.ts";
+
+export type Skipped = Omit<SkippedRow, "kind">;
+
+export interface ImportCounts {
+  new: number;
+  listed: number;
+  /** Already listed, but for less time than the file asks. */
+  extended: number;
+  repeated: number;
+  opposite: number;
+  protected: number;
+  invalid: number;
+}
+
+/** What importing a file would do, given what the lists hold now. */
+export interface ImportPlan {
+  items: NewItem[];
+  skipped: Skipped[];
+  counts: ImportCounts;
+  reasons: ApprovalReason[];
+  gatewayCalls: number;
+  unchecked: string[];
+}
+
+type Routed = NewItem & { plan: Plan & { kind: "add" }; row: number };
+
+export async function planImport(core: Core, file: ImportFile): Promise<Parsed<ImportPlan>> {
+  const repeated = file.skipped.filter(({ kind }) => kind === "repeated").length;
+  const counts = {
+    new: 0,
+    listed: 0,
+    extended: 0,
+    repeated,
+    opposite: 0,
+    protected: 0,
+    invalid: file.skipped.length - repeated,
+  };
+  const skipped: Skipped[] = [...file.skipped];
+  const unreadable = await core.catalog.tryLoad({ fresh: true });
+  const needsV2 = !core.catalog.hasV1 || file.rows.some(({ destination }) => destination.name !== undefined);
+  if (unreadable && needsV2) return problem(`Could not check the lists. ${describeFailure(unreadable)}`);
+
+  const lists = core.catalog.known();
+  const byPlace = new Map<string, Routed>();
+  for (const [index, { row, destination, expiry, description, ...value }] of file.rows.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const list = route(lists, destination, value);
+    const named = destination.name !== undefined;
+    if (!list.ok) {
+      counts.invalid += 1;
+      skipped.push({ row, value: value.value, reason: list.problem });
+      continue;
+    }
+    const item: Routed = { row, value, plan: { kind: "add", list: list.value, named, expiry, description } };
+    // The reader cannot know that a role and a name lead to the same list.
+    const place = `${list.value.id}:${keyOf(value)}`;
+    const rival = byPlace.get(place);
+    const [kept, dropped] = rival && endOfItem(rival, core) >= endOfItem(item, core) ? [rival, item] : [item, rival];
+    byPlace.set(place, kept);
+    if (dropped === undefined) continue;
+    counts.repeated += 1;
+    skipped.push({ row: dropped.row, value: value.value, reason: `The same value is imported from row ${kept.row}.` });
+  }
+  const routed = [...byPlace.values()];
+  byPlace.clear();
+
+  const findings = await core.reader.read(
+    routed.map(({ value }) => value),
+    { call: { background: true }, asGatewayMatches: true },
+  );
+  const now = core.clock.now();
+  const items: Routed[] = [];
+  const unchecked = new Set<string>();
+  for (const [index, item] of routed.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const seen = findings[index] ?? { entries: [], gaps: [] };
+    const { list } = item.plan;
+    const gap = seen.gaps.find((each) => each.failure.kind !== "lagging" && hides(each, list));
+    if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
+    const outcome = alreadyListed(item, seen, now);
+    if (outcome?.kind === "already_listed") {
+      counts.listed += 1;
+      skipped.push({ row: item.row, value: item.value.value, reason: `Already listed as ${outcome.entry.id}.` });
+      continue;
+    }
+    const warnings = warningsFor(item.plan, seen, now);
+    counts[seen.entries.some((entry) => sameList(entry.list, list) && isLive(entry, now)) ? "extended" : "new"] += 1;
+    if (warnings.others.length > 0) counts.opposite += 1;
+    if (list.role !== "allow" && core.policy.protectedValues.has(item.value)) counts.protected += 1;
+    for (const name of warnings.unchecked) unchecked.add(name);
+    items.push(item);
+  }
+
+  const reasons = new Set<ApprovalReason>();
+  for (let from = 0; from < items.length; from += CHUNK) {
+    const proposal = { size: items.length, items: items.slice(from, from + CHUNK) };
+    for (const reason of reasonsForApproval(core.policy, proposal)) reasons.add(reason);
+    await setImmediate();
+  }
+  const on = (version: List["version"]): number => items.filter(({ plan }) => plan.list.version === version).length;
+  const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
+  skipped.sort((a, b) => a.row - b.row);
+  return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+}
+
+function endOfItem({ plan }: Routed, { clock }: Core): number {
+  return endOf(plan.expiry, clock.now()) ?? Infinity;
+}

@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Clock } from "../clock.ts";
+import { newId } from "../ids.ts";
+import type { Log } from "../log.ts";
+import type { JobQueue } from "../store/jobs.ts";
+
+import { Headroom, SAMPLE_MS } from "./load-shedding.ts";
+
+const LEASE_MS = 8_000;
+const RENEW_EVERY_MS = 2_000;
+/** A worker stops a little before the database would let another take over. */
+const SAFETY_MARGIN_MS = 1_000;
+const POLL_EVERY_MS = 250;
+
+export class LeaseLostError extends Error {}
+
+export interface Lease {
+  token: string;
+  /** Throws unless the job is certainly still this worker's. Called right before anything is sent. */
+  assertHeld(): void;
+  /** The process is shutting down, so long work should hand itself back. */
+  isDraining(): boolean;
+}
+
+export interface JobRunnerOptions<Row extends { id: string | number }> {
+  queue: JobQueue<Row>;
+  /** Must end by releasing or deleting the job. If it throws, the job runs again when its lease ends. */
+  work(row: Row, lease: Lease): Promise<void>;
+  concurrency: number;
+  clock: Clock;
+  log: Log;
+}
+
+/** Runs due jobs side by side, each under a short lease. Polling is for retries and for what a dead worker left. */
+export class JobRunner<Row extends { id: string | number }> {
+  private running = 0;
+  private claiming: Promise<void> | undefined;
+  private wanted = false;
+  private state: "new" | "started" | "draining" | "stopped" = "new";
+  private poll: NodeJS.Timeout | undefined;
+  private isFailing = false;
+  private readonly headroom = new Headroom();
+
+  constructor(private readonly options: JobRunnerOptions<Row>) {}
+
+  start(): void {
+    this.state = "started";
+    this.poll = setInterval(() => this.wake(), POLL_EVERY_MS);
+    this.wake();
+  }
+
+  wake(): void {
+    if (this.state === "new" || this.state === "stopped") return;
+    this.wanted = true;
+    // A moment later, so that the ack of whatever woke it goes out first.
+    this.claiming ??= sleep(1).then(() => this.claimWhileWanted());
+  }
+
+  /** Finishes the work that is due, for `graceMs` at most. Whatever is left is taken over when its lease ends. */
+  async stop(graceMs: number): Promise<void> {
+    clearInterval(this.poll);
+    if (this.state === "started") this.state = "draining";
+    this.wake();
+    const deadline = performance.now() + graceMs;
+    while ((this.claiming || this.running > 0) && performance.now() < deadline) await sleep(10);
+    this.state = "stopped";
+  }
+
+  private async claimWhileWanted(): Promise<void> {
+    const { queue, concurrency, clock, log } = this.options;
+    try {
+      while (this.wanted && this.running < concurrency && this.state !== "stopped") {
+        const limit = Math.min(concurrency - this.running, this.headroom.available());
+        if (limit === 0) {
+          await sleep(SAMPLE_MS / 2);
+          continue;
+        }
+        this.wanted = false;
+        const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
+        const rows = await queue.claim({ token, now, until: now + LEASE_MS, limit });
+        this.headroom.use(rows.length);
+        for (const row of rows) void this.run(row, token, askedAt);
+        this.wanted ||= rows.length === limit;
+        this.isFailing = false;
+      }
+    } catch (error) {
+      if (!this.isFailing) log.error({ err: error }, "cannot take work from the database");
+      this.isFailing = true;
+    } finally {
+      this.claiming = undefined;
+    }
+  }
+
+  private async run(row: Row, token: string, claimedAt: number): Promise<void> {
+    const { queue, work, clock, log } = this.options;
+    // Measured on the monotonic clock from before the query, so a frozen process wakes to find it over.
+    let renewedAt = claimedAt;
+    const renewal = setInterval(async () => {
+      const askedAt = performance.now();
+      if (this.state === "stopped") return;
+      try {
+        renewedAt = (await queue.renew(row.id, token, clock.now() + LEASE_MS)) ? askedAt : -Infinity;
+      } catch (error) {
+        log.warn({ err: error, jobId: row.id }, "cannot renew a lease");
+      }
+    }, RENEW_EVERY_MS).unref();
+    const assertHeld = (): void => {
+      const isOver = performance.now() - renewedAt > LEASE_MS - SAFETY_MARGIN_MS;
+      if (isOver || this.state === "stopped") throw new LeaseLostError();
+    };
+
+    this.running += 1;
+    try {
+      await work(row, { token, assertHeld, isDraining: () => this.state !== "started" });
+    } catch (error) {
+      if (error instanceof LeaseLostError) log.info({ jobId: row.id }, "lease lost");
+      else log.error({ err: error, jobId: row.id }, "job interrupted; it will run again");
+    } finally {
+      clearInterval(renewal);
+      this.running -= 1;
+      if (this.wanted) this.wake();
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { type Clock, withDeadline } from "../clock.ts";
+import { type Entry, isLive, type Role } from "../domain/entry.ts";
+import { failureOf } from "../domain/failure.ts";
+import { catalogGap, type Gap, gapIn } from "../domain/finding.ts";
+import { ok, type Parsed } from "../domain/parsed.ts";
+import { type Catalog, listNamed, READ_DEADLINE_MS } from "../lists/catalog.ts";
+import type { Gateway, Source, SourceFilter } from "../lists/gateway.ts";
+import { assertAdvances, pagesOf } from "../lists/pages.ts";
+
+export interface Filter extends Omit<SourceFilter, "value"> {
+  role?: Role;
+  listName?: string;
+}
+
+/** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
+export interface Position {
+  finished: string[];
+  cursor: string | null;
+  shown: string[];
+  /** How many entries the gateway sent before this cursor. */
+  read: number;
+}
+
+export interface EntryPage {
+  entries: Entry[];
+  next: Position | null;
+  gaps: Gap[];
+  /** How many entries have been read so far, when the bot rather than the gateway is filtering them. */
+  read: number | null;
+}
+
+export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
+const PAGE_LENGTH = 10;
+const CALLS_PER_PAGE = 10;
+
+/** Reads the lists one after another, filtered: a page for a person, or everything for an export. */
+export class Browser {
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly catalog: Catalog,
+    private readonly clock: Clock,
+  ) {}
+
+  page(filter: Filter, start: Position): Promise<Parsed<EntryPage>> {
+    return withDeadline(READ_DEADLINE_MS, async (signal) => {
+      const selected = await this.select(filter);
+      if (!selected.ok) return selected;
+      const { sources, gaps } = selected.value;
+      const sifts = sources.some(isV1) && (filter.contains !== undefined || filter.createdBy !== undefined);
+      const entries: Entry[] = [];
+      let position = start;
+      const pageUpTo = (next: Position | null, read = position.read): Parsed<EntryPage> =>
+        ok({ entries, next, gaps, read: sifts ? read : null });
+
+      for (let calls = 0; ; calls += 1) {
+        const { finished, cursor, shown } = position;
+        const source = sources.find(({ key }) => !finished.includes(key));
+        if (source === undefined) return pageUpTo(null);
+        if (calls >= CALLS_PER_PAGE + sources.length) return pageUpTo(position);
+        const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
+        try {
+          const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
+          assertAdvances(source, new Set([cursor]), next);
+          const read = position.read + items.length;
+          const fresh = items.filter((entry) => this.matches(entry, filter) && !shown.includes(entry.id));
+          const taken = fresh.slice(0, PAGE_LENGTH - entries.length);
+          entries.push(...taken);
+          if (taken.length < fresh.length) {
+            return pageUpTo({ ...position, shown: [...shown, ...taken.map(({ id }) => id)] }, read);
+          }
+          position = next === null ? { ...nextSource, read } : { finished, cursor: next, shown: [], read };
+        } catch (error) {
+          gaps.push(gapIn(source.lists, source.name, failureOf(error)));
+          // Part-way through a list, Next tries the same place again instead of skipping the rest.
+          if (cursor !== null || shown.length > 0) return pageUpTo(position);
+          position = nextSource;
+          if (signal.aborted) return pageUpTo(sources.at(-1) === source ? null : position);
+        }
+      }
+    });
+  }
+
+  /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
+  async select({ role, field, listName }: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
+    const failure = await this.catalog.tryLoad({ fresh: true });
+    const gaps = failure ? [catalogGap(failure)] : [];
+    let lists = this.catalog.known().filter((list) => !failure || list.version === "v1");
+    if (listName !== undefined) {
+      const named = listNamed(lists, listName);
+      if (!named.ok && !failure) return named;
+      lists = named.ok ? [named.value] : [];
+    }
+    const wanted = lists.filter(
+      (list) => (!role || list.role === role) && (!field || list.version === "v1" || list.field === field),
+    );
+    return ok({ sources: this.gateway.sources(wanted), gaps });
+  }
+
+  /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
+  async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
+    // If the versions share storage, one entry shows through both.
+    const inV1 = new Set<string>();
+    for (const source of sources) {
+      for await (const { entries } of pagesOf(source, filter, { background: true })) {
+        yield entries.filter((entry) => this.matches(entry, filter) && !inV1.has(entry.id + entry.value));
+        if (isV1(source) && sources.length > 1) for (const { id, value } of entries) inV1.add(id + value);
+      }
+    }
+  }
+
+  private matches(entry: Entry, { role, field, contains, createdBy, since, before, deleted }: Filter): boolean {
+    return (
+      (deleted === true || isLive(entry, this.clock.now())) &&
+      (!role || entry.list.role === role) &&
+      (!field || entry.field === field) &&
+      (!contains || entry.value.toLowerCase().includes(contains.toLowerCase())) &&
+      (!createdBy || entry.createdBy?.toLowerCase() === createdBy.toLowerCase()) &&
+      (entry.createdAt === null || (entry.createdAt >= (since ?? 0) && entry.createdAt < (before ?? Infinity)))
+    );
+  }
+}
+
+function isV1({ lists }: Source): boolean {
+  return lists.some((list) => list.version === "v1");
+}

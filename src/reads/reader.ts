@@ -1,0 +1,97 @@
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { type Clock, withDeadline } from "../clock.ts";
+import { type Entry, isLive, refOf } from "../domain/entry.ts";
+import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
+import { keyOf, type Value } from "../domain/value.ts";
+import { READ_DEADLINE_MS } from "../lists/catalog.ts";
+import type { Finder, FindOptions } from "../lists/finder.ts";
+import { CHUNK } from "../store/items.ts";
+import type { LedgerRow } from "../store/records.ts";
+import type { Store } from "../store/store.ts";
+
+/** How long v2's reads are given to catch up with a write before they are believed. */
+export const LAG_WINDOW_MS = 15_000;
+const LAG_REREADS = 8;
+const FEW_VALUES = 10;
+
+/** What the lists say, set against what the bot itself has written: v2's reads lag, and it forgets deleted entries. */
+export class Reader {
+  constructor(
+    private readonly finder: Finder,
+    private readonly store: Store,
+    private readonly clock: Clock,
+  ) {}
+
+  /** A read for a person who is waiting. */
+  lookUp(values: readonly Value[]): Promise<Finding[]> {
+    return withDeadline(READ_DEADLINE_MS, async (signal, extend) => {
+      // Many values take as long as the rate limit needs, so for them the deadline is on silence.
+      const call = { signal, beforeSend: values.length > FEW_VALUES ? extend : undefined };
+      const findings = await this.read(values, { call, deleted: true, freshCatalog: true });
+      for (let rereads = 0; rereads < LAG_REREADS && !signal.aborted; rereads += 1) {
+        const behind = findings.filter(({ gaps }) => gaps.some(({ failure }) => failure.kind === "lagging"));
+        if (behind.length === 0) break;
+        await setTimeout(400);
+        const again = await this.read(
+          behind.map(({ value }) => value),
+          { call, deleted: true },
+        );
+        for (const [index, finding] of behind.entries()) Object.assign(finding, again[index]);
+      }
+      return findings;
+    });
+  }
+
+  /** One finding for each value, in order. */
+  async read(values: readonly Value[], options: FindOptions): Promise<Finding[]> {
+    const findings = await this.finder.find(values, options);
+    for (let start = 0; start < findings.length; start += CHUNK) {
+      if (start > 0) await setImmediate();
+      const chunk = findings.slice(start, start + CHUNK);
+      const rows = await this.store.ledger.ofValues(chunk.map(({ value }) => keyOf(value)));
+      for (const finding of rows.length > 0 ? chunk : []) {
+        const key = keyOf(finding.value);
+        reconcile(
+          finding,
+          rows.filter(({ valueKey }) => valueKey === key),
+          this.clock.now(),
+        );
+      }
+    }
+    return findings;
+  }
+}
+
+function reconcile(finding: Finding, rows: readonly LedgerRow[], now: number): void {
+  for (const { ref, entry, addedAt, removedAt } of rows) {
+    const seen = finding.entries.find((each) => refOf(each) === ref);
+    if (removedAt !== null) {
+      if (seen === undefined) finding.entries.push({ ...entry, deletedAt: removedAt });
+      else if (entry.list.version === "v2" && isTwin(seen, entry)) seen.deletedAt = removedAt;
+      if (entry.list.version === "v1" && now - removedAt < LAG_WINDOW_MS) doubtTwins(finding, entry);
+    } else if (seen === undefined) {
+      // A gateway that hides expired entries may still count them as duplicates, and only the ledger has their ids.
+      if (!isLive(entry, now)) finding.entries.push(entry);
+      // Either the read is behind or someone has just deleted the entry in the Hub. Only time tells which.
+      else if (entry.list.version === "v2" && now - (addedAt ?? 0) < LAG_WINDOW_MS) finding.gaps.push(lagIn(entry));
+    }
+  }
+}
+
+/** If the versions share storage, an entry deleted through v1 lingers in v2's reads under another id. */
+function doubtTwins(finding: Finding, removed: Entry): void {
+  const twins = finding.entries.filter(
+    (entry) => entry.list.version === "v2" && entry.deletedAt === null && isTwin(entry, removed),
+  );
+  finding.entries = finding.entries.filter((entry) => !twins.includes(entry));
+  finding.gaps.push(...twins.map(lagIn));
+}
+
+function isTwin(a: Entry, b: Entry): boolean {
+  const close = (x: number | null, y: number | null): boolean => Math.abs((x ?? 0) - (y ?? 0)) < 1000;
+  return close(a.createdAt, b.createdAt) && close(a.expiresAt, b.expiresAt) && a.createdBy === b.createdBy;
+}
+
+function lagIn({ list }: Entry): Gap {
+  return gapIn([list], list.name, { kind: "lagging" });
+}

@@ -1,0 +1,28 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { hasCardNumber, maskCardNumbers } from "../../src/domain/card-numbers.ts";
+
+test.each([
+  "4242424242424242",
+  "4242 4242 4242 4242 12/29 123",
+  "card:5555-5555-5555-4444.",
+  "3782 822463 10005",
+  "4242\u00a04242\u200b 4242 4242",
+  "４２４２４２４２４２４２４２４２",
+  "4242424242424242@example.com",
+])("%j is masked", (text) => expect(maskCardNumbers(text)).not.toMatch(/\d{4}/));
+
+test.each(["4242424242424241", "1766320000000", "2027-01-31 23:59:59", "+1 202 555 0100"])(
+  "%j is left alone",
+  (text) => {
+    expect(maskCardNumbers(text)).toBe(text);
+  },
+);
+
+test("no list of card ids or IP addresses is taken for a card number", () => {
+  const values = fc.array(fc.oneof(fc.uuid(), fc.ipV4()), { minLength: 1, maxLength: 20 });
+  fc.assert(
+    fc.property(values, (list) => !hasCardNumber(list.join(" "))),
+    { seed: 20_270_131, numRuns: 1_000 },
+  );
+});
