@@ -1,6 +1,6 @@
 import type { Clock } from "./clock.ts";
+import type { Status } from "./domain/change.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
-import type { Status } from "./store/records.ts";
 import type { Store } from "./store/store.ts";
 
 export interface Metrics {

@@ -8,8 +8,12 @@ const ORDER = [
   ["app"],
   ["slack", "server"],
   ["changes", "metrics"],
-  ["store", "files", "config"],
+  ["reads"],
   ["lists"],
+  ["files", "config"],
+  ["jobs"],
+  ["store"],
+  ["domain"],
   ["solidgate"],
 ];
 const BASICS = ["clock", "ids", "log", "teardown", "version"];

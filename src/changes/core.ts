@@ -1,11 +1,11 @@
 import type { Clock } from "../clock.ts";
 import type { People } from "../domain/actor.ts";
+import type { Status } from "../domain/change.ts";
 import type { Policy } from "../domain/policy.ts";
 import type { Catalog } from "../lists/catalog.ts";
 import type { Gateway } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { Reader } from "../reads/reader.ts";
-import type { Status } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
 import type { Intake } from "./submit/intake.ts";
 

@@ -3,10 +3,10 @@ import { isLive, refOf } from "../domain/entry.ts";
 import { DAY_MS, HOUR_MS } from "../domain/expiry.ts";
 import type { Failure } from "../domain/failure.ts";
 import { hides } from "../domain/finding.ts";
+import type { LedgerRow } from "../domain/own-entry.ts";
 import { newId } from "../ids.ts";
 import type { FindOptions } from "../lists/finder.ts";
 import { CHUNK } from "../store/items.ts";
-import type { LedgerRow } from "../store/records.ts";
 import type { Core } from "./core.ts";
 
 /** Reminders that fall due within this of each other are one message. */

@@ -1,11 +1,11 @@
 import { backoffMs } from "../clock.ts";
+import type { Change, Trouble } from "../domain/change.ts";
 import { PATIENCE_MS } from "../domain/change.ts";
 import type { Failure } from "../domain/failure.ts";
 import { type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { ChangePatch } from "../store/changes.ts";
-import type { Change, Trouble } from "../store/records.ts";
 import type { Tables } from "../store/store.ts";
 import type { Core } from "./core.ts";
 

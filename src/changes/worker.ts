@@ -1,6 +1,6 @@
+import type { Change } from "../domain/change.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import { logUnexpected } from "../log.ts";
-import type { Change } from "../store/records.ts";
 import { Applier, postponeApplying } from "./apply/applier.ts";
 import { authorise, postponeAuthorising } from "./approve/authorise.ts";
 import { remindOrLapse } from "./approve/requests.ts";

@@ -1,4 +1,14 @@
-import type { Denial } from "../store/records.ts";
+export type Denial = "outsider" | "bot" | "deactivated" | "guest" | "not_named" | "viewer" | "not_approver";
+
+/** Where a person acted. The core only carries it back to the chat layer. */
+export interface Place {
+  userId: string;
+  channel: string | null;
+  thread: string | null;
+  /** The thread would start at the person's own message, and so does not exist yet. */
+  threadIsNew?: boolean;
+  responseUrl: string | null;
+}
 
 /** Viewers read, operators also change, and approvers also decide. */
 export type Right = "read" | "change" | "decide";

@@ -1,8 +1,7 @@
-import type { Outcome, Plan, Warnings } from "../store/records.ts";
-import type { NewItem } from "./change.ts";
 import { type Entry, isLive, sameList } from "./entry.ts";
 import { endOf, MINUTE_MS } from "./expiry.ts";
 import type { Finding } from "./finding.ts";
+import type { NewItem, Outcome, Plan, Warnings } from "./item.ts";
 
 export type Seen = Omit<Finding, "value">;
 

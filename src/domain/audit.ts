@@ -1,6 +1,48 @@
-import type { NewEvent } from "../store/audit.ts";
-import type { Change, EventType } from "../store/records.ts";
-import { MAX_VALUES, type NewItem } from "./change.ts";
+import type { Change } from "./change.ts";
+import { MAX_VALUES } from "./change.ts";
+import type { Entry } from "./entry.ts";
+import type { NewItem } from "./item.ts";
+import type { Value } from "./value.ts";
+
+export type EventType =
+  | "requested"
+  | "authorised"
+  | "held"
+  | "approved"
+  | "rejected"
+  | "withdrawn"
+  | "lapsed"
+  | "refused"
+  | "retried"
+  | "stopped"
+  | "added"
+  | "removed"
+  | "already_listed"
+  | "not_listed"
+  | "failed"
+  | "finished"
+  | "exported";
+
+export interface AuditEvent {
+  seq: number;
+  at: number;
+  type: EventType;
+  /** Null when the bot acted by itself. */
+  actorId: string | null;
+  changeId: string | null;
+  /** Null for an event that concerns a whole change, or none. */
+  valueKey: string | null;
+  detail: {
+    actorEmail?: string | null;
+    /** The first values of the change, out of `count`. */
+    values?: Pick<Value, "field" | "value">[];
+    count?: number;
+    entry?: Entry;
+    note?: string;
+  };
+}
+
+export type NewEvent = Omit<AuditEvent, "seq">;
 
 export interface Circumstances {
   at: number;

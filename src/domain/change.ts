@@ -1,7 +1,82 @@
-import type { Totals } from "../store/items.ts";
-import type { Change, Item, Plan, Status } from "../store/records.ts";
-import type { List } from "./entry.ts";
+import type { Denial, Place } from "./actor.ts";
+import type { Destination, Role } from "./entry.ts";
+import type { TypedExpiry } from "./expiry.ts";
 import { MINUTE_MS } from "./expiry.ts";
+import type { Failure } from "./failure.ts";
+import type { ApprovalReason } from "./policy.ts";
+
+/** A draft is a long change whose items are still being stored, or an import that awaits its Import click. */
+export type Status =
+  | "draft"
+  | "received"
+  | "refused"
+  | "pending"
+  | "rejected"
+  | "withdrawn"
+  | "lapsed"
+  | "approved"
+  | "applied"
+  | "partly_applied"
+  | "failed";
+
+/** What the person asked for. */
+export type Ask =
+  | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null }
+  | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
+  | { kind: "delete" }
+  | { kind: "extend"; reminderId?: string }
+  | { kind: "import"; fileName: string; standing: string }
+  | { kind: "undo" | "revert"; sourceId: string };
+
+export interface Card {
+  channel: string;
+  ts: string;
+  /** The parent of the replies: the card itself, or the thread in which it was posted. */
+  thread: string;
+  digest: string;
+}
+
+export type Refusal =
+  | { kind: "access"; denial: Denial }
+  | { kind: "no_email" }
+  | { kind: "invalid"; problem: string }
+  | { kind: "nothing_to_remove" }
+  | { kind: "already_requested"; changeId: string }
+  | { kind: "unchecked"; failure: Failure };
+
+/** Why a change is not yet in force. */
+export interface Trouble {
+  failure: Failure;
+  since: number;
+  attempts: number;
+}
+
+export interface Change {
+  id: string;
+  /** From the chat delivery, so that a redelivery records nothing new. */
+  deliveryKey: string;
+  status: Status;
+  ask: Ask;
+  size: number;
+  requesterId: string;
+  requesterEmail: string | null;
+  origin: Place;
+  createdAt: number;
+  reasons: ApprovalReason[] | null;
+  /** Equal for two requests that would do the same. */
+  fingerprint: string | null;
+  lapsesAt: number | null;
+  decidedBy: string | null;
+  decidedAt: number | null;
+  stoppedBy: string | null;
+  refusal: Refusal | null;
+  trouble: Trouble | null;
+  /** How many times Retry has been pressed. */
+  retries: number;
+  finishedAt: number | null;
+  undoUntil: number | null;
+  card: Card | null;
+}
 
 /** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */
 export const MAX_VALUES = 100;
@@ -20,8 +95,6 @@ export const REDRAW_EVERY_MS = 3_000;
 /** A request's card is sure to have room for this many values. */
 export const MOST_VALUES_WITHOUT_A_FILE = 10;
 
-export type NewItem = Pick<Item, "value" | "plan">;
-
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */
 export function isLong({ size }: Pick<Change, "size">): boolean {
   return size > MAX_VALUES;
@@ -29,24 +102,4 @@ export function isLong({ size }: Pick<Change, "size">): boolean {
 
 export function isFinished(status: Status): boolean {
   return status === "applied" || status === "partly_applied" || status === "failed";
-}
-
-/** The lists that a plan writes to. */
-export function listsOf(plan: Plan | null): List[] {
-  return plan?.kind === "add" ? [plan.list] : (plan?.entries.map(({ list }) => list) ?? []);
-}
-
-export function createdCount({ added = 0, extended = 0 }: Totals): number {
-  return added + extended;
-}
-
-export function numbered(items: readonly NewItem[], from = 0): Item[] {
-  return items.map(({ value, plan }, index) => ({
-    position: from + index,
-    value,
-    plan,
-    standing: null,
-    progress: null,
-    outcome: null,
-  }));
 }

@@ -1,6 +1,7 @@
-import type { ApprovalReason } from "../store/records.ts";
-import type { NewItem } from "./change.ts";
+import type { NewItem } from "./item.ts";
 import type { ProtectedValues } from "./protected.ts";
+
+export type ApprovalReason = "block" | "allow" | "unblock" | "unallow" | "bulk" | "protected";
 
 export interface Policy {
   approvalFor: readonly ApprovalReason[];

@@ -2,11 +2,11 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import { type Clock, withDeadline } from "../clock.ts";
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
+import type { LedgerRow } from "../domain/own-entry.ts";
 import { keyOf, type Value } from "../domain/value.ts";
 import { READ_DEADLINE_MS } from "../lists/catalog.ts";
 import type { Finder, FindOptions } from "../lists/finder.ts";
 import { CHUNK } from "../store/items.ts";
-import type { LedgerRow } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
 
 /** How long v2's reads are given to catch up with a write before they are believed. */

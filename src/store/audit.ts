@@ -1,8 +1,6 @@
+import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
 import { insert } from "./insert.ts";
-import type { AuditEvent, EventType } from "./records.ts";
 import type { Session } from "./schema.ts";
-
-export type NewEvent = Omit<AuditEvent, "seq">;
 
 export interface HistoryQuery {
   /** Only what concerns these values. */

@@ -1,7 +1,7 @@
 import type { SelectQueryBuilder } from "kysely";
+import type { Change, Status } from "../domain/change.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
-import type { Change, Status } from "./records.ts";
 import type { Job, Schema } from "./schema.ts";
 
 export type ChangePatch = Partial<Omit<Change, "id"> & Job>;

@@ -1,11 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
+import type { Item, Outcome, Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Item, Outcome } from "./records.ts";
 import type { Session } from "./schema.ts";
-
-export type Totals = Partial<Record<Outcome["kind"] | "open", number>>;
 
 export interface ItemQuery {
   /** Null asks for the items that have no outcome yet. */

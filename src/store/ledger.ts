@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
+import type { LedgerRow } from "../domain/own-entry.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import { CHUNK } from "./items.ts";
-import type { LedgerRow } from "./records.ts";
 import type { Session } from "./schema.ts";
 
 /** The entries that the bot has added or removed. It never overrules the gateway on whether one still exists. */

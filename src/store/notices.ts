@@ -1,7 +1,7 @@
 import { sql } from "kysely";
+import type { Notice } from "../domain/notice.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
-import type { Notice } from "./records.ts";
 import type { NoticeRow } from "./schema.ts";
 
 /** What is still to be announced. A notice is stored with the transition that it tells of, and deleted once sent. */

@@ -1,5 +1,10 @@
+// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
 import type { Generated, Kysely } from "kysely";
-import type { AuditEvent, Change, Item, LedgerRow, Notice, Outcome } from "./records.ts";
+import type { AuditEvent } from "../domain/audit.ts";
+import type { Change } from "../domain/change.ts";
+import type { Item, Outcome } from "../domain/item.ts";
+import type { Notice } from "../domain/notice.ts";
+import type { LedgerRow } from "../domain/own-entry.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {

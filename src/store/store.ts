@@ -1,9 +1,10 @@
 import { EventEmitter } from "node:events";
 import { fileURLToPath } from "node:url";
 import { CamelCasePlugin, Kysely, sql } from "kysely";
+import type { NewEvent } from "../domain/audit.ts";
 import type { Log } from "../log.ts";
 import { AlertTable } from "./alerts.ts";
-import { AuditTable, type NewEvent } from "./audit.ts";
+import { AuditTable } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
+import type { Item } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Item } from "./records.ts";
 import type { Session } from "./schema.ts";
 
 const QUEUE_LOCK = 7_466_221;

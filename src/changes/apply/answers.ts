@@ -3,8 +3,9 @@
 import { longestOf } from "../../domain/already-listed.ts";
 import { type Entry, isLive, refOf } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
+import type { Item, Outcome, Plan } from "../../domain/item.ts";
+import type { Progress } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-import type { Item, Outcome, Plan, Progress } from "../../store/records.ts";
 
 /** An item that has been authorised. */
 export type PlannedItem = Item & { plan: Plan };

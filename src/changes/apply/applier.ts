@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
+import type { Trouble } from "../../domain/change.ts";
 import { isLong, PATIENCE_MS, REDRAW_EVERY_MS } from "../../domain/change.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-import type { Trouble } from "../../store/records.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
 import { fail, isPlanned, type PlannedItem, settle } from "./answers.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";

@@ -3,11 +3,11 @@ import type { Seen } from "../../domain/already-listed.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { type Failure, failureOf, isPassing } from "../../domain/failure.ts";
+import type { Sent } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
 import { OutcomeUnknownError, RateLimitedError } from "../../solidgate/index.ts";
-import type { Sent } from "../../store/records.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import {
   advance,

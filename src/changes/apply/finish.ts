@@ -1,8 +1,10 @@
 import { changeEvent } from "../../domain/audit.ts";
-import { createdCount, isLong, RESULTS_PER_NOTICE, UNDO_WINDOW_MS } from "../../domain/change.ts";
-import type { Totals } from "../../store/items.ts";
-import type { Change, ChangeNotice, Status } from "../../store/records.ts";
-import { noticesOf } from "../approve/requests.ts";
+import type { Change, Status } from "../../domain/change.ts";
+import { isLong, RESULTS_PER_NOTICE, UNDO_WINDOW_MS } from "../../domain/change.ts";
+import type { Totals } from "../../domain/item.ts";
+import { createdCount } from "../../domain/item.ts";
+import type { ChangeNotice } from "../../domain/notice.ts";
+import { noticesOf } from "../../domain/notice.ts";
 import type { Run } from "../run.ts";
 
 /** Closes a change whose items all have an outcome, and queues the word of it in the same transaction. */

@@ -6,8 +6,9 @@ import { type Entry, isLive, type List, type NewEntry, refOf, sameList } from ".
 import { endOf } from "../../domain/expiry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
+import type { Outcome } from "../../domain/item.ts";
+import type { Sent } from "../../domain/progress.ts";
 import { newId } from "../../ids.ts";
-import type { Outcome, Sent } from "../../store/records.ts";
 import {
   addedOutcome,
   advance,

@@ -1,11 +1,13 @@
+import type { EventType, NewEvent } from "../../domain/audit.ts";
+import type { Change } from "../../domain/change.ts";
 import { REDRAW_EVERY_MS } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
+import type { Item } from "../../domain/item.ts";
+import type { LedgerRow } from "../../domain/own-entry.ts";
 import { keyOf } from "../../domain/value.ts";
-import type { NewEvent } from "../../store/audit.ts";
 import type { ChangePatch } from "../../store/changes.ts";
-import type { Change, EventType, Item, LedgerRow } from "../../store/records.ts";
 import type { Run } from "../run.ts";
 import { forRetry } from "./answers.ts";
 

@@ -1,10 +1,12 @@
 import { changeEvent } from "../../domain/audit.ts";
+import type { Refusal, Status } from "../../domain/change.ts";
 import { isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
 import { refOf } from "../../domain/entry.ts";
 import { describeFailure, type Failure, isPassing } from "../../domain/failure.ts";
+import type { Item } from "../../domain/item.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import { reasonsForApproval } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
-import type { ApprovalReason, Item, Refusal, Status } from "../../store/records.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
 import { type Obstacle, plan } from "./planning.ts";
 import { requestApproval } from "./requests.ts";

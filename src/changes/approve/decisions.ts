@@ -1,15 +1,17 @@
 // What a click on a card does. The button names a change and nothing else: the record and the clicker's rights are
 // loaded here, at the click.
 
-import type { Person, Right } from "../../domain/actor.ts";
+import type { Denial, Person, Place, Right } from "../../domain/actor.ts";
+import type { EventType } from "../../domain/audit.ts";
 import { changeEvent } from "../../domain/audit.ts";
-import { createdCount, isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
+import type { Change } from "../../domain/change.ts";
+import { isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
+import { createdCount } from "../../domain/item.ts";
+import { noticesOf } from "../../domain/notice.ts";
 import type { ChangePatch, Expected } from "../../store/changes.ts";
-import type { Change, Denial, EventType, Place } from "../../store/records.ts";
 import type { Tables } from "../../store/store.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
-import { noticesOf } from "./requests.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 

@@ -1,12 +1,14 @@
 import { withDeadline } from "../../clock.ts";
 import type { Person } from "../../domain/actor.ts";
-import { isLong, numbered } from "../../domain/change.ts";
+import type { Ask, Refusal } from "../../domain/change.ts";
+import { isLong } from "../../domain/change.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { resolveExpiry } from "../../domain/expiry.ts";
 import { type Failure, failureOf } from "../../domain/failure.ts";
 import { type Gap, hides } from "../../domain/finding.ts";
+import type { Item } from "../../domain/item.ts";
+import { numbered } from "../../domain/item.ts";
 import { listNamed, route } from "../../lists/catalog.ts";
-import type { Ask, Item, Refusal } from "../../store/records.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
 

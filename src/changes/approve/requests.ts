@@ -5,10 +5,12 @@ import { MASK } from "../../domain/card-numbers.ts";
 import { isLong, MAX_VALUES, MOST_VALUES_WITHOUT_A_FILE, SAMPLE_OF_A_LONG_CHANGE } from "../../domain/change.ts";
 import { isLive, refOf } from "../../domain/entry.ts";
 import { hides } from "../../domain/finding.ts";
+import type { Item } from "../../domain/item.ts";
+import { noticesOf } from "../../domain/notice.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
-import type { ApprovalReason, ChangeNotice, Item } from "../../store/records.ts";
 import { saveItems } from "../apply/save-items.ts";
 import type { Run } from "../run.ts";
 import { isItsTurn, type Obstacle } from "./planning.ts";
@@ -94,12 +96,6 @@ export async function remindOrLapse(run: Run): Promise<void> {
   run.core.countOutcome("lapsed");
   run.log.info({ outcome: "lapsed" }, "change ended");
 }
-
-export function noticesOf(changeId: string, kinds: readonly PlainNoticeKind[]): ChangeNotice[] {
-  return kinds.map((kind) => ({ kind, changeId }));
-}
-
-type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
 
 async function withStanding(run: Run, items: Item[]): Promise<Item[]> {
   const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>

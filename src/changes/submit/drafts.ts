@@ -1,8 +1,9 @@
 // An import is a draft between its preview and the click on Import.
 import { setImmediate } from "node:timers/promises";
-import { MAX_VALUES, numbered } from "../../domain/change.ts";
+import type { Change } from "../../domain/change.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
+import { numbered } from "../../domain/item.ts";
 import { CHUNK } from "../../store/items.ts";
-import type { Change } from "../../store/records.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
 import { changeOf, enqueue, type Submission } from "./intake.ts";

@@ -1,7 +1,8 @@
-import type { NewItem } from "../../domain/change.ts";
+import type { Ask } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
-import type { Ask, LedgerRow } from "../../store/records.ts";
+import type { NewItem } from "../../domain/item.ts";
+import type { LedgerRow } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, or extending a whole reminder. */

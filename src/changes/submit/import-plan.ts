@@ -1,18 +1,18 @@
 import { setImmediate } from "node:timers/promises";
 import { alreadyListed, warningsFor } from "../../domain/already-listed.ts";
-import type { NewItem } from "../../domain/change.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
+import type { NewItem, Plan } from "../../domain/item.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import { reasonsForApproval } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { ImportFile, SkippedRow } from "../../files/types.ts";
 import { route } from "../../lists/catalog.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { CHUNK } from "../../store/items.ts";
-import type { ApprovalReason, Plan } from "../../store/records.ts";
 import type { Core } from "../core.ts";
 
 export type Skipped = Omit<SkippedRow, "kind">;

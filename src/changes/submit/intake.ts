@@ -1,10 +1,13 @@
 import DataLoader from "dataloader";
 import type { Clock } from "../../clock.ts";
+import type { Place } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
-import { isLong, type NewItem, numbered } from "../../domain/change.ts";
+import type { Ask, Change } from "../../domain/change.ts";
+import { isLong } from "../../domain/change.ts";
+import type { Item } from "../../domain/item.ts";
+import { type NewItem, numbered } from "../../domain/item.ts";
 import { newId } from "../../ids.ts";
 import type { Log } from "../../log.ts";
-import type { Ask, Change, Item, Place } from "../../store/records.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import { derivedItems } from "./follow-up-items.ts";

@@ -1,7 +1,7 @@
-import { noticesOf } from "../../changes/approve/requests.ts";
+import type { Card, Change } from "../../domain/change.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
+import { noticesOf } from "../../domain/notice.ts";
 import { digestOf } from "../../ids.ts";
-import type { Card, Change } from "../../store/records.ts";
 import type { Tables } from "../../store/store.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Services } from "../services.ts";

@@ -1,7 +1,8 @@
+import type { Card, Change } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
+import type { ChangeNotice } from "../../domain/notice.ts";
 import { toCsv } from "../../files/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
-import type { Card, Change, ChangeNotice } from "../../store/records.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import { summarise } from "../flows/summaries.ts";
 import type { Services } from "../services.ts";

@@ -1,8 +1,8 @@
 import { stillExpiring } from "../../changes/expiry-reminders.ts";
 import { backoffMs } from "../../clock.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
+import type { Notice } from "../../domain/notice.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
-import type { Notice } from "../../store/records.ts";
 import type { NoticeRow } from "../../store/schema.ts";
 import { retryAfterMs } from "../api/web.ts";
 import type { Services } from "../services.ts";

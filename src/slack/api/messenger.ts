@@ -1,7 +1,8 @@
 import type { WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
+import type { Place } from "../../domain/actor.ts";
+import type { Card } from "../../domain/change.ts";
 import type { Log } from "../../log.ts";
-import type { Card, Place } from "../../store/records.ts";
 import { type Message, say } from "../views/blocks.ts";
 import { isUnreachable, post, refusalOf } from "./web.ts";
 

@@ -1,7 +1,7 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../clock.ts";
-import type { Card } from "../../store/records.ts";
+import type { Card } from "../../domain/change.ts";
 import { isBadToken, refusalOf } from "./web.ts";
 
 export interface Identity {

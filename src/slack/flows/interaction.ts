@@ -1,12 +1,11 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { ModalView } from "@slack/types";
 import { NotRecordedError, readInTime } from "../../changes/ack-deadline.ts";
-import type { Access, Person, Right } from "../../domain/actor.ts";
+import type { Access, Person, Place, Right } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
 import { DAY_MS, HOUR_MS } from "../../domain/expiry.ts";
 import { newId } from "../../ids.ts";
 import { logUnexpected } from "../../log.ts";
-import type { Place } from "../../store/records.ts";
 import { persistently } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";

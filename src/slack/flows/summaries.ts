@@ -1,5 +1,5 @@
+import type { Change } from "../../domain/change.ts";
 import { isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../../domain/change.ts";
-import type { Change } from "../../store/records.ts";
 import type { Services } from "../services.ts";
 import type { ChangeSummary } from "../views/headline.ts";
 import type { Linked } from "../views/requests.ts";

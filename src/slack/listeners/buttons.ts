@@ -1,7 +1,7 @@
 import type { App, BlockButtonAction } from "@slack/bolt";
 import { z } from "zod";
+import type { Place } from "../../domain/actor.ts";
 import { digestOf } from "../../ids.ts";
-import type { Place } from "../../store/records.ts";
 import { deleteShown, entriesPage, historyPage, showPending, turnPage } from "../flows/browse.ts";
 import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
 import { openOfferedModal } from "../flows/commands.ts";

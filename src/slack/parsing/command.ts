@@ -1,11 +1,11 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
+import type { Ask } from "../../domain/change.ts";
 import type { Role } from "../../domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import type { Value } from "../../domain/value.ts";
-import type { Ask } from "../../store/records.ts";
 import { readChangeText } from "./change-text.ts";
 import { takeExpiry } from "./expiry-text.ts";
 import { fromMarkup } from "./markup.ts";

@@ -1,11 +1,12 @@
 // The part of a card that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
-import { listsOf, MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import type { Entry, List } from "../../domain/entry.ts";
 import { type Expiry, expiryAt } from "../../domain/expiry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import { verdictOf } from "../../domain/finding.ts";
-import type { Item } from "../../store/records.ts";
+import type { Item } from "../../domain/item.ts";
+import { listsOf } from "../../domain/item.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
 import type { ChangeSummary } from "./headline.ts";
 import { count, expiryMarkup, expirySpans, listText, VERDICTS, when } from "./words.ts";

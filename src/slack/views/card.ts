@@ -1,9 +1,11 @@
 import type { Button } from "@slack/types";
 import { displacedBy, isPlanned } from "../../changes/apply/answers.ts";
 import type { Audience } from "../../config.ts";
-import { createdCount, isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
+import type { Change } from "../../domain/change.ts";
+import { isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Change, Item } from "../../store/records.ts";
+import type { Item } from "../../domain/item.ts";
+import { createdCount } from "../../domain/item.ts";
 import {
   actions,
   type Block,

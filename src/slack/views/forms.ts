@@ -1,8 +1,8 @@
 import type { ModalView } from "@slack/types";
+import type { Place } from "../../domain/actor.ts";
 import { MAX_VALUES } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../files/limits.ts";
-import type { Place } from "../../store/records.ts";
 import type { Draft } from "../parsing/command.ts";
 import { context, markup, plain, section } from "./blocks.ts";
 import { INPUTS, MODALS } from "./ids.ts";

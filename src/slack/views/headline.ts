@@ -1,8 +1,9 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
-import { createdCount, listsOf } from "../../domain/change.ts";
+
+import type { Change } from "../../domain/change.ts";
 import type { Role } from "../../domain/entry.ts";
-import type { Totals } from "../../store/items.ts";
-import type { Change, Item } from "../../store/records.ts";
+import type { Item, Totals } from "../../domain/item.ts";
+import { createdCount, listsOf } from "../../domain/item.ts";
 import { count, mention, tally } from "./words.ts";
 
 export interface ChangeSummary {

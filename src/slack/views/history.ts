@@ -1,5 +1,5 @@
+import type { AuditEvent, EventType } from "../../domain/audit.ts";
 import { expiryAt } from "../../domain/expiry.ts";
-import type { AuditEvent, EventType } from "../../store/records.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import type { Paging } from "./entries.ts";
 import { ACTIONS } from "./ids.ts";

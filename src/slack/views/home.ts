@@ -1,5 +1,5 @@
 import type { HomeView } from "@slack/types";
-import type { LedgerRow } from "../../store/records.ts";
+import type { LedgerRow } from "../../domain/own-entry.ts";
 import {
   actions,
   type Block,

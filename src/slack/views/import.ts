@@ -1,5 +1,5 @@
 import type { ImportCounts, ImportPlan } from "../../changes/submit/import-plan.ts";
-import type { Item } from "../../store/records.ts";
+import type { Item } from "../../domain/item.ts";
 import { actions, button, context, cut, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
 import { count, expiryText, listText, tally, valueText, whyApproval } from "./words.ts";

@@ -1,9 +1,9 @@
 import type { Button } from "@slack/types";
+import type { AuditEvent } from "../../domain/audit.ts";
 import { type Entry, isLive } from "../../domain/entry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Gap, Verdict } from "../../domain/finding.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
-import type { AuditEvent } from "../../store/records.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import {
   actions,

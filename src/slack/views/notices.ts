@@ -1,9 +1,10 @@
 // Short announcements about a change, beside its card and its confirmation.
 import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
+import type { Change } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
-import type { Change, LedgerRow } from "../../store/records.ts";
+import type { LedgerRow } from "../../domain/own-entry.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { callTo, decisionOf } from "./card.ts";
 import { valueBlocks } from "./card-values.ts";

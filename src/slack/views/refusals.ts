@@ -2,8 +2,9 @@
 
 import type { NotRecordedError } from "../../changes/ack-deadline.ts";
 import type { Objection } from "../../changes/approve/decisions.ts";
+import type { Denial } from "../../domain/actor.ts";
+import type { Change } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Change, Denial } from "../../store/records.ts";
 import { actions, button, context, type Message, markup, message, plain, say, section } from "./blocks.ts";
 import { decisionOf } from "./card.ts";
 import { valueBlocks } from "./card-values.ts";

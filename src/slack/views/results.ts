@@ -1,7 +1,7 @@
 // The confirmation in a card's thread: each value's outcome, with the gateway's ids.
 import type { Entry } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Item, Outcome, Warnings } from "../../store/records.ts";
+import type { Item, Outcome, Warnings } from "../../domain/item.ts";
 import {
   type Block,
   context,

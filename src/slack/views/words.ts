@@ -1,12 +1,12 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 import type { RichTextElement } from "@slack/types";
-import { listsOf, type NewItem } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import type { Duration, Expiry } from "../../domain/expiry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Verdict } from "../../domain/finding.ts";
+import { listsOf, type NewItem } from "../../domain/item.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import type { Value } from "../../domain/value.ts";
-import type { ApprovalReason } from "../../store/records.ts";
 
 import { span } from "./blocks.ts";
 

@@ -1,0 +1,60 @@
+import type { Entry, List } from "./entry.ts";
+import type { Expiry } from "./expiry.ts";
+import type { Failure } from "./failure.ts";
+import type { Finding } from "./finding.ts";
+import type { Progress } from "./progress.ts";
+import type { Value } from "./value.ts";
+
+/** Exactly what will be done for one value. It is fixed before anyone approves it. */
+export type Plan =
+  | { kind: "add"; list: List; named: boolean; expiry: Expiry; description: string | null }
+  | { kind: "remove"; entries: Entry[]; restore: Entry | null };
+
+export interface Warnings {
+  /** Live entries that work against the change: on the opposite list, or left after a removal. */
+  others: Entry[];
+  /** Names of the lists that could not be checked for such entries. */
+  unchecked: string[];
+}
+
+export type Outcome =
+  | { kind: "added" | "extended"; entry: Entry; replaced: Entry | null; warnings: Warnings }
+  | { kind: "already_listed"; entry: Entry; warnings: Warnings }
+  | { kind: "removed"; entries: Entry[]; restored: Entry | null; warnings: Warnings }
+  | { kind: "not_listed"; warnings: Warnings }
+  | { kind: "failed"; failure: Failure; unconfirmed: boolean; restored: Entry | null; lost: Entry | null }
+  | { kind: "stopped" };
+
+export interface Item {
+  position: number;
+  value: Value;
+  plan: Plan | null;
+  /** What the lists said when approval was asked for. */
+  standing: (Omit<Finding, "value"> & { isProtected?: boolean }) | null;
+  progress: Progress | null;
+  outcome: Outcome | null;
+}
+
+export type Totals = Partial<Record<Outcome["kind"] | "open", number>>;
+
+export type NewItem = Pick<Item, "value" | "plan">;
+
+/** The lists that a plan writes to. */
+export function listsOf(plan: Plan | null): List[] {
+  return plan?.kind === "add" ? [plan.list] : (plan?.entries.map(({ list }) => list) ?? []);
+}
+
+export function createdCount({ added = 0, extended = 0 }: Totals): number {
+  return added + extended;
+}
+
+export function numbered(items: readonly NewItem[], from = 0): Item[] {
+  return items.map(({ value, plan }, index) => ({
+    position: from + index,
+    value,
+    plan,
+    standing: null,
+    progress: null,
+    outcome: null,
+  }));
+}

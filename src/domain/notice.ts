@@ -1,0 +1,21 @@
+import type { List } from "./entry.ts";
+import type { Failure } from "./failure.ts";
+
+/** Something that people are owed word of. It is worded from the records when it is sent. */
+export type Notice =
+  | ChangeNotice
+  | { kind: "gateway_alert"; version: List["version"]; failure: Failure }
+  | { kind: "expiring"; userId: string; reminderId: string };
+
+export type ChangeNotice = { changeId: string } & (
+  | { kind: "card" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "unposted" }
+  | { kind: "values_file" | "failures_file" | "origin_result" }
+  | { kind: "result"; from: number; retries: number }
+  | { kind: "follow_up"; byChangeId: string }
+);
+
+export function noticesOf(changeId: string, kinds: readonly PlainNoticeKind[]): ChangeNotice[] {
+  return kinds.map((kind) => ({ kind, changeId }));
+}
+
+type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
