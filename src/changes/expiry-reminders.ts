@@ -3,7 +3,7 @@ import { isLive, refOf } from "../domain/entry.ts";
 import { DAY_MS, HOUR_MS } from "../domain/expiry.ts";
 import type { Failure } from "../domain/failure.ts";
 import { hides } from "../domain/finding.ts";
-import type { LedgerRow } from "../domain/own-entry.ts";
+import type { OwnEntry } from "../domain/own-entry.ts";
 import { newId } from "../ids.ts";
 import type { FindOptions } from "../lists/finder.ts";
 import { CHUNK } from "../store/items.ts";
@@ -15,41 +15,46 @@ const SOON_MS = 3 * DAY_MS;
 const QUICK_CHECK_MS = 1_500;
 
 interface Checked {
-  ending: LedgerRow[];
-  over: LedgerRow[];
+  ending: OwnEntry[];
+  over: OwnEntry[];
   failure?: Failure;
 }
 
 /** Queues one reminder for each author with a block that has a day left. */
 export async function queueReminders({ store, clock }: Core): Promise<void> {
   const now = clock.now();
-  for (let userId = await store.ledger.authorToRemind(now); userId; userId = await store.ledger.authorToRemind(now)) {
+  for (
+    let userId = await store.ownEntries.authorToRemind(now);
+    userId;
+    userId = await store.ownEntries.authorToRemind(now)
+  ) {
     const notice = { kind: "expiring", userId, reminderId: newId("rem") } as const;
-    await store.transaction(async ({ ledger, notices }) => {
-      if (await ledger.gather(notice.userId, now + TOGETHER_MS, notice.reminderId)) await notices.add([notice], now);
+    await store.transaction(async ({ ownEntries, notices }) => {
+      if (await ownEntries.gather(notice.userId, now + TOGETHER_MS, notice.reminderId))
+        await notices.add([notice], now);
     });
   }
 }
 
 /** A reminder's blocks that are still about to end, or why that cannot be told. The rest are taken out of it. */
-export async function stillExpiring(core: Core, reminderId: string): Promise<LedgerRow[] | Failure> {
-  const rows: LedgerRow[] = [];
-  for await (const page of core.store.ledger.inReminder(reminderId)) rows.push(...page);
+export async function stillExpiring(core: Core, reminderId: string): Promise<OwnEntry[] | Failure> {
+  const rows: OwnEntry[] = [];
+  for await (const page of core.store.ownEntries.inReminder(reminderId)) rows.push(...page);
   const { ending, over, failure } = await check(core, rows, { call: { background: true } });
   if (failure) return failure;
-  while (over.length > 0) await core.store.ledger.dropFromReminder(over.splice(0, CHUNK).map(({ ref }) => ref));
+  while (over.length > 0) await core.store.ownEntries.dropFromReminder(over.splice(0, CHUNK).map(({ ref }) => ref));
   return ending;
 }
 
 /** The next blocks to end. One that cannot be checked in a moment is shown on the bot's own word. */
-export async function expiringSoon(core: Core, limit: number): Promise<LedgerRow[]> {
+export async function expiringSoon(core: Core, limit: number): Promise<OwnEntry[]> {
   const now = core.clock.now();
-  const rows = await core.store.ledger.blocksEnding(now, now + SOON_MS, limit);
+  const rows = await core.store.ownEntries.blocksEnding(now, now + SOON_MS, limit);
   return (await withDeadline(QUICK_CHECK_MS, (signal) => check(core, rows, { call: { signal }, needed: [] }))).ending;
 }
 
 /** Staff also delete and add entries in the Hub, so the gateway is asked. */
-async function check({ reader, clock }: Core, rows: LedgerRow[], options: FindOptions): Promise<Checked> {
+async function check({ reader, clock }: Core, rows: OwnEntry[], options: FindOptions): Promise<Checked> {
   const result: Checked = { ending: [], over: [] };
   const findings =
     rows.length > 0

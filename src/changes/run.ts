@@ -11,7 +11,7 @@ import type { Core } from "./core.ts";
 
 /** A waiting change is woken when the one ahead of it finishes. It also looks for itself, in case that is missed. */
 export const TURN_CHECK_MS = 1_000;
-/** Bounds one round of calls, the wait for the rate limit included, so that a long 429 shows on the card. */
+/** Bounds one round of calls, the wait for the rate limit included, so that a long 429 shows on the message. */
 export const ROUND_DEADLINE_MS = 60_000;
 const ABOVE_THIS_SIZE_IN_BACKGROUND = 10;
 

@@ -14,7 +14,7 @@ const CHANGES_AT_ONCE = 200;
 export function createWorker(core: Core): JobRunner<Change> {
   const applier = new Applier();
 
-  async function advance(run: Run): Promise<void> {
+  async function carryOn(run: Run): Promise<void> {
     switch (run.change.status) {
       case "received":
         return (await authorise(run)) === "approved" ? applier.apply(run) : undefined;
@@ -30,7 +30,7 @@ export function createWorker(core: Core): JobRunner<Change> {
   async function work(change: Change, lease: Lease): Promise<void> {
     const run = new Run(core, change, lease);
     try {
-      await advance(run);
+      await carryOn(run);
     } catch (error) {
       const postpone = { received: postponeAuthorising, approved: postponeApplying };
       const { status } = run.change;

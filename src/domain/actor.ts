@@ -1,3 +1,6 @@
+/** Who asked for a change. A rule is part of the settings, so it has its author's email and needs no rights. */
+export type Actor = { kind: "person"; id: string } | { kind: "rule"; id: string; email: string };
+
 export type Denial = "outsider" | "bot" | "deactivated" | "guest" | "not_named" | "viewer" | "not_approver";
 
 /** Where a person acted. The core only carries it back to the chat layer. */
@@ -25,4 +28,14 @@ export type Access = { kind: "granted"; person: Person } | { kind: "denied"; den
 export interface People {
   /** `fresh` looks past the cache, for a decision on which money depends. */
   check(userId: string, right: Right, options?: { fresh?: boolean }): Promise<Access>;
+}
+
+/** Whether an actor may ask for changes. */
+export async function accessOf(people: People, actor: Actor, options?: { fresh?: boolean }): Promise<Access> {
+  if (actor.kind === "person") return people.check(actor.id, "change", options);
+  return { kind: "granted", person: { id: actor.id, email: actor.email, timeZone: "UTC" } };
+}
+
+export function personAt({ userId }: Place): Actor {
+  return { kind: "person", id: userId };
 }

@@ -1,4 +1,4 @@
-import type { Denial, Place } from "./actor.ts";
+import type { Actor, Denial, Place } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
 import type { TypedExpiry } from "./expiry.ts";
 import { MINUTE_MS } from "./expiry.ts";
@@ -28,10 +28,11 @@ export type Ask =
   | { kind: "import"; fileName: string; standing: string }
   | { kind: "undo" | "revert"; sourceId: string };
 
-export interface Card {
+/** Where a change's message stands, and a digest of what it last said. */
+export interface ChangeMessage {
   channel: string;
   ts: string;
-  /** The parent of the replies: the card itself, or the thread in which it was posted. */
+  /** The parent of the replies: the message itself, or the thread in which it was posted. */
   thread: string;
   digest: string;
 }
@@ -53,14 +54,16 @@ export interface Trouble {
 
 export interface Change {
   id: string;
-  /** From the chat delivery, so that a redelivery records nothing new. */
+  /** From the delivery that asked for it, so that a redelivery records nothing new. */
   deliveryKey: string;
   status: Status;
   ask: Ask;
   size: number;
-  requesterId: string;
-  requesterEmail: string | null;
-  origin: Place;
+  actor: Actor;
+  /** What its entries carry as their author. It is known once the change is authorised. */
+  actorEmail: string | null;
+  /** Null for a change that was not asked for in chat. */
+  origin: Place | null;
   createdAt: number;
   reasons: ApprovalReason[] | null;
   /** Equal for two requests that would do the same. */
@@ -75,7 +78,7 @@ export interface Change {
   retries: number;
   finishedAt: number | null;
   undoUntil: number | null;
-  card: Card | null;
+  message: ChangeMessage | null;
 }
 
 /** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */
@@ -86,13 +89,13 @@ export const PATIENCE_MS = 15 * MINUTE_MS;
 /** How many values one message of a confirmation holds. */
 export const RESULTS_PER_NOTICE = 15;
 
-/** How many values of a long change its card shows. */
+/** How many values of a long change its message shows. */
 export const SAMPLE_OF_A_LONG_CHANGE = 10;
 
-/** How often the card of a change that is still going on is redrawn. */
+/** How often the message of a change that is still going on is redrawn. */
 export const REDRAW_EVERY_MS = 3_000;
 
-/** A request's card is sure to have room for this many values. */
+/** A request's message is sure to have room for this many values. */
 export const MOST_VALUES_WITHOUT_A_FILE = 10;
 
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */

@@ -8,7 +8,7 @@ export type Notice =
   | { kind: "expiring"; userId: string; reminderId: string };
 
 export type ChangeNotice = { changeId: string } & (
-  | { kind: "card" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "unposted" }
+  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "unposted" }
   | { kind: "values_file" | "failures_file" | "origin_result" }
   | { kind: "result"; from: number; retries: number }
   | { kind: "follow_up"; byChangeId: string }

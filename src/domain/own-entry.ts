@@ -1,7 +1,7 @@
 import type { Entry } from "./entry.ts";
 
 /** An entry that the bot added or removed. */
-export interface LedgerRow {
+export interface OwnEntry {
   ref: string;
   valueKey: string;
   entry: Entry;

@@ -6,7 +6,7 @@ const SATURATED = 0.9;
  * Rations new jobs while the event loop is saturated. A recorded change can wait for a surge to pass, but an ack
  * cannot: after 3 seconds Slack tells the person that the command failed.
  */
-export class Headroom {
+export class LoadShedder {
   private sample = performance.eventLoopUtilization();
   private allowance = JOBS_PER_SAMPLE;
 

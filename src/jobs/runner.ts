@@ -4,7 +4,7 @@ import { newId } from "../ids.ts";
 import type { Log } from "../log.ts";
 import type { JobQueue } from "../store/jobs.ts";
 
-import { Headroom, SAMPLE_MS } from "./load-shedding.ts";
+import { LoadShedder, SAMPLE_MS } from "./load-shedding.ts";
 
 const LEASE_MS = 8_000;
 const RENEW_EVERY_MS = 2_000;
@@ -39,7 +39,7 @@ export class JobRunner<Row extends { id: string | number }> {
   private state: "new" | "started" | "draining" | "stopped" = "new";
   private poll: NodeJS.Timeout | undefined;
   private isFailing = false;
-  private readonly headroom = new Headroom();
+  private readonly shedder = new LoadShedder();
 
   constructor(private readonly options: JobRunnerOptions<Row>) {}
 
@@ -70,7 +70,7 @@ export class JobRunner<Row extends { id: string | number }> {
     const { queue, concurrency, clock, log } = this.options;
     try {
       while (this.wanted && this.running < concurrency && this.state !== "stopped") {
-        const limit = Math.min(concurrency - this.running, this.headroom.available());
+        const limit = Math.min(concurrency - this.running, this.shedder.available());
         if (limit === 0) {
           await sleep(SAMPLE_MS / 2);
           continue;
@@ -78,7 +78,7 @@ export class JobRunner<Row extends { id: string | number }> {
         this.wanted = false;
         const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
         const rows = await queue.claim({ token, now, until: now + LEASE_MS, limit });
-        this.headroom.use(rows.length);
+        this.shedder.use(rows.length);
         for (const row of rows) void this.run(row, token, askedAt);
         this.wanted ||= rows.length === limit;
         this.isFailing = false;

@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from "node:timers/promises";
 import { type Clock, withDeadline } from "../clock.ts";
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
-import type { LedgerRow } from "../domain/own-entry.ts";
+import type { OwnEntry } from "../domain/own-entry.ts";
 import { keyOf, type Value } from "../domain/value.ts";
 import { READ_DEADLINE_MS } from "../lists/catalog.ts";
 import type { Finder, FindOptions } from "../lists/finder.ts";
@@ -48,7 +48,7 @@ export class Reader {
     for (let start = 0; start < findings.length; start += CHUNK) {
       if (start > 0) await setImmediate();
       const chunk = findings.slice(start, start + CHUNK);
-      const rows = await this.store.ledger.ofValues(chunk.map(({ value }) => keyOf(value)));
+      const rows = await this.store.ownEntries.ofValues(chunk.map(({ value }) => keyOf(value)));
       for (const finding of rows.length > 0 ? chunk : []) {
         const key = keyOf(finding.value);
         reconcile(
@@ -62,7 +62,7 @@ export class Reader {
   }
 }
 
-function reconcile(finding: Finding, rows: readonly LedgerRow[], now: number): void {
+function reconcile(finding: Finding, rows: readonly OwnEntry[], now: number): void {
   for (const { ref, entry, addedAt, removedAt } of rows) {
     const seen = finding.entries.find((each) => refOf(each) === ref);
     if (removedAt !== null) {
@@ -70,7 +70,7 @@ function reconcile(finding: Finding, rows: readonly LedgerRow[], now: number): v
       else if (entry.list.version === "v2" && isTwin(seen, entry)) seen.deletedAt = removedAt;
       if (entry.list.version === "v1" && now - removedAt < LAG_WINDOW_MS) doubtTwins(finding, entry);
     } else if (seen === undefined) {
-      // A gateway that hides expired entries may still count them as duplicates, and only the ledger has their ids.
+      // A gateway that hides expired entries may still count them as duplicates, and only the bot's own records have their ids.
       if (!isLive(entry, now)) finding.entries.push(entry);
       // Either the read is behind or someone has just deleted the entry in the Hub. Only time tells which.
       else if (entry.list.version === "v2" && now - (addedAt ?? 0) < LAG_WINDOW_MS) finding.gaps.push(lagIn(entry));

@@ -23,7 +23,7 @@ export class ChangeTable extends JobQueue<Change> {
     const stored = await insert(
       this.session,
       "changes",
-      [{ ...change, dueAt }],
+      [{ ...change, actorId: change.actor.id, dueAt }],
       "on conflict (delivery_key) do nothing",
     );
     if (dueAt !== null) this.session.wake("changes");
@@ -68,14 +68,14 @@ export class ChangeTable extends JobQueue<Change> {
       .orderBy("id")
       .limit(page.limit)
       .offset(page.offset ?? 0);
-    if (page.by !== undefined) query = query.where("requesterId", "=", page.by);
-    if (page.notBy !== undefined) query = query.where("requesterId", "!=", page.notBy);
+    if (page.by !== undefined) query = query.where("actorId", "=", page.by);
+    if (page.notBy !== undefined) query = query.where("actorId", "!=", page.notBy);
     return query.execute();
   }
 
-  latestBy(requesterId: string, limit: number): Promise<Change[]> {
+  latestBy(actorId: string, limit: number): Promise<Change[]> {
     return this.all()
-      .where("requesterId", "=", requesterId)
+      .where("actorId", "=", actorId)
       .where("status", "not in", ["draft", "pending", "refused"])
       .orderBy("createdAt", "desc")
       .limit(limit)
@@ -111,4 +111,4 @@ export class ChangeTable extends JobQueue<Change> {
   }
 }
 
-type ChangeQuery = SelectQueryBuilder<Schema, "changes", Change & Job>;
+type ChangeQuery = SelectQueryBuilder<Schema, "changes", Schema["changes"]>;

@@ -10,7 +10,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "items" },
   { name: "turns", serial: "seq" },
   { name: "auditEvents", serial: "seq" },
-  { name: "ledger" },
+  { name: "ownEntries" },
   { name: "notices", serial: "id" },
   { name: "scratch" },
   { name: "alerts" },

@@ -1,9 +1,10 @@
 import { type Migration, Migrator } from "kysely";
 import * as initial from "./migrations/001-initial.ts";
+import * as actorsAndPhases from "./migrations/002-actors-and-phases.ts";
 import type { Session } from "./schema.ts";
 
 /** A released migration is never edited: add another. */
-const MIGRATIONS = { "001-initial": initial };
+const MIGRATIONS = { "001-initial": initial, "002-actors-and-phases": actorsAndPhases };
 
 export class NewerDatabaseError extends Error {
   constructor() {

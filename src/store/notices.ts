@@ -16,10 +16,11 @@ export class NoticeTable extends JobQueue<NoticeRow> {
     this.session.wake("notices");
   }
 
-  /** Asks for a card to be redrawn, unless a notice that will redraw it is already waiting. */
+  /** Asks for a message to be redrawn, unless a notice that will redraw it is already waiting. */
   async redraw(changeId: string, now: number): Promise<void> {
     const lane = this.session.db.selectFrom("notices").select("id").where("lane", "=", changeId);
-    if (!(await lane.where("lease", "is", null).executeTakeFirst())) await this.add([{ kind: "card", changeId }], now);
+    if (!(await lane.where("lease", "is", null).executeTakeFirst()))
+      await this.add([{ kind: "message", changeId }], now);
   }
 
   async remove(id: number, token: string): Promise<void> {
@@ -38,14 +39,14 @@ export class NoticeTable extends JobQueue<NoticeRow> {
   }
 }
 
-/** A card and its thread share a lane. Anything else has its own, so that a failed upload holds up no card. */
+/** A message and its thread share a lane. Anything else has its own, so that a failed upload holds up no message. */
 function laneOf(notice: Notice): string {
   switch (notice.kind) {
     case "gateway_alert":
       return notice.kind;
     case "expiring":
       return notice.reminderId;
-    case "card":
+    case "message":
     case "decision":
     case "reminder":
     case "result":

@@ -4,7 +4,7 @@ import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { Notice } from "../domain/notice.ts";
-import type { LedgerRow } from "../domain/own-entry.ts";
+import type { OwnEntry } from "../domain/own-entry.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {
@@ -24,11 +24,12 @@ export interface NoticeRow {
 type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
 
 export interface Schema {
-  changes: Change & Job;
+  /** `actorId` repeats the actor's id, for the indexes. */
+  changes: Change & Job & { actorId: string };
   items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | null };
   turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
   auditEvents: Numbered<AuditEvent, "seq">;
-  ledger: LedgerRow;
+  ownEntries: OwnEntry;
   notices: Numbered<NoticeRow, "id"> & Job;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
@@ -36,7 +37,7 @@ export interface Schema {
 
 /** Stored as text in both databases, and parsed by name. */
 export const JSON_COLUMNS = [
-  ...["ask", "origin", "reasons", "refusal", "trouble", "card"],
+  ...["ask", "actor", "origin", "reasons", "refusal", "trouble", "message"],
   ...["value", "plan", "standing", "progress", "outcome"],
   ...["detail", "entry", "notice", "data"],
 ];

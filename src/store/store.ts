@@ -8,8 +8,8 @@ import { AuditTable } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
-import { LedgerTable } from "./ledger.ts";
 import { NoticeTable } from "./notices.ts";
+import { OwnEntryTable } from "./own-entries.ts";
 import type { JobTable, Schema, Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
 import { TurnTable } from "./turns.ts";
@@ -20,7 +20,7 @@ export class Tables {
   readonly items: ItemTable;
   readonly turns: TurnTable;
   readonly audit: AuditTable;
-  readonly ledger: LedgerTable;
+  readonly ownEntries: OwnEntryTable;
   readonly notices: NoticeTable;
   readonly scratch: ScratchTable;
   readonly alerts: AlertTable;
@@ -30,7 +30,7 @@ export class Tables {
     this.items = new ItemTable(session);
     this.turns = new TurnTable(session);
     this.audit = new AuditTable(session);
-    this.ledger = new LedgerTable(session);
+    this.ownEntries = new OwnEntryTable(session);
     this.notices = new NoticeTable(session);
     this.scratch = new ScratchTable(session);
     this.alerts = new AlertTable(session);

@@ -16,9 +16,9 @@ async function fill(url, events) {
     `with recursive numbers(n) as (select 1 union all select n + 1 from numbers where n < ${count})`;
   const change = `((n - 1) / ${EVENTS_PER_CHANGE} + 1)`;
   for (const statement of [
-    `${upTo(changes)} insert into changes (id, delivery_key, status, ask, size, requester_id, origin, created_at, retries, reasons, lapses_at)
+    `${upTo(changes)} insert into changes (id, delivery_key, status, ask, size, actor_id, actor, origin, created_at, retries, reasons, lapses_at)
       select 'chg_' || n, n, iif(n > ${changes - 20}, 'pending', 'applied'), '${ASK}', 1, iif(n % 2, 'U0OPERATOR', 'U0COLLEAGUE'),
-      '{}', n, 0, '["block"]', ${Date.now() + 86_400_000} from numbers`,
+      json_object('kind', 'person', 'id', iif(n % 2, 'U0OPERATOR', 'U0COLLEAGUE')), '{}', n, 0, '["block"]', ${Date.now() + 86_400_000} from numbers`,
     `${upTo(changes)} insert into items (change_id, position, value_key, value)
       select 'chg_' || n, 0, 'email:a' || n || '@example.com', json_object('field', 'email', 'value', 'a' || n || '@example.com') from numbers`,
     `${upTo(events)} insert into audit_events (at, type, actor_id, change_id, value_key, detail)

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
-import { cardView } from "../../src/slack/views/card.ts";
+import { changeView } from "../../src/slack/views/change.ts";
 import { entriesView, listsView } from "../../src/slack/views/entries.ts";
 import { changeModal, importModal } from "../../src/slack/views/forms.ts";
 import { historyView } from "../../src/slack/views/history.ts";
@@ -78,7 +78,7 @@ const item = record({
 });
 const change = record({
   id: constant("chg_1"),
-  requesterId: constant("U1"),
+  actor: constant({ kind: "person", id: "U1" }),
   status: oneOf("pending", "pending", "approved", "applied", "partly_applied", "failed", "rejected"),
   ask: fc.oneof(
     record({ kind: constant("add"), destination: constant({ role: "block" }), description: maybe(text(250)) }),
@@ -133,7 +133,7 @@ const paging = { id: "sheet_1", previousId: "sheet_0", number: 2 };
 const approvers = { users: Array.from({ length: 400 }, (_, n) => `U${n}`), groups: ["S1"] };
 
 const VIEWS = {
-  card: summary.map((each) => cardView({ ...each, removedSince: 1, approvers, now: NOW })),
+  card: summary.map((each) => changeView({ ...each, removedSince: 1, approvers, now: NOW })),
   results: summary.map((each) => resultsView(each, each.items.slice(0, 15), NOW)),
   notices: summary.chain((each) =>
     oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null)),

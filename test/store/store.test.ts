@@ -13,6 +13,7 @@ const record = (store, ...details) => intakeOf(store).submit(submission(...detai
 function submission(deliveryKey, value = "a@example.com", description = null) {
   return {
     deliveryKey,
+    actor: { kind: "person", id: "U1" },
     origin: { userId: "U1", channel: null, thread: null, responseUrl: null },
     ask: { kind: "add", destination: { role: "block" }, expiry: { kind: "never" }, description },
     items: [{ value: { field: "customer", value }, plan: null }],

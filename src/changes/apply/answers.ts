@@ -39,7 +39,7 @@ export function progressOf({ plan, progress }: PlannedItem): Progress {
   );
 }
 
-export function advance(item: PlannedItem, patch: Partial<Progress>): PlannedItem {
+export function withProgress(item: PlannedItem, patch: Partial<Progress>): PlannedItem {
   return { ...item, progress: { ...progressOf(item), ...patch } };
 }
 
@@ -55,7 +55,7 @@ export function displacedBy(item: PlannedItem, now: number): Entry | null {
 
 export function afterCreated(item: PlannedItem, entry: Entry): PlannedItem {
   const { sent, resent, toDelete } = progressOf(item);
-  return advance(item, {
+  return withProgress(item, {
     [sent?.restoring ? "restored" : "created"]: entry,
     // After a second send to v1 one more read is due, in case the first has landed too.
     sent: resent && sent?.key === null ? sent : null,
@@ -67,7 +67,7 @@ export function afterCreated(item: PlannedItem, entry: Entry): PlannedItem {
 export function afterDeleted(item: PlannedItem, entry: Entry, { wasThere }: { wasThere: boolean }): PlannedItem {
   const { toDelete, deleted, alreadyGone } = progressOf(item);
   const rest = toDelete.filter((each) => refOf(each) !== refOf(entry));
-  return advance(
+  return withProgress(
     item,
     wasThere
       ? { toDelete: rest, deleted: [...deleted, entry] }
@@ -93,18 +93,18 @@ export function afterFailedCreate(
   if (settleMs !== null) {
     // One value may be what makes the gateway fail, so a batch that fails twice is split.
     const split = resent && smallerBatch !== null && { batchLimit: smallerBatch };
-    return advance(item, { sent: { ...sent, resendAt: now + settleMs }, ...split });
+    return withProgress(item, { sent: { ...sent, resendAt: now + settleMs }, ...split });
   }
   // This call wrote nothing, but an earlier one may have.
   const earlier = resent ? { ...sent, resendAt: now } : null;
-  if (isPassing(failure)) return advance(item, { sent: earlier });
+  if (isPassing(failure)) return withProgress(item, { sent: earlier });
   if (smallerBatch !== null && (failure.kind === "duplicate" || failure.kind === "invalid")) {
     // v1 does not say which item it refused, nor whether it kept the others.
-    return advance(item, { sent: { ...sent, inDoubt: resent, resendAt: now }, batchLimit: smallerBatch });
+    return withProgress(item, { sent: { ...sent, inDoubt: resent, resendAt: now }, batchLimit: smallerBatch });
   }
-  const refused = advance(item, { sent: earlier && { ...earlier, key: null } });
+  const refused = withProgress(item, { sent: earlier && { ...earlier, key: null } });
   if (failure.kind !== "duplicate") return fail(refused, failure, now);
-  return advance(refused, { refusedAsDuplicate: true, duplicateRefusals: duplicateRefusals + 1 });
+  return withProgress(refused, { refusedAsDuplicate: true, duplicateRefusals: duplicateRefusals + 1 });
 }
 
 /** Ends an item that cannot go on, unless an entry that it deleted has to be put back first. */
@@ -113,14 +113,14 @@ export function fail(item: PlannedItem, failure: Failure, now: number): PlannedI
   const displaced = displacedBy(item, now);
   if (displaced && !abandoned) {
     const restart = { refusedAsDuplicate: false, duplicateRefusals: 0, toDelete: [] };
-    return advance(item, { ...restart, abandoned: failure, sent: sent && { ...sent, key: null } });
+    return withProgress(item, { ...restart, abandoned: failure, sent: sent && { ...sent, key: null } });
   }
   // The new entry is in force. That the shorter one could not be tidied away is only worth a warning.
   if (created && item.plan.kind === "add") {
     return settle(
       item,
       addedOutcome(
-        advance(item, { warnings: { ...warnings, others: [...warnings.others, ...toDelete] } }),
+        withProgress(item, { warnings: { ...warnings, others: [...warnings.others, ...toDelete] } }),
         created,
         now,
       ),

@@ -11,8 +11,8 @@ import { finish } from "./finish.ts";
 import { saveItems } from "./save-items.ts";
 import { Snapshot } from "./snapshot.ts";
 
-/** A quick change gets its finished card and no other. A slower one first gets a card that says "not yet in force". */
-const FIRST_CARD_AFTER_MS = 700;
+/** A quick change gets its finished message and no other. A slower one first gets a message that says "not yet in force". */
+const FIRST_MESSAGE_AFTER_MS = 700;
 
 /** Enough to keep the rate limit busy while other batches are being stored. */
 const BATCHES_IN_FLIGHT = 3;
@@ -30,11 +30,11 @@ export class Applier {
   private readonly snapshots = new LRUCache<string, Snapshot>({ max: 2, ttl: 10 * MINUTE_MS, ttlAutopurge: true });
 
   async apply(run: Run): Promise<void> {
-    const stopRedrawing = keepCardCurrent(run);
+    const stopRedrawing = keepMessageCurrent(run);
     try {
       const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run);
       if (pass.failures.length > 0) return await postponeApplying(run, longestWait(pass.failures), pass.settled > 0);
-      if (pass.skipped > 0) return await sleep(run, run.now + TURN_CHECK_MS, null);
+      if (pass.skipped > 0) return await postponeUntil(run, run.now + TURN_CHECK_MS, null);
       this.snapshots.delete(run.change.id);
       await finish(run);
     } finally {
@@ -113,7 +113,8 @@ async function withoutStopped(run: Run, items: PlannedItem[]): Promise<PlannedIt
 export async function postponeApplying(run: Run, failure: Failure, madeProgress = false): Promise<void> {
   const trouble = run.troubleWith(failure, { madeProgress });
   run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet in force");
-  if (isPassing(failure) && run.now - trouble.since < PATIENCE_MS) return sleep(run, run.nextTry(trouble), trouble);
+  if (isPassing(failure) && run.now - trouble.since < PATIENCE_MS)
+    return postponeUntil(run, run.nextTry(trouble), trouble);
 
   let isPuttingBack = false;
   for await (const page of run.core.store.items.pages(run.change.id, { result: null, limit: V1_BATCH_SIZE })) {
@@ -122,13 +123,14 @@ export async function postponeApplying(run: Run, failure: Failure, madeProgress 
     isPuttingBack ||= failed.some(({ outcome }) => outcome === null);
     await saveItems(run, items, failed);
   }
-  return isPuttingBack ? sleep(run, run.now, run.troubleWith(failure, { madeProgress: true })) : finish(run);
+  return isPuttingBack ? postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: true })) : finish(run);
 }
 
-function sleep(run: Run, until: number, trouble: Trouble | null): Promise<void> {
-  const { id, card, createdAt } = run.change;
+function postponeUntil(run: Run, until: number, trouble: Trouble | null): Promise<void> {
+  const { id, message, createdAt } = run.change;
   const isNews =
-    trouble?.failure.kind !== run.change.trouble?.failure.kind || (!card && run.now - createdAt > FIRST_CARD_AFTER_MS);
+    trouble?.failure.kind !== run.change.trouble?.failure.kind ||
+    (!message && run.now - createdAt > FIRST_MESSAGE_AFTER_MS);
   return run.release(until, { trouble }, async ({ notices }) => isNews && notices.redraw(id, run.now));
 }
 
@@ -136,13 +138,13 @@ function longestWait(failures: Failure[]): Failure {
   return failures.reduce((longest, each) => ((each.retryAfterMs ?? 0) > (longest.retryAfterMs ?? 0) ? each : longest));
 }
 
-function keepCardCurrent(run: Run): () => void {
+function keepMessageCurrent(run: Run): () => void {
   const redraw = (): void => {
     timer = setTimeout(redraw, REDRAW_EVERY_MS).unref();
     run.core.store.notices
       .redraw(run.change.id, run.now)
-      .catch((error: unknown) => run.log.warn({ err: error }, "cannot redraw a card"));
+      .catch((error: unknown) => run.log.warn({ err: error }, "cannot redraw a message"));
   };
-  let timer = setTimeout(redraw, FIRST_CARD_AFTER_MS).unref();
+  let timer = setTimeout(redraw, FIRST_MESSAGE_AFTER_MS).unref();
   return () => clearTimeout(timer);
 }

@@ -10,7 +10,6 @@ import type { CallOptions } from "../../lists/gateway.ts";
 import { OutcomeUnknownError, RateLimitedError } from "../../solidgate/index.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import {
-  advance,
   afterCreated,
   afterDeleted,
   afterFailedCreate,
@@ -18,6 +17,7 @@ import {
   type PlannedItem,
   progressOf,
   SETTLE_MS,
+  withProgress,
 } from "./answers.ts";
 import { listToWrite, nextStep } from "./next-step.ts";
 import { saveItems } from "./save-items.ts";
@@ -60,8 +60,8 @@ export async function applyBatch(
     (item): Task => ({ stored: item, item, seen: known?.get(item.position) ?? null, waitsFor: null }),
   );
   for (;;) {
-    const { reads, creates, deletes } = decide(run, tasks);
-    await store(run, tasks);
+    const { reads, creates, deletes } = planRound(run, tasks);
+    await saveRound(run, tasks);
     if (reads.length + creates.length + deletes.length === 0) break;
     await withDeadline(ROUND_DEADLINE_MS, (signal) => {
       const call = run.call(signal);
@@ -78,10 +78,10 @@ export async function applyBatch(
   };
 }
 
-function decide(run: Run, tasks: Task[]): Round {
+function planRound(run: Run, tasks: Task[]): Round {
   const situation = {
     now: run.now,
-    requesterEmail: run.change.requesterEmail,
+    actorEmail: run.change.actorEmail,
     reportsRemaining: !isLong(run.change),
     isStopped: run.change.stoppedBy !== null,
   };
@@ -98,7 +98,7 @@ function decide(run: Run, tasks: Task[]): Round {
   return round;
 }
 
-async function store(run: Run, tasks: Task[]): Promise<void> {
+async function saveRound(run: Run, tasks: Task[]): Promise<void> {
   const changed = tasks.filter(({ stored, item }) => stored !== item);
   if (changed.length === 0) return;
   await saveItems(
@@ -193,10 +193,10 @@ async function deleteEntries(run: Run, task: Task, isRepeat: boolean, call: Call
       task.item = afterDeleted(task.item, entry, { wasThere: failure === null || isRepeat });
       continue;
     }
-    task.item = advance(task.item, { deleting: isRepeat || failure.kind === "outcome_unknown" });
+    task.item = withProgress(task.item, { deleting: isRepeat || failure.kind === "outcome_unknown" });
     if (isPassing(failure)) task.waitsFor = failure;
     else task.item = fail(task.item, failure, run.now);
     return;
   }
-  task.item = advance(task.item, { deleting: false });
+  task.item = withProgress(task.item, { deleting: false });
 }

@@ -17,7 +17,7 @@ export async function finish(run: Run): Promise<void> {
   const note = Object.entries(totals)
     .map(([result, count]) => `${count} ${result.replace("_", " ")}`)
     .join(", ");
-  // It falls due once more, for the Undo button to be taken off its card.
+  // It falls due once more, for the Undo button to be taken off its message.
   await run.release(undoUntil, { status, finishedAt: now, undoUntil, trouble: null }, async (tables) => {
     await tables.audit.append([changeEvent("finished", change, { at: now, actorId: null, note })]);
     await tables.notices.add(resultNotices(change, totals), now);
@@ -48,6 +48,6 @@ function resultNotices(change: Change, { failed = 0 }: Totals): ChangeNotice[] {
     ),
     ...noticesOf(changeId, isLong(change) && failed > 0 ? ["failures_file"] : []),
     ...noticesOf(changeId, wasApproved ? ["direct"] : []),
-    ...noticesOf(changeId, wasApproved && change.origin.thread !== null ? ["origin_result"] : []),
+    ...noticesOf(changeId, wasApproved && change.origin?.thread ? ["origin_result"] : []),
   ];
 }

@@ -11,13 +11,13 @@ import type { Sent } from "../../domain/progress.ts";
 import { newId } from "../../ids.ts";
 import {
   addedOutcome,
-  advance,
   displacedBy,
   fail,
   type PlannedItem,
   progressOf,
   SETTLE_MS,
   settle,
+  withProgress,
 } from "./answers.ts";
 
 /** The item in a step is stored before the step is carried out. */
@@ -28,7 +28,7 @@ export type Step =
 
 export interface Situation {
   now: number;
-  requesterEmail: string | null;
+  actorEmail: string | null;
   /** Whether a removal is worth a read to tell what it leaves behind. */
   reportsRemaining: boolean;
   isStopped: boolean;
@@ -48,9 +48,9 @@ export function nextStep(item: PlannedItem, seen: Seen | null, situation: Situat
 
   const list = written ? null : listToWrite(item, situation.now);
   if (toDelete.length > 0 && (list === null || deleteFirst))
-    return { kind: "delete", item: advance(item, { deleting: true }) };
+    return { kind: "delete", item: withProgress(item, { deleting: true }) };
   if (list === null) return conclude(item, seen, situation);
-  if (sent?.key) return { kind: "create", item: advance(item, { resent: true }), sent };
+  if (sent?.key) return { kind: "create", item: withProgress(item, { resent: true }), sent };
   return seen ? stepAfterRead(item, list, seen, situation) : { kind: "read", item };
 }
 
@@ -75,7 +75,7 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
   if (sent) {
     // v1 has no idempotency key: after a lost reply, only a read can tell whether the write happened.
     const [own] = resultsOf(sent, progress.before, seen, now);
-    if (own) return proceed(advance(item, { [sent.restoring ? "restored" : "created"]: own }));
+    if (own) return proceed(withProgress(item, { [sent.restoring ? "restored" : "created"]: own }));
     if (now < sent.resendAt)
       return { kind: "wait", item, failure: { kind: "outcome_unknown", retryAfterMs: sent.resendAt - now } };
   }
@@ -88,7 +88,7 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
   if (needless) return { kind: "done", item: settle(item, needless) };
 
   if (refusedAsDuplicate) {
-    const asked = advance(item, { refusedAsDuplicate: false });
+    const asked = withProgress(item, { refusedAsDuplicate: false });
     const inTheWay =
       item.plan.kind === "add"
         ? likeliestDuplicates(item, onList, now)
@@ -96,7 +96,11 @@ function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Sit
     // The gateway has no update, so the old entry has to go before the new one can exist.
     if (inTheWay.length > 0 && !progress.abandoned) {
       return proceed(
-        advance(asked, { deleteFirst: true, toDelete: inTheWay, before: [...progress.before, ...inTheWay.map(refOf)] }),
+        withProgress(asked, {
+          deleteFirst: true,
+          toDelete: inTheWay,
+          before: [...progress.before, ...inTheWay.map(refOf)],
+        }),
       );
     }
     const mayShowUp = list.version === "v2" && duplicateRefusals < DUPLICATE_REFUSALS_ON_V2;
@@ -125,7 +129,7 @@ function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], 
   };
   // If letter case matters, an entry in another spelling blocks someone whom this one would not.
   const shorter = onList.filter((old) => isLive(old, now) && old.value === entry.value);
-  const next = advance(item, {
+  const next = withProgress(item, {
     sent,
     resent: progress.resent || progress.sent?.inDoubt === true,
     before: [...new Set([...progress.before, ...onList.map(refOf)])],
@@ -135,7 +139,7 @@ function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], 
   return { kind: "create", item: next, sent };
 }
 
-function wantedEntry(item: PlannedItem, onList: Entry[], { now, requesterEmail }: Situation): NewEntry | null {
+function wantedEntry(item: PlannedItem, onList: Entry[], { now, actorEmail }: Situation): NewEntry | null {
   const { plan, value } = item;
   if (plan.kind === "remove") return plan.restore;
   return {
@@ -144,7 +148,7 @@ function wantedEntry(item: PlannedItem, onList: Entry[], { now, requesterEmail }
     value: spellingFor(item, onList, now),
     expiresAt: endOf(plan.expiry, now),
     description: plan.description ?? predecessorOf(item, onList, now)?.description ?? null,
-    createdBy: requesterEmail,
+    createdBy: actorEmail,
   };
 }
 
@@ -189,7 +193,7 @@ function resultsOf(sent: Sent, before: string[], seen: Seen, now: number): Entry
 function withoutTwins(item: PlannedItem, written: Entry, seen: Seen, { now }: Situation): PlannedItem {
   const { sent, before, toDelete } = progressOf(item);
   const twins = sent ? resultsOf(sent, before, seen, now).filter((entry) => refOf(entry) !== refOf(written)) : [];
-  return advance(item, { sent: null, toDelete: [...toDelete, ...twins] });
+  return withProgress(item, { sent: null, toDelete: [...toDelete, ...twins] });
 }
 
 function conclude(item: PlannedItem, seen: Seen | null, { now, reportsRemaining }: Situation): Step {

@@ -5,7 +5,7 @@ import { type Entry, refOf } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
-import type { LedgerRow } from "../../domain/own-entry.ts";
+import type { OwnEntry } from "../../domain/own-entry.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { ChangePatch } from "../../store/changes.ts";
 import type { Run } from "../run.ts";
@@ -14,7 +14,7 @@ import { forRetry } from "./answers.ts";
 /** A block shorter than this gets no reminder. The minute spares one of exactly two days. */
 const SHORTEST_BLOCK_TO_REMIND_OF_MS = 2 * DAY_MS + 60_000;
 
-/** Stores items, with the audit events and ledger rows for what has happened to each since `before`, atomically. */
+/** Stores items, with the audit events and own entries for what has happened to each since `before`, atomically. */
 export async function saveItems(
   run: Run,
   before: readonly Item[],
@@ -24,18 +24,18 @@ export async function saveItems(
   const { now } = run;
   const change = { ...run.change, ...patch };
   const events: NewEvent[] = [];
-  const added: LedgerRow[] = [];
-  const removed: LedgerRow[] = [];
+  const added: OwnEntry[] = [];
+  const removed: OwnEntry[] = [];
 
   for (const [index, item] of after.entries()) {
     const earlier = before[index];
     const record = (type: EventType, entry?: Entry, note?: string): void => {
       const { field, value } = item.value;
-      const detail = { actorEmail: change.requesterEmail, values: [{ field, value }], entry, note };
+      const detail = { actorEmail: change.actorEmail, values: [{ field, value }], entry, note };
       events.push({
         at: now,
         type,
-        actorId: change.requesterId,
+        actorId: change.actor.id,
         changeId: change.id,
         valueKey: keyOf(item.value),
         detail,
@@ -68,8 +68,8 @@ export async function saveItems(
   await run.commit(patch, async (tables) => {
     await tables.items.save(change.id, after.map(slimmed));
     await tables.audit.append(events);
-    await tables.ledger.recordAdded(added);
-    for (const changeId of await tables.ledger.recordRemoved(removed)) {
+    await tables.ownEntries.recordAdded(added);
+    for (const changeId of await tables.ownEntries.recordRemoved(removed)) {
       if (changeId === change.id) continue;
       const isNews = await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS);
       if (isNews) await tables.notices.add([{ kind: "follow_up", changeId, byChangeId: change.id }], now);
@@ -88,18 +88,18 @@ function slimmed(item: Item): Item {
   return { ...item, progress: item.outcome.kind === "failed" ? forRetry(item.progress) : null };
 }
 
-function rowOf(entry: Entry): LedgerRow {
+function rowOf(entry: Entry): OwnEntry {
   const unset = { addedBy: null, authorId: null, addedAt: null, blockEndsAt: null, remindAt: null, reminderId: null };
   return { ref: refOf(entry), valueKey: keyOf(entry), entry, ...unset, removedBy: null, removedAt: null };
 }
 
-function removedRow(entry: Entry, change: Change, now: number): LedgerRow {
+function removedRow(entry: Entry, change: Change, now: number): OwnEntry {
   return { ...rowOf(entry), removedBy: change.id, removedAt: now };
 }
 
-function addedRow(entry: Entry, change: Change, now: number): LedgerRow {
+function addedRow(entry: Entry, change: Change, now: number): OwnEntry {
   const blockEndsAt = entry.list.role === "block" ? entry.expiresAt : null;
   const remindAt =
     blockEndsAt !== null && blockEndsAt - now > SHORTEST_BLOCK_TO_REMIND_OF_MS ? blockEndsAt - DAY_MS : null;
-  return { ...rowOf(entry), addedBy: change.id, authorId: change.requesterId, addedAt: now, blockEndsAt, remindAt };
+  return { ...rowOf(entry), addedBy: change.id, authorId: change.actor.id, addedAt: now, blockEndsAt, remindAt };
 }

@@ -44,7 +44,7 @@ export class Snapshot {
 
   /** What was seen of each item, by position. Any that the bot has touched since is left out, to be read afresh. */
   async seenFor(run: Run, items: readonly PlannedItem[]): Promise<Map<number, Seen>> {
-    const rows = await run.core.store.ledger.ofValues(items.map(({ value }) => keyOf(value)));
+    const rows = await run.core.store.ownEntries.ofValues(items.map(({ value }) => keyOf(value)));
     const isRecent = (time: number | null): boolean => time !== null && time > this.takenAt - LAG_WINDOW_MS;
     const touched = new Set(
       rows.filter((row) => isRecent(row.addedAt) || isRecent(row.removedAt)).map((row) => row.valueKey),

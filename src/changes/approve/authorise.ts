@@ -1,3 +1,4 @@
+import { accessOf } from "../../domain/actor.ts";
 import { changeEvent } from "../../domain/audit.ts";
 import type { Refusal, Status } from "../../domain/change.ts";
 import { isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
@@ -25,18 +26,18 @@ export async function authorise(run: Run): Promise<Status> {
 }
 
 async function tryToAuthorise(run: Run): Promise<Obstacle | undefined> {
-  const access = await run.core.people.check(run.change.requesterId, "change");
+  const access = await accessOf(run.core.people, run.change.actor);
   if (access.kind === "unknown") return { kind: "trouble", failure: { kind: "unconfirmed_person" } };
   if (access.kind === "denied") return { kind: "refused", refusal: { kind: "access", denial: access.denial } };
-  const requesterEmail = access.person.email;
-  if (requesterEmail === null) return { kind: "refused", refusal: { kind: "no_email" } };
+  const actorEmail = access.person.email;
+  if (actorEmail === null) return { kind: "refused", refusal: { kind: "no_email" } };
 
   const items = await plan(run, access.person);
   if (!Array.isArray(items)) return items;
   const reasons = await reasonsFor(run, items);
-  if (reasons.length > 0) return requestApproval(run, { items, reasons, requesterEmail });
+  if (reasons.length > 0) return requestApproval(run, { items, reasons, actorEmail });
 
-  await run.commit({ status: "approved", requesterEmail, reasons, trouble: null }, async (tables) => {
+  await run.commit({ status: "approved", actorEmail, reasons, trouble: null }, async (tables) => {
     await tables.items.save(run.change.id, items);
     await tables.audit.append([changeEvent("authorised", run.change, { at: run.now, actorId: null })]);
   });
@@ -59,7 +60,7 @@ async function isReliedOn({ core, change }: Run, items: Item[]): Promise<boolean
   const refs = items.flatMap(({ plan }) => (plan?.kind === "remove" ? plan.entries.map(refOf) : []));
   const events = await core.store.audit.confirmationsOf(items.map(({ value }) => keyOf(value)));
   return events.some(
-    ({ actorId, detail }) => actorId !== change.requesterId && detail.entry && refs.includes(refOf(detail.entry)),
+    ({ actorId, detail }) => actorId !== change.actor.id && detail.entry && refs.includes(refOf(detail.entry)),
   );
 }
 
@@ -90,7 +91,7 @@ async function refuse(run: Run, refusal: Refusal): Promise<void> {
   await run.release(null, { status: "refused", refusal, trouble: null, finishedAt: now }, async (tables) => {
     const items = await tables.items.page(change.id, { limit: MAX_VALUES });
     const note = refusalNote(refusal);
-    await tables.audit.append([changeEvent("refused", change, { at: now, actorId: change.requesterId, items, note })]);
+    await tables.audit.append([changeEvent("refused", change, { at: now, actorId: change.actor.id, items, note })]);
     await tables.notices.add([{ kind: "refusal", changeId: change.id }], now);
     await run.leaveTurns(tables);
   });

@@ -1,7 +1,8 @@
-// What a click on a card does. The button names a change and nothing else: the record and the clicker's rights are
+// What a click on a message does. The button names a change and nothing else: the record and the clicker's rights are
 // loaded here, at the click.
 
 import type { Denial, Person, Place, Right } from "../../domain/actor.ts";
+import { accessOf, personAt } from "../../domain/actor.ts";
 import type { EventType } from "../../domain/audit.ts";
 import { changeEvent } from "../../domain/audit.ts";
 import type { Change } from "../../domain/change.ts";
@@ -55,7 +56,7 @@ const DECISIONS: Record<Decision, { right: Right; handle: Handler }> = {
 };
 
 /** Null means that it is done. A click that is turned down is audited and changes nothing. */
-export async function decide(
+export async function handleClick(
   core: Core,
   decision: Decision,
   changeId: string,
@@ -84,7 +85,7 @@ export async function decide(
 
 async function approve(deciding: Deciding): Promise<Objection | null> {
   const { core, change, person } = deciding;
-  if (person.id === change.requesterId) return { kind: "own_request" };
+  if (person.id === change.actor.id) return { kind: "own_request" };
   if (change.status !== "pending") return { kind: "overtaken", change };
   const objection = await requesterObjection(deciding);
   if (objection) return objection;
@@ -97,11 +98,11 @@ async function approve(deciding: Deciding): Promise<Objection | null> {
 }
 
 async function reject(deciding: Deciding): Promise<Objection | null> {
-  return deciding.person.id === deciding.change.requesterId ? { kind: "own_request" } : close(deciding, "rejected");
+  return deciding.person.id === deciding.change.actor.id ? { kind: "own_request" } : close(deciding, "rejected");
 }
 
 async function withdraw(deciding: Deciding): Promise<Objection | null> {
-  return deciding.person.id === deciding.change.requesterId ? close(deciding, "withdrawn") : { kind: "not_yours" };
+  return deciding.person.id === deciding.change.actor.id ? close(deciding, "withdrawn") : { kind: "not_yours" };
 }
 
 async function close(deciding: Deciding, status: "rejected" | "withdrawn"): Promise<Objection | null> {
@@ -158,14 +159,15 @@ async function stop(deciding: Deciding): Promise<Objection | null> {
 }
 
 async function undo({ core, change, person, origin, now }: Deciding): Promise<Objection | null> {
-  if (person.id !== change.requesterId) return { kind: "not_yours" };
+  if (person.id !== change.actor.id) return { kind: "not_yours" };
   if (change.undoUntil === null || now > change.undoUntil) return { kind: "too_late" };
   if (!isFinished(change.status)) return { kind: "overtaken", change };
   // Keyed on the change rather than the click, so that a double click is one undo.
   const submission = {
     deliveryKey: `undo:${change.id}:${change.retries}`,
-    // Confirmed in the thread of the card that it takes back.
-    origin: change.card ? { ...origin, channel: change.card.channel, thread: change.card.thread } : origin,
+    actor: change.actor,
+    // Confirmed in the thread of the message that it takes back.
+    origin: change.message ? { ...origin, channel: change.message.channel, thread: change.message.thread } : origin,
     ask: { kind: "undo", sourceId: change.id },
   } as const;
   const size = createdCount(await core.store.items.totals(change.id));
@@ -175,19 +177,22 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
 async function revert({ core, change, deliveryKey, origin }: Deciding): Promise<Objection | null> {
   const size = createdCount(await core.store.items.totals(change.id));
   if (change.ask.kind !== "import" || !isFinished(change.status) || size === 0) return { kind: "overtaken", change };
-  await core.intake.submitDerived({ deliveryKey, origin, ask: { kind: "revert", sourceId: change.id } }, size);
+  await core.intake.submitDerived(
+    { deliveryKey, actor: personAt(origin), origin, ask: { kind: "revert", sourceId: change.id } },
+    size,
+  );
   return null;
 }
 
 async function requesterObjection({ core, change }: Deciding): Promise<Objection | null> {
-  const { kind } = await core.people.check(change.requesterId, "change", { fresh: true });
+  const { kind } = await accessOf(core.people, change.actor, { fresh: true });
   if (kind === "granted") return null;
   return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
 }
 
 /** Retry and Stop are for the requester and for approvers. */
 async function strangerObjection({ core, change, person }: Deciding): Promise<Objection | null> {
-  if (person.id === change.requesterId) return null;
+  if (person.id === change.actor.id) return null;
   return (await core.people.check(person.id, "decide")).kind === "granted" ? null : { kind: "not_yours" };
 }
 

@@ -18,7 +18,7 @@ import { isItsTurn, type Obstacle } from "./planning.ts";
 interface Request {
   items: Item[];
   reasons: ApprovalReason[];
-  requesterEmail: string;
+  actorEmail: string;
 }
 
 class AlreadyRequestedError extends Error {
@@ -30,7 +30,7 @@ class AlreadyRequestedError extends Error {
 /** Holds a change for an approver, with what the lists say now. Nobody is asked to approve what would do nothing. */
 export async function requestApproval(
   run: Run,
-  { items, reasons, requesterEmail }: Request,
+  { items, reasons, actorEmail }: Request,
 ): Promise<Obstacle | undefined> {
   const { change, core } = run;
   if (!(await isItsTurn(run))) return { kind: "not_its_turn" };
@@ -44,7 +44,7 @@ export async function requestApproval(
       outcome: item.standing && alreadyListed(item, item.standing, run.now),
     }));
     if (settled.every(({ outcome }) => outcome !== null)) {
-      await saveItems(run, shown, settled, { status: "approved", requesterEmail, reasons: [], trouble: null });
+      await saveItems(run, shown, settled, { status: "approved", actorEmail, reasons: [], trouble: null });
       return undefined;
     }
   }
@@ -54,7 +54,7 @@ export async function requestApproval(
   const ttlMs = core.policy.approvalTtlMs;
   const patch = {
     status: "pending",
-    requesterEmail,
+    actorEmail,
     reasons,
     fingerprint,
     lapsesAt: now + ttlMs,
@@ -70,7 +70,7 @@ export async function requestApproval(
         changeEvent("held", change, { at: now, actorId: null, items: shown, note: reasons.join(", ") }),
       ]);
       const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE || change.ask.kind === "import";
-      await tables.notices.add(noticesOf(change.id, hasFile ? ["card", "values_file"] : ["card"]), now);
+      await tables.notices.add(noticesOf(change.id, hasFile ? ["message", "values_file"] : ["message"]), now);
       // An open request must not hold up a block of the same value.
       await run.leaveTurns(tables);
     });

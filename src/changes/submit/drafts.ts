@@ -34,7 +34,7 @@ export function startDraft({ store, clock }: Core, draft: Change): Promise<boole
 /** False if the draft has been started meanwhile. */
 export async function discardDraft({ store }: Core, draft: Change): Promise<boolean> {
   // Marked first, since the items take several statements to delete and Import must not start half of them.
-  if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.requesterId }))) return false;
+  if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.actor.id }))) return false;
   await store.items.deleteAll(draft.id, draft.size);
   await store.changes.deleteDraft(draft.id);
   return true;

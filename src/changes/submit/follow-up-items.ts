@@ -2,7 +2,7 @@ import type { Ask } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import type { NewItem } from "../../domain/item.ts";
-import type { LedgerRow } from "../../domain/own-entry.ts";
+import type { OwnEntry } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, or extending a whole reminder. */
@@ -14,7 +14,7 @@ export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewI
       );
     }
   } else if (ask.kind === "extend" && ask.reminderId !== undefined) {
-    for await (const rows of store.ledger.inReminder(ask.reminderId)) yield rows.map(extensionOf);
+    for await (const rows of store.ownEntries.inReminder(ask.reminderId)) yield rows.map(extensionOf);
   }
 }
 
@@ -23,11 +23,11 @@ export function removalOf(entry: Entry, restore: Entry | null = null): NewItem {
 }
 
 /** Extend blocks the value for as long again. */
-export function extensionDays({ entry, addedAt }: LedgerRow): number {
+export function extensionDays({ entry, addedAt }: OwnEntry): number {
   return Math.max(1, Math.round(((entry.expiresAt ?? 0) - (addedAt ?? 0)) / DAY_MS));
 }
 
-export function extensionOf(row: LedgerRow): NewItem {
+export function extensionOf(row: OwnEntry): NewItem {
   const { list, field, value, description, expiresAt } = row.entry;
   const at = (expiresAt ?? 0) + extensionDays(row) * DAY_MS;
   return {

@@ -1,6 +1,6 @@
 import DataLoader from "dataloader";
 import type { Clock } from "../../clock.ts";
-import type { Place } from "../../domain/actor.ts";
+import type { Actor, Place } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
@@ -14,7 +14,8 @@ import { derivedItems } from "./follow-up-items.ts";
 
 export interface Submission {
   deliveryKey: string;
-  origin: Place;
+  actor: Actor;
+  origin: Place | null;
   ask: Ask;
   items: readonly NewItem[];
   /** For a long change whose items the worker will derive. */
@@ -70,14 +71,14 @@ export class Intake {
 
 export async function enqueue(tables: Tables, change: Change, at: number, items: Item[]): Promise<void> {
   await tables.audit.append([
-    changeEvent("requested", change, { at, actorId: change.requesterId, items, note: askNote(change) }),
+    changeEvent("requested", change, { at, actorId: change.actor.id, items, note: askNote(change) }),
   ]);
   // Queued now, so that changes to one value apply in the order in which they were acknowledged.
   if (!isLong(change)) await tables.turns.join(change.id, items);
 }
 
 export function changeOf(
-  { deliveryKey, origin, ask, items, size }: Submission,
+  { deliveryKey, actor, origin, ask, items, size }: Submission,
   status: Change["status"],
   now: number,
 ): Change {
@@ -87,8 +88,8 @@ export function changeOf(
     status,
     ask,
     size: size ?? items.length,
-    requesterId: origin.userId,
-    requesterEmail: null,
+    actor,
+    actorEmail: null,
     origin,
     createdAt: now,
     reasons: null,
@@ -102,6 +103,6 @@ export function changeOf(
     retries: 0,
     finishedAt: null,
     undoUntil: null,
-    card: null,
+    message: null,
   };
 }

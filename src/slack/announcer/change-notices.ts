@@ -1,4 +1,4 @@
-import type { Card, Change } from "../../domain/change.ts";
+import type { Change, ChangeMessage } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import { toCsv } from "../../files/export.ts";
@@ -19,9 +19,9 @@ import {
 } from "../views/notices.ts";
 import { refusalView } from "../views/refusals.ts";
 import { failureText, resultsView, totalsView } from "../views/results.ts";
-import { syncCard } from "./cards.ts";
+import { syncMessage } from "./change-message.ts";
 
-export class NoCardYetError extends Error {}
+export class NoMessageYetError extends Error {}
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
 export async function announceChange(services: Services, notice: ChangeNotice, beforeSend: () => void): Promise<void> {
@@ -29,47 +29,54 @@ export async function announceChange(services: Services, notice: ChangeNotice, b
   const change = await store.changes.get(notice.changeId);
   if (change === undefined) return;
   const summary = await summarise(services, change);
-  const { origin, card } = change;
-  const tell = async (message: Message | undefined): Promise<void> => message && messenger.privately(origin, message);
+  const { message } = change;
+  const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, change, view);
 
   switch (notice.kind) {
     case "refusal": {
       const other =
         change.refusal?.kind === "already_requested" ? await store.changes.get(change.refusal.changeId) : undefined;
-      return tell(refusalView(summary, await workspace.linkTo(other?.card ?? null)));
+      return tell(refusalView(summary, await workspace.linkTo(other?.message ?? null)));
     }
     case "delay":
       return tell(change.status === "received" ? delayView(summary) : undefined);
     case "unposted":
       return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL));
     case "pointer":
-      return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(card)));
+      return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(message)));
     case "direct":
-      return void (await messenger.direct(change.requesterId, briefView(summary, await workspace.linkTo(card))));
+      if (change.actor.kind !== "person") return;
+      return void (await messenger.direct(change.actor.id, briefView(summary, await workspace.linkTo(message))));
     case "origin_result":
       return confirmAtOrigin(services, summary);
     case "values_file":
     case "failures_file":
       return attachValues(services, change, notice.kind === "failures_file");
     default: {
-      const synced = await syncCard(services, summary, beforeSend);
+      const synced = await syncMessage(services, summary, beforeSend);
       const reply = await threadReply(services, notice, summary, synced);
       if (reply === undefined) return;
       beforeSend();
       await messenger.postReply(synced, reply).catch(async (error: unknown) => {
-        // The channel was archived, say, since the card was drawn. The next try posts the card where it can.
-        if (isUnreachable(error)) await store.changes.update(change.id, {}, { card: null });
+        // The channel was archived, say, since the message was drawn. The next try posts the message where it can.
+        if (isUnreachable(error)) await store.changes.update(change.id, {}, { message: null });
         throw error;
       });
     }
   }
 }
 
+/** A rule has no private place, so the team hears on its behalf. */
+async function tellActor({ messenger, settings }: Services, { origin }: Change, view: Message): Promise<void> {
+  if (origin) await messenger.privately(origin, view);
+  else await messenger.post(settings.FRAUDLIST_CHANNEL, view);
+}
+
 async function threadReply(
   services: Services,
   notice: ChangeNotice,
   summary: ChangeSummary,
-  card: Card,
+  message: ChangeMessage,
 ): Promise<Message | undefined> {
   const { change, items } = summary;
   switch (notice.kind) {
@@ -84,20 +91,20 @@ async function threadReply(
       return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), services.clock.now());
     case "follow_up": {
       const by = await services.store.changes.get(notice.byChangeId);
-      const speaksForItself = by?.origin.thread === card.thread && !by.reasons?.length;
-      return by && !speaksForItself ? followUpView(by, await services.workspace.linkTo(by.card)) : undefined;
+      const speaksForItself = by?.origin?.thread === message.thread && !by.reasons?.length;
+      return by && !speaksForItself ? followUpView(by, await services.workspace.linkTo(by.message)) : undefined;
     }
     default:
       return undefined;
   }
 }
 
-/** A request's card is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
+/** A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
 async function confirmAtOrigin({ workspace, messenger }: Services, summary: ChangeSummary): Promise<void> {
-  const { origin, card } = summary.change;
-  if (origin.channel === null || !(await workspace.isInternal(origin.channel))) return;
+  const { origin, message } = summary.change;
+  if (!origin?.channel || !(await workspace.isInternal(origin.channel))) return;
   await messenger
-    .post(origin.channel, briefView(summary, await workspace.linkTo(card)), origin.thread)
+    .post(origin.channel, briefView(summary, await workspace.linkTo(message)), origin.thread)
     .catch((error: unknown) => {
       // The requester has it as a direct message as well.
       if (!isUnreachable(error)) throw error;
@@ -106,10 +113,10 @@ async function confirmAtOrigin({ workspace, messenger }: Services, summary: Chan
 
 async function attachValues(
   { store, files, messenger }: Services,
-  { id, card }: Change,
+  { id, message }: Change,
   onlyFailed: boolean,
 ): Promise<void> {
-  if (card === null) throw new NoCardYetError();
+  if (message === null) throw new NoMessageYetError();
   const pages = async function* (): AsyncGenerator<string[][]> {
     for await (const items of store.items.pages(id, onlyFailed ? { result: "failed" } : {})) {
       yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
@@ -119,14 +126,14 @@ async function attachValues(
   const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
   try {
     await files.upload(
-      card.channel,
+      message.channel,
       { name, comment, content: await toCsv([...ITEM_COLUMNS, "problem"], pages()) },
-      card.thread,
+      message.thread,
     );
   } catch (error) {
     const refusal = refusalOf(error)?.replace(/\W/g, "");
     if (refusal === undefined) throw error;
     const warning = `⚠️ Slack refused the file that lists ${onlyFailed ? "the failed values" : "every value"} (${refusal}).`;
-    await messenger.postReply(card, say(warning));
+    await messenger.postReply(message, say(warning));
   }
 }

@@ -7,8 +7,8 @@ import type { NoticeRow } from "../../store/schema.ts";
 import { retryAfterMs } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
-import { GIVE_UP_AFTER_MS } from "./cards.ts";
-import { announceChange, NoCardYetError } from "./change-notices.ts";
+import { GIVE_UP_AFTER_MS } from "./change-message.ts";
+import { announceChange, NoMessageYetError } from "./change-notices.ts";
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -33,7 +33,7 @@ export function createAnnouncer(services: Services): JobRunner<NoticeRow> {
         attempts,
       };
       if (age < GIVE_UP_AFTER_MS) {
-        if (!(error instanceof NoCardYetError)) log.warn(facts, "announcement postponed");
+        if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
         const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
         return store.notices.postpone(row, token, clock.now() + waitMs);
       }

@@ -1,7 +1,7 @@
 import type { WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import type { Place } from "../../domain/actor.ts";
-import type { Card } from "../../domain/change.ts";
+import type { ChangeMessage } from "../../domain/change.ts";
 import type { Log } from "../../log.ts";
 import { type Message, say } from "../views/blocks.ts";
 import { isUnreachable, post, refusalOf } from "./web.ts";
@@ -29,7 +29,7 @@ export class Messenger {
   }
 
   /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
-  async postReply({ channel, thread }: Pick<Card, "channel" | "thread">, message: Message): Promise<void> {
+  async postReply({ channel, thread }: Pick<ChangeMessage, "channel" | "thread">, message: Message): Promise<void> {
     await this.post(channel, message, thread).catch((error: unknown) => {
       if (!isUnreachable(error)) throw error;
       return this.post(channel, message);

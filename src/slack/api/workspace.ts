@@ -1,7 +1,7 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../clock.ts";
-import type { Card } from "../../domain/change.ts";
+import type { ChangeMessage } from "../../domain/change.ts";
 import { isBadToken, refusalOf } from "./web.ts";
 
 export interface Identity {
@@ -61,10 +61,10 @@ export class Workspace {
   }
 
   /** Built here rather than fetched, since a page of requests would cost a call for each. */
-  async linkTo(card: Card | null): Promise<string | null> {
-    if (card === null) return null;
-    const thread = card.thread === card.ts ? "" : `?thread_ts=${card.thread}`;
-    return `${(await this.identity()).url}/archives/${card.channel}/p${card.ts.replace(".", "")}${thread}`;
+  async linkTo(message: ChangeMessage | null): Promise<string | null> {
+    if (message === null) return null;
+    const thread = message.thread === message.ts ? "" : `?thread_ts=${message.thread}`;
+    return `${(await this.identity()).url}/archives/${message.channel}/p${message.ts.replace(".", "")}${thread}`;
   }
 
   /** Whether list values may be shown there: no other organisation can read it, as far as Slack will say. */

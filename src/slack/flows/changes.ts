@@ -1,8 +1,9 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
 
 import { readInTime } from "../../changes/ack-deadline.ts";
-import { type Decision, decide } from "../../changes/approve/decisions.ts";
+import { type Decision, handleClick } from "../../changes/approve/decisions.ts";
 import { extensionOf, removalOf } from "../../changes/submit/follow-up-items.ts";
+import { personAt } from "../../domain/actor.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
@@ -17,6 +18,7 @@ export async function requestChange(
 ): Promise<void> {
   await services.intake.submit({
     deliveryKey: delivery.key,
+    actor: personAt(place),
     origin: place,
     ask,
     items: values.map((value) => ({ value, plan: null })),
@@ -26,7 +28,7 @@ export async function requestChange(
 export async function deleteEntry(interaction: Interaction, entry: Entry | undefined): Promise<void> {
   const { services, delivery, place } = interaction;
   if (entry === undefined) return interaction.interrupt(OUTDATED);
-  const known = await readInTime(services.store.ledger.get(refOf(entry)));
+  const known = await readInTime(services.store.ownEntries.get(refOf(entry)));
   if (known?.removedAt)
     return turnDown(
       interaction,
@@ -35,6 +37,7 @@ export async function deleteEntry(interaction: Interaction, entry: Entry | undef
     );
   await services.intake.submit({
     deliveryKey: delivery.key,
+    actor: personAt(place),
     origin: place,
     ask: { kind: "delete" },
     items: [removalOf(entry)],
@@ -53,11 +56,12 @@ export async function deleteResult(interaction: Interaction, id: string): Promis
 
 export async function extendOne(interaction: Interaction, ref: string): Promise<void> {
   const { services, delivery, place } = interaction;
-  const row = await readInTime(services.store.ledger.get(ref));
+  const row = await readInTime(services.store.ownEntries.get(ref));
   if (row === undefined || row.removedAt !== null)
     return turnDown(interaction, "extend", "That block has already been extended or removed.");
   await services.intake.submit({
     deliveryKey: delivery.key,
+    actor: personAt(place),
     origin: place,
     ask: { kind: "extend" },
     items: [extensionOf(row)],
@@ -66,17 +70,17 @@ export async function extendOne(interaction: Interaction, ref: string): Promise<
 
 export async function extendAll(interaction: Interaction, reminderId: string): Promise<void> {
   const { services, delivery, place } = interaction;
-  const size = await readInTime(services.store.ledger.countInReminder(reminderId));
+  const size = await readInTime(services.store.ownEntries.countInReminder(reminderId));
   if (size === 0) return turnDown(interaction, "extend", "Those blocks have already been extended or removed.");
   await services.intake.submitDerived(
-    { deliveryKey: delivery.key, origin: place, ask: { kind: "extend", reminderId } },
+    { deliveryKey: delivery.key, actor: personAt(place), origin: place, ask: { kind: "extend", reminderId } },
     size,
   );
 }
 
 export async function decideOn(interaction: Interaction, decision: Decision, changeId: string): Promise<void> {
   const { services, delivery, place } = interaction;
-  const objection = await decide(services, decision, changeId, { deliveryKey: delivery.key, origin: place });
+  const objection = await handleClick(services, decision, changeId, { deliveryKey: delivery.key, origin: place });
   await interaction.ack();
   // A redelivered click finds itself overtaken by its own first delivery, which is no news.
   if ((await interaction.isFirstDelivery()) && objection) await interaction.reply(objectionView(objection));

@@ -1,6 +1,7 @@
 import { readInTime } from "../../changes/ack-deadline.ts";
 import { discardDraft, stageDraft, startDraft } from "../../changes/submit/drafts.ts";
 import { planImport } from "../../changes/submit/import-plan.ts";
+import { personAt } from "../../domain/actor.ts";
 import { maskCardNumbers } from "../../domain/card-numbers.ts";
 import type { Change } from "../../domain/change.ts";
 import { resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
@@ -63,7 +64,9 @@ async function stage(
   const fileName = maskCardNumbers(oneLine(file.name ?? "a file"));
   const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
   const draft =
-    items.length > 0 ? await stageDraft(services, { deliveryKey: delivery.key, origin: place, ask, items }) : null;
+    items.length > 0
+      ? await stageDraft(services, { deliveryKey: delivery.key, actor: personAt(place), origin: place, ask, items })
+      : null;
   const callsPerSecond = services.settings.SOLIDGATE_RATE_LIMIT;
   return ok({ fileName, reading: read.value.reading, plan: plan.value, draftId: draft?.id ?? null, callsPerSecond });
 }
@@ -89,5 +92,5 @@ export async function cancelImport(interaction: Interaction, draftId: string): P
 
 async function ownDraft({ services, place }: Interaction, id: string): Promise<Change | undefined> {
   const draft = await readInTime(services.store.changes.get(id));
-  return draft?.requesterId === place.userId ? draft : undefined;
+  return draft?.actor.id === place.userId ? draft : undefined;
 }

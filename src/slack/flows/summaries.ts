@@ -17,7 +17,7 @@ export function withLinks(services: Services, changes: Change[]): Promise<Linked
   return Promise.all(
     changes.map(async (change) => ({
       ...(await summarise(services, change)),
-      url: await services.workspace.linkTo(change.card),
+      url: await services.workspace.linkTo(change.message),
     })),
   );
 }

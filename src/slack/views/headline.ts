@@ -4,7 +4,7 @@ import type { Change } from "../../domain/change.ts";
 import type { Role } from "../../domain/entry.ts";
 import type { Item, Totals } from "../../domain/item.ts";
 import { createdCount, listsOf } from "../../domain/item.ts";
-import { count, mention, tally } from "./words.ts";
+import { actorMarkup, count, tally } from "./words.ts";
 
 export interface ChangeSummary {
   change: Change;
@@ -57,7 +57,7 @@ export function intentOf(summary: ChangeSummary): string {
 /** Markup. */
 export function headline(summary: ChangeSummary): string {
   const { change, totals, items } = summary;
-  const who = mention(change.requesterId);
+  const who = actorMarkup(change.actor);
   const asked = `${who} asked to ${intentOf(summary)}`;
   switch (change.status) {
     case "pending":

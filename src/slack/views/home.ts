@@ -1,5 +1,5 @@
 import type { HomeView } from "@slack/types";
-import type { LedgerRow } from "../../domain/own-entry.ts";
+import type { OwnEntry } from "../../domain/own-entry.ts";
 import {
   actions,
   type Block,
@@ -12,8 +12,8 @@ import {
   present,
   section,
 } from "./blocks.ts";
-import { decisionButtons, withdrawButton } from "./card.ts";
-import { valueBlocks } from "./card-values.ts";
+import { decisionButtons, withdrawButton } from "./change.ts";
+import { valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { headline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
@@ -27,7 +27,7 @@ export interface Home {
   toDecide: Linked[] | null;
   ownRequests: Linked[];
   recent: Linked[];
-  expiring: LedgerRow[];
+  expiring: OwnEntry[];
   prefix: string;
   now: number;
 }

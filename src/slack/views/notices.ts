@@ -4,14 +4,14 @@ import { type Audience, KEY_SETTINGS } from "../../config.ts";
 import type { Change } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
-import type { LedgerRow } from "../../domain/own-entry.ts";
+import type { OwnEntry } from "../../domain/own-entry.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
-import { callTo, decisionOf } from "./card.ts";
-import { valueBlocks } from "./card-values.ts";
+import { callTo, decisionOf } from "./change.ts";
+import { valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, link, mention, when, whyApproval } from "./words.ts";
+import { actorMarkup, count, link, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
@@ -60,9 +60,7 @@ export function decisionView(change: Change): Message {
 }
 
 export function reminderView(change: Change, approvers: Audience): Message {
-  return say(
-    `⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers, change.requesterId)}`,
-  );
+  return say(`⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers, change.actor.id)}`);
 }
 
 export function followUpView(by: Change, url: string | null): Message {
@@ -72,7 +70,7 @@ export function followUpView(by: Change, url: string | null): Message {
     : by.ask.kind === "revert"
       ? "↩️ Being reverted"
       : "🗑️ Removed";
-  return say(`${what}, in ${link(url, "a later change")} by ${mention(by.requesterId)} (${by.id}).`);
+  return say(`${what}, in ${link(url, "a later change")} by ${actorMarkup(by.actor)} (${by.id}).`);
 }
 
 export function gatewayAlertView(version: List["version"], failure: Failure): Message {
@@ -85,11 +83,11 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
   );
 }
 
-export function expiringBlocks(row: LedgerRow, now: number): Block[] {
+export function expiringBlocks(row: OwnEntry, now: number): Block[] {
   return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, ACTIONS.extend, row.ref));
 }
 
-export function expiringView(rows: LedgerRow[], reminderId: string, now: number): Message {
+export function expiringView(rows: OwnEntry[], reminderId: string, now: number): Message {
   const more = rows.length - BLOCKS_IN_A_REMINDER;
   const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
   return say(

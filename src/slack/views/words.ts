@@ -1,5 +1,6 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 import type { RichTextElement } from "@slack/types";
+import type { Actor } from "../../domain/actor.ts";
 import type { List } from "../../domain/entry.ts";
 import type { Duration, Expiry } from "../../domain/expiry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
@@ -94,6 +95,11 @@ export function expirySpans(expiry: Expiry): RichTextElement[] {
 /** Markup. */
 export function mention(userId: string): string {
   return `<@${userId}>`;
+}
+
+/** Markup. A rule's id comes from the settings, which allow no markup in it. */
+export function actorMarkup({ kind, id }: Actor): string {
+  return kind === "person" ? mention(id) : `the rule \`${id}\``;
 }
 
 /** Markup. */

@@ -1,23 +1,23 @@
 import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
-import type { LedgerRow } from "../domain/own-entry.ts";
+import type { OwnEntry } from "../domain/own-entry.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import { CHUNK } from "./items.ts";
 import type { Session } from "./schema.ts";
 
 /** The entries that the bot has added or removed. It never overrules the gateway on whether one still exists. */
-export class LedgerTable {
+export class OwnEntryTable {
   constructor(private readonly session: Session) {}
 
-  async recordAdded(rows: readonly LedgerRow[]): Promise<void> {
-    await insert(this.session, "ledger", rows, UNLESS_PRESENT);
+  async recordAdded(rows: readonly OwnEntry[]): Promise<void> {
+    await insert(this.session, "ownEntries", rows, UNLESS_PRESENT);
   }
 
   /** Returns the changes that had added these entries. */
-  async recordRemoved(rows: readonly LedgerRow[]): Promise<string[]> {
+  async recordRemoved(rows: readonly OwnEntry[]): Promise<string[]> {
     if (rows.length === 0) return [];
     const updated = await this.session.db
-      .insertInto("ledger")
+      .insertInto("ownEntries")
       .values(rows)
       .onConflict((conflict) =>
         conflict
@@ -29,26 +29,26 @@ export class LedgerTable {
             remindAt: null,
             reminderId: null,
           }))
-          .where("ledger.removedAt", "is", null),
+          .where("ownEntries.removedAt", "is", null),
       )
       .returning("addedBy")
       .execute();
     return [...new Set(updated.flatMap(({ addedBy }) => addedBy ?? []))];
   }
 
-  get(ref: string): Promise<LedgerRow | undefined> {
-    return this.session.db.selectFrom("ledger").selectAll().where("ref", "=", ref).executeTakeFirst();
+  get(ref: string): Promise<OwnEntry | undefined> {
+    return this.session.db.selectFrom("ownEntries").selectAll().where("ref", "=", ref).executeTakeFirst();
   }
 
-  async ofValues(keys: readonly string[]): Promise<LedgerRow[]> {
+  async ofValues(keys: readonly string[]): Promise<OwnEntry[]> {
     if (keys.length === 0) return [];
-    return this.session.db.selectFrom("ledger").selectAll().where("valueKey", "in", keys).execute();
+    return this.session.db.selectFrom("ownEntries").selectAll().where("valueKey", "in", keys).execute();
   }
 
   /** How many of a change's entries later changes have removed or replaced. */
   async countRemoved(addedBy: string): Promise<number> {
     const { count } = await this.session.db
-      .selectFrom("ledger")
+      .selectFrom("ownEntries")
       .select(sql<number>`count(*)`.as("count"))
       .where("addedBy", "=", addedBy)
       .where("removedAt", "is not", null)
@@ -57,8 +57,8 @@ export class LedgerTable {
     return count;
   }
 
-  blocksEnding(after: number, before: number, limit: number): Promise<LedgerRow[]> {
-    const rows = this.session.db.selectFrom("ledger").selectAll();
+  blocksEnding(after: number, before: number, limit: number): Promise<OwnEntry[]> {
+    const rows = this.session.db.selectFrom("ownEntries").selectAll();
     return rows
       .where("blockEndsAt", ">", after)
       .where("blockEndsAt", "<=", before)
@@ -68,14 +68,14 @@ export class LedgerTable {
   }
 
   async authorToRemind(now: number): Promise<string | undefined> {
-    const due = this.session.db.selectFrom("ledger").select("authorId").where("remindAt", "<=", now);
+    const due = this.session.db.selectFrom("ownEntries").select("authorId").where("remindAt", "<=", now);
     return (await due.limit(1).executeTakeFirst())?.authorId ?? undefined;
   }
 
   /** Gathers an author's due entries under one reminder. False if another replica just has. */
   async gather(authorId: string, dueBy: number, reminderId: string): Promise<boolean> {
     const { numUpdatedRows } = await this.session.db
-      .updateTable("ledger")
+      .updateTable("ownEntries")
       .set({ remindAt: null, reminderId })
       .where("remindAt", "<=", dueBy)
       .where("authorId", "=", authorId)
@@ -83,22 +83,22 @@ export class LedgerTable {
     return numUpdatedRows > 0n;
   }
 
-  async *inReminder(reminderId: string): AsyncGenerator<LedgerRow[]> {
-    const rows = this.session.db.selectFrom("ledger").selectAll().where("reminderId", "=", reminderId);
+  async *inReminder(reminderId: string): AsyncGenerator<OwnEntry[]> {
+    const rows = this.session.db.selectFrom("ownEntries").selectAll().where("reminderId", "=", reminderId);
     for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
-      const page: LedgerRow[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
+      const page: OwnEntry[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
       if (page.length > 0) yield page;
       after = page.at(-1)?.ref;
     }
   }
 
   async countInReminder(reminderId: string): Promise<number> {
-    const rows = this.session.db.selectFrom("ledger").where("reminderId", "=", reminderId);
+    const rows = this.session.db.selectFrom("ownEntries").where("reminderId", "=", reminderId);
     return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
   }
 
   async dropFromReminder(refs: readonly string[]): Promise<void> {
     if (refs.length === 0) return;
-    await this.session.db.updateTable("ledger").set({ reminderId: null }).where("ref", "in", refs).execute();
+    await this.session.db.updateTable("ownEntries").set({ reminderId: null }).where("ref", "in", refs).execute();
   }
 }

@@ -19,12 +19,12 @@ import {
   present,
   section,
 } from "./blocks.ts";
-import { valueBlocks } from "./card-values.ts";
+import { valueBlocks } from "./change-values.ts";
 import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { count, mention, when, whyApproval } from "./words.ts";
 
-export interface CardFacts extends ChangeSummary {
+export interface ChangeFacts extends ChangeSummary {
   /** How many of its entries later changes have removed or replaced. */
   removedSince: number;
   /** An earlier change to one of its values has yet to finish. */
@@ -36,10 +36,10 @@ export interface CardFacts extends ChangeSummary {
 const BAR_LENGTH = 20;
 const MOST_MENTIONS = 50;
 
-export function cardView(facts: CardFacts): Message {
+export function changeView(facts: ChangeFacts): Message {
   const { change, totals, approvers } = facts;
   const title = headline(facts);
-  const call = change.status === "pending" && callTo(approvers, change.requesterId);
+  const call = change.status === "pending" && callTo(approvers, change.actor.id);
   return message(
     call ? `${title}. ${call}` : title,
     section(markup(title)),
@@ -93,7 +93,7 @@ function isWatchable(change: Change): boolean {
   return change.ask.kind === "import" || isLong(change);
 }
 
-function progressBar({ change: { size }, totals }: CardFacts): Block {
+function progressBar({ change: { size }, totals }: ChangeFacts): Block {
   const done = size - (totals.open ?? 0);
   const filled = Math.floor((BAR_LENGTH * done) / size);
   const bar = "█".repeat(filled) + "░".repeat(BAR_LENGTH - filled);
@@ -102,7 +102,7 @@ function progressBar({ change: { size }, totals }: CardFacts): Block {
   );
 }
 
-function warnings({ change, items, totals, removedSince, isQueued, now }: CardFacts): Maybe<Block>[] {
+function warnings({ change, items, totals, removedSince, isQueued, now }: ChangeFacts): Maybe<Block>[] {
   const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
   const { trouble } = change;
   const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
@@ -140,7 +140,7 @@ function isExposed(item: Item, now: number): boolean {
   return isPlanned(item) && displacedBy(item, now) !== null;
 }
 
-function buttonsFor(facts: CardFacts): Maybe<Button>[] {
+function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const { change, totals, removedSince, now } = facts;
   const { id, status } = change;
   if (status === "pending") return [...decisionButtons(facts), withdrawButton(change)];
@@ -160,7 +160,7 @@ function buttonsFor(facts: CardFacts): Maybe<Button>[] {
   ];
 }
 
-function footnotes({ change }: CardFacts): Maybe<string>[] {
+function footnotes({ change }: ChangeFacts): Maybe<string>[] {
   return [
     change.status === "pending" && change.lapsesAt !== null && `Lapses ${when(change.lapsesAt)}`,
     decisionOf(change),
