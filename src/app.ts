@@ -2,8 +2,14 @@ import { once } from "node:events";
 import type { Server } from "node:http";
 import { WebClient, type WebClientOptions } from "@slack/web-api";
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { Decisions } from "./changes/approve/decisions.ts";
+import type { Core } from "./changes/core.ts";
+import { ExpiryReminders } from "./changes/expiry-reminders.ts";
 import { GatewayAlerts } from "./changes/gateway-alerts.ts";
 import { startHousekeeping } from "./changes/housekeeping.ts";
+import { Outbox } from "./changes/outbox.ts";
+import { EntryButtons } from "./changes/submit/entry-buttons.ts";
+import { Imports } from "./changes/submit/imports.ts";
 import { Intake } from "./changes/submit/intake.ts";
 import { createWorker } from "./changes/worker.ts";
 import { type Clock, systemClock, within } from "./clock.ts";
@@ -13,10 +19,14 @@ import { Catalog } from "./lists/catalog.ts";
 import { Finder } from "./lists/finder.ts";
 import { Gateway } from "./lists/gateway.ts";
 import { Orders } from "./lists/orders.ts";
+import { probeGateway } from "./lists/probe.ts";
 import type { Log } from "./log.ts";
 import { createMetrics, type Metrics } from "./metrics.ts";
 import { Browser } from "./reads/browser.ts";
+import { ChangeReader } from "./reads/change-reader.ts";
+import { History } from "./reads/history.ts";
 import { Reader } from "./reads/reader.ts";
+import { Sheets } from "./reads/sheets.ts";
 import { healthRoutes, listen, metricsRoutes, portOf } from "./server.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Connection } from "./slack/api/connection.ts";
@@ -40,7 +50,8 @@ export interface Bot {
 }
 
 /** The bot's ways to Slack and Solidgate. Making them calls nothing. */
-export interface Remotes extends Pick<Services, "workspace" | "catalog" | "gateway" | "orders"> {
+export interface Remotes extends Pick<Services, "workspace" | "catalog" | "orders"> {
+  gateway: Gateway;
   people: SlackPeople;
   web: WebClient;
   webOptions: WebClientOptions;
@@ -112,7 +123,8 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
     teardown.add(remotes.close);
     await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
 
-    const services = createServices(settings, remotes, { store, clock, log }, metrics);
+    const core = createCore(settings, remotes, { store, clock, log }, metrics);
+    const services = createServices(settings, remotes, core);
     const connection = new Connection({
       botToken: settings.SLACK_BOT_TOKEN,
       appToken: settings.SLACK_APP_TOKEN,
@@ -124,12 +136,12 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
     });
     addListeners(connection.app, services);
 
-    const [worker, announcer] = [createWorker(services), createAnnouncer(services)];
+    const [worker, announcer] = [createWorker(core), createAnnouncer(services)];
     worker.start();
     announcer.start();
     teardown.add(() => announcer.stop(GRACE_MS.announcer));
     teardown.add(() => worker.stop(GRACE_MS.worker));
-    teardown.add(startHousekeeping(services));
+    teardown.add(startHousekeeping(core, services.reminders));
     // Also shows at once, in the team's channel, if v2's key is broken.
     remotes.catalog.load().then(
       () => remotes.catalog.missing().length > 0 && log.error("a list that is given a role does not exist; run doctor"),
@@ -177,30 +189,47 @@ export async function openStore(url: string, log: Log, teardown: Teardown): Prom
   }
 }
 
-function createServices(
+export function createCore(
   settings: Settings,
-  remotes: Remotes,
-  base: Pick<Services, "store" | "clock" | "log">,
+  { gateway, catalog, people }: Remotes,
+  { store, clock, log }: Pick<Core, "store" | "clock" | "log">,
   metrics?: Metrics,
-): Services {
-  const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
+): Core {
   return {
-    ...base,
-    ...{ settings, gateway, catalog, people, orders, workspace },
+    ...{ store, clock, log, gateway, catalog, people },
     policy: {
       approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,
       approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
-    reader: new Reader(new Finder(gateway, catalog), base.store, base.clock),
-    intake: new Intake(base.store, base.clock, base.log),
-    browser: new Browser(gateway, catalog, base.clock),
-    messenger: new Messenger(web, dispatcher, base.log),
+    reader: new Reader(new Finder(gateway, catalog), store, clock),
+    intake: new Intake(store, clock, log),
+    countOutcome: (status) => metrics?.countOutcome(status),
+  };
+}
+
+export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
+  const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
+  const { store, clock, log, intake, reader } = core;
+  return {
+    ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
+    entryButtons: new EntryButtons(store, intake),
+    imports: new Imports(core),
+    decisions: new Decisions(core),
+    reminders: new ExpiryReminders(core),
+    outbox: new Outbox(store, clock),
+    recordEvent: (event) => store.record(event),
+    browser: new Browser(gateway, catalog, clock),
+    changes: new ChangeReader(store, clock),
+    history: new History(store.audit),
+    sheets: new Sheets(store.scratch, clock),
+    protectedValues: core.policy.protectedValues,
+    probeGateway: () => probeGateway(gateway, catalog),
+    messenger: new Messenger(web, dispatcher, log),
     files: new FileTransfer(web, dispatcher),
     views: web.views,
     unfinished: new Set(),
-    countOutcome: (status) => metrics?.countOutcome(status),
   };
 }
 

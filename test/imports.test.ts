@@ -50,6 +50,10 @@ test("only the Slack layer, and the file that wires it, know Slack's libraries",
   expect([...new Set(users)].sort()).toEqual(["app", "slack"]);
 });
 
+test("the Slack layer reaches the database only through changes and reads", () => {
+  expect(imports.filter(({ from, to }) => partOf(from) === "slack" && to === "store")).toEqual([]);
+});
+
 test("views do no I/O", () => {
   const views = imports.filter(({ from }) => from.startsWith(join("slack", "views")));
   expect(views.length).toBeGreaterThan(0);

@@ -20,57 +20,65 @@ interface Checked {
   failure?: Failure;
 }
 
-/** Queues one reminder for each author with a block that has a day left. */
-export async function queueReminders({ store, clock }: Core): Promise<void> {
-  const now = clock.now();
-  for (
-    let userId = await store.ownEntries.authorToRemind(now);
-    userId;
-    userId = await store.ownEntries.authorToRemind(now)
-  ) {
-    const notice = { kind: "expiring", userId, reminderId: newId("rem") } as const;
-    await store.transaction(async ({ ownEntries, notices }) => {
-      if (await ownEntries.gather(notice.userId, now + TOGETHER_MS, notice.reminderId))
-        await notices.add([notice], now);
-    });
+/** The blocks that the bot added and that are about to end. */
+export class ExpiryReminders {
+  constructor(private readonly core: Pick<Core, "store" | "clock" | "reader">) {}
+
+  /** Queues one reminder for each author with a block that has a day left. */
+  async queue(): Promise<void> {
+    const { store, clock } = this.core;
+    const now = clock.now();
+    for (
+      let userId = await store.ownEntries.authorToRemind(now);
+      userId;
+      userId = await store.ownEntries.authorToRemind(now)
+    ) {
+      const notice = { kind: "expiring", userId, reminderId: newId("rem") } as const;
+      await store.transaction(async ({ ownEntries, notices }) => {
+        if (await ownEntries.gather(notice.userId, now + TOGETHER_MS, notice.reminderId))
+          await notices.add([notice], now);
+      });
+    }
   }
-}
 
-/** A reminder's blocks that are still about to end, or why that cannot be told. The rest are taken out of it. */
-export async function stillExpiring(core: Core, reminderId: string): Promise<OwnEntry[] | Failure> {
-  const rows: OwnEntry[] = [];
-  for await (const page of core.store.ownEntries.inReminder(reminderId)) rows.push(...page);
-  const { ending, over, failure } = await check(core, rows, { call: { background: true } });
-  if (failure) return failure;
-  while (over.length > 0) await core.store.ownEntries.dropFromReminder(over.splice(0, CHUNK).map(({ ref }) => ref));
-  return ending;
-}
-
-/** The next blocks to end. One that cannot be checked in a moment is shown on the bot's own word. */
-export async function expiringSoon(core: Core, limit: number): Promise<OwnEntry[]> {
-  const now = core.clock.now();
-  const rows = await core.store.ownEntries.blocksEnding(now, now + SOON_MS, limit);
-  return (await withDeadline(QUICK_CHECK_MS, (signal) => check(core, rows, { call: { signal }, needed: [] }))).ending;
-}
-
-/** Staff also delete and add entries in the Hub, so the gateway is asked. */
-async function check({ reader, clock }: Core, rows: OwnEntry[], options: FindOptions): Promise<Checked> {
-  const result: Checked = { ending: [], over: [] };
-  const findings =
-    rows.length > 0
-      ? await reader.read(
-          rows.map(({ entry }) => entry),
-          options,
-        )
-      : [];
-  for (const [index, row] of rows.entries()) {
-    const { entries = [], gaps = [] } = findings[index] ?? {};
-    const gap = gaps.find((each) => hides(each, row.entry.list));
-    const blocks = entries.filter((entry) => entry.list.role === "block" && isLive(entry, clock.now()));
-    const isOutlasted = blocks.some(({ expiresAt }) => (expiresAt ?? Infinity) > (row.entry.expiresAt ?? 0) + 1000);
-    const isThere = gap ? isLive(row.entry, clock.now()) : blocks.some((entry) => refOf(entry) === row.ref);
-    result[isThere && !isOutlasted ? "ending" : "over"].push(row);
-    if (isThere) result.failure ??= gap?.failure;
+  /** A reminder's blocks that are still about to end, or why that cannot be told. The rest are taken out of it. */
+  async stillExpiring(reminderId: string): Promise<OwnEntry[] | Failure> {
+    const rows: OwnEntry[] = [];
+    for await (const page of this.core.store.ownEntries.inReminder(reminderId)) rows.push(...page);
+    const { ending, over, failure } = await this.check(rows, { call: { background: true } });
+    if (failure) return failure;
+    while (over.length > 0)
+      await this.core.store.ownEntries.dropFromReminder(over.splice(0, CHUNK).map(({ ref }) => ref));
+    return ending;
   }
-  return result;
+
+  /** The next blocks to end. One that cannot be checked in a moment is shown on the bot's own word. */
+  async expiringSoon(limit: number): Promise<OwnEntry[]> {
+    const now = this.core.clock.now();
+    const rows = await this.core.store.ownEntries.blocksEnding(now, now + SOON_MS, limit);
+    return (await withDeadline(QUICK_CHECK_MS, (signal) => this.check(rows, { call: { signal }, needed: [] }))).ending;
+  }
+
+  /** Staff also delete and add entries in the Hub, so the gateway is asked. */
+  private async check(rows: OwnEntry[], options: FindOptions): Promise<Checked> {
+    const { reader, clock } = this.core;
+    const result: Checked = { ending: [], over: [] };
+    const findings =
+      rows.length > 0
+        ? await reader.read(
+            rows.map(({ entry }) => entry),
+            options,
+          )
+        : [];
+    for (const [index, row] of rows.entries()) {
+      const { entries = [], gaps = [] } = findings[index] ?? {};
+      const gap = gaps.find((each) => hides(each, row.entry.list));
+      const blocks = entries.filter((entry) => entry.list.role === "block" && isLive(entry, clock.now()));
+      const isOutlasted = blocks.some(({ expiresAt }) => (expiresAt ?? Infinity) > (row.entry.expiresAt ?? 0) + 1000);
+      const isThere = gap ? isLive(row.entry, clock.now()) : blocks.some((entry) => refOf(entry) === row.ref);
+      result[isThere && !isOutlasted ? "ending" : "over"].push(row);
+      if (isThere) result.failure ??= gap?.failure;
+    }
+    return result;
+  }
 }

@@ -35,7 +35,3 @@ export async function accessOf(people: People, actor: Actor, options?: { fresh?:
   if (actor.kind === "person") return people.check(actor.id, "change", options);
   return { kind: "granted", person: { id: actor.id, email: actor.email, timeZone: "UTC" } };
 }
-
-export function personAt({ userId }: Place): Actor {
-  return { kind: "person", id: userId };
-}

@@ -3,6 +3,7 @@ import type { Destination, Role } from "./entry.ts";
 import type { TypedExpiry } from "./expiry.ts";
 import { MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
+import type { Item, Totals } from "./item.ts";
 import type { ApprovalReason } from "./policy.ts";
 
 /** A draft is a long change whose items are still being stored, or an import that awaits its Import click. */
@@ -105,4 +106,11 @@ export function isLong({ size }: Pick<Change, "size">): boolean {
 
 export function isFinished(status: Status): boolean {
   return status === "applied" || status === "partly_applied" || status === "failed";
+}
+
+export interface ChangeSummary {
+  change: Change;
+  /** All of them, or the first few of a long change. */
+  items: Item[];
+  totals: Totals;
 }

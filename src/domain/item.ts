@@ -58,3 +58,8 @@ export function numbered(items: readonly NewItem[], from = 0): Item[] {
     outcome: null,
   }));
 }
+
+/** The entry that a result's Delete button stands for. */
+export function entryOf(outcome: Outcome | null | undefined): Entry | undefined {
+  return outcome && "entry" in outcome ? outcome.entry : undefined;
+}

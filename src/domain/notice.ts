@@ -19,3 +19,12 @@ export function noticesOf(changeId: string, kinds: readonly PlainNoticeKind[]): 
 }
 
 type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
+
+export interface QueuedNotice {
+  id: number;
+  /** Notices in one lane are sent in order. */
+  lane: string;
+  notice: Notice;
+  createdAt: number;
+  attempts: number;
+}

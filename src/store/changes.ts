@@ -15,6 +15,13 @@ export interface Expected {
   notStopped?: true;
 }
 
+export interface RequestQuery {
+  offset?: number;
+  limit: number;
+  by?: string;
+  notBy?: string;
+}
+
 export class ChangeTable extends JobQueue<Change> {
   protected readonly table = "changes";
 
@@ -62,7 +69,7 @@ export class ChangeTable extends JobQueue<Change> {
   }
 
   /** Oldest first. */
-  openRequests(now: number, page: { offset?: number; limit: number; by?: string; notBy?: string }): Promise<Change[]> {
+  openRequests(now: number, page: RequestQuery): Promise<Change[]> {
     let query = this.open(now)
       .orderBy("createdAt")
       .orderBy("id")

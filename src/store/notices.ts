@@ -1,11 +1,10 @@
 import { sql } from "kysely";
-import type { Notice } from "../domain/notice.ts";
+import type { Notice, QueuedNotice } from "../domain/notice.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
-import type { NoticeRow } from "./schema.ts";
 
 /** What is still to be announced. A notice is stored with the transition that it tells of, and deleted once sent. */
-export class NoticeTable extends JobQueue<NoticeRow> {
+export class NoticeTable extends JobQueue<QueuedNotice> {
   protected readonly table = "notices";
   protected override readonly isReady = sql`not exists (select 1 from notices where lane = job.lane and id < job.id)`;
 
@@ -28,7 +27,7 @@ export class NoticeTable extends JobQueue<NoticeRow> {
     this.session.wake("notices");
   }
 
-  async postpone({ id, attempts }: NoticeRow, token: string, dueAt: number): Promise<void> {
+  async postpone({ id, attempts }: QueuedNotice, token: string, dueAt: number): Promise<void> {
     const update = this.session.db.updateTable("notices").set({ dueAt, attempts: attempts + 1, lease: null });
     await update.where("id", "=", id).where("lease", "=", token).execute();
   }

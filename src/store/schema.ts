@@ -3,22 +3,13 @@ import type { Generated, Kysely } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
-import type { Notice } from "../domain/notice.ts";
+import type { QueuedNotice } from "../domain/notice.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {
   dueAt: number | null;
   lease: string | null;
-}
-
-export interface NoticeRow {
-  id: number;
-  /** Notices in one lane are sent in order. */
-  lane: string;
-  notice: Notice;
-  createdAt: number;
-  attempts: number;
 }
 
 type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
@@ -30,7 +21,7 @@ export interface Schema {
   turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
   auditEvents: Numbered<AuditEvent, "seq">;
   ownEntries: OwnEntry;
-  notices: Numbered<NoticeRow, "id"> & Job;
+  notices: Numbered<QueuedNotice, "id"> & Job;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
 }

@@ -1,8 +1,8 @@
 // What a click on a message does. The button names a change and nothing else: the record and the clicker's rights are
 // loaded here, at the click.
 
-import type { Denial, Person, Place, Right } from "../../domain/actor.ts";
-import { accessOf, personAt } from "../../domain/actor.ts";
+import type { Denial, Person, Right } from "../../domain/actor.ts";
+import { accessOf } from "../../domain/actor.ts";
 import type { EventType } from "../../domain/audit.ts";
 import { changeEvent } from "../../domain/audit.ts";
 import type { Change } from "../../domain/change.ts";
@@ -13,6 +13,7 @@ import type { ChangePatch, Expected } from "../../store/changes.ts";
 import type { Tables } from "../../store/store.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
+import type { Asker } from "../submit/intake.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 
@@ -31,12 +32,7 @@ export type Objection =
     }
   | { kind: "overtaken"; change: Change };
 
-export interface Click {
-  deliveryKey: string;
-  origin: Place;
-}
-
-interface Deciding extends Click {
+interface Deciding extends Asker {
   core: Core;
   change: Change;
   person: Person;
@@ -55,15 +51,18 @@ const DECISIONS: Record<Decision, { right: Right; handle: Handler }> = {
   revert: { right: "change", handle: revert },
 };
 
-/** Null means that it is done. A click that is turned down is audited and changes nothing. */
-export async function handleClick(
-  core: Core,
-  decision: Decision,
-  changeId: string,
-  click: Click,
-): Promise<Objection | null> {
+export class Decisions {
+  constructor(private readonly core: Core) {}
+
+  /** Null means that it is done. A click that is turned down is audited and changes nothing. */
+  take(decision: Decision, changeId: string, click: Asker): Promise<Objection | null> {
+    return handleClick(this.core, decision, changeId, click);
+  }
+}
+
+async function handleClick(core: Core, decision: Decision, changeId: string, click: Asker): Promise<Objection | null> {
   const { right, handle } = DECISIONS[decision];
-  const actorId = click.origin.userId;
+  const actorId = click.actor.id;
   const [access, change] = await Promise.all([
     core.people.check(actorId, right, { fresh: right === "decide" }),
     readInTime(core.store.changes.get(changeId)),
@@ -167,20 +166,18 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
     deliveryKey: `undo:${change.id}:${change.retries}`,
     actor: change.actor,
     // Confirmed in the thread of the message that it takes back.
-    origin: change.message ? { ...origin, channel: change.message.channel, thread: change.message.thread } : origin,
+    origin:
+      origin && change.message ? { ...origin, channel: change.message.channel, thread: change.message.thread } : origin,
     ask: { kind: "undo", sourceId: change.id },
   } as const;
   const size = createdCount(await core.store.items.totals(change.id));
   return (await core.intake.submitDerived(submission, size)) ? null : { kind: "repeated" };
 }
 
-async function revert({ core, change, deliveryKey, origin }: Deciding): Promise<Objection | null> {
+async function revert({ core, change, deliveryKey, actor, origin }: Deciding): Promise<Objection | null> {
   const size = createdCount(await core.store.items.totals(change.id));
   if (change.ask.kind !== "import" || !isFinished(change.status) || size === 0) return { kind: "overtaken", change };
-  await core.intake.submitDerived(
-    { deliveryKey, actor: personAt(origin), origin, ask: { kind: "revert", sourceId: change.id } },
-    size,
-  );
+  await core.intake.submitDerived({ deliveryKey, actor, origin, ask: { kind: "revert", sourceId: change.id } }, size);
   return null;
 }
 

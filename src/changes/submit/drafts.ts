@@ -9,7 +9,10 @@ import type { Core } from "../core.ts";
 import { changeOf, enqueue, type Submission } from "./intake.ts";
 
 /** Stores an import without starting it. */
-export async function stageDraft({ store, clock }: Core, submission: Submission): Promise<Change> {
+export async function stageDraft(
+  { store, clock }: Pick<Core, "store" | "clock">,
+  submission: Submission,
+): Promise<Change> {
   const change = changeOf(submission, "draft", clock.now());
   await store.changes.insert(change, null);
   for (let from = 0; from < change.size; from += CHUNK) {
@@ -20,7 +23,7 @@ export async function stageDraft({ store, clock }: Core, submission: Submission)
 }
 
 /** False if the draft has been started or cancelled already. */
-export function startDraft({ store, clock }: Core, draft: Change): Promise<boolean> {
+export function startDraft({ store, clock }: Pick<Core, "store" | "clock">, draft: Change): Promise<boolean> {
   const now = clock.now();
   return recordInTime(store, async (tables) => {
     const started = { status: "received", createdAt: now, dueAt: now } as const;
@@ -32,7 +35,7 @@ export function startDraft({ store, clock }: Core, draft: Change): Promise<boole
 }
 
 /** False if the draft has been started meanwhile. */
-export async function discardDraft({ store }: Core, draft: Change): Promise<boolean> {
+export async function discardDraft({ store }: Pick<Core, "store">, draft: Change): Promise<boolean> {
   // Marked first, since the items take several statements to delete and Import must not start half of them.
   if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.actor.id }))) return false;
   await store.items.deleteAll(draft.id, draft.size);

@@ -40,7 +40,10 @@ export interface ImportPlan {
 
 type Routed = NewItem & { plan: Plan & { kind: "add" }; row: number };
 
-export async function planImport(core: Core, file: ImportFile): Promise<Parsed<ImportPlan>> {
+export async function planImport(
+  core: Pick<Core, "catalog" | "reader" | "policy" | "clock">,
+  file: ImportFile,
+): Promise<Parsed<ImportPlan>> {
   const repeated = file.skipped.filter(({ kind }) => kind === "repeated").length;
   const counts = {
     new: 0,
@@ -119,6 +122,6 @@ export async function planImport(core: Core, file: ImportFile): Promise<Parsed<I
   return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
 }
 
-function endOfItem({ plan }: Routed, { clock }: Core): number {
+function endOfItem({ plan }: Routed, { clock }: Pick<Core, "clock">): number {
   return endOf(plan.expiry, clock.now()) ?? Infinity;
 }

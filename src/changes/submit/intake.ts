@@ -1,6 +1,5 @@
 import DataLoader from "dataloader";
 import type { Clock } from "../../clock.ts";
-import type { Actor, Place } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
@@ -12,10 +11,9 @@ import type { Store, Tables } from "../../store/store.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import { derivedItems } from "./follow-up-items.ts";
 
-export interface Submission {
-  deliveryKey: string;
-  actor: Actor;
-  origin: Place | null;
+export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;
+
+export interface Submission extends Asker {
   ask: Ask;
   items: readonly NewItem[];
   /** For a long change whose items the worker will derive. */

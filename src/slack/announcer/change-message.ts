@@ -1,27 +1,22 @@
-import type { Change, ChangeMessage } from "../../domain/change.ts";
-import { DAY_MS } from "../../domain/expiry.ts";
-import { noticesOf } from "../../domain/notice.ts";
+import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { digestOf } from "../../ids.ts";
-import type { Tables } from "../../store/store.ts";
 import { isUnreachable } from "../api/web.ts";
-import type { Services } from "../services.ts";
+import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { changeView } from "../views/change.ts";
-import type { ChangeSummary } from "../views/headline.ts";
 
-/** How long an announcement that Slack will not take is kept. */
-export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
+export type MessageNeeds = "changes" | "outbox" | "messenger" | "workspace" | "settings" | "clock";
 
 /** Makes a change's message say what its record says, posting it if it has none or has lost it. */
 export async function syncMessage(
-  services: Services,
+  services: Needs<MessageNeeds>,
   summary: ChangeSummary,
   beforeSend: () => void,
 ): Promise<ChangeMessage> {
-  const { store, messenger, settings, clock } = services;
+  const { changes, outbox, messenger, settings, clock } = services;
   const { change } = summary;
-  const removedSince = change.message ? await store.ownEntries.countRemoved(change.id) : 0;
-  const isQueued = change.status === "approved" && (await store.turns.waiting(change.id)).size > 0;
+  const removedSince = change.message ? await changes.removedSince(change) : 0;
+  const isQueued = await changes.isQueued(change);
   const view = changeView({
     ...summary,
     removedSince,
@@ -36,7 +31,7 @@ export async function syncMessage(
       beforeSend();
       await messenger.update(change.message, view);
       const message = { ...change.message, digest };
-      await store.changes.update(change.id, {}, { message });
+      await outbox.saveMessage(change.id, message);
       return message;
     } catch (error) {
       if (!isUnreachable(error)) throw error;
@@ -46,12 +41,12 @@ export async function syncMessage(
 }
 
 async function postMessage(
-  services: Services,
+  services: Needs<MessageNeeds>,
   change: Change,
   view: Message,
   beforeSend: () => void,
 ): Promise<ChangeMessage> {
-  const { store, messenger, workspace, settings, clock } = services;
+  const { outbox, messenger, workspace, settings } = services;
   const { id } = change;
   const origin = change.origin ?? { channel: null, thread: null };
   const teamChannel = settings.FRAUDLIST_CHANNEL;
@@ -60,12 +55,7 @@ async function postMessage(
     const posted = await messenger.post(channel, view, thread);
     const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
     const isElsewhere = change.origin !== null && (channel !== origin.channel || thread !== origin.thread);
-    const save = (tables: Tables): Promise<boolean> => tables.changes.update(id, {}, { message });
-    if (isElsewhere)
-      await store.transaction((tables) =>
-        save(tables).then(() => tables.notices.add(noticesOf(id, ["pointer"]), clock.now())),
-      );
-    else await save(store);
+    await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));
     return message;
   };
 
@@ -80,15 +70,7 @@ async function postMessage(
   try {
     return await post(teamChannel, null);
   } catch (error) {
-    if (isUnreachable(error)) await tellOfMissingMessage(services, change);
+    if (isUnreachable(error)) await outbox.tellOfMissingMessage(change);
     throw error;
   }
-}
-
-/** The message is tried again until the channel is mended. Meanwhile the person hears once of each status. */
-function tellOfMissingMessage({ store, clock }: Services, { id, status, retries }: Change): Promise<void> {
-  return store.transaction(async ({ scratch, notices }) => {
-    const isNews = await scratch.put(`unposted:${id}:${status}:${retries}`, {}, clock.now() + GIVE_UP_AFTER_MS);
-    if (isNews) await notices.add(noticesOf(id, ["unposted"]), clock.now());
-  });
 }

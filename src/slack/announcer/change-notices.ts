@@ -1,13 +1,11 @@
-import type { Change, ChangeMessage } from "../../domain/change.ts";
+import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import { toCsv } from "../../files/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
-import { summarise } from "../flows/summaries.ts";
-import type { Services } from "../services.ts";
+import type { Needs } from "../services.ts";
 import { type Message, say } from "../views/blocks.ts";
-import type { ChangeSummary } from "../views/headline.ts";
 import {
   briefView,
   decisionView,
@@ -19,23 +17,27 @@ import {
 } from "../views/notices.ts";
 import { refusalView } from "../views/refusals.ts";
 import { failureText, resultsView, totalsView } from "../views/results.ts";
-import { syncMessage } from "./change-message.ts";
+import { type MessageNeeds, syncMessage } from "./change-message.ts";
 
 export class NoMessageYetError extends Error {}
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
-export async function announceChange(services: Services, notice: ChangeNotice, beforeSend: () => void): Promise<void> {
-  const { store, messenger, workspace, settings } = services;
-  const change = await store.changes.get(notice.changeId);
+export async function announceChange(
+  services: Needs<MessageNeeds | "files">,
+  notice: ChangeNotice,
+  beforeSend: () => void,
+): Promise<void> {
+  const { changes, outbox, messenger, workspace, settings } = services;
+  const change = await changes.get(notice.changeId);
   if (change === undefined) return;
-  const summary = await summarise(services, change);
+  const summary = await changes.summarise(change);
   const { message } = change;
   const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, change, view);
 
   switch (notice.kind) {
     case "refusal": {
       const other =
-        change.refusal?.kind === "already_requested" ? await store.changes.get(change.refusal.changeId) : undefined;
+        change.refusal?.kind === "already_requested" ? await changes.get(change.refusal.changeId) : undefined;
       return tell(refusalView(summary, await workspace.linkTo(other?.message ?? null)));
     }
     case "delay":
@@ -59,7 +61,7 @@ export async function announceChange(services: Services, notice: ChangeNotice, b
       beforeSend();
       await messenger.postReply(synced, reply).catch(async (error: unknown) => {
         // The channel was archived, say, since the message was drawn. The next try posts the message where it can.
-        if (isUnreachable(error)) await store.changes.update(change.id, {}, { message: null });
+        if (isUnreachable(error)) await outbox.saveMessage(change.id, null);
         throw error;
       });
     }
@@ -67,13 +69,17 @@ export async function announceChange(services: Services, notice: ChangeNotice, b
 }
 
 /** A rule has no private place, so the team hears on its behalf. */
-async function tellActor({ messenger, settings }: Services, { origin }: Change, view: Message): Promise<void> {
+async function tellActor(
+  { messenger, settings }: Needs<"messenger" | "settings">,
+  { origin }: Change,
+  view: Message,
+): Promise<void> {
   if (origin) await messenger.privately(origin, view);
   else await messenger.post(settings.FRAUDLIST_CHANNEL, view);
 }
 
 async function threadReply(
-  services: Services,
+  services: Needs<MessageNeeds>,
   notice: ChangeNotice,
   summary: ChangeSummary,
   message: ChangeMessage,
@@ -90,7 +96,7 @@ async function threadReply(
       if (isLong(change)) return totalsView(summary);
       return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), services.clock.now());
     case "follow_up": {
-      const by = await services.store.changes.get(notice.byChangeId);
+      const by = await services.changes.get(notice.byChangeId);
       const speaksForItself = by?.origin?.thread === message.thread && !by.reasons?.length;
       return by && !speaksForItself ? followUpView(by, await services.workspace.linkTo(by.message)) : undefined;
     }
@@ -100,7 +106,10 @@ async function threadReply(
 }
 
 /** A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
-async function confirmAtOrigin({ workspace, messenger }: Services, summary: ChangeSummary): Promise<void> {
+async function confirmAtOrigin(
+  { workspace, messenger }: Needs<"workspace" | "messenger">,
+  summary: ChangeSummary,
+): Promise<void> {
   const { origin, message } = summary.change;
   if (!origin?.channel || !(await workspace.isInternal(origin.channel))) return;
   await messenger
@@ -112,13 +121,13 @@ async function confirmAtOrigin({ workspace, messenger }: Services, summary: Chan
 }
 
 async function attachValues(
-  { store, files, messenger }: Services,
+  { changes, files, messenger }: Needs<"changes" | "files" | "messenger">,
   { id, message }: Change,
   onlyFailed: boolean,
 ): Promise<void> {
   if (message === null) throw new NoMessageYetError();
   const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const items of store.items.pages(id, onlyFailed ? { result: "failed" } : {})) {
+    for await (const items of changes.itemPages(id, onlyFailed ? { result: "failed" } : {})) {
       yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
     }
   };

@@ -1,14 +1,15 @@
-import { stillExpiring } from "../../changes/expiry-reminders.ts";
+import { GIVE_UP_AFTER_MS } from "../../changes/outbox.ts";
 import { backoffMs } from "../../clock.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
-import type { Notice } from "../../domain/notice.ts";
-import { JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
-import type { NoticeRow } from "../../store/schema.ts";
+import type { Notice, QueuedNotice } from "../../domain/notice.ts";
+import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
 import { retryAfterMs } from "../api/web.ts";
-import type { Services } from "../services.ts";
+import type { Needs } from "../services.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
-import { GIVE_UP_AFTER_MS } from "./change-message.ts";
+import type { MessageNeeds } from "./change-message.ts";
 import { announceChange, NoMessageYetError } from "./change-notices.ts";
+
+type AnnouncerNeeds = Needs<MessageNeeds | "files" | "people" | "reminders" | "log">;
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -16,11 +17,11 @@ const EAGER = { forMs: 15 * MINUTE_MS, capMs: 8_000 };
 const PATIENT_CAP_MS = 2 * MINUTE_MS;
 
 /** Sends stored notices to Slack. It is apart from the worker, so that Slack never repeats or holds up a write. */
-export function createAnnouncer(services: Services): JobRunner<NoticeRow> {
-  const { store, clock, log } = services;
+export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotice> {
+  const { outbox, clock, log } = services;
 
-  async function work(row: NoticeRow, { token, assertHeld }: Lease): Promise<void> {
-    const { id, notice, attempts, createdAt } = row;
+  async function work(row: QueuedNotice, { token, assertHeld }: Lease): Promise<void> {
+    const { notice, attempts, createdAt } = row;
     try {
       await announce(services, notice, assertHeld);
     } catch (error) {
@@ -35,32 +36,30 @@ export function createAnnouncer(services: Services): JobRunner<NoticeRow> {
       if (age < GIVE_UP_AFTER_MS) {
         if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
         const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
-        return store.notices.postpone(row, token, clock.now() + waitMs);
+        return outbox.postpone(row, token, clock.now() + waitMs);
       }
       log.error(facts, "announcement given up");
     }
-    await store.notices.remove(id, token);
+    await outbox.remove(row, token);
   }
 
-  const announcer = new JobRunner({ queue: store.notices, work, concurrency: NOTICES_AT_ONCE, clock, log });
-  store.wakeUps.on("notices", () => announcer.wake());
-  return announcer;
+  return outbox.runner({ work, concurrency: NOTICES_AT_ONCE, log });
 }
 
-async function announce(services: Services, notice: Notice, beforeSend: () => void): Promise<void> {
+async function announce(services: AnnouncerNeeds, notice: Notice, beforeSend: () => void): Promise<void> {
   if (notice.kind === "expiring") return remindOfExpiry(services, notice, beforeSend);
   if (notice.kind !== "gateway_alert") return announceChange(services, notice, beforeSend);
   await services.messenger.post(services.settings.FRAUDLIST_CHANNEL, gatewayAlertView(notice.version, notice.failure));
 }
 
 async function remindOfExpiry(
-  services: Services,
+  services: AnnouncerNeeds,
   { userId, reminderId }: Notice & { kind: "expiring" },
   beforeSend: () => void,
 ): Promise<void> {
   const access = await services.people.check(userId, "change");
   if (access.kind === "denied") return;
-  const rows = access.kind === "granted" ? await stillExpiring(services, reminderId) : undefined;
+  const rows = access.kind === "granted" ? await services.reminders.stillExpiring(reminderId) : undefined;
   if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
   beforeSend();
   if (rows.length > 0) await services.messenger.direct(userId, expiringView(rows, reminderId, services.clock.now()));

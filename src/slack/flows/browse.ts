@@ -4,6 +4,7 @@ import { keyOf } from "../../domain/value.ts";
 import { type Filter, type Position, START } from "../../reads/browser.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
+import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { entriesView, listsView } from "../views/entries.ts";
 import { historyView, UNSHOWN_EVENTS } from "../views/history.ts";
@@ -27,9 +28,12 @@ export interface PageSheet<Subject, Cursor> {
 }
 
 type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
-type Pager<Subject, Cursor> = (interaction: Interaction, wanted: Wanted<Subject, Cursor>) => Promise<Message>;
+type Pager<Name extends keyof Services, Subject, Cursor> = (
+  interaction: Interaction<Name>,
+  wanted: Wanted<Subject, Cursor>,
+) => Promise<Message>;
 
-export async function listEntries(interaction: Interaction, filters: string): Promise<void> {
+export async function listEntries(interaction: Interaction<"browser">, filters: string): Promise<void> {
   const person = await interaction.begin("read", "list");
   if (!person) return;
   const filter = parseFilters(filters, person, interaction.now);
@@ -39,7 +43,7 @@ export async function listEntries(interaction: Interaction, filters: string): Pr
   );
 }
 
-export async function showHistory(interaction: Interaction, query: Query | null): Promise<void> {
+export async function showHistory(interaction: Interaction<"history">, query: Query | null): Promise<void> {
   if (!(await interaction.begin("read", "history"))) return;
   await interaction.reply(
     await historyPage(interaction, { subject: query, cursor: Number.MAX_SAFE_INTEGER, previousId: null, number: 1 }),
@@ -47,9 +51,9 @@ export async function showHistory(interaction: Interaction, query: Query | null)
 }
 
 /** Previous carries the id of the page to show again; Next carries that of the page to go on from. */
-export async function turnPage<Subject, Cursor>(
-  interaction: Interaction,
-  pager: Pager<Subject, Cursor>,
+export async function turnPage<Name extends keyof Services, Subject, Cursor>(
+  interaction: Interaction<NoInfer<Name>>,
+  pager: Pager<Name, Subject, Cursor>,
   direction: "previous" | "next",
   id: string,
 ): Promise<void> {
@@ -61,24 +65,30 @@ export async function turnPage<Subject, Cursor>(
   await interaction.replace(await pager(interaction, wanted));
 }
 
-export async function entriesPage(interaction: Interaction, wanted: Wanted<Filter, Position>): Promise<Message> {
+export async function entriesPage(
+  interaction: Interaction<"browser">,
+  wanted: Wanted<Filter, Position>,
+): Promise<Message> {
   const page = await interaction.services.browser.page(wanted.subject, wanted.cursor);
   if (!page.ok) return problemView(page.problem);
   const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
   return entriesView(page.value, wanted.subject, { ...wanted, id }, interaction.now);
 }
 
-export async function historyPage(interaction: Interaction, wanted: Wanted<Query | null, number>): Promise<Message> {
+export async function historyPage(
+  interaction: Interaction<"history">,
+  wanted: Wanted<Query | null, number>,
+): Promise<Message> {
   const { subject, cursor } = wanted;
   const query = { keys: subject?.map(keyOf), without: UNSHOWN_EVENTS, before: cursor, limit: EVENTS_PER_PAGE + 1 };
-  const events = await interaction.services.store.audit.history(query);
+  const events = await interaction.services.history.page(query);
   const next = events.splice(EVENTS_PER_PAGE).length > 0 ? (events.at(-1)?.seq ?? null) : null;
   const id = await interaction.keep({ ...wanted, next });
   return historyView(events, subject?.[0].value ?? null, { ...wanted, id }, next !== null);
 }
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
-export async function deleteShown(interaction: Interaction, id: string): Promise<void> {
+export async function deleteShown(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
   const [sheetId = "", first, second] = id.split(":");
   const sheet = await interaction.recall<{ entries: Entry[] } | Lookup>(sheetId);
   if (sheet === undefined) return;
@@ -88,10 +98,10 @@ export async function deleteShown(interaction: Interaction, id: string): Promise
   );
 }
 
-export async function showPending(interaction: Interaction, page: number): Promise<void> {
+export async function showPending(interaction: Interaction<"changes" | "workspace">, page: number): Promise<void> {
   if (!(await interaction.begin("read", "pending"))) return;
-  const { services, delivery, now } = interaction;
-  const requests = await services.store.changes.openRequests(now, {
+  const { services, delivery } = interaction;
+  const requests = await services.changes.openRequests({
     offset: page * REQUESTS_PER_PAGE,
     limit: REQUESTS_PER_PAGE + 1,
   });
@@ -100,7 +110,7 @@ export async function showPending(interaction: Interaction, page: number): Promi
   await (delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
 }
 
-export async function showLists(interaction: Interaction): Promise<void> {
+export async function showLists(interaction: Interaction<"catalog">): Promise<void> {
   if (!(await interaction.begin("read", "lists"))) return;
   const { catalog } = interaction.services;
   const failure = await catalog.tryLoad({ fresh: true });

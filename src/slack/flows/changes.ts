@@ -1,101 +1,58 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
-
-import { readInTime } from "../../changes/ack-deadline.ts";
-import { type Decision, handleClick } from "../../changes/approve/decisions.ts";
-import { extensionOf, removalOf } from "../../changes/submit/follow-up-items.ts";
-import { personAt } from "../../domain/actor.ts";
-import { type Entry, refOf } from "../../domain/entry.ts";
+import type { Decision } from "../../changes/approve/decisions.ts";
+import type { Entry } from "../../domain/entry.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
 import { OUTDATED, objectionView, refusedView } from "../views/refusals.ts";
-import { entryOf } from "../views/results.ts";
-import { refreshHome } from "./home.ts";
+import { type HomeNeeds, refreshHome } from "./home.ts";
 import type { Interaction } from "./interaction.ts";
 
 export async function requestChange(
-  { services, delivery, place }: Interaction,
+  { services, asker }: Interaction<"intake">,
   { ask, values }: ChangeRequest,
 ): Promise<void> {
-  await services.intake.submit({
-    deliveryKey: delivery.key,
-    actor: personAt(place),
-    origin: place,
-    ask,
-    items: values.map((value) => ({ value, plan: null })),
-  });
+  await services.intake.submit({ ...asker, ask, items: values.map((value) => ({ value, plan: null })) });
 }
 
-export async function deleteEntry(interaction: Interaction, entry: Entry | undefined): Promise<void> {
-  const { services, delivery, place } = interaction;
+export async function deleteEntry(interaction: Interaction<"entryButtons">, entry: Entry | undefined): Promise<void> {
   if (entry === undefined) return interaction.interrupt(OUTDATED);
-  const known = await readInTime(services.store.ownEntries.get(refOf(entry)));
-  if (known?.removedAt)
-    return turnDown(
-      interaction,
-      "delete",
-      "That entry has already been removed or replaced. Look the value up to see what applies now.",
-    );
-  await services.intake.submit({
-    deliveryKey: delivery.key,
-    actor: personAt(place),
-    origin: place,
-    ask: { kind: "delete" },
-    items: [removalOf(entry)],
-  });
-  await acknowledgeClick(interaction);
+  if ((await interaction.services.entryButtons.delete(interaction.asker, entry)) === "gone") {
+    const why = "That entry has already been removed or replaced. Look the value up to see what applies now.";
+    return turnDown(interaction, "delete", why);
+  }
+  // A modal hides the channel in which the change's message will appear.
+  if (interaction.delivery.modalId !== undefined)
+    await interaction.interrupt(say("Your request is recorded. The bot will message you with what becomes of it."));
 }
 
 /** `id` is a change's id and the position of one of its values. */
-export async function deleteResult(interaction: Interaction, id: string): Promise<void> {
+export async function deleteResult(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
   const [changeId = "", position] = id.split(":");
-  const [item] = await readInTime(
-    interaction.services.store.items.page(changeId, { from: Number(position), limit: 1 }),
-  );
-  await deleteEntry(interaction, entryOf(item?.outcome));
+  await deleteEntry(interaction, await interaction.services.entryButtons.entryAt(changeId, Number(position)));
 }
 
-export async function extendOne(interaction: Interaction, ref: string): Promise<void> {
-  const { services, delivery, place } = interaction;
-  const row = await readInTime(services.store.ownEntries.get(ref));
-  if (row === undefined || row.removedAt !== null)
-    return turnDown(interaction, "extend", "That block has already been extended or removed.");
-  await services.intake.submit({
-    deliveryKey: delivery.key,
-    actor: personAt(place),
-    origin: place,
-    ask: { kind: "extend" },
-    items: [extensionOf(row)],
-  });
+export async function extendOne(interaction: Interaction<"entryButtons">, ref: string): Promise<void> {
+  if ((await interaction.services.entryButtons.extend(interaction.asker, ref)) === "gone")
+    await turnDown(interaction, "extend", "That block has already been extended or removed.");
 }
 
-export async function extendAll(interaction: Interaction, reminderId: string): Promise<void> {
-  const { services, delivery, place } = interaction;
-  const size = await readInTime(services.store.ownEntries.countInReminder(reminderId));
-  if (size === 0) return turnDown(interaction, "extend", "Those blocks have already been extended or removed.");
-  await services.intake.submitDerived(
-    { deliveryKey: delivery.key, actor: personAt(place), origin: place, ask: { kind: "extend", reminderId } },
-    size,
-  );
+export async function extendAll(interaction: Interaction<"entryButtons">, reminderId: string): Promise<void> {
+  if ((await interaction.services.entryButtons.extendAll(interaction.asker, reminderId)) === "gone")
+    await turnDown(interaction, "extend", "Those blocks have already been extended or removed.");
 }
 
-export async function decideOn(interaction: Interaction, decision: Decision, changeId: string): Promise<void> {
-  const { services, delivery, place } = interaction;
-  const objection = await handleClick(services, decision, changeId, { deliveryKey: delivery.key, origin: place });
+export async function decideOn(
+  interaction: Interaction<"decisions" | HomeNeeds>,
+  decision: Decision,
+  changeId: string,
+): Promise<void> {
+  const objection = await interaction.services.decisions.take(decision, changeId, interaction.asker);
   await interaction.ack();
   // A redelivered click finds itself overtaken by its own first delivery, which is no news.
   if ((await interaction.isFirstDelivery()) && objection) await interaction.reply(objectionView(objection));
-  if (delivery.isFromHome) await refreshHome(interaction);
+  if (interaction.delivery.isFromHome) await refreshHome(interaction);
 }
 
 async function turnDown(interaction: Interaction, attempt: string, why: string): Promise<void> {
-  const { services, delivery } = interaction;
-  // A redelivered click finds the work of its own first delivery.
-  if (await readInTime(services.store.changes.withDeliveryKey(delivery.key))) return;
   if (await interaction.begin("change", attempt)) await interaction.reply(refusedView(why));
-}
-
-/** A modal hides the channel in which the card will appear. */
-async function acknowledgeClick(interaction: Interaction): Promise<void> {
-  if (interaction.delivery.modalId === undefined) return;
-  await interaction.interrupt(say("Your request is recorded. The bot will message you with what becomes of it."));
 }

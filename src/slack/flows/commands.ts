@@ -1,4 +1,5 @@
 import { type ModalCommand, parseCommand } from "../parsing/command.ts";
+import type { Services } from "../services.ts";
 import { helpView, modalOfferView } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
@@ -8,11 +9,11 @@ import { exportEntries, exportHistory } from "./export.ts";
 import type { Interaction } from "./interaction.ts";
 import { lookUp, lookUpOrder } from "./lookup.ts";
 import { openChangeForm, openImportForm, openLookupForm } from "./modals.ts";
-import { blockOrder } from "./pick.ts";
+import { blockOrder, type PickNeeds } from "./pick.ts";
 import { showStatus } from "./status.ts";
 
 /** Runs a command, whether it came with a slash, in a mention or as a direct message. */
-export async function runCommand(interaction: Interaction, text: string): Promise<void> {
+export async function runCommand(interaction: Interaction<keyof Services>, text: string): Promise<void> {
   const parsed = parseCommand(text);
   if (!parsed.ok) {
     if (await interaction.begin("read", "command")) await interaction.reply(problemView(parsed.problem));
@@ -47,17 +48,17 @@ export async function runCommand(interaction: Interaction, text: string): Promis
   }
 }
 
-export async function openOfferedModal(interaction: Interaction, sheetId: string): Promise<void> {
+export async function openOfferedModal(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {
   const command = await interaction.recall<ModalCommand>(sheetId);
   if (command) await openModalFor(interaction, command);
 }
 
-async function showHelp(interaction: Interaction): Promise<void> {
+async function showHelp(interaction: Interaction<"settings">): Promise<void> {
   const { FRAUDLIST_COMMAND_PREFIX: prefix } = interaction.services.settings;
   if (await interaction.begin("read", "help")) await interaction.reply(helpView(prefix));
 }
 
-function openModalFor(interaction: Interaction, command: ModalCommand): Promise<void> {
+function openModalFor(interaction: Interaction<PickNeeds>, command: ModalCommand): Promise<void> {
   if (command.kind === "form") return openChangeForm(interaction, command.draft);
   if (command.kind === "block_order") return blockOrder(interaction, command);
   return command.kind === "import" ? openImportForm(interaction) : openLookupForm(interaction);

@@ -4,8 +4,6 @@ import { describeFailure, failureOf } from "../../domain/failure.ts";
 import { keyOf } from "../../domain/value.ts";
 import { ENTRY_COLUMNS, entryCells, toCsv } from "../../files/export.ts";
 import { EVENT_COLUMNS, eventRows } from "../../files/reports.ts";
-import { CHUNK } from "../../store/items.ts";
-import type { Store } from "../../store/store.ts";
 import type { Posted } from "../api/messenger.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
@@ -28,7 +26,10 @@ interface Export {
   caveat?: string;
 }
 
-export async function exportEntries(interaction: Interaction, filters: string): Promise<void> {
+export async function exportEntries(
+  interaction: Interaction<"browser" | "catalog" | "files">,
+  filters: string,
+): Promise<void> {
   const person = await interaction.begin("read", "export");
   if (!person) return;
   const { browser, catalog } = interaction.services;
@@ -56,37 +57,34 @@ export async function exportEntries(interaction: Interaction, filters: string): 
     );
 }
 
-export async function exportHistory(interaction: Interaction, query: Query | null): Promise<void> {
+export async function exportHistory(interaction: Interaction<"history" | "files">, query: Query | null): Promise<void> {
   const person = await interaction.begin("read", "export");
-  const pages = historyPages(interaction.services.store, query);
+  const pages = async function* (): AsyncGenerator<string[][]> {
+    for await (const events of interaction.services.history.all(query?.map(keyOf))) yield events.flatMap(eventRows);
+  };
   if (person)
     await send(interaction, person, {
       subject: "history",
       scope: query?.[0].value ?? "",
       columns: EVENT_COLUMNS,
-      pages,
+      pages: pages(),
     });
 }
 
-export async function exportShownHistory(interaction: Interaction, sheetId: string): Promise<void> {
+export async function exportShownHistory(
+  interaction: Interaction<"history" | "files">,
+  sheetId: string,
+): Promise<void> {
   const sheet = await interaction.recall<PageSheet<Query | null, number>>(sheetId);
   if (sheet) await exportHistory(interaction, sheet.subject);
 }
 
-async function* historyPages({ audit }: Store, query: Query | null): AsyncGenerator<string[][]> {
-  for (let before: number | undefined = Number.MAX_SAFE_INTEGER; before !== undefined; ) {
-    const events = await audit.history({ keys: query?.map(keyOf), before, limit: CHUNK });
-    yield events.flatMap(eventRows);
-    before = events.at(-1)?.seq;
-  }
-}
-
 async function send(
-  interaction: Interaction,
+  interaction: Interaction<"files">,
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
-  const { messenger, store, log } = interaction.services;
+  const { messenger, recordEvent, log } = interaction.services;
   let rows = 0;
   let progress: Posted | undefined;
   let reportedAt = performance.now();
@@ -112,7 +110,7 @@ async function send(
   const content = await toCsv(columns, counted()).finally(() => progress && report(`Read ${count(rows, "row")}.`));
   const { now } = interaction;
   const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
-  await store.record(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
+  await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
   const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
   await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}. ${caveat}`.trim() });
 }

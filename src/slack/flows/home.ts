@@ -1,15 +1,16 @@
 import type { HomeView } from "@slack/types";
-import { expiringSoon } from "../../changes/expiry-reminders.ts";
 import { closedHomeView, HOME_LIMITS, homeView } from "../views/home.ts";
 import { noAccessText } from "../views/refusals.ts";
 import type { Interaction } from "./interaction.ts";
 import { withLinks } from "./summaries.ts";
 
-export async function refreshHome(interaction: Interaction): Promise<void> {
+export type HomeNeeds = "changes" | "reminders" | "workspace" | "settings";
+
+export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
   await interaction.services.views.publish({ user_id: interaction.place.userId, view: await homeOf(interaction) });
 }
 
-async function homeOf(interaction: Interaction): Promise<HomeView> {
+async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
   const { services, now } = interaction;
   const { userId } = interaction.place;
   const [read, change, decide] = await Promise.all([
@@ -19,16 +20,14 @@ async function homeOf(interaction: Interaction): Promise<HomeView> {
   ]);
   if (read.kind !== "granted") return closedHomeView(noAccessText(read.kind === "denied" ? read.denial : null));
 
-  const { changes } = services.store;
+  const { changes } = services;
   const linked = async (reading: ReturnType<typeof changes.latestBy>): ReturnType<typeof withLinks> =>
     withLinks(services, await reading);
   const [toDecide, ownRequests, recent, expiring] = await Promise.all([
-    decide.kind === "granted"
-      ? linked(changes.openRequests(now, { notBy: userId, limit: HOME_LIMITS.toDecide + 1 }))
-      : null,
-    linked(changes.openRequests(now, { by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
+    decide.kind === "granted" ? linked(changes.openRequests({ notBy: userId, limit: HOME_LIMITS.toDecide + 1 })) : null,
+    linked(changes.openRequests({ by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
     linked(changes.latestBy(userId, HOME_LIMITS.recent)),
-    expiringSoon(services, HOME_LIMITS.expiring),
+    services.reminders.expiringSoon(HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;
   return homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });

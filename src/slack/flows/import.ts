@@ -1,9 +1,4 @@
-import { readInTime } from "../../changes/ack-deadline.ts";
-import { discardDraft, stageDraft, startDraft } from "../../changes/submit/drafts.ts";
-import { planImport } from "../../changes/submit/import-plan.ts";
-import { personAt } from "../../domain/actor.ts";
 import { maskCardNumbers } from "../../domain/card-numbers.ts";
-import type { Change } from "../../domain/change.ts";
 import { resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
 import { ok, type Parsed } from "../../domain/parsed.ts";
 import { oneLine } from "../../domain/text.ts";
@@ -25,7 +20,10 @@ export interface ImportRequest extends Pick<ImportOptions, "destination" | "fiel
 
 const GONE = "That preview has been imported or cancelled already, or is over a day old.";
 
-export async function previewImport(interaction: Interaction, request: ImportRequest): Promise<void> {
+export async function previewImport(
+  interaction: Interaction<"imports" | "files" | "settings">,
+  request: ImportRequest,
+): Promise<void> {
   const person = await interaction.begin("change", "import");
   if (!person) return;
   await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
@@ -44,11 +42,11 @@ export async function previewImport(interaction: Interaction, request: ImportReq
 
 /** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
 async function stage(
-  interaction: Interaction,
+  interaction: Interaction<"imports" | "files" | "settings">,
   { file, ...defaults }: ImportRequest,
   timeZone: string,
 ): Promise<Parsed<Preview>> {
-  const { services, delivery, place, now } = interaction;
+  const { services, asker, now } = interaction;
   const expiry = resolveExpiry(defaults.expiry, timeZone, now);
   if (!expiry.ok) return expiry;
   const bytes = await persistently(() => services.files.download(file));
@@ -57,23 +55,19 @@ async function stage(
   const { readImport } = await import("../../files/import.ts");
   const read = await readImport(bytes.value, { ...defaults, expiry: expiry.value, timeZone, now });
   if (!read.ok) return read;
-  const plan = await planImport(services, read.value);
+  const plan = await services.imports.plan(read.value);
   if (!plan.ok) return plan;
 
   const { items, counts } = plan.value;
   const fileName = maskCardNumbers(oneLine(file.name ?? "a file"));
   const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
-  const draft =
-    items.length > 0
-      ? await stageDraft(services, { deliveryKey: delivery.key, actor: personAt(place), origin: place, ask, items })
-      : null;
+  const draft = items.length > 0 ? await services.imports.stage({ ...asker, ask, items }) : null;
   const callsPerSecond = services.settings.SOLIDGATE_RATE_LIMIT;
   return ok({ fileName, reading: read.value.reading, plan: plan.value, draftId: draft?.id ?? null, callsPerSecond });
 }
 
-export async function startImport(interaction: Interaction, draftId: string): Promise<void> {
-  const draft = await ownDraft(interaction, draftId);
-  const isStarted = draft !== undefined && (await startDraft(interaction.services, draft));
+export async function startImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
+  const isStarted = await interaction.services.imports.start(draftId, interaction.place.userId);
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
   if (isStarted)
@@ -81,16 +75,10 @@ export async function startImport(interaction: Interaction, draftId: string): Pr
   else await interaction.reply(refusedView(GONE));
 }
 
-export async function cancelImport(interaction: Interaction, draftId: string): Promise<void> {
+export async function cancelImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
-  const draft = await ownDraft(interaction, draftId);
-  if (draft && (await discardDraft(interaction.services, draft)))
+  if (await interaction.services.imports.cancel(draftId, interaction.place.userId))
     await interaction.replace(refusedView("The import is cancelled."));
   else await interaction.reply(refusedView(GONE));
-}
-
-async function ownDraft({ services, place }: Interaction, id: string): Promise<Change | undefined> {
-  const draft = await readInTime(services.store.changes.get(id));
-  return draft?.actor.id === place.userId ? draft : undefined;
 }

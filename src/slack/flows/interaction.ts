@@ -1,13 +1,12 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { ModalView } from "@slack/types";
 import { NotRecordedError, readInTime } from "../../changes/ack-deadline.ts";
+import type { Asker } from "../../changes/submit/intake.ts";
 import type { Access, Person, Place, Right } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
-import { DAY_MS, HOUR_MS } from "../../domain/expiry.ts";
-import { newId } from "../../ids.ts";
 import { logUnexpected } from "../../log.ts";
 import { persistently } from "../api/web.ts";
-import type { Services } from "../services.ts";
+import type { Needs, Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
 import { noAccessText, notRecordedView, OUTDATED, RESTARTING, refusedView, unexpectedView } from "../views/refusals.ts";
@@ -25,19 +24,20 @@ export interface Delivery {
   ack(response?: Message | ViewResponseAction): Promise<void>;
 }
 
-/** How long the buttons of a private message keep working. */
-const SHEET_LIFETIME_MS = 7 * DAY_MS;
 const MODAL_TITLE = "Fraud lists";
 
-/** A person's action, and the ways of answering it. */
-export class Interaction {
+/** What answering a person takes, whatever they asked. */
+type Basics = "clock" | "log" | "people" | "messenger" | "views" | "sheets" | "recordEvent" | "unfinished";
+
+/** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
+export class Interaction<in Name extends keyof Services = never> {
   place: Place;
   private modalId: string | undefined;
   private isAcked = false;
   private readonly startedAt = performance.now();
 
   constructor(
-    readonly services: Services,
+    readonly services: Needs<Basics | Name>,
     readonly delivery: Delivery,
   ) {
     this.place = delivery.place;
@@ -45,7 +45,7 @@ export class Interaction {
   }
 
   /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
-  async run(flow: (interaction: Interaction) => Promise<unknown>): Promise<void> {
+  async run(flow: (interaction: this) => Promise<unknown>): Promise<void> {
     const { unfinished } = this.services;
     const abandon = (): Promise<void> => this.interrupt(RESTARTING);
     unfinished.add(abandon);
@@ -57,6 +57,11 @@ export class Interaction {
         error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
       );
     }
+  }
+
+  /** Who is asking, for a change that this action starts. */
+  get asker(): Asker {
+    return { deliveryKey: this.delivery.key, actor: { kind: "person", id: this.place.userId }, origin: this.place };
   }
 
   get now(): number {
@@ -123,7 +128,7 @@ export class Interaction {
     const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
     await Promise.all([
       this.reply(refusedView(noAccessText(denial))),
-      this.services.store.record(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
+      this.services.recordEvent(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
     ]);
     return undefined;
   }
@@ -136,25 +141,19 @@ export class Interaction {
   }
 
   isFirstDelivery(): Promise<boolean> {
-    return this.services.store.scratch.put(`delivery:${this.delivery.key}`, {}, this.now + HOUR_MS);
+    return this.services.sheets.isFirstDelivery(this.delivery.key);
   }
 
   /** Stores what a private message's buttons refer to, and returns the id for them to carry. */
-  async keep(data: object): Promise<string> {
-    const id = newId("sheet");
+  keep(data: object): Promise<string> {
     const { channel, thread, threadIsNew } = this.place;
-    await this.services.store.scratch.put(
-      id,
-      { data, from: { channel, thread, threadIsNew } },
-      this.now + SHEET_LIFETIME_MS,
-    );
-    return id;
+    return this.services.sheets.keep({ data, from: { channel, thread, threadIsNew } });
   }
 
   /** What `keep` stored. A click on a private message does not say which thread it is in, so that is restored too. */
   async recall<Data>(id: string): Promise<Data | undefined> {
     type Sheet = { data: Data; from: Pick<Place, "channel" | "thread" | "threadIsNew"> };
-    const sheet = await readInTime(this.services.store.scratch.get<Sheet>(id, this.now));
+    const sheet = await readInTime(this.services.sheets.recall<Sheet>(id));
     if (sheet === undefined) await this.interrupt(OUTDATED);
     else this.place = { ...this.place, ...sheet.from };
     return sheet?.data;

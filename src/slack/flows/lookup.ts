@@ -4,7 +4,7 @@ import { keyOf } from "../../domain/value.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
 import { isUnreachable, persistently } from "../api/web.ts";
 import type { Query } from "../parsing/value-lists.ts";
-import type { Services } from "../services.ts";
+import type { Needs } from "../services.ts";
 import { UNSHOWN_EVENTS } from "../views/history.ts";
 import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "../views/lookup.ts";
 import { problemView, refusedView } from "../views/refusals.ts";
@@ -12,14 +12,16 @@ import { VERDICTS } from "../views/words.ts";
 import type { Interaction } from "./interaction.ts";
 import { openChangeForm } from "./modals.ts";
 
+export type LookupNeeds = "reader" | "history" | "catalog";
+
 const LATEST_EVENTS = 4;
 const VERDICT_ORDER = Object.keys(VERDICTS);
 
-export async function lookUp(interaction: Interaction, queries: Query[]): Promise<void> {
+export async function lookUp(interaction: Interaction<LookupNeeds>, queries: Query[]): Promise<void> {
   if (await interaction.begin("read", "lookup")) await answer(interaction, queries, null);
 }
 
-export async function lookUpOrder(interaction: Interaction, id: string): Promise<void> {
+export async function lookUpOrder(interaction: Interaction<LookupNeeds | "orders">, id: string): Promise<void> {
   if (!(await interaction.begin("read", "lookup"))) return;
   const order = await interaction.services.orders.read(id);
   if (!order.ok) return interaction.reply(problemView(order.problem));
@@ -31,7 +33,7 @@ export async function lookUpOrder(interaction: Interaction, id: string): Promise
 }
 
 /** One answer for each query, in order. */
-export async function answersTo({ reader, clock }: Services, queries: Query[]): Promise<Answer[]> {
+export async function answersTo({ reader, clock }: Needs<"reader" | "clock">, queries: Query[]): Promise<Answer[]> {
   const findings = queries.length > 0 ? await reader.lookUp(queries.flat()) : [];
   const now = clock.now();
   const rank = (entry: Entry): number =>
@@ -44,12 +46,16 @@ export async function answersTo({ reader, clock }: Services, queries: Query[]): 
   });
 }
 
-async function answer(interaction: Interaction, queries: Query[], order: OrderDetails | null): Promise<void> {
+async function answer(
+  interaction: Interaction<LookupNeeds>,
+  queries: Query[],
+  order: OrderDetails | null,
+): Promise<void> {
   const { services, delivery } = interaction;
   const history = { keys: queries.flat().map(keyOf), without: UNSHOWN_EVENTS, limit: LATEST_EVENTS };
   const [answers, events] = await Promise.all([
     answersTo(services, queries),
-    queries.length === 1 ? services.store.audit.history(history) : [],
+    queries.length === 1 ? services.history.page(history) : [],
   ]);
   answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
   const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
@@ -74,7 +80,7 @@ export async function turnLookupPage(interaction: Interaction, id: string): Prom
   if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page)));
 }
 
-export async function shareLookup(interaction: Interaction, id: string): Promise<void> {
+export async function shareLookup(interaction: Interaction<"workspace">, id: string): Promise<void> {
   const [sheetId = "", page] = id.split(":");
   const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
   const { channel, thread, userId } = interaction.place;
@@ -93,7 +99,7 @@ export async function shareLookup(interaction: Interaction, id: string): Promise
   }
 }
 
-export async function addLookedUp(interaction: Interaction, role: Role, sheetId: string): Promise<void> {
+export async function addLookedUp(interaction: Interaction<"catalog">, role: Role, sheetId: string): Promise<void> {
   const query = (await interaction.recall<Lookup>(sheetId))?.answers[0]?.query;
   if (query === undefined) return;
   const [{ field, value }] = query;

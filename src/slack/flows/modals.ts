@@ -38,11 +38,11 @@ export async function openModal(
   return interaction.admit(right, attempt, checking);
 }
 
-export function openChangeForm(interaction: Interaction, draft: Draft): Promise<void> {
+export function openChangeForm(interaction: Interaction<"catalog">, draft: Draft): Promise<void> {
   return openWithLists(interaction, draft.action, (lists) => changeModal(draft, lists, interaction.place));
 }
 
-export function openImportForm(interaction: Interaction): Promise<void> {
+export function openImportForm(interaction: Interaction<"catalog">): Promise<void> {
   return openWithLists(interaction, "import", (lists) => importModal(lists, interaction.place));
 }
 
@@ -52,7 +52,7 @@ export async function openLookupForm(interaction: Interaction): Promise<void> {
 
 /** The modal opens with the lists last seen, or none for someone not yet admitted, and is redrawn if they differ. */
 async function openWithLists(
-  interaction: Interaction,
+  interaction: Interaction<"catalog">,
   attempt: string,
   viewOf: (lists: List[]) => ModalView,
 ): Promise<void> {

@@ -21,6 +21,8 @@ export interface PickSheet {
   orderIds: string[];
 }
 
+export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
+
 export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);
 const MOST_ORDERS = 5;
 const HOW_IDS_ARE_FOUND =
@@ -33,7 +35,7 @@ interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | 
   answers?: Answer[];
 }
 
-export async function checkMessage(interaction: Interaction, message: unknown): Promise<void> {
+export async function checkMessage(interaction: Interaction<PickNeeds>, message: unknown): Promise<void> {
   if (!(await openModal(interaction, "read", "check a message", CHECKING))) return;
   const { values, orderIds, unusable, hadCardNumber } = extractValues(textOfMessage(message));
   const read = await Promise.all(orderIds.slice(0, MOST_ORDERS).map((id) => interaction.services.orders.read(id)));
@@ -48,7 +50,7 @@ export async function checkMessage(interaction: Interaction, message: unknown): 
 }
 
 export async function blockOrder(
-  interaction: Interaction,
+  interaction: Interaction<PickNeeds>,
   { id, expiry, description }: ModalCommand & { kind: "block_order" },
 ): Promise<void> {
   if (!(await openModal(interaction, "change", "block an order", CHECKING))) return;
@@ -57,7 +59,7 @@ export async function blockOrder(
   else await interaction.reply(problemView(order.problem));
 }
 
-export async function blockLookedUp(interaction: Interaction, sheetId: string): Promise<void> {
+export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {
   const lookup = await interaction.recall<Lookup>(sheetId);
   if (!lookup || !(await openModal(interaction, "change", "block", CHECKING))) return;
   if (lookup.order) return offer(interaction, { values: [], orders: [lookup.order] });
@@ -70,7 +72,7 @@ export async function blockLookedUp(interaction: Interaction, sheetId: string): 
   await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
 }
 
-async function offer(interaction: Interaction, found: Found): Promise<void> {
+async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise<void> {
   const { services } = interaction;
   const { orders = [], notes = [], expiry = null } = found;
   // An order's spelling of a value is the gateway's own, so it takes the place of the message's.
@@ -116,11 +118,11 @@ export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
 }
 
 function cautionAbout(
-  { services }: Interaction,
+  { services }: Interaction<"protectedValues">,
   { query: [value], verdict }: Answer,
   pointedAt: Value[],
 ): string | null {
-  if (services.policy.protectedValues.has(value)) return "protected";
+  if (services.protectedValues.has(value)) return "protected";
   if (verdict === "allowed") return "someone chose to allow it";
   if (value.field === "email" || value.field === "card" || pointedAt.some((each) => keyOf(each) === keyOf(value)))
     return null;

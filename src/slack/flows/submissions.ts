@@ -6,7 +6,7 @@ import { INPUTS, type ModalId } from "../views/ids.ts";
 import { requestChange } from "./changes.ts";
 import { previewImport } from "./import.ts";
 import type { Interaction } from "./interaction.ts";
-import { lookUp } from "./lookup.ts";
+import { type LookupNeeds, lookUp } from "./lookup.ts";
 import { CHECKING, orderNote, type PickSheet } from "./pick.ts";
 
 export interface Submitted {
@@ -15,8 +15,13 @@ export interface Submitted {
   sheetId: string | undefined;
 }
 
+type SubmissionNeeds = LookupNeeds | "intake" | "imports" | "files" | "settings";
+
 /** Each acts only on a form with no errors. The listener shows those that the form has collected. */
-export const SUBMISSIONS: Record<ModalId, (interaction: Interaction, submitted: Submitted) => Promise<void>> = {
+export const SUBMISSIONS: Record<
+  ModalId,
+  (interaction: Interaction<SubmissionNeeds>, submitted: Submitted) => Promise<void>
+> = {
   async add(interaction, { form }) {
     const [destination, values, expiry, description] = [
       form.destination(),

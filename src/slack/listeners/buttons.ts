@@ -16,7 +16,7 @@ import { ACTIONS, type ActionId } from "../views/ids.ts";
 
 import { OUTDATED } from "../views/refusals.ts";
 
-const BUTTONS: Record<ActionId, (click: Interaction, id: string) => Promise<void>> = {
+const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string) => Promise<void>> = {
   [ACTIONS.approve]: (click, id) => decideOn(click, "approve", id),
   [ACTIONS.reject]: (click, id) => decideOn(click, "reject", id),
   [ACTIONS.withdraw]: (click, id) => decideOn(click, "withdraw", id),
@@ -54,7 +54,7 @@ export function listenForButtons(app: App, services: Services): void {
   // One listener for them all: Bolt tries every listener on every delivery, and an ack would wait for that.
   const flows = new Map(Object.entries(BUTTONS));
   app.action<BlockButtonAction>(/./, ({ body, action, ack }) =>
-    new Interaction(services, {
+    new Interaction<keyof Services>(services, {
       kind: "click",
       key: digestOf([body.trigger_id, body.user.id, action.action_id, action.value, action.action_ts]),
       place: placeOf(body),

@@ -15,7 +15,7 @@ export function listenForCommands(app: App, services: Services): void {
         response_url: responseUrl,
         text = "",
       } = command;
-      return new Interaction(services, {
+      return new Interaction<keyof Services>(services, {
         kind: "command",
         key: digestOf([triggerId, userId, name, text]),
         place: { userId, channel, thread: null, responseUrl },

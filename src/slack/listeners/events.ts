@@ -29,7 +29,9 @@ export function listenForEvents(app: App, services: Services): void {
   app.event("app_home_opened", async ({ event, body }) => {
     const place = { userId: event.user, channel: null, thread: null, responseUrl: null };
     if (event.tab === "home")
-      await new Interaction(services, { kind: "home", key: body.event_id, place, ack }).run(refreshHome);
+      await new Interaction<keyof Services>(services, { kind: "home", key: body.event_id, place, ack }).run(
+        refreshHome,
+      );
   });
 }
 
@@ -39,14 +41,16 @@ async function onMessage(services: Services, event: unknown, isDirect: boolean):
   const { user, channel, ts, thread_ts, text } = data;
   const place = { userId: user, channel, thread: thread_ts ?? ts, threadIsNew: !thread_ts, responseUrl: null };
   // Keyed on the message, which a retry shares, and which can arrive both as a mention and as a direct message.
-  await new Interaction(services, { kind: "message", key: `${channel}:${ts}`, place, ack }).run(async (interaction) => {
-    const [mention, addressee] = LEADING_MENTION.exec(text) ?? [];
-    // "Don't @bot block …" and "@colleague block … with @bot" speak of the bot, not to it.
-    const hasOtherMention = mention !== undefined && text.includes("<@", mention.length);
-    const isToBot =
-      mention === undefined
-        ? isDirect
-        : !hasOtherMention || addressee === (await services.workspace.identity()).botUserId;
-    await runCommand(interaction, isToBot ? text.slice(mention?.length) : "help");
-  });
+  await new Interaction<keyof Services>(services, { kind: "message", key: `${channel}:${ts}`, place, ack }).run(
+    async (interaction) => {
+      const [mention, addressee] = LEADING_MENTION.exec(text) ?? [];
+      // "Don't @bot block …" and "@colleague block … with @bot" speak of the bot, not to it.
+      const hasOtherMention = mention !== undefined && text.includes("<@", mention.length);
+      const isToBot =
+        mention === undefined
+          ? isDirect
+          : !hasOtherMention || addressee === (await services.workspace.identity()).botUserId;
+      await runCommand(interaction, isToBot ? text.slice(mention?.length) : "help");
+    },
+  );
 }

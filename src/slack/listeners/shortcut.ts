@@ -9,7 +9,7 @@ export function listenForShortcut(app: App, services: Services): void {
   app.shortcut<MessageShortcut>(SHORTCUT.callbackId, ({ shortcut, ack }) => {
     const { user, channel, message, response_url: responseUrl, trigger_id: triggerId } = shortcut;
     const parent = z.string().safeParse(message.thread_ts).data;
-    return new Interaction(services, {
+    return new Interaction<keyof Services>(services, {
       kind: "shortcut",
       key: triggerId,
       place: { userId: user.id, channel: channel.id, thread: parent ?? message.ts, threadIsNew: !parent, responseUrl },

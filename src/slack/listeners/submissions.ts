@@ -8,7 +8,7 @@ import type { Services } from "../services.ts";
 export function listenForSubmissions(app: App, services: Services): void {
   for (const [callbackId, flow] of Object.entries(SUBMISSIONS)) {
     app.view(callbackId, ({ body, view, ack }) =>
-      new Interaction(services, {
+      new Interaction<keyof Services>(services, {
         kind: "submission",
         key: digestOf([view.id, "trigger_id" in body && body.trigger_id, body.user.id, view.state.values]),
         place: { userId: body.user.id, channel: null, thread: null, responseUrl: null },

@@ -125,7 +125,7 @@ export class FormReader {
     return this.answers[input]?.[input];
   }
 
-  private choice(input: string): string {
+  choice(input: string): string {
     return this.answer(input)?.selected_option?.value ?? "";
   }
 

@@ -1,5 +1,6 @@
 // The part of a card that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
+import type { ChangeSummary } from "../../domain/change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import type { Entry, List } from "../../domain/entry.ts";
 import { type Expiry, expiryAt } from "../../domain/expiry.ts";
@@ -8,7 +9,6 @@ import { verdictOf } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { listsOf } from "../../domain/item.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
-import type { ChangeSummary } from "./headline.ts";
 import { count, expiryMarkup, expirySpans, listText, VERDICTS, when } from "./words.ts";
 
 /** Slack refuses a message somewhere past 12,000 characters. A request that could exceed this comes with a file. */

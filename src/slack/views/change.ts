@@ -2,7 +2,7 @@ import type { Button } from "@slack/types";
 import { displacedBy, isPlanned } from "../../changes/apply/answers.ts";
 import type { Audience } from "../../config.ts";
 import type { Change } from "../../domain/change.ts";
-import { isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
+import { type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import { createdCount } from "../../domain/item.ts";
@@ -20,7 +20,7 @@ import {
   section,
 } from "./blocks.ts";
 import { valueBlocks } from "./change-values.ts";
-import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
+import { headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { count, mention, when, whyApproval } from "./words.ts";
 

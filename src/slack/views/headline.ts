@@ -1,17 +1,10 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
 
-import type { Change } from "../../domain/change.ts";
+import type { ChangeSummary } from "../../domain/change.ts";
 import type { Role } from "../../domain/entry.ts";
-import type { Item, Totals } from "../../domain/item.ts";
+import type { Totals } from "../../domain/item.ts";
 import { createdCount, listsOf } from "../../domain/item.ts";
 import { actorMarkup, count, tally } from "./words.ts";
-
-export interface ChangeSummary {
-  change: Change;
-  /** All of them, or the first few of a long change. */
-  items: Item[];
-  totals: Totals;
-}
 
 interface Wording {
   icon: string;

@@ -1,5 +1,6 @@
 import { describeFailure } from "../../domain/failure.ts";
 import type { Probe } from "../../lists/probe.ts";
+import type { Backlog } from "../../reads/change-reader.ts";
 import { actions, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
 import { ACTIONS, SHORTCUT } from "./ids.ts";
 import { count, when } from "./words.ts";
@@ -59,7 +60,7 @@ export interface Health {
   probes: Probe[];
   missingLists: string[];
   /** Null when the database is not answering. */
-  backlog: { unfinished: number; since: number | null; pending: number; unsent: number } | null;
+  backlog: Backlog | null;
 }
 
 export function statusView({ version, probes, missingLists, backlog }: Health): Message {

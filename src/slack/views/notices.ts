@@ -1,7 +1,7 @@
 // Short announcements about a change, beside its card and its confirmation.
 import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
-import type { Change } from "../../domain/change.ts";
+import type { Change, ChangeSummary } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
 import type { OwnEntry } from "../../domain/own-entry.ts";
@@ -9,7 +9,7 @@ import { actions, type Block, button, context, type Message, markup, plain, pres
 import { callTo, decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
-import { type ChangeSummary, headline, intentOf, totalsText } from "./headline.ts";
+import { headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { actorMarkup, count, link, when, whyApproval } from "./words.ts";
 

@@ -3,12 +3,11 @@
 import type { NotRecordedError } from "../../changes/ack-deadline.ts";
 import type { Objection } from "../../changes/approve/decisions.ts";
 import type { Denial } from "../../domain/actor.ts";
-import type { Change } from "../../domain/change.ts";
+import type { Change, ChangeSummary } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { actions, button, context, type Message, markup, message, plain, say, section } from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
-import type { ChangeSummary } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { link } from "./words.ts";
 

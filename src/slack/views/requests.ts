@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
-import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
+import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import { actions, type Block, button, context, type Message, markup, present, say, section } from "./blocks.ts";
 import { valueBlocks } from "./change-values.ts";
-import { type ChangeSummary, headline } from "./headline.ts";
+import { headline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { link, when, whyApproval } from "./words.ts";
 

@@ -1,4 +1,6 @@
 // The confirmation in a card's thread: each value's outcome, with the gateway's ids.
+
+import type { ChangeSummary } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item, Outcome, Warnings } from "../../domain/item.ts";
@@ -16,7 +18,7 @@ import {
   type Text,
 } from "./blocks.ts";
 import { deleteButton, entryDetails, entryTitle } from "./entry.ts";
-import { type ChangeSummary, headline, totalsText } from "./headline.ts";
+import { headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { listText, valueText, when } from "./words.ts";
 
@@ -29,11 +31,6 @@ export function resultsView(summary: ChangeSummary, items: Item[], now: number):
 export function totalsView(summary: ChangeSummary): Message {
   const where = summary.totals.failed ? "The values that failed follow as a file." : "The history has each entry's id.";
   return say(`${headline(summary)}\n${totalsText(summary.totals)}. ${where}`);
-}
-
-/** The entry that a result's Delete button stands for. */
-export function entryOf(outcome: Outcome | null | undefined): Entry | undefined {
-  return outcome && "entry" in outcome ? outcome.entry : undefined;
 }
 
 function outcomeBlocks(changeId: string, { position, value, outcome }: Item, now: number): Maybe<Block>[] {

@@ -1,0 +1,49 @@
+import { type Entry, refOf } from "../../domain/entry.ts";
+import { entryOf } from "../../domain/item.ts";
+import type { Tables } from "../../store/store.ts";
+import { readInTime } from "../ack-deadline.ts";
+import { extensionOf, removalOf } from "./follow-up-items.ts";
+import type { Asker, Intake } from "./intake.ts";
+
+/** `gone` means that the entry has been removed or replaced since its button was drawn. */
+export type Submitted = "recorded" | "gone";
+
+/** The changes that start from an entry's own Delete or Extend. */
+export class EntryButtons {
+  constructor(
+    private readonly tables: Pick<Tables, "changes" | "items" | "ownEntries">,
+    private readonly intake: Intake,
+  ) {}
+
+  /** The entry that one value of a change came to. */
+  async entryAt(changeId: string, position: number): Promise<Entry | undefined> {
+    const [item] = await readInTime(this.tables.items.page(changeId, { from: position, limit: 1 }));
+    return entryOf(item?.outcome);
+  }
+
+  async delete(asker: Asker, entry: Entry): Promise<Submitted> {
+    const own = await readInTime(this.tables.ownEntries.get(refOf(entry)));
+    if (own?.removedAt) return this.goneUnlessRepeat(asker);
+    await this.intake.submit({ ...asker, ask: { kind: "delete" }, items: [removalOf(entry)] });
+    return "recorded";
+  }
+
+  async extend(asker: Asker, ref: string): Promise<Submitted> {
+    const own = await readInTime(this.tables.ownEntries.get(ref));
+    if (own === undefined || own.removedAt !== null) return this.goneUnlessRepeat(asker);
+    await this.intake.submit({ ...asker, ask: { kind: "extend" }, items: [extensionOf(own)] });
+    return "recorded";
+  }
+
+  async extendAll(asker: Asker, reminderId: string): Promise<Submitted> {
+    const size = await readInTime(this.tables.ownEntries.countInReminder(reminderId));
+    if (size === 0) return this.goneUnlessRepeat(asker);
+    await this.intake.submitDerived({ ...asker, ask: { kind: "extend", reminderId } }, size);
+    return "recorded";
+  }
+
+  /** A redelivered click finds the entry gone because of its own first delivery. */
+  private async goneUnlessRepeat({ deliveryKey }: Asker): Promise<Submitted> {
+    return (await readInTime(this.tables.changes.withDeliveryKey(deliveryKey))) ? "recorded" : "gone";
+  }
+}

@@ -1,0 +1,38 @@
+import type { Change } from "../../domain/change.ts";
+import type { Parsed } from "../../domain/parsed.ts";
+import type { ImportFile } from "../../files/types.ts";
+import { readInTime } from "../ack-deadline.ts";
+import type { Core } from "../core.ts";
+import { discardDraft, stageDraft, startDraft } from "./drafts.ts";
+import { type ImportPlan, planImport } from "./import-plan.ts";
+import type { Submission } from "./intake.ts";
+
+/** An import, from its preview to the click on Import or Cancel. */
+export class Imports {
+  constructor(private readonly core: Pick<Core, "store" | "clock" | "catalog" | "reader" | "policy">) {}
+
+  plan(file: ImportFile): Promise<Parsed<ImportPlan>> {
+    return planImport(this.core, file);
+  }
+
+  stage(submission: Submission): Promise<Change> {
+    return stageDraft(this.core, submission);
+  }
+
+  /** False unless the draft is that person's, and still waiting. */
+  async start(draftId: string, userId: string): Promise<boolean> {
+    const draft = await this.ownDraft(draftId, userId);
+    return draft !== undefined && startDraft(this.core, draft);
+  }
+
+  /** False unless the draft is that person's, and still waiting. */
+  async cancel(draftId: string, userId: string): Promise<boolean> {
+    const draft = await this.ownDraft(draftId, userId);
+    return draft !== undefined && discardDraft(this.core, draft);
+  }
+
+  private async ownDraft(id: string, userId: string): Promise<Change | undefined> {
+    const draft = await readInTime(this.core.store.changes.get(id));
+    return draft?.actor.id === userId ? draft : undefined;
+  }
+}

@@ -1,0 +1,69 @@
+import type { Clock } from "../clock.ts";
+import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
+import type { Item, Totals } from "../domain/item.ts";
+import type { RequestQuery } from "../store/changes.ts";
+import type { ItemQuery } from "../store/items.ts";
+import type { Tables } from "../store/store.ts";
+
+export interface Backlog {
+  unfinished: number;
+  /** When the oldest unfinished change began to wait. */
+  since: number | null;
+  pending: number;
+  unsent: number;
+}
+
+/** Where changes stand. */
+export class ChangeReader {
+  constructor(
+    private readonly tables: Tables,
+    private readonly clock: Clock,
+  ) {}
+
+  get(id: string): Promise<Change | undefined> {
+    return this.tables.changes.get(id);
+  }
+
+  /** Oldest first. */
+  openRequests(query: RequestQuery): Promise<Change[]> {
+    return this.tables.changes.openRequests(this.clock.now(), query);
+  }
+
+  latestBy(actorId: string, limit: number): Promise<Change[]> {
+    return this.tables.changes.latestBy(actorId, limit);
+  }
+
+  itemPages(id: string, query: ItemQuery): AsyncIterable<Item[]> {
+    return this.tables.items.pages(id, query);
+  }
+
+  async summarise(change: Change): Promise<ChangeSummary> {
+    const limit = isLong(change) ? SAMPLE_OF_A_LONG_CHANGE : MAX_VALUES;
+    const items = await this.tables.items.page(change.id, { limit });
+    if (isLong(change)) return { change, items, totals: await this.tables.items.totals(change.id) };
+    // Counted from the items just read, so that the two cannot disagree.
+    const totals: Totals = {};
+    for (const { outcome } of items) totals[outcome?.kind ?? "open"] = (totals[outcome?.kind ?? "open"] ?? 0) + 1;
+    return { change, items, totals };
+  }
+
+  /** How many of its entries later changes have removed or replaced. */
+  removedSince({ id }: Change): Promise<number> {
+    return this.tables.ownEntries.countRemoved(id);
+  }
+
+  /** Whether it waits for an earlier change to one of its values. */
+  async isQueued({ id, status }: Change): Promise<boolean> {
+    return status === "approved" && (await this.tables.turns.waiting(id)).size > 0;
+  }
+
+  async backlog(): Promise<Backlog> {
+    const { changes, notices } = this.tables;
+    const [unfinished, pending, unsent] = await Promise.all([
+      changes.backlog(["received", "approved"]),
+      changes.backlog(["pending"]),
+      notices.count(),
+    ]);
+    return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
+  }
+}
