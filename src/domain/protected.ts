@@ -1,5 +1,5 @@
 import ipaddr from "ipaddr.js";
-import { keyOf, type Value } from "./value.ts";
+import { keyOf, type Value, withAsciiDomain } from "./value.ts";
 
 type Range = ReturnType<typeof ipaddr.parseCIDR>;
 
@@ -17,7 +17,7 @@ export class ProtectedValues {
 
   /** Each rule is a value, an `@domain` or a CIDR range. */
   constructor(rules: readonly string[]) {
-    for (const rule of rules.map((each) => each.toLowerCase())) {
+    for (const rule of rules.map((each) => withAsciiDomain(each.toLowerCase()))) {
       if (ipaddr.isValidCIDR(rule)) this.ranges.push(ipaddr.parseCIDR(rule));
       else if (rule.startsWith("@")) this.domains.push(rule.slice(1));
       else this.values.add(rule.includes(":") && ipaddr.isValid(rule) ? ipaddr.parse(rule).toString() : rule);
@@ -25,7 +25,7 @@ export class ProtectedValues {
   }
 
   has({ field, value }: Value): boolean {
-    const text = value.toLowerCase().replace(/\s+/g, " ");
+    const text = withAsciiDomain(value.toLowerCase().replace(/\s+/g, " "));
     if (this.values.has(text) || keyOf({ field, value: text }) === PLACEHOLDER_CARDHOLDER) return true;
     if (text.includes("@"))
       return this.domains.some((domain) => text.endsWith(`@${domain}`) || text.endsWith(`.${domain}`));

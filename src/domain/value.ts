@@ -1,4 +1,5 @@
 import { isIPv6 } from "node:net";
+import { domainToASCII, domainToUnicode } from "node:url";
 import ipaddr from "ipaddr.js";
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "./card-numbers.ts";
 import { FIELD_NOUNS, type Field } from "./fields.ts";
@@ -22,7 +23,30 @@ export interface Value {
 export function keyOf({ field, value }: Pick<Value, "field" | "value">): string {
   const text = value.trim().normalize("NFC");
   if (field === "ip" && isIPv6(text)) return `ip:${ipaddr.IPv6.parse(text).toRFC5952String().toLowerCase()}`;
+  if (field === "email") return `email:${withAsciiDomain(text.toLowerCase())}`;
   return `${field}:${field === "customer" ? text : text.toLowerCase()}`;
+}
+
+/**
+ * The spellings to ask the gateway for, since its filter may compare letter by letter. Names are often stored in
+ * capitals, as they are on the card, and an international domain in either of its two forms.
+ */
+export function spellingsOf({ field, value, typed = value }: Value): string[] {
+  const domainForms = field === "email" ? [withAsciiDomain(value), withUnicodeDomain(value)] : [];
+  return [...new Set([value, typed, field === "cardholder" ? value.toUpperCase() : value, ...domainForms])];
+}
+
+/** `a@bücher.example` becomes `a@xn--bcher-kva.example`. Any other text stays as it is. */
+export function withAsciiDomain(address: string): string {
+  return /\P{ASCII}/u.test(address) ? withDomain(address, domainToASCII) : address;
+}
+
+export function withUnicodeDomain(address: string): string {
+  return /[@.]xn--/i.test(address) ? withDomain(address, domainToUnicode) : address;
+}
+
+function withDomain(address: string, convert: (domain: string) => string): string {
+  return address.replace(/(?<=@)[\p{L}\p{M}\p{N}.-]+$/u, (domain) => convert(domain) || domain);
 }
 
 export function distinct<T extends Value>(values: readonly T[]): T[] {

@@ -2,7 +2,7 @@ import { withDeadline, within } from "../clock.ts";
 import { type Entry, type List, refOf, sameList } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import { catalogGap, type Finding, gapIn } from "../domain/finding.ts";
-import { keyOf, type Value } from "../domain/value.ts";
+import { keyOf, spellingsOf, type Value } from "../domain/value.ts";
 import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions, Gateway, Source } from "./gateway.ts";
 import { pagesOf } from "./pages.ts";
@@ -120,11 +120,6 @@ export class Finder {
     const failed = results.find((result) => result.status === "rejected");
     if (failed) addGap([finding], source, failureOf(failed.reason));
   }
-}
-
-/** Names are often stored in capitals, as they are on the card. */
-function spellingsOf({ field, value, typed = value }: Value): string[] {
-  return [...new Set([value, typed, field === "cardholder" ? value.toUpperCase() : value])];
 }
 
 function addEntry(finding: Finding, entry: Entry): void {
