@@ -35,6 +35,7 @@ import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
+import { ExportQueue } from "./slack/flows/export-queue.ts";
 import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
 import { type RequestEvent, SolidgateV1, SolidgateV2 } from "./solidgate/index.ts";
@@ -228,6 +229,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     probeGateway: () => probeGateway(gateway, catalog),
     messenger: new Messenger(web, dispatcher, log),
     files: new FileTransfer(web, dispatcher),
+    exports: new ExportQueue(),
     views: web.views,
     unfinished: new Set(),
   };

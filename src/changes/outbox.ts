@@ -1,7 +1,7 @@
 import type { Clock } from "../clock.ts";
 import type { Change, ChangeMessage } from "../domain/change.ts";
 import { DAY_MS } from "../domain/expiry.ts";
-import { noticesOf, type QueuedNotice } from "../domain/notice.ts";
+import { type MissingCause, noticesOf, type QueuedNotice } from "../domain/notice.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
 import type { Store } from "../store/store.ts";
 
@@ -29,7 +29,11 @@ export class Outbox {
     return this.store.notices.postpone(notice, leaseToken, dueAt);
   }
 
-  async saveMessage(changeId: string, message: ChangeMessage | null): Promise<void> {
+  redraw(changeId: string): Promise<void> {
+    return this.store.notices.redraw(changeId, this.clock.now());
+  }
+
+  async saveMessage(changeId: string, message: ChangeMessage): Promise<void> {
     await this.store.changes.update(changeId, {}, { message });
   }
 
@@ -42,11 +46,11 @@ export class Outbox {
   }
 
   /** A message is tried again until its channel is mended. Meanwhile the person hears once of each status. */
-  tellOfMissingMessage({ id, status, retries }: Change): Promise<void> {
+  tellOfMissingMessage({ id, status, retries }: Change, cause: MissingCause): Promise<void> {
     const now = this.clock.now();
     return this.store.transaction(async ({ scratch, notices }) => {
       const isNews = await scratch.put(`unposted:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
-      if (isNews) await notices.add(noticesOf(id, ["unposted"]), now);
+      if (isNews) await notices.add([{ kind: "unposted", changeId: id, cause }], now);
     });
   }
 }

@@ -8,11 +8,15 @@ export type Notice =
   | { kind: "expiring"; userId: string; reminderId: string };
 
 export type ChangeNotice = { changeId: string } & (
-  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "unposted" }
+  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" }
+  | { kind: "unposted"; cause?: MissingCause }
   | { kind: "values_file" | "failures_file" | "origin_result" }
   | { kind: "result"; from: number; retries: number }
   | { kind: "follow_up"; byChangeId: string }
 );
+
+/** Why a change's message is not in the team's channel. */
+export type MissingCause = "refused" | "shared";
 
 export function noticesOf(changeId: string, kinds: readonly PlainNoticeKind[]): ChangeNotice[] {
   return kinds.map((kind) => ({ kind, changeId }));

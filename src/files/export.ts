@@ -1,3 +1,4 @@
+import { buffer } from "node:stream/consumers";
 import { stringify } from "csv-stringify/sync";
 import { maskCardNumbers } from "../domain/card-numbers.ts";
 import type { Entry } from "../domain/entry.ts";
@@ -38,21 +39,24 @@ export function entryCells(entry: Entry): string[] {
   ];
 }
 
-/** A CSV file in which no cell can run as a formula or shows a card number. */
-export async function toCsv(
-  header: string[],
-  pages: AsyncIterable<string[][]> | Iterable<string[][]>,
-): Promise<Buffer> {
+type Pages = AsyncIterable<string[][]> | Iterable<string[][]>;
+
+/** A CSV file in which no cell can run as a formula or shows a card number, a few rows at a time. */
+export async function* csvParts(header: string[], pages: Pages): AsyncGenerator<Buffer> {
   const pacer = new Pacer();
-  const parts = [Buffer.from(BYTE_ORDER_MARK), linesOf([header])];
+  yield Buffer.concat([Buffer.from(BYTE_ORDER_MARK), linesOf([header])]);
   for await (const page of pages) {
     for (let start = 0; start < page.length; start += ROWS_AT_ONCE) {
-      parts.push(linesOf(page.slice(start, start + ROWS_AT_ONCE)));
+      yield linesOf(page.slice(start, start + ROWS_AT_ONCE));
       if (pacer.due) await pacer.pause();
     }
     await pacer.pause();
   }
-  return Buffer.concat(parts);
+}
+
+/** The whole file in memory, for rows that are there already. */
+export function toCsv(header: string[], pages: Pages): Promise<Buffer> {
+  return buffer(csvParts(header, pages));
 }
 
 function linesOf(rows: string[][]): Buffer {

@@ -22,6 +22,7 @@ import type { Sheets } from "../reads/sheets.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";
+import type { ExportQueue } from "./flows/export-queue.ts";
 
 /**
  * All that the Slack layer can reach, which is neither the database nor a write to the gateway.
@@ -57,6 +58,7 @@ export interface Services {
   workspace: Workspace;
   messenger: Messenger;
   files: FileTransfer;
+  exports: ExportQueue;
   views: WebClient["views"];
   /** For each interaction in progress, how to tell its person if the bot has to stop first. */
   unfinished: Set<() => Promise<void>>;

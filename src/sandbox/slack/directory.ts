@@ -21,6 +21,8 @@ export interface Channel {
   botIsMember?: boolean;
   archived?: boolean;
   extShared?: boolean;
+  /** Another organisation has been invited, and has yet to join. */
+  pendingExtShared?: boolean;
   readOnly?: boolean;
   /** User ids. Without it, everyone is a member. */
   members?: string[];

@@ -1,76 +1,77 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { digestOf } from "../../ids.ts";
-import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { changeView } from "../views/change.ts";
+import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
 
-export type MessageNeeds = "changes" | "outbox" | "messenger" | "workspace" | "settings" | "clock";
+export type MessageNeeds = "changes" | "outbox" | "settings" | "clock";
 
-/** Makes a change's message say what its record says, posting it if it has none or has lost it. */
-export async function syncMessage(
-  services: Needs<MessageNeeds>,
-  summary: ChangeSummary,
-  beforeSend: () => void,
-): Promise<ChangeMessage> {
-  const { changes, outbox, messenger, settings, clock } = services;
-  const { change } = summary;
-  const removedSince = change.message ? await changes.removedSince(change) : 0;
-  const isQueued = await changes.isQueued(change);
-  const view = changeView({
-    ...summary,
-    removedSince,
-    isQueued,
-    approvers: settings.FRAUDLIST_APPROVERS,
-    now: clock.now(),
-  });
-  const digest = digestOf(view);
-  if (change.message?.digest === digest) return change.message;
-  if (change.message) {
+/** A change's one message. Its places, in order, are where it stands, where the person acted and the team's channel. */
+export class MessageKeeper {
+  private constructor(
+    private readonly services: Needs<MessageNeeds>,
+    private readonly poster: Poster,
+    private readonly change: Change,
+    private readonly view: Message,
+  ) {}
+
+  static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<MessageKeeper> {
+    const { changes, settings, clock } = services;
+    const { change } = summary;
+    const view = changeView({
+      ...summary,
+      removedSince: change.message ? await changes.removedSince(change) : 0,
+      isQueued: await changes.isQueued(change),
+      approvers: settings.FRAUDLIST_APPROVERS,
+      now: clock.now(),
+    });
+    return new MessageKeeper(services, poster, change, view);
+  }
+
+  /** Makes the message say what its record says. If no channel takes it, the person is told, and this throws. */
+  async sync({ checkPlace }: { checkPlace: boolean }): Promise<ChangeMessage> {
+    const { change } = this;
+    const { message, origin } = change;
     try {
-      beforeSend();
-      await messenger.update(change.message, view);
-      const message = { ...change.message, digest };
-      await outbox.saveMessage(change.id, message);
-      return message;
+      if (message) return await this.redraw(message, checkPlace);
     } catch (error) {
-      if (!isUnreachable(error)) throw error;
+      if (!needsAnotherPlace(error)) throw error;
+    }
+    try {
+      if (origin?.channel && !change.reasons?.length) return await this.post(origin.channel, origin.thread);
+    } catch (error) {
+      if (!needsAnotherPlace(error)) throw error;
+    }
+    try {
+      return await this.moveToTeam();
+    } catch (error) {
+      const cause = error instanceof SharedChannelError ? "shared" : "refused";
+      if (needsAnotherPlace(error)) await this.services.outbox.tellOfMissingMessage(change, cause);
+      throw error;
     }
   }
-  return postMessage(services, change, view, beforeSend);
-}
 
-async function postMessage(
-  services: Needs<MessageNeeds>,
-  change: Change,
-  view: Message,
-  beforeSend: () => void,
-): Promise<ChangeMessage> {
-  const { outbox, messenger, workspace, settings } = services;
-  const { id } = change;
-  const origin = change.origin ?? { channel: null, thread: null };
-  const teamChannel = settings.FRAUDLIST_CHANNEL;
-  const post = async (channel: string, thread: string | null): Promise<ChangeMessage> => {
-    beforeSend();
-    const posted = await messenger.post(channel, view, thread);
-    const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
-    const isElsewhere = change.origin !== null && (channel !== origin.channel || thread !== origin.thread);
+  moveToTeam(): Promise<ChangeMessage> {
+    return this.post(this.services.settings.FRAUDLIST_CHANNEL, null);
+  }
+
+  private async redraw(message: ChangeMessage, checkPlace: boolean): Promise<ChangeMessage> {
+    const redrawn = { ...message, digest: digestOf(this.view) };
+    if (checkPlace) await this.poster.check(message.channel);
+    if (redrawn.digest === message.digest) return message;
+    await this.poster.update(message, this.view);
+    await this.services.outbox.saveMessage(this.change.id, redrawn);
+    return redrawn;
+  }
+
+  private async post(channel: string, thread: string | null): Promise<ChangeMessage> {
+    const { outbox } = this.services;
+    const { id, origin } = this.change;
+    const posted = await this.poster.post(channel, this.view, thread);
+    const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(this.view) };
+    const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
     await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));
     return message;
-  };
-
-  const { channel } = origin;
-  const mayStay =
-    channel !== null && !change.reasons?.length && (channel === teamChannel || (await workspace.isInternal(channel)));
-  try {
-    if (mayStay) return await post(channel, origin.thread);
-  } catch (error) {
-    if (!isUnreachable(error)) throw error;
-  }
-  try {
-    return await post(teamChannel, null);
-  } catch (error) {
-    if (isUnreachable(error)) await outbox.tellOfMissingMessage(change);
-    throw error;
   }
 }

@@ -1,11 +1,8 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
-import { toCsv } from "../../files/export.ts";
-import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
-import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";
-import { type Message, say } from "../views/blocks.ts";
+import type { Message } from "../views/blocks.ts";
 import {
   briefView,
   decisionView,
@@ -16,23 +13,25 @@ import {
   unpostedView,
 } from "../views/notices.ts";
 import { refusalView } from "../views/refusals.ts";
-import { failureText, resultsView, totalsView } from "../views/results.ts";
-import { type MessageNeeds, syncMessage } from "./change-message.ts";
+import { resultsView, totalsView } from "../views/results.ts";
+import { MessageKeeper, type MessageNeeds } from "./change-message.ts";
+import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
+import { attachValues } from "./values-file.ts";
 
-export class NoMessageYetError extends Error {}
+export type NoticeNeeds = MessageNeeds | PosterNeeds;
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
 export async function announceChange(
-  services: Needs<MessageNeeds | "files">,
+  services: Needs<NoticeNeeds>,
+  poster: Poster,
   notice: ChangeNotice,
-  beforeSend: () => void,
 ): Promise<void> {
-  const { changes, outbox, messenger, workspace, settings } = services;
+  const { changes, messenger, workspace, settings } = services;
   const change = await changes.get(notice.changeId);
   if (change === undefined) return;
   const summary = await changes.summarise(change);
-  const { message } = change;
-  const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, change, view);
+  const { message, origin } = change;
+  const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, poster, change, view);
 
   switch (notice.kind) {
     case "refusal": {
@@ -43,43 +42,59 @@ export async function announceChange(
     case "delay":
       return tell(change.status === "received" ? delayView(summary) : undefined);
     case "unposted":
-      return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL));
+      return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL, notice.cause ?? "refused"));
     case "pointer":
       return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(message)));
     case "direct":
-      if (change.actor.kind !== "person") return;
-      return void (await messenger.direct(change.actor.id, briefView(summary, await workspace.linkTo(message))));
+      if (origin) await messenger.directOrAt(origin, briefView(summary, await workspace.linkTo(message)));
+      return;
     case "origin_result":
-      return confirmAtOrigin(services, summary);
+      return confirmAtOrigin(services, poster, summary);
     case "values_file":
     case "failures_file":
-      return attachValues(services, change, notice.kind === "failures_file");
-    default: {
-      const synced = await syncMessage(services, summary, beforeSend);
-      const reply = await threadReply(services, notice, summary, synced);
-      if (reply === undefined) return;
-      beforeSend();
-      await messenger.postReply(synced, reply).catch(async (error: unknown) => {
-        // The channel was archived, say, since the message was drawn. The next try posts the message where it can.
-        if (isUnreachable(error)) await outbox.saveMessage(change.id, null);
-        throw error;
-      });
-    }
+      return attachValues(services, poster, change, notice.kind === "failures_file");
+    default:
+      return announceInThread(services, poster, notice, summary);
   }
 }
 
 /** A rule has no private place, so the team hears on its behalf. */
 async function tellActor(
   { messenger, settings }: Needs<"messenger" | "settings">,
+  poster: Poster,
   { origin }: Change,
   view: Message,
 ): Promise<void> {
   if (origin) await messenger.privately(origin, view);
-  else await messenger.post(settings.FRAUDLIST_CHANNEL, view);
+  else await poster.post(settings.FRAUDLIST_CHANNEL, view);
+}
+
+/** A reply that its channel refuses takes the message with it to the team's channel. Failing that, it is private. */
+async function announceInThread(
+  services: Needs<NoticeNeeds>,
+  poster: Poster,
+  notice: ChangeNotice,
+  summary: ChangeSummary,
+): Promise<void> {
+  const keeper = await MessageKeeper.of(services, poster, summary);
+  const message = await keeper.sync({ checkPlace: notice.kind === "message" });
+  const reply = await threadReply(services, notice, summary, message);
+  if (reply === undefined) return;
+  try {
+    await poster.reply(message, reply).catch(async (error: unknown) => {
+      if (!needsAnotherPlace(error) || message.channel === services.settings.FRAUDLIST_CHANNEL) throw error;
+      await poster.reply(await keeper.moveToTeam(), reply);
+    });
+  } catch (error) {
+    if (!needsAnotherPlace(error)) throw error;
+    // Away from its thread, only a confirmation says by itself which change it is about.
+    const view = notice.kind === "result" ? reply : briefView(summary, null, reply.text);
+    await tellActor(services, poster, summary.change, view);
+  }
 }
 
 async function threadReply(
-  services: Needs<MessageNeeds>,
+  services: Needs<NoticeNeeds>,
   notice: ChangeNotice,
   summary: ChangeSummary,
   message: ChangeMessage,
@@ -107,42 +122,16 @@ async function threadReply(
 
 /** A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
 async function confirmAtOrigin(
-  { workspace, messenger }: Needs<"workspace" | "messenger">,
+  { workspace }: Needs<"workspace">,
+  poster: Poster,
   summary: ChangeSummary,
 ): Promise<void> {
   const { origin, message } = summary.change;
-  if (!origin?.channel || !(await workspace.isInternal(origin.channel))) return;
-  await messenger
-    .post(origin.channel, briefView(summary, await workspace.linkTo(message)), origin.thread)
-    .catch((error: unknown) => {
-      // The requester has it as a direct message as well.
-      if (!isUnreachable(error)) throw error;
-    });
-}
-
-async function attachValues(
-  { changes, files, messenger }: Needs<"changes" | "files" | "messenger">,
-  { id, message }: Change,
-  onlyFailed: boolean,
-): Promise<void> {
-  if (message === null) throw new NoMessageYetError();
-  const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const items of changes.itemPages(id, onlyFailed ? { result: "failed" } : {})) {
-      yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
-    }
-  };
-  const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
-  const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  if (!origin?.channel) return;
   try {
-    await files.upload(
-      message.channel,
-      { name, comment, content: await toCsv([...ITEM_COLUMNS, "problem"], pages()) },
-      message.thread,
-    );
+    await poster.post(origin.channel, briefView(summary, await workspace.linkTo(message)), origin.thread);
   } catch (error) {
-    const refusal = refusalOf(error)?.replace(/\W/g, "");
-    if (refusal === undefined) throw error;
-    const warning = `⚠️ Slack refused the file that lists ${onlyFailed ? "the failed values" : "every value"} (${refusal}).`;
-    await messenger.postReply(message, say(warning));
+    // The requester has it as a direct message as well.
+    if (!needsAnotherPlace(error)) throw error;
   }
 }

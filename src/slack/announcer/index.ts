@@ -3,13 +3,14 @@ import { backoffMs } from "../../clock.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import type { Notice, QueuedNotice } from "../../domain/notice.ts";
 import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
-import { retryAfterMs } from "../api/web.ts";
+import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
-import type { MessageNeeds } from "./change-message.ts";
-import { announceChange, NoMessageYetError } from "./change-notices.ts";
+import { announceChange, type NoticeNeeds } from "./change-notices.ts";
+import { Poster } from "./poster.ts";
+import { NoMessageYetError } from "./values-file.ts";
 
-type AnnouncerNeeds = Needs<MessageNeeds | "files" | "people" | "reminders" | "log">;
+type AnnouncerNeeds = Needs<NoticeNeeds | "people" | "reminders" | "log">;
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -33,12 +34,13 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
         changeId: "changeId" in notice ? notice.changeId : undefined,
         attempts,
       };
-      if (age < GIVE_UP_AFTER_MS) {
+      // The last place has failed too. An admin can mend a channel or a token, so the notice is kept.
+      if (age < GIVE_UP_AFTER_MS && !isPersonGone(error)) {
         if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
         const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
         return outbox.postpone(row, token, clock.now() + waitMs);
       }
-      log.error(facts, "announcement given up");
+      log[isPersonGone(error) ? "warn" : "error"](facts, "announcement given up");
     }
     await outbox.remove(row, token);
   }
@@ -48,7 +50,8 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
 
 async function announce(services: AnnouncerNeeds, notice: Notice, beforeSend: () => void): Promise<void> {
   if (notice.kind === "expiring") return remindOfExpiry(services, notice, beforeSend);
-  if (notice.kind !== "gateway_alert") return announceChange(services, notice, beforeSend);
+  if (notice.kind !== "gateway_alert") return announceChange(services, new Poster(services, beforeSend), notice);
+  // An alert holds no value, so it does not matter who can read the channel.
   await services.messenger.post(services.settings.FRAUDLIST_CHANNEL, gatewayAlertView(notice.version, notice.failure));
 }
 
@@ -62,5 +65,7 @@ async function remindOfExpiry(
   const rows = access.kind === "granted" ? await services.reminders.stillExpiring(reminderId) : undefined;
   if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
   beforeSend();
-  if (rows.length > 0) await services.messenger.direct(userId, expiringView(rows, reminderId, services.clock.now()));
+  const inTeam = { userId, channel: services.settings.FRAUDLIST_CHANNEL, thread: null, responseUrl: null };
+  if (rows.length > 0)
+    await services.messenger.directOrAt(inTeam, expiringView(rows, reminderId, services.clock.now()));
 }

@@ -1,15 +1,20 @@
-import type { WebClient } from "@slack/web-api";
+import { WebAPIPlatformError, type WebClient } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
-
+import type { Spool } from "../../files/spool.ts";
 import { refusalOf } from "./web.ts";
 
 export interface Upload {
   name: string;
-  content: Buffer;
+  content: Buffer | Spool;
   /** The bot's own words, in Slack's markup. */
   comment: string;
+}
+
+/** A file that Slack holds, and that nobody can see yet. */
+export interface StoredFile extends Omit<Upload, "content"> {
+  id: string;
 }
 
 export interface SlackFile {
@@ -31,13 +36,28 @@ export class FileTransfer {
     private readonly dispatcher: Dispatcher,
   ) {}
 
-  async upload(channel: string, { name, content, comment }: Upload, thread?: string): Promise<void> {
+  async upload(channel: string, upload: Upload): Promise<void> {
+    await this.share(await this.store(upload), channel);
+  }
+
+  async store({ name, content, comment }: Upload): Promise<StoredFile> {
     const ticket = await this.web.files.getUploadURLExternal({ filename: name, length: content.length });
     if (!ticket.upload_url || !ticket.file_id) throw new Error("Slack gave no address for an upload");
-    const { statusCode, body } = await request(ticket.upload_url, { method: "POST", body: content, ...this.limits() });
+    const { statusCode, body } = await request(ticket.upload_url, {
+      method: "POST",
+      headers: { "content-length": String(content.length) },
+      body: Buffer.isBuffer(content) ? content : content.stream(),
+      ...this.limits(),
+    });
     await body.dump();
+    if (statusCode >= 400 && statusCode < 500 && statusCode !== 408 && statusCode !== 429)
+      throw new WebAPIPlatformError({ ok: false, error: `upload_refused_${statusCode}` });
     if (statusCode !== 200) throw new Error(`An upload was answered with ${statusCode}`);
-    const file = { files: [{ id: ticket.file_id, title: name }] satisfies [unknown], initial_comment: comment };
+    return { id: ticket.file_id, name, comment };
+  }
+
+  async share({ id, name, comment }: StoredFile, channel: string, thread?: string): Promise<void> {
+    const file = { files: [{ id, title: name }] satisfies [unknown], initial_comment: comment };
     const destination = thread ? { channel_id: channel, thread_ts: thread } : { channel_id: channel };
     await this.web.files.completeUploadExternal({ ...file, ...destination });
   }

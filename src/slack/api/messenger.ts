@@ -1,10 +1,9 @@
 import type { WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import type { Place } from "../../domain/actor.ts";
-import type { ChangeMessage } from "../../domain/change.ts";
 import type { Log } from "../../log.ts";
 import { type Message, say } from "../views/blocks.ts";
-import { isUnreachable, post, refusalOf } from "./web.ts";
+import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {
   channel: string;
@@ -28,14 +27,6 @@ export class Messenger {
     return { channel: reply.channel ?? channel, ts: reply.ts };
   }
 
-  /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
-  async postReply({ channel, thread }: Pick<ChangeMessage, "channel" | "thread">, message: Message): Promise<void> {
-    await this.post(channel, message, thread).catch((error: unknown) => {
-      if (!isUnreachable(error)) throw error;
-      return this.post(channel, message);
-    });
-  }
-
   async update({ channel, ts }: Posted, message: Message): Promise<void> {
     await this.orItsSummary(message, (content) => this.web.chat.update({ channel, ts, ...content }));
   }
@@ -46,6 +37,14 @@ export class Messenger {
 
   async directChannel(userId: string): Promise<string> {
     return (await this.web.conversations.open({ users: userId })).channel?.id ?? userId;
+  }
+
+  /** A direct message, which lasts. If Slack refuses that, the person is told at the place. */
+  async directOrAt(place: Place, message: Message): Promise<void> {
+    await this.direct(place.userId, message).catch((error: unknown) => {
+      if (!isUnreachable(error) || isPersonGone(error)) throw error;
+      return this.privately(place, message);
+    });
   }
 
   /** Tells one person, as near as it can to where they acted. */

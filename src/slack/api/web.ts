@@ -74,11 +74,20 @@ export function libraryLogger(log: Log): Logger {
   };
 }
 
-/** Slack's name for why it refused a call, such as `not_in_channel`. Undefined if it did not answer. */
+/** The codes that Slack documents as passing by themselves. */
+const OUTAGES = new Set([
+  ...["internal_error", "fatal_error", "service_unavailable", "request_timeout", "ratelimited", "rate_limited"],
+  // The workspace is being moved into an organisation.
+  ...["org_login_required", "team_added_to_org"],
+]);
+const BAD_TOKENS = new Set([
+  ...["not_authed", "invalid_auth", "account_inactive"],
+  ...["token_revoked", "token_expired", "not_allowed_token_type"],
+]);
+
+/** Slack's name for why it refused a call, such as `not_in_channel`. Undefined if it did not answer, or is down. */
 export function refusalOf(error: unknown): string | undefined {
-  if (!(error instanceof WebAPIPlatformError)) return undefined;
-  const isOutage = /^(internal_error|fatal_error|service_unavailable|request_timeout|ratelimited|rate_limited)$/;
-  return isOutage.test(error.data.error) ? undefined : error.data.error;
+  return error instanceof WebAPIPlatformError && !OUTAGES.has(error.data.error) ? error.data.error : undefined;
 }
 
 export function isSlackFailure(error: unknown): boolean {
@@ -90,14 +99,16 @@ export function retryAfterMs(error: unknown): number {
 }
 
 export function isBadToken(error: unknown): boolean {
-  return /auth|token|account_inactive/.test(refusalOf(error) ?? "");
+  return BAD_TOKENS.has(refusalOf(error) ?? "");
 }
 
-/** Waiting will not mend these: the message has to go somewhere else. */
+/** Any refusal is final for the place that was tried, known or not. A bad token is no fault of the place. */
 export function isUnreachable(error: unknown): boolean {
-  const unreachable =
-    /not_found|not_in_channel|is_archived|restricted_action|cannot_|cant_|edit_window|access_denied|no_permission|user_disabled/;
-  return unreachable.test(refusalOf(error) ?? "");
+  return refusalOf(error) !== undefined && !isBadToken(error);
+}
+
+export function isPersonGone(error: unknown): boolean {
+  return ["user_disabled", "user_not_found", "user_not_visible", "cannot_dm_bot"].includes(refusalOf(error) ?? "");
 }
 
 const PATIENCE = { attempts: 4, longestWaitMs: 60_000 };

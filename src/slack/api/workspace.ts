@@ -2,7 +2,7 @@ import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../clock.ts";
 import type { ChangeMessage } from "../../domain/change.ts";
-import { isBadToken, refusalOf } from "./web.ts";
+import { isBadToken, isUnreachable, retryAfterMs } from "./web.ts";
 
 export interface Identity {
   url: string;
@@ -13,20 +13,26 @@ export interface Identity {
   scopes: string[] | undefined;
 }
 
+/** Whether another organisation can read a channel, or has been invited to. "Unknown" if Slack refuses to say. */
+export type Sharing = "internal" | "shared" | "unknown";
+
 const RECHECK_MS = 30_000;
+/** How old an answer may be when Slack's rate limit bars a new one. An invitation takes longer to accept. */
+const SHARING_TRUSTED_MS = 30_000;
 
 /** The workspace in which the bot is installed, and its channels. */
 export class Workspace {
   private identifying: Promise<Identity> | undefined;
   private readonly token = { isAccepted: true, checkedAt: 0 };
-  private readonly channels: LRUCache<string, boolean>;
+  private readonly asking = new Map<string, Promise<Sharing>>();
+  private readonly lastAnswers: LRUCache<string, Sharing>;
+  private rateLimit: { until: number; error: unknown } | undefined;
 
   constructor(
     private readonly web: WebClient,
     private readonly clock: Clock,
   ) {
-    const fetchMethod = (id: string): Promise<boolean> => this.readIsInternal(id);
-    this.channels = new LRUCache({ max: 1_000, ttl: RECHECK_MS, ttlResolution: 0, perf: clock, fetchMethod });
+    this.lastAnswers = new LRUCache({ max: 1_000, ttl: SHARING_TRUSTED_MS, ttlResolution: 0, perf: clock });
   }
 
   /** Asked until Slack answers once, so that the bot can start, and finish its work, during an outage. */
@@ -69,17 +75,36 @@ export class Workspace {
 
   /** Whether list values may be shown there: no other organisation can read it, as far as Slack will say. */
   async isInternal(channel: string): Promise<boolean> {
-    // The only direct messages that a bot can post in are its own.
-    return channel.startsWith("D") || (await this.channels.fetch(channel)) === true;
+    return (await this.sharingOf(channel)) === "internal";
   }
 
-  private async readIsInternal(id: string): Promise<boolean> {
+  /** Asks Slack each time. Callers that ask at the same moment share one call. */
+  async sharingOf(channel: string): Promise<Sharing> {
+    // The only direct messages that a bot can post in are its own.
+    if (channel.startsWith("D")) return "internal";
+    const answer = this.asking.get(channel) ?? this.readSharing(channel).finally(() => this.asking.delete(channel));
+    this.asking.set(channel, answer);
+    return answer;
+  }
+
+  private async readSharing(id: string): Promise<Sharing> {
+    if (this.rateLimit && this.clock.now() < this.rateLimit.until) return this.lastAnswer(id, this.rateLimit.error);
     try {
       const { channel } = await this.web.conversations.info({ channel: id });
-      return !channel?.is_ext_shared && !channel?.is_pending_ext_shared;
+      const sharing = channel?.is_ext_shared || channel?.is_pending_ext_shared ? "shared" : "internal";
+      this.lastAnswers.set(id, sharing);
+      return sharing;
     } catch (error) {
-      if (refusalOf(error) === undefined) throw error;
-      return false;
+      if (isUnreachable(error)) return this.lastAnswers.get(id) === "shared" ? "shared" : "unknown";
+      if (retryAfterMs(error) === 0) throw error;
+      this.rateLimit = { until: this.clock.now() + retryAfterMs(error), error };
+      return this.lastAnswer(id, error);
     }
+  }
+
+  private lastAnswer(id: string, rateLimitError: unknown): Sharing {
+    const sharing = this.lastAnswers.get(id);
+    if (sharing === undefined) throw rateLimitError;
+    return sharing;
   }
 }

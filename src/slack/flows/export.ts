@@ -2,8 +2,9 @@ import type { Person } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
 import { describeFailure, failureOf } from "../../domain/failure.ts";
 import { keyOf } from "../../domain/value.ts";
-import { ENTRY_COLUMNS, entryCells, toCsv } from "../../files/export.ts";
+import { csvParts, ENTRY_COLUMNS, entryCells } from "../../files/export.ts";
 import { EVENT_COLUMNS, eventRows } from "../../files/reports.ts";
+import { withSpool } from "../../files/spool.ts";
 import type { Posted } from "../api/messenger.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
@@ -17,6 +18,12 @@ import type { Interaction } from "./interaction.ts";
 
 const PROGRESS_EVERY_MS = 3_000;
 
+const STARTED = say("⏳ Exporting. The file will come as a direct message.");
+const IN_LINE = say("⏳ Exporting. Yours is in line behind other people's, and will come as a direct message.");
+const ONE_AT_A_TIME = say("⏳ Your last export is still being made. Wait for its file, then ask again.");
+
+type ExportNeeds = "files" | "exports";
+
 interface Export {
   subject: "entries" | "history";
   /** What was asked for, for the audit trail. */
@@ -27,7 +34,7 @@ interface Export {
 }
 
 export async function exportEntries(
-  interaction: Interaction<"browser" | "catalog" | "files">,
+  interaction: Interaction<"browser" | "catalog" | ExportNeeds>,
   filters: string,
 ): Promise<void> {
   const person = await interaction.begin("read", "export");
@@ -57,7 +64,10 @@ export async function exportEntries(
     );
 }
 
-export async function exportHistory(interaction: Interaction<"history" | "files">, query: Query | null): Promise<void> {
+export async function exportHistory(
+  interaction: Interaction<"history" | ExportNeeds>,
+  query: Query | null,
+): Promise<void> {
   const person = await interaction.begin("read", "export");
   const pages = async function* (): AsyncGenerator<string[][]> {
     for await (const events of interaction.services.history.all(query?.map(keyOf))) yield events.flatMap(eventRows);
@@ -72,15 +82,25 @@ export async function exportHistory(interaction: Interaction<"history" | "files"
 }
 
 export async function exportShownHistory(
-  interaction: Interaction<"history" | "files">,
+  interaction: Interaction<"history" | ExportNeeds>,
   sheetId: string,
 ): Promise<void> {
   const sheet = await interaction.recall<PageSheet<Query | null, number>>(sheetId);
   if (sheet) await exportHistory(interaction, sheet.subject);
 }
 
-async function send(
-  interaction: Interaction<"files">,
+function send(interaction: Interaction<ExportNeeds>, person: Person, job: Export): Promise<void> {
+  const { exports: queue } = interaction.services;
+  if (queue.has(person.id)) return interaction.reply(ONE_AT_A_TIME);
+  return queue.run(
+    person.id,
+    (mustWait) => interaction.reply(mustWait ? IN_LINE : STARTED),
+    () => writeAndUpload(interaction, person, job),
+  );
+}
+
+async function writeAndUpload(
+  interaction: Interaction<ExportNeeds>,
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
@@ -98,19 +118,23 @@ async function send(
     }
   };
   const counted = async function* (): AsyncGenerator<string[][]> {
-    for await (const page of pages) {
-      rows += page.length;
-      yield page;
-      if (performance.now() - reportedAt > PROGRESS_EVERY_MS)
-        await report(`⏳ Exporting: ${count(rows, "row")} so far…`);
+    try {
+      for await (const page of pages) {
+        rows += page.length;
+        yield page;
+        if (performance.now() - reportedAt > PROGRESS_EVERY_MS)
+          await report(`⏳ Exporting: ${count(rows, "row")} so far…`);
+      }
+    } finally {
+      if (progress) await report(`Read ${count(rows, "row")}.`);
     }
   };
 
-  await interaction.reply(say("⏳ Exporting. The file will come as a direct message."));
-  const content = await toCsv(columns, counted()).finally(() => progress && report(`Read ${count(rows, "row")}.`));
-  const { now } = interaction;
-  const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
-  await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
-  const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
-  await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}. ${caveat}`.trim() });
+  await withSpool(csvParts(columns, counted()), async (content) => {
+    const { now } = interaction;
+    const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
+    await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
+    const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
+    await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}. ${caveat}`.trim() });
+  });
 }

@@ -1,9 +1,10 @@
-// Short announcements about a change, beside its card and its confirmation.
+// Short announcements about a change, beside its message and its confirmation.
 import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
 import type { Change, ChangeSummary } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
+import type { MissingCause } from "../../domain/notice.ts";
 import type { OwnEntry } from "../../domain/own-entry.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { callTo, decisionOf } from "./change.ts";
@@ -11,7 +12,7 @@ import { valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
-import { actorMarkup, count, link, when, whyApproval } from "./words.ts";
+import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
@@ -26,7 +27,7 @@ export function pointerView(summary: ChangeSummary, channel: string, url: string
   );
 }
 
-/** Where a change stands, for someone who is not looking at its card. */
+/** Where a change stands, for someone who is not looking at its message. */
 export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
   const decision = decisionOf(summary.change);
   const totals = summary.change.size > 1 && totalsText(summary.totals);
@@ -39,9 +40,18 @@ export function briefView(summary: ChangeSummary, url: string | null, note?: str
   );
 }
 
-export function unpostedView(summary: ChangeSummary, channel: string): Message {
-  const note = `⚠️ The bot cannot post in <#${channel}>, so this has no card yet. Invite the bot there, and the card will follow.`;
-  return briefView(summary, null, note);
+export function unpostedView(summary: ChangeSummary, channel: string, cause: MissingCause): Message {
+  const why = {
+    refused: `⚠️ The bot cannot post in <#${channel}>. Invite the bot there, and this change's message will follow.`,
+    shared: `⚠️ <#${channel}> is shared with another organisation, so the bot shows no values there. This change's message will follow once an admin stops the sharing or sets another \`FRAUDLIST_CHANNEL\`.`,
+  }[cause];
+  const isWaiting = summary.change.status === "pending";
+  return briefView(summary, null, isWaiting ? `${why} Approvers can decide on the bot's Home tab.` : why);
+}
+
+export function refusedFileView(name: string, refusal: string, sentTo: string | null): Message {
+  const instead = sentTo ? ` ${mention(sentTo)} has it as a direct message.` : "";
+  return say(`⚠️ Slack refused the file \`${name}\` here (${refusal.replace(/\W/g, "")}).${instead}`);
 }
 
 export function delayView(summary: ChangeSummary): Message {

@@ -43,7 +43,7 @@ function wireConversation(channel: Channel): Wire {
     is_read_only: channel.readOnly ?? false,
     is_shared: channel.extShared ?? false,
     is_ext_shared: channel.extShared ?? false,
-    is_pending_ext_shared: false,
+    is_pending_ext_shared: channel.pendingExtShared ?? false,
   };
 }
 

@@ -1,0 +1,73 @@
+import type { Change, ChangeMessage } from "../../domain/change.ts";
+import { csvParts } from "../../files/export.ts";
+import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
+import { withSpool } from "../../files/spool.ts";
+import type { Upload } from "../api/file-transfer.ts";
+import { isUnreachable, refusalOf } from "../api/web.ts";
+import type { Needs } from "../services.ts";
+import { refusedFileView } from "../views/notices.ts";
+import { failureText } from "../views/results.ts";
+import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
+
+export class NoMessageYetError extends Error {}
+
+type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger">;
+
+/** Puts a change's values, or those that failed, in its thread as a file. */
+export async function attachValues(
+  services: FileNeeds,
+  poster: Poster,
+  change: Change,
+  onlyFailed: boolean,
+): Promise<void> {
+  const { id, message } = change;
+  if (message === null) throw new NoMessageYetError();
+  const pages = async function* (): AsyncGenerator<string[][]> {
+    for await (const items of services.changes.itemPages(id, onlyFailed ? { result: "failed" } : {})) {
+      yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
+    }
+  };
+  const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
+  const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  try {
+    await poster.check(message.channel);
+    await withSpool(csvParts([...ITEM_COLUMNS, "problem"], pages()), (content) =>
+      deliver(services, poster, { ...change, message }, { name, comment, content }),
+    );
+  } catch (error) {
+    if (!(error instanceof SharedChannelError)) throw error;
+    // Only the message's own lane may move it, or it could be posted twice. The file then follows it.
+    await services.outbox.redraw(id);
+    throw new NoMessageYetError();
+  }
+}
+
+/** A file that the thread refuses goes to the person who asked, and the thread is told. */
+async function deliver(
+  services: FileNeeds,
+  poster: Poster,
+  { message, origin }: Change & { message: ChangeMessage },
+  upload: Upload,
+): Promise<void> {
+  try {
+    await poster.upload(message, upload);
+  } catch (refused) {
+    if (!isUnreachable(refused)) throw refused;
+    const isSent = origin !== null && (await sendDirectly(services, origin.userId, upload));
+    const warning = refusedFileView(upload.name, refusalOf(refused) ?? "", isSent ? origin.userId : null);
+    await poster.reply(message, warning).catch(async (error: unknown) => {
+      if (!needsAnotherPlace(error) || origin === null) throw error;
+      if (!isSent) await services.messenger.privately(origin, warning);
+    });
+  }
+}
+
+async function sendDirectly({ files, messenger }: FileNeeds, userId: string, upload: Upload): Promise<boolean> {
+  try {
+    await files.upload(await messenger.directChannel(userId), upload);
+    return true;
+  } catch (error) {
+    if (!isUnreachable(error)) throw error;
+    return false;
+  }
+}
