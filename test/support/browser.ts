@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
@@ -23,11 +24,27 @@ function findChromium(): string | undefined {
   return COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command))).find(isExecutable);
 }
 
-/** For `describe.skipIf`. In CI a missing browser is a failure, so that the page cannot go untested unnoticed. */
+const TRIAL = `
+  const { chromium } = require("playwright-core");
+  chromium.launch(JSON.parse(process.argv[1])).then(
+    (browser) => browser.close(),
+    (error) => { console.log(error.message.split("\\n")[0]); process.exitCode = 1; },
+  );`;
+
+/** Tries it in another process, because `describe.skipIf` cannot wait. */
+function whyNoBrowser(): string | undefined {
+  const executablePath = findChromium();
+  if (!executablePath) return NOT_FOUND;
+  const options = JSON.stringify({ executablePath, args: FLAGS });
+  const { status, stdout } = spawnSync(process.execPath, ["-e", TRIAL, options], { encoding: "utf8" });
+  return status === 0 ? undefined : `${executablePath} cannot start (${stdout.trim()})`;
+}
+
+/** For `describe.skipIf`. In CI nothing is skipped, so that the page cannot go untested unnoticed. */
 export function skipWithoutBrowser(): boolean {
-  if (process.env.CI !== undefined || findChromium()) return false;
-  process.stderr.write(`Skipping the browser tests: ${NOT_FOUND}.\n`);
-  return true;
+  const problem = process.env.CI ? undefined : whyNoBrowser();
+  if (problem) process.stderr.write(`Skipping the browser tests: ${problem}.\n`);
+  return problem !== undefined;
 }
 
 export async function launchBrowser(): Promise<Browser> {

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
-import { inject, onTestFinished } from "vitest";
+import { inject, onTestFinished, TestRunner } from "vitest";
 import { createLog } from "../../src/log.ts";
 import { migrate } from "../../src/store/migrate.ts";
 import { Store } from "../../src/store/store.ts";
@@ -16,9 +16,18 @@ export function tempFolder() {
   return folder;
 }
 
+/** Skips the running test where there is no server. In CI it fails, so that PostgreSQL cannot go untested unnoticed. */
+function requirePostgres() {
+  const problem = inject("postgresProblem");
+  if (problem === undefined) return;
+  if (!process.env.CI) TestRunner.getCurrentTest()?.context.skip("PostgreSQL cannot start");
+  throw new Error(problem);
+}
+
 /** The address of an empty database that lasts as long as the test. */
 export async function emptyDatabase(kind) {
   if (kind === "sqlite") return `file:${join(tempFolder(), "test.db")}`;
+  requirePostgres();
   const name = `test_${randomBytes(6).toString("hex")}`;
   const admin = async (statement) => {
     const client = new pg.Client(`${inject("postgresUrl")}/postgres`);
