@@ -6,17 +6,30 @@ import { parseArgs } from "node:util";
 import { endOf, NEVER } from "../domain/expiry.ts";
 import { FIELDS, fieldNamed } from "../domain/fields.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
+import { type Addition, headline } from "../files/headline.ts";
 import { type ImportFile, type ImportOptions, readImport } from "../files/import.ts";
 import { MAX_FILE_BYTES } from "../files/limits.ts";
+import { holdsValues, MEANINGS, meaningNamed } from "../files/meanings.ts";
+import type { ColumnChoice, ImportOutcome, Survey } from "../files/types.ts";
 import { figure } from "../files/wording.ts";
 import { codeOf } from "./error-code.ts";
+
+const USAGE =
+  "Usage: fraudlist-bot preview FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...";
+
+interface Flags {
+  field?: string;
+  list: string;
+  sheet?: string;
+  column?: string[];
+}
 
 /** Reads an import file offline and prints its entries. Returns the exit code. */
 export async function run(args: string[]): Promise<number> {
   const now = Date.now();
   const file = await read(args, now);
   if (!file.ok) {
-    await print([`${file.problem}\n`], process.stderr);
+    await print([`${file.problem}\n`, ...(file.survey ? adviceLines(file.survey) : [])], process.stderr);
     return 1;
   }
   await print(entryLines(file.value, now), process.stdout);
@@ -24,16 +37,18 @@ export async function run(args: string[]): Promise<number> {
   return file.value.rows.length > 0 ? 0 : 1;
 }
 
-async function read(args: string[], now: number): Promise<Parsed<ImportFile>> {
+async function read(args: string[], now: number): Promise<ImportOutcome> {
   const { values, positionals } = parse(args) ?? {};
   const [path, ...extra] = positionals ?? [];
   if (!values || path === undefined || extra.length > 0) {
-    return problem("Usage: fraudlist-bot preview FILE [--field F] [--list block|allow]");
+    return problem(USAGE);
   }
   const role = values.list.toLowerCase();
   if (role !== "block" && role !== "allow") return problem("--list takes block or allow.");
   const field = values.field === undefined ? undefined : fieldNamed(values.field);
   if (values.field !== undefined && !field) return problem(`--field takes one of ${FIELDS.join(", ")}.`);
+  const columns = choicesIn(values.column ?? []);
+  if (!columns.ok) return columns;
 
   const options: ImportOptions = {
     destination: { role },
@@ -42,22 +57,67 @@ async function read(args: string[], now: number): Promise<Parsed<ImportFile>> {
     description: null,
     timeZone: "UTC",
     now,
+    sheet: values.sheet,
+    columns: columns.value,
   };
   const bytes = await load(path);
   return bytes.ok ? readImport(bytes.value, options) : bytes;
 }
 
 /** Undefined for an unknown option, or one without its value. */
-function parse(args: string[]): { values: { field?: string; list: string }; positionals: string[] } | undefined {
+function parse(args: string[]): { values: Flags; positionals: string[] } | undefined {
   try {
     return parseArgs({
       args,
       allowPositionals: true,
-      options: { field: { type: "string" }, list: { type: "string", default: "block" } },
+      options: {
+        field: { type: "string" },
+        list: { type: "string", default: "block" },
+        sheet: { type: "string" },
+        column: { type: "string", multiple: true },
+      },
     });
   } catch {
     return undefined;
   }
+}
+
+function choicesIn(flags: string[]): Parsed<ColumnChoice[]> {
+  const choices: ColumnChoice[] = [];
+  for (const flag of flags) {
+    // A heading may hold an equals sign, and a meaning cannot.
+    const [, name, word = ""] = /^(.+)=([^=]*)$/s.exec(flag) ?? [];
+    const meaning = meaningNamed(word);
+    if (!name || !meaning)
+      return problem(`--column takes HEADING=MEANING. A meaning is one of ${MEANINGS.join(", ")}.`);
+    choices.push({ name, meaning });
+  }
+  return ok(choices);
+}
+
+/** The columns as they were understood, and flags that can be pasted to accept that reading. */
+function* adviceLines({ sheets, sheet, isSheetInDoubt, columns }: Survey): Generator<string> {
+  const inDoubt = columns.filter(({ isInDoubt }) => isInDoubt);
+  const hasValues = columns.some(({ meaning }) => holdsValues(meaning));
+  if (hasValues && inDoubt.length === 0 && !isSheetInDoubt) return;
+  yield "\n";
+  for (const { letter, heading, sample, meaning, isInDoubt } of columns) {
+    yield `  ${letter}  ${heading || "(no heading)"}: ${meaning}${isInDoubt ? "?" : ""}  [${sample.join(" | ")}]\n`;
+  }
+  // A column that is named for a field displaces those that are not, so every value column is named.
+  const named = columns.filter(({ meaning, isInDoubt }) => isInDoubt || holdsValues(meaning));
+  const flags = (inDoubt.length > 0 ? named : []).map(({ name, meaning }) => flagText("column", `${name}=${meaning}`));
+  if (isSheetInDoubt) flags.unshift(flagText("sheet", sheets[sheet - 1] || String(sheet)));
+  yield hasValues
+    ? `\nIf that reading is right, add: ${flags.join(" ")}\n`
+    : `\nName the column that holds the values, as in: ${flagText("column", `${columns[0]?.name}=customer`)}\n`;
+  yield `--column takes HEADING=MEANING, or a letter for the heading. Meanings: ${MEANINGS.join(", ")}.\n`;
+}
+
+/** Quoted for a POSIX shell. A value that starts with a dash would be taken for another flag. */
+function flagText(flag: string, value: string): string {
+  const word = /^[\w.=-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`;
+  return `--${flag}${value.startsWith("-") ? "=" : " "}${word}`;
 }
 
 async function load(path: string): Promise<Parsed<Buffer>> {
@@ -79,7 +139,12 @@ function* entryLines({ rows }: ImportFile, now: number): Generator<string> {
   }
 }
 
-function* reportLines({ reading, rows, skipped }: ImportFile): Generator<string> {
+function* additionsIn(rows: ImportFile["rows"]): Generator<Addition> {
+  for (const { destination, field, expiry } of rows) yield { role: destination.role, field, expiry };
+}
+
+function* reportLines({ reading, survey, rows, skipped }: ImportFile): Generator<string> {
+  if (rows.length > 0) yield `${headline(additionsIn(rows), survey.columns)}\n`;
   for (const line of reading) yield `${line}\n`;
   for (const { row, value, reason } of skipped) yield `Skipped row ${row}${value && ` (${value})`}: ${reason}\n`;
   const count = rows.length > 0 ? `Entries: ${figure(rows.length)}` : "The file has no entry to import";

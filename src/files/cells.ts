@@ -4,6 +4,7 @@ import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { oneLine, parseDescription, tidy } from "../domain/text.ts";
 import { detectField, inOwnSpelling, MAX_VALUE_LENGTH, parseValue, type Value } from "../domain/value.ts";
 import { unguarded } from "./cell-guard.ts";
+import { withoutLabel } from "./shapes.ts";
 import { cited, MAX_CELL_LENGTH } from "./wording.ts";
 
 const PLACEHOLDER = /^(?:[-–—]+|n\/a|null|nil|nan|undefined|\\N|\((?:blank|empty|none)\))$/i;
@@ -39,7 +40,7 @@ export function readValue(cell: string, field: Field | undefined, isLiteral: boo
   if (text.includes(MASK)) return problem(CARD_NUMBER_PROBLEM);
   if (SCIENTIFIC.test(cell)) return problem(`A spreadsheet rounded this id, and digits are lost. ${FORMAT_AS_TEXT}`);
   if (field === undefined || field === "email" || field === "ip") {
-    const address = readAddress(text, field);
+    const address = readAddress(withoutLabel(text), field);
     return address.ok && isLiteral ? ok(inOwnSpelling(address.value)) : address;
   }
   if (!isLiteral) {

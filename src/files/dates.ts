@@ -1,5 +1,6 @@
 import { isExists } from "date-fns/isExists";
-import { DAY_MS, MINUTE_MS } from "../domain/expiry.ts";
+import { DAY_MS, type Duration, MINUTE_MS, parseDuration } from "../domain/expiry.ts";
+import type { Parsed } from "../domain/parsed.ts";
 
 export type DateOrder = "day first" | "month first";
 
@@ -24,6 +25,14 @@ export function wallClockOfSerial(serial: number, showsTime: boolean): string | 
   const seconds = Math.round(((serial - SERIAL_OF_1970) * DAY_MS) / 1000);
   const stamp = new Date(seconds * 1000).toISOString();
   return stamp.slice(0, showsTime || !Number.isInteger(serial) ? 19 : 10).replace("T", " ");
+}
+
+/** Also reads what programs written in Go print, `3h12m4s`, rounded up to a minute. */
+export function readDuration(cell: string): Parsed<Duration> | undefined {
+  const [, hours, minutes, seconds] = /^(?:(\d+)h)?(\d+)m(?:(\d+(?:\.\d+)?)s)?$/.exec(cell) ?? [];
+  if (hours === undefined && seconds === undefined) return parseDuration(cell);
+  const total = Number(hours ?? 0) * 60 + Number(minutes) + Math.ceil(Number(seconds ?? 0) / 60);
+  return parseDuration(total % 60 === 0 ? `${total / 60}h` : `${total}min`);
 }
 
 /** Undefined for anything but a date that exists. */

@@ -1,12 +1,12 @@
-import { DAY_MS, type Expiry, instantOf, NEVER, parseDuration, resolveExpiry } from "../domain/expiry.ts";
+import { DAY_MS, type Expiry, instantOf, NEVER, resolveExpiry } from "../domain/expiry.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
-import { type DateOrder, readDate, type WrittenDate } from "./dates.ts";
+import { type DateOrder, readDate, readDuration, type WrittenDate } from "./dates.ts";
 import { lettersOf } from "./headings.ts";
 import { memoized } from "./memoized.ts";
+import { meansNever } from "./shapes.ts";
 import type { ImportOptions } from "./types.ts";
 import { cited } from "./wording.ts";
 
-const NEVER_WORDS = /^(never( expires)?|forever|permanent(ly)?|indefinite(ly)?|unlimited|none|no expir(y|ation))\.?$/i;
 const END_OF_DAY = "23:59:59";
 
 /** Reads expiries in two passes, because the last row's `25/04/2031` can settle the first row's `03/04/2031`. */
@@ -44,8 +44,8 @@ export class ExpiryColumn {
   /** The second pass. Rows that say the same share one object. */
   readonly read = memoized((cell: string): Parsed<Expiry> => {
     if (cell === "") return ok(this.#options.expiry);
-    if (NEVER_WORDS.test(cell)) return ok(NEVER);
-    const duration = parseDuration(this.#countsDays && /^\d+$/.test(cell) ? `${cell}d` : cell.replace(/^for /i, ""));
+    if (meansNever(cell)) return ok(NEVER);
+    const duration = readDuration(this.#countsDays && /^\d+$/.test(cell) ? `${cell}d` : cell.replace(/^for /i, ""));
     if (duration) return duration;
     const date = readDate(this.#serialsHaveTimes && /^\d{5}$/.test(cell) ? `${cell}.0` : cell.replace(/^until /i, ""));
     if (!date) return problem(`${cited(cell)} is not an expiry that can be read. Write 2031-03-15, 30d or never.`);

@@ -4,7 +4,8 @@ import type { Table } from "./table.ts";
 import { delimitedTable } from "./text/delimited.ts";
 import { findDelimiter } from "./text/delimiter.ts";
 import { decode } from "./text/encoding.ts";
-import { plainTable } from "./text/plain.ts";
+import { isJson, jsonTables } from "./text/json.ts";
+import { isOneLineList, oneLineTable, plainTable } from "./text/plain.ts";
 
 const SAMPLE_BYTES = 32 * 1024;
 const SAVE_AS = "Save it as CSV or xlsx.";
@@ -17,7 +18,6 @@ const OTHER_FORMATS: [start: RegExp, cause: string][] = [
   [/^\{\\rtf/, "This is rich text (RTF). Save it as plain text."],
 ];
 const MARKUP = /^\s*<(!doctype\s|\?xml\s|!--|(html|head|body|meta|table)[\s>])/i;
-const JSON_START = /^\s*(\[\s*)?\{\s*"|^\s*\[\s*"/;
 const ZIP_START = "PK\x03\x04";
 
 /** The tables in a file, whose format is told by its content: people rename files, and Slack may too. */
@@ -30,12 +30,14 @@ export async function tablesIn(bytes: Buffer): Promise<Table[]> {
   const text = await decode(bytes, new Pacer());
   const sample = text.utf8.toString("utf8", 0, SAMPLE_BYTES);
   refuseOtherText(sample);
+  if (isJson(sample)) return jsonTables(text);
+  if (isOneLineList(sample)) return [oneLineTable(text)];
   const [hint, declared] = /^"?sep=([^"\r\n])"?(?:\r\n?|\n)/i.exec(sample) ?? [];
   // Excel obeys a first line such as `sep=;` and does not show it, so it has no row number either.
   if (hint && declared)
     return [delimitedTable({ ...text, utf8: text.utf8.subarray(Buffer.byteLength(hint)) }, declared)];
   const delimiter = findDelimiter(sample);
-  return [delimiter === undefined ? plainTable(text) : delimitedTable(text, delimiter)];
+  return [delimiter === undefined ? plainTable(text, sample) : delimitedTable(text, delimiter)];
 }
 
 function refuseOtherText(sample: string): void {
@@ -47,7 +49,6 @@ function refuseOtherText(sample: string): void {
         : `This is a web page or XML, not a table. Open it in a spreadsheet. ${SAVE_AS}`,
     );
   }
-  if (JSON_START.test(start)) throw new Refusal(`This is JSON, not a table. ${SAVE_AS}`);
   // NULs alone prove nothing: fixed-width exports pad with them.
   const controls = sample.match(/(?![\0\s])\p{Cc}/gu)?.length ?? 0;
   if (controls > 8 && controls > sample.length / 25) throw new Refusal(`This is not a text file. ${SAVE_AS}`);

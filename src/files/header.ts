@@ -1,53 +1,77 @@
-import type { Field } from "../domain/fields.ts";
-import { detectField } from "../domain/value.ts";
-import { fieldIn, holdsValues, type Meaning, meaningOf, roleIn } from "./headings.ts";
+import { isSameName } from "./choices.ts";
+import { fieldIn, Heading, isKnownHeading, roleIn } from "./headings.ts";
+import { holdsValues } from "./meanings.ts";
 import type { Pacer } from "./pacer.ts";
+import { isAddress } from "./shapes.ts";
 import type { Row } from "./table.ts";
-import { MAX_CELL_LENGTH } from "./wording.ts";
+import type { ImportOptions } from "./types.ts";
 
 /** How many rows of titles and export details may stand above the header. */
 const MAX_ROWS_ABOVE = 30;
 
-export function isAddress(cell: string): boolean {
-  return cell.length <= MAX_CELL_LENGTH && /[@\d]/.test(cell) && detectField(cell) !== undefined;
-}
-
 /** The header among a table's first rows, if it has one. */
-export async function findHeader(rows: Row[], field: Field | undefined, pacer: Pacer): Promise<Row | undefined> {
+export async function findHeader(firstRows: Row[], options: ImportOptions, pacer: Pacer): Promise<Row | undefined> {
+  const rows = firstRows.slice(0, MAX_ROWS_ABOVE);
   let best: { row: Row; score: number } | undefined;
-  for (const [index, row] of rows.slice(0, MAX_ROWS_ABOVE).entries()) {
+  for (const [index, row] of rows.entries()) {
     const score = scoreAsHeader(row, rows[index + 1]);
     if (score > (best?.score ?? 0)) best = { row, score };
     if (pacer.due) await pacer.pause();
   }
-  return best?.row ?? headerInUnknownWords(rows.slice(0, MAX_ROWS_ABOVE), field);
+  const isNamed = (cell: string): boolean => options.columns?.some(({ name }) => isSameName(cell, name)) === true;
+  const named = rows.find(({ cells }) => cells.some((cell) => cell.length > 2 && isNamed(cell)) && !cells.some(isData));
+  return best?.row ?? headerInUnknownWords(rows) ?? named;
+}
+
+/**
+ * The header's cells, with the group above each where that tells them apart or says whose they are. A merged cell holds
+ * its text only in its first column, so a group runs on to the next.
+ */
+export function headingsIn(header: Row, firstRows: Row[]): string[] {
+  const groups = firstRows.find(({ number }) => number === header.number - 1)?.cells ?? [];
+  const startsAfterGap = groups.some((cell, index) => cell !== "" && groups[index - 1] === "");
+  if (!startsAfterGap && groups.filter(Boolean).length < header.cells.length) return header.cells;
+  return header.cells.map((cell, index) => {
+    const group = groups.slice(0, index + 1).findLast(Boolean);
+    if (!group || !cell) return cell;
+    const isRepeated = header.cells.indexOf(cell) !== header.cells.lastIndexOf(cell);
+    return isRepeated || (startsAfterGap && new Heading(group).has("thirdParty")) ? `${group} ${cell}` : cell;
+  });
 }
 
 /** Zero unless the row names a value column. A title can too ("Emails"), but the header names more. */
 function scoreAsHeader({ cells }: Row, next: Row | undefined): number {
-  const meanings = cells.map(meaningOf);
-  if (!meanings.some(mayHoldValues) || cells.some(isData)) return 0;
+  if (cells.some(isData)) return 0;
+  const headings = cells.map((cell) => new Heading(cell));
+  const namesValues = (heading: Heading): boolean =>
+    holdsValues(heading.plainly) || heading.isOpen || (cells.length > 1 && heading.has("email", "ip"));
+  // A number after the word makes an id of it: `cust_17`.
+  if (!headings.some((heading) => namesValues(heading) && (heading.has("email", "ip") || !/\d/.test(heading.text)))) {
+    return 0;
+  }
   // In `customer,c-17` above `email,ana@example.com`, the field's name is data.
   const isAboveItsLike = cells.some((cell, column) => fieldIn(cell) && fieldIn(next?.cells[column] ?? ""));
-  if (isAboveItsLike && cells.length > 1) return 0;
-  const known = meanings.filter((meaning) => meaning && meaning !== "author").length;
+  if (isAboveItsLike && cells.length > 1 && next?.cells.some((cell) => /[\d@]/.test(cell))) return 0;
+  const known = headings.filter((heading) => namesValues(heading) || heading.plainly).length;
   return known + cells.filter(Boolean).length / 1000;
 }
 
-function mayHoldValues(meaning: Meaning | undefined): boolean {
-  return holdsValues(meaning) || (meaning !== "kind?" && meaning?.endsWith("?") === true);
-}
-
 function isData(cell: string, column: number): boolean {
-  return isAddress(cell) || /^\d[\d\s:./-]{5,}$/.test(cell) || (column === 0 && roleIn(cell) !== undefined);
+  const isList = column === 0 && roleIn(cell) !== undefined;
+  return isList || isAddress(cell) || /^\d[\d\s:./-]{5,}$/.test(cell);
 }
 
 /** A row of words that stands right above the first values. */
-function headerInUnknownWords(rows: Row[], field: Field | undefined): Row | undefined {
+function headerInUnknownWords(rows: Row[]): Row | undefined {
   const hasDigit = ({ cells }: Row): boolean => cells.some((cell) => /\d/.test(cell));
-  const isNumbered = (field === "customer" || field === "card") && rows.length > 2 && rows.slice(1).every(hasDigit);
-  const above = isNumbered ? rows[0] : rows[rows.findIndex(({ cells }) => cells.some(isAddress)) - 1];
-  if (!above || hasDigit(above) || above.cells.some((cell) => cell.includes("@") || roleIn(cell))) return undefined;
+  const firstAddress = rows.findIndex(({ cells }) => cells.some(isAddress));
+  const above = rows[firstAddress === -1 ? 0 : firstAddress - 1];
+  if (!above || above.cells.some((cell, column) => cell.includes("@") || isData(cell, column))) return undefined;
+  const isKnown = above.cells.length > 1 && above.cells.some((cell) => !/\d/.test(cell) && isKnownHeading(cell));
+  const isAboveNumbers = rows.length > 2 && rows.slice(1).every(hasDigit);
+  if (firstAddress === -1 ? hasDigit(above) || !(isKnown || isAboveNumbers) : hasDigit(above) && !isKnown) {
+    return undefined;
+  }
   const below = rows[rows.indexOf(above) + 1]?.cells ?? [];
   // A title fills fewer cells than a header does.
   return above.cells.filter(Boolean).length >= below.filter(Boolean).length ? above : undefined;

@@ -1,84 +1,91 @@
 import type { Role } from "../domain/entry.ts";
-import { FIELDS, type Field } from "../domain/fields.ts";
+import type { Field } from "../domain/fields.ts";
+import { isField, type Meaning } from "./meanings.ts";
+import { classify, type WordClass } from "./vocabulary.ts";
 
-/** What a column is for. `value` holds values of any field. */
-export type Purpose = Field | "value" | "field" | "list" | "listName" | "expiry" | "description" | "deleted";
+const MAX_HEADING_LENGTH = 200;
 
-/** What a heading says. One that is in doubt leaves it to the column's cells. */
-export type Meaning = Purpose | "customer?" | "card?" | "name?" | "id?" | "kind?" | "author";
+/** What a heading says. */
+export class Heading {
+  readonly #words: WordClass[][];
+  /** The meaning that it spells out, with no word left over: "Customer email", but not "Analyst email". */
+  readonly plainly: Meaning | undefined;
 
-const MAX_HEADING_LENGTH = 80;
+  constructor(readonly text: string) {
+    this.#words = text.length > MAX_HEADING_LENGTH || text.includes("@") ? [[]] : classify(text);
+    this.plainly = PHRASES.find(([, needed, allowed]) => this.is(needed, allowed))?.[0];
+  }
 
-// Only these may qualify a value column: "Customer email" is one, and "Analyst email" or "Server IP" is not.
-const WHOSE =
-  "(?:customers?|cust|client|user|buyer|payer|shopper|cardholder|account|billing|shipping|contact|order|payment|" +
-  "transaction|source|src|remote|browser|device|login|last|primary|secondary|solidgate|fraud|fraudster|fraudulent|" +
-  "suspect|suspicious|bad|blocked|banned|allowed|blacklisted|whitelisted|blacklist|whitelist|kunden){0,2}";
-const ADDRESS = "(?:addr|address|addresses|adresse)?";
-const ID = "(?:ids?|uuid|identifier)";
-const WHEN = "(?:at|on|in|after|date|time|datetime|timestamp|utc|days){0,3}";
+  /** Whether it has a word of any of these classes. */
+  has(...classes: WordClass[]): boolean {
+    return this.#words.some((word) => word.some((each) => classes.includes(each)));
+  }
 
-/** Tried in order, on a heading reduced to its letters and digits. */
-const PATTERNS: [Meaning, string][] = [
-  ["email", `${WHOSE}(?:adresse)?(?:e?mails?|courriel|correo(?:electronico)?)${ADDRESS}(?:id|\\d|toblock|toallow)?`],
-  ["ip", `${WHOSE}(?:adresse|direccion)?ip(?:s|v4|v6)?${ADDRESS}(?:\\d|toblock|toallow)?`],
-  ["card", `${WHOSE}card${ID}`],
-  ["cardholder", `${WHOSE}(?:cardholders?(?:names?)?|nameoncard|holder(?:name)?|karteninhaber)`],
-  ["customer", `${WHOSE}(?:customer|cust|client|user)(?:account)?(?:${ID}|number|no|ref|reference)`],
-  ["value", "(?:payment)?(?:field)?values?|indicators?|ioc"],
-  ["field", "(?:payment)?field(?:type|name)?|(?:value|indicator|ioc)type"],
-  ["listName", "listname"],
-  ["list", "list(?:type)?|role"],
-  ["expiry", `(?:list|entry|block|ban)?(?:exp|expir(?:y|e|es|ed|ation)|ends?|ttl|duration)${WHEN}`],
-  ["expiry", `(?:valid|active|block|blocked|allow|allowed|banned)?(?:until|till)${WHEN}|valid(?:to|thru|through)`],
-  ["expiry", "(?:remove|removal|unblock|unban|lift)(?:at|on|after|date)"],
-  ["expiry", "dateof(?:expiry|expiration)|datedexpiration|ablauf(?:datum)?|gultigbis|vencimiento|caducidad"],
-  ["description", "(?:block|fraud|ban|chargeback|dispute)?(?:descriptions?|desc|reasons?|comments?|notes?|remarks?)"],
-  ["description", "details|why|memo|grund|kommentar|beschreibung|motif|motivo|commentaire|descripcion"],
-  ["deleted", "(?:is)?deleted(?:at|on)?"],
-  ["customer?", "customers?"],
-  ["card?", "cards?"],
-  ["name?", "(?:customer|full|billing)?names?"],
-  ["id?", `(?:account)?${ID}`],
-  ["kind?", "type|kind|action|decision|verdict|status"],
-  ["author", ".*(?:by|byemail|byip)|.*(?:author|reporter|analyst|agent|owner|reviewer|operator|assignee|creator).*"],
-  ["author", ".*(?:approver|requester|submitter|admin|staff|support|merchant|server|destination|comment|notes).*"],
+  /** Whether it has a word of each needed class, and otherwise only allowed words. */
+  is(needed: WordClass[], allowed: WordClass[] = []): boolean {
+    const fits = (each: WordClass): boolean => each === "filler" || needed.includes(each) || allowed.includes(each);
+    return needed.every((each) => this.has(each)) && this.#words.every((word) => word.some(fits));
+  }
+
+  /** The list that it names, as "Emails to block" does. */
+  get role(): Role | undefined {
+    if (this.has("block")) return "block";
+    return this.has("allow") ? "allow" : undefined;
+  }
+
+  /** "Customer", "Name" or "ID": it holds values only if the cells or the person say of which field. */
+  get isOpen(): boolean {
+    return OPEN_NOUNS.some((noun) => this.is([noun], [...WHOSE, "address", "card"]));
+  }
+}
+
+/** The words that may say whose a value is. */
+export const WHOSE: WordClass[] = ["customer", "suspect", "holder", "fraud", "occasion", "block", "allow", "list"];
+const OPEN_NOUNS: WordClass[] = ["customer", "suspect", "address", "card", "name", "id"];
+const OF_THE_ENTRY: WordClass[] = ["time", "valid", "block", "allow", "list", "entry"];
+
+const PHRASES: [Meaning, needed: WordClass[], allowed: WordClass[]][] = [
+  ["email", ["email"], [...WHOSE, "address", "id", "field"]],
+  ["ip", ["ip"], [...WHOSE, "address", "field"]],
+  ["card", ["card", "id"], WHOSE],
+  ["cardholder", ["holder"], ["card", "name", "customer", "fraud", "block", "allow"]],
+  ["cardholder", ["name", "on", "card"], []],
+  ["customer", ["customer", "id"], WHOSE],
+  ["customer", ["customer", "number"], ["block", "allow"]],
+  ["field", ["value", "type"], []],
+  ["value", ["value"], ["field", "occasion", "block", "allow"]],
+  ["field", ["field"], ["occasion", "type", "name"]],
+  ["list_name", ["list", "name"], []],
+  ["list", ["list"], ["type"]],
+  ["expiry", ["expiry"], OF_THE_ENTRY],
+  ["expiry", ["lift", "time"], []],
+  ["expiry", ["span", "block"], OF_THE_ENTRY],
+  ["description", ["description"], ["block", "allow", "fraud", "dispute"]],
+  ["deleted", ["deleted"], ["time"]],
 ];
-const MEANINGS = PATTERNS.map(([meaning, pattern]) => ({ meaning, pattern: new RegExp(`^(?:${pattern})$`) }));
 
 const BLOCK_WORDS = /^(?:reject|block(?:ed)?|deny|black(?:listed)?|ban(?:ned)?)(?:list)?$/;
 const ALLOW_WORDS = /^(?:pass|allow(?:ed)?|white(?:listed)?|trust(?:ed)?|safe)(?:list)?$/;
 
-/** Reduces `Customer E-mail:`, `customer_email` and `CustomerEmail (required)` to the same letters. */
+/** Reduces `Expired at:` and `expired_at` to the same letters. */
 export function lettersOf(text: string): string {
-  if (text.length > MAX_HEADING_LENGTH) return "";
-  return text
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/(?<=\S) *\(.*\)$/, "")
-    .replace(/[^\p{L}\p{N}@]/gu, "");
+  return text.length > MAX_HEADING_LENGTH ? "" : text.toLowerCase().replace(/[^\p{L}\p{N}@]/gu, "");
 }
 
-export function meaningOf(heading: string): Meaning | undefined {
-  const letters = lettersOf(heading);
-  if (letters.includes("@")) return undefined;
-  return MEANINGS.find(({ pattern }) => pattern.test(letters))?.meaning;
-}
-
-export function isField(meaning: Meaning | undefined): meaning is Field {
-  return FIELDS.some((field) => field === meaning);
-}
-
-export function holdsValues(meaning: Meaning | undefined): boolean {
-  return meaning === "value" || isField(meaning);
+/** Whether the text could head a column that the reader uses. */
+export function isKnownHeading(text: string): boolean {
+  const heading = new Heading(text);
+  return heading.plainly !== undefined || heading.isOpen || heading.is(["type"]) || heading.is(["action"]);
 }
 
 /** Reads a cell of a field column, which words a field as a heading would. */
 export function fieldIn(cell: string): Field | undefined {
-  const named = meaningOf(cell);
-  if (named === "customer?") return "customer";
-  if (named === "card?") return "card";
-  return isField(named) ? named : undefined;
+  if (/\d/.test(cell.replace(/v[46]/i, ""))) return undefined;
+  const heading = new Heading(cell);
+  if (heading.is(["customer"])) return "customer";
+  if (heading.is(["card"])) return "card";
+  if (heading.is(["ip", "destination"])) return "ip";
+  return isField(heading.plainly) ? heading.plainly : undefined;
 }
 
 /** Reads a cell of a list column. */

@@ -1,46 +1,43 @@
-import { ok, type Parsed, problem } from "../domain/parsed.ts";
-import { isValueColumn } from "./columns.ts";
+import { ok, problem } from "../domain/parsed.ts";
+import { isUsed, isValueColumn } from "./column.ts";
 import { tablesIn } from "./formats.ts";
-import { describeLayout, findLayout, type Layout, ROWS_SAMPLED } from "./layout.ts";
+import { describeLayout, type Layout } from "./layout.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "./limits.ts";
 import { Pacer } from "./pacer.ts";
 import { Refusal } from "./refusal.ts";
 import { withoutContradictions, withoutRepeats } from "./repeats.ts";
 import { RowReader } from "./row-reader.ts";
-import type { Row, Table } from "./table.ts";
-import type { ImportFile, ImportOptions } from "./types.ts";
+import { type OpenTable, openBestTable } from "./sheet-choice.ts";
+import { questionAbout, surveyOf } from "./survey.ts";
+import type { Table } from "./table.ts";
+import type { ImportFile, ImportOptions, ImportOutcome, Survey } from "./types.ts";
 
 export type { ImportFile, ImportOptions } from "./types.ts";
 
-/** Reads a file of entries. A problem refuses the whole file; a bad row is only skipped. */
-export async function readImport(bytes: Uint8Array, options: ImportOptions): Promise<Parsed<ImportFile>> {
+/** Reads a file of entries. A problem or a doubt about a column refuses the whole file; a bad row is only skipped. */
+export async function readImport(bytes: Uint8Array, options: ImportOptions): Promise<ImportOutcome> {
   if (bytes.length > MAX_FILE_BYTES) return problem(FILE_TOO_LARGE);
+  let tables: Table[] = [];
+  let survey: Survey | undefined;
   try {
-    return await readFirstUsable(await tablesIn(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)), options);
+    tables = await tablesIn(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    const open = await openBestTable(tables, options);
+    if (!open) return problem(`The ${options.sheet === undefined ? "file" : "sheet"} is empty, or has only comments.`);
+    survey = surveyOf(open, tables);
+    const question = questionAbout(open, options.field);
+    return question ? { ok: false, problem: question, survey } : ok({ ...(await readTable(open, options)), survey });
   } catch (error) {
-    if (error instanceof Refusal) return problem(error.message);
+    if (error instanceof Refusal) return { ok: false, problem: error.message, survey };
     throw error;
+  } finally {
+    await Promise.all(tables.map(({ rows }) => rows.return(undefined)));
   }
 }
 
-/** A workbook may open with a cover sheet, so each table is tried until one has values. */
-async function readFirstUsable(tables: Table[], options: ImportOptions): Promise<Parsed<ImportFile>> {
-  let firstProblem: Parsed<ImportFile> | undefined;
-  for (const table of tables) {
-    try {
-      const firstRows = await take(table.rows, ROWS_SAMPLED);
-      if (firstRows.length === 0) continue;
-      const layout = await findLayout(firstRows, options);
-      if (layout.ok) return ok(await readTable(table, firstRows, layout.value, options));
-      firstProblem ??= layout;
-    } finally {
-      await table.rows.return(undefined);
-    }
-  }
-  return firstProblem ?? problem("The file is empty, or has only comments.");
-}
-
-async function readTable(table: Table, firstRows: Row[], layout: Layout, options: ImportOptions): Promise<ImportFile> {
+async function readTable(
+  { table, firstRows, layout }: OpenTable,
+  options: ImportOptions,
+): Promise<Omit<ImportFile, "survey">> {
   const pacer = new Pacer();
   const reader = new RowReader(layout, table.delimited, options);
   for (const rows of [firstRows, table.rows]) {
@@ -52,7 +49,7 @@ async function readTable(table: Table, firstRows: Row[], layout: Layout, options
   refuseMergedCells(table, layout);
   const read = await reader.finish();
   // An export says what the lists really hold, conflicts included.
-  const consistent = layout.isExport ? { rows: read.rows, skipped: [] } : await withoutContradictions(read.rows);
+  const consistent = layout.ownFormat ? { rows: read.rows, skipped: [] } : await withoutContradictions(read.rows);
   const distinct = await withoutRepeats(consistent.rows, options.now);
   return {
     reading: [...table.reading(), ...describeLayout(layout), ...read.reading],
@@ -65,17 +62,7 @@ async function readTable(table: Table, firstRows: Row[], layout: Layout, options
 function refuseMergedCells({ merged }: Table, { header, columns }: Layout): void {
   for (const column of columns) {
     const rows = merged?.get(column.index);
-    if (!rows || !column.purpose || isValueColumn(column) || rows.top <= (header?.number ?? 0)) continue;
+    if (!rows || !isUsed(column) || isValueColumn(column) || rows.top <= (header?.number ?? 0)) continue;
     throw new Refusal(`Rows ${rows.top} to ${rows.bottom} of ${column.label} are merged. Unmerge them and fill each.`);
   }
-}
-
-async function take(rows: AsyncIterator<Row>, count: number): Promise<Row[]> {
-  const taken: Row[] = [];
-  while (taken.length < count) {
-    const next = await rows.next();
-    if (next.done) break;
-    taken.push(next.value);
-  }
-  return taken;
 }

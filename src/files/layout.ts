@@ -1,78 +1,84 @@
-import { FIELD_NOUNS } from "../domain/fields.ts";
-import { ok, type Parsed } from "../domain/parsed.ts";
 import { isBlank } from "./cells.ts";
-import { assignPurposes, type Column } from "./columns.ts";
+import { applyChoices } from "./choices.ts";
+import { type Column, isUsed, labelsOf } from "./column.ts";
+import { findDetailColumns, findFieldColumn } from "./detail-columns.ts";
 import { ENTRY_COLUMNS } from "./export.ts";
-import { findHeader } from "./header.ts";
-import { holdsValues, lettersOf, meaningOf, type Purpose } from "./headings.ts";
+import { findHeader, headingsIn } from "./header.ts";
+import { Heading, isKnownHeading, lettersOf } from "./headings.ts";
+import { holdsValues, MEANING_NOUNS } from "./meanings.ts";
 import { Pacer } from "./pacer.ts";
 import { Refusal } from "./refusal.ts";
-import type { Row } from "./table.ts";
+import type { Row, Table } from "./table.ts";
 import type { ImportOptions } from "./types.ts";
+import { findValueColumns } from "./value-columns.ts";
 import { cited, columnLetters, listed, MAX_CELL_LENGTH } from "./wording.ts";
 
 /** Where things are in a table. */
 export interface Layout {
   header: Row | undefined;
   columns: Column[];
-  /** Whether this bot wrote the table, so that an empty description means none and ids are exact. */
-  isExport: boolean;
+  /** Set if this bot wrote the table, so that an empty description means none and ids are exact. */
+  ownFormat: "export" | "preview" | undefined;
 }
 
 /** How many of a table's first rows decide its layout. */
 export const ROWS_SAMPLED = 100;
 
-const PURPOSE_NOUNS: Record<Purpose, string> = {
-  ...FIELD_NOUNS,
-  value: "value",
-  field: "field",
-  list: "list",
-  listName: "list name",
-  expiry: "expiry",
-  description: "description",
-  deleted: "deletion",
-};
+const PREVIEW_KEYS = ["list", "field", "value", "expires_at", "description"];
 
-export async function findLayout(firstRows: Row[], options: ImportOptions): Promise<Parsed<Layout>> {
+export async function findLayout({ keys }: Table, firstRows: Row[], options: ImportOptions): Promise<Layout> {
   const pacer = new Pacer();
-  const header = await findHeader(firstRows, options.field, pacer);
+  const header = keys ? { number: 0, cells: keys } : await findHeader(firstRows, options, pacer);
+  const headings = header ? headingsIn(header, firstRows) : [];
   const body = firstRows.filter(({ number }) => number > (header?.number ?? 0));
-  const width = Math.max(header?.cells.length ?? 0, ...body.map(({ cells }) => cells.length));
-  const columns = Array.from({ length: width }, (_, index) => columnAt(index, header, body)).filter(
-    ({ heading, sample }) => heading !== "" || sample.length > 0,
+  const width = Math.max(headings.length, ...body.map(({ cells }) => cells.length));
+  const columns = Array.from({ length: width }, (_, index) => columnAt(index, headings, body)).filter(
+    ({ heading, sample }) => heading.text !== "" || sample.length > 0,
   );
-  const assigned = await assignPurposes(columns, options, pacer);
-  if (!assigned.ok) return assigned;
-  const headings = new Set(header?.cells.map(lettersOf));
-  return ok({ header, columns, isExport: ENTRY_COLUMNS.every((name) => headings.has(lettersOf(name))) });
+  applyChoices(columns, options.columns ?? []);
+  await findFieldColumn(columns, pacer);
+  await findValueColumns(columns, options, pacer);
+  await findDetailColumns(columns, options, pacer);
+
+  const letters = new Set(headings.map(lettersOf));
+  if (ENTRY_COLUMNS.every((name) => letters.has(lettersOf(name)))) return { header, columns, ownFormat: "export" };
+  return { header, columns, ownFormat: keys?.join() === PREVIEW_KEYS.join() ? "preview" : undefined };
 }
 
 export function describeLayout({ header, columns }: Layout): string[] {
-  const used = columns.flatMap(({ label, purpose }) => (purpose ? [`${label} as ${PURPOSE_NOUNS[purpose]}`] : []));
-  const passedOver = columns.filter(({ purpose }) => !purpose).map(({ label }) => label);
+  const used = columns.filter(isUsed).map(({ label, meaning = "ignore" }) => `${label} as ${MEANING_NOUNS[meaning]}`);
+  const passedOver = columns.filter((column) => !isUsed(column));
   return [
-    header ? `Header: row ${header.number}` : "Header: none",
+    ...(header?.number === 0 ? [] : [header ? `Header: row ${header.number}` : "Header: none"]),
     `Columns read: ${listed(used)}`,
-    ...(passedOver.length > 0 ? [`Columns passed over: ${listed(passedOver)}`] : []),
+    ...(passedOver.length > 0 ? [`Columns passed over: ${labelsOf(passedOver)}`] : []),
   ];
 }
 
 /** Files joined end to end repeat the header. One that differs is refused: the columns below it mean other things. */
 export function repeatsHeader({ number, cells }: Row, { header, columns }: Layout): boolean {
-  if (!header || cells.some((cell) => /@|\d[\d.]/.test(cell))) return false;
-  const meanings = cells.map(meaningOf);
-  if (meanings.some(Boolean) && header.cells.every((cell, index) => meaningOf(cell) === meanings[index])) return true;
-  const isHeader = meanings.some(holdsValues) && cells.every((cell, index) => cell === "" || meanings[index]);
-  if (!isHeader || columns.some(({ purpose }) => purpose === "field")) return false;
+  if (!header || header.number === 0 || cells.some((cell) => /@|\d[\d.]/.test(cell))) return false;
+  if (header.cells.every((cell, index) => lettersOf(cell) === lettersOf(cells[index] ?? ""))) return true;
+  if (!cells.every((cell) => cell === "" || isKnownHeading(cell))) return false;
+  const meanings = cells.map((cell) => new Heading(cell).plainly);
+  if (!meanings.some(holdsValues)) return false;
+  if (header.cells.every((cell, index) => new Heading(cell).plainly === meanings[index])) return true;
+  if (columns.some(({ meaning }) => meaning === "field")) return false;
   throw new Refusal(`Row ${number} starts another table, with other columns. Import each from its own file.`);
 }
 
-function columnAt(index: number, header: Row | undefined, body: Row[]): Column {
-  const heading = header?.cells[index] ?? "";
+function columnAt(index: number, headings: string[], body: Row[]): Column {
+  const text = headings[index]?.slice(0, MAX_CELL_LENGTH) ?? "";
+  const position = `column ${columnLetters(index)}`;
+  const isRepeated = headings.indexOf(text) !== headings.lastIndexOf(text);
+  const sample = body
+    .map(({ cells }) => cells[index]?.slice(0, MAX_CELL_LENGTH) ?? "")
+    .filter((cell) => !isBlank(cell));
   return {
     index,
-    heading,
-    label: heading === "" ? `column ${columnLetters(index)}` : cited(heading),
-    sample: body.map(({ cells }) => cells[index]?.slice(0, MAX_CELL_LENGTH) ?? "").filter((cell) => !isBlank(cell)),
+    heading: new Heading(text),
+    label: text === "" ? position : cited(text) + (isRepeated ? ` (${position})` : ""),
+    sample,
+    hasGaps: sample.length < body.length,
   };
 }

@@ -3,16 +3,17 @@ import type { Field } from "../domain/fields.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import type { Value } from "../domain/value.ts";
 import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts";
-import { type Column, isValueColumn } from "./columns.ts";
+import { type Column, isValueColumn } from "./column.ts";
 import { type DestinationReader, destinationReader } from "./destinations.ts";
 import { ExpiryColumn } from "./expiry-column.ts";
-import { isAddress } from "./header.ts";
-import { fieldIn, isField, meaningOf, type Purpose } from "./headings.ts";
+import { fieldIn, isKnownHeading } from "./headings.ts";
 import { type Layout, repeatsHeader } from "./layout.ts";
 import { MAX_ROWS, MAX_VALUES } from "./limits.ts";
+import { isField, type Meaning } from "./meanings.ts";
 import { memoized } from "./memoized.ts";
 import { Pacer } from "./pacer.ts";
 import { Refusal } from "./refusal.ts";
+import { isAddress, yesOrNo } from "./shapes.ts";
 import type { Row } from "./table.ts";
 import type { ImportFile, ImportOptions, ImportRow, SkippedRow } from "./types.ts";
 import { cited, figure, MAX_CELL_LENGTH } from "./wording.ts";
@@ -29,7 +30,8 @@ export class RowReader {
   readonly #layout: Layout;
   readonly #options: ImportOptions;
   readonly #valueColumns: Column[];
-  readonly #columnFor: Map<Purpose | undefined, Column>;
+  readonly #columnFor: Map<Meaning | undefined, Column>;
+  readonly #isLiteral: boolean;
   readonly #maxWidth: number;
   readonly #expiries: ExpiryColumn;
   readonly #readDestination: DestinationReader;
@@ -42,9 +44,10 @@ export class RowReader {
     this.#layout = layout;
     this.#options = options;
     this.#valueColumns = layout.columns.filter(isValueColumn);
-    this.#columnFor = new Map(layout.columns.map((column) => [column.purpose, column]));
+    this.#columnFor = new Map(layout.columns.map((column) => [column.meaning, column]));
+    this.#isLiteral = layout.ownFormat !== undefined;
     this.#maxWidth = delimited && layout.header ? layout.header.cells.length : Number.POSITIVE_INFINITY;
-    this.#expiries = new ExpiryColumn(this.#columnFor.get("expiry")?.heading ?? "", options);
+    this.#expiries = new ExpiryColumn(this.#columnFor.get("expiry")?.heading.text ?? "", options);
     this.#readDestination = destinationReader(options.destination);
   }
 
@@ -64,7 +67,7 @@ export class RowReader {
     }
   }
 
-  async finish(): Promise<ImportFile> {
+  async finish(): Promise<Omit<ImportFile, "survey">> {
     const pacer = new Pacer();
     const rows: ImportRow[] = [];
     for (const { entry, expiryCell } of this.#drafts.splice(0)) {
@@ -89,8 +92,8 @@ export class RowReader {
   }
 
   #valueOf(row: Row, column: Column): Parsed<Value> {
-    const field = isField(column.purpose) ? ok(column.purpose) : this.#readField(this.#cellFor(row, "field"));
-    return field.ok ? readValue(this.#cell(row, column), field.value, this.#layout.isExport) : field;
+    const field = isField(column.meaning) ? ok(column.meaning) : this.#readField(this.#cellFor(row, "field"));
+    return field.ok ? readValue(this.#cell(row, column), field.value, this.#isLiteral) : field;
   }
 
   #detailsOf(row: Row): Parsed<Details> {
@@ -98,15 +101,33 @@ export class RowReader {
     if (row.cells.slice(this.#maxWidth).some(Boolean)) {
       return problem("The row has more cells than the header. Put quotes around any cell that holds the separator.");
     }
-    const expiry = this.#readText(this.#cellFor(row, "expiry"));
+    // `preview` prints null for no expiry, and a list's name where its role would stand.
+    const isPreview = this.#layout.ownFormat === "preview";
+    const expiry = this.#readText(
+      this.#cellFor(row, "expiry") || (isPreview && this.#columnFor.has("expiry") ? "never" : ""),
+    );
     if (!expiry.ok) return expiry;
     this.#expiries.observe(expiry.value, row.number);
-    if (!/^(|0|false|no)$/i.test(this.#cellFor(row, "deleted"))) return problem("The entry was deleted.");
-    const destination = this.#readDestination(this.#cellFor(row, "list"), this.#cellFor(row, "listName"));
+    const unwanted = this.#whyUnwanted(row);
+    if (unwanted) return problem(unwanted);
+    const list = this.#cellFor(row, "list");
+    const destination =
+      isPreview && !/^(block|allow|reject|pass)$/.test(list)
+        ? this.#readDestination("", list)
+        : this.#readDestination(list, this.#cellFor(row, "list_name"));
     if (!destination.ok) return destination;
     const description = this.#readDescription(this.#cellFor(row, "description"));
     if (!description.ok) return description;
     return ok({ destination: destination.value, description: description.value, expiryCell: expiry.value });
+  }
+
+  #whyUnwanted(row: Row): string | undefined {
+    const [include, deleted] = [this.#columnFor.get("include"), this.#columnFor.get("deleted")];
+    if (include && !yesOrNo(this.#cell(row, include))) return `The row has no yes under ${include.label}.`;
+    if (!deleted || yesOrNo(this.#cell(row, deleted)) === false) return undefined;
+    return deleted.heading.plainly === "deleted"
+      ? "The entry was deleted."
+      : `The row is marked under ${deleted.label}.`;
   }
 
   readonly #readText = memoized(readText);
@@ -118,8 +139,7 @@ export class RowReader {
   });
 
   readonly #readDescription = memoized((cell): Parsed<string | null> => {
-    const { isExport } = this.#layout;
-    return cell === "" && !isExport ? ok(this.#options.description) : readDescription(cell, isExport);
+    return cell === "" && !this.#isLiteral ? ok(this.#options.description) : readDescription(cell, this.#isLiteral);
   });
 
   #reportAboveHeader(row: Row): void {
@@ -129,19 +149,19 @@ export class RowReader {
 
   /** A lone unknown word above a column of ids may be an id itself, so it must not vanish unremarked. */
   #reportDoubtfulHeader({ number, cells: [cell = "", ...others] }: Row): void {
-    const { field } = this.#options;
-    if ((field !== "customer" && field !== "card") || others.length > 0 || meaningOf(cell)) return;
+    const field = this.#valueColumns[0]?.meaning;
+    if ((field !== "customer" && field !== "card") || others.length > 0 || isKnownHeading(cell)) return;
     this.#skip(number, cell, `The row was taken as the header. If it is a value, put the header ${field} above it.`);
   }
 
-  #cellFor(row: Row, purpose: Purpose): string {
-    const column = this.#columnFor.get(purpose);
+  #cellFor(row: Row, meaning: Meaning): string {
+    const column = this.#columnFor.get(meaning);
     return column ? this.#cell(row, column) : "";
   }
 
   #cell({ cells }: Row, { index }: Column): string {
     const cell = cells[index]?.slice(0, MAX_CELL_LENGTH + 1) ?? "";
-    return isBlank(cell) && !this.#layout.isExport ? "" : cell;
+    return isBlank(cell) && !this.#isLiteral ? "" : cell;
   }
 
   #skip(row: number, cell: string, reason: string): void {

@@ -10,6 +10,10 @@ export interface Row {
 
 /** What every format is reduced to: a text file, or one sheet of a workbook. */
 export interface Table {
+  /** A sheet's name. */
+  name?: string;
+  /** The headings, where the format keeps them apart from the rows. */
+  keys?: string[];
   /** Can be read once. */
   rows: AsyncGenerator<Row>;
   /** Whether only delimiters keep cells in their columns, so that a stray one shifts the rest. */

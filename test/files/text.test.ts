@@ -95,7 +95,6 @@ describe("damage", () => {
     ["an empty file", "", /is empty/],
     ["Slack's sign-in page", "<!DOCTYPE html><html><title>Slack</title>", /files:read/],
     ["a web page", "<html><table><tr><td>a@example.com", /web page/],
-    ["JSON", '[{"email":"a@example.com"}]', /JSON/],
     ["a PDF", "%PDF-1.7", /PDF/],
     ["an old workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /old Excel file/],
     ["gzip", Buffer.from("1f8b0800", "hex"), /archive/],

@@ -1,9 +1,10 @@
 import { CsvError, type Options, Parser } from "csv-parse";
 import { detectField } from "../../domain/value.ts";
-import { meaningOf } from "../headings.ts";
+import { isKnownHeading } from "../headings.ts";
 import { MAX_COLUMNS } from "../limits.ts";
 import { Pacer } from "../pacer.ts";
 import { Refusal } from "../refusal.ts";
+import { isAddress } from "../shapes.ts";
 import type { Row, Table } from "../table.ts";
 import { cited, figure, MAX_CELL_LENGTH } from "../wording.ts";
 import { DELIMITER_NAMES } from "./delimiter.ts";
@@ -32,11 +33,12 @@ export function delimitedTable({ utf8, encoding }: Text, delimiter: string): Tab
       if (isComment(row.cells)) {
         comments += 1;
         // Threat feeds put the header in a comment.
-        if (!previous && row.cells.filter(meaningOf).length > 0 && row.cells.length > 1) commentedHeader = row;
+        if (!previous && row.cells.some(isKnownHeading) && row.cells.length > 1) commentedHeader = row;
         continue;
       }
       if (previous) {
-        narrowest = previous.cells.length > 1 ? Math.min(narrowest, previous.cells.length) : narrowest;
+        const isTitle = previous.cells.length === 1 && !isAddress(previous.cells[0] ?? "");
+        if (!isTitle) narrowest = Math.min(narrowest, previous.cells.length);
         yield previous;
       } else if (commentedHeader?.cells.length === row.cells.length) {
         comments -= 1;

@@ -1,13 +1,36 @@
 import { detectField } from "../../domain/value.ts";
 import { Pacer } from "../pacer.ts";
+import { addressField, isAddress, isDate, isLength } from "../shapes.ts";
 import type { Row, Table } from "../table.ts";
 import { figure, MAX_CELL_LENGTH } from "../wording.ts";
 import type { Text } from "./encoding.ts";
 
+const COMMENT = /^([#;]|```)/;
 const LINE = /([^\r\n]*)(?:\r\n?|\n|$)/g;
 
-/** One value a line, with `#` or `;` comments. */
-export function plainTable({ utf8, encoding }: Text): Table {
+const SEPARATORS = /[\s,;]+/;
+
+/** Three or more addresses of one kind, and nothing else. Two could as well be a value and its author. */
+export function isOneLineList(sample: string): boolean {
+  if (/[\r\n]/.test(sample.trim())) return false;
+  const words = sample.split(SEPARATORS, 100).filter(Boolean);
+  const [field, ...others] = new Set(words.map(addressField));
+  return words.length > 2 && field !== undefined && others.length === 0;
+}
+
+export function oneLineTable({ utf8, encoding }: Text): Table {
+  async function* rows(): AsyncGenerator<Row> {
+    let number = 0;
+    for (const [word] of utf8.toString().matchAll(/[^\s,;]+/g)) yield { number: ++number, cells: [word] };
+  }
+  return { rows: rows(), delimited: false, reading: () => ["Format: text, on one line", `Encoding: ${encoding}`] };
+}
+
+/** One value a line, with `#` or `;` comments. Where most lines go on after an address, spaces separate columns. */
+export function plainTable({ utf8, encoding }: Text, sample: string): Table {
+  const sampled = sample.split(/[\r\n]+/, 100).map((line) => withoutComment(line.trim().slice(0, MAX_CELL_LENGTH)));
+  const lines = sampled.filter((line) => line !== "" && !COMMENT.test(line));
+  const isSpaced = lines.filter(spacedCells).length > lines.length / 2;
   let comments = 0;
 
   async function* rows(): AsyncGenerator<Row> {
@@ -17,8 +40,12 @@ export function plainTable({ utf8, encoding }: Text): Table {
       if (pacer.due) await pacer.pause();
       number += 1;
       const line = raw.trim();
-      if (/^([#;]|```)/.test(line)) comments += 1;
-      else if (line !== "" && line !== '""') yield rowOf(number, withoutComment(line.slice(0, MAX_CELL_LENGTH + 1)));
+      if (COMMENT.test(line)) comments += 1;
+      else if (line !== "" && line !== '""') {
+        const text = withoutComment(line.slice(0, MAX_CELL_LENGTH + 1));
+        const cells = isSpaced && spacedCells(text);
+        yield cells ? { number, cells } : rowOf(number, text);
+      }
     }
   }
 
@@ -26,11 +53,21 @@ export function plainTable({ utf8, encoding }: Text): Table {
     rows: rows(),
     delimited: false,
     reading: () => [
-      "Format: text, one value a line",
+      `Format: text, ${isSpaced ? "separated by spaces" : "one value a line"}`,
       `Encoding: ${encoding}`,
       ...(comments > 0 ? [`Comment lines passed over: ${figure(comments)}`] : []),
     ],
   };
+}
+
+/** An address, a time if one follows, and the rest. A second address may end a range, so that line stays whole. */
+function spacedCells(line: string): string[] | undefined {
+  const [address = "", ...words] = line.split(/\s+/);
+  if (words.length === 0 || !isAddress(address) || /^[-/]\s*\d/.test(words.join(" ")) || words.some(isAddress))
+    return undefined;
+  const isTime = (text: string): boolean => isDate(text) || isLength(text);
+  const length = [4, 3, 2, 1].find((count) => isTime(words.slice(0, count).join(" "))) ?? 0;
+  return [address, words.slice(0, length).join(" "), words.slice(length).join(" ")];
 }
 
 function withoutComment(line: string): string {

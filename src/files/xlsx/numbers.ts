@@ -38,16 +38,25 @@ export async function readStyles(archive: Archive, path: string, from1904: boole
 }
 
 function builtInStyle(id: number, epoch: number): NumberStyle {
+  if (id === 17) return monthStyle(epoch);
   const isEastAsianDate = (id >= 27 && id <= 31) || id === 36 || (id >= 50 && id <= 58);
-  return (id >= 14 && id <= 17) || id === 22 || isEastAsianDate ? dateStyle(id === 22, epoch) : plainNumber;
+  return (id >= 14 && id <= 16) || id === 22 || isEastAsianDate ? dateStyle(id === 22, epoch) : plainNumber;
 }
 
 function styleOf(code: string, epoch: number): NumberStyle {
   if (code.length > MAX_FORMAT_LENGTH || !isValidFormat(code)) return plainNumber;
-  if (isDateFormat(code)) return dateStyle(getFormatDateInfo(code).hours, epoch);
+  if (isDateFormat(code)) {
+    const { year, month, day, hours } = getFormatDateInfo(code);
+    return year && month && !day ? monthStyle(epoch) : dateStyle(hours, epoch);
+  }
   // `000000` restores an id's leading zeros. Thousands separators and decimals are only decoration.
   if (!/^[^.,%]*00[^.,%]*$/.test(code)) return plainNumber;
   return (number) => (Number.isInteger(number) && number < FIRST_ROUNDED ? format(code, number) : plainNumber(number));
+}
+
+/** A cell that shows only a month, as a card's expiry does, must not pass for the first day of it. */
+function monthStyle(epoch: number): NumberStyle {
+  return (number) => wallClockOfSerial(number + epoch, false)?.slice(0, 7) ?? plainNumber(number);
 }
 
 function dateStyle(showsTime: boolean, epoch: number): NumberStyle {

@@ -38,12 +38,12 @@ export async function sheetsIn(bytes: Buffer): Promise<Table[]> {
     sharedString: stringsPath ? await readSharedStrings(archive, stringsPath) : missingString,
     styles: stylesPath ? await readStyles(archive, stylesPath, from1904) : [],
   };
-  const names = sheets.map(({ name }) => name);
+  const names = sheets.map(({ name }) => cited(name));
   return sheets.flatMap(({ name, linkId, isVisible }, index) => {
     const link = links.find(({ id, kind }) => id === linkId && kind === "worksheet");
     if (!link || !isVisible) return [];
     const others = names.length > 1 ? [`Sheets not read: ${listed(names.toSpliced(index, 1))}`] : [];
-    return [sheetTable(workbook, link.path, [`Format: xlsx, sheet ${name}`, ...others])];
+    return [{ ...sheetTable(workbook, link.path, [`Format: xlsx, sheet ${cited(name)}`, ...others]), name }];
   });
 }
 
@@ -56,7 +56,7 @@ async function readIndex(archive: Archive, path: string): Promise<{ sheets: Shee
       if (tag !== "sheet") return;
       const { name = "", state = "visible" } = attributes;
       const linkId = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
-      if (sheets.push({ name: cited(name), linkId, isVisible: state === "visible" }) > MAX_LINKS) throw damaged();
+      if (sheets.push({ name, linkId, isVisible: state === "visible" }) > MAX_LINKS) throw damaged();
     },
   });
   return { sheets, from1904 };
