@@ -23,7 +23,7 @@ const SUBCOMMANDS = new Map<string, Subcommand>(
       load: () => import("./manifest.ts"),
     },
     preview: {
-      usage: "FILE [--field F] [--list block|allow]",
+      usage: "FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...",
       summary: "Read an import file offline, and print its entries as JSON",
       load: () => import("./preview.ts"),
     },

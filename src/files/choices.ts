@@ -2,7 +2,7 @@
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { oneLine } from "../domain/text.ts";
 import { type Column, labelsOf } from "./column.ts";
-import { holdsValues, MEANING_NOUNS, type Meaning } from "./meanings.ts";
+import { clashIn } from "./meanings.ts";
 import { Refusal } from "./refusal.ts";
 import type { ColumnChoice } from "./types.ts";
 import { cited, columnLetters } from "./wording.ts";
@@ -18,15 +18,6 @@ export function applyChoices(columns: Column[], choices: ColumnChoice[]): void {
   }
   const clash = clashIn(columns.map(({ meaning }) => meaning ?? "ignore"));
   if (clash) throw new Refusal(clash.problem);
-}
-
-/** The first position that repeats a meaning which only one column can have. */
-export function clashIn(meanings: Meaning[]): { position: number; problem: string } | undefined {
-  for (const [position, meaning] of meanings.entries()) {
-    if (meaning === "ignore" || holdsValues(meaning) || meanings.indexOf(meaning) === position) continue;
-    return { position, problem: `Only one column can be the ${MEANING_NOUNS[meaning]}.` };
-  }
-  return undefined;
 }
 
 /** `column C` is always a position. Otherwise a heading comes before a letter, as a heading may be one: `IP`. */

@@ -36,16 +36,18 @@ export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[
     return verb === "add" ? `add ${values} to a named list` : `${verb} ${values}`;
   });
   const letters = columns.filter(({ meaning }) => fields.has(meaning)).map(({ letter }) => letter);
-  const source =
-    letters.length > LETTERS_SHOWN
-      ? counted(letters.length, "column")
-      : `${letters.length > 1 ? "columns" : "column"} ${AND.format(letters)}`;
   const mixed =
     permanent > 0
       ? `${figure(permanent)} permanently and ${figure(total - permanent)} with an expiry`
       : "each with its own expiry";
-  const line = `${deeds.join(", and ")} from ${source}, ${isUniform ? expiryText(first) : mixed}`;
+  const line = `${deeds.join(", and ")}${sourceText(letters)}, ${isUniform ? expiryText(first) : mixed}`;
   return line.charAt(0).toUpperCase() + line.slice(1);
+}
+
+function sourceText(letters: string[]): string {
+  if (letters.length === 0) return "";
+  if (letters.length > LETTERS_SHOWN) return ` from ${counted(letters.length, "column")}`;
+  return ` from ${letters.length > 1 ? "columns" : "column"} ${AND.format(letters)}`;
 }
 
 function expiryText(expiry: Expiry): string {

@@ -43,3 +43,12 @@ export function isField(meaning: Meaning | undefined): meaning is Field {
 export function holdsValues(meaning: Meaning | undefined): boolean {
   return meaning === "value" || isField(meaning);
 }
+
+/** The first position that repeats a meaning which only one column can have. */
+export function clashIn(meanings: Meaning[]): { position: number; problem: string } | undefined {
+  for (const [position, meaning] of meanings.entries()) {
+    if (meaning === "ignore" || holdsValues(meaning) || meanings.indexOf(meaning) === position) continue;
+    return { position, problem: `Only one column can be the ${MEANING_NOUNS[meaning]}.` };
+  }
+  return undefined;
+}

@@ -4,7 +4,7 @@ import { newId } from "../ids.ts";
 import type { ScratchTable } from "../store/scratch.ts";
 
 /** How long the buttons of a private message keep working. */
-const SHEET_LIFETIME_MS = 7 * DAY_MS;
+export const SHEET_LIFETIME_MS = 7 * DAY_MS;
 
 /** A sheet is what the buttons of a private answer refer to. It is stored, so that any replica can take the click. */
 export class Sheets {

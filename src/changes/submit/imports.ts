@@ -1,6 +1,7 @@
 import type { Change } from "../../domain/change.ts";
 import type { Parsed } from "../../domain/parsed.ts";
 import type { ImportFile } from "../../files/types.ts";
+import { SHEET_LIFETIME_MS } from "../../reads/sheets.ts";
 import { readInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
 import { discardDraft, stageDraft, startDraft } from "./drafts.ts";
@@ -29,6 +30,13 @@ export class Imports {
   async cancel(draftId: string, userId: string): Promise<boolean> {
     const draft = await this.ownDraft(draftId, userId);
     return draft !== undefined && discardDraft(this.core, draft);
+  }
+
+  /** Ends a preview so that another can take its place. True only once, and never after its Import or Cancel. */
+  async supersede(previewId: string, draftId: string | null, userId: string): Promise<boolean> {
+    const { store, clock } = this.core;
+    if (!(await store.scratch.put(`superseded:${previewId}`, {}, clock.now() + SHEET_LIFETIME_MS))) return false;
+    return draftId === null || this.cancel(draftId, userId);
   }
 
   private async ownDraft(id: string, userId: string): Promise<Change | undefined> {

@@ -1,38 +1,98 @@
-import { maskCardNumbers } from "../../domain/card-numbers.ts";
+import type { ImportPlan } from "../../changes/submit/import-plan.ts";
+import type { Person, Place } from "../../domain/actor.ts";
+import { hasCardNumber, maskCardNumbers } from "../../domain/card-numbers.ts";
 import { resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
-import { ok, type Parsed } from "../../domain/parsed.ts";
 import { oneLine } from "../../domain/text.ts";
 import { toCsv } from "../../files/export.ts";
 import { SKIPPED_COLUMNS } from "../../files/reports.ts";
-import type { ImportOptions } from "../../files/types.ts";
+import type { ImportOptions, Survey } from "../../files/types.ts";
 import { persistently } from "../api/web.ts";
-import type { UploadedFile } from "../parsing/forms.ts";
-import { say } from "../views/blocks.ts";
-import { countsText, type Preview, previewView } from "../views/import.ts";
+import type { FormReader, UploadedFile } from "../parsing/forms.ts";
+import { type Choices, readChoices } from "../parsing/import-columns.ts";
+import { type Message, say } from "../views/blocks.ts";
+import { countsText, previewView, questionView } from "../views/import.ts";
+import { columnsModal } from "../views/import-columns.ts";
 import { problemView, refusedView } from "../views/refusals.ts";
 import { sendFile } from "./direct-files.ts";
 import type { Interaction } from "./interaction.ts";
+import { openModal } from "./modals.ts";
 
-export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description"> {
+export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description">, Choices {
   file: UploadedFile;
   expiry: TypedExpiry;
 }
 
-const GONE = "That preview has been imported or cancelled already, or is over a day old.";
+/** What Change columns refers to. It is stored, so that any replica can read the file again. */
+interface PreviewSheet {
+  request: ImportRequest;
+  survey: Survey;
+  draftId: string | null;
+  /** Where the import was asked for, which is where its change is announced. */
+  origin: Place;
+}
 
-export async function previewImport(
-  interaction: Interaction<"imports" | "files" | "settings">,
-  request: ImportRequest,
-): Promise<void> {
+type Planned =
+  { ok: true; reading: string[]; survey: Survey; plan: ImportPlan } | { ok: false; problem: string; survey?: Survey };
+
+type Importing = Interaction<"imports" | "files" | "settings">;
+
+const GONE = "That preview has been replaced, imported or cancelled already, or is over a day old.";
+
+export async function previewImport(interaction: Importing, request: ImportRequest): Promise<void> {
   const person = await interaction.begin("change", "import");
   if (!person) return;
   await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
-  const preview = await stage(interaction, request, person.timeZone);
-  const { messenger } = interaction.services;
-  const view = preview.ok ? previewView(preview.value) : problemView(preview.problem);
-  await persistently(() => messenger.direct(person.id, view));
-  if (!preview.ok || preview.value.plan.skipped.length === 0) return;
-  const rows = preview.value.plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
+  await sendPreview(interaction, person, request);
+}
+
+export async function openColumnsForm(interaction: Interaction, previewId: string): Promise<void> {
+  const sheet = await interaction.recall<PreviewSheet>(previewId);
+  if (sheet) await openModal(interaction, "change", "import", columnsModal(sheet.survey, interaction.place, previewId));
+}
+
+export async function changeColumns(interaction: Importing, form: FormReader, previewId: string): Promise<void> {
+  const sheet = await interaction.recall<PreviewSheet>(previewId);
+  const choices = sheet && readChoices(form, sheet.survey);
+  if (!sheet || !choices) return;
+  const person = await interaction.begin("change", "import");
+  if (!person) return;
+  // Ended before the file is read again, so that there are never two previews of it that can be imported.
+  if (!(await interaction.services.imports.supersede(previewId, sheet.draftId, person.id))) {
+    return interaction.reply(refusedView(GONE));
+  }
+  await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
+  interaction.place = sheet.origin;
+  await sendPreview(interaction, person, { ...sheet.request, ...choices }, sheet.survey);
+}
+
+/** `lastSurvey` lets the person try again after a failure that came before the columns were read. */
+async function sendPreview(
+  interaction: Importing,
+  person: Person,
+  request: ImportRequest,
+  lastSurvey?: Survey,
+): Promise<void> {
+  const { messenger, settings } = interaction.services;
+  const send = (view: Message): Promise<unknown> => persistently(() => messenger.direct(person.id, view));
+  const keep = (survey: Survey, draftId: string | null): Promise<string> =>
+    interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewSheet);
+  const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
+
+  const planned = await planUpload(interaction, request, person.timeZone);
+  if (!planned.ok) {
+    const { problem, survey = lastSurvey } = planned;
+    await send(
+      survey ? questionView({ fileName, problem, survey, previewId: await keep(survey, null) }) : problemView(problem),
+    );
+    return;
+  }
+  const { reading, survey, plan } = planned;
+  const draftId = await stage(interaction, fileName, plan);
+  const previewId = await keep(survey, draftId);
+  const callsPerSecond = settings.SOLIDGATE_RATE_LIMIT;
+  await send(previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }));
+  if (plan.skipped.length === 0) return;
+  const rows = plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
   await sendFile(interaction, {
     name: "skipped-rows.csv",
     content: await toCsv(SKIPPED_COLUMNS, [rows]),
@@ -40,30 +100,38 @@ export async function previewImport(
   });
 }
 
-/** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
-async function stage(
-  interaction: Interaction<"imports" | "files" | "settings">,
-  { file, ...defaults }: ImportRequest,
+async function planUpload(
+  { services, now }: Importing,
+  { file, ...options }: ImportRequest,
   timeZone: string,
-): Promise<Parsed<Preview>> {
-  const { services, asker, now } = interaction;
-  const expiry = resolveExpiry(defaults.expiry, timeZone, now);
+): Promise<Planned> {
+  const expiry = resolveExpiry(options.expiry, timeZone, now);
   if (!expiry.ok) return expiry;
   const bytes = await persistently(() => services.files.download(file));
   if (!bytes.ok) return bytes;
   // The readers of spreadsheets and code pages are large, and most days nobody imports.
   const { readImport } = await import("../../files/import.ts");
-  const read = await readImport(bytes.value, { ...defaults, expiry: expiry.value, timeZone, now });
+  const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
   if (!read.ok) return read;
   const plan = await services.imports.plan(read.value);
-  if (!plan.ok) return plan;
+  return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
+}
 
-  const { items, counts } = plan.value;
-  const fileName = maskCardNumbers(oneLine(file.name ?? "a file"));
+/** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
+async function stage(
+  { services, asker }: Importing,
+  fileName: string,
+  { items, counts }: ImportPlan,
+): Promise<string | null> {
+  if (items.length === 0) return null;
   const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
-  const draft = items.length > 0 ? await services.imports.stage({ ...asker, ask, items }) : null;
-  const callsPerSecond = services.settings.SOLIDGATE_RATE_LIMIT;
-  return ok({ fileName, reading: read.value.reading, plan: plan.value, draftId: draft?.id ?? null, callsPerSecond });
+  return (await services.imports.stage({ ...asker, ask, items })).id;
+}
+
+/** A file's address repeats its name. Where that holds a card number, the id is enough to find the file again. */
+function storable(request: ImportRequest): ImportRequest {
+  const { id, name } = request.file;
+  return name && hasCardNumber(name) ? { ...request, file: { id, name: maskCardNumbers(name) } } : request;
 }
 
 export async function startImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
@@ -71,7 +139,9 @@ export async function startImport(interaction: Interaction<"imports">, draftId: 
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
   if (isStarted)
-    await interaction.replace(say(`📥 Your import is recorded as change ${draftId}. Its card shows where it stands.`));
+    await interaction.replace(
+      say(`📥 Your import is recorded as change ${draftId}. Its message shows where it stands.`),
+    );
   else await interaction.reply(refusedView(GONE));
 }
 

@@ -4,7 +4,7 @@ import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
 import { INPUTS, type ModalId } from "../views/ids.ts";
 import { requestChange } from "./changes.ts";
-import { previewImport } from "./import.ts";
+import { changeColumns, previewImport } from "./import.ts";
 import type { Interaction } from "./interaction.ts";
 import { type LookupNeeds, lookUp } from "./lookup.ts";
 import { CHECKING, orderNote, type PickSheet } from "./pick.ts";
@@ -79,4 +79,6 @@ export const SUBMISSIONS: Record<
     if (!file || !destination || !expiry || description === undefined) return;
     await previewImport(interaction, { file, destination, field: form.field() ?? undefined, expiry, description });
   },
+
+  import_columns: (interaction, { form, sheetId = "" }) => changeColumns(interaction, form, sheetId),
 };

@@ -6,7 +6,7 @@ import { deleteShown, entriesPage, historyPage, showPending, turnPage } from "..
 import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
 import { openOfferedModal } from "../flows/commands.ts";
 import { exportShownHistory } from "../flows/export.ts";
-import { cancelImport, startImport } from "../flows/import.ts";
+import { cancelImport, openColumnsForm, startImport } from "../flows/import.ts";
 import { Interaction } from "../flows/interaction.ts";
 import { addLookedUp, shareLookup, turnLookupPage } from "../flows/lookup.ts";
 import { openChangeForm, openLookupForm } from "../flows/modals.ts";
@@ -46,6 +46,7 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.homeLookUp]: openLookupForm,
   [ACTIONS.importStart]: startImport,
   [ACTIONS.importCancel]: cancelImport,
+  [ACTIONS.importColumns]: openColumnsForm,
 };
 
 const container = z.object({ channel_id: z.string().nullish(), thread_ts: z.string().nullish() });

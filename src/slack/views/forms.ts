@@ -50,7 +50,7 @@ export function lookupModal(origin: Place): ModalView {
 }
 
 export function importModal(lists: readonly List[], origin: Place): ModalView {
-  const limits = `CSV, TSV, xlsx or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
+  const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
   return formModal(
     { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
     input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),

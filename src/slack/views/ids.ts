@@ -30,11 +30,19 @@ export const ACTIONS = {
   homeLookUp: "home_look_up",
   importStart: "import_start",
   importCancel: "import_cancel",
+  importColumns: "import_columns",
 } as const;
 
 export type ActionId = (typeof ACTIONS)[keyof typeof ACTIONS];
 
-export const MODALS = { add: "add", remove: "remove", pick: "pick", lookup: "lookup", import: "import" } as const;
+export const MODALS = {
+  add: "add",
+  remove: "remove",
+  pick: "pick",
+  lookup: "lookup",
+  import: "import",
+  importColumns: "import_columns",
+} as const;
 
 export type ModalId = (typeof MODALS)[keyof typeof MODALS];
 

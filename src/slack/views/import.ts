@@ -1,7 +1,10 @@
 import type { ImportCounts, ImportPlan } from "../../changes/submit/import-plan.ts";
 import type { Item } from "../../domain/item.ts";
+import { type Addition, headline } from "../../files/headline.ts";
+import type { Survey } from "../../files/types.ts";
 import { actions, button, context, cut, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
+import { MEANING_LABELS } from "./import-columns.ts";
 import { count, expiryText, listText, tally, valueText, whyApproval } from "./words.ts";
 
 export interface Preview {
@@ -11,11 +14,23 @@ export interface Preview {
   /** Null when there is nothing to import. */
   draftId: string | null;
   callsPerSecond: number;
+  survey?: Survey;
+  /** What Change columns refers to. */
+  previewId?: string;
+}
+
+/** A file that cannot be imported as it was read. */
+export interface Question {
+  fileName: string;
+  problem: string;
+  survey: Survey;
+  previewId: string;
 }
 
 const SAMPLE_SIZE = 5;
+const CHANGE_COLUMNS = "Change columns";
 
-export function previewView({ fileName, reading, plan, draftId, callsPerSecond }: Preview): Message {
+export function previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }: Preview): Message {
   const { items, skipped, counts, reasons, unchecked } = plan;
   const sample = items.slice(0, SAMPLE_SIZE).map(sampleLine);
   const firstSkipped = skipped.slice(0, SAMPLE_SIZE).map(({ row, reason }) => `Row ${row}: ${cut(reason, 300)}`);
@@ -24,7 +39,7 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond }
     `Expected time: ${timeText(plan.gatewayCalls / callsPerSecond)}.`,
   ]);
   return say(
-    `📥 *Import preview:* ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
+    `📥 *${headline(additionsIn(items), survey?.columns ?? [])}.*\nImport preview: ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
     context(plain([cut(fileName, 200), ...reading].join("\n"))),
     section(markup(countsText(counts))),
     sample.length > 0 && section(plain(sample.join("\n") + (items.length > sample.length ? "\n…" : ""))),
@@ -38,12 +53,36 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond }
       ),
     unchecked.length > 0 && context(plain(`⚠️ Not checked for other entries: ${unchecked.join(", ")}.`)),
     draftId && section(markup(outlook.join(" "))),
-    draftId &&
-      actions(
-        button(`Import ${count(items.length, "value")}`, ACTIONS.importStart, draftId, { style: "primary" }),
-        button("Cancel", ACTIONS.importCancel, draftId),
-      ),
+    actions(
+      draftId && button(`Import ${count(items.length, "value")}`, ACTIONS.importStart, draftId, { style: "primary" }),
+      previewId && button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId),
+      draftId && button("Cancel", ACTIONS.importCancel, draftId),
+    ),
   );
+}
+
+export function questionView({ fileName, problem, survey, previewId }: Question): Message {
+  const inDoubt = survey.columns.filter(({ isInDoubt }) => isInDoubt);
+  const isAsking = inDoubt.length > 0 || survey.isSheetInDoubt;
+  const guesses = inDoubt
+    .slice(0, 2 * SAMPLE_SIZE)
+    .map(
+      ({ letter, heading, sample, meaning }) =>
+        `${present([`Column ${letter}`, heading && `“${cut(heading, 60)}”`, sample[0] && `such as ${cut(sample[0], 60)}`]).join(", ")}: ${MEANING_LABELS[meaning]}`,
+    );
+  return say(
+    `${isAsking ? "❔ *Import preview: is this how to read the file?*" : "⚠️ *Import preview: nothing could be read.*"} Nothing has been changed yet.`,
+    context(plain(cut(fileName, 200))),
+    section(plain(problem)),
+    guesses.length > 0 && section(plain(["The best reading, which the form starts with:", ...guesses].join("\n"))),
+    actions(button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId, { style: "primary" })),
+  );
+}
+
+function* additionsIn(items: ImportPlan["items"]): Generator<Addition> {
+  for (const { value, plan } of items) {
+    if (plan?.kind === "add") yield { role: plan.list.role, field: value.field, expiry: plan.expiry };
+  }
 }
 
 export function countsText(counts: ImportCounts): string {

@@ -62,7 +62,7 @@ export function input(
   };
 }
 
-function select(choices: [value: string, label: string][], chosen: string | undefined): InputBlock["element"] {
+export function select(choices: [value: string, label: string][], chosen: string | undefined): InputBlock["element"] {
   const options = choices.map(([value, label]): PlainTextOption => ({ value, text: plain(label, MAX_OPTION_LENGTH) }));
   const initial_option = options.find(({ value }) => value === chosen);
   return { type: "static_select", placeholder: plain("Choose"), options, ...(initial_option && { initial_option }) };
