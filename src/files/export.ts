@@ -1,7 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import { stringify } from "csv-stringify/sync";
-import { maskCardNumbers } from "../domain/card-numbers.ts";
 import type { Entry } from "../domain/entry.ts";
+import { masked } from "../domain/masks.ts";
 import { guarded } from "./cell-guard.ts";
 import { Pacer } from "./pacer.ts";
 
@@ -60,7 +60,7 @@ export function toCsv(header: string[], pages: Pages): Promise<Buffer> {
 }
 
 function linesOf(rows: string[][]): Buffer {
-  const safeRows = rows.map((cells) => cells.map((cell) => guarded(maskCardNumbers(cell))));
+  const safeRows = rows.map((cells) => cells.map((cell) => guarded(masked(cell))));
   return Buffer.from(stringify(safeRows, { record_delimiter: "windows", quoted_match: /[\r\n;\t]/ }));
 }
 

@@ -1,7 +1,15 @@
-import { maskCardNumbers } from "../domain/card-numbers.ts";
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
 import type { Field } from "../domain/fields.ts";
-import type { CallOptions, Page, SolidgateV1, SolidgateV2, V1Item, V2Item } from "../solidgate/index.ts";
+import { hasMask, masked, masksInWords } from "../domain/masks.ts";
+import {
+  type CallOptions,
+  InvalidRequestError,
+  type Page,
+  type SolidgateV1,
+  type SolidgateV2,
+  type V1Item,
+  type V2Item,
+} from "../solidgate/index.ts";
 
 export type { CallOptions };
 
@@ -40,12 +48,18 @@ export class Gateway {
     return fixed.length > 0 ? [this.v1Source(fixed), ...named] : named;
   }
 
-  /** Up to a batch of v1 entries, or a single v2 entry under its idempotency key. */
+  /** Up to a batch of v1 entries, or a single v2 entry under its idempotency key. No mask is ever written. */
   async create(entries: readonly NewEntry[], call: CallOptions & { idempotencyKey?: string }): Promise<Entry[]> {
     const created: Entry[] = [];
     const batch = [];
     for (const { list, field, value, expiresAt, description, createdBy } of entries) {
-      const item = { value, expiresAt: dateOf(expiresAt), description, createdBy };
+      if (hasMask(value)) throw new InvalidRequestError({ version: list.version }, "value", "a mask is not a value");
+      const item = {
+        value,
+        expiresAt: dateOf(expiresAt),
+        description: description && masksInWords(description),
+        createdBy: createdBy && masksInWords(createdBy),
+      };
       if (list.version === "v1") batch.push({ ...item, list: list.id, field });
       else created.push(toEntry(await enabled(this.v2).createItem({ ...item, listId: list.id }, call), list, field));
     }
@@ -108,16 +122,19 @@ function fromV1(item: V1Item): Entry[] {
   return [toEntry(item, V1_LISTS[item.list], item.field, item.deletedAt)];
 }
 
-/** Someone may have typed a card number into the Hub. It goes no further than here. */
+/**
+ * Someone may have typed a card number into the Hub. A value is the entry's identity, so it is kept and is masked where
+ * it is shown. Anywhere else the number goes no further than here.
+ */
 function toEntry(item: V1Item | V2Item, list: List, field: Field, deletedAt: Date | null = null): Entry {
   return {
     id: item.id,
     list,
     field,
-    value: maskCardNumbers(item.value),
+    value: item.value,
     expiresAt: item.expiresAt?.getTime() ?? null,
-    description: item.description ? maskCardNumbers(item.description) : null,
-    createdBy: item.createdBy ? maskCardNumbers(item.createdBy) : null,
+    description: item.description ? masked(item.description) : null,
+    createdBy: item.createdBy ? masked(item.createdBy) : null,
     createdAt: item.createdAt?.getTime() ?? null,
     deletedAt: deletedAt?.getTime() ?? null,
   };

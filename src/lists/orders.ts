@@ -1,7 +1,8 @@
 import { withDeadline } from "../clock.ts";
-import { CARD_NUMBER_PROBLEM, hasCardNumber, maskCardNumbers } from "../domain/card-numbers.ts";
+import { hasCardNumber } from "../domain/card-numbers.ts";
 import { describeFailure, failureOf } from "../domain/failure.ts";
 import type { Field } from "../domain/fields.ts";
+import { hasMask, MASK_PROBLEM, masked } from "../domain/masks.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
 import { distinct, inOwnSpelling, parseValue, type Value } from "../domain/value.ts";
@@ -27,15 +28,15 @@ export class Orders {
 
   async read(id: string): Promise<Parsed<OrderDetails>> {
     const { v1 } = this;
-    if (hasCardNumber(id)) return problem(CARD_NUMBER_PROBLEM);
+    if (hasMask(id)) return problem(MASK_PROBLEM);
     if (id.length > MAX_ORDER_ID_LENGTH) return problem(`An order id has at most ${MAX_ORDER_ID_LENGTH} characters.`);
     if (!v1) return problem("Reading orders needs Solidgate's v1 keys, SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY.");
     try {
       return ok(detailsOf(await withDeadline(READ_DEADLINE_MS, (signal) => v1.order(id, { signal }))));
     } catch (error) {
       const failure = failureOf(error);
-      if (failure.kind === "not_found") return problem(`Order ${quoted(id)} was not found at Solidgate.`);
-      return problem(`Could not check order ${quoted(id)}. ${describeFailure(failure)}`);
+      if (failure.kind === "not_found") return problem(`Order ${quoted(masked(id))} was not found at Solidgate.`);
+      return problem(`Could not check order ${quoted(masked(id))}. ${describeFailure(failure)}`);
     }
   }
 }
@@ -53,11 +54,14 @@ function detailsOf({ id, status, amount, currency, email, ip, customerId, cards 
   for (const [field, text] of candidates) {
     if (!text) continue;
     const parsed = parseValue(field, text);
+    // Solidgate says that this is an id, whatever it looks like. A payer can type a card number as their name, though.
+    const isId = field === "card" || field === "customer";
     if (parsed.ok) values.push(inGatewaySpelling(parsed.value, text));
+    else if (isId && hasCardNumber(text)) values.push({ field, value: text.trim(), exact: true });
     else unusable.push({ field, reason: parsed.problem });
   }
   const shownCards = cards.map(({ brand, lastFour }) => ({ brand, lastFour }));
-  return { id: maskCardNumbers(id), status, amount, currency, cards: shownCards, values: distinct(values), unusable };
+  return { id, status, amount, currency, cards: shownCards, values: distinct(values), unusable };
 }
 
 function inGatewaySpelling(value: Value, text: string): Value {

@@ -40,7 +40,7 @@ test("an export starts with the mark that Excel needs, and has a line for each e
 
 test("a card number that the gateway holds is masked, and the mask is not imported", async () => {
   const csv = await exported([{ ...ENTRY, field: "customer", value: CARD_NUMBER, description: `Was ${CARD_NUMBER}` }]);
-  expect(csv.toString()).not.toContain("1111");
+  expect(csv.toString()).not.toMatch(/4111|1111 ?1111/);
   expect(skipsOf(await read(csv))).toEqual([expect.stringContaining("card number")]);
 });
 

@@ -1,5 +1,6 @@
 // Slack cannot escape `*`, `_` or backticks. So `markup` is for the bot's own words alone, and anything that a person,
-// a file or the gateway wrote goes through `plain` or `span`, where it cannot ping, link or format.
+// a file or the gateway wrote goes through `plain` or `span`, where it cannot ping, link or format, and where a card
+// number is masked.
 import type {
   ActionsBlock,
   Button,
@@ -11,6 +12,7 @@ import type {
   RichTextElement,
   SectionBlock,
 } from "@slack/types";
+import { masked } from "../../domain/masks.ts";
 import type { ActionId } from "./ids.ts";
 
 export type Block = KnownBlock;
@@ -42,7 +44,9 @@ export function say(text: string, ...blocks: Maybe<Block>[]): Message {
   return message(text, section(markup(text)), ...blocks);
 }
 
-export function cut(text: string, max: number): string {
+/** Masks first, because a card number that is cut in two is no longer recognised. */
+export function cut(whole: string, max: number): string {
+  const text = masked(whole);
   return text.length <= max ? text : `${text.slice(0, max - 1).replace(/[\ud800-\udbff]$/, "")}…`;
 }
 
@@ -55,7 +59,7 @@ export function markup(text: string): MrkdwnElement {
 }
 
 export function span(text: string, style?: "bold" | "code"): RichTextElement {
-  return { type: "text", text: text || "—", ...(style && { style: { [style]: true } }) };
+  return { type: "text", text: masked(text) || "—", ...(style && { style: { [style]: true } }) };
 }
 
 export function rich(spans: Maybe<RichTextElement>[]): RichTextBlock {
