@@ -67,6 +67,7 @@ export class SlackSandbox {
       new SocketTransport(server, socketPath(workspace)),
     );
     this.events = new Events(workspace, this.courier);
+    workspace.onUpload = (message) => void this.events.messagePosted(message);
     const api = new ApiServer(workspace, this.faults);
     this.calls = api.calls;
     server.on("request", (request, response) => api.handle(request, response));

@@ -11,6 +11,8 @@ const OTHER_BOT_ID = "B0INTEGRATION";
 
 function authorOf(message: Message, directory: Directory): Wire {
   if (message.user === null) return { subtype: "bot_message", bot_id: OTHER_BOT_ID, username: message.botName };
+  // The bot's own upload has no bot_id, so only its user tells it from a person's.
+  if (message.fromBot && message.files.length > 0) return { subtype: "file_share", user: message.user };
   if (message.fromBot) return { user: message.user, team: TEAM.id, bot_id: APP.botId, app_id: APP.id };
   const person = directory.people.get(message.user);
   return { user: message.user, team: person?.teamId ?? TEAM.id, ...(person?.bot && { bot_id: OTHER_BOT_ID }) };

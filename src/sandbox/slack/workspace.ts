@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Directory, type DirectoryOptions } from "./directory.ts";
 import { Files } from "./files.ts";
-import { type MessageAddress, Messages } from "./messages.ts";
+import { type Message, type MessageAddress, Messages } from "./messages.ts";
 import { Refusal } from "./refusal.ts";
 import { Tickets } from "./tickets.ts";
 import { Views } from "./views.ts";
@@ -32,6 +32,8 @@ export class Workspace {
   /** Each trigger belongs to a user. */
   readonly triggers: Tickets<string>;
   readonly responseUrls: Tickets<ResponseTarget>;
+  /** Slack sends the bot its own upload back as a message. */
+  onUpload: (message: Message) => void = () => {};
   private readonly listeners = new Set<() => void>();
   private notifying = false;
 

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { runCommand } from "../flows/commands.ts";
 import { refreshHome } from "../flows/home.ts";
 import { Interaction } from "../flows/interaction.ts";
+import { reportUnread } from "../flows/unread.ts";
 import type { Services } from "../services.ts";
 
 /** Matches only a new message from a person: not a bot's, not an edit, not a notice that someone joined. */
@@ -11,7 +12,10 @@ const personsMessage = z.object({
   channel: z.string(),
   ts: z.string(),
   thread_ts: z.string().optional(),
-  text: z.string(),
+  text: z.string().default(""),
+  files: z.array(z.unknown()).nullish(),
+  attachments: z.array(z.unknown()).nullish(),
+  blocks: z.array(z.object({ type: z.string() })).nullish(),
   subtype: z.enum(["thread_broadcast", "file_share"]).nullish(),
   bot_id: z.null().optional(),
   edited: z.null().optional(),
@@ -43,6 +47,8 @@ async function onMessage(services: Services, event: unknown, isDirect: boolean):
   // Keyed on the message, which a retry shares, and which can arrive both as a mention and as a direct message.
   await new Interaction<keyof Services>(services, { kind: "message", key: `${channel}:${ts}`, place, ack }).run(
     async (interaction) => {
+      // The bot's own upload comes back with no bot_id.
+      if (data.subtype === "file_share" && user === (await services.workspace.identity()).botUserId) return;
       const [mention, addressee] = LEADING_MENTION.exec(text) ?? [];
       // "Don't @bot block …" and "@colleague block … with @bot" speak of the bot, not to it.
       const hasOtherMention = mention !== undefined && text.includes("<@", mention.length);
@@ -51,6 +57,8 @@ async function onMessage(services: Services, event: unknown, isDirect: boolean):
           ? isDirect
           : !hasOtherMention || addressee === (await services.workspace.identity()).botUserId;
       await runCommand(interaction, isToBot ? text.slice(mention?.length) : "help");
+      const tables = data.blocks?.filter(({ type }) => type === "table") ?? [];
+      await reportUnread(interaction, data.files?.length ?? 0, (data.attachments?.length ?? 0) + tables.length);
     },
   );
 }

@@ -37,12 +37,12 @@ export const fileMethods: Record<string, Method> = {
     files.beginUpload(filename, length),
   ),
 
-  "files.completeUploadExternal": method("files:write", complete, ({ directory, files, messages }, args) => {
+  "files.completeUploadExternal": method("files:write", complete, ({ directory, files, messages, onUpload }, args) => {
     const { channel_id: channel, thread_ts: threadTs } = args;
     const comment = commentOf(args);
     if (channel) requireMembership(directory, channel);
     const uploaded = args.files.map(({ id }) => files.completeUpload(id));
-    if (channel) messages.add({ ...comment, channel, threadTs, user: APP.botUserId, files: uploaded });
+    if (channel) onUpload(messages.add({ ...comment, channel, threadTs, user: APP.botUserId, files: uploaded }));
     return { files: uploaded.map((file) => files.describe(file)) };
   }),
 };
