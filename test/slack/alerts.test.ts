@@ -1,6 +1,8 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { keyOf } from "../../src/domain/value.ts";
 import { extractValues } from "../../src/slack/parsing/alerts/extract.ts";
-import { textOfMessage } from "../../src/slack/parsing/alerts/message-text.ts";
+import { readMessage, textOfMessage } from "../../src/slack/parsing/alerts/message-text.ts";
 
 const CARD_ID = "0e5f1a52-93c4-4b7d-8a16-5d2c7f40b9e3";
 const span = (text, style) => ({ type: "text", text, style });
@@ -59,4 +61,146 @@ test("a range is shown with the reason that no list takes it", () => {
   expect(extractValues("from 203.0.113.0/24").unusable).toEqual([
     { field: "ip", reason: expect.stringContaining("range") },
   ]);
+});
+
+/** What the reader is sure of, apart from IP addresses, which never start ticked. */
+function sureIn(message) {
+  const { values, doubts, sureOrderIds } = extractValues(
+    textOfMessage(typeof message === "string" ? { text: message } : message),
+  );
+  const sure = values.filter((value) => value.field !== "ip" && doubts.get(keyOf(value)) === null);
+  return [...sure.map(({ value }) => value), ...sureOrderIds].sort();
+}
+
+const A = "a@example.com";
+const fenced = (...lines) => `\`\`\`${lines.join("\n")}\`\`\``;
+const fields = (...texts) => ({
+  blocks: [{ type: "section", fields: texts.map((text) => ({ type: "mrkdwn", text })) }],
+});
+const mail = (...lines) => ({ files: [{ id: "F1", mode: "email", plain_text: lines.join("\r\n") }] });
+
+test.each([
+  ["[Triggered on {usr.email:a@example.com,env:prod}] Declines @slack-risk @oncall@staff.example", [A]],
+  ["*Assigned to:* <mailto:kim@staff.example|kim@staff.example>\n*User:* `a@example.com`", [A]],
+  ["Labels:\n - customer_id = cus_77\n - email = a@example.com\nResolved by kim@staff.example", [A, "cus_77"]],
+  ['level=warn msg="declined" email=a@example.com customer_id=48213 order_id=o-1', ["48213", A, "o-1"]],
+  ["{'email': 'a@example.com', 'customer': {'id': 'c_7'}}", [A, "c_7"]],
+  [String.raw`{"body":"{\"email\":\"a\\u0040example.com\"}","note":"seen\nb@example.com"}`, [A, "b@example.com"]],
+  ["POST /pay?email=a%2Bb%40example.com&amp;plan=1", ["a+b@example.com"]],
+  ["\u001b[31ma@example.com\u001b[0m :warning:b@example.com 🚨c@example.com", [A, "b@example.com", "c@example.com"]],
+  ["**a@example.com** (b@example.com), Jo &lt;c@example.com&gt;", [A, "b@example.com", "c@example.com"]],
+  ["<mailto:a.long@example.com|a.long@exam…>", ["a.long@example.com"]],
+  ["*Customer:* <https://admin.example/c/1|cus_1001>", ["cus_1001"]],
+  [{ attachments: [{ fallback: "Fraud by a@example.co", text: "Fraud by a@example.com today" }] }, [A]],
+  [
+    mail(
+      "From: Pay <news@pay.example>",
+      "To: risk@staff.example",
+      "",
+      "Customer",
+      "cus_9001",
+      "Email: a@example.com",
+      "Questions? Write to support@pay.example.",
+    ),
+    [A, "cus_9001"],
+  ],
+  [mail("<td>Order ID</td><td>ord_1</td></tr><tr><td>Email</td><td><b>a</b>@example.com</td>"), [A, "ord_1"]],
+  [mail("email=3Djohn.sm=", "ith@example.com"), ["john.smith@example.com"]],
+  [fenced("amount  customer_id", "4999    cus_1001", "1250    cus_1002"), ["cus_1001", "cus_1002"]],
+  [fenced("amount customer_id", "4999 1001"), ["1001"]],
+  [fenced("| customer | amount |", "|---|---|", "| 7001 | 4999 |", "| | 1250 |"), ["7001"]],
+  [fenced("customer_id,email,analyst", "c_1,a@example.com,kim@staff.example"), [A, "c_1"]],
+  ["amount\tcustomer id\n4999\tc_1", ["c_1"]],
+  [fenced("| Field | Value |", "| Amount | 4999 |", "| Customer | cus_1 |"), ["cus_1"]],
+  [fields("*Customer*", "cus_1", "*Amount*", "4999"), ["cus_1"]],
+  [fields("*Order*", "*Customer*", "ord_1", "cus_1", "*Amount*", "*Tries*", "4999", "1200"), ["cus_1", "ord_1"]],
+  [fields("*Customer ID:*\n48213", "*Amount:*\n4999", "*Card ID:*", "*Email:*\na@example.com"), ["48213", A]],
+])("in alert %# exactly the payer's values are sure", (message, values) => expect(sureIn(message)).toEqual(values));
+
+test.each([
+  ...["j***n@example.com", "***n@example.com", "j*n@example.com", "jo...n@example.com", "jo…@example.com"],
+  ...["jxxxx@example.com", "john@example.c**", "john@mail.exa***.com", "[redacted]@example.com", "j[...]n@example.com"],
+  ...["john@example.co…", "john@example.co... more", "…hn@example.com", '{"email":"john@example.co'],
+  ...["john@example.co [truncated]", "john@example.com.Please check", "~john@example.com~"],
+  ...["git@git.example.com:shop/api.git", "deploy@git.example.com:api.git", "ssh deploy@db.example.net"],
+  ...["https://user@shop.example/x", "user:secret@db.example.net", "svc:secret@db.example.net:5432"],
+  ...[
+    "Message-ID: &lt;abc@mail.example.com&gt;",
+    '"message_id":"abc@mail.example.com"',
+    "References: &lt;a@x.example&gt; &lt;b@x.example&gt;",
+  ],
+  ...["bounce+john=example.com@mailer.example", String.raw`CORP\nancy@example.com`, "john&amp;jane@example.com"],
+  ...["customer_id: cus_10…", "customer_id: cus_1***", "customer_id: cus_12**34", "customer_id: null"],
+  ...["Customer ID: not available", "orders per customer: 1500", "the customer 2024 cohort", "card 4242XXXXXXXX4242"],
+  ...[
+    "Amount\nCustomer\n4999\ncus_1",
+    "Top customer\n4999",
+    "Order: 1,250.00",
+    "Customer: 1250 EUR",
+    "Order: 2027-01-31",
+  ],
+])("nothing is sure in %j", (text) => expect(sureIn(text)).toEqual([]));
+
+test("images, and the end of a very long message, are named as unread", () => {
+  expect(readMessage({ text: "a ".repeat(60_000), blocks: [{ type: "image" }] }).unread).toEqual([
+    "an image",
+    "the end of this long message",
+  ]);
+});
+
+test("in alerts built from known values, encodings and noise, what was meant is sure and nothing else", () => {
+  const hex = (sign) => sign.charCodeAt(0).toString(16).toUpperCase();
+  const eachSign = (write) => (value) => value.replace(/[@+_']/g, write);
+  const encoding = fc.constantFrom(
+    (value) => value,
+    eachSign((sign) => `%${hex(sign)}`),
+    eachSign((sign) => `\\u00${hex(sign)}`),
+    eachSign((sign) => `&amp;#x${hex(sign)};`),
+    eachSign((sign) => `&amp;amp;#${sign.charCodeAt(0)};`),
+    (value) => value.replaceAll("_", "\\_"),
+  );
+  const frame = fc.constantFrom(
+    (key, value) => `${key}=${value}`,
+    (key, value) => `*${key}:* ${value}.`,
+    (key, value) => `${key}: \`${value}\``,
+    (key, value) => `{"n":1,"${key}":"${value}"}`,
+    (key, value) => `\n*${key}*\n${value}\n\n`,
+    (key, value) => `\n\n${fenced(`| amount | ${key} |`, `| 4999 | ${value} |`)}\n\n`,
+    (key, value) => `\n\n${fenced(`${key}   amount`, `${value}   4999`)}\n\n`,
+  );
+  const email = fc.stringMatching(/^[a-w]{2,6}[._+'][a-w]{2,5}\d{0,3}@example\.(com|org)$/);
+  const known = fc.oneof(
+    fc.tuple(fc.constantFrom("email", "customer_email"), email),
+    fc.tuple(fc.constant("customer_id"), fc.stringMatching(/^cus_\d[a-w\d]{3,8}$/)),
+    fc.tuple(fc.constant("card_id"), fc.uuid()),
+  );
+  const damage = fc.constantFrom(
+    (value) => `${value.slice(0, -1)}…`,
+    (value) => `${value.slice(0, -1)}...`,
+    (value) => `${value.slice(0, 1)}***${value.slice(3)}`,
+    (value) => `${value.slice(0, 1)}•••${value.slice(3)}`,
+    (value) => `${value.slice(0, -2)}**`,
+  );
+  const noise = fc.constantFrom(
+    ...["Card testing by a customer 3 times", "v1.2.3.4", "from 203.0.113.7:443", "50% of 4999", ":fire:", "不正決済"],
+    ...["redis://app:word@cache.example.net", "git@git.example.com:a/b.git", "logo@2x.png", "owner: kim@staff.example"],
+  );
+  const piece = fc.oneof(
+    fc.tuple(known, encoding, frame).map(([[key, value], encode, put]) => ({ text: put(key, encode(value)), value })),
+    fc.tuple(known, damage, frame).map(([[key, value], harm, put]) => ({ text: put(key, harm(value)) })),
+    noise.map((text) => ({ text })),
+  );
+  const envelope = fc.constantFrom(
+    (text) => ({ text }),
+    (text) => ({ attachments: [{ fallback: text }] }),
+    (text) => ({ attachments: [{ message_blocks: [{ message: { blocks: [{ text: { text } }] } }] }] }),
+  );
+  const pieces = fc.array(piece, { minLength: 1, maxLength: 6 });
+  fc.assert(
+    fc.property(pieces, fc.constantFrom(" ", "\n", " · "), envelope, (parts, glue, wrap) => {
+      const meant = new Set(parts.flatMap(({ value }) => value ?? []));
+      expect(sureIn(wrap(parts.map(({ text }) => text).join(glue)))).toEqual([...meant].sort());
+    }),
+    { seed: 20_270_131, numRuns: 2_000 },
+  );
 });

@@ -21,7 +21,7 @@ describe("the shortcut", () => {
     });
     await operator.shortcut("check_message", alert);
     const modal = await operator.seesModal(/known@example.com\n⛔ Blocked.*10.0.0.8\n.*protected/s);
-    expect(ticked(modal)).toEqual(["new@example.com", "known@example.com", "203.0.113.7"]);
+    expect(ticked(modal)).toEqual(["new@example.com", "known@example.com"]);
     await operator.submit({ "Values to block": [] });
     expect(operator.modal.errors).toEqual({ "Values to block": "Tick at least one value." });
     await operator.submit({ "Values to block": ["new@example.com", "203.0.113.7"], Expiry: "7 days" });

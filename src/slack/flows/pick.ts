@@ -1,9 +1,8 @@
-// From a message, an order or a long lookup to a modal of checkboxes.
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
 import { MAX_VALUES } from "../../domain/change.ts";
+import { masked, masksInWords } from "../../domain/masks.ts";
 import { distinct, keyOf, type Value } from "../../domain/value.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
-import { extractValues } from "../parsing/alerts/extract.ts";
-import { textOfMessage } from "../parsing/alerts/message-text.ts";
 import type { ModalCommand } from "../parsing/command.ts";
 import { markup, present, section } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
@@ -18,35 +17,22 @@ import { openModal } from "./modals.ts";
 /** What a pick modal's checkboxes stand for, by position. */
 export interface PickSheet {
   values: Value[];
+  /** As the description names them. */
   orderIds: string[];
 }
 
 export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
 
 export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);
-const MOST_ORDERS = 5;
-const HOW_IDS_ARE_FOUND =
-  "The bot looks for emails, IP addresses, and ids that follow the word card, customer or order.";
+export const SHARED = "strangers may share it";
 
 interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
   /** Those that the person pointed at, as opposed to an order's. */
   values: Value[];
+  /** Why a value from an alert starts unticked, by its key. */
+  cautions?: ReadonlyMap<string, string | null>;
   /** If they have been looked up already. */
   answers?: Answer[];
-}
-
-export async function checkMessage(interaction: Interaction<PickNeeds>, message: unknown): Promise<void> {
-  if (!(await openModal(interaction, "read", "check a message", CHECKING))) return;
-  const { values, orderIds, unusable, hadCardNumber } = extractValues(textOfMessage(message));
-  const read = await Promise.all(orderIds.slice(0, MOST_ORDERS).map((id) => interaction.services.orders.read(id)));
-  const notes = present([
-    values.length + orderIds.length === 0 && HOW_IDS_ARE_FOUND,
-    hadCardNumber && "⚠️ The message holds a card number, which was left out. Consider deleting it.",
-    orderIds.length > MOST_ORDERS &&
-      `⚠️ The message names ${orderIds.length} orders. Only the first ${MOST_ORDERS} were read.`,
-    ...read.map((order) => !order.ok && `⚠️ ${order.problem}`),
-  ]);
-  await offer(interaction, { values, unusable, notes, orders: read.flatMap((order) => (order.ok ? order.value : [])) });
 }
 
 export async function blockOrder(
@@ -72,7 +58,7 @@ export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId
   await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
 }
 
-async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise<void> {
+export async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise<void> {
   const { services } = interaction;
   const { orders = [], notes = [], expiry = null } = found;
   // An order's spelling of a value is the gateway's own, so it takes the place of the message's.
@@ -98,12 +84,11 @@ async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise
       choices.push({
         value,
         verdict: answer.verdict,
-        caution:
-          value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found.values),
+        caution: value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found),
       });
     else unusable.push({ field: value.field, reason });
   }
-  const orderIds = orders.map(({ id }) => id);
+  const orderIds = orders.map(({ id }) => nameOf(id));
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds };
   const description = present([orderNote(orders), found.description]).join(": ");
   const picking = { choices, orders, unusable, notes, expiry, description, gaps: answers.flatMap(({ gaps }) => gaps) };
@@ -114,17 +99,27 @@ async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise
 }
 
 export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
-  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => id).join(", ")}`;
+  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => nameOf(id)).join(", ")}`;
+}
+
+/** A description takes nothing that looks like a card number, so such an order is named by its last digits. */
+function nameOf(orderId: string): string {
+  return masksInWords(masked(orderId));
+}
+
+/** Why one of an order's values starts unticked. */
+export function cautionInOrder({ field }: Value): string | null {
+  if (field === "email" || field === "card") return null;
+  return field === "customer" ? "the whole account" : SHARED;
 }
 
 function cautionAbout(
   { services }: Interaction<"protectedValues">,
   { query: [value], verdict }: Answer,
-  pointedAt: Value[],
+  found: Found,
 ): string | null {
   if (services.protectedValues.has(value)) return "protected";
   if (verdict === "allowed") return "someone chose to allow it";
-  if (value.field === "email" || value.field === "card" || pointedAt.some((each) => keyOf(each) === keyOf(value)))
-    return null;
-  return value.field === "customer" ? "the whole account" : "strangers may share it";
+  if (found.cautions) return found.cautions.get(keyOf(value)) ?? null;
+  return found.orders ? cautionInOrder(value) : null;
 }

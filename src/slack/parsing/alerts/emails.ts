@@ -1,0 +1,61 @@
+import {
+  DOUBTS,
+  type Doubt,
+  doubtAbout,
+  type Sides,
+  type Sighting,
+  sidesOf,
+  startsPlainly,
+  UNSPACED,
+} from "./bounds.ts";
+
+const LETTER = String.raw`(?![${UNSPACED}])[\p{L}\p{M}]`;
+const LOCAL = String.raw`(?:${LETTER}|[\d._+'’-])`;
+const DOMAIN = String.raw`(?:(?:${LETTER}|[\d-]){1,63}\.){1,8}(?:xn--[a-z\d-]+|(?:${LETTER}){2,24})`;
+const EMAIL = new RegExp(`(?<!${LOCAL})(${LOCAL}{1,100})@(${DOMAIN})`, "gu");
+
+const FILE_TYPE = /\.(?:png|jpe?g|gif|svg|webp|js|css)$/i;
+const URL_LOGIN = /:\/\/[^\s/?#"'<>]*$/;
+/** `name:word@host` is how a login is written, so before a bare colon the key must say that an email follows. */
+const KEY = /(?:[?&]|@)?(?:[\w.-]+=|[\w.:-]*(?:mail|mailto|payer|buyer|customer):)'?$/i;
+
+/** A mail header names who wrote or got a notice. Several addresses can follow one. */
+const MAIL_HEADER = /^[\s>]*(?:from|to|cc|bcc|sender|reply-to|return-path|references|received)\s*:/i;
+/** Words that introduce a colleague, a sender, a login or a Message-ID. */
+const SOMEONE_ELSE = new RegExp(
+  String.raw`(?<![a-z])(?:${[
+    "assignee|assigned to|owner|author|analyst|agent|reviewer|reporter|responder|on.?call|merchant|support|cc",
+    "(?:ack(?:nowledg)?ed|resolved|reviewed|reported|created|approved|sent|muted|escalated).(?:by|to)",
+    "notif(?:y|ied)|contact(?: us)?(?: at)?(?=\\s)|ssh|scp|sftp|(?:message|msg|smtp|content).?id|in.reply.to",
+  ].join("|")})(?:.?e-?mail)?[\s"':=<@([]*$`,
+  "i",
+);
+/** Mailboxes that belong to a company or a machine. */
+const ROLE =
+  /^(?:(?:do.?not|no).?reply|support|help|alerts?|notifications?|mailer-daemon|postmaster|root|git)(?:\+|$)/i;
+
+export function* emailsIn(text: string): Generator<Sighting> {
+  for (const { 1: run = "", 2: domain = "", index } of text.matchAll(EMAIL)) {
+    // Quotes and dots before an address are not part of it, and nor is what stands before an ellipsis.
+    const local = run.replace(/^(?:.*\.{2,}(?=.)|['’.+-]+)/, "");
+    const email = `${local}@${domain}`;
+    const sides = sidesOf(text, index + run.length - local.length, email.length);
+    if (local === "" || FILE_TYPE.test(domain) || URL_LOGIN.test(sides.before)) continue;
+    yield { field: "email", text: email, doubt: doubtAboutEmail(local, domain, sides) };
+  }
+}
+
+function doubtAboutEmail(local: string, domain: string, sides: Sides): Doubt | null {
+  const { before } = sides;
+  const key = KEY.exec(before.slice(-80))?.[0];
+  const isIntroduced = key !== undefined && (/^[?&]/.test(key) || startsPlainly(before.slice(0, -key.length)));
+  const doubt = doubtAbout(sides, isIntroduced);
+  if (doubt) return doubt;
+  if (/x{3}|_{3}|-{3}|\.$|redacted|masked/i.test(local) || /x{3}/i.test(domain)) return DOUBTS.masked;
+  // A full stop with no space after it runs the next sentence into the domain.
+  if (/\.[a-z]+\.[A-Z][a-z]+$/.test(domain)) return DOUBTS.unbounded;
+  if (/[^\p{ASCII}\p{sc=Latin}’]/u.test(local + domain)) return DOUBTS.oddLetters;
+  const isMessageId = before.endsWith("<") && (local.length > 24 || local.replace(/\D/g, "").length > 10);
+  const isAnothers = isMessageId || ROLE.test(local) || MAIL_HEADER.test(before) || SOMEONE_ELSE.test(before);
+  return isAnothers ? DOUBTS.notThePayer : null;
+}
