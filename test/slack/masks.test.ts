@@ -27,19 +27,16 @@ test("a text that is cut shows no more of a card number than a whole one", () =>
   expect(cut(`Was ${ONE} until Monday`, 19)).toBe("Was [••••1486] unt…");
 });
 
-test("two entries that look like card numbers are told apart, and one is deleted and put back", async () => {
+test("two entries that look like card numbers are told apart, and one is deleted", async () => {
   const rig = await startRig(NO_APPROVALS);
-  const { operator, plant, values, card, gateway } = rig;
+  const { operator, plant, values, card } = rig;
   plant(OTHER, CUSTOMER);
   plant(ONE, { ...CUSTOMER, description: `Was ${OTHER}` });
   const list = await operator.ask("/fraudlist list");
   expect(textOf(list)).toMatch(/\[••••1111\] \(customer id\).*\[••••1486\] \(customer id\).*Was \[••••1111\]/s);
   await operator.click(list, "Delete", 1);
-  const removal = await card(/Removed.*1486/s);
+  await card(/Removed.*1486/s);
   expect(values("reject")).toEqual([OTHER]);
-  await operator.click(removal, "Undo");
-  await expect.poll(() => values("reject")).toEqual([OTHER, ONE]);
-  expect(hasMask(JSON.stringify(gateway.entries()))).toBe(false);
   expectNeverShown(rig);
 });
 

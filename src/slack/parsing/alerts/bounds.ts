@@ -32,7 +32,7 @@ export interface Sides {
 export const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}\p{scx=Thai}`;
 
 const REACH = 300;
-const BREAK = String.raw`[\s,;|"“”„«»\x60()[\]{}<>，：；（）！？→\p{Emoji_Presentation}\ufe0f${UNSPACED}]`;
+const BREAK = String.raw`[\s,;|"“”„«»\x60()[\]{}<>，：；（）！？→—\p{Emoji_Presentation}\ufe0f${UNSPACED}]`;
 const OPENS = new RegExp(String.raw`(?:^|(?![)\]}])${BREAK}|^•|:[a-z_]+:|["'\]][:=])['‘]?$`, "u");
 const CLOSES = new RegExp(String.raw`^(?:['’]s?)?(?:[.:!?]?(?:$|(?![[({])${BREAK})|[!?]{2}|&\w+=)`, "u");
 const ELLIPSIS_AFTER = /^(?:\.{2}|\.?[…⋯]| ?[[(<](?:\.{3}|…|trunc))/i;

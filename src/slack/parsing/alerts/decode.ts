@@ -19,7 +19,7 @@ export function decode(text: string): string {
   for (let layer = 0; layer < MOST_LAYERS; layer++) {
     decoded = fromHtml(decoded).replace(BACKSLASHED, fromBackslash).replace(/\S+/g, fromPercents);
   }
-  return refang(tidy(withoutColours(decoded)));
+  return refang(tidy(withoutColours(decoded))).replaceAll("＠", "@");
 }
 
 /** A terminal's colours. Dropping the escape character alone would leave `[31m` stuck to the next word. */

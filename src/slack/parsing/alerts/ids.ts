@@ -9,13 +9,14 @@ const ID = String.raw`[\p{sc=Latin}\d][\p{sc=Latin}\d_.:@+-]{0,200}`;
 const WHOLE_LABEL = new RegExp(`^${LABEL}$`, "i");
 /** Only looks ahead for the id, because what follows a label may be the next label. */
 const LABELLED = new RegExp(
-  String.raw`(?<![a-z\d])${LABEL}(?=([\x60"']? {0,40}(?:=>|[:=#：])? {0,40}\n?[ \x60"'“#[]{0,40})(${ID}))`,
+  String.raw`(?<![a-z\d])${LABEL}(?=([\x60"']? {0,40}(?:=>|[:=#：])? {0,40}\n?[ \x60"'“#•[]{0,40})(${ID}))`,
   "giu",
 );
-const FURTHER = new RegExp(String.raw`^([\x60"']?, ?[\x60"']?)(${ID})(?![\w.:@+-]|[\x60"']? ?[:=])`, "u");
+const FURTHER = new RegExp(String.raw`^([\x60"']?(?:, ?|\n• )[\x60"']?)(${ID})(?![\w.:@+-]|[\x60"']? ?[:=])`, "u");
 /** In `"customer": { "id": …` the label is the object's name. */
 const NESTED = /(["'])(card|customer|order)\1\s*:\s*\{[^{}]{0,300}?\1id\1/gi;
 const NOTHING = /^(?:null|nil|none|undefined|unknown|n|na|true|false|redacted|filtered)$/i;
+const START_OF_UUID = /^(?=.*[a-f])[\da-f]{8}-[\da-f]{4}(?:-|$)/i;
 const DATE_OR_AMOUNT = /^\d{4}-\d\d-\d\d(?:T|$)|^\d+\.\d\d$|^\d\d?:\d\d/;
 
 export function isIdLabel(text: string): boolean {
@@ -34,7 +35,7 @@ export function* idsIn(decoded: string): Generator<Sighting> {
 
     const startsLine = /^[^\p{L}\p{N}]*$/u.test(sidesOf(text, index, 0).before.replace(/:\w+:/g, ""));
     const fillsLine = startsLine && /[:=\n]/.test(gap) && standsAlone(text, start, run);
-    const isNamed = saysId && (/\d/.test(id) || /["']$/.test(gap));
+    const isNamed = (saysId || gap.includes("#")) && (/\d/.test(id) || /["']$/.test(gap));
     const isProved = gap.includes("\n") ? fillsLine : provesItself(id) || isNamed || (fillsLine && /\d/.test(id));
     for (;;) {
       yield { field, text: id, doubt: doubtAboutId(text, start, id, isProved) };
@@ -48,10 +49,11 @@ export function* idsIn(decoded: string): Generator<Sighting> {
 
 function doubtAboutId(text: string, start: number, id: string, isProved: boolean): Doubt | null {
   if (/\.{2}/.test(id) || /x{4}/i.test(id)) return DOUBTS.masked;
+  if (START_OF_UUID.test(id) && !UUID.test(id)) return DOUBTS.cut;
   const sides = sidesOf(text, start, id.length);
   // The first digits of 4,999 or 1 200 are no id.
   const isPartOfNumber = /^\d{1,3}$/.test(id) && /^[, ]\d{3}\b/.test(sides.after);
-  const isPlain = isProved && !isPartOfNumber && !id.includes(":") && !DATE_OR_AMOUNT.test(id);
+  const isPlain = isProved && !isPartOfNumber && !/:|^0$|^[\d.]+e\+/i.test(id) && !DATE_OR_AMOUNT.test(id);
   return doubtAbout(sides, true) ?? (isPlain ? null : DOUBTS.weakLabel);
 }
 

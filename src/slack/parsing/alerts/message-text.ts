@@ -78,7 +78,7 @@ class MessageReader {
       const cell = this.read(String(value ?? text ?? "")).trim();
       return title ? `${this.markup(String(title)).replace(/:$/, "")}: ${cell}` : cell;
     });
-    return fromRows(cells.flatMap((_, index) => (index % 2 === 0 ? [cells.slice(index, index + 2)] : [])));
+    return fromRows(cells.flatMap((left, index) => (index % 2 === 0 ? rowsOfFields(left, cells[index + 1]) : [])));
   }
 
   /** The images in a context block are icons. */
@@ -115,6 +115,15 @@ class MessageReader {
     if (file.attachments?.length) this.unread.push(`what is attached to ${name}`);
     return `${file.subject ?? ""}${APART}${literal(text)}`;
   }
+}
+
+/** Two fields side by side can each hold a whole column, line by line. */
+function rowsOfFields(left: string, right: string | undefined): string[][] {
+  if (right === undefined) return [[left]];
+  const [lefts, rights] = [left.split("\n"), right.split("\n")];
+  const isColumn = lefts.length > 2 || lefts.every((line) => /^\*.+\*$/.test(line));
+  if (!isColumn || lefts.length !== rights.length) return [[left, right]];
+  return lefts.map((line, index) => [line, rights[index] ?? ""]);
 }
 
 function literal(text: string): string {

@@ -6,19 +6,21 @@ export const APART = "\n\n";
 
 const RULE = /^[\s|│+:=─━┼├┤┌┐└┘┬┴-]+$/;
 const BARS = /[|│]/;
+const SPACES = / {2,}/;
 /** Prose has these too, so they part cells only under a line of headings. */
-const WEAK_DELIMITERS = [/ {2,}/, /,/, /;/, / /];
+const WEAK_DELIMITERS = [SPACES, /,/, /;/, / /];
 
 export function fromRows(rows: readonly string[][]): string {
   let headings: string[] = [];
   const lines = rows.flatMap((row, index) => {
     const [first = "", second = ""] = row;
-    const isHeadings = row.every(isHeading);
-    if (isHeadings && (index === 0 || row.every((cell) => /^\*.+\*:?$/.test(cell)))) {
+    // A grid of two columns, as a section's fields are, can start again with new headings.
+    const mayHead = index === 0 || (row.length === 2 && !row.includes(""));
+    if (mayHead && row.every(isHeading)) {
       headings = row.map(bare);
       return row;
     }
-    const isPair = row.length === 2 && isHeading(first) && (headings.length !== 2 || isIdLabel(bare(first)));
+    const isPair = row.length === 2 && isHeading(first) && (isIdLabel(bare(first)) || !headings.some(isIdLabel));
     if (isPair) return `${bare(first)}: ${second}`;
     return row.length === headings.length ? row.map((cell, column) => underHeading(headings[column], cell)) : row;
   });
@@ -36,8 +38,8 @@ export function withTablesPaired(text: string): string {
     for (; delimiter && at < lines.length; at++) {
       const row = lines[at] ?? "";
       if (RULE.test(row)) continue;
-      if (!delimiter.test(row.trim())) break;
-      rows.push(cellsOf(row, delimiter));
+      if (!delimiter.test(row)) break;
+      rows.push((delimiter === SPACES && alignedCells(row, line)) || cellsOf(row, delimiter));
     }
     result.push(rows.length > 0 ? `\n${fromRows(rows)}\n` : (lines[at++] ?? ""));
   }
@@ -59,12 +61,20 @@ function cellsOf(line: string, delimiter: RegExp): string[] {
   return inner.split(delimiter).map((cell) => cell.trim());
 }
 
+/** Where columns line up with their headings, an empty cell or a double space does not shift the others. */
+function alignedCells(row: string, headingLine: string): string[] | undefined {
+  const starts = [0, ...[...headingLine.matchAll(/(?<=\S {2,})\S/g)].map(({ index }) => index)];
+  if (starts.some((start) => start > 0 && row.charAt(start - 1).trim() !== "")) return undefined;
+  return starts.map((start, column) => row.slice(start, starts[column + 1]).trim());
+}
+
 function underHeading(heading: string | undefined, cell: string): string {
   return heading && cell ? `${heading}: ${cell}` : cell;
 }
 
+/** Words, with no number but one that has a unit, as in "Amount (30d)". */
 function isHeading(cell: string): boolean {
-  return /^(?:[\p{L} _./()#%$€-]|3DS){0,40}$/u.test(bare(cell));
+  return /^(?:[\p{L} _./()#%$€-]|(?<![\p{L}\d_-])\d\d?(?:[dhm]|DS)\b){0,40}$/u.test(bare(cell));
 }
 
 function bare(cell: string): string {
