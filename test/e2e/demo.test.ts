@@ -113,10 +113,15 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
         .isChecked(),
     ).toBe(false);
     expect(await modal().getByText("4.12.0.1").count()).toBe(0);
+    expect(
+      await modal()
+        .getByRole("checkbox", { name: /203\.0\.113\.99/ })
+        .isChecked(),
+    ).toBe(false);
     await shoot("alert");
     await press(modal(), "Block");
     await press(alert, /\d repl/);
-    await sees(/Added: burst.buyer@example.net.*Added: 203.0.113.99.*Order ord_1002/s, "Replies");
+    await sees(/Added: burst.buyer@example.net.*Order ord_1002/s, "Replies");
     await type("/lookup order ord_1001");
     await sees(/129.00 EUR.*Blocked\s+refund.loop@example.com/s);
     await shoot("order");
