@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import { WebClient, type WebClientOptions } from "@slack/web-api";
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import { Decisions } from "./changes/approve/decisions.ts";
 import type { Core } from "./changes/core.ts";
 import { ExpiryReminders } from "./changes/expiry-reminders.ts";
@@ -15,9 +14,8 @@ import { createWorker } from "./changes/worker.ts";
 import { type Clock, systemClock, within } from "./clock.ts";
 import type { Settings } from "./config.ts";
 import { ProtectedValues } from "./domain/protected.ts";
-import { Catalog } from "./lists/catalog.ts";
+import { createGatewayAccess, type GatewayAccess } from "./lists/access.ts";
 import { Finder } from "./lists/finder.ts";
-import { Gateway } from "./lists/gateway.ts";
 import { Orders } from "./lists/orders.ts";
 import { probeGateway } from "./lists/probe.ts";
 import type { Log } from "./log.ts";
@@ -38,7 +36,7 @@ import { Workspace } from "./slack/api/workspace.ts";
 import { ExportQueue } from "./slack/flows/export-queue.ts";
 import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
-import { type RequestEvent, SolidgateV1, SolidgateV2 } from "./solidgate/index.ts";
+import type { RequestEvent } from "./solidgate/index.ts";
 import { describeOpeningError, migrate } from "./store/migrate.ts";
 import { Store } from "./store/store.ts";
 import { Teardown } from "./teardown.ts";
@@ -51,13 +49,10 @@ export interface Bot {
 }
 
 /** The bot's ways to Slack and Solidgate. Making them calls nothing. */
-export interface Remotes extends Pick<Services, "workspace" | "catalog" | "orders"> {
-  gateway: Gateway;
+export interface Remotes extends GatewayAccess, Pick<Services, "workspace" | "orders"> {
   people: SlackPeople;
   web: WebClient;
   webOptions: WebClientOptions;
-  dispatcher: Dispatcher;
-  close(): Promise<void>;
 }
 
 /** Together they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
@@ -69,28 +64,8 @@ export function createRemotes(
   clock: Clock,
   onRequest?: (event: RequestEvent) => void,
 ): Remotes {
-  const {
-    HTTPS_PROXY: httpsProxy,
-    SOLIDGATE_PUBLIC_KEY: publicKey,
-    SOLIDGATE_SECRET_KEY: secretKey,
-    SOLIDGATE_API_KEY: apiKey,
-  } = settings;
-  // Plain HTTP is only ever to loopback, which no proxy should see.
-  const dispatcher = httpsProxy
-    ? new EnvHttpProxyAgent({ httpsProxy, httpProxy: "", noProxy: settings.NO_PROXY })
-    : new Agent();
-  const shared = {
-    dispatcher,
-    onRequest,
-    timeoutMs: settings.SOLIDGATE_TIMEOUT_MS,
-    rateLimit: settings.SOLIDGATE_RATE_LIMIT,
-  };
-  const urls = { baseUrl: settings.SOLIDGATE_V1_URL, payUrl: settings.SOLIDGATE_PAY_URL };
-  const v1 = publicKey && secretKey ? new SolidgateV1({ ...shared, ...urls, publicKey, secretKey }) : undefined;
-  const v2 = apiKey ? new SolidgateV2({ ...shared, baseUrl: settings.SOLIDGATE_V2_URL, apiKey }) : undefined;
-  const roles = { block: settings.FRAUDLIST_BLOCK_LISTS, allow: settings.FRAUDLIST_ALLOW_LISTS };
-
-  const options = webOptions(settings.SLACK_API_URL, dispatcher, log);
+  const access = createGatewayAccess(settings, clock, onRequest);
+  const options = webOptions(settings.SLACK_API_URL, access.dispatcher, log);
   const web = new WebClient(settings.SLACK_BOT_TOKEN, options);
   const workspace = new Workspace(web, clock);
   const audiences = {
@@ -99,19 +74,22 @@ export function createRemotes(
     approvers: settings.FRAUDLIST_APPROVERS,
   };
   return {
-    dispatcher,
+    ...access,
     web,
     webOptions: options,
     workspace,
     people: new SlackPeople(web, workspace, audiences, clock, log),
-    catalog: new Catalog(v1 !== undefined, v2, roles, clock),
-    gateway: new Gateway(v1, v2),
-    orders: new Orders(v1),
-    close: async () => void (await Promise.all([v1?.close(), v2?.close(), dispatcher.destroy()])),
+    orders: new Orders(access.v1),
   };
 }
 
-export async function startBot(settings: Settings, log: Log, clock: Clock = systemClock): Promise<Bot> {
+/** `inspect` may check the set-up while the bot starts, within the bot's own rate limit. */
+export async function startBot(
+  settings: Settings,
+  log: Log,
+  clock: Clock = systemClock,
+  inspect?: (remotes: Remotes) => void,
+): Promise<Bot> {
   const teardown = new Teardown();
   try {
     const store = await openStore(settings.DATABASE_URL, log, teardown);
@@ -123,6 +101,7 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
     });
     teardown.add(remotes.close);
     await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
+    inspect?.(remotes);
 
     const core = createCore(settings, remotes, { store, clock, log }, metrics);
     const services = createServices(settings, remotes, core);
@@ -144,10 +123,11 @@ export async function startBot(settings: Settings, log: Log, clock: Clock = syst
     teardown.add(() => worker.stop(GRACE_MS.worker));
     teardown.add(startHousekeeping(core, services.reminders));
     // Also shows at once, in the team's channel, if v2's key is broken.
-    remotes.catalog.load().then(
-      () => remotes.catalog.missing().length > 0 && log.error("a list that is given a role does not exist; run doctor"),
-      (error: unknown) => log.warn({ err: error }, "cannot read v2's lists yet"),
-    );
+    void remotes.catalog.tryLoad({}).then((failure) => {
+      if (failure) log.warn({ cause: failure.kind, code: failure.code }, "cannot read v2's lists yet");
+      else if (remotes.catalog.missing().length > 0)
+        log.error("a list that is given a role does not exist; run doctor");
+    });
 
     const { socket, requestListener } = connection;
     const readiness = {

@@ -75,6 +75,29 @@ const commandPrefix = z
   .regex(/^[a-z\d_-]{1,20}$/, "must be up to 20 lower-case letters, digits, - or _, such as sg-")
   .default("");
 
+const gatewaySchema = z.object({
+  SOLIDGATE_PUBLIC_KEY: secret().optional(),
+  SOLIDGATE_SECRET_KEY: secret().optional(),
+  SOLIDGATE_API_KEY: secret().optional(),
+  SOLIDGATE_V1_URL: baseUrl.optional(),
+  SOLIDGATE_V2_URL: baseUrl.optional(),
+  SOLIDGATE_PAY_URL: baseUrl.optional(),
+  SOLIDGATE_GATE_URL: baseUrl.optional(),
+  SOLIDGATE_RATE_LIMIT: z
+    .string()
+    .transform(Number)
+    .refine((rate) => rate > 0 && Number.isFinite(rate), "must be a number of requests a second, above zero")
+    .default(10),
+  SOLIDGATE_TIMEOUT_MS: wholeNumber(1, 600_000).default(10_000),
+  FRAUDLIST_BLOCK_LISTS: names,
+  FRAUDLIST_ALLOW_LISTS: names,
+  HTTPS_PROXY: z
+    .string()
+    .refine((url) => /^https?:\/\//.test(url) && URL.canParse(url), "must be an http:// or https:// address")
+    .optional(),
+  NO_PROXY: z.string().default(""),
+});
+
 const schema = z.object({
   SLACK_BOT_TOKEN: secret(required("the app's Bot User OAuth Token, xoxb-…")).regex(
     /^(?!xapp-)/,
@@ -88,18 +111,7 @@ const schema = z.object({
   HOST: z.string().optional(),
   PORT: wholeNumber(0, 65_535).default(3000),
   METRICS_PORT: wholeNumber(0, 65_535).optional(),
-  SOLIDGATE_PUBLIC_KEY: secret().optional(),
-  SOLIDGATE_SECRET_KEY: secret().optional(),
-  SOLIDGATE_API_KEY: secret().optional(),
-  SOLIDGATE_V1_URL: baseUrl.optional(),
-  SOLIDGATE_V2_URL: baseUrl.optional(),
-  SOLIDGATE_PAY_URL: baseUrl.optional(),
-  SOLIDGATE_RATE_LIMIT: z
-    .string()
-    .transform(Number)
-    .refine((rate) => rate > 0 && Number.isFinite(rate), "must be a number of requests a second, above zero")
-    .default(10),
-  SOLIDGATE_TIMEOUT_MS: wholeNumber(1, 600_000).default(10_000),
+  ...gatewaySchema.shape,
   FRAUDLIST_CHANNEL: required("the id of the team's channel, C…").regex(
     /^[CG][A-Z\d_]+$/,
     "must be a channel's id (C…), not its name. It is at the foot of the channel's About tab",
@@ -114,8 +126,6 @@ const schema = z.object({
     (rules) => rules.every((rule) => !/^[\da-f.:]+\//i.test(rule) || ipaddr.isValidCIDR(rule)),
     "has a range that is not valid CIDR, such as 203.0.113.0/24",
   ),
-  FRAUDLIST_BLOCK_LISTS: names,
-  FRAUDLIST_ALLOW_LISTS: names,
   FRAUDLIST_COMMAND_PREFIX: commandPrefix,
   DATABASE_URL: z
     .string()
@@ -126,21 +136,23 @@ const schema = z.object({
     .toLowerCase()
     .regex(/^(trace|debug|info|warn|error|fatal|silent)$/, "must be debug, info, warn, error or silent")
     .default("info"),
-  HTTPS_PROXY: z
-    .string()
-    .refine((url) => /^https?:\/\//.test(url) && URL.canParse(url), "must be an http:// or https:// address")
-    .optional(),
-  NO_PROXY: z.string().default(""),
 });
 
 /** Checked settings, under the names that people set them by. Durations are milliseconds. */
 export type Settings = z.infer<typeof schema>;
+export type GatewaySettings = z.infer<typeof gatewaySchema>;
 
 export const SETTING_NAMES: string[] = Object.keys(schema.shape);
 
 export function readSettings(environment: Environment): Settings {
   const given = withoutBlanks(environment);
-  return parse(schema, given, problemsBetween(given));
+  return parse(schema, given, problemsOf([...botChecks(given), ...gatewayChecks(given)]));
+}
+
+/** For work that needs no Slack app and no database. */
+export function readGatewaySettings(environment: Environment): GatewaySettings {
+  const given = withoutBlanks(environment);
+  return parse(gatewaySchema, given, problemsOf(gatewayChecks(given)));
 }
 
 /** The manifest is printed before the app exists, and so before there are any tokens to set. */
@@ -160,32 +172,42 @@ function withoutBlanks(environment: Environment): Environment {
   return Object.fromEntries(Object.entries(all).map(([name, value]) => [name, value?.trim() || undefined]));
 }
 
-function problemsBetween(given: Environment): string[] {
-  const { SOLIDGATE_PUBLIC_KEY: publicKey, SOLIDGATE_SECRET_KEY: secretKey } = given;
-  const listsIn = (text = ""): string[] => split(text.toLowerCase());
-  const checks: [unknown, string][] = [
+type Check = [isWrong: unknown, problem: string];
+
+function problemsOf(checks: Check[]): string[] {
+  return checks.flatMap(([isWrong, problem]) => (isWrong ? problem : []));
+}
+
+function botChecks(given: Environment): Check[] {
+  return [
     [
       !given.SLACK_APP_TOKEN && !given.SLACK_SIGNING_SECRET,
       "SLACK_APP_TOKEN (for Socket Mode) or SLACK_SIGNING_SECRET (for HTTP mode) is required.",
     ],
     [
-      !publicKey && !secretKey && !given.SOLIDGATE_API_KEY,
-      `${KEY_SETTINGS.v1} (for v1) or ${KEY_SETTINGS.v2} (for v2) is required.`,
-    ],
-    [
       Number(given.METRICS_PORT) === Number(given.PORT ?? 3000) && given.PORT !== "0",
       "METRICS_PORT must differ from PORT.",
     ],
-    [publicKey && !secretKey, "SOLIDGATE_SECRET_KEY is required with SOLIDGATE_PUBLIC_KEY."],
-    [secretKey && !publicKey, "SOLIDGATE_PUBLIC_KEY is required with SOLIDGATE_SECRET_KEY."],
     [
       !given.FRAUDLIST_APPROVERS && given.FRAUDLIST_APPROVAL_FOR?.toLowerCase() !== "none",
       `FRAUDLIST_APPROVERS is required unless FRAUDLIST_APPROVAL_FOR is none: ${AUDIENCE_HINT}.`,
     ],
+  ];
+}
+
+function gatewayChecks(given: Environment): Check[] {
+  const { SOLIDGATE_PUBLIC_KEY: publicKey, SOLIDGATE_SECRET_KEY: secretKey } = given;
+  const listsIn = (text = ""): string[] => split(text.toLowerCase());
+  return [
+    [
+      !publicKey && !secretKey && !given.SOLIDGATE_API_KEY,
+      `${KEY_SETTINGS.v1} (for v1) or ${KEY_SETTINGS.v2} (for v2) is required.`,
+    ],
+    [publicKey && !secretKey, "SOLIDGATE_SECRET_KEY is required with SOLIDGATE_PUBLIC_KEY."],
+    [secretKey && !publicKey, "SOLIDGATE_PUBLIC_KEY is required with SOLIDGATE_SECRET_KEY."],
     [
       listsIn(given.FRAUDLIST_BLOCK_LISTS).some((name) => listsIn(given.FRAUDLIST_ALLOW_LISTS).includes(name)),
       "FRAUDLIST_BLOCK_LISTS and FRAUDLIST_ALLOW_LISTS name the same list.",
     ],
   ];
-  return checks.flatMap(([isWrong, problem]) => (isWrong ? problem : []));
 }

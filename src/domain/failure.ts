@@ -1,9 +1,11 @@
-import { type ErrorKind, InvalidRequestError, RateLimitedError, SolidgateError } from "../solidgate/index.ts";
+import { type ErrorKind, RateLimitedError, SolidgateError, UnavailableError } from "../solidgate/index.ts";
 import { maskCardNumbers } from "./card-numbers.ts";
 
 /** Why something did not happen, in a form that can be stored and shown. */
 export interface Failure {
-  kind: ErrorKind | "lagging" | "expired" | "unconfirmed_person" | "internal";
+  kind: ErrorKind | "refused" | "lagging" | "expired" | "unconfirmed_person" | "internal";
+  /** The gateway's code, where the kind does not say it all. */
+  code?: string;
   /** The gateway's own words, or the reference of an internal error. */
   detail?: string;
   requestId?: string;
@@ -28,9 +30,10 @@ export function isPassing(failure: Failure): boolean {
 export function failureOf(error: unknown): Failure {
   if (!(error instanceof SolidgateError)) throw error;
   return {
-    kind: error.kind,
+    kind: error instanceof UnavailableError && error.permanent ? "refused" : error.kind,
+    code: error.gatewayCode ?? undefined,
     requestId: error.requestId ?? undefined,
-    detail: error instanceof InvalidRequestError ? maskCardNumbers(error.detail).slice(0, 200) : undefined,
+    detail: maskCardNumbers(error.detail).slice(0, 200) || undefined,
     retryAfterMs: error instanceof RateLimitedError ? error.retryAfterMs : undefined,
   };
 }
@@ -41,6 +44,7 @@ const CAUSES: Record<Failure["kind"], string> = {
   invalid: "Solidgate refused it as invalid",
   duplicate:
     "Solidgate refused it as a duplicate of an entry that it does not show; look for an expired one in the Hub",
+  refused: "Solidgate refused it",
   not_found: "Solidgate could not find it",
   rate_limited: "Solidgate asked the bot to slow down",
   unavailable: "Solidgate is not answering",
@@ -52,6 +56,13 @@ const CAUSES: Record<Failure["kind"], string> = {
 };
 
 /** A sentence that may quote the gateway, so it is shown as plain text. */
-export function describeFailure({ kind, detail, requestId }: Failure): string {
-  return `${CAUSES[kind]}${detail ? `: ${detail.replace(/\.$/, "")}` : ""}${requestId ? ` (request ${requestId})` : ""}.`;
+export function describeFailure(failure: Failure): string {
+  const { detail, requestId } = failure;
+  return `${causeOf(failure)}${detail ? `: ${detail.replace(/\.$/, "")}` : ""}${requestId ? ` (request ${requestId})` : ""}.`;
+}
+
+function causeOf({ kind, code, detail }: Failure): string {
+  const didAnswer = (kind === "unavailable" || kind === "outcome_unknown") && (code ?? detail) !== undefined;
+  if (didAnswer) return `Solidgate answered with ${code ? `error ${code}` : "an error"}`;
+  return code ? `${CAUSES[kind]} with error ${code}` : CAUSES[kind];
 }

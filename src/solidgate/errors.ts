@@ -3,6 +3,8 @@ import type { ApiVersion, ErrorKind, V1Item } from "./types.ts";
 export interface ErrorOrigin {
   version: ApiVersion;
   requestId?: string | null;
+  /** What the gateway said, where the error's class does not say it all. The words may quote a value. */
+  said?: { code: string | null; words: string };
 }
 
 /**
@@ -13,13 +15,24 @@ export abstract class SolidgateError extends Error {
   abstract readonly kind: ErrorKind;
   readonly version: ApiVersion;
   readonly requestId: string | null;
+  /** Solidgate's own code, such as `5.12`, where `kind` does not say it all. */
+  readonly gatewayCode: string | null;
+  readonly #detail: string;
   #created: readonly V1Item[] = [];
 
   constructor(origin: ErrorOrigin, summary: string) {
-    super(`Solidgate ${origin.version}: ${summary}`);
+    const code = origin.said?.code ?? null;
+    super(`Solidgate ${origin.version}: ${summary}${code === null ? "" : ` (error ${code})`}`);
     this.name = new.target.name;
     this.version = origin.version;
     this.requestId = origin.requestId ?? null;
+    this.gatewayCode = code;
+    this.#detail = origin.said?.words ?? "";
+  }
+
+  /** The gateway's own words, which may quote a value. Empty if there are none. */
+  get detail(): string {
+    return this.#detail;
   }
 
   /** What the earlier batches of a v1 `create` stored. `kind` speaks only of the batch that failed. */
@@ -53,17 +66,11 @@ export class InvalidRequestError extends SolidgateError {
   readonly kind = "invalid";
   /** The argument at fault, by this client's name for it (`value`, `expiresAt`, ...), when that is known. */
   readonly field: string | null;
-  readonly #detail: string;
 
   constructor(origin: ErrorOrigin, field: string | null, detail: string) {
-    super(origin, field === null ? "the request is invalid" : `the request's ${field} is invalid`);
+    const said = { code: origin.said?.code ?? null, words: detail };
+    super({ ...origin, said }, field === null ? "the request is invalid" : `the request's ${field} is invalid`);
     this.field = field;
-    this.#detail = detail;
-  }
-
-  /** The gateway's own words, which may quote a value. */
-  get detail(): string {
-    return this.#detail;
   }
 }
 
@@ -99,6 +106,13 @@ export class RateLimitedError extends SolidgateError {
 /** A read that failed, or a write that certainly was not applied. */
 export class UnavailableError extends SolidgateError {
   readonly kind = "unavailable";
+  /** The gateway refused, and will again until someone mends the cause, such as a blocked account or a wrong URL. */
+  readonly permanent: boolean;
+
+  constructor(origin: ErrorOrigin, reason: string, permanent = false) {
+    super(origin, reason);
+    this.permanent = permanent;
+  }
 }
 
 /** A write that may or may not have been applied. */

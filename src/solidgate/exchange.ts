@@ -15,6 +15,16 @@ export interface HttpFailure {
   abandoned: boolean;
 }
 
+export interface ExchangeOptions {
+  timeoutMs: number;
+  signal: AbortSignal | undefined;
+  /** Called when the request has reached the other side, as far as can be told, or never will. It may be called twice. */
+  onArrived: () => void;
+}
+
+/** Only a reply proves that a request has arrived. Without one, it is taken to have done so this long after leaving. */
+const LONGEST_TRANSIT_MS = 500;
+
 /** Over ten times a full v1 page, the largest reply there is. */
 const MAX_REPLY_BYTES = 32 * 1024 * 1024;
 
@@ -26,19 +36,21 @@ const MAX_REPLY_BYTES = 32 * 1024 * 1024;
 export function exchange(
   dispatcher: Dispatcher,
   request: Dispatcher.DispatchOptions,
-  timeoutMs: number,
-  signal?: AbortSignal,
+  { timeoutMs, signal, onArrived }: ExchangeOptions,
 ): Promise<HttpResponse | HttpFailure> {
   return new Promise((resolve) => {
     const response: HttpResponse = { status: 0, headers: {}, text: "" };
     const chunks: Buffer[] = [];
     let receivedBytes = 0;
     let inFlight: Dispatcher.DispatchController | null = null;
+    let transit: NodeJS.Timeout | undefined;
     let settled = false;
 
     const settle = (result: HttpResponse | HttpFailure): void => {
       settled = true;
       clearTimeout(timer);
+      // One that has left may still be on its way, and is left to its timer.
+      if (inFlight === null) onArrived();
       signal?.removeEventListener("abort", onAbort);
       resolve(result);
     };
@@ -58,10 +70,13 @@ export function exchange(
     const handler: Dispatcher.DispatchHandler = {
       onRequestStart(controller) {
         // The caller has been told that nothing was sent, so a connection that opens late must stay unused.
-        if (settled) controller.abort(new Error("abandoned while connecting"));
-        else inFlight = controller;
+        if (settled) return controller.abort(new Error("abandoned while connecting"));
+        inFlight = controller;
+        transit ??= setTimeout(onArrived, LONGEST_TRANSIT_MS);
       },
       onResponseStart(_controller, status, headers) {
+        clearTimeout(transit);
+        onArrived();
         response.status = status;
         response.headers = headers;
       },

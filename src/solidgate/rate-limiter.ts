@@ -1,31 +1,39 @@
-type Waiter = (granted: boolean) => void;
+/** Leave to send one request. Call it once the request has reached the gateway, or never will. Repeats do nothing. */
+export type Turn = () => void;
 
-interface Lane {
-  /** In order of arrival. */
-  waiters: Set<Waiter>;
-  /** How full the bucket must be before this lane takes from it. */
-  needs: number;
-}
+type Waiter = (turn: Turn | null) => void;
 
-/** A token bucket with two lanes, so that an import can use the whole rate and still not make a person wait. */
+/** Two clocks that count whole milliseconds can disagree by this much about one second. */
+const MARGIN_MS = 2;
+/** How far background calls may catch up after a late timer. */
+const CATCH_UP_MS = 10;
+
+/**
+ * Lets no second hold more requests than the rate, as the gateway sees them arrive. There is one slot for each request
+ * that a second may hold. A slot is free again one second after its request arrived, not after it was let through,
+ * because a slow connection would otherwise push it into the next second's share.
+ *
+ * People go first. Background calls can use every slot but are spread evenly, so one is always about to come free.
+ */
 export class RateLimiter {
-  readonly #tokensPerMs: number;
-  readonly #capacity: number;
-  readonly #foreground: Lane;
-  readonly #background: Lane;
-  #tokens: number;
-  #refilledAt = performance.now();
+  readonly #slots: number;
+  readonly #windowMs: number;
+  readonly #foreground = new Set<Waiter>();
+  readonly #background = new Set<Waiter>();
+  /** How many requests have been let through and have not arrived yet. */
+  #travelling = 0;
+  /** When the slot of each request that has arrived is free again, earliest first. */
+  readonly #freeAt: number[] = [];
+  #nextBackgroundAt = Number.NEGATIVE_INFINITY;
   #pausedUntil = 0;
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
 
   constructor(perSecond: number) {
     if (!(Number.isFinite(perSecond) && perSecond > 0)) throw new RangeError("rateLimit must be a positive number");
-    this.#tokensPerMs = perSecond / 1000;
-    this.#capacity = Math.max(1, perSecond);
-    this.#tokens = this.#capacity;
-    this.#foreground = { waiters: new Set(), needs: 1 };
-    this.#background = { waiters: new Set(), needs: 1 + Math.floor(this.#capacity / 2) };
+    // A second cannot hold half a request: 2.5 allows two, and 0.5 allows one in two seconds.
+    this.#slots = Math.max(1, Math.floor(perSecond));
+    this.#windowMs = 1000 / Math.min(1, perSecond);
   }
 
   get closed(): boolean {
@@ -36,18 +44,18 @@ export class RateLimiter {
     return Math.max(0, this.#pausedUntil - performance.now());
   }
 
-  /** True when the caller may send; false if the signal aborted or the limiter closed first. */
-  take({ signal, background }: { signal?: AbortSignal; background?: boolean } = {}): Promise<boolean> {
-    if (this.#closed || signal?.aborted) return Promise.resolve(false);
-    const { waiters } = background ? this.#background : this.#foreground;
+  /** Null if the signal aborted or the limiter closed first. */
+  take({ signal, background }: { signal?: AbortSignal; background?: boolean } = {}): Promise<Turn | null> {
+    if (this.#closed || signal?.aborted) return Promise.resolve(null);
+    const waiters = background ? this.#background : this.#foreground;
     return new Promise((resolve) => {
-      const waiter: Waiter = (granted) => {
+      const waiter: Waiter = (turn) => {
         waiters.delete(waiter);
         signal?.removeEventListener("abort", giveUp);
-        resolve(granted);
+        resolve(turn);
       };
       const giveUp = (): void => {
-        waiter(false);
+        waiter(null);
         this.#serve();
       };
       waiters.add(waiter);
@@ -63,26 +71,45 @@ export class RateLimiter {
   close(): void {
     this.#closed = true;
     clearTimeout(this.#timer);
-    for (const waiter of [...this.#foreground.waiters, ...this.#background.waiters]) waiter(false);
+    for (const waiter of [...this.#foreground, ...this.#background]) waiter(null);
   }
 
   /** Lets through everyone who may go now, and sets the timer for the first who may not. */
   #serve(): void {
     clearTimeout(this.#timer);
     const now = performance.now();
-    this.#tokens = Math.min(this.#capacity, this.#tokens + (now - this.#refilledAt) * this.#tokensPerMs);
-    this.#refilledAt = now;
+    while ((this.#freeAt[0] ?? Infinity) <= now) this.#freeAt.shift();
 
-    for (const { waiters, needs } of [this.#foreground, this.#background]) {
+    for (const waiters of [this.#foreground, this.#background]) {
+      const isBackground = waiters === this.#background;
       for (const waiter of waiters) {
-        const waitMs = Math.max(this.#pausedUntil - now, (needs - this.#tokens) / this.#tokensPerMs);
-        if (waitMs > 0) {
-          this.#timer = setTimeout(() => this.#serve(), Math.ceil(waitMs));
+        const dueAt = Math.max(this.#pausedUntil, this.#nextSlotAt(), isBackground ? this.#nextBackgroundAt : 0);
+        if (dueAt > now) {
+          // While every slot's request is still on its way there is no time to wait for. An arrival serves again.
+          if (dueAt < Infinity) this.#timer = setTimeout(() => this.#serve(), Math.ceil(dueAt - now));
           return;
         }
-        this.#tokens -= 1;
-        waiter(true);
+        if (isBackground) {
+          this.#nextBackgroundAt = Math.max(this.#nextBackgroundAt, now - CATCH_UP_MS) + this.#windowMs / this.#slots;
+        }
+        waiter(this.#newTurn());
       }
     }
+  }
+
+  #nextSlotAt(): number {
+    return this.#travelling + this.#freeAt.length < this.#slots ? 0 : (this.#freeAt[0] ?? Infinity);
+  }
+
+  #newTurn(): Turn {
+    let hasArrived = false;
+    this.#travelling += 1;
+    return () => {
+      if (hasArrived) return;
+      hasArrived = true;
+      this.#travelling -= 1;
+      this.#freeAt.push(performance.now() + this.#windowMs + MARGIN_MS);
+      this.#serve();
+    };
   }
 }

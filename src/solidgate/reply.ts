@@ -72,12 +72,12 @@ export function statedWaitMs({ retryAfter }: Reply, nextTryAt: Date | null = nul
   return Number.isNaN(waitMs) ? DEFAULT_WAIT_MS : Math.min(Math.max(waitMs, 0), MAX_WAIT_MS);
 }
 
-function refusalByStatus(reply: Reply): SolidgateError {
+export function refusalByStatus(reply: Reply): SolidgateError {
   switch (reply.status) {
     case 400:
     case 413:
     case 422:
-      return new InvalidRequestError(reply, null, `HTTP ${reply.status}`);
+      return new InvalidRequestError(reply, null, reply.said?.words || `HTTP ${reply.status}`);
     case 401:
     case 403:
       return new CredentialsError(reply);

@@ -1,4 +1,4 @@
-import { RateLimitedError, type SolidgateError } from "./errors.ts";
+import { RateLimitedError, type SolidgateError, UnavailableError } from "./errors.ts";
 
 /** A keyed write carries an idempotency key, so the gateway applies it once however often it arrives. */
 export type Effect = "read" | "write" | "keyed-write";
@@ -11,7 +11,8 @@ const LONGEST_BACKOFF_MS = 2000;
 
 export function shouldRetry(error: SolidgateError, effect: Effect): boolean {
   if (error instanceof RateLimitedError) return error.retryAfterMs <= LONGEST_WAIT_MS;
-  return error.kind === "unavailable" || (error.kind === "outcome_unknown" && effect === "keyed-write");
+  if (error instanceof UnavailableError) return !error.permanent;
+  return error.kind === "outcome_unknown" && effect === "keyed-write";
 }
 
 /** `retry` counts from 0, and `jitter` is a random number from 0 to 1. */

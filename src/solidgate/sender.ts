@@ -5,7 +5,7 @@ import type { z } from "zod";
 import type { Endpoint } from "./endpoint.ts";
 import { RateLimitedError, SolidgateError, UnavailableError } from "./errors.ts";
 import { exchange } from "./exchange.ts";
-import { RateLimiter } from "./rate-limiter.ts";
+import { RateLimiter, type Turn } from "./rate-limiter.ts";
 import { inconclusive, type RefusalReader, readReply, toReply } from "./reply.ts";
 import { type Effect, errorToReport, LONGEST_WAIT_MS, retryDelayMs, shouldRetry } from "./retry.ts";
 import type { ApiVersion, CallOptions, ClientOptions, RequestEvent } from "./types.ts";
@@ -52,7 +52,8 @@ export class Sender {
 
     let reported: SolidgateError | null = null;
     for (let retry = 0; ; retry++) {
-      const result = (await this.#waitForTurn(options)) ?? (await this.#attempt(operation, options));
+      const turn = await this.#waitForTurn(options);
+      const result = turn instanceof SolidgateError ? turn : await this.#attempt(operation, turn, options);
       if (!(result instanceof SolidgateError)) return result;
 
       reported = errorToReport(reported, result);
@@ -70,18 +71,27 @@ export class Sender {
     return this.#closing;
   }
 
-  async #waitForTurn(options: CallOptions): Promise<SolidgateError | null> {
+  async #waitForTurn(options: CallOptions): Promise<Turn | SolidgateError> {
     const origin = { version: this.#version };
     const { pausedForMs } = this.#limiter;
     if (pausedForMs > LONGEST_WAIT_MS) return new RateLimitedError(origin, Math.ceil(pausedForMs));
-    if (await this.#limiter.take(options)) return null;
-    return new UnavailableError(origin, this.#limiter.closed ? "the client is closed" : "the call was aborted");
+    const turn = await this.#limiter.take(options);
+    return turn ?? new UnavailableError(origin, this.#limiter.closed ? "the client is closed" : "the call was aborted");
   }
 
-  async #attempt<T>(operation: Operation<T>, { beforeSend, signal }: CallOptions): Promise<T | SolidgateError> {
-    beforeSend?.();
+  async #attempt<T>(
+    operation: Operation<T>,
+    turn: Turn,
+    { beforeSend, signal }: CallOptions,
+  ): Promise<T | SolidgateError> {
+    try {
+      beforeSend?.();
+    } catch (error) {
+      turn();
+      throw error;
+    }
     const startedAt = performance.now();
-    const result = await this.#roundTrip(operation, signal);
+    const result = await this.#roundTrip(operation, turn, signal);
     if (result instanceof RateLimitedError && !result.inProgress) this.#limiter.pause(result.retryAfterMs);
     this.#report({
       version: this.#version,
@@ -92,7 +102,7 @@ export class Sender {
     return result;
   }
 
-  async #roundTrip<T>(operation: Operation<T>, signal?: AbortSignal): Promise<T | SolidgateError> {
+  async #roundTrip<T>(operation: Operation<T>, turn: Turn, signal?: AbortSignal): Promise<T | SolidgateError> {
     const { endpoint, method, body, effect } = operation;
     const version = this.#version;
     const request = {
@@ -102,7 +112,7 @@ export class Sender {
       headers: { accept: "application/json", "content-type": "application/json", ...operation.headers },
       body: body === "" ? null : body,
     };
-    const result = await exchange(this.#dispatcher, request, this.#timeoutMs, signal);
+    const result = await exchange(this.#dispatcher, request, { timeoutMs: this.#timeoutMs, signal, onArrived: turn });
     if ("status" in result) return readReply(toReply(result, version, effect), operation.readRefusal, operation.schema);
     if (!result.sent) return new UnavailableError({ version }, result.reason);
     return inconclusive({ version, effect }, result.reason, result.abandoned);

@@ -26,7 +26,7 @@ export interface ClientOptions {
   baseUrl?: string;
   /** For one attempt, from connecting to the reply's last byte. Default 10,000. */
   timeoutMs?: number;
-  /** Requests a second, and the size of a burst. Default 10. */
+  /** The most requests that reach the gateway in any one second. Default 10. */
   rateLimit?: number;
   /** For proxies. It stays the caller's to close. */
   dispatcher?: Dispatcher;
@@ -37,7 +37,7 @@ export interface ClientOptions {
 export interface CallOptions {
   /** Also ends a wait for the rate limit or between retries. */
   signal?: AbortSignal;
-  /** Gives way to other calls, and leaves them half of the burst. */
+  /** Gives way to other calls, and is spread evenly so that they never wait long. */
   background?: boolean;
   /** Attempts after the first. Default 2. */
   retries?: number;
@@ -94,6 +94,9 @@ export interface V1Filters {
   createdFrom?: Date;
   createdTo?: Date;
 }
+
+/** `pay` has the card orders, and `gate` those paid by PayPal and other methods. */
+export type OrderHost = "pay" | "gate";
 
 export interface OrderCard {
   id: string | null;

@@ -4,17 +4,31 @@ import { orderReply } from "./order-wire.ts";
 import { eachItem, eachPage } from "./paging.ts";
 import { type Operation, Sender } from "./sender.ts";
 import { sign, type V1Keys } from "./signature.ts";
-import type { CallOptions, ClientOptions, NewV1Item, Order, Page, PageRequest, V1Filters, V1Item } from "./types.ts";
+import type {
+  CallOptions,
+  ClientOptions,
+  NewV1Item,
+  Order,
+  OrderHost,
+  Page,
+  PageRequest,
+  V1Filters,
+  V1Item,
+} from "./types.ts";
 import { readOrderRefusal, readV1Refusal } from "./v1-refusals.ts";
 import { createReply, createRequest, itemReply, listReply, listRequest } from "./v1-wire.ts";
 
 export interface V1Options extends ClientOptions, V1Keys {
   /** The card payments API, which `order` reads: the part before `/status`. */
   payUrl?: string;
+  /** The same for PayPal and other methods. Where `payUrl` is changed it has no default, and is then not asked. */
+  gateUrl?: string;
 }
 
 type SignedParts = Pick<Operation<unknown>, "method" | "endpoint" | "headers" | "body" | "readRefusal">;
 
+const PAY_URL = "https://pay.solidgate.com/api/v1";
+const GATE_URL = "https://gate.solidgate.com/api/v1";
 const ITEMS_PATH = "/fraud-prevention-list-items";
 const BATCH_SIZE = 100;
 
@@ -22,14 +36,23 @@ const BATCH_SIZE = 100;
 export class SolidgateV1 {
   readonly #keys: V1Keys;
   readonly #risks: Endpoint;
-  readonly #pay: Endpoint;
+  readonly #orderEndpoints = new Map<OrderHost, Endpoint>();
   readonly #sender: Sender;
 
-  constructor({ publicKey, secretKey, payUrl, ...options }: V1Options) {
+  constructor({ publicKey, secretKey, payUrl, gateUrl, ...options }: V1Options) {
     this.#keys = { publicKey, secretKey };
     this.#risks = parseEndpoint("baseUrl", options.baseUrl ?? "https://risks.solidgate.com/api/v1");
-    this.#pay = parseEndpoint("payUrl", payUrl ?? "https://pay.solidgate.com/api/v1");
+    const pay = parseEndpoint("payUrl", payUrl ?? PAY_URL);
+    this.#orderEndpoints.set("pay", pay);
+    // A set-up that reads its card orders from a stand-in must not send the others to the live service.
+    const gate = gateUrl ?? (pay.origin + pay.basePath === PAY_URL ? GATE_URL : undefined);
+    if (gate !== undefined) this.#orderEndpoints.set("gate", parseEndpoint("gateUrl", gate));
     this.#sender = new Sender("v1", options);
+  }
+
+  /** The hosts that `order` asks, in order. */
+  get orderHosts(): OrderHost[] {
+    return [...this.#orderEndpoints.keys()];
   }
 
   /**
@@ -75,12 +98,29 @@ export class SolidgateV1 {
     );
   }
 
+  /** Asks each host in turn. The order is "not found" only when every one says so. */
   async order(orderId: string, options?: CallOptions): Promise<Order> {
-    const signed = { ...this.#signed("POST", { order_id: orderId }), endpoint: this.#pay };
+    const errors: SolidgateError[] = [];
+    for (const host of this.orderHosts) {
+      try {
+        return await this.orderAt(host, orderId, options);
+      } catch (error) {
+        if (!(error instanceof SolidgateError)) throw error;
+        errors.push(error);
+      }
+    }
+    throw errors.find(({ kind }) => kind !== "not_found") ?? errors[0];
+  }
+
+  /** For a caller who knows how the order was paid. */
+  async orderAt(host: OrderHost, orderId: string, options?: CallOptions): Promise<Order> {
+    const endpoint = this.#orderEndpoints.get(host);
+    if (!endpoint) throw new TypeError("gateUrl has no default where payUrl is changed");
     return this.#sender.send(
       {
-        ...signed,
-        action: "status",
+        ...this.#signed("POST", { order_id: orderId }),
+        endpoint,
+        action: host === "pay" ? "status" : "gate-status",
         effect: "read",
         path: "/status",
         schema: orderReply,

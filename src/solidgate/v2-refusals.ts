@@ -1,13 +1,15 @@
 import { z } from "zod";
 import {
+  CredentialsError,
   DuplicateError,
   FeatureOffError,
   InvalidRequestError,
   NotFoundError,
   RateLimitedError,
   type SolidgateError,
+  UnavailableError,
 } from "./errors.ts";
-import { type Reply, statedWaitMs } from "./reply.ts";
+import { type Reply, refusalByStatus, statedWaitMs } from "./reply.ts";
 import { argumentAt, informativeTime } from "./wire.ts";
 
 const errorSchema = z.object({
@@ -26,7 +28,12 @@ export function readV2Refusal(reply: Reply): SolidgateError | null {
   const error = reply.status >= 400 ? errorSchema.safeParse(reply.body).data : undefined;
   if (!error) return null;
 
+  const said = { code: /^[A-Z_]{1,80}$/.test(error.code) ? error.code : null, words: error.message };
   switch (error.code) {
+    case "ENDPOINT_NOT_FOUND":
+      return new UnavailableError({ ...reply, said }, "no such endpoint; check the base URL", true);
+    case "UNAUTHENTICATED":
+      return new CredentialsError(reply);
     case "NOT_FOUND":
       return new NotFoundError(reply);
     case "ERROR_LIST_ITEM_ALREADY_EXISTS":
@@ -42,7 +49,7 @@ export function readV2Refusal(reply: Reply): SolidgateError | null {
     case "RATE_LIMIT":
       return new RateLimitedError(reply, statedWaitMs(reply, error.context.next_try_at));
   }
-  if (reply.status !== 400 && reply.status !== 422) return null;
+  if (reply.status !== 400 && reply.status !== 422) return refusalByStatus({ ...reply, said });
   const [path, constraint] = Object.entries(error.context.constraints)[0] ?? [];
   return new InvalidRequestError(reply, argumentAt(path ?? ""), constraint?.message || error.message);
 }

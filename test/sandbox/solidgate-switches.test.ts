@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { block, collect, emails, failure, ONCE, setUp, THIEF, values } from "../solidgate/support.ts";
 
 const ON_REJECT = { list: "reject", field: "customer_email", value: THIEF } as const;
@@ -141,6 +141,24 @@ test("ids have a prefix only in v2's current revision", async () => {
   expect((await v2.createItem({ listId, value: THIEF })).id).toMatch(/^afli_/);
   gateway.switches.v2Revision = "older";
   expect((await v2.createItem({ listId, value: "other@example.com" })).id).toMatch(/^\d+$/);
+});
+
+test("the rate limit's window slides", async () => {
+  const { v1 } = await setUp({ switches: { rateLimit: 2 } });
+  const realNow = performance.now();
+  const clock = vi.spyOn(performance, "now");
+  onTestFinished(() => clock.mockRestore());
+  const answers = [];
+  for (const ms of [0, 900, 1100, 1200]) {
+    clock.mockReturnValue(realNow + ms);
+    answers.push(
+      await v1.listPage({}, {}, ONCE).then(
+        () => "ok",
+        ({ kind }) => kind,
+      ),
+    );
+  }
+  expect(answers).toEqual(["ok", "ok", "ok", "rate_limited"]);
 });
 
 test("the rate limit counts each version by itself", async () => {

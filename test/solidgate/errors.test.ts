@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import pino from "pino";
 import { expect, test } from "vitest";
-import { type ErrorKind, SolidgateV1, SolidgateV2 } from "../../src/solidgate/index.ts";
+import { type ErrorKind, SolidgateV1, SolidgateV2, UnavailableError } from "../../src/solidgate/index.ts";
 import { answering, block, emails, failure, ONCE, reply, setUp, THIEF } from "./support.ts";
 
 test.each([
@@ -32,6 +32,69 @@ test("a logged error shows no value, though its detail and created items hold so
   expect(error).toMatchObject({ detail: expect.stringContaining(THIEF) });
   expect(error.created).toHaveLength(100);
   expect(JSON.stringify([pino.stdSerializers.err(error), error, inspect(error)])).not.toContain("@example.com");
+});
+
+test.each(["2.04", "2.05", "5.09", "5.12"])(
+  "v1's %s is a refusal that is not retried, and wrote nothing",
+  async (code) => {
+    const { gateway, v1 } = await setUp();
+    gateway.fail({ times: Infinity, fault: { kind: "error", code, message: `No, ${THIEF}` } });
+    for (const call of [() => v1.listPage({}), () => v1.create([block(THIEF)]), () => v1.delete("1")]) {
+      const error = await failure(call());
+      expect(error).toBeInstanceOf(UnavailableError);
+      expect(error).toMatchObject({ kind: "unavailable", permanent: true, gatewayCode: code, detail: `No, ${THIEF}` });
+      expect(JSON.stringify([pino.stdSerializers.err(error), error, inspect(error)])).not.toContain(THIEF);
+    }
+    expect(gateway.calls).toHaveLength(3);
+  },
+);
+
+test.each(["0.01", "5.03", "6.02", "9.99"])("v1's %s may pass, and leaves a write unknown", async (code) => {
+  const { gateway, v1 } = await setUp();
+  gateway.fail({ times: 2, fault: { kind: "error", code, message: "Oops", afterWrite: true } });
+  const error = await failure(v1.create([block(THIEF)]));
+  expect(error).toMatchObject({ kind: "outcome_unknown", gatewayCode: code, detail: "Oops" });
+  expect((await v1.listPage({})).items).toHaveLength(1);
+});
+
+test("v2's ENDPOINT_NOT_FOUND is not retried", async () => {
+  const { v2, paths } = await answering(reply(404, { code: "ENDPOINT_NOT_FOUND", message: "No such endpoint" }));
+  expect(await failure(v2.deleteItem("1"))).toMatchObject({
+    ...{ kind: "unavailable", permanent: true },
+    ...{ gatewayCode: "ENDPOINT_NOT_FOUND", detail: "No such endpoint" },
+  });
+  expect(paths).toHaveLength(1);
+});
+
+test.each([
+  [{ code: "2.01", message: "Fraud prevention is not enabled" }, { kind: "feature_off" }],
+  [{ code: "2.01", message: "Some fraud prevention list items are duplicated" }, { kind: "duplicate" }],
+  [{ code: "2.01", message: "Item not found", constraints: [] }, { kind: "not_found" }],
+  [
+    { code: "2.01", message: "Invalid data", constraints: { "items[0].field_value": { type: "T", message: "Long" } } },
+    { kind: "invalid", field: "value", detail: "Invalid data; Long" },
+  ],
+  [
+    { code: "2.01", message: "Invalid data", constraints: { expired_at: ["Past"] } },
+    { field: "expiresAt", detail: "Invalid data; Past" },
+  ],
+  [
+    { code: 5.1, message: "Unsupported" },
+    { gatewayCode: "5.10", detail: "Unsupported", permanent: true },
+  ],
+  [
+    { code: THIEF, message: "Odd" },
+    { kind: "outcome_unknown", gatewayCode: null, detail: "Odd" },
+  ],
+])("v1's error %j reads as %j", async (error, expected) => {
+  const { v1 } = await answering(reply(200, { error }));
+  expect(await failure(v1.delete("1"))).toMatchObject(expected);
+});
+
+test("a code that comes with an HTTP error keeps the kind of that status", async () => {
+  const { v1 } = await answering(reply(403, v1Error("5.12", ["Account is blocked"])));
+  const expected = { kind: "credentials", gatewayCode: "5.12", detail: "Account is blocked" };
+  expect(await failure(v1.listPage({}))).toMatchObject(expected);
 });
 
 function v1Error(code: string, messages: unknown): object {

@@ -1,5 +1,7 @@
 import { inspect } from "node:util";
+import { MockAgent } from "undici";
 import { expect, test } from "vitest";
+import { SolidgateV1 } from "../../src/solidgate/index.ts";
 import { answering, failure, ONCE, reply, setUp, THIEF } from "./support.ts";
 
 const ORDER = { id: "A-1001", status: "settle_ok", amount: 4999, currency: "EUR" };
@@ -29,9 +31,52 @@ test("a declined order is an order, not an error, and what it lacks is null", as
   expect(await v1.order(ORDER.id)).toEqual({ ...declined, email: null, ip: null, customerId: null, cards: [] });
 });
 
-test("an unknown order is not found", async () => {
-  const { v1 } = await setUp();
+test("a PayPal order is found on the gate host, without its token, and a card order costs one call", async () => {
+  const { gateway, v1 } = await setUp();
+  gateway.addOrder({ ...ORDER, ...CUSTOMER, method: "paypal-vault", declined: true });
+  gateway.addOrder({ ...ORDER, id: "card" });
+  expect(await v1.order(ORDER.id)).toStrictEqual({ ...ORDER, ...CUSTOMER, cards: [] });
+  await v1.order("card");
+  expect(gateway.calls.map(({ version }) => version)).toEqual(["pay", "gate", "pay"]);
+});
+
+test.each([
+  { code: "2.05", message: "No such order" },
+  { code: "2.01", message: "Order not found", form: "message" },
+])("an unknown order is not found, also when a host says so with %j", async (error) => {
+  const { gateway, v1 } = await setUp();
+  gateway.fail({ fault: { kind: "error", ...error } });
   expect((await failure(v1.order("A-404"))).kind).toBe("not_found");
+  expect(gateway.calls).toHaveLength(2);
+});
+
+test.each([
+  ["pay", { method: "paypal-vault" }],
+  ["gate", {}],
+])("while the %s host is down no order is called missing, and the other's are found", async (version, kind) => {
+  const { gateway, v1 } = await setUp();
+  gateway.addOrder({ ...ORDER, ...kind });
+  gateway.fail({ version, times: Infinity, fault: { kind: "status", status: 503 } });
+  expect((await failure(v1.order("A-404", ONCE))).kind).toBe("unavailable");
+  expect(await v1.order(ORDER.id, ONCE)).toMatchObject(ORDER);
+});
+
+test.each([
+  [{}, ["pay.solidgate.com", "gate.solidgate.com"]],
+  [{ payUrl: "https://pay.solidgate.com/api/v1/" }, ["pay.solidgate.com", "gate.solidgate.com"]],
+  [{ payUrl: "https://pay.example/api/v1" }, ["pay.example"]],
+  [{ payUrl: "https://pay.example/api/v1", gateUrl: "https://gate.example/api/v1" }, ["pay.example", "gate.example"]],
+])("with %j an order is asked for at %j", async (urls, hosts) => {
+  const dispatcher = new MockAgent();
+  dispatcher.disableNetConnect();
+  const asked = [];
+  for (const host of ["pay.solidgate.com", "gate.solidgate.com", "pay.example", "gate.example"]) {
+    const route = dispatcher.get(`https://${host}`).intercept({ method: "POST", path: "/api/v1/status" });
+    route.reply(200, () => asked.push(host) && { error: { code: "2.01", messages: { order: ["Order not found"] } } });
+  }
+  const v1 = new SolidgateV1({ publicKey: "public", secretKey: "secret", dispatcher, ...urls });
+  expect((await failure(v1.order("A-404", ONCE))).kind).toBe("not_found");
+  expect(asked).toEqual(hosts);
 });
 
 test("the error for an unreadable order keeps nothing of the reply", async () => {

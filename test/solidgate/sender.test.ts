@@ -97,6 +97,32 @@ test("a v1 write is sent again after a 429", async () => {
   expect(gateway.entries()).toHaveLength(1);
 });
 
+test.each([4, 2.5])("at a rate of %d the gateway never sees more in a second, orders included", async (rateLimit) => {
+  // The first connections open late, which bunches arrivals that were sent a second apart.
+  const connect = buildConnector({});
+  const openAt = performance.now() + 700;
+  const dispatcher = new Agent({
+    connect: (options, done) => void setTimeout(() => connect(options, done), Math.max(0, openAt - performance.now())),
+  });
+  onTestFinished(() => dispatcher.destroy());
+  const { gateway, v1 } = await setUp({ switches: { rateLimit } }, { rateLimit, dispatcher });
+  gateway.addOrder({ id: "A-1", status: "approved", amount: 1, currency: "EUR", method: "paypal-vault" });
+  const reads = [false, false, false, true, true].map((background) => v1.listPage({}, {}, { ...ONCE, background }));
+  await Promise.all([...reads, v1.order("A-1", ONCE)]);
+  expect(gateway.calls).toHaveLength(7);
+});
+
+test("a request that hangs, or that beforeSend stops, does not keep its slot", async () => {
+  const { gateway, v1 } = await setUp({}, { rateLimit: 1, timeoutMs: 600_000 });
+  gateway.fail({ fault: { kind: "hang" } });
+  v1.listPage({}, {}, ONCE).catch(() => undefined);
+  const beforeSend = (): void => {
+    throw new Error("lease lost");
+  };
+  await expect(v1.listPage({}, {}, { beforeSend })).rejects.toThrow("lease lost");
+  expect(await v1.listPage({})).toMatchObject({ items: [] });
+});
+
 test("a short 429 holds back the client's other calls, orders included", async () => {
   const { gateway, v1 } = await setUp();
   gateway.fail({ fault: { kind: "rate-limit", retryAfterMs: 9000 } });

@@ -58,6 +58,10 @@ export function stockAccount(solidgate: SolidgateSandbox, now: number): void {
     ...{ email: "burst.buyer@example.net", ip: "203.0.113.99", customerId: "cust_77310" },
     cards: [{ id: "d04a7f19-52be-4e63-8c0d-1f6b3a9e7c25", holder: "John Snow", brand: "MASTERCARD", lastFour: "0921" }],
   });
+  solidgate.addOrder({
+    ...{ id: "ord_1003", method: "paypal-vault", status: "approved", amount: 1_899_000, currency: "HUF" },
+    ...{ email: "never.arrived@example.com", ip: "198.51.100.200", customerId: "cust_61542" },
+  });
 }
 
 const numbered = (count: number, line: (number: number) => string): string[] =>

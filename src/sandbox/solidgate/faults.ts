@@ -4,7 +4,8 @@ import type { Call, Controls, Fault, FaultRule } from "./types.ts";
 export class Faults {
   readonly #controls: Controls;
   readonly #rules = new Set<FaultRule & { times: number }>();
-  readonly #windows = { v1: { endsAt: 0, calls: 0 }, v2: { endsAt: 0, calls: 0 } };
+  /** When each call of the last second was admitted. */
+  readonly #admitted: Record<"v1" | "v2", number[]> = { v1: [], v2: [] };
 
   constructor(controls: Controls) {
     this.#controls = controls;
@@ -32,11 +33,15 @@ export class Faults {
   #byRateLimit({ version }: Call): Fault | undefined {
     const { rateLimit } = this.#controls.switches;
     if (rateLimit === null) return undefined;
-    const window = this.#windows[version === "v2" ? "v2" : "v1"];
-    const now = Date.now();
-    if (now >= window.endsAt) Object.assign(window, { endsAt: now + 1000, calls: 0 });
-    window.calls += 1;
-    return window.calls > rateLimit ? { kind: "rate-limit", retryAfterMs: window.endsAt - now } : undefined;
+    const api = version === "v2" ? "v2" : "v1";
+    const now = performance.now();
+    const recent = this.#admitted[api].filter((at) => at > now - 1000);
+    this.#admitted[api] = recent;
+    if (recent.length + 1 > Math.max(1, rateLimit)) {
+      return { kind: "rate-limit", retryAfterMs: Math.ceil((recent[0] ?? now) + 1000 - now) };
+    }
+    recent.push(now);
+    return undefined;
   }
 }
 

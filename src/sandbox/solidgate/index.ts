@@ -18,7 +18,12 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
   const account = new Account(controls, now);
   const orders = new Orders();
   const faults = new Faults(controls);
-  const apis = { v1: v1Api(account), v2: v2Api(account), pay: orders.api(switches) };
+  const apis = {
+    v1: v1Api(account),
+    v2: v2Api(account),
+    pay: orders.api("pay", switches),
+    gate: orders.api("gate", switches),
+  };
   const server = new GatewayServer({ apis, controls, faults, now });
   const origin = await server.listen();
 
@@ -30,6 +35,7 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
       SOLIDGATE_V1_URL: origin + BASE_PATHS.v1,
       SOLIDGATE_V2_URL: origin + BASE_PATHS.v2,
       SOLIDGATE_PAY_URL: origin + BASE_PATHS.pay,
+      SOLIDGATE_GATE_URL: origin + BASE_PATHS.gate,
     },
     addList(list) {
       const { id, name, field } = account.addList(list, "hub");

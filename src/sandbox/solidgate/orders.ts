@@ -4,65 +4,85 @@ import { type Api, type Reply, v1Error } from "./protocol.ts";
 import type { NewOrder, Switches } from "./types.ts";
 import { checkSignature } from "./v1-auth.ts";
 
+type Host = "pay" | "gate";
+type TokenIssuer = () => { token: string };
+
 const statusBody = z.strictObject({ order_id: z.string().min(1).max(255) });
 
 const DECLINE = { code: "3.02", messages: ["Insufficient funds"] };
 
-/** The card payments API, as far as `status` goes. */
+/** The two payments APIs, as far as `status` goes: `pay` for cards and `gate` for other methods. */
 export class Orders {
-  readonly #replies = new Map<string, object>();
+  readonly #replies: Record<Host, Map<string, object>> = { pay: new Map(), gate: new Map() };
 
   /** Returns the tokens that the order's reply holds, so that a test can prove they went no further. */
   add(order: NewOrder): { paymentTokens: string[] } {
     const paymentTokens: string[] = [];
-    const issueToken = (): { token: string } => {
+    const issueToken: TokenIssuer = () => {
       const token = randomBytes(36).toString("hex");
       paymentTokens.push(token);
       return { token };
     };
-    const transactions = (order.cards ?? []).map((card) => ({
-      id: randomBytes(16).toString("hex"),
-      operation: "auth",
-      status: order.declined ? "fail" : "success",
-      amount: order.amount,
-      currency: order.currency,
-      card_token: issueToken(),
-      card: {
-        card_id: card.id,
-        card_holder: card.holder,
-        brand: card.brand,
-        number: card.lastFour && `400000XXXXXX${card.lastFour}`,
-        card_token: issueToken(),
-      },
-      error: order.declined ? DECLINE : undefined,
-    }));
-    this.#replies.set(order.id, {
-      order: {
-        order_id: order.id,
-        status: order.status,
-        amount: order.amount,
-        currency: order.currency,
-        customer_email: order.email,
-        ip_address: order.ip,
-        customer_account_id: order.customerId,
-      },
-      transaction: transactions.at(-1),
-      transactions:
-        order.transactionsAs === "array" ? transactions : Object.fromEntries(transactions.map((one) => [one.id, one])),
-      pay_form: issueToken(),
-      error: order.declined ? DECLINE : undefined,
-    });
+    if (order.method === undefined) this.#replies.pay.set(order.id, cardReply(order, issueToken));
+    else this.#replies.gate.set(order.id, otherMethodReply(order, issueToken));
     return { paymentTokens };
   }
 
-  api(switches: Switches): Api {
-    return (request) => () => checkSignature(request, switches) ?? this.#status(request.body);
+  api(host: Host, switches: Switches): Api {
+    return (request) => () => checkSignature(request, switches) ?? this.#status(host, request.body);
   }
 
-  #status(body: unknown): Reply {
+  #status(host: Host, body: unknown): Reply {
     const parsed = statusBody.safeParse(body);
     if (!parsed.success) return v1Error("2.01", ["Invalid data"]);
-    const reply = this.#replies.get(parsed.data.order_id);
+    const reply = this.#replies[host].get(parsed.data.order_id);
     return reply ? { status: 200, body: reply } : v1Error("2.01", { order: ["Order not found."] });
   }
+}
+
+function cardReply(order: NewOrder, issueToken: TokenIssuer): object {
+  const transactions = (order.cards ?? []).map((card) => ({
+    id: randomBytes(16).toString("hex"),
+    operation: "auth",
+    status: order.declined ? "fail" : "success",
+    amount: order.amount,
+    currency: order.currency,
+    card_token: issueToken(),
+    card: {
+      card_id: card.id,
+      card_holder: card.holder,
+      brand: card.brand,
+      number: card.lastFour && `400000XXXXXX${card.lastFour}`,
+      card_token: issueToken(),
+    },
+    error: order.declined ? DECLINE : undefined,
+  }));
+  return {
+    order: present(order),
+    transaction: transactions.at(-1),
+    transactions:
+      order.transactionsAs === "array" ? transactions : Object.fromEntries(transactions.map((one) => [one.id, one])),
+    pay_form: issueToken(),
+    error: order.declined ? DECLINE : undefined,
+  };
+}
+
+function otherMethodReply(order: NewOrder, issueToken: TokenIssuer): object {
+  return {
+    order: { ...present(order), method: order.method, ...issueToken() },
+    transactions: [{ type: "pay", status: order.declined ? "fail" : "success" }],
+    error: order.declined ? DECLINE : undefined,
+  };
+}
+
+function present(order: NewOrder): object {
+  return {
+    order_id: order.id,
+    status: order.status,
+    amount: order.amount,
+    currency: order.currency,
+    customer_email: order.email,
+    ip_address: order.ip,
+    customer_account_id: order.customerId,
+  };
 }

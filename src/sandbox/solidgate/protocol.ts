@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import type { Call } from "./types.ts";
+import type { Call, Fault } from "./types.ts";
 
 export interface Request extends Call {
   headers: IncomingHttpHeaders;
@@ -29,6 +29,12 @@ export function v1Error(code: string, messages: object): Reply {
 
 export function v2Error(status: number, code: string, message: string, context?: object): Reply {
   return { status, body: { code, message, context } };
+}
+
+export function errorFor(version: Call["version"], { code, message, status, form }: Fault & { kind: "error" }): Reply {
+  if (version === "v2") return v2Error(status ?? 400, code, message);
+  const words = form === "message" ? { message, constraints: {} } : { messages: [message] };
+  return { status: status ?? 200, body: { error: { code, ...words } } };
 }
 
 export function v1Time(ms: number): string {

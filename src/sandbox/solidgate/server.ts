@@ -3,7 +3,7 @@ import { once, setMaxListeners } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Faults } from "./faults.ts";
-import { type Api, KEY_IN_USE, type Reply, type Request, tooManyRequests } from "./protocol.ts";
+import { type Api, errorFor, KEY_IN_USE, type Reply, type Request, tooManyRequests } from "./protocol.ts";
 import { BASE_PATHS, route } from "./routes.ts";
 import type { Call, Controls, Fault } from "./types.ts";
 
@@ -89,6 +89,7 @@ export class GatewayServer {
       return early ?? apply();
     }
     if (fault.afterWrite) admit(request)();
+    if (fault.kind === "error") return errorFor(request.version, fault);
     if (fault.kind !== "status") return fault.kind;
     return { status: fault.status, body: `<h1>${fault.status} ${STATUS_CODES[fault.status]}</h1>` };
   }

@@ -21,9 +21,13 @@ export interface Switches {
   /** How far v2's listings trail adds and deletes made through the API. The sandbox's own methods show at once. */
   v2LagMs: number;
   v2Revision: "current" | "older";
+  /** What a v1 delete has to sign. With `other` it is the item's id as JSON, which the client does not sign. */
+  v1DeleteSignature: "empty" | "other";
+  /** How far the times in v1's entries are ahead of UTC. Its filters are documented as UTC, and stay so. */
+  v1UtcOffsetMinutes: number;
   featureEnabled: boolean;
   credentialsValid: boolean;
-  /** Calls a second for each version, on the real clock. Order calls count as v1's. */
+  /** The most calls to each version in any one second, on the real clock. Order calls count as v1's. */
   rateLimit: number | null;
   rejectsValue: ((value: string) => boolean) | null;
 }
@@ -41,6 +45,8 @@ export const DEFAULT_SWITCHES: Readonly<Switches> = {
   order: "oldest-first",
   v2LagMs: 0,
   v2Revision: "current",
+  v1DeleteSignature: "empty",
+  v1UtcOffsetMinutes: 0,
   featureEnabled: true,
   credentialsValid: true,
   rateLimit: null,
@@ -100,6 +106,8 @@ export interface NewOrder {
   ip?: string;
   customerId?: string;
   cards?: readonly { id?: string; holder?: string; brand?: string; lastFour?: string }[];
+  /** Such as `paypal-vault`. An order with a method is on the gate host, and a card order on the pay host. */
+  method?: string;
   declined?: boolean;
   transactionsAs?: "map" | "array";
 }
@@ -108,13 +116,16 @@ export type Action =
   "create" | "list" | "delete" | "status" | "get" | "update" | "list-item" | "create-item" | "delete-item";
 
 export interface Call {
-  version: "v1" | "v2" | "pay";
+  version: "v1" | "v2" | "pay" | "gate";
   action: Action;
   /** The parsed JSON. A v1 delete has none, and shows the `{ id }` from its path. */
   body: unknown;
   idempotencyKey: string | null;
   at: number;
 }
+
+/** v1 puts its words in `messages`, or in `message` beside `constraints`. */
+export type V1ErrorForm = "messages" | "message";
 
 /** With `afterWrite` the call takes effect first, and only its reply suffers. */
 export type Fault =
@@ -123,6 +134,8 @@ export type Fault =
   | { kind: "hang"; afterWrite?: boolean }
   /** Without `afterWrite` the call takes effect late, even if the caller has gone. */
   | { kind: "delay"; ms: number; afterWrite?: boolean }
+  /** An error in the API's own form. v1 sends it with HTTP 200 unless told otherwise, and v2 with 400. */
+  | { kind: "error"; code: string; message: string; status?: number; form?: V1ErrorForm; afterWrite?: boolean }
   | { kind: "rate-limit"; retryAfterMs: number }
   | { kind: "key-in-use" };
 
@@ -147,7 +160,8 @@ export type SandboxEnv = Record<
   | "SOLIDGATE_API_KEY"
   | "SOLIDGATE_V1_URL"
   | "SOLIDGATE_V2_URL"
-  | "SOLIDGATE_PAY_URL",
+  | "SOLIDGATE_PAY_URL"
+  | "SOLIDGATE_GATE_URL",
   string
 >;
 

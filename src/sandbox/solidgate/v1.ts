@@ -55,7 +55,7 @@ function create(account: Account, body: unknown): Reply {
   const { accepted, refusal } = checkBatch(account, parsed.data.items);
   if (refusal && account.switches.v1BadItem === "voids-batch") return refusal;
   const stored = accepted.map((entry) => account.addEntry(entry, "api"));
-  return refusal ?? { status: 200, body: { items: stored.map(present) } };
+  return refusal ?? { status: 200, body: { items: stored.map((entry) => present(account, entry)) } };
 }
 
 /** The items before the first bad one, and the refusal for that one. */
@@ -76,7 +76,8 @@ function checkBatch(account: Account, items: unknown[]): { accepted: NewEntry[];
       return { accepted, refusal: v1Error("2.01", ["Some fraud prevention list items are duplicated"]) };
     }
     inBatch.add(identity);
-    const { expired_at: expiresAt, description, created_by: createdBy } = details;
+    const { expired_at: written, description, created_by: createdBy } = details;
+    const expiresAt = written === undefined ? null : written - utcOffsetMs(account);
     accepted.push({ list, field, value, expiresAt, description, createdBy });
   }
   return { accepted };
@@ -113,7 +114,7 @@ function list(account: Account, body: unknown): Reply {
     after: query.next_page_iterator ?? null,
     where,
   });
-  const items = page.rows.map(({ entry }) => present(entry));
+  const items = page.rows.map(({ entry }) => present(account, entry));
   return { status: 200, body: { items, metadata: { count: items.length, next_page_iterator: page.cursor } } };
 }
 
@@ -125,7 +126,7 @@ function filterProblem(account: Account, field: StoredEntry["field"], value: str
 function remove(account: Account, id: string): Reply {
   const row = account.rows.get(id);
   if (!row || !isV1List(row.entry.list) || row.entry.deletedAt !== null) return v1Error("2.01", ["Item not found"]);
-  const item = present(row.entry);
+  const item = present(account, row.entry);
   account.delete(row, "api");
   return { status: 200, body: item };
 }
@@ -134,16 +135,21 @@ function invalid(found: [string, string][], prefix = ""): Reply {
   return v1Error("2.01", Object.fromEntries(found.map(([path, message]) => [prefix + path, [message]])));
 }
 
+function utcOffsetMs({ switches }: Account): number {
+  return switches.v1UtcOffsetMinutes * 60_000;
+}
+
 /** Optional fields may be null or absent, so this sends some of each. */
-function present(entry: StoredEntry): object {
+function present(account: Account, entry: StoredEntry): object {
+  const zoned = (ms: number): string => v1Time(ms + utcOffsetMs(account));
   return {
     id: entry.id,
     list_type: entry.list,
     payment_field: entry.field,
     field_value: entry.value,
-    created_at: v1Time(entry.createdAt),
-    expired_at: entry.expiresAt === null ? null : v1Time(entry.expiresAt),
-    deleted_at: entry.deletedAt === null ? undefined : v1Time(entry.deletedAt),
+    created_at: zoned(entry.createdAt),
+    expired_at: entry.expiresAt === null ? null : zoned(entry.expiresAt),
+    deleted_at: entry.deletedAt === null ? undefined : zoned(entry.deletedAt),
     description: entry.description,
     created_by: entry.createdBy ?? undefined,
   };

@@ -1,3 +1,4 @@
+import currencies from "currency-codes";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import { type Block, context, cut, plain, present, rich, span } from "./blocks.ts";
@@ -17,9 +18,9 @@ export function unusableBlock(unusable: readonly Unusable[]): Block | undefined 
   return context(lines.size > 0 && plain([...lines].join("\n")));
 }
 
-/** Amounts come in minor units, of which a yen has none and a dinar a thousand. */
+/** Amounts come in ISO 4217's minor units. `Intl` follows everyday use instead, and gives the forint no decimals. */
 function amountOf({ amount, currency }: OrderDetails): string | null {
   if (amount === null || currency === null || !/^[a-z]{3}$/i.test(currency)) return null;
-  const { maximumFractionDigits = 2 } = new Intl.NumberFormat("en", { style: "currency", currency }).resolvedOptions();
-  return `${(amount / 10 ** maximumFractionDigits).toFixed(maximumFractionDigits)} ${currency.toUpperCase()}`;
+  const decimals = currencies.code(currency)?.digits ?? 2;
+  return `${(amount / 10 ** decimals).toFixed(decimals)} ${currency.toUpperCase()}`;
 }
