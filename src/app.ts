@@ -37,7 +37,7 @@ import { ExportQueue } from "./slack/flows/export-queue.ts";
 import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
-import { describeOpeningError, migrate } from "./store/migrate.ts";
+import { countPendingMigrations, describeOpeningError, migrate } from "./store/migrate.ts";
 import { Store } from "./store/store.ts";
 import { Teardown } from "./teardown.ts";
 
@@ -163,7 +163,10 @@ export async function openStore(url: string, log: Log, teardown: Teardown): Prom
   try {
     const store = await Store.open(url, log);
     teardown.add(() => within(GRACE_MS.database, store.close()));
-    await migrate(store.session);
+    if ((await countPendingMigrations(store.session)) > 0) {
+      const patient = await Store.open(url, log, { isPatient: true });
+      await migrate(patient.session).finally(() => patient.close());
+    }
     return store;
   } catch (error) {
     throw new Error(describeOpeningError(error), { cause: error });

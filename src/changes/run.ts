@@ -15,10 +15,16 @@ export const TURN_CHECK_MS = 1_000;
 export const ROUND_DEADLINE_MS = 60_000;
 const ABOVE_THIS_SIZE_IN_BACKGROUND = 10;
 
+interface Write {
+  patch: ChangePatch;
+  alongside?: (tables: Tables) => Promise<unknown>;
+}
+
 /** One worker's hold on one change. */
 export class Run {
   readonly log: Log;
   private successors: string[] = [];
+  private staged: Write[] = [];
 
   constructor(
     readonly core: Core,
@@ -38,20 +44,28 @@ export class Run {
     return { signal, background, retries: 0, beforeSend: this.lease.assertHeld };
   }
 
+  /** Adds to whichever commit comes next, which spares the disk one. */
+  withNextCommit(patch: ChangePatch, alongside?: Write["alongside"]): void {
+    this.staged.push({ patch, alongside });
+  }
+
   /** The only way in which a worker writes to the database: nothing commits unless the lease is still its own. */
-  async commit(patch: ChangePatch, alongside?: (tables: Tables) => Promise<unknown>): Promise<void> {
+  async commit(own: ChangePatch, alongside?: Write["alongside"]): Promise<void> {
     const { store } = this.core;
     const lease = this.lease.token;
+    const writes = [...this.staged, { patch: own, alongside }];
+    const patch = writes.reduce<ChangePatch>((all, write) => Object.assign(all, write.patch), {});
     await store.transaction(async (tables) => {
       if (!(await tables.changes.update(this.change.id, { lease }, { lease, ...patch }))) throw new LeaseLostError();
-      await alongside?.(tables);
+      for (const write of writes) await write.alongside?.(tables);
     });
+    this.staged = [];
     this.change = { ...this.change, ...patch };
     await store.changes.hurry(this.successors.splice(0), this.now);
   }
 
   /** Commits and lets go of the change until `dueAt`, or for good. */
-  release(dueAt: number | null, patch: ChangePatch, alongside?: (tables: Tables) => Promise<unknown>): Promise<void> {
+  release(dueAt: number | null, patch: ChangePatch, alongside?: Write["alongside"]): Promise<void> {
     return this.commit({ ...patch, lease: null, dueAt }, alongside);
   }
 

@@ -1,8 +1,10 @@
-import type { Change } from "../domain/change.ts";
+import { type Change, isLong } from "../domain/change.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import { logUnexpected } from "../log.ts";
-import { Applier, postponeApplying } from "./apply/applier.ts";
-import { authorise, postponeAuthorising } from "./approve/authorise.ts";
+import { Applier } from "./apply/applier.ts";
+import { postponeApplying } from "./apply/postpone.ts";
+import { authorise, needsJudging } from "./approve/authorise.ts";
+import { postponeAuthorising } from "./approve/obstacles.ts";
 import { remindOrLapse } from "./approve/requests.ts";
 import type { Core } from "./core.ts";
 import { Run } from "./run.ts";
@@ -15,16 +17,16 @@ export function createWorker(core: Core): JobRunner<Change> {
   const applier = new Applier();
 
   async function carryOn(run: Run): Promise<void> {
-    switch (run.change.status) {
-      case "received":
-        return (await authorise(run)) === "approved" ? applier.apply(run) : undefined;
-      case "approved":
-        return applier.apply(run);
-      case "pending":
-        return remindOrLapse(run);
-      default:
-        return run.release(null, {}, ({ notices }) => notices.redraw(run.change.id, run.now));
-    }
+    const { id, status } = run.change;
+    if (status === "pending") return remindOrLapse(run);
+    // A finished change falls due once more, for its message to lose the Undo button.
+    if (status !== "received" && status !== "approved")
+      return run.release(null, {}, ({ notices }) => notices.redraw(id, run.now));
+
+    // Read before the judgement, so that no value can come to its turn unjudged.
+    const waiting = isLong(run.change) ? new Set<number>() : await core.store.turns.waiting(id);
+    if (needsJudging(run.change, run.now) && !(await authorise(run, waiting.size === 0))) return;
+    await applier.apply(run, waiting);
   }
 
   async function work(change: Change, lease: Lease): Promise<void> {

@@ -25,6 +25,8 @@ export type Ask =
   | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
+  /** What a stranger asked for is not kept. */
+  | { kind: "withheld" }
   | { kind: "extend"; reminderId?: string }
   | { kind: "import"; fileName: string; standing: string }
   | { kind: "undo" | "revert"; sourceId: string };
@@ -70,13 +72,19 @@ export interface Change {
   /** Equal for two requests that would do the same. */
   fingerprint: string | null;
   lapsesAt: number | null;
+  /** What became of its latest request for approval. */
+  decision: "approved" | "rejected" | "withdrawn" | "lapsed" | null;
   decidedBy: string | null;
   decidedAt: number | null;
+  /** When its rights, policy and approval were last judged, with every value at its turn. */
+  judgedAt: number | null;
   stoppedBy: string | null;
   refusal: Refusal | null;
   trouble: Trouble | null;
   /** How many times Retry has been pressed. */
   retries: number;
+  /** Set from a Retry until that is authorised. Its failed items stay failed meanwhile. */
+  statusBeforeRetry: Status | null;
   finishedAt: number | null;
   undoUntil: number | null;
   message: ChangeMessage | null;
@@ -85,7 +93,7 @@ export interface Change {
 /** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */
 export const MAX_VALUES = 100;
 export const UNDO_WINDOW_MS = 10 * MINUTE_MS;
-/** How long a change keeps trying, with no value getting through, before it fails. */
+/** How long a change keeps trying, with no value getting through, before it fails. A judgement holds as long. */
 export const PATIENCE_MS = 15 * MINUTE_MS;
 /** How many values one message of a confirmation holds. */
 export const RESULTS_PER_NOTICE = 15;
@@ -113,4 +121,17 @@ export interface ChangeSummary {
   /** All of them, or the first few of a long change. */
   items: Item[];
   totals: Totals;
+}
+
+export function onlyAdds({ ask }: Change): boolean {
+  return ask.kind === "add" || ask.kind === "extend" || ask.kind === "import";
+}
+
+/** Ends a change that is not authorised. If that was a Retry, what it had done before still stands, and is its status. */
+export function closedAs(
+  status: "refused" | "rejected" | "withdrawn" | "lapsed",
+  { statusBeforeRetry }: Change,
+  now: number,
+): Pick<Change, "status" | "statusBeforeRetry" | "trouble" | "finishedAt"> {
+  return { status: statusBeforeRetry ?? status, statusBeforeRetry: null, trouble: null, finishedAt: now };
 }

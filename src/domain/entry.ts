@@ -36,6 +36,10 @@ export function isLive(entry: Entry, now: number): boolean {
   return entry.deletedAt === null && (entry.expiresAt === null || entry.expiresAt > now);
 }
 
+export function outlasts(one: Pick<NewEntry, "expiresAt">, other: Pick<NewEntry, "expiresAt">): boolean {
+  return (one.expiresAt ?? Infinity) > (other.expiresAt ?? Infinity);
+}
+
 export function sameList(a: List, b: List): boolean {
   return a.version === b.version && a.id === b.id;
 }

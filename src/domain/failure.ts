@@ -3,7 +3,7 @@ import { maskCardNumbers } from "./card-numbers.ts";
 
 /** Why something did not happen, in a form that can be stored and shown. */
 export interface Failure {
-  kind: ErrorKind | "refused" | "lagging" | "expired" | "unconfirmed_person" | "internal";
+  kind: ErrorKind | "refused" | "lagging" | "expired" | "no_longer_authorised" | "unconfirmed_person" | "internal";
   /** The gateway's code, where the kind does not say it all. */
   code?: string;
   /** The gateway's own words, or the reference of an internal error. */
@@ -51,6 +51,7 @@ const CAUSES: Record<Failure["kind"], string> = {
   outcome_unknown: "Solidgate's answer did not arrive",
   lagging: "Solidgate has not caught up with a change made seconds ago",
   expired: "The expiry passed before the change could be applied",
+  no_longer_authorised: "Rights, policy or its approval have changed since it began",
   unconfirmed_person: "Slack could not confirm your access",
   internal: "The bot hit an unexpected error",
 };

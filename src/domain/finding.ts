@@ -16,6 +16,8 @@ export interface Finding {
   value: Value;
   entries: Entry[];
   gaps: Gap[];
+  /** The entries that the bot has on record as the work of some change, by `refOf`. */
+  recorded?: string[];
 }
 
 export type Verdict = "blocked" | "allowed" | "conflict" | "listed" | "not_listed" | "unknown";

@@ -17,12 +17,26 @@ export interface Warnings {
   unchecked: string[];
 }
 
+/** A failure, with all that was written on the way to it. */
+export interface Failed {
+  kind: "failed";
+  failure: Failure;
+  /** The last write may or may not have taken effect. */
+  unconfirmed: boolean;
+  /** The entries that a removal did delete. */
+  removed: Entry[];
+  /** An earlier entry that was put back. */
+  restored: Entry | null;
+  /** An earlier entry that was deleted to make room, or may have been, and is not back. */
+  lost: Entry | null;
+}
+
 export type Outcome =
-  | { kind: "added" | "extended"; entry: Entry; replaced: Entry | null; warnings: Warnings }
+  | { kind: "added" | "extended"; entry: Entry; replaced: Entry | null; warnings: Warnings; isPresumed?: true }
   | { kind: "already_listed"; entry: Entry; warnings: Warnings }
   | { kind: "removed"; entries: Entry[]; restored: Entry | null; warnings: Warnings }
   | { kind: "not_listed"; warnings: Warnings }
-  | { kind: "failed"; failure: Failure; unconfirmed: boolean; restored: Entry | null; lost: Entry | null }
+  | Failed
   | { kind: "stopped" };
 
 export interface Item {
@@ -33,6 +47,13 @@ export interface Item {
   standing: (Omit<Finding, "value"> & { isProtected?: boolean }) | null;
   progress: Progress | null;
   outcome: Outcome | null;
+}
+
+/** An item that has been authorised. */
+export type PlannedItem = Item & { plan: Plan };
+
+export function isPlanned(item: Item): item is PlannedItem {
+  return item.plan !== null;
 }
 
 export type Totals = Partial<Record<Outcome["kind"] | "open", number>>;
@@ -62,4 +83,9 @@ export function numbered(items: readonly NewItem[], from = 0): Item[] {
 /** The entry that a result's Delete button stands for. */
 export function entryOf(outcome: Outcome | null | undefined): Entry | undefined {
   return outcome && "entry" in outcome ? outcome.entry : undefined;
+}
+
+/** Whether the outcome's entry is beyond doubt the change's own work, which only then may its author undo alone. */
+export function isCertainlyOwn(outcome: Outcome | null): boolean {
+  return (outcome?.kind === "added" || outcome?.kind === "extended") && !outcome.isPresumed;
 }

@@ -81,6 +81,12 @@ export class Catalog {
     return this.load(options).then(() => null, failureOf);
   }
 
+  /** A stored list, in the role that today's settings give it. */
+  withCurrentRole(list: List): List {
+    if (list.version === "v1") return list;
+    return { ...list, role: this.roleOf(this.named?.find(({ id }) => id === list.id) ?? list) };
+  }
+
   /** Why a value cannot go there, as far as is known without asking the gateway. */
   obstacleTo(destination: Destination, value: Value): string | null {
     const isKnown = this.isLoaded || (this.hasV1 && destination.name === undefined);

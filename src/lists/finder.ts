@@ -15,8 +15,6 @@ export interface FindOptions {
   freshCatalog?: boolean;
   /** The lists that a write cannot do without. The others get a moment, so that one being down delays no block. */
   needed?: readonly List[];
-  /** Count an entry in another letter case only if the gateway's own search finds it, since it may block nobody. */
-  asGatewayMatches?: boolean;
 }
 
 const OPTIONAL_READ_MS = 1_500;
@@ -80,7 +78,7 @@ export class Finder {
    * Returns the values still to ask for: all of them if it is too long, which is remembered for next time.
    */
   private async readWhole(source: Source, findings: Finding[], options: FindOptions): Promise<Finding[]> {
-    const { call, deleted, asGatewayMatches } = options;
+    const { call, deleted } = options;
     const [field, otherField] = new Set(findings.map(({ value }) => value.field));
     const filter = { field: otherField === undefined ? field : undefined, deleted };
     const sizeKey = `${source.key}:${filter.field}`;
@@ -96,7 +94,8 @@ export class Finder {
     for await (const { entries, isLast } of pagesOf(source, filter, call)) {
       for (const entry of entries) {
         for (const finding of byKey.get(keyOf(entry)) ?? []) {
-          if (asGatewayMatches && !spellingsOf(finding.value).includes(entry.value)) inDoubt.add(finding);
+          // Another spelling may block nobody. It counts only if the gateway's own search finds it, as for one value.
+          if (!spellingsOf(finding.value).includes(entry.value)) inDoubt.add(finding);
           else addEntry(finding, entry);
         }
       }

@@ -25,7 +25,7 @@ export class Reader {
   /** A read for a person who is waiting. */
   lookUp(values: readonly Value[]): Promise<Finding[]> {
     return withDeadline(READ_DEADLINE_MS, async (signal, extend) => {
-      // Many values take as long as the rate limit needs, so for them the deadline is on silence.
+      // Many values take as long as the rate limit needs, so they time out only when no call has gone out for a while.
       const call = { signal, beforeSend: values.length > FEW_VALUES ? extend : undefined };
       const findings = await this.read(values, { call, deleted: true, freshCatalog: true });
       for (let rereads = 0; rereads < LAG_REREADS && !signal.aborted; rereads += 1) {
@@ -63,6 +63,7 @@ export class Reader {
 }
 
 function reconcile(finding: Finding, rows: readonly OwnEntry[], now: number): void {
+  if (rows.length > 0) finding.recorded = rows.map(({ ref }) => ref);
   for (const { ref, entry, addedAt, removedAt } of rows) {
     const seen = finding.entries.find((each) => refOf(each) === ref);
     if (removedAt !== null) {

@@ -37,9 +37,9 @@ export class AuditTable {
       .slice(0, limit);
   }
 
-  /** The times that someone asked for these values to be listed and was told that they already are. */
-  confirmationsOf(keys: readonly string[]): Promise<AuditEvent[]> {
-    const events = this.session.db.selectFrom("auditEvents").selectAll();
-    return events.where("valueKey", "in", keys).where("type", "=", "already_listed").execute();
+  async hasRequestOf(changeId: string): Promise<boolean> {
+    const events = this.session.db.selectFrom("auditEvents").select("seq").where("valueKey", "is", null);
+    const request = events.where("changeId", "=", changeId).where("type", "=", "requested");
+    return (await request.executeTakeFirst()) !== undefined;
   }
 }

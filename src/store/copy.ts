@@ -11,6 +11,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "turns", serial: "seq" },
   { name: "auditEvents", serial: "seq" },
   { name: "ownEntries" },
+  { name: "reliances" },
   { name: "notices", serial: "id" },
   { name: "scratch" },
   { name: "alerts" },

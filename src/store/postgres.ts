@@ -1,42 +1,64 @@
 import { Socket } from "node:net";
-import { CompiledQuery, type Dialect, PostgresDialect, PostgresQueryCompiler, type QueryCompiler } from "kysely";
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type Dialect,
+  type Driver,
+  PostgresDialect,
+  PostgresDriver,
+  PostgresQueryCompiler,
+  type QueryCompiler,
+} from "kysely";
 import pg from "pg";
 import type { Log } from "../log.ts";
 import { toParameter } from "./json.ts";
 
 const SILENCE_LIMIT_MS = 15_000;
 
-export function postgresDialect(url: string, log: Log): Dialect {
+/**
+ * A frozen replica must not keep its locks. The setting is local to the transaction because a pooler such as PgBouncer
+ * gives each transaction whichever connection is free, and what was set on another is lost.
+ */
+const BEGIN = "begin; set local idle_in_transaction_session_timeout = '5s'";
+/** Whatever limits the database's owner has set for ordinary work, a migration takes as long as it takes. */
+const BEGIN_PATIENTLY = `${BEGIN}; set local statement_timeout = 0; set local lock_timeout = 0`;
+
+export function postgresDialect(url: string, log: Log, isPatient: boolean): Dialect {
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);
   const pool = new pg.Pool({
     connectionString: url,
     types,
     connectionTimeoutMillis: 5_000,
+    keepAlive: true,
     // A half-open connection would otherwise hold its place in the pool for ever.
     stream: () => {
       const socket = new Socket();
+      if (isPatient) return socket;
       return socket.setTimeout(SILENCE_LIMIT_MS, () => socket.destroy(new Error("The database went silent")));
     },
   });
   const logLoss = (error: Error): void => log.warn({ err: error }, "database connection lost");
   pool.on("error", logLoss);
   pool.on("connect", (client) => client.on("error", logLoss));
-  return new JsonPostgresDialect({
-    pool,
-    // A frozen replica must not keep its locks, or nobody could take over its work.
-    onCreateConnection: async (connection) => {
-      await connection.executeQuery(CompiledQuery.raw("set idle_in_transaction_session_timeout = '5s'"));
-    },
-  });
+  const begin = CompiledQuery.raw(isPatient ? BEGIN_PATIENTLY : BEGIN);
+  return new (class extends PostgresDialect {
+    override createDriver(): Driver {
+      return new (class extends PostgresDriver {
+        override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+          await connection.executeQuery(begin);
+        }
+      })({ pool });
+    }
+
+    override createQueryCompiler(): QueryCompiler {
+      return new JsonQueryCompiler();
+    }
+  })({ pool });
 }
 
-class JsonPostgresDialect extends PostgresDialect {
-  override createQueryCompiler(): QueryCompiler {
-    return new (class extends PostgresQueryCompiler {
-      protected override addParameter(parameter: unknown): void {
-        super.addParameter(toParameter(parameter));
-      }
-    })();
+class JsonQueryCompiler extends PostgresQueryCompiler {
+  protected override addParameter(parameter: unknown): void {
+    super.addParameter(toParameter(parameter));
   }
 }

@@ -21,6 +21,7 @@ export interface Schema {
   turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
   auditEvents: Numbered<AuditEvent, "seq">;
   ownEntries: OwnEntry;
+  reliances: { ref: string; actorId: string };
   notices: Numbered<QueuedNotice, "id"> & Job;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };

@@ -8,8 +8,10 @@ import { AuditTable } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
+import { Locks } from "./locks.ts";
 import { NoticeTable } from "./notices.ts";
 import { OwnEntryTable } from "./own-entries.ts";
+import { RelianceTable } from "./reliances.ts";
 import type { JobTable, Schema, Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
 import { TurnTable } from "./turns.ts";
@@ -18,6 +20,8 @@ import { TurnTable } from "./turns.ts";
 export class Tables {
   readonly changes: ChangeTable;
   readonly items: ItemTable;
+  readonly locks: Locks;
+  readonly reliances: RelianceTable;
   readonly turns: TurnTable;
   readonly audit: AuditTable;
   readonly ownEntries: OwnEntryTable;
@@ -28,7 +32,9 @@ export class Tables {
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
     this.items = new ItemTable(session);
-    this.turns = new TurnTable(session);
+    this.locks = new Locks(session);
+    this.reliances = new RelianceTable(session);
+    this.turns = new TurnTable(session, this.locks);
     this.audit = new AuditTable(session);
     this.ownEntries = new OwnEntryTable(session);
     this.notices = new NoticeTable(session);
@@ -46,12 +52,12 @@ export class Store extends Tables {
     super({ db, isPostgres, wake: (table) => wakeUps.emit(table) });
   }
 
-  /** Only the driver in use is loaded. */
-  static async open(url: string, log: Log): Promise<Store> {
+  /** Only the driver in use is loaded. A patient store waits for an answer however long it takes. */
+  static async open(url: string, log: Log, { isPatient = false } = {}): Promise<Store> {
     const path = sqlitePath(url);
     const dialect =
       path === undefined
-        ? (await import("./postgres.ts")).postgresDialect(url, log)
+        ? (await import("./postgres.ts")).postgresDialect(url, log, isPatient)
         : (await import("./sqlite.ts")).sqliteDialect(path);
     const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true }), jsonColumns];
     return new Store(new Kysely<Schema>({ dialect, plugins }), path === undefined);

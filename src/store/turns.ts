@@ -2,28 +2,37 @@ import { sql } from "kysely";
 import type { Item } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
+import type { Locks } from "./locks.ts";
 import type { Session } from "./schema.ts";
 
-const QUEUE_LOCK = 7_466_221;
+type Queued = Pick<Item, "position" | "value">;
 
 /** A queue for each value. An item is worked on only at the head of its queue, which it leaves with an outcome. */
 export class TurnTable {
-  constructor(private readonly session: Session) {}
+  constructor(
+    private readonly session: Session,
+    private readonly locks: Locks,
+  ) {}
 
   /**
-   * Lets one transaction at a time go on. PostgreSQL numbers rows before they commit, so without this two changes
-   * could each see an empty queue. The price is that replicas record changes one after another.
+   * Call in a transaction. An item that is already queued keeps its place. The values are locked because PostgreSQL
+   * numbers rows before they commit, so two changes could otherwise each see an empty queue.
    */
-  async lock(): Promise<void> {
-    if (this.session.isPostgres) await sql`select pg_advisory_xact_lock(${QUEUE_LOCK})`.execute(this.session.db);
+  async join(changeId: string, items: readonly Queued[]): Promise<void> {
+    await this.locks.take(items.map(({ value }) => keyOf(value)));
+    await this.joinLocked(changeId, items);
   }
 
-  /** Call in a transaction. An item that is already queued keeps its place. */
-  async join(changeId: string, items: readonly Pick<Item, "position" | "value">[]): Promise<void> {
-    if (items.length === 0) return;
-    await this.lock();
+  /** For a transaction that has locked the values already. */
+  async joinLocked(changeId: string, items: readonly Queued[]): Promise<void> {
     const rows = items.map(({ position, value }) => ({ changeId, position, valueKey: keyOf(value) }));
     await insert(this.session, "turns", rows, UNLESS_PRESENT);
+  }
+
+  /** Those of the values that some change is queued for. */
+  async inUse(valueKeys: readonly string[]): Promise<string[]> {
+    const rows = this.session.db.selectFrom("turns").select("valueKey").where("valueKey", "in", valueKeys);
+    return (await rows.execute()).map(({ valueKey }) => valueKey);
   }
 
   /** The positions of a change's items that are behind another change. */

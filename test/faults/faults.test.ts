@@ -28,7 +28,10 @@ test("with v1's read-back taken out, the same test finds doubled entries", { tim
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
   const steps = join(folder, "dist/changes/apply/next-step.js");
   // Sends again at once whatever is in doubt, not only what has an idempotency key.
-  writeFileSync(steps, readFileSync(steps, "utf8").replace("if (sent?.key)", "if (sent)"));
+  writeFileSync(
+    steps,
+    readFileSync(steps, "utf8").replace("situation.now < (progress.sent.key?.usableUntil ?? 0)", "true"),
+  );
 
   const storm = await runStorm({
     database: "sqlite",

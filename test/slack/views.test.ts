@@ -67,10 +67,18 @@ const plan = fc.oneof(
 const outcome = fc.oneof(
   record({ kind: oneOf("added", "extended", "already_listed"), entry, replaced: maybe(entry), warnings }),
   record({ kind: oneOf("removed", "not_listed"), entries: upTo(entry, 8), restored: maybe(entry), warnings }),
-  record({ kind: constant("failed"), failure, unconfirmed: fc.boolean(), restored: maybe(entry), lost: maybe(entry) }),
+  record({
+    kind: constant("failed"),
+    failure,
+    unconfirmed: fc.boolean(),
+    removed: upTo(entry, 8),
+    restored: maybe(entry),
+    lost: maybe(entry),
+  }),
 );
 const item = record({
   position: fc.nat(),
+  progress: constant(null),
   value,
   plan,
   outcome: maybe(outcome),
@@ -88,6 +96,7 @@ const change = record({
   ...{
     createdAt: time,
     lapsesAt: time,
+    decision: maybe(oneOf("approved", "rejected")),
     decidedAt: maybe(time),
     decidedBy: maybe(constant("U2")),
     undoUntil: maybe(time),

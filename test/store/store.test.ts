@@ -27,7 +27,7 @@ describe.each(DATABASES)("the store on %s", (kind) => {
     const store = await fresh();
     const results = await Promise.all(Array.from({ length: 8 }, () => record(store, "same")));
     expect(results.filter(Boolean)).toHaveLength(1);
-    expect(await store.audit.history({ limit: 10 })).toHaveLength(1);
+    expect(await store.changes.backlog(["received"])).toMatchObject({ count: 1 });
   });
 
   test("changes that arrive together share a commit, keep their order, and are told apart from repeats", async () => {

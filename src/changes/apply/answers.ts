@@ -1,144 +1,135 @@
 // What the gateway's answers mean for an item. Pure, like the steps that lead to them.
-
 import { longestOf } from "../../domain/already-listed.ts";
-import { type Entry, isLive, refOf } from "../../domain/entry.ts";
+import type { NewEntry } from "../../domain/entry.ts";
+import { type Entry, isLive } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
-import type { Item, Outcome, Plan } from "../../domain/item.ts";
-import type { Progress } from "../../domain/progress.ts";
-import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
+import type { Outcome, PlannedItem } from "../../domain/item.ts";
+import {
+  type BeforeWrite,
+  type Creating,
+  type Deleting,
+  displacedBy,
+  isBeforeWrite,
+  type MakingRoom,
+  type Progress,
+  type Sent,
+  type Written,
+} from "../../domain/progress.ts";
+import { LAG_WINDOW_MS } from "../../reads/reader.ts";
+import { attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
 
-/** An item that has been authorised. */
-export type PlannedItem = Item & { plan: Plan };
-
-/** How long a request that went unanswered is given to land before v1 is read for the last time and sent it again. */
+/** How long a request that went unanswered is given to land before the list is read for the last time. */
 export const SETTLE_MS = { afterError: 2_000, afterTimeout: 5_000, afterCrash: 10_000 };
 
-export function isPlanned(item: Item): item is PlannedItem {
-  return item.plan !== null;
-}
-
-export function progressOf({ plan, progress }: PlannedItem): Progress {
-  return (
-    progress ?? {
-      sent: null,
-      resent: false,
-      before: [],
-      batchLimit: V1_BATCH_SIZE,
-      refusedAsDuplicate: false,
-      duplicateRefusals: 0,
-      created: null,
-      toDelete: plan.kind === "remove" ? plan.entries : [],
-      deleteFirst: false,
-      deleting: false,
-      deleted: [],
-      alreadyGone: [],
-      abandoned: null,
-      restored: null,
-      warnings: { others: [], unchecked: [] },
-    }
-  );
-}
-
-export function withProgress(item: PlannedItem, patch: Partial<Progress>): PlannedItem {
-  return { ...item, progress: { ...progressOf(item), ...patch } };
-}
-
-export function settle(item: PlannedItem, outcome: Outcome): PlannedItem {
-  return { ...item, outcome };
-}
-
-/** The live entry that was deleted to make room for one that does not exist yet. */
-export function displacedBy(item: PlannedItem, now: number): Entry | null {
-  const { deleteFirst, deleted, created, restored } = progressOf(item);
-  return deleteFirst && !created && !restored ? longestOf(deleted.filter((entry) => isLive(entry, now))) : null;
-}
-
-export function afterCreated(item: PlannedItem, entry: Entry): PlannedItem {
-  const { sent, resent, toDelete } = progressOf(item);
-  return withProgress(item, {
-    [sent?.restoring ? "restored" : "created"]: entry,
-    // After a second send to v1 one more read is due, in case the first has landed too.
-    sent: resent && sent?.key === null ? sent : null,
-    // A gateway might answer a duplicate with the entry that it already has.
-    toDelete: toDelete.filter((old) => refOf(old) !== refOf(entry)),
-  });
-}
-
-export function afterDeleted(item: PlannedItem, entry: Entry, { wasThere }: { wasThere: boolean }): PlannedItem {
-  const { toDelete, deleted, alreadyGone } = progressOf(item);
-  const rest = toDelete.filter((each) => refOf(each) !== refOf(entry));
-  return withProgress(
-    item,
-    wasThere
-      ? { toDelete: rest, deleted: [...deleted, entry] }
-      : { toDelete: rest, alreadyGone: [...alreadyGone, entry] },
-  );
+/** When a read that does not show the entry can be believed. */
+export function landsBy({ list }: NewEntry, now: number, settleMs: number): number {
+  return now + (list.version === "v2" ? LAG_WINDOW_MS : settleMs);
 }
 
 export interface FailedCreate {
   failure: Failure;
-  /** The write may have happened, and may still. */
+  /** Set if the write may have happened, and may still. */
   settleMs: number | null;
   /** The size of the batch to try next, if the call held other items too. */
   smallerBatch: number | null;
+  /** The call repeated an unanswered one, under the same idempotency key. */
+  isReplay: boolean;
   now: number;
 }
 
-export function afterFailedCreate(
-  item: PlannedItem,
-  { failure, settleMs, smallerBatch, now }: FailedCreate,
-): PlannedItem {
-  const { sent, resent, duplicateRefusals } = progressOf(item);
-  if (sent === null) return item;
+export function afterFailedCreate(item: PlannedItem, creating: Creating, failed: FailedCreate): PlannedItem {
+  const { failure, settleMs, smallerBatch, isReplay, now } = failed;
+  const { sent, batchLimit, duplicateRefusals } = creating;
   if (settleMs !== null) {
     // One value may be what makes the gateway fail, so a batch that fails twice is split.
-    const split = resent && smallerBatch !== null && { batchLimit: smallerBatch };
-    return withProgress(item, { sent: { ...sent, resendAt: now + settleMs }, ...split });
+    const limit = (sent.earlier && smallerBatch) ?? batchLimit;
+    return inPhase(item, {
+      ...creating,
+      batchLimit: limit,
+      sent: { ...sent, landsBy: landsBy(sent.entry, now, settleMs) },
+    });
   }
-  // This call wrote nothing, but an earlier one may have.
-  const earlier = resent ? { ...sent, resendAt: now } : null;
-  if (isPassing(failure)) return withProgress(item, { sent: earlier });
   if (smallerBatch !== null && (failure.kind === "duplicate" || failure.kind === "invalid")) {
     // v1 does not say which item it refused, nor whether it kept the others.
-    return withProgress(item, { sent: { ...sent, inDoubt: resent, resendAt: now }, batchLimit: smallerBatch });
+    return inPhase(item, { ...creating, batchLimit: smallerBatch, sent: { ...sent, landsBy: null } });
   }
-  const refused = withProgress(item, { sent: earlier && { ...earlier, key: null } });
-  if (failure.kind !== "duplicate") return fail(refused, failure, now);
-  return withProgress(refused, { refusedAsDuplicate: true, duplicateRefusals: duplicateRefusals + 1 });
+
+  // This call wrote nothing, but an earlier one may have.
+  const earlier = isReplay ? sent : sent.earlier && { ...sent, landsBy: now };
+  if (failure.kind === "duplicate") {
+    const attempts = { ...attemptsOf(creating), duplicateRefusals: duplicateRefusals + 1 };
+    return inPhase(item, { ...attempts, phase: "refused", earlier: earlier && withoutKey(earlier) });
+  }
+  const unsent = inPhase(item, earlier ? { ...creating, sent: earlier } : checking(creating));
+  return isPassing(failure) ? unsent : fail(unsent, failure, now);
+}
+
+export function afterDelete<Phase extends MakingRoom | Deleting>(phase: Phase, entry: Entry, wasThere: boolean): Phase {
+  const toDelete = without(phase.toDelete, [entry]);
+  return wasThere
+    ? { ...phase, toDelete, deleted: [...phase.deleted, entry] }
+    : { ...phase, toDelete, alreadyGone: [...phase.alreadyGone, entry] };
 }
 
 /** Ends an item that cannot go on, unless an entry that it deleted has to be put back first. */
 export function fail(item: PlannedItem, failure: Failure, now: number): PlannedItem {
-  const { sent, created, restored, abandoned, toDelete, deleting, warnings } = progressOf(item);
-  const displaced = displacedBy(item, now);
-  if (displaced && !abandoned) {
-    const restart = { refusedAsDuplicate: false, duplicateRefusals: 0, toDelete: [] };
-    return withProgress(item, { ...restart, abandoned: failure, sent: sent && { ...sent, key: null } });
+  const progress = progressOf(item);
+  if (isBeforeWrite(progress)) return failBeforeWrite(item, progress, failure, now);
+
+  const rest = progress.phase === "deleting" ? progress : deleting(progress, progress.written, progress.sent.replaces);
+  const { written, toDelete, isInDoubt, deleted } = rest;
+  if (written && (written.putBackAfter || item.plan.kind === "add")) {
+    // The new entry is in force. That a shorter one could not be tidied away is only worth a warning.
+    const warnings = { ...written.warnings, others: [...written.warnings.others, ...toDelete] };
+    return settle(item, writtenOutcome({ ...written, warnings }));
   }
-  // The new entry is in force. That the shorter one could not be tidied away is only worth a warning.
-  if (created && item.plan.kind === "add") {
-    return settle(
-      item,
-      addedOutcome(
-        withProgress(item, { warnings: { ...warnings, others: [...warnings.others, ...toDelete] } }),
-        created,
-        now,
-      ),
-    );
-  }
-  const unconfirmed = (sent !== null && !created && !restored) || (deleting && toDelete.length > 0);
-  return settle(item, { kind: "failed", failure: abandoned ?? failure, unconfirmed, restored, lost: displaced });
+  const unconfirmed = isInDoubt && toDelete.length > 0;
+  const restored = written?.entry ?? null;
+  return settle(inPhase(item, rest), { kind: "failed", failure, unconfirmed, removed: deleted, restored, lost: null });
 }
 
-export function addedOutcome(item: PlannedItem, entry: Entry, now: number): Outcome {
-  const { deleted, before, warnings } = progressOf(item);
-  const replaced = longestOf(deleted.filter((old) => isLive(old, now) && before.includes(refOf(old))));
-  return { kind: replaced ? "extended" : "added", entry, replaced, warnings };
+function failBeforeWrite(item: PlannedItem, progress: BeforeWrite, failure: Failure, now: number): PlannedItem {
+  const unanswered = unansweredIn(progress);
+  const displaced = displacedBy(progress, now);
+  if (displaced && !progress.givenUp) {
+    const attempts = { ...attemptsOf(progress), duplicateRefusals: 0, givenUp: failure };
+    return inPhase(item, unanswered ? { ...attempts, phase: "creating", sent: unanswered } : checking(attempts));
+  }
+  const mayBeGone = progress.phase === "making_room" && progress.isInDoubt ? progress.toDelete : [];
+  return settle(item, {
+    kind: "failed",
+    failure: progress.givenUp ?? failure,
+    unconfirmed: unanswered !== null || mayBeGone.length > 0,
+    removed: [],
+    restored: null,
+    lost: displaced ?? longestOf(mayBeGone.filter((entry) => isLive(entry, now))),
+  });
 }
 
-/** Where Retry would pick a failed item up. Its idempotency key may have lapsed by then, so a read will decide. */
+/** The outcome of an addition whose entry exists, or of any item that had to put an entry back. */
+export function writtenOutcome({ entry, replaced, putBackAfter: failure, warnings, isPresumed }: Written): Outcome {
+  if (failure) return { kind: "failed", failure, unconfirmed: false, removed: [], restored: entry, lost: null };
+  return { kind: replaced ? "extended" : "added", entry, replaced, warnings, ...(isPresumed && { isPresumed }) };
+}
+
+/** Where Retry picks a failed item up. Anything may happen until then, so all that was decided is decided again. */
 export function forRetry(progress: Progress | null): Progress | null {
-  if (progress === null || progress.restored) return null;
-  const sent = progress.sent && { ...progress.sent, key: null };
-  return { ...progress, sent, abandoned: null, refusedAsDuplicate: false, duplicateRefusals: 0 };
+  if (progress === null) return null;
+  if (!isBeforeWrite(progress)) return progress.written?.putBackAfter ? null : progress;
+  const attempts = { ...attemptsOf(progress), duplicateRefusals: 0, givenUp: null };
+  // Only sending a delete again tells for certain what became of it.
+  if (progress.phase === "making_room" && progress.isInDoubt) return { ...progress, ...attempts };
+  const unanswered = unansweredIn(progress);
+  if (unanswered === null) return checking(attempts);
+  return { ...attempts, phase: "creating", sent: { ...unanswered, isFromEarlierTry: true } };
+}
+
+/** The create whose result only a read can tell. */
+export function unansweredIn(progress: BeforeWrite): Sent | null {
+  if (progress.phase === "creating") return withoutKey(progress.sent);
+  return progress.phase === "refused" ? progress.earlier : null;
+}
+
+function withoutKey(sent: Sent): Sent {
+  return { ...sent, key: null };
 }

@@ -1,18 +1,17 @@
 import { LRUCache } from "lru-cache";
-import type { Trouble } from "../../domain/change.ts";
-import { isLong, PATIENCE_MS, REDRAW_EVERY_MS } from "../../domain/change.ts";
+import { isLong, REDRAW_EVERY_MS } from "../../domain/change.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
-import { type Failure, isPassing } from "../../domain/failure.ts";
+import type { Failure } from "../../domain/failure.ts";
+import { isPlanned, type PlannedItem } from "../../domain/item.ts";
+import { hasBegun } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
-import { fail, isPlanned, type PlannedItem, settle } from "./answers.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
 import { finish } from "./finish.ts";
+import { settle } from "./phases.ts";
+import { FIRST_MESSAGE_AFTER_MS, postponeApplying, postponeUntil } from "./postpone.ts";
 import { saveItems } from "./save-items.ts";
 import { Snapshot } from "./snapshot.ts";
-
-/** A quick change gets its finished message and no other. A slower one first gets a message that says "not yet in force". */
-const FIRST_MESSAGE_AFTER_MS = 700;
 
 /** Enough to keep the rate limit busy while other batches are being stored. */
 const BATCHES_IN_FLIGHT = 3;
@@ -29,10 +28,11 @@ export class Applier {
   /** Kept between runs, so that a hiccup in a long import does not cost another read of the whole list. */
   private readonly snapshots = new LRUCache<string, Snapshot>({ max: 2, ttl: 10 * MINUTE_MS, ttlAutopurge: true });
 
-  async apply(run: Run): Promise<void> {
+  /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
+  async apply(run: Run, waiting: ReadonlySet<number>): Promise<void> {
     const stopRedrawing = keepMessageCurrent(run);
     try {
-      const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run);
+      const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run, waiting);
       if (pass.failures.length > 0) return await postponeApplying(run, longestWait(pass.failures), pass.settled > 0);
       if (pass.skipped > 0) return await postponeUntil(run, run.now + TURN_CHECK_MS, null);
       this.snapshots.delete(run.change.id);
@@ -77,11 +77,10 @@ export class Applier {
   }
 }
 
-async function applyShort(run: Run): Promise<Pass> {
+async function applyShort(run: Run, waiting: ReadonlySet<number>): Promise<Pass> {
   const { store } = run.core;
   const open = (await store.items.page(run.change.id, { result: null })).filter(isPlanned);
   const items = run.change.stoppedBy ? await withoutStopped(run, open) : open;
-  const waiting = await store.turns.waiting(run.change.id);
   const ready = items.filter(({ position }) => !waiting.has(position));
   return { ...(await applyBatch(run, ready)), skipped: items.length - ready.length };
 }
@@ -99,39 +98,13 @@ async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> 
 async function withoutStopped(run: Run, items: PlannedItem[]): Promise<PlannedItem[]> {
   run.change.stoppedBy ??= (await run.core.store.changes.get(run.change.id))?.stoppedBy ?? null;
   if (!run.change.stoppedBy) return items;
-  const hasBegun = ({ progress }: PlannedItem): boolean =>
-    progress !== null && Boolean(progress.sent || progress.created || progress.deleting || progress.deleted.length > 0);
-  const dropped = items.filter((item) => !hasBegun(item));
+  const dropped = items.filter((item) => !hasBegun(item.progress));
   await saveItems(
     run,
     dropped,
     dropped.map((item) => settle(item, { kind: "stopped" })),
   );
-  return items.filter(hasBegun);
-}
-
-export async function postponeApplying(run: Run, failure: Failure, madeProgress = false): Promise<void> {
-  const trouble = run.troubleWith(failure, { madeProgress });
-  run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet in force");
-  if (isPassing(failure) && run.now - trouble.since < PATIENCE_MS)
-    return postponeUntil(run, run.nextTry(trouble), trouble);
-
-  let isPuttingBack = false;
-  for await (const page of run.core.store.items.pages(run.change.id, { result: null, limit: V1_BATCH_SIZE })) {
-    const items = page.filter(isPlanned);
-    const failed = items.map((item) => fail(item, failure, run.now));
-    isPuttingBack ||= failed.some(({ outcome }) => outcome === null);
-    await saveItems(run, items, failed);
-  }
-  return isPuttingBack ? postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: true })) : finish(run);
-}
-
-function postponeUntil(run: Run, until: number, trouble: Trouble | null): Promise<void> {
-  const { id, message, createdAt } = run.change;
-  const isNews =
-    trouble?.failure.kind !== run.change.trouble?.failure.kind ||
-    (!message && run.now - createdAt > FIRST_MESSAGE_AFTER_MS);
-  return run.release(until, { trouble }, async ({ notices }) => isNews && notices.redraw(id, run.now));
+  return items.filter(({ progress }) => hasBegun(progress));
 }
 
 function longestWait(failures: Failure[]): Failure {

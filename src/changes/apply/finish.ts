@@ -2,7 +2,7 @@ import { changeEvent } from "../../domain/audit.ts";
 import type { Change, Status } from "../../domain/change.ts";
 import { isLong, RESULTS_PER_NOTICE, UNDO_WINDOW_MS } from "../../domain/change.ts";
 import type { Totals } from "../../domain/item.ts";
-import { createdCount } from "../../domain/item.ts";
+import { createdCount, isCertainlyOwn } from "../../domain/item.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import { noticesOf } from "../../domain/notice.ts";
 import type { Run } from "../run.ts";
@@ -18,10 +18,16 @@ export async function finish(run: Run): Promise<void> {
     .map(([result, count]) => `${count} ${result.replace("_", " ")}`)
     .join(", ");
   // It falls due once more, for the Undo button to be taken off its message.
-  await run.release(undoUntil, { status, finishedAt: now, undoUntil, trouble: null }, async (tables) => {
-    await tables.audit.append([changeEvent("finished", change, { at: now, actorId: null, note })]);
-    await tables.notices.add(resultNotices(change, totals), now);
-  });
+  await run.release(
+    undoUntil,
+    { status, finishedAt: now, undoUntil, trouble: null, statusBeforeRetry: null },
+    async (tables) => {
+      await tables.audit.append([changeEvent("finished", change, { at: now, actorId: null, note })]);
+      await tables.notices.add(resultNotices(change, totals), now);
+      // A Retry that was stopped before it was authorised has queued for values that it never came to.
+      if (change.statusBeforeRetry) await run.leaveTurns(tables);
+    },
+  );
   core.countOutcome(status);
   run.log.info({ outcome: status, totals }, "change ended");
 }
@@ -34,13 +40,14 @@ function statusOf({ failed = 0, stopped = 0, ...succeeded }: Totals): Status {
 async function canBeUndone({ change, core }: Run, totals: Totals): Promise<boolean> {
   if (isLong(change) || createdCount(totals) === 0 || change.ask.kind === "import") return false;
   const items = await core.store.items.page(change.id);
-  return items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
+  const onlyBlocks = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
+  return onlyBlocks && items.some(({ outcome }) => isCertainlyOwn(outcome));
 }
 
 function resultNotices(change: Change, { failed = 0 }: Totals): ChangeNotice[] {
   const { id: changeId, retries, size } = change;
   const messages = isLong(change) ? 1 : Math.ceil(size / RESULTS_PER_NOTICE);
-  const wasApproved = change.decidedBy !== null;
+  const wasApproved = change.decision === "approved";
   return [
     ...Array.from(
       { length: messages },

@@ -1,30 +1,35 @@
 // Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
 // worker that picks the item up after a crash comes to the same decision.
-
 import { alreadyListed, longestOf, type Seen, warningsFor } from "../../domain/already-listed.ts";
-import { type Entry, isLive, type List, type NewEntry, refOf, sameList } from "../../domain/entry.ts";
-import { endOf } from "../../domain/expiry.ts";
+import { PATIENCE_MS } from "../../domain/change.ts";
+import { type Entry, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
-import type { Outcome } from "../../domain/item.ts";
-import type { Sent } from "../../domain/progress.ts";
-import { newId } from "../../ids.ts";
+import type { Outcome, PlannedItem } from "../../domain/item.ts";
 import {
-  addedOutcome,
+  type BeforeWrite,
+  type Confirming,
+  type Creating,
+  type Deleting,
   displacedBy,
-  fail,
-  type PlannedItem,
-  progressOf,
-  SETTLE_MS,
-  settle,
-  withProgress,
-} from "./answers.ts";
+  type MakingRoom,
+  type Progress,
+  type Refused,
+  type Sent,
+} from "../../domain/progress.ts";
+import { newId } from "../../ids.ts";
+import { fail, landsBy, SETTLE_MS, unansweredIn, writtenOutcome } from "./answers.ts";
+import { entryToWrite, listToWrite } from "./entry-to-write.ts";
+import { resultsOf } from "./own-write.ts";
+import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
 
 /** The item in a step is stored before the step is carried out. */
-export type Step =
-  | { kind: "read" | "delete" | "done"; item: PlannedItem }
-  | { kind: "create"; item: PlannedItem; sent: Sent }
-  | { kind: "wait"; item: PlannedItem; failure: Failure };
+export type Step = { item: PlannedItem } & (
+  | { kind: "read" | "done" }
+  | { kind: "create"; phase: Creating; isReplay: boolean }
+  | { kind: "delete"; phase: MakingRoom | Deleting }
+  | { kind: "wait"; failure: Failure }
+);
 
 export interface Situation {
   now: number;
@@ -34,191 +39,159 @@ export interface Situation {
   isStopped: boolean;
 }
 
+/** A step, or the item as it is after a move that needs no call. */
+type Move = Step | PlannedItem;
+
+/** An item with a read of its value in hand. */
+interface Reading extends Situation {
+  item: PlannedItem;
+  seen: Seen;
+  /** The entries on the list to be written, expired ones included. */
+  onList: Entry[];
+}
+
 /** v2 refuses a duplicate at once but may take a while to show it. */
 const DUPLICATE_REFUSALS_ON_V2 = 7;
 
-const STOPPED: Outcome = { kind: "stopped" };
-
 export function nextStep(item: PlannedItem, seen: Seen | null, situation: Situation): Step {
   if (item.outcome) return { kind: "done", item };
-  const { sent, created, restored, toDelete, deleteFirst } = progressOf(item);
-  const written = created ?? restored;
-  if (written && sent)
-    return seen ? nextStep(withoutTwins(item, written, seen, situation), seen, situation) : { kind: "read", item };
-
-  const list = written ? null : listToWrite(item, situation.now);
-  if (toDelete.length > 0 && (list === null || deleteFirst))
-    return { kind: "delete", item: withProgress(item, { deleting: true }) };
-  if (list === null) return conclude(item, seen, situation);
-  if (sent?.key) return { kind: "create", item: withProgress(item, { resent: true }), sent };
-  return seen ? stepAfterRead(item, list, seen, situation) : { kind: "read", item };
+  const move = moveFrom(item, progressOf(item), seen, situation);
+  return "kind" in move ? move : nextStep(move, seen, situation);
 }
 
-/** The list that the item still has to add an entry to, if any. */
-export function listToWrite(item: PlannedItem, now: number): List | null {
-  const { plan } = item;
-  if (plan.kind === "add") return plan.list;
-  return plan.restore && isLive(plan.restore, now) ? plan.restore.list : null;
-}
+function moveFrom(item: PlannedItem, progress: Progress, seen: Seen | null, situation: Situation): Move {
+  if (progress.phase === "making_room" || progress.phase === "deleting") {
+    if (progress.toDelete.length > 0)
+      return { kind: "delete", phase: progress, item: inPhase(item, { ...progress, isInDoubt: true }) };
+    return progress.phase === "deleting"
+      ? conclude(item, progress, seen, situation)
+      : inPhase(item, checking(progress));
+  }
+  if (progress.phase === "creating" && situation.now < (progress.sent.key?.usableUntil ?? 0))
+    return { kind: "create", phase: progress, isReplay: true, item };
+  if (seen === null) return { kind: "read", item };
 
-function stepAfterRead(item: PlannedItem, list: List, seen: Seen, situation: Situation): Step {
-  const { now } = situation;
-  const proceed = (next: PlannedItem): Step => nextStep(next, seen, situation);
-  const gap = seen.gaps.find((each) => hides(each, list) && (each.listId !== null || list.version === "v1"));
+  const list = listToWrite(item);
+  // That v2's lists could not be named does not hide one that is known.
+  const gap = list && seen.gaps.find((each) => hides(each, list) && (each.listId !== null || list.version === "v1"));
   if (gap)
     return isPassing(gap.failure)
       ? { kind: "wait", item, failure: gap.failure }
-      : proceed(fail(item, gap.failure, now));
+      : fail(item, gap.failure, situation.now);
 
-  const progress = progressOf(item);
-  const { sent, refusedAsDuplicate, duplicateRefusals } = progress;
-  if (sent) {
-    // v1 has no idempotency key: after a lost reply, only a read can tell whether the write happened.
-    const [own] = resultsOf(sent, progress.before, seen, now);
-    if (own) return proceed(withProgress(item, { [sent.restoring ? "restored" : "created"]: own }));
-    if (now < sent.resendAt)
-      return { kind: "wait", item, failure: { kind: "outcome_unknown", retryAfterMs: sent.resendAt - now } };
-  }
-
-  const gone = [...progress.deleted, ...progress.alreadyGone].map(refOf);
-  const onList = seen.entries.filter(
-    (entry) => sameList(entry.list, list) && entry.deletedAt === null && !gone.includes(refOf(entry)),
-  );
-  const needless = displacedBy(item, now) ? null : situation.isStopped ? STOPPED : whyNeedless(item, seen, onList, now);
-  if (needless) return { kind: "done", item: settle(item, needless) };
-
-  if (refusedAsDuplicate) {
-    const asked = withProgress(item, { refusedAsDuplicate: false });
-    const inTheWay =
-      item.plan.kind === "add"
-        ? likeliestDuplicates(item, onList, now)
-        : onList.filter((entry) => !isLive(entry, now) || progress.toDelete.some((own) => refOf(own) === refOf(entry)));
-    // The gateway has no update, so the old entry has to go before the new one can exist.
-    if (inTheWay.length > 0 && !progress.abandoned) {
-      return proceed(
-        withProgress(asked, {
-          deleteFirst: true,
-          toDelete: inTheWay,
-          before: [...progress.before, ...inTheWay.map(refOf)],
-        }),
-      );
-    }
-    const mayShowUp = list.version === "v2" && duplicateRefusals < DUPLICATE_REFUSALS_ON_V2;
-    return mayShowUp
-      ? { kind: "wait", item: asked, failure: { kind: "lagging" } }
-      : proceed(fail(asked, { kind: "duplicate" }, now));
-  }
-  return createStep(item, list, seen, onList, situation);
+  const there = seen.entries.filter((entry) => list && sameList(entry.list, list) && entry.deletedAt === null);
+  const reading = { ...situation, item, seen, onList: without(there, [...progress.deleted, ...progress.alreadyGone]) };
+  return progress.phase === "confirming" ? withoutTwins(reading, progress) : towardsWrite(reading, progress);
 }
 
-function createStep(item: PlannedItem, list: List, seen: Seen, onList: Entry[], situation: Situation): Step {
-  const { now } = situation;
-  const { plan } = item;
-  const progress = progressOf(item);
-  const entry = progress.abandoned ? displacedBy(item, now) : wantedEntry(item, onList, situation);
-  if (entry === null || (entry.expiresAt ?? Infinity) <= now)
-    return nextStep(fail(item, { kind: "expired" }, now), seen, situation);
+function towardsWrite(reading: Reading, progress: Exclude<BeforeWrite, MakingRoom>): Move {
+  const { item, seen, onList, now } = reading;
+  const unanswered = unansweredIn(progress);
+  if (unanswered) {
+    const own = longestOf(resultsOf(unanswered, seen, now));
+    if (own) return inPhase(item, afterWrite(progress, unanswered, own, now));
+    const retryAfterMs = (unanswered.landsBy ?? now) - now;
+    if (retryAfterMs > 0) return { kind: "wait", item, failure: { kind: "outcome_unknown", retryAfterMs } };
+  }
 
-  const { field, expiresAt, description, createdBy } = entry;
-  const sent: Sent = {
-    entry: { list, field, value: entry.value, expiresAt, description, createdBy },
-    restoring: progress.abandoned !== null,
-    key: list.version === "v2" ? newId("create") : null,
-    inDoubt: true,
-    resendAt: now + SETTLE_MS.afterCrash,
+  const entry = entryToWrite(item, progress, onList, reading);
+  const needless = withoutWriting(reading, progress, entry);
+  if (needless) return needless;
+  if (entry === null) return fail(inPhase(item, checking(progress)), { kind: "expired" }, now);
+  return progress.phase === "refused" ? makeRoom(reading, progress, entry) : create(reading, progress, entry);
+}
+
+/** Where the item goes if its entry need not be written after all. */
+function withoutWriting(reading: Reading, progress: BeforeWrite, entry: NewEntry | null): PlannedItem | null {
+  const { item, seen, onList, now } = reading;
+  const { plan, value } = item;
+  const isExposed = displacedBy(progress, now) !== null;
+  if (reading.isStopped && !isExposed) return settle(item, { kind: "stopped" });
+
+  const others = plan.kind === "remove" ? without(onList, plan.entries) : onList;
+  const isCovered = entry === null || others.some((other) => other.value === entry.value && !outlasts(entry, other));
+  if (progress.givenUp) {
+    const nothingLost = { unconfirmed: false, removed: [], restored: null, lost: null };
+    return isCovered ? settle(item, { kind: "failed", failure: progress.givenUp, ...nothingLost }) : null;
+  }
+  if (plan.kind === "add") {
+    // A refusal as a duplicate shows that the gateway ignores letter case.
+    const exact = progress.phase === "refused" ? undefined : value.exact;
+    const standing = { ...seen, entries: without(seen.entries, [...progress.deleted, ...progress.alreadyGone]) };
+    const outcome = alreadyListed({ plan, value: { ...value, exact } }, standing, now);
+    return outcome && settle(item, outcome);
+  }
+  // If what an undo would take back has gone some other way, there is nothing to put the earlier entry in place of.
+  const isGone = others.length === onList.length && progress.deleted.length === 0;
+  if (isGone) return settle(item, { kind: "not_listed", warnings: warningsFor(plan, seen, now) });
+  return isCovered ? inPhase(item, deleting(progress, null, plan.entries)) : null;
+}
+
+/** An entry is deleted to make room only if it is over, is the one to be removed, or ends before its replacement. */
+function makeRoom({ item, onList, now }: Reading, progress: Refused, entry: NewEntry): Move {
+  const { plan } = item;
+  // An entry in another spelling is taken for the duplicate only when nothing else explains the refusal.
+  const alike = onList.filter(({ value }) => value === entry.value);
+  const inTheWay = alike.length > 0 ? alike : onList;
+  const mayGo = (old: Entry): boolean => {
+    if (!isLive(old, now)) return true;
+    if (progress.givenUp) return false;
+    return plan.kind === "add" ? outlasts(entry, old) : without([old], plan.entries).length === 0;
   };
+  if (inTheWay.length > 0 && inTheWay.every(mayGo))
+    return inPhase(item, { ...attemptsOf(progress), phase: "making_room", toDelete: inTheWay, isInDoubt: false });
+
+  if (entry.list.version === "v1" || progress.duplicateRefusals >= DUPLICATE_REFUSALS_ON_V2)
+    return fail(item, { kind: "duplicate" }, now);
+  const { earlier: sent } = progress;
+  const again: Progress = sent ? { ...attemptsOf(progress), phase: "creating", sent } : checking(progress);
+  return { kind: "wait", item: inPhase(item, again), failure: { kind: "lagging" } };
+}
+
+function create({ item, seen, onList, now }: Reading, progress: BeforeWrite, entry: NewEntry): Step {
+  const { plan } = item;
   // If letter case matters, an entry in another spelling blocks someone whom this one would not.
-  const shorter = onList.filter((old) => isLive(old, now) && old.value === entry.value);
-  const next = withProgress(item, {
-    sent,
-    resent: progress.resent || progress.sent?.inDoubt === true,
-    before: [...new Set([...progress.before, ...onList.map(refOf)])],
-    toDelete: plan.kind === "add" && !progress.deleteFirst ? shorter : progress.toDelete,
+  const shorter = onList.filter((old) => isLive(old, now) && old.value === entry.value && outlasts(entry, old));
+  const last = unansweredIn(progress);
+  const mayStillLand = last && last.landsBy !== null ? { expiresAt: last.entry.expiresAt } : null;
+  const sent: Sent = {
+    entry,
+    putBackAfter: progress.givenUp,
+    replaces: progress.givenUp ? [] : plan.kind === "add" ? shorter : plan.entries,
     warnings: warningsFor(plan, seen, now),
-  });
-  return { kind: "create", item: next, sent };
-}
-
-function wantedEntry(item: PlannedItem, onList: Entry[], { now, actorEmail }: Situation): NewEntry | null {
-  const { plan, value } = item;
-  if (plan.kind === "remove") return plan.restore;
-  return {
-    list: plan.list,
-    field: value.field,
-    value: spellingFor(item, onList, now),
-    expiresAt: endOf(plan.expiry, now),
-    description: plan.description ?? predecessorOf(item, onList, now)?.description ?? null,
-    createdBy: actorEmail,
+    before: onList.map(refOf),
+    // A replay gets the first answer, which in time no longer says what the list holds.
+    key:
+      entry.list.version === "v2"
+        ? { text: newId("create"), usableUntil: Math.min(now + PATIENCE_MS, entry.expiresAt ?? Infinity) }
+        : null,
+    landsBy: landsBy(entry, now, SETTLE_MS.afterCrash),
+    earlier: progress.givenUp && !last?.putBackAfter ? null : (last?.earlier ?? mayStillLand),
+    isFromEarlierTry: false,
   };
+  const phase: Creating = { ...attemptsOf(progress), phase: "creating", sent };
+  return { kind: "create", phase, isReplay: false, item: inPhase(item, phase) };
 }
 
-/** The entry that this item extends. */
-function predecessorOf(item: PlannedItem, onList: Entry[], now: number): Entry | null {
-  return displacedBy(item, now) ?? longestOf(onList.filter((entry) => isLive(entry, now)));
+/** If a first create landed late, beside the second, the extra entry is deleted. */
+function withoutTwins({ item, seen, now }: Reading, progress: Confirming): PlannedItem {
+  const { written, sent } = progress;
+  const twins = resultsOf(sent, seen, now).filter((twin) => !outlasts(twin, written.entry));
+  return inPhase(item, deleting(progress, written, [...sent.replaces, ...twins]));
 }
 
-/** An extension keeps the old entry's spelling, which may be the only one that matches. */
-function spellingFor(item: PlannedItem, onList: Entry[], now: number): string {
-  return (!item.value.exact && predecessorOf(item, onList, now)?.value) || item.value.value;
-}
-
-/** An entry in another spelling is taken for the duplicate only when nothing else explains the refusal. */
-function likeliestDuplicates(item: PlannedItem, onList: Entry[], now: number): Entry[] {
-  const spelling = spellingFor(item, onList, now);
-  const same = onList.filter(({ value }) => value === spelling);
-  return same.length > 0 ? same : onList;
-}
-
-/** The outcome of an item whose entry need not be written after all. */
-function whyNeedless(item: PlannedItem, seen: Seen, onList: Entry[], now: number): Outcome | null {
-  const { plan, value } = item;
-  // A refusal as a duplicate shows that the gateway ignores letter case.
-  const exact = progressOf(item).refusedAsDuplicate ? undefined : value.exact;
-  if (plan.kind === "add") return alreadyListed({ plan, value: { ...value, exact } }, seen, now);
-  // What an undo would take back has gone some other way, so there is nothing to put the old entry in place of.
-  const isThere = plan.entries.some((own) => onList.some((entry) => refOf(entry) === refOf(own)));
-  return isThere ? null : { kind: "not_listed", warnings: warningsFor(plan, seen, now) };
-}
-
-function resultsOf(sent: Sent, before: string[], seen: Seen, now: number): Entry[] {
-  const isOwn = ({ createdBy }: Entry): boolean =>
-    createdBy === null || createdBy.toLowerCase() === sent.entry.createdBy?.toLowerCase();
-  return seen.entries.filter(
-    (entry) =>
-      sameList(entry.list, sent.entry.list) && isLive(entry, now) && !before.includes(refOf(entry)) && isOwn(entry),
-  );
-}
-
-/** If a first send landed late, beside the second, the extra entry is deleted. */
-function withoutTwins(item: PlannedItem, written: Entry, seen: Seen, { now }: Situation): PlannedItem {
-  const { sent, before, toDelete } = progressOf(item);
-  const twins = sent ? resultsOf(sent, before, seen, now).filter((entry) => refOf(entry) !== refOf(written)) : [];
-  return withProgress(item, { sent: null, toDelete: [...toDelete, ...twins] });
-}
-
-function conclude(item: PlannedItem, seen: Seen | null, { now, reportsRemaining }: Situation): Step {
+function conclude(item: PlannedItem, { written, deleted }: Deleting, seen: Seen | null, situation: Situation): Move {
   const { plan } = item;
-  const { created, restored, abandoned, deleted, warnings: earlier } = progressOf(item);
-  const done = (outcome: Outcome): Step => ({ kind: "done", item: settle(item, outcome) });
-  if (restored)
-    return done({
-      kind: "failed",
-      failure: abandoned ?? { kind: "outcome_unknown" },
-      unconfirmed: false,
-      restored,
-      lost: null,
-    });
-  if (plan.kind === "add" && created) return done(addedOutcome(item, created, now));
-  if (seen === null && reportsRemaining) return { kind: "read", item };
+  const { now } = situation;
+  if (written && (written.putBackAfter || plan.kind === "add")) return settle(item, writtenOutcome(written));
+  if (seen === null && situation.reportsRemaining) return { kind: "read", item };
 
-  const remaining = seen ? warningsFor(plan, seen, now) : { ...earlier, others: [] };
-  const warnings = {
-    ...remaining,
-    others: remaining.others.filter((entry) => !created || refOf(entry) !== refOf(created)),
-  };
-  return done(
-    deleted.length > 0
-      ? { kind: "removed", entries: deleted, restored: created, warnings }
-      : { kind: "not_listed", warnings },
-  );
+  const restored = written?.entry ?? null;
+  const { others, unchecked } = warningsFor(plan, seen ?? { entries: [], gaps: [] }, now);
+  const warnings = { unchecked, others: without(others, restored ? [restored] : []) };
+  const outcome: Outcome =
+    deleted.length > 0 || restored
+      ? { kind: "removed", entries: deleted, restored, warnings }
+      : { kind: "not_listed", warnings };
+  return settle(item, outcome);
 }

@@ -6,6 +6,7 @@ import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import type { OwnEntry } from "../../domain/own-entry.ts";
+import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { ChangePatch } from "../../store/changes.ts";
 import type { Run } from "../run.ts";
@@ -26,6 +27,7 @@ export async function saveItems(
   const events: NewEvent[] = [];
   const added: OwnEntry[] = [];
   const removed: OwnEntry[] = [];
+  const reliedOn: string[] = [];
 
   for (const [index, item] of after.entries()) {
     const earlier = before[index];
@@ -51,14 +53,15 @@ export async function saveItems(
       removed.push(removedRow(entry, change, now));
     }
     for (const entry of isNew((of) => of?.progress?.alreadyGone ?? [])) removed.push(removedRow(entry, change, now));
-    for (const entry of isNew((of) => [of?.progress?.created, of?.progress?.restored])) {
-      const isPutBack = item.plan?.kind === "remove" || entry === item.progress?.restored;
+    for (const entry of isNew((of) => [writtenBy(of?.progress ?? null)?.entry])) {
+      const isPutBack = item.plan?.kind === "remove" || Boolean(writtenBy(item.progress)?.putBackAfter);
       record("added", entry, isPutBack ? "put back" : undefined);
       added.push(addedRow(entry, change, now));
     }
 
     const outcome = earlier?.outcome ? null : item.outcome;
     if (outcome?.kind === "already_listed") record("already_listed", outcome.entry);
+    if (outcome?.kind === "already_listed" && outcome.entry.list.role !== "allow") reliedOn.push(keyOf(item.value));
     if (outcome?.kind === "not_listed") record("not_listed");
     if (outcome?.kind === "failed") {
       record("failed", undefined, `${describeFailure(outcome.failure)}${outcome.unconfirmed ? " Unconfirmed." : ""}`);
@@ -69,6 +72,8 @@ export async function saveItems(
     await tables.items.save(change.id, after.map(slimmed));
     await tables.audit.append(events);
     await tables.ownEntries.recordAdded(added);
+    await tables.reliances.add(change.actor.id, reliedOn);
+    await tables.reliances.forget(removed.map(({ ref }) => ref));
     for (const changeId of await tables.ownEntries.recordRemoved(removed)) {
       if (changeId === change.id) continue;
       const isNews = await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS);

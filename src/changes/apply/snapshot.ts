@@ -1,11 +1,11 @@
-import type { Seen } from "../../domain/already-listed.ts";
+import { alreadyListed, type Seen } from "../../domain/already-listed.ts";
 import type { List } from "../../domain/entry.ts";
 import type { Failure } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
+import type { PlannedItem } from "../../domain/item.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
 import { LAG_WINDOW_MS } from "../../reads/reader.ts";
 import type { Run } from "../run.ts";
-import type { PlannedItem } from "./answers.ts";
 
 const NOTHING: Seen = { entries: [], gaps: [] };
 
@@ -29,9 +29,7 @@ export class Snapshot {
     }
     const needed = [...lists.values()];
     const findings =
-      values.length > 0
-        ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed, asGatewayMatches: true })
-        : [];
+      values.length > 0 ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed }) : [];
     const listed = new Map<string, Seen>();
     for (const { value, entries, gaps } of findings) {
       // A lagging value was written moments ago, so `seenFor` has it read again anyway.
@@ -42,16 +40,22 @@ export class Snapshot {
     return new Snapshot(takenAt, listed);
   }
 
-  /** What was seen of each item, by position. Any that the bot has touched since is left out, to be read afresh. */
+  /**
+   * What was seen of each item, by position. Some are left out, to be read afresh: any that the bot has touched since,
+   * and any that would be confirmed as already listed on the word of an old read.
+   */
   async seenFor(run: Run, items: readonly PlannedItem[]): Promise<Map<number, Seen>> {
     const rows = await run.core.store.ownEntries.ofValues(items.map(({ value }) => keyOf(value)));
     const isRecent = (time: number | null): boolean => time !== null && time > this.takenAt - LAG_WINDOW_MS;
     const touched = new Set(
       rows.filter((row) => isRecent(row.addedAt) || isRecent(row.removedAt)).map((row) => row.valueKey),
     );
-    const untouched = items.filter(
-      ({ value, plan, progress }) => plan.kind === "add" && !progress && !touched.has(keyOf(value)),
-    );
-    return new Map(untouched.map(({ position, value }) => [position, this.listed.get(keyOf(value)) ?? NOTHING]));
+    const known = new Map<number, Seen>();
+    for (const item of items) {
+      const seen = this.listed.get(keyOf(item.value)) ?? NOTHING;
+      const isUntouched = item.plan.kind === "add" && !item.progress && !touched.has(keyOf(item.value));
+      if (isUntouched && !alreadyListed(item, seen, run.now)) known.set(item.position, seen);
+    }
+    return known;
   }
 }

@@ -4,9 +4,9 @@
 import type { Denial, Person, Right } from "../../domain/actor.ts";
 import { accessOf } from "../../domain/actor.ts";
 import type { EventType } from "../../domain/audit.ts";
-import { changeEvent } from "../../domain/audit.ts";
+import { changeEvent, personEvent } from "../../domain/audit.ts";
 import type { Change } from "../../domain/change.ts";
-import { isFinished, isLong, MAX_VALUES, PATIENCE_MS } from "../../domain/change.ts";
+import { closedAs, isFinished, isLong, MAX_VALUES } from "../../domain/change.ts";
 import { createdCount } from "../../domain/item.ts";
 import { noticesOf } from "../../domain/notice.ts";
 import type { ChangePatch, Expected } from "../../store/changes.ts";
@@ -14,6 +14,7 @@ import type { Tables } from "../../store/store.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
 import type { Asker } from "../submit/intake.ts";
+import { isOutstanding } from "./planning.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 
@@ -76,8 +77,10 @@ async function handleClick(core: Core, decision: Decision, changeId: string, cli
   core.log.info({ changeId, decision, actorId, objection: objection?.kind }, "click handled");
   if (objection) {
     const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
-    const items = await core.store.items.page(changeId, { limit: MAX_VALUES });
-    await core.store.record(changeEvent("refused", change, { at: core.clock.now(), actorId, items, note }));
+    // The values of a change that was never admitted stay out of the trail, whoever clicks on it.
+    const items = change.actorEmail ? await core.store.items.page(changeId, { limit: MAX_VALUES }) : [];
+    const facts = { at: core.clock.now(), actorId, items, note };
+    await core.store.record(change.actorEmail ? changeEvent("refused", change, facts) : personEvent("refused", facts));
   }
   return objection;
 }
@@ -89,11 +92,23 @@ async function approve(deciding: Deciding): Promise<Objection | null> {
   const objection = await requesterObjection(deciding);
   if (objection) return objection;
   const now = core.clock.now();
-  const patch = { status: "approved", decidedBy: person.id, decidedAt: now, dueAt: now, lease: null } as const;
-  return transition(deciding, "approved", { status: "pending", notLapsedAt: now }, patch, async (tables) => {
-    await tables.notices.add(noticesOf(change.id, ["decision"]), now);
-    if (!isLong(change)) await tables.turns.join(change.id, await tables.items.page(change.id));
-  });
+  const patch = {
+    status: "approved",
+    decision: "approved",
+    decidedBy: person.id,
+    decidedAt: now,
+    ...dueForJudging(now),
+  } as const;
+  return transition(
+    deciding,
+    "approved",
+    { status: "pending", retries: change.retries, notLapsedAt: now },
+    patch,
+    async (tables) => {
+      await tables.notices.add(noticesOf(change.id, ["decision"]), now);
+      await queueAgain(tables, change);
+    },
+  );
 }
 
 async function reject(deciding: Deciding): Promise<Objection | null> {
@@ -106,9 +121,20 @@ async function withdraw(deciding: Deciding): Promise<Objection | null> {
 
 async function close(deciding: Deciding, status: "rejected" | "withdrawn"): Promise<Objection | null> {
   const { core, change, person, now } = deciding;
-  const patch = { status, decidedBy: person.id, decidedAt: now, finishedAt: now, dueAt: null, lease: null };
-  const objection = await transition(deciding, status, { status: "pending", notLapsedAt: now }, patch, (tables) =>
-    tables.notices.add(noticesOf(change.id, ["decision", "direct"]), now),
+  const patch = {
+    ...closedAs(status, change, now),
+    decision: status,
+    decidedBy: person.id,
+    decidedAt: now,
+    dueAt: change.undoUntil,
+    lease: null,
+  };
+  const objection = await transition(
+    deciding,
+    status,
+    { status: "pending", retries: change.retries, notLapsedAt: now },
+    patch,
+    (tables) => tables.notices.add(noticesOf(change.id, ["decision", "direct"]), now),
   );
   if (objection === null) core.countOutcome(status);
   return objection;
@@ -120,26 +146,34 @@ async function retry(deciding: Deciding): Promise<Objection | null> {
   const hasFailures =
     isFinished(change.status) && (await core.store.items.page(change.id, { result: "failed", limit: 1 })).length > 0;
   if (!wasUnchecked && !hasFailures) return { kind: "overtaken", change };
-  // An approval is not good for ever, and Retry must not revive an old one.
-  if (now - (change.decidedAt ?? now) > core.policy.approvalTtlMs + PATIENCE_MS) return { kind: "too_late" };
   const objection = (await strangerObjection(deciding)) ?? (await requesterObjection(deciding));
   if (objection) return objection;
 
   const { status, retries } = change;
+  // It starts again from the top, so rights, policy, reliance and the age of any approval are all judged afresh.
   const patch = {
-    status: wasUnchecked ? "received" : "approved",
+    status: "received",
+    statusBeforeRetry: hasFailures ? status : null,
     retries: retries + 1,
     refusal: null,
     stoppedBy: null,
     finishedAt: null,
-    dueAt: now,
-    lease: null,
+    ...dueForJudging(now),
   } as const;
   return transition(deciding, "retried", { status, retries }, patch, async (tables) => {
-    await tables.items.reopenFailed(change.id);
-    if (!isLong(change)) await tables.turns.join(change.id, await tables.items.page(change.id, { result: null }));
+    await queueAgain(tables, { ...change, ...patch });
     if (hasFailures) await tables.notices.redraw(change.id, now);
   });
+}
+
+function dueForJudging(now: number): ChangePatch {
+  return { judgedAt: null, dueAt: now, lease: null };
+}
+
+async function queueAgain({ items, turns }: Tables, change: Change): Promise<void> {
+  if (isLong(change)) return;
+  const outstanding = (await items.page(change.id)).filter((item) => isOutstanding(item, change));
+  await turns.join(change.id, outstanding);
 }
 
 async function stop(deciding: Deciding): Promise<Objection | null> {

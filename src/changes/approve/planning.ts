@@ -1,33 +1,34 @@
 import { withDeadline } from "../../clock.ts";
 import type { Person } from "../../domain/actor.ts";
-import type { Ask, Refusal } from "../../domain/change.ts";
+import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { resolveExpiry } from "../../domain/expiry.ts";
-import { type Failure, failureOf } from "../../domain/failure.ts";
+import { failureOf } from "../../domain/failure.ts";
 import { type Gap, hides } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { numbered } from "../../domain/item.ts";
 import { listNamed, route } from "../../lists/catalog.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
+import type { Obstacle } from "./obstacles.ts";
 
-/** Why a change cannot be authorised now. */
-export type Obstacle =
-  { kind: "refused"; refusal: Refusal } | { kind: "trouble"; failure: Failure } | { kind: "not_its_turn" };
-
-/** Turns what was asked for into exactly what will be written. The items of a long change stay in the store. */
+/**
+ * The items that are still to do, each with exactly what it will write. A plan is made once, so that an approval and
+ * a Retry mean what was shown. The items of a long change stay in the store.
+ */
 export async function plan(run: Run, person: Person): Promise<Item[] | Obstacle> {
   const { change } = run;
-  if (isLong(change)) return change.ask.kind === "import" ? [] : deriveItems(run);
-  const items = await run.core.store.items.page(change.id);
+  const isPlanned = change.reasons !== null;
+  if (isLong(change)) return isPlanned || change.ask.kind === "import" ? [] : deriveItems(run);
+  const items = (await run.core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
+  if (isPlanned) return items;
   if (change.ask.kind === "add") return planAdding(run, change.ask, items, person);
-  if (change.ask.kind === "remove") return planRemoving(run, change.ask, items);
-  return items;
+  return change.ask.kind === "remove" ? planRemoving(run, change.ask, items) : items;
 }
 
-export async function isItsTurn({ core, change }: Run): Promise<boolean> {
-  return (await core.store.turns.waiting(change.id)).size === 0;
+export function isOutstanding({ outcome }: Item, { statusBeforeRetry }: Change): boolean {
+  return outcome === null || (outcome.kind === "failed" && statusBeforeRetry !== null);
 }
 
 async function planAdding(
@@ -55,7 +56,6 @@ async function planAdding(
 /** The entries are named now, so that an approval covers these and none that appear later. */
 async function planRemoving(run: Run, ask: Ask & { kind: "remove" }, items: Item[]): Promise<Item[] | Obstacle> {
   const { reader, catalog } = run.core;
-  if (!(await isItsTurn(run))) return { kind: "not_its_turn" };
   const findings = await withDeadline(ROUND_DEADLINE_MS, (signal) =>
     reader.read(
       items.map(({ value }) => value),

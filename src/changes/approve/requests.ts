@@ -1,25 +1,27 @@
 import { withDeadline } from "../../clock.ts";
 import { alreadyListed } from "../../domain/already-listed.ts";
 import { changeEvent } from "../../domain/audit.ts";
-import { MASK } from "../../domain/card-numbers.ts";
-import { isLong, MAX_VALUES, MOST_VALUES_WITHOUT_A_FILE, SAMPLE_OF_A_LONG_CHANGE } from "../../domain/change.ts";
+import {
+  closedAs,
+  isLong,
+  MAX_VALUES,
+  MOST_VALUES_WITHOUT_A_FILE,
+  SAMPLE_OF_A_LONG_CHANGE,
+} from "../../domain/change.ts";
 import { isLive, refOf } from "../../domain/entry.ts";
 import { hides } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
+import { hasMask } from "../../domain/masks.ts";
 import { noticesOf } from "../../domain/notice.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
+import { finish } from "../apply/finish.ts";
 import { saveItems } from "../apply/save-items.ts";
 import type { Run } from "../run.ts";
-import { isItsTurn, type Obstacle } from "./planning.ts";
-
-interface Request {
-  items: Item[];
-  reasons: ApprovalReason[];
-  actorEmail: string;
-}
+import type { Obstacle } from "./obstacles.ts";
+import { isOutstanding } from "./planning.ts";
 
 class AlreadyRequestedError extends Error {
   constructor(readonly changeId: string) {
@@ -28,58 +30,61 @@ class AlreadyRequestedError extends Error {
 }
 
 /** Holds a change for an approver, with what the lists say now. Nobody is asked to approve what would do nothing. */
-export async function requestApproval(
-  run: Run,
-  { items, reasons, actorEmail }: Request,
-): Promise<Obstacle | undefined> {
+export async function requestApproval(run: Run, items: Item[], reasons: ApprovalReason[]): Promise<Obstacle | false> {
   const { change, core } = run;
-  if (!(await isItsTurn(run))) return { kind: "not_its_turn" };
   const sample = isLong(change) ? await core.store.items.page(change.id, { limit: SAMPLE_OF_A_LONG_CHANGE }) : items;
   const shown = await withStanding(run, sample);
 
-  if (!isLong(change)) {
+  // After Retry, what the lists say may be the change's own doing, which only applying it can sort out.
+  if (!isLong(change) && change.statusBeforeRetry === null) {
     if (shown.every((item) => isGone(item))) return { kind: "refused", refusal: { kind: "nothing_to_remove" } };
     const settled = shown.map((item) => ({
       ...item,
       outcome: item.standing && alreadyListed(item, item.standing, run.now),
     }));
     if (settled.every(({ outcome }) => outcome !== null)) {
-      await saveItems(run, shown, settled, { status: "approved", actorEmail, reasons: [], trouble: null });
-      return undefined;
+      await saveItems(run, shown, settled, { status: "approved", reasons: change.reasons ?? [], judgedAt: run.now });
+      await finish(run);
+      return false;
     }
   }
 
-  const fingerprint = await fingerprintOf(run, items);
-  const { now } = run;
-  const ttlMs = core.policy.approvalTtlMs;
-  const patch = {
-    status: "pending",
-    actorEmail,
-    reasons,
-    fingerprint,
-    lapsesAt: now + ttlMs,
-    trouble: null,
-  } as const;
   try {
-    await run.release(now + Math.floor(ttlMs / 2), patch, async (tables) => {
-      await tables.turns.lock();
-      const open = await tables.changes.openRequestLike(fingerprint, now, change.id);
-      if (open) throw new AlreadyRequestedError(open.id);
-      await tables.items.save(change.id, shown);
-      await tables.audit.append([
-        changeEvent("held", change, { at: now, actorId: null, items: shown, note: reasons.join(", ") }),
-      ]);
-      const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE || change.ask.kind === "import";
-      await tables.notices.add(noticesOf(change.id, hasFile ? ["message", "values_file"] : ["message"]), now);
-      // An open request must not hold up a block of the same value.
-      await run.leaveTurns(tables);
-    });
+    await hold(run, shown, reasons, await fingerprintOf(run, items));
   } catch (error) {
     if (!(error instanceof AlreadyRequestedError)) throw error;
     return { kind: "refused", refusal: { kind: "already_requested", changeId: error.changeId } };
   }
   run.log.info({ reasons }, "change awaits approval");
-  return undefined;
+  return false;
+}
+
+function hold(run: Run, shown: Item[], reasons: ApprovalReason[], fingerprint: string): Promise<void> {
+  const { change, now } = run;
+  const ttlMs = run.core.policy.approvalTtlMs;
+  const undecided = { decision: null, decidedBy: null, decidedAt: null };
+  const patch = {
+    status: "pending",
+    reasons,
+    fingerprint,
+    lapsesAt: now + ttlMs,
+    trouble: null,
+    ...undecided,
+  } as const;
+  return run.release(now + Math.floor(ttlMs / 2), patch, async (tables) => {
+    await tables.locks.take([`request:${fingerprint}`]);
+    const open = await tables.changes.openRequestLike(fingerprint, now, change.id);
+    if (open) throw new AlreadyRequestedError(open.id);
+    await tables.items.save(change.id, shown);
+    const held = { at: now, actorId: null, items: shown, note: reasons.join(", ") };
+    await tables.audit.append([changeEvent("held", change, held)]);
+    const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE || change.ask.kind === "import";
+    await tables.notices.add(noticesOf(change.id, hasFile ? ["message", "values_file"] : ["message"]), now);
+    // Editing a message notifies nobody.
+    if (change.message) await tables.notices.add(noticesOf(change.id, ["reminder", "pointer"]), now);
+    // An open request must not hold up a block of the same value.
+    await run.leaveTurns(tables);
+  });
 }
 
 /** A pending change falls due twice: half-way, for its one reminder, and when it lapses. */
@@ -88,7 +93,8 @@ export async function remindOrLapse(run: Run): Promise<void> {
   if (change.lapsesAt !== null && now < change.lapsesAt) {
     return run.release(change.lapsesAt, {}, (tables) => tables.notices.add(noticesOf(change.id, ["reminder"]), now));
   }
-  await run.release(null, { status: "lapsed", decidedAt: now, finishedAt: now }, async (tables) => {
+  const patch = { ...closedAs("lapsed", change, now), decision: "lapsed", decidedAt: now } as const;
+  await run.release(null, patch, async (tables) => {
     const items = await tables.items.page(change.id, { limit: MAX_VALUES });
     await tables.audit.append([changeEvent("lapsed", change, { at: now, actorId: null, items })]);
     await tables.notices.add(noticesOf(change.id, ["decision", "direct"]), now);
@@ -98,15 +104,9 @@ export async function remindOrLapse(run: Run): Promise<void> {
 }
 
 async function withStanding(run: Run, items: Item[]): Promise<Item[]> {
+  const values = items.map(({ value }) => value);
   const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>
-    run.core.reader.read(
-      items.map(({ value }) => value),
-      {
-        call: { ...run.call(signal), retries: 1 },
-        freshCatalog: true,
-        asGatewayMatches: items[0]?.plan?.kind === "add",
-      },
-    ),
+    run.core.reader.read(values, { call: { ...run.call(signal), retries: 1 }, freshCatalog: true }),
   );
   return items.map((item, index) => {
     const { entries = [], gaps = [] } = findings[index] ?? {};
@@ -119,21 +119,23 @@ function isGone({ plan, standing }: Item): boolean {
   if (plan?.kind !== "remove" || standing === null) return false;
   const live = standing.entries.map(refOf);
   return plan.entries.every(
-    // An entry with a masked card number cannot be searched for.
+    // An entry from format 1 may hold a mask in place of its value, and so cannot be searched for.
     (entry) =>
-      !live.includes(refOf(entry)) &&
-      !standing.gaps.some((gap) => hides(gap, entry.list)) &&
-      !entry.value.includes(MASK),
+      !hasMask(entry.value) && !live.includes(refOf(entry)) && !standing.gaps.some((gap) => hides(gap, entry.list)),
   );
 }
 
-/** Who asks and why are left out: the same values, lists and expiry are the same request. */
+/** Who asks and why are left out: two requests are the same if they would leave the lists the same. */
 async function fingerprintOf({ core, change }: Run, items: Item[]): Promise<string> {
-  const effectOf = ({ value, plan }: Item): string =>
-    JSON.stringify(plan?.kind === "add" ? [keyOf(value), plan.list.id, plan.expiry] : plan?.entries.map(refOf).sort());
   let fingerprint = "";
   for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
-    fingerprint = digestOf([fingerprint, page.map(effectOf).sort()]);
+    const effects = page.filter((item) => isOutstanding(item, change)).map((item) => JSON.stringify(effectOf(item)));
+    fingerprint = digestOf([fingerprint, effects.sort()]);
   }
   return fingerprint;
+}
+
+function effectOf({ value, plan }: Item): unknown[] {
+  if (plan?.kind === "add") return [keyOf(value), plan.list.id, plan.expiry];
+  return [...(plan?.entries.map(refOf).sort() ?? []), ...(plan?.restore ? [{ restore: refOf(plan.restore) }] : [])];
 }

@@ -1,12 +1,12 @@
 // An import is a draft between its preview and the click on Import.
 import { setImmediate } from "node:timers/promises";
 import type { Change } from "../../domain/change.ts";
-import { MAX_VALUES } from "../../domain/change.ts";
+import { isLong } from "../../domain/change.ts";
 import { numbered } from "../../domain/item.ts";
 import { CHUNK } from "../../store/items.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
-import { changeOf, enqueue, type Submission } from "./intake.ts";
+import { changeOf, type Submission } from "./intake.ts";
 
 /** Stores an import without starting it. */
 export async function stageDraft(
@@ -28,7 +28,7 @@ export function startDraft({ store, clock }: Pick<Core, "store" | "clock">, draf
   return recordInTime(store, async (tables) => {
     const started = { status: "received", createdAt: now, dueAt: now } as const;
     if (!(await tables.changes.update(draft.id, { status: "draft", notStopped: true }, started))) return false;
-    await enqueue(tables, draft, now, await tables.items.page(draft.id, { limit: MAX_VALUES }));
+    if (!isLong(draft)) await tables.turns.join(draft.id, await tables.items.page(draft.id));
     tables.session.wake("changes");
     return true;
   });

@@ -1,7 +1,7 @@
 import type { Ask } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
-import type { NewItem } from "../../domain/item.ts";
+import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
 import type { OwnEntry } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
 
@@ -9,7 +9,8 @@ import type { Store } from "../../store/store.ts";
 export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const items of store.items.pages(ask.sourceId)) {
-      yield items.flatMap(({ outcome }) =>
+      const own = ask.kind === "undo" ? items.filter(({ outcome }) => isCertainlyOwn(outcome)) : items;
+      yield own.flatMap(({ outcome }) =>
         outcome?.kind === "added" || outcome?.kind === "extended" ? [removalOf(outcome.entry, outcome.replaced)] : [],
       );
     }

@@ -3,7 +3,7 @@ import { alreadyListed, warningsFor } from "../../domain/already-listed.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import { hides } from "../../domain/finding.ts";
+import { type Finding, hides } from "../../domain/finding.ts";
 import type { NewItem, Plan } from "../../domain/item.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
@@ -14,6 +14,7 @@ import { route } from "../../lists/catalog.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { CHUNK } from "../../store/items.ts";
 import type { Core } from "../core.ts";
+import { relyOn } from "./reliance.ts";
 
 export type Skipped = Omit<SkippedRow, "kind">;
 
@@ -41,8 +42,9 @@ export interface ImportPlan {
 type Routed = NewItem & { plan: Plan & { kind: "add" }; row: number };
 
 export async function planImport(
-  core: Pick<Core, "catalog" | "reader" | "policy" | "clock">,
+  core: Pick<Core, "catalog" | "reader" | "policy" | "clock" | "store">,
   file: ImportFile,
+  actorId: string,
 ): Promise<Parsed<ImportPlan>> {
   const repeated = file.skipped.filter(({ kind }) => kind === "repeated").length;
   const counts = {
@@ -83,11 +85,13 @@ export async function planImport(
   const routed = [...byPlace.values()];
   byPlace.clear();
 
+  const readAt = core.clock.now();
   const findings = await core.reader.read(
     routed.map(({ value }) => value),
-    { call: { background: true }, asGatewayMatches: true },
+    { call: { background: true } },
   );
   const now = core.clock.now();
+  const unsettled = await relyOn(core.store, actorId, await blockedAlready(routed, findings, now), readAt);
   const items: Routed[] = [];
   const unchecked = new Set<string>();
   for (const [index, item] of routed.entries()) {
@@ -97,7 +101,7 @@ export async function planImport(
     const gap = seen.gaps.find((each) => each.failure.kind !== "lagging" && hides(each, list));
     if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
     const outcome = alreadyListed(item, seen, now);
-    if (outcome?.kind === "already_listed") {
+    if (outcome?.kind === "already_listed" && !unsettled.has(keyOf(item.value))) {
       counts.listed += 1;
       skipped.push({ row: item.row, value: item.value.value, reason: `Already listed as ${outcome.entry.id}.` });
       continue;
@@ -120,6 +124,16 @@ export async function planImport(
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
   skipped.sort((a, b) => a.row - b.row);
   return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+}
+
+async function blockedAlready(items: Routed[], findings: Finding[], now: number): Promise<string[]> {
+  const keys: string[] = [];
+  for (const [index, item] of items.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const seen = findings[index];
+    if (seen && item.plan.list.role !== "allow" && alreadyListed(item, seen, now)) keys.push(keyOf(item.value));
+  }
+  return keys;
 }
 
 function endOfItem({ plan }: Routed, { clock }: Pick<Core, "clock">): number {

@@ -12,8 +12,8 @@ import type { Submission } from "./intake.ts";
 export class Imports {
   constructor(private readonly core: Pick<Core, "store" | "clock" | "catalog" | "reader" | "policy">) {}
 
-  plan(file: ImportFile): Promise<Parsed<ImportPlan>> {
-    return planImport(this.core, file);
+  plan(file: ImportFile, userId: string): Promise<Parsed<ImportPlan>> {
+    return planImport(this.core, file, userId);
   }
 
   stage(submission: Submission): Promise<Change> {

@@ -1,10 +1,9 @@
 import DataLoader from "dataloader";
 import type { Clock } from "../../clock.ts";
-import { askNote, changeEvent } from "../../domain/audit.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
-import type { Item } from "../../domain/item.ts";
 import { type NewItem, numbered } from "../../domain/item.ts";
+import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import type { Log } from "../../log.ts";
 import type { Store, Tables } from "../../store/store.ts";
@@ -20,12 +19,15 @@ export interface Submission extends Asker {
   size?: number;
 }
 
+/** `busy` means that another transaction had one of its values, and nothing was stored. */
+type Recorded = "new" | "repeat" | "busy";
+
 const MAX_IN_A_COMMIT = 50;
 
 /** Records changes for the worker. Nothing about the person is trusted yet. */
 export class Intake {
   // What arrives in one turn of the event loop shares a commit, so a surge waits for the disk once and not once each.
-  private readonly arrivals = new DataLoader((submissions: readonly Submission[]) => this.record(submissions), {
+  private readonly arrivals = new DataLoader((submissions: readonly Submission[]) => this.record(submissions, "skip"), {
     cache: false,
     maxBatchSize: MAX_IN_A_COMMIT,
     batchScheduleFn: setImmediate,
@@ -38,8 +40,11 @@ export class Intake {
   ) {}
 
   /** False for a redelivery. */
-  submit(submission: Submission): Promise<boolean> {
-    return this.arrivals.load(submission);
+  async submit(submission: Submission): Promise<boolean> {
+    const shared = await this.arrivals.load(submission);
+    // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
+    const [result] = shared === "busy" ? await this.record([submission], "wait") : [shared];
+    return result === "new";
   }
 
   /** For a change that follows from earlier records. A long one's items are left for the worker to derive. */
@@ -50,29 +55,41 @@ export class Intake {
     return this.submit({ ...submission, items });
   }
 
-  private record(submissions: readonly Submission[]): Promise<boolean[]> {
+  private record(submissions: readonly Submission[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
     const now = this.clock.now();
-    const all = submissions.map((each) => ({ change: changeOf(each, "received", now), items: numbered(each.items) }));
     return recordInTime(this.store, async (tables) => {
-      // Every delivery key is taken before the queues' lock, or a redelivery on another replica could deadlock with us.
-      const isNew: boolean[] = [];
-      for (const { change } of all) isNew.push(await tables.changes.insert(change, now));
-      for (const { change, items } of all.filter((_, index) => isNew[index])) {
-        await tables.items.insert(change.id, items);
-        await enqueue(tables, change, now, items);
-        this.log.debug({ changeId: change.id, kind: change.ask.kind, size: change.size }, "recording a change");
-      }
-      return isNew;
+      const busy = whenBusy === "skip" ? await lockWhatIsFree(tables, submissions) : await lockAll(tables, submissions);
+      const results: Recorded[] = [];
+      for (const each of submissions) results.push(busy.includes(each) ? "busy" : await this.insert(tables, each, now));
+      return results;
     });
+  }
+
+  private async insert(tables: Tables, submission: Submission, now: number): Promise<Recorded> {
+    const change = changeOf(submission, "received", now);
+    if (!(await tables.changes.insert(change, now))) return "repeat";
+    const items = numbered(submission.items);
+    await tables.items.insert(change.id, items);
+    // Queued now, so that changes to one value apply in the order in which they were acknowledged.
+    await tables.turns.joinLocked(change.id, items);
+    this.log.debug({ changeId: change.id, kind: change.ask.kind, size: change.size }, "recording a change");
+    return "new";
   }
 }
 
-export async function enqueue(tables: Tables, change: Change, at: number, items: Item[]): Promise<void> {
-  await tables.audit.append([
-    changeEvent("requested", change, { at, actorId: change.actor.id, items, note: askNote(change) }),
-  ]);
-  // Queued now, so that changes to one value apply in the order in which they were acknowledged.
-  if (!isLong(change)) await tables.turns.join(change.id, items);
+/** Gives the submissions that it could not lock. */
+async function lockWhatIsFree({ locks }: Tables, submissions: readonly Submission[]): Promise<Submission[]> {
+  const busy = await locks.takeFree(submissions.flatMap(keysOf));
+  return submissions.filter((each) => keysOf(each).some((key) => busy.has(key)));
+}
+
+async function lockAll({ locks }: Tables, submissions: readonly Submission[]): Promise<[]> {
+  await locks.take(submissions.flatMap(keysOf));
+  return [];
+}
+
+function keysOf({ items }: Submission): string[] {
+  return items.map(({ value }) => keyOf(value));
 }
 
 export function changeOf(
@@ -93,12 +110,15 @@ export function changeOf(
     reasons: null,
     fingerprint: null,
     lapsesAt: null,
+    decision: null,
     decidedBy: null,
     decidedAt: null,
+    judgedAt: null,
     stoppedBy: null,
     refusal: null,
     trouble: null,
     retries: 0,
+    statusBeforeRetry: null,
     finishedAt: null,
     undoUntil: null,
     message: null,

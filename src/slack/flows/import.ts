@@ -101,7 +101,7 @@ async function sendPreview(
 }
 
 async function planUpload(
-  { services, now }: Importing,
+  { services, place, now }: Importing,
   { file, ...options }: ImportRequest,
   timeZone: string,
 ): Promise<Planned> {
@@ -113,7 +113,7 @@ async function planUpload(
   const { readImport } = await import("../../files/import.ts");
   const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
   if (!read.ok) return read;
-  const plan = await services.imports.plan(read.value);
+  const plan = await services.imports.plan(read.value, place.userId);
   return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
 }
 

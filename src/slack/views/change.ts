@@ -1,11 +1,11 @@
 import type { Button } from "@slack/types";
-import { displacedBy, isPlanned } from "../../changes/apply/answers.ts";
 import type { Audience } from "../../config.ts";
 import type { Change } from "../../domain/change.ts";
 import { type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import { createdCount } from "../../domain/item.ts";
+import { displacedBy } from "../../domain/progress.ts";
 import {
   actions,
   type Block,
@@ -22,7 +22,7 @@ import {
 import { valueBlocks } from "./change-values.ts";
 import { headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, mention, when, whyApproval } from "./words.ts";
+import { capitalised, count, mention, when, whyApproval } from "./words.ts";
 
 export interface ChangeFacts extends ChangeSummary {
   /** How many of its entries later changes have removed or replaced. */
@@ -82,11 +82,10 @@ export function withdrawButton({ id }: Change): Button {
 }
 
 /** Markup: who decided, and when. */
-export function decisionOf({ status, decidedBy, decidedAt }: Change): string | null {
-  if (decidedAt === null) return null;
+export function decisionOf({ decision, decidedBy, decidedAt }: Change): string | null {
+  if (decision === null || decidedAt === null) return null;
   if (decidedBy === null) return `Nobody had decided by ${when(decidedAt)}`;
-  const verb = status === "rejected" ? "Rejected" : status === "withdrawn" ? "Withdrawn" : "Approved";
-  return `${verb} by ${mention(decidedBy)}, ${when(decidedAt)}`;
+  return `${capitalised(decision)} by ${mention(decidedBy)}, ${when(decidedAt)}`;
 }
 
 function isWatchable(change: Change): boolean {
@@ -137,7 +136,7 @@ function warnings({ change, items, totals, removedSince, isQueued, now }: Change
 
 function isExposed(item: Item, now: number): boolean {
   if (item.outcome) return item.outcome.kind === "failed" && item.outcome.lost !== null;
-  return isPlanned(item) && displacedBy(item, now) !== null;
+  return displacedBy(item.progress, now) !== null;
 }
 
 function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {

@@ -64,9 +64,11 @@ export function delayView(summary: ChangeSummary): Message {
   );
 }
 
-export function decisionView(change: Change): Message {
-  const isDropped = ["rejected", "withdrawn", "lapsed"].includes(change.status);
-  return say(`${decisionOf(change)}.${isDropped ? " Nothing was changed." : ""}`);
+/** Nothing if the change has since been asked for again. */
+export function decisionView(change: Change): Message | undefined {
+  if (change.decision === null) return undefined;
+  const dropped = change.retries > 0 ? " It was not tried again." : " Nothing was changed.";
+  return say(`${decisionOf(change)}.${change.decision === "approved" ? "" : dropped}`);
 }
 
 export function reminderView(change: Change, approvers: Audience): Message {

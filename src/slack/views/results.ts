@@ -3,7 +3,7 @@
 import type { ChangeSummary } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Item, Outcome, Warnings } from "../../domain/item.ts";
+import type { Failed, Item, Warnings } from "../../domain/item.ts";
 import {
   type Block,
   context,
@@ -70,13 +70,15 @@ function outcomeBlocks(changeId: string, { position, value, outcome }: Item, now
   }
 }
 
-export function failureText({ failure, unconfirmed, lost }: Outcome & { kind: "failed" }): string {
+export function failureText({ failure, unconfirmed, removed, restored, lost }: Failed): string {
+  const isUntouched = !unconfirmed && removed.length === 0 && !restored && !lost;
+  const deletion = unconfirmed ? "may have been deleted to make room" : "was deleted to make room";
   return present([
     describeFailure(failure),
-    unconfirmed
-      ? "It may or may not have taken effect; Retry finds out first."
-      : !lost && "Nothing changed for this value.",
-    lost && `Its earlier entry on ${places([lost])} was deleted to make room and could not be put back.`,
+    removed.length > 0 && `It was removed from ${places(removed)}, but that is not all that was asked.`,
+    unconfirmed && "It may or may not have taken effect; Retry finds out first.",
+    lost && `Its earlier entry on ${places([lost])} ${deletion} and could not be put back.`,
+    isUntouched && "Nothing changed for this value.",
   ]).join(" ");
 }
 

@@ -1,0 +1,42 @@
+// What becomes of a change that the gateway has not let through.
+import { PATIENCE_MS, type Trouble } from "../../domain/change.ts";
+import { type Failure, isPassing } from "../../domain/failure.ts";
+import { isPlanned } from "../../domain/item.ts";
+import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
+import type { Run } from "../run.ts";
+import { fail } from "./answers.ts";
+import { finish } from "./finish.ts";
+import { saveItems } from "./save-items.ts";
+
+/** A quick change gets one message, when it is done. A slower one first gets one that says "not yet in force". */
+export const FIRST_MESSAGE_AFTER_MS = 700;
+
+export async function postponeApplying(run: Run, failure: Failure, madeProgress = false): Promise<void> {
+  const trouble = run.troubleWith(failure, { madeProgress });
+  run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet in force");
+  const mayPass = isPassing(failure) && run.now - trouble.since < PATIENCE_MS;
+  return mayPass ? postponeUntil(run, run.nextTry(trouble), trouble) : giveUp(run, failure);
+}
+
+/** Fails every item that is still open. Those that must first put an entry back get a new spell of patience for it. */
+export async function giveUp(run: Run, failure: Failure): Promise<void> {
+  let isPuttingBack = false;
+  for await (const page of run.core.store.items.pages(run.change.id, { result: null, limit: V1_BATCH_SIZE })) {
+    const items = page.filter(isPlanned);
+    const failed = items.map((item) => fail(item, failure, run.now));
+    isPuttingBack ||= failed.some(({ outcome }) => outcome === null);
+    await saveItems(run, items, failed);
+  }
+  if (!isPuttingBack) return finish(run);
+  // Putting back what the change itself deleted needs nobody's leave.
+  run.withNextCommit({ judgedAt: run.now });
+  return postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: true }));
+}
+
+export function postponeUntil(run: Run, dueAt: number, trouble: Trouble | null): Promise<void> {
+  const { id, message, createdAt } = run.change;
+  const isNews =
+    trouble?.failure.kind !== run.change.trouble?.failure.kind ||
+    (!message && run.now - createdAt > FIRST_MESSAGE_AFTER_MS);
+  return run.release(dueAt, { trouble }, async ({ notices }) => isNews && notices.redraw(id, run.now));
+}

@@ -1,0 +1,29 @@
+import { setImmediate } from "node:timers/promises";
+import { MOST_LOCKS } from "../../store/locks.ts";
+import type { Store } from "../../store/store.ts";
+
+/**
+ * Notes that someone is about to be told, outside any change, that these values are already listed. Returns those
+ * for which that cannot be said: a change is at work on them, or has removed an entry since the lists were read.
+ */
+export async function relyOn(
+  store: Store,
+  actorId: string,
+  valueKeys: readonly string[],
+  readAt: number,
+): Promise<Set<string>> {
+  const unsettled = new Set<string>();
+  for (let from = 0; from < valueKeys.length; from += MOST_LOCKS) {
+    const keys = valueKeys.slice(from, from + MOST_LOCKS);
+    await store.transaction(async ({ locks, turns, ownEntries, reliances }) => {
+      // An Undo that is recorded after this lock sees the reliance, and one recorded before it is in the queue.
+      await locks.take(keys);
+      for (const key of await turns.inUse(keys)) unsettled.add(key);
+      for (const { valueKey, removedAt } of await ownEntries.ofValues(keys))
+        if (removedAt !== null && removedAt >= readAt) unsettled.add(valueKey);
+      await reliances.add(actorId, keys);
+    });
+    await setImmediate();
+  }
+  return unsettled;
+}
