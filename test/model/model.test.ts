@@ -1,0 +1,129 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { DATABASES, emptyDatabase } from "../support/databases.ts";
+import { play } from "./play.ts";
+import { story, tell, VALUES } from "./stories.ts";
+
+const { MODEL_ACTIONS = 600, MODEL_SEED = 20_270_131 } = process.env;
+
+/** A story is over in moments, so nothing of it need reach the disk. */
+async function quickDatabase(kind) {
+  const url = await emptyDatabase(kind);
+  return kind === "postgres" ? `${url}?options=-c%20synchronous_commit%3Doff` : url;
+}
+
+describe.each(DATABASES)("on %s", (kind) => {
+  const timeout = 120_000 + MODEL_ACTIONS * 500;
+
+  test("the promises hold in random stories", { timeout }, async () => {
+    const url = await quickDatabase(kind);
+    const seed = Number(MODEL_SEED) + DATABASES.indexOf(kind);
+    const totals = { stories: 0, actions: 0 };
+    const holds = fc.asyncProperty(story, async (each) => {
+      const counts = { ...(await play(url, each)), stories: 1, actions: each.actions.length };
+      for (const [what, count] of Object.entries(counts)) totals[what] = (totals[what] ?? 0) + count;
+    });
+    for (let round = 0; totals.actions < MODEL_ACTIONS; round += 1) {
+      const { failed, counterexample, errorInstance } = await fc.check(holds, { seed: seed + 2 * round, numRuns: 10 });
+      if (failed) expect.fail(`${errorInstance.stack}\n\nThe story:\n${tell(counterexample[0])}`);
+    }
+    console.log(kind, JSON.stringify(Object.fromEntries(Object.entries(totals).sort())));
+    expect(Object.keys(totals)).toEqual(expect.arrayContaining(["added", "extended", "removed", "failed", "verdict"]));
+  });
+});
+
+const V1 = { versions: "v1", approvalFor: "allow,unblock,bulk", switches: {} };
+const [A] = VALUES;
+const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
+const click = (label, more) => ({ do: "click", label, nth: 0, ...more });
+const meets = (fault, call, spell = "lasts", skip = 0) => ({ trouble: { call, skip, fault, spell } });
+const inTheHub = (more) => ({ do: "add in the Hub", value: A, role: "block", expiry: "forever", by: null, ...more });
+
+/** Orders of events that are rare among the random stories, each with something that has to come of it. */
+const CLOSE_CALLS = {
+  "Retry of an extension leaves a colleague's later, longer block": [
+    "already_listed",
+    block("operator", "1h"),
+    block("operator", "2d", meets("refused", "create", "lasts", 1)),
+    block("colleague", "forever"),
+    click("Retry"),
+  ],
+  "Undo waits for a colleague's block that is in flight, and then needs approval": [
+    "undo pending",
+    block("operator", "7d"),
+    block("colleague", "1h", meets("down", "read", "lingers")),
+    click("Undo"),
+  ],
+  "a failed Undo that is retried a month later needs approval": [
+    "undo pending after Retry",
+    block("operator", "forever"),
+    click("Undo", meets("refused", "delete")),
+    { do: "wait", for: "30d" },
+    click("Retry"),
+  ],
+  "Undo needs approval once a colleague's import was told that the value is listed": [
+    "undo pending",
+    block("operator", "7d"),
+    { do: "import", who: "colleague", values: [A], expiry: "1h" },
+    click("Undo"),
+  ],
+  "an approval that has grown old is asked for again": [
+    "remove pending after Retry",
+    block("operator", "forever"),
+    { do: "unblock", who: "colleague", values: [A] },
+    click("Approve", meets("refused", "delete")),
+    { do: "wait", for: "25h" },
+    click("Retry"),
+  ],
+  "Retry does not take the author's later, shorter block for its own": [
+    "extended",
+    block("operator", "forever", meets("down", "create")),
+    block("operator", "1h"),
+    click("Retry"),
+  ],
+  "Retry does not take an entry from the Hub for its own": [
+    "already_listed",
+    block("operator", "forever", meets("down", "create")),
+    inTheHub(),
+    click("Retry"),
+    click("Undo"),
+  ],
+  "an entry that Retry finds just as it was sent cannot be undone alone": [
+    "added",
+    block("operator", "forever", meets("down", "create")),
+    inTheHub({ by: "operator" }),
+    click("Retry"),
+    click("Undo"),
+  ],
+  "an unblock that deleted one of two entries says so": [
+    "remove failed",
+    inTheHub(),
+    inTheHub({ value: "A@Example.com" }),
+    { do: "unblock", who: "operator", values: ["A@Example.com"] },
+    click("Approve", meets("refused", "delete", "lasts", 1)),
+  ],
+  "a verdict is the same alone and among other values": [
+    "verdict",
+    inTheHub({ value: "A@Example.com" }),
+    { do: "look up", value: A },
+  ],
+  "the person hears of a failed block although Slack refuses its message": [
+    "add failed",
+    { do: "bar the channel", error: "team_access_not_granted" },
+    block("operator", "1h", meets("refused", "create")),
+  ],
+  "an unblock is no repeat of an open Undo that would only shorten the block": [
+    "remove pending",
+    block("operator", "2d"),
+    block("operator", "7d"),
+    block("colleague", "7d"),
+    click("Undo"),
+    { do: "unblock", who: "colleague", values: [A] },
+  ],
+};
+
+describe.each(DATABASES)("on %s", (kind) => {
+  test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
+    expect(await play(await quickDatabase(kind), { world: V1, actions })).toHaveProperty([result]);
+  });
+});

@@ -1,0 +1,100 @@
+// What can happen, as plain data, so that a failing story shrinks to a short one that can be read and replayed.
+// A new feature adds its actions here, and says in `play.ts` how each is done.
+import fc from "fast-check";
+
+const { constantFrom: oneOf, record, constant } = fc;
+const weighted = (...choices) => fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+const sometimes = (share, arbitrary) => weighted([100 - share, constant(null)], [share, arbitrary]);
+
+export const VALUES = ["a@example.com", "b@example.com", "c@example.com"];
+
+/** Mostly the same one, so that people get in each other's way. */
+const values = weighted([8, constant([VALUES[0]])], [1, constant([VALUES[1]])], [2, constant(VALUES)]);
+const who = weighted([4, constant("operator")], [3, constant("colleague")], [1, constant("approver")]);
+const expiry = oneOf("1h", "2d", "7d", "forever");
+
+/**
+ * What goes wrong while an action is carried out, from the call after `skip` others. It strikes `once`; `lingers`,
+ * leaving the change in flight while the story goes on; or `lasts` until the bot gives up.
+ */
+const trouble = record({
+  call: oneOf("create", "create", "delete", "read", "any"),
+  skip: oneOf(0, 0, 1, 1, 2),
+  fault: oneOf("refused", "down", "lost reply", "lost reply, then down", "lands late", "killed before", "killed after"),
+  spell: oneOf("once", "lingers", "lasts", "lasts"),
+});
+const slackTrouble = record({
+  skip: oneOf(0, 1, 2),
+  fault: oneOf("down", "lost reply", "rate limit", "unknown refusal", "killed after"),
+});
+/** Unless it is `hurried`, the bot does all that it can before the next action. */
+const manner = {
+  trouble: sometimes(35, trouble),
+  slackTrouble: sometimes(10, slackTrouble),
+  hurried: sometimes(15, constant(true)),
+};
+
+const click = (label) =>
+  record({
+    do: constant("click"),
+    label: constant(label),
+    /** Counted back from the latest such button, whether or not its message still shows it. */
+    nth: oneOf(0, 0, 0, 1, 2),
+    /** Null is whoever the button is meant for. */
+    who: sometimes(12, who),
+    ...manner,
+  });
+
+const action = weighted(
+  [22, record({ do: constant("block"), who, values, expiry, named: sometimes(15, constant(true)), ...manner })],
+  [3, record({ do: constant("allow"), who, values, expiry, ...manner })],
+  [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
+  [5, record({ do: constant("import"), who, values, expiry, long: sometimes(4, constant(true)), ...manner })],
+  [12, click("Undo")],
+  [12, click("Retry")],
+  [10, click("Approve")],
+  ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend"].map((label) => [2, click(label)]),
+  [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
+  [
+    5,
+    record({
+      do: constant("add in the Hub"),
+      value: oneOf(VALUES[0], VALUES[0], VALUES[1], "A@Example.com"),
+      role: oneOf("block", "block", "allow"),
+      named: fc.boolean(),
+      expiry,
+      by: oneOf(null, "operator"),
+    }),
+  ],
+  [1, record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) })],
+  [8, record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") })],
+  [1, record({ do: oneOf("take rights from", "give rights to"), who: oneOf("operator", "colleague") })],
+  [1, record({ do: constant("bar the channel"), error: oneOf("team_access_not_granted", "not_in_channel") })],
+);
+
+const world = record({
+  versions: oneOf("v1", "v1", "v2", "both"),
+  approvalFor: weighted([9, constant("allow,unblock,bulk")], [1, constant("block,allow,unblock,unallow")]),
+  switches: record({
+    v1Duplicates: oneOf("refuse", "store"),
+    v2Duplicates: oneOf("refuse", "store"),
+    v1BadItem: oneOf("voids-batch", "keeps-earlier"),
+    listsExpired: fc.boolean(),
+    expiredIsDuplicate: fc.boolean(),
+    caseSensitive: fc.boolean(),
+    v1Filter: oneOf("exact", "contains"),
+    onBothLists: oneOf("block-wins", "allow-wins"),
+    sharedStorage: fc.boolean(),
+    order: oneOf("oldest-first", "newest-first", "shuffled"),
+    v2LagMs: oneOf(0, 2_000),
+    v2Revision: oneOf("current", "older"),
+  }),
+});
+
+export const story = record({ world, actions: fc.array(action, { maxLength: 40, size: "max" }) });
+
+/** One line for each action, without what did not go wrong. */
+export function tell({ world, actions }) {
+  const line = (part) => JSON.stringify(part, (_, value) => value ?? undefined);
+  return [world, ...actions].map(line).join("\n");
+}
