@@ -10,8 +10,9 @@ const QUOTED = [/^["“”„«](.*?)["“”»](?:\s*#.*)?$/s, /^['‘’‚](.
 const OPENING_QUOTE = /^["“”„«'‘’‚`]/;
 
 /**
- * The settings in a `.env` file, or none if there is no such file. The usual parsers skip a line that they cannot
- * read, which would quietly drop a safeguard such as FRAUDLIST_PROTECTED. This one stops, and never quotes a value.
+ * The settings in a `.env` file, or none if there is no such file. dotenv and Node's `parseEnv` lose a line that they
+ * cannot read, which would quietly drop a safeguard such as FRAUDLIST_PROTECTED, and they cut a password at its `#`.
+ * This reader stops at such a line, and never quotes a value.
  */
 export function readEnvFile(path: string): Record<string, string> {
   const settings = new Map<string, string>();

@@ -10,6 +10,7 @@ import { type Addition, headline } from "../files/headline.ts";
 import { type ImportFile, type ImportOptions, readImport } from "../files/import.ts";
 import { MAX_FILE_BYTES } from "../files/limits.ts";
 import { holdsValues, MEANINGS, meaningNamed } from "../files/meanings.ts";
+import { addressField, isAddress } from "../files/shapes.ts";
 import type { ColumnChoice, ImportOutcome, Survey } from "../files/types.ts";
 import { figure } from "../files/wording.ts";
 import { codeOf } from "./error-code.ts";
@@ -108,9 +109,11 @@ function* adviceLines({ sheets, sheet, isSheetInDoubt, columns }: Survey): Gener
   const named = columns.filter(({ meaning, isInDoubt }) => isInDoubt || holdsValues(meaning));
   const flags = (inDoubt.length > 0 ? named : []).map(({ name, meaning }) => flagText("column", `${name}=${meaning}`));
   if (isSheetInDoubt) flags.unshift(flagText("sheet", sheets[sheet - 1] || String(sheet)));
+  const [example] = [...inDoubt, ...columns.filter(({ sample }) => sample.some(isAddress)), ...columns];
+  const exampleFlag = flagText("column", `${example?.name}=${addressField(example?.sample[0] ?? "") ?? "customer"}`);
   yield hasValues
     ? `\nIf that reading is right, add: ${flags.join(" ")}\n`
-    : `\nName the column that holds the values, as in: ${flagText("column", `${columns[0]?.name}=customer`)}\n`;
+    : `\nName the column that holds the values, as in: ${exampleFlag}\n`;
   yield `--column takes HEADING=MEANING, or a letter for the heading. Meanings: ${MEANINGS.join(", ")}.\n`;
 }
 

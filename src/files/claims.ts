@@ -28,7 +28,7 @@ export function claimOf(column: Column, columns: Column[], chosen: Field | undef
   if (plainly === "card") {
     // Other gateways' reports have a "Card ID" too, which means nothing to Solidgate.
     const isOwn = sample.length === 0 || mostly(column, isUuid) || columns.every((other) => other.heading.plainly);
-    return claim("card", isOwn ? "plain" : "alone");
+    return claim("card", isOwn ? "plain" : "none");
   }
   if (plainly === "customer") return claim("customer", mostly(column, isFullName) ? "none" : "plain");
   if (plainly === "cardholder" && !mostly(column, isAddress)) {
@@ -62,11 +62,13 @@ function addressClaim(column: Column, columns: Column[], chosen: Field | undefin
   if (plainly === "value") return { ...claim, meaning: "value", proof: "plain" };
   if (heading.text === "" && columns.every((other) => other.heading.text === "")) return { ...claim, proof: "plain" };
   if (heading.is(["email", "ip"], [...WHOSE, "address"])) return { ...claim, meaning: "value", proof: "plain" };
-  if (namesNoField && (heading.is(["customer"], WHOSE) || heading.role)) return { ...claim, proof: "plain" };
+  const subjects = ["customer", "suspect", "block", "allow"] as const;
+  if (subjects.some((subject) => heading.is([subject], [...WHOSE, "address"]))) return { ...claim, proof: "plain" };
   const isLikely =
     heading.is([field], [...WHOSE, "address", field === "ip" ? "destination" : "delivery"]) ||
     (namesNoField && heading.isOpen);
-  return { ...claim, proof: isLikely || (isAlone && !isField(plainly)) ? "alone" : "none" };
+  // A title above a single column says no less than a list with no header does.
+  return { ...claim, proof: isLikely || (isAlone && namesNoField && !heading.role) ? "alone" : "none" };
 }
 
 /** "Customer" is as often a name, and "Card" a brand or the last four digits, so the cells have to agree. */

@@ -83,9 +83,11 @@ function listReading(column: Column, columns: Column[], chosen: Role | undefined
 /** "Block?" or "Whitelisted" over yes and no: some rows are not meant. */
 function tickReading(column: Column, chosen: Role | undefined): Reading | undefined {
   const { heading, sample, label, hasGaps } = column;
+  const doubt = `${label} seems to mark which rows are meant.`;
+  const asksToRemove = (cell: string): boolean => /^(remove|delete|un(block|ban))$/i.test(cell);
+  if (heading.is(["action"]) && sample.some(asksToRemove)) return ["include", doubt];
   const role = heading.role ?? (heading.is(["fraud"]) ? "block" : undefined);
   if (!role || !mostly(column, (cell) => yesOrNo(cell) !== undefined)) return undefined;
-  const doubt = `${label} seems to mark which rows are meant.`;
   if (role !== (chosen ?? "block")) return sample.some(yesOrNo) ? ["deleted", doubt] : undefined;
   return hasGaps || !sample.every(yesOrNo) ? ["include", doubt] : undefined;
 }
@@ -99,7 +101,7 @@ function namedExpiryReading(column: Column, columns: Column[]): Reading | undefi
   const isOfEntry = heading.has("block", "allow", "list", "entry", "lift") || lettersOf(heading.text) === "expiredat";
   if (isPlain && isOfEntry) return ["expiry"];
 
-  const unread = undecided(columns).filter((other) => other !== column && other.heading.plainly !== "description");
+  const unread = undecided(columns).filter((other) => other !== column && !other.heading.plainly);
   const hasOtherOwner = unread.some((other) => other.heading.has("card", "expiring"));
   if (mostly(column, isMonthAndYear)) return hasOtherOwner ? undefined : ["ignore", doubt];
   if (isPlain) return !hasOtherOwner || mostly(column, isLength) ? ["expiry"] : ["ignore", doubt];

@@ -12,15 +12,16 @@ const MAX_ROWS_ABOVE = 30;
 /** The header among a table's first rows, if it has one. */
 export async function findHeader(firstRows: Row[], options: ImportOptions, pacer: Pacer): Promise<Row | undefined> {
   const rows = firstRows.slice(0, MAX_ROWS_ABOVE);
+  const firstAddress = rows.findIndex(({ cells }) => cells.some(isAddress));
   let best: { row: Row; score: number } | undefined;
   for (const [index, row] of rows.entries()) {
-    const score = scoreAsHeader(row, rows[index + 1]);
+    const score = scoreAsHeader(row, rows[index + 1], index === 0 || index < firstAddress);
     if (score > (best?.score ?? 0)) best = { row, score };
     if (pacer.due) await pacer.pause();
   }
   const isNamed = (cell: string): boolean => options.columns?.some(({ name }) => isSameName(cell, name)) === true;
-  const named = rows.find(({ cells }) => cells.some((cell) => cell.length > 2 && isNamed(cell)) && !cells.some(isData));
-  return best?.row ?? headerInUnknownWords(rows) ?? named;
+  const named = rows.find(({ cells }) => cells.some((cell) => cell.length > 2 && isNamed(cell)) && !holdsData(cells));
+  return best?.row ?? headerInUnknownWords(rows, firstAddress) ?? named;
 }
 
 /**
@@ -40,11 +41,11 @@ export function headingsIn(header: Row, firstRows: Row[]): string[] {
 }
 
 /** Zero unless the row names a value column. A title can too ("Emails"), but the header names more. */
-function scoreAsHeader({ cells }: Row, next: Row | undefined): number {
-  if (cells.some(isData)) return 0;
+function scoreAsHeader({ cells }: Row, next: Row | undefined, isAboveValues: boolean): number {
+  if (holdsData(cells, next)) return 0;
   const headings = cells.map((cell) => new Heading(cell));
   const namesValues = (heading: Heading): boolean =>
-    holdsValues(heading.plainly) || heading.isOpen || (cells.length > 1 && heading.has("email", "ip"));
+    holdsValues(heading.plainly) || heading.isOpen || (isAboveValues && cells.length > 1 && heading.has("email", "ip"));
   // A number after the word makes an id of it: `cust_17`.
   if (!headings.some((heading) => namesValues(heading) && (heading.has("email", "ip") || !/\d/.test(heading.text)))) {
     return 0;
@@ -56,17 +57,18 @@ function scoreAsHeader({ cells }: Row, next: Row | undefined): number {
   return known + cells.filter(Boolean).length / 1000;
 }
 
-function isData(cell: string, column: number): boolean {
-  const isList = column === 0 && roleIn(cell) !== undefined;
-  return isList || isAddress(cell) || /^\d[\d\s:./-]{5,}$/.test(cell);
+function holdsData(cells: string[], next?: Row): boolean {
+  // "Whitelist" is a heading above an address, and otherwise the row's list.
+  const startsWithList = roleIn(cells[0] ?? "") !== undefined && !isAddress(next?.cells[0] ?? "");
+  return startsWithList || cells.some((cell) => isAddress(cell) || /^\d[\d\s:./-]{5,}$/.test(cell));
 }
 
 /** A row of words that stands right above the first values. */
-function headerInUnknownWords(rows: Row[]): Row | undefined {
+function headerInUnknownWords(rows: Row[], firstAddress: number): Row | undefined {
   const hasDigit = ({ cells }: Row): boolean => cells.some((cell) => /\d/.test(cell));
-  const firstAddress = rows.findIndex(({ cells }) => cells.some(isAddress));
   const above = rows[firstAddress === -1 ? 0 : firstAddress - 1];
-  if (!above || above.cells.some((cell, column) => cell.includes("@") || isData(cell, column))) return undefined;
+  if (!above || above.cells.some((cell) => cell.includes("@")) || holdsData(above.cells, rows[firstAddress]))
+    return undefined;
   const isKnown = above.cells.length > 1 && above.cells.some((cell) => !/\d/.test(cell) && isKnownHeading(cell));
   const isAboveNumbers = rows.length > 2 && rows.slice(1).every(hasDigit);
   if (firstAddress === -1 ? hasDigit(above) || !(isKnown || isAboveNumbers) : hasDigit(above) && !isKnown) {

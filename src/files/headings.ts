@@ -40,8 +40,19 @@ export class Heading {
 }
 
 /** The words that may say whose a value is. */
-export const WHOSE: WordClass[] = ["customer", "suspect", "holder", "fraud", "occasion", "block", "allow", "list"];
-const OPEN_NOUNS: WordClass[] = ["customer", "suspect", "address", "card", "name", "id"];
+export const WHOSE: WordClass[] = [
+  "customer",
+  "suspect",
+  "origin",
+  "holder",
+  "fraud",
+  "dispute",
+  "occasion",
+  "block",
+  "allow",
+  "list",
+];
+const OPEN_NOUNS: WordClass[] = ["customer", "suspect", "origin", "address", "card", "name", "id"];
 const OF_THE_ENTRY: WordClass[] = ["time", "valid", "block", "allow", "list", "entry"];
 
 const PHRASES: [Meaning, needed: WordClass[], allowed: WordClass[]][] = [

@@ -49,6 +49,6 @@ export function isMonthAndYear(cell: string): boolean {
 }
 
 export function yesOrNo(cell: string): boolean | undefined {
-  if (/^(y|yes|true|1|x|✓|ja|oui|s[ií]|sim|tak|так|да)$/i.test(cell)) return true;
+  if (/^(y|yes|true|1|x|add|✓|ja|oui|s[ií]|sim|tak|так|да)$/i.test(cell)) return true;
   return /^(|n|no|false|0|nein|nee|non|não|nie|ні|нет)$/i.test(cell) ? false : undefined;
 }

@@ -8,6 +8,8 @@ import type { Pacer } from "./pacer.ts";
 import { isAddress } from "./shapes.ts";
 import type { ImportOptions } from "./types.ts";
 
+const STRENGTH = { none: 0, alone: 1, plain: 2 };
+
 export async function findValueColumns(columns: Column[], options: ImportOptions, pacer: Pacer): Promise<void> {
   const found: Claim[] = [];
   for (const column of undecided(columns)) {
@@ -17,14 +19,24 @@ export async function findValueColumns(columns: Column[], options: ImportOptions
   }
   const claims = withoutWeakCopies(found);
   const chosen = columns.filter(isValueColumn);
+  const authors = new Set<Claim>();
+  for (const claim of claims) {
+    if (mayBeTheAuthors(claim, claims, columns)) authors.add(claim);
+    if (pacer.due) await pacer.pause();
+  }
+  const likeliest = bestReading(
+    claims.filter((claim) => !authors.has(claim)),
+    options,
+  );
   for (const claim of claims) {
     const { column, meaning } = claim;
     const rivals = claims.filter((other) => compete(claim, other));
-    const doubt = doubtAbout(claim, rivals, claims, columns, options);
+    const doubt =
+      doubtAbout(claim, rivals, claims.length === 1, options) ??
+      (authors.has(claim) ? `${column.label} may be whoever reported the row.` : undefined);
     const isReplaced = chosen.some((other) => doubt || other.meaning === claim.field || other.meaning === "value");
-    const isBest = rivals.every((rival) => isLikelier(claim, rival)) && !mayBeTheAuthors(claim, claims, columns);
     if (isReplaced) column.meaning = "ignore";
-    else if (doubt) ask(column, isBest || claims.length === 1 ? meaning : "ignore", doubt);
+    else if (doubt) ask(column, likeliest.includes(claim) ? meaning : "ignore", doubt);
     else column.meaning = meaning;
     if (pacer.due) await pacer.pause();
   }
@@ -55,8 +67,7 @@ function compete(one: Claim, other: Claim): boolean {
 function doubtAbout(
   claim: Claim,
   rivals: Claim[],
-  claims: Claim[],
-  columns: Column[],
+  isOnlyClaim: boolean,
   { destination }: ImportOptions,
 ): string | undefined {
   const { column, field, proof } = claim;
@@ -64,44 +75,53 @@ function doubtAbout(
     const all = [column, ...rivals.map((rival) => rival.column)].sort((a, b) => a.index - b.index);
     return `Any of ${labelsOf(all)} could hold the values.`;
   }
-  if (proof === "none" || (proof === "alone" && claims.length > 1)) {
+  if (proof === "none" || (proof === "alone" && !isOnlyClaim)) {
     return `It is not plain that ${column.label} holds the ${field ? FIELD_NOUNS[field] : "value"} to list.`;
   }
   const { role } = column.heading;
   if (role && destination.role && role !== destination.role) {
     return `${column.label} speaks of the ${role} list, but you chose the ${destination.role} list.`;
   }
-  return mayBeTheAuthors(claim, claims, columns) ? `${column.label} may be whoever reported the row.` : undefined;
+  return undefined;
 }
 
 /** A bare "Email" does not say whose it is, so the rest of the table must not suggest someone else. */
 function mayBeTheAuthors({ column, field }: Claim, claims: Claim[], columns: Column[]): boolean {
   const { heading, sample } = column;
-  if (field !== "email" || !heading.is(["email"], ["address"]) || sample.length === 0) return false;
+  if (field !== "email" || sample.length === 0) return false;
+  const isUsername = heading.is(["customer", "name"]);
+  if (!isUsername && !heading.is(["email"], ["address"])) return false;
   const before = columns[columns.indexOf(column) - 1];
   // Google's and Microsoft's forms put the respondent right after the time of the answer.
   const followsAnswerTime =
-    (before?.index === 0 && before.heading.has("submission") && heading.has("address")) ||
+    (before?.index === 0 && before.heading.has("submission") && (isUsername || heading.has("address"))) ||
     /^completion time$/i.test(before?.heading.text ?? "");
   if (followsAnswerTime) return true;
   const others = claims.map((claim) => claim.column).filter((other) => other !== column);
   if (others.length === 0) return false;
   const variety = new Set(sample).size;
   return (
-    others.some((other) => other.heading.role !== undefined) ||
+    others.some(
+      (other) => other.heading.has("block", "allow", "suspect", "fraud") || other.heading.text.endsWith("?"),
+    ) ||
     (before?.heading.has("thirdParty") === true && !mostly(before, isAddress)) ||
     (variety * 3 <= sample.length && others.some((other) => new Set(other.sample).size >= variety * 3))
   );
 }
 
-/** Only picks what the question starts with. */
-function isLikelier(one: Claim, other: Claim): boolean {
+/** The columns that a question starts with. One click accepts them, so this errs towards passing over. */
+function bestReading(claims: Claim[], { destination }: ImportOptions): Claim[] {
   const likelihood = ({ column: { heading, sample }, proof, field }: Claim): number =>
-    (heading.role || field === undefined ? 8 : 0) +
-    (heading.has("customer", "suspect", "fraud", "holder") ? 4 : 0) +
-    ["none", "alone", "plain"].indexOf(proof) +
+    (field === undefined || (heading.role && heading.role === destination.role) ? 8 : 0) +
+    (heading.has("customer", "suspect", "origin", "fraud", "holder") ? 4 : 0) +
+    STRENGTH[proof] +
     new Set(sample).size / (sample.length + 1);
-  return (likelihood(one) - likelihood(other) || other.column.index - one.column.index) > 0;
+  const best: Claim[] = [];
+  for (const claim of claims.toSorted((a, b) => likelihood(b) - likelihood(a))) {
+    const isOutshone = likelihood(claim) < STRENGTH.plain && best.some(({ proof }) => proof === "plain");
+    if (!isOutshone && !best.some((other) => compete(claim, other))) best.push(claim);
+  }
+  return best;
 }
 
 function isCopy(one: Column, other: Column): boolean {

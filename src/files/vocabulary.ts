@@ -7,7 +7,7 @@ const WORDS = {
   ip: "ip ips ipv4 ipv6",
   address: `address addresses addr adresse adres adress adresa direccion endereco indirizzo adresi osoite electronico
     electronique eletronico електронна електронної электронная электронной адрес адреса アドレス 地址 주소`,
-  card: "card cards karte karten carte tarjeta cartao carta karty карта карты картка картки",
+  card: "card cards karte karten carte tarjeta cartao karty карта карты картка картки",
   holder: "cardholder cardholders holder karteninhaber titulaire titular titolare kaarthouder",
   name: "name names nom nombre nome naam",
   on: "on auf sur en",
@@ -16,7 +16,8 @@ const WORDS = {
   customer: `customer customers cust client clients user users kunde kunden cliente usuario utilisateur klant klanten
     klient klienta musteri клиент клиента клієнт клієнта 顧客 客户`,
   suspect: `buyer payer shopper purchaser fraudster fraudsters scammer attacker abuser offender suspect sender absender
-    acheteur kaufer comprador src source remote`,
+    acheteur kaufer comprador`,
+  origin: "src source remote",
   fraud: "fraud fraudulent suspicious suspected bad malicious abusive",
   /** Where the customer gave the value. */
   occasion: `account billing order payment transaction purchase checkout browser device login signup registration visitor
@@ -41,7 +42,7 @@ const WORDS = {
   description: `description descriptions desc reason reasons comment comments note notes remark remarks details why memo
     grund kommentar bemerkung beschreibung motif raison commentaire motivo razon descripcion descricao comentario reden
     powod причина коментар комментарий опис описание 理由 原因`,
-  dispute: "chargeback dispute",
+  dispute: "chargeback chargebacks dispute disputes",
 
   expiry: `exp expiry expire expires expired expiration ttl until till thru through ablauf bis vencimiento caducidad
     expiracion expira hasta validade scadenza vervaldatum wygasa истекает 有効期限`,
@@ -57,8 +58,9 @@ const WORDS = {
   /** Dates that are known not to be expiries. */
   event: `created updated modified added reported report seen online due deadline respond response reply start started
     opened closed received renewal next settlement payout available delivery`,
-  submission: "timestamp zeitstempel horodateur marca carimbo tijdstempel sygnatura позначка отметка タイムスタンプ",
-  filler: `the a an of to for is s which what should we be do you want please enter full required optional metadata custom
+  submission:
+    "timestamp zeitstempel horodateur marca carimbo cronologiche tijdstempel sygnatura позначка отметка タイムスタンプ",
+  filler: `the a an or of to for is s which what should we be do you want please enter full required optional metadata custom
     de du d del do da di des der la le zu van`,
 } as const;
 

@@ -43,6 +43,8 @@ test.each<[string, (path: string) => string[], RegExp]>([
   ["a folder", (path) => [dirname(path)], /is a folder/],
   ["an unknown list", (path) => [path, "--list", "grey"], /--list takes block or allow/],
   ["an unknown field", (path) => [path, "--field", "phone"], /--field takes one of/],
+  ["an unknown meaning", (path) => [path, "--column", "A=phone"], /A meaning is one of email/],
+  ["a sheet of a text file", (path) => [path, "--sheet", "Data"], /This file has no sheets/],
   ["an unknown option", (path) => [path, "--lists"], /fraudlist-bot preview FILE/],
   ["an option without its value", (path) => [path, "--list"], /fraudlist-bot preview FILE/],
   ["a file with no entry", () => [savedFile("email\n")], /no entry to import/],
@@ -50,4 +52,25 @@ test.each<[string, (path: string) => string[], RegExp]>([
 ])("%s ends with exit 1 and the cause", async (_fault, argsFor, cause) => {
   const result = await preview(...argsFor(savedFile("a@example.com\n")));
   expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(cause) });
+});
+
+test("a refusal spells out the flags that settle it, and the report leads with what will happen", async () => {
+  const path = savedFile(lines("Email,Email,Who's to block?", "x@example.org,y@example.org,a@example.com"));
+  const refusal = await preview(path);
+  expect(refusal).toMatchObject({ code: 1, stdout: "" });
+  expect(refusal.stderr).toContain(
+    String.raw`add: --column 'column A=ignore' --column 'column B=ignore' --column 'Who'\''s to block?=email'`,
+  );
+  const { stdout, stderr } = await preview(path, "--column", "column A=ignore", "--column", "Who's to block?=email");
+  expect(JSON.parse(stdout).value).toBe("a@example.com");
+  expect(stderr).toMatch(/^Block 1 email from column C, permanently$/m);
+});
+
+test("its own output reads back the same", async () => {
+  const rows = ["a@example.com,,allow,,2132-01-15,Ring", ",0042,,Watch,,", ",'=1+1,block,,,"];
+  const first = await preview(savedFile(lines("email,customer_id,list,list_name,expires,reason", ...rows)));
+  expect(first.stderr).toMatch(
+    /^Allow 1 email, and add 1 customer id to a named list, and block 1 customer id from columns A and B, 2 permanently and 1 with an expiry$/m,
+  );
+  expect((await preview(savedFile(first.stdout), "--list", "allow")).stdout).toBe(first.stdout);
 });

@@ -57,3 +57,19 @@ export function skipsOf({ skipped }: ImportFile): string[] {
 export function lines(...texts: string[]): string {
   return `${texts.join("\n")}\n`;
 }
+
+/** Whether the reader asks, and the entries once its best reading is accepted: `+` is allowed, and `*` expires. */
+export async function outcomeOf(
+  content: Content,
+  options: Partial<ImportOptions> = {},
+): Promise<{ asks: boolean; entries: string[] }> {
+  const first = await attempt(content, options);
+  if (!first.ok && !first.survey) throw new Error(`The file was refused: ${first.problem}`);
+  const columns = first.ok ? [] : first.survey?.columns.map(({ name, meaning }) => ({ name, meaning }));
+  const settled = first.ok ? first : await attempt(content, { ...options, columns });
+  const entries = (settled.ok ? settled.value.rows : []).map(
+    ({ destination, value, expiry }) =>
+      `${destination.role === "allow" ? "+" : ""}${value}${expiry.kind === "never" ? "" : "*"}`,
+  );
+  return { asks: !first.ok, entries };
+}

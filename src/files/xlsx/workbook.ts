@@ -1,3 +1,6 @@
+// Written here on yauzl, saxes and numfmt because the ready-made readers hide what the guards need. Neither
+// read-excel-file nor exceljs's stream reader reports merged cells or limits the unpacked size. The first also drops
+// number formats (an id's leading zeros) and hidden sheets' state, and reads a formula without a result as empty.
 import { posix } from "node:path";
 import { Refusal } from "../refusal.ts";
 import type { Table } from "../table.ts";
