@@ -7,6 +7,10 @@ const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
 const COMMENT = /^(?:$|[#;]|```)/;
 /** By opening quote. Editors that curl quotes often curl only one of the pair. */
 const QUOTED = [/^["“”„«](.*?)["“”»](?:\s*#.*)?$/s, /^['‘’‚](.*?)['‘’](?:\s*#.*)?$/s, /^`(.*?)`(?:\s*#.*)?$/s];
+/** A joiner between two emoji makes one picture of them, so it stays. */
+const INVISIBLE = /(?!\u200d\p{ExtPict})[\p{Cf}\0]/gu;
+/** Western words have an accent here and there. A run of such bytes is another script, in a code page that is not known. */
+const FOREIGN_RUN = /\P{ASCII}{3,}/gu;
 const OPENING_QUOTE = /^["“”„«'‘’‚`]/;
 
 /**
@@ -17,7 +21,7 @@ const OPENING_QUOTE = /^["“”„«'‘’‚`]/;
 export function readEnvFile(path: string): Record<string, string> {
   const settings = new Map<string, string>();
   const lines = textOf(path)
-    .replace(/[\p{Cf}\0]/gu, "")
+    .replace(INVISIBLE, "")
     .replace(/\p{Zs}/gu, " ")
     .split(/\r\n?|\n/)
     .entries();
@@ -35,7 +39,9 @@ export function readEnvFile(path: string): Record<string, string> {
       text += `\n${next}`;
     }
     if (value.includes("\ufffd"))
-      throw new Error(`Line ${index + 1} of ${path} has a damaged character. Type it again.`);
+      throw new Error(
+        `Line ${index + 1} of ${path} has a damaged character. Type it again, and save the file as UTF-8.`,
+      );
     settings.set(name, value);
   }
   return Object.fromEntries(settings);
@@ -54,7 +60,7 @@ function textOf(path: string): string {
   if (!wide && isMostlyUtf8(bytes)) return bytes.toString();
   // Loaded only when needed, so that the usual start does not pay for its tables.
   const iconv: typeof import("iconv-lite") = createRequire(import.meta.url)("iconv-lite");
-  return iconv.decode(bytes, wide ?? "windows-1252");
+  return wide ? iconv.decode(bytes, wide) : iconv.decode(bytes, "windows-1252").replace(FOREIGN_RUN, "\ufffd");
 }
 
 function bytesOf(path: string): Buffer {

@@ -61,7 +61,7 @@ export function readDescription(cell: string, isLiteral: boolean): Parsed<string
 }
 
 function literally(cell: string): string {
-  return tidy(unguarded(cell)).trim();
+  return tidy(withoutColours(unguarded(cell))).trim();
 }
 
 function readAddress(text: string, given: Field | undefined): Parsed<Value> {

@@ -80,7 +80,12 @@ const ALLOW_WORDS = /^(?:pass|allow(?:ed)?|white(?:listed)?|trust(?:ed)?|safe)(?
 
 /** Reduces `Expired at:` and `expired_at` to the same letters. */
 export function lettersOf(text: string): string {
-  return text.length > MAX_HEADING_LENGTH ? "" : text.toLowerCase().replace(/[^\p{L}\p{N}@]/gu, "");
+  return text.length > MAX_HEADING_LENGTH
+    ? ""
+    : text
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N}@]/gu, "");
 }
 
 /** Whether the text could head a column that the reader uses. */

@@ -6,7 +6,7 @@ import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts
 import { type Column, isValueColumn } from "./column.ts";
 import { type DestinationReader, destinationReader } from "./destinations.ts";
 import { ExpiryColumn } from "./expiry-column.ts";
-import { fieldIn, isKnownHeading } from "./headings.ts";
+import { fieldIn, isKnownHeading, lettersOf } from "./headings.ts";
 import { type Layout, repeatsHeader } from "./layout.ts";
 import { MAX_ROWS, MAX_VALUES } from "./limits.ts";
 import { isField, type Meaning } from "./meanings.ts";
@@ -112,7 +112,7 @@ export class RowReader {
     if (unwanted) return problem(unwanted);
     const list = this.#cellFor(row, "list");
     const destination =
-      isPreview && !/^(block|allow|reject|pass)$/.test(list)
+      isPreview && !/^(block|allow|reject|pass)$/.test(lettersOf(list))
         ? this.#readDestination("", list)
         : this.#readDestination(list, this.#cellFor(row, "list_name"));
     if (!destination.ok) return destination;

@@ -28,6 +28,10 @@ test("a value keeps its # and =, and a quoted one may span lines", () => {
   expect(readEnvFile(path)).toEqual({ SECRET: "a#b==", EMPTY: "", RANGES: "192.0.2.0/24,\n198.51.100.0/24" });
 });
 
+test("a list's name keeps its emoji whole", () => {
+  expect(readEnvFile(savedFile("LISTS=Bots 👩‍💻"))).toEqual({ LISTS: "Bots 👩‍💻" });
+});
+
 test("a missing file gives no settings, and a folder is named as one", () => {
   const path = savedFile("");
   expect(readEnvFile(`${path}.missing`)).toEqual({});
@@ -37,6 +41,7 @@ test("a missing file gives no settings, and a folder is named as one", () => {
 test.each<[string, string | Buffer, RegExp]>([
   ["no equals sign", "PORT=1\nSLACK_BOT_TOKEN hush", /^Line 2 .* is not NAME=value/],
   ["an open quote", 'SLACK_BOT_TOKEN="hush\nLOG_LEVEL="info"', /^Line 1 .* opens a quote/],
+  ["another code page", iconv.encode("A=1\nB=hush Крадені картки", "windows-1251"), /^Line 2 .* as UTF-8/],
   ["a damaged character", Buffer.concat([Buffer.from("A=é\nB=hush"), Buffer.of(0xff)]), /^Line 2 .* damaged/],
 ])("a line with %s is named, and its value is not shown", (_fault, content, message) => {
   const path = savedFile(content);

@@ -10,6 +10,8 @@ test.each([
   ["objects with different keys", JSON.stringify([{ email: A }, { ttl: "7d", ip: IP, email: null }]), [A, `${IP}*`]],
   ["an object a line", jsonLines({ email: A, added_by: B }, { email: B, list: "allow" }), [A, `+${B}`]],
   ["a string a line", jsonLines(A, B), [A, B]],
+  ["a fence, a comment and a trailing comma", lines("```json", "// today", `["${A}", "${B}",]`, "```"), [A, B]],
+  ["lines that end in commas", lines(`{"email": "${A}"},`, `{"email": "${B}",},`), [A, B]],
   ["one object", jsonLines({ email: A, tags: ["ring"] }), [A]],
   ["nested objects", JSON.stringify([{ customer: { email: A }, reviewer: { email: B } }]), [A]],
   ["a list in a wrapper", JSON.stringify({ meta: { page: 1 }, data: [{ ipAddress: IP, score: 100 }] }), [IP]],

@@ -9,7 +9,7 @@ import type { Text } from "./encoding.ts";
 type Item = [number: number, content: unknown];
 
 const START = /^\s*(?:\{\s*["}]|\[\s*(?:["{[\]]|\d+\s*[,\]]))/;
-const TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|[[{]/g;
+const TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|[[{]|,(?=\s{0,200}[\]}])/g;
 const MAX_DEPTH = 3;
 const MAX_LISTS = 100;
 /** These bound what the parser builds in memory. No file within the limit of rows comes near them. */
@@ -17,15 +17,16 @@ const MAX_CONTAINERS = 5 * MAX_ROWS;
 const MAX_TOKENS = 30 * MAX_ROWS;
 
 export function isJson(sample: string): boolean {
-  return START.test(sample);
+  return START.test(withoutAsides(sample));
 }
 
 /** A list, or an item a line. The lists in an object, as in `{"data": […]}`, are its sheets. */
 export async function jsonTables({ utf8, encoding }: Text): Promise<Table[]> {
-  const text = await withExactNumbers(utf8.toString());
+  const text = await normalised(withoutAsides(utf8.toString()));
   const reading = (format: string): string[] => [`Format: ${format}`, `Encoding: ${encoding}`];
   const [, firstLine] = /^\s*(\S[^\r\n]*)[\r\n]\s*\S/.exec(text) ?? [];
-  if (firstLine && "content" in parsed(firstLine)) return [await tableOf(await linesOf(text), reading("JSON lines"))];
+  if (firstLine && "content" in parsed(firstLine.trim().replace(/,$/, "")))
+    return [await tableOf(await linesOf(text), reading("JSON lines"))];
 
   const whole = parsed(text);
   if (!("content" in whole))
@@ -94,22 +95,27 @@ async function linesOf(text: string): Promise<Item[]> {
     number += 1;
     if (pacer.due) await pacer.pause();
     if (line.trim() === "") continue;
-    const item = parsed(line.trim());
+    const item = parsed(line.trim().replace(/,$/, ""));
     if (!("content" in item)) throw invalid(number);
     items.push([number, item.content]);
   }
   return items;
 }
 
-/** Puts long numbers in quotes, as parsing would round a long id into someone else's. */
-async function withExactNumbers(text: string): Promise<string> {
+/** Blanks comment lines and Markdown fences. No line of valid JSON starts as they do. */
+function withoutAsides(text: string): string {
+  return text.replace(/^[ \t]*(?:\/\/|#|```).*/gm, "");
+}
+
+/** Drops trailing commas, and puts long numbers in quotes, as parsing would round a long id into someone else's. */
+async function normalised(text: string): Promise<string> {
   const pacer = new Pacer();
   const parts: string[] = [];
   let [copied, tokens, containers] = [0, 0, 0];
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
     if (token === "[" || token === "{") containers += 1;
-    else if (token.length > 15 && !token.startsWith('"')) {
-      parts.push(text.slice(copied, index), `"${token}"`);
+    else if (token === "," || (token.length > 15 && !token.startsWith('"'))) {
+      parts.push(text.slice(copied, index), token === "," ? "" : `"${token}"`);
       copied = index + token.length;
     }
     if (++tokens > MAX_TOKENS || containers > MAX_CONTAINERS) {
@@ -132,7 +138,7 @@ function parsed(text: string): { content: unknown } | { position: number | undef
 
 function invalid(line: number): Refusal {
   return new Refusal(
-    `The JSON is not valid at or before line ${line}. Look for a stray comma or quote, or a cut-off end.`,
+    `The JSON is not valid at or before line ${line}. Look for a stray quote, a cut-off end, or text that is not UTF-8.`,
   );
 }
 
