@@ -57,7 +57,7 @@ async function assign(columns: Column[], pacer: Pacer, read: (column: Column) =>
     if (isChosen(meaning) || (doubt && proven.length > 0)) column.meaning = "ignore";
     else if (doubt) ask(column, best, doubt);
     else if (proven.length > 1) ask(column, best, `${labelsOf(proven)} seem to say the same thing.`);
-    else column.meaning = meaning;
+    else column.meaning = best;
   }
 }
 
@@ -80,16 +80,27 @@ function listReading(column: Column, columns: Column[], chosen: Role | undefined
   return [isInstruction ? "list" : "ignore", doubt];
 }
 
-/** "Block?" or "Whitelisted" over yes and no: some rows are not meant. */
+/**
+ * "Block?" or "Whitelisted" over yes and no: some rows are not meant. A column that marks all of the first rows alike is
+ * still read, as a sorted file has the others further down.
+ */
 function tickReading(column: Column, chosen: Role | undefined): Reading | undefined {
   const { heading, sample, label, hasGaps } = column;
   const doubt = `${label} seems to mark which rows are meant.`;
   const asksToRemove = (cell: string): boolean => /^(remove|delete|un(block|ban))$/i.test(cell);
   if (heading.is(["action"]) && sample.some(asksToRemove)) return ["include", doubt];
+  if (
+    heading.is(["action"]) &&
+    chosen &&
+    !hasGaps &&
+    sample.length > 0 &&
+    sample.every((cell) => roleIn(cell) === chosen)
+  )
+    return ["include"];
   const role = heading.role ?? (heading.is(["fraud"]) ? "block" : undefined);
   if (!role || !mostly(column, (cell) => yesOrNo(cell) !== undefined)) return undefined;
-  if (role !== (chosen ?? "block")) return sample.some(yesOrNo) ? ["deleted", doubt] : undefined;
-  return hasGaps || !sample.every(yesOrNo) ? ["include", doubt] : undefined;
+  if (role !== (chosen ?? "block")) return sample.some(yesOrNo) ? ["deleted", doubt] : ["deleted"];
+  return hasGaps || !sample.every(yesOrNo) ? ["include", doubt] : ["include"];
 }
 
 /** Cards, plans and sessions expire too, so the heading has to be about the entry, or nothing else in the table can be. */

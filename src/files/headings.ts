@@ -8,12 +8,16 @@ const MAX_HEADING_LENGTH = 200;
 /** What a heading says. */
 export class Heading {
   readonly #words: WordClass[][];
+  readonly #isUnderstood: boolean;
   /** The meaning that it spells out, with no word left over: "Customer email", but not "Analyst email". */
   readonly plainly: Meaning | undefined;
 
   constructor(readonly text: string) {
     this.#words = text.length > MAX_HEADING_LENGTH || text.includes("@") ? [[]] : classify(text);
-    this.plainly = PHRASES.find(([, needed, allowed]) => this.is(needed, allowed))?.[0];
+    this.#isUnderstood = this.#words.every((word) => word.length > 0);
+    this.plainly = this.#isUnderstood
+      ? PHRASES.find(([, needed, allowed]) => this.is(needed, allowed))?.[0]
+      : undefined;
   }
 
   /** Whether it has a word of any of these classes. */
@@ -24,7 +28,7 @@ export class Heading {
   /** Whether it has a word of each needed class, and otherwise only allowed words. */
   is(needed: WordClass[], allowed: WordClass[] = []): boolean {
     const fits = (each: WordClass): boolean => each === "filler" || needed.includes(each) || allowed.includes(each);
-    return needed.every((each) => this.has(each)) && this.#words.every((word) => word.some(fits));
+    return this.#isUnderstood && needed.every((each) => this.has(each)) && this.#words.every((word) => word.some(fits));
   }
 
   /** The list that it names, as "Emails to block" does. */

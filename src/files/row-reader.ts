@@ -6,7 +6,7 @@ import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts
 import { type Column, isValueColumn } from "./column.ts";
 import { type DestinationReader, destinationReader } from "./destinations.ts";
 import { ExpiryColumn } from "./expiry-column.ts";
-import { fieldIn, isKnownHeading, lettersOf } from "./headings.ts";
+import { fieldIn, isKnownHeading, lettersOf, roleIn } from "./headings.ts";
 import { type Layout, repeatsHeader } from "./layout.ts";
 import { MAX_ROWS, MAX_VALUES } from "./limits.ts";
 import { isField, type Meaning } from "./meanings.ts";
@@ -123,12 +123,17 @@ export class RowReader {
 
   #whyUnwanted(row: Row): string | undefined {
     const [include, deleted] = [this.#columnFor.get("include"), this.#columnFor.get("deleted")];
-    if (include && !yesOrNo(this.#cell(row, include))) return `The row has no yes under ${include.label}.`;
+    if (include && !this.#meansYes(this.#cell(row, include))) return `${include.label} does not mark the row as meant.`;
     if (!deleted || yesOrNo(this.#cell(row, deleted)) === false) return undefined;
     return deleted.heading.plainly === "deleted"
       ? "The entry was deleted."
       : `The row is marked under ${deleted.label}.`;
   }
+
+  readonly #meansYes = memoized((cell): boolean => {
+    const role = roleIn(cell);
+    return role ? role === this.#options.destination.role : yesOrNo(cell) === true;
+  });
 
   readonly #readText = memoized(readText);
 

@@ -192,6 +192,17 @@ describe("a doubt is asked about, and the best reading is offered", () => {
   });
 });
 
+test.each([
+  ["Action", "block", "allow"],
+  ["Block?", "yes", "no"],
+  ["isWhitelisted", "false", "true"],
+])("under %s, a row that differs far down the file is skipped", async (heading, meant, other) => {
+  const rows = Array.from({ length: 150 }, (_, n) => `192.0.2.${n},${meant}`);
+  const file = await read(fileOf([`IP,${heading}`, ...rows, `198.51.100.1,${other}`].join(" / ")));
+  expect(file.rows).toHaveLength(150);
+  expect(file.skipped).toMatchObject([{ row: 152, reason: expect.stringContaining(heading) }]);
+});
+
 describe("workbooks", () => {
   test("a heading takes the group above it", async () => {
     const List = sheetData(["Customer", "", "Reported by"], ["Name", "Email", "Name", "Email"], ["X", A, "Y", STAFF]);
@@ -236,7 +247,7 @@ describe("the person's choice", () => {
 
   test("rows that are not ticked are reported", async () => {
     const file = await read(fileOf(`Email,OK / ${A},x / ${B},`), choose(["OK", "include"]));
-    expect([valuesOf(file), skipsOf(file)]).toEqual([[A], ["3: The row has no yes under “OK”."]]);
+    expect([valuesOf(file), skipsOf(file)]).toEqual([[A], ["3: “OK” does not mark the row as meant."]]);
   });
 
   test.each([
