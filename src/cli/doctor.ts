@@ -5,6 +5,9 @@ import { type Environment, readSettings, SETTING_NAMES, SettingsError } from "..
 import { createLog } from "../log.ts";
 import { checkDatabase } from "./checks/database.ts";
 import { checkGateway } from "./checks/gateway.ts";
+import { checkOrders } from "./checks/orders.ts";
+import { checkPorts } from "./checks/ports.ts";
+import { checkProtected } from "./checks/protected.ts";
 import { fail, pass, type Result, warn } from "./checks/result.ts";
 import { checkSlack } from "./checks/slack.ts";
 import { readEnvironment } from "./environment.ts";
@@ -37,7 +40,10 @@ async function examine(environment: Environment): Promise<Result[]> {
     const checks = [
       checkSlack(settings, remotes),
       checkGateway(settings, remotes),
+      checkOrders(settings, remotes.v1),
+      checkProtected(settings.FRAUDLIST_PROTECTED),
       checkDatabase(settings.DATABASE_URL, log),
+      checkPorts(settings),
     ];
     return [pass("The settings are complete"), ...(await Promise.all(checks).finally(remotes.close)).flat()];
   } catch (error) {

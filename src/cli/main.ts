@@ -17,6 +17,11 @@ const SUBCOMMANDS = new Map<string, Subcommand>(
       load: () => import("./demo.ts"),
     },
     doctor: { usage: "", summary: "Check a set-up without changing anything", load: () => import("./doctor.ts") },
+    selftest: {
+      usage: "[--yes] [--json]",
+      summary: "Try Solidgate with a few harmless entries, and remove them; without --yes, only say how",
+      load: () => import("./selftest.ts"),
+    },
     manifest: {
       usage: "[--url URL]",
       summary: "Print the Slack app's manifest; with --url, for HTTP mode",

@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { setFlagsFromString } from "node:v8";
+import { systemClock } from "../clock.ts";
 import { readSettings } from "../config.ts";
 import { createLog, logUnexpected } from "../log.ts";
 import { readEnvironment } from "./environment.ts";
@@ -16,7 +17,10 @@ export async function run(args: string[]): Promise<number> {
   const stopping = stopSignal();
   try {
     // Loaded only now, so that a mistake in the settings shows at once.
-    const bot = await (await import("../app.ts")).startBot(settings, log);
+    const [{ startBot }, { reportFaults }] = await Promise.all([import("../app.ts"), import("./checks/at-start.ts")]);
+    const bot = await startBot(settings, log, systemClock, (remotes) => {
+      reportFaults(settings, remotes, console.error).catch((error: unknown) => logUnexpected(log, error));
+    });
     await stopping;
     log.info("stopping");
     await bot.stop();

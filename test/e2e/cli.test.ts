@@ -1,6 +1,8 @@
+import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { SETTING_NAMES } from "../../src/config.ts";
 import { VERSION } from "../../src/version.ts";
@@ -8,7 +10,12 @@ import { tempFolder } from "../support/databases.ts";
 import { runCli, spawnBot } from "../support/process.ts";
 import { startWorld, TEAM } from "../support/world.ts";
 
-test.each(["", "start", "demo", "doctor", "manifest", "preview", "copy-database"])(
+const brokenServer = createServer((socket) => socket.destroy());
+await once(brokenServer.listen(0, "127.0.0.1"), "listening");
+afterAll(() => void brokenServer.close());
+const brokenDatabase = (password) => `postgres://bot:${password}@127.0.0.1:${brokenServer.address().port}/db`;
+
+test.each(["", "start", "demo", "doctor", "selftest", "manifest", "preview", "copy-database"])(
   "--help and --version work after %j",
   async (name) => {
     const run = (flag) => runCli([name, flag].filter(Boolean));
@@ -40,7 +47,7 @@ describe("start", () => {
   test.each([
     [{ SLACK_BOT_TOKEN: "xoxb-wrong" }, "Slack refused SLACK_BOT_TOKEN"],
     [{ SLACK_APP_TOKEN: "xapp-wrong" }, "Slack refused SLACK_APP_TOKEN"],
-    [{ DATABASE_URL: "postgres://bot:wrong@127.0.0.1:9/db" }, "Check DATABASE_URL"],
+    [{ DATABASE_URL: brokenDatabase("wrong") }, "Check DATABASE_URL"],
   ])("stops with a clear message on %j", async (wrong, message) => {
     const { env } = await startWorld();
     const { code, stderr } = await runCli(["start"], { env: { ...env, ...wrong } });
@@ -81,7 +88,7 @@ describe("doctor", () => {
       FRAUDLIST_VIEWERS: "S0GONE",
       FRAUDLIST_BLOCK_LISTS: "Blokced",
       FRAUDLIST_PROTECTD: "hush",
-      DATABASE_URL: "postgres://bot:hush@127.0.0.1:9/db",
+      DATABASE_URL: brokenDatabase("hush"),
     };
     const { code, stdout } = await runCli(["doctor"], { env: { ...env, ...wrong } });
     expect(code).toBe(1);

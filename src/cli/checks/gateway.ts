@@ -1,6 +1,6 @@
 import type { Remotes } from "../../app.ts";
 import { KEY_SETTINGS, type Settings } from "../../config.ts";
-import { describeFailure } from "../../domain/failure.ts";
+import { describeFailure, type Failure } from "../../domain/failure.ts";
 import { answersTo } from "../../lists/catalog.ts";
 import { type Probe, probeGateway } from "../../lists/probe.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
@@ -28,9 +28,16 @@ export async function checkGateway(settings: Settings, { gateway, catalog }: Rem
 }
 
 function resultOf({ version, failure }: Probe): Result {
-  if (failure === null) return pass(`Solidgate ${version} accepts the credentials`);
-  let remedy = `Check the network, SOLIDGATE_${version.toUpperCase()}_URL and HTTPS_PROXY.`;
-  if (failure.kind === "credentials") remedy = `Copy ${KEY_SETTINGS[version]} again from Solidgate's Hub.`;
-  if (failure.kind === "feature_off") remedy = "Ask Solidgate to enable it.";
-  return fail(`Solidgate ${version}: ${describeFailure(failure)} ${remedy}`);
+  return failure ? fail(describeProbe(version, failure)) : pass(`Solidgate ${version} accepts the credentials`);
+}
+
+export function describeProbe(version: Probe["version"], failure: Failure): string {
+  const url = `SOLIDGATE_${version.toUpperCase()}_URL`;
+  const remedies: Partial<Record<Failure["kind"], string>> = {
+    credentials: `Copy ${KEY_SETTINGS[version]} again from Solidgate's Hub.`,
+    feature_off: "Ask Solidgate to enable it.",
+    refused: `Check ${url} and the keys, or ask Solidgate about the account.`,
+  };
+  const remedy = remedies[failure.kind] ?? `Check the network, ${url} and HTTPS_PROXY.`;
+  return `Solidgate ${version}: ${describeFailure(failure)} ${remedy}`;
 }

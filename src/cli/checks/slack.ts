@@ -3,10 +3,13 @@ import type { Audience, Settings } from "../../config.ts";
 import { refusalOf } from "../../slack/api/web.ts";
 import type { Identity } from "../../slack/api/workspace.ts";
 import { SCOPES } from "../../slack/manifest.ts";
+import { checkApprovers } from "./approvers.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
 
-/** Slack allows 100 reads of people a minute, and the bot may be running. */
-const MOST_APPROVERS_TRIED = 20;
+type Channel = NonNullable<Awaited<ReturnType<Remotes["web"]["conversations"]["info"]>>["channel"]>;
+
+const INVITE = "Type /invite @fraudlist in the channel";
+export const UNSEEN_CHANNEL_REMEDY = `Check the id. If it is private: ${INVITE}.`;
 
 export async function checkSlack(settings: Settings, remotes: Remotes): Promise<Result[]> {
   const [identity, transport] = await Promise.all([
@@ -28,7 +31,7 @@ export async function checkSlack(settings: Settings, remotes: Remotes): Promise<
   const results = await Promise.all([
     checkChannel(settings, remotes),
     ...audiences.map(([name, audience]) => checkAudience(name, audience, remotes)),
-    settings.FRAUDLIST_APPROVAL_FOR.length > 0 ? checkApprovers(settings.FRAUDLIST_APPROVERS, remotes) : [],
+    settings.FRAUDLIST_APPROVAL_FOR.length > 0 ? checkApprovers(settings, remotes) : [],
   ]);
   return [pass(`SLACK_BOT_TOKEN works, in ${identity.url}`), transport, ...checkScopes(identity), ...results.flat()];
 }
@@ -63,14 +66,15 @@ function checkScopes({ scopes }: Identity): Result[] {
 }
 
 async function checkChannel({ FRAUDLIST_CHANNEL: id }: Settings, { web }: Remotes): Promise<Result> {
-  const invite = "Type /invite @fraudlist in the channel";
-  const channel = await web.conversations.info({ channel: id }).then(
-    (reply) => reply.channel,
-    (error: unknown) => trouble(error, `Check the id. If it is private: ${invite}.`),
+  return web.conversations.info({ channel: id }).then(
+    ({ channel = {} }) => resultOfChannel(channel),
+    (error: unknown) => fail(`FRAUDLIST_CHANNEL: ${trouble(error, UNSEEN_CHANNEL_REMEDY)}`),
   );
-  if (typeof channel !== "object") return fail(`FRAUDLIST_CHANNEL: ${channel}`);
+}
+
+export function resultOfChannel(channel: Channel): Result {
   if (channel.is_archived) return fail("FRAUDLIST_CHANNEL is archived. Unarchive it, or name another.");
-  if (channel.is_member === false) return fail(`The bot is not a member of FRAUDLIST_CHANNEL. ${invite}.`);
+  if (channel.is_member === false) return fail(`The bot is not a member of FRAUDLIST_CHANNEL. ${INVITE}.`);
   if (channel.is_read_only)
     return fail("FRAUDLIST_CHANNEL is read-only. Let the bot post there, in the channel's settings.");
   if (channel.is_ext_shared || channel.is_pending_ext_shared) {
@@ -98,18 +102,4 @@ async function checkAudience(name: string, { users, groups }: Audience, { people
     return [warn(`${name}: ${id} ${state}. Check the id, under Copy member ID in their profile.`)];
   };
   return (await Promise.all([...groups.map(ofGroup), ...users.map(ofUser)])).flat();
-}
-
-async function checkApprovers({ everyone, users, groups }: Audience, { people }: Remotes): Promise<Result> {
-  if (everyone) return warn("FRAUDLIST_APPROVERS is everyone, so any two members can lift a block.");
-  // A group that cannot be read is reported with its setting.
-  const members = await Promise.all(groups.map((id) => people.membersOf(id).catch(() => [])));
-  const candidates = [...new Set([...users, ...members.flatMap((ids) => [...ids])])].slice(0, MOST_APPROVERS_TRIED);
-  const checks = await Promise.all(candidates.map((id) => people.check(id, "decide")));
-  const { length } = checks.filter(({ kind }) => kind === "granted");
-  if (length === 0)
-    return fail("Nobody can approve. Name an active member, or a group with one, in FRAUDLIST_APPROVERS.");
-  return length === 1
-    ? warn("Only one person can approve, so nobody can decide their own requests.")
-    : pass("At least two people can approve");
 }

@@ -5,6 +5,7 @@ import type { Workspace } from "../workspace.ts";
 import { chatMethods } from "./chat-methods.ts";
 import { directoryMethods } from "./directory-methods.ts";
 import { fileMethods } from "./file-methods.ts";
+import { memberMethods } from "./member-methods.ts";
 import type { Method } from "./method.ts";
 import { argumentsOf, type BotRequest, uploadedBytes } from "./request.ts";
 import { respond } from "./respond.ts";
@@ -32,7 +33,7 @@ export function socketPath({ appToken }: Workspace): string {
 }
 
 const METHODS = new Map<string, Method>([
-  ...Object.entries({ ...directoryMethods, ...chatMethods, ...viewMethods, ...fileMethods }),
+  ...Object.entries({ ...directoryMethods, ...memberMethods, ...chatMethods, ...viewMethods, ...fileMethods }),
   [OPEN_SOCKET, (workspace) => ({ url: workspace.origin.replace("http", "ws") + socketPath(workspace) })],
 ]);
 
