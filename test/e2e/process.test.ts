@@ -103,10 +103,12 @@ test("a replica that was frozen past its lease writes nothing when it wakes", as
   const world = await startWorld({ database: "postgres", switches: { v1Duplicates: "store" } });
   const { gateway } = world;
   const frozen = await startBuilt(world);
-  // Its read is answered "not listed" while it sleeps, so on waking it would create at once.
+  // The read with which it checks its keys at the start.
+  await found(() => gateway.calls.length === 1);
+  // Its next read is answered "not listed" while it sleeps, so on waking it would create at once.
   gateway.fail({ action: "list", when: () => frozen.child.kill("SIGSTOP"), fault: { kind: "delay", ms: 100 } });
   await world.operator.type("/block a@example.com");
-  await found(() => gateway.calls.length > 0);
+  await found(() => gateway.calls.length > 1);
   await startBuilt(world);
   await world.card("*Blocked*");
   frozen.child.kill("SIGCONT");

@@ -81,6 +81,7 @@ export const SUGGESTIONS: DemoPageOptions["suggestions"] = [
     items: [
       { text: "/lookup order ord_1001" },
       { text: "/block order ord_1002" },
+      { text: "/lookup order ord_1003", hint: "Paid with PayPal" },
       { text: "/lookup loyal@example.org 203.0.113.24 new@example.com" },
     ],
   },
