@@ -4,7 +4,7 @@ import { UUID } from "../domain/value.ts";
 import { type Column, mostly } from "./column.ts";
 import { WHOSE } from "./headings.ts";
 import { holdsValues, isField } from "./meanings.ts";
-import { addressField, isAddress, isId, isName } from "./shapes.ts";
+import { addressField, isAddress, isId, isName, yesOrNo } from "./shapes.ts";
 
 /** A column that might hold values. */
 export interface Claim {
@@ -32,7 +32,7 @@ export function claimOf(column: Column, columns: Column[], chosen: Field | undef
   }
   if (plainly === "customer") return claim("customer", mostly(column, isFullName) ? "none" : "plain");
   if (plainly === "cardholder" && !mostly(column, isAddress)) {
-    return claim("cardholder", mostly(column, isId) ? "none" : "plain");
+    return claim("cardholder", mostly(column, (cell) => isId(cell) || yesOrNo(cell) !== undefined) ? "none" : "plain");
   }
   if ((plainly === "email" || plainly === "ip") && sample.length === 0) return claim(plainly, "plain");
   if (plainly && !holdsValues(plainly)) return undefined;

@@ -5,7 +5,7 @@ import { readDate } from "./dates.ts";
 import { fieldIn, Heading, lettersOf, roleIn } from "./headings.ts";
 import type { Meaning } from "./meanings.ts";
 import type { Pacer } from "./pacer.ts";
-import { isDate, isLength, isMonthAndYear, isProse, yesOrNo } from "./shapes.ts";
+import { isComingUnixTime, isDate, isLength, isMonthAndYear, isProse, yesOrNo } from "./shapes.ts";
 import type { ImportOptions } from "./types.ts";
 
 /** A meaning that a column might have. Without a doubt, it is proven. */
@@ -32,7 +32,7 @@ export async function findDetailColumns(columns: Column[], options: ImportOption
   await assign(columns, pacer, (column) => tickReading(column, role));
   const hasExpiry = columns.some(({ heading }) => heading.plainly === "expiry");
   await assign(columns, pacer, (column) =>
-    column.heading.has("expiry", "span", "lift")
+    column.heading.plainly === "expiry" || column.heading.has("expiry", "span", "lift")
       ? namedExpiryReading(column, columns)
       : (!hasExpiry && unnamedExpiryReading(column, options.now)) || undefined,
   );
@@ -87,8 +87,8 @@ function listReading(column: Column, columns: Column[], chosen: Role | undefined
 function tickReading(column: Column, chosen: Role | undefined): Reading | undefined {
   const { heading, sample, label, hasGaps } = column;
   const doubt = `${label} seems to mark which rows are meant.`;
-  const asksToRemove = (cell: string): boolean => /^(remove|delete|un(block|ban))$/i.test(cell);
-  if (heading.is(["action"]) && sample.some(asksToRemove)) return ["include", doubt];
+  const asksToRemove = (cell: string): boolean => /^(removed?|deleted?|unblock(ed)?|unban(ned)?)$/i.test(cell);
+  if ((heading.is(["action"]) || heading.is(["outcome"])) && sample.some(asksToRemove)) return ["include", doubt];
   if (
     heading.is(["action"]) &&
     chosen &&
@@ -126,6 +126,9 @@ function namedExpiryReading(column: Column, columns: Column[]): Reading | undefi
 function unnamedExpiryReading(column: Column, now: number): Reading | undefined {
   const { heading, sample, label } = column;
   const isAccountedFor = heading.has("event", "card", "expiring", "occasion", "dispute", "submission");
+  const doubt = `${label} may be when each entry ends.`;
+  if (heading.is(["days"]) && sample.length > 0) return ["expiry", doubt];
+  if (heading.text === "" && mostly(column, (cell) => isComingUnixTime(cell, now))) return ["expiry", doubt];
   if (heading.plainly || isAccountedFor || heading.is(["time"])) return undefined;
   if (!mostly(column, (cell) => isDate(cell) || isLength(cell))) return undefined;
   const today = new Date(now).toISOString();
@@ -134,7 +137,7 @@ function unnamedExpiryReading(column: Column, now: number): Reading | undefined 
   // "never" among past dates is as likely "never seen".
   if (!sample.some((cell) => liesAhead(cell) && !/^never$/i.test(cell))) return undefined;
   if (heading.text === "" && sample.every((cell) => liesAhead(cell) || !isDate(cell))) return ["expiry"];
-  return [mostly(column, liesAhead) ? "expiry" : "ignore", `${label} may be when each entry ends.`];
+  return [mostly(column, liesAhead) ? "expiry" : "ignore", doubt];
 }
 
 /** A description changes no verdict, so of several the likeliest is taken without asking. */

@@ -32,9 +32,11 @@ export function headingsIn(header: Row, firstRows: Row[]): string[] {
   const groups = firstRows.find(({ number }) => number === header.number - 1)?.cells ?? [];
   const startsAfterGap = groups.some((cell, index) => cell !== "" && groups[index - 1] === "");
   if (!startsAfterGap && groups.filter(Boolean).length < header.cells.length) return header.cells;
+  const groupAt = (index: number): string | undefined => groups.slice(0, index + 1).findLast(Boolean);
   return header.cells.map((cell, index) => {
-    const group = groups.slice(0, index + 1).findLast(Boolean);
-    if (!group || !cell) return cell;
+    const group = groupAt(index);
+    // Groups tell like headings apart only if each of them has one.
+    if (!group || !cell || !groupAt(header.cells.indexOf(cell))) return cell;
     const isRepeated = header.cells.indexOf(cell) !== header.cells.lastIndexOf(cell);
     return isRepeated || (startsAfterGap && new Heading(group).has("thirdParty")) ? `${group} ${cell}` : cell;
   });
@@ -69,7 +71,9 @@ function headerInUnknownWords(rows: Row[], firstAddress: number): Row | undefine
   const above = rows[firstAddress === -1 ? 0 : firstAddress - 1];
   if (!above || above.cells.some((cell) => cell.includes("@")) || holdsData(above.cells, rows[firstAddress]))
     return undefined;
-  const isKnown = above.cells.length > 1 && above.cells.some((cell) => !/\d/.test(cell) && isKnownHeading(cell));
+  const isKnown =
+    above.cells.length > 1 &&
+    above.cells.some((cell) => !/\d/.test(cell) && (isKnownHeading(cell) || new Heading(cell).has("name", "id")));
   const isAboveNumbers = rows.length > 2 && rows.slice(1).every(hasDigit);
   if (firstAddress === -1 ? hasDigit(above) || !(isKnown || isAboveNumbers) : hasDigit(above) && !isKnown) {
     return undefined;

@@ -8,16 +8,15 @@ const MAX_HEADING_LENGTH = 200;
 /** What a heading says. */
 export class Heading {
   readonly #words: WordClass[][];
-  readonly #isUnderstood: boolean;
+  /** Whether each of its words is known. */
+  readonly isUnderstood: boolean;
   /** The meaning that it spells out, with no word left over: "Customer email", but not "Analyst email". */
   readonly plainly: Meaning | undefined;
 
   constructor(readonly text: string) {
     this.#words = text.length > MAX_HEADING_LENGTH || text.includes("@") ? [[]] : classify(text);
-    this.#isUnderstood = this.#words.every((word) => word.length > 0);
-    this.plainly = this.#isUnderstood
-      ? PHRASES.find(([, needed, allowed]) => this.is(needed, allowed))?.[0]
-      : undefined;
+    this.isUnderstood = this.#words.every((word) => word.length > 0);
+    this.plainly = this.isUnderstood ? PHRASES.find(([, needed, allowed]) => this.is(needed, allowed))?.[0] : undefined;
   }
 
   /** Whether it has a word of any of these classes. */
@@ -28,7 +27,7 @@ export class Heading {
   /** Whether it has a word of each needed class, and otherwise only allowed words. */
   is(needed: WordClass[], allowed: WordClass[] = []): boolean {
     const fits = (each: WordClass): boolean => each === "filler" || needed.includes(each) || allowed.includes(each);
-    return this.#isUnderstood && needed.every((each) => this.has(each)) && this.#words.every((word) => word.some(fits));
+    return this.isUnderstood && needed.every((each) => this.has(each)) && this.#words.every((word) => word.some(fits));
   }
 
   /** The list that it names, as "Emails to block" does. */
@@ -75,6 +74,7 @@ const PHRASES: [Meaning, needed: WordClass[], allowed: WordClass[]][] = [
   ["expiry", ["expiry"], OF_THE_ENTRY],
   ["expiry", ["lift", "time"], []],
   ["expiry", ["span", "block"], OF_THE_ENTRY],
+  ["expiry", ["days", "block"], []],
   ["description", ["description"], ["block", "allow", "fraud", "dispute"]],
   ["deleted", ["deleted"], ["time"]],
 ];
@@ -95,6 +95,7 @@ export function lettersOf(text: string): string {
 /** Whether the text could head a column that the reader uses. */
 export function isKnownHeading(text: string): boolean {
   const heading = new Heading(text);
+  if (!heading.isUnderstood) return false;
   return heading.plainly !== undefined || heading.isOpen || heading.is(["type"]) || heading.is(["action"]);
 }
 

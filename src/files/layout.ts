@@ -58,7 +58,7 @@ export function describeLayout({ header, columns }: Layout): string[] {
 /** Files joined end to end repeat the header. One that differs is refused: the columns below it mean other things. */
 export function repeatsHeader({ number, cells }: Row, { header, columns }: Layout): boolean {
   if (!header || header.number === 0 || cells.some((cell) => /@|\d[\d.]/.test(cell))) return false;
-  if (header.cells.every((cell, index) => lettersOf(cell) === lettersOf(cells[index] ?? ""))) return true;
+  if (header.cells.every((cell, index) => cell === (cells[index] ?? ""))) return true;
   if (!cells.every((cell) => cell === "" || isKnownHeading(cell))) return false;
   const meanings = cells.map((cell) => new Heading(cell).plainly);
   if (!meanings.some(holdsValues)) return false;

@@ -1,4 +1,5 @@
 // What a cell looks like, whatever its heading says.
+import { DAY_MS } from "../domain/expiry.ts";
 import { detectField } from "../domain/value.ts";
 import { readDate, readDuration } from "./dates.ts";
 import { MAX_CELL_LENGTH } from "./wording.ts";
@@ -33,6 +34,12 @@ export function isProse(cell: string): boolean {
 /** A bare number can be read as a date, but does not look like one. */
 export function isDate(cell: string): boolean {
   return !/^\d+([.,]\d+)?$/.test(cell) && readDate(cell) !== undefined;
+}
+
+/** In seconds or milliseconds. Further off than ten years, it is more likely a phone number or an id. */
+export function isComingUnixTime(cell: string, now: number): boolean {
+  const ahead = Number(cell.padEnd(13, "0")) - now;
+  return /^\d{10}(\d{3})?$/.test(cell) && ahead > 0 && ahead < 3650 * DAY_MS;
 }
 
 export function meansNever(cell: string): boolean {

@@ -116,9 +116,12 @@ function bestReading(claims: Claim[], { destination }: ImportOptions): Claim[] {
     (heading.has("customer", "suspect", "origin", "fraud", "holder") ? 4 : 0) +
     STRENGTH[proof] +
     new Set(sample).size / (sample.length + 1);
+  const hasProof = claims.some(({ proof }) => proof === "plain");
   const best: Claim[] = [];
   for (const claim of claims.toSorted((a, b) => likelihood(b) - likelihood(a))) {
-    const isOutshone = likelihood(claim) < STRENGTH.plain && best.some(({ proof }) => proof === "plain");
+    // Beside a proven column, an unproven one is offered only if its heading points at the suspect.
+    const isPointedAt = claim.column.heading.has("suspect", "fraud", "block", "allow");
+    const isOutshone = claim.proof !== "plain" && !isPointedAt && hasProof;
     if (!isOutshone && !best.some((other) => compete(claim, other))) best.push(claim);
   }
   return best;

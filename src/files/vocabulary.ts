@@ -5,7 +5,7 @@ const WORDS = {
   email: `email emails mail mails courriel correo eposta epost sahkoposti почта почты пошта пошти емейл имейл メール 邮箱
     电子邮件 이메일`,
   ip: "ip ips ipv4 ipv6",
-  address: `address addresses addr adresse adres adress adresa direccion endereco indirizzo adresi osoite electronico
+  address: `address addresses host addr adresse adres adress adresa direccion endereco indirizzo adresi osoite electronico
     electronique eletronico електронна електронної электронная электронной адрес адреса アドレス 地址 주소`,
   card: "card cards karte karten carte tarjeta cartao karty карта карты картка картки",
   holder: "cardholder cardholders holder karteninhaber titulaire titular titolare kaarthouder",
@@ -50,10 +50,11 @@ const WORDS = {
   lift: "remove removal unblock unban lift",
   /** How long something lasts, which need not be the entry. */
   span: "end ends duration dauer duree duracion",
+  days: "days",
   entry: "entry",
   time: "at on in after date time datetime timestamp datum fecha data дата utc gmt iso days dd mm yy yyyy hh ss",
   /** Things with an expiry of their own. */
-  expiring: `pan bin last4 cvv cvc brand month year plan subscription trial membership licence license contract coupon
+  expiring: `pan bin last4 cvv cvc brand method scheme month year plan subscription trial membership licence license contract coupon
     voucher token session passport document authorization auth evidence offer period`,
   /** Dates that are known not to be expiries. */
   event: `created updated modified added reported report seen online due deadline respond response reply start started
@@ -78,6 +79,7 @@ export function classify(heading: string): WordClass[][] {
   const text = folded(heading.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " "))
     .replace(/(?<![a-z])e[- _](?=mail|post)|(?<=[a-z])e-(?=mail)/g, "e")
     .replace(/last[ _]?(4|four)/, "last4")
+    .replace(/false[ _]?positives?/, "trusted")
     .replace(/valid[ _]?to\b/, "valid until");
   const words = text.match(/ipv[46]|last4|\p{L}+/gu) ?? [];
   return words.flatMap((word) => partsOf(word)).map((word) => CLASSES.get(word) ?? []);
@@ -97,5 +99,5 @@ function partsOf(word: string): string[] {
 }
 
 function folded(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  return (/^\p{ASCII}*$/u.test(text) ? text : text.normalize("NFKD").replace(/\p{M}/gu, "")).toLowerCase();
 }

@@ -25,6 +25,9 @@ const table = fc
 const textFile = fc
   .tuple(table, fc.constantFrom(",", ";", "\t"), fc.constantFrom("utf8", "utf16le", "latin1"))
   .map(([rows, delimiter, encoding]) => Buffer.from(rows.map((row) => row.join(delimiter)).join("\n"), encoding));
+const jsonFile = table.map(([keys = [], ...rows]) =>
+  Buffer.from(JSON.stringify(rows.map((row) => Object.fromEntries(row.map((cell, at) => [keys[at] ?? cell, cell]))))),
+);
 const xlsxFile = table.map((rows) => workbook({ sheets: { List: sheetData(...rows) } }));
 const damagedXlsxFile = fc
   .tuple(xlsxFile, fc.nat(), fc.nat(255))
@@ -33,6 +36,7 @@ const damagedXlsxFile = fc
 test.each<[string, fc.Arbitrary<Uint8Array>, number]>([
   ["random bytes", fc.uint8Array({ maxLength: 300, size: "max" }), 200],
   ["jumbled text", textFile, 1000],
+  ["jumbled JSON", jsonFile, 300],
   ["a jumbled workbook", xlsxFile, 100],
   ["a damaged workbook", damagedXlsxFile, 150],
 ])("%s gives a refusal or valid entries, and never a crash or a card number", async (_kind, file, numRuns) => {

@@ -49,6 +49,7 @@ describe("a plain file is read without a question", () => {
     ["one line", `${A}, ${B}, ${C}`, [A, B, C]],
     ["one note", `${IP},first / ${IP2}`, [IP, IP2]],
     ["a broken row that mentions a field", `${A},ring / broken,stolen email / ${B},ring`, [A, B]],
+    ["days to block for", `Email,Block for (days) / ${A},30`, [`${A}*`]],
     ["a mixed list", `${A} / ${IP}`, [A, IP]],
     ["a mixed column", `Email or IP,Reason / ${A},x / ${IP},y`, [A, IP]],
     [
@@ -186,6 +187,13 @@ describe("a doubt is asked about, and the best reading is offered", () => {
     ["rows that are trusted", `ipAddress,isWhitelisted / ${IP},false / ${IP2},true`, [IP]],
     ["the other list's heading", `Whitelisted emails / ${A}`, [A]],
     ["a list under the other list's name", `Whitelist / ${A}`, [A]],
+    ["a product's name", "Product name,Amount / Blue Shirt,3", ["Blue Shirt"], NAMES],
+    ["a flag under a field's heading", `Email,Cardholder / ${A},yes`, [A]],
+    ["a payment method's expiry", `Email,Payment method,Expiry / ${A},Visa,2031-01-31`, [A]],
+    ["a bare number of days", `Email,Days / ${A},30`, [`${A}*`]],
+    ["a Unix time without a header", `${A},1900000000`, [`${A}*`]],
+    ["false positives", `Email,False positive / ${A},no / ${B},yes`, [A]],
+    ["rows that were unblocked", `Email,Status / ${A},Blocked / ${B},Unblocked`, [A]],
     ["both lists side by side", `Allow,Block / ${A},${B}`, [B]],
   ])("%s", async (_kind, rows, entries, options = {}) => {
     expect(await outcomeOf(fileOf(rows), options)).toEqual({ asks: true, entries });
@@ -207,6 +215,15 @@ describe("workbooks", () => {
   test("a heading takes the group above it", async () => {
     const List = sheetData(["Customer", "", "Reported by"], ["Name", "Email", "Name", "Email"], ["X", A, "Y", STAFF]);
     expect(valuesOf(await read(workbook({ sheets: { List } })))).toEqual([A]);
+  });
+
+  test("groups that leave one of two like headings out settle nothing", async () => {
+    const List = sheetData(
+      ["", "Reported by", "", "Customer"],
+      ["Email", "Name", "Email", "Name"],
+      [STAFF, "Y", A, "X"],
+    );
+    expect(await refusalOf(workbook({ sheets: { List } }))).toMatch(/could hold the values/);
   });
 
   test("a cover sheet's contact address is not the list", async () => {
