@@ -11,8 +11,9 @@ const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xo
 const RANDOM_PARTS = /"(pid|port|metricsPort)":\d+|\b(chg|ref)_[\da-f]{16}\b/g;
 
 /** The real bot, in this process so that its clock can be moved, in a world of stand-ins. */
-export async function startRig({ replicas = 1, expectErrors = false, ...options } = {}) {
+export async function startRig({ replicas = 1, expectErrors = false, prepare = async () => {}, ...options } = {}) {
   const world = await startWorld(options);
+  await prepare(world);
   const logs = [];
   const log = createLog("debug", { write: (line) => logs.push(line) });
   const bots = [];
