@@ -17,6 +17,17 @@ const LONGEST = 19;
 /** Spares nearly every cell of a large file the slower search. */
 const ENOUGH_DIGITS = new RegExp(`(?:\\d${GAP.source}{0,3}){${SHORTEST}}`, "u");
 
+/** The start of an id, as in `cus_` or `ORD-`, or a word that says that an id follows. */
+const ID_BEFORE = /(?:\p{L}\d*[_-]?|\b(?:order|customer)(?:[ _](?:account[ _])?id)?[\s:=#"“`]+)$/iu;
+const CARD_BEFORE = /(?<!\p{L})(?:card|cc|pan|visa|mc|mastercard|amex|number|num|no)[\s:=#_-]*$/iu;
+/** Two numbers this long are two ids, since no card is printed that way. */
+const SHORTEST_ID = 7;
+
+/** As `hasCardNumber`, for text that was given as an order's or a customer's id, which may be all digits. */
+export function idHasCardNumber(id: string): boolean {
+  return hasCardNumber(`order ${id}`);
+}
+
 /** Whether the text holds a payment card number, however it is spaced. */
 export function hasCardNumber(text: string): boolean {
   return maskCardNumbers(text) !== text;
@@ -27,21 +38,28 @@ export function maskCardNumbers(text: string): string {
   if (text.length < SHORTEST) return text;
   const visible = text.normalize("NFKC").replace(/\p{Cf}/gu, "");
   if (!ENOUGH_DIGITS.test(visible)) return text;
-  const masked = visible.replace(CANDIDATES, (match: string, run: string | undefined) =>
-    run !== undefined && holdsCardNumber(run.split(/\D+/)) ? MASK : match,
+  const masked = visible.replace(CANDIDATES, (match: string, run: string | undefined, at: number) =>
+    run !== undefined && holdsCardNumber(run.split(/\D+/), visible.slice(Math.max(0, at - 30), at)) ? MASK : match,
   );
   return masked === visible ? text : masked;
 }
 
-function holdsCardNumber(groups: string[]): boolean {
-  if (isCardNumber(groups.join(""))) return true;
+/** One long number in ten passes the Luhn check, so what stands before it decides whether it is an id. */
+function holdsCardNumber(groups: string[], before: string): boolean {
+  const [first = "", ...others] = groups;
+  const isCalledACard = CARD_BEFORE.test(before);
+  // The test cards with which people try the bot repeat two or three digits, as no id does.
+  const isId = !isCalledACard && ID_BEFORE.test(before) && first.length >= SHORTEST_ID && new Set(first).size > 3;
+  if (isId) return others.length > 0 && holdsCardNumber(others, "");
+  const areIds = !isCalledACard && groups.filter(({ length }) => length >= SHORTEST_ID).length > 1;
+  if (!areIds && isCardNumber(groups.join(""))) return true;
   // Among other numbers (an expiry, a CVC, an amount) only the groupings printed on cards count,
   // or any long list of ids would be refused by chance.
-  return groups.some((first, start) => {
-    if (first.length !== 4) return isCardNumber(first);
+  return groups.some((group, start) => {
+    if (group.length !== 4) return isCardNumber(group);
     return [3, 4, 5].some((count) => {
       const part = groups.slice(start, start + count);
-      return /^4(444|4443|65|64|441)$/.test(part.map((group) => group.length).join("")) && isCardNumber(part.join(""));
+      return /^4(444|4443|65|64|441)$/.test(part.map(({ length }) => length).join("")) && isCardNumber(part.join(""));
     });
   });
 }

@@ -1,6 +1,7 @@
 import { TZDate } from "@date-fns/tz";
 import { addMonths } from "date-fns/addMonths";
 import { isExists } from "date-fns/isExists";
+import { dayNamed } from "./calendar.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 import { quoted } from "./text.ts";
 
@@ -20,7 +21,13 @@ export interface Duration {
 export type Expiry = { kind: "never" } | Duration | { kind: "at"; at: number };
 
 /** An expiry as typed: a date means nothing until the person's time zone is known. */
-export type TypedExpiry = Expiry | { kind: "local"; date: string; time: string | null };
+export type TypedExpiry =
+  | Expiry
+  | { kind: "local"; date: string; time: string | null }
+  /** A day in words, such as "friday 6pm", counted from when they were said. */
+  | { kind: "named"; words: string; saidAt: number }
+  /** Something was said about time that has no reading. A form leaves its expiry empty, to be chosen. */
+  | { kind: "unclear"; doubt: string };
 
 export const NEVER: Expiry = { kind: "never" };
 
@@ -74,10 +81,21 @@ export function instantOf(date: string, time: string, timeZone: string): number 
 /** Fixes a typed date in the person's time zone, and refuses an end that has passed. */
 export function resolveExpiry(typed: TypedExpiry, timeZone: string, now: number): Parsed<Expiry> {
   if (typed.kind === "never" || typed.kind === "duration") return ok(typed);
-  const at = typed.kind === "at" ? typed.at : instantOf(typed.date, typed.time ?? "23:59:59", timeZone);
+  if (typed.kind === "unclear") return problem(typed.doubt);
+  const at = typed.kind === "at" ? typed.at : endOfDay(typed, timeZone);
+  if (at === undefined) return problem("The expiry is not a date I can read. Write it as 2027-01-31.");
   if (!(at > now)) return problem("The expiry is in the past.");
   if (at > LATEST) return problem("The expiry is too far off. Write forever instead.");
   return ok({ kind: "at", at });
+}
+
+function endOfDay(typed: Extract<TypedExpiry, { kind: "local" | "named" }>, timeZone: string): number | undefined {
+  const day = typed.kind === "local" ? { ...typed, offset: null } : dayNamed(typed.words, typed.saidAt, timeZone);
+  if (day === undefined) return undefined;
+  const time = day.time ?? "23:59:59";
+  return day.offset === null
+    ? instantOf(day.date, time, timeZone)
+    : instantOf(day.date, time, "UTC") - day.offset * MINUTE_MS;
 }
 
 /** When an entry added at `from` ends, in whole seconds as v1 stores it. Null is never. */

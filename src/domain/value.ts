@@ -1,7 +1,7 @@
 import { isIPv6 } from "node:net";
 import { domainToASCII, domainToUnicode } from "node:url";
 import ipaddr from "ipaddr.js";
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "./card-numbers.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "./card-numbers.ts";
 import { FIELD_NOUNS, type Field } from "./fields.ts";
 import { hasMask, MASK_PROBLEM } from "./masks.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
@@ -58,7 +58,7 @@ export function distinct<T extends Value>(values: readonly T[]): T[] {
 
 /** Checks one value as people paste it: quoted, in bold, defanged or trailing a full stop. */
 export function parseValue(field: Field, typed: string): Parsed<Value> {
-  if (hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
+  if (field === "customer" ? idHasCardNumber(typed) : hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
   if (hasMask(typed)) return problem(MASK_PROBLEM);
   const isAddress = field === "email" || field === "ip";
   const text = isAddress ? bareAddress(typed) : unwrap(oneLine(typed));
@@ -100,6 +100,7 @@ export function detectField(typed: string): "email" | "ip" | undefined {
 
 /** Every field that the text could be a value of, for a lookup that names none. */
 export function possibleValues(typed: string): Parsed<Value[]> {
+  if (hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
   const detected = detectField(typed);
   const main = parseValue(detected ?? "customer", typed);
   if (!main.ok) return main;

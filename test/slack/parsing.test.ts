@@ -68,6 +68,16 @@ describe("what people type after /block", () => {
     ["customer c_1 and c_2", { values: "customer=c_1 customer=c_2" }],
     ['card holder "Jane Test"', { values: "cardholder=Jane Test" }],
     [`card number ${CARD_ID.toUpperCase()}.`, { values: `card=${CARD_ID}` }],
+    ["email a@example.com ip 203.0.113.7", { values: `${a} ip=203.0.113.7` }],
+    ["customer c1, chargeback ring", { values: "customer=c1", description: "chargeback ring" }],
+    ["a@example.com fraud list:Watch", { values: a, list: "Watch", description: "fraud" }],
+    ["a@example.com card testing (7d)", { values: a, hours: 168, description: "card testing" }],
+    ["7d a@example.com card testing", { values: a, hours: 168, description: "card testing" }],
+    ["a@example.com, not b@example.com", { values: a, description: "not b@example.com" }],
+    ["customer cus_4539578763621486", { values: "customer=cus_4539578763621486" }],
+    ["customer 4539578763621486", { values: "customer=4539578763621486" }],
+    ["customer 45395787, 63621486", { values: "customer=45395787 customer=63621486" }],
+    ["a@bücher.example", { values: "email=a@bücher.example" }],
     ["a@example.com for fraud", { values: a, description: "for fraud" }],
     ["a@example.com for a week", { values: a, hours: 168 }],
     ["a@example.com forever never paid", { values: a, description: "never paid" }],
@@ -95,13 +105,9 @@ describe("what people type after /block", () => {
     ["cardholder Jane Test stolen card", "where the name ends"],
     ['customer "a b', "not closed"],
     ["customer c1 c2", "another id"],
-    ["customer c1, chargeback ring", "another id or the start"],
     ["email a@example.com 203.0.113.7", "another value"],
-    ["email a@example.com ip 203.0.113.7", "another value"],
     ["a@example.com 7d b@example.com", "another value"],
     ["a@example.com first\nb@example.com second", "another value"],
-    ["a@example.com card testing 7d", "before the reason"],
-    ["a@example.com fraud list:Watch", "before the reason"],
     ...["/ b@", "or b@", "fraud, b@", "\nJohn Test\tb@", ", same as John &lt;b@"].map((lead) => [
       `a@example.com ${lead}example.com`,
       "another value",
@@ -109,27 +115,13 @@ describe("what people type after /block", () => {
     ["a@example.com\tJohn\t203.0.113.7", "another value"],
     [`a@example.com card ${CARD_ID}`, "another value"],
     ["customer 1,234,567", "one number or several"],
-    ["customer ref 123", "whether the id is"],
-    ...["testing 7 days", "testing, 7d."].map((text) => [`a@example.com ${text}`, "before the reason"]),
-    ...[
-      "for two weeks",
-      "expires in 7 days",
-      "1h30min",
-      "7 dyas",
-      "through 2099-01-31",
-      "31 Jan 2099",
-      "2099/01/31",
-    ].map((text) => [`a@example.com ${text}`, "may be an expiry"]),
-    ...["5 min between orders", "2 days after signup", "12 month plan abuse"].map((text) => [
-      `a@example.com ${text}`,
-      "expiry or part",
+    ...["customer ref 123", "card testing", "customer 2nd chargeback"].map((text) => [text, "is the id"]),
+    ["customer a@example.com", "Choose the payment field"],
+    ...["chargeback b@", "(b@", "together with b@", "sorry I mean b@"].map((lead) => [
+      `a@example.com ${lead}example.com`,
+      "another value",
     ]),
-    ...["6:00 pm", "18:00 UTC", "6pm"].map((time) => [`a@example.com until 2099-01-31 ${time}`, "time zone"]),
-    ["a@example.com 1d 12h", "two expiries"],
-    ["a@example.com 7", "may be an expiry"],
-    ["a@example.com 7dys", "may be an expiry"],
-    ["a@example.com 2099-01-31", "may be an expiry"],
-    ["a@example.com 3 days of card testing", "expiry or part of the reason"],
+    ["a@example.com, b@example.com is the victim", "another value"],
   ])("%j opens the modal instead of guessing", (text, doubt) => {
     const { kind, draft } = parseCommand(`block ${text}`).value;
     expect(kind).toBe("form");
@@ -156,7 +148,10 @@ describe("what people type after /block", () => {
       text,
       "masked",
     ]),
-    ["card a@example.com", "card id"],
+    ...["card a@example.com", "card visa-4242", "card 0e5f1a52-93c4"].map((text) => [text, "card id"]),
+    ...["a..b.@example.com", "a@example.com.Fraud", "a@example.com-7d"].map((text) => [text, "not a valid email"]),
+    ...["x@ex\u0430mple.com", "x@xn--exmple-4nf.com", "\uff41@example.com"].map((text) => [text, "look-alike"]),
+    ["203.0.113.1...", "cut short"],
     ["customer 1.23457E+11", "rounded"],
     ...["- 203.0.113.9", "to 203.0.113.9", "/24"].map((rest) => [`203.0.113.5 ${rest}`, "not ranges"]),
     [`a@example.com ${"why ".repeat(70)}`, "too long"],
@@ -181,6 +176,22 @@ describe("what people type after /block", () => {
       expect(problem).toContain("card number");
       expect(problem).not.toContain("4242");
     }
+  });
+
+  test.each(["block", "allow", "unblock", "remove", "lookup", "history"])("%s says what no list can hold", (verb) => {
+    const things = {
+      "a domain": ["example.com", "@example.com", "*.example.com", "domain example.com", "https://example.com/a"],
+      "a BIN": ["bin 411111", "card 411111", "card 42424242"],
+      "a phone number": ["phone 07700900123", "+44 7700 900123", "<tel:+447700900123|+447700900123>"],
+      "a person": ["<@U1|sam>", "<@U1>", "customer @sam"],
+    };
+    for (const [thing, texts] of Object.entries(things))
+      for (const text of texts)
+        expect(parseCommand(`${verb} ${text}`).problem, text).toContain(`No list can hold ${thing}`);
+  });
+
+  test("a removal from one side leaves the other alone", () => {
+    expect(parseCommand("remove a@example.com from the allow list").value.ask.role).toBe("allow");
   });
 
   test("a removal with an expiry is refused, since it would not be temporary", () => {

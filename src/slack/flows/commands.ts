@@ -1,6 +1,6 @@
-import { type ModalCommand, parseCommand } from "../parsing/command.ts";
+import { type Draft, type ModalCommand, parseCommand } from "../parsing/command.ts";
 import type { Services } from "../services.ts";
-import { helpView, modalOfferView } from "../views/help.ts";
+import { helpView, modalOfferView, relatedValuesView } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
 import { listEntries, showHistory, showLists, showPending } from "./browse.ts";
@@ -14,7 +14,7 @@ import { showStatus } from "./status.ts";
 
 /** Runs a command, whether it came with a slash, in a mention or as a direct message. */
 export async function runCommand(interaction: Interaction<keyof Services>, text: string): Promise<void> {
-  const parsed = parseCommand(text);
+  const parsed = parseCommand(text, interaction.now);
   if (!parsed.ok) {
     if (await interaction.begin("read", "command")) await interaction.reply(problemView(parsed.problem));
     return;
@@ -22,7 +22,8 @@ export async function runCommand(interaction: Interaction<keyof Services>, text:
   const command = parsed.value;
   switch (command.kind) {
     case "change":
-      return requestChange(interaction, command);
+      await requestChange(interaction, command);
+      return offerRelated(interaction, command.offers);
     case "lookup":
       return lookUp(interaction, command.queries);
     case "lookup_order":
@@ -53,6 +54,22 @@ export async function openOfferedModal(interaction: Interaction<PickNeeds>, shee
   if (command) await openModalFor(interaction, command);
 }
 
+async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<void> {
+  if (drafts.length === 0) return;
+  await interaction.ack();
+  // Someone without the right hears so from the worker, about the change itself.
+  if ((await interaction.check("change")).kind !== "granted" || !(await interaction.isFirstDelivery())) return;
+  const offers = drafts.map(async (draft) => ({
+    label: `${capitalised(verbOf(draft))} ${draft.values?.[0]}…`,
+    sheetId: await interaction.keep({ kind: "form", draft } satisfies ModalCommand),
+  }));
+  await interaction.reply(relatedValuesView(await Promise.all(offers)));
+}
+
+function verbOf({ action, role }: Draft): string {
+  return (action === "add" && role) || "remove";
+}
+
 async function showHelp(interaction: Interaction<"settings">): Promise<void> {
   const { FRAUDLIST_COMMAND_PREFIX: prefix } = interaction.services.settings;
   if (await interaction.begin("read", "help")) await interaction.reply(helpView(prefix));
@@ -67,7 +84,7 @@ function openModalFor(interaction: Interaction<PickNeeds>, command: ModalCommand
 async function offerModal(interaction: Interaction, command: ModalCommand): Promise<void> {
   const draft = command.kind === "form" ? command.draft : undefined;
   const verbs = {
-    form: (draft?.action === "add" && draft.role) || "remove",
+    form: draft ? verbOf(draft) : "",
     block_order: "block",
     import: "import",
     lookup_form: "look up",

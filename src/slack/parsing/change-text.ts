@@ -1,123 +1,115 @@
-// Reads `[field] value… [expiry] [list:NAME] [reason]`. Wherever that could mean two things, it says so rather than pick.
+// Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
+// as a value, the expiry, the list or a description that holds none of those.
 import type { TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { quoted } from "../../domain/text.ts";
+import { parseDescription, quoted } from "../../domain/text.ts";
 import { detectField } from "../../domain/value.ts";
-import { doubtAboutExpiry, doubtAboutValues } from "./doubts.ts";
-import { startsWithExpiry, takeExpiry } from "./expiry-text.ts";
-import { Scanner, type Word } from "./scanner.ts";
-
-interface Taken {
-  values: Word[];
-  /** What a person has to settle before anything is written. */
-  doubt: string | null;
-}
+import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
+import { type OtherValue, otherValuesIn } from "./other-values.ts";
+import { Scanner } from "./scanner.ts";
+import { readExpiry } from "./time/expiry.ts";
+import { timePhrasesIn } from "./time/phrases.ts";
+import { unlistableAtStart } from "./unlistable.ts";
 
 export interface ChangeText extends Taken {
+  /** The field word that was typed. */
   field: Field | null;
   expiry: TypedExpiry | null;
   listName: string | null;
-  reason: string;
+  description: string;
+  /** Values that the description names, and that the person may want listed too. */
+  related: TypedValue[];
 }
 
-/** A domain, an address that lost a part, or a masked one. */
-const BROKEN_ADDRESS = /^(?:\S*@\S*\.\S*|\S+@|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\d+(?:\.\d+){2,})$/i;
-/** As a mail program copies it: `A Name <a@example.com>`. */
-const DISPLAY_NAME = /^(?:"[^"\n]*" *|(?:\p{Lu}[\p{L}.'-]* +){1,4})(?=<[^<>\s]+@[^<>\s]+>)/u;
-const REST_OF_A_RANGE = /^(?: +(?:[-–—]|to) +\d+\.[\d.]+| +\/\d{1,2}(?=$|\s))/;
-const AND = /^(?:and|&) /i;
-const NO_WORD: Word = { text: "", isQuoted: false };
+/** Words before a value that add nothing to it. */
+const INTRODUCTION = /^(?:please|pls|this|these|the|(?:user|account|address)(?=:? +\S+@))(?:\s|:\s)/i;
+const LIST = /(?:^|(?<=[\s,;]))list: *(?:["“]([^"”\n]*)["”]|([^\s,;]*))/gi;
+/** Past this, no expiry or list name can bring a description within its limit. */
+export const MAX_PROSE_LENGTH = 1_000;
 
-export function readChangeText(text: string): Parsed<ChangeText> {
-  const scanner = Scanner.overValues(text);
-  const earlyList = scanner.option("list");
+export function readChangeText(text: string, now: number): Parsed<ChangeText> {
+  const names = [...text.matchAll(LIST)].map(([, inQuotes, bare]) => inQuotes ?? bare ?? "");
+  if (names.includes("")) return problem("Put the list's name after list:, in quotes if it has spaces.");
+  if (new Set(names).size > 1) return problem("Name one list at a time.");
+
+  const scanner = Scanner.overValues(text.replace(LIST, ""));
+  const earlyExpiry = takeEarlyExpiry(scanner);
+  while (scanner.take(INTRODUCTION));
+  const unlistable = unlistableAtStart(scanner.rest);
+  if (unlistable) return problem(unlistable);
   const field = scanner.field();
-  const { values, doubt } = takeValues(scanner, field);
-  const listBefore = scanner.option("list");
-  const beforeExpiry = scanner.rest;
-  const expiry = takeExpiry(scanner);
-  if (expiry?.ok === false) return expiry;
-  const expiryWords = beforeExpiry.slice(0, beforeExpiry.length - scanner.rest.length).replace(/^[\s,;]+/, "");
-  const listName = scanner.option("list") ?? listBefore ?? earlyList ?? null;
-  if (listName === "") return problem("Put the list's name after list:, in quotes if it has spaces.");
+  const taken = takeValues(scanner, field);
+  const { rest } = scanner;
+  if (rest.length > MAX_PROSE_LENGTH) {
+    const tooLong = parseDescription(rest);
+    if (!tooLong.ok) return tooLong;
+  }
 
-  const reason = scanner.rest.replace(/^[\s,;]*(?:[-–—:] )?/, "").trim();
-  const read = { field, values, expiry: expiry?.value ?? null, listName, reason };
-  return ok({ ...read, doubt: doubt ?? doubtAboutValues(reason) ?? doubtAboutExpiry(expiryWords, reason) });
+  const others = otherValuesIn(rest);
+  const { values, doubt, prose } =
+    taken.values.length > 0 ? withFurther(taken, others, rest) : fromProse(taken, others, rest);
+  const timed = readExpiry(earlyExpiry ? `${earlyExpiry}, ${prose}` : prose, now);
+  if (!timed.ok) return timed;
+  return ok({
+    ...timed.value,
+    field,
+    values,
+    needsField: taken.needsField,
+    listName: names[0] ?? null,
+    related: others.filter(({ role }) => role === "related"),
+    doubt: [doubt, timed.value.doubt].filter(Boolean).join(" ") || null,
+  });
 }
 
-function takeValues(scanner: Scanner, field: Field | null): Taken {
-  if (endsValues(scanner)) return { values: [], doubt: null };
-  if (field === "cardholder") return takeNames(scanner);
-  if (field === "card" || field === "customer") return takeIds(scanner);
-  scanner.take(DISPLAY_NAME);
-  const first = scanner.peek()?.text ?? "";
-  if (field !== null || detectField(first) || BROKEN_ADDRESS.test(first)) return takeAddresses(scanner, field);
-  const kinds = /\d/.test(first) ? "a card id or a customer id" : "a cardholder, a card id or a customer id";
-  return { values: takeIds(scanner).values, doubt: `${quoted(first)} could be ${kinds}. Choose the payment field.` };
+function takeEarlyExpiry(scanner: Scanner): string {
+  const text = scanner.rest.trimStart();
+  if (/^\S*@/.test(text)) return "";
+  const [phrase] = timePhrasesIn(text.slice(0, 80));
+  if (phrase?.start !== 0 || !/^[:,]?\s/.test(text.slice(phrase.end))) return "";
+  scanner.rest = text.slice(phrase.end + 1);
+  return text.slice(0, phrase.end);
 }
 
-function endsValues(scanner: Scanner): boolean {
-  return scanner.isDone || startsWithExpiry(scanner.rest) || /^[\s,;]*list:/i.test(scanner.rest);
+/** The values, and the text that is left for the expiry and the description. */
+type Divided = Taken & { prose: string };
+
+function withFurther({ values, doubt }: Taken, others: OtherValue[], rest: string): Divided {
+  const listed = others.filter(({ role }) => role === "listed");
+  const open = others.find(({ role }) => role === "listed" || role === "unexplained");
+  return {
+    values: [...values, ...listed],
+    doubt:
+      doubt ?? (open ? `I can't tell whether ${quoted(open.text)} is another value or part of the description.` : null),
+    prose: without(rest, listed),
+  };
 }
 
-function takeAddresses(scanner: Scanner, field: Field | null): Taken {
-  const values: Word[] = [];
-  do {
-    const ahead = new Scanner(scanner.rest);
-    const { isAtSeparator } = ahead;
-    if (values.length > 0) ahead.take(AND);
-    if (isAtSeparator) ahead.take(DISPLAY_NAME);
-    const word = ahead.word() ?? NO_WORD;
-    const detected = detectField(word.text);
-    // A mistyped value must be refused, not filed away as the reason.
-    const isBroken = BROKEN_ADDRESS.test(word.text) && (isAtSeparator || /@|^\d/.test(word.text));
-    if (values.length > 0 && !(detected ? (field ?? detected) === detected : isBroken)) break;
-    // A range is kept in one piece, to be refused as one.
-    const [range = ""] = (detected === "ip" && REST_OF_A_RANGE.exec(ahead.rest)) || [];
-    values.push({ ...word, text: word.text + range.replace(/ +([-–—]|to) +/, "-").trim() });
-    scanner.rest = ahead.rest.slice(range.length);
-  } while (!endsValues(scanner));
-  return { values, doubt: null };
+/** The text does not start with a value, so the best reading is the one that it names, if it names one. */
+function fromProse({ doubt, needsField }: Taken, others: OtherValue[], rest: string): Divided {
+  const candidates = others.filter(
+    ({ role, field, text }) => role !== "aside" && (field !== null || detectField(text)),
+  );
+  const values = candidates.length === 1 ? candidates : candidates.filter(({ role }) => role === "listed");
+  const [first] = values;
+  if (first === undefined || needsField) {
+    const hasWords = others.length > 0;
+    return { values: [], doubt: doubt ?? (hasWords ? "I can't tell which value you mean." : null), prose: rest };
+  }
+  return {
+    values,
+    doubt: `The command does not start with a value. Check that you mean ${quoted(first.text)}.`,
+    prose: without(rest, values, ""),
+  };
 }
 
-function takeIds(scanner: Scanner): Taken {
-  const hasThousands = /^\s*\d{1,3}(,\d{3})+(\s|$)/.test(scanner.rest);
-  const values: Word[] = [];
-  do values.push(scanner.word() ?? NO_WORD);
-  while ((scanner.take(/^(?:and|&) (?=\S*\d)/i) || scanner.isAtSeparator) && !endsValues(scanner));
-
-  const [first = NO_WORD, ...others] = values;
-  const isProse = ({ text, isQuoted }: Word): boolean => !isQuoted && /^\p{L}+$/u.test(text);
-  const prose = /\d/.test(first.text) && others.find(isProse);
-  const next = endsValues(scanner) ? "" : (scanner.peek()?.text ?? "");
-  const doubts = [
-    hasThousands && "I can't tell whether that is one number or several ids.",
-    prose && `I can't tell whether ${quoted(prose.text)} is another id or the start of the reason.`,
-    values.some(({ text, isQuoted }) => !isQuoted && /^["“„«]/.test(text)) &&
-      "A quote is not closed, so I can't tell where the value ends.",
-    /\d/.test(next) &&
-      shapeOf(next) === shapeOf(first.text) &&
-      `${quoted(next)} looks like another id. Ids are separated by commas.`,
-    /\d/.test(next) && isProse(first) && `I can't tell whether the id is ${quoted(first.text)} or ${quoted(next)}.`,
-  ];
-  return { values, doubt: doubts.find(Boolean) || null };
-}
-
-function shapeOf(id: string): string {
-  return id.replace(/[a-z\d]+/gi, (run) => (/\d/.test(run) && id.length > 20 ? "0" : run.replace(/\d+/g, "0")));
-}
-
-function takeNames(scanner: Scanner): Taken {
-  const values: Word[] = [];
-  let isClear = true;
-  do {
-    const { text, isQuoted } = scanner.word() ?? NO_WORD;
-    const words = [text];
-    while (!isQuoted && !scanner.isAtSeparator && !endsValues(scanner)) words.push(scanner.word()?.text ?? "");
-    isClear &&= isQuoted || (words.length === 1 && values.length === 0);
-    values.push({ text: words.join(" "), isQuoted });
-  } while (scanner.isAtSeparator && !endsValues(scanner));
-  return { values, doubt: isClear ? null : "I can't tell where the name ends. A name with spaces goes in quotes." };
+function without(text: string, values: TypedValue[], gap = ","): string {
+  return values.reduce((left, value) => {
+    const at = left.indexOf(value.text);
+    if (at < 0) return left;
+    const before = left
+      .slice(0, at)
+      .replace(/(?:\b(?:and|also|plus|from|ip|email|card|customer|id)\b|[\s:=&+])+$/i, "");
+    return before + (before === "" ? "" : gap) + left.slice(at + value.text.length);
+  }, text);
 }

@@ -5,11 +5,13 @@ import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
-import type { Value } from "../../domain/value.ts";
-import { readChangeText } from "./change-text.ts";
-import { takeExpiry } from "./expiry-text.ts";
+import { detectField, keyOf, type Value } from "../../domain/value.ts";
+import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
+import type { TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
 import { Scanner } from "./scanner.ts";
+import { readExpiry } from "./time/expiry.ts";
+import { parseTypedValue } from "./typed-value.ts";
 import { parseQueries, parseValues, type Query } from "./value-lists.ts";
 
 /** Room for 100 values of the greatest length, with a reason. */
@@ -26,6 +28,8 @@ export interface Draft {
   role: Role | null;
   listName?: string | null;
   field?: Field | null;
+  /** The field is left unchosen, since nothing suggests one. */
+  needsField?: boolean;
   values?: string[];
   expiry?: TypedExpiry | null;
   description?: string | null;
@@ -40,7 +44,7 @@ export type ModalCommand =
 
 export type Command =
   | ModalCommand
-  | ({ kind: "change" } & ChangeRequest)
+  | ({ kind: "change"; offers: Draft[] } & ChangeRequest)
   | { kind: "lookup"; queries: Query[] }
   | { kind: "lookup_order"; id: string }
   | { kind: "list" | "export"; filters: string }
@@ -48,7 +52,7 @@ export type Command =
   | { kind: "lists" | "pending" | "status" | "help" };
 
 /** Reads a whole command, starting with its verb: `block a@example.com 7d`. */
-export function parseCommand(markup: string): Parsed<Command> {
+export function parseCommand(markup: string, now = Date.now()): Parsed<Command> {
   // Link markup can triple the length of what was typed.
   const text = markup.length > 3 * MAX_COMMAND_LENGTH ? markup : fromMarkup(markup);
   if (text.length > MAX_COMMAND_LENGTH) {
@@ -62,14 +66,14 @@ export function parseCommand(markup: string): Parsed<Command> {
   switch (verb) {
     case "block":
       return scanner.take(ORDER)
-        ? parseBlockOrder(scanner)
-        : parseChange(scanner.rest, { action: "add", role: "block" });
+        ? parseBlockOrder(scanner, now)
+        : parseChange(scanner.rest, { action: "add", role: "block" }, now);
     case "allow":
-      return parseChange(scanner.rest, { action: "add", role: "allow" });
+      return parseChange(scanner.rest, { action: "add", role: "allow" }, now);
     case "unblock":
     case "remove":
     case "delete":
-      return parseChange(scanner.rest, { action: "remove", role: verb === "unblock" ? "block" : null });
+      return parseChange(scanner.rest, { action: "remove", role: verb === "unblock" ? "block" : null }, now);
     case "lookup":
       return parseLookup(scanner);
     case "history":
@@ -89,50 +93,69 @@ export function parseCommand(markup: string): Parsed<Command> {
 }
 
 const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
+const NO_EXPIRY = "A removal has no expiry: the entry is gone for good.";
 const NO_ORDER_ID = "Put the order's id after the word order.";
 
-function parseChange(text: string, { action, role }: Draft): Parsed<Command> {
-  const read = readChangeText(text);
+/** "remove a@example.com from the allow list" must not lift a block too. */
+const FROM_A_SIDE = /\bfrom (?:the )?(?:(allow|white|pass)|block|black|reject)(?:[ -]?list|\s*$)/i;
+const MOST_OFFERS = 5;
+
+function parseChange(text: string, { action, role: verbRole }: Draft, now: number): Parsed<Command> {
+  if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
+  const read = readChangeText(text, now);
   if (!read.ok) return read;
-  const { field, values: words, expiry, listName, reason, doubt } = read.value;
-  if (action === "remove" && expiry !== null) return problem("A removal has no expiry: the entry is gone for good.");
-  const description = parseDescription(reason);
-  if (doubt !== null || words.length === 0) {
-    const draft = {
-      action,
-      role,
-      listName,
-      field,
-      values: words.map(({ text }) => text),
-      expiry,
-      doubt,
-      description: reason,
-    };
-    return ok({ kind: "form", draft });
-  }
-  const values = parseValues(field, words);
+  const { values: words, expiry, listName, doubt } = read.value;
+  if (action === "remove" && expiry !== null && expiry.kind !== "never" && doubt === null) return problem(NO_EXPIRY);
+  const side = FROM_A_SIDE.exec(read.value.description);
+  const role = verbRole ?? (side && (side[1] ? "allow" : "block"));
+  if (doubt !== null || words.length === 0) return ok({ kind: "form", draft: draftOf({ action, role }, read.value) });
+
+  const values = parseValues(words);
   if (!values.ok) return values;
+  const description = parseDescription(read.value.description);
   if (!description.ok) return description;
-  if (action === "remove" || role === null) {
-    return ok({
-      kind: "change",
-      values: values.value,
-      ask: { kind: "remove", role, listName, reason: description.value },
-    });
-  }
+  const offers = offersFor(read.value.related, values.value, { action, role, listName, expiry });
+  const change = { kind: "change", values: values.value, offers } as const;
+  if (action === "remove" || role === null)
+    return ok({ ...change, ask: { kind: "remove", role, listName, reason: description.value } });
   const destination = listName === null ? { role } : { role, name: listName };
-  const ask = { kind: "add", destination, expiry: expiry ?? NEVER, description: description.value } as const;
-  return ok({ kind: "change", values: values.value, ask });
+  return ok({ ...change, ask: { kind: "add", destination, expiry: expiry ?? NEVER, description: description.value } });
 }
 
-function parseBlockOrder(scanner: Scanner): Parsed<Command> {
+function draftOf({ action, role }: Draft, read: ChangeText): Draft {
+  const { values, listName, expiry, description, needsField } = read;
+  const [only = null, another] = new Set(values.map(({ field }) => field));
+  const field = values.length === 0 ? read.field : another === undefined ? only : null;
+  const lines = values.map((value) => {
+    const text = value.isQuoted && value.field !== "cardholder" ? `"${value.text}"` : value.text;
+    return value.field === field || value.field === null || detectField(value.text) ? text : `${value.field} ${text}`;
+  });
+  const doubt = action === "remove" && expiry !== null ? `${read.doubt ?? ""} ${NO_EXPIRY}`.trim() : read.doubt;
+  return { action, role, listName, field, needsField, values: lines, expiry, description, doubt };
+}
+
+/** A form for each value that the description names, to change it in the same way. */
+function offersFor(related: TypedValue[], changed: Value[], alike: Draft): Draft[] {
+  const seen = new Set(changed.map(keyOf));
+  const values = related
+    .map((word) => parseTypedValue(word.field, word))
+    .flatMap((parsed) =>
+      parsed.ok && !seen.has(keyOf(parsed.value)) && seen.add(keyOf(parsed.value)) ? [parsed.value] : [],
+    );
+  const description = `Linked to ${changed[0]?.value}`;
+  return values.slice(0, MOST_OFFERS).map(({ field, value }) => ({ ...alike, field, values: [value], description }));
+}
+
+function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
   const id = scanner.word()?.text;
   if (!id) return problem(NO_ORDER_ID);
-  const expiry = takeExpiry(scanner);
-  if (expiry?.ok === false) return expiry;
-  const description = parseDescription(scanner.rest);
+  const whole = parseDescription(scanner.rest);
+  if (!whole.ok && scanner.rest.length > MAX_PROSE_LENGTH) return whole;
+  const timed = readExpiry(scanner.rest, now);
+  if (!timed.ok) return timed;
+  const description = parseDescription(timed.value.description);
   if (!description.ok) return description;
-  return ok({ kind: "block_order", id, expiry: expiry?.value ?? null, description: description.value });
+  return ok({ kind: "block_order", id, expiry: timed.value.expiry, description: description.value });
 }
 
 function parseLookup(scanner: Scanner): Parsed<Command> {

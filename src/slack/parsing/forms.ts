@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
 import type { Destination } from "../../domain/entry.ts";
-import { NEVER, resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
+import { resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
 import { type Field, fieldNamed } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, tidy } from "../../domain/text.ts";
@@ -9,9 +8,8 @@ import type { Value } from "../../domain/value.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
 import { INPUTS } from "../views/ids.ts";
 import { ANY_LIST, EXPIRY_BY_DATE, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
-import { takeExpiry } from "./expiry-text.ts";
-import { Scanner } from "./scanner.ts";
-import { parseQueries, parseValues, type Query, splitValues } from "./value-lists.ts";
+import { parseExpiry } from "./time/phrases.ts";
+import { parseQueries, parseValueLines, type Query } from "./value-lists.ts";
 
 const option = z.object({ value: z.string() });
 const file = z.object({
@@ -74,11 +72,7 @@ export class FormReader {
   }
 
   values(): Value[] | undefined {
-    const text = this.text(INPUTS.values);
-    const field = this.field();
-    // A name may hold a comma, as in "Test, Jane".
-    const words = splitValues(text, field, field === "cardholder" ? /\n/ : /[,\n]/);
-    return this.check(INPUTS.values, hasCardNumber(text) ? problem(CARD_NUMBER_PROBLEM) : parseValues(field, words));
+    return this.check(INPUTS.values, parseValueLines(this.field(), this.text(INPUTS.values)));
   }
 
   queries(): Query[] | undefined {
@@ -92,7 +86,7 @@ export class FormReader {
   expiry(now: number): TypedExpiry | undefined {
     const choice = this.choice(INPUTS.expiry);
     const seconds = this.answer(INPUTS.date)?.selected_date_time ?? null;
-    const preset = takeExpiry(new Scanner(choice)) ?? ok(NEVER);
+    const preset = choice === "" ? problem("Choose an expiry.") : parseExpiry(choice, now);
     if (seconds === null) {
       return choice === EXPIRY_BY_DATE
         ? this.check(INPUTS.date, problem("Pick the date and time."))

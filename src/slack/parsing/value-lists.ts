@@ -1,19 +1,21 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "../../domain/card-numbers.ts";
 import { MAX_VALUES } from "../../domain/change.ts";
 import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { detectField, distinct, keyOf, possibleValues, type Value } from "../../domain/value.ts";
+import type { TypedValue } from "./leading-values.ts";
 import { Scanner, type Word } from "./scanner.ts";
 import { parseTypedValue, withoutFullStop } from "./typed-value.ts";
+import { unlistableAtStart, unlistableValue } from "./unlistable.ts";
 
 /** One thing to look up, as a value of each field that it could be. The likeliest comes first. */
 export type Query = [Value, ...Value[]];
 
-export function parseValues(field: Field | null, words: readonly Word[]): Parsed<Value[]> {
+export function parseValues(words: readonly TypedValue[]): Parsed<Value[]> {
   if (words.length > MAX_VALUES) return tooMany(words.length, "Import a file instead.");
   const values: Value[] = [];
   for (const word of words) {
-    const parsed = parseTypedValue(field, word);
+    const parsed = parseTypedValue(word.field, word);
     if (!parsed.ok) return parsed;
     values.push(parsed.value);
   }
@@ -21,7 +23,15 @@ export function parseValues(field: Field | null, words: readonly Word[]): Parsed
 }
 
 export function parseQueries(field: Field | null, text: string): Parsed<Query[]> {
-  if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
+  if (listHasCardNumber(field, text)) return problem(CARD_NUMBER_PROBLEM);
+  const unlistable =
+    field === "customer"
+      ? undefined
+      : text
+          .split(/[,;\n]/)
+          .map(unlistableAtStart)
+          .find(Boolean);
+  if (unlistable) return problem(unlistable);
   const words = splitValues(text, field, /[,;\n]/).flatMap((word) =>
     field === "cardholder" ? word : valuesWithin(word),
   );
@@ -29,7 +39,7 @@ export function parseQueries(field: Field | null, text: string): Parsed<Query[]>
   const queries = new Map<string, Query>();
   for (const word of words) {
     const isPlain = field === null || ((field === "email" || field === "ip") && detectField(word.text));
-    const parsed = isPlain ? anyField(word) : parseValues(field, [word]);
+    const parsed = isPlain ? anyField(word) : parseValues([{ ...word, field }]);
     if (!parsed.ok) return parsed;
     const [first, ...others] = parsed.value;
     if (first === undefined) continue;
@@ -41,8 +51,26 @@ export function parseQueries(field: Field | null, text: string): Parsed<Query[]>
   return ok([...queries.values()]);
 }
 
+function listHasCardNumber(field: Field | null, text: string): boolean {
+  return field === "customer" ? text.split(/[,\n]/).some(idHasCardNumber) : hasCardNumber(text);
+}
+
+/** The Value input of a form. With no field chosen, a line may start with its own: `customer cus_1`. */
+export function parseValueLines(chosen: Field | null, text: string): Parsed<Value[]> {
+  if (listHasCardNumber(chosen, text)) return problem(CARD_NUMBER_PROBLEM);
+  const lines = Scanner.overValues(text).rest.split("\n");
+  return parseValues(
+    lines.flatMap((line) => {
+      const scanner = new Scanner(line);
+      const field = chosen ?? scanner.field();
+      // A name may hold a comma, as in "Test, Jane".
+      return splitValues(scanner.rest, field, field === "cardholder" ? /\n/ : /,/).map((word) => ({ ...word, field }));
+    }),
+  );
+}
+
 /** Splits text that holds nothing but values. Addresses may share a line; anything else runs to the separator. */
-export function splitValues(text: string, field: Field | null, separator: RegExp): Word[] {
+function splitValues(text: string, field: Field | null, separator: RegExp): Word[] {
   const takesAddresses = field === null || field === "email" || field === "ip";
   const words: Word[] = [];
   const scanner = Scanner.overValues(text);
@@ -61,12 +89,15 @@ function valuesWithin(phrase: Word): Word[] {
   const scanner = new Scanner(phrase.text);
   const words: Word[] = [];
   for (let word = scanner.word(); word !== undefined; word = scanner.word()) words.push(word);
-  const likely = words.filter(({ text }) => detectField(text) || /\d/.test(text));
+  const likely = words.filter(
+    ({ text }) => detectField(text) || /\d/.test(text) || unlistableValue(null, withoutFullStop(text)),
+  );
   return likely.length > 0 ? likely : [phrase];
 }
 
 function anyField(word: Word): Parsed<Value[]> {
-  const checked = detectField(word.text) ? parseTypedValue(null, word) : undefined;
+  const isChecked = detectField(word.text) || unlistableValue(null, withoutFullStop(word.text));
+  const checked = isChecked ? parseTypedValue(null, word) : undefined;
   return checked?.ok === false ? checked : possibleValues(word.isQuoted ? word.text : withoutFullStop(word.text));
 }
 

@@ -34,7 +34,7 @@ export function changeModal(draft: Draft, lists: readonly List[], origin: Place)
     draft.doubt && section(plain(`⚠️ ${draft.doubt} Nothing has been changed yet.`)),
     !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
     listInput(lists, draft.role, draft.listName, !isAdding),
-    fieldInput(draft.field, "Emails and IP addresses, mixed"),
+    fieldInput(draft.field, "Emails and IP addresses, mixed", draft.needsField),
     input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
     ...(isAdding ? expiryInputs(draft.expiry) : []),
     descriptionInput(draft.description),

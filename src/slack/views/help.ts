@@ -41,8 +41,8 @@ export function helpView(prefix: string): Message {
         [
           "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
           "*Values:* separate several with commas, and put a name in quotes.",
-          "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `until 2027-01-31`. None means never.",
-          "*Named lists:* add `list:NAME` before the reason.",
+          "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `tomorrow`, `until Friday`, `until 2027-01-31`. None means never.",
+          "*Named lists:* add `list:NAME`.",
           "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `deleted`.",
         ].join("\n"),
       ),
@@ -83,6 +83,14 @@ export function statusView({ version, probes, missingLists, backlog }: Health): 
     `*Status:* ${isWell ? "all is well" : "something needs attention"}`,
     section(plain(lines.join("\n"))),
     context(work && markup(work), plain(`fraudlist-bot ${version}`)),
+  );
+}
+
+/** One button for each value that a description names but that was not changed. */
+export function relatedValuesView(offers: { label: string; sheetId: string }[]): Message {
+  return say(
+    `Your description also names ${count(offers.length, "value")} that I left alone.`,
+    ...offers.map(({ label, sheetId }) => actions(button(label, ACTIONS.openModal, sheetId))),
   );
 }
 

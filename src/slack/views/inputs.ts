@@ -2,7 +2,7 @@
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import type { Place } from "../../domain/actor.ts";
 import type { List, Role } from "../../domain/entry.ts";
-import type { TypedExpiry } from "../../domain/expiry.ts";
+import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../domain/fields.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
 import { INPUTS, type ModalId } from "./ids.ts";
@@ -94,27 +94,34 @@ export function listInput(lists: readonly List[], role: Role | null, name: Maybe
   return input(INPUTS.list, "List type", select(fitting, typed ?? role ?? ANY_LIST));
 }
 
-export function fieldInput(field: Maybe<Field>, detection: string): InputBlock {
+export function fieldInput(field: Maybe<Field>, detection: string, isUnchosen = false): InputBlock {
   const fields = FIELDS.map((each): [string, string] => [each, capitalised(FIELD_NOUNS[each])]);
-  return input(INPUTS.field, "Payment field", select([...fields, [DETECT_FIELD, detection]], field || DETECT_FIELD));
+  const chosen = isUnchosen ? undefined : field || DETECT_FIELD;
+  return input(INPUTS.field, "Payment field", select([...fields, [DETECT_FIELD, detection]], chosen));
 }
 
-/** Each option's value is an expiry as it would be typed. */
-export function expiryInputs(expiry: Maybe<TypedExpiry>): InputBlock[] {
-  const date = expiry &&
-    expiry.kind === "at" &&
+/** Each option's value is an expiry as it would be typed. An unclear expiry leaves the choice empty. */
+export function expiryInputs(typed: Maybe<TypedExpiry>): InputBlock[] {
+  const expiry = typed || NEVER;
+  const date = expiry.kind === "at" &&
     /^\d{13}$/.test(`${expiry.at}`) && { initial_date_time: Math.floor(expiry.at / 1000) };
-  let chosen = date ? EXPIRY_BY_DATE : "forever";
-  if (expiry && expiry.kind === "duration") chosen = durationText(expiry).replaceAll(",", "");
-  if (expiry && expiry.kind === "local") chosen = `until ${expiry.date} ${expiry.time ?? ""}`.trim();
-  const lengths = [...new Set(["forever", ...PRESETS, date ? "forever" : chosen])].map((value): [string, string] => [
+  const own = optionFor(expiry);
+  const lengths = [...new Set(present(["forever", ...PRESETS, own]))].map((value): [string, string] => [
     value,
     value === "forever" ? "Never" : capitalised(value),
   ]);
+  const choice = select([...lengths, [EXPIRY_BY_DATE, "At the date and time below"]], date ? EXPIRY_BY_DATE : own);
   return [
-    input(INPUTS.expiry, "Expiry", select([...lengths, [EXPIRY_BY_DATE, "At the date and time below"]], chosen)),
+    input(INPUTS.expiry, "Expiry", choice, expiry.kind === "unclear" ? "Choose how long this lasts." : undefined),
     input(INPUTS.date, "Date and time", { type: "datetimepicker", ...date }, undefined, true),
   ];
+}
+
+function optionFor(expiry: TypedExpiry): string | undefined {
+  if (expiry.kind === "never") return "forever";
+  if (expiry.kind === "duration") return durationText(expiry).replaceAll(",", "");
+  if (expiry.kind === "local") return `until ${expiry.date} ${expiry.time ?? ""}`.trim();
+  return expiry.kind === "named" ? `until ${expiry.words}` : undefined;
 }
 
 export function descriptionInput(

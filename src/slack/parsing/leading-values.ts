@@ -1,0 +1,169 @@
+// Takes the values with which a command starts.
+import type { Field } from "../../domain/fields.ts";
+import { quoted } from "../../domain/text.ts";
+import { detectField } from "../../domain/value.ts";
+import { Scanner, type Word } from "./scanner.ts";
+import { timePhrasesIn } from "./time/phrases.ts";
+import { withoutFullStop } from "./typed-value.ts";
+import { unlistableValue } from "./unlistable.ts";
+
+/** A value as typed. Its field is null where only its shape can tell. */
+export interface TypedValue extends Word {
+  field: Field | null;
+}
+
+export interface Taken {
+  values: TypedValue[];
+  /** What a person has to settle before anything is written. */
+  doubt: string | null;
+  /** Nothing suggests a field, so the person has to choose it. */
+  needsField?: boolean;
+}
+
+const NOTHING: Taken = { values: [], doubt: null };
+/** A domain, an address that lost a part, or a masked one. */
+const BROKEN_ADDRESS = /^(?:\S*@\S*\.\S*|\S+@|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\d{1,3}(?:\.\d{1,3}){2,}\.*…?)$/i;
+/** As a mail program copies it: `A Name <a@example.com>`. */
+const DISPLAY_NAME = /^(?:"[^"\n]*" *|(?:\p{Lu}[\p{L}.'-]* +){1,4})(?=<[^<>\s]+@[^<>\s]+>)/u;
+const REST_OF_A_RANGE = /^(?: +(?:[-–—]|to) +\d+\.[\d.]+| +\/\d{1,2}(?=$|\s)| *[-–—] *\d{1,3}$)/;
+const AND = /^(?:and|&|\+) /i;
+const IN_A_LINK = /^\S*\.\S*[/?]\S*?(?<=[/=])([\w.+-]+@[\w.-]+\w)/;
+/** The last of several values may instead be the subject of a sentence: "b@example.com is the victim". */
+export const VERB = /^ +(?:is|isn't|was|has|had|looks|seems|should|can|reported|says|said|asked|stays)\b/i;
+const COUNT = /^\s*(?:\d{1,2}(?:x|st|nd|rd|th)? +\p{L}|3ds|2fa|\d{1,4} +(?:usd|eur|gbp|\p{L}{3,}s)\b)/iu;
+export const CUSTOMER_ID = /^(?:cus|cust|customer|user|usr|acct?|client)[_-]?(?=\w*\d)[\w-]+$/i;
+
+export function takeValues(scanner: Scanner, field: Field | null): Taken {
+  if (endsValues(scanner)) return NOTHING;
+  if (field === "cardholder") return takeNames(scanner);
+  if (field === "card" || field === "customer") return takeIds(scanner, field);
+  scanner.take(DISPLAY_NAME);
+  const first = withoutFullStop(scanner.peek()?.text ?? "");
+  const isAttempt = detectField(first) || BROKEN_ADDRESS.test(first) || unlistableValue(field, first);
+  if (isAttempt || (field !== null && /^\s*\S+\s*$/.test(scanner.rest))) return takeAddresses(scanner, field);
+  if (field !== null || /\S@|\d\.\d+\.\d+\.\d/.test(scanner.rest)) return NOTHING;
+
+  const isId = /[\d_]/.test(first);
+  const { values } = isId ? takeIds(scanner, "customer") : takeNames(scanner);
+  const kinds = isId ? "a card id or a customer id" : "a cardholder, a card id or a customer id";
+  const guess = CUSTOMER_ID.test(first) ? "customer" : null;
+  const doubt = `${quoted(values[0]?.text ?? first)} could be ${kinds}. Choose the payment field.`;
+  return { values: values.map((value) => ({ ...value, field: guess })), doubt, needsField: guess === null };
+}
+
+function endsValues(scanner: Scanner): boolean {
+  const rest = scanner.rest.replace(/^[\s,;]+/, "");
+  if (scanner.isDone || /^list:/i.test(rest)) return true;
+  if (/^\S*[@_]/.test(rest)) return false;
+  const [phrase] = timePhrasesIn(rest.slice(0, 80));
+  return (
+    phrase?.start === 0 &&
+    !/^-/.test(rest.slice(phrase.end)) &&
+    !/^(?:mon|tue|wed|thu|fri|sat|sun)$/i.test(phrase.words)
+  );
+}
+
+function takeAddresses(scanner: Scanner, firstField: Field | null): Taken {
+  const values: TypedValue[] = [];
+  let field = firstField;
+  let doubt: string | null = null;
+  do {
+    const ahead = new Scanner(scanner.rest);
+    const { isAtSeparator } = ahead;
+    if (values.length > 0) ahead.take(AND);
+    const named = values.length > 0 ? ahead.field() : null;
+    if (isAtSeparator) ahead.take(DISPLAY_NAME);
+    const word = ahead.word();
+    if (word === undefined) break;
+    const detected = detectField(word.text);
+    if (values.length > 0) {
+      // A mistyped value must be refused, not filed away as the description.
+      const isBroken = BROKEN_ADDRESS.test(word.text) && (/@|^\d/.test(word.text) || (isAtSeparator && ahead.isDone));
+      const isListed = detected ? (named ?? field ?? detected) === detected : isBroken && named === null;
+      const isAside = /^ *\(/.test(scanner.rest);
+      if (!isListed || isAside || word.text.includes("://") || VERB.test(ahead.rest)) break;
+      if (named && field) field = named;
+    }
+    const inLink = word.isQuoted ? undefined : IN_A_LINK.exec(word.text)?.[1];
+    if (inLink) doubt = `${quoted(word.text)} is a link. Check that the address in it is the one you mean.`;
+    // A range is kept in one piece, to be refused as one.
+    const [range = ""] = (detected === "ip" && REST_OF_A_RANGE.exec(ahead.rest)) || [];
+    values.push({ ...word, field, text: inLink ?? word.text + range.replace(/ *([-–—]|to) */, "-").trim() });
+    scanner.rest = ahead.rest.slice(range.length);
+  } while (!endsValues(scanner));
+  return { values, doubt };
+}
+
+function takeIds(scanner: Scanner, field: "card" | "customer"): Taken {
+  const ahead = new Scanner(scanner.rest);
+  const first = ahead.word();
+  if (first === undefined) return NOTHING;
+  const empty = (doubt: string): Taken => ({ values: [], doubt });
+  if (!first.isQuoted) {
+    if (/^["“„«]/.test(first.text)) return empty("A quote is not closed, so I can't tell where the value ends.");
+    if (/^\s*\d{1,3}(,\d{3})+(\s|$)/.test(scanner.rest))
+      return empty("I can't tell whether that is one number or several ids.");
+    const isWord = /^[\p{L}'’-]+[.:!?]*$/u.test(first.text) && (field === "card" || !ahead.isDone);
+    // In "customer 3 chargebacks" the number is a count, and in "card 3DS failed" a word.
+    const isCount = COUNT.test(scanner.rest) && !endsValues(ahead);
+    if (isWord || isCount)
+      return empty(`I can't tell whether ${quoted(first.text)} is the id. An id that is a plain word goes in quotes.`);
+  }
+  scanner.rest = ahead.rest;
+  const values: TypedValue[] = [{ ...first, field }];
+  if (field === "customer" && !first.isQuoted && detectField(first.text)) {
+    const doubt = `${quoted(first.text)} could be an address, or a customer id that looks like one. Choose the payment field.`;
+    return { values: [{ ...first, field: null }], doubt, needsField: true };
+  }
+  let doubt: string | null = null;
+  while (!endsValues(scanner)) {
+    const next = new Scanner(scanner.rest);
+    const isSeparated = next.isAtSeparator || next.take(AND) !== null;
+    const word = next.word();
+    if (word === undefined || detectField(word.text)) break;
+    const isAlike =
+      shapeOf(withoutFullStop(word.text)) === shapeOf(first.text) && Math.abs(word.text.length - first.text.length) < 3;
+    const standsAlone = next.isAtSeparator || endsValues(next);
+    if (!isAlike && !(isSeparated && (word.isQuoted || (standsAlone && /^[\w-]*[\d_][\w-]*$/.test(word.text))))) break;
+    if (!isSeparated) doubt = `${quoted(word.text)} looks like another id. Ids are separated by commas.`;
+    else if (
+      !word.isQuoted &&
+      ((/^[A-Z]{2,}-\d+$|^3ds/i.test(word.text) && !isAlike) || (/^\d{1,3}$/.test(word.text) && !standsAlone))
+    )
+      break;
+    values.push({ ...word, field });
+    scanner.rest = next.rest;
+  }
+  return { values, doubt };
+}
+
+function shapeOf(id: string): string {
+  return id.replace(/[a-z\d]+/gi, (run) =>
+    id.length > 20 || (/\d/.test(run) && run.length > 7) ? "0" : run.replace(/\d+/g, "0"),
+  );
+}
+
+const CAPITALISED_NAME =
+  /^\p{Lu}\S*(?: (?:(?:van|von|de|der|den|da|di|del|la|le|bin|al) )*\p{Lu}\S*){1,2}(?=$| \P{Lu})/u;
+
+function takeNames(scanner: Scanner): Taken {
+  const values: TypedValue[] = [];
+  while (scanner.peek()?.isQuoted && (values.length === 0 || scanner.isAtSeparator || scanner.take(AND))) {
+    values.push({ text: scanner.word()?.text ?? "", isQuoted: true, field: "cardholder" });
+  }
+  if (values.length > 0) {
+    const another = /^\s*(?:[,;&]|and)?\s*(["“]?\p{Lu}\p{Ll}+ \p{Lu}\p{Ll}+)/u.exec(scanner.rest)?.[1];
+    return { values, doubt: another ? `I can't tell whether ${quoted(another)} is another name.` : null };
+  }
+  const ahead = new Scanner(scanner.rest);
+  const words: string[] = [];
+  do words.push(ahead.word()?.text ?? "");
+  while (!ahead.isAtSeparator && !endsValues(ahead));
+  const phrase = words.join(" ");
+  const isWhole = words.length === 1 ? endsValues(ahead) : words.length === 2 && !/^\p{Lu}\S* \p{Ll}/u.test(phrase);
+  const name = isWhole ? phrase : CAPITALISED_NAME.exec(phrase)?.[0];
+  const doubt = "I can't tell where the name ends. A name with spaces goes in quotes.";
+  if (name === undefined) return { values: [], doubt };
+  for (const _ of name.split(" ")) scanner.word();
+  return { values: [{ text: name, isQuoted: false, field: "cardholder" }], doubt: words.length === 1 ? null : doubt };
+}

@@ -1,0 +1,47 @@
+// A small number in a description could be a length of time that lost its unit, or whose unit is mistyped or foreign.
+// So each has to show that it is a count, an amount or a reference.
+import { anyOf, isMistypedUnit } from "./vocabulary.ts";
+
+const NUMBERS = /(?<![\p{L}\d#$€£.,/:_-])\d{1,3}(?![\d%$€£+]|[.,/:-]\d)/gu;
+/** Words of the trade that start with a digit, ordinals, multiples and amounts. */
+const DIGIT_WORD = /^(?:3ds\w*|2fa|[345]g|\d+(?:st|nd|rd|th|x|k|cbs?|txn?s?|usd|eur|gbp|uah|pln|cad|aud|chf|euros?))$/i;
+const LABEL = new RegExp(
+  `\\b${anyOf("ticket case order score risk code rule ref id no number error alert amount total of at is was x level tier ending count usd eur gbp")}[ :=#.]*$`,
+  "i",
+);
+const CURRENCY = anyOf("usd eur gbp uah pln cad aud chf brl jpy inr euro percent x k");
+/** A plural, a participle, or a word too long to be a unit of time in any language. */
+const COUNTED = new RegExp(
+  `^(?:[a-z]{2,}(?:s|ed)|\\p{L}{9,}|${CURRENCY}|${anyOf(`of out for from in on to and or per new more other separate stolen lost
+    fake bad small large big high low open prior previous recent same unique people card order refund dispute charge cb
+    account payment attempt decline fraud friendly txn tx ip email device test credit debit gift visa promo trial risk`)})$`,
+  "iu",
+);
+const PLURAL_SOON = new RegExp(
+  `^[ -]+(?:\\p{L}+ ){0,3}(?:\\p{L}{2,}s|\\p{L}{11,}|people|cb|txn?|${CURRENCY})(?!\\p{L})`,
+  "iu",
+);
+const USUAL_LENGTHS = new Set(["7", "14", "24", "30", "48", "60", "72", "90", "180", "365"]);
+
+/** `hasExpiry` says that one was read, so that only a number right beside it, or with a unit, can rival it. */
+export function unexplainedNumberIn(text: string, hasExpiry: boolean): string | undefined {
+  for (const { 0: digits, index } of text.matchAll(NUMBERS)) {
+    const [before, after] = [text.slice(0, index), text.slice(index + digits.length)];
+    const suffix = /^\p{L}[\p{L}\d_-]*/u.exec(after)?.[0];
+    if (suffix !== undefined) {
+      const isReference = !/^\p{L}{1,9}\d{0,2}$/u.test(suffix) || LABEL.test(before);
+      if (isReference || DIGIT_WORD.test(digits + suffix)) continue;
+      return digits + suffix;
+    }
+    const [following = "", next = ""] = /^[ -]+([\p{L}$€£%\d]+)/u.exec(after) ?? [];
+    if (isMistypedUnit(next) || (next === "" && before.trim() === "")) return digits + following;
+    if (hasExpiry || LABEL.test(before) || /^[$€£%]/.test(next)) continue;
+
+    const opens = /(?:^|[,;\n]| -|\b(?:for|block|ban|allow))\s*$/i.test(before);
+    const isUsual = USUAL_LENGTHS.has(digits);
+    // "30 chargebacks" is a count, but "30 chargeback" and "30 fraud" are not.
+    const isCount = COUNTED.test(next) && (!isUsual || PLURAL_SOON.test(after));
+    if (!isCount && (opens || isUsual)) return digits + following;
+  }
+  return undefined;
+}

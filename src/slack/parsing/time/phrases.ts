@@ -1,0 +1,183 @@
+// Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
+import {
+  DAY_MS,
+  type Duration,
+  NEVER,
+  parseDate,
+  parseDuration,
+  resolveExpiry,
+  type TypedExpiry,
+} from "../../../domain/expiry.ts";
+import { ok, type Parsed, problem } from "../../../domain/parsed.ts";
+import { quoted } from "../../../domain/text.ts";
+
+export interface TimePhrase {
+  kind: "length" | "day" | "never";
+  start: number;
+  end: number;
+  /** The words that introduce it as an end, if any do: `for`, `until`, `expires in`. */
+  lead: "for" | "until" | "expires" | null;
+  /** Without the lead. */
+  words: string;
+}
+
+export interface Reading {
+  expiry: Parsed<TypedExpiry>;
+  /** False where people mean different things by the same words, as with "next Friday". */
+  isExact: boolean;
+}
+
+const NUMBER_WORDS = new Map<string, number>([
+  ..."one two three four five six seven eight nine ten eleven twelve"
+    .split(" ")
+    .map((word, index): [string, number] => [word, index + 1]),
+  ...Object.entries({ a: 1, an: 1, fourteen: 14, fifteen: 15, twenty: 20, thirty: 30, sixty: 60, ninety: 90 }),
+]);
+const COUNT = `(?:${[...NUMBER_WORDS.keys()].join("|")})`;
+const NUMBER = "\\d+(?:[.,]\\d+)?";
+const LONG_UNIT = "(?:minute|min|hour|hr|day|week|wk|fortnight|month|mth|mo|year|yr)s?";
+const UNIT = `(?:${LONG_UNIT}|seconds|secs?|[smhdwy])`;
+const COMPACT = `${NUMBER}${UNIT}`;
+const SPELLED = `(?:${NUMBER}[ -]${UNIT}|${COUNT}[ -]${LONG_UNIT})`;
+const NOT_ITS_OWN_PHRASE = "(?![a-z]|[ -](?:ago|old|after|before|between|apart|later|of|secure)\\b)";
+/** A length that gives no one number: "7-14 days", "a few weeks", "5 business days". */
+const ROUGH = [
+  `(?:\\d{1,3}|${COUNT}) ?(?:[-–/]|to|or) ?(?:\\d{1,3} ?${UNIT}|${COUNT} ${LONG_UNIT})`,
+  `(?:a )?(?:few|couple(?: of)?|several|some|many|half(?: an?)?|\\w+teen|\\w+ty[ -]${COUNT}|forty|fifty|\\w+ hundred)[ -]${LONG_UNIT}`,
+  `(?:\\d+|${COUNT}) (?:more|extra|full|whole|business|working|calendar|and a half) ${LONG_UNIT}`,
+  `${SPELLED} (?:and a half|or (?:${COUNT}|more|longer|less))|${COMPACT}[-–/]${COMPACT}`,
+].join("|");
+const LENGTH = `${ROUGH}|-?${COMPACT}(?:${COMPACT}|[ +]${COMPACT}${NOT_ITS_OWN_PHRASE})*|${SPELLED}(?:(?: and)? ${SPELLED}${NOT_ITS_OWN_PHRASE})*`;
+
+export const MONTH =
+  "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may(?! (?:be|have|not))|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)";
+const WEEKDAY = "(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)";
+const DAY_OF_MONTH = "\\d\\d?(?:st|nd|rd|th)?";
+const YEAR = "(?:,? 2\\d{3}(?! ?(?:usd|eur|gbp)))?";
+const DATE = [
+  "\\d{4}[-/.]\\d\\d?[-/.]\\d\\d?(?:T[\\d:.]+\\d(?:Z|[+-]\\d\\d:\\d\\d)?)?",
+  "\\d\\d?(?:/\\d\\d?/\\d\\d(?:\\d\\d)?|[.-]\\d\\d?[.-]\\d{4})",
+  `(?:${WEEKDAY},? )?(?:(?:the )?${DAY_OF_MONTH}(?: of)? ${MONTH}|${MONTH}\\.? ${DAY_OF_MONTH})${YEAR}`,
+  `(?:(?:this|next) )?${WEEKDAY}`,
+  `(?:the )?(?:end|rest) of (?:the |this )?(?:day|today|week|month|year|${MONTH})|eo[dwmy]`,
+  "(?:the )?(?:this|next) (?:weekend|week|month|year)|(?:the )?weekend|(?<=for )the day",
+  "(?:the )?day after tomorrow|today|tonight|tomorrow|tmrw?",
+].join("|");
+/** Only the abbreviations that name one zone: IST and CST each name several. */
+const ZONE =
+  "(?:(?:utc|gmt)(?:[+-]\\d\\d?(?::\\d\\d)?)?|[+-]\\d\\d:?\\d\\d|[cew]es?t|[epm][sd]t|[ep]t|cdt|bst|[jk]st|sgt|hkt|msk|(?:ae|nz)[sd]t)";
+const CLOCK = `(?:\\d\\d?(?::\\d\\d){0,2} ?[ap]m|\\d\\d?(?::\\d\\d){1,2}|noon|midnight|eod)(?: ${ZONE})?`;
+const DAY = `${CLOCK}(?: (?:on )?(?:${DATE}))?|(?:${DATE})(?:,? (?:at )?${CLOCK}| ${ZONE})?`;
+
+const FOREVER =
+  "for ?ever|for good(?= *(?:$|[,.;!]))|perm(?:a|anent|anently)?|indefinite(?:ly)?|until further notice|no expiry|never expires?";
+const LEAD = [
+  "(?<until>(?:valid |up )?(?:until|untill|'?till?|thru|through)):? +",
+  "(?<expires>(?:auto[ -]?)?(?:exp|expiry|expires?|expiring|expiration|ttl|duration|ends?|unblock|lift))(?: it)?[:= ]+(?:(?:in|on|at|after) )?",
+  "(?<for>(?:valid )?for (?:(?:just|only|the next|next|another) )?|(?:the )?next (?=\\d))",
+].join("|");
+const PHRASES = new RegExp(
+  `(?<![\\p{L}\\d#$€£]|\\d[.,:/-])(?:(?<never>${FOREVER})|(?:${LEAD})?(?:(?<day>${DAY})|(?<length>${LENGTH})))(?![\\p{L}\\d]|['’]s|[.,:/-]\\d)`,
+  "giu",
+);
+const PARTS = new RegExp(`(-?${NUMBER}|\\b${COUNT}(?=[ -]))[ -]?(${UNIT})(?![a-z])`, "gi");
+const ONLY_ROUGH = new RegExp(`^(?:${ROUGH})$`, "i");
+
+export function timePhrasesIn(text: string): TimePhrase[] {
+  return [...text.matchAll(PHRASES)].map(({ 0: whole, index, groups = {} }) => ({
+    kind: groups.never ? "never" : groups.day ? "day" : "length",
+    start: index,
+    end: index + whole.length,
+    lead: (["for", "until", "expires"] as const).find((lead) => groups[lead]) ?? null,
+    words: groups.never ?? groups.day ?? groups.length ?? "",
+  }));
+}
+
+/** Null where the words give no one end. */
+export function readingOf({ kind, words }: TimePhrase, now: number): Reading | null {
+  if (kind === "never") return { expiry: ok(NEVER), isExact: true };
+  return kind === "length" ? readLength(words) : readDay(words, now);
+}
+
+/** Reads a text that is an expiry and nothing else, as the options of a form are. */
+export function parseExpiry(text: string, now: number): Parsed<TypedExpiry> {
+  const [phrase] = timePhrasesIn(text);
+  const reading = phrase?.start === 0 && phrase.end === text.length ? readingOf(phrase, now) : null;
+  return reading?.expiry ?? problem(`${quoted(text)} is not an expiry.`);
+}
+
+const MINUTES_IN = { minute: 1, hour: 60, day: 1_440, week: 10_080, month: 43_200, year: 518_400 };
+
+function readLength(words: string): Reading | null {
+  if (ONLY_ROUGH.test(words)) return null;
+  const parts: Duration[] = [];
+  for (const [, count = "", word = ""] of words.toLowerCase().matchAll(PARTS)) {
+    const amount = (NUMBER_WORDS.get(count) ?? Number(count)) * (word.startsWith("fortnight") ? 2 : 1);
+    const isFraction = amount > 0 && !Number.isInteger(amount) && word !== "m";
+    // After hours, as in 1h30m, an m can only be minutes.
+    const unit = word === "m" && parts.at(-1)?.unit === "hour" ? "min" : word.replace("fortnight", "week");
+    const part = parseDuration(`${isFraction ? 1 : Number.isNaN(amount) ? count : amount}${unit}`);
+    if (!part?.ok) return part ? { expiry: part, isExact: true } : null;
+    parts.push({ ...part.value, amount });
+  }
+  const minutes = parts.map(({ amount, unit }) => amount * MINUTES_IN[unit]);
+  // "1d 12h" is one length, but "7d 14d" is two.
+  if (parts.some(({ unit }, index) => (minutes[index + 1] ?? 0) >= MINUTES_IN[unit])) return null;
+  const total = minutes.reduce((sum, each) => sum + each, 0);
+  const isCalendar = ({ unit }: Pick<Duration, "unit">): boolean => unit === "month" || unit === "year";
+  const smallest = MINUTES_IN[parts.at(-1)?.unit ?? "minute"];
+  const unit = (["year", "month", "week", "day", "hour", "minute"] as const).find(
+    (each) => MINUTES_IN[each] <= smallest && total % MINUTES_IN[each] === 0,
+  );
+  const expiry = unit && parseDuration(`${total / MINUTES_IN[unit]}${unit}`);
+  // A month has no fixed number of days.
+  return unit && expiry ? { expiry, isExact: isCalendar({ unit }) || !parts.some(isCalendar) } : null;
+}
+
+/** Other ways of naming a day, in the words that the calendar knows. */
+const PLAINER: [RegExp, string][] = [
+  [/^the (?!day)/i, ""],
+  [/^(?:the )?day after tomorrow/i, "day after tomorrow"],
+  [/^(?:(?:end|rest) of (?:the |this )?(?:to)?day|the day|tonight|eod|midnight)(?: today| tonight)?/i, "today"],
+  [/,? (?:at )?(?:midnight|eod)/i, ""],
+  [new RegExp(`^today (?:on )?(?=${DATE})`, "i"), ""],
+  [/^(?:(?:end|rest) of (?:the |this )?|this (?=week$|month|year))/i, "end of "],
+  [/^(?:eow|(?:this )?weekend)$/i, "end of week"],
+  [/^eom$/i, "end of month"],
+  [/^eoy$/i, "end of year"],
+  [/^tmrw?/i, "tomorrow"],
+];
+/** Without a year, a date that has only just passed would be read as nearly a year off. */
+const LIKELIER_PAST_MS = 300 * DAY_MS;
+
+function readDay(typed: string, now: number): Reading | null {
+  const words = typed.replace(/^(\d{4})[-/.](\d\d?)[-/.](\d\d?)/, (_, year: string, month: string, day: string) =>
+    [year, month.padStart(2, "0"), day.padStart(2, "0")].join("-"),
+  );
+  const [, date, time] = /^(\d{4}-\d\d-\d\d|\d+[-/.]\d+[-/.]\d+)(.*)/.exec(words) ?? [];
+  if (date !== undefined) {
+    const day = parseDate(date);
+    const whole = day.ok ? parseDate(words) : day;
+    if (whole.ok || !day.ok) return { expiry: whole, isExact: true };
+    const at = /^T.*(?:Z|[+-]\d\d:\d\d)$/i.test(time ?? "") ? Date.parse(words) : Number.NaN;
+    if (!Number.isNaN(at)) return { expiry: ok({ kind: "at", at }), isExact: true };
+  }
+  const plain = PLAINER.reduce((text, [pattern, plainer]) => text.replace(pattern, plainer), words);
+  const expiry: TypedExpiry = { kind: "named", words: plain, saidAt: now };
+  // The person's zone is not known yet. It can move the end by a day at most, so the worker judges what has passed.
+  const end = resolveExpiry(expiry, "UTC", Number.NEGATIVE_INFINITY);
+  if (!end.ok || end.value.kind !== "at") return null;
+  if (!/\d{4}/.test(words) && end.value.at > now + LIKELIER_PAST_MS && !/year|eoy/i.test(words)) return null;
+  return { expiry: ok(expiry), isExact: !/next|week$|eow/i.test(words) };
+}
+
+/** Whether a day could be an end: it lies ahead and, unless it has a year, within a few months. */
+export function liesAhead(phrase: TimePhrase, now: number): boolean {
+  const expiry = readingOf(phrase, now)?.expiry;
+  const year = /\d{4}/.exec(phrase.words)?.[0];
+  // A date such as 03/04/2027 has no one reading, but its year may still tell.
+  if (!expiry?.ok)
+    return Number(year ?? /\/(\d\d)$/.exec(phrase.words)?.[0].replace("/", "20")) > new Date(now).getUTCFullYear();
+  const end = resolveExpiry(expiry.value, "UTC", now + (/\d/.test(phrase.words) ? DAY_MS : 0));
+  return end.ok && end.value.kind === "at" && (year !== undefined || end.value.at < now + 150 * DAY_MS);
+}
