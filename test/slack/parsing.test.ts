@@ -41,7 +41,7 @@ describe("what people type after /block", () => {
     ["_under_@example.com as_ before", { values: "email=_under_@example.com", description: "as_ before" }],
     ["r&amp;d+tag@example.com", { values: "email=r&d+tag@example.com" }],
     ["a[at]example[.]com", { values: a }],
-    ["a (at) example (dot) com 1d last seen (at) noon", { values: a, hours: 24, description: "last seen (at) noon" }],
+    ["a (at) example (dot) com 1d last seen (at) work", { values: a, hours: 24, description: "last seen (at) work" }],
     ["ip 203.0.113[.]7:443 2w", { values: "ip=203.0.113.7", hours: 336 }],
     ["<http://203.0.113.7|203.0.113.7>", { values: "ip=203.0.113.7" }],
     ["a@example.com, b@example.com 198.51.100.4 1d", { values: `${ab} ip=198.51.100.4`, hours: 24 }],

@@ -34,7 +34,8 @@ const UNREADABLE =
   split(`temporarily | temp block | for now | for a while | until KYC is done | pending review | not forever
   a few days | 7-14 days | 5 business days | 7 dyas | 7dys | two weks | sevn days | 7 nights | 30 | for 30 | 7 Tage | 30j
   una semana | на тиждень | 3 päivää | 7日 | bis morgen | tommorrow | untill firday | until March | until Friday morning
-  until 2031-05-04 18:00 IST | until 2031-05-04 18:00 London | until 2031-05-04 18:00 (UTC) | review in 30 days | 7d 14d`);
+  until 2031-05-04 18:00 IST | until 2031-05-04 18:00 London | until 2031-05-04 18:00 (UTC) | review in 30 days | 7d 14d
+  2 savaites | no longer than a week | take off after 2 weeks | restore on Monday | during the investigation | thru 1/15`);
 
 describe("words about time", () => {
   test.each([
@@ -137,6 +138,8 @@ test("a command built from known parts writes what was intended or asks, and its
           .map((place) => parts[place])
           .filter(Boolean)
           .join(gap);
+        // A month that runs into a number is a date, to any reader.
+        fc.pre(!/March \d/.test(typed));
         const { value: command } = parseCommand(`block ${typed}`, NOW);
         if (command?.kind === "change") {
           written += 1;

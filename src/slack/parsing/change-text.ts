@@ -33,7 +33,9 @@ export function readChangeText(text: string, now: number): Parsed<ChangeText> {
   if (names.includes("")) return problem("Put the list's name after list:, in quotes if it has spaces.");
   if (new Set(names).size > 1) return problem("Name one list at a time.");
 
-  const scanner = Scanner.overValues(text.replace(LIST, ""));
+  const scanner = Scanner.overValues(
+    text.replace(LIST, "").replace(/\s{2,}/g, (gap) => (gap.includes("\n") ? "\n" : " ")),
+  );
   const earlyExpiry = takeEarlyExpiry(scanner);
   while (scanner.take(INTRODUCTION));
   const unlistable = unlistableAtStart(scanner.rest);
@@ -49,7 +51,11 @@ export function readChangeText(text: string, now: number): Parsed<ChangeText> {
   const others = otherValuesIn(rest);
   const { values, doubt, prose } =
     taken.values.length > 0 ? withFurther(taken, others, rest) : fromProse(taken, others, rest);
-  const timed = readExpiry(earlyExpiry ? `${earlyExpiry}, ${prose}` : prose, now);
+  // The value stood between the two, unless the expiry ran on into other words.
+  const timed = readExpiry(
+    earlyExpiry ? earlyExpiry + (taken.values.length > 0 ? ", " : " ") + prose.trim() : prose,
+    now,
+  );
   if (!timed.ok) return timed;
   return ok({
     ...timed.value,
@@ -99,17 +105,17 @@ function fromProse({ doubt, needsField }: Taken, others: OtherValue[], rest: str
   return {
     values,
     doubt: `The command does not start with a value. Check that you mean ${quoted(first.text)}.`,
-    prose: without(rest, values, ""),
+    prose: without(rest, values),
   };
 }
 
-function without(text: string, values: TypedValue[], gap = ","): string {
+function without(text: string, values: TypedValue[]): string {
   return values.reduce((left, value) => {
     const at = left.indexOf(value.text);
     if (at < 0) return left;
     const before = left
       .slice(0, at)
       .replace(/(?:\b(?:and|also|plus|from|ip|email|card|customer|id)\b|[\s:=&+])+$/i, "");
-    return before + (before === "" ? "" : gap) + left.slice(at + value.text.length);
+    return before + (before === "" ? "" : ",") + left.slice(at + value.text.length);
   }, text);
 }

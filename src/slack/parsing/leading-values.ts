@@ -31,7 +31,7 @@ const IN_A_LINK = /^\S*\.\S*[/?]\S*?(?<=[/=])([\w.+-]+@[\w.-]+\w)/;
 /** The last of several values may instead be the subject of a sentence: "b@example.com is the victim". */
 export const VERB = /^ +(?:is|isn't|was|has|had|looks|seems|should|can|reported|says|said|asked|stays)\b/i;
 const COUNT = /^\s*(?:\d{1,2}(?:x|st|nd|rd|th)? +\p{L}|3ds|2fa|\d{1,4} +(?:usd|eur|gbp|\p{L}{3,}s)\b)/iu;
-export const CUSTOMER_ID = /^(?:cus|cust|customer|user|usr|acct?|client)[_-]?(?=\w*\d)[\w-]+$/i;
+export const CUSTOMER_ID = /^(?:cus|cust|customer|user|usr|acct?|client)[_-]?(?=\w*\d|(?<=cust?_))[\w-]+$/i;
 
 export function takeValues(scanner: Scanner, field: Field | null): Taken {
   if (endsValues(scanner)) return NOTHING;
@@ -99,47 +99,56 @@ function takeIds(scanner: Scanner, field: "card" | "customer"): Taken {
   const first = ahead.word();
   if (first === undefined) return NOTHING;
   const empty = (doubt: string): Taken => ({ values: [], doubt });
-  if (!first.isQuoted) {
+  // Bold or brackets do not say that a word is meant as an id, as quotes do.
+  if (!first.isQuoted || /^\s*[(*_~]/.test(scanner.rest)) {
     if (/^["“„«]/.test(first.text)) return empty("A quote is not closed, so I can't tell where the value ends.");
     if (/^\s*\d{1,3}(,\d{3})+(\s|$)/.test(scanner.rest))
       return empty("I can't tell whether that is one number or several ids.");
-    const isWord = /^[\p{L}'’-]+[.:!?]*$/u.test(first.text) && (field === "card" || !ahead.isDone);
+    const isWord = /^[\p{L}'’/ -]+[.:!?]*$/u.test(first.text) && (field === "card" || !ahead.isDone);
     // In "customer 3 chargebacks" the number is a count, and in "card 3DS failed" a word.
     const isCount = COUNT.test(scanner.rest) && !endsValues(ahead);
     if (isWord || isCount)
       return empty(`I can't tell whether ${quoted(first.text)} is the id. An id that is a plain word goes in quotes.`);
   }
   scanner.rest = ahead.rest;
-  const values: TypedValue[] = [{ ...first, field }];
   if (field === "customer" && !first.isQuoted && detectField(first.text)) {
     const doubt = `${quoted(first.text)} could be an address, or a customer id that looks like one. Choose the payment field.`;
     return { values: [{ ...first, field: null }], doubt, needsField: true };
   }
+  return takeFurtherIds(scanner, { ...first, field });
+}
+
+/** A further id is certain when it is set off by a comma and is shaped like the first. */
+function takeFurtherIds(scanner: Scanner, first: TypedValue): Taken {
+  const values = [first];
   let doubt: string | null = null;
   while (!endsValues(scanner)) {
-    const next = new Scanner(scanner.rest);
-    const isSeparated = next.isAtSeparator || next.take(AND) !== null;
-    const word = next.word();
+    const ahead = new Scanner(scanner.rest);
+    const isSeparated = ahead.isAtSeparator || ahead.take(AND) !== null;
+    const word = ahead.word();
     if (word === undefined || detectField(word.text)) break;
-    const isAlike =
-      shapeOf(withoutFullStop(word.text)) === shapeOf(first.text) && Math.abs(word.text.length - first.text.length) < 3;
-    const standsAlone = next.isAtSeparator || endsValues(next);
-    if (!isAlike && !(isSeparated && (word.isQuoted || (standsAlone && /^[\w-]*[\d_][\w-]*$/.test(word.text))))) break;
-    if (!isSeparated) doubt = `${quoted(word.text)} looks like another id. Ids are separated by commas.`;
-    else if (
-      !word.isQuoted &&
-      ((/^[A-Z]{2,}-\d+$|^3ds/i.test(word.text) && !isAlike) || (/^\d{1,3}$/.test(word.text) && !standsAlone))
-    )
-      break;
-    values.push({ ...word, field });
-    scanner.rest = next.rest;
+    const text = withoutFullStop(word.text);
+    const standsAlone = ahead.isAtSeparator || endsValues(ahead);
+    // A short number is likelier to be a count or a length of time.
+    if (/^\d{1,3}\p{L}*$/u.test(text) && !word.isQuoted && (text.length < first.text.length - 1 || !standsAlone)) break;
+    const isAlike = shapeOf(text) === shapeOf(first.text);
+    const isId = word.isQuoted || (standsAlone && (/^\d{5,}$/.test(text) || CUSTOMER_ID.test(text)));
+    if (!isAlike && !(isSeparated && isId)) break;
+    if (!isSeparated) doubt = `${quoted(text)} looks like another id. Ids are separated by commas.`;
+    else if (!standsAlone && /^\d+$/.test(text) && text.length !== first.text.length)
+      doubt = `I can't tell whether ${quoted(text)} is another id or the start of the description.`;
+    values.push({ ...word, field: first.field });
+    scanner.rest = ahead.rest;
   }
   return { values, doubt };
 }
 
 function shapeOf(id: string): string {
-  return id.replace(/[a-z\d]+/gi, (run) =>
-    id.length > 20 || (/\d/.test(run) && run.length > 7) ? "0" : run.replace(/\d+/g, "0"),
+  return (
+    /^[a-z]+_/i.exec(id)?.[0] ??
+    id.replace(/[a-z\d]+/gi, (run) =>
+      id.length > 20 || (/\d/.test(run) && run.length > 7) ? "0" : run.replace(/\d+/g, "0"),
+    )
   );
 }
 
@@ -160,10 +169,13 @@ function takeNames(scanner: Scanner): Taken {
   do words.push(ahead.word()?.text ?? "");
   while (!ahead.isAtSeparator && !endsValues(ahead));
   const phrase = words.join(" ");
-  const isWhole = words.length === 1 ? endsValues(ahead) : words.length === 2 && !/^\p{Lu}\S* \p{Ll}/u.test(phrase);
+  const isWhole =
+    words.length === 1
+      ? /^\P{Ll}/u.test(phrase) && endsValues(ahead)
+      : words.length === 2 && !/^\p{Lu}\S* \p{Ll}/u.test(phrase);
   const name = isWhole ? phrase : CAPITALISED_NAME.exec(phrase)?.[0];
   const doubt = "I can't tell where the name ends. A name with spaces goes in quotes.";
-  if (name === undefined) return { values: [], doubt };
+  if (name === undefined || name.includes("@")) return { values: [], doubt };
   for (const _ of name.split(" ")) scanner.word();
   return { values: [{ text: name, isQuoted: false, field: "cardholder" }], doubt: words.length === 1 ? null : doubt };
 }

@@ -46,7 +46,7 @@ export function otherValuesIn(description: string): OtherValue[] {
   for (const [index, token] of tokens.entries()) {
     const word = token.toLowerCase().replace(/[.:!?]+$/, "") || token;
     const value = valueAt(token, tokens[index - 1] ?? "", tokens[index - 2] ?? "", role === "listed" && clause === "");
-    // "seen (at) noon" is no address.
+    // "seen (at) work" is no address.
     if (value && (value.text.includes(".") || description.includes(value.text))) {
       const isSubject = VERB.test(` ${tokens[index + 1]}`);
       const isUnknown = value.field === null && !detectField(value.text) && !UUID.test(value.text);

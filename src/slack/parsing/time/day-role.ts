@@ -1,6 +1,14 @@
 // Whether a day is the expiry ("until Friday") or part of the story ("disputed on Friday").
 import { liesAhead, type TimePhrase } from "./phrases.ts";
-import { isAnOrder, looksAhead, type Role, type Setting, saysNothing, tellsOfThePast } from "./setting.ts";
+import {
+  isAnOrder,
+  looksAhead,
+  namesAnEvent,
+  type Role,
+  type Setting,
+  saysNothing,
+  tellsOfThePast,
+} from "./setting.ts";
 
 const BACKWARDS = /\b(?:last|past|previous|since|same|every|black|cyber|yesterday|earlier)(?: the| at)? $/;
 const PREPOSITION = /\b(?:in|over|after|during|on|at|around|from|of|per|dated)(?: the| about)? $/;
@@ -18,7 +26,12 @@ export function roleOfDay(phrase: TimePhrase, setting: Setting, now: number): Ro
   const { before, after, isFirst, opens, closes, isOrdered } = setting;
   const { words } = phrase;
   if (phrase.lead !== null) return roleAfterLead(phrase, setting, now);
-  if (BACKWARDS.test(before) || /^ last\b/.test(after) || (ALSO_A_WORD.test(words) && !closes)) return "description";
+  if (
+    (BACKWARDS.test(before) && !/tomorrow|tmr|next/i.test(words)) ||
+    /^ last\b/.test(after) ||
+    (ALSO_A_WORD.test(words) && !closes)
+  )
+    return "description";
   const isDated = !CLOCK.test(words) && /\d|of (?!the|this|day|today|week|month|year)/i.test(words);
   // Taken for the expiry, a date that is ambiguous or has passed is refused as such.
   if (isFirst && closes && /^\d+[-/.]/.test(words) && (!/^\d{4}/.test(words) || !liesAhead(phrase, now)))
@@ -37,7 +50,9 @@ export function roleOfDay(phrase: TimePhrase, setting: Setting, now: number): Ro
     return closes && subject === before && !looksAhead(before) && !tellsOfThePast(before) ? "likely" : "unclear";
   if (isDated || looksAhead(subject)) return "unclear";
   if (tellsOfThePast(before + after)) return "description";
-  return !hasNoSubject && (CLOCK.test(words) || RECENT.test(words) || subject !== before) ? "description" : "unclear";
+  return namesAnEvent(subject) && (CLOCK.test(words) || RECENT.test(words) || subject !== before)
+    ? "description"
+    : "unclear";
 }
 
 function roleAfterLead(phrase: TimePhrase, setting: Setting, now: number): Role {
@@ -45,7 +60,11 @@ function roleAfterLead(phrase: TimePhrase, setting: Setting, now: number): Role 
   const { lead, words } = phrase;
   // After a time of day, a name may be a place or a zone: "18:00 Berlin".
   const mayNameAZone = /(?::\d\d|[ap]m)$/i.test(words) && /^ \(?\p{Lu}/u.test(rest);
-  if (mayNameAZone || REFINEMENT.test(rest)) return "unclear";
+  // In "until March 14 cards tried" the number may be a count.
+  const mayBeACount =
+    /[a-z] \d\d?$/i.test(words) &&
+    /^ (?:\w+ )?(?:payments|cards|orders|attempts|declines|chargebacks|disputes|refunds|accounts)\b/i.test(rest);
+  if (mayNameAZone || mayBeACount || REFINEMENT.test(rest)) return "unclear";
   if (lead === "for" && !NEAR.test(words)) {
     if (/\d/.test(words) && !liesAhead(phrase, now)) return "description";
     return closes ? "likely" : "unclear";

@@ -70,7 +70,12 @@ function roleOf(phrase: TimePhrase, text: string, now: number): Role {
     return isFirst || (closes && (opens || isOrdered)) ? "expiry" : "description";
   }
   if (/\b(?:not|instead of|rather than) $/.test(before)) return "unclear";
-  return phrase.kind === "length" ? roleOfLength(phrase, setting) : roleOfDay(phrase, setting, now);
+  if (phrase.kind === "day") return roleOfDay(phrase, setting, now);
+  const role = roleOfLength(phrase, setting);
+  // A story has one length at a time, so in "5 cards in 2 days 12 hours" the second may be the expiry.
+  const isSecond =
+    /\d ?\p{L}+ \d/u.test(phrase.words) || (phrase.lead !== null && /\d (?:hour|day|week|month|year)s? $/.test(before));
+  return role === "description" && isSecond ? "unclear" : role;
 }
 
 function without(text: string, { start, end }: TimePhrase): string {

@@ -1,11 +1,11 @@
 // Whether a length of time is the expiry ("card testing, 7d") or part of the story ("5 cards in 2 days").
 import type { TimePhrase } from "./phrases.ts";
-import { isAnOrder, looksAhead, PAST_VERB, type Role, type Setting, tellsOfThePast } from "./setting.ts";
+import { isAnOrder, looksAhead, namesAnEvent, PAST_VERB, type Role, type Setting, tellsOfThePast } from "./setting.ts";
 
 // What stands before it.
 const BACKWARDS = /\b(?:last|past|previous|prior|first|every|per) $/;
 const PREPOSITION =
-  /(?:\b(?:in|within|inside|over|after|during|under|across|of|than)|[<>])(?: (?:the|about|just|only|under|like))* ?$/;
+  /(?:\b(?:in|within|inside|over|after|during|under|across|of|(?:in|for) (?:less|fewer) than)|[<>])(?: (?:the|about|just|only|under|like))* ?$/;
 /** In "account taken over 30d" the preposition belongs to the verb. */
 const PHRASAL_VERB = /\b(?:t[ao]\w*k\w*|log\w*|sign\w*|check\w*|cash\w*|br[eo]\w*k\w*)[ -](?:over|in) $/;
 const MEASURED = new RegExp(
@@ -34,6 +34,7 @@ export function roleOfLength({ lead, words }: TimePhrase, setting: Setting): Rol
     /^3 ?d$/i.test(words) &&
     (/^[ -]secure/.test(after) || /\b(?:no|non|without|fail\w*|pass\w*|bypass\w*)[ -]$/.test(before));
   if (isThreeDSecure) return "description";
+  if (/\bthan $/.test(before) && !PREPOSITION.test(before)) return "unclear";
   if (AGE.test(after))
     return lead !== null || (isFirst && isCompact && !/^.ago/.test(after)) ? "unclear" : "description";
   // In "12 month plan" the length describes the word after it.
@@ -44,7 +45,7 @@ export function roleOfLength({ lead, words }: TimePhrase, setting: Setting): Rol
   if (BACKWARDS.test(before)) return "description";
   if (PREPOSITION.test(before)) {
     const subject = before.replace(PREPOSITION, "");
-    const isStory = /\p{L}/u.test(subject) && !looksAhead(subject) && !isAnOrder(subject) && !PHRASAL_VERB.test(before);
+    const isStory = namesAnEvent(subject) && !looksAhead(subject) && !isAnOrder(subject) && !PHRASAL_VERB.test(before);
     return isStory ? "description" : "unclear";
   }
   if (RELATION.test(after)) {
@@ -58,7 +59,7 @@ export function roleOfLength({ lead, words }: TimePhrase, setting: Setting): Rol
   if (isFirst || isOrdered) return "expiry";
 
   const hasCount = COUNT.test(before);
-  const isRate = hasCount && (/^an? /i.test(words) || /\/ ?$/.test(before));
+  const isRate = hasCount && (/^an? \w+$/i.test(words) || /\/ ?$/.test(before));
   if (isRate) return "description";
   if (MEASURED.test(before) || (isBrief && (hasCount || !closes))) return "unclear";
   if (closes && !hasCount && !/\w[-/:=]$/.test(before) && !/min/i.test(words)) return "expiry";

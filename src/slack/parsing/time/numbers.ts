@@ -1,6 +1,7 @@
 // A small number in a description could be a length of time that lost its unit, or whose unit is mistyped or foreign.
 // So each has to show that it is a count, an amount or a reference.
-import { anyOf, isMistypedUnit } from "./vocabulary.ts";
+import { LETTER } from "./phrases.ts";
+import { anyOf, isMistypedUnit, THINGS } from "./vocabulary.ts";
 
 const NUMBERS = /(?<![\p{L}\d#$€£.,/:_-])\d{1,3}(?![\d%$€£+]|[.,/:-]\d)/gu;
 /** Words of the trade that start with a digit, ordinals, multiples and amounts. */
@@ -10,17 +11,22 @@ const LABEL = new RegExp(
   "i",
 );
 const CURRENCY = anyOf("usd eur gbp uah pln cad aud chf brl jpy inr euro percent x k");
-/** A plural, a participle, or a word too long to be a unit of time in any language. */
-const COUNTED = new RegExp(
-  `^(?:[a-z]{2,}(?:s|ed)|\\p{L}{9,}|${CURRENCY}|${anyOf(`of out for from in on to and or per new more other separate stolen lost
-    fake bad small large big high low open prior previous recent same unique people card order refund dispute charge cb
-    account payment attempt decline fraud friendly txn tx ip email device test credit debit gift visa promo trial risk`)})$`,
-  "iu",
+const ADJECTIVE = anyOf(
+  "new more other different separate stolen lost fake bad small large big open prior previous recent",
 );
-const PLURAL_SOON = new RegExp(
-  `^[ -]+(?:\\p{L}+ ){0,3}(?:\\p{L}{2,}s|\\p{L}{11,}|people|cb|txn?|${CURRENCY})(?!\\p{L})`,
-  "iu",
+/** A plural would be what is counted itself. */
+const QUALIFIER = "(?:(?:[a-z][a-z-]*(?:[a-rt-z]|ss|ous)|3ds) )";
+/** Within a few words comes what is counted: "30 failed payments", "1 of 5", "450 usd". */
+const COUNTS = new RegExp(
+  `^ +(?:(?:${CURRENCY}|${ADJECTIVE}|of|out of|[a-z]{3,}ed|${LETTER}{10,})|${QUALIFIER}{0,2}${THINGS})\\b`,
+  "i",
 );
+const COUNTS_SEVERAL = new RegExp(
+  `^ +(?:${CURRENCY}|${QUALIFIER}{0,3}(?:(?=[a-z]+s\\b)${THINGS}|people|cb|txn?|req))\\b`,
+  "i",
+);
+/** After these, any plural will do: "ordered 24 phones". */
+const TAKES_A_COUNT = /\b(?:[a-z]{2,}ed|has|had|got|made|sent|took|bought|with|from|across|uses|using) $/i;
 const USUAL_LENGTHS = new Set(["7", "14", "24", "30", "48", "60", "72", "90", "180", "365"]);
 
 /** `hasExpiry` says that one was read, so that only a number right beside it, or with a unit, can rival it. */
@@ -35,13 +41,15 @@ export function unexplainedNumberIn(text: string, hasExpiry: boolean): string | 
     }
     const [following = "", next = ""] = /^[ -]+([\p{L}$€£%\d]+)/u.exec(after) ?? [];
     if (isMistypedUnit(next) || (next === "" && before.trim() === "")) return digits + following;
-    if (hasExpiry || LABEL.test(before) || /^[$€£%]/.test(next)) continue;
+    if (hasExpiry || LABEL.test(before) || /^[$€£%]$/.test(next)) continue;
 
     const opens = /(?:^|[,;\n]| -|\b(?:for|block|ban|allow))\s*$/i.test(before);
     const isUsual = USUAL_LENGTHS.has(digits);
     // "30 chargebacks" is a count, but "30 chargeback" and "30 fraud" are not.
-    const isCount = COUNTED.test(next) && (!isUsual || PLURAL_SOON.test(after));
-    if (!isCount && (opens || isUsual)) return digits + following;
+    const isCount =
+      (isUsual ? COUNTS_SEVERAL : COUNTS).test(after) || (TAKES_A_COUNT.test(before) && /^[a-z]{3,}s$/i.test(next));
+    const closes = next !== "" && /^[ .!]*(?:$|[,;\n])/.test(after.slice(following.length));
+    if (!isCount && (opens || isUsual || closes)) return digits + following;
   }
   return undefined;
 }

@@ -27,6 +27,9 @@ export interface Reading {
   isExact: boolean;
 }
 
+/** Latin, Greek and Cyrillic. In a long pattern, `\p{L}` takes so long to compile that the first command would wait. */
+export const LETTER = "[a-zà-ӿ]";
+
 const NUMBER_WORDS = new Map<string, number>([
   ..."one two three four five six seven eight nine ten eleven twelve"
     .split(" ")
@@ -34,7 +37,7 @@ const NUMBER_WORDS = new Map<string, number>([
   ...Object.entries({ a: 1, an: 1, fourteen: 14, fifteen: 15, twenty: 20, thirty: 30, sixty: 60, ninety: 90 }),
 ]);
 const COUNT = `(?:${[...NUMBER_WORDS.keys()].join("|")})`;
-const NUMBER = "\\d+(?:[.,]\\d+)?";
+const NUMBER = "(?:\\d+(?:[.,]\\d+)?|(?<!\\S)\\.\\d+)";
 const LONG_UNIT = "(?:minute|min|hour|hr|day|week|wk|fortnight|month|mth|mo|year|yr)s?";
 const UNIT = `(?:${LONG_UNIT}|seconds|secs?|[smhdwy])`;
 const COMPACT = `${NUMBER}${UNIT}`;
@@ -42,7 +45,7 @@ const SPELLED = `(?:${NUMBER}[ -]${UNIT}|${COUNT}[ -]${LONG_UNIT})`;
 const NOT_ITS_OWN_PHRASE = "(?![a-z]|[ -](?:ago|old|after|before|between|apart|later|of|secure)\\b)";
 /** A length that gives no one number: "7-14 days", "a few weeks", "5 business days". */
 const ROUGH = [
-  `(?:\\d{1,3}|${COUNT}) ?(?:[-–/]|to|or) ?(?:\\d{1,3} ?${UNIT}|${COUNT} ${LONG_UNIT})`,
+  `(?:\\d{1,3}|${COUNT})(?:[-–/]| to | or )(?:\\d{1,3} ?${UNIT}|${COUNT} ${LONG_UNIT})`,
   `(?:a )?(?:few|couple(?: of)?|several|some|many|half(?: an?)?|\\w+teen|\\w+ty[ -]${COUNT}|forty|fifty|\\w+ hundred)[ -]${LONG_UNIT}`,
   `(?:\\d+|${COUNT}) (?:more|extra|full|whole|business|working|calendar|and a half) ${LONG_UNIT}`,
   `${SPELLED} (?:and a half|or (?:${COUNT}|more|longer|less))|${COMPACT}[-–/]${COMPACT}`,
@@ -77,13 +80,16 @@ const LEAD = [
   "(?<for>(?:valid )?for (?:(?:just|only|the next|next|another) )?|(?:the )?next (?=\\d))",
 ].join("|");
 const PHRASES = new RegExp(
-  `(?<![\\p{L}\\d#$€£]|\\d[.,:/-])(?:(?<never>${FOREVER})|(?:${LEAD})?(?:(?<day>${DAY})|(?<length>${LENGTH})))(?![\\p{L}\\d]|['’]s|[.,:/-]\\d)`,
-  "giu",
+  `(?<!${LETTER}|[\\d#$€£]|\\d[.,:/-])(?:(?<never>${FOREVER})|(?:${LEAD})?(?:(?<day>${DAY})|(?<length>${LENGTH})))(?!${LETTER}|\\d|['’]s|[.,:/-]\\d)`,
+  "gi",
 );
 const PARTS = new RegExp(`(-?${NUMBER}|\\b${COUNT}(?=[ -]))[ -]?(${UNIT})(?![a-z])`, "gi");
 const ONLY_ROUGH = new RegExp(`^(?:${ROUGH})$`, "i");
 
 export function timePhrasesIn(text: string): TimePhrase[] {
+  // The commonest command needs none of the long patterns, which are slow on their first use.
+  const [whole, gap = "", words = ""] = /^( ?)(\d+(?:min|mo|[hdwy]))$/.exec(text) ?? [];
+  if (whole) return [{ kind: "length", start: gap.length, end: whole.length, lead: null, words }];
   return [...text.matchAll(PHRASES)].map(({ 0: whole, index, groups = {} }) => ({
     kind: groups.never ? "never" : groups.day ? "day" : "length",
     start: index,
@@ -109,7 +115,7 @@ export function parseExpiry(text: string, now: number): Parsed<TypedExpiry> {
 const MINUTES_IN = { minute: 1, hour: 60, day: 1_440, week: 10_080, month: 43_200, year: 518_400 };
 
 function readLength(words: string): Reading | null {
-  if (ONLY_ROUGH.test(words)) return null;
+  if (/\W/.test(words) && ONLY_ROUGH.test(words)) return null;
   const parts: Duration[] = [];
   for (const [, count = "", word = ""] of words.toLowerCase().matchAll(PARTS)) {
     const amount = (NUMBER_WORDS.get(count) ?? Number(count)) * (word.startsWith("fortnight") ? 2 : 1);

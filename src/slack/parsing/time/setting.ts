@@ -1,5 +1,6 @@
 // The words around a phrase about time, which show what it is doing in its sentence.
 import type { TimePhrase } from "./phrases.ts";
+import { THINGS } from "./vocabulary.ts";
 
 /**
  * A phrase is the expiry, or part of the description, only where its setting shows that. Otherwise the person is asked:
@@ -33,8 +34,9 @@ const AN_EARLIER_ORDER = /\b(?:last|previous|prior|old|first|had|was|after)\b(?:
 
 export const PAST_VERB = String.raw`(?:\p{L}{2,}(?<!e)ed|was|were|had|did|got|made|paid|sent|took|ran|began|bought|spent|went|came|seen|hit|lost|won|said|kept)`;
 const PAST = new RegExp(`\\b${PAST_VERB}\\b`, "u");
+const EVENT = new RegExp(`\\b(?:${THINGS}|\\d+x?|twice)\\b`);
 const FUTURE =
-  /\b(?:will|to|let|needs?|can|should|then|re-?(?:view|visit|check|assess|evaluate|move|lease|vert|enable)|check|undo|unblock|unban|lift|clear|delete|drop|expires?|duration|period|max|maximum)\b(?: \w+){0,2} *$/;
+  /\b(?:will|to|let|needs?|can|should|then|re-?(?:view|visit|check|assess|evaluate|move|lease|vert|enable)|check|undo|unblock|unban|lift|clear|restore|reinstate|reopen|take off|stop|cancel|delete|drop|expires?|duration|period|max|maximum)\b(?: \w+){0,2} *$/;
 
 export function settingOf({ start, end }: TimePhrase, text: string): Setting {
   const [earlier, rest] = [text.slice(0, start).toLowerCase(), text.slice(end)];
@@ -60,6 +62,11 @@ export function isAnOrder(words: string): boolean {
 
 export function tellsOfThePast(words: string): boolean {
   return PAST.test(words);
+}
+
+/** Whether the words name something that happened: "disputed", "5 refunds", "card testing". */
+export function namesAnEvent(words: string): boolean {
+  return PAST.test(words) || EVENT.test(words);
 }
 
 export function looksAhead(words: string): boolean {

@@ -1,20 +1,28 @@
 // The words of time that have no reading here. A description is taken as it stands only if it is free of them.
-import { MONTH } from "./phrases.ts";
+import { LETTER, MONTH } from "./phrases.ts";
 
 /** An underscore stands for a space. */
 export function anyOf(words: string): string {
   return `(?:${words.trim().split(/\s+/).join("|").replaceAll("_", " ")})`;
 }
 
+/** What the story of a fraud is about, and what its numbers count. */
+export const THINGS = `${anyOf(`card order refund dispute charge chargeback cb payment purchase transaction txn tx attempt try tries
+  decline failure alert claim complaint return account signup registration login user customer name email address ip device
+  country countries people time strike warning ticket report hit request req item coupon code promo voucher bonus bonuses
+  trial subscription offence offense incident case attack abuse scam testing traffic activity takeover ato bin bot flag
+  ban block review identity identities profile phone session auth retry retries reversal withdrawal deposit referral message
+  threat violation cancellation booking download install loss losses fraudster mule match matches inquiry inquiries`)}s?`;
+
 const OTHER_LANGUAGES = anyOf(String.raw`
-  tagen? einen_tag woche[n]? monate?n? stunden? jahre?n? morgen heute bis vorübergehend vorerst vorläufig befristet erstmal
-  jours? semaines? mois heures? années? un_an demain aujourd\S+ jusqu\S* provisoire\p{L}* pour_l'instant pour_le_moment
+  tagen? einen_tag woche[n]? monate?n? stunden? jahre?n? morgen heute bis vorübergehend vorerst vorläufig befristet erstmal zeitweise kurz
+  jours? semaines? mois heures? années? un_an demain aujourd\S+ jusqu\S* provisoire${LETTER}* pour_l'instant pour_le_moment
   d[ií]as? semanas? m[eê]s meses horas? a[nñ]os? mañana hoy hasta por_ahora amanhã hoje até por_enquanto
-  giorn[oi] settiman[ae] mes[ei] ann[oi] domani oggi fino_a\p{L}* per_ora
-  dag dagen dagar dage weken maand(?:en)? uur jaar veck(?:a|or) tijdelijk voorlopig tillfällig\p{L}* midlertidig\p{L}*
-  dni dzień tydzień tygodni\p{L}* miesi\p{L}+ godzin\p{L}* jutr[oa] tymczasow\p{L}+ na_razie na_rok gün hafta geçici
-  день дн[еяіи]\p{L}? сутки суток недел\p{L}+ месяц\p{L}* час(?:а|ов)? год до завтра сегодня временн\p{L}+ пока
-  тиж\p{L}+ добу місяц\p{L}+ годин\p{L}? рік сьогодні тимчасов\p{L}+ поки`);
+  giorn[oi] settiman[ae] mes[ei] ann[oi] domani oggi fino_a${LETTER}* per_ora
+  dag dagen dagar dage weken maand(?:en)? uur jaar veck(?:a|or) tijdelijk voorlopig tillfällig${LETTER}* midlertidig${LETTER}*
+  dni dzień tydzień tygodni${LETTER}* miesi${LETTER}+ godzin${LETTER}* jutr[oa] tymczasow${LETTER}+ na_razie na_rok týden uge uke viik${LETTER}+ gün hafta geçici
+  день дн[еяіи]${LETTER}? сутки суток недел${LETTER}+ месяц${LETTER}* час(?:а|ов)? год до завтра сегодня временн${LETTER}+ пока
+  тиж${LETTER}+ добу місяц${LETTER}+ годин${LETTER}? рік сьогодні тимчасов${LETTER}+ поки`);
 
 const SHORT = anyOf("short limited fixed quick brief little soft");
 const SEASON = anyOf(
@@ -24,23 +32,23 @@ const SEASON = anyOf(
 /** Words that set an end without saying when. */
 const NOT_FOR_EVER = [
   // A temporary mailbox is a reason, and says nothing of the block.
-  String.raw`(?:temp|tmp|tempo?r\p{L}+)(?![\p{L}]|[ -]?(?:e-?mail|mail|inbox|address|domain|card|phone|number|account))`,
+  `tempo?r(?!ary)${LETTER}+|(?:temp|tmp|temporary)(?![ -]?(?:e-?mail|mail|inbox|address|domain|card|phone|number|account))`,
   `for (?:now|the (?:time|moment|duration|rest|present)|a (?:${SHORT} )?(?:bit|time|period|moment|spell|sec|second))`,
-  `(?:for|over|through|thru|next) (?:the )?${SEASON}|(?:through|thru|to) (?:the )?(?:\\d\\d?(?:st|nd|rd|th)|end)`,
+  `(?:for|over|through|thru|next) (?:the |his |her |their )?${SEASON}|for (?:this |the )(?:morning|afternoon|evening)`,
+  String.raw`(?:through|thru|to) (?:the )?(?:\d\d?(?:st|nd|rd|th|[/.]\d\d?(?![.\d]))|end)|(?:not|too) (?:for )?long(?! ago| after)|as long as`,
+  "during (?:the |our )?(?:investigation|review|appeal)|(?<=^ *|[,\n-] *)(?:during|unless|(?:this )(?:afternoon|evening)(?= *$))",
   `${SHORT}[ -](?:term|time|period|block|ban|one)|(?:a|little) while(?! (?:ago|back))|time[ -](?:limited|boxed)`,
   "(?:just|only|this) (?:once|this time)|one[ -](?:time|off)|(?:for (?:this|one|a single)|one) (?:order|purchase|payment)(?= *(?:$|only))",
-  String.raw`(?:while|whilst|as long as) (?:we|i|they|it|under|investigat|review|check|wait|verif|travel|on|abroad|the)\w*`,
-  String.raw`(?:pending|awaiting) \p{L}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
+  String.raw`(?:while|whilst) (?:we|i|they|it|under|investigat|review|check|wait|verif|travel|on|abroad|the)\w*`,
+  `(?:pending|awaiting) ${LETTER}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
   String.raw`(?:unblock|unban|lift|remove|revert|undo|review|revisit|recheck) (?:\w+ )?(?:later|soon|after|when|once|if)`,
   "(?:will|to)(?: be)? (?:unblock|lift|remov|revert|undo|revisit)\\w*",
-  anyOf(`until till? ttl awhile briefly shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
+  anyOf(`until till? ttl wknd nxt wks? mths? awhile briefly shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
     cool[_-]?(?:down|off) cooling[_-]off atm(?=$)`),
   OTHER_LANGUAGES,
 ];
-const VAGUE = new RegExp(
-  `(?<![\\p{L}\\d])(?:${NOT_FOR_EVER.join("|")})(?![\\p{L}\\d])|[日天周週月年]|時間|小时|까지|まで|暂时|一時|(?![0-9])\\p{Nd}`,
-  "iu",
-);
+const SIGNS = "[日天周週月年０-９]|時間|小时|까지|まで|暂时|一時";
+const VAGUE = new RegExp(`(?<!${LETTER}|\\d)(?:${NOT_FOR_EVER.join("|")})(?!${LETTER}|\\d)|${SIGNS}`, "i");
 /** These speak of the block only where they are a clause of their own. */
 const ALONE = new RegExp(
   String.raw`(?<=^ *|[,;(] *)(?:${SHORT}|hold|timeout|suspend|overnight|later|p\d+[dwmy]|pt\d+[hm]|[dhw]\d+|\d\d?[/.]\d\d?)(?=[ .!]*(?:$|[,;)]|(?:only|ban|block|please)\b))`,
