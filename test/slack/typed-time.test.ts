@@ -31,7 +31,7 @@ const STORIES = split(`card testing | 2 chargebacks last month | 14 cards in 10 
   has been testing cards for 3 days | loyal customer for 5 years | 20 orders a day | uses temporary email | 2nd chargeback
   30 failed payments | signed up yesterday | bot traffic over the weekend | order placed 5 min after signup | Betrug`);
 const UNREADABLE =
-  split(`temporarily | temp block | for now | for a while | until KYC is done | pending review | not forever
+  split(`temporarily | temp block | for now | for a while | short while | until KYC is done | pending review | not forever
   a few days | 7-14 days | 5 business days | 7 dyas | 7dys | two weks | sevn days | 7 nights | 30 | for 30 | 7 Tage | 30j
   una semana | на тиждень | 3 päivää | 7日 | bis morgen | tommorrow | untill firday | until March | until Friday morning
   until 2031-05-04 18:00 IST | until 2031-05-04 18:00 London | until 2031-05-04 18:00 (UTC) | review in 30 days | 7d 14d

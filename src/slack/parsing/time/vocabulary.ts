@@ -37,7 +37,7 @@ const NOT_FOR_EVER = [
   `(?:for|over|through|thru|next) (?:the |his |her |their )?${SEASON}|for (?:this |the )(?:morning|afternoon|evening)`,
   String.raw`(?:through|thru|to) (?:the )?(?:\d\d?(?:st|nd|rd|th|[/.]\d\d?(?![.\d]))|end)|(?:not|too) (?:for )?long(?! ago| after)|as long as`,
   "during (?:the |our )?(?:investigation|review|appeal)|(?<=^ *|[,\n-] *)(?:during|unless|(?:this )(?:afternoon|evening)(?= *$))",
-  `${SHORT}[ -](?:term|time|period|block|ban|one)|(?:a|little) while(?! (?:ago|back))|time[ -](?:limited|boxed)`,
+  `${SHORT}[ -](?:term|time|while|period|block|ban|one)|(?:a|little) while(?! (?:ago|back))|time[ -](?:limited|boxed)`,
   "(?:just|only|this) (?:once|this time)|one[ -](?:time|off)|(?:for (?:this|one|a single)|one) (?:order|purchase|payment)(?= *(?:$|only))",
   String.raw`(?:while|whilst) (?:we|i|they|it|under|investigat|review|check|wait|verif|travel|on|abroad|the)\w*`,
   `(?:pending|awaiting) ${LETTER}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
