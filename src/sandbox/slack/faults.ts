@@ -1,8 +1,12 @@
+import type { ChannelLimit } from "./channel-limit.ts";
+
 export interface Call {
   /** A Web API method, or `response_url`, `file_upload` or `file_download`. */
   method: string;
   args: Record<string, unknown>;
   at: number;
+  /** Set if it was answered with a 429. */
+  wasRateLimited?: boolean;
 }
 
 /** With `afterEffect`, Slack does the work and only its reply goes wrong. */
@@ -26,6 +30,7 @@ export type FaultChooser = (call: Call) => Fault | undefined;
 /** What stands between the bot and Slack: latency, and the faults that a test has asked for. */
 export class Faults {
   chooser: FaultChooser | null = null;
+  channelLimit: ChannelLimit | null = null;
   private readonly timesLeft = new Map<FaultRule, number>();
 
   constructor(public latencyMs: number) {}
@@ -44,6 +49,6 @@ export class Faults {
         return rule.fault;
       }
     }
-    return this.chooser?.(call);
+    return this.chooser?.(call) ?? this.channelLimit?.take(call);
   }
 }

@@ -3,6 +3,7 @@ import { createServer, type Server } from "node:http";
 import { socketPath } from "./api/endpoints.ts";
 import { ApiServer } from "./api/server.ts";
 import { messageContent } from "./block-kit/surfaces.ts";
+import { ChannelLimit, type ChannelRate } from "./channel-limit.ts";
 import { APP, type Channel, type Group, type Person, TEAM } from "./directory.ts";
 import { Events } from "./events.ts";
 import { type Call, type FaultChooser, type FaultRule, Faults } from "./faults.ts";
@@ -12,7 +13,7 @@ import { Actor, threadTsOf } from "./person/actor.ts";
 import { parseOrRefuse } from "./refusal.ts";
 import { Courier } from "./transport/courier.ts";
 import { HttpTransport } from "./transport/http.ts";
-import { SocketTransport } from "./transport/socket.ts";
+import { type RefreshReason, SocketTransport } from "./transport/socket.ts";
 import { Workspace, type WorkspaceOptions } from "./workspace.ts";
 
 export interface SlackSandboxOptions extends WorkspaceOptions {
@@ -151,6 +152,16 @@ export class SlackSandbox {
   /** Makes matching calls fail. The returned function lifts the rule. */
   fail(rule: FaultRule): () => void {
     return this.faults.add(rule);
+  }
+
+  /** Answers posts beyond the rate with a 429. Without this, a channel takes any number. */
+  limitChannels(rate: ChannelRate): void {
+    this.faults.channelLimit = new ChannelLimit(rate);
+  }
+
+  /** Announces a routine refresh on each open socket, and closes those sockets after `closeAfterMs`. */
+  refreshSockets(reason: RefreshReason, closeAfterMs: number): void {
+    this.courier.socket.refresh(reason, closeAfterMs);
   }
 
   dropSockets(): void {

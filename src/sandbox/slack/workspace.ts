@@ -34,6 +34,8 @@ export class Workspace {
   readonly responseUrls: Tickets<ResponseTarget>;
   /** Slack sends the bot its own upload back as a message. */
   onUpload: (message: Message) => void = () => {};
+  /** How long a submission's ack takes to reach its modal. A `views.update` can overtake it meanwhile. */
+  submissionAckLagMs = 0;
   private readonly listeners = new Set<() => void>();
   private notifying = false;
 

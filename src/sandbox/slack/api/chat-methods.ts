@@ -8,6 +8,8 @@ import type { Workspace } from "../workspace.ts";
 import { type Method, method } from "./method.ts";
 
 const MAX_UPDATE_TEXT = 4000;
+/** Slack does not document this limit. Refusals are reported from about here. */
+const MAX_BLOCKS_JSON = 11_000;
 
 const post = z.looseObject({ channel: z.string().min(1), thread_ts: z.string().optional() });
 const ephemeralPost = post.extend({ user: z.string() });
@@ -15,6 +17,9 @@ const update = z.looseObject({ channel: z.string(), ts: z.string() });
 const permalink = z.object({ channel: z.string(), message_ts: z.string() });
 
 export function parseContent(args: Wire): MessageContent {
+  if (JSON.stringify(args.blocks ?? []).length > MAX_BLOCKS_JSON) {
+    throw new Refusal("msg_blocks_too_long", [`blocks are over ${MAX_BLOCKS_JSON} characters of JSON`]);
+  }
   return parseOrRefuse(messageContent, args, args.text || args.blocks ? "invalid_blocks" : "no_text");
 }
 
@@ -28,6 +33,10 @@ function existingMessage({ directory, messages }: Workspace, address: MessageAdd
   const message = messages.findLasting(address);
   if (!message) throw new Refusal("message_not_found");
   return message;
+}
+
+function hasRichText({ blocks }: MessageContent): boolean {
+  return blocks.some(({ type }) => type === "rich_text");
 }
 
 export const chatMethods: Record<string, Method> = {
@@ -54,7 +63,9 @@ export const chatMethods: Record<string, Method> = {
     }
     const message = existingMessage(workspace, args);
     if (!message.fromBot) throw new Refusal("cant_update_message");
+    if (workspace.directory.visibleChannel(message.channel).archived) throw new Refusal("is_inactive");
     workspace.directory.writableChannel(message.channel);
+    if (hasRichText(message) && content.blocks.length > 0 && !hasRichText(content)) throw new Refusal("block_mismatch");
     workspace.messages.edit(message, content);
     return { channel: message.channel, ts: message.ts, text: message.text, message: wireMessage(message, workspace) };
   }),

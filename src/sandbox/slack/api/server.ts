@@ -37,9 +37,10 @@ export class ApiServer {
   private async answer(request: IncomingMessage): Promise<Outcome> {
     const operation = await route(this.workspace, await readRequest(request, this.workspace.origin));
     if (!operation) return { status: 404, body: "Not found" };
-    const call = { method: operation.method, args: operation.args, at: this.workspace.now() };
+    const call: Call = { method: operation.method, args: operation.args, at: this.workspace.now() };
     this.calls.push(call);
     const fault = this.faults.take(call);
+    if (fault?.kind === "rate-limit") call.wasRateLimited = true;
     const oneWayMs = this.faults.latencyMs / 2;
     await pause(oneWayMs + (fault?.kind === "delay" ? fault.ms : 0));
     const outcome = this.performDespite(fault, operation);

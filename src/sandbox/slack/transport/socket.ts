@@ -11,12 +11,14 @@ const GOING_AWAY = 1001;
 
 const ackFrame = z.object({ envelope_id: z.string(), payload: z.record(z.string(), z.unknown()).default({}) });
 
-/** Socket Mode: each envelope goes to one of the open connections. */
+export type RefreshReason = "warning" | "refresh_requested";
+
+/** Socket Mode: each envelope goes to one of the open connections, and only an ack on that one counts. */
 export class SocketTransport {
   private readonly server: WebSocketServer;
   private readonly pinger: NodeJS.Timeout;
-  /** A queue for each envelope id, since a redelivery can overlap the first attempt. */
-  private readonly awaitingAck = new Map<string, Set<(ack: Ack) => void>>();
+  /** Oldest first, since a redelivery can overlap the first attempt. */
+  private readonly awaitingAck = new Set<{ id: string; socket: WebSocket; settle(ack: Ack): void }>();
   private sent = 0;
 
   constructor(server: Server, path: string) {
@@ -38,7 +40,14 @@ export class SocketTransport {
     const isEvent = type === "events_api";
     const retry = isEvent && { retry_attempt: retries, retry_reason: retries > 0 ? "timeout" : "" };
     socket.send(JSON.stringify({ envelope_id: id, type, payload, accepts_response_payload: !isEvent, ...retry }));
-    return this.nextAck(id);
+    return this.nextAck(id, socket);
+  }
+
+  refresh(reason: RefreshReason, closeAfterMs: number): void {
+    for (const socket of this.sockets) {
+      socket.send(JSON.stringify({ type: "disconnect", reason }));
+      setTimeout(() => socket.close(GOING_AWAY), closeAfterMs).unref();
+    }
   }
 
   drop(): void {
@@ -52,35 +61,33 @@ export class SocketTransport {
     const impatience = setTimeout(() => this.drop(), GOODBYE_MS);
     await new Promise((resolve) => this.server.close(resolve));
     clearTimeout(impatience);
-    for (const queue of this.awaitingAck.values()) for (const settle of queue) settle(null);
+    for (const { settle } of this.awaitingAck) settle(null);
   }
 
-  private nextAck(id: string): Promise<Ack> {
-    const queue = this.awaitingAck.get(id) ?? new Set();
-    this.awaitingAck.set(id, queue);
+  private nextAck(id: string, socket: WebSocket): Promise<Ack> {
     return new Promise((resolve) => {
       const settle = (ack: Ack): void => {
         clearTimeout(deadline);
-        queue.delete(settle);
-        if (queue.size === 0) this.awaitingAck.delete(id);
+        this.awaitingAck.delete(waiter);
         resolve(ack);
       };
       const deadline = setTimeout(settle, ACK_DEADLINE_MS, null);
-      queue.add(settle);
+      const waiter = { id, socket, settle };
+      this.awaitingAck.add(waiter);
     });
   }
 
   private greet(socket: WebSocket): void {
     socket.on("error", () => socket.terminate());
-    socket.on("message", (data) => this.receive(String(data)));
+    socket.on("message", (data) => this.receive(socket, String(data)));
     const hello = { type: "hello", num_connections: this.sockets.length, connection_info: { app_id: APP.id } };
     socket.send(JSON.stringify(hello));
   }
 
-  private receive(text: string): void {
+  private receive(socket: WebSocket, text: string): void {
     const frame = ackFrame.safeParse(jsonOrText(text)).data;
     if (!frame) return;
-    const [settle] = this.awaitingAck.get(frame.envelope_id) ?? [];
-    settle?.({ body: Object.keys(frame.payload).length > 0 ? frame.payload : undefined });
+    const waiter = [...this.awaitingAck].find((each) => each.id === frame.envelope_id && each.socket === socket);
+    waiter?.settle({ body: Object.keys(frame.payload).length > 0 ? frame.payload : undefined });
   }
 }

@@ -1,0 +1,91 @@
+// Slack takes about one message a second in a channel.
+import { expect, test } from "vitest";
+import { startRig } from "../support/bot.ts";
+import { found, TEAM, textOf } from "../support/world.ts";
+
+const posts = (slack) => slack.calls.filter(({ method }) => method === "chat.postMessage");
+
+/** A rig whose time moves only when the test says, so that a slow machine changes nothing. */
+async function startStill(options = {}) {
+  let now = Date.now();
+  const rig = await startRig({ ...options, slack: { now: () => now } });
+  rig.clock.now = () => now;
+  const { db } = rig.store.session;
+  const isAtRest = async () => {
+    if ((await rig.store.changes.backlog(["received", "approved"])).count > 0) return false;
+    const notices = await db.selectFrom("notices").selectAll().orderBy("id", "desc").execute();
+    const heads = new Map(notices.map((notice) => [notice.lane, notice]));
+    return [...heads.values()].every(({ lease, dueAt }) => lease === null && dueAt > now);
+  };
+  const pass = async (ms) => {
+    now += ms;
+    await found(isAtRest);
+  };
+  return { ...rig, pass };
+}
+
+test.each([
+  ["sqlite", 1],
+  ["postgres", 2],
+])("in a burst a request goes first, then messages, then replies (%s, %i replicas)", async (database, replicas) => {
+  const { operator, colleague, slack, cards, store, clock, pass } = await startStill({ database, replicas });
+  slack.limitChannels({ everyMs: 1_000, burst: 1 });
+  slack.latencyMs = 40;
+  const startedAt = clock.now();
+  const values = Array.from({ length: 20 }, (_, n) => `v${n}@example.com`);
+  await Promise.all(values.map((value) => operator.type(`/block ${value}`, TEAM)));
+  await pass(0);
+  slack.latencyMs = 0;
+  await colleague.type("/allow vip@example.com", TEAM);
+  await pass(0);
+  await pass(1_000);
+  expect(textOf(cards().at(-1))).toContain("vip@example.com");
+
+  await pass(1_000);
+  await pass(1_000);
+  const seen = [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("*Blocked*"));
+  expect(values.filter((value) => !seen.some((text) => text.includes(value)))).toEqual([]);
+
+  while ((await store.notices.count()) > 0) await pass(1_000);
+  const taken = posts(slack).filter(({ wasRateLimited }) => !wasRateLimited);
+  expect(taken.map(({ args }) => Boolean(args.thread_ts))).toEqual([...Array(21).fill(false), ...Array(20).fill(true)]);
+  expect(posts(slack).length - taken.length).toBeLessThanOrEqual(5 * replicas);
+  expect(clock.now() - startedAt).toBeLessThanOrEqual(43_000);
+});
+
+test("a 429 holds its whole channel for as long as Slack says, and no other; a quiet channel is free again", async () => {
+  const { operator, slack, cards, pass } = await startStill();
+  slack.fail({ method: "chat.postMessage", fault: { kind: "rate-limit", retryAfterSeconds: 30 } });
+  await operator.ask("/block a@example.com", /Blocked.*a@example.com/s);
+  await operator.ask("/block b@example.com", /Blocked.*b@example.com/s);
+  await pass(29_000);
+  expect(posts(slack)).toHaveLength(1);
+  await operator.type("/block c@example.com", TEAM);
+  await pass(0);
+  expect(posts(slack)).toHaveLength(3);
+
+  for (let second = 0; second < 10; second += 1) await pass(1_000);
+  expect(posts(slack)).toHaveLength(7);
+  await Promise.all(["d", "e", "f"].map((name) => operator.type(`/block ${name}@example.com`)));
+  await pass(0);
+  expect([cards().length, posts(slack).length, operator.privateMessages.length]).toEqual([6, 13, 2]);
+});
+
+test("a confirmation in several parts repeats none of them when it has to wait", async () => {
+  const { operator, slack, cards, store, pass } = await startStill();
+  slack.limitChannels({ everyMs: 1_000, burst: 1 });
+  const values = Array.from({ length: 20 }, (_, n) => `v${n}@example.com`);
+  await operator.type(`/block ${values.join(" ")}`);
+  do await pass(1_000);
+  while ((await store.notices.count()) > 0);
+  const replies = slack.thread(cards()[0]).map(textOf);
+  expect(replies.length).toBeGreaterThan(2);
+  expect(replies.join("\n").match(/(?<=Added: )\S+/g)).toEqual(values);
+});
+
+test("with a revoked token, the person still hears the outcome through the command's own address", async () => {
+  const { operator, slack } = await startRig();
+  const method = ["chat.postMessage", "chat.postEphemeral", "conversations.info", "conversations.open"];
+  slack.fail({ method, times: Infinity, fault: { kind: "error", error: "token_revoked" } });
+  await operator.ask("/block a@example.com", /Blocked.*a@example.com/s);
+});
