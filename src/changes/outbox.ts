@@ -1,12 +1,21 @@
 import type { Clock } from "../clock.ts";
 import type { Change, ChangeMessage } from "../domain/change.ts";
 import { DAY_MS } from "../domain/expiry.ts";
-import { type MissingCause, noticesOf, type QueuedNotice } from "../domain/notice.ts";
+import {
+  type ChangeNotice,
+  type MissingCause,
+  noticesOf,
+  type PlaceInLine,
+  type QueuedNotice,
+} from "../domain/notice.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
+import type { ChannelPaceTable } from "../store/channel-paces.ts";
 import type { Store } from "../store/store.ts";
 
 /** How long an announcement that the chat will not take is kept. */
 export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
+/** Nobody waits over 3 seconds for word of a change. Half a second is left for sending it. */
+const LATE_AFTER_MS = 2_500;
 
 /** What people are still owed word of, and where each change's message stands. */
 export class Outbox {
@@ -14,6 +23,10 @@ export class Outbox {
     private readonly store: Store,
     private readonly clock: Clock,
   ) {}
+
+  get paces(): ChannelPaceTable {
+    return this.store.channelPaces;
+  }
 
   runner(options: Pick<JobRunnerOptions<QueuedNotice>, "work" | "concurrency" | "log">): JobRunner<QueuedNotice> {
     const runner = new JobRunner({ ...options, queue: this.store.notices, clock: this.clock });
@@ -27,6 +40,14 @@ export class Outbox {
 
   postpone(notice: QueuedNotice, leaseToken: string, dueAt: number): Promise<void> {
     return this.store.notices.postpone(notice, leaseToken, dueAt);
+  }
+
+  awaitTurn(notice: QueuedNotice, leaseToken: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
+    return this.store.notices.awaitTurn(notice, leaseToken, dueAt, place);
+  }
+
+  savePartsSent(notice: QueuedNotice, leaseToken: string, partsSent: number): Promise<void> {
+    return this.store.notices.savePartsSent(notice, leaseToken, partsSent);
   }
 
   redraw(changeId: string): Promise<void> {
@@ -45,12 +66,23 @@ export class Outbox {
     });
   }
 
-  /** A message is tried again until its channel is mended. Meanwhile the person hears once of each status. */
-  tellOfMissingMessage({ id, status, retries }: Change, cause: MissingCause): Promise<void> {
+  /** A message is tried again until its channel is mended. Meanwhile the person is told privately. */
+  tellOfMissingMessage(change: Change, cause: MissingCause): Promise<void> {
+    return this.onceForEachStatus(change, { kind: "unposted", changeId: change.id, cause });
+  }
+
+  /** Tells the person privately, if the change's message cannot be posted before `dueAt` and that is late. */
+  async tellIfLate(changeId: string, dueAt: number): Promise<void> {
+    const change = await this.store.changes.get(changeId);
+    if (change?.origin && change.message === null && dueAt - change.createdAt > LATE_AFTER_MS)
+      await this.onceForEachStatus(change, { kind: "late", changeId });
+  }
+
+  private onceForEachStatus({ id, status, retries }: Change, notice: ChangeNotice): Promise<void> {
     const now = this.clock.now();
     return this.store.transaction(async ({ scratch, notices }) => {
-      const isNews = await scratch.put(`unposted:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
-      if (isNews) await notices.add([{ kind: "unposted", changeId: id, cause }], now);
+      const isNews = await scratch.put(`${notice.kind}:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
+      if (isNews) await notices.add([notice], now);
     });
   }
 }

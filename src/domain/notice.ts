@@ -8,7 +8,7 @@ export type Notice =
   | { kind: "expiring"; userId: string; reminderId: string };
 
 export type ChangeNotice = { changeId: string } & (
-  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" }
+  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
   | { kind: "unposted"; cause?: MissingCause }
   | { kind: "values_file" | "failures_file" | "origin_result" }
   | { kind: "result"; from: number; retries: number }
@@ -31,4 +31,19 @@ export interface QueuedNotice {
   notice: Notice;
   createdAt: number;
   attempts: number;
+  /** A long reply goes in parts, and a later try starts after these. */
+  partsSent: number;
+}
+
+/** The busy channel for which a notice waits. The higher its urgency, the sooner its turn. */
+export interface PlaceInLine {
+  waitsFor: string;
+  urgency: number;
+}
+
+export interface ChannelPace {
+  channel: string;
+  /** Until then nothing is sent to the channel, not even an edit. */
+  pausedUntil: number;
+  nextPostAt: number;
 }

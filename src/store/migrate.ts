@@ -1,10 +1,15 @@
 import { type Migration, Migrator } from "kysely";
 import * as initial from "./migrations/001-initial.ts";
 import * as actorsAndPhases from "./migrations/002-actors-and-phases.ts";
+import * as noticePacing from "./migrations/003-notice-pacing.ts";
 import type { Session } from "./schema.ts";
 
 /** A released migration is never edited: add another. */
-const MIGRATIONS = { "001-initial": initial, "002-actors-and-phases": actorsAndPhases };
+const MIGRATIONS = {
+  "001-initial": initial,
+  "002-actors-and-phases": actorsAndPhases,
+  "003-notice-pacing": noticePacing,
+};
 
 export class NewerDatabaseError extends Error {
   constructor() {

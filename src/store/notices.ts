@@ -1,7 +1,8 @@
-import { sql } from "kysely";
-import type { Notice, QueuedNotice } from "../domain/notice.ts";
+import { sql, type Updateable } from "kysely";
+import type { Notice, PlaceInLine, QueuedNotice } from "../domain/notice.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
+import type { Schema } from "./schema.ts";
 
 /** What is still to be announced. A notice is stored with the transition that it tells of, and deleted once sent. */
 export class NoticeTable extends JobQueue<QueuedNotice> {
@@ -10,7 +11,18 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
 
   async add(notices: readonly Notice[], now: number): Promise<void> {
     if (notices.length === 0) return;
-    const rows = notices.map((notice) => ({ lane: laneOf(notice), notice, createdAt: now, attempts: 0, dueAt: now }));
+    const rows = notices.map((notice) => ({
+      lane: laneOf(notice),
+      notice,
+      createdAt: now,
+      attempts: 0,
+      partsSent: 0,
+      dueAt: now,
+    }));
+    await this.hasten(
+      rows.map(({ lane }) => lane),
+      now,
+    );
     await insert(this.session, "notices", rows);
     this.session.wake("notices");
   }
@@ -18,8 +30,8 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
   /** Asks for a message to be redrawn, unless a notice that will redraw it is already waiting. */
   async redraw(changeId: string, now: number): Promise<void> {
     const lane = this.session.db.selectFrom("notices").select("id").where("lane", "=", changeId);
-    if (!(await lane.where("lease", "is", null).executeTakeFirst()))
-      await this.add([{ kind: "message", changeId }], now);
+    if (await lane.where("lease", "is", null).executeTakeFirst()) await this.hasten([changeId], now);
+    else await this.add([{ kind: "message", changeId }], now);
   }
 
   async remove(id: number, token: string): Promise<void> {
@@ -27,14 +39,37 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     this.session.wake("notices");
   }
 
-  async postpone({ id, attempts }: QueuedNotice, token: string, dueAt: number): Promise<void> {
-    const update = this.session.db.updateTable("notices").set({ dueAt, attempts: attempts + 1, lease: null });
-    await update.where("id", "=", id).where("lease", "=", token).execute();
+  /** After a try that failed. */
+  postpone({ id, attempts }: QueuedNotice, token: string, dueAt: number): Promise<void> {
+    return this.update(id, token, { dueAt, attempts: attempts + 1, lease: null, waitsFor: null, urgency: null });
+  }
+
+  /** Waiting for a busy channel is no failure, so it does not count as a try. */
+  awaitTurn({ id }: QueuedNotice, token: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
+    return this.update(id, token, { dueAt, lease: null, waitsFor: null, urgency: null, ...place });
+  }
+
+  savePartsSent({ id }: QueuedNotice, token: string, partsSent: number): Promise<void> {
+    return this.update(id, token, { partsSent });
   }
 
   async count(): Promise<number> {
     const query = this.session.db.selectFrom("notices").select(sql<number>`count(*)`.as("count"));
     return (await query.executeTakeFirstOrThrow()).count;
+  }
+
+  private async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
+    await this.session.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
+  }
+
+  /** Each try redraws its change's message first, so news brings a postponed notice forward rather than wait for it. */
+  private async hasten(lanes: string[], now: number): Promise<void> {
+    await sql`
+      update notices set due_at = ${now} where id in (
+        select id from notices where lane in (${sql.join([...new Set(lanes)])}) and lease is null and due_at > ${now}
+        ${sql.raw(this.session.isPostgres ? "for update skip locked" : "")}
+      )
+    `.execute(this.session.db);
   }
 }
 

@@ -3,7 +3,7 @@ import type { Generated, Kysely } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
-import type { QueuedNotice } from "../domain/notice.ts";
+import type { ChannelPace, QueuedNotice } from "../domain/notice.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
@@ -22,7 +22,8 @@ export interface Schema {
   auditEvents: Numbered<AuditEvent, "seq">;
   ownEntries: OwnEntry;
   reliances: { ref: string; actorId: string };
-  notices: Numbered<QueuedNotice, "id"> & Job;
+  notices: Numbered<QueuedNotice, "id"> & Job & { waitsFor: string | null; urgency: number | null };
+  channelPaces: ChannelPace;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
 }

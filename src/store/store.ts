@@ -6,6 +6,7 @@ import type { Log } from "../log.ts";
 import { AlertTable } from "./alerts.ts";
 import { AuditTable } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
+import { ChannelPaceTable } from "./channel-paces.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
 import { Locks } from "./locks.ts";
@@ -26,6 +27,7 @@ export class Tables {
   readonly audit: AuditTable;
   readonly ownEntries: OwnEntryTable;
   readonly notices: NoticeTable;
+  readonly channelPaces: ChannelPaceTable;
   readonly scratch: ScratchTable;
   readonly alerts: AlertTable;
 
@@ -38,6 +40,7 @@ export class Tables {
     this.audit = new AuditTable(session);
     this.ownEntries = new OwnEntryTable(session);
     this.notices = new NoticeTable(session);
+    this.channelPaces = new ChannelPaceTable(session);
     this.scratch = new ScratchTable(session);
     this.alerts = new AlertTable(session);
   }

@@ -35,7 +35,7 @@ test("the old socket serves until a new one opens, and is then closed", async ()
 test.each([0, 900])("a lookup that takes %i ms is not overwritten by its form's late ack", async (ms) => {
   const { operator, slack, gateway, plant } = await startRig();
   plant("a@example.com");
-  gateway.fail({ action: "list", fault: { kind: "delay", ms } });
+  gateway.latencyMs = ms;
   slack.workspace.submissionAckLagMs = 600;
   await operator.type("/lookup");
   const modal = await operator.seesModal();

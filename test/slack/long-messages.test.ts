@@ -4,7 +4,6 @@ import { startRig } from "../support/bot.ts";
 import { buttonsOf, found, textOf } from "../support/world.ts";
 
 const VALUES = Array.from({ length: 100 }, (_, n) => `customer-${n}@example.com`);
-const labels = (message) => buttonsOf(message).map(({ label }) => label);
 const shownIn = (message) => VALUES.filter((value) => textOf(message).includes(value));
 
 test("a request for 100 values keeps its buttons, shows those that fit, and has all in its file", async () => {
@@ -14,14 +13,14 @@ test("a request for 100 values keeps its buttons, shows those that fit, and has 
   const { length } = shownIn(request);
   expect(length).toBeGreaterThan(40);
   expect(textOf(request)).toContain(`and ${100 - length} more, in a file`);
-  expect(labels(request)).toEqual(["Approve", "Reject", "Withdraw"]);
+  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
   expect(String((await reply(request, "Every value")).files[0].content).match(/customer-\d+@/g)).toHaveLength(100);
 
   await approver.click(request, "Approve");
   await reply(request, "customer-99@");
   await settled();
   expect(cards()).toHaveLength(1);
-  expect(slack.thread(request).flatMap(labels)).toEqual(Array(100).fill("Delete"));
+  expect(slack.thread(request).flatMap(buttonsOf)).toEqual(Array(100).fill("Delete"));
   expect(Math.max(...slack.calls.map(({ args }) => JSON.stringify(args.blocks ?? []).length))).toBeLessThan(10_000);
 });
 
@@ -33,7 +32,7 @@ test.each([
   slack.fail({ method: "chat.postMessage", times, fault: { kind: "error", error } });
   await operator.type(`/block ${VALUES.join(" ")}`);
   const request = await card("left out");
-  expect(labels(request)).toEqual(["Approve", "Reject", "Withdraw"]);
+  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
   expect(shownIn(request).length).toBeGreaterThan(2);
   slack.fail({ method: "chat.update", times, fault: { kind: "error", error } });
   await approver.click(request, "Reject");
@@ -46,5 +45,5 @@ test("a long private answer comes in parts, with nothing left out", async () => 
   for (const value of VALUES.slice(0, 8)) plant(value, { description: "d".repeat(250) });
   await operator.ask(`/lookup ${VALUES.slice(0, 8).join(" ")}`, "customer-7@");
   expect(operator.privateMessages.length).toBeGreaterThan(1);
-  expect(operator.privateMessages.flatMap(labels)).toEqual(Array(8).fill("Delete"));
+  expect(operator.privateMessages.flatMap(buttonsOf)).toEqual(Array(8).fill("Delete"));
 });

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
+import { BUDGET, inParts, shortened } from "../../src/slack/views/budget.ts";
 import { changeView } from "../../src/slack/views/change.ts";
 import { entriesView, listsView } from "../../src/slack/views/entries.ts";
 import { changeModal, importModal } from "../../src/slack/views/forms.ts";
@@ -221,10 +222,39 @@ function* markupIn(node) {
   else if (typeof node === "object") for (const child of Object.values(node ?? {})) yield* markupIn(child);
 }
 
+const sizeOf = ({ blocks }) => JSON.stringify(blocks).length;
+const buttonsIn = (...messages) =>
+  messages.flatMap(({ blocks }) =>
+    blocks.flatMap((block) => (block.type === "actions" ? block.elements : (block.accessory ?? []))),
+  );
+
+/** As the messenger sends it: in parts within the budget, or shortened if Slack refuses it. No button is ever lost. */
+function expectToBeSendable(view) {
+  const parts = inParts(view);
+  const fallback = shortened(view, 0);
+  expect(Math.max(...parts.map(sizeOf))).toBeLessThan(BUDGET);
+  expect([...parts, fallback].flatMap(checkMessage)).toEqual([]);
+  expect(buttonsIn(...parts)).toEqual(buttonsIn(view));
+  expect(buttonsIn(fallback)).toEqual(buttonsIn(view));
+}
+
+test("a change's message is always one message, and shows every value that has no file", () => {
+  fc.assert(
+    fc.property(summary, (each) => {
+      const view = changeView({ ...each, removedSince: 1, approvers, now: NOW });
+      const values = view.blocks[1].elements[0].elements.filter(({ style }) => style?.code).map(({ text }) => text);
+      expect(sizeOf(view)).toBeLessThan(BUDGET);
+      expect(values.slice(0, 10)).toEqual(each.items.slice(0, 10).map(({ value }) => value.value));
+    }),
+    { seed: 20_270_131, numRuns: 60, endOnFailure: true },
+  );
+});
+
 test.each(Object.entries(VIEWS))("%s", (_, views) => {
   fc.assert(
     fc.property(views, (view) => {
       expect(view.type ? checkView(view) : checkMessage(view)).toEqual([]);
+      if (!view.type) expectToBeSendable(view);
       expect([view.text ?? "", ...markupIn(view)].filter((markup) => markup.includes(PING))).toEqual([]);
     }),
     { seed: 20_270_131, numRuns: 60, endOnFailure: true },

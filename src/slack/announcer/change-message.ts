@@ -67,8 +67,8 @@ export class MessageKeeper {
 
   private async post(channel: string, thread: string | null): Promise<ChangeMessage> {
     const { outbox } = this.services;
-    const { id, origin } = this.change;
-    const posted = await this.poster.post(channel, this.view, thread);
+    const { id, origin, status } = this.change;
+    const posted = await this.poster.post(channel, thread, this.view, status === "pending" ? "request" : "message");
     const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(this.view) };
     const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
     await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));

@@ -8,6 +8,7 @@ import {
   decisionView,
   delayView,
   followUpView,
+  lateView,
   pointerView,
   reminderView,
   unpostedView,
@@ -43,6 +44,8 @@ export async function announceChange(
       return tell(change.status === "received" ? delayView(summary) : undefined);
     case "unposted":
       return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL, notice.cause ?? "refused"));
+    case "late":
+      return tell(lateView(summary));
     case "pointer":
       return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(message)));
     case "direct":
@@ -66,7 +69,7 @@ async function tellActor(
   view: Message,
 ): Promise<void> {
   if (origin) await messenger.privately(origin, view);
-  else await poster.post(settings.FRAUDLIST_CHANNEL, view);
+  else await poster.post(settings.FRAUDLIST_CHANNEL, null, view, "message");
 }
 
 /** A reply that its channel refuses takes the message with it to the team's channel. Failing that, it is private. */
@@ -129,7 +132,7 @@ async function confirmAtOrigin(
   const { origin, message } = summary.change;
   if (!origin?.channel) return;
   try {
-    await poster.post(origin.channel, briefView(summary, await workspace.linkTo(message)), origin.thread);
+    await poster.post(origin.channel, origin.thread, briefView(summary, await workspace.linkTo(message)), "reply");
   } catch (error) {
     // The requester has it as a direct message as well.
     if (!needsAnotherPlace(error)) throw error;

@@ -7,7 +7,8 @@ import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
 import { announceChange, type NoticeNeeds } from "./change-notices.ts";
-import { Poster } from "./poster.ts";
+import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
+import { needsAnotherPlace, Poster } from "./poster.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
 type AnnouncerNeeds = Needs<NoticeNeeds | "people" | "reminders" | "log">;
@@ -20,39 +21,60 @@ const PATIENT_CAP_MS = 2 * MINUTE_MS;
 /** Sends stored notices to Slack. It is apart from the worker, so that Slack never repeats or holds up a write. */
 export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotice> {
   const { outbox, clock, log } = services;
+  const pacing = new Pacing(services);
+  const runner = outbox.runner({ work, concurrency: NOTICES_AT_ONCE, log });
 
-  async function work(row: QueuedNotice, { token, assertHeld }: Lease): Promise<void> {
-    const { notice, attempts, createdAt } = row;
+  async function work(row: QueuedNotice, lease: Lease): Promise<void> {
+    const { notice } = row;
+    const poster = new Poster(services, pacing, row, lease);
     try {
-      await announce(services, notice, assertHeld);
+      if (notice.kind === "expiring") await remindOfExpiry(services, notice, lease.assertHeld);
+      else if (notice.kind === "gateway_alert") await poster.alert(gatewayAlertView(notice.version, notice.failure));
+      else await announceChange(services, poster, notice);
     } catch (error) {
       if (error instanceof LeaseLostError) throw error;
-      const age = clock.now() - createdAt;
-      const facts = {
-        err: error,
-        notice: notice.kind,
-        changeId: "changeId" in notice ? notice.changeId : undefined,
-        attempts,
-      };
-      // The last place has failed too. An admin can mend a channel or a token, so the notice is kept.
-      if (age < GIVE_UP_AFTER_MS && !isPersonGone(error)) {
-        if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
-        const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
-        return outbox.postpone(row, token, clock.now() + waitMs);
-      }
-      log[isPersonGone(error) ? "warn" : "error"](facts, "announcement given up");
+      return error instanceof NotItsTurnError ? awaitTurn(row, lease, error) : retryOrGiveUp(row, lease, error);
     }
-    await outbox.remove(row, token);
+    await outbox.remove(row, lease.token);
   }
 
-  return outbox.runner({ work, concurrency: NOTICES_AT_ONCE, log });
+  async function awaitTurn(row: QueuedNotice, { token }: Lease, { dueAt, place }: NotItsTurnError): Promise<void> {
+    await tellIfLate(row, dueAt);
+    await outbox.awaitTurn(row, token, dueAt, place);
+    // The runner's own polling would add up to a quarter of a second to every turn.
+    const waitMs = Math.max(0, dueAt - clock.now());
+    if (waitMs < 2 * POST_EVERY_MS) setTimeout(() => runner.wake(), waitMs).unref();
+  }
+
+  /** Even a notice that its last place has refused is kept, since an admin can mend a channel or a token. */
+  async function retryOrGiveUp(row: QueuedNotice, { token }: Lease, error: unknown): Promise<void> {
+    const { notice, attempts, createdAt } = row;
+    const age = clock.now() - createdAt;
+    const changeId = "changeId" in notice ? notice.changeId : undefined;
+    const facts = { err: error, notice: notice.kind, changeId, attempts };
+    const isForNobody = isPersonGone(error) && !postsTheMessage(row);
+    if (age >= GIVE_UP_AFTER_MS || isForNobody) {
+      log[isForNobody ? "warn" : "error"](facts, "announcement given up");
+      return outbox.remove(row, token);
+    }
+    if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
+    const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
+    const dueAt = clock.now() + waitMs;
+    // Where no channel takes the message, the person has been told why.
+    if (!needsAnotherPlace(error)) await tellIfLate(row, dueAt);
+    await outbox.postpone(row, token, dueAt);
+  }
+
+  async function tellIfLate(row: QueuedNotice, dueAt: number): Promise<void> {
+    if (postsTheMessage(row)) await outbox.tellIfLate(row.lane, dueAt);
+  }
+
+  return runner;
 }
 
-async function announce(services: AnnouncerNeeds, notice: Notice, beforeSend: () => void): Promise<void> {
-  if (notice.kind === "expiring") return remindOfExpiry(services, notice, beforeSend);
-  if (notice.kind !== "gateway_alert") return announceChange(services, new Poster(services, beforeSend), notice);
-  // An alert holds no value, so it does not matter who can read the channel.
-  await services.messenger.post(services.settings.FRAUDLIST_CHANNEL, gatewayAlertView(notice.version, notice.failure));
+/** A change's message and its thread have the change's id as their lane. */
+function postsTheMessage({ lane, notice }: QueuedNotice): boolean {
+  return "changeId" in notice && lane === notice.changeId;
 }
 
 async function remindOfExpiry(

@@ -1,11 +1,15 @@
 import type { ChangeMessage } from "../../domain/change.ts";
+import type { QueuedNotice } from "../../domain/notice.ts";
+import type { Lease } from "../../jobs/runner.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
+import { inParts, shortened } from "../views/budget.ts";
+import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
-export type PosterNeeds = "messenger" | "files" | "workspace" | "settings";
+export type PosterNeeds = "messenger" | "files" | "workspace" | "settings" | "outbox";
 
 /** Another organisation can read the channel, or Slack will not say that none can. */
 export class SharedChannelError extends Error {}
@@ -15,40 +19,71 @@ export function needsAnotherPlace(error: unknown): boolean {
   return error instanceof SharedChannelError || isUnreachable(error);
 }
 
-/** How one try at one notice reaches channels. It shows nothing where another organisation could read it. */
+type Kind = keyof typeof URGENCY;
+
+/** How one try at one notice reaches channels: in its turn, and never where another organisation could read it. */
 export class Poster {
   private readonly checked = new Set<string>();
+  private partsSent: number;
 
   constructor(
     private readonly services: Needs<PosterNeeds>,
-    private readonly assertLeaseHeld: () => void,
-  ) {}
+    private readonly pacing: Pacing,
+    private readonly notice: QueuedNotice,
+    private readonly lease: Lease,
+  ) {
+    this.partsSent = notice.partsSent;
+  }
 
-  async post(channel: string, view: Message, thread: string | null = null): Promise<Posted> {
-    await this.check(channel);
-    return this.services.messenger.post(channel, view, thread);
+  post(channel: string, thread: string | null, view: Message, kind: Kind): Promise<Posted> {
+    const sending = this.sending(channel, kind);
+    return this.pacing.inTurn(sending, async () => {
+      await this.check(channel);
+      return this.pacing.heed(sending, this.services.messenger.post(channel, shortened(view), thread));
+    });
+  }
+
+  /** An alert holds no value, so it does not matter who can read the team's channel. */
+  async alert(view: Message): Promise<void> {
+    const { messenger, settings } = this.services;
+    const sending = this.sending(settings.FRAUDLIST_CHANNEL, "request");
+    await this.pacing.inTurn(sending, () => this.pacing.heed(sending, messenger.post(sending.channel, view)));
   }
 
   /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
   async reply({ channel, thread }: ChangeMessage, view: Message): Promise<void> {
-    await this.post(channel, view, thread).catch((error: unknown) => {
-      if (!isUnreachable(error)) throw error;
-      return this.post(channel, view);
-    });
+    const parts = inParts(view);
+    for (const part of parts.slice(this.partsSent)) {
+      await this.post(channel, thread, part, "reply").catch((error: unknown) => {
+        if (!isUnreachable(error)) throw error;
+        return this.post(channel, null, part, "reply");
+      });
+      this.partsSent += 1;
+      if (this.partsSent < parts.length)
+        await this.services.outbox.savePartsSent(this.notice, this.lease.token, this.partsSent);
+    }
   }
 
   async update(message: ChangeMessage, view: Message): Promise<void> {
+    const sending = this.sending(message.channel, "edit");
+    await this.pacing.takeTurn(sending);
     await this.check(message.channel);
-    await this.services.messenger.update(message, view);
+    await this.pacing.heed(sending, this.services.messenger.update(message, view));
+  }
+
+  /** Throws now what would stop an upload, so that no file is made in vain. */
+  async prepareUpload({ channel }: ChangeMessage): Promise<void> {
+    await this.pacing.takeTurn(this.sending(channel, "message"));
+    await this.check(channel);
   }
 
   async upload({ channel, thread }: ChangeMessage, upload: Upload): Promise<void> {
     const { files } = this.services;
     const file = await files.store(upload);
-    // Storing a long file takes a while, so an earlier answer is too old.
+    // Storing a long file takes a while, so the earlier answer is too old.
     this.checked.delete(channel);
     await this.check(channel);
-    await files.share(file, channel, thread);
+    await this.pacing.heed(this.sending(channel, "message"), files.share(file, channel, thread));
   }
 
   /** Slack is asked once, since a message and its reply are sent within moments of each other. */
@@ -61,6 +96,10 @@ export class Poster {
       if (!isSafe) throw new SharedChannelError(`${channel} may be shared with another organisation`);
       this.checked.add(channel);
     }
-    this.assertLeaseHeld();
+    this.lease.assertHeld();
+  }
+
+  private sending(channel: string, kind: Kind | "edit"): Sending {
+    return { noticeId: this.notice.id, channel, urgency: kind === "edit" ? null : URGENCY[kind] };
   }
 }

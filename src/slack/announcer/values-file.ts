@@ -30,7 +30,7 @@ export async function attachValues(
   const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
   const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
   try {
-    await poster.check(message.channel);
+    await poster.prepareUpload(message);
     await withSpool(csvParts([...ITEM_COLUMNS, "problem"], pages()), (content) =>
       deliver(services, poster, { ...change, message }, { name, comment, content }),
     );

@@ -1,5 +1,5 @@
 import type { RequestListener } from "node:http";
-import { App, HTTPReceiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
+import { App, HTTPReceiver, type ReceiverEvent } from "@slack/bolt";
 import type { WebClientOptions } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import { within } from "../../clock.ts";
@@ -32,11 +32,10 @@ export class Connection {
   constructor(private readonly options: ConnectionOptions) {
     const { botToken, appToken, signingSecret = "", web, dispatcher, log } = options;
     const logger = libraryLogger(log);
-    const installerOptions = { clientOptions: { ...web } };
     const receiver = appToken
-      ? new SocketModeReceiver({ appToken, logger, dispatcher, installerOptions, autoReconnectEnabled: false })
+      ? new SocketLink({ appToken, logger, dispatcher, clientOptions: { ...web } }, log)
       : new HTTPReceiver({ signingSecret, logger, bodyLimit: MAX_REQUEST_BYTES });
-    this.socket = receiver instanceof SocketModeReceiver ? new SocketLink(receiver.client, log) : undefined;
+    this.socket = receiver instanceof SocketLink ? receiver : undefined;
     this.requestListener = receiver instanceof HTTPReceiver ? receiver.requestListener : undefined;
 
     // With `authorize` in place of a token, Bolt makes no call of its own before the bot has started.

@@ -1,8 +1,9 @@
-import type { WebClient } from "@slack/web-api";
+import type { ChatPostMessageResponse, WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import type { Place } from "../../domain/actor.ts";
 import type { Log } from "../../log.ts";
-import { type Message, say } from "../views/blocks.ts";
+import type { Message } from "../views/blocks.ts";
+import { inParts, shortened } from "../views/budget.ts";
 import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {
@@ -11,8 +12,13 @@ export interface Posted {
 }
 
 const NO_UNFURLING = { unfurl_links: false, unfurl_media: false };
+/** What a message is shortened to when Slack refuses its blocks: first a modest size, then the least that it can be. */
+const FALLBACK_BUDGETS = [4_000, 0];
 
-/** Every way in which the bot sends a message. Nothing here retries: a lost reply must not post twice unnoticed. */
+/**
+ * Every way in which the bot sends a message, each within Slack's size. Nothing that may have arrived is sent again:
+ * a lost reply must not post twice unnoticed.
+ */
 export class Messenger {
   constructor(
     private readonly web: WebClient,
@@ -20,15 +26,20 @@ export class Messenger {
     private readonly log: Log,
   ) {}
 
+  /** Returns the first part's address. */
   async post(channel: string, message: Message, thread?: string | null): Promise<Posted> {
     const place = { channel, ...NO_UNFURLING, ...(thread && { thread_ts: thread }) };
-    const reply = await this.orItsSummary(message, (content) => this.web.chat.postMessage({ ...place, ...content }));
+    const send = (content: Message): Promise<ChatPostMessageResponse> =>
+      this.web.chat.postMessage({ ...place, ...content });
+    const [first, ...rest] = inParts(message);
+    const reply = await this.orShorter(first, send);
     if (reply.ts === undefined) throw new Error("Slack gave no id for a posted message");
+    for (const part of rest) await this.orShorter(part, send);
     return { channel: reply.channel ?? channel, ts: reply.ts };
   }
 
   async update({ channel, ts }: Posted, message: Message): Promise<void> {
-    await this.orItsSummary(message, (content) => this.web.chat.update({ channel, ts, ...content }));
+    await this.orShorter(shortened(message), (content) => this.web.chat.update({ channel, ts, ...content }));
   }
 
   async direct(userId: string, message: Message): Promise<Posted> {
@@ -49,6 +60,23 @@ export class Messenger {
 
   /** Tells one person, as near as it can to where they acted. */
   async privately(place: Place, message: Message): Promise<void> {
+    for (const part of inParts(message)) await this.byAnyRoute(place, part);
+  }
+
+  /** Puts a message in the place of the private one whose button was pressed. */
+  async replace(place: Place, message: Message): Promise<void> {
+    if (place.responseUrl === null) return this.privately(place, message);
+    const [first, ...rest] = inParts(message);
+    try {
+      await this.respond(place.responseUrl, first, { replace_original: true });
+    } catch (error) {
+      this.log.info({ err: error }, "a private message could not be replaced");
+      return this.privately({ ...place, responseUrl: null }, message);
+    }
+    for (const part of rest) await this.byAnyRoute(place, part);
+  }
+
+  private async byAnyRoute(place: Place, message: Message): Promise<void> {
     const { userId, channel, responseUrl } = place;
     // An ephemeral reply under a message that has no thread yet would never be seen.
     const thread = place.threadIsNew ? null : place.thread;
@@ -65,20 +93,11 @@ export class Messenger {
     await this.direct(userId, message);
   }
 
-  /** Puts a message in the place of the private one whose button was pressed. */
-  async replace(place: Place, message: Message): Promise<void> {
-    try {
-      if (place.responseUrl !== null) return await this.respond(place.responseUrl, message, { replace_original: true });
-    } catch (error) {
-      this.log.info({ err: error }, "a private message could not be replaced");
-    }
-    await this.privately({ ...place, responseUrl: null }, message);
-  }
-
   /** A direct message is private already, and an ordinary one survives a reload. */
   private async whisper(channel: string, user: string, thread: string | null, message: Message): Promise<void> {
+    const place = { channel, user, ...(thread && { thread_ts: thread }) };
     if (channel.startsWith("D")) await this.post(channel, message, thread);
-    else await this.web.chat.postEphemeral({ channel, user, ...message, ...(thread && { thread_ts: thread }) });
+    else await this.orShorter(message, (content) => this.web.chat.postEphemeral({ ...place, ...content }));
   }
 
   private async respond(url: string, message: Message, options: { replace_original: boolean }): Promise<void> {
@@ -87,14 +106,18 @@ export class Messenger {
     if (status !== 200 || /"ok":\s*false/.test(text)) throw new Error(`A response URL answered ${status}`);
   }
 
-  /** Slack has size limits that it does not document. Past one, the headline is better than silence. */
-  private async orItsSummary<T>(message: Message, send: (content: Message) => Promise<T>): Promise<T> {
-    try {
-      return await send(message);
-    } catch (error) {
-      if (!/invalid_blocks|too_long/.test(refusalOf(error) ?? "")) throw error;
-      this.log.error({ err: error }, "Slack refused a message's blocks");
-      return send(say(`${message.text}\nSlack refused to show the details. They are in the bot's history.`));
+  /** Slack has limits that it does not document. Past one, a shorter message with its buttons is better than none. */
+  private async orShorter<T>(message: Message, send: (content: Message) => Promise<T>): Promise<T> {
+    let content = message;
+    for (const budget of FALLBACK_BUDGETS) {
+      try {
+        return await send(content);
+      } catch (error) {
+        if (!/invalid_blocks|too_long/.test(refusalOf(error) ?? "")) throw error;
+        this.log.error({ err: error }, "Slack refused a message's blocks");
+        content = shortened(message, budget);
+      }
     }
+    return send(content);
   }
 }

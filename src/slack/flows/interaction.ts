@@ -8,8 +8,10 @@ import { logUnexpected } from "../../log.ts";
 import { persistently } from "../api/web.ts";
 import type { Needs, Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
+import { fits } from "../views/budget.ts";
 import { noteModal } from "../views/inputs.ts";
 import { noAccessText, notRecordedView, OUTDATED, RESTARTING, refusedView, unexpectedView } from "../views/refusals.ts";
+import { KeptModal } from "./kept-modal.ts";
 
 /** One delivery from Slack, whichever kind it is. */
 export interface Delivery {
@@ -33,6 +35,7 @@ type Basics = "clock" | "log" | "people" | "messenger" | "views" | "sheets" | "r
 export class Interaction<in Name extends keyof Services = never> {
   place: Place;
   private modalId: string | undefined;
+  private keptModal: KeptModal | undefined;
   private isAcked = false;
   private readonly startedAt = performance.now();
 
@@ -56,6 +59,8 @@ export class Interaction<in Name extends keyof Services = never> {
       await this.interrupt(
         error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
       );
+    } finally {
+      await this.keptModal?.release();
     }
   }
 
@@ -71,14 +76,14 @@ export class Interaction<in Name extends keyof Services = never> {
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
   async ack(response?: Message | ViewResponseAction): Promise<void> {
     this.isAcked = true;
-    await this.delivery.ack(response);
+    if (this.keptModal === undefined) await this.delivery.ack(response);
   }
 
   /** Answers at once, in the acknowledgement where that is still possible: it needs no further call to Slack. */
   async interrupt(message: Message): Promise<void> {
     const { kind } = this.delivery;
     const isOpen = !this.isAcked && performance.now() - this.startedAt < 2_400;
-    if (isOpen && kind === "command") return this.ack(message);
+    if (isOpen && kind === "command" && fits(message.blocks)) return this.ack(message);
     if (isOpen && kind === "submission")
       return this.ack({ response_action: "update", view: noteModal(MODAL_TITLE, message.blocks) });
     await this.ack();
@@ -106,14 +111,20 @@ export class Interaction<in Name extends keyof Services = never> {
   /** Opens a modal, or redraws the one that is open. Later replies go there too. */
   async showModal(view: ModalView): Promise<void> {
     const { views } = this.services;
-    if (this.modalId !== undefined) await views.update({ view_id: this.modalId, view });
-    else this.modalId = (await views.open({ trigger_id: this.delivery.triggerId ?? "", view })).view?.id;
+    const { modalId, keptModal } = this;
+    if (modalId === undefined) {
+      this.modalId = (await views.open({ trigger_id: this.delivery.triggerId ?? "", view })).view?.id;
+      return;
+    }
+    const update = (): Promise<unknown> => views.update({ view_id: modalId, view });
+    await (keptModal ? keptModal.show(view, update) : update());
   }
 
-  /** Keeps a submitted modal open, showing this until there is a reply. */
-  async keepModal(modalId: string, view: ModalView): Promise<void> {
-    await this.ack({ response_action: "update", view });
+  /** Keeps a submitted modal open for the reply, showing the placeholder if that is slow to come. */
+  keepModal(modalId: string, placeholder: ModalView): void {
+    this.keptModal = new KeptModal((response) => this.delivery.ack(response), placeholder);
     this.modalId = modalId;
+    this.isAcked = true;
   }
 
   check(right: Right): Promise<Access> {

@@ -65,7 +65,7 @@ export const SUBMISSIONS: Record<
   async lookup(interaction, { form, modalId }) {
     const queries = form.queries();
     if (!queries) return;
-    await interaction.keepModal(modalId, CHECKING);
+    interaction.keepModal(modalId, CHECKING);
     await lookUp(interaction, queries);
   },
 

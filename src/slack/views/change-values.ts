@@ -1,4 +1,4 @@
-// The part of a card that says exactly what a change does.
+// The part of a message that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
 import type { ChangeSummary } from "../../domain/change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
@@ -11,27 +11,24 @@ import { listsOf } from "../../domain/item.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
 import { count, expiryMarkup, expirySpans, listText, VERDICTS, when } from "./words.ts";
 
-/** Slack refuses a message somewhere past 12,000 characters. A request that could exceed this comes with a file. */
-const ROOM_FOR_VALUES = 9_000;
 const ENTRIES_PER_VALUE = 3;
 
-export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity): Block[] {
+/** Shows `limit` values. Under each value of a request go the entries that it has now, unless there is no room. */
+export function valueBlocks({ change, items }: ChangeSummary, limit: number, { withEntries = true } = {}): Block[] {
   const { ask, size, status, createdAt } = change;
-  const lines: RichTextElement[][] = [];
   const differ =
     new Set(items.map((item) => JSON.stringify(termsOf(item)?.expiry) + termsOf(item)?.list.role)).size > 1;
-  let room = ROOM_FOR_VALUES;
-  for (const item of items.slice(0, limit)) {
-    const line = present([
-      span(item.value.value, "code"),
-      span(` ${FIELD_NOUNS[item.value.field]}`),
-      ...(differ ? ownTerms(item) : []),
-      ...(status === "pending" ? standingOf(item, createdAt, size === 1) : []),
-    ]);
-    room -= line.reduce((sum, part) => sum + (part.type === "text" ? part.text.length : 20), 0);
-    if (room < 0) break;
-    lines.push(line);
-  }
+  const lines = items
+    .slice(0, limit)
+    .map((item) =>
+      present([
+        span(item.value.value, "code"),
+        span(` ${FIELD_NOUNS[item.value.field]}`),
+        ...(differ ? ownTerms(item) : []),
+        ...(status === "pending" ? standingOf(item, createdAt) : []),
+        ...(status === "pending" && withEntries ? entryLines(item, size === 1) : []),
+      ]),
+    );
   const more = lines.length < size && [
     span(
       `and ${count(size - lines.length, "more", "more")}${status === "pending" && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : ""}`,
@@ -40,11 +37,23 @@ export function valueBlocks({ change, items }: ChangeSummary, limit = Infinity):
   const spans = present([...lines, more]).flatMap((line, index) => (index === 0 ? line : [span("\n"), ...line]));
   const reason = ask.kind === "add" ? ask.description : ask.kind === "remove" ? ask.reason : null;
   return present<Block>([
-    rich(spans),
+    rich(joined(spans)),
     reason && quote(reason),
     termsBlock(items, items.length < size, status === "pending" && createdAt),
     ask.kind === "import" && context(plain(`From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`)),
   ]);
+}
+
+/** Each span costs about 25 characters of a message's budget, so neighbours without a style become one. */
+function joined(spans: RichTextElement[]): RichTextElement[] {
+  const result: RichTextElement[] = [];
+  for (const next of spans) {
+    const last = result.at(-1);
+    if (last?.type === "text" && next.type === "text" && !last.style && !next.style)
+      result.splice(-1, 1, span(last.text + next.text));
+    else result.push(next);
+  }
+  return result;
 }
 
 /** A value that was already listed keeps its own expiry, whatever was asked for. */
@@ -60,7 +69,7 @@ function ownTerms(item: Item): RichTextElement[] {
 }
 
 /** What the lists said of a value when approval was asked for. */
-function standingOf({ plan, standing }: Item, asOf: number, isAlone: boolean): Maybe<RichTextElement>[] {
+function standingOf({ plan, standing }: Item, asOf: number): Maybe<RichTextElement>[] {
   if (standing === null) return [];
   const line: Maybe<RichTextElement>[] = [
     standing.isProtected && span(" · protected", "bold"),
@@ -68,8 +77,13 @@ function standingOf({ plan, standing }: Item, asOf: number, isAlone: boolean): M
   ];
   if (standing.gaps.length > 0 && standing.entries.length > 0) line.push(span(", and some lists could not be read"));
   if (plan?.kind === "remove" && plan.entries.length === 0) line.push(span(", so nothing is removed"));
+  return line;
+}
+
+function entryLines({ plan, standing }: Item, isAlone: boolean): Maybe<RichTextElement>[] {
+  if (standing === null) return [];
   const entries = plan?.kind === "remove" ? plan.entries : standing.entries;
-  for (const entry of entries.slice(0, ENTRIES_PER_VALUE)) line.push(...entryLine(entry, isAlone ? 255 : 40));
+  const line = entries.slice(0, ENTRIES_PER_VALUE).flatMap((entry) => entryLine(entry, isAlone ? 255 : 40));
   if (entries.length > ENTRIES_PER_VALUE) line.push(span(`\n    ↳ and ${entries.length - ENTRIES_PER_VALUE} more`));
   return line;
 }

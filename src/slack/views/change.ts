@@ -1,7 +1,13 @@
 import type { Button } from "@slack/types";
 import type { Audience } from "../../config.ts";
 import type { Change } from "../../domain/change.ts";
-import { type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../domain/change.ts";
+import {
+  type ChangeSummary,
+  isFinished,
+  isLong,
+  MOST_VALUES_WITHOUT_A_FILE,
+  PATIENCE_MS,
+} from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import { createdCount } from "../../domain/item.ts";
@@ -19,6 +25,7 @@ import {
   present,
   section,
 } from "./blocks.ts";
+import { fits, mostThatFit, shortened } from "./budget.ts";
 import { valueBlocks } from "./change-values.ts";
 import { headline, intentOf, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
@@ -36,14 +43,23 @@ export interface ChangeFacts extends ChangeSummary {
 const BAR_LENGTH = 20;
 const MOST_MENTIONS = 50;
 
+/** Always a single message. Where room is short, values matter more than the entries that each has now. */
 export function changeView(facts: ChangeFacts): Message {
+  const { length } = facts.items;
+  const whole = viewWith(facts, valueBlocks(facts, length));
+  if (fits(whole.blocks)) return whole;
+  const showing = (shown: number): Message => viewWith(facts, valueBlocks(facts, shown, { withEntries: false }));
+  return shortened(mostThatFit(Math.min(length, MOST_VALUES_WITHOUT_A_FILE), length, showing));
+}
+
+function viewWith(facts: ChangeFacts, values: Block[]): Message {
   const { change, totals, approvers } = facts;
   const title = headline(facts);
   const call = change.status === "pending" && callTo(approvers, change.actor.id);
   return message(
     call ? `${title}. ${call}` : title,
     section(markup(title)),
-    ...valueBlocks(facts),
+    ...values,
     call && section(markup(`This needs a second person because ${whyApproval(change.reasons, facts.items)}.\n${call}`)),
     change.status === "approved" && isWatchable(change) && progressBar(facts),
     change.size > 1 && totalsText(totals) && section(markup(totalsText(totals))),

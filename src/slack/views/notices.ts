@@ -49,6 +49,10 @@ export function unpostedView(summary: ChangeSummary, channel: string, cause: Mis
   return briefView(summary, null, isWaiting ? `${why} Approvers can decide on the bot's Home tab.` : why);
 }
 
+export function lateView(summary: ChangeSummary): Message {
+  return briefView(summary, null, "Slack is holding up this change's message. It will follow.");
+}
+
 export function refusedFileView(name: string, refusal: string, sentTo: string | null): Message {
   const instead = sentTo ? ` ${mention(sentTo)} has it as a direct message.` : "";
   return say(`⚠️ Slack refused the file \`${name}\` here (${refusal.replace(/\W/g, "")}).${instead}`);

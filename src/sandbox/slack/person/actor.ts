@@ -98,7 +98,8 @@ export class Actor {
       throw new IncompleteForm(objections);
     }
     return this.courier.deliver("interactive", submissionPayload(workspace, this.person, modal), (body) => {
-      const apply = (): unknown => workspace.attempt("view_submission ack", () => applySubmissionAck(workspace.views, modal, body));
+      const apply = (): unknown =>
+        workspace.attempt("view_submission ack", () => applySubmissionAck(workspace.views, modal, body));
       if (workspace.submissionAckLagMs > 0) setTimeout(apply, workspace.submissionAckLagMs).unref();
       else apply();
     });
