@@ -41,7 +41,7 @@ export class Browser {
     private readonly clock: Clock,
   ) {}
 
-  page(filter: Filter, start: Position): Promise<Parsed<EntryPage>> {
+  page(filter: Filter, start: Position, length = PAGE_LENGTH): Promise<Parsed<EntryPage>> {
     return withDeadline(READ_DEADLINE_MS, async (signal) => {
       const selected = await this.select(filter);
       if (!selected.ok) return selected;
@@ -63,7 +63,7 @@ export class Browser {
           assertAdvances(source, new Set([cursor]), next);
           const read = position.read + items.length;
           const fresh = items.filter((entry) => this.matches(entry, filter) && !shown.includes(entry.id));
-          const taken = fresh.slice(0, PAGE_LENGTH - entries.length);
+          const taken = fresh.slice(0, length - entries.length);
           entries.push(...taken);
           if (taken.length < fresh.length) {
             return pageUpTo({ ...position, shown: [...shown, ...taken.map(({ id }) => id)] }, read);

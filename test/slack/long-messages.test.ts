@@ -47,3 +47,13 @@ test("a long private answer comes in parts, with nothing left out", async () => 
   expect(operator.privateMessages.length).toBeGreaterThan(1);
   expect(operator.privateMessages.flatMap(buttonsOf)).toEqual(Array(8).fill("Delete"));
 });
+
+test("a page of long entries stays one message, and Next skips none", async () => {
+  const { operator, plant } = await startRig();
+  for (const value of VALUES.slice(0, 12)) plant(value, { description: "d".repeat(250) });
+  const page = await operator.ask("/fraudlist list");
+  const first = shownIn(page);
+  await operator.turn(page, "Next");
+  expect([...first, ...shownIn(page)].sort()).toEqual(VALUES.slice(0, 12).sort());
+  expect(operator.privateMessages).toHaveLength(1);
+});

@@ -6,7 +6,7 @@ import { parseFilters } from "../parsing/filters.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
-import { entriesView, listsView } from "../views/entries.ts";
+import { entriesThatFit, entriesView, listsView } from "../views/entries.ts";
 import { historyView, UNSHOWN_EVENTS } from "../views/history.ts";
 import type { Lookup } from "../views/lookup.ts";
 import { problemView } from "../views/refusals.ts";
@@ -69,7 +69,12 @@ export async function entriesPage(
   interaction: Interaction<"browser">,
   wanted: Wanted<Filter, Position>,
 ): Promise<Message> {
-  const page = await interaction.services.browser.page(wanted.subject, wanted.cursor);
+  const { browser } = interaction.services;
+  const full = await browser.page(wanted.subject, wanted.cursor);
+  if (!full.ok) return problemView(full.problem);
+  // Next and Previous replace one message, so a page of long entries is read again as a shorter page.
+  const room = entriesThatFit(full.value, wanted.subject, interaction.now);
+  const page = room < full.value.entries.length ? await browser.page(wanted.subject, wanted.cursor, room) : full;
   if (!page.ok) return problemView(page.problem);
   const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
   return entriesView(page.value, wanted.subject, { ...wanted, id }, interaction.now);

@@ -1,8 +1,10 @@
 import { isLive, type List } from "../../domain/entry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Gap } from "../../domain/finding.ts";
-import type { EntryPage, Filter } from "../../reads/browser.ts";
+import { newId } from "../../ids.ts";
+import { type EntryPage, type Filter, START } from "../../reads/browser.ts";
 import { actions, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
+import { fits } from "./budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";
 import { count, utc } from "./words.ts";
@@ -44,6 +46,16 @@ export function entriesView(page: EntryPage, filter: Filter, { id, previousId, n
       next && button("Next", ACTIONS.entriesNext, id),
     ),
   );
+}
+
+/** How many of a page's entries fit in one message, whatever its buttons turn out to be. */
+export function entriesThatFit(page: EntryPage, filter: Filter, now: number): number {
+  const id = newId("sheet");
+  const paging = { id, previousId: id, number: 1_000 };
+  const showing = (length: number): EntryPage => ({ ...page, entries: page.entries.slice(0, length), next: START });
+  let { length } = page.entries;
+  while (length > 1 && !fits(entriesView(showing(length), filter, paging, now).blocks)) length -= 1;
+  return length;
 }
 
 export function filterText({ role, field, listName, createdBy, contains, since, before, deleted }: Filter): string {
