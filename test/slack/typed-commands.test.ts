@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { IncompleteForm } from "../../src/sandbox/slack/person/form.ts";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, found, HOUR, textOf } from "../support/world.ts";
+import { buttonsOf, found, HOUR, textOf, WORK } from "../support/world.ts";
 
 const NO_APPROVALS = { FRAUDLIST_APPROVAL_FOR: "none" };
 const held = (gateway) =>
@@ -158,5 +158,17 @@ test.each([
   await operator.ask(`/lookup ${other}`, "Blocked");
   await operator.type(`/block b${other}`);
   await card("protected");
+  expect(writes()).toEqual([]);
+});
+
+test.each(["a mention", "a direct message"])("%s asks before it writes, as a command does", async (kind) => {
+  const { operator, writes } = await startRig();
+  const channel = kind === "a mention" ? WORK : operator.dm;
+  const offer = await operator.answerTo(
+    () => operator.say("<@BOT> block a@example.com for now", { channel }),
+    "needs a form",
+  );
+  await operator.click(offer, "Block");
+  expect(valuesOf(await operator.seesModal())).toMatchObject({ Value: "a@example.com", Expiry: null });
   expect(writes()).toEqual([]);
 });
