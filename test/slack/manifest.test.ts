@@ -17,6 +17,7 @@ const SCOPES_NEEDED = {
   "files.info": ["files:read"],
   "files.getUploadURLExternal": ["files:write"],
   "files.completeUploadExternal": ["files:write"],
+  "conversations.members": ["channels:read", "groups:read"],
   "usergroups.users.list": ["usergroups:read"],
   "users.info": ["users:read", "users:read.email"],
   app_home_opened: [],

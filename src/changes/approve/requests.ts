@@ -81,7 +81,7 @@ function hold(run: Run, shown: Item[], reasons: ApprovalReason[], fingerprint: s
     const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE || change.ask.kind === "import";
     await tables.notices.add(noticesOf(change.id, hasFile ? ["message", "values_file"] : ["message"]), now);
     // Editing a message notifies nobody.
-    if (change.message) await tables.notices.add(noticesOf(change.id, ["reminder", "pointer"]), now);
+    if (change.message) await tables.notices.add(noticesOf(change.id, ["reminder"]), now);
     // An open request must not hold up a block of the same value.
     await run.leaveTurns(tables);
   });

@@ -3,6 +3,7 @@ import { digestOf } from "../../ids.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { changeView } from "../views/change.ts";
+import { movedView } from "../views/notices.ts";
 import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
 
 export type MessageNeeds = "changes" | "outbox" | "settings" | "clock";
@@ -33,8 +34,12 @@ export class MessageKeeper {
   async sync({ checkPlace }: { checkPlace: boolean }): Promise<ChangeMessage> {
     const { change } = this;
     const { message, origin } = change;
+    const teamChannel = this.services.settings.FRAUDLIST_CHANNEL;
     try {
-      if (message) return await this.redraw(message, checkPlace);
+      // A change that has come to need approval belongs where the approvers are.
+      const isMisplaced = change.status === "pending" && message?.channel !== teamChannel;
+      if (message && isMisplaced) await this.poster.update(message, movedView(change, teamChannel));
+      else if (message) return await this.redraw(message, checkPlace);
     } catch (error) {
       if (!needsAnotherPlace(error)) throw error;
     }

@@ -27,6 +27,11 @@ export function pointerView(summary: ChangeSummary, channel: string, url: string
   );
 }
 
+/** What is left where a change's message stood. */
+export function movedView({ id }: Change, channel: string): Message {
+  return say(`The rest of ${id} needs approval, so it has moved to <#${channel}>.`);
+}
+
 /** Where a change stands, for someone who is not looking at its message. */
 export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
   const decision = decisionOf(summary.change);
