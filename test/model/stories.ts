@@ -45,31 +45,87 @@ const click = (label) =>
     ...manner,
   });
 
+const importing = record({
+  do: constant("import"),
+  who,
+  values,
+  expiry,
+  long: sometimes(4, constant(true)),
+  ...manner,
+});
+const inTheHub = record({
+  do: constant("add in the Hub"),
+  value: oneOf(VALUES[0], VALUES[0], VALUES[1], "A@Example.com"),
+  role: oneOf("block", "block", "allow"),
+  named: fc.boolean(),
+  expiry,
+  by: oneOf(null, "operator"),
+});
+const waiting = record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") });
+
 const action = weighted(
   [22, record({ do: constant("block"), who, values, expiry, named: sometimes(15, constant(true)), ...manner })],
   [3, record({ do: constant("allow"), who, values, expiry, ...manner })],
   [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
-  [5, record({ do: constant("import"), who, values, expiry, long: sometimes(4, constant(true)), ...manner })],
+  [5, importing],
   [12, click("Undo")],
   [12, click("Retry")],
   [10, click("Approve")],
   ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend"].map((label) => [2, click(label)]),
   [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
-  [
-    5,
-    record({
-      do: constant("add in the Hub"),
-      value: oneOf(VALUES[0], VALUES[0], VALUES[1], "A@Example.com"),
-      role: oneOf("block", "block", "allow"),
-      named: fc.boolean(),
-      expiry,
-      by: oneOf(null, "operator"),
-    }),
-  ],
+  [5, inTheHub],
   [1, record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) })],
-  [8, record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") })],
+  [8, waiting],
   [1, record({ do: oneOf("take rights from", "give rights to"), who: oneOf("operator", "colleague") })],
   [1, record({ do: constant("bar the channel"), error: oneOf("team_access_not_granted", "not_in_channel") })],
+);
+
+/** A write that is sure to meet trouble until the bot gives up. */
+const doomed = (call) =>
+  record({
+    call: constant(call),
+    skip: oneOf(0, 1),
+    fault: oneOf("refused", "refused", "down", "lost reply, then down"),
+    spell: constant("lasts"),
+  });
+const blocking = (more) => record({ do: constant("block"), who, values, expiry, ...more });
+const pressing = (label, more) => record({ do: constant("click"), label: constant(label), nth: constant(0), ...more });
+const meanwhile = fc.array(weighted([2, blocking()], [2, inTheHub], [2, waiting], [3, action]), { maxLength: 2 });
+
+/** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
+const episode = weighted(
+  [20, fc.tuple(action)],
+  [
+    3,
+    fc.tuple(
+      sometimes(50, blocking()),
+      blocking({ trouble: doomed("create") }),
+      meanwhile,
+      pressing("Retry"),
+      sometimes(50, click("Undo")),
+    ),
+  ],
+  [2, fc.tuple(blocking(), sometimes(50, blocking({ trouble })), meanwhile, click("Undo"))],
+  [1, fc.tuple(blocking(), pressing("Undo", { trouble: doomed("delete") }), meanwhile, pressing("Retry"))],
+  [
+    2,
+    fc.tuple(
+      record({ do: constant("unblock"), who, values }),
+      pressing("Approve", { trouble: sometimes(50, doomed("delete")) }),
+      meanwhile,
+      click("Retry"),
+    ),
+  ],
+  [
+    1,
+    fc.tuple(
+      blocking(),
+      importing,
+      sometimes(50, click("Import")),
+      sometimes(50, click("Undo")),
+      sometimes(50, click("Revert")),
+    ),
+  ],
 );
 
 const world = record({
@@ -91,7 +147,10 @@ const world = record({
   }),
 });
 
-export const story = record({ world, actions: fc.array(action, { maxLength: 40, size: "max" }) });
+export const story = record({
+  world,
+  actions: fc.array(episode, { maxLength: 16, size: "max" }).map((episodes) => episodes.flat(2).filter(Boolean)),
+});
 
 /** One line for each action, without what did not go wrong. */
 export function tell({ world, actions }) {
