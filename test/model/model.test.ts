@@ -24,7 +24,11 @@ describe.each(DATABASES)("on %s", (kind) => {
       for (const [what, count] of Object.entries(counts)) totals[what] = (totals[what] ?? 0) + count;
     });
     for (let round = 0; totals.actions < MODEL_ACTIONS; round += 1) {
-      const { failed, counterexample, errorInstance } = await fc.check(holds, { seed: seed + 2 * round, numRuns: 10 });
+      const { failed, counterexample, errorInstance } = await fc.check(holds, {
+        seed: seed + 2 * round,
+        numRuns: 10,
+        unbiased: true,
+      });
       if (failed) expect.fail(`${errorInstance.stack}\n\nThe story:\n${tell(counterexample[0])}`);
     }
     console.log(kind, JSON.stringify(Object.fromEntries(Object.entries(totals).sort())));
