@@ -115,6 +115,8 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
   /** Pressed until the card changes, as a person would: a click is refused while Slack cannot confirm a right. */
   async function decide({ tag, isApproved }) {
     const isOwn = (message) => textOf(message).includes(tag);
+    // A request whose message is late is told of privately too, and still has to be decided.
+    const isRefusal = (message) => isOwn(message) && !textOf(message).includes("It will follow");
     const cardsOf = () =>
       slack.messages.filter((message) => message.channel === "C0TEAM" && !message.threadTs && isOwn(message));
     for (;;) {
@@ -122,7 +124,7 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
       const cards = cardsOf();
       if (cards.some((card) => !buttonsOf(card).includes("Approve"))) return;
       if (cards.length > 0) await world.approver.click(cards.at(-1), isApproved ? "Approve" : "Reject");
-      else if (world.operator.privateMessages.some(isOwn)) return;
+      else if (world.operator.privateMessages.some(isRefusal)) return;
     }
   }
 
