@@ -39,7 +39,7 @@ export function reckon({ changes, stored, live, messages, events }) {
   const [lost, doubled, falselyConfirmed, unaudited] = [[], [], [], []];
   const texts = messages.map(textOf);
   // A change's own messages quote its reason on a line by itself.
-  const byTag = groupBy(texts, (text) => /^tag\d+x$/m.exec(text)?.[0]);
+  const byTag = groupBy(texts, (text) => /^RISK-\d{5}$/m.exec(text)?.[0]);
   const isRefused = (tag) => (byTag.get(tag) ?? []).some((text) => text.includes("could not be checked"));
   const { listed, effects } = replay(changes, isRefused);
   const storedByTag = groupBy(stored, ({ description }) => description);

@@ -41,7 +41,7 @@ function seeded(seed) {
 
 /** Values come from a small pool, so that changes meet each other's. The tag is the reason, and names the change. */
 function randomChange(random, number, total) {
-  const tag = `tag${number}x`;
+  const tag = `RISK-${String(number).padStart(5, "0")}`;
   if (random.chance(0.1)) {
     return {
       tag,
