@@ -4,6 +4,7 @@ import {
   type DatabaseConnection,
   type Dialect,
   type Driver,
+  PostgresAdapter,
   PostgresDialect,
   PostgresDriver,
   PostgresQueryCompiler,
@@ -21,7 +22,12 @@ const SILENCE_LIMIT_MS = 15_000;
  */
 const BEGIN = "begin; set local idle_in_transaction_session_timeout = '5s'";
 /** Whatever limits the database's owner has set for ordinary work, a migration takes as long as it takes. */
-const BEGIN_PATIENTLY = `${BEGIN}; set local statement_timeout = 0; set local lock_timeout = 0`;
+const PATIENTLY = "set local statement_timeout = 0; set local lock_timeout = 0";
+/**
+ * Kysely takes this lock before the transaction, where those limits cut the wait short and a pooler can lose the
+ * unlock. The number is Kysely's own, so that an older replica waits for it too.
+ */
+const BEGIN_MIGRATION = `${BEGIN}; ${PATIENTLY}; select pg_advisory_xact_lock(3853314791062309107)`;
 
 export function postgresDialect(url: string, log: Log, isPatient: boolean): Dialect {
   const types = new pg.TypeOverrides();
@@ -41,7 +47,7 @@ export function postgresDialect(url: string, log: Log, isPatient: boolean): Dial
   const logLoss = (error: Error): void => log.warn({ err: error }, "database connection lost");
   pool.on("error", logLoss);
   pool.on("connect", (client) => client.on("error", logLoss));
-  const begin = CompiledQuery.raw(isPatient ? BEGIN_PATIENTLY : BEGIN);
+  const begin = CompiledQuery.raw(isPatient ? BEGIN_MIGRATION : BEGIN);
   return new (class extends PostgresDialect {
     override createDriver(): Driver {
       return new (class extends PostgresDriver {
@@ -51,10 +57,19 @@ export function postgresDialect(url: string, log: Log, isPatient: boolean): Dial
       })({ pool });
     }
 
+    override createAdapter(): PostgresAdapter {
+      return isPatient ? new LockedByTransaction() : new PostgresAdapter();
+    }
+
     override createQueryCompiler(): QueryCompiler {
       return new JsonQueryCompiler();
     }
   })({ pool });
+}
+
+class LockedByTransaction extends PostgresAdapter {
+  override async acquireMigrationLock(): Promise<void> {}
+  override async releaseMigrationLock(): Promise<void> {}
 }
 
 class JsonQueryCompiler extends PostgresQueryCompiler {
