@@ -71,7 +71,7 @@ export function afterDelete<Phase extends MakingRoom | Deleting>(phase: Phase, e
     : { ...phase, toDelete, alreadyGone: [...phase.alreadyGone, entry] };
 }
 
-/** Ends an item that cannot go on, unless an entry that it deleted has to be put back first. */
+/** Ends an item that cannot go on, unless an entry that it deleted, or may have, has to be put back first. */
 export function fail(item: PlannedItem, failure: Failure, now: number): PlannedItem {
   const progress = progressOf(item);
   if (isBeforeWrite(progress)) return failBeforeWrite(item, progress, failure, now);
@@ -90,19 +90,23 @@ export function fail(item: PlannedItem, failure: Failure, now: number): PlannedI
 
 function failBeforeWrite(item: PlannedItem, progress: BeforeWrite, failure: Failure, now: number): PlannedItem {
   const unanswered = unansweredIn(progress);
-  const displaced = displacedBy(progress, now);
-  if (displaced && !progress.givenUp) {
+  const mayBeGone = progress.phase === "making_room" && progress.isInDoubt ? progress.toDelete : [];
+  const lost = displacedBy(progress, now) ?? longestOf(mayBeGone.filter((entry) => isLive(entry, now)));
+  // Putting back what the change itself deleted needs nobody's leave.
+  if (lost && progress.givenUp && failure.kind === "no_longer_authorised") return item;
+  if (lost && !progress.givenUp) {
     const attempts = { ...attemptsOf(progress), duplicateRefusals: 0, givenUp: failure };
+    // A read will tell whether there is anything to put back.
+    if (mayBeGone.length > 0) return inPhase(item, { ...progress, ...attempts });
     return inPhase(item, unanswered ? { ...attempts, phase: "creating", sent: unanswered } : checking(attempts));
   }
-  const mayBeGone = progress.phase === "making_room" && progress.isInDoubt ? progress.toDelete : [];
   return settle(item, {
     kind: "failed",
     failure: progress.givenUp ?? failure,
     unconfirmed: unanswered !== null || mayBeGone.length > 0,
     removed: [],
     restored: null,
-    lost: displaced ?? longestOf(mayBeGone.filter((entry) => isLive(entry, now))),
+    lost,
   });
 }
 

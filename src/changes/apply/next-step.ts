@@ -60,7 +60,7 @@ export function nextStep(item: PlannedItem, seen: Seen | null, situation: Situat
 }
 
 function moveFrom(item: PlannedItem, progress: Progress, seen: Seen | null, situation: Situation): Move {
-  if (progress.phase === "making_room" || progress.phase === "deleting") {
+  if (progress.phase === "deleting" || (progress.phase === "making_room" && mayMakeRoom(progress, situation.now))) {
     if (progress.toDelete.length > 0)
       return { kind: "delete", phase: progress, item: inPhase(item, { ...progress, isInDoubt: true }) };
     return progress.phase === "deleting"
@@ -81,7 +81,20 @@ function moveFrom(item: PlannedItem, progress: Progress, seen: Seen | null, situ
 
   const there = seen.entries.filter((entry) => list && sameList(entry.list, list) && entry.deletedAt === null);
   const reading = { ...situation, item, seen, onList: without(there, [...progress.deleted, ...progress.alreadyGone]) };
+  if (progress.phase === "making_room") return afterDoubtfulDelete(reading, progress);
   return progress.phase === "confirming" ? withoutTwins(reading, progress) : towardsWrite(reading, progress);
+}
+
+/** An item that has been given up deletes nothing that is in force. */
+function mayMakeRoom({ givenUp, toDelete }: MakingRoom, now: number): boolean {
+  return givenUp === null || !toDelete.some((entry) => isLive(entry, now));
+}
+
+/** What has gone is put back. What still shows stays in doubt, since the delete may be on its way or the read behind. */
+function afterDoubtfulDelete({ item, onList, now }: Reading, progress: MakingRoom): PlannedItem {
+  const gone = without(progress.toDelete, onList).filter((entry) => isLive(entry, now));
+  if (gone.length === 0) return fail(item, { kind: "outcome_unknown" }, now);
+  return inPhase(item, checking({ ...progress, deleted: [...progress.deleted, ...gone] }));
 }
 
 function towardsWrite(reading: Reading, progress: Exclude<BeforeWrite, MakingRoom>): Move {

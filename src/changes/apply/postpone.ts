@@ -18,19 +18,21 @@ export async function postponeApplying(run: Run, failure: Failure, madeProgress 
   return mayPass ? postponeUntil(run, run.nextTry(trouble), trouble) : giveUp(run, failure);
 }
 
-/** Fails every item that is still open. Those that must first put an entry back get a new spell of patience for it. */
+/** Fails every item that is still open. Those that must first put an entry back get one new spell of patience for it. */
 export async function giveUp(run: Run, failure: Failure): Promise<void> {
   let isPuttingBack = false;
+  let hasJustBegun = false;
   for await (const page of run.core.store.items.pages(run.change.id, { result: null, limit: V1_BATCH_SIZE })) {
     const items = page.filter(isPlanned);
     const failed = items.map((item) => fail(item, failure, run.now));
     isPuttingBack ||= failed.some(({ outcome }) => outcome === null);
+    hasJustBegun ||= failed.some((item, index) => item.outcome === null && item !== items[index]);
     await saveItems(run, items, failed);
   }
   if (!isPuttingBack) return finish(run);
-  // Putting back what the change itself deleted needs nobody's leave.
+  // All that is left is putting back, which is not judged.
   run.withNextCommit({ judgedAt: run.now });
-  return postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: true }));
+  return postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: hasJustBegun }));
 }
 
 export function postponeUntil(run: Run, dueAt: number, trouble: Trouble | null): Promise<void> {
