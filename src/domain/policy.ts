@@ -1,3 +1,4 @@
+import type { List } from "./entry.ts";
 import type { NewItem } from "./item.ts";
 import type { ProtectedValues } from "./protected.ts";
 
@@ -25,7 +26,7 @@ export function reasonsForApproval(policy: Policy, { size, items }: Proposal): A
   // Nobody has told the bot what a list with no role does, so a write to one is taken to weaken protection.
   for (const { value, plan } of items) {
     if (plan?.kind === "remove") {
-      for (const { list } of plan.entries) effects.add(list.role === "allow" ? "unallow" : "unblock");
+      for (const { list } of plan.entries) effects.add(removalEffect(list));
       // With nothing left to remove, putting the earlier entry back is an addition like any other.
       if (plan.restore && plan.entries.length === 0) effects.add(plan.restore.list.role ?? "allow");
     } else if (plan?.kind === "add") {
@@ -34,4 +35,8 @@ export function reasonsForApproval(policy: Policy, { size, items }: Proposal): A
     }
   }
   return policy.approvalFor.filter((reason) => effects.has(reason));
+}
+
+export function removalEffect({ role }: List): ApprovalReason {
+  return role === "allow" ? "unallow" : "unblock";
 }

@@ -31,7 +31,11 @@ import type { ExportQueue } from "./flows/export-queue.ts";
 export interface Services {
   settings: Pick<
     Settings,
-    "FRAUDLIST_CHANNEL" | "FRAUDLIST_APPROVERS" | "FRAUDLIST_COMMAND_PREFIX" | "SOLIDGATE_RATE_LIMIT"
+    | "FRAUDLIST_CHANNEL"
+    | "FRAUDLIST_APPROVERS"
+    | "FRAUDLIST_APPROVAL_FOR"
+    | "FRAUDLIST_COMMAND_PREFIX"
+    | "SOLIDGATE_RATE_LIMIT"
   >;
   clock: Clock;
   log: Log;

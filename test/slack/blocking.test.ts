@@ -38,7 +38,7 @@ describe.each(["v1", "v2", "both"])("on %s", (versions) => {
     const { operator, plant, writes, card, reply } = await startRig({ versions });
     plant("a@example.com", { createdBy: "hub@staff.example" });
     await operator.type("/block a@example.com 1d");
-    await reply(await card("Already blocked"), /No expiry.*hub@staff.example/s);
+    await reply(await card("Already blocked"), /Permanent.*hub@staff.example/s);
     expect(writes()).toEqual([]);
   });
 

@@ -140,11 +140,12 @@ const lookup = record({
 }).map((each) => ({ ...each, events: each.answers.length === 1 ? each.events : [] }));
 const row = record({ ref: constant("v1:1"), entry, addedAt: time });
 const paging = { id: "sheet_1", previousId: "sheet_0", number: 2 };
+const viewing = { now: NOW, approvalFor: ["unblock"], prefix: "" };
 const approvers = { users: Array.from({ length: 400 }, (_, n) => `U${n}`), groups: ["S1"] };
 
 const VIEWS = {
   card: summary.map((each) => changeView({ ...each, removedSince: 1, approvers, now: NOW })),
-  results: summary.map((each) => resultsView(each, each.items.slice(0, 15), NOW)),
+  results: summary.map((each) => resultsView(each, each.items.slice(0, 15), viewing)),
   notices: summary.chain((each) =>
     oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null)),
   ),
@@ -153,7 +154,7 @@ const VIEWS = {
   entries: fc
     .tuple(upTo(entry, 10), gaps, text(150))
     .map(([entries, unread, contains]) =>
-      entriesView({ entries, gaps: unread, next: {}, read: 5 }, { contains }, paging, NOW),
+      entriesView({ entries, gaps: unread, next: {}, read: 5 }, { contains }, paging, viewing),
     ),
   lists: fc.tuple(upTo(list, 300), gaps).map(([lists, unread]) =>
     listsView(
@@ -165,7 +166,9 @@ const VIEWS = {
   history: fc
     .tuple(upTo(event, 15), maybe(text(150)))
     .map(([events, subject]) => historyView(events, subject, paging, true)),
-  lookup: lookup.chain((each) => oneOf(lookupView(each, "sheet_1", 0), sharedLookupView(each, 0, "U1"))),
+  lookup: lookup.chain((each) =>
+    oneOf(lookupView(each, "sheet_1", 0, viewing), sharedLookupView(each, 0, "U1", viewing)),
+  ),
   reminder: upTo(row, 500, 1).map((rows) => expiringView(rows, "rem_1", NOW)),
   preview: record({
     fileName: text(255),

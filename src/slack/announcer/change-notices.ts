@@ -15,6 +15,7 @@ import {
 } from "../views/notices.ts";
 import { refusalView } from "../views/refusals.ts";
 import { resultsView, totalsView } from "../views/results.ts";
+import { viewingOf } from "../views/viewing.ts";
 import { MessageKeeper, type MessageNeeds } from "./change-message.ts";
 import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
 import { attachValues } from "./values-file.ts";
@@ -112,7 +113,7 @@ async function threadReply(
       // After Retry, the next result says it all.
       if (notice.retries !== change.retries || !isFinished(change.status)) return undefined;
       if (isLong(change)) return totalsView(summary);
-      return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), services.clock.now());
+      return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), viewingOf(services));
     case "follow_up": {
       const by = await services.changes.get(notice.byChangeId);
       const speaksForItself = by?.origin?.thread === message.thread && !by.reasons?.length;

@@ -1,22 +1,14 @@
 import type { Entry } from "../../domain/entry.ts";
 import { catalogGap } from "../../domain/finding.ts";
-import { keyOf } from "../../domain/value.ts";
 import { type Filter, type Position, START } from "../../reads/browser.ts";
 import { parseFilters } from "../parsing/filters.ts";
-import type { Query } from "../parsing/value-lists.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { entriesThatFit, entriesView, listsView } from "../views/entries.ts";
-import { historyView, UNSHOWN_EVENTS } from "../views/history.ts";
 import type { Lookup } from "../views/lookup.ts";
 import { problemView } from "../views/refusals.ts";
-import { pendingView } from "../views/requests.ts";
 import { deleteEntry } from "./changes.ts";
 import type { Interaction } from "./interaction.ts";
-import { withLinks } from "./summaries.ts";
-
-const EVENTS_PER_PAGE = 15;
-const REQUESTS_PER_PAGE = 5;
 
 /** A page that has been shown. Each names the one before it, so Previous needs no backward cursor from the gateway. */
 export interface PageSheet<Subject, Cursor> {
@@ -27,7 +19,7 @@ export interface PageSheet<Subject, Cursor> {
   number: number;
 }
 
-type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
+export type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
 type Pager<Name extends keyof Services, Subject, Cursor> = (
   interaction: Interaction<Name>,
   wanted: Wanted<Subject, Cursor>,
@@ -40,13 +32,6 @@ export async function listEntries(interaction: Interaction<"browser">, filters: 
   if (!filter.ok) return interaction.reply(problemView(filter.problem));
   await interaction.reply(
     await entriesPage(interaction, { subject: filter.value, cursor: START, previousId: null, number: 1 }),
-  );
-}
-
-export async function showHistory(interaction: Interaction<"history">, query: Query | null): Promise<void> {
-  if (!(await interaction.begin("read", "history"))) return;
-  await interaction.reply(
-    await historyPage(interaction, { subject: query, cursor: Number.MAX_SAFE_INTEGER, previousId: null, number: 1 }),
   );
 }
 
@@ -70,26 +55,15 @@ export async function entriesPage(
   wanted: Wanted<Filter, Position>,
 ): Promise<Message> {
   const { browser } = interaction.services;
+  const { viewing } = interaction;
   const full = await browser.page(wanted.subject, wanted.cursor);
   if (!full.ok) return problemView(full.problem);
   // Next and Previous replace one message, so a page of long entries is read again as a shorter page.
-  const room = entriesThatFit(full.value, wanted.subject, interaction.now);
+  const room = entriesThatFit(full.value, wanted.subject, viewing);
   const page = room < full.value.entries.length ? await browser.page(wanted.subject, wanted.cursor, room) : full;
   if (!page.ok) return problemView(page.problem);
   const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
-  return entriesView(page.value, wanted.subject, { ...wanted, id }, interaction.now);
-}
-
-export async function historyPage(
-  interaction: Interaction<"history">,
-  wanted: Wanted<Query | null, number>,
-): Promise<Message> {
-  const { subject, cursor } = wanted;
-  const query = { keys: subject?.map(keyOf), without: UNSHOWN_EVENTS, before: cursor, limit: EVENTS_PER_PAGE + 1 };
-  const events = await interaction.services.history.page(query);
-  const next = events.splice(EVENTS_PER_PAGE).length > 0 ? (events.at(-1)?.seq ?? null) : null;
-  const id = await interaction.keep({ ...wanted, next });
-  return historyView(events, subject?.[0].value ?? null, { ...wanted, id }, next !== null);
+  return entriesView(page.value, wanted.subject, { ...wanted, id }, viewing);
 }
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
@@ -101,18 +75,6 @@ export async function deleteShown(interaction: Interaction<"entryButtons">, id: 
     interaction,
     "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)],
   );
-}
-
-export async function showPending(interaction: Interaction<"changes" | "workspace">, page: number): Promise<void> {
-  if (!(await interaction.begin("read", "pending"))) return;
-  const { services, delivery } = interaction;
-  const requests = await services.changes.openRequests({
-    offset: page * REQUESTS_PER_PAGE,
-    limit: REQUESTS_PER_PAGE + 1,
-  });
-  const hasNext = requests.splice(REQUESTS_PER_PAGE).length > 0;
-  const view = pendingView(await withLinks(services, requests), page, hasNext);
-  await (delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
 }
 
 export async function showLists(interaction: Interaction<"catalog">): Promise<void> {

@@ -3,12 +3,14 @@ import type { Services } from "../services.ts";
 import { helpView, modalOfferView, relatedValuesView } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
-import { listEntries, showHistory, showLists, showPending } from "./browse.ts";
+import { listEntries, showLists } from "./browse.ts";
 import { requestChange } from "./changes.ts";
 import { exportEntries, exportHistory } from "./export.ts";
+import { showHistory } from "./history.ts";
 import type { Interaction } from "./interaction.ts";
 import { lookUp, lookUpOrder } from "./lookup.ts";
 import { openChangeForm, openImportForm, openLookupForm } from "./modals.ts";
+import { showPending } from "./pending.ts";
 import { blockOrder, type PickNeeds } from "./pick.ts";
 import { showStatus } from "./status.ts";
 

@@ -11,6 +11,7 @@ import type { Message } from "../views/blocks.ts";
 import { fits } from "../views/budget.ts";
 import { noteModal } from "../views/inputs.ts";
 import { noAccessText, notRecordedView, OUTDATED, RESTARTING, refusedView, unexpectedView } from "../views/refusals.ts";
+import { type Viewing, viewingOf } from "../views/viewing.ts";
 import { KeptModal } from "./kept-modal.ts";
 
 /** One delivery from Slack, whichever kind it is. */
@@ -29,7 +30,7 @@ export interface Delivery {
 const MODAL_TITLE = "Fraud lists";
 
 /** What answering a person takes, whatever they asked. */
-type Basics = "clock" | "log" | "people" | "messenger" | "views" | "sheets" | "recordEvent" | "unfinished";
+type Basics = "settings" | "clock" | "log" | "people" | "messenger" | "views" | "sheets" | "recordEvent" | "unfinished";
 
 /** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
 export class Interaction<in Name extends keyof Services = never> {
@@ -71,6 +72,10 @@ export class Interaction<in Name extends keyof Services = never> {
 
   get now(): number {
     return this.services.clock.now();
+  }
+
+  get viewing(): Viewing {
+    return viewingOf(this.services);
   }
 
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */

@@ -70,14 +70,14 @@ async function answer(
     at: interaction.now,
     canShare,
   };
-  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0));
+  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, interaction.viewing));
 }
 
 /** `id` is a stored lookup's id and a page number. */
 export async function turnLookupPage(interaction: Interaction, id: string): Promise<void> {
   const [sheetId = "", page] = id.split(":");
   const lookup = (await interaction.begin("read", "lookup")) && (await interaction.recall<Lookup>(sheetId));
-  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page)));
+  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page), interaction.viewing));
 }
 
 export async function shareLookup(interaction: Interaction<"workspace">, id: string): Promise<void> {
@@ -92,7 +92,9 @@ export async function shareLookup(interaction: Interaction<"workspace">, id: str
     );
   }
   try {
-    await persistently(() => messenger.post(channel, sharedLookupView(lookup, Number(page), userId), thread));
+    await persistently(() =>
+      messenger.post(channel, sharedLookupView(lookup, Number(page), userId, interaction.viewing), thread),
+    );
   } catch (error) {
     if (!isUnreachable(error)) throw error;
     await interaction.reply(refusedView("The bot cannot post in this channel."));

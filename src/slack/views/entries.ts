@@ -7,6 +7,7 @@ import { actions, button, context, type Message, markup, plain, present, say, se
 import { fits } from "./budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";
+import type { Viewing } from "./viewing.ts";
 import { count, utc } from "./words.ts";
 
 /** The ids that a page's buttons carry. */
@@ -16,7 +17,13 @@ export interface Paging {
   number: number;
 }
 
-export function entriesView(page: EntryPage, filter: Filter, { id, previousId, number }: Paging, now: number): Message {
+export function entriesView(
+  page: EntryPage,
+  filter: Filter,
+  { id, previousId, number }: Paging,
+  viewing: Viewing,
+): Message {
+  const { now } = viewing;
   const { entries, next, gaps, read } = page;
   const emptiness =
     gaps.length > 0
@@ -30,7 +37,11 @@ export function entriesView(page: EntryPage, filter: Filter, { id, previousId, n
     `📋 *Entries* · page ${number}`,
     context(filterText(filter) && plain(filterText(filter))),
     ...entries.flatMap((entry, index) =>
-      entryBlocks(entry, now, entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`)),
+      entryBlocks(
+        entry,
+        now,
+        entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+      ),
     ),
     entries.length === 0 && section(markup(emptiness)),
     gapsBlock(gaps),
@@ -49,12 +60,12 @@ export function entriesView(page: EntryPage, filter: Filter, { id, previousId, n
 }
 
 /** How many of a page's entries fit in one message, whatever its buttons turn out to be. */
-export function entriesThatFit(page: EntryPage, filter: Filter, now: number): number {
+export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing): number {
   const id = newId("sheet");
   const paging = { id, previousId: id, number: 1_000 };
   const showing = (length: number): EntryPage => ({ ...page, entries: page.entries.slice(0, length), next: START });
   let { length } = page.entries;
-  while (length > 1 && !fits(entriesView(showing(length), filter, paging, now).blocks)) length -= 1;
+  while (length > 1 && !fits(entriesView(showing(length), filter, paging, viewing).blocks)) length -= 1;
   return length;
 }
 

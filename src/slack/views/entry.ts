@@ -1,40 +1,59 @@
 import type { Button } from "@slack/types";
 import { type Entry, isLive } from "../../domain/entry.ts";
-import { expiryAt } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Gap } from "../../domain/finding.ts";
-import { type Block, button, context, type Maybe, markup, plain, present, section, type Text } from "./blocks.ts";
+import { removalEffect } from "../../domain/policy.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  cut,
+  type Maybe,
+  markup,
+  plain,
+  present,
+  section,
+  type Text,
+} from "./blocks.ts";
 import type { ActionId } from "./ids.ts";
-import { capitalised, expiryMarkup, listText, valueText, when } from "./words.ts";
+import type { Viewing } from "./viewing.ts";
+import { listText, ROLE_ICONS, valueText, when } from "./words.ts";
 
 export function entryTitle(entry: Entry): string {
-  return `${valueText(entry)} · ${listText(entry.list)}`;
+  return `${ROLE_ICONS[entry.list.role ?? "none"]} ${valueText(entry)} · ${listText(entry.list)}`;
 }
 
-/** Until when, who, when, why, and the gateway's id. */
+/** Until when, since when, why, who, and the gateway's id. */
 export function entryDetails(entry: Entry, now: number): Text[] {
   const { createdAt, createdBy, description, id } = entry;
   const added = createdAt === null ? "" : ` · added ${when(createdAt)}`;
-  const author = [createdBy && `by ${createdBy}`, description && `“${description}”`, `id ${id}`];
+  const author = [description && `“${description}”`, createdBy && `by ${createdBy}`, `id ${id}`];
   return [markup(lifetime(entry, now) + added), plain(present(author).join(" · "), 800)];
 }
 
 function lifetime(entry: Entry, now: number): string {
   if (entry.deletedAt !== null) return `*Deleted* ${when(entry.deletedAt)}`;
-  if (!isLive(entry, now)) return `*Expired* ${when(entry.expiresAt ?? now)}`;
-  return capitalised(expiryMarkup(expiryAt(entry.expiresAt)));
+  if (entry.expiresAt === null) return "*Permanent*";
+  return `*${isLive(entry, now) ? "Until" : "Expired"}* ${when(entry.expiresAt)}`;
 }
 
-export function entryBlocks(entry: Entry, now: number, accessory: Maybe<Button>, title = entryTitle(entry)): Block[] {
-  return present<Block>([section(plain(title), accessory), context(...entryDetails(entry, now))]);
+/** An entry's row: one line, and one of small print. A single button stands beside it, and several stand below. */
+export function entryBlocks(
+  entry: Entry,
+  now: number,
+  buttons: Maybe<Button> | Button[],
+  title = entryTitle(entry),
+): Block[] {
+  const [beside, below] = Array.isArray(buttons) ? [null, buttons] : [buttons, []];
+  return present<Block>([section(plain(title), beside), context(...entryDetails(entry, now)), actions(...below)]);
 }
 
-export function deleteButton(entry: Entry, action: ActionId, id: string): Button {
-  const text = `Remove ${entry.value} from ${listText(entry.list)}?`;
-  return button("Delete", action, id, {
-    style: "danger",
-    confirm: { title: "Delete this entry?", text, yes: "Delete" },
-  });
+export function deleteButton(entry: Entry, action: ActionId, id: string, { approvalFor }: Viewing): Button {
+  const needsApproval = approvalFor.includes(removalEffect(entry.list));
+  const effect = needsApproval ? "This needs approval." : "This applies at once.";
+  const text = `Remove ${entry.value} from ${cut(listText(entry.list), 80)}? ${effect}`;
+  return button("Delete", action, id, { confirm: { title: "Delete this entry?", text, yes: "Delete" } });
 }
 
 export function gapsBlock(gaps: readonly Gap[]): Block | undefined {

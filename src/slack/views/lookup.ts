@@ -24,6 +24,7 @@ import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { eventBlocks } from "./history.ts";
 import { ACTIONS } from "./ids.ts";
 import { orderBlocks } from "./order.ts";
+import type { Viewing } from "./viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "./words.ts";
 
 export interface Answer {
@@ -46,7 +47,7 @@ export interface Lookup {
 const ANSWERS_PER_PAGE = 8;
 const ENTRIES_SHOWN = { alone: 15, amongOthers: 2 };
 
-export function lookupView(lookup: Lookup, id: string, page: number): Message {
+export function lookupView(lookup: Lookup, id: string, page: number, viewing: Viewing): Message {
   const { answers, order, canShare } = lookup;
   const isAlone = answers.length === 1 && order === null;
   const verdict = answers[0]?.verdict;
@@ -54,7 +55,7 @@ export function lookupView(lookup: Lookup, id: string, page: number): Message {
   const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
   return message(
     titleOf(lookup),
-    ...body(lookup, id, page),
+    ...body(lookup, id, page, viewing),
     actions(
       page > 0 && button("Previous", ACTIONS.lookupPrevious, `${id}:${page - 1}`),
       (page + 1) * ANSWERS_PER_PAGE < answers.length && button("Next", ACTIONS.lookupNext, `${id}:${page + 1}`),
@@ -69,9 +70,9 @@ export function lookupView(lookup: Lookup, id: string, page: number): Message {
   );
 }
 
-export function sharedLookupView(lookup: Lookup, page: number, userId: string): Message {
+export function sharedLookupView(lookup: Lookup, page: number, userId: string, viewing: Viewing): Message {
   const credit = markup(`Looked up ${when(lookup.at)}, shared by ${mention(userId)}`);
-  return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page), context(credit));
+  return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page, viewing), context(credit));
 }
 
 /** What "Block all" offers: the values that are on no list, where it is clear which field they are. */
@@ -92,7 +93,7 @@ function titleOf({ answers }: Lookup): string {
 }
 
 /** Without an id there are no buttons. */
-function body(lookup: Lookup, id: string | null, page: number): Maybe<Block>[] {
+function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing): Maybe<Block>[] {
   const { answers, events, order } = lookup;
   const from = page * ANSWERS_PER_PAGE;
   const pages = Math.ceil(answers.length / ANSWERS_PER_PAGE);
@@ -102,7 +103,7 @@ function body(lookup: Lookup, id: string | null, page: number): Maybe<Block>[] {
     answers.length !== 1 && section(markup(heading)),
     ...answers
       .slice(from, from + ANSWERS_PER_PAGE)
-      .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`)),
+      .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
     answers.some(({ verdict, query }) => verdict === "not_listed" && !isCertain(query) && /\d/.test(query[0].value)) &&
       context(markup("An order id is looked up with the word `order` before it.")),
@@ -110,7 +111,12 @@ function body(lookup: Lookup, id: string | null, page: number): Maybe<Block>[] {
   ];
 }
 
-function answerBlocks({ answers, at }: Lookup, { query, verdict, entries }: Answer, id: string | null): Block[] {
+function answerBlocks(
+  { answers, at }: Lookup,
+  { query, verdict, entries }: Answer,
+  id: string | null,
+  viewing: Viewing,
+): Block[] {
   const { icon, word } = VERDICTS[verdict];
   const isAlone = answers.length === 1;
   const relevant = isAlone ? entries : entries.filter((entry) => isLive(entry, at));
@@ -118,7 +124,7 @@ function answerBlocks({ answers, at }: Lookup, { query, verdict, entries }: Answ
   const fields = (isCertain(query) ? query.slice(0, 1) : query).map(({ field }) => FIELD_NOUNS[field]).join(" or ");
   const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
   const remove = (entry: Entry, index: number): Maybe<Button> =>
-    id !== null && isLive(entry, at) && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`);
+    id !== null && isLive(entry, at) && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing);
   const titleFor = (entry: Entry): string => {
     const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;
     return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${!isCertain(query) || entry.field !== query[0].field ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;

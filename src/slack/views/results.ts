@@ -17,15 +17,16 @@ import {
   section,
   type Text,
 } from "./blocks.ts";
-import { deleteButton, entryDetails, entryTitle } from "./entry.ts";
+import { deleteButton, entryDetails } from "./entry.ts";
 import { headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import type { Viewing } from "./viewing.ts";
 import { listText, valueText, when } from "./words.ts";
 
 const MOST_ENTRIES_NAMED = 3;
 
-export function resultsView(summary: ChangeSummary, items: Item[], now: number): Message {
-  return message(headline(summary), ...items.flatMap((item) => outcomeBlocks(summary.change.id, item, now)));
+export function resultsView(summary: ChangeSummary, items: Item[], viewing: Viewing): Message {
+  return message(headline(summary), ...items.flatMap((item) => outcomeBlocks(summary.change.id, item, viewing)));
 }
 
 export function totalsView(summary: ChangeSummary): Message {
@@ -33,7 +34,8 @@ export function totalsView(summary: ChangeSummary): Message {
   return say(`${headline(summary)}\n${totalsText(summary.totals)}. ${where}`);
 }
 
-function outcomeBlocks(changeId: string, { position, value, outcome }: Item, now: number): Maybe<Block>[] {
+function outcomeBlocks(changeId: string, { position, value, outcome }: Item, viewing: Viewing): Maybe<Block>[] {
+  const { now } = viewing;
   const note = (text: string, ...details: Maybe<Text>[]): Maybe<Block>[] => [section(plain(text)), context(...details)];
   switch (outcome?.kind) {
     case "added":
@@ -46,8 +48,8 @@ function outcomeBlocks(changeId: string, { position, value, outcome }: Item, now
       const endedAt = outcome.kind === "extended" ? (outcome.replaced?.expiresAt ?? null) : null;
       return [
         section(
-          plain(`${verb}: ${entryTitle(entry)}`),
-          deleteButton(entry, ACTIONS.deleteResult, `${changeId}:${position}`),
+          plain(`${verb}: ${valueText(entry)} · ${listText(entry.list)}`),
+          deleteButton(entry, ACTIONS.deleteResult, `${changeId}:${position}`, viewing),
         ),
         context(...entryDetails(entry, now), endedAt !== null && markup(`It was to end ${when(endedAt)}`)),
         warningBlock(outcome.warnings, "It is also on", entry),

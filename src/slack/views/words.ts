@@ -20,6 +20,8 @@ export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
   not_listed: { icon: "⚪", word: "Not listed" },
 };
 
+export const ROLE_ICONS = { block: VERDICTS.blocked.icon, allow: VERDICTS.allowed.icon, none: VERDICTS.listed.icon };
+
 const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   block: "it adds a block",
   allow: "it adds to an allow list",

@@ -1,0 +1,20 @@
+import type { Clock } from "../../clock.ts";
+import type { Settings } from "../../config.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
+
+/** What a view needs to know besides the records that it shows. */
+export interface Viewing {
+  now: number;
+  approvalFor: readonly ApprovalReason[];
+  /** What the slash commands start with. */
+  prefix: string;
+}
+
+interface Sources {
+  clock: Clock;
+  settings: Pick<Settings, "FRAUDLIST_APPROVAL_FOR" | "FRAUDLIST_COMMAND_PREFIX">;
+}
+
+export function viewingOf({ clock, settings }: Sources): Viewing {
+  return { now: clock.now(), approvalFor: settings.FRAUDLIST_APPROVAL_FOR, prefix: settings.FRAUDLIST_COMMAND_PREFIX };
+}
