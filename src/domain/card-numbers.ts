@@ -19,6 +19,9 @@ const ENOUGH_DIGITS = new RegExp(`(?:\\d${GAP.source}{0,3}){${SHORTEST}}`, "u");
 
 /** The start of an id, as in `cus_` or `ORD-`, or a word that says that an id follows. */
 const ID_BEFORE = /(?:\p{L}\d*[_-]?|\b(?:order|customer)(?:[ _](?:account[ _])?id)?[\s:=#"“`]+)$/iu;
+/** In a description any word may run into a card number, so only an order's id or a usual prefix makes an id. */
+const ID_BEFORE_IN_PROSE =
+  /(?:\border(?:[ _]id)?[\s:=#"“`]+(?:[\w-]*[a-z_-])?|(?<!\p{L})(?:ord|order|cus|cust|usr|user|acct?|txn?|inv|sub|ref)[_-])$/iu;
 const CARD_BEFORE = /(?<!\p{L})(?:card|cc|pan|visa|mc|mastercard|amex|number|num|no)[\s:=#_-]*$/iu;
 /** Two numbers this long are two ids, since no card is printed that way. */
 const SHORTEST_ID = 7;
@@ -33,24 +36,35 @@ export function hasCardNumber(text: string): boolean {
   return maskCardNumbers(text) !== text;
 }
 
+/** As `hasCardNumber`, for a description, where digits need more proof to count as an id. */
+export function proseHasCardNumber(text: string): boolean {
+  return maskUnlessAfter(ID_BEFORE_IN_PROSE, text) !== text;
+}
+
 /** Returns the text untouched unless it holds a card number. */
 export function maskCardNumbers(text: string): string {
+  return maskUnlessAfter(ID_BEFORE, text);
+}
+
+function maskUnlessAfter(idBefore: RegExp, text: string): string {
   if (text.length < SHORTEST) return text;
   const visible = text.normalize("NFKC").replace(/\p{Cf}/gu, "");
   if (!ENOUGH_DIGITS.test(visible)) return text;
   const masked = visible.replace(CANDIDATES, (match: string, run: string | undefined, at: number) =>
-    run !== undefined && holdsCardNumber(run.split(/\D+/), visible.slice(Math.max(0, at - 30), at)) ? MASK : match,
+    run !== undefined && holdsCardNumber(run.split(/\D+/), visible.slice(Math.max(0, at - 30), at), idBefore)
+      ? MASK
+      : match,
   );
   return masked === visible ? text : masked;
 }
 
 /** One long number in ten passes the Luhn check, so what stands before it decides whether it is an id. */
-function holdsCardNumber(groups: string[], before: string): boolean {
+function holdsCardNumber(groups: string[], before: string, idBefore: RegExp): boolean {
   const [first = "", ...others] = groups;
   const isCalledACard = CARD_BEFORE.test(before);
   // The test cards with which people try the bot repeat two or three digits, as no id does.
-  const isId = !isCalledACard && ID_BEFORE.test(before) && first.length >= SHORTEST_ID && new Set(first).size > 3;
-  if (isId) return others.length > 0 && holdsCardNumber(others, "");
+  const isId = !isCalledACard && idBefore.test(before) && first.length >= SHORTEST_ID && new Set(first).size > 3;
+  if (isId) return others.length > 0 && holdsCardNumber(others, "", idBefore);
   const areIds = !isCalledACard && groups.filter(({ length }) => length >= SHORTEST_ID).length > 1;
   if (!areIds && isCardNumber(groups.join(""))) return true;
   // Among other numbers (an expiry, a CVC, an amount) only the groupings printed on cards count,

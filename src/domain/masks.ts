@@ -1,6 +1,6 @@
 // An id from Solidgate can look like a card number, or be one that someone typed into the Hub. The bot works with the
 // real value, and puts a mask in its place wherever it is shown.
-import { hasCardNumber, MASK, maskCardNumbers } from "./card-numbers.ts";
+import { hasCardNumber, MASK, maskCardNumbers, proseHasCardNumber } from "./card-numbers.ts";
 
 export const MASK_PROBLEM =
   "That is the mask which the bot shows for what looks like a card number, not the value itself. " +
@@ -13,7 +13,15 @@ const MOST_GROUPS = 5;
 
 /** The text as it may be shown: a card number becomes `[••••4242]`, so that two can be told apart. */
 export function masked(text: string): string {
-  if (!hasCardNumber(text)) return text;
+  return hasCardNumber(text) ? withMasks(text) : text;
+}
+
+/** As `masked`, for a description. */
+export function maskedProse(text: string): string {
+  return proseHasCardNumber(text) ? withMasks(text) : text;
+}
+
+function withMasks(text: string): string {
   const visible = text.normalize("NFKC").replace(/\p{Cf}/gu, "");
   return maskCardNumbers(visible.replace(DIGIT_RUN, maskRun));
 }

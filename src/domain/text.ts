@@ -1,4 +1,4 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "./card-numbers.ts";
+import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "./card-numbers.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 
 /** The lower of v1's and v2's limits, so that a description fits any list. */
@@ -37,7 +37,7 @@ export function quoted(text: string): string {
 }
 
 export function parseDescription(typed: string): Parsed<string | null> {
-  if (hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
+  if (proseHasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
   const text = oneLine(typed);
   const { length } = [...text];
   if (length > MAX_DESCRIPTION_LENGTH) {

@@ -30,11 +30,16 @@ export function keyOf({ field, value }: Pick<Value, "field" | "value">): string 
 
 /**
  * The spellings to ask the gateway for, since its filter may compare letter by letter. Names are often stored in
- * capitals, as they are on the card, and an international domain in either of its two forms.
+ * capitals, as they are on the card, or with a capital to each word, and an international domain in either of its forms.
  */
 export function spellingsOf({ field, value, typed = value }: Value): string[] {
   const domainForms = field === "email" ? [withAsciiDomain(value), withUnicodeDomain(value)] : [];
-  return [...new Set([value, typed, field === "cardholder" ? value.toUpperCase() : value, ...domainForms])];
+  const nameForms = field === "cardholder" ? [value.toUpperCase(), capitalised(value)] : [];
+  return [...new Set([value, typed, ...nameForms, ...domainForms])];
+}
+
+function capitalised(name: string): string {
+  return name.toLowerCase().replace(/(?<![\p{L}\p{M}])\p{L}/gu, (letter) => letter.toUpperCase());
 }
 
 /** `a@bücher.example` becomes `a@xn--bcher-kva.example`. Any other text stays as it is. */

@@ -1,4 +1,4 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK } from "../domain/card-numbers.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK, proseHasCardNumber } from "../domain/card-numbers.ts";
 import type { Field } from "../domain/fields.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { oneLine, parseDescription, tidy } from "../domain/text.ts";
@@ -56,6 +56,7 @@ export function readValue(cell: string, field: Field | undefined, isLiteral: boo
 export function readDescription(cell: string, isLiteral: boolean): Parsed<string | null> {
   const text = readText(cell);
   if (!text.ok) return text;
+  if (proseHasCardNumber(text.value)) return problem(CARD_NUMBER_PROBLEM);
   const literal = isLiteral && text.value !== "" ? literally(cell) : undefined;
   return literal && [...literal].length <= V1_DESCRIPTION_LENGTH ? ok(literal) : parseDescription(text.value);
 }

@@ -1,6 +1,6 @@
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
 import type { Field } from "../domain/fields.ts";
-import { hasMask, masked, masksInWords } from "../domain/masks.ts";
+import { hasMask, masked, maskedProse, masksInWords } from "../domain/masks.ts";
 import {
   type CallOptions,
   InvalidRequestError,
@@ -133,7 +133,7 @@ function toEntry(item: V1Item | V2Item, list: List, field: Field, deletedAt: Dat
     field,
     value: item.value,
     expiresAt: item.expiresAt?.getTime() ?? null,
-    description: item.description ? masked(item.description) : null,
+    description: item.description ? maskedProse(item.description) : null,
     createdBy: item.createdBy ? masked(item.createdBy) : null,
     createdAt: item.createdAt?.getTime() ?? null,
     deletedAt: deletedAt?.getTime() ?? null,

@@ -103,3 +103,14 @@ describe("damage", () => {
     expect(await refusalOf(content)).toMatch(cause);
   });
 });
+
+test("a line whose note sets an end is skipped, not listed for ever", async () => {
+  const file = await read(lines("a@example.com 7d testing", "b@example.com until friday", "c@example.com fraud"));
+  expect(valuesOf(file)).toEqual(["a@example.com", "c@example.com"]);
+  expect(skipsOf(file)).toEqual([expect.stringMatching(/^2: .*until friday.*expiry/)]);
+});
+
+test("recipients copied from a mail program are all read", async () => {
+  const file = await read('Jo Test <a@example.com>; "Test, Al" <b@example.com>\n');
+  expect(valuesOf(file)).toEqual(["a@example.com", "b@example.com"]);
+});

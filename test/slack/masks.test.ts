@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { hasMask, masked, masksInWords } from "../../src/domain/masks.ts";
+import { parseDescription } from "../../src/domain/text.ts";
 import { parseValue } from "../../src/domain/value.ts";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { cut } from "../../src/slack/views/blocks.ts";
@@ -90,4 +91,34 @@ test("no mask reaches the gateway from a command, a form or an export that is im
   await expect.poll(() => values("reject")).toContain("a@example.com");
   await settled();
   expect(gateway.entries()).toMatchObject([{ value: "a@example.com", description: "Was ending 1111" }]);
+});
+
+test.each([`stolen${ONE}`, `stolen-${ONE}`, `fraud, customer ${ONE}`])(
+  "the description %j is refused when typed, and masked when it comes from the Hub",
+  async (description) => {
+    const rig = await startRig(NO_APPROVALS);
+    await rig.operator.ask(`/block a@example.com 7d ${description}`, "card number");
+    expect([parseDescription(description).ok, rig.writes()]).toEqual([false, []]);
+    rig.plant("b@example.com", { description });
+    await rig.operator.ask("/lookup b@example.com", "[••••1486]");
+    expectNeverShown(rig);
+  },
+);
+
+test.each([`dispute on order ${ONE}`, `same as cus_${ONE}`, `see ORD-${ONE}`])("%j names an id", (description) => {
+  expect(parseDescription(description)).toEqual({ ok: true, value: description });
+});
+
+test("a typed order id that looks like a card number is looked up and blocked, and shown masked", async () => {
+  const rig = await startRig(NO_APPROVALS);
+  const { operator, gateway } = rig;
+  gateway.addOrder({ id: ONE, email: "payer@example.com" });
+  await operator.ask(`/lookup order ${ONE}`, /1486.*payer@example.com/s);
+  await operator.type(`/block order ${ONE} 7d`);
+  await operator.seesModal("payer@example.com");
+  await operator.submit();
+  await expect.poll(() => gateway.entries().map(({ value }) => value)).toContain("payer@example.com");
+  await rig.settled();
+  expect(JSON.stringify(gateway.entries())).not.toContain(ONE);
+  expectNeverShown(rig);
 });

@@ -172,3 +172,16 @@ test.each(["a mention", "a direct message"])("%s asks before it writes, as a com
   expect(valuesOf(await operator.seesModal())).toMatchObject({ Value: "a@example.com", Expiry: null });
   expect(writes()).toEqual([]);
 });
+
+test("a name is found however it is capitalised", async () => {
+  const { operator, plant } = await startRig();
+  plant("Jane Test", { field: "cardholder" });
+  await operator.ask("/lookup cardholder jane test", "Blocked");
+});
+
+test("a lookup of what may be a BIN says that no list holds one, and still finds a customer id", async () => {
+  const { operator, plant } = await startRig();
+  plant("449102", { field: "customer_id" });
+  await operator.ask("/lookup 411111", "No list can hold a BIN");
+  expect(textOf(await operator.ask("/lookup 449102", "Blocked"))).not.toContain("BIN");
+});

@@ -15,8 +15,8 @@ function shown(typed) {
   return new Date(resolveExpiry(typed, "Europe/Berlin", NOW).value.at).toISOString().slice(0, 16);
 }
 
-function outcome(words) {
-  const { value: command, problem } = parseCommand(`block a@example.com ${words}`, NOW);
+function outcome(words, verb = "block") {
+  const { value: command, problem } = parseCommand(`${verb} a@example.com ${words}`, NOW);
   if (problem) return problem;
   return command.kind === "change" ? shown(command.ask.expiry) : `asks: ${shown(command.draft.expiry)}`;
 }
@@ -96,6 +96,35 @@ describe("words about time", () => {
     const { expiry } = parseCommand("block a@example.com tomorrow", NOW).value.ask;
     expect(resolveExpiry(expiry, "UTC", NOW + 3_600_000).value.at).toBe(Date.parse("2027-01-11T23:59:59Z"));
   });
+});
+
+describe("an entry is permanent only if its description shows that", () => {
+  test.each(
+    split("huomiseen | kurzzeitig | fortnite | do pátku | fraud, huomiseen | he pays tommorow | pentest Jan 22-24"),
+  )("%j may be an expiry", (words) => expect(outcome(words)).toBe("asks: empty"));
+
+  test.each(
+    split("triangulation | multi-accounting | Ethoca alert | per Olena | ATO | chargback | шахрай | fraud, Lagos"),
+  )("%j is a reason", (words) => expect(outcome(words)).toBe("never"));
+
+  test.each(
+    split(`buying tickets tonight | so he can finish checkout | back from trip on the 5th | travelling | needs to pay today
+      VIP, on holiday | booked a trip for June | customer is moving house | big order today`),
+  )("an allow for %j asks how long", (words) => expect(outcome(words, "allow")).toBe("asks: empty"));
+
+  test.each(
+    split(`false positive | VIP | paying customer | verified by phone today | customer since March | office IP
+      wrongly declined yesterday | forever, travelling salesman | orders every week`),
+  )("an allow for %j is permanent", (words) => expect(outcome(words, "allow")).toBe("never"));
+
+  test("an expiry settles it, and a removal needs none", () => {
+    expect([outcome("7d huomiseen"), outcome("2d buying tickets", "allow")]).toEqual(["7 day", "2 day"]);
+    expect(parseCommand("unblock a@example.com Verwechslung", NOW).value.kind).toBe("change");
+  });
+});
+
+test("the tail of an address that was pasted in two parts is not offered as the value", () => {
+  expect(parseCommand("block jane. doe@example.com", NOW).value.draft.values).toEqual([]);
 });
 
 test("a command built from known parts writes what was intended or asks, and its form holds nothing else", () => {

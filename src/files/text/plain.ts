@@ -2,26 +2,39 @@ import { detectField } from "../../domain/value.ts";
 import { Pacer } from "../pacer.ts";
 import { addressField, isAddress, isDate, isLength } from "../shapes.ts";
 import type { Row, Table } from "../table.ts";
-import { figure, MAX_CELL_LENGTH } from "../wording.ts";
+import { cited, figure, MAX_CELL_LENGTH } from "../wording.ts";
 import type { Text } from "./encoding.ts";
 
 const COMMENT = /^([#;]|```)/;
 const LINE = /([^\r\n]*)(?:\r\n?|\n|$)/g;
 
 const SEPARATORS = /[\s,;]+/;
+/** As a mail program copies its recipients: `A Name <a@example.com>; "Name, B" <b@example.com>`. */
+const RECIPIENT = /(?:^|[,;]) *(?:"[^"@]{0,100}" *|[^"@<>,;]{0,100})<([^\s<>]{1,200})>/g;
+/** Words that set an end. In a note they would leave the entry permanent. */
+const SETS_AN_END =
+  /^(?:today|tonight|(?:for )?(?:\d+|an?|one|two) ?(?:hour|day|week|month|year)s?$)|\b(?:until|till?|tomorrow|temporarily|for now|\d+[hdwy]$)\b/i;
 
-/** Three or more addresses of one kind, and nothing else. Two could as well be a value and its author. */
+/**
+ * Three or more addresses of one kind, and nothing else. Two could as well be a value and its author, unless they are
+ * written as recipients.
+ */
 export function isOneLineList(sample: string): boolean {
   if (/[\r\n]/.test(sample.trim())) return false;
-  const words = sample.split(SEPARATORS, 100).filter(Boolean);
+  const words = withoutNames(sample).split(SEPARATORS, 100).filter(Boolean);
+  const fewest = sample.match(RECIPIENT)?.length === 2 ? 2 : 3;
   const [field, ...others] = new Set(words.map(addressField));
-  return words.length > 2 && field !== undefined && others.length === 0;
+  return words.length >= fewest && field !== undefined && others.length === 0;
+}
+
+function withoutNames(line: string): string {
+  return line.replace(RECIPIENT, " $1");
 }
 
 export function oneLineTable({ utf8, encoding }: Text): Table {
   async function* rows(): AsyncGenerator<Row> {
     let number = 0;
-    for (const [word] of utf8.toString().matchAll(/[^\s,;]+/g)) yield { number: ++number, cells: [word] };
+    for (const [word] of withoutNames(utf8.toString()).matchAll(/[^\s,;]+/g)) yield { number: ++number, cells: [word] };
   }
   return { rows: rows(), delimited: false, reading: () => ["Format: text, on one line", `Encoding: ${encoding}`] };
 }
@@ -44,7 +57,7 @@ export function plainTable({ utf8, encoding }: Text, sample: string): Table {
       else if (line !== "" && line !== '""') {
         const text = withoutComment(line.slice(0, MAX_CELL_LENGTH + 1));
         const cells = isSpaced && spacedCells(text);
-        yield cells ? { number, cells } : rowOf(number, text);
+        yield cells ? spacedRow(number, cells) : rowOf(number, text);
       }
     }
   }
@@ -68,6 +81,13 @@ function spacedCells(line: string): string[] | undefined {
   const isTime = (text: string): boolean => isDate(text) || isLength(text);
   const length = [4, 3, 2, 1].find((count) => isTime(words.slice(0, count).join(" "))) ?? 0;
   return [address, words.slice(0, length).join(" "), words.slice(length).join(" ")];
+}
+
+function spacedRow(number: number, cells: string[]): Row {
+  const [, time, note = ""] = cells;
+  if (time !== "" || !SETS_AN_END.test(note)) return { number, cells };
+  const fault = `${cited(note)} may hold an expiry. Put one straight after the value: 2031-03-15, 30d or never.`;
+  return { number, cells, fault };
 }
 
 function withoutComment(line: string): string {

@@ -1,5 +1,7 @@
 // Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
 // as a value, the expiry, the list or a description that holds none of those.
+import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../domain/card-numbers.ts";
+import type { Role } from "../../domain/entry.ts";
 import type { TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
@@ -11,6 +13,7 @@ import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { unlistableAtStart } from "./unlistable.ts";
+import { openFragmentOf } from "./wrapped.ts";
 
 export interface ChangeText extends Taken {
   /** The field word that was typed. */
@@ -28,7 +31,8 @@ const LIST = /(?:^|(?<=[\s,;]))list: *(?:["“]([^"”\n]*)["”]|([^\s,;]*))/gi
 /** Past this, no expiry or list name can bring a description within its limit. */
 export const MAX_PROSE_LENGTH = 1_000;
 
-export function readChangeText(text: string, now: number): Parsed<ChangeText> {
+/** `addsTo` is the kind of list that gets the values, or null for a removal. */
+export function readChangeText(text: string, now: number, addsTo: Role | null): Parsed<ChangeText> {
   const names = [...text.matchAll(LIST)].map(([, inQuotes, bare]) => inQuotes ?? bare ?? "");
   if (names.includes("")) return problem("Put the list's name after list:, in quotes if it has spaces.");
   if (new Set(names).size > 1) return problem("Name one list at a time.");
@@ -43,6 +47,7 @@ export function readChangeText(text: string, now: number): Parsed<ChangeText> {
   const field = scanner.field();
   const taken = takeValues(scanner, field);
   const { rest } = scanner;
+  if (proseHasCardNumber(rest)) return problem(CARD_NUMBER_PROBLEM);
   if (rest.length > MAX_PROSE_LENGTH) {
     const tooLong = parseDescription(rest);
     if (!tooLong.ok) return tooLong;
@@ -55,6 +60,7 @@ export function readChangeText(text: string, now: number): Parsed<ChangeText> {
   const timed = readExpiry(
     earlyExpiry ? earlyExpiry + (taken.values.length > 0 ? ", " : " ") + prose.trim() : prose,
     now,
+    addsTo,
   );
   if (!timed.ok) return timed;
   return ok({
@@ -102,6 +108,9 @@ function fromProse({ doubt, needsField }: Taken, others: OtherValue[], rest: str
     const hasWords = others.length > 0;
     return { values: [], doubt: doubt ?? (hasWords ? "I can't tell which value you mean." : null), prose: rest };
   }
+  const fragment = openFragmentOf(rest.slice(0, rest.indexOf(first.text)).trimEnd());
+  if (fragment && detectField(first.text) === "email")
+    return { values: [], doubt: `I can't tell whether ${quoted(fragment)} is the start of the address.`, prose: rest };
   return {
     values,
     doubt: `The command does not start with a value. Check that you mean ${quoted(first.text)}.`,

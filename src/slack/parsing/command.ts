@@ -3,6 +3,7 @@ import type { Ask } from "../../domain/change.ts";
 import type { Role } from "../../domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
+import { maskedProse, masksInWords } from "../../domain/masks.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import { detectField, keyOf, type Value } from "../../domain/value.ts";
@@ -102,7 +103,7 @@ const MOST_OFFERS = 5;
 
 function parseChange(text: string, { action, role: verbRole }: Draft, now: number): Parsed<Command> {
   if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
-  const read = readChangeText(text, now);
+  const read = readChangeText(text, now, action === "add" ? verbRole : null);
   if (!read.ok) return read;
   const { values: words, expiry, listName, doubt } = read.value;
   if (action === "remove" && expiry !== null && expiry.kind !== "never" && doubt === null) return problem(NO_EXPIRY);
@@ -142,7 +143,7 @@ function offersFor(related: TypedValue[], changed: Value[], alike: Draft): Draft
     .flatMap((parsed) =>
       parsed.ok && !seen.has(keyOf(parsed.value)) && seen.add(keyOf(parsed.value)) ? [parsed.value] : [],
     );
-  const description = `Linked to ${changed[0]?.value}`;
+  const description = masksInWords(maskedProse(`Linked to ${changed[0]?.value}`));
   return values.slice(0, MOST_OFFERS).map(({ field, value }) => ({ ...alike, field, values: [value], description }));
 }
 

@@ -5,7 +5,7 @@ import { detectField } from "../../domain/value.ts";
 import { Scanner, type Word } from "./scanner.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { withoutFullStop } from "./typed-value.ts";
-import { unlistableValue } from "./unlistable.ts";
+import { binAnswerFor, unlistableValue } from "./unlistable.ts";
 
 /** A value as typed. Its field is null where only its shape can tell. */
 export interface TypedValue extends Word {
@@ -47,7 +47,8 @@ export function takeValues(scanner: Scanner, field: Field | null): Taken {
   const { values } = isId ? takeIds(scanner, "customer") : takeNames(scanner);
   const kinds = isId ? "a card id or a customer id" : "a cardholder, a card id or a customer id";
   const guess = CUSTOMER_ID.test(first) ? "customer" : null;
-  const doubt = `${quoted(values[0]?.text ?? first)} could be ${kinds}. Choose the payment field.`;
+  const question = `${quoted(values[0]?.text ?? first)} could be ${kinds}. Choose the payment field.`;
+  const doubt = `${question} ${binAnswerFor([first]) ?? ""}`.trim();
   return { values: values.map((value) => ({ ...value, field: guess })), doubt, needsField: guess === null };
 }
 

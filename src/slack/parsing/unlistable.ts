@@ -28,6 +28,11 @@ export function unlistableAtStart(text: string): string | undefined {
   return NAMED.find(([pattern]) => pattern.test(text.trimStart()))?.[1];
 }
 
+/** Six or eight digits that start as a card does may be a customer id too, so they are looked up before this is said. */
+export function binAnswerFor(words: readonly string[]): string | undefined {
+  return words.some((word) => /^[2-6]\d{5}(?:\d\d)?$/.test(word)) ? ANSWERS.bin : undefined;
+}
+
 /** For one word, given as a value of that field or of none. */
 export function unlistableValue(field: Field | null, word: string): string | undefined {
   if (field === "card" && /^(?:\d{6}|\d{4} ?\d{4})$/.test(word)) return ANSWERS.bin;

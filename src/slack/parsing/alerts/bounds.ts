@@ -6,6 +6,7 @@ export const DOUBTS = {
   cut: "may be cut short",
   masked: "part of it seems to be masked",
   unbounded: "may be part of something longer",
+  wrapped: "may be broken over two lines",
   inLink: "found inside a link",
   notThePayer: "may not be the payer's",
   oddLetters: "has unusual letters",

@@ -1,3 +1,4 @@
+import { domainRunsOn, openFragmentOf } from "../wrapped.ts";
 import {
   DOUBTS,
   type Doubt,
@@ -26,7 +27,7 @@ const MAIL_HEADER =
 /** Words that introduce a colleague, a sender, a login or a Message-ID. */
 const SOMEONE_ELSE = new RegExp(
   String.raw`(?<![a-z])(?:${[
-    "assignee|assigned to|owner|author|analyst|agent|reviewer|reporter|responder|on.?call|merchant|support|cc",
+    "assignee|assigned to|owner|author|analyst|agent|reviewer|reporter|responder|on.?call|merchant|support|cc|victim",
     "(?:ack(?:nowledg)?ed|resolved|reviewed|reported|created|approved|sent|muted|escalated).(?:by|to)",
     "notif(?:y|ied)|contact(?: us)?(?: at)?(?=\\s)|ssh|scp|sftp|(?:message|msg|smtp|content).?id|in.reply.to",
   ].join("|")})(?:.?e-?mail)?[\s"':=<@([]*$`,
@@ -47,10 +48,14 @@ export function* emailsIn(text: string): Generator<Sighting> {
     // An address that starts its line may have its label on the line above.
     const above = sidesOf(text, Math.max(0, start - sides.before.length - 1), 0).before;
     const introduction = /\w/.test(sides.before) || above.includes("@") ? sides.before : `${above} ${sides.before}`;
+    const fragment = /^[\s>]*$/.test(sides.before) ? openFragmentOf(above) : undefined;
+    if (fragment) yield { field: "email", text: fragment + email, doubt: DOUBTS.wrapped };
+    const below = sidesOf(text, start + email.length + sides.after.length + 1, 0).after;
+    const wrapping = fragment || domainRunsOn(sides.after, below) ? DOUBTS.wrapped : null;
     yield {
       field: "email",
       text: email,
-      doubt: doubtAboutSpelling(local, domain, sides) ?? doubtAboutOwner(local, introduction),
+      doubt: doubtAboutSpelling(local, domain, sides) ?? doubtAboutOwner(local, introduction) ?? wrapping,
     };
   }
 }

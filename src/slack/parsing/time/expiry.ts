@@ -1,10 +1,12 @@
 // Separates the expiry from the description, wherever in it the expiry stands.
+import type { Role as ListRole } from "../../../domain/entry.ts";
 import type { TypedExpiry } from "../../../domain/expiry.ts";
 import { ok, type Parsed } from "../../../domain/parsed.ts";
 import { quoted } from "../../../domain/text.ts";
 import { roleOfDay } from "./day-role.ts";
 import { roleOfLength } from "./length-role.ts";
 import { unexplainedNumberIn } from "./numbers.ts";
+import { doubtAboutPermanence } from "./permanence.ts";
 import { readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
 import { type Role, settingOf } from "./setting.ts";
 import { vagueTimeIn } from "./vocabulary.ts";
@@ -21,7 +23,8 @@ const OPAQUE = /[^\s,;()]*(?:@|:\/\/|\p{L}\.\p{L}{2,}\/|[\p{L}\d]_[\p{L}\d])[^\s
 
 const NEGATION = /\b(?:not|no|non|never|isn'?t|don'?t|instead of|rather than)(?: \w+){0,2}[ -]*$/;
 
-export function readExpiry(text: string, now: number): Parsed<Timed> {
+/** `addsTo` is the kind of list that gets an entry, or null for a removal. */
+export function readExpiry(text: string, now: number, addsTo: ListRole | null = "block"): Parsed<Timed> {
   if (text.trim() === "") return ok({ expiry: null, description: "", doubt: null });
   const words = text.replace(OPAQUE, (opaque) => "x".repeat(opaque.length));
   const phrases = timePhrasesIn(words).map((phrase) => ({ ...phrase, role: roleOf(phrase, words, now) }));
@@ -39,7 +42,10 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
   const reading = main && main.role !== "unclear" ? readingOf(main, now) : null;
   if (main?.role === "expiry" && reading?.expiry.ok === false) return reading.expiry;
   if (stray !== undefined) return unclear(`${quoted(stray)} may be an expiry, but I can't tell when it would end.`);
-  if (main === undefined) return ok({ expiry: null, description: trimmed(text), doubt: null });
+  if (main === undefined) {
+    const doubt = addsTo && doubtAboutPermanence(text, addsTo);
+    return doubt ? unclear(doubt) : ok({ expiry: null, description: trimmed(text), doubt: null });
+  }
   if (!reading?.expiry.ok) return unclear(`I can't tell whether ${said(main)} is the expiry, or when it would end.`);
 
   const { value: expiry } = reading.expiry;

@@ -23,7 +23,7 @@ export interface Setting {
   isOrdered: boolean;
 }
 
-const CLAUSE_BREAK = /[,;\n()[\]|—–]|[.!?](?: |$)| -+ |->|=>/;
+export const CLAUSE_BREAK = /[,;\n()[\]|—–]|[.!?](?: |$)| -+ |->|=>/;
 const VERB = "block|ban|hold|allow|suspend|whitelist|blacklist|keep (?:\\w+ )?blocked";
 const FILLER = new RegExp(
   `\\b(?:${VERB}|please|pls|plz|thanks|thx|ty|only|just|temp|temporary|temporarily|it|him|her|them|make|so|and|from now)\\b|[^\\p{L}\\d]`,

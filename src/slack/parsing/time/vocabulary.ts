@@ -43,8 +43,9 @@ const NOT_FOR_EVER = [
   `(?:pending|awaiting) ${LETTER}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
   String.raw`(?:unblock|unban|lift|remove|revert|undo|review|revisit|recheck) (?:\w+ )?(?:later|soon|after|when|once|if)`,
   "(?:will|to)(?: be)? (?:unblock|lift|remov|revert|undo|revisit)\\w*",
-  anyOf(`until till? ttl wknd nxt wks? mths? awhile briefly shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
+  anyOf(`until till? ttl wknd nxt wks? mths? awhile briefly momentarily shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
     cool[_-]?(?:down|off) cooling[_-]off atm(?=$)`),
+  String.raw`${MONTH}\.? \d\d? ?[-–] ?\d\d?|\d\d? ?[-–] ?\d\d? ${MONTH}`,
   OTHER_LANGUAGES,
 ];
 const SIGNS = "[日天周週月年０-９]|時間|小时|까지|まで|暂时|一時";
@@ -63,8 +64,8 @@ const BEFORE_A_UNIT =
   /(?:\b(?:last|past|previous|same|per|every|each|that|all|other|first|recent|at|in|within|late|of|prime|launch|boxing)[ -]|\/ ?|'s )$/;
 const AFTER_A_UNIT = /^[ -](?:ago|old|after|before|later|earlier|apart|trad\w+|one|end|shift|sale|promo|deliver\w+)\b/;
 /** Long enough that a word one slip away from them is that slip. */
-const OFTEN_MISTYPED = `until tomorrow tommorow temporarily temporary today tonight weekend fortnight forever
-  monday tuesday wednesday wensday thursday friday saturday sunday`.split(/\s+/);
+const OFTEN_MISTYPED = `until tomorrow temporarily temporary today tonight weekend fortnight forever
+  monday tuesday wednesday thursday friday saturday sunday`.split(/\s+/);
 
 /** A word that says "not for ever", or a unit of time that nothing explains. */
 export function vagueTimeIn(text: string): string | undefined {
@@ -74,7 +75,7 @@ export function vagueTimeIn(text: string): string | undefined {
     if (UNITS.includes(word))
       return /\b(?:rest|end) of (?:the )?$/.test(before) || !(BEFORE_A_UNIT.test(before) || AFTER_A_UNIT.test(after));
     const isCounted = /\b(?:an?|one|two|three|four|five|six|seven|ten|few|next) $/.test(before);
-    return (isCounted && isMistypedUnit(word)) || OFTEN_MISTYPED.some((known) => isOneSlipFrom(known, word));
+    return (isCounted && isMistypedUnit(word)) || OFTEN_MISTYPED.some((known) => isMisspelt(known, word));
   };
   return (VAGUE.exec(text) ?? ALONE.exec(text) ?? [...lower.matchAll(/\p{L}{3,}/gu)].find(isOpen))?.[0];
 }
@@ -83,8 +84,14 @@ export function isMistypedUnit(word: string): boolean {
   return /^(?:dys?|ds|mnths?|hs|mons?)$/i.test(word) || UNITS.some((unit) => isOneSlipFrom(unit, word.toLowerCase()));
 }
 
+/** Doubling the wrong letter, as in "tommorow", is two slips but one mistake. */
+function isMisspelt(known: string, word: string): boolean {
+  const undoubled = (text: string): string => text.replace(/(.)\1/g, "$1");
+  return isOneSlipFrom(known, word) || (word !== known && undoubled(word) === undoubled(known));
+}
+
 /** One letter added, dropped or changed, or two swapped, and the first one right. */
-function isOneSlipFrom(known: string, word: string): boolean {
+export function isOneSlipFrom(known: string, word: string): boolean {
   if (word === known || word[0] !== known[0] || word === `${known}s`) return false;
   const at = [...known].findIndex((letter, index) => letter !== word[index]);
   if (at < 0) return word.length === known.length + 1;
