@@ -13,5 +13,5 @@ export function openFragmentOf(text: string): string | undefined {
 export function domainRunsOn(after: string, nextLine: string): boolean {
   const next = nextLine.replace(/^[\s>]+/, "");
   if (after.trim() === "") return /^(?:[.-][a-z]{2}|[a-z]{1,2}[.,>)]?$)/.test(next);
-  return after.trim() === "." && /^[a-z]{2,4}(?:$|[\s.,>)])/.test(next) && !/^\S*@/.test(next);
+  return after.trim() === "." && /^(?:(?:com|net|org)(?![\w@:-]|\.\w*@)|[a-z]{2}[.,>)]?$)/.test(next);
 }
