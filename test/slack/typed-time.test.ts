@@ -100,7 +100,9 @@ describe("words about time", () => {
 
 describe("an entry is permanent only if its description shows that", () => {
   test.each(
-    split("huomiseen | kurzzeitig | fortnite | do pátku | fraud, huomiseen | he pays tommorow | pentest Jan 22-24"),
+    split(
+      "huomiseen | kurzzeitig | fortnite | do pátku | 잠시 | while kyc | short-lived | fraud, huomiseen | he pays tommorow | pentest Jan 22-24",
+    ),
   )("%j may be an expiry", (words) => expect(outcome(words)).toBe("asks: empty"));
 
   test.each(
@@ -109,12 +111,12 @@ describe("an entry is permanent only if its description shows that", () => {
 
   test.each(
     split(`buying tickets tonight | so he can finish checkout | back from trip on the 5th | travelling | needs to pay today
-      VIP, on holiday | booked a trip for June | customer is moving house | big order today`),
+      VIP, on holiday | booked a trip for June | customer is moving house | big order today | next payment only | for testing`),
   )("an allow for %j asks how long", (words) => expect(outcome(words, "allow")).toBe("asks: empty"));
 
   test.each(
     split(`false positive | VIP | paying customer | verified by phone today | customer since March | office IP
-      wrongly declined yesterday | forever, travelling salesman | orders every week`),
+      wrongly declined yesterday | forever, travelling salesman | orders every week | demo account`),
   )("an allow for %j is permanent", (words) => expect(outcome(words, "allow")).toBe("never"));
 
   test("an expiry settles it, and a removal needs none", () => {

@@ -18,7 +18,7 @@ export function doubtAboutPermanence(description: string, role: Role): string | 
 /** Reasons that the dictionary lacks: the trade's own words, and the usual ones in other languages. */
 const JARGON = new RegExp(
   `^(?:${THINGS}$|${anyOf(`fraud frod betr[uü]g betrüger estafa truffa golpe arnaque oszu oplicht фрод шахра мошен чар[дг]
-    scam spam multi dupe blocklist allowlist denylist ethoca verifi paypal solidgate stripe klarna amex mastercard gmail`)})`,
+    scam spam multi dupe dropship tempmail blocklist allowlist denylist ethoca verifi paypal solidgate stripe klarna amex mastercard gmail`)})`,
 );
 const OFTEN_TYPED = "fraud fraudster chargeback stolen scammer testing refund abuse suspicious verified".split(" ");
 /** A longer clause is a sentence, and a word of time in one is left to the vocabulary. */
@@ -31,7 +31,7 @@ function isUnknown(clause: string, isFirst: boolean): boolean {
   const telling = words
     // A capital makes a name of any word but the first, and a few capitals are an abbreviation.
     .filter((word, index) => !(isFirst && index === 0 ? /^\p{Lu}{2,5}s?$/u : /^\p{Lu}/u).test(word))
-    .flatMap((word) => word.toLowerCase().match(/[\p{L}\p{M}]{4,}/gu) ?? []);
+    .flatMap((word) => word.toLowerCase().match(/[\p{L}\p{M}]{4,}|[^\P{L}\p{sc=Latin}]{2,}/gu) ?? []);
   return telling.length > 0 && !telling.some(isKnown);
 }
 
@@ -39,19 +39,24 @@ function isKnown(word: string): boolean {
   return JARGON.test(word) || OFTEN_TYPED.some((known) => isOneSlipFrom(known, word)) || isEnglish(word);
 }
 
+/** Not followed by a word for whose the value is. In "paying customer" the first word says what someone is. */
+const NO_HOLDER = `(?! (?:\\w+ )?${anyOf(`customer client user member partner subscriber account address team department
+  office ip server service provider gateway probe tool history`)}s?\\b)`;
 /** What someone means or is about to do: "so he can pay", "needs to order". */
 const INTENTION =
   /\b(?:so (?:that|he|she|they|it|we)|can(?!['’]t)|will|wants?|needs?|lets?|about to|going to|to (?:pay|buy|finish|complete|place|retry|book|order|renew|test|try))\b|['’]ll\b/;
+/** One event or one payment, unless the word only describes the next: "demo account". */
 const OCCASION = new RegExp(
-  `\\b${anyOf("trip holiday vacation abroad event conference campaign sale launch demo pentest migration retry")}s?\\b`,
+  `\\b${anyOf(`trip holidays? vacation abroad event conference campaign sale launch demo pentest testing migration
+    order payment purchase transaction checkout try retry attempt`)}\\b${NO_HOLDER}`,
 );
 const TIME = new RegExp(
   String.raw`\b(?:${MONTH}|\w*day|tonight|now|soon|currently|morning|afternoon|evening|night|week(?:end)?|month|the \d\d?(?:st|nd|rd|th))\b`,
 );
 const LOOKS_BACK = /\b(?:since|last|ago|yesterday|every|each|per|a (?:day|week|month))\b/;
-/** In "paying customer" the word says what someone is, and not what they are doing. */
-const IN_PROGRESS =
-  /(?:^\s*|(?:\b(?:is|are|customer|client|user)|['’]s|['’]re) )(\p{L}{3,}ing)\b(?! (?:\w+ )?(?:customer|client|user|member|partner|subscriber|account|address|team|department|office|ip|server|service|provider|probe|tool)s?\b)/u;
+const IN_PROGRESS = new RegExp(
+  String.raw`(?:^\s*|(?:\b(?:is|are|customer|client|user)|['’]s|['’]re) )[a-z]{3,}ing\b${NO_HOLDER}`,
+);
 
 /** An allow switches the fraud checks off, so a permanent one needs a reason that lasts: a standing fact, or the past. */
 function tellsOfAnOccasion(clause: string): boolean {

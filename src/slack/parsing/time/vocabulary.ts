@@ -36,14 +36,14 @@ const NOT_FOR_EVER = [
   `for (?:now|the (?:time|moment|duration|rest|present)|a (?:${SHORT} )?(?:bit|time|period|moment|spell|sec|second))`,
   `(?:for|over|through|thru|next) (?:the |his |her |their )?${SEASON}|for (?:this |the )(?:morning|afternoon|evening)`,
   String.raw`(?:through|thru|to) (?:the )?(?:\d\d?(?:st|nd|rd|th|[/.]\d\d?(?![.\d]))|end)|(?:not|too) (?:for )?long(?! ago| after)|as long as`,
-  "during (?:the |our )?(?:investigation|review|appeal)|(?<=^ *|[,\n-] *)(?:during|unless|(?:this )(?:afternoon|evening)(?= *$))",
-  `${SHORT}[ -](?:term|time|while|period|block|ban|one)|(?:a|little) while(?! (?:ago|back))|time[ -](?:limited|boxed)`,
+  "during (?:the |our )?(?:investigation|review|appeal)|(?<=^ *|[,\n-] *)(?:during|while|unless|(?:this )(?:afternoon|evening)(?= *$))",
+  `${SHORT}[ -](?:term|time|lived|while|period|block|ban|one)|(?:a|little) while(?! (?:ago|back))|time[ -](?:limited|boxed)`,
   "(?:just|only|this) (?:once|this time)|one[ -](?:time|off)|(?:for (?:this|one|a single)|one) (?:order|purchase|payment)(?= *(?:$|only))",
   String.raw`(?:while|whilst) (?:we|i|they|it|under|investigat|review|check|wait|verif|travel|on|abroad|the)\w*`,
   `(?:pending|awaiting) ${LETTER}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
-  String.raw`(?:unblock|unban|lift|remove|revert|undo|review|revisit|recheck) (?:\w+ )?(?:later|soon|after|when|once|if)`,
+  String.raw`(?:unblock|unban|lift|remove|revert|undo|review|revisit|(?:re)?check) (?:\w+ )?(?:later|soon|after|when|once|if)`,
   "(?:will|to)(?: be)? (?:unblock|lift|remov|revert|undo|revisit)\\w*",
-  anyOf(`until till? ttl wknd nxt wks? mths? awhile briefly momentarily shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
+  anyOf(`until till? ttl wknd nxt wks? mths? tonite awhile briefly momentarily shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
     cool[_-]?(?:down|off) cooling[_-]off atm(?=$)`),
   String.raw`${MONTH}\.? \d\d? ?[-–] ?\d\d?|\d\d? ?[-–] ?\d\d? ${MONTH}`,
   OTHER_LANGUAGES,
