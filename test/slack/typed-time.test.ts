@@ -101,7 +101,7 @@ describe("words about time", () => {
 describe("an entry is permanent only if its description shows that", () => {
   test.each(
     split(
-      "huomiseen | kurzzeitig | fortnite | do pátku | 잠시 | while kyc | short-lived | fraud, huomiseen | he pays tommorow | pentest Jan 22-24",
+      "huomiseen | kurzzeitig | fortnite | do pátku | 잠시 | while kyc | short-lived | weekly | a sec | fraud, huomiseen | he pays tommorow | pentest Jan 22-24",
     ),
   )("%j may be an expiry", (words) => expect(outcome(words)).toBe("asks: empty"));
 

@@ -4,6 +4,7 @@ import { type Entry, isLive } from "../../domain/entry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Gap, Verdict } from "../../domain/finding.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
+import { binAnswerFor } from "../parsing/unlistable.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import {
   actions,
@@ -97,6 +98,10 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
   const { answers, events, order } = lookup;
   const from = page * ANSWERS_PER_PAGE;
   const pages = Math.ceil(answers.length / ANSWERS_PER_PAGE);
+  const unmatched = answers
+    .filter(({ verdict, query }) => verdict === "not_listed" && !isCertain(query))
+    .map(({ query }) => query[0].value);
+  const binAnswer = binAnswerFor(unmatched);
   const heading = `🔎 *${count(answers.length, "value")}:* ${titleOf(lookup)}${pages > 1 ? ` · page ${page + 1} of ${pages}` : ""}`;
   return [
     ...(order ? orderBlocks(order) : []),
@@ -105,7 +110,8 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
-    answers.some(({ verdict, query }) => verdict === "not_listed" && !isCertain(query) && /\d/.test(query[0].value)) &&
+    binAnswer !== undefined && context(markup(binAnswer)),
+    unmatched.some((value) => /\d/.test(value)) &&
       context(markup("An order id is looked up with the word `order` before it.")),
     ...(events.length > 0 ? [DIVIDER, ...events.flatMap(eventBlocks)] : []),
   ];

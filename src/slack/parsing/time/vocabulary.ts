@@ -52,7 +52,7 @@ const SIGNS = "[日天周週月年０-９]|時間|小时|까지|まで|暂时|�
 const VAGUE = new RegExp(`(?<!${LETTER}|\\d)(?:${NOT_FOR_EVER.join("|")})(?!${LETTER}|\\d)|${SIGNS}`, "i");
 /** These speak of the block only where they are a clause of their own. */
 const ALONE = new RegExp(
-  String.raw`(?<=^ *|[,;(] *)(?:${SHORT}|hold|timeout|suspend|overnight|later|p\d+[dwmy]|pt\d+[hm]|[dhw]\d+|\d\d?[/.]\d\d?)(?=[ .!]*(?:$|[,;)]|(?:only|ban|block|please)\b))`,
+  String.raw`(?<=^ *|[,;(] *)(?:${SHORT}|hold|timeout|suspend|overnight|later|hourly|daily|weekly|monthly|a (?:sec|bit|moment)|p\d+[dwmy]|pt\d+[hm]|[dhw]\d+|\d\d?[/.]\d\d?)(?=[ .!]*(?:$|[,;)]|(?:only|ban|block|please)\b))`,
   "i",
 );
 
