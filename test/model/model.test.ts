@@ -65,6 +65,13 @@ const CLOSE_CALLS = {
     { do: "wait", for: "30d" },
     click("Retry"),
   ],
+  "Retry of an Undo that had to put the longer block back removes that one": [
+    "removed",
+    block("operator", "2d"),
+    block("operator", "7d"),
+    click("Undo", meets("refused", "create", "once", 1)),
+    click("Retry"),
+  ],
   "Undo needs approval once a colleague's import was told that the value is listed": [
     "undo pending",
     block("operator", "7d"),

@@ -112,7 +112,9 @@ export class Witness {
     }
     if (change.status === deeds.status && change.retries === deeds.retries) return;
     Object.assign(deeds, { status: change.status, retries: change.retries, messagesBefore });
-    if (/applied|failed/.test(change.status)) deeds.firstEndedAt ??= this.now;
+    // Undo's window opens when a change first ends with an entry to show.
+    if (/applied/.test(change.status) && items.some(({ outcome }) => /added|extended/.test(outcome?.kind)))
+      deeds.firstEndedAt ??= this.now;
     this.count(`${change.ask.kind} ${change.status}${change.retries > 0 ? " after Retry" : ""}`);
     if (change.refusal?.kind === "already_requested") await this.checkRepeat(change, items);
   }

@@ -90,7 +90,12 @@ export async function saveItems(
 /** Only Retry has any use for the progress of an item that has ended. */
 function slimmed(item: Item): Item {
   if (item.outcome === null) return item;
-  return { ...item, progress: item.outcome.kind === "failed" ? forRetry(item.progress) : null };
+  if (item.outcome.kind !== "failed") return { ...item, progress: null };
+  const written = writtenBy(item.progress);
+  // An entry that was put back has a new id, and is now the one that the removal is about.
+  const plan =
+    item.plan?.kind === "remove" && written?.putBackAfter ? { ...item.plan, entries: [written.entry] } : item.plan;
+  return { ...item, plan, progress: forRetry(item.progress) };
 }
 
 function rowOf(entry: Entry): OwnEntry {
