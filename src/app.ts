@@ -7,6 +7,7 @@ import { ExpiryReminders } from "./changes/expiry-reminders.ts";
 import { GatewayAlerts } from "./changes/gateway-alerts.ts";
 import { startHousekeeping } from "./changes/housekeeping.ts";
 import { Outbox } from "./changes/outbox.ts";
+import { Alarms } from "./changes/submit/alarms.ts";
 import { EntryButtons } from "./changes/submit/entry-buttons.ts";
 import { Imports } from "./changes/submit/imports.ts";
 import { Intake } from "./changes/submit/intake.ts";
@@ -20,11 +21,15 @@ import { Orders } from "./lists/orders.ts";
 import { probeGateway } from "./lists/probe.ts";
 import type { Log } from "./log.ts";
 import { createMetrics, type Metrics } from "./metrics.ts";
+import { syncSettingsOf } from "./mirror/context.ts";
+import { Mirror } from "./mirror/mirror.ts";
+import { startSync } from "./mirror/sync.ts";
 import { Browser } from "./reads/browser.ts";
 import { ChangeReader } from "./reads/change-reader.ts";
 import { History } from "./reads/history.ts";
 import { Reader } from "./reads/reader.ts";
 import { Sheets } from "./reads/sheets.ts";
+import { Stats } from "./reads/stats.ts";
 import { healthRoutes, listen, metricsRoutes, portOf } from "./server.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Connection } from "./slack/api/connection.ts";
@@ -122,6 +127,7 @@ export async function startBot(
     teardown.add(() => announcer.stop(GRACE_MS.announcer));
     teardown.add(() => worker.stop(GRACE_MS.worker));
     teardown.add(startHousekeeping(core, services.reminders));
+    teardown.add(await startSync(core, syncSettingsOf(settings)));
     // Also shows at once, in the team's channel, if v2's key is broken.
     void remotes.catalog.tryLoad({}).then((failure) => {
       if (failure) log.warn({ cause: failure.kind, code: failure.code }, "cannot read v2's lists yet");
@@ -179,15 +185,17 @@ export function createCore(
   { store, clock, log }: Pick<Core, "store" | "clock" | "log">,
   metrics?: Metrics,
 ): Core {
+  const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL;
+  const mirror = syncEveryMs === null ? null : new Mirror(store, catalog, clock, syncEveryMs);
   return {
-    ...{ store, clock, log, gateway, catalog, people },
+    ...{ store, clock, log, gateway, catalog, people, mirror },
     policy: {
       approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,
       approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
-    reader: new Reader(new Finder(gateway, catalog), store, clock),
+    reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
     intake: new Intake(store, clock, log),
     countOutcome: (status) => metrics?.countOutcome(status),
   };
@@ -195,16 +203,19 @@ export function createCore(
 
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
   const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
-  const { store, clock, log, intake, reader } = core;
+  const { store, clock, log, intake, reader, mirror } = core;
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
     entryButtons: new EntryButtons(store, intake),
+    alarms: new Alarms(store, intake),
     imports: new Imports(core),
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),
     outbox: new Outbox(store, clock),
     recordEvent: (event) => store.record(event),
-    browser: new Browser(gateway, catalog, clock),
+    browser: new Browser(gateway, catalog, clock, mirror),
+    stats: new Stats(store, mirror, clock),
+    mirror,
     changes: new ChangeReader(store, clock),
     history: new History(store.audit),
     sheets: new Sheets(store.scratch, clock),

@@ -70,6 +70,17 @@ const durationMs = z
   })
   .refine((ms) => ms > 0, "must be a duration such as 30min, 24h or 2d");
 
+const intervalOrOff = z.union(
+  [
+    z
+      .string()
+      .regex(/^off$/i)
+      .transform(() => null),
+    durationMs,
+  ],
+  "must be a duration such as 30s, 5min or 1h; or off",
+);
+
 const commandPrefix = z
   .string()
   .regex(/^[a-z\d_-]{1,20}$/, "must be up to 20 lower-case letters, digits, - or _, such as sg-")
@@ -126,6 +137,8 @@ const schema = z.object({
     (rules) => rules.every((rule) => !/^[\da-f.:]+\//i.test(rule) || ipaddr.isValidCIDR(rule)),
     "has a range that is not valid CIDR, such as 203.0.113.0/24",
   ),
+  FRAUDLIST_SYNC_INTERVAL: intervalOrOff.prefault("1min"),
+  FRAUDLIST_SWEEP_INTERVAL: durationMs.prefault("1h"),
   FRAUDLIST_COMMAND_PREFIX: commandPrefix,
   DATABASE_URL: z
     .string()

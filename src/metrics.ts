@@ -1,5 +1,6 @@
 import type { Clock } from "./clock.ts";
 import type { Status } from "./domain/change.ts";
+import { freshnessOf } from "./domain/mirror.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
 import type { Store } from "./store/store.ts";
 
@@ -36,7 +37,7 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     labelNames: ["outcome"],
     registers,
   });
-  // These two come from the database. While it is down they read NaN, so that the other figures still get out.
+  // These come from the database. While it is down they read NaN, so that the other figures still get out.
   const gauge = (name: string, help: string, read: () => Promise<number>): unknown =>
     new Gauge({
       name,
@@ -51,6 +52,12 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     return since === null ? 0 : (clock.now() - since) / 1000;
   });
   gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.notices.count());
+  const mirrorAge = async (since: "syncedAt" | "sweptAt"): Promise<number> =>
+    (clock.now() - (freshnessOf(await store.mirror.sources.all())?.[since] ?? Number.NaN)) / 1000;
+  gauge("fraudlist_mirror_age_seconds", "Since every list was last synced; NaN without a mirror", () =>
+    mirrorAge("syncedAt"),
+  );
+  gauge("fraudlist_mirror_sweep_age_seconds", "Since every list was last read whole", () => mirrorAge("sweptAt"));
 
   return {
     observeAck: (ms) => acks.observe(ms / 1000),

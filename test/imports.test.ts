@@ -9,6 +9,7 @@ const ORDER = [
   ["slack", "server"],
   ["changes", "metrics"],
   ["reads"],
+  ["mirror"],
   ["lists"],
   ["files", "config"],
   ["jobs"],

@@ -5,6 +5,7 @@ import type { Policy } from "../domain/policy.ts";
 import type { Catalog } from "../lists/catalog.ts";
 import type { Gateway } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
+import type { Mirror } from "../mirror/mirror.ts";
 import type { Reader } from "../reads/reader.ts";
 import type { Store } from "../store/store.ts";
 import type { Intake } from "./submit/intake.ts";
@@ -19,6 +20,8 @@ export interface Core {
   catalog: Catalog;
   gateway: Gateway;
   reader: Reader;
+  /** Null when it is switched off. */
+  mirror: Mirror | null;
   intake: Intake;
   countOutcome(status: Status): void;
 }

@@ -17,6 +17,8 @@ export type EventType =
   | "stopped"
   | "added"
   | "removed"
+  | "added_outside"
+  | "removed_outside"
   | "already_listed"
   | "not_listed"
   | "failed"

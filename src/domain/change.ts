@@ -28,6 +28,7 @@ export type Ask =
   /** What a stranger asked for is not kept. */
   | { kind: "withheld" }
   | { kind: "extend"; reminderId?: string }
+  | { kind: "restore"; alarmId: string }
   | { kind: "import"; fileName: string; standing: string }
   | { kind: "undo" | "revert"; sourceId: string };
 

@@ -1,5 +1,6 @@
 import { type Entry, isLive, type List } from "./entry.ts";
 import type { Failure } from "./failure.ts";
+import type { Similar } from "./similar.ts";
 import type { Value } from "./value.ts";
 
 /** Lists that could not be read. */
@@ -18,6 +19,11 @@ export interface Finding {
   gaps: Gap[];
   /** The entries that the bot has on record as the work of some change, by `refOf`. */
   recorded?: string[];
+  /** Set when a live entry is the mirror's word and was not read again: when it was last known to be there. */
+  asOf?: number;
+  /** What the mirror holds of the lists that could not be read. It is no part of the verdict. */
+  lastKnown?: { entries: Entry[]; at: number };
+  similar?: Similar[];
 }
 
 export type Verdict = "blocked" | "allowed" | "conflict" | "listed" | "not_listed" | "unknown";

@@ -5,6 +5,8 @@ import type { Failure } from "./failure.ts";
 export type Notice =
   | ChangeNotice
   | { kind: "gateway_alert"; version: List["version"]; failure: Failure }
+  | { kind: "outside_edits"; alarmId: string }
+  | { kind: "expiring_outside"; reminderId: string }
   | { kind: "expiring"; userId: string; reminderId: string };
 
 export type ChangeNotice = { changeId: string } & (

@@ -1,4 +1,8 @@
 import type { Entry } from "./entry.ts";
+import { DAY_MS, MINUTE_MS } from "./expiry.ts";
+
+/** A block shorter than this gets no reminder. The minute spares one of exactly two days. */
+const SHORTEST_BLOCK_TO_REMIND_OF_MS = 2 * DAY_MS + MINUTE_MS;
 
 /** An entry that the bot added or removed. */
 export interface OwnEntry {
@@ -14,4 +18,11 @@ export interface OwnEntry {
   reminderId: string | null;
   removedBy: string | null;
   removedAt: number | null;
+}
+
+/** A block that is about to end, whoever made it. Its Extend button carries `ref`. */
+export type ExpiringBlock = Pick<OwnEntry, "ref" | "entry" | "addedAt">;
+
+export function remindAtOf(startsAt: number, endsAt: number | null): number | null {
+  return endsAt !== null && endsAt - startsAt > SHORTEST_BLOCK_TO_REMIND_OF_MS ? endsAt - DAY_MS : null;
 }

@@ -7,7 +7,18 @@ import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions, Gateway, Source } from "./gateway.ts";
 import { pagesOf } from "./pages.ts";
 
+/**
+ * Answers for one source without asking it for each value. It gives the findings that still have to be read live,
+ * and how many pages the source has; or null if it cannot help.
+ */
+export type Shortcut = (
+  source: Source,
+  findings: Finding[],
+  call: CallOptions,
+) => Promise<{ toRead: Finding[]; pages: number } | null>;
+
 export interface FindOptions {
+  shortcut?: Shortcut;
   call: CallOptions;
   /** Include v1's deleted entries. */
   deleted?: boolean;
@@ -66,15 +77,18 @@ export class Finder {
   private async read(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
     let toAsk = findings;
     try {
-      if (findings.length >= FEWEST_VALUES_FOR_A_WHOLE_READ) toAsk = await this.readWhole(source, findings, options);
+      const rest = findings.length > 0 ? await options.shortcut?.(source, findings, options.call) : null;
+      toAsk = rest?.toRead ?? findings;
+      if (toAsk.length >= FEWEST_VALUES_FOR_A_WHOLE_READ && toAsk.length > (rest?.pages ?? 0))
+        toAsk = await this.readWhole(source, toAsk, options);
     } catch (error) {
-      return addGap(findings, source, failureOf(error));
+      return addGap(toAsk, source, failureOf(error));
     }
     await Promise.all(toAsk.map((finding) => this.ask(source, finding, options)));
   }
 
   /**
-   * Nothing tells a list's size, so it is read until that has cost as many calls as asking for each value would.
+   * The gateway does not tell a list's size, so it is read until that has cost as many calls as asking for each value would.
    * Returns the values still to ask for: all of them if it is too long, which is remembered for next time.
    */
   private async readWhole(source: Source, findings: Finding[], options: FindOptions): Promise<Finding[]> {

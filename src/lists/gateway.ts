@@ -33,7 +33,7 @@ export interface Source {
 }
 
 export const V1_BATCH_SIZE = 100;
-const PAGE_SIZE = { v1: 2000, v2: 100 };
+export const PAGE_SIZE = { v1: 2000, v2: 100 };
 
 /** One interface over both API versions, in entries rather than each version's items. */
 export class Gateway {

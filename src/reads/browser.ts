@@ -1,16 +1,14 @@
 import { type Clock, withDeadline } from "../clock.ts";
-import { type Entry, isLive, type Role } from "../domain/entry.ts";
+import type { Entry } from "../domain/entry.ts";
 import { failureOf } from "../domain/failure.ts";
+import { coversList, type Filter, matches, type Total } from "../domain/filter.ts";
 import { catalogGap, type Gap, gapIn } from "../domain/finding.ts";
+import type { Freshness } from "../domain/mirror.ts";
 import { ok, type Parsed } from "../domain/parsed.ts";
 import { type Catalog, listNamed, READ_DEADLINE_MS } from "../lists/catalog.ts";
-import type { Gateway, Source, SourceFilter } from "../lists/gateway.ts";
+import type { Gateway, Source } from "../lists/gateway.ts";
 import { assertAdvances, pagesOf } from "../lists/pages.ts";
-
-export interface Filter extends Omit<SourceFilter, "value"> {
-  role?: Role;
-  listName?: string;
-}
+import type { Mirror } from "../mirror/mirror.ts";
 
 /** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
 export interface Position {
@@ -19,6 +17,8 @@ export interface Position {
   shown: string[];
   /** How many entries the gateway sent before this cursor. */
   read: number;
+  /** Set instead of all these when the page before came from the mirror. */
+  inMirror?: string;
 }
 
 export interface EntryPage {
@@ -27,26 +27,49 @@ export interface EntryPage {
   gaps: Gap[];
   /** How many entries have been read so far, when the bot rather than the gateway is filtering them. */
   read: number | null;
+  /** Set for a page from the mirror, which is newest first. Any other was read live. */
+  mirror?: { total: Total; freshness: Freshness };
 }
 
 export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
 const PAGE_LENGTH = 10;
 const CALLS_PER_PAGE = 10;
 
-/** Reads the lists one after another, filtered: a page for a person, or everything for an export. */
+/** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
 export class Browser {
   constructor(
     private readonly gateway: Gateway,
     private readonly catalog: Catalog,
     private readonly clock: Clock,
+    private readonly mirror: Mirror | null,
   ) {}
 
-  page(filter: Filter, start: Position, length = PAGE_LENGTH): Promise<Parsed<EntryPage>> {
+  async page(filter: Filter, start: Position, length = PAGE_LENGTH): Promise<Parsed<EntryPage>> {
+    const mirrored = await this.mirroredPage(filter, start, length);
+    return mirrored ? ok(mirrored) : this.livePage(filter, start, length);
+  }
+
+  private async mirroredPage(filter: Filter, start: Position, limit: number): Promise<EntryPage | null> {
+    // The mirror keeps no deleted entry, and pages that began live go on live.
+    const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
+    const copy = isLive ? null : await this.mirror?.copy();
+    if (!copy || !this.mirror) return null;
+    const named = filter.listName === undefined ? undefined : listNamed(copy.lists, filter.listName);
+    // The list may be newer than the last sync.
+    if (named?.ok === false) return null;
+    const lists = (named ? [named.value] : copy.lists).filter((list) => coversList(filter, list));
+    const { entries, next, total } = await this.mirror.search(filter, lists, { after: start.inMirror, limit });
+    const mirror = { total, freshness: copy.freshness };
+    return { entries, next: next === null ? null : { ...START, inMirror: next }, gaps: [], read: null, mirror };
+  }
+
+  /** Reads the lists one after another. */
+  private livePage(filter: Filter, start: Position, length: number): Promise<Parsed<EntryPage>> {
     return withDeadline(READ_DEADLINE_MS, async (signal) => {
       const selected = await this.select(filter);
       if (!selected.ok) return selected;
       const { sources, gaps } = selected.value;
-      const sifts = sources.some(isV1) && (filter.contains !== undefined || filter.createdBy !== undefined);
+      const sifts = isSifted(filter, sources);
       const entries: Entry[] = [];
       let position = start;
       const pageUpTo = (next: Position | null, read = position.read): Parsed<EntryPage> =>
@@ -62,7 +85,7 @@ export class Browser {
           const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
           assertAdvances(source, new Set([cursor]), next);
           const read = position.read + items.length;
-          const fresh = items.filter((entry) => this.matches(entry, filter) && !shown.includes(entry.id));
+          const fresh = items.filter((entry) => matches(entry, filter, this.clock.now()) && !shown.includes(entry.id));
           const taken = fresh.slice(0, length - entries.length);
           entries.push(...taken);
           if (taken.length < fresh.length) {
@@ -81,7 +104,8 @@ export class Browser {
   }
 
   /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
-  async select({ role, field, listName }: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
+  async select(filter: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
+    const { listName } = filter;
     const failure = await this.catalog.tryLoad({ fresh: true });
     const gaps = failure ? [catalogGap(failure)] : [];
     let lists = this.catalog.known().filter((list) => !failure || list.version === "v1");
@@ -90,9 +114,7 @@ export class Browser {
       if (!named.ok && !failure) return named;
       lists = named.ok ? [named.value] : [];
     }
-    const wanted = lists.filter(
-      (list) => (!role || list.role === role) && (!field || list.version === "v1" || list.field === field),
-    );
+    const wanted = lists.filter((list) => coversList(filter, list));
     return ok({ sources: this.gateway.sources(wanted), gaps });
   }
 
@@ -102,22 +124,16 @@ export class Browser {
     const inV1 = new Set<string>();
     for (const source of sources) {
       for await (const { entries } of pagesOf(source, filter, { background: true })) {
-        yield entries.filter((entry) => this.matches(entry, filter) && !inV1.has(entry.id + entry.value));
+        yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(entry.id + entry.value));
         if (isV1(source) && sources.length > 1) for (const { id, value } of entries) inV1.add(id + value);
       }
     }
   }
+}
 
-  private matches(entry: Entry, { role, field, contains, createdBy, since, before, deleted }: Filter): boolean {
-    return (
-      (deleted === true || isLive(entry, this.clock.now())) &&
-      (!role || entry.list.role === role) &&
-      (!field || entry.field === field) &&
-      (!contains || entry.value.toLowerCase().includes(contains.toLowerCase())) &&
-      (!createdBy || entry.createdBy?.toLowerCase() === createdBy.toLowerCase()) &&
-      (entry.createdAt === null || (entry.createdAt >= (since ?? 0) && entry.createdAt < (before ?? Infinity)))
-    );
-  }
+/** Whether the filter has a part that the gateway cannot apply. */
+function isSifted({ text, contains, createdBy, expiresBy, permanent }: Filter, sources: readonly Source[]): boolean {
+  return Boolean(text || expiresBy || permanent || (sources.some(isV1) && (contains || createdBy)));
 }
 
 function isV1({ lists }: Source): boolean {

@@ -2,6 +2,7 @@ import type { WebClient } from "@slack/web-api";
 import type { Decisions } from "../changes/approve/decisions.ts";
 import type { ExpiryReminders } from "../changes/expiry-reminders.ts";
 import type { Outbox } from "../changes/outbox.ts";
+import type { Alarms } from "../changes/submit/alarms.ts";
 import type { EntryButtons } from "../changes/submit/entry-buttons.ts";
 import type { Imports } from "../changes/submit/imports.ts";
 import type { Intake } from "../changes/submit/intake.ts";
@@ -14,11 +15,13 @@ import type { Catalog } from "../lists/catalog.ts";
 import type { Orders } from "../lists/orders.ts";
 import type { Probe } from "../lists/probe.ts";
 import type { Log } from "../log.ts";
+import type { Mirror } from "../mirror/mirror.ts";
 import type { Browser } from "../reads/browser.ts";
 import type { ChangeReader } from "../reads/change-reader.ts";
 import type { History } from "../reads/history.ts";
 import type { Reader } from "../reads/reader.ts";
 import type { Sheets } from "../reads/sheets.ts";
+import type { Stats } from "../reads/stats.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";
@@ -42,6 +45,7 @@ export interface Services {
 
   intake: Intake;
   entryButtons: EntryButtons;
+  alarms: Alarms;
   imports: Imports;
   decisions: Decisions;
   reminders: ExpiryReminders;
@@ -50,6 +54,8 @@ export interface Services {
 
   reader: Pick<Reader, "lookUp">;
   browser: Browser;
+  stats: Stats;
+  mirror: Pick<Mirror, "status"> | null;
   changes: ChangeReader;
   history: History;
   sheets: Sheets;

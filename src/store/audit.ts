@@ -37,6 +37,12 @@ export class AuditTable {
       .slice(0, limit);
   }
 
+  /** Every addition and removal of these values' entries, by the bot or outside it. */
+  ofEntries(keys: readonly string[]): Promise<AuditEvent[]> {
+    const events = this.session.db.selectFrom("auditEvents").selectAll().where("valueKey", "in", keys);
+    return events.where("type", "in", ["added", "removed", "added_outside", "removed_outside"]).execute();
+  }
+
   async hasRequestOf(changeId: string): Promise<boolean> {
     const events = this.session.db.selectFrom("auditEvents").select("seq").where("valueKey", "is", null);
     const request = events.where("changeId", "=", changeId).where("type", "=", "requested");

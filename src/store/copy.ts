@@ -15,6 +15,9 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "notices", serial: "id" },
   { name: "scratch" },
   { name: "alerts" },
+  // The mirror itself is not copied: the first sync builds it again.
+  { name: "mirrorEdits", serial: "id" },
+  { name: "unansweredWrites" },
 ];
 
 class TargetNotEmptyError extends Error {

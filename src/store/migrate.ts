@@ -2,6 +2,7 @@ import { type Migration, Migrator } from "kysely";
 import * as initial from "./migrations/001-initial.ts";
 import * as actorsAndPhases from "./migrations/002-actors-and-phases.ts";
 import * as noticePacing from "./migrations/003-notice-pacing.ts";
+import * as mirror from "./migrations/004-mirror.ts";
 import type { Session } from "./schema.ts";
 
 /** A released migration is never edited: add another. */
@@ -9,6 +10,7 @@ const MIGRATIONS = {
   "001-initial": initial,
   "002-actors-and-phases": actorsAndPhases,
   "003-notice-pacing": noticePacing,
+  "004-mirror": mirror,
 };
 
 export class NewerDatabaseError extends Error {

@@ -78,6 +78,9 @@ function laneOf(notice: Notice): string {
   switch (notice.kind) {
     case "gateway_alert":
       return notice.kind;
+    case "outside_edits":
+      return notice.alarmId;
+    case "expiring_outside":
     case "expiring":
       return notice.reminderId;
     case "message":

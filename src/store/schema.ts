@@ -1,10 +1,16 @@
 // Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
+
 import type { Generated, Kysely } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
+import type { SourceState } from "../domain/mirror.ts";
 import type { ChannelPace, QueuedNotice } from "../domain/notice.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
+import type { PlaceCount } from "./mirror/counts.ts";
+import type { EditRow } from "./mirror/edits.ts";
+import type { EntryRow } from "./mirror/rows.ts";
+import type { UnansweredRow } from "./mirror/unanswered.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {
@@ -26,6 +32,13 @@ export interface Schema {
   channelPaces: ChannelPace;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
+  mirrorJobs: Job & { id: string };
+  mirrorSources: { id: string; data: SourceState };
+  mirrorPages: { source: string; number: number; data: string[] };
+  mirrorEntries: EntryRow;
+  mirrorCounts: PlaceCount;
+  mirrorEdits: Numbered<EditRow, "id">;
+  unansweredWrites: UnansweredRow;
 }
 
 /** Stored as text in both databases, and parsed by name. */
@@ -35,7 +48,7 @@ export const JSON_COLUMNS = [
   ...["detail", "entry", "notice", "data"],
 ];
 
-export type JobTable = "changes" | "notices";
+export type JobTable = "changes" | "notices" | "mirrorJobs";
 
 /** A connection or a transaction. */
 export interface Session {

@@ -10,11 +10,13 @@ import { ChannelPaceTable } from "./channel-paces.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
 import { Locks } from "./locks.ts";
+import { MirrorTables } from "./mirror/index.ts";
 import { NoticeTable } from "./notices.ts";
 import { OwnEntryTable } from "./own-entries.ts";
 import { RelianceTable } from "./reliances.ts";
 import type { JobTable, Schema, Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
+import { StatsQueries } from "./stats.ts";
 import { TurnTable } from "./turns.ts";
 
 /** Every query, over one connection or transaction. */
@@ -30,6 +32,8 @@ export class Tables {
   readonly channelPaces: ChannelPaceTable;
   readonly scratch: ScratchTable;
   readonly alerts: AlertTable;
+  readonly mirror: MirrorTables;
+  readonly stats: StatsQueries;
 
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
@@ -43,6 +47,8 @@ export class Tables {
     this.channelPaces = new ChannelPaceTable(session);
     this.scratch = new ScratchTable(session);
     this.alerts = new AlertTable(session);
+    this.mirror = new MirrorTables(session);
+    this.stats = new StatsQueries(session);
   }
 }
 

@@ -32,7 +32,9 @@ describe.each(DATABASES)("on %s", (kind) => {
       if (failed) expect.fail(`${errorInstance.stack}\n\nThe story:\n${tell(counterexample[0])}`);
     }
     console.log(kind, JSON.stringify(Object.fromEntries(Object.entries(totals).sort())));
-    expect(Object.keys(totals)).toEqual(expect.arrayContaining(["added", "extended", "removed", "failed", "verdict"]));
+    expect(Object.keys(totals)).toEqual(
+      expect.arrayContaining(["added", "extended", "removed", "failed", "verdict", "alarm"]),
+    );
   });
 });
 

@@ -2,6 +2,7 @@ import { buttonsOf, textOf } from "../../src/sandbox/slack/index.ts";
 import { emailOf, PEOPLE, setStage, WORK } from "./stage.ts";
 import { VALUES } from "./stories.ts";
 import { gatewayTrouble, slackTrouble } from "./troubles.ts";
+import { Watchman } from "./watchman.ts";
 import { lengthOf, Witness } from "./witness.ts";
 
 const FILLER = Array.from({ length: 100 }, (_, n) => `filler${n}@example.com`);
@@ -18,7 +19,11 @@ export async function play(databaseUrl, { world, actions }) {
   };
   try {
     const player = new Player(stage);
-    for (const action of actions) await player.perform(action);
+    if (world.syncEvery) await stage.sync();
+    for (const [index, action] of actions.entries()) {
+      await player.perform(action);
+      if (world.syncEvery && index % world.syncEvery === 0) await stage.sync();
+    }
     await player.end();
     return player.witness.counts;
   } finally {
@@ -37,6 +42,7 @@ class Player {
   constructor(stage) {
     this.stage = stage;
     this.witness = new Witness(stage);
+    this.watchman = new Watchman(stage, this.witness);
   }
 
   async perform(action) {
@@ -61,6 +67,18 @@ class Player {
       (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count());
     for (let minutes = 0; minutes < 60 && (await isBusy()); minutes += 1) await this.wait("1min");
     await this.witness.checkEveryoneWasTold();
+    await this.letTheMirrorSettle();
+  }
+
+  /** Long enough for v2's lag to pass, and for a second look after an edit. */
+  async letTheMirrorSettle() {
+    if (!this.stage.services.mirror) return;
+    for (const span of ["20s", "2s", "2s"]) {
+      await this.wait(span);
+      await this.stage.sync();
+    }
+    await this.wait("2s", "5s", "5s");
+    await this.watchman.check();
   }
 
   async wait(...spans) {
@@ -105,7 +123,7 @@ class Player {
       fold(other.value) === fold(entry.value) && (expiredIsDuplicate || (other.expiresAt ?? Infinity) > clock.at);
     const refuses = (/^(reject|pass)$/.test(entry.list) ? v1Duplicates : v2Duplicates) === "refuse";
     if (!refuses || !gateway.entries({ list: entry.list }).some(isDuplicate))
-      gateway.addEntry({ field: "customer_email", ...entry });
+      return gateway.addEntry({ field: "customer_email", ...entry });
   }
 
   noteButtons() {
@@ -180,7 +198,8 @@ const ACTIONS = {
     // A lookup waits out v2's lag on the real clock.
     await player.wait("20s");
     stage.clock.at += lengthOf("20s");
-    for (const others of [[], VALUES.filter((other) => other !== value)]) {
+    await player.letTheMirrorSettle();
+    for (const others of [[], VALUES.filter((other) => other !== value), FILLER.slice(0, 12)]) {
       await player.type("second", `/lookup email ${[value, ...others].join(" ")}`);
       witness.checkVerdict(value, textOf(stage.slack.as(PEOPLE.second).privateMessages.at(-1)));
     }
@@ -190,14 +209,18 @@ const ACTIONS = {
     const { lists, clock, versions } = player.stage;
     const list = lists[role][versions === "v2" || (versions === "both" && named) ? 1 : 0];
     const expiresAt = expiry === "forever" ? null : Math.floor(clock.at / 1000) * 1000 + lengthOf(expiry);
-    player.addUnlessRefused({ list, value, expiresAt, createdBy: by && emailOf(PEOPLE[by]) });
+    const entry = player.addUnlessRefused({ list, value, expiresAt, createdBy: by && emailOf(PEOPLE[by]) });
+    if (entry) player.watchman.sawInTheHub("added", entry);
   },
 
-  "delete in the Hub"({ stage: { gateway }, witness }, { nth }) {
+  "delete in the Hub"({ stage: { gateway }, witness, watchman }, { nth }) {
     const entry = gateway.entries().at(-1 - nth);
     if (entry) gateway.deleteEntry(entry.id);
     if (entry) witness.sawHubDelete(entry);
+    if (entry) watchman.sawInTheHub("removed", entry);
   },
+
+  "let the mirror settle": (player) => player.letTheMirrorSettle(),
 
   wait(player, action) {
     player.stage.clock.at += lengthOf(action.for);

@@ -7,6 +7,8 @@ import { createWorker } from "../../src/changes/worker.ts";
 import { readSettings } from "../../src/config.ts";
 import { LeaseLostError } from "../../src/jobs/runner.ts";
 import { createLog } from "../../src/log.ts";
+import { syncSettingsOf } from "../../src/mirror/context.ts";
+import { Sync } from "../../src/mirror/sync.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { listen, portOf } from "../../src/server.ts";
@@ -23,7 +25,7 @@ export const PEOPLE = { operator: "U0OPERATOR", colleague: "U0COLLEAGUE", approv
 export const emailOf = (id) => `${id.slice(2).toLowerCase()}@staff.example`;
 const LEASE_MS = 8_000;
 
-export async function setStage(databaseUrl, { versions, switches, approvalFor }) {
+export async function setStage(databaseUrl, { versions, switches, approvalFor, syncEvery }) {
   const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at };
   const slack = await startSlackSandbox({
     now: clock.now,
@@ -45,6 +47,8 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor })
     // Any call to a real host would be HTTPS, and so ends at this closed loopback port.
     HTTPS_PROXY: "http://127.0.0.1:9",
     SOLIDGATE_RATE_LIMIT: "100000",
+    FRAUDLIST_SYNC_INTERVAL: syncEvery ? "1s" : "off",
+    FRAUDLIST_SWEEP_INTERVAL: "1s",
     FRAUDLIST_CHANNEL: TEAM,
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: `${PEOPLE.approver},${PEOPLE.second}`,
@@ -78,6 +82,12 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor })
     return { worker: createWorker({ ...core, store: mortal }), announcer: createAnnouncer(services) };
   };
   let runners = boot();
+  const beginSync = async () => {
+    const lease = { token: "lease_sync", assertHeld() {}, isDraining: () => false };
+    await store.mirror.job.create(clock.at);
+    await store.mirror.job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
+    return Sync.begin(core, syncSettingsOf(settings), lease, new AbortController().signal);
+  };
 
   return {
     ...{ clock, slack, gateway, store, services, settings, errors, versions },
@@ -90,6 +100,12 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor })
     /** The job that is running gets no further call out, and nothing more into the database. */
     kill() {
       isKilled = true;
+    },
+    /** Does all that the mirror's sync has to do at this moment. A kill starts it again from what is stored. */
+    async sync() {
+      runners.sync ??= await beginSync();
+      for (const lane of runners.sync.lanes) while (await lane.step());
+      await runners.sync.review();
     },
     /** Runs each job that is due, once, through `around`. Gives how many there were. */
     async runDue(name, around = (_, run) => run()) {

@@ -61,6 +61,8 @@ const inTheHub = record({
   expiry,
   by: oneOf(null, "operator"),
 });
+const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) });
+const settling = constant({ do: "let the mirror settle" });
 const waiting = record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") });
 
 const action = weighted(
@@ -74,7 +76,7 @@ const action = weighted(
   ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend"].map((label) => [2, click(label)]),
   [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
   [5, inTheHub],
-  [1, record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) })],
+  [1, deleteInTheHub],
   [8, waiting],
   [1, record({ do: oneOf("take rights from", "give rights to"), who: oneOf("operator", "colleague") })],
   [1, record({ do: constant("bar the channel"), error: oneOf("team_access_not_granted", "not_in_channel") })],
@@ -95,6 +97,7 @@ const meanwhile = fc.array(weighted([2, blocking()], [2, inTheHub], [2, waiting]
 /** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
 const episode = weighted(
   [20, fc.tuple(action)],
+  [3, fc.tuple(fc.oneof(inTheHub, deleteInTheHub), meanwhile, settling, sometimes(50, click("Restore")))],
   [
     3,
     fc.tuple(
@@ -130,6 +133,8 @@ const episode = weighted(
 
 const world = record({
   versions: oneOf("v1", "v1", "v2", "both"),
+  /** The mirror syncs after every so many actions. Zero switches it off. */
+  syncEvery: oneOf(0, 1, 1, 4),
   approvalFor: weighted([9, constant("allow,unblock,bulk")], [1, constant("block,allow,unblock,unallow")]),
   switches: record({
     v1Duplicates: oneOf("refuse", "store"),

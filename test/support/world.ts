@@ -69,6 +69,8 @@ export async function startWorld({ versions = "v1", transport = "http", database
       ? { FRAUDLIST_BLOCK_LISTS: "Blocked emails, Blocked IPs", FRAUDLIST_ALLOW_LISTS: lists.allowedEmails }
       : { SOLIDGATE_API_KEY: "" }),
     SOLIDGATE_RATE_LIMIT: "1000",
+    // Many tests count the gateway's calls, or plant entries without waiting for a sync.
+    FRAUDLIST_SYNC_INTERVAL: "off",
     HOST: "127.0.0.1",
     PORT: "0",
     DATABASE_URL: await emptyDatabase(database),

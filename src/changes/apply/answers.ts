@@ -15,7 +15,7 @@ import {
   type Sent,
   type Written,
 } from "../../domain/progress.ts";
-import { LAG_WINDOW_MS } from "../../reads/reader.ts";
+import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
 
 /** How long a request that went unanswered is given to land before the list is read for the last time. */

@@ -5,15 +5,14 @@ import { type Entry, refOf } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
-import type { OwnEntry } from "../../domain/own-entry.ts";
+import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
+import { mirrorOwnWrites, type OwnWrites } from "../../mirror/own-writes.ts";
 import type { ChangePatch } from "../../store/changes.ts";
 import type { Run } from "../run.ts";
 import { forRetry } from "./answers.ts";
-
-/** A block shorter than this gets no reminder. The minute spares one of exactly two days. */
-const SHORTEST_BLOCK_TO_REMIND_OF_MS = 2 * DAY_MS + 60_000;
+import { abandonedWrites } from "./unanswered.ts";
 
 /** Stores items, with the audit events and own entries for what has happened to each since `before`, atomically. */
 export async function saveItems(
@@ -25,9 +24,8 @@ export async function saveItems(
   const { now } = run;
   const change = { ...run.change, ...patch };
   const events: NewEvent[] = [];
-  const added: OwnEntry[] = [];
-  const removed: OwnEntry[] = [];
   const reliedOn: string[] = [];
+  const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [] };
 
   for (const [index, item] of after.entries()) {
     const earlier = before[index];
@@ -50,13 +48,14 @@ export async function saveItems(
 
     for (const entry of isNew((of) => of?.progress?.deleted ?? [])) {
       record("removed", entry, item.plan?.kind === "add" ? "replaced" : undefined);
-      removed.push(removedRow(entry, change, now));
+      writes.deleted.push(entry);
     }
-    for (const entry of isNew((of) => of?.progress?.alreadyGone ?? [])) removed.push(removedRow(entry, change, now));
+    writes.alreadyGone.push(...isNew((of) => of?.progress?.alreadyGone ?? []));
+    writes.unanswered.push(...abandonedWrites(earlier, item));
     for (const entry of isNew((of) => [writtenBy(of?.progress ?? null)?.entry])) {
       const isPutBack = item.plan?.kind === "remove" || Boolean(writtenBy(item.progress)?.putBackAfter);
       record("added", entry, isPutBack ? "put back" : undefined);
-      added.push(addedRow(entry, change, now));
+      writes.added.push(entry);
     }
 
     const outcome = earlier?.outcome ? null : item.outcome;
@@ -68,10 +67,13 @@ export async function saveItems(
     }
   }
 
+  const added = writes.added.map((entry) => addedRow(entry, change, now));
+  const removed = [...writes.deleted, ...writes.alreadyGone].map((entry) => removedRow(entry, change, now));
   await run.commit(patch, async (tables) => {
     await tables.items.save(change.id, after.map(slimmed));
     await tables.audit.append(events);
     await tables.ownEntries.recordAdded(added);
+    if (run.core.mirror) await mirrorOwnWrites(tables, writes, now);
     await tables.reliances.add(change.actor.id, reliedOn);
     await tables.reliances.forget(removed.map(({ ref }) => ref));
     for (const changeId of await tables.ownEntries.recordRemoved(removed)) {
@@ -109,7 +111,6 @@ function removedRow(entry: Entry, change: Change, now: number): OwnEntry {
 
 function addedRow(entry: Entry, change: Change, now: number): OwnEntry {
   const blockEndsAt = entry.list.role === "block" ? entry.expiresAt : null;
-  const remindAt =
-    blockEndsAt !== null && blockEndsAt - now > SHORTEST_BLOCK_TO_REMIND_OF_MS ? blockEndsAt - DAY_MS : null;
+  const remindAt = remindAtOf(now, blockEndsAt);
   return { ...rowOf(entry), addedBy: change.id, authorId: change.actor.id, addedAt: now, blockEndsAt, remindAt };
 }

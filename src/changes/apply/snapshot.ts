@@ -3,8 +3,8 @@ import type { List } from "../../domain/entry.ts";
 import type { Failure } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
 import type { PlannedItem } from "../../domain/item.ts";
+import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
-import { LAG_WINDOW_MS } from "../../reads/reader.ts";
 import type { Run } from "../run.ts";
 
 const NOTHING: Seen = { entries: [], gaps: [] };
@@ -29,7 +29,9 @@ export class Snapshot {
     }
     const needed = [...lists.values()];
     const findings =
-      values.length > 0 ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed }) : [];
+      values.length > 0
+        ? await run.core.reader.read(values, { call: { ...run.call(), retries: 2 }, needed, confirm: "all" })
+        : [];
     const listed = new Map<string, Seen>();
     for (const { value, entries, gaps } of findings) {
       // A lagging value was written moments ago, so `seenFor` has it read again anyway.

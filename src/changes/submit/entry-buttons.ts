@@ -11,7 +11,7 @@ export type Submitted = "recorded" | "gone";
 /** The changes that start from an entry's own Delete or Extend. */
 export class EntryButtons {
   constructor(
-    private readonly tables: Pick<Tables, "changes" | "items" | "ownEntries">,
+    private readonly tables: Pick<Tables, "changes" | "items" | "ownEntries" | "mirror">,
     private readonly intake: Intake,
   ) {}
 
@@ -30,13 +30,17 @@ export class EntryButtons {
 
   async extend(asker: Asker, ref: string): Promise<Submitted> {
     const own = await readInTime(this.tables.ownEntries.get(ref));
-    if (own === undefined || own.removedAt !== null) return this.goneUnlessRepeat(asker);
-    await this.intake.submit({ ...asker, ask: { kind: "extend" }, items: [extensionOf(own)] });
+    const block = own ?? (await readInTime(this.tables.mirror.expiring.get(ref)));
+    if (block === undefined || own?.removedAt) return this.goneUnlessRepeat(asker);
+    await this.intake.submit({ ...asker, ask: { kind: "extend" }, items: [extensionOf(block)] });
     return "recorded";
   }
 
   async extendAll(asker: Asker, reminderId: string): Promise<Submitted> {
-    const size = await readInTime(this.tables.ownEntries.countInReminder(reminderId));
+    const { ownEntries, mirror } = this.tables;
+    const size =
+      (await readInTime(ownEntries.countInReminder(reminderId))) ||
+      (await readInTime(mirror.expiring.countInReminder(reminderId)));
     if (size === 0) return this.goneUnlessRepeat(asker);
     await this.intake.submitDerived({ ...asker, ask: { kind: "extend", reminderId } }, size);
     return "recorded";

@@ -2,10 +2,11 @@ import type { Ask } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
-import type { OwnEntry } from "../../domain/own-entry.ts";
+import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
+import { restorationOf } from "./restore-items.ts";
 
-/** The items of a change that follows from earlier records: an undo, a revert, or extending a whole reminder. */
+/** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
 export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const items of store.items.pages(ask.sourceId)) {
@@ -16,6 +17,9 @@ export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewI
     }
   } else if (ask.kind === "extend" && ask.reminderId !== undefined) {
     for await (const rows of store.ownEntries.inReminder(ask.reminderId)) yield rows.map(extensionOf);
+    for await (const rows of store.mirror.expiring.inReminder(ask.reminderId)) yield rows.map(extensionOf);
+  } else if (ask.kind === "restore") {
+    for await (const edits of store.mirror.edits.inAlarm(ask.alarmId)) yield restorationOf(edits);
   }
 }
 
@@ -24,11 +28,11 @@ export function removalOf(entry: Entry, restore: Entry | null = null): NewItem {
 }
 
 /** Extend blocks the value for as long again. */
-export function extensionDays({ entry, addedAt }: OwnEntry): number {
+export function extensionDays({ entry, addedAt }: ExpiringBlock): number {
   return Math.max(1, Math.round(((entry.expiresAt ?? 0) - (addedAt ?? 0)) / DAY_MS));
 }
 
-export function extensionOf(row: OwnEntry): NewItem {
+export function extensionOf(row: ExpiringBlock): NewItem {
   const { list, field, value, description, expiresAt } = row.entry;
   const at = (expiresAt ?? 0) + extensionDays(row) * DAY_MS;
   return {

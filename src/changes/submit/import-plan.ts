@@ -88,7 +88,7 @@ export async function planImport(
   const readAt = core.clock.now();
   const findings = await core.reader.read(
     routed.map(({ value }) => value),
-    { call: { background: true } },
+    { call: { background: true }, confirm: "all" },
   );
   const now = core.clock.now();
   const unsettled = await relyOn(core.store, actorId, await blockedAlready(routed, findings, now), readAt);

@@ -1,5 +1,6 @@
 import type { Block } from "../slack/block-kit/blocks.ts";
 import type { BlockElement, Button } from "../slack/block-kit/elements.ts";
+import { drawChart } from "./chart.ts";
 import { askToConfirm } from "./dialogs.ts";
 import { button, el, uniqueId } from "./dom.ts";
 import { drawInput } from "./inputs.ts";
@@ -66,6 +67,8 @@ export function drawBlock(block: Block, surface: Surface): HTMLElement {
       return drawSection(block, surface);
     case "context":
       return el("div", { class: "context" }, ...block.elements.map((text) => drawText(text, names)));
+    case "data_visualization":
+      return drawChart(block);
     case "divider":
       return el("hr");
     case "actions":

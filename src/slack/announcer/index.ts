@@ -5,13 +5,14 @@ import type { Notice, QueuedNotice } from "../../domain/notice.ts";
 import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
 import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
+import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
 import { announceChange, type NoticeNeeds } from "./change-notices.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
 import { needsAnotherPlace, Poster } from "./poster.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
-type AnnouncerNeeds = Needs<NoticeNeeds | "people" | "reminders" | "log">;
+type AnnouncerNeeds = Needs<NoticeNeeds | "people" | "reminders" | "alarms" | "log">;
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -30,6 +31,8 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     try {
       if (notice.kind === "expiring") await remindOfExpiry(services, notice, lease.assertHeld);
       else if (notice.kind === "gateway_alert") await poster.alert(gatewayAlertView(notice.version, notice.failure));
+      else if (notice.kind === "outside_edits") await raiseAlarm(services, poster, notice.alarmId);
+      else if (notice.kind === "expiring_outside") await remindTeam(services, poster, notice.reminderId);
       else await announceChange(services, poster, notice);
     } catch (error) {
       if (error instanceof LeaseLostError) throw error;
@@ -90,4 +93,22 @@ async function remindOfExpiry(
   const inTeam = { userId, channel: services.settings.FRAUDLIST_CHANNEL, thread: null, responseUrl: null };
   if (rows.length > 0)
     await services.messenger.directOrAt(inTeam, expiringView(rows, reminderId, services.clock.now()));
+}
+
+/** Who made a block in the Hub cannot be known, so the whole team is reminded of it. */
+async function remindTeam({ reminders, settings, clock }: AnnouncerNeeds, poster: Poster, id: string): Promise<void> {
+  const rows = await reminders.stillExpiring(id);
+  if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
+  if (rows.length === 0) return;
+  await poster.post(
+    settings.FRAUDLIST_CHANNEL,
+    null,
+    expiringView(rows, id, clock.now(), "made in the Hub"),
+    "message",
+  );
+}
+
+async function raiseAlarm({ alarms, settings }: AnnouncerNeeds, poster: Poster, id: string): Promise<void> {
+  const alarm = await alarms.get(id, EDITS_IN_AN_ALARM);
+  if (alarm) await poster.post(settings.FRAUDLIST_CHANNEL, null, alarmView(alarm), "request");
 }

@@ -115,7 +115,9 @@ export class Messenger {
       } catch (error) {
         if (!/invalid_blocks|too_long/.test(refusalOf(error) ?? "")) throw error;
         this.log.error({ err: error }, "Slack refused a message's blocks");
-        content = shortened(message, budget);
+        // Charts are new, and their figures are in the text too.
+        const blocks = message.blocks.filter(({ type }) => type !== "data_visualization");
+        content = shortened({ ...message, blocks }, budget);
       }
     }
     return send(content);

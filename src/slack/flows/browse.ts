@@ -1,7 +1,8 @@
 import type { Entry } from "../../domain/entry.ts";
+import type { Filter } from "../../domain/filter.ts";
 import { catalogGap } from "../../domain/finding.ts";
-import { type Filter, type Position, START } from "../../reads/browser.ts";
-import { parseFilters } from "../parsing/filters.ts";
+import { type Position, START } from "../../reads/browser.ts";
+import { parseFilters, parseSearch } from "../parsing/filters.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { entriesThatFit, entriesView, listsView } from "../views/entries.ts";
@@ -25,10 +26,14 @@ type Pager<Name extends keyof Services, Subject, Cursor> = (
   wanted: Wanted<Subject, Cursor>,
 ) => Promise<Message>;
 
-export async function listEntries(interaction: Interaction<"browser">, filters: string): Promise<void> {
-  const person = await interaction.begin("read", "list");
+export async function listEntries(
+  interaction: Interaction<"browser">,
+  verb: "list" | "search",
+  text: string,
+): Promise<void> {
+  const person = await interaction.begin("read", verb);
   if (!person) return;
-  const filter = parseFilters(filters, person, interaction.now);
+  const filter = (verb === "search" ? parseSearch : parseFilters)(text, person, interaction.now);
   if (!filter.ok) return interaction.reply(problemView(filter.problem));
   await interaction.reply(
     await entriesPage(interaction, { subject: filter.value, cursor: START, previousId: null, number: 1 }),

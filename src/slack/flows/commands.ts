@@ -12,6 +12,7 @@ import { lookUp, lookUpOrder } from "./lookup.ts";
 import { openChangeForm, openImportForm, openLookupForm } from "./modals.ts";
 import { showPending } from "./pending.ts";
 import { blockOrder, type PickNeeds } from "./pick.ts";
+import { showStats } from "./stats.ts";
 import { showStatus } from "./status.ts";
 
 /** Runs a command, whether it came with a slash, in a mention or as a direct message. */
@@ -31,7 +32,10 @@ export async function runCommand(interaction: Interaction<keyof Services>, text:
     case "lookup_order":
       return lookUpOrder(interaction, command.id);
     case "list":
-      return listEntries(interaction, command.filters);
+    case "search":
+      return listEntries(interaction, command.kind, command.filters);
+    case "stats":
+      return showStats(interaction);
     case "export":
       return exportEntries(interaction, command.filters);
     case "history":

@@ -1,5 +1,5 @@
-import { type Entry, isLive, type Role } from "../../domain/entry.ts";
-import { verdictOf } from "../../domain/finding.ts";
+import { type Entry, isLive, type Role, refOf } from "../../domain/entry.ts";
+import { type Finding, verdictOf } from "../../domain/finding.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
 import { isUnreachable, persistently } from "../api/web.ts";
@@ -15,6 +15,7 @@ import { openChangeForm } from "./modals.ts";
 export type LookupNeeds = "reader" | "history" | "catalog";
 
 const LATEST_EVENTS = 4;
+const MOST_SIMILAR = 20;
 const VERDICT_ORDER = Object.keys(VERDICTS);
 
 export async function lookUp(interaction: Interaction<LookupNeeds>, queries: Query[]): Promise<void> {
@@ -42,8 +43,25 @@ export async function answersTo({ reader, clock }: Needs<"reader" | "clock">, qu
     const own = findings.splice(0, query.length);
     const entries = own.flatMap((finding) => finding.entries).sort((a, b) => rank(b) - rank(a));
     const gaps = own.flatMap((finding) => finding.gaps);
-    return { query, entries, gaps, verdict: verdictOf({ entries, gaps }, now) };
+    return { query, entries, gaps, verdict: verdictOf({ entries, gaps }, now), ...hintsOf(own) };
   });
+}
+
+/** What the mirror adds, for all the fields that one text was tried as. */
+function hintsOf(findings: Finding[]): Pick<Finding, "asOf" | "lastKnown" | "similar"> {
+  const times = findings.flatMap(({ asOf }) => asOf ?? []);
+  const known = findings.flatMap(({ lastKnown }) => lastKnown ?? []);
+  const listed = known.filter(({ entries }) => entries.length > 0);
+  const isAllKnown = known.length > 0 && findings.every(({ gaps, lastKnown }) => lastKnown || gaps.length === 0);
+  const at = Math.min(...(listed.length > 0 ? listed : known).map((each) => each.at));
+  // Each letter case of a customer id is tried by itself, and would find the other.
+  const told = new Set(findings.flatMap(({ entries }) => entries.map(refOf)));
+  const similar = findings.flatMap((each) => each.similar ?? []);
+  return {
+    asOf: times.length > 0 ? Math.min(...times) : undefined,
+    lastKnown: isAllKnown || listed.length > 0 ? { entries: listed.flatMap(({ entries }) => entries), at } : undefined,
+    similar: similar.filter(({ entry }) => !told.has(refOf(entry)) && told.add(refOf(entry))).slice(0, MOST_SIMILAR),
+  };
 }
 
 async function answer(

@@ -1,4 +1,5 @@
 // From an alert's values, an order or a long lookup to a modal of checkboxes.
+
 import { MAX_VALUES } from "../../domain/change.ts";
 import { masked, masksInWords } from "../../domain/masks.ts";
 import { distinct, keyOf, type Value } from "../../domain/value.ts";
@@ -7,6 +8,7 @@ import type { ModalCommand } from "../parsing/command.ts";
 import { markup, present, section } from "../views/blocks.ts";
 import { noteModal } from "../views/inputs.ts";
 import { type Answer, blockable, type Lookup } from "../views/lookup.ts";
+import { ageText, lastKnownText } from "../views/mirror.ts";
 import { type Choice, PICK_TITLE, type Picking, pickModal } from "../views/pick.ts";
 import { problemView } from "../views/refusals.ts";
 import { count } from "../views/words.ts";
@@ -73,6 +75,8 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
       all.slice(0, MAX_VALUES).map((value) => [value]),
     ));
 
+  notes.push(...present([ageText(answers)]));
+
   const access = await interaction.check("change");
   const person = access.kind === "granted" ? access.person : undefined;
   const choices: Choice[] = [];
@@ -84,6 +88,10 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
       choices.push({
         value,
         verdict: answer.verdict,
+        lastKnown:
+          answer.verdict === "unknown" && answer.lastKnown
+            ? lastKnownText(answer.lastKnown, interaction.now)
+            : undefined,
         caution: value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found),
       });
     else unusable.push({ field: value.field, reason });

@@ -13,6 +13,7 @@ import { addLookedUp, shareLookup, turnLookupPage } from "../flows/lookup.ts";
 import { openChangeForm, openLookupForm } from "../flows/modals.ts";
 import { showPending } from "../flows/pending.ts";
 import { blockLookedUp } from "../flows/pick.ts";
+import { restore } from "../flows/restore.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS, type ActionId } from "../views/ids.ts";
 
@@ -26,6 +27,7 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.stop]: (click, id) => decideOn(click, "stop", id),
   [ACTIONS.undo]: (click, id) => decideOn(click, "undo", id),
   [ACTIONS.revert]: (click, id) => decideOn(click, "revert", id),
+  [ACTIONS.restore]: restore,
   [ACTIONS.deleteResult]: deleteResult,
   [ACTIONS.deleteShown]: deleteShown,
   [ACTIONS.extend]: extendOne,

@@ -48,9 +48,9 @@ export type Command =
   | ({ kind: "change"; offers: Draft[] } & ChangeRequest)
   | { kind: "lookup"; queries: Query[] }
   | { kind: "lookup_order"; id: string }
-  | { kind: "list" | "export"; filters: string }
+  | { kind: "list" | "search" | "export"; filters: string }
   | { kind: "history" | "export_history"; query: Query | null }
-  | { kind: "lists" | "pending" | "status" | "help" };
+  | { kind: "lists" | "pending" | "stats" | "status" | "help" };
 
 /** Reads a whole command, starting with its verb: `block a@example.com 7d`. */
 export function parseCommand(markup: string, now = Date.now()): Parsed<Command> {
@@ -80,11 +80,13 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
     case "history":
       return parseHistory(scanner);
     case "list":
+    case "search":
     case "export":
       return ok({ kind: verb, filters: scanner.rest });
     case "import":
     case "lists":
     case "pending":
+    case "stats":
     case "status":
     case "help":
       return ok({ kind: verb });

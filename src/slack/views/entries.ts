@@ -1,14 +1,16 @@
 import { isLive, type List } from "../../domain/entry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
+import type { Filter } from "../../domain/filter.ts";
 import type { Gap } from "../../domain/finding.ts";
 import { newId } from "../../ids.ts";
-import { type EntryPage, type Filter, START } from "../../reads/browser.ts";
+import { type EntryPage, START } from "../../reads/browser.ts";
 import { actions, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { fits } from "./budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";
+import { freshnessMarkup, totalText } from "./mirror.ts";
 import type { Viewing } from "./viewing.ts";
-import { count, utc } from "./words.ts";
+import { capitalised, count, utc } from "./words.ts";
 
 /** The ids that a page's buttons carry. */
 export interface Paging {
@@ -24,7 +26,7 @@ export function entriesView(
   viewing: Viewing,
 ): Message {
   const { now } = viewing;
-  const { entries, next, gaps, read } = page;
+  const { entries, next, gaps, read, mirror } = page;
   const emptiness =
     gaps.length > 0
       ? "Could not check every list."
@@ -34,7 +36,9 @@ export function entriesView(
           ? "No more entries."
           : "No entries match.";
   return say(
-    `📋 *Entries* · page ${number}`,
+    mirror
+      ? `📋 *${capitalised(totalText(mirror.total, "entry", "entries"))}* · page ${number}, newest first`
+      : `📋 *Entries* · page ${number}`,
     context(filterText(filter) && plain(filterText(filter))),
     ...entries.flatMap((entry, index) =>
       entryBlocks(
@@ -46,6 +50,7 @@ export function entriesView(
     entries.length === 0 && section(markup(emptiness)),
     gapsBlock(gaps),
     context(
+      mirror && markup(freshnessMarkup(mirror.freshness)),
       read !== null &&
         markup(
           `The bot applies this filter itself, and has read ${count(read, "entry", "entries")}${next ? " so far" : ""}.`,
@@ -69,8 +74,10 @@ export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing
   return length;
 }
 
-export function filterText({ role, field, listName, createdBy, contains, since, before, deleted }: Filter): string {
+export function filterText(filter: Filter): string {
+  const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
   return present([
+    text && `with “${text}”`,
     role && `${role} lists`,
     field && FIELD_NOUNS[field],
     listName && `on ${listName}`,
@@ -78,6 +85,8 @@ export function filterText({ role, field, listName, createdBy, contains, since, 
     contains && `containing “${contains}”`,
     since !== undefined && `since ${utc(since)}`,
     before !== undefined && `before ${utc(before)}`,
+    expiresBy !== undefined && `expiring by ${utc(expiresBy)}`,
+    permanent && "permanent",
     deleted && "with deleted and expired",
   ]).join(" · ");
 }

@@ -32,6 +32,8 @@ function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
       return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
     case "undo":
       return { ...gone, icon: "↩️", verb: "undo the block on", done: "Undone" };
+    case "restore":
+      return { icon: "↩️", verb: "restore", done: "Restored", needless: "Already restored" };
     case "revert":
       return { ...gone, icon: "↩️", verb: "revert the import of", done: "Reverted" };
     default: {

@@ -1,8 +1,10 @@
 import { describeFailure } from "../../domain/failure.ts";
 import type { Probe } from "../../lists/probe.ts";
+import type { MirrorStatus } from "../../mirror/mirror.ts";
 import type { Backlog } from "../../reads/change-reader.ts";
 import { actions, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
 import { ACTIONS, SHORTCUT } from "./ids.ts";
+import { mirrorStatusText } from "./mirror.ts";
 import { count, when } from "./words.ts";
 
 export function helpView(prefix: string): Message {
@@ -26,6 +28,8 @@ export function helpView(prefix: string): Message {
       markup(
         lines(
           ["fraudlist list [filters]", "pages through entries"],
+          ["fraudlist search TEXT [filters]", "finds text in values, descriptions and authors"],
+          ["fraudlist stats", "counts entries, and names what needs review"],
           ["fraudlist export [filters]", "sends them as a CSV file"],
           ["fraudlist import", "adds the values in a file"],
           ["fraudlist remove VALUE…", "removes from any list"],
@@ -43,7 +47,7 @@ export function helpView(prefix: string): Message {
           "*Values:* separate several with commas, and put a name in quotes.",
           "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `tomorrow`, `until Friday`, `until 2027-01-31`. None means never.",
           "*Named lists:* add `list:NAME`.",
-          "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `deleted`.",
+          "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
         ].join("\n"),
       ),
     ),
@@ -61,16 +65,20 @@ export interface Health {
   missingLists: string[];
   /** Null when the database is not answering. */
   backlog: Backlog | null;
+  mirror: MirrorStatus | "off" | null;
 }
 
-export function statusView({ version, probes, missingLists, backlog }: Health): Message {
-  const isWell = backlog !== null && missingLists.length === 0 && probes.every(({ failure }) => failure === null);
+export function statusView({ version, probes, missingLists, backlog, mirror }: Health): Message {
+  const isBehind = mirror !== "off" && mirror?.isBehind;
+  const isWell =
+    !isBehind && backlog !== null && missingLists.length === 0 && probes.every(({ failure }) => failure === null);
   const lines = [
     ...probes.map(({ version, failure }) =>
       failure ? `❌ Solidgate ${version}: ${describeFailure(failure)}` : `✅ Solidgate ${version} answers.`,
     ),
     ...missingLists.map((name) => `❌ The settings give “${name}” a role, but there is no such list.`),
     backlog ? "✅ The database answers." : "❌ The database is not answering, so no change can be recorded.",
+    ...(mirror ? [mirrorStatusText(mirror)] : []),
   ];
   const work =
     backlog &&

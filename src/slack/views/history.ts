@@ -22,6 +22,8 @@ const EVENTS: Record<EventType, string> = {
   stopped: "Stopped",
   added: "Added",
   removed: "Removed",
+  added_outside: "Added outside the bot",
+  removed_outside: "Removed outside the bot",
   already_listed: "Already there",
   not_listed: "Nothing to remove",
   failed: "Failed",
@@ -51,8 +53,7 @@ export function historyView(events: AuditEvent[], subject: string | null, paging
     `🔎 *History* · page ${number}, newest first`,
     subject && section(plain(subject)),
     ...events.flatMap(eventBlocks),
-    events.length === 0 &&
-      section(markup("The bot has recorded nothing. Edits made in Solidgate's Hub do not show here.")),
+    events.length === 0 && section(markup("The bot has recorded nothing.")),
     actions(
       previousId && button("Previous", ACTIONS.historyPrevious, previousId),
       hasNext && button("Next", ACTIONS.historyNext, id),

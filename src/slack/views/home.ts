@@ -1,5 +1,5 @@
 import type { HomeView } from "@slack/types";
-import type { OwnEntry } from "../../domain/own-entry.ts";
+import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import {
   actions,
   type Block,
@@ -27,7 +27,7 @@ export interface Home {
   toDecide: Linked[] | null;
   ownRequests: Linked[];
   recent: Linked[];
-  expiring: OwnEntry[];
+  expiring: ExpiringBlock[];
   prefix: string;
   now: number;
 }
@@ -64,7 +64,7 @@ export function homeView({ canChange, toDecide, ownRequests, recent, expiring, p
         ]
       : []),
     ...part(
-      "Blocks added here that expire soon",
+      "Blocks that expire soon",
       expiring.flatMap((row) => (canChange ? expiringBlocks(row, now) : entryBlocks(row.entry, now, null))),
     ),
   ]);

@@ -8,6 +8,7 @@ export const ACTIONS = {
   stop: "stop",
   undo: "undo",
   revert: "revert",
+  restore: "restore",
   deleteResult: "delete_result",
   deleteShown: "delete_shown",
   extend: "extend",

@@ -2,7 +2,7 @@ import type { Button } from "@slack/types";
 import type { AuditEvent } from "../../domain/audit.ts";
 import { type Entry, isLive } from "../../domain/entry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
-import type { Gap, Verdict } from "../../domain/finding.ts";
+import type { Finding, Gap, Verdict } from "../../domain/finding.ts";
 import type { OrderDetails } from "../../lists/orders.ts";
 import { binAnswerFor } from "../parsing/unlistable.ts";
 import type { Query } from "../parsing/value-lists.ts";
@@ -24,11 +24,12 @@ import {
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { eventBlocks } from "./history.ts";
 import { ACTIONS } from "./ids.ts";
+import { ageText, lastKnownBlock, similarBlock } from "./mirror.ts";
 import { orderBlocks } from "./order.ts";
 import type { Viewing } from "./viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "./words.ts";
 
-export interface Answer {
+export interface Answer extends Pick<Finding, "asOf" | "lastKnown" | "similar"> {
   query: Query;
   verdict: Verdict;
   /** Live entries first. */
@@ -47,6 +48,7 @@ export interface Lookup {
 
 const ANSWERS_PER_PAGE = 8;
 const ENTRIES_SHOWN = { alone: 15, amongOthers: 2 };
+const SIMILAR_SHOWN = { alone: 5, amongOthers: 2 };
 
 export function lookupView(lookup: Lookup, id: string, page: number, viewing: Viewing): Message {
   const { answers, order, canShare } = lookup;
@@ -103,12 +105,14 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
     .map(({ query }) => query[0].value);
   const binAnswer = binAnswerFor(unmatched);
   const heading = `🔎 *${count(answers.length, "value")}:* ${titleOf(lookup)}${pages > 1 ? ` · page ${page + 1} of ${pages}` : ""}`;
+  const age = ageText(answers, when);
   return [
     ...(order ? orderBlocks(order) : []),
     answers.length !== 1 && section(markup(heading)),
     ...answers
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
+    context(age && markup(age)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
     binAnswer !== undefined && context(markup(binAnswer)),
     unmatched.some((value) => /\d/.test(value)) &&
@@ -117,12 +121,8 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
   ];
 }
 
-function answerBlocks(
-  { answers, at }: Lookup,
-  { query, verdict, entries }: Answer,
-  id: string | null,
-  viewing: Viewing,
-): Block[] {
+function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null, viewing: Viewing): Block[] {
+  const { query, verdict, entries, asOf } = answer;
   const { icon, word } = VERDICTS[verdict];
   const isAlone = answers.length === 1;
   const relevant = isAlone ? entries : entries.filter((entry) => isLive(entry, at));
@@ -136,10 +136,18 @@ function answerBlocks(
     return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${!isCertain(query) || entry.field !== query[0].field ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;
   };
   return present<Block>([
-    rich([span(`${icon} `), span(word, "bold"), span("  "), span(query[0].value, "code"), span(` ${fields}${more}`)]),
+    rich([
+      span(`${icon} `),
+      span(word, "bold"),
+      span("  "),
+      span(query[0].value, "code"),
+      span(` ${fields}${more}${asOf === undefined ? "" : " · from the mirror"}`),
+    ]),
+    (verdict === "unknown" || Boolean(answer.lastKnown?.entries.length)) && lastKnownBlock(answer, at),
     isAlone &&
       verdict === "conflict" &&
       context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
     ...shown.flatMap((entry, index) => entryBlocks(entry, at, remove(entry, index), titleFor(entry))),
+    similarBlock(answer, isAlone ? SIMILAR_SHOWN.alone : SIMILAR_SHOWN.amongOthers),
   ]);
 }

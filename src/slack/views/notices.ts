@@ -5,7 +5,7 @@ import type { Change, ChangeSummary } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
 import type { MissingCause } from "../../domain/notice.ts";
-import type { OwnEntry } from "../../domain/own-entry.ts";
+import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
 import { callTo, decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
@@ -104,15 +104,15 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
   );
 }
 
-export function expiringBlocks(row: OwnEntry, now: number): Block[] {
+export function expiringBlocks(row: ExpiringBlock, now: number): Block[] {
   return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, ACTIONS.extend, row.ref));
 }
 
-export function expiringView(rows: OwnEntry[], reminderId: string, now: number): Message {
+export function expiringView(rows: ExpiringBlock[], reminderId: string, now: number, whose = "of yours"): Message {
   const more = rows.length - BLOCKS_IN_A_REMINDER;
   const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
   return say(
-    `⏰ ${rows.length === 1 ? "A block of yours expires" : `${count(rows.length, "block")} of yours expire`} in about a day.`,
+    `⏰ ${rows.length === 1 ? `A block ${whose} expires` : `${count(rows.length, "block")} ${whose} expire`} in about a day.`,
     ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
     more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
     rows.length > 1 && actions(button(`Extend all ${rows.length}`, ACTIONS.extendAll, reminderId, { confirm })),

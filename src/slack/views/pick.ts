@@ -16,6 +16,7 @@ import { VERDICTS } from "./words.ts";
 export interface Choice {
   value: Value;
   verdict: Verdict;
+  lastKnown?: string;
   /** Why it starts unticked. */
   caution: string | null;
 }
@@ -61,9 +62,9 @@ export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolea
   );
 }
 
-function describe({ value, verdict, caution }: Choice): string {
+function describe({ value, verdict, lastKnown, caution }: Choice): string {
   const { icon, word } = VERDICTS[verdict];
-  return present([`${icon} ${word}`, FIELD_NOUNS[value.field], caution]).join(" · ");
+  return present([`${icon} ${word}`, lastKnown, FIELD_NOUNS[value.field], caution]).join(" · ");
 }
 
 function checkboxes(choices: Choice[], group: number): InputBlock {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { chart } from "./chart.ts";
 import {
   type BlockElement,
   button,
@@ -37,6 +38,7 @@ const input = z.strictObject({
 export const block = z.discriminatedUnion("type", [
   section,
   input,
+  chart,
   z.strictObject({ type: z.literal("header"), block_id: identifier, text: plainText(150) }),
   z.strictObject({ type: z.literal("divider"), block_id: identifier }),
   z.strictObject({ type: z.literal("context"), block_id: identifier, elements: z.array(anyText(3000)).min(1).max(10) }),

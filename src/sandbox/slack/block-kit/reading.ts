@@ -80,6 +80,8 @@ function readBlock(block: Block): string[] {
       return [readText(block.label), ...readElement(block.element), ...readAll(block.hint)];
     case "rich_text":
       return block.elements.flatMap(readRichText);
+    case "data_visualization":
+      return [block.title];
     case "divider":
       return [];
   }

@@ -1,0 +1,70 @@
+import { type Entry, isLive, type List, type Role } from "./entry.ts";
+import type { Field } from "./fields.ts";
+import { masked } from "./masks.ts";
+
+/** Which entries a list, a search or an export is to hold. */
+export interface Filter {
+  role?: Role;
+  listName?: string;
+  field?: Field;
+  /** In the value, the description or the author. */
+  text?: string;
+  /** In the value. */
+  contains?: string;
+  createdBy?: string;
+  since?: number;
+  before?: number;
+  expiresBy?: number;
+  permanent?: boolean;
+  deleted?: boolean;
+}
+
+/** A count that stops at some limit, where going on would be slow. */
+export interface Total {
+  count: number;
+  isExact: boolean;
+}
+
+/** One line, in the form in which text is compared. The way through upper case makes `ß` equal `ss`. */
+export function folded(text: string): string {
+  return text
+    .normalize("NFKC")
+    .toUpperCase()
+    .toLowerCase()
+    .replaceAll("ς", "σ")
+    .replace(/\p{Cc}/gu, " ");
+}
+
+/** What a search looks through. The value is masked, or a card number could be guessed one digit at a time. */
+export function searchLinesOf(entry: Entry): [value: string, description: string, author: string] {
+  return [folded(masked(entry.value)), folded(entry.description ?? ""), folded(entry.createdBy ?? "")];
+}
+
+export function coversList({ role, field }: Filter, list: List): boolean {
+  return (!role || list.role === role) && (!field || list.version === "v1" || list.field === field);
+}
+
+/** For entries that are read live. `store/mirror/search.ts` says the same in SQL. */
+export function matches(entry: Entry, filter: Filter, now: number): boolean {
+  const { role, field, since = 0, before = Infinity, expiresBy, permanent, deleted } = filter;
+  return (
+    (deleted === true || isLive(entry, now)) &&
+    (!role || entry.list.role === role) &&
+    (!field || entry.field === field) &&
+    (entry.createdAt === null || (entry.createdAt >= since && entry.createdAt < before)) &&
+    (expiresBy === undefined || (entry.expiresAt ?? Infinity) <= expiresBy) &&
+    (!permanent || entry.expiresAt === null) &&
+    matchesText(entry, filter)
+  );
+}
+
+function matchesText(entry: Entry, { text, contains, createdBy }: Filter): boolean {
+  if (!text && !contains && !createdBy) return true;
+  const lines = searchLinesOf(entry);
+  const [value, , author] = lines;
+  return (
+    (!text || lines.some((line) => line.includes(folded(text)))) &&
+    (!contains || value.includes(folded(contains))) &&
+    (!createdBy || author === folded(createdBy))
+  );
+}

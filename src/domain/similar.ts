@@ -1,0 +1,28 @@
+import type { Entry } from "./entry.ts";
+import { isIpv6, keyOf, type Value } from "./value.ts";
+
+type Spelled = Pick<Value, "field" | "value">;
+
+/** An entry that does not count towards a value's verdict, but that whoever looks the value up will want to see. */
+export interface Similar {
+  kind: "spelling" | "mailbox" | "network";
+  entry: Entry;
+}
+
+/** Equal for every spelling of a value, even a customer id in another letter case. */
+export function spellingKeyOf(value: Spelled): string {
+  return keyOf(value).toLowerCase();
+}
+
+/** Equal for one mailbox under any `+tag`, and for the IPv4 addresses of one /24. */
+export function familyKeyOf(value: Spelled): string {
+  const key = spellingKeyOf(value);
+  if (value.field === "email") return key.replace(/\+[^@]*(?=@)/, "");
+  return value.field === "ip" && !isIpv6(value) ? key.replace(/\.\d+$/, "") : key;
+}
+
+/** For an entry of the value's family. */
+export function likenessOf(entry: Entry, value: Spelled): Similar["kind"] {
+  if (spellingKeyOf(entry) === spellingKeyOf(value)) return "spelling";
+  return value.field === "email" ? "mailbox" : "network";
+}

@@ -1,0 +1,32 @@
+// From when to ask for new entries. `created_at` is by the gateway's clock, which need not agree with the bot's.
+import type { Entry } from "../domain/entry.ts";
+import { MINUTE_MS } from "../domain/expiry.ts";
+import type { SourceState } from "../domain/mirror.ts";
+import { LAG_WINDOW_MS } from "../domain/twins.ts";
+import type { MirrorEntries } from "../store/mirror/entries.ts";
+
+/** For an entry that is stamped some time before it shows, and for gateway servers whose clocks differ. */
+export const OVERLAP_MS = 5 * MINUTE_MS;
+const LEAST_OVERLAP_MS = { v1: 3_000, v2: LAG_WINDOW_MS };
+/** The most known entries that are worth reading again: well under a page. */
+const MOST_REREAD = { v1: 500, v2: 50 };
+
+/** An entry cannot be seen before it is made, so each one shows how late it is at least by the gateway's clock. */
+export function skewAfter(skewMs: number | null, entries: readonly Entry[], now: number): number | null {
+  const skew = entries.reduce(
+    (most, { createdAt }) => Math.max(most, (createdAt ?? -Infinity) - now),
+    skewMs ?? -Infinity,
+  );
+  // A date in the future must not move the window past what is made today.
+  return skew === -Infinity ? null : Math.min(0, skew);
+}
+
+/** Undefined asks for everything, as for a list that has never held an entry. */
+export async function windowStart(entries: MirrorEntries, state: SourceState): Promise<number | undefined> {
+  const { syncedAt, skewMs, version, lists } = state;
+  if (syncedAt === null || skewMs === null) return undefined;
+  const known = syncedAt + skewMs;
+  // After a large import, the whole overlap would be many pages at every sync.
+  const crowdedUntil = (await entries.createdAtOfNewest(MOST_REREAD[version], lists)) ?? 0;
+  return Math.max(0, Math.min(Math.max(known - OVERLAP_MS, crowdedUntil + 1000), known - LEAST_OVERLAP_MS[version]));
+}

@@ -1,0 +1,90 @@
+// What only the mirror knows, and how old that is.
+import { type Entry, isLive } from "../../domain/entry.ts";
+import { expiryAt } from "../../domain/expiry.ts";
+import type { Total } from "../../domain/filter.ts";
+import { type Finding, verdictOf } from "../../domain/finding.ts";
+import type { Freshness } from "../../domain/mirror.ts";
+import type { Similar } from "../../domain/similar.ts";
+import type { MirrorStatus } from "../../mirror/mirror.ts";
+import { type Block, context, markup, plain, present } from "./blocks.ts";
+import { count, expiryText, listText, utc, VERDICTS, when } from "./words.ts";
+
+type Hints = Pick<Finding, "asOf" | "lastKnown" | "similar">;
+
+const LIKENESSES: Record<Similar["kind"], string> = {
+  spelling: "Another spelling",
+  mailbox: "Near match, same mailbox",
+  network: "Near match, same /24",
+};
+
+export function totalText({ count: number, isExact }: Total, one: string, many?: string): string {
+  return `${isExact ? "" : "more than "}${count(number, one, many)}`;
+}
+
+/** Markup. */
+export function freshnessMarkup({ syncedAt, sweptAt }: Freshness): string {
+  return `From the mirror: additions as of ${when(syncedAt)}, deletions as of ${when(sweptAt)}`;
+}
+
+export function mirrorStatusText(status: MirrorStatus | "off"): string {
+  if (status === "off") return "⚪ The mirror is off.";
+  const { freshness, entries, isBehind, at: now } = status;
+  const size = count(entries, "entry", "entries");
+  if (freshness === null)
+    return `⏳ The mirror's first sync is under way: ${size} so far. Until it ends, every read is live.`;
+  const ages = `synced ${spanText(now - freshness.syncedAt)} ago, swept ${spanText(now - freshness.sweptAt)} ago`;
+  return isBehind ? `❌ The mirror is behind: ${ages}.` : `✅ The mirror holds ${size}: ${ages}.`;
+}
+
+/** "40 seconds", "3 hours" */
+export function spanText(ms: number): string {
+  const seconds = Math.max(0, ms / 1000);
+  if (seconds < 120) return count(Math.round(seconds), "second");
+  if (seconds < 2 * 3600) return count(Math.round(seconds / 60), "minute");
+  return seconds < 2 * 86_400 ? count(Math.round(seconds / 3600), "hour") : count(Math.round(seconds / 86_400), "day");
+}
+
+/** For the listed values that were not read again live. `timeText` is `when` for markup. */
+export function ageText(answers: readonly Hints[], timeText = utc): string | null {
+  const times = answers.flatMap(({ asOf }) => asOf ?? []);
+  if (times.length === 0) return null;
+  const values = `${count(times.length, "value")} ${times.length === 1 ? "is" : "are"}`;
+  return `Last known: ${values} from the mirror, as of ${timeText(Math.min(...times))}. Look one up alone to check it live.`;
+}
+
+export function lastKnownText(lastKnown: NonNullable<Hints["lastKnown"]>, now: number): string {
+  return `Last known: ${lastKnownWord(lastKnown, now)}, ${utc(lastKnown.at)}`;
+}
+
+function lastKnownWord({ entries }: NonNullable<Hints["lastKnown"]>, now: number): string {
+  return VERDICTS[verdictOf({ entries, gaps: [] }, now)].word;
+}
+
+export function lastKnownBlock({ lastKnown }: Hints, now: number): Block | undefined {
+  if (lastKnown === undefined) return undefined;
+  const places = lastKnown.entries
+    .filter((entry) => isLive(entry, now))
+    .slice(0, 3)
+    .map(placeText);
+  return context(
+    markup(`*Last known:* ${lastKnownWord(lastKnown, now)}, as of ${when(lastKnown.at)}`),
+    places.length > 0 && plain(places.join(" · "), 500),
+  );
+}
+
+/** One line for each kind, naming at most `shown` entries. */
+export function similarBlock({ similar = [] }: Hints, shown: number): Block | undefined {
+  const lines = Object.entries(LIKENESSES).map(([kind, label]) => {
+    const entries = similar.filter((each) => each.kind === kind).map(({ entry }) => entry);
+    const named = entries.slice(0, shown).map((entry) => `${entry.value} on ${listText(entry.list)}`);
+    const more = entries.length > shown ? ", and more" : "";
+    const effect = kind === "spelling" ? " (not counted in the verdict)" : "";
+    return entries.length > 0 && `≈ ${label}: ${named.join(", ")}${more}${effect}`;
+  });
+  const text = present(lines).join("\n");
+  return context(text && plain(text, 1_500));
+}
+
+function placeText({ list, expiresAt }: Entry): string {
+  return `on ${listText(list)}, ${expiryText(expiryAt(expiresAt))}`;
+}

@@ -1,0 +1,133 @@
+// Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
+import { type RawBuilder, sql } from "kysely";
+import type { Entry, List } from "../../domain/entry.ts";
+import { type Filter, folded, type Total } from "../../domain/filter.ts";
+import type { Session } from "../schema.ts";
+import type { MirrorCounts, PlaceCount } from "./counts.ts";
+import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt, seqOf, unionOf } from "./rows.ts";
+
+export interface SearchQuery {
+  filter: Filter;
+  lists: readonly List[];
+  /** The `next` of the page before. */
+  after?: string;
+  limit: number;
+  now: number;
+}
+
+export interface SearchResult {
+  entries: Entry[];
+  next: string | null;
+  total: Total;
+}
+
+type Sql = RawBuilder<unknown>;
+
+/** Counting every match of a common word would take longer than finding a page of them. */
+export const MOST_COUNTED = 1_000;
+/** This few entries are read sooner than a common word's part of the search index. */
+const FEW_ENTRIES = 3_000;
+const MOST_TRIGRAMS = 24;
+
+export class MirrorSearch {
+  constructor(
+    private readonly session: Session,
+    private readonly counts: MirrorCounts,
+  ) {}
+
+  /** Live entries, newest first. */
+  async page(query: SearchQuery): Promise<SearchResult> {
+    const { filter, lists, limit, now } = query;
+    const keys = new Set(lists.map(listKeyOf));
+    const places = (await this.counts.live(now)).filter(
+      ({ list, field }) => keys.has(list) && (filter.field ?? field) === field,
+    );
+    if (places.length === 0) return { entries: [], next: null, total: { count: 0, isExact: true } };
+    const size = places.reduce((sum, { amount }) => sum + amount, 0);
+    const trigrams = size > FEW_ENTRIES ? trigramsOf(filter) : [];
+    const isIndexed = trigrams.length > 0 || (size > FEW_ENTRIES && filter.expiresBy !== undefined);
+
+    const everywhere = this.matching(query, trigrams);
+    const total =
+      conditionsOf(filter).length === 0
+        ? { count: size, isExact: true }
+        : await this.count(isIndexed ? everywhere : unionOf(places.map((place) => inPlace(query, place))), size);
+
+    let newest: Sql;
+    if (trigrams.length > 0 && !this.session.isPostgres) {
+      const older = query.after === undefined ? sql`` : sql`and mirror_search.rowid < ${seqOf(query.after)}`;
+      newest = sql`${everywhere} ${older} order by mirror_search.rowid desc limit ${limit + 1}`;
+    } else if (isIndexed && total.isExact) {
+      // The limit keeps the planner from walking the whole mirror in order, in search of a few matches.
+      newest = sql`select * from (${everywhere} limit ${MOST_COUNTED + 1}) as few where ${isAfter(query)}`;
+    } else {
+      const first = sql`and ${isAfter(query)} order by seq desc limit ${limit + 1}`;
+      newest = unionOf(places.map((place) => sql`${inPlace(query, place)} ${first}`));
+    }
+    const { rows } = await sql<ReadRow>`
+      select ${READ_COLUMNS} from (${newest}) as found order by found.seq desc limit ${limit + 1}
+    `.execute(this.session.db);
+    const next = rows.splice(limit).length > 0 ? (rows.at(-1)?.seq ?? null) : null;
+    return { entries: entriesOf(rows, lists), next, total };
+  }
+
+  private async count(matching: Sql, size: number): Promise<Total> {
+    const most = size > FEW_ENTRIES ? MOST_COUNTED : FEW_ENTRIES;
+    const { rows } = await sql<{ count: number }>`
+      select count(*) as count from (${matching} limit ${most + 1}) as found
+    `.execute(this.session.db);
+    const count = rows[0]?.count ?? 0;
+    return { count: Math.min(count, most), isExact: count <= most };
+  }
+
+  /** Every match, found through the search index or the index of expiries. */
+  private matching({ filter, lists, now }: SearchQuery, trigrams: string[]): Sql {
+    const inScope = [isOn(lists), ...(filter.field ? [sql`field = ${filter.field}`] : [])];
+    const where = sql.join([isLiveAt(now), ...inScope, ...conditionsOf(filter)], sql` and `);
+    if (this.session.isPostgres) return sql`select * from mirror_entries where ${where}`;
+    if (trigrams.length === 0) return sql`select * from mirror_entries indexed by mirror_by_expiry where ${where}`;
+    const all = trigrams.map((trigram) => `"${trigram.replaceAll('"', '""')}"`).join(" ");
+    return sql`
+      select mirror_entries.* from mirror_search cross join mirror_entries on seq = mirror_search.rowid
+      where mirror_search match ${all} and ${where}`;
+  }
+}
+
+function inPlace({ filter, now }: SearchQuery, { list, field }: PlaceCount): Sql {
+  const where = [sql`list = ${list} and field = ${field}`, isLiveAt(now), ...conditionsOf(filter)];
+  return sql`select * from mirror_entries where ${sql.join(where, sql` and `)}`;
+}
+
+function isAfter({ after }: SearchQuery): Sql {
+  return after === undefined ? sql`1 = 1` : sql`seq < ${seqOf(after)}`;
+}
+
+function isLiveAt(now: number): Sql {
+  return sql`is_active = 1 and (expires_at is null or expires_at > ${now})`;
+}
+
+/** The text is three lines: the value, the description and the author. */
+function conditionsOf({ text, contains, createdBy, since, before, expiresBy, permanent }: Filter): Sql[] {
+  const like = (start: string, wanted: string, end: string): Sql =>
+    sql`mirror_entries.search_text like ${start + folded(wanted).replace(/[!%_]/g, "!$&") + end} escape '!'`;
+  return [
+    text ? [like("%", text, "%")] : [],
+    contains ? [like("%", contains, "%\n%\n%")] : [],
+    createdBy ? [like("%\n", createdBy, "")] : [],
+    since === undefined ? [] : [sql`seq >= ${seqAt(since)}`],
+    before === undefined ? [] : [sql`seq < ${seqAt(before)}`],
+    expiresBy === undefined ? [] : [sql`expires_at <= ${expiresBy}`],
+    permanent ? [sql`expires_at is null`] : [],
+  ].flat();
+}
+
+/** Every match has all of these. Text of under three characters has none, and is looked for in each entry. */
+function trigramsOf({ text, contains, createdBy }: Filter): string[] {
+  const all = [text, contains, createdBy].flatMap((wanted = "") => {
+    const characters = [...folded(wanted)];
+    return characters.slice(2).map((_, start) => characters.slice(start, start + 3).join(""));
+  });
+  const distinct = [...new Set(all)];
+  const step = Math.ceil(distinct.length / MOST_TRIGRAMS);
+  return distinct.filter((_, index) => index % step === 0);
+}
