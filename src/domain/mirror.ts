@@ -15,6 +15,8 @@ export interface SourceState {
   skewMs: number | null;
   /** Entries made before this time, by the gateway's clock, were there before the mirror and are no news. */
   inheritsBefore: number | null;
+  /** When the mirror began to watch this API version. */
+  watchedSince: number;
 }
 
 export interface Sweep {

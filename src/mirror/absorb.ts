@@ -16,17 +16,26 @@ export interface Sighting {
 }
 
 /** Gives how many entries were inherited. */
-export async function absorb(shift: Shift, { lists }: SourceState, sighting: Sighting): Promise<number> {
+export async function absorb(shift: Shift, state: SourceState, read: Sighting): Promise<number> {
+  const isInherited = (entry: Entry): boolean => read.isInherited(entry) || wasLagging(entry, state, read.askedAt);
+  const sighting = { ...read, isInherited };
   const distinct = [...new Map(sighting.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
   let inherited = 0;
   for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
     await giveWay();
     const entries = standing.slice(from, from + ROWS_AT_ONCE);
-    const held = await shift.store.mirror.entries.ofValues(entries, lists);
+    const held = await shift.store.mirror.entries.ofValues(entries, state.lists);
     inherited += await absorbSome(shift, { ...sighting, entries }, new Map(held.map((each) => [each.entry.id, each])));
   }
   return inherited;
+}
+
+/** v2's reads lag, so the first sync may not show what was made in the moments before it. */
+function wasLagging({ list, createdAt }: Entry, { watchedSince }: SourceState, askedAt: number): boolean {
+  const madeBeforeMs = watchedSince - (watchedSince % 1000) - (createdAt ?? 0);
+  const isEarly = askedAt - watchedSince < LAG_WINDOW_MS;
+  return list.version === "v2" && isEarly && madeBeforeMs > 0 && madeBeforeMs < LAG_WINDOW_MS;
 }
 
 async function absorbSome(shift: Shift, sighting: Sighting, held: Map<string, Mirrored>): Promise<number> {

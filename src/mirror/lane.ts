@@ -135,6 +135,7 @@ export class Lane {
       sweep: null,
       skewMs: null,
       inheritsBefore,
+      watchedSince: this.copiers.get(CATALOG_KEY)?.state.watchedSince ?? this.shift.clock.now(),
     };
   }
 

@@ -137,3 +137,12 @@ test("an allow that the bot removes before any sync has seen it is still told of
   await rig.message(/outside the bot/);
   expect(await rig.outside()).toEqual(["added_outside thief@example.com"]);
 });
+
+test("a v2 entry from just before the first sync is no edit, although that sync could not see it", async () => {
+  const createdAt = Date.now() - 2_000;
+  const rig = await startMirrored({ versions: "v2" });
+  rig.plant("lagging@example.com", { list: rig.allowList, createdAt });
+  rig.plant("new@example.com", { list: rig.allowList });
+  await rig.swept();
+  expect(await rig.outside()).toEqual(["added_outside new@example.com"]);
+});
