@@ -56,8 +56,12 @@ export class ExpiryReminders {
     for await (const page of mirror.expiring.inReminder(reminderId)) {
       // A sync can see one of the bot's blocks before the bot has recorded it. Its author is reminded in person.
       const own = await ownEntries.ofValues(page.map(({ entry }) => keyOf(entry)));
-      const isOwn = ({ entry }: ExpiringBlock): boolean => own.some((row) => row.addedBy && isSameOrTwin(row.entry, entry));
-      await mirror.expiring.dropFromReminder(reminderId, page.filter(isOwn).map(({ entry }) => entry));
+      const isOwn = ({ entry }: ExpiringBlock): boolean =>
+        own.some((row) => row.addedBy && isSameOrTwin(row.entry, entry));
+      await mirror.expiring.dropFromReminder(
+        reminderId,
+        page.filter(isOwn).map(({ entry }) => entry),
+      );
       rows.push(...page.filter((row) => !isOwn(row)));
     }
     const { ending, over, failure } = await this.check(rows, { call: { background: true }, confirm: "all" });

@@ -161,7 +161,12 @@ function withEntries(database, size) {
 async function firstSyncAndSearch(report, database) {
   const [small, large] = [await withEntries(database, scaled(100_000)), await withEntries(database, scaled(1_000_000))];
   const size = `${figure(1_000_000)} entries, on ${database}`;
-  report.limit(`Peak memory in a first sync of ${size} (${Math.round(large.sync.seconds)} s)`, large.sync.peakMb, "MB", 300);
+  report.limit(
+    `Peak memory in a first sync of ${size} (${Math.round(large.sync.seconds)} s)`,
+    large.sync.peakMb,
+    "MB",
+    300,
+  );
   report.limit("99th percentile of acks meanwhile", large.sync.ackMs, "ms", 100);
   for (const name of Object.keys(READS)) {
     report.limit(`${name} in ${size}`, large.reads[name], "ms", 50);
