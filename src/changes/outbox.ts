@@ -78,6 +78,17 @@ export class Outbox {
       await this.onceForEachStatus(change, { kind: "late", changeId });
   }
 
+  /** Whoever else asked for the same as this request hears what its requester does. */
+  async tellRepeaters(request: Change): Promise<void> {
+    if (request.fingerprint === null) return;
+    const repeats = new Map((await this.store.changes.repeatsOf(request.id)).map((each) => [each.actor.id, each.id]));
+    repeats.delete(request.actor.id);
+    for (const changeId of repeats.values()) {
+      const id = `${changeId}:${request.rejectionReason === null ? "" : "explained"}`;
+      await this.onceForEachStatus({ ...request, id }, { kind: "repeated_request", changeId });
+    }
+  }
+
   private onceForEachStatus({ id, status, retries }: Change, notice: ChangeNotice): Promise<void> {
     const now = this.clock.now();
     return this.store.transaction(async ({ scratch, notices }) => {

@@ -13,6 +13,7 @@ export type EventType =
   | "withdrawn"
   | "lapsed"
   | "refused"
+  | "explained"
   | "retried"
   | "stopped"
   | "added"
@@ -70,6 +71,8 @@ export function askNote({ ask }: Change): string {
   switch (ask.kind) {
     case "add":
       return withReason(ask.destination.role ?? `add to ${ask.destination.name}`, ask.description);
+    case "edit":
+      return withReason("edit", ask.description);
     case "remove":
       return withReason(ask.role === "block" ? "unblock" : "remove", ask.reason);
     case "import":

@@ -1,6 +1,6 @@
 import type { Actor, Denial, Place } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
-import type { TypedExpiry } from "./expiry.ts";
+import type { Expiry, TypedExpiry } from "./expiry.ts";
 import { MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
 import type { Item, Totals } from "./item.ts";
@@ -25,11 +25,13 @@ export type Ask =
   | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
+  | { kind: "edit"; description: string | null }
   /** What a stranger asked for is not kept. */
   | { kind: "withheld" }
   | { kind: "extend"; reminderId?: string }
   | { kind: "restore"; alarmId: string }
-  | { kind: "import"; fileName: string; standing: string }
+  /** `expiries` has a few of its different expiries, among them "never" if any row has that. */
+  | { kind: "import"; fileName: string; standing: string; expiries?: Expiry[] }
   | { kind: "undo" | "revert"; sourceId: string };
 
 /** Where a change's message stands, and a digest of what it last said. */
@@ -39,6 +41,8 @@ export interface ChangeMessage {
   /** The parent of the replies: the message itself, or the thread in which it was posted. */
   thread: string;
   digest: string;
+  /** The replies that confirm it, each with the positions of its values. */
+  confirmations?: { ts: string; positions: number[]; digest: string }[];
 }
 
 export type Refusal =
@@ -77,10 +81,15 @@ export interface Change {
   decision: "approved" | "rejected" | "withdrawn" | "lapsed" | null;
   decidedBy: string | null;
   decidedAt: number | null;
+  /** What the requester added to the request, and whoever rejected it to the rejection. */
+  requestReason: string | null;
+  rejectionReason: string | null;
   /** When its rights, policy and approval were last judged, with every value at its turn. */
   judgedAt: number | null;
   stoppedBy: string | null;
   refusal: Refusal | null;
+  /** The open request that it was refused for repeating. */
+  repeats: string | null;
   trouble: Trouble | null;
   /** How many times Retry has been pressed. */
   retries: number;

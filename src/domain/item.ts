@@ -1,5 +1,5 @@
 import type { Entry, List } from "./entry.ts";
-import type { Expiry } from "./expiry.ts";
+import { type Expiry, endOf } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
 import type { Finding } from "./finding.ts";
 import type { Progress } from "./progress.ts";
@@ -8,7 +8,16 @@ import type { Value } from "./value.ts";
 /** Exactly what will be done for one value. It is fixed before anyone approves it. */
 export type Plan =
   | { kind: "add"; list: List; named: boolean; expiry: Expiry; description: string | null }
-  | { kind: "remove"; entries: Entry[]; restore: Entry | null };
+  | { kind: "remove"; entries: Entry[]; restore: Entry | null; edit?: Edit };
+
+/**
+ * The gateway cannot change an entry. So an edit is a removal that puts the same entry back with these in place of
+ * its own. A null expiry keeps the entry's.
+ */
+export interface Edit {
+  expiry: Expiry | null;
+  description: string | null;
+}
 
 export interface Warnings {
   /** Live entries that work against the change: on the opposite list, or left after a removal. */
@@ -32,7 +41,13 @@ export interface Failed {
 }
 
 export type Outcome =
-  | { kind: "added" | "extended"; entry: Entry; replaced: Entry | null; warnings: Warnings; isPresumed?: true }
+  | {
+      kind: "added" | "extended" | "edited";
+      entry: Entry;
+      replaced: Entry | null;
+      warnings: Warnings;
+      isPresumed?: true;
+    }
   | { kind: "already_listed"; entry: Entry; warnings: Warnings }
   | { kind: "removed"; entries: Entry[]; restored: Entry | null; warnings: Warnings }
   | { kind: "not_listed"; warnings: Warnings }
@@ -63,6 +78,15 @@ export type NewItem = Pick<Item, "value" | "plan">;
 /** The lists that a plan writes to. */
 export function listsOf(plan: Plan | null): List[] {
   return plan?.kind === "add" ? [plan.list] : (plan?.entries.map(({ list }) => list) ?? []);
+}
+
+export function editOf(plan: Plan | null): Edit | undefined {
+  return plan?.kind === "remove" ? plan.edit : undefined;
+}
+
+/** The entry as the edit would write it now. */
+export function edited(entry: Entry, { expiry, description }: Edit, now: number): Entry {
+  return { ...entry, description, expiresAt: expiry ? endOf(expiry, now) : entry.expiresAt };
 }
 
 export function createdCount({ added = 0, extended = 0 }: Totals): number {

@@ -12,7 +12,7 @@ export type Notice =
 export type ChangeNotice = { changeId: string } & (
   | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
   | { kind: "unposted"; cause?: MissingCause }
-  | { kind: "values_file" | "failures_file" | "origin_result" }
+  | { kind: "values_file" | "failures_file" | "origin_result" | "repeated_request" }
   | { kind: "result"; from: number; retries: number }
   | { kind: "follow_up"; byChangeId: string }
 );

@@ -1,6 +1,8 @@
 import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
-import type { Item, Totals } from "../domain/item.ts";
+import { type Story, traceEntry } from "../domain/fate.ts";
+import { entryOf, type Item, type Totals } from "../domain/item.ts";
+import { keyOf } from "../domain/value.ts";
 import type { RequestQuery } from "../store/changes.ts";
 import type { ItemQuery } from "../store/items.ts";
 import type { Tables } from "../store/store.ts";
@@ -47,9 +49,22 @@ export class ChangeReader {
     return { change, items, totals };
   }
 
-  /** How many of its entries later changes have removed or replaced. */
-  removedSince({ id }: Change): Promise<number> {
-    return this.tables.ownEntries.countRemoved(id);
+  async storyOf(summary: ChangeSummary): Promise<Story> {
+    const { change, items } = summary;
+    const { ownEntries } = this.tables;
+    const listed = items.flatMap(({ position, outcome }) => {
+      const original = entryOf(outcome);
+      return original ? [{ position, original }] : [];
+    });
+    const records = await ownEntries.ofValues(listed.map(({ original }) => keyOf(original)));
+    const traced = listed.flatMap((each) => {
+      const trace = traceEntry(each.original, records);
+      return trace ? [{ ...each, ...trace }] : [];
+    });
+    const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));
+    const fates = traced.map(({ byId, ...fate }) => ({ ...fate, by: later.find((by) => by?.id === byId) ?? null }));
+    const mayHaveLost = fates.length > 0 || isLong(change);
+    return { ...summary, fates, removedSince: mayHaveLost ? await ownEntries.countRemoved(change.id) : 0 };
   }
 
   /** Whether it waits for an earlier change to one of its values. */

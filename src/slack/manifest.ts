@@ -5,7 +5,7 @@ import { SHORTCUT } from "./views/ids.ts";
 export const SCOPES: Record<string, string> = {
   "app_mentions:read": "taking commands in threads",
   "channels:read": "telling whether a channel is shared with another organisation",
-  "chat:write": "cards and threads",
+  "chat:write": "messages and threads",
   commands: "slash commands and the message shortcut",
   "files:read": "imports",
   "files:write": "exports",

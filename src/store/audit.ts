@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
 import { insert } from "./insert.ts";
 import type { Session } from "./schema.ts";
@@ -9,6 +10,18 @@ export interface HistoryQuery {
   before?: number;
   limit: number;
 }
+
+/** A row of the history is a change's request, or an event that belongs to no change. */
+export interface RowQuery {
+  actorId?: string;
+  since?: number;
+  /** Only rows that are older than this. */
+  below: Pick<AuditEvent, "at" | "seq">;
+  limit: number;
+}
+
+/** Spelled as the indexes spell it, with no parameter, or the database would not use them. */
+const IS_ROW = sql<boolean>`(change_id is null or type = 'requested')`;
 
 /** Triggers refuse any update or delete. */
 export class AuditTable {
@@ -41,6 +54,67 @@ export class AuditTable {
   ofEntries(keys: readonly string[]): Promise<AuditEvent[]> {
     const events = this.session.db.selectFrom("auditEvents").selectAll().where("valueKey", "in", keys);
     return events.where("type", "in", ["added", "removed", "added_outside", "removed_outside"]).execute();
+  }
+
+  /** Newest first. It reads no more of an index than it returns. */
+  rows({ actorId, since = 0, below, limit }: RowQuery): Promise<AuditEvent[]> {
+    const query = this.session.db
+      .selectFrom("auditEvents")
+      .selectAll()
+      .where(IS_ROW)
+      .where("at", ">=", since)
+      .where(sql<boolean>`(at, seq) < (${below.at}, ${below.seq})`)
+      .orderBy("at", "desc")
+      .orderBy("seq", "desc")
+      .limit(limit);
+    return (actorId === undefined ? query : query.where("actorId", "=", actorId)).execute();
+  }
+
+  /** Every row that concerns these values, in no order. */
+  async rowsOfValues(keys: readonly string[]): Promise<AuditEvent[]> {
+    const { db } = this.session;
+    const events = db.selectFrom("auditEvents").selectAll();
+    const changes = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
+    const [ofValues, requests] = await Promise.all([
+      events.where("valueKey", "in", keys).execute(),
+      events.where("valueKey", "is", null).where("changeId", "in", changes).where("type", "=", "requested").execute(),
+    ]);
+    return [...ofValues.filter(({ changeId }) => changeId === null), ...requests];
+  }
+
+  /** One change's events, newest first. */
+  async ofChange(changeId: string, before: number, limit: number): Promise<AuditEvent[]> {
+    const events = this.session.db.selectFrom("auditEvents").selectAll().where("changeId", "=", changeId);
+    const page = events.where("seq", "<", before).orderBy("seq", "desc").limit(limit);
+    // One index holds the events of whole changes, and another those of single values.
+    const parts = await Promise.all([
+      page.where("valueKey", "is", null).execute(),
+      page.where("valueKey", "is not", null).execute(),
+    ]);
+    return parts
+      .flat()
+      .sort((a, b) => b.seq - a.seq)
+      .slice(0, limit);
+  }
+
+  get(seq: number): Promise<AuditEvent | undefined> {
+    return this.session.db.selectFrom("auditEvents").selectAll().where("seq", "=", seq).executeTakeFirst();
+  }
+
+  /** Who has made changes under this email. It steps through the index from one actor to the next. */
+  async actorsWithEmail(email: string): Promise<string[]> {
+    const changes = this.session.db
+      .selectFrom("changes")
+      .select("actorId")
+      .where(sql`lower(actor_email)`, "=", email.toLowerCase())
+      .orderBy("actorId")
+      .limit(1);
+    const ids: string[] = [];
+    for (;;) {
+      const next = await changes.where("actorId", ">", ids.at(-1) ?? "").executeTakeFirst();
+      if (next === undefined) return ids;
+      ids.push(next.actorId);
+    }
   }
 
   async hasRequestOf(changeId: string): Promise<boolean> {

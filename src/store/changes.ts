@@ -1,5 +1,5 @@
 import type { SelectQueryBuilder } from "kysely";
-import type { Change, Status } from "../domain/change.ts";
+import { type Change, MAX_VALUES, type Status } from "../domain/change.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
 import type { Job, Schema } from "./schema.ts";
@@ -21,6 +21,8 @@ export interface RequestQuery {
   by?: string;
   notBy?: string;
 }
+
+const MOST_REDRAWN_A_VALUE = 20;
 
 export class ChangeTable extends JobQueue<Change> {
   protected readonly table = "changes";
@@ -87,6 +89,28 @@ export class ChangeTable extends JobQueue<Change> {
       .orderBy("createdAt", "desc")
       .limit(limit)
       .execute();
+  }
+
+  repeatsOf(requestId: string): Promise<Change[]> {
+    return this.all().where("repeats", "=", requestId).orderBy("createdAt").execute();
+  }
+
+  /** The ids of the latest short changes whose messages show an entry for one of these values. */
+  async showing(valueKeys: readonly string[], otherThan: string): Promise<string[]> {
+    if (valueKeys.length === 0) return [];
+    const { db } = this.session;
+    const items = db.selectFrom("items").select("changeId").where("valueKey", "in", valueKeys);
+    const changes = await db
+      .selectFrom("changes")
+      .select("id")
+      .where("id", "in", items.where("result", "in", ["added", "extended", "edited", "already_listed"]))
+      .where("id", "!=", otherThan)
+      .where("size", "<=", MAX_VALUES)
+      .where("message", "is not", null)
+      .orderBy("createdAt", "desc")
+      .limit(MOST_REDRAWN_A_VALUE * valueKeys.length)
+      .execute();
+    return changes.map(({ id }) => id);
   }
 
   draftsBefore(time: number): Promise<Change[]> {

@@ -40,8 +40,8 @@ function timesWith(events) {
     slack.latencyMs = 0;
     const time = (action, pattern) => medianOf(40, () => timeToAnswer(action, pattern));
     return {
-      History: await time(() => type("/fraudlist history"), /Added/),
-      "One value's history": await time(() => type("/fraudlist history a7@example.com"), /Added/),
+      History: await time(() => type("/fraudlist history"), /Blocked/),
+      "One value's history": await time(() => type("/fraudlist history a7@example.com"), /Blocked/),
       Pending: await time(() => type("/fraudlist pending"), /Approval needed/),
       Home: await time(() => operator.openHome(), /Approval needed/),
     };

@@ -18,7 +18,7 @@ test("a request shows all that is needed to decide, and approving applies exactl
   const request = await card("Approval needed");
   expect(request.channel).toBe(TEAM);
   expect(textOf(request)).toMatch(
-    /<@U0OPERATOR>.*good@example.com.*now: Blocked.*old dispute.*verified.*Allow list.*for 2 days.*adds to an allow list.*S0LEADS/s,
+    /<@U0OPERATOR>.*good@example.com for 2 days.*now: Blocked.*old dispute.*verified.*adds to an allow list.*S0LEADS.*Allow list/s,
   );
   expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
   expect(gateway.entries({ list: "pass" })).toEqual([]);

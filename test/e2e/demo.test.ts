@@ -69,7 +69,7 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
   test("a block is confirmed, looked up, listed, and deleted once a second person approves", async () => {
     await openDemo();
     await press(page.getByRole("region", { name: "Suggestions" }), /block email thief/);
-    await press(await sees(/Blocked by.*thief@example.com/s), "1 reply");
+    await press(await sees(/Blocked thief@example.com/s), "1 reply");
     const confirmation = await sees(/Added: thief@example.com/, "Replies");
     await type("/lookup thief@example.com");
     await sees(/Blocked\s+thief@example.com.*card testing/s);
@@ -95,7 +95,7 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
     await press(home, "Approve");
     await confirm("Approve");
     await press(page, /risk/);
-    await sees(/Removed by.*Approved by/s);
+    await sees(/Unblocked thief.*Approved by/s);
     await type("/lookup thief@example.com");
     await sees(/Not listed\s+thief@example.com/);
     await shoot("removed");
@@ -136,7 +136,7 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
     await shoot("form");
     await modal().getByLabel("Value", { exact: true }).fill("one@example.com\ntwo@example.com");
     await press(modal(), "Add");
-    await sees(/Blocked by.*2 values/);
+    await sees(/Blocked 2 values permanently/);
     await type("/fraudlist help");
     await sees("Filters:");
     await shoot("help");
@@ -154,7 +154,7 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
     await shoot("import-preview");
     await press(preview, "Import 3 values");
     await press(page, /risk/);
-    await sees(/Imported by.*3 values/);
+    await sees(/Imported 3 values/);
     await type("/fraudlist history");
     await sees("newest first");
     await shoot("imported");

@@ -25,13 +25,14 @@ describe.each(["v1", "v2", "both"])("on %s", (versions) => {
     );
 
     const confirmation = await reply(blocked, entry.id);
+    const stale = { ...confirmation };
     await operator.click(confirmation, "Delete");
     await reply(blocked, "Removed: thief@example.com");
     expect(gateway.entries()).toEqual([]);
-    await card("since been removed");
+    await found(() => textOf(blocked).includes("Unblocked thief@example.com") && buttonsOf(confirmation).length === 0);
     expect(buttonsOf(blocked)).toEqual([]);
     expect(textOf(await operator.ask("/lookup thief@example.com"))).toMatch(/Not listed.*Earlier on.*Deleted/s);
-    await operator.answerTo(() => operator.click(confirmation, "Delete"), "already been removed");
+    await operator.answerTo(() => operator.click(stale, "Delete"), "already been removed");
   });
 
   test("a value that is already listed is reported with its author, not added again", async () => {
@@ -71,7 +72,12 @@ test("many values are one card, with a Delete button for each", async () => {
   expect(cards()).toHaveLength(1);
   expect(values("reject")).toHaveLength(100);
   expect(writes()).toHaveLength(1);
-  expect(slack.thread(blocked).flatMap(buttonsOf)).toHaveLength(100);
+  expect(
+    slack
+      .thread(blocked)
+      .flatMap(buttonsOf)
+      .filter((label) => label === "Delete"),
+  ).toHaveLength(100);
 });
 
 test("until a date means the end of that day where the person is", async () => {
@@ -164,7 +170,7 @@ describe("the modal", () => {
     await operator.type("/unblock c_7");
     await operator.seesModal("Choose the payment field");
     await operator.submit({ "Payment field": "Customer id" });
-    await card("Removed");
+    await card("Unblocked c_7");
     expect(values("reject")).toEqual([]);
   });
 });

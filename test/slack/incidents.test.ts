@@ -220,6 +220,6 @@ describe("App Home", () => {
     await operator.seesModal("List type");
     await operator.submit();
     expect((await card("Blocked")).channel).toBe(TEAM);
-    expect((await operator.told("Its card")).channel).toBe(operator.dm);
+    expect((await operator.told("Its message")).channel).toBe(operator.dm);
   });
 });

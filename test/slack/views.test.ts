@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
 import { BUDGET, inParts, shortened } from "../../src/slack/views/budget.ts";
-import { changeView } from "../../src/slack/views/change.ts";
+import { changeView, changeWithResultsView } from "../../src/slack/views/change.ts";
 import { entriesView, listsView } from "../../src/slack/views/entries.ts";
 import { changeModal, importModal } from "../../src/slack/views/forms.ts";
 import { historyView } from "../../src/slack/views/history.ts";
@@ -14,7 +14,7 @@ import { briefView, delayView, expiringView, pointerView } from "../../src/slack
 import { pickModal } from "../../src/slack/views/pick.ts";
 import { problemView, refusalView } from "../../src/slack/views/refusals.ts";
 import { pendingView } from "../../src/slack/views/requests.ts";
-import { resultsView } from "../../src/slack/views/results.ts";
+import { resultGroups, resultsView } from "../../src/slack/views/results.ts";
 
 const NOW = Date.UTC(2027, 0, 1);
 const PING = "<!channel>";
@@ -90,7 +90,7 @@ const change = record({
   actor: constant({ kind: "person", id: "U1" }),
   status: oneOf("pending", "pending", "approved", "applied", "partly_applied", "failed", "rejected"),
   ask: fc.oneof(
-    record({ kind: constant("add"), destination: constant({ role: "block" }), description: maybe(text(250)) }),
+    record({ kind: constant("add"), destination: constant({ role: "block" }), expiry, description: maybe(text(250)) }),
     record({ kind: constant("remove"), reason: maybe(text(250)) }),
     record({ kind: constant("import"), fileName: text(255), standing: constant("1 new") }),
   ),
@@ -113,9 +113,12 @@ const summary = fc.tuple(change, upTo(item, 100, 1), oneOf(0, 99_900)).map(([bas
   change: { ...base, size: items.length + more },
   items,
   totals: { added: 1, failed: 1 },
+  fates: [],
+  removedSince: 1,
   url: "https://a.example/p1",
 }));
 const event = record({
+  seq: fc.nat(),
   at: time,
   type: constant("added"),
   actorId: constant("U1"),
@@ -144,13 +147,16 @@ const viewing = { now: NOW, approvalFor: ["unblock"], prefix: "" };
 const approvers = { users: Array.from({ length: 400 }, (_, n) => `U${n}`), groups: ["S1"] };
 
 const VIEWS = {
-  card: summary.map((each) => changeView({ ...each, removedSince: 1, approvers, now: NOW })),
-  results: summary.map((each) => resultsView(each, each.items.slice(0, 15), viewing)),
+  change: summary.map((each) => changeView({ ...each, approvers, ...viewing })),
+  results: summary.map((each) => resultsView(each, resultGroups(each, each.items.slice(0, 15), viewing)[0], viewing)),
+  "a change in a thread": summary.map(
+    (each) => changeWithResultsView({ ...each, approvers, ...viewing }) ?? problemView(""),
+  ),
   notices: summary.chain((each) =>
-    oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null)),
+    oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null, "")),
   ),
   problem: text(5_000).map(problemView),
-  pending: upTo(summary, 5).map((requests) => pendingView(requests, 1, true)),
+  pending: upTo(summary, 5).map((requests) => pendingView(requests, 1, true, { id: "U2", canDecide: true })),
   entries: fc
     .tuple(upTo(entry, 10), gaps, text(150))
     .map(([entries, unread, contains]) =>
@@ -164,8 +170,8 @@ const VIEWS = {
     ),
   ),
   history: fc
-    .tuple(upTo(event, 15), maybe(text(150)))
-    .map(([events, subject]) => historyView(events, subject, paging, true)),
+    .tuple(upTo(fc.oneof(event, summary), 10), maybe(text(150)))
+    .map(([rows, value]) => historyView(rows, { value }, paging, true)),
   lookup: lookup.chain((each) =>
     oneOf(lookupView(each, "sheet_1", 0, viewing), sharedLookupView(each, 0, "U1", viewing)),
   ),
@@ -244,8 +250,11 @@ function expectToBeSendable(view) {
 test("a change's message is always one message, and shows every value that has no file", () => {
   fc.assert(
     fc.property(summary, (each) => {
-      const view = changeView({ ...each, removedSince: 1, approvers, now: NOW });
-      const values = view.blocks[1].elements[0].elements.filter(({ style }) => style?.code).map(({ text }) => text);
+      const view = changeView({ ...each, approvers, ...viewing });
+      const values = view.blocks
+        .flatMap(({ type, elements }) => (type === "rich_text" ? elements[0].elements : []))
+        .filter(({ style }) => style?.code)
+        .map(({ text }) => text);
       expect(sizeOf(view)).toBeLessThan(BUDGET);
       expect(values.slice(0, 10)).toEqual(each.items.slice(0, 10).map(({ value }) => value.value));
     }),

@@ -1,9 +1,9 @@
 // What the gateway's answers mean for an item. Pure, like the steps that lead to them.
 import { longestOf } from "../../domain/already-listed.ts";
 import type { NewEntry } from "../../domain/entry.ts";
-import { type Entry, isLive } from "../../domain/entry.ts";
+import { type Entry, isLive, outlasts } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
-import type { Outcome, PlannedItem } from "../../domain/item.ts";
+import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
 import {
   type BeforeWrite,
   type Creating,
@@ -83,6 +83,10 @@ export function fail(item: PlannedItem, failure: Failure, now: number): PlannedI
     const warnings = { ...written.warnings, others: [...written.warnings.others, ...toDelete] };
     return settle(item, writtenOutcome({ ...written, warnings }));
   }
+  if (written && editOf(item.plan) && !toDelete.some((old) => outlasts(old, written.entry))) {
+    // Likewise for an edit that shortens nothing. A Retry would delete the old entry even if the new had gone by then.
+    return settle(item, editedOutcome(item.plan, { ...written, warnings: { ...written.warnings, others: toDelete } }));
+  }
   const unconfirmed = isInDoubt && toDelete.length > 0;
   const restored = written?.entry ?? null;
   return settle(inPhase(item, rest), { kind: "failed", failure, unconfirmed, removed: deleted, restored, lost: null });
@@ -114,6 +118,10 @@ function failBeforeWrite(item: PlannedItem, progress: BeforeWrite, failure: Fail
 export function writtenOutcome({ entry, replaced, putBackAfter: failure, warnings, isPresumed }: Written): Outcome {
   if (failure) return { kind: "failed", failure, unconfirmed: false, removed: [], restored: entry, lost: null };
   return { kind: replaced ? "extended" : "added", entry, replaced, warnings, ...(isPresumed && { isPresumed }) };
+}
+
+export function editedOutcome(plan: Plan, { entry, warnings }: Written): Outcome {
+  return { kind: "edited", entry, replaced: plan.kind === "remove" ? plan.restore : null, warnings };
 }
 
 /** Where Retry picks a failed item up. Anything may happen until then, so all that was decided is decided again. */

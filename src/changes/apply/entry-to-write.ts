@@ -1,7 +1,7 @@
 import { longestOf } from "../../domain/already-listed.ts";
 import { type Entry, isLive, type List, type NewEntry } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
-import type { PlannedItem } from "../../domain/item.ts";
+import { edited, type PlannedItem } from "../../domain/item.ts";
 import { type BeforeWrite, displacedBy, isBeforeWrite } from "../../domain/progress.ts";
 import { progressOf } from "./phases.ts";
 
@@ -23,6 +23,8 @@ export function entryToWrite(
   const { plan, value } = item;
   const displaced = displacedBy(progress, now);
   if (progress.givenUp) return copyOf(displaced, now);
+  if (plan.kind === "remove" && plan.edit && plan.restore)
+    return copyOf({ ...edited(plan.restore, plan.edit, now), createdBy: actorEmail }, now);
   if (plan.kind === "remove") return copyOf(plan.restore, now);
 
   const extended = displaced ?? longestOf(onList.filter((entry) => isLive(entry, now)));

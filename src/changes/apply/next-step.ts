@@ -5,7 +5,7 @@ import { PATIENCE_MS } from "../../domain/change.ts";
 import { type Entry, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
-import type { Outcome, PlannedItem } from "../../domain/item.ts";
+import { editOf, type Outcome, type PlannedItem } from "../../domain/item.ts";
 import {
   type BeforeWrite,
   type Confirming,
@@ -18,7 +18,7 @@ import {
   type Sent,
 } from "../../domain/progress.ts";
 import { newId } from "../../ids.ts";
-import { fail, landsBy, SETTLE_MS, unansweredIn, writtenOutcome } from "./answers.ts";
+import { editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, writtenOutcome } from "./answers.ts";
 import { entryToWrite, listToWrite } from "./entry-to-write.ts";
 import { resultsOf } from "./own-write.ts";
 import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
@@ -134,10 +134,12 @@ function withoutWriting(reading: Reading, progress: BeforeWrite, entry: NewEntry
     const outcome = alreadyListed({ plan, value: { ...value, exact } }, standing, now);
     return outcome && settle(item, outcome);
   }
-  // If what an undo would take back has gone some other way, there is nothing to put the earlier entry in place of.
-  const isGone = others.length === onList.length && progress.deleted.length === 0;
+  // If the entry to be undone or edited has gone some other way, there is nothing to replace.
+  const hasExpired = plan.edit !== undefined && !plan.entries.some((old) => isLive(old, now));
+  const isGone = (others.length === onList.length || hasExpired) && progress.deleted.length === 0;
   if (isGone) return settle(item, { kind: "not_listed", warnings: warningsFor(plan, seen, now) });
-  return isCovered ? inPhase(item, deleting(progress, null, plan.entries)) : null;
+  // An edit always writes its own entry. Another that covers it may be one that its author can still undo alone.
+  return isCovered && !plan.edit ? inPhase(item, deleting(progress, null, plan.entries)) : null;
 }
 
 /** An entry is deleted to make room only if it is over, is the one to be removed, or ends before its replacement. */
@@ -202,6 +204,11 @@ function conclude(item: PlannedItem, { written, deleted }: Deleting, seen: Seen 
   const restored = written?.entry ?? null;
   const { others, unchecked } = warningsFor(plan, seen ?? { entries: [], gaps: [] }, now);
   const warnings = { unchecked, others: without(others, restored ? [restored] : []) };
+  if (written && editOf(plan)) {
+    const { entry } = written;
+    const against = warnings.others.filter((other) => other.list.role !== entry.list.role || outlasts(other, entry));
+    return settle(item, editedOutcome(plan, { ...written, warnings: { unchecked, others: against } }));
+  }
   const outcome: Outcome =
     deleted.length > 0 || restored
       ? { kind: "removed", entries: deleted, restored, warnings }

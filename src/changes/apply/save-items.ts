@@ -4,7 +4,7 @@ import { REDRAW_EVERY_MS } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Item } from "../../domain/item.ts";
+import { editOf, type Item } from "../../domain/item.ts";
 import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -25,6 +25,7 @@ export async function saveItems(
   const change = { ...run.change, ...patch };
   const events: NewEvent[] = [];
   const reliedOn: string[] = [];
+  const overtaken: string[] = [];
   const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [] };
 
   for (const [index, item] of after.entries()) {
@@ -47,18 +48,21 @@ export async function saveItems(
     };
 
     for (const entry of isNew((of) => of?.progress?.deleted ?? [])) {
-      record("removed", entry, item.plan?.kind === "add" ? "replaced" : undefined);
+      record("removed", entry, item.plan?.kind === "add" || editOf(item.plan) ? "replaced" : undefined);
       writes.deleted.push(entry);
     }
     writes.alreadyGone.push(...isNew((of) => of?.progress?.alreadyGone ?? []));
     writes.unanswered.push(...abandonedWrites(earlier, item));
     for (const entry of isNew((of) => [writtenBy(of?.progress ?? null)?.entry])) {
-      const isPutBack = item.plan?.kind === "remove" || Boolean(writtenBy(item.progress)?.putBackAfter);
+      const isPutBack =
+        (item.plan?.kind === "remove" && !item.plan.edit) || Boolean(writtenBy(item.progress)?.putBackAfter);
       record("added", entry, isPutBack ? "put back" : undefined);
       writes.added.push(entry);
     }
 
     const outcome = earlier?.outcome ? null : item.outcome;
+    const { deleted = [], alreadyGone = [] } = item.progress ?? {};
+    if (outcome && deleted.length + alreadyGone.length > 0) overtaken.push(keyOf(item.value));
     if (outcome?.kind === "already_listed") record("already_listed", outcome.entry);
     if (outcome?.kind === "already_listed" && outcome.entry.list.role !== "allow") reliedOn.push(keyOf(item.value));
     if (outcome?.kind === "not_listed") record("not_listed");
@@ -82,6 +86,9 @@ export async function saveItems(
       if (isNews) await tables.notices.add([{ kind: "follow_up", changeId, byChangeId: change.id }], now);
       else await tables.notices.redraw(changeId, now + REDRAW_EVERY_MS);
     }
+    // Further back, a message may have followed the entry through earlier replacements, or said "already blocked".
+    for (const changeId of await tables.changes.showing(overtaken, change.id))
+      await tables.notices.redraw(changeId, now);
     await run.leaveTurns(
       tables,
       after.filter(({ outcome }) => outcome !== null).map(({ position }) => position),

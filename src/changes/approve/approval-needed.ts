@@ -12,7 +12,8 @@ export async function reasonsFor(run: Run, items: Item[]): Promise<ApprovalReaso
   const reasons = new Set<ApprovalReason>();
   for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
     const left = page.filter((item) => isOutstanding(item, change)).map((item) => whatIsLeft(run, item));
-    for (const reason of reasonsForApproval(core.policy, { size: change.size, items: left })) reasons.add(reason);
+    for (const reason of reasonsForApproval(core.policy, { size: change.size, items: left, now: run.now }))
+      reasons.add(reason);
   }
   return [...reasons];
 }
@@ -45,5 +46,5 @@ function whatIsLeft({ core }: Run, { value, plan, progress }: Item): NewItem {
   if (plan?.kind !== "remove") return { value, plan: plan && asNow(plan) };
   const gone = [...(progress?.deleted ?? []), ...(progress?.alreadyGone ?? [])].map(refOf);
   const entries: Entry[] = plan.entries.filter((entry) => !gone.includes(refOf(entry))).map(asNow);
-  return { value, plan: { kind: "remove", entries, restore: plan.restore && asNow(plan.restore) } };
+  return { value, plan: { ...plan, entries, restore: plan.restore && asNow(plan.restore) } };
 }

@@ -15,6 +15,7 @@ import { readInTime, recordInTime } from "../ack-deadline.ts";
 import type { Core } from "../core.ts";
 import type { Asker } from "../submit/intake.ts";
 import { isOutstanding } from "./planning.ts";
+import { reasonOpenTo, recordReason } from "./reasons.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 
@@ -26,6 +27,7 @@ export type Objection =
         | "access_unknown"
         | "own_request"
         | "not_yours"
+        | "not_your_reason"
         | "requester_lost_access"
         | "too_late"
         | "repeated"
@@ -42,7 +44,9 @@ interface Deciding extends Asker {
 
 type Handler = (deciding: Deciding) => Promise<Objection | null>;
 
-const DECISIONS: Record<Decision, { right: Right; handle: Handler }> = {
+type Handling = { right: Right; handle: Handler };
+
+const DECISIONS: Record<Decision, Handling> = {
   approve: { right: "decide", handle: approve },
   reject: { right: "decide", handle: reject },
   withdraw: { right: "change", handle: withdraw },
@@ -57,12 +61,33 @@ export class Decisions {
 
   /** Null means that it is done. A click that is turned down is audited and changes nothing. */
   take(decision: Decision, changeId: string, click: Asker): Promise<Objection | null> {
-    return handleClick(this.core, decision, changeId, click);
+    return handleClick(this.core, decision, changeId, click, DECISIONS[decision]);
+  }
+
+  /** Null if that person may add a reason now. */
+  async objectionToReason(changeId: string, userId: string): Promise<Objection | null> {
+    const change = await readInTime(this.core.store.changes.get(changeId));
+    if (change === undefined) return { kind: "missing" };
+    if (reasonOpenTo(change, userId)) return null;
+    return userId === change.actor.id && change.status !== "rejected"
+      ? { kind: "overtaken", change }
+      : { kind: "not_your_reason" };
+  }
+
+  addReason(changeId: string, asker: Asker, reason: string): Promise<Objection | null> {
+    const handle: Handler = async ({ core, change, person }) =>
+      (await recordReason(core, change, person, reason)) ? null : { kind: "overtaken", change };
+    return handleClick(this.core, "reason", changeId, asker, { right: "change", handle });
   }
 }
 
-async function handleClick(core: Core, decision: Decision, changeId: string, click: Asker): Promise<Objection | null> {
-  const { right, handle } = DECISIONS[decision];
+async function handleClick(
+  core: Core,
+  decision: string,
+  changeId: string,
+  click: Asker,
+  { right, handle }: Handling,
+): Promise<Objection | null> {
   const actorId = click.actor.id;
   const [access, change] = await Promise.all([
     core.people.check(actorId, right, { fresh: right === "decide" }),

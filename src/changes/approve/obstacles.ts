@@ -37,7 +37,8 @@ export async function waitForTurn(run: Run): Promise<void> {
 
 export async function refuse(run: Run, refusal: Refusal): Promise<void> {
   const { change, now } = run;
-  await run.release(change.undoUntil, { ...closedAs("refused", change, now), refusal }, async (tables) => {
+  const repeats = refusal.kind === "already_requested" ? refusal.changeId : null;
+  await run.release(change.undoUntil, { ...closedAs("refused", change, now), refusal, repeats }, async (tables) => {
     await auditRefusal(run, refusal, tables);
     await tables.notices.add(noticesOf(change.id, change.message ? ["refusal", "message"] : ["refusal"]), now);
     await run.leaveTurns(tables);

@@ -62,7 +62,7 @@ export async function requestApproval(run: Run, items: Item[], reasons: Approval
 function hold(run: Run, shown: Item[], reasons: ApprovalReason[], fingerprint: string): Promise<void> {
   const { change, now } = run;
   const ttlMs = run.core.policy.approvalTtlMs;
-  const undecided = { decision: null, decidedBy: null, decidedAt: null };
+  const undecided = { decision: null, decidedBy: null, decidedAt: null, rejectionReason: null };
   const patch = {
     status: "pending",
     reasons,
@@ -137,5 +137,6 @@ async function fingerprintOf({ core, change }: Run, items: Item[]): Promise<stri
 
 function effectOf({ value, plan }: Item): unknown[] {
   if (plan?.kind === "add") return [keyOf(value), plan.list.id, plan.expiry];
+  if (plan?.edit) return [plan.entries.map(refOf), plan.edit];
   return [...(plan?.entries.map(refOf).sort() ?? []), ...(plan?.restore ? [{ restore: refOf(plan.restore) }] : [])];
 }

@@ -1,5 +1,6 @@
 // An import is a draft between its preview and the click on Import.
 import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import type { Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { numbered } from "../../domain/item.ts";
@@ -13,13 +14,24 @@ export async function stageDraft(
   { store, clock }: Pick<Core, "store" | "clock">,
   submission: Submission,
 ): Promise<Change> {
-  const change = changeOf(submission, "draft", clock.now());
+  const change = changeOf(withExpiries(submission), "draft", clock.now());
   await store.changes.insert(change, null);
   for (let from = 0; from < change.size; from += CHUNK) {
     await store.items.insert(change.id, numbered(submission.items.slice(from, from + CHUNK), from));
     await setImmediate();
   }
   return change;
+}
+
+/** A long import's headline names its expiry without reading every item. */
+function withExpiries(submission: Submission): Submission {
+  const { ask, items } = submission;
+  if (ask.kind !== "import") return submission;
+  const all = items.flatMap(({ plan }) => (plan?.kind === "add" ? plan.expiry : []));
+  const [first] = all;
+  const other = all.find((each) => each !== first && !isDeepStrictEqual(each, first));
+  const expiries = [first, other, all.find(({ kind }) => kind === "never")].filter((each) => each !== undefined);
+  return { ...submission, ask: { ...ask, expiries } };
 }
 
 /** False if the draft has been started or cancelled already. */

@@ -1,5 +1,5 @@
 import { type Entry, refOf } from "../../domain/entry.ts";
-import { entryOf } from "../../domain/item.ts";
+import { type Edit, entryOf, type Plan } from "../../domain/item.ts";
 import type { Tables } from "../../store/store.ts";
 import { readInTime } from "../ack-deadline.ts";
 import { extensionOf, removalOf } from "./follow-up-items.ts";
@@ -8,7 +8,7 @@ import type { Asker, Intake } from "./intake.ts";
 /** `gone` means that the entry has been removed or replaced since its button was drawn. */
 export type Submitted = "recorded" | "gone";
 
-/** The changes that start from an entry's own Delete or Extend. */
+/** The changes that start from an entry's own Delete, Edit or Extend. */
 export class EntryButtons {
   constructor(
     private readonly tables: Pick<Tables, "changes" | "items" | "ownEntries" | "mirror">,
@@ -21,9 +21,25 @@ export class EntryButtons {
     return entryOf(item?.outcome);
   }
 
+  /** As far as the bot's own records say. The gateway is asked when the change is applied. */
+  async isGone(entry: Entry): Promise<boolean> {
+    return Boolean((await readInTime(this.tables.ownEntries.get(refOf(entry))))?.removedAt);
+  }
+
+  async edit(asker: Asker, entry: Entry, edit: Edit): Promise<Submitted> {
+    if (await this.isGone(entry)) return this.goneUnlessRepeat(asker);
+    const { value } = removalOf(entry);
+    const plan: Plan = { kind: "remove", entries: [entry], restore: entry, edit };
+    await this.intake.submit({
+      ...asker,
+      ask: { kind: "edit", description: edit.description },
+      items: [{ value, plan }],
+    });
+    return "recorded";
+  }
+
   async delete(asker: Asker, entry: Entry): Promise<Submitted> {
-    const own = await readInTime(this.tables.ownEntries.get(refOf(entry)));
-    if (own?.removedAt) return this.goneUnlessRepeat(asker);
+    if (await this.isGone(entry)) return this.goneUnlessRepeat(asker);
     await this.intake.submit({ ...asker, ask: { kind: "delete" }, items: [removalOf(entry)] });
     return "recorded";
   }

@@ -1,9 +1,13 @@
-import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
+import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../domain/change.ts";
+import type { Item } from "../../domain/item.ts";
 import { digestOf } from "../../ids.ts";
+import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
-import { changeView } from "../views/change.ts";
+import { type ChangeFacts, changeView, changeWithResultsView } from "../views/change.ts";
 import { movedView } from "../views/notices.ts";
+import { resultGroups, resultsView } from "../views/results.ts";
+import { viewingOf } from "../views/viewing.ts";
 import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
 
 export type MessageNeeds = "changes" | "outbox" | "settings" | "clock";
@@ -13,21 +17,26 @@ export class MessageKeeper {
   private constructor(
     private readonly services: Needs<MessageNeeds>,
     private readonly poster: Poster,
-    private readonly change: Change,
-    private readonly view: Message,
+    readonly facts: ChangeFacts,
   ) {}
 
   static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<MessageKeeper> {
-    const { changes, settings, clock } = services;
-    const { change } = summary;
-    const view = changeView({
-      ...summary,
-      removedSince: change.message ? await changes.removedSince(change) : 0,
-      isQueued: await changes.isQueued(change),
+    const { changes, settings } = services;
+    return new MessageKeeper(services, poster, {
+      ...(await changes.storyOf(summary)),
+      ...viewingOf(services),
+      isQueued: await changes.isQueued(summary.change),
       approvers: settings.FRAUDLIST_APPROVERS,
-      now: clock.now(),
     });
-    return new MessageKeeper(services, poster, change, view);
+  }
+
+  private get change(): Change {
+    return this.facts.change;
+  }
+
+  /** In someone else's thread, the message is its own confirmation where there is room. */
+  holdsResults(message: ChangeMessage): boolean {
+    return isInAThread(message) && changeWithResultsView(this.facts) !== undefined;
   }
 
   /** Makes the message say what its record says. If no channel takes it, the person is told, and this throws. */
@@ -61,22 +70,68 @@ export class MessageKeeper {
     return this.post(this.services.settings.FRAUDLIST_CHANNEL, null);
   }
 
+  /** Confirms these items in the thread, and remembers where, so that their buttons can be taken off later. */
+  async confirm(message: ChangeMessage, items: Item[]): Promise<void> {
+    const { facts } = this;
+    const groups = resultGroups(facts, items, facts);
+    const views = groups.map((group) => resultsView(facts, group, facts));
+    const confirmations = [...(message.confirmations ?? [])];
+    await this.poster.reply(message, views, async ({ ts }, index) => {
+      const positions = (groups[index] ?? []).map(({ position }) => position);
+      confirmations.push({ ts, positions, digest: digestOf(views[index]) });
+      await this.services.outbox.saveMessage(this.change.id, { ...message, confirmations });
+    });
+  }
+
+  private viewFor(inAThread: boolean): Message {
+    return (inAThread && changeWithResultsView(this.facts)) || changeView(this.facts);
+  }
+
   private async redraw(message: ChangeMessage, checkPlace: boolean): Promise<ChangeMessage> {
-    const redrawn = { ...message, digest: digestOf(this.view) };
+    const view = this.viewFor(isInAThread(message));
+    const redrawn = { ...message, digest: digestOf(view) };
     if (checkPlace) await this.poster.check(message.channel);
-    if (redrawn.digest === message.digest) return message;
-    await this.poster.update(message, this.view);
-    await this.services.outbox.saveMessage(this.change.id, redrawn);
-    return redrawn;
+    if (redrawn.digest !== message.digest) {
+      await this.poster.update(message, view);
+      await this.services.outbox.saveMessage(this.change.id, redrawn);
+    }
+    return this.redrawConfirmations(redrawn);
+  }
+
+  private async redrawConfirmations(before: ChangeMessage): Promise<ChangeMessage> {
+    const { facts } = this;
+    let message = before;
+    if (!isFinished(this.change.status)) return message;
+    for (const confirmation of before.confirmations ?? []) {
+      const isOfIt = ({ position }: { position: number }): boolean => confirmation.positions.includes(position);
+      if (!facts.fates.some(isOfIt)) continue;
+      const view = resultsView(facts, facts.items.filter(isOfIt), facts);
+      const digest = digestOf(view);
+      if (digest === confirmation.digest) continue;
+      await this.poster.update({ channel: message.channel, ts: confirmation.ts }, view).catch((error: unknown) => {
+        // Someone has deleted the reply, and its buttons with it.
+        if (!isUnreachable(error)) throw error;
+      });
+      const confirmations = message.confirmations?.map((each) => (each === confirmation ? { ...each, digest } : each));
+      message = { ...message, confirmations };
+      await this.services.outbox.saveMessage(this.change.id, message);
+    }
+    return message;
   }
 
   private async post(channel: string, thread: string | null): Promise<ChangeMessage> {
     const { outbox } = this.services;
     const { id, origin, status } = this.change;
-    const posted = await this.poster.post(channel, thread, this.view, status === "pending" ? "request" : "message");
-    const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(this.view) };
+    const view = this.viewFor(thread !== null);
+    const posted = await this.poster.post(channel, thread, view, status === "pending" ? "request" : "message");
+    const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
     const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
     await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));
     return message;
   }
+}
+
+/** It stands in a thread that it did not start, such as an incident's. */
+export function isInAThread({ ts, thread }: ChangeMessage): boolean {
+  return ts !== thread;
 }

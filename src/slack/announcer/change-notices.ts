@@ -1,8 +1,10 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
+import type { Item } from "../../domain/item.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
+import { inParts } from "../views/budget.ts";
 import {
   briefView,
   decisionView,
@@ -11,12 +13,14 @@ import {
   lateView,
   pointerView,
   reminderView,
+  sharedRequestView,
   unpostedView,
 } from "../views/notices.ts";
 import { refusalView } from "../views/refusals.ts";
+import type { Linked } from "../views/requests.ts";
 import { resultsView, totalsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
-import { MessageKeeper, type MessageNeeds } from "./change-message.ts";
+import { isInAThread, MessageKeeper, type MessageNeeds } from "./change-message.ts";
 import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
 import { attachValues } from "./values-file.ts";
 
@@ -37,9 +41,17 @@ export async function announceChange(
 
   switch (notice.kind) {
     case "refusal": {
-      const other =
-        change.refusal?.kind === "already_requested" ? await changes.get(change.refusal.changeId) : undefined;
-      return tell(refusalView(summary, await workspace.linkTo(other?.message ?? null)));
+      const repeated = await requestRepeatedBy(services, change);
+      await services.outbox.tellRepeaters(change);
+      // The request may have been decided a moment after it was repeated.
+      if (repeated && repeated.change.status !== "pending" && repeated.change.status !== "approved")
+        return tell(sharedRequestView(repeated, repeated.url));
+      return tell(refusalView(summary, repeated?.url ?? null, settings.FRAUDLIST_COMMAND_PREFIX));
+    }
+    case "repeated_request": {
+      const repeated = await requestRepeatedBy(services, change);
+      if (origin && repeated) await messenger.directOrAt(origin, sharedRequestView(repeated, repeated.url));
+      return;
     }
     case "delay":
       return tell(change.status === "received" ? delayView(summary) : undefined);
@@ -50,6 +62,7 @@ export async function announceChange(
     case "pointer":
       return tell(pointerView(summary, settings.FRAUDLIST_CHANNEL, await workspace.linkTo(message)));
     case "direct":
+      await services.outbox.tellRepeaters(change);
       if (origin) await messenger.directOrAt(origin, briefView(summary, await workspace.linkTo(message)));
       return;
     case "origin_result":
@@ -82,19 +95,46 @@ async function announceInThread(
 ): Promise<void> {
   const keeper = await MessageKeeper.of(services, poster, summary);
   const message = await keeper.sync({ checkPlace: notice.kind === "message" });
-  const reply = await threadReply(services, notice, summary, message);
+  const { change } = summary;
+  const items = itemsToConfirm(notice, summary);
+  if (items && keeper.holdsResults(message)) {
+    // An edit notifies nobody, and whoever asked has to hear of a failure.
+    if (change.status !== "applied" && change.message && items[0] === summary.items[0])
+      await tellActor(services, poster, change, briefView(summary, await services.workspace.linkTo(message)));
+    return;
+  }
+  const { facts } = keeper;
+  const reply = items ? resultsView(facts, items, facts) : await threadReply(services, notice, summary, message);
   if (reply === undefined) return;
+  const send = (at: ChangeMessage): Promise<void> =>
+    items ? keeper.confirm(at, items) : poster.reply(at, inParts(reply));
   try {
-    await poster.reply(message, reply).catch(async (error: unknown) => {
+    await send(message).catch(async (error: unknown) => {
       if (!needsAnotherPlace(error) || message.channel === services.settings.FRAUDLIST_CHANNEL) throw error;
-      await poster.reply(await keeper.moveToTeam(), reply);
+      await send(await keeper.moveToTeam());
     });
   } catch (error) {
     if (!needsAnotherPlace(error)) throw error;
     // Away from its thread, only a confirmation says by itself which change it is about.
-    const view = notice.kind === "result" ? reply : briefView(summary, null, reply.text);
-    await tellActor(services, poster, summary.change, view);
+    await tellActor(services, poster, change, notice.kind === "result" ? reply : briefView(summary, null, reply.text));
   }
+}
+
+/** After Retry, the next result says it all. */
+function isDue(notice: ChangeNotice & { kind: "result" }, change: Change): boolean {
+  return notice.retries === change.retries && isFinished(change.status);
+}
+
+function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary): Item[] | undefined {
+  if (notice.kind !== "result" || !isDue(notice, change) || isLong(change)) return undefined;
+  return items.slice(notice.from, notice.from + RESULTS_PER_NOTICE);
+}
+
+async function requestRepeatedBy(services: Needs<NoticeNeeds>, { refusal }: Change): Promise<Linked | undefined> {
+  const request = refusal?.kind === "already_requested" ? await services.changes.get(refusal.changeId) : undefined;
+  return (
+    request && { ...(await services.changes.summarise(request)), url: await services.workspace.linkTo(request.message) }
+  );
 }
 
 async function threadReply(
@@ -103,21 +143,19 @@ async function threadReply(
   summary: ChangeSummary,
   message: ChangeMessage,
 ): Promise<Message | undefined> {
-  const { change, items } = summary;
+  const { change } = summary;
   switch (notice.kind) {
     case "decision":
       return decisionView(change);
     case "reminder":
       return change.status === "pending" ? reminderView(change, services.settings.FRAUDLIST_APPROVERS) : undefined;
     case "result":
-      // After Retry, the next result says it all.
-      if (notice.retries !== change.retries || !isFinished(change.status)) return undefined;
-      if (isLong(change)) return totalsView(summary);
-      return resultsView(summary, items.slice(notice.from, notice.from + RESULTS_PER_NOTICE), viewingOf(services));
+      return isDue(notice, change) ? totalsView(summary, viewingOf(services)) : undefined;
     case "follow_up": {
       const by = await services.changes.get(notice.byChangeId);
-      const speaksForItself = by?.origin?.thread === message.thread && !by.reasons?.length;
-      return by && !speaksForItself ? followUpView(by, await services.workspace.linkTo(by.message)) : undefined;
+      // A change that was asked for in this thread reports here itself. In an incident's thread, the headline is enough.
+      const isNeedless = by?.origin?.thread === message.thread || isInAThread(message);
+      return by && !isNeedless ? followUpView(by, await services.workspace.linkTo(by.message)) : undefined;
     }
     default:
       return undefined;

@@ -6,7 +6,7 @@ import type { Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
-import { inParts, shortened } from "../views/budget.ts";
+import { shortened } from "../views/budget.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
 export type PosterNeeds = "messenger" | "files" | "workspace" | "settings" | "outbox";
@@ -51,20 +51,24 @@ export class Poster {
   }
 
   /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
-  async reply({ channel, thread }: ChangeMessage, view: Message): Promise<void> {
-    const parts = inParts(view);
+  async reply(
+    { channel, thread }: ChangeMessage,
+    parts: readonly Message[],
+    onPosted?: (posted: Posted, index: number) => Promise<void>,
+  ): Promise<void> {
     for (const part of parts.slice(this.partsSent)) {
-      await this.post(channel, thread, part, "reply").catch((error: unknown) => {
+      const posted = await this.post(channel, thread, part, "reply").catch((error: unknown) => {
         if (!isUnreachable(error)) throw error;
         return this.post(channel, null, part, "reply");
       });
+      await onPosted?.(posted, this.partsSent);
       this.partsSent += 1;
       if (this.partsSent < parts.length)
         await this.services.outbox.savePartsSent(this.notice, this.lease.token, this.partsSent);
     }
   }
 
-  async update(message: ChangeMessage, view: Message): Promise<void> {
+  async update(message: Posted, view: Message): Promise<void> {
     const sending = this.sending(message.channel, "edit");
     await this.pacing.takeTurn(sending);
     await this.check(message.channel);

@@ -55,7 +55,7 @@ async function deliver(
     if (!isUnreachable(refused)) throw refused;
     const isSent = origin !== null && (await sendDirectly(services, origin.userId, upload));
     const warning = refusedFileView(upload.name, refusalOf(refused) ?? "", isSent ? origin.userId : null);
-    await poster.reply(message, warning).catch(async (error: unknown) => {
+    await poster.reply(message, [warning]).catch(async (error: unknown) => {
       if (!needsAnotherPlace(error) || origin === null) throw error;
       if (!isSent) await services.messenger.privately(origin, warning);
     });

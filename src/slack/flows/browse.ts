@@ -6,8 +6,9 @@ import { parseFilters, parseSearch } from "../parsing/filters.ts";
 import type { Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { entriesThatFit, entriesView, listsView } from "../views/entries.ts";
+import { usageOf } from "../views/help.ts";
 import type { Lookup } from "../views/lookup.ts";
-import { problemView } from "../views/refusals.ts";
+import { OUTDATED, problemView } from "../views/refusals.ts";
 import { deleteEntry } from "./changes.ts";
 import type { Interaction } from "./interaction.ts";
 
@@ -34,7 +35,7 @@ export async function listEntries(
   const person = await interaction.begin("read", verb);
   if (!person) return;
   const filter = (verb === "search" ? parseSearch : parseFilters)(text, person, interaction.now);
-  if (!filter.ok) return interaction.reply(problemView(filter.problem));
+  if (!filter.ok) return interaction.reply(problemView(filter.problem, usageOf(verb, interaction.viewing.prefix)));
   await interaction.reply(
     await entriesPage(interaction, { subject: filter.value, cursor: START, previousId: null, number: 1 }),
   );
@@ -72,14 +73,19 @@ export async function entriesPage(
 }
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
-export async function deleteShown(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
+export async function shownEntry(interaction: Interaction, id: string): Promise<Entry | undefined> {
   const [sheetId = "", first, second] = id.split(":");
   const sheet = await interaction.recall<{ entries: Entry[] } | Lookup>(sheetId);
-  if (sheet === undefined) return;
-  await deleteEntry(
-    interaction,
-    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)],
-  );
+  if (sheet === undefined) return undefined;
+  const entry =
+    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)];
+  if (entry === undefined) await interaction.interrupt(OUTDATED);
+  return entry;
+}
+
+export async function deleteShown(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
+  const entry = await shownEntry(interaction, id);
+  if (entry) await deleteEntry(interaction, entry);
 }
 
 export async function showLists(interaction: Interaction<"catalog">): Promise<void> {

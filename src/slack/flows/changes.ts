@@ -3,9 +3,12 @@ import type { Decision } from "../../changes/approve/decisions.ts";
 import type { Entry } from "../../domain/entry.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
-import { OUTDATED, objectionView, refusedView } from "../views/refusals.ts";
+import { rejectedView } from "../views/notices.ts";
+import { goneView, OUTDATED, objectionView, refusedView } from "../views/refusals.ts";
+import { command } from "../views/words.ts";
 import { type HomeNeeds, refreshHome } from "./home.ts";
 import type { Interaction } from "./interaction.ts";
+import { pendingPage } from "./pending.ts";
 
 export async function requestChange(
   { services, asker }: Interaction<"intake">,
@@ -17,8 +20,8 @@ export async function requestChange(
 export async function deleteEntry(interaction: Interaction<"entryButtons">, entry: Entry | undefined): Promise<void> {
   if (entry === undefined) return interaction.interrupt(OUTDATED);
   if ((await interaction.services.entryButtons.delete(interaction.asker, entry)) === "gone") {
-    const why = "That entry has already been removed or replaced. Look the value up to see what applies now.";
-    return turnDown(interaction, "delete", why);
+    if (await interaction.begin("change", "delete")) await interaction.reply(goneView(interaction.viewing.prefix));
+    return;
   }
   // A modal hides the channel in which the change's message will appear.
   if (interaction.delivery.modalId !== undefined)
@@ -41,18 +44,28 @@ export async function extendAll(interaction: Interaction<"entryButtons">, remind
     await turnDown(interaction, "extend", "Those blocks have already been extended or removed.");
 }
 
+/** `id` is a change's id. In the pending list it is followed by the number of the page, which is then drawn again. */
 export async function decideOn(
   interaction: Interaction<"decisions" | HomeNeeds>,
   decision: Decision,
-  changeId: string,
+  id: string,
 ): Promise<void> {
-  const objection = await interaction.services.decisions.take(decision, changeId, interaction.asker);
+  const [changeId = "", page] = id.split(":");
+  const { services, delivery, viewing } = interaction;
+  const objection = await services.decisions.take(decision, changeId, interaction.asker);
   await interaction.ack();
   // A redelivered click finds itself overtaken by its own first delivery, which is no news.
-  if ((await interaction.isFirstDelivery()) && objection) await interaction.reply(objectionView(objection));
-  if (interaction.delivery.isFromHome) await refreshHome(interaction);
+  if (await interaction.isFirstDelivery()) {
+    if (page !== undefined && (await interaction.check("read")).kind === "granted")
+      await interaction.replace(await pendingPage(interaction, Number(page)));
+    const isAway = page !== undefined || delivery.isFromHome;
+    if (objection) await interaction.reply(objectionView(objection, viewing.prefix));
+    else if (decision === "reject" && isAway) await interaction.reply(rejectedView(changeId));
+  }
+  if (delivery.isFromHome) await refreshHome(interaction);
 }
 
 async function turnDown(interaction: Interaction, attempt: string, why: string): Promise<void> {
-  if (await interaction.begin("change", attempt)) await interaction.reply(refusedView(why));
+  const next = `Type ${command(interaction.viewing.prefix, "lookup VALUE")} to see what applies now.`;
+  if (await interaction.begin("change", attempt)) await interaction.reply(refusedView(`${why} ${next}`));
 }

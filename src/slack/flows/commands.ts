@@ -1,6 +1,9 @@
-import { type Draft, type ModalCommand, parseCommand } from "../parsing/command.ts";
+import { type Draft, type ModalCommand, parseCommand, takeVerb } from "../parsing/command.ts";
+import { Scanner } from "../parsing/scanner.ts";
+import { nearestVerb } from "../parsing/verbs.ts";
 import type { Services } from "../services.ts";
-import { helpView, modalOfferView, relatedValuesView } from "../views/help.ts";
+import { orderModal } from "../views/forms.ts";
+import { helpView, modalOfferView, relatedValuesView, suggestionOf, usageOf } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
 import { listEntries, showLists } from "./browse.ts";
@@ -9,7 +12,8 @@ import { exportEntries, exportHistory } from "./export.ts";
 import { showHistory } from "./history.ts";
 import type { Interaction } from "./interaction.ts";
 import { lookUp, lookUpOrder } from "./lookup.ts";
-import { openChangeForm, openImportForm, openLookupForm } from "./modals.ts";
+import { openChangeForm, openImportForm, openLookupForm, openModal } from "./modals.ts";
+import { unblockOrder } from "./orders.ts";
 import { showPending } from "./pending.ts";
 import { blockOrder, type PickNeeds } from "./pick.ts";
 import { showStats } from "./stats.ts";
@@ -19,7 +23,8 @@ import { showStatus } from "./status.ts";
 export async function runCommand(interaction: Interaction<keyof Services>, text: string): Promise<void> {
   const parsed = parseCommand(text, interaction.now);
   if (!parsed.ok) {
-    if (await interaction.begin("read", "command")) await interaction.reply(problemView(parsed.problem));
+    if (await interaction.begin("read", "command"))
+      await interaction.reply(problemView(parsed.problem, adviceOn(text, interaction.viewing.prefix)));
     return;
   }
   const command = parsed.value;
@@ -39,9 +44,9 @@ export async function runCommand(interaction: Interaction<keyof Services>, text:
     case "export":
       return exportEntries(interaction, command.filters);
     case "history":
-      return showHistory(interaction, command.query);
+      return showHistory(interaction, command);
     case "export_history":
-      return exportHistory(interaction, command.query);
+      return exportHistory(interaction, command);
     case "lists":
       return showLists(interaction);
     case "pending":
@@ -72,18 +77,29 @@ async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<
   await interaction.reply(relatedValuesView(await Promise.all(offers)));
 }
 
+/** Markup: what to type in place of a command that was refused. */
+function adviceOn(text: string, prefix: string): string {
+  const typed = takeVerb(new Scanner(text));
+  const meant = nearestVerb(typed);
+  return meant && meant !== typed && typed !== "delete" ? suggestionOf(meant, prefix) : usageOf(meant ?? "", prefix);
+}
+
 function verbOf({ action, role }: Draft): string {
   return (action === "add" && role) || "remove";
 }
 
-async function showHelp(interaction: Interaction<"settings">): Promise<void> {
-  const { FRAUDLIST_COMMAND_PREFIX: prefix } = interaction.services.settings;
-  if (await interaction.begin("read", "help")) await interaction.reply(helpView(prefix));
+async function showHelp(interaction: Interaction): Promise<void> {
+  if (await interaction.begin("read", "help")) await interaction.reply(helpView(interaction.viewing));
 }
 
-function openModalFor(interaction: Interaction<PickNeeds>, command: ModalCommand): Promise<void> {
+async function openModalFor(interaction: Interaction<PickNeeds>, command: ModalCommand): Promise<void> {
   if (command.kind === "form") return openChangeForm(interaction, command.draft);
   if (command.kind === "block_order") return blockOrder(interaction, command);
+  if (command.kind === "unblock_order") return unblockOrder(interaction, command);
+  if (command.kind === "order_form") {
+    await openModal(interaction, "change", `${command.verb} an order`, orderModal(command.verb, interaction.place));
+    return;
+  }
   return command.kind === "import" ? openImportForm(interaction) : openLookupForm(interaction);
 }
 
@@ -92,6 +108,8 @@ async function offerModal(interaction: Interaction, command: ModalCommand): Prom
   const verbs = {
     form: draft ? verbOf(draft) : "",
     block_order: "block",
+    unblock_order: "unblock",
+    order_form: command.kind === "order_form" ? command.verb : "",
     import: "import",
     lookup_form: "look up",
   };

@@ -1,19 +1,21 @@
 import type { Person } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
 import { describeFailure, failureOf } from "../../domain/failure.ts";
-import { keyOf } from "../../domain/value.ts";
 import { csvParts, ENTRY_COLUMNS, entryCells } from "../../files/export.ts";
 import { EVENT_COLUMNS, eventRows } from "../../files/reports.ts";
 import { withSpool } from "../../files/spool.ts";
 import type { Posted } from "../api/messenger.ts";
 import { parseFilters } from "../parsing/filters.ts";
-import type { Query } from "../parsing/value-lists.ts";
+import type { HistoryRequest } from "../parsing/history.ts";
 import { say } from "../views/blocks.ts";
 import { filterText, unsupportedText } from "../views/entries.ts";
+import { usageOf } from "../views/help.ts";
+import { type HistorySubject, subjectText } from "../views/history.ts";
 import { problemView } from "../views/refusals.ts";
 import { count } from "../views/words.ts";
 import type { PageSheet } from "./browse.ts";
 import { sendFile } from "./direct-files.ts";
+import { type HistoryNeeds, readSubject, type StoredSubject, subjectIn } from "./history.ts";
 import type { Interaction } from "./interaction.ts";
 
 const PROGRESS_EVERY_MS = 3_000;
@@ -41,7 +43,7 @@ export async function exportEntries(
   if (!person) return;
   const { browser, catalog } = interaction.services;
   const filter = parseFilters(filters, person, interaction.now);
-  if (!filter.ok) return interaction.reply(problemView(filter.problem));
+  if (!filter.ok) return interaction.reply(problemView(filter.problem, usageOf("export", interaction.viewing.prefix)));
   const selected = await browser.select(filter.value);
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
   const { sources, gaps } = selected.value;
@@ -65,28 +67,37 @@ export async function exportEntries(
 }
 
 export async function exportHistory(
-  interaction: Interaction<"history" | ExportNeeds>,
-  query: Query | null,
+  interaction: Interaction<HistoryNeeds | ExportNeeds>,
+  request: HistoryRequest,
 ): Promise<void> {
   const person = await interaction.begin("read", "export");
-  const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const events of interaction.services.history.all(query?.map(keyOf))) yield events.flatMap(eventRows);
-  };
-  if (person)
-    await send(interaction, person, {
-      subject: "history",
-      scope: query?.[0].value ?? "",
-      columns: EVENT_COLUMNS,
-      pages: pages(),
-    });
+  const subject = person && (await readSubject(interaction, person, request));
+  if (person && subject) await sendHistory(interaction, person, subject);
 }
 
 export async function exportShownHistory(
   interaction: Interaction<"history" | ExportNeeds>,
   sheetId: string,
 ): Promise<void> {
-  const sheet = await interaction.recall<PageSheet<Query | null, number>>(sheetId);
-  if (sheet) await exportHistory(interaction, sheet.subject);
+  const sheet = await interaction.recall<PageSheet<StoredSubject, number>>(sheetId);
+  const person = sheet && (await interaction.begin("read", "export"));
+  if (sheet && person) await sendHistory(interaction, person, subjectIn(sheet.subject));
+}
+
+function sendHistory(
+  interaction: Interaction<"history" | ExportNeeds>,
+  person: Person,
+  subject: HistorySubject,
+): Promise<void> {
+  const pages = async function* (): AsyncGenerator<string[][]> {
+    for await (const events of interaction.services.history.all(subject)) yield events.flatMap(eventRows);
+  };
+  return send(interaction, person, {
+    subject: "history",
+    scope: subjectText(subject),
+    columns: EVENT_COLUMNS,
+    pages: pages(),
+  });
 }
 
 function send(interaction: Interaction<ExportNeeds>, person: Person, job: Export): Promise<void> {

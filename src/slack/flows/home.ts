@@ -26,7 +26,9 @@ async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
   const [toDecide, ownRequests, recent, expiring] = await Promise.all([
     decide.kind === "granted" ? linked(changes.openRequests({ notBy: userId, limit: HOME_LIMITS.toDecide + 1 })) : null,
     linked(changes.openRequests({ by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
-    linked(changes.latestBy(userId, HOME_LIMITS.recent)),
+    linked(changes.latestBy(userId, HOME_LIMITS.recent)).then((all) =>
+      Promise.all(all.map(async (each) => ({ ...each, ...(await changes.storyOf(each)) }))),
+    ),
     services.reminders.expiringSoon(HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;

@@ -4,10 +4,13 @@ import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
 import { INPUTS, type ModalId } from "../views/ids.ts";
 import { requestChange } from "./changes.ts";
+import { submitEdit } from "./edit.ts";
 import { changeColumns, previewImport } from "./import.ts";
 import type { Interaction } from "./interaction.ts";
 import { type LookupNeeds, lookUp } from "./lookup.ts";
-import { CHECKING, orderNote, type PickSheet } from "./pick.ts";
+import { submitOrderId, submitUnblock } from "./orders.ts";
+import { CHECKING, orderNote, type PickNeeds, type PickSheet } from "./pick.ts";
+import { submitReason } from "./reasons.ts";
 
 export interface Submitted {
   form: FormReader;
@@ -15,7 +18,8 @@ export interface Submitted {
   sheetId: string | undefined;
 }
 
-type SubmissionNeeds = LookupNeeds | "intake" | "imports" | "files" | "settings";
+type SubmissionNeeds =
+  LookupNeeds | PickNeeds | "entryButtons" | "decisions" | "intake" | "imports" | "files" | "settings";
 
 /** Each acts only on a form with no errors. The listener shows those that the form has collected. */
 export const SUBMISSIONS: Record<
@@ -80,5 +84,10 @@ export const SUBMISSIONS: Record<
     await previewImport(interaction, { file, destination, field: form.field() ?? undefined, expiry, description });
   },
 
+  edit: (interaction, { form, sheetId = "" }) => submitEdit(interaction, form, sheetId),
+  reason: (interaction, { form, sheetId = "" }) => submitReason(interaction, form, sheetId),
+  block_order: (interaction, { form, modalId }) => submitOrderId(interaction, "block", form, modalId),
+  unblock_order: (interaction, { form, modalId }) => submitOrderId(interaction, "unblock", form, modalId),
+  unblock_pick: (interaction, { form, sheetId = "" }) => submitUnblock(interaction, form, sheetId),
   import_columns: (interaction, { form, sheetId = "" }) => changeColumns(interaction, form, sheetId),
 };

@@ -5,6 +5,7 @@ import { digestOf } from "../../ids.ts";
 import { deleteShown, entriesPage, turnPage } from "../flows/browse.ts";
 import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
 import { openOfferedModal } from "../flows/commands.ts";
+import { editOnPage, editResult, editShown } from "../flows/edit.ts";
 import { exportShownHistory } from "../flows/export.ts";
 import { historyPage } from "../flows/history.ts";
 import { cancelImport, openColumnsForm, startImport } from "../flows/import.ts";
@@ -13,6 +14,7 @@ import { addLookedUp, shareLookup, turnLookupPage } from "../flows/lookup.ts";
 import { openChangeForm, openLookupForm } from "../flows/modals.ts";
 import { showPending } from "../flows/pending.ts";
 import { blockLookedUp } from "../flows/pick.ts";
+import { openReasonForm } from "../flows/reasons.ts";
 import { restore } from "../flows/restore.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS, type ActionId } from "../views/ids.ts";
@@ -30,6 +32,10 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.restore]: restore,
   [ACTIONS.deleteResult]: deleteResult,
   [ACTIONS.deleteShown]: deleteShown,
+  [ACTIONS.editResult]: editResult,
+  [ACTIONS.editShown]: editShown,
+  [ACTIONS.editOnPage]: editOnPage,
+  [ACTIONS.addReason]: openReasonForm,
   [ACTIONS.extend]: extendOne,
   [ACTIONS.extendAll]: extendAll,
   [ACTIONS.entriesPrevious]: (click, id) => turnPage(click, entriesPage, "previous", id),

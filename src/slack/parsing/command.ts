@@ -8,6 +8,7 @@ import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import { detectField, keyOf, type Value } from "../../domain/value.ts";
 import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
+import { type HistoryRequest, parseHistoryRequest } from "./history.ts";
 import type { TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
 import { Scanner } from "./scanner.ts";
@@ -41,6 +42,8 @@ export interface Draft {
 export type ModalCommand =
   | { kind: "form"; draft: Draft }
   | { kind: "block_order"; id: string; expiry: TypedExpiry | null; description: string | null }
+  | { kind: "unblock_order"; id: string; reason: string | null }
+  | { kind: "order_form"; verb: "block" | "unblock" }
   | { kind: "lookup_form" | "import" };
 
 export type Command =
@@ -49,7 +52,7 @@ export type Command =
   | { kind: "lookup"; queries: Query[] }
   | { kind: "lookup_order"; id: string }
   | { kind: "list" | "search" | "export"; filters: string }
-  | { kind: "history" | "export_history"; query: Query | null }
+  | ({ kind: "history" | "export_history" } & HistoryRequest)
   | { kind: "lists" | "pending" | "stats" | "status" | "help" };
 
 /** Reads a whole command, starting with its verb: `block a@example.com 7d`. */
@@ -61,8 +64,7 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
   }
   if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
   const scanner = new Scanner(text);
-  scanner.take(/^please\b/i);
-  const verb = scanner.take(/^\/?(\S+)/)?.[1]?.toLowerCase() ?? "help";
+  const verb = takeVerb(scanner);
   if (/^\s*help\s*$/i.test(scanner.rest)) return ok({ kind: "help" });
   switch (verb) {
     case "block":
@@ -72,13 +74,16 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
     case "allow":
       return parseChange(scanner.rest, { action: "add", role: "allow" }, now);
     case "unblock":
+      return scanner.take(ORDER)
+        ? parseUnblockOrder(scanner)
+        : parseChange(scanner.rest, { action: "remove", role: "block" }, now);
     case "remove":
     case "delete":
-      return parseChange(scanner.rest, { action: "remove", role: verb === "unblock" ? "block" : null }, now);
+      return parseChange(scanner.rest, { action: "remove", role: null }, now);
     case "lookup":
       return parseLookup(scanner);
     case "history":
-      return parseHistory(scanner);
+      return parseHistory(scanner, markup);
     case "list":
     case "search":
     case "export":
@@ -91,8 +96,13 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
     case "help":
       return ok({ kind: verb });
     default:
-      return problem(`${quoted(verb)} is not a command. Ask for help to see them all.`);
+      return problem(`${quoted(verb)} is not a command.`);
   }
+}
+
+export function takeVerb(scanner: Scanner): string {
+  scanner.take(/^please\b/i);
+  return scanner.take(/^\/?(\S+)/)?.[1]?.toLowerCase() ?? "help";
 }
 
 const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
@@ -151,7 +161,7 @@ function offersFor(related: TypedValue[], changed: Value[], alike: Draft): Draft
 
 function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
   const id = scanner.word()?.text;
-  if (!id) return problem(NO_ORDER_ID);
+  if (!id) return ok({ kind: "order_form", verb: "block" });
   const whole = parseDescription(scanner.rest);
   if (!whole.ok && scanner.rest.length > MAX_PROSE_LENGTH) return whole;
   const timed = readExpiry(scanner.rest, now);
@@ -159,6 +169,13 @@ function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
   const description = parseDescription(timed.value.description);
   if (!description.ok) return description;
   return ok({ kind: "block_order", id, expiry: timed.value.expiry, description: description.value });
+}
+
+function parseUnblockOrder(scanner: Scanner): Parsed<Command> {
+  const id = scanner.word()?.text;
+  if (!id) return ok({ kind: "order_form", verb: "unblock" });
+  const reason = parseDescription(scanner.rest);
+  return reason.ok ? ok({ kind: "unblock_order", id, reason: reason.value }) : reason;
 }
 
 function parseLookup(scanner: Scanner): Parsed<Command> {
@@ -172,10 +189,8 @@ function parseLookup(scanner: Scanner): Parsed<Command> {
   return ok(queries.value.length > 0 ? { kind: "lookup", queries: queries.value } : { kind: "lookup_form" });
 }
 
-function parseHistory(scanner: Scanner): Parsed<Command> {
+function parseHistory(scanner: Scanner, markup: string): Parsed<Command> {
   const kind = scanner.take(/^export(?=$|\s)/i) ? "export_history" : "history";
-  const queries = parseQueries(scanner.field(), scanner.rest);
-  if (!queries.ok) return queries;
-  const [query = null, another] = queries.value;
-  return another ? problem("History takes one value at a time.") : ok({ kind, query });
+  const request = parseHistoryRequest(scanner.rest, markup);
+  return request.ok ? ok({ kind, ...request.value }) : request;
 }

@@ -7,7 +7,7 @@ import { parseDescription, tidy } from "../../domain/text.ts";
 import type { Value } from "../../domain/value.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
 import { INPUTS } from "../views/ids.ts";
-import { ANY_LIST, EXPIRY_BY_DATE, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
+import { ANY_LIST, EXPIRY_BY_DATE, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
 import { parseExpiry } from "./time/phrases.ts";
 import { parseQueries, parseValueLines, type Query } from "./value-lists.ts";
 
@@ -98,6 +98,12 @@ export class FormReader {
     return this.check(INPUTS.date, resolveExpiry({ kind: "at", at: seconds * 1000 }, "UTC", now));
   }
 
+  /** Null keeps the expiry that the entry has. */
+  newExpiry(now: number): TypedExpiry | null | undefined {
+    const isKept = this.choice(INPUTS.expiry) === KEEP_EXPIRY && !this.answer(INPUTS.date)?.selected_date_time;
+    return isKept ? null : this.expiry(now);
+  }
+
   description(): string | null | undefined {
     return this.check(INPUTS.description, parseDescription(this.text(INPUTS.description)));
   }
@@ -123,7 +129,7 @@ export class FormReader {
     return this.answer(input)?.selected_option?.value ?? "";
   }
 
-  private text(input: string): string {
+  text(input: string): string {
     return tidy(this.answer(input)?.value ?? "");
   }
 }

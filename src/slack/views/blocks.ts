@@ -19,13 +19,16 @@ export type Block = KnownBlock;
 export type Text = PlainTextElement | MrkdwnElement;
 
 export interface Message {
-  /** What a notification shows. It is markup, so it holds none of people's text. */
+  /** What a notification shows. It is markup, so people's text gets here only through `led`. */
   text: string;
   blocks: Block[];
 }
 
 /** What a view may leave out with `condition && block`. */
 export type Maybe<T> = T | false | null | undefined | "";
+
+/** A line of rich text, in which people's words can stand beside mentions and times. */
+export type Line = RichTextElement[];
 
 export const DIVIDER: Block = { type: "divider" };
 const MAX_TEXT = 3_000;
@@ -63,7 +66,46 @@ export function span(text: string, style?: "bold" | "code"): RichTextElement {
 }
 
 export function rich(spans: Maybe<RichTextElement>[]): RichTextBlock {
-  return { type: "rich_text", elements: [{ type: "rich_text_section", elements: present(spans) }] };
+  return { type: "rich_text", elements: [{ type: "rich_text_section", elements: joined(present(spans)) }] };
+}
+
+/** Each span costs about 25 characters of a message's budget, so neighbours without a style become one. */
+function joined(spans: Line): Line {
+  const result: Line = [];
+  for (const next of spans) {
+    const last = result.at(-1);
+    if (last?.type === "text" && next.type === "text" && !last.style && !next.style)
+      result.splice(-1, 1, span(last.text + next.text));
+    else result.push(next);
+  }
+  return result;
+}
+
+/** A message whose first line is also what its notification says. */
+export function led(first: Line, ...blocks: Maybe<Block>[]): Message {
+  return message(first.map(notificationOf).join(""), rich(first), ...blocks);
+}
+
+function notificationOf(part: RichTextElement): string {
+  if (part.type === "user") return `<@${part.user_id}>`;
+  if (part.type === "date") return `<!date^${part.timestamp}^${part.format}|${part.fallback}>`;
+  if (part.type !== "text") return "";
+  return part.style?.code ? `\`${inert(part.text)}\`` : inert(part.text);
+}
+
+/** Slack finds links and broadcasts in bare text too. An invisible joiner inside one stops that. */
+function inert(text: string): string {
+  return text
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;")
+    .replaceAll("`", "'")
+    .replace(/:(?=\/\/)|\bwww(?=\.)|(?<![\w.+-])@(?=\w)/gi, "$&\u2060");
+}
+
+/** The line without its styles, for a dialog. Times are in UTC. */
+export function wordsOf(line: Line): string {
+  return line.map((part) => (part.type === "text" ? part.text : part.type === "date" ? part.fallback : "")).join("");
 }
 
 export function quote(text: string): RichTextBlock {

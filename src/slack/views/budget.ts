@@ -6,6 +6,8 @@ import { type Block, cut, type Message, markup, type Text } from "./blocks.ts";
 /** A message's blocks, as JSON, are shorter than this. */
 export const BUDGET = 10_000;
 
+export const MOST_BLOCKS = 50;
+
 const LEFT_OUT: Block = {
   type: "context",
   elements: [markup("Some of this is left out, since Slack would not take it.")],

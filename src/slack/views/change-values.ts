@@ -1,59 +1,60 @@
 // The part of a message that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
-import type { ChangeSummary } from "../../domain/change.ts";
+import type { Change, ChangeSummary } from "../../domain/change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import type { Entry, List } from "../../domain/entry.ts";
 import { type Expiry, expiryAt } from "../../domain/expiry.ts";
-import { FIELD_NOUNS } from "../../domain/fields.ts";
 import { verdictOf } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { listsOf } from "../../domain/item.ts";
-import { type Block, context, cut, type Maybe, markup, plain, present, quote, rich, span } from "./blocks.ts";
-import { count, expiryMarkup, expirySpans, listText, VERDICTS, when } from "./words.ts";
+import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
+import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
 
 const ENTRIES_PER_VALUE = 3;
 
-/** Shows `limit` values. Under each value of a request go the entries that it has now, unless there is no room. */
-export function valueBlocks({ change, items }: ChangeSummary, limit: number, { withEntries = true } = {}): Block[] {
-  const { ask, size, status, createdAt } = change;
+/**
+ * What the headline leaves out: up to `limit` of several values, and the description. Under each value of a request go
+ * the entries that it has now, unless there is no room.
+ */
+export function valueBlocks(summary: ChangeSummary, limit: number, { withEntries = true } = {}): Block[] {
+  const words = wordsGiven(summary.change);
+  return present<Block>([valueList(summary, limit, withEntries), words && quote(words)]);
+}
+
+function valueList({ change, items }: ChangeSummary, limit: number, withEntries: boolean): Block | undefined {
+  const { size, status, createdAt } = change;
+  const isPending = status === "pending";
   const differ =
     new Set(items.map((item) => JSON.stringify(termsOf(item)?.expiry) + termsOf(item)?.list.role)).size > 1;
   const lines = items
     .slice(0, limit)
     .map((item) =>
       present([
-        span(item.value.value, "code"),
-        span(` ${FIELD_NOUNS[item.value.field]}`),
+        ...(size > 1 ? [span(item.value.value, "code"), fieldNote(item.value) && span(fieldNote(item.value))] : []),
         ...(differ ? ownTerms(item) : []),
-        ...(status === "pending" ? standingOf(item, createdAt) : []),
-        ...(status === "pending" && withEntries ? entryLines(item, size === 1) : []),
+        ...(isPending ? standingOf(item, createdAt, size === 1) : []),
+        ...(isPending && withEntries ? entryLines(item, size === 1) : []),
       ]),
     );
-  const more = lines.length < size && [
-    span(
-      `and ${count(size - lines.length, "more", "more")}${status === "pending" && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : ""}`,
-    ),
-  ];
-  const spans = present([...lines, more]).flatMap((line, index) => (index === 0 ? line : [span("\n"), ...line]));
-  const reason = ask.kind === "add" ? ask.description : ask.kind === "remove" ? ask.reason : null;
-  return present<Block>([
-    rich(joined(spans)),
-    reason && quote(reason),
-    termsBlock(items, items.length < size, status === "pending" && createdAt),
-    ask.kind === "import" && context(plain(`From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`)),
-  ]);
+  const where = isPending && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : "";
+  if (lines.length < size) lines.push([span(`and ${count(size - lines.length, "more", "more")}${where}`)]);
+  const separator = span(isPending || differ ? "\n" : "  ");
+  const spans = lines.flatMap((line, index) => (index === 0 ? line : [separator, ...line]));
+  return spans.length > 0 ? rich(spans) : undefined;
 }
 
-/** Each span costs about 25 characters of a message's budget, so neighbours without a style become one. */
-function joined(spans: RichTextElement[]): RichTextElement[] {
-  const result: RichTextElement[] = [];
-  for (const next of spans) {
-    const last = result.at(-1);
-    if (last?.type === "text" && next.type === "text" && !last.style && !next.style)
-      result.splice(-1, 1, span(last.text + next.text));
-    else result.push(next);
-  }
-  return result;
+/** The description of what is added, or the reason for a removal. */
+export function wordsGiven({ ask }: Change): string | null {
+  if (ask.kind === "add" || ask.kind === "edit") return ask.description;
+  return ask.kind === "remove" ? ask.reason : null;
+}
+
+/** The reasons that the requester and whoever rejected it have added. */
+export function reasonBlocks({ requestReason, rejectionReason }: Change): Block[] {
+  return present<Block>([
+    requestReason && quote(`Reason for the request: ${requestReason}`),
+    rejectionReason && quote(`Reason for the rejection: ${rejectionReason}`),
+  ]);
 }
 
 /** A value that was already listed keeps its own expiry, whatever was asked for. */
@@ -69,11 +70,11 @@ function ownTerms(item: Item): RichTextElement[] {
 }
 
 /** What the lists said of a value when approval was asked for. */
-function standingOf({ plan, standing }: Item, asOf: number): Maybe<RichTextElement>[] {
+function standingOf({ plan, standing }: Item, asOf: number, isAlone: boolean): Maybe<RichTextElement>[] {
   if (standing === null) return [];
   const line: Maybe<RichTextElement>[] = [
+    span(`${isAlone ? "Right" : " ·"} now: ${VERDICTS[verdictOf(standing, asOf)].word}`),
     standing.isProtected && span(" · protected", "bold"),
-    span(` · now: ${VERDICTS[verdictOf(standing, asOf)].word}`),
   ];
   if (standing.gaps.length > 0 && standing.entries.length > 0) line.push(span(", and some lists could not be read"));
   if (plan?.kind === "remove" && plan.entries.length === 0) line.push(span(", so nothing is removed"));
@@ -96,15 +97,14 @@ function entryLine(
   return [span(`\n    ↳ on ${cut(listText(list), 60)}, `), ...expirySpans(expiryAt(expiresAt)), rest && span(rest)];
 }
 
-/** What the items have in common. Where they differ, each line says its own. */
-function termsBlock(items: Item[], isSample: boolean, checkedAt: Maybe<number>): Block | undefined {
-  const lists = new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText));
-  const [expiry, another] = new Set(items.flatMap((item) => termsOf(item)?.expiry ?? []).map(expiryMarkup));
-  const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null);
-  return context(
-    lists.size > 0 && plain(`${isSample ? "The rows shown: " : ""}${[...lists].join(", ")}`),
-    expiry && !another && markup(`· ${expiry}`),
-    checkedAt ? markup(`· lists checked ${when(checkedAt)}`) : null,
-    restores && markup("· the shorter block that it replaced is put back"),
-  );
+/** Small print: the lists that it writes to, and the file that it came from. */
+export function sourceText({ change: { ask, size, status }, items }: ChangeSummary): Text | undefined {
+  const lists = [...new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText))];
+  const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null && !plan.edit);
+  const parts = present([
+    lists.length > 0 && `${items.length < size ? "The rows shown: " : ""}${cut(lists.join(", "), 300)}`,
+    ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
+    restores && "the shorter block that it replaced is put back",
+  ]);
+  return parts.length > 0 ? plain(parts.join(" · ")) : undefined;
 }

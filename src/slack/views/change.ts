@@ -9,39 +9,43 @@ import {
   PATIENCE_MS,
 } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
+import type { Story } from "../../domain/fate.ts";
 import type { Item } from "../../domain/item.ts";
-import { createdCount } from "../../domain/item.ts";
+import { createdCount, entryOf } from "../../domain/item.ts";
 import { displacedBy } from "../../domain/progress.ts";
 import {
   actions,
   type Block,
   button,
   context,
+  led,
   type Maybe,
   type Message,
   markup,
-  message,
   plain,
   present,
+  quote,
   section,
+  wordsOf,
 } from "./blocks.ts";
-import { fits, mostThatFit, shortened } from "./budget.ts";
-import { valueBlocks } from "./change-values.ts";
-import { headline, intentOf, totalsText } from "./headline.ts";
+import { fits, MOST_BLOCKS, mostThatFit, shortened } from "./budget.ts";
+import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
+import { currentHeadline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import { intentOf } from "./intent.ts";
+import { resultBlocks, resultOf } from "./results.ts";
+import type { Viewing } from "./viewing.ts";
 import { capitalised, count, mention, when, whyApproval } from "./words.ts";
 
-export interface ChangeFacts extends ChangeSummary {
-  /** How many of its entries later changes have removed or replaced. */
-  removedSince: number;
+export interface ChangeFacts extends Story, Viewing {
   /** An earlier change to one of its values has yet to finish. */
   isQueued?: boolean;
   approvers: Audience;
-  now: number;
 }
 
 const BAR_LENGTH = 20;
 const MOST_MENTIONS = 50;
+const VALUES_IN_A_DIALOG = 3;
 
 /** Always a single message. Where room is short, values matter more than the entries that each has now. */
 export function changeView(facts: ChangeFacts): Message {
@@ -52,21 +56,34 @@ export function changeView(facts: ChangeFacts): Message {
   return shortened(mostThatFit(Math.min(length, MOST_VALUES_WITHOUT_A_FILE), length, showing));
 }
 
-function viewWith(facts: ChangeFacts, values: Block[]): Message {
-  const { change, totals, approvers } = facts;
-  const title = headline(facts);
+/** The message and its confirmation as one, for a change that has no thread of its own. Nothing if that cannot be. */
+export function changeWithResultsView(facts: ChangeFacts): Message | undefined {
+  const { change, items } = facts;
+  if (!isFinished(change.status) || isLong(change)) return undefined;
+  const [only] = items;
+  const alone = change.size === 1 && only ? resultOf(facts, only, facts) : undefined;
+  const reason = change.ask.kind === "remove" && change.ask.reason;
+  const details = alone
+    ? [context(!entryOf(only?.outcome) && plain(alone.title), ...alone.details), alone.warning]
+    : items.flatMap((item) => resultBlocks(facts, item, facts));
+  const view = viewWith(facts, [reason && quote(reason), ...details], alone?.buttons);
+  return fits(view.blocks) && view.blocks.length <= MOST_BLOCKS ? view : undefined;
+}
+
+function viewWith(facts: ChangeFacts, details: Maybe<Block>[], entryButtons: Button[] = []): Message {
+  const { change, approvers } = facts;
   const call = change.status === "pending" && callTo(approvers, change.actor.id);
-  return message(
-    call ? `${title}. ${call}` : title,
-    section(markup(title)),
-    ...values,
-    call && section(markup(`This needs a second person because ${whyApproval(change.reasons, facts.items)}.\n${call}`)),
+  const view = led(
+    currentHeadline(facts),
+    ...details,
+    ...reasonBlocks(change),
+    call && section(markup(`This needs a second person because ${whyApproval(change.reasons, facts.items)}. ${call}`)),
     change.status === "approved" && isWatchable(change) && progressBar(facts),
-    change.size > 1 && totalsText(totals) && section(markup(totalsText(totals))),
     ...warnings(facts),
-    actions(...buttonsFor(facts)),
-    context(markup(present(footnotes(facts)).join(" · "))),
+    actions(...buttonsFor(facts), ...entryButtons),
+    context(sourceText(facts), markup(present(footnotes(facts)).join(" · "))),
   );
+  return call ? { ...view, text: `${view.text}. ${call}` } : view;
 }
 
 /** Markup. */
@@ -80,28 +97,35 @@ export function callTo({ users, groups }: Audience, requesterId: string): string
     : "Any other approver can decide.";
 }
 
-export function decisionButtons(summary: ChangeSummary): Button[] {
-  const confirm = {
-    title: "Approve this request?",
-    text: `The bot will ${intentOf(summary)} at once.`,
-    yes: "Approve",
-  };
-  const { id } = summary.change;
+/** `id` is the change's, and in a list it says which page to draw again. */
+export function decisionButtons(summary: ChangeSummary, id = summary.change.id): Button[] {
+  const { change, items } = summary;
+  const values = items.slice(0, VALUES_IN_A_DIALOG).map(({ value }) => value.value);
+  const named = change.size > 1 ? ` ${values.join(", ")}${change.size > values.length ? " and more" : ""}.` : "";
+  const text = `The bot will ${wordsOf(intentOf(summary))}.${named}`;
   return [
-    button("Approve", ACTIONS.approve, id, { style: "primary", confirm }),
+    button("Approve", ACTIONS.approve, id, {
+      style: "primary",
+      confirm: { title: "Approve this request?", text, yes: "Approve" },
+    }),
     button("Reject", ACTIONS.reject, id, { style: "danger" }),
   ];
 }
 
-export function withdrawButton({ id }: Change): Button {
+export function withdrawButton(id: string): Button {
   return button("Withdraw", ACTIONS.withdraw, id);
 }
 
-/** Markup: who decided, and when. */
-export function decisionOf({ decision, decidedBy, decidedAt }: Change): string | null {
+export function reasonButton(changeId: string): Button {
+  return button("Add a reason", ACTIONS.addReason, changeId);
+}
+
+/** Markup: who decided, and when. What was done before a Retry stands, whatever becomes of the Retry. */
+export function decisionOf({ decision, decidedBy, decidedAt, status }: Change): string | null {
   if (decision === null || decidedAt === null) return null;
   if (decidedBy === null) return `Nobody had decided by ${when(decidedAt)}`;
-  return `${capitalised(decision)} by ${mention(decidedBy)}, ${when(decidedAt)}`;
+  const what = decision !== "approved" && isFinished(status) ? `Retry ${decision}` : capitalised(decision);
+  return `${what} by ${mention(decidedBy)}, ${when(decidedAt)}`;
 }
 
 function isWatchable(change: Change): boolean {
@@ -117,18 +141,11 @@ function progressBar({ change: { size }, totals }: ChangeFacts): Block {
   );
 }
 
-function warnings({ change, items, totals, removedSince, isQueued, now }: ChangeFacts): Maybe<Block>[] {
+function warnings({ change, items, isQueued, now }: ChangeFacts): Maybe<Block>[] {
   const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
   const { trouble } = change;
   const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
   const failure = isFinished(change.status) && outcomes.find((outcome) => outcome.kind === "failed")?.failure;
-  const created = createdCount(totals);
-  const share =
-    removedSince < created
-      ? `${removedSince.toLocaleString("en")} of these entries`
-      : created > 1
-        ? "These entries"
-        : "This entry";
   return [
     trouble &&
       context(
@@ -140,12 +157,8 @@ function warnings({ change, items, totals, removedSince, isQueued, now }: Change
     exposed.length > 0 &&
       section(
         plain(
-          `⚠️ Not on the list right now: ${exposed.join(", ")}. The earlier entry was deleted to make room for the longer one.`,
+          `⚠️ Not on the list right now: ${exposed.join(", ")}. The earlier entry was deleted to make room for the new one.`,
         ),
-      ),
-    removedSince > 0 &&
-      section(
-        markup(`ℹ️ ${share} ${removedSince > 1 ? "have" : "has"} since been removed or extended: see the thread.`),
       ),
   ];
 }
@@ -158,7 +171,9 @@ function isExposed(item: Item, now: number): boolean {
 function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const { change, totals, removedSince, now } = facts;
   const { id, status } = change;
-  if (status === "pending") return [...decisionButtons(facts), withdrawButton(change)];
+  if (status === "pending")
+    return [...decisionButtons(facts), withdrawButton(id), !change.requestReason && reasonButton(id)];
+  if (status === "rejected") return [!change.rejectionReason && reasonButton(id)];
   if (status === "approved")
     return [isWatchable(change) && !change.stoppedBy && button("Stop", ACTIONS.stop, id, { style: "danger" })];
   if (!isFinished(status)) return [];
@@ -175,8 +190,9 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   ];
 }
 
-function footnotes({ change }: ChangeFacts): Maybe<string>[] {
+function footnotes({ change, totals }: ChangeFacts): Maybe<string>[] {
   return [
+    change.size > 1 && totalsText(totals),
     change.status === "pending" && change.lapsesAt !== null && `Lapses ${when(change.lapsesAt)}`,
     decisionOf(change),
     change.stoppedBy && `Stopped by ${mention(change.stoppedBy)}`,

@@ -60,6 +60,7 @@ export function entriesView(
     actions(
       previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
       next && button("Next", ACTIONS.entriesNext, id),
+      entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
     ),
   );
 }

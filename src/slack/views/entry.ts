@@ -18,10 +18,10 @@ import {
 } from "./blocks.ts";
 import type { ActionId } from "./ids.ts";
 import type { Viewing } from "./viewing.ts";
-import { listText, ROLE_ICONS, valueText, when } from "./words.ts";
+import { fieldNote, listText, ROLE_ICONS, when } from "./words.ts";
 
 export function entryTitle(entry: Entry): string {
-  return `${ROLE_ICONS[entry.list.role ?? "none"]} ${valueText(entry)} · ${listText(entry.list)}`;
+  return `${ROLE_ICONS[entry.list.role ?? "none"]} ${entry.value}${fieldNote(entry)} · ${listText(entry.list)}`;
 }
 
 /** Until when, since when, why, who, and the gateway's id. */
@@ -54,6 +54,10 @@ export function deleteButton(entry: Entry, action: ActionId, id: string, { appro
   const effect = needsApproval ? "This needs approval." : "This applies at once.";
   const text = `Remove ${entry.value} from ${cut(listText(entry.list), 80)}? ${effect}`;
   return button("Delete", action, id, { confirm: { title: "Delete this entry?", text, yes: "Delete" } });
+}
+
+export function editButton(action: ActionId, id: string): Button {
+  return button("Edit", action, id);
 }
 
 export function gapsBlock(gaps: readonly Gap[]): Block | undefined {

@@ -14,9 +14,11 @@ import {
   input,
   listInput,
   MAX_INPUT_LENGTH,
+  type Metadata,
+  reasonInput,
   textBox,
 } from "./inputs.ts";
-import { count } from "./words.ts";
+import { capitalised, count } from "./words.ts";
 
 const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
 
@@ -59,5 +61,21 @@ export function importModal(lists: readonly List[], origin: Place): ModalView {
     fieldInput(null, "Detect from the file"),
     ...expiryInputs(null),
     descriptionInput(null),
+  );
+}
+
+export function reasonModal(metadata: Metadata): ModalView {
+  return formModal(
+    { id: MODALS.reason, title: "Add a reason", submit: "Add", metadata },
+    reasonInput(null, "It is shown on the request, and kept in the history.", false),
+  );
+}
+
+/** Asks for the id that `block order` or `unblock order` was typed without. */
+export function orderModal(verb: "block" | "unblock", origin: Place): ModalView {
+  const id = verb === "block" ? MODALS.blockOrder : MODALS.unblockOrder;
+  return formModal(
+    { id, title: `${capitalised(verb)} an order`, submit: "Next", metadata: { origin } },
+    input(INPUTS.order, "Order id", textBox(null, false), `Next, you tick which of its values to ${verb}.`),
   );
 }

@@ -1,100 +1,169 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
 
-import type { ChangeSummary } from "../../domain/change.ts";
-import type { Role } from "../../domain/entry.ts";
-import type { Totals } from "../../domain/item.ts";
-import { createdCount, listsOf } from "../../domain/item.ts";
-import { actorMarkup, count, tally } from "./words.ts";
+import type { Actor } from "../../domain/actor.ts";
+import { type ChangeSummary, isFinished, isLong } from "../../domain/change.ts";
+import { outlasts } from "../../domain/entry.ts";
+import { expiryAt } from "../../domain/expiry.ts";
+import type { Fate, Story } from "../../domain/fate.ts";
+import { createdCount, entryOf, listsOf, type Totals } from "../../domain/item.ts";
+import { cut, type Line, span } from "./blocks.ts";
+import { confirmedTerms, expiriesLine, intentOf, stateOn, subjectOf, wordingOf } from "./intent.ts";
+import { actorSpans, tally } from "./words.ts";
 
-interface Wording {
-  icon: string;
-  /** To follow "asks to". */
-  verb: string;
-  done: string;
-  needless: string;
-}
+const MOST_LISTS_NAMED = 3;
 
-const ADDING: Record<Role | "list", Wording> = {
-  block: { icon: "⛔", verb: "block", done: "Blocked", needless: "Already blocked" },
-  allow: { icon: "✅", verb: "allow", done: "Allowed", needless: "Already allowed" },
-  list: { icon: "📋", verb: "list", done: "Listed", needless: "Already listed" },
-};
-
-function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
-  const gone = { icon: "🗑️", needless: "Already removed" };
-  const plan = items[0]?.plan;
-  switch (ask.kind) {
-    case "add":
-      return ADDING[(plan?.kind === "add" ? plan.list.role : ask.destination.role) ?? "list"];
-    case "extend":
-      return { ...ADDING.block, verb: "extend the block on", done: "Extended" };
-    case "import":
-      return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
-    case "undo":
-      return { ...gone, icon: "↩️", verb: "undo the block on", done: "Undone" };
-    case "restore":
-      return { icon: "↩️", verb: "restore", done: "Restored", needless: "Already restored" };
-    case "revert":
-      return { ...gone, icon: "↩️", verb: "revert the import of", done: "Reverted" };
-    default: {
-      const lists = items.flatMap((item) => listsOf(item.plan));
-      const isUnblock = lists.length > 0 && lists.every(({ role }) => role === "block");
-      return { ...gone, verb: isUnblock ? "unblock" : "remove", done: "Removed" };
-    }
-  }
-}
-
-/** "block 3 values" */
-export function intentOf(summary: ChangeSummary): string {
-  return `${wordingOf(summary).verb} ${count(summary.change.size, "value")}`;
-}
-
-/** Markup. */
-export function headline(summary: ChangeSummary): string {
+/** What the change itself came to. */
+export function headline(summary: ChangeSummary): Line {
   const { change, totals, items } = summary;
-  const who = actorMarkup(change.actor);
-  const asked = `${who} asked to ${intentOf(summary)}`;
+  const asked = (icon: string, status: string, verb = "asked"): Line => [
+    ...lead(icon, status),
+    span("· "),
+    ...actorSpans(change.actor),
+    span(` ${verb} to `),
+    ...intentOf(summary),
+  ];
   switch (change.status) {
     case "pending":
-      return `⏳ *Approval needed* · ${who} asks to ${intentOf(summary)}`;
+      return asked("⏳", "Approval needed", "asks");
     case "rejected":
-      return `❌ *Rejected* · ${asked}`;
+      return asked("❌", "Rejected");
     case "withdrawn":
-      return `↩️ *Withdrawn* · ${asked}`;
+      return asked("↩️", "Withdrawn");
     case "lapsed":
-      return `⏰ *Lapsed* · ${asked}`;
+      return asked("⏰", "Lapsed");
     case "refused":
-      return `❌ *Refused* · ${asked}`;
+      return asked("❌", "Refused");
     case "failed": {
       const isInDoubt = items.some(({ outcome }) => outcome?.kind === "failed" && outcome.unconfirmed);
-      return `❌ *${isInDoubt ? "Failed to confirm" : "Failed"}* · ${asked}`;
+      return asked("❌", isInDoubt ? "Failed to confirm" : "Failed");
     }
     case "partly_applied":
-      return `⚠️ *${totals.stopped ? "Stopped" : "Partly applied"}* · ${asked}`;
+      return asked("⚠️", totals.stopped ? "Stopped" : "Partly applied");
     case "applied":
-      return appliedHeadline(summary, who, asked);
+      return appliedHeadline(summary);
     default: {
       const hasBegun = (totals.open ?? 0) < change.size;
-      return `⏳ *${change.stoppedBy ? "Stopping" : hasBegun ? "In progress, not yet in force for all" : "Not yet in force"}* · ${asked}`;
+      const status = hasBegun ? "In progress, not yet in force for all" : "Not yet in force";
+      return asked("⏳", change.stoppedBy ? "Stopping" : status);
     }
   }
 }
 
-function appliedHeadline(summary: ChangeSummary, who: string, asked: string): string {
+/** What is true of it today, after any Undo, removal, extension or edit. */
+export function currentHeadline(story: Story): Line {
+  const { change, items, totals, removedSince } = story;
+  const fates = story.fates.filter((fate) => !isAsBefore(fate));
+  const words = fates.map((fate) => fateWord(fate, change.id));
+  const [first] = fates;
+  const isWhole = isLong(change) ? removedSince === change.size : fates.length === items.length;
+  if (first && isWhole && new Set(words).size === 1 && change.status === "applied")
+    return overtakenHeadline(story, fates, fateWord(first, change.id));
+
+  const since = isLong(change)
+    ? tally([[Math.min(removedSince, createdCount(totals)), "since removed or replaced"]])
+    : tally(
+        [...new Set(words)].map((word) => [
+          words.filter((each) => each === word).length,
+          `since ${word.toLowerCase()}`,
+        ]),
+      );
+  return [...headline(story), ...(since ? [span(" · "), span(since, "bold")] : [])];
+}
+
+const FATE_ICONS = {
+  Undone: "↩️",
+  Reverted: "↩️",
+  Unblocked: "🗑️",
+  Removed: "🗑️",
+  Extended: "⏰",
+  Edited: "✏️",
+  "Being replaced": "⏳",
+};
+
+export function fateWord({ original, entry, by }: Fate, changeId: string): keyof typeof FATE_ICONS {
+  const ask = by?.ask;
+  if ((ask?.kind === "undo" || ask?.kind === "revert") && ask.sourceId === changeId)
+    return ask.kind === "undo" ? "Undone" : "Reverted";
+  if (entry) return ask?.kind !== "edit" && outlasts(entry, original) ? "Extended" : "Edited";
+  // Some gateways make the old entry go before they take the new one.
+  const replaces = ask && ["add", "extend", "edit", "import"].includes(ask.kind);
+  if (by && replaces && !isFinished(by.status)) return "Being replaced";
+  return original.list.role === "block" ? "Unblocked" : "Removed";
+}
+
+/** It was replaced, and then put back as it was. */
+export function isAsBefore({ original, entry }: Fate): boolean {
+  return entry?.expiresAt === original.expiresAt && entry.description === original.description;
+}
+
+function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_ICONS): Line {
+  const { actor } = story.change;
+  const standing = fates.flatMap(({ entry }) => entry ?? []);
+  const [entry] = standing;
+  const some = standing.length < fates.length ? "some " : "";
+  const now = entry && [
+    span(`: ${some}now ${stateOn(entry.list)}`),
+    ...(isLong(story.change)
+      ? [span(" as before")]
+      : expiriesLine(standing.map(({ expiresAt }) => expiryAt(expiresAt)))),
+  ];
+  const [by, another] = new Map(fates.flatMap((fate) => (fate.by ? [[fate.by.actor.id, fate.by.actor]] : []))).values();
+  const isOwn = by?.id === actor.id && another === undefined;
+  return [
+    ...lead(FATE_ICONS[word], word),
+    ...subjectOf(story),
+    ...(now ?? []),
+    ...(by && !another ? credit(by) : []),
+    ...(isOwn ? [] : credit(actor, "first asked for by ")),
+  ];
+}
+
+function appliedHeadline(summary: ChangeSummary): Line {
   const { change, totals, items } = summary;
   const { icon, done, needless } = wordingOf(summary);
-  const isIdle = createdCount(totals) + (totals.removed ?? 0) === 0;
-  const hasOthers = items.some(({ outcome }) => outcome && "warnings" in outcome && outcome.warnings.others.length > 0);
-  const caveat = hasOthers ? " · ⚠️ Another entry still applies" : "";
-  if (isIdle) return `${icon} *${hasOthers && totals.not_listed ? "Nothing removed" : needless}* · ${asked}${caveat}`;
-  const size = change.size > 1 ? ` · ${count(change.size, "value")}` : "";
-  return `${icon} *${totals.extended === change.size ? "Extended" : done}* by ${who}${size}${caveat}`;
+  const others = items.flatMap(({ outcome }) => (outcome && "warnings" in outcome ? outcome.warnings.others : []));
+  const names = [...new Set(others.map(({ list }) => cut(list.name, 60)))].slice(0, MOST_LISTS_NAMED);
+  const isIdle = createdCount(totals) + (totals.removed ?? 0) + (totals.edited ?? 0) === 0;
+  const idle = others.length > 0 && totals.not_listed && change.ask.kind !== "edit" ? "Nothing removed for" : needless;
+  const verb = change.ask.kind === "add" && totals.extended === change.size ? "Extended" : done;
+  return [
+    ...lead(icon, isIdle ? idle : verb),
+    ...subjectOf(summary),
+    ...stateNow(summary, verb),
+    ...confirmedTerms(summary),
+    ...credit(change.actor, isIdle ? "asked for by " : ""),
+    ...(names.length > 0 && !(isIdle && change.ask.kind === "edit")
+      ? [span(` · ⚠️ Another entry still applies, on ${names.join(" and ")}`)]
+      : []),
+  ];
+}
+
+/** Where the verb alone does not say what the value now is. */
+function stateNow({ change, items }: ChangeSummary, verb: string): Line {
+  const [item] = items;
+  const list = entryOf(item?.outcome)?.list;
+  if (list && (verb === "Extended" || verb === "Edited")) return [span(`: now ${stateOn(list)}`)];
+  const restored = change.size === 1 && item?.outcome?.kind === "removed" && item.outcome.restored;
+  if (restored) return [span(`: now ${stateOn(restored.list)}`), ...expiriesLine([expiryAt(restored.expiresAt)])];
+  const from = verb === "Removed" ? new Set(items.flatMap(({ plan }) => listsOf(plan)).map(({ name }) => name)) : [];
+  const [only, another] = from;
+  return only && !another ? [span(` from ${cut(only, 60)}`)] : [];
+}
+
+function lead(icon: string, words: string): Line {
+  const object = words === "Undone" ? ": the block on " : words === "Reverted" ? ": the import of " : " ";
+  return [span(`${icon} `), span(words, "bold"), span(object)];
+}
+
+function credit(actor: Actor, role = ""): Line {
+  return [span(` · ${role}`), ...actorSpans(actor)];
 }
 
 export function totalsText(totals: Totals): string {
   return tally([
     [totals.added, "added"],
     [totals.extended, "extended"],
+    [totals.edited, "edited"],
     [totals.removed, "removed"],
     [totals.already_listed, "already listed"],
     [totals.not_listed, "had no entry"],

@@ -1,62 +1,95 @@
 import { describeFailure } from "../../domain/failure.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import type { Probe } from "../../lists/probe.ts";
 import type { MirrorStatus } from "../../mirror/mirror.ts";
 import type { Backlog } from "../../reads/change-reader.ts";
-import { actions, button, context, type Message, markup, plain, say, section } from "./blocks.ts";
+import { COMMANDS } from "../manifest.ts";
+import { actions, button, context, DIVIDER, type Message, markup, message, plain, say, section } from "./blocks.ts";
 import { ACTIONS, SHORTCUT } from "./ids.ts";
 import { mirrorStatusText } from "./mirror.ts";
-import { count, when } from "./words.ts";
+import type { Viewing } from "./viewing.ts";
+import { command, count, when } from "./words.ts";
 
-export function helpView(prefix: string): Message {
+const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
+  block: "blocking",
+  allow: "allowing",
+  unblock: "lifting or shortening a block",
+  unallow: "removing from an allow list",
+  bulk: "a bulk change",
+  protected: "blocking a protected value",
+};
+
+export function helpView({ prefix, approvalFor }: Viewing): Message {
   const lines = (...rows: [usage: string, effect: string][]): string =>
-    rows.map(([usage, effect]) => `\`/${prefix}${usage}\`  ${effect}`).join("\n");
-  return say(
-    "*Fraud lists*",
-    section(
-      markup(
-        lines(
-          ["block thief@example.com 7d card testing", "blocks for 7 days, with a reason"],
-          ["allow card ID forever", "allows"],
-          ["unblock 203.0.113.7 false alarm", "lifts a block"],
-          ["lookup VALUE…", "checks every list"],
-          ["lookup order ID", "checks an order's email, card, IP address and customer"],
-          ["block order ID", "lets you tick which of them to block"],
-        ),
-      ),
-    ),
-    section(
-      markup(
-        lines(
-          ["fraudlist list [filters]", "pages through entries"],
-          ["fraudlist search TEXT [filters]", "finds text in values, descriptions and authors"],
-          ["fraudlist stats", "counts entries, and names what needs review"],
-          ["fraudlist export [filters]", "sends them as a CSV file"],
-          ["fraudlist import", "adds the values in a file"],
-          ["fraudlist remove VALUE…", "removes from any list"],
-          ["fraudlist pending", "shows the open requests"],
-          ["fraudlist history [value]", "shows who did what"],
-          ["fraudlist lists", "names the lists"],
-          ["fraudlist status", "says whether all is well"],
-        ),
-      ),
-    ),
-    section(
-      markup(
-        [
-          "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
-          "*Values:* separate several with commas, and put a name in quotes.",
-          "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `tomorrow`, `until Friday`, `until 2027-01-31`. None means never.",
-          "*Named lists:* add `list:NAME`.",
-          "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
-        ].join("\n"),
-      ),
-    ),
-    context(
-      markup(
-        `In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. \`/${prefix}block\` alone opens a form.`,
-      ),
-    ),
+    rows.map(([usage, effect]) => `${command(prefix, usage)}  ${effect}`).join("\n");
+  const examples = lines(
+    ["block thief@example.com 7d card testing", "blocks for 7 days, and says why"],
+    ["lookup thief@example.com", "checks every list"],
+    ["unblock 203.0.113.7 false alarm", "lifts a block"],
+    ["allow friend@example.com 30d", "lets a good customer through"],
+    ["block order ord_1001", "lets you tick an order's values"],
   );
+  const needs = approvalFor.map((reason) => NEEDS_APPROVAL[reason]).join(", ");
+  const approval = needs
+    ? `*Needs approval* from a second person: ${needs}. Anything else applies at once.`
+    : "*Nothing needs approval:* every change applies at once.";
+  const more = lines(
+    ["lookup order ID", "checks an order's values"],
+    ["unblock order ID", "lifts the blocks on them"],
+    ["fraudlist list", "pages through entries"],
+    ["fraudlist search TEXT", "finds text in values, descriptions and authors"],
+    ["fraudlist stats", "counts entries, and names what needs review"],
+    ["fraudlist export", "sends them as a CSV file"],
+    ["fraudlist import", "adds the values in a file"],
+    ["fraudlist remove VALUE", "removes from any list"],
+    ["fraudlist pending", "shows the open requests"],
+    ["fraudlist history", "shows who did what"],
+    ["fraudlist lists", "names the lists"],
+    ["fraudlist status", "says whether all is well"],
+  );
+  const parts = [
+    "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
+    "*Values:* separate several with commas, and put a name in quotes. `list:NAME` picks a named list.",
+    "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `until Friday`, `until 2027-01-31`. Without one, the entry is permanent.",
+    "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
+    "*History* takes a value, a change's id, `by:`, `since:` and `before:`.",
+  ];
+  const tips = `In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
+  return message(
+    "Fraud lists: help",
+    section(markup(`*Try these*\n${examples}`)),
+    section(markup(approval)),
+    DIVIDER,
+    section(markup(more)),
+    DIVIDER,
+    section(markup(parts.join("\n"))),
+    context(markup(tips)),
+  );
+}
+
+const EXAMPLES: Record<string, string> = {
+  block: "block thief@example.com 7d card testing",
+  allow: "allow friend@example.com 30d",
+  unblock: "unblock thief@example.com false alarm",
+  lookup: "lookup thief@example.com",
+  remove: "fraudlist remove friend@example.com",
+  list: "fraudlist list block email since:7d",
+  search: "fraudlist search chargeback since:30d",
+  export: "fraudlist export block email since:7d",
+  history: "fraudlist history by:me since:7d",
+};
+
+/** Markup: what to type after a command with that verb was refused. */
+export function usageOf(verb: string, prefix: string): string {
+  const help = command(prefix, "fraudlist help");
+  const example = Object.hasOwn(EXAMPLES, verb) && EXAMPLES[verb];
+  return example ? `Type it like ${command(prefix, example)}, or see ${help}.` : `Type ${help} to see every command.`;
+}
+
+/** Markup. The verb is one of the bot's own. */
+export function suggestionOf(verb: string, prefix: string): string {
+  const usage = Object.hasOwn(COMMANDS, verb) ? verb : `fraudlist ${verb}`;
+  return `Did you mean ${command(prefix, usage)}? ${usageOf("", prefix)}`;
 }
 
 export interface Health {

@@ -1,9 +1,13 @@
 import type { AuditEvent, EventType } from "../../domain/audit.ts";
 import { expiryAt } from "../../domain/expiry.ts";
+import type { HistoryFilter } from "../../reads/history.ts";
 import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
+import { decisionOf } from "./change.ts";
 import type { Paging } from "./entries.ts";
+import { headline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
-import { count, expiryMarkup, listText, mention, when } from "./words.ts";
+import { changeRow, type Linked } from "./requests.ts";
+import { count, expiryMarkup, listText, mention, utc, when } from "./words.ts";
 
 /** Bookkeeping that an export keeps and a reader can do without. */
 export const UNSHOWN_EVENTS: EventType[] = ["authorised", "finished"];
@@ -18,6 +22,7 @@ const EVENTS: Record<EventType, string> = {
   withdrawn: "Withdrawn",
   lapsed: "Lapsed",
   refused: "Refused",
+  explained: "Reason given",
   retried: "Retried",
   stopped: "Stopped",
   added: "Added",
@@ -47,17 +52,44 @@ export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent)
   ]);
 }
 
-export function historyView(events: AuditEvent[], subject: string | null, paging: Paging, hasNext: boolean): Message {
+/** A change, or an event that belongs to none. */
+export type HistoryRow = Linked | AuditEvent;
+
+/** What a page of the history is about. */
+export interface HistorySubject extends HistoryFilter {
+  value?: string;
+}
+
+function rowBlocks(row: HistoryRow): Block[] {
+  if ("seq" in row) return eventBlocks(row);
+  const { change } = row;
+  return changeRow(row, headline(row), [when(change.createdAt), decisionOf(change), change.id]);
+}
+
+/** It may hold people's text. */
+export function subjectText({ value, changeId, by, since, before }: HistorySubject): string {
+  return present([
+    value ?? changeId,
+    by && `by ${"id" in by ? by.id : by.email}`,
+    since !== undefined && `since ${utc(since)}`,
+    before !== undefined && `before ${utc(before)}`,
+  ]).join(" · ");
+}
+
+export function historyView(rows: HistoryRow[], subject: HistorySubject, paging: Paging, hasNext: boolean): Message {
   const { id, previousId, number } = paging;
+  const byId = subject.by && "id" in subject.by && subject.by.id;
+  const about = subjectText(byId ? { ...subject, by: undefined } : subject);
+  const nothing = about || byId ? "The bot has recorded no change that matches." : "The bot has recorded nothing yet.";
   return say(
     `🔎 *History* · page ${number}, newest first`,
-    subject && section(plain(subject)),
-    ...events.flatMap(eventBlocks),
-    events.length === 0 && section(markup("The bot has recorded nothing.")),
+    context(byId && markup(`by ${mention(byId)}`), about && plain(about)),
+    ...rows.flatMap(rowBlocks),
+    rows.length === 0 && section(markup(nothing)),
     actions(
       previousId && button("Previous", ACTIONS.historyPrevious, previousId),
       hasNext && button("Next", ACTIONS.historyNext, id),
-      events.length > 0 && button("Export", ACTIONS.historyExport, id),
+      rows.length > 0 && button("Export", ACTIONS.historyExport, id),
     ),
   );
 }

@@ -1,4 +1,5 @@
 import type { HomeView } from "@slack/types";
+import type { Story } from "../../domain/fate.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import {
   actions,
@@ -12,21 +13,20 @@ import {
   present,
   section,
 } from "./blocks.ts";
-import { decisionButtons, withdrawButton } from "./change.ts";
-import { valueBlocks } from "./change-values.ts";
+import { decisionButtons, reasonButton, withdrawButton } from "./change.ts";
 import { entryBlocks } from "./entry.ts";
-import { headline } from "./headline.ts";
+import { currentHeadline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { expiringBlocks } from "./notices.ts";
-import { type Linked, listingBlocks } from "./requests.ts";
-import { link, when } from "./words.ts";
+import { changeRow, type Linked, parted, requestRow } from "./requests.ts";
+import { when } from "./words.ts";
 
 export interface Home {
   canChange: boolean;
   /** Null for someone who is no approver. */
   toDecide: Linked[] | null;
   ownRequests: Linked[];
-  recent: Linked[];
+  recent: (Linked & Story)[];
   expiring: ExpiringBlock[];
   prefix: string;
   now: number;
@@ -38,7 +38,7 @@ export const HOME_LIMITS = { toDecide: 5, ownRequests: 3, recent: 5, expiring: 5
 export function homeView({ canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView {
   const more = context(markup(`There are more: see \`/${prefix}fraudlist pending\`.`));
   const requests = (all: Linked[], limit: number, blocksOf: (request: Linked) => Block[]): Maybe<Block>[] => [
-    ...all.slice(0, limit).flatMap(blocksOf),
+    ...parted(all.slice(0, limit).map(blocksOf)),
     all.length > limit && more,
   ];
   return home([
@@ -49,7 +49,7 @@ export function homeView({ canChange, toDecide, ownRequests, recent, expiring, p
     ...(toDecide
       ? part(
           "Waiting for your decision",
-          requests(toDecide, HOME_LIMITS.toDecide, (each) => listingBlocks(each, decisionButtons(each))),
+          requests(toDecide, HOME_LIMITS.toDecide, (each) => requestRow(each, decisionButtons(each))),
         )
       : []),
     ...(canChange
@@ -57,7 +57,10 @@ export function homeView({ canChange, toDecide, ownRequests, recent, expiring, p
           ...part(
             "Your open requests",
             requests(ownRequests, HOME_LIMITS.ownRequests, (each) =>
-              listingBlocks(each, [withdrawButton(each.change)]),
+              requestRow(
+                each,
+                present([withdrawButton(each.change.id), !each.change.requestReason && reasonButton(each.change.id)]),
+              ),
             ),
           ),
           ...part("Your recent changes", recent.flatMap(recentBlocks)),
@@ -83,7 +86,6 @@ function part(title: string, blocks: Maybe<Block>[]): Maybe<Block>[] {
   return [DIVIDER, header(title), ...(present(blocks).length > 0 ? blocks : [context(markup("None."))])];
 }
 
-function recentBlocks(linked: Linked): Maybe<Block>[] {
-  const title = `${headline(linked)} · ${link(linked.url, "card")} · ${when(linked.change.createdAt)}`;
-  return [section(markup(title)), valueBlocks(linked, 3)[0]];
+function recentBlocks(recent: Linked & Story): Block[] {
+  return changeRow(recent, currentHeadline(recent), [when(recent.change.createdAt)]);
 }

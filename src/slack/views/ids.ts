@@ -11,6 +11,10 @@ export const ACTIONS = {
   restore: "restore",
   deleteResult: "delete_result",
   deleteShown: "delete_shown",
+  editResult: "edit_result",
+  editShown: "edit_shown",
+  editOnPage: "edit_on_page",
+  addReason: "add_reason",
   extend: "extend",
   extendAll: "extend_all",
   entriesPrevious: "entries_previous",
@@ -40,6 +44,11 @@ export const MODALS = {
   add: "add",
   remove: "remove",
   pick: "pick",
+  edit: "edit",
+  reason: "reason",
+  blockOrder: "block_order",
+  unblockOrder: "unblock_order",
+  unblockPick: "unblock_pick",
   lookup: "lookup",
   import: "import",
   importColumns: "import_columns",
@@ -57,6 +66,7 @@ export const INPUTS = {
   description: "description",
   file: "file",
   picks: "picks",
+  order: "order_id",
 } as const;
 
 export const SHORTCUT = { callbackId: "check_message", name: "Check against lists" };

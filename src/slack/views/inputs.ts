@@ -11,6 +11,7 @@ import { capitalised, durationText } from "./words.ts";
 export const MAX_INPUT_LENGTH = 3_000;
 const DETECT_FIELD = "detect";
 export const EXPIRY_BY_DATE = "date";
+export const KEEP_EXPIRY = "keep";
 export const ANY_LIST = "any";
 export const LIST_PREFIX = "list:";
 
@@ -106,13 +107,28 @@ export function expiryInputs(typed: Maybe<TypedExpiry>): InputBlock[] {
   const date = expiry.kind === "at" &&
     /^\d{13}$/.test(`${expiry.at}`) && { initial_date_time: Math.floor(expiry.at / 1000) };
   const own = optionFor(expiry);
-  const lengths = [...new Set(present(["forever", ...PRESETS, own]))].map((value): [string, string] => [
-    value,
-    value === "forever" ? "Never" : capitalised(value),
-  ]);
-  const choice = select([...lengths, [EXPIRY_BY_DATE, "At the date and time below"]], date ? EXPIRY_BY_DATE : own);
+  const hint = expiry.kind === "unclear" ? "Choose how long this lasts." : undefined;
+  return expiryChoice(lengthsWith(own), date ? EXPIRY_BY_DATE : own, hint, date || {});
+}
+
+/** For an entry that has an expiry already. A date that was filled in would lose its seconds, and so end it sooner. */
+export function newExpiryInputs(hint: string): InputBlock[] {
+  return expiryChoice([[KEEP_EXPIRY, "Keep as it is"], ...lengthsWith(undefined)], KEEP_EXPIRY, hint, {});
+}
+
+function lengthsWith(own: string | undefined): [string, string][] {
+  const lengths = new Set(present(["forever", ...PRESETS, own]));
+  return [...lengths].map((value) => [value, value === "forever" ? "Never" : capitalised(value)]);
+}
+
+function expiryChoice(
+  choices: [string, string][],
+  chosen: string | undefined,
+  hint: string | undefined,
+  date: { initial_date_time?: number },
+): InputBlock[] {
   return [
-    input(INPUTS.expiry, "Expiry", choice, expiry.kind === "unclear" ? "Choose how long this lasts." : undefined),
+    input(INPUTS.expiry, "Expiry", select([...choices, [EXPIRY_BY_DATE, "At the date and time below"]], chosen), hint),
     input(INPUTS.date, "Date and time", { type: "datetimepicker", ...date }, undefined, true),
   ];
 }
@@ -129,4 +145,8 @@ export function descriptionInput(
   hint = "Why. Whoever looks this value up later will read it.",
 ): InputBlock {
   return input(INPUTS.description, "Description", textBox(text && cut(text, MAX_INPUT_LENGTH), false), hint, true);
+}
+
+export function reasonInput(text: Maybe<string>, hint: string, optional: boolean): InputBlock {
+  return input(INPUTS.description, "Reason", textBox(text, false), hint, optional);
 }

@@ -21,7 +21,7 @@ import {
   section,
   span,
 } from "./blocks.ts";
-import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
+import { deleteButton, editButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { eventBlocks } from "./history.ts";
 import { ACTIONS } from "./ids.ts";
 import { ageText, lastKnownBlock, similarBlock } from "./mirror.ts";
@@ -47,6 +47,8 @@ export interface Lookup {
 }
 
 const ANSWERS_PER_PAGE = 8;
+/** A row of buttons is a block, and a message has only 50. */
+const MOST_WITH_EDIT = 8;
 const ENTRIES_SHOWN = { alone: 15, amongOthers: 2 };
 const SIMILAR_SHOWN = { alone: 5, amongOthers: 2 };
 
@@ -129,8 +131,15 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
   const shown = relevant.slice(0, isAlone ? ENTRIES_SHOWN.alone : ENTRIES_SHOWN.amongOthers);
   const fields = (isCertain(query) ? query.slice(0, 1) : query).map(({ field }) => FIELD_NOUNS[field]).join(" or ");
   const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
-  const remove = (entry: Entry, index: number): Maybe<Button> =>
-    id !== null && isLive(entry, at) && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing);
+  const remove = (entry: Entry, index: number): Maybe<Button> | Button[] =>
+    id !== null &&
+    isLive(entry, at) &&
+    (isAlone && shown.length <= MOST_WITH_EDIT
+      ? [
+          editButton(ACTIONS.editShown, `${id}:${index}`),
+          deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+        ]
+      : deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing));
   const titleFor = (entry: Entry): string => {
     const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;
     return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${!isCertain(query) || entry.field !== query[0].field ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;

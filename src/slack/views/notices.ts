@@ -6,25 +6,57 @@ import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
 import type { MissingCause } from "../../domain/notice.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
-import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
-import { callTo, decisionOf } from "./change.ts";
-import { valueBlocks } from "./change-values.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  led,
+  type Message,
+  markup,
+  message,
+  plain,
+  present,
+  say,
+  section,
+  span,
+} from "./blocks.ts";
+import { callTo, decisionOf, reasonButton } from "./change.ts";
+import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
-import { headline, intentOf, totalsText } from "./headline.ts";
+import { headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import { intentOf } from "./intent.ts";
 import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
+const REPLACED = "⏰ Replaced by a longer entry";
+const FOLLOW_UPS: Partial<Record<Change["ask"]["kind"], string>> = {
+  add: REPLACED,
+  extend: REPLACED,
+  import: REPLACED,
+  edit: "✏️ Edited",
+  revert: "↩️ Being reverted",
+};
 
 export function pointerView(summary: ChangeSummary, channel: string, url: string | null): Message {
-  const card = `${link(url, "Its card")} is in <#${channel}>.`;
-  const isWaiting = summary.change.status === "pending";
-  return say(
-    isWaiting
-      ? `⏳ Your request to ${intentOf(summary)} is not in force yet. It needs approval, because ${whyApproval(summary.change.reasons, summary.items)}. ${card}`
-      : `${headline(summary)}. ${card}`,
+  const { change, items } = summary;
+  const where = `${link(url, "Its message")} is in <#${channel}>.`;
+  if (change.status !== "pending") return led(headline(summary), context(markup(where)));
+  return led(
+    [span("⏳ Your request to "), ...intentOf(summary), span(" is not in force yet.")],
+    section(
+      markup(`It needs approval, because ${whyApproval(change.reasons, items)}. ${where}`),
+      !change.requestReason && reasonButton(change.id),
+    ),
   );
+}
+
+/** For an approver who rejected a request away from its message. */
+export function rejectedView(changeId: string): Message {
+  const text = "You rejected the request. Whoever asked will be told.";
+  return message(text, section(markup(text), reasonButton(changeId)));
 }
 
 /** What is left where a change's message stood. */
@@ -36,13 +68,19 @@ export function movedView({ id }: Change, channel: string): Message {
 export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
   const decision = decisionOf(summary.change);
   const totals = summary.change.size > 1 && totalsText(summary.totals);
-  const footnote = present([totals, decision, url && link(url, "Open the card")]).join(" · ");
-  return say(
+  const footnote = present([totals, decision, url && link(url, "Open the message")]).join(" · ");
+  return led(
     headline(summary),
     ...valueBlocks(summary, VALUES_IN_BRIEF),
+    ...reasonBlocks(summary.change),
     note && section(markup(note)),
-    context(footnote && markup(footnote)),
+    context(sourceText(summary), footnote && markup(footnote)),
   );
+}
+
+/** For someone whose own request was turned away as a repeat of this one. */
+export function sharedRequestView(summary: ChangeSummary, url: string | null): Message {
+  return briefView(summary, url, "You asked for the same.");
 }
 
 export function unpostedView(summary: ChangeSummary, channel: string, cause: MissingCause): Message {
@@ -66,7 +104,7 @@ export function refusedFileView(name: string, refusal: string, sentTo: string | 
 export function delayView(summary: ChangeSummary): Message {
   const { trouble } = summary.change;
   const cause = trouble ? describeFailure(trouble.failure) : "An earlier change to the same value has to finish first.";
-  return say(
+  return led(
     headline(summary),
     ...valueBlocks(summary, VALUES_IN_BRIEF),
     context(plain(`${cause} The bot keeps trying, and will tell you.`)),
@@ -84,14 +122,10 @@ export function reminderView(change: Change, approvers: Audience): Message {
   return say(`⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers, change.actor.id)}`);
 }
 
+/** In the thread of a change whose entry a later one has removed or replaced. */
 export function followUpView(by: Change, url: string | null): Message {
-  const isReplaced = ["add", "extend", "import"].includes(by.ask.kind);
-  const what = isReplaced
-    ? "⏰ Replaced by a longer entry"
-    : by.ask.kind === "revert"
-      ? "↩️ Being reverted"
-      : "🗑️ Removed";
-  return say(`${what}, in ${link(url, "a later change")} by ${actorMarkup(by.actor)} (${by.id}).`);
+  const what = FOLLOW_UPS[by.ask.kind] ?? "🗑️ Removed";
+  return say(`${what}, in ${link(url, "a later change")} by ${actorMarkup(by.actor)}.`, context(markup(by.id)));
 }
 
 export function gatewayAlertView(version: List["version"], failure: Failure): Message {

@@ -9,7 +9,7 @@ import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import { type Block, plain, present, section } from "./blocks.ts";
 import { gapsBlock } from "./entry.ts";
 import { INPUTS, MODALS } from "./ids.ts";
-import { descriptionInput, expiryInputs, formModal, input, type Metadata, noteModal } from "./inputs.ts";
+import { descriptionInput, expiryInputs, formModal, input, type Metadata, noteModal, reasonInput } from "./inputs.ts";
 import { orderBlocks, unusableBlock } from "./order.ts";
 import { VERDICTS } from "./words.ts";
 
@@ -44,10 +44,7 @@ export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolea
   ]);
   if (choices.length === 0)
     return noteModal(PICK_TITLE, [section(plain("Found nothing that can be blocked.")), ...preamble]);
-  const groups = Array.from(
-    { length: Math.ceil(Math.min(choices.length, MAX_VALUES) / CHECKBOXES_PER_BLOCK) },
-    (_, group) => choices.slice(group * CHECKBOXES_PER_BLOCK, (group + 1) * CHECKBOXES_PER_BLOCK),
-  );
+  const groups = groupsOf(choices);
   if (!canBlock) {
     const lines = (group: Choice[]): string =>
       group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
@@ -56,9 +53,33 @@ export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolea
   return formModal(
     { id: MODALS.pick, title: PICK_TITLE, submit: "Block", metadata },
     ...preamble,
-    ...groups.map(checkboxes),
+    ...groups.map((group, index) => checkboxes(group, index, "block")),
     ...expiryInputs(picking.expiry),
     descriptionInput(picking.description),
+  );
+}
+
+/** `choices` are the order's values that are blocked. */
+export function unblockPickModal(
+  { choices, orders, gaps, description }: Pick<Picking, "choices" | "orders" | "gaps" | "description">,
+  metadata: Metadata,
+): ModalView {
+  const title = "Unblock an order";
+  const preamble = present<Block>([...orders.flatMap(orderBlocks), gapsBlock(gaps)]);
+  const nothing =
+    gaps.length > 0 ? "No block was found in the lists that could be read." : "None of its values is blocked.";
+  if (choices.length === 0) return noteModal(title, [section(plain(`${nothing} Nothing was changed.`)), ...preamble]);
+  return formModal(
+    { id: MODALS.unblockPick, title, submit: "Unblock", metadata },
+    ...preamble,
+    ...groupsOf(choices).map((group, index) => checkboxes(group, index, "unblock")),
+    reasonInput(description, "Why. An approver will read it.", true),
+  );
+}
+
+function groupsOf(choices: Choice[]): Choice[][] {
+  return Array.from({ length: Math.ceil(Math.min(choices.length, MAX_VALUES) / CHECKBOXES_PER_BLOCK) }, (_, group) =>
+    choices.slice(group * CHECKBOXES_PER_BLOCK, (group + 1) * CHECKBOXES_PER_BLOCK),
   );
 }
 
@@ -67,7 +88,7 @@ function describe({ value, verdict, lastKnown, caution }: Choice): string {
   return present([`${icon} ${word}`, lastKnown, FIELD_NOUNS[value.field], caution]).join(" · ");
 }
 
-function checkboxes(choices: Choice[], group: number): InputBlock {
+function checkboxes(choices: Choice[], group: number, verb: string): InputBlock {
   const options = choices.map(
     (choice, index): PlainTextOption => ({
       value: String(group * CHECKBOXES_PER_BLOCK + index),
@@ -79,7 +100,7 @@ function checkboxes(choices: Choice[], group: number): InputBlock {
   const element = { type: "checkboxes", options, ...(ticked.length > 0 && { initial_options: ticked }) } as const;
   return input(
     `${INPUTS.picks}_${group}`,
-    group === 0 ? "Values to block" : `More values (${group + 1})`,
+    group === 0 ? `Values to ${verb}` : `More values (${group + 1})`,
     element,
     undefined,
     true,

@@ -5,11 +5,12 @@ import type { Objection } from "../../changes/approve/decisions.ts";
 import type { Denial } from "../../domain/actor.ts";
 import type { Change, ChangeSummary } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import { actions, button, context, type Message, markup, message, plain, say, section } from "./blocks.ts";
+import { actions, button, context, cut, led, type Message, markup, plain, say, section, span } from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
-import { link } from "./words.ts";
+import { subjectOf } from "./intent.ts";
+import { command, link } from "./words.ts";
 
 const UNCHANGED = "Nothing was changed.";
 
@@ -32,9 +33,14 @@ export function refusedView(why: string): Message {
   return say(`${why} ${UNCHANGED}`);
 }
 
-/** For a cause that may quote what was typed. */
-export function problemView(problem: string): Message {
-  return message(`That did not work. ${UNCHANGED}`, section(plain(`⚠️ ${problem}`)), context(markup(UNCHANGED)));
+/** For a cause that may quote what was typed. `next` is markup that says what to type instead. */
+export function problemView(problem: string, next?: string): Message {
+  return led([span(`⚠️ ${cut(problem, 2_000)}`)], context(markup(next ? `${UNCHANGED} ${next}` : UNCHANGED)));
+}
+
+export function goneView(prefix: string): Message {
+  const next = `Type ${command(prefix, "lookup VALUE")} to see what applies now.`;
+  return say(`That entry has already been removed or replaced, or has expired. ${UNCHANGED} ${next}`);
 }
 
 export const OUTDATED = say("This message is too old to act on. Run the command again.");
@@ -49,14 +55,15 @@ export function unexpectedView(reference: string): Message {
 
 export function notRecordedView({ inDoubt }: NotRecordedError, reference: string): Message {
   const outcome = inDoubt
-    ? "did not confirm this change, so it may or may not go ahead. If no card appears, try again; asking twice is safe"
+    ? "did not confirm this change, so it may or may not go ahead. If no message appears, try again; asking twice is safe"
     : "is not answering, so nothing was recorded and nothing was changed. Try again, or use Solidgate's Hub";
   return say(`⚠️ The bot's database ${outcome}. Reference: ${reference}`);
 }
 
 /** Why the worker turned a change down. `openRequest` links to the request that it repeats. */
-export function refusalView(summary: ChangeSummary, openRequest: string | null): Message | undefined {
-  const { refusal, id } = summary.change;
+export function refusalView(summary: ChangeSummary, openRequest: string | null, prefix: string): Message | undefined {
+  const { refusal, id, ask } = summary.change;
+  const lookUp = `To see what applies now, type ${command(prefix, "lookup VALUE")}.`;
   switch (refusal?.kind) {
     case "access":
       return refusedView(noAccessText(refusal.denial));
@@ -66,19 +73,33 @@ export function refusalView(summary: ChangeSummary, openRequest: string | null):
           "Add one to your profile, or ask an admin whether the app has the users:read.email scope.",
       );
     case "invalid":
-      return problemView(refusal.problem);
+      return problemView(
+        refusal.problem,
+        `Mend that and ask again. ${command(prefix, "fraudlist lists")} names the lists, and ${command(prefix, "fraudlist help")} has examples.`,
+      );
     case "nothing_to_remove":
-      return say(
-        `There is nothing to remove: no such entry is in force there. A lookup shows every list. ${UNCHANGED}`,
+      return led(
+        [
+          span(`There is nothing to ${ask.kind === "edit" ? "edit" : "remove"}: no such entry is in force for `),
+          ...subjectOf(summary),
+        ],
         ...valueBlocks(summary, 10),
+        context(markup(`${UNCHANGED} ${lookUp}`)),
+        ask.kind === "remove" &&
+          ask.role === "block" &&
+          context(markup(`To remove from the allow list, type ${command(prefix, "fraudlist remove VALUE")}.`)),
       );
     case "already_requested":
       return say(
-        `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}).`,
+        `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}). You will hear the decision.`,
       );
     case "unchecked":
-      return say(
-        `❌ Your change could not be checked, so it was not made. ${UNCHANGED}`,
+      return led(
+        [
+          span("❌ Your change to "),
+          ...subjectOf(summary),
+          span(` could not be checked, so it was not made. ${UNCHANGED}`),
+        ],
         ...valueBlocks(summary, 10),
         section(plain(describeFailure(refusal.failure))),
         actions(button("Retry", ACTIONS.retry, id, { style: "primary" })),
@@ -88,7 +109,7 @@ export function refusalView(summary: ChangeSummary, openRequest: string | null):
   }
 }
 
-export function objectionView(objection: Objection): Message {
+export function objectionView(objection: Objection, prefix: string): Message {
   switch (objection.kind) {
     case "access":
       return refusedView(noAccessText(objection.denial));
@@ -98,16 +119,24 @@ export function objectionView(objection: Objection): Message {
       return refusedView("You cannot decide your own request: it takes a second person. You can withdraw it.");
     case "not_yours":
       return refusedView("That button is only for the person who asked for this change.");
+    case "not_your_reason":
+      return refusedView("A request's reason is for whoever asked, and a rejection's for whoever rejected it.");
     case "requester_lost_access":
       return refusedView("The person who asked no longer has access, so this cannot go ahead.");
     case "too_late":
-      return refusedView("The time for that has passed. Make it a new change, which may need approval.");
+      return refusedView(
+        `The time for that has passed. Type ${command(prefix, "unblock VALUE")} instead, which may need approval.`,
+      );
     case "repeated":
       return say("You have already asked for that.");
     case "missing":
-      return refusedView("The bot has no record of that change.");
+      return refusedView(
+        `The bot has no record of that change. ${command(prefix, "fraudlist history")} shows those that it has.`,
+      );
     case "overtaken":
-      return say(`${overtakenText(objection.change)} Your click changed nothing.`);
+      return say(
+        `${overtakenText(objection.change)} Your click changed nothing. ${command(prefix, "fraudlist pending")} shows what is still open.`,
+      );
   }
 }
 

@@ -1,38 +1,86 @@
+// Changes as rows among others: in the pending list, on Home and in the history.
 import type { Button } from "@slack/types";
 import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
-import { actions, type Block, button, context, type Message, markup, present, say, section } from "./blocks.ts";
-import { valueBlocks } from "./change-values.ts";
-import { headline } from "./headline.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  DIVIDER,
+  type Line,
+  type Maybe,
+  type Message,
+  markup,
+  plain,
+  present,
+  rich,
+  say,
+  span,
+  type Text,
+} from "./blocks.ts";
+import { decisionButtons, withdrawButton } from "./change.ts";
+import { sourceText, wordsGiven } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
-import { link, when, whyApproval } from "./words.ts";
+import { intentOf } from "./intent.ts";
+import { actorSpans, count, link, when, whyApproval } from "./words.ts";
 
 export interface Linked extends ChangeSummary {
   url: string | null;
 }
 
-/** A change among others, in seven blocks at most. */
-export function listingBlocks(linked: Linked, buttons: Button[] = []): Block[] {
-  const { status, reasons, lapsesAt, createdAt } = linked.change;
-  const timing =
-    status === "pending"
-      ? `Because ${whyApproval(reasons, linked.items)} · lapses ${when(lapsesAt ?? 0)}`
-      : when(createdAt);
-  return present<Block>([
-    section(markup(headline(linked))),
-    ...valueBlocks(linked, MOST_VALUES_WITHOUT_A_FILE),
-    context(markup(linked.url ? `${timing} · ${link(linked.url, "Open the card")}` : timing)),
-    actions(...buttons),
-  ]);
+/** Who is looking at a list of requests. */
+export interface Onlooker {
+  id: string;
+  canDecide: boolean;
 }
 
-export function pendingView(requests: Linked[], page: number, hasNext: boolean): Message {
+const VALUES_IN_A_ROW = 3;
+
+/** One line, and one of small print. `notes` are markup. */
+export function changeRow(linked: Linked, title: Line, notes: Maybe<string>[], most = VALUES_IN_A_ROW): Block[] {
+  const small = present([...notes, linked.url && link(linked.url, "Open the message")]).join(" · ");
+  return present<Block>([rich([...title, ...valuesOf(linked, most)]), context(quotedWords(linked), markup(small))]);
+}
+
+function valuesOf({ change: { size }, items }: ChangeSummary, most: number): Line {
+  if (size === 1) return [];
+  const shown = items.slice(0, most);
+  const values = shown.flatMap(({ value }, index) => [span(index === 0 ? "\n" : "  "), span(value.value, "code")]);
+  return size > shown.length ? [...values, span(`  and ${count(size - shown.length, "more", "more")}`)] : values;
+}
+
+function quotedWords(summary: ChangeSummary): Maybe<Text> {
+  const { change } = summary;
+  const words = present([wordsGiven(change), change.requestReason, change.rejectionReason]).map((each) => `“${each}”`);
+  const parts = present([...words, change.status === "pending" && sourceText(summary)?.text]);
+  return parts.length > 0 && plain(parts.join(" · "));
+}
+
+/** An open request, in three blocks at most. */
+export function requestRow(linked: Linked, buttons: Button[]): Block[] {
+  const { actor, reasons, lapsesAt } = linked.change;
+  const title = [...actorSpans(actor), span(" asks to "), ...intentOf(linked)];
+  const notes = [`Because ${whyApproval(reasons, linked.items)}`, `lapses ${when(lapsesAt ?? 0)}`];
+  return present<Block>([...changeRow(linked, title, notes, MOST_VALUES_WITHOUT_A_FILE), actions(...buttons)]);
+}
+
+export function parted(rows: Block[][]): Block[] {
+  return rows.flatMap((row, index) => (index === 0 ? row : [DIVIDER, ...row]));
+}
+
+export function pendingView(requests: Linked[], page: number, hasNext: boolean, onlooker: Onlooker): Message {
   const title =
     requests.length === 0
       ? `No ${page > 0 ? "more " : ""}requests are waiting for approval.`
-      : `*Open requests* · page ${page + 1}, oldest first`;
+      : `⏳ *Open requests* · page ${page + 1}, oldest first`;
+  const buttonsFor = (request: Linked): Button[] => {
+    const id = `${request.change.id}:${page}`;
+    if (request.change.actor.id === onlooker.id) return [withdrawButton(id)];
+    return onlooker.canDecide ? decisionButtons(request, id) : [];
+  };
   return say(
     title,
-    ...requests.flatMap((request) => listingBlocks(request)),
+    ...requests.flatMap((request) => [DIVIDER, ...requestRow(request, buttonsFor(request))]),
     actions(
       page > 0 && button("Previous", ACTIONS.pendingPrevious, `${page - 1}`),
       hasNext && button("Next", ACTIONS.pendingNext, `${page + 1}`),

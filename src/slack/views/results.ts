@@ -1,75 +1,122 @@
-// The confirmation in a card's thread: each value's outcome, with the gateway's ids.
-
+// The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
+import type { Button } from "@slack/types";
 import type { ChangeSummary } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
+import { expiryAt } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
+import type { Story } from "../../domain/fate.ts";
 import type { Failed, Item, Warnings } from "../../domain/item.ts";
 import {
+  actions,
   type Block,
   context,
+  led,
   type Maybe,
   type Message,
   markup,
-  message,
   plain,
   present,
-  say,
   section,
   type Text,
 } from "./blocks.ts";
-import { deleteButton, entryDetails } from "./entry.ts";
-import { headline, totalsText } from "./headline.ts";
+import { fits, MOST_BLOCKS } from "./budget.ts";
+import { deleteButton, editButton, entryDetails } from "./entry.ts";
+import { fateWord, headline, isAsBefore, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import type { Viewing } from "./viewing.ts";
-import { listText, valueText, when } from "./words.ts";
+import { command, expiryMarkup, listText, valueText, when } from "./words.ts";
 
 const MOST_ENTRIES_NAMED = 3;
+const VERBS = {
+  added: "Added",
+  extended: "Extended",
+  edited: "Edited",
+  already_listed: "Already listed, so not added again",
+};
 
-export function resultsView(summary: ChangeSummary, items: Item[], viewing: Viewing): Message {
-  return message(headline(summary), ...items.flatMap((item) => outcomeBlocks(summary.change.id, item, viewing)));
+interface Result {
+  title: string;
+  details: Maybe<Text>[];
+  warning?: Block;
+  buttons: Button[];
 }
 
-export function totalsView(summary: ChangeSummary): Message {
-  const where = summary.totals.failed ? "The values that failed follow as a file." : "The history has each entry's id.";
-  return say(`${headline(summary)}\n${totalsText(summary.totals)}. ${where}`);
+export function resultsView(story: Story, items: Item[], viewing: Viewing): Message {
+  const { text } = led(headline(story));
+  return { text, blocks: items.flatMap((item) => resultBlocks(story, item, viewing)) };
 }
 
-function outcomeBlocks(changeId: string, { position, value, outcome }: Item, viewing: Viewing): Maybe<Block>[] {
+/** The items, in runs that each fit one message. The runs are the same whatever has since become of the entries. */
+export function resultGroups(story: Story, items: Item[], viewing: Viewing): Item[][] {
+  const groups: Item[][] = [];
+  for (const item of items) {
+    const last = groups.at(-1);
+    const { blocks } = resultsView({ ...story, fates: [] }, [...(last ?? []), item], viewing);
+    if (last && fits(blocks) && blocks.length <= MOST_BLOCKS) last.push(item);
+    else groups.push([item]);
+  }
+  return groups;
+}
+
+export function totalsView(summary: ChangeSummary, { prefix }: Viewing): Message {
+  const where = summary.totals.failed
+    ? "The values that failed follow as a file."
+    : `${command(prefix, `fraudlist history export ${summary.change.id}`)} has each entry's id.`;
+  return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)));
+}
+
+export function resultBlocks(story: Story, item: Item, viewing: Viewing): Block[] {
+  const { title, details, warning, buttons } = resultOf(story, item, viewing);
+  return present<Block>([section(plain(title)), context(...details), warning, actions(...buttons)]);
+}
+
+export function resultOf({ change, fates }: Story, { position, value, outcome }: Item, viewing: Viewing): Result {
   const { now } = viewing;
-  const note = (text: string, ...details: Maybe<Text>[]): Maybe<Block>[] => [section(plain(text)), context(...details)];
   switch (outcome?.kind) {
     case "added":
     case "extended":
+    case "edited":
     case "already_listed": {
       const { entry } = outcome;
-      const verb = { added: "Added", extended: "Extended", already_listed: "Already listed, so not added again" }[
-        outcome.kind
-      ];
-      const endedAt = outcome.kind === "extended" ? (outcome.replaced?.expiresAt ?? null) : null;
-      return [
-        section(
-          plain(`${verb}: ${valueText(entry)} · ${listText(entry.list)}`),
-          deleteButton(entry, ACTIONS.deleteResult, `${changeId}:${position}`, viewing),
-        ),
-        context(...entryDetails(entry, now), endedAt !== null && markup(`It was to end ${when(endedAt)}`)),
-        warningBlock(outcome.warnings, "It is also on", entry),
-      ];
+      const title = `${VERBS[outcome.kind]}: ${valueText(entry)} · ${listText(entry.list)}`;
+      const fate = fates.find((each) => each.position === position);
+      if (fate) {
+        const word = isAsBefore(fate) ? "replaced, and put back" : fateWord(fate, change.id).toLowerCase();
+        const was = `Was ${entry.expiresAt === null ? "permanent" : expiryMarkup(expiryAt(entry.expiresAt))}`;
+        return { title, details: [markup(`*Since ${word}* · ${was}`), plain(`id ${entry.id}`)], buttons: [] };
+      }
+      const replaced = outcome.kind === "already_listed" ? null : outcome.replaced;
+      const id = `${change.id}:${position}`;
+      return {
+        title,
+        details: [...entryDetails(entry, now), replaced?.expiresAt !== entry.expiresAt && formerEnd(replaced)],
+        warning: warningBlock(outcome.warnings, "It is also on", entry),
+        buttons: [editButton(ACTIONS.editResult, id), deleteButton(entry, ACTIONS.deleteResult, id, viewing)],
+      };
     }
     case "removed":
-      return [
-        ...note(`Removed: ${valueText(value)} from ${places(outcome.entries)}`, ...putBack(outcome.restored, now)),
-        warningBlock(outcome.warnings, "It is still on"),
-      ];
-    case "not_listed":
-      return [
-        section(plain(`Nothing to remove: ${valueText(value)}`)),
-        warningBlock(outcome.warnings, "It is still on"),
-      ];
-    case "failed":
-      return note(`❌ ${valueText(value)}: ${failureText(outcome)}`, ...putBack(outcome.restored, now));
+      return {
+        title: `Removed: ${valueText(value)} from ${places(outcome.entries)}`,
+        details: putBack(outcome.restored, now),
+        warning: warningBlock(outcome.warnings, "It is still on"),
+        buttons: [],
+      };
+    case "not_listed": {
+      const title = `Nothing to ${change.ask.kind === "edit" ? "edit" : "remove"}: ${valueText(value)}`;
+      return { title, details: [], warning: warningBlock(outcome.warnings, "It is still on"), buttons: [] };
+    }
+    case "failed": {
+      const title = `❌ ${valueText(value)}: ${failureText(outcome)}`;
+      return { title, details: putBack(outcome.restored, now), buttons: [] };
+    }
     default:
-      return note(`Stopped before it was reached: ${valueText(value)}`);
+      return { title: `Stopped before it was reached: ${valueText(value)}`, details: [], buttons: [] };
   }
+}
+
+function formerEnd(replaced: Entry | null): Text | null {
+  if (replaced === null) return null;
+  return markup(replaced.expiresAt === null ? "It was permanent" : `It was to end ${when(replaced.expiresAt)}`);
 }
 
 export function failureText({ failure, unconfirmed, removed, restored, lost }: Failed): string {

@@ -5,7 +5,7 @@ import type { List } from "../../domain/entry.ts";
 import type { Duration, Expiry } from "../../domain/expiry.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Verdict } from "../../domain/finding.ts";
-import { listsOf, type NewItem } from "../../domain/item.ts";
+import { editOf, listsOf, type NewItem } from "../../domain/item.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
 import type { Value } from "../../domain/value.ts";
 
@@ -31,12 +31,21 @@ const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   protected: "it blocks a protected value",
 };
 
+const EDIT_REASONS: Partial<Record<ApprovalReason, string>> = {
+  block: "it lengthens a block",
+  allow: "it keeps a value allowed for longer",
+  unblock: "it shortens a block",
+  unallow: "it ends an allow sooner",
+};
+
 export function whyApproval(reasons: readonly ApprovalReason[] | null, items: readonly NewItem[]): string {
   const lists = items.flatMap(({ plan }) => listsOf(plan));
+  const isEdit = items.some(({ plan }) => editOf(plan));
   const explain = (reason: ApprovalReason): string => {
     const role = reason === "allow" ? "allow" : reason === "unblock" ? "block" : undefined;
     const isByDefault = role && lists.some((list) => list.role === null) && !lists.some((list) => list.role === role);
-    return isByDefault ? "it changes a list that has no role" : APPROVAL_REASONS[reason];
+    if (isByDefault) return "it changes a list that has no role";
+    return (isEdit && EDIT_REASONS[reason]) || APPROVAL_REASONS[reason];
   };
   return (reasons ?? []).map(explain).join(", and ");
 }
@@ -78,7 +87,7 @@ export function when(at: number): string {
 }
 
 export function expiryText(expiry: Expiry, timeText = utc): string {
-  if (expiry.kind === "never") return "no expiry";
+  if (expiry.kind === "never") return "permanently";
   return expiry.kind === "at" ? `until ${timeText(expiry.at)}` : `for ${durationText(expiry)}`;
 }
 
@@ -102,6 +111,20 @@ export function mention(userId: string): string {
 /** Markup. A rule's id comes from the settings, which allow no markup in it. */
 export function actorMarkup({ kind, id }: Actor): string {
   return kind === "person" ? mention(id) : `the rule \`${id}\``;
+}
+
+export function actorSpans({ kind, id }: Actor): RichTextElement[] {
+  return [kind === "person" ? { type: "user", user_id: id } : span(`the rule ${id}`)];
+}
+
+/** Markup for something to type. Both arguments are the bot's own. */
+export function command(prefix: string, usage: string): string {
+  return `\`/${prefix}${usage}\``;
+}
+
+/** An email or an IP address needs no word to say what it is. */
+export function fieldNote({ field }: Pick<Value, "field">): string {
+  return field === "email" || field === "ip" ? "" : ` (${FIELD_NOUNS[field]})`;
 }
 
 /** Markup. */

@@ -1,0 +1,67 @@
+import { type Entry, isLive } from "../../domain/entry.ts";
+import { resolveExpiry } from "../../domain/expiry.ts";
+import { masked } from "../../domain/masks.ts";
+import { problem } from "../../domain/parsed.ts";
+import { oneLine } from "../../domain/text.ts";
+import type { FormReader } from "../parsing/forms.ts";
+import { editChoiceModal, editModal } from "../views/edit.ts";
+import { INPUTS } from "../views/ids.ts";
+import { goneView, OUTDATED } from "../views/refusals.ts";
+import { shownEntry } from "./browse.ts";
+import type { Interaction } from "./interaction.ts";
+import { openModal } from "./modals.ts";
+
+/** `id` is a change's id and the position of one of its values. */
+export async function editResult(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
+  const [changeId = "", position] = id.split(":");
+  const entry = await interaction.services.entryButtons.entryAt(changeId, Number(position));
+  await (entry ? openEditForm(interaction, entry) : interaction.interrupt(OUTDATED));
+}
+
+export async function editShown(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
+  const entry = await shownEntry(interaction, id);
+  if (entry) await openEditForm(interaction, entry);
+}
+
+/** A page of entries has one Edit button, which asks which of them is meant. */
+export async function editOnPage(interaction: Interaction<"entryButtons">, sheetId: string): Promise<void> {
+  const page = await interaction.recall<{ entries: Entry[] }>(sheetId);
+  if (page === undefined) return;
+  const choices = page.entries
+    .map((entry, index) => ({ entry, id: `${sheetId}:${index}` }))
+    .filter(({ entry }) => isLive(entry, interaction.now));
+  const [first, second] = choices;
+  if (second) await openModal(interaction, "change", "edit", editChoiceModal(choices));
+  else await (first ? openEditForm(interaction, first.entry) : interaction.interrupt(OUTDATED));
+}
+
+async function openEditForm(interaction: Interaction<"entryButtons">, entry: Entry): Promise<void> {
+  const { services, viewing } = interaction;
+  if (!isLive(entry, viewing.now) || (await services.entryButtons.isGone(entry))) {
+    if (await interaction.begin("change", "edit")) await interaction.reply(goneView(viewing.prefix));
+    return;
+  }
+  const metadata = { origin: interaction.place, sheetId: await interaction.keep({ entry }) };
+  await openModal(interaction, "change", "edit", editModal(entry, metadata, viewing));
+}
+
+export async function submitEdit(
+  interaction: Interaction<"entryButtons">,
+  form: FormReader,
+  sheetId: string,
+): Promise<void> {
+  const { services, now } = interaction;
+  const [typed, text] = [form.newExpiry(now), form.description()];
+  if (typed === undefined || text === undefined) return;
+  // The form's choices are lengths and instants, which need no time zone.
+  const expiry = typed && form.check(INPUTS.expiry, resolveExpiry(typed, "UTC", now));
+  const entry = (await interaction.recall<{ entry: Entry }>(sheetId))?.entry;
+  if (expiry === undefined || entry === undefined) return;
+
+  const keepsText = (text ?? "") === oneLine(masked(entry.description ?? ""));
+  const keepsEnd = expiry === null || (expiry.kind === "never" && entry.expiresAt === null);
+  if (keepsText && keepsEnd) return form.check(INPUTS.expiry, problem("Change the expiry or the description."));
+  const edit = { expiry: keepsEnd ? null : expiry, description: keepsText ? entry.description : text };
+  if ((await services.entryButtons.edit(interaction.asker, entry, edit)) === "gone")
+    await interaction.interrupt(goneView(interaction.viewing.prefix));
+}

@@ -1,0 +1,64 @@
+import type { Person } from "../../domain/actor.ts";
+import { fieldNamed } from "../../domain/fields.ts";
+import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { quoted } from "../../domain/text.ts";
+import { detectField } from "../../domain/value.ts";
+import type { HistoryFilter } from "../../reads/history.ts";
+import { parseFilters } from "./filters.ts";
+import { Scanner } from "./scanner.ts";
+import { parseQueries, type Query } from "./value-lists.ts";
+
+/** What was typed after `history`. The filters are read later, once the person's time zone is known. */
+export interface HistoryRequest {
+  query: Query | null;
+  changeId?: string;
+  filters?: string[];
+}
+
+const TAKES = "History takes a value, a change's id, by:WHO, since:WHEN and before:WHEN.";
+const FILTER = /(?<=^|[\s,;])(?:by|since|before): *(?:["“][^"”]*["”]|[^\s,;]*)/gi;
+/** Without a field word, these are far more likely a filter gone wrong than someone's id or name. */
+const STRAY_WORD =
+  /^(?:by|since|before|after|from|last|me|mine|all|today|yesterday|block(?:ed)?|allow(?:ed)?|deleted|\d+(?:min|h|d|w|mo|y)|\d{4}-\d\d-\d\d)$/i;
+
+/** `markup` is the whole command, which alone still has the id of someone mentioned. */
+export function parseHistoryRequest(text: string, markup: string): Parsed<HistoryRequest> {
+  const mentioned = /\bby: *<@(\w+)(?:\|([^>]*))?>/i.exec(markup);
+  const withId = mentioned ? text.replace(`@${mentioned[2] || mentioned[1]}`, `@${mentioned[1]}`) : text;
+  const filters = withId.match(FILTER) ?? [];
+  const rest = withId.replace(FILTER, "").trim();
+
+  const changeId = /^(?:change +)?`?(chg_\w+)`?$/i.exec(rest)?.[1]?.toLowerCase();
+  if (changeId) return filters.length > 0 ? problem("A change's id takes no filter.") : ok({ query: null, changeId });
+
+  const scanner = new Scanner(rest);
+  const field = scanner.field();
+  if (field !== null && scanner.isDone) return problem(`Put a value after the field. ${TAKES}`);
+  const words = scanner.peek()?.isQuoted ? [] : scanner.rest.split(/[\s,;]+/);
+  const stray = words.find((word) => isUnknownFilter(word) || (field === null && STRAY_WORD.test(word)));
+  if (stray) return problem(`${quoted(stray)} is not a filter. ${TAKES}`);
+  const queries = parseQueries(field, scanner.rest);
+  if (!queries.ok) return queries;
+  const [query = null, another] = queries.value;
+  return another
+    ? problem("History takes one value at a time.")
+    : ok({ query, ...(filters.length > 0 && { filters }) });
+}
+
+function isUnknownFilter(word: string): boolean {
+  const name = /^([a-z_-]+)[:=](?!\/\/)/i.exec(word)?.[1];
+  return name !== undefined && !fieldNamed(name) && detectField(word) !== "ip";
+}
+
+export function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
+  const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
+  if (another !== undefined) return problem("Give by: once.");
+  const id = /^me$/i.test(who ?? "") ? person.id : /^@?([UW][A-Z0-9]{2,})$/.exec(who ?? "")?.[1];
+  if (id === undefined && who !== undefined && detectField(who) !== "email")
+    return problem(`by: takes me, a mention or an email address${who && `, and ${quoted(who)} is none of those`}.`);
+
+  const read = parseFilters(filters.filter((filter) => !id || !/^by:/i.test(filter)).join(" "), person, now);
+  if (!read.ok) return read;
+  const { since, before, createdBy: email } = read.value;
+  return ok({ since, before, by: id ? { id } : email ? { email } : undefined });
+}

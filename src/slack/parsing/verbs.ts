@@ -1,0 +1,33 @@
+const VERBS = [
+  ...["block", "allow", "unblock", "remove", "lookup"],
+  ...["list", "lists", "search", "stats", "export", "import", "history", "pending", "status", "help"],
+];
+
+/** What people call the commands before they have read the help. */
+const OTHER_NAMES: [RegExp, string][] = [
+  [/^(ban|add|deny|(black|block)list)$/, "block"],
+  [/^(white|allow)list$/, "allow"],
+  [/^unban$/, "unblock"],
+  [/^(unallow|rm|del|delete)$/, "remove"],
+  [/^(check|find|edit)$/, "lookup"],
+  [/^(ls|show)$/, "list"],
+  [/^(logs?|audit)$/, "history"],
+  [/^(requests?|approvals?|approve|reject)$/, "pending"],
+];
+
+const MOST_LETTERS_WRONG = 2;
+
+/** The command that a word is, or was most likely meant to be. */
+export function nearestVerb(word: string): string | undefined {
+  if (VERBS.includes(word)) return word;
+  const named = OTHER_NAMES.find(([pattern]) => pattern.test(word))?.[1];
+  const begun = word.length >= 3 ? VERBS.find((verb) => verb.startsWith(word)) : undefined;
+  const close = VERBS.filter((verb) => word.length >= 3 && lettersWrong(word, verb) <= MOST_LETTERS_WRONG);
+  return named ?? begun ?? close.sort((a, b) => lettersWrong(word, a) - lettersWrong(word, b))[0];
+}
+
+/** How many letters of either word the other lacks. Order is ignored, since swapping two is the commonest slip. */
+function lettersWrong(word: string, verb: string): number {
+  const unmatched = [...word].reduce((left, letter) => left.replace(letter, ""), verb).length;
+  return unmatched + word.length - (verb.length - unmatched);
+}
