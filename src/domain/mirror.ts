@@ -11,7 +11,7 @@ export interface SourceState {
   /** When the last finished sweep began. Every entry deleted before then is out of the mirror. */
   sweptAt: number | null;
   sweep: Sweep | null;
-  /** The gateway's clock is at least this far ahead of the bot's, going by its newest entry. It is never above zero. */
+  /** The gateway's clock is at least this far ahead of the bot's, going by its newest entry. */
   skewMs: number | null;
   /** Entries made before this time, by the gateway's clock, were there before the mirror and are no news. */
   inheritsBefore: number | null;

@@ -1,5 +1,4 @@
 import { type Entry, isLive } from "../domain/entry.ts";
-import { MINUTE_MS } from "../domain/expiry.ts";
 import { failureOf } from "../domain/failure.ts";
 import type { Mirrored, SourceState, Sweep } from "../domain/mirror.ts";
 import type { Source, SourceFilter } from "../lists/gateway.ts";
@@ -9,12 +8,10 @@ import type { Tables } from "../store/store.ts";
 import { absorb } from "./absorb.ts";
 import { giveWay, type Shift } from "./context.ts";
 import { putBack, takeOut } from "./removal.ts";
-import { OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
+import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
 
 /** Everything that the first sync finds was there before it. */
 export const ALWAYS = Number.MAX_SAFE_INTEGER;
-/** A gateway whose clock is ahead stops listing an entry this much before the bot expects it to expire. */
-const EARLY_EXPIRY_MS = 15 * MINUTE_MS;
 
 /** Keeps the copy of one source. Each step stores how far it got, so that any replica can carry on from there. */
 export class Copier {
@@ -73,7 +70,7 @@ export class Copier {
       return;
     }
     const end = entry.expiresAt ?? Infinity;
-    const hasExpired = found?.deletedAt ? found.deletedAt >= end : end <= now + EARLY_EXPIRY_MS;
+    const hasExpired = found?.deletedAt ? found.deletedAt >= end : end <= latestGatewayTime(this.state, now);
     await this.drop([entry], !hasExpired);
   }
 

@@ -1,6 +1,6 @@
 // From when to ask for new entries. `created_at` is by the gateway's clock, which need not agree with the bot's.
 import type { Entry } from "../domain/entry.ts";
-import { MINUTE_MS } from "../domain/expiry.ts";
+import { HOUR_MS, MINUTE_MS } from "../domain/expiry.ts";
 import type { SourceState } from "../domain/mirror.ts";
 import { LAG_WINDOW_MS } from "../domain/twins.ts";
 import type { MirrorEntries } from "../store/mirror/entries.ts";
@@ -10,6 +10,10 @@ export const OVERLAP_MS = 5 * MINUTE_MS;
 const LEAST_OVERLAP_MS = { v1: 3_000, v2: LAG_WINDOW_MS };
 /** The most known entries that are worth reading again: well under a page. */
 const MOST_REREAD = { v1: 500, v2: 50 };
+/** No time zone is further ahead, so a later date is a fault of that entry and not of the clock. */
+const MOST_AHEAD_MS = 14 * HOUR_MS;
+/** A list with no recent entry does not show how far ahead the gateway's clock is. */
+const UNSEEN_SKEW_MS = 15 * MINUTE_MS;
 
 /** An entry cannot be seen before it is made, so each one shows how late it is at least by the gateway's clock. */
 export function skewAfter(skewMs: number | null, entries: readonly Entry[], now: number): number | null {
@@ -17,15 +21,20 @@ export function skewAfter(skewMs: number | null, entries: readonly Entry[], now:
     (most, { createdAt }) => Math.max(most, (createdAt ?? -Infinity) - now),
     skewMs ?? -Infinity,
   );
-  // A date in the future must not move the window past what is made today.
-  return skew === -Infinity ? null : Math.min(0, skew);
+  return skew === -Infinity ? null : skew;
+}
+
+/** The latest that it may be by the gateway's clock. A gateway that is ahead stops listing an entry early. */
+export function latestGatewayTime({ skewMs }: SourceState, now: number): number {
+  return now + Math.min(Math.max(0, skewMs ?? 0), MOST_AHEAD_MS) + UNSEEN_SKEW_MS;
 }
 
 /** Undefined asks for everything, as for a list that has never held an entry. */
 export async function windowStart(entries: MirrorEntries, state: SourceState): Promise<number | undefined> {
   const { syncedAt, skewMs, version, lists } = state;
   if (syncedAt === null || skewMs === null) return undefined;
-  const known = syncedAt + skewMs;
+  // A date in the future must not move the window past what is made today.
+  const known = syncedAt + Math.min(0, skewMs);
   // After a large import, the whole overlap would be many pages at every sync.
   const crowdedUntil = (await entries.createdAtOfNewest(MOST_REREAD[version], lists)) ?? 0;
   return Math.max(0, Math.min(Math.max(known - OVERLAP_MS, crowdedUntil + 1000), known - LEAST_OVERLAP_MS[version]));

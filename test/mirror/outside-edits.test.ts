@@ -146,3 +146,16 @@ test("a v2 entry from just before the first sync is no edit, although that sync 
   await rig.swept();
   expect(await rig.outside()).toEqual(["added_outside new@example.com"]);
 });
+
+test("an entry that a gateway whose clock is hours ahead stops listing has expired", async () => {
+  const rig = await startMirrored({
+    versions: "v2",
+    stock({ plant }) {
+      plant("ending@example.com", { createdAt: Date.now() + 2 * HOUR, expiresAt: Date.now() + 2 * HOUR + MINUTE });
+      plant("lasting@example.com", { expiresAt: Date.now() + 3 * HOUR });
+    },
+  });
+  for (const { id } of rig.gateway.entries()) rig.gateway.deleteEntry(id);
+  await rig.swept();
+  expect(await rig.outside()).toEqual(["removed_outside lasting@example.com"]);
+});

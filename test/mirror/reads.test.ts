@@ -193,3 +193,12 @@ test("without a mirror, search reads live and cannot uncover a card number", asy
   expect(await read("search x sinse:7d")).toContain("is not a filter");
   expect(await read("stats")).toContain("The mirror is off");
 });
+
+test("where Slack refuses the chart, the stats come without it and keep its figures", async () => {
+  const rig = await startMirrored({ mirror: HOURLY, expectErrors: true, stock: ({ plant }) => plant("a@example.com") });
+  const when = (call) => JSON.stringify(call).includes("data_visualization");
+  rig.slack.fail({ when, times: Infinity, fault: { kind: "error", error: "invalid_blocks" } });
+  const stats = await rig.viewer.ask("/fraudlist stats");
+  expect(stats.blocks.map(({ type }) => type)).not.toContain("data_visualization");
+  expect(textOf(stats)).toMatch(/By week.*\+1 \/ −0/);
+});

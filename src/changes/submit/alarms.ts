@@ -5,6 +5,8 @@ import type { Submitted } from "./entry-buttons.ts";
 import { derivedItems } from "./follow-up-items.ts";
 import type { Asker, Intake } from "./intake.ts";
 
+const MOST_PAIRED_AT_ONCE = 2_000;
+
 /** The alarms about outside edits, and their Restore. */
 export class Alarms {
   constructor(
@@ -20,6 +22,9 @@ export class Alarms {
   async restore(asker: Asker, alarmId: string): Promise<Submitted> {
     const ask = { kind: "restore", alarmId } as const;
     const countItems = async (): Promise<number> => {
+      const { added = 0, removed = 0 } = (await this.get(alarmId, 1)) ?? {};
+      // Pairing so many would outlast the ack. The worker does that, and may find fewer items.
+      if (added + removed > MOST_PAIRED_AT_ONCE) return added + removed;
       let size = 0;
       for await (const items of derivedItems(this.store, ask)) size += items.length;
       return size;
