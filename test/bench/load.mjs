@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { BOT, onStage, PLAIN_BOT, percentile, until } from "./stage.mjs";
 
-function underLoad(program) {
-  return onStage({ program }, async ({ gateway, type, usage }) => {
+function underLoad(program, database) {
+  return onStage({ program, database }, async ({ gateway, type, usage }) => {
     let [sent, stored] = [0, 0];
     gateway.onStored = () => (stored += 1);
     /** Commands keep to their schedule however slow the answers are, as people's do. */
@@ -28,9 +28,13 @@ function underLoad(program) {
 export async function load(report) {
   const [bot, plain] = [await underLoad(BOT), await underLoad(PLAIN_BOT)];
   const median = ({ steady }) => percentile(steady.times, 0.5);
-  report.ratio("Median ack at 50 `/block` a second, against the plain bot's", median(bot), median(plain), "ms", 1.5);
-  report.limit("Slowest ack at 500 a second for 5 seconds", Math.max(...bot.surge.times), "ms", 3_000);
-  report.limit("Commands not recorded at that load", bot.surge.missed, "", 0);
+  report.ratio("Median ack at 50 `/block` a second, against the plain bot's", median(bot), median(plain), "ms");
+  for (const [database, { surge }] of Object.entries({ SQLite: bot, PostgreSQL: await underLoad(BOT, "PostgreSQL") })) {
+    const name = `99th percentile of acks at 500 a second for 5 seconds, on ${database}`;
+    report.limit(name, percentile(surge.times, 0.99), "ms", 250);
+    report.limit("Slowest ack at that load", Math.max(...surge.times), "ms", 3_000);
+    report.limit("Commands not recorded at that load", surge.missed, "", 0);
+  }
   report.ratio(
     "Peak memory at 50 a second, against the plain bot's",
     bot.steady.peakMb,

@@ -6,7 +6,10 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startSlackSandbox, textOf } from "../../dist/sandbox/slack/index.js";
 import { startSolidgateSandbox } from "../../dist/sandbox/solidgate/index.js";
+import { listen, portOf } from "../../dist/server.js";
+import { startPostgres } from "../support/postgres.mjs";
 
+export const DATABASES = ["SQLite", "PostgreSQL"];
 export const CHANNEL = "C0TEAM";
 export const BOT = ["dist/cli/main.js", "start"];
 export const PLAIN_BOT = ["test/bench/plain-bot.mjs"];
@@ -30,9 +33,21 @@ export async function medianOf(count, measure) {
   return percentile(samples.slice(count), 0.5);
 }
 
-/** Runs `work` with a bot in its own process, and fresh stand-ins and a fresh database around it. */
-export async function onStage({ program = BOT, env = {}, prepare }, work) {
-  const folder = mkdtempSync(join(tmpdir(), "fraudlist-bench-"));
+async function startDatabase(kind) {
+  if (kind === "SQLite") {
+    const folder = mkdtempSync(join(tmpdir(), "fraudlist-bench-"));
+    return { url: `file:${join(folder, "bench.db")}`, stop: () => rmSync(folder, { recursive: true }) };
+  }
+  const probe = await listen({}, 0, "127.0.0.1");
+  const port = portOf(probe);
+  await once(probe.close(), "close");
+  const { url, stop } = await startPostgres(port);
+  return { url: `${url}/postgres`, stop };
+}
+
+/** Runs `work` with a bot in its own process, and fresh stand-ins and a fresh one of `DATABASES` around it. */
+export async function onStage({ program = BOT, database: kind = "SQLite", env = {}, prepare }, work) {
+  const database = await startDatabase(kind);
   const people = ["U0OPERATOR", "U0COLLEAGUE"].map((id) => ({ id, name: id, email: "staff@example.com" }));
   const slack = await startSlackSandbox({ people, channels: [{ id: CHANNEL, name: "team" }], latencyMs: 50 });
   const gateway = await startSolidgateSandbox({ latencyMs: 100 });
@@ -42,7 +57,7 @@ export async function onStage({ program = BOT, env = {}, prepare }, work) {
       ...gateway.env,
       HOST: "127.0.0.1",
       PORT: "0",
-      DATABASE_URL: `file:${join(folder, "bench.db")}`,
+      DATABASE_URL: database.url,
     },
     ...{ FRAUDLIST_CHANNEL: CHANNEL, FRAUDLIST_OPERATORS: "everyone", FRAUDLIST_APPROVAL_FOR: "none" },
     ...{ SOLIDGATE_API_KEY: "", SOLIDGATE_RATE_LIMIT: "100000" },
@@ -86,12 +101,22 @@ export async function onStage({ program = BOT, env = {}, prepare }, work) {
         type(`/block ${value}`).catch(reject);
       });
     };
-    return await work({ slack, gateway, settings, operator, type, usage, timeToAnswer, timeToEntry });
+    return await work({
+      slack,
+      gateway,
+      port: Number(port),
+      settings,
+      operator,
+      type,
+      usage,
+      timeToAnswer,
+      timeToEntry,
+    });
   } finally {
     child.disconnect();
     child.kill();
     await exited;
     await Promise.all([slack.close(), gateway.close()]);
-    rmSync(folder, { recursive: true });
+    await database.stop();
   }
 }

@@ -1,9 +1,10 @@
-import { startPostgres } from "./postgres.ts";
+import { freePort } from "./ports.ts";
+import { startPostgres } from "./postgres.mjs";
 
 /** One real PostgreSQL server for the whole run. Each test makes its own database in it. */
 export default async function setup({ provide }) {
   try {
-    const { url, stop } = await startPostgres();
+    const { url, stop } = await startPostgres(await freePort());
     provide("postgresUrl", url);
     return stop;
   } catch (error) {
