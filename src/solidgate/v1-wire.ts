@@ -66,6 +66,6 @@ function readList(name: string): V1Item["list"] {
   return name === WIRE_LISTS.allow ? "allow" : "unknown";
 }
 
-function formatTime(time: Date | null | undefined): string | undefined {
+export function formatTime(time: Date | null | undefined): string | undefined {
   return time?.toISOString().slice(0, -".000Z".length).replace("T", " ");
 }

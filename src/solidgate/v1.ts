@@ -2,7 +2,9 @@ import { type Endpoint, parseEndpoint } from "./endpoint.ts";
 import { InvalidRequestError, OutcomeUnknownError, SolidgateError } from "./errors.ts";
 import { orderReply } from "./order-wire.ts";
 import { eachItem, eachPage } from "./paging.ts";
+import { REPORTS, reportRequest } from "./report-wire.ts";
 import { type Operation, Sender } from "./sender.ts";
+import type { ReportName, ReportPage, ReportPeriod, Reports } from "./signal-types.ts";
 import { sign, type V1Keys } from "./signature.ts";
 import type {
   CallOptions,
@@ -23,30 +25,37 @@ export interface V1Options extends ClientOptions, V1Keys {
   payUrl?: string;
   /** The same for PayPal and other methods. Where `payUrl` is changed it has no default, and is then not asked. */
   gateUrl?: string;
+  /** The reports API. It too has no default where `payUrl` is changed. */
+  reportsUrl?: string;
 }
 
 type SignedParts = Pick<Operation<unknown>, "method" | "endpoint" | "headers" | "body" | "readRefusal">;
 
 const PAY_URL = "https://pay.solidgate.com/api/v1";
 const GATE_URL = "https://gate.solidgate.com/api/v1";
+const REPORTS_URL = "https://reports.solidgate.com/api/v1";
 const ITEMS_PATH = "/fraud-prevention-list-items";
 const BATCH_SIZE = 100;
 
-/** The account's two fixed lists, and its orders. */
+/** The account's two fixed lists, its orders and its reports. */
 export class SolidgateV1 {
   readonly #keys: V1Keys;
   readonly #risks: Endpoint;
   readonly #orderEndpoints = new Map<OrderHost, Endpoint>();
+  readonly #reports: Endpoint | undefined;
   readonly #sender: Sender;
 
-  constructor({ publicKey, secretKey, payUrl, gateUrl, ...options }: V1Options) {
+  constructor({ publicKey, secretKey, payUrl, gateUrl, reportsUrl, ...options }: V1Options) {
     this.#keys = { publicKey, secretKey };
     this.#risks = parseEndpoint("baseUrl", options.baseUrl ?? "https://risks.solidgate.com/api/v1");
     const pay = parseEndpoint("payUrl", payUrl ?? PAY_URL);
     this.#orderEndpoints.set("pay", pay);
     // A set-up that reads its card orders from a stand-in must not send the others to the live service.
-    const gate = gateUrl ?? (pay.origin + pay.basePath === PAY_URL ? GATE_URL : undefined);
+    const isLive = pay.origin + pay.basePath === PAY_URL;
+    const gate = gateUrl ?? (isLive ? GATE_URL : undefined);
     if (gate !== undefined) this.#orderEndpoints.set("gate", parseEndpoint("gateUrl", gate));
+    const reports = reportsUrl ?? (isLive ? REPORTS_URL : undefined);
+    this.#reports = reports === undefined ? undefined : parseEndpoint("reportsUrl", reports);
     this.#sender = new Sender("v1", options);
   }
 
@@ -128,6 +137,33 @@ export class SolidgateV1 {
       },
       options,
     );
+  }
+
+  /** Whether `report` has an address to ask. */
+  get hasReports(): boolean {
+    return this.#reports !== undefined;
+  }
+
+  /** Reports lag by about an hour. Keep a period under 36 days. */
+  async reportPage<Name extends ReportName>(
+    name: Name,
+    period: ReportPeriod,
+    page: PageRequest = {},
+    options?: CallOptions,
+  ): Promise<ReportPage<Reports[Name]>> {
+    const endpoint = this.#reports;
+    if (!endpoint) throw new TypeError("reportsUrl has no default where payUrl is changed");
+    const { path, reply: schema } = REPORTS[name];
+    const signed = this.#signed("POST", reportRequest(period, page));
+    return this.#sender.send({ ...signed, endpoint, action: name, effect: "read", path, schema }, options);
+  }
+
+  report<Name extends ReportName>(
+    name: Name,
+    period: ReportPeriod,
+    options?: CallOptions,
+  ): AsyncGenerator<Reports[Name]> {
+    return eachItem(eachPage("v1", (cursor) => this.reportPage(name, period, { cursor }, options)));
   }
 
   close(): Promise<void> {

@@ -4,10 +4,12 @@ import { Orders } from "./orders.ts";
 import { KEYS } from "./protocol.ts";
 import { BASE_PATHS } from "./routes.ts";
 import { GatewayServer } from "./server.ts";
+import { deliver, Reports, webhookOf } from "./signals.ts";
 import { type Controls, DEFAULT_SWITCHES, type SandboxOptions, type SolidgateSandbox } from "./types.ts";
 import { v1Api } from "./v1.ts";
 import { v2Api } from "./v2.ts";
 
+export { WEBHOOK_ENV } from "./signals.ts";
 export type * from "./types.ts";
 
 /** Starts a stand-in for Solidgate on loopback. It shares no code with the client, so each checks the other. */
@@ -17,12 +19,14 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
   const controls: Controls = { switches, latencyMs, calls: [], onStored: null, faultFor: null };
   const account = new Account(controls, now);
   const orders = new Orders();
+  const reports = new Reports(now);
   const faults = new Faults(controls);
   const apis = {
     v1: v1Api(account),
     v2: v2Api(account),
     pay: orders.api("pay", switches),
     gate: orders.api("gate", switches),
+    reports: reports.api(switches),
   };
   const server = new GatewayServer({ apis, controls, faults, now });
   const origin = await server.listen();
@@ -36,6 +40,7 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
       SOLIDGATE_V2_URL: origin + BASE_PATHS.v2,
       SOLIDGATE_PAY_URL: origin + BASE_PATHS.pay,
       SOLIDGATE_GATE_URL: origin + BASE_PATHS.gate,
+      SOLIDGATE_REPORTS_URL: origin + BASE_PATHS.reports,
     },
     addList(list) {
       const { id, name, field } = account.addList(list, "hub");
@@ -49,6 +54,8 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
     },
     entries: (query) => account.entries(query),
     addOrder: (order) => orders.add(order),
+    report: (signal) => reports.add(signal),
+    sendWebhook: (port, signal, version = "v1") => deliver(port, webhookOf(signal, version, now())),
     wouldDecline: (field, value) => account.wouldDecline(field, value),
     fail: (rule) => faults.add(rule),
     close: () => server.close(),

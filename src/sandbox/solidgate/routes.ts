@@ -5,7 +5,13 @@ import type { Call } from "./types.ts";
 import { ENDPOINT_NOT_FOUND } from "./v2.ts";
 import { V2_ACTIONS } from "./v2-actions.ts";
 
-export const BASE_PATHS = { v1: "/risks/api/v1", v2: "/v2", pay: "/pay/api/v1", gate: "/gate/api/v1" } as const;
+export const BASE_PATHS = {
+  v1: "/risks/api/v1",
+  v2: "/v2",
+  pay: "/pay/api/v1",
+  gate: "/gate/api/v1",
+  reports: "/reports/api/v1",
+} as const;
 
 type Route = Pick<Call, "version" | "action">;
 
@@ -16,6 +22,9 @@ const POST_ROUTES = new Map<string, Route>([
   [`${V1_ITEMS}list`, { version: "v1", action: "list" }],
   [`${BASE_PATHS.pay}/status`, { version: "pay", action: "status" }],
   [`${BASE_PATHS.gate}/status`, { version: "gate", action: "status" }],
+  [`${BASE_PATHS.reports}/card-orders/fraud-alerts`, { version: "reports", action: "fraud-alerts" }],
+  [`${BASE_PATHS.reports}/card-orders/chargebacks`, { version: "reports", action: "chargebacks" }],
+  [`${BASE_PATHS.reports}/apm-orders/paypal-disputes`, { version: "reports", action: "paypal-disputes" }],
   ...[...V2_ACTIONS.keys()].map((action): [string, Route] => [
     `${BASE_PATHS.v2}/antifraud-lists/${action}`,
     { version: "v2", action },

@@ -112,11 +112,45 @@ export interface NewOrder {
   transactionsAs?: "map" | "array";
 }
 
+/** What is left out is that of a Visa fraud report, at its first stage, made now. */
+export interface NewSignal {
+  kind: "fraud_alert" | "chargeback" | "dispute" | "prevention_alert";
+  id: number;
+  orderId: string;
+  amount?: number;
+  currency?: string;
+  scheme?: string;
+  code?: string;
+  /** A chargeback's reason group, or a dispute's reason. */
+  reason?: string;
+  stage?: string;
+  /** Also a prevention alert's outcome. */
+  status?: string;
+  createdAt?: number;
+  updatedAt?: number;
+}
+
+export interface WebhookDelivery {
+  headers: Record<string, string>;
+  body: string;
+}
+
+export type ReportAction = "fraud-alerts" | "chargebacks" | "paypal-disputes";
+
 export type Action =
-  "create" | "list" | "delete" | "status" | "get" | "update" | "list-item" | "create-item" | "delete-item";
+  | ReportAction
+  | "create"
+  | "list"
+  | "delete"
+  | "status"
+  | "get"
+  | "update"
+  | "list-item"
+  | "create-item"
+  | "delete-item";
 
 export interface Call {
-  version: "v1" | "v2" | "pay" | "gate";
+  version: "v1" | "v2" | "pay" | "gate" | "reports";
   action: Action;
   /** The parsed JSON. A v1 delete has none, and shows the `{ id }` from its path. */
   body: unknown;
@@ -161,7 +195,8 @@ export type SandboxEnv = Record<
   | "SOLIDGATE_V1_URL"
   | "SOLIDGATE_V2_URL"
   | "SOLIDGATE_PAY_URL"
-  | "SOLIDGATE_GATE_URL",
+  | "SOLIDGATE_GATE_URL"
+  | "SOLIDGATE_REPORTS_URL",
   string
 >;
 
@@ -187,6 +222,10 @@ export interface SolidgateSandbox extends Controls {
   /** The true state: no lag, and expired entries included. */
   entries(query?: EntryQuery): StoredEntry[];
   addOrder(order: NewOrder): { paymentTokens: string[] };
+  /** Puts a signal in the reports, in place of its earlier stage. */
+  report(signal: NewSignal): void;
+  /** Sends a signal's webhook to the bot on this port of this machine. Gives the HTTP status, or 0 for no answer. */
+  sendWebhook(port: number, signal: NewSignal, version?: "v1" | "v2"): Promise<number>;
   /** Judges by v1's lists and by the v2 lists that were added with `mirrors`. */
   wouldDecline(field: WireField, value: string): boolean;
   /** Returns a function that lifts the rule. */

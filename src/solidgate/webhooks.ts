@@ -1,0 +1,88 @@
+import { createHash, createHmac, timingSafeEqual } from "node:crypto";
+import { z } from "zod";
+import type { OrderEvent } from "./signal-types.ts";
+import * as wire from "./signal-wire.ts";
+import { sign, type V1Keys } from "./signature.ts";
+import type { ApiVersion } from "./types.ts";
+
+export interface WebhookRequest {
+  /** With lower-case names, as Node gives them. */
+  headers: Record<string, string | string[] | undefined>;
+  /** Exactly as it arrived. JSON that has been parsed and written again has another signature. */
+  body: Uint8Array | string;
+}
+
+export interface WebhookKeys {
+  /** The `wh_pk_…` and `wh_sk_…` pair, which is not the API's. */
+  v1?: V1Keys;
+  /** The endpoint's `wsec_…`. */
+  v2?: string;
+}
+
+/** Every kind but `bad_signature` is from Solidgate. `other` is an event type that this client does not read. */
+export type Webhook =
+  | { kind: "bad_signature" }
+  | { kind: "other" | "unreadable"; version: ApiVersion }
+  | { kind: "event"; version: ApiVersion; event: OrderEvent };
+
+export function verifyV1Webhook(keys: V1Keys, { headers, body }: WebhookRequest): boolean {
+  return headers.merchant === keys.publicKey && isSame(String(headers.signature), sign(keys, body));
+}
+
+/** While a secret is being rotated there are two signatures, and either will do. */
+export function verifyV2Webhook(secret: string, { headers, body }: WebhookRequest): boolean {
+  const expected = createHmac("sha256", secret).update(body).digest("base64");
+  return String(headers.signature)
+    .split(/[\s,]+/)
+    .some((signature) => isSame(signature, expected));
+}
+
+/** Checks the signature, and only then reads the body. No header but the signature's is believed. */
+export function readWebhook(keys: WebhookKeys, request: WebhookRequest): Webhook {
+  const isV1 = keys.v1 && verifyV1Webhook(keys.v1, request);
+  if (!isV1 && !(keys.v2 && verifyV2Webhook(keys.v2, request))) return { kind: "bad_signature" };
+  const version = isV1 ? "v1" : "v2";
+  const body = objectIn(request.body);
+  if (body === undefined) return { kind: "unreadable", version };
+  const schema = isV1 ? v1SchemaFor(body) : V2_EVENTS.get(body.event_type);
+  if (schema === undefined) return { kind: "other", version };
+  const event = schema.safeParse(body).data;
+  return event ? { kind: "event", version, event } : { kind: "unreadable", version };
+}
+
+const V2_EVENTS = new Map<unknown, z.ZodType<OrderEvent>>([
+  [
+    "FRAUD_ALERT_RECEIVED",
+    z.object({ data: z.object({ fraud_alert: wire.v2FraudAlert }) }).transform(({ data }) => data.fraud_alert),
+  ],
+  [
+    "PREVENTION_ALERT_RECEIVED",
+    z
+      .object({ data: z.object({ prevention_alert: wire.v2PreventionAlert }) })
+      .transform(({ data }) => data.prevention_alert),
+  ],
+]);
+
+/** v1 names the type only in a header that is not signed, so the body's own shape decides. */
+function v1SchemaFor(body: Record<string, unknown>): z.ZodType<OrderEvent> | undefined {
+  if ("fraud_type" in body || "fraud_amount" in body) return wire.v1FraudAlert;
+  if ("dispute_id" in body) return wire.v1Dispute;
+  if (body.chargeback) return wire.v1Chargeback;
+  return body.alert ? wire.v1PreventionAlert : undefined;
+}
+
+const anyObject = z.record(z.string(), z.unknown());
+
+function objectIn(body: WebhookRequest["body"]): Record<string, unknown> | undefined {
+  try {
+    return anyObject.safeParse(JSON.parse(Buffer.from(body).toString())).data;
+  } catch {
+    return undefined;
+  }
+}
+
+/** In constant time. Digests are compared because they are of one length. */
+function isSame(given: string, expected: string): boolean {
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  return timingSafeEqual(digest(given), digest(expected));
+}
