@@ -30,7 +30,9 @@ import { History } from "./reads/history.ts";
 import { Reader } from "./reads/reader.ts";
 import { Sheets } from "./reads/sheets.ts";
 import { Stats } from "./reads/stats.ts";
-import { healthRoutes, listen, metricsRoutes, portOf } from "./server.ts";
+import { healthRoutes, listen, metricsRoutes, portOf, webhookRoutes } from "./server.ts";
+import { SignalDesk } from "./signals/desk.ts";
+import { prepareSignals } from "./signals/index.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
@@ -61,7 +63,14 @@ export interface Remotes extends GatewayAccess, Pick<Services, "workspace" | "or
 }
 
 /** Together they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
-const GRACE_MS = { listeners: 5_000, apologies: 2_000, worker: 10_000, announcer: 5_000, database: 2_000 };
+const GRACE_MS = {
+  listeners: 5_000,
+  apologies: 2_000,
+  signals: 1_000,
+  worker: 10_000,
+  announcer: 5_000,
+  database: 2_000,
+};
 
 export function createRemotes(
   settings: Settings,
@@ -121,11 +130,15 @@ export async function startBot(
     });
     addListeners(connection.app, services);
 
+    const signals = await prepareSignals(settings, remotes, core);
     const [worker, announcer] = [createWorker(core), createAnnouncer(services)];
     worker.start();
     announcer.start();
     teardown.add(() => announcer.stop(GRACE_MS.announcer));
     teardown.add(() => worker.stop(GRACE_MS.worker));
+    const signalRunners = [signals.poller, signals.reviewer].flatMap((runner) => runner ?? []);
+    for (const runner of signalRunners) runner.start();
+    teardown.add(() => Promise.all(signalRunners.map((runner) => runner.stop(GRACE_MS.signals))));
     teardown.add(startHousekeeping(core, services.reminders));
     teardown.add(await startSync(core, syncSettingsOf(settings)));
     // Also shows at once, in the team's channel, if v2's key is broken.
@@ -150,9 +163,12 @@ export async function startBot(
       for (const server of servers) server.closeAllConnections();
       await Promise.all(closed);
     });
-    servers.push(
-      await listen({ ...healthRoutes(readiness), "POST /slack/events": requestListener }, settings.PORT, settings.HOST),
-    );
+    const routes = {
+      ...healthRoutes(readiness),
+      ...webhookRoutes(signals.receiveWebhook),
+      "POST /slack/events": requestListener,
+    };
+    servers.push(await listen(routes, settings.PORT, settings.HOST));
     if (metrics) servers.push(await listen(metricsRoutes(metrics), settings.METRICS_PORT ?? 0, settings.HOST));
     if (socket) await greetSlack("SLACK_APP_TOKEN", socket.start(), log);
 
@@ -193,6 +209,7 @@ export function createCore(
       approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,
       approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
+      ruleLimit: settings.FRAUDLIST_AUTO_BLOCK_LIMIT,
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
@@ -212,6 +229,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),
     outbox: new Outbox(store, clock),
+    signals: new SignalDesk(store, clock, settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined),
     recordEvent: (event) => store.record(event),
     browser: new Browser(gateway, catalog, clock, mirror),
     stats: new Stats(store, mirror, clock),

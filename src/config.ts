@@ -1,6 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { lengthMs, parseDuration } from "./domain/expiry.ts";
+import { parseRule, TRIGGERS } from "./domain/rule.ts";
 
 export class SettingsError extends Error {
   constructor(readonly problems: string[]) {
@@ -81,6 +82,16 @@ const intervalOrOff = z.union(
   "must be a duration such as 30s, 5min or 1h; or off",
 );
 
+const CHANNEL_ID = /^[CG][A-Z\d_]+$/;
+const CHANNEL_HINT = "must be a channel's id (C…), not its name. It is at the foot of the channel's About tab";
+
+const rules = names
+  .refine(
+    (texts) => /^none$/i.test(texts.join()) || texts.every(parseRule),
+    `must be rules such as fraud_alert:email+card:180d, separated by commas. The signals are ${TRIGGERS.join(", ")}; the expiry is a duration or forever`,
+  )
+  .transform((texts) => texts.flatMap((text) => parseRule(text) ?? []));
+
 const commandPrefix = z
   .string()
   .regex(/^[a-z\d_-]{1,20}$/, "must be up to 20 lower-case letters, digits, - or _, such as sg-")
@@ -94,6 +105,7 @@ const gatewaySchema = z.object({
   SOLIDGATE_V2_URL: baseUrl.optional(),
   SOLIDGATE_PAY_URL: baseUrl.optional(),
   SOLIDGATE_GATE_URL: baseUrl.optional(),
+  SOLIDGATE_REPORTS_URL: baseUrl.optional(),
   SOLIDGATE_RATE_LIMIT: z
     .string()
     .transform(Number)
@@ -123,10 +135,7 @@ const schema = z.object({
   PORT: wholeNumber(0, 65_535).default(3000),
   METRICS_PORT: wholeNumber(0, 65_535).optional(),
   ...gatewaySchema.shape,
-  FRAUDLIST_CHANNEL: required("the id of the team's channel, C…").regex(
-    /^[CG][A-Z\d_]+$/,
-    "must be a channel's id (C…), not its name. It is at the foot of the channel's About tab",
-  ),
+  FRAUDLIST_CHANNEL: required("the id of the team's channel, C…").regex(CHANNEL_ID, CHANNEL_HINT),
   FRAUDLIST_OPERATORS: audience,
   FRAUDLIST_VIEWERS: audience.default(NOBODY),
   FRAUDLIST_APPROVERS: audience.default(NOBODY),
@@ -139,6 +148,18 @@ const schema = z.object({
   ),
   FRAUDLIST_SYNC_INTERVAL: intervalOrOff.prefault("1min"),
   FRAUDLIST_SWEEP_INTERVAL: durationMs.prefault("1h"),
+  FRAUDLIST_SIGNALS_CHANNEL: z
+    .string()
+    .transform((id) => (/^off$/i.test(id) ? undefined : id))
+    .refine((id) => id === undefined || CHANNEL_ID.test(id), CHANNEL_HINT)
+    .optional(),
+  FRAUDLIST_SIGNALS_POLL: intervalOrOff.prefault("5min"),
+  SOLIDGATE_WEBHOOK_PUBLIC_KEY: secret().optional(),
+  SOLIDGATE_WEBHOOK_SECRET_KEY: secret().optional(),
+  SOLIDGATE_WEBHOOK_SECRET: secret().optional(),
+  FRAUDLIST_AUTO_BLOCK: rules,
+  FRAUDLIST_AUTO_BLOCK_AUTHOR: z.email("must be an email address").optional(),
+  FRAUDLIST_AUTO_BLOCK_LIMIT: wholeNumber(0, 1_000_000_000).default(50),
   FRAUDLIST_COMMAND_PREFIX: commandPrefix,
   DATABASE_URL: z
     .string()
@@ -204,6 +225,14 @@ function botChecks(given: Environment): Check[] {
     [
       !given.FRAUDLIST_APPROVERS && given.FRAUDLIST_APPROVAL_FOR?.toLowerCase() !== "none",
       `FRAUDLIST_APPROVERS is required unless FRAUDLIST_APPROVAL_FOR is none: ${AUDIENCE_HINT}.`,
+    ],
+    [
+      !/^none$/i.test(given.FRAUDLIST_AUTO_BLOCK ?? "none") && !given.FRAUDLIST_AUTO_BLOCK_AUTHOR,
+      "FRAUDLIST_AUTO_BLOCK_AUTHOR is required with FRAUDLIST_AUTO_BLOCK: the email that rules write as an entry's author.",
+    ],
+    [
+      !given.SOLIDGATE_WEBHOOK_PUBLIC_KEY !== !given.SOLIDGATE_WEBHOOK_SECRET_KEY,
+      "SOLIDGATE_WEBHOOK_PUBLIC_KEY and SOLIDGATE_WEBHOOK_SECRET_KEY are a pair: set both.",
     ],
   ];
 }

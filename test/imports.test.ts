@@ -7,6 +7,7 @@ const ORDER = [
   ["cli"],
   ["app"],
   ["slack", "server"],
+  ["signals"],
   ["changes", "metrics"],
   ["reads"],
   ["mirror"],

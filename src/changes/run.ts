@@ -38,9 +38,9 @@ export class Run {
     return this.core.clock.now();
   }
 
-  /** The worker does its own retrying, durably. Many values at once give way to people's single calls. */
+  /** The worker does its own retrying, durably. Rules, and many values at once, give way to people's single calls. */
   call(signal?: AbortSignal): CallOptions {
-    const background = this.change.size > ABOVE_THIS_SIZE_IN_BACKGROUND;
+    const background = this.change.size > ABOVE_THIS_SIZE_IN_BACKGROUND || this.change.actor.kind === "rule";
     return { signal, background, retries: 0, beforeSend: this.lease.assertHeld };
   }
 

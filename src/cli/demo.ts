@@ -6,10 +6,11 @@ import { startBot } from "../app.ts";
 import { readSettings } from "../config.ts";
 import { createLog } from "../log.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
+import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
 import { LIST_ROLES, SAMPLE_FILES, stockAccount } from "../sandbox/scenario/merchant.ts";
 import { ACCESS, CHANNELS, POSTS, ROLES, SUGGESTIONS, WORKSPACE } from "../sandbox/scenario/team.ts";
 import { startSlackSandbox } from "../sandbox/slack/index.ts";
-import { startSolidgateSandbox } from "../sandbox/solidgate/index.ts";
+import { startSolidgateSandbox, WEBHOOK_ENV } from "../sandbox/solidgate/index.ts";
 import { COMMANDS } from "../slack/manifest.ts";
 import { SHORTCUT } from "../slack/views/ids.ts";
 import { Teardown } from "../teardown.ts";
@@ -30,7 +31,14 @@ export async function run(args: string[]): Promise<number> {
     for (const post of POSTS) slack.post(post);
 
     const local = { HOST: "127.0.0.1", PORT: "0", DATABASE_URL: `file:${join(folder, "demo.db")}` };
-    const settings = readSettings({ ...slack.env("http"), ...solidgate.env, ...ACCESS, ...LIST_ROLES, ...local });
+    const settings = readSettings({
+      ...slack.env("http"),
+      ...solidgate.env,
+      ...WEBHOOK_ENV,
+      ...ACCESS,
+      ...LIST_ROLES,
+      ...local,
+    });
     const bot = await startBot(settings, createLog("warn"));
     teardown.add(bot.stop);
     slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
@@ -42,6 +50,7 @@ export async function run(args: string[]): Promise<number> {
       channel: CHANNELS.team,
       commands: Object.keys(COMMANDS).map((name) => `/${name}`),
       suggestions: SUGGESTIONS,
+      happenings: { [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port) },
       shortcuts: [SHORTCUT],
       samples: SAMPLE_FILES,
     });

@@ -9,6 +9,7 @@ import { checkOrders } from "./checks/orders.ts";
 import { checkPorts } from "./checks/ports.ts";
 import { checkProtected } from "./checks/protected.ts";
 import { fail, pass, type Result, warn } from "./checks/result.ts";
+import { checkSignals } from "./checks/signals.ts";
 import { checkSlack } from "./checks/slack.ts";
 import { readEnvironment } from "./environment.ts";
 
@@ -41,6 +42,7 @@ async function examine(environment: Environment): Promise<Result[]> {
       checkSlack(settings, remotes),
       checkGateway(settings, remotes),
       checkOrders(settings, remotes.v1),
+      checkSignals(settings, remotes.v1),
       checkProtected(settings.FRAUDLIST_PROTECTED),
       checkDatabase(settings.DATABASE_URL, log),
       checkPorts(settings),

@@ -22,7 +22,7 @@ export type Status =
 
 /** What the person asked for. */
 export type Ask =
-  | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null }
+  | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null; signalOrderId?: string }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
   | { kind: "edit"; description: string | null }
@@ -50,6 +50,8 @@ export type Refusal =
   | { kind: "no_email" }
   | { kind: "invalid"; problem: string }
   | { kind: "nothing_to_remove" }
+  /** A rule may block none of its values. */
+  | { kind: "left_for_a_person" }
   | { kind: "already_requested"; changeId: string }
   | { kind: "unchecked"; failure: Failure };
 

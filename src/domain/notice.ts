@@ -4,10 +4,15 @@ import type { Failure } from "./failure.ts";
 /** Something that people are owed word of. It is worded from the records when it is sent. */
 export type Notice =
   | ChangeNotice
+  | SignalNotice
+  | { kind: "rule_limit"; limit: number }
   | { kind: "gateway_alert"; version: List["version"]; failure: Failure }
   | { kind: "outside_edits"; alarmId: string }
   | { kind: "expiring_outside"; reminderId: string }
   | { kind: "expiring"; userId: string; reminderId: string };
+
+/** The message of an order that has signals, or of a summary of such orders, may be out of date. */
+export type SignalNotice = { kind: "signal"; id: string } | { kind: "signal_summary"; id: string };
 
 export type ChangeNotice = { changeId: string } & (
   | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }

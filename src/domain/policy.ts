@@ -9,6 +9,8 @@ export interface Policy {
   approvalFor: readonly ApprovalReason[];
   bulkThreshold: number;
   approvalTtlMs: number;
+  /** The most values that rules may block in an hour. */
+  ruleLimit: number;
   protectedValues: ProtectedValues;
 }
 

@@ -40,6 +40,7 @@ export function createGatewayAccess(
     baseUrl: settings.SOLIDGATE_V1_URL,
     payUrl: settings.SOLIDGATE_PAY_URL,
     gateUrl: settings.SOLIDGATE_GATE_URL,
+    reportsUrl: settings.SOLIDGATE_REPORTS_URL,
   };
   const v1 = publicKey && secretKey ? new SolidgateV1({ ...shared, ...urls, publicKey, secretKey }) : undefined;
   const v2 = apiKey ? new SolidgateV2({ ...shared, baseUrl: settings.SOLIDGATE_V2_URL, apiKey }) : undefined;

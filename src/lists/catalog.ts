@@ -3,6 +3,7 @@ import { type Clock, withDeadline } from "../clock.ts";
 import { type Destination, type List, type Role, V1_LISTS } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import { FIELD_NOUNS } from "../domain/fields.ts";
+import { type Gap, hides } from "../domain/finding.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
 import { isIpv6, type Value } from "../domain/value.ts";
@@ -49,6 +50,12 @@ export class Catalog {
 
   hasNamedListsFor(role: Role): boolean {
     return this.roles[role].length > 0;
+  }
+
+  /** Whether what could not be read may be an allow list. */
+  mayHideAllowed(gap: Gap): boolean {
+    if (gap.version === "v2" && gap.listId === null) return this.hasNamedListsFor("allow");
+    return this.known().some((list) => list.role === "allow" && hides(gap, list));
   }
 
   /** The names that were given a role but that no list answers to, as after a list is renamed in the Hub. */

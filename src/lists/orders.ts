@@ -6,7 +6,7 @@ import { hasMask, MASK_PROBLEM, masked } from "../domain/masks.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
 import { distinct, inOwnSpelling, parseValue, type Value } from "../domain/value.ts";
-import type { Order, SolidgateV1 } from "../solidgate/index.ts";
+import { type CallOptions, NotFoundError, type Order, type OrderHost, type SolidgateV1 } from "../solidgate/index.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
 
 /** Something that looked like a value but that no list can take. */
@@ -38,6 +38,19 @@ export class Orders {
       if (failure.kind === "not_found") return problem(`Order ${quoted(masked(id))} was not found at Solidgate.`);
       return problem(`Could not check order ${quoted(masked(id))}. ${describeFailure(failure)}`);
     }
+  }
+
+  /** For background work, which asks the likelier host first and handles errors itself. Undefined without v1's keys. */
+  async readAt(likely: OrderHost, id: string, call: CallOptions): Promise<OrderDetails | undefined> {
+    const { v1 } = this;
+    if (!v1) return undefined;
+    const first = v1.orderHosts.includes(likely) ? likely : "pay";
+    const second = v1.orderHosts.find((host) => host !== first);
+    const order = await v1.orderAt(first, id, call).catch((error: unknown) => {
+      if (second === undefined || !(error instanceof NotFoundError)) throw error;
+      return v1.orderAt(second, id, call);
+    });
+    return detailsOf(order);
   }
 }
 

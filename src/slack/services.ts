@@ -22,6 +22,7 @@ import type { History } from "../reads/history.ts";
 import type { Reader } from "../reads/reader.ts";
 import type { Sheets } from "../reads/sheets.ts";
 import type { Stats } from "../reads/stats.ts";
+import type { SignalDesk } from "../signals/desk.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";
@@ -35,6 +36,7 @@ export interface Services {
   settings: Pick<
     Settings,
     | "FRAUDLIST_CHANNEL"
+    | "FRAUDLIST_SIGNALS_CHANNEL"
     | "FRAUDLIST_APPROVERS"
     | "FRAUDLIST_APPROVAL_FOR"
     | "FRAUDLIST_COMMAND_PREFIX"
@@ -50,6 +52,7 @@ export interface Services {
   decisions: Decisions;
   reminders: ExpiryReminders;
   outbox: Outbox;
+  signals: SignalDesk;
   recordEvent(event: NewEvent): Promise<void>;
 
   reader: Pick<Reader, "lookUp">;

@@ -18,6 +18,14 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   // The mirror itself is not copied: the first sync builds it again.
   { name: "mirrorEdits", serial: "id" },
   { name: "unansweredWrites" },
+  { name: "signalSummaries" },
+  { name: "signalOrders" },
+  { name: "signals" },
+  { name: "signalValues" },
+  { name: "signalChanges" },
+  { name: "signalReports" },
+  { name: "ruleStarts" },
+  { name: "rulings" },
 ];
 
 class TargetNotEmptyError extends Error {

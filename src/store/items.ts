@@ -75,6 +75,14 @@ export class ItemTable {
     await update.where("changeId", "=", changeId).where("result", "=", "failed").execute();
   }
 
+  async delete(changeId: string, positions: readonly number[]): Promise<void> {
+    await this.session.db
+      .deleteFrom("items")
+      .where("changeId", "=", changeId)
+      .where("position", "in", positions)
+      .execute();
+  }
+
   async deleteAll(changeId: string, size: number): Promise<void> {
     for (let end = CHUNK; end < size + CHUNK; end += CHUNK) {
       await this.session.db.deleteFrom("items").where("changeId", "=", changeId).where("position", "<", end).execute();

@@ -3,6 +3,7 @@ import * as initial from "./migrations/001-initial.ts";
 import * as actorsAndPhases from "./migrations/002-actors-and-phases.ts";
 import * as noticePacing from "./migrations/003-notice-pacing.ts";
 import * as mirror from "./migrations/004-mirror.ts";
+import * as signals from "./migrations/005-signals.ts";
 import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
 import type { Session } from "./schema.ts";
 
@@ -12,6 +13,7 @@ const MIGRATIONS = {
   "002-actors-and-phases": actorsAndPhases,
   "003-notice-pacing": noticePacing,
   "004-mirror": mirror,
+  "005-signals": signals,
   "006-reasons-and-edits": reasonsAndEdits,
 };
 

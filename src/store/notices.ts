@@ -34,6 +34,16 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     else await this.add([{ kind: "message", changeId }], now);
   }
 
+  /** Queues a notice for `dueAt`, or brings forward one that is waiting in its lane. That one's row stays locked, so it is not sent before this commits. */
+  async addOnce(notice: Notice, dueAt: number): Promise<void> {
+    const { rows } = await sql`
+      update notices set due_at = case when due_at < ${dueAt} or waits_for is not null then due_at else ${dueAt} end
+      where lane = ${laneOf(notice)} and lease is null returning id
+    `.execute(this.session.db);
+    if (rows.length === 0) await this.add([notice], dueAt);
+    else this.session.wake("notices");
+  }
+
   async remove(id: number, token: string): Promise<void> {
     await this.session.db.deleteFrom("notices").where("id", "=", id).where("lease", "=", token).execute();
     this.session.wake("notices");
@@ -76,6 +86,10 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
 /** A message and its thread share a lane. Anything else has its own, so that a failed upload holds up no message. */
 function laneOf(notice: Notice): string {
   switch (notice.kind) {
+    case "signal":
+    case "signal_summary":
+      return notice.id;
+    case "rule_limit":
     case "gateway_alert":
       return notice.kind;
     case "outside_edits":

@@ -19,10 +19,10 @@ export class RelianceTable {
     `.execute(this.session.db);
   }
 
-  async existsFor(refs: readonly string[]): Promise<boolean> {
+  async existsFor(refs: readonly string[], otherThan: string): Promise<boolean> {
     if (refs.length === 0) return false;
     const rows = this.session.db.selectFrom("reliances").select("ref").where("ref", "in", refs);
-    return (await rows.limit(1).executeTakeFirst()) !== undefined;
+    return (await rows.where("actorId", "!=", otherThan).limit(1).executeTakeFirst()) !== undefined;
   }
 
   async forget(refs: readonly string[]): Promise<void> {

@@ -7,10 +7,14 @@ import type { Item, Outcome } from "../domain/item.ts";
 import type { SourceState } from "../domain/mirror.ts";
 import type { ChannelPace, QueuedNotice } from "../domain/notice.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
+import type { Trigger } from "../domain/rule.ts";
+import type { Signal, SignalOrder, SignalSummary, SignalValue } from "../domain/signal.ts";
 import type { PlaceCount } from "./mirror/counts.ts";
 import type { EditRow } from "./mirror/edits.ts";
 import type { EntryRow } from "./mirror/rows.ts";
 import type { UnansweredRow } from "./mirror/unanswered.ts";
+import type { Ruling } from "./rules.ts";
+import type { ReportCursor } from "./signal-reports.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {
@@ -39,6 +43,15 @@ export interface Schema {
   mirrorCounts: PlaceCount;
   mirrorEdits: Numbered<EditRow, "id">;
   unansweredWrites: UnansweredRow;
+  signalSummaries: SignalSummary;
+  /** `summaryRow` is its position in its summary. */
+  signalOrders: SignalOrder & Job & { summaryRow: number | null };
+  signals: Signal;
+  signalValues: SignalValue & { signalOrderId: string; valueKey: string; position: number };
+  signalChanges: { signalOrderId: string; changeId: string };
+  signalReports: ReportCursor & Job;
+  ruleStarts: { id: Trigger; since: number };
+  rulings: Ruling;
 }
 
 /** Stored as text in both databases, and parsed by name. */
@@ -48,7 +61,7 @@ export const JSON_COLUMNS = [
   ...["detail", "entry", "notice", "data"],
 ];
 
-export type JobTable = "changes" | "notices" | "mirrorJobs";
+export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports";
 
 /** A connection or a transaction. */
 export interface Session {

@@ -14,8 +14,12 @@ import { MirrorTables } from "./mirror/index.ts";
 import { NoticeTable } from "./notices.ts";
 import { OwnEntryTable } from "./own-entries.ts";
 import { RelianceTable } from "./reliances.ts";
+import { RuleTable } from "./rules.ts";
 import type { JobTable, Schema, Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
+import { SignalOrderTable } from "./signal-orders.ts";
+import { SignalReportTable } from "./signal-reports.ts";
+import { SignalTable } from "./signals.ts";
 import { StatsQueries } from "./stats.ts";
 import { TurnTable } from "./turns.ts";
 
@@ -34,6 +38,10 @@ export class Tables {
   readonly alerts: AlertTable;
   readonly mirror: MirrorTables;
   readonly stats: StatsQueries;
+  readonly signalOrders: SignalOrderTable;
+  readonly signals: SignalTable;
+  readonly signalReports: SignalReportTable;
+  readonly rules: RuleTable;
 
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
@@ -49,6 +57,10 @@ export class Tables {
     this.alerts = new AlertTable(session);
     this.mirror = new MirrorTables(session);
     this.stats = new StatsQueries(session);
+    this.signalOrders = new SignalOrderTable(session);
+    this.signals = new SignalTable(session);
+    this.signalReports = new SignalReportTable(session);
+    this.rules = new RuleTable(session);
   }
 }
 

@@ -1,20 +1,11 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { BOT, onStage, PLAIN_BOT, percentile, until } from "./stage.mjs";
+import { atRate, BOT, onStage, PLAIN_BOT, percentile, until } from "./stage.mjs";
 
 function underLoad(program, database) {
   return onStage({ program, database }, async ({ gateway, type, usage }) => {
     let [sent, stored] = [0, 0];
     gateway.onStored = () => (stored += 1);
-    /** Commands keep to their schedule however slow the answers are, as people's do. */
     const send = async (perSecond, seconds) => {
-      const startedAt = performance.now();
-      const deliveries = [];
-      for (let n = 0; n < perSecond * seconds; n += 1) {
-        const earlyMs = startedAt + (1_000 * n) / perSecond - performance.now();
-        if (earlyMs > 0) await sleep(earlyMs);
-        deliveries.push(type(`/block a${sent++}@example.com`));
-      }
-      const acks = await Promise.all(deliveries);
+      const acks = await atRate(perSecond, seconds, () => type(`/block a${sent++}@example.com`));
       // An ack that says "nothing was recorded" is no better than none.
       const missed = acks.filter(({ acked, body }) => !acked || body?.text).length;
       await until(() => stored >= sent - missed);

@@ -4,8 +4,9 @@ import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
 import { load } from "./load.mjs";
+import { signals } from "./signals.mjs";
 
-const PARTS = { latency, load, growth, imports };
+const PARTS = { latency, load, growth, imports, signals };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, text) =>

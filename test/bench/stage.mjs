@@ -33,6 +33,18 @@ export async function medianOf(count, measure) {
   return percentile(samples.slice(count), 0.5);
 }
 
+/** Keeps to its schedule however slow the answers are, as people and gateways do. Gives the answers. */
+export async function atRate(perSecond, seconds, send) {
+  const startedAt = performance.now();
+  const answers = [];
+  for (let n = 0; n < perSecond * seconds; n += 1) {
+    const earlyMs = startedAt + (1_000 * n) / perSecond - performance.now();
+    if (earlyMs > 0) await sleep(earlyMs);
+    answers.push(send(n));
+  }
+  return Promise.all(answers);
+}
+
 async function startDatabase(kind) {
   if (kind === "SQLite") {
     const folder = mkdtempSync(join(tmpdir(), "fraudlist-bench-"));

@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { DATABASES, tempFolder } from "../support/databases.ts";
 import { reckon } from "./reckoning.ts";
+import { runSignalStorm } from "./signal-storm.ts";
 import { runStorm } from "./storm.ts";
 
 const { FAULT_CHANGES = 80, FAULT_KILLS = 2, FAULT_SEED = 20_270_131 } = process.env;
@@ -20,6 +21,14 @@ test.each(DATABASES)("no change is lost, doubled or falsely confirmed on %s", { 
   expect(faults).toEqual({ lost: [], doubled: [], falselyConfirmed: [], unaudited: [] });
   expect(kills).toBe(size.kills);
   expect(stored.length).toBeGreaterThan(size.changes / 3);
+});
+
+test.each(DATABASES)("no signal is lost or doubled, and rules block once, on %s", { timeout }, async (database) => {
+  const { faults, ...counts } = await runSignalStorm({ database, ...size, orders: Math.ceil(size.changes / 3) });
+  console.log(database, JSON.stringify(counts));
+  expect(faults).toEqual([]);
+  expect(counts.kills).toBe(size.kills);
+  expect(counts.entries).toBeGreaterThan(0);
 });
 
 test("with v1's read-back taken out, the same test finds doubled entries", { timeout }, async () => {

@@ -64,12 +64,13 @@ function randomChange(random, number, total) {
   };
 }
 
-export async function runStorm({ database, changes: total, kills, seed, cli }) {
+/** The built bot, twice on PostgreSQL, between stand-ins that fail at random. */
+export async function startChaos({ database, seed, cli, env }) {
   const world = await startWorld({
     database,
     versions: "both",
     switches: { v1Duplicates: "store", v2Duplicates: "store", v2LagMs: 200 },
-    env: { FRAUDLIST_APPROVAL_FOR: "allow", SOLIDGATE_TIMEOUT_MS: "1500" },
+    env: { FRAUDLIST_APPROVAL_FOR: "allow", SOLIDGATE_TIMEOUT_MS: "1500", ...env },
   });
   const { slack, gateway } = world;
   const [random, dice] = [seeded(seed), seeded(seed + 1)];
@@ -102,6 +103,13 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
     tally.kills += 1;
     replicas[index] = await launch(ports[index]);
   }
+
+  return { world, random, dice, tally, stored, ports, killOne };
+}
+
+export async function runStorm({ database, changes: total, kills, seed, cli }) {
+  const { world, random, dice, tally, stored, killOne } = await startChaos({ database, seed, cli });
+  const { slack, gateway } = world;
 
   /** Until the bot has acknowledged it, nothing is promised. Slack may also deliver again what it has. */
   async function deliver(sending) {

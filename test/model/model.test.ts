@@ -125,6 +125,17 @@ const CLOSE_CALLS = {
     { do: "bar the channel", error: "team_access_not_granted" },
     block("operator", "1h", meets("refused", "create")),
   ],
+  "a colleague undoes a rule's block, and the next stage does not bring it back": [
+    "own undo",
+    { do: "signal", order: 0, what: "chargeback", ...meets("killed after", "create", "once") },
+    click("Undo", { who: "colleague" }),
+    { do: "signal", order: 0, what: "second chargeback" },
+  ],
+  "a rule's block that waits out an outage yields to an allow from the Hub": [
+    "add failed",
+    { do: "signal", order: 0, what: "alert", ...meets("down", "create", "lingers") },
+    inTheHub({ role: "allow" }),
+  ],
   "an unblock is no repeat of an open Undo that would only shorten the block": [
     "remove pending",
     block("operator", "2d"),

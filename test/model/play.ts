@@ -98,7 +98,7 @@ class Player {
         for (const body of this.late.splice(0)) await this.land(body);
       });
     gateway.faultFor = faults.gateway;
-    while (await stage.runDue("worker", watched));
+    while ((await stage.runDue("reviewer")) + (await stage.runDue("worker", watched)));
     gateway.faultFor = null;
     slack.faultFor = faults.slack;
     while (await stage.runDue("announcer"));
@@ -152,7 +152,8 @@ class Player {
     const { value: id } = button.message.blocks
       .flatMap((block) => block.elements ?? block.accessory ?? [])
       .find(({ type, text }) => type === "button" && text.text.startsWith(label));
-    const author = (await stage.store.changes.get(id))?.actor.id ?? PEOPLE.operator;
+    const actor = (await stage.store.changes.get(id))?.actor;
+    const author = actor?.kind === "person" ? actor.id : PEOPLE.operator;
     const approver = author === PEOPLE.approver ? PEOPLE.second : PEOPLE.approver;
     const userId = button.reader ?? PEOPLE[who] ?? (/Approve|Reject/.test(label) ? approver : author);
     witness.sawClick(label, id, userId);
@@ -221,6 +222,8 @@ const ACTIONS = {
   },
 
   "let the mirror settle": (player) => player.letTheMirrorSettle(),
+
+  signal: ({ witness }, action) => witness.signals.send(action),
 
   wait(player, action) {
     player.stage.clock.at += lengthOf(action.for);

@@ -11,13 +11,15 @@ import { syncSettingsOf } from "../../src/mirror/context.ts";
 import { Sync } from "../../src/mirror/sync.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
-import { listen, portOf } from "../../src/server.ts";
+import { listen, portOf, webhookRoutes } from "../../src/server.ts";
+import { prepareSignals } from "../../src/signals/index.ts";
 import { createAnnouncer } from "../../src/slack/announcer/index.ts";
 import { Connection } from "../../src/slack/api/connection.ts";
 import { addListeners } from "../../src/slack/listeners/index.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
 import { migrate } from "../../src/store/migrate.ts";
 import { Store } from "../../src/store/store.ts";
+import { SIGNAL_SETTINGS } from "./signals.ts";
 
 export const TEAM = "C0TEAM";
 export const WORK = "C0WORK";
@@ -50,6 +52,8 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
     FRAUDLIST_SYNC_INTERVAL: syncEvery ? "1s" : "off",
     FRAUDLIST_SWEEP_INTERVAL: "1s",
     FRAUDLIST_CHANNEL: TEAM,
+    FRAUDLIST_SIGNALS_CHANNEL: WORK,
+    ...SIGNAL_SETTINGS,
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: `${PEOPLE.approver},${PEOPLE.second}`,
     FRAUDLIST_APPROVAL_FOR: approvalFor,
@@ -66,7 +70,9 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   const { webOptions: web, dispatcher } = remotes;
   const connection = new Connection({ botToken, signingSecret, web, dispatcher, log, onAck() {} });
   addListeners(connection.app, services);
-  const server = await listen({ "POST /slack/events": connection.requestListener }, 0, "127.0.0.1");
+  const { receiveWebhook } = await prepareSignals(settings, remotes, core);
+  const routes = { "POST /slack/events": connection.requestListener, ...webhookRoutes(receiveWebhook) };
+  const server = await listen(routes, 0, "127.0.0.1");
   slack.requestUrls = [`http://127.0.0.1:${portOf(server)}/slack/events`];
 
   let isKilled = false;
@@ -77,20 +83,22 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   const mortal = Object.assign(Object.create(store), {
     transaction: async (work) => assertHeld() ?? store.transaction(work),
   });
-  const boot = () => {
+  const boot = async () => {
     store.wakeUps.removeAllListeners();
-    return { worker: createWorker({ ...core, store: mortal }), announcer: createAnnouncer(services) };
+    const { reviewer } = await prepareSignals(settings, remotes, { ...core, store: mortal });
+    return { reviewer, worker: createWorker({ ...core, store: mortal }), announcer: createAnnouncer(services) };
   };
-  let runners = boot();
   const beginSync = async () => {
     const lease = { token: "lease_sync", assertHeld() {}, isDraining: () => false };
     await store.mirror.job.create(clock.at);
     await store.mirror.job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
     return Sync.begin(core, syncSettingsOf(settings), lease, new AbortController().signal);
   };
+  let runners = await boot();
 
   return {
     ...{ clock, slack, gateway, store, services, settings, errors, versions },
+    port: portOf(server),
     lists: { block: ["reject", named.block], allow: ["pass", named.allow], named },
     /** Does what a person does, and waits for the flow behind it to end. */
     async act(deliver) {
@@ -120,7 +128,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
         );
         if (isKilled) {
           isKilled = false;
-          runners = boot();
+          runners = await boot();
           break;
         }
       }

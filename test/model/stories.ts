@@ -63,6 +63,22 @@ const inTheHub = record({
 });
 const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) });
 const settling = constant({ do: "let the mirror settle" });
+const signal = record({
+  do: constant("signal"),
+  /** Orders 0 and 3 have the first value. */
+  order: oneOf(0, 0, 3, 1, 2),
+  what: oneOf(
+    "alert",
+    "alert",
+    "alert by v2",
+    "chargeback",
+    "second chargeback",
+    "other chargeback",
+    "prevention alert",
+    "old alert",
+  ),
+  ...manner,
+});
 const waiting = record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") });
 
 const action = weighted(
@@ -77,6 +93,8 @@ const action = weighted(
   [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
   [5, inTheHub],
   [1, deleteInTheHub],
+  [8, signal],
+  [1, click("Dismiss")],
   [8, waiting],
   [1, record({ do: oneOf("take rights from", "give rights to"), who: oneOf("operator", "colleague") })],
   [1, record({ do: constant("bar the channel"), error: oneOf("team_access_not_granted", "not_in_channel") })],
@@ -98,6 +116,7 @@ const meanwhile = fc.array(weighted([2, blocking()], [2, inTheHub], [2, waiting]
 const episode = weighted(
   [20, fc.tuple(action)],
   [3, fc.tuple(fc.oneof(inTheHub, deleteInTheHub), meanwhile, settling, sometimes(50, click("Restore")))],
+  [2, fc.tuple(signal, meanwhile, click("Undo"), signal, signal)],
   [
     3,
     fc.tuple(

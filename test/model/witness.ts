@@ -1,6 +1,7 @@
 // Checks the promises against what the gateway really holds. Jobs run one at a time, so whatever changes at the gateway
 // during a job is that change's doing, whatever the bot's own records say.
 import { textOf } from "../../src/sandbox/slack/index.ts";
+import { SignalWitness } from "./signals.ts";
 import { PEOPLE } from "./stage.ts";
 
 const UNITS = { s: 1_000, min: 60_000, minute: 60_000, h: 3_600_000, hour: 3_600_000, d: 86_400_000, day: 86_400_000 };
@@ -37,6 +38,7 @@ export class Witness {
 
   constructor(stage) {
     this.stage = stage;
+    this.signals = new SignalWitness(stage, demand);
   }
 
   get now() {
@@ -99,6 +101,12 @@ export class Witness {
     const change = await store.changes.get(id);
     const items = await store.items.page(id);
 
+    if (change.actor.kind === "rule") {
+      // Once it has deleted an entry to make room, it has to see the value blocked again.
+      const isAllowed = (value) => deeds.deleted.length === 0 && this.listedUntil(value, "allow") > 0;
+      this.signals.checkRule(change, created, isAllowed);
+      if (created.length > 0) this.count("blocked by a rule");
+    }
     deeds.created.push(...created);
     for (const entry of deleted.filter((each) => endOf(each) > this.now)) {
       deeds.deleted.push({ ...entry, at: this.now });
@@ -227,13 +235,18 @@ export class Witness {
   /** Once the faults are over, every change has come to rest, and its author can see where. */
   async checkEveryoneWasTold() {
     const { store, slack } = this.stage;
+    this.signals.checkEveryOrderIsShown(slack.messages.map(textOf));
     for (const [id, { status, messagesBefore }] of this.deeds) {
       const change = status && (await store.changes.get(id));
       if (!change) continue;
       const what = `${change.ask.kind} is ${change.status}`;
       demand(!/received|^approved/.test(change.status), TOLD, `${what} for good`);
       const since = slack.messages.slice(messagesBefore);
-      const isToldPrivately = slack.as(change.actor.id).privateMessages.some((message) => since.includes(message));
+      // What a rule has left is on its order's message.
+      if (change.actor.kind === "rule" && change.status === "refused") continue;
+      const isToldPrivately =
+        change.actor.kind === "person" &&
+        slack.as(change.actor.id).privateMessages.some((message) => since.includes(message));
       const message = change.message && slack.messages.find(({ ts }) => ts === change.message.ts);
       const isShown = message && !/Not yet in force|In progress/.test(textOf(message));
       demand(isShown || isToldPrivately, TOLD, `${what}, and nobody has heard`);

@@ -27,14 +27,14 @@ export async function hasApprovalFor({ change, core, now }: Run, reasons: Approv
   return (await core.people.check(decidedBy, "decide")).kind !== "denied";
 }
 
-/** The author is taking back their own block, in time, and nobody else has come to rely on it. */
+/** The author is taking back their own block, or an operator a rule's, in time, and nobody else has come to rely on it. */
 async function isOwnUndo({ change, core, now }: Run, items: Item[]): Promise<boolean> {
   if (change.ask.kind !== "undo") return false;
   const undoUntil = (await core.store.changes.get(change.ask.sourceId))?.undoUntil ?? 0;
   // The first click came in time, and is not to blame for a slow gateway.
   if (now > undoUntil + (change.retries === 0 ? PATIENCE_MS : 0)) return false;
   const entries = items.flatMap(({ plan }) => (plan?.kind === "remove" ? plan.entries : []));
-  return !(await core.store.reliances.existsFor(entries.map(refOf)));
+  return !(await core.store.reliances.existsFor(entries.map(refOf), change.actor.id));
 }
 
 /** The plan without what is done, and with each list in the role that it has now. */

@@ -4,23 +4,25 @@ import { askNote, changeEvent } from "../../domain/audit.ts";
 import { type Change, MAX_VALUES, onlyAdds, PATIENCE_MS } from "../../domain/change.ts";
 import type { Item } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
-import { giveUp } from "../apply/postpone.ts";
+import { giveUp, postponeApplying } from "../apply/postpone.ts";
 import type { Run } from "../run.ts";
 import { hasApprovalFor, reasonsFor } from "./approval-needed.ts";
 import { type Obstacle, postponeAuthorising, refuse, waitForTurn } from "./obstacles.ts";
 import { plan } from "./planning.ts";
 import { requestApproval } from "./requests.ts";
+import { keepWithinBounds } from "./rule-bounds.ts";
 
-export function needsJudging({ judgedAt, stoppedBy }: Change, now: number): boolean {
+export function needsJudging({ actor, judgedAt, stoppedBy }: Change, now: number): boolean {
   // All that a stopped change still does is come to a safe end.
-  return stoppedBy === null && (judgedAt === null || now - judgedAt > PATIENCE_MS);
+  return stoppedBy === null && (judgedAt === null || actor.kind === "rule" || now - judgedAt > PATIENCE_MS);
 }
 
 /** True if the change may be applied now. Otherwise it has been refused, held for approval or postponed. */
 export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> {
   const verdict = await judge(run, isItsTurn);
   if (typeof verdict === "boolean") return verdict;
-  if (verdict.kind === "trouble") await postponeAuthorising(run, verdict.failure);
+  if (verdict.kind === "trouble" && run.change.status === "approved") await postponeApplying(run, verdict.failure);
+  else if (verdict.kind === "trouble") await postponeAuthorising(run, verdict.failure);
   else if (verdict.kind === "not_its_turn") await waitForTurn(run);
   else if (await isUnderway(run)) await giveUp(run, { kind: "no_longer_authorised" });
   else await refuse(run, verdict.refusal);
@@ -30,10 +32,14 @@ export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> 
 async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> {
   const person = await admit(run);
   if ("kind" in person) return person;
-  // An addition goes ahead value by value. What a removal takes away depends on every change before it.
-  if (!isItsTurn && !onlyAdds(run.change)) return { kind: "not_its_turn" };
+  // An addition goes ahead value by value. What a removal takes away, or a rule may do, depends on every change before it.
+  const isByRule = run.change.actor.kind === "rule";
+  if (!isItsTurn && (isByRule || !onlyAdds(run.change))) return { kind: "not_its_turn" };
 
-  const items = await plan(run, person);
+  const planned = await plan(run, person);
+  if (!Array.isArray(planned)) return planned;
+  if (isByRule && isOnlyPuttingBack(run, planned)) return true;
+  const items = isByRule ? await keepWithinBounds(run, planned) : planned;
   if (!Array.isArray(items)) return items;
   const reasons = await reasonsFor(run, items);
   if (reasons.length === 0 || (await hasApprovalFor(run, reasons))) return letThrough(run, items, isItsTurn);
@@ -43,6 +49,12 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
     return false;
   }
   return isItsTurn ? requestApproval(run, items, reasons) : { kind: "not_its_turn" };
+}
+
+function isOnlyPuttingBack({ change }: Run, items: Item[]): boolean {
+  return (
+    change.status === "approved" && items.every(({ progress }) => progress && "givenUp" in progress && progress.givenUp)
+  );
 }
 
 /** Checks the actor's rights. Their words enter the audit trail only once they are known to be one of the team. */

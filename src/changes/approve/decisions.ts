@@ -141,7 +141,7 @@ async function reject(deciding: Deciding): Promise<Objection | null> {
 }
 
 async function withdraw(deciding: Deciding): Promise<Objection | null> {
-  return deciding.person.id === deciding.change.actor.id ? close(deciding, "withdrawn") : { kind: "not_yours" };
+  return speaksFor(deciding.person, deciding.change) ? close(deciding, "withdrawn") : { kind: "not_yours" };
 }
 
 async function close(deciding: Deciding, status: "rejected" | "withdrawn"): Promise<Objection | null> {
@@ -217,13 +217,13 @@ async function stop(deciding: Deciding): Promise<Objection | null> {
 }
 
 async function undo({ core, change, person, origin, now }: Deciding): Promise<Objection | null> {
-  if (person.id !== change.actor.id) return { kind: "not_yours" };
+  if (!speaksFor(person, change)) return { kind: "not_yours" };
   if (change.undoUntil === null || now > change.undoUntil) return { kind: "too_late" };
   if (!isFinished(change.status)) return { kind: "overtaken", change };
   // Keyed on the change rather than the click, so that a double click is one undo.
   const submission = {
     deliveryKey: `undo:${change.id}:${change.retries}`,
-    actor: change.actor,
+    actor: { kind: "person", id: person.id },
     // Confirmed in the thread of the message that it takes back.
     origin:
       origin && change.message ? { ...origin, channel: change.message.channel, thread: change.message.thread } : origin,
@@ -246,9 +246,14 @@ async function requesterObjection({ core, change }: Deciding): Promise<Objection
   return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
 }
 
+/** A rule presses no buttons, so any operator may press those that are for a change's author. */
+function speaksFor(person: Person, { actor }: Change): boolean {
+  return actor.kind === "rule" || actor.id === person.id;
+}
+
 /** Retry and Stop are for the requester and for approvers. */
 async function strangerObjection({ core, change, person }: Deciding): Promise<Objection | null> {
-  if (person.id === change.actor.id) return null;
+  if (speaksFor(person, change)) return null;
   return (await core.people.check(person.id, "decide")).kind === "granted" ? null : { kind: "not_yours" };
 }
 

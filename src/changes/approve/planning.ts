@@ -46,9 +46,10 @@ async function planAdding(
   const planned: Item[] = [];
   for (const item of items) {
     const list = route(lists, destination, item.value);
-    if (!list.ok) return invalid(list.problem);
-    const named = destination.name !== undefined;
-    planned.push({ ...item, plan: { kind: "add", list: list.value, named, expiry: expiry.value, description } });
+    // A rule cannot be asked to try again without the value, so it goes on with the others.
+    if (!list.ok && run.change.actor.kind !== "rule") return invalid(list.problem);
+    const terms = { kind: "add", named: destination.name !== undefined, expiry: expiry.value, description } as const;
+    planned.push({ ...item, plan: list.ok ? { ...terms, list: list.value } : null });
   }
   return planned;
 }

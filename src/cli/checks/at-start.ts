@@ -5,6 +5,7 @@ import { probeGateway } from "../../lists/probe.ts";
 import { refusalOf } from "../../slack/api/web.ts";
 import { describeProbe } from "./gateway.ts";
 import { checkProtected } from "./protected.ts";
+import { checkSignalSettings } from "./signals.ts";
 import { resultOfChannel, UNSEEN_CHANNEL_REMEDY } from "./slack.ts";
 
 /**
@@ -16,6 +17,7 @@ export async function reportFaults(settings: Settings, remotes: Remotes, say: (l
   if (checkProtected(settings.FRAUDLIST_PROTECTED).some(({ level }) => level === "fail")) {
     say("FRAUDLIST_PROTECTED has a rule that protects nothing. Run doctor to see which.");
   }
+  for (const { text } of checkSignalSettings(settings, remotes.v1)) say(text);
   await Promise.all([reportGateway(remotes, say), reportChannel(settings, remotes, say)]);
 }
 

@@ -7,6 +7,7 @@ import { checkApprovers } from "./approvers.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
 
 type Channel = NonNullable<Awaited<ReturnType<Remotes["web"]["conversations"]["info"]>>["channel"]>;
+type ChannelSetting = "FRAUDLIST_CHANNEL" | "FRAUDLIST_SIGNALS_CHANNEL";
 
 const INVITE = "Type /invite @fraudlist in the channel";
 export const UNSEEN_CHANNEL_REMEDY = `Check the id. If it is private: ${INVITE}.`;
@@ -29,7 +30,8 @@ export async function checkSlack(settings: Settings, remotes: Remotes): Promise<
     FRAUDLIST_APPROVERS: settings.FRAUDLIST_APPROVERS,
   });
   const results = await Promise.all([
-    checkChannel(settings, remotes),
+    checkChannel("FRAUDLIST_CHANNEL", settings, remotes),
+    checkChannel("FRAUDLIST_SIGNALS_CHANNEL", settings, remotes),
     ...audiences.map(([name, audience]) => checkAudience(name, audience, remotes)),
     settings.FRAUDLIST_APPROVAL_FOR.length > 0 ? checkApprovers(settings, remotes) : [],
   ]);
@@ -65,20 +67,21 @@ function checkScopes({ scopes }: Identity): Result[] {
   );
 }
 
-async function checkChannel({ FRAUDLIST_CHANNEL: id }: Settings, { web }: Remotes): Promise<Result> {
+async function checkChannel(setting: ChannelSetting, settings: Settings, { web }: Remotes): Promise<Result | []> {
+  const id = settings[setting];
+  if (id === undefined) return [];
   return web.conversations.info({ channel: id }).then(
-    ({ channel = {} }) => resultOfChannel(channel),
-    (error: unknown) => fail(`FRAUDLIST_CHANNEL: ${trouble(error, UNSEEN_CHANNEL_REMEDY)}`),
+    ({ channel = {} }) => resultOfChannel(channel, setting),
+    (error: unknown) => fail(`${setting}: ${trouble(error, UNSEEN_CHANNEL_REMEDY)}`),
   );
 }
 
-export function resultOfChannel(channel: Channel): Result {
-  if (channel.is_archived) return fail("FRAUDLIST_CHANNEL is archived. Unarchive it, or name another.");
-  if (channel.is_member === false) return fail(`The bot is not a member of FRAUDLIST_CHANNEL. ${INVITE}.`);
-  if (channel.is_read_only)
-    return fail("FRAUDLIST_CHANNEL is read-only. Let the bot post there, in the channel's settings.");
+export function resultOfChannel(channel: Channel, setting: ChannelSetting = "FRAUDLIST_CHANNEL"): Result {
+  if (channel.is_archived) return fail(`${setting} is archived. Unarchive it, or name another.`);
+  if (channel.is_member === false) return fail(`The bot is not a member of ${setting}. ${INVITE}.`);
+  if (channel.is_read_only) return fail(`${setting} is read-only. Let the bot post there, in the channel's settings.`);
   if (channel.is_ext_shared || channel.is_pending_ext_shared) {
-    return fail("FRAUDLIST_CHANNEL is shared with another organisation, which would see every request. Name another.");
+    return fail(`${setting} is shared with another organisation, which would see every value. Name another.`);
   }
   return pass(`The bot is in #${channel.name}, and can post there`);
 }

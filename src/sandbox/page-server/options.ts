@@ -12,6 +12,8 @@ export interface DemoPageOptions {
   /** The app's slash commands, such as `/block`. Without them, a mistyped one goes to the bot and times out. */
   commands?: string[];
   suggestions: SuggestionGroup[];
+  /** What Solidgate can be made to do. A suggestion with one of these names does that, in place of typing. */
+  happenings?: Record<string, () => Promise<void>>;
   shortcuts: Shortcut[];
   /** Offered beside a modal's file input. */
   samples: { name: string; content: Uint8Array }[];

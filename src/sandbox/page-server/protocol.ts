@@ -30,6 +30,8 @@ export interface Setup {
   /** The names of users, groups and channels, by id. */
   names: Record<string, string>;
   suggestions: SuggestionGroup[];
+  /** The suggestions that make something happen at Solidgate. */
+  happenings: string[];
   shortcuts: Shortcut[];
   samples: string[];
 }
@@ -87,6 +89,7 @@ const action = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("choose"), target, change }),
   z.object({ kind: z.literal("shortcut"), target: messageTarget, callbackId: z.string() }),
   z.object({ kind: z.literal("submit"), target: viewTarget }),
+  z.object({ kind: z.literal("happen"), name: z.string() }),
   z.object({ kind: z.literal("close-modal") }),
   z.object({ kind: z.literal("open-home") }),
 ]);

@@ -5,7 +5,15 @@ import type { PageMessage, PageModal, PageView, Setup, Snapshot } from "./protoc
 
 const MAX_MESSAGES = 500;
 
-export function setupOf({ slack, people, channel, suggestions, shortcuts, samples }: DemoPageOptions): Setup {
+export function setupOf({
+  slack,
+  people,
+  channel,
+  suggestions,
+  happenings = {},
+  shortcuts,
+  samples,
+}: DemoPageOptions): Setup {
   const channels = [...slack.channels.values()].map(({ id, name }) => ({ id, name }));
   const groups = [...slack.groups.values()].map(({ id, handle }) => ({ id, name: handle }));
   const named = [...slack.people.values(), ...channels, ...groups, { id: APP.botUserId, name: APP.name }];
@@ -16,6 +24,7 @@ export function setupOf({ slack, people, channel, suggestions, shortcuts, sample
     firstChannel: channel,
     names: Object.fromEntries(named.map(({ id, name }) => [id, name])),
     suggestions,
+    happenings: Object.keys(happenings),
     shortcuts,
     samples: samples.map(({ name }) => name),
   };

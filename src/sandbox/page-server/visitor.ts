@@ -54,6 +54,8 @@ export class Visitor {
       case "submit":
         this.filledView(action.target);
         return actor.submit();
+      case "happen":
+        return this.happen(action.name);
       case "close-modal":
         return actor.closeModal();
       case "open-home":
@@ -74,6 +76,13 @@ export class Visitor {
     const [name = ""] = text.split(/\s/, 1);
     if (commands && !commands.includes(name)) throw new Error(`${name} is not a command. Try ${commands.join(", ")}.`);
     return actor.command(text, { channel });
+  }
+
+  private async happen(name: string): Promise<Delivery> {
+    const happening = new Map(Object.entries(this.options.happenings ?? {})).get(name);
+    if (!happening) throw new Error("Solidgate cannot be made to do that.");
+    await happening();
+    return NOT_DELIVERED;
   }
 
   private locate(target: Target): Message | View {

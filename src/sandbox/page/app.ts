@@ -125,11 +125,12 @@ export class App {
 
   /** A mention goes to the open thread, which is where one is needed. */
   private runSuggestion(text: string): void {
-    if (this.placeId === HOME) this.go(this.setup.firstChannel);
+    const isHappening = this.setup.happenings.includes(text);
+    if (this.placeId === HOME || isHappening) this.go(this.setup.firstChannel);
     this.showMenu(false);
     const thread = text.startsWith("@") ? this.threadTs : undefined;
     (thread ? this.thread : this.channel).follow();
-    void this.send(text, thread);
+    void (isHappening ? this.context.act({ kind: "happen", name: text }) : this.send(text, thread));
   }
 
   private followPermalink(event: MouseEvent): void {

@@ -1,6 +1,7 @@
 // The demo's workspace: one person for each kind of access, and an alert to respond to.
 import type { DemoPageOptions } from "../page-server/index.ts";
 import type { Post, SlackSandboxOptions } from "../slack/index.ts";
+import { SEND_FRAUD_ALERT } from "./fraud-alerts.ts";
 
 export const CHANNELS = { team: "C0RISK", alerts: "C0ALERTS", partner: "C0PARTNER" };
 
@@ -21,6 +22,7 @@ export const WORKSPACE: SlackSandboxOptions = {
 
 export const ACCESS = {
   FRAUDLIST_CHANNEL: CHANNELS.team,
+  FRAUDLIST_SIGNALS_CHANNEL: CHANNELS.team,
   FRAUDLIST_OPERATORS: "U0OPERATOR",
   FRAUDLIST_APPROVERS: "S0LEADS",
   FRAUDLIST_VIEWERS: "U0VIEWER",
@@ -76,6 +78,7 @@ export const SUGGESTIONS: DemoPageOptions["suggestions"] = [
       { text: "/fraudlist history" },
     ],
   },
+  { title: "At Solidgate", items: [{ text: SEND_FRAUD_ALERT, hint: "Then press Block" }] },
   {
     title: "An incident",
     items: [

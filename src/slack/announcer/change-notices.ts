@@ -54,7 +54,7 @@ export async function announceChange(
       return;
     }
     case "delay":
-      return tell(change.status === "received" ? delayView(summary) : undefined);
+      return tell(change.status === "received" && origin ? delayView(summary) : undefined);
     case "unposted":
       return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL, notice.cause ?? "refused"));
     case "late":

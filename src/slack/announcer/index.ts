@@ -7,12 +7,14 @@ import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
+import { ruleLimitView } from "../views/signal.ts";
 import { announceChange, type NoticeNeeds } from "./change-notices.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
 import { needsAnotherPlace, Poster } from "./poster.ts";
+import { announceSignals, type SignalNeeds } from "./signal-notices.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
-type AnnouncerNeeds = Needs<NoticeNeeds | "people" | "reminders" | "alarms" | "log">;
+type AnnouncerNeeds = Needs<NoticeNeeds | SignalNeeds | "people" | "reminders" | "alarms" | "log">;
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -33,7 +35,15 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
       else if (notice.kind === "gateway_alert") await poster.alert(gatewayAlertView(notice.version, notice.failure));
       else if (notice.kind === "outside_edits") await raiseAlarm(services, poster, notice.alarmId);
       else if (notice.kind === "expiring_outside") await remindTeam(services, poster, notice.reminderId);
-      else await announceChange(services, poster, notice);
+      else if (notice.kind === "rule_limit")
+        await poster.alert(ruleLimitView(notice.limit, services.settings.FRAUDLIST_SIGNALS_CHANNEL));
+      else if (notice.kind === "signal" || notice.kind === "signal_summary")
+        await announceSignals(services, poster, notice);
+      else {
+        // Every step of a change has a notice, so this is where a signal's message learns of it.
+        await services.signals.follow(notice.changeId);
+        await announceChange(services, poster, notice);
+      }
     } catch (error) {
       if (error instanceof LeaseLostError) throw error;
       return error instanceof NotItsTurnError ? awaitTurn(row, lease, error) : retryOrGiveUp(row, lease, error);

@@ -4,7 +4,7 @@ import { retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 
 /** In a busy channel the most urgent post goes first. These numbers are stored. */
-export const URGENCY = { reply: 0, message: 1, request: 2 } as const;
+export const URGENCY = { signal: -1, reply: 0, message: 1, request: 2 } as const;
 
 /** Slack takes about one post a second in a channel. */
 export const POST_EVERY_MS = 1_000;

@@ -1,10 +1,11 @@
 import type { HomeView } from "@slack/types";
 import { closedHomeView, HOME_LIMITS, homeView } from "../views/home.ts";
 import { noAccessText } from "../views/refusals.ts";
+import { MOST_SIGNALS_ON_HOME, withOpenSignals } from "../views/signal-lists.ts";
 import type { Interaction } from "./interaction.ts";
 import { withLinks } from "./summaries.ts";
 
-export type HomeNeeds = "changes" | "reminders" | "workspace" | "settings";
+export type HomeNeeds = "signals" | "changes" | "reminders" | "workspace" | "settings";
 
 export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
   await interaction.services.views.publish({ user_id: interaction.place.userId, view: await homeOf(interaction) });
@@ -32,5 +33,19 @@ async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
     services.reminders.expiringSoon(HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;
-  return homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });
+  const home = homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });
+  return services.signals.isOn ? withSignals(interaction, home, change.kind === "granted") : home;
+}
+
+async function withSignals(
+  { services }: Interaction<"signals" | "workspace">,
+  home: HomeView,
+  canAct: boolean,
+): Promise<HomeView> {
+  const { signals, workspace } = services;
+  const { cases, total } = await signals.open(MOST_SIGNALS_ON_HOME);
+  const rows = await Promise.all(
+    cases.map(async (known) => ({ known, url: await workspace.linkTo(await signals.messageOf(known.order)) })),
+  );
+  return withOpenSignals(home, { rows, total, canAct });
 }

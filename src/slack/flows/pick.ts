@@ -1,7 +1,7 @@
 // From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 import { MAX_VALUES } from "../../domain/change.ts";
-import { masked, masksInWords } from "../../domain/masks.ts";
+import { orderName } from "../../domain/signal-words.ts";
 import { distinct, keyOf, type Value } from "../../domain/value.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import type { ModalCommand } from "../parsing/command.ts";
@@ -21,6 +21,8 @@ export interface PickSheet {
   values: Value[];
   /** As the description names them. */
   orderIds: string[];
+  /** Set if the form was opened from a signal. */
+  signalOrderId?: string;
 }
 
 export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
@@ -35,6 +37,7 @@ interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | 
   cautions?: ReadonlyMap<string, string | null>;
   /** If they have been looked up already. */
   answers?: Answer[];
+  signalOrderId?: string;
 }
 
 export async function blockOrder(
@@ -96,8 +99,8 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
       });
     else unusable.push({ field: value.field, reason });
   }
-  const orderIds = orders.map(({ id }) => nameOf(id));
-  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds };
+  const orderIds = orders.map(({ id }) => orderName(id));
+  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, signalOrderId: found.signalOrderId };
   const description = present([orderNote(orders), found.description]).join(": ");
   const picking = { choices, orders, unusable, notes, expiry, description, gaps: answers.flatMap(({ gaps }) => gaps) };
 
@@ -107,12 +110,7 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
 }
 
 export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
-  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => nameOf(id)).join(", ")}`;
-}
-
-/** A description takes nothing that looks like a card number, so such an order is named by its last digits. */
-function nameOf(orderId: string): string {
-  return masksInWords(masked(orderId));
+  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => orderName(id)).join(", ")}`;
 }
 
 /** Why one of an order's values starts unticked. */

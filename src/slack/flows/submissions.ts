@@ -62,7 +62,7 @@ export const SUBMISSIONS: Record<
     const values = sheet.values.filter((_, position) => picks.includes(position));
     await requestChange(interaction, {
       values,
-      ask: { kind: "add", destination: { role: "block" }, expiry, description },
+      ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId: sheet.signalOrderId },
     });
   },
 

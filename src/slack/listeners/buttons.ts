@@ -16,6 +16,7 @@ import { showPending } from "../flows/pending.ts";
 import { blockLookedUp } from "../flows/pick.ts";
 import { openReasonForm } from "../flows/reasons.ts";
 import { restore } from "../flows/restore.ts";
+import { blockSignalled, dismissSignalled, turnSummaryPage } from "../flows/signals.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS, type ActionId } from "../views/ids.ts";
 
@@ -54,6 +55,10 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.openModal]: openOfferedModal,
   [ACTIONS.homeBlock]: (click) => openChangeForm(click, { action: "add", role: "block" }),
   [ACTIONS.homeLookUp]: openLookupForm,
+  [ACTIONS.signalBlock]: blockSignalled,
+  [ACTIONS.signalDismiss]: dismissSignalled,
+  [ACTIONS.signalsPrevious]: turnSummaryPage,
+  [ACTIONS.signalsNext]: turnSummaryPage,
   [ACTIONS.importStart]: startImport,
   [ACTIONS.importCancel]: cancelImport,
   [ACTIONS.importColumns]: openColumnsForm,

@@ -7,7 +7,7 @@ import type { Paging } from "./entries.ts";
 import { headline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { changeRow, type Linked } from "./requests.ts";
-import { count, expiryMarkup, listText, mention, utc, when } from "./words.ts";
+import { actorIdMarkup, count, expiryMarkup, listText, mention, utc, when } from "./words.ts";
 
 /** Bookkeeping that an export keeps and a reader can do without. */
 export const UNSHOWN_EVENTS: EventType[] = ["authorised", "finished"];
@@ -33,6 +33,7 @@ const EVENTS: Record<EventType, string> = {
   not_listed: "Nothing to remove",
   failed: "Failed",
   finished: "Finished",
+  dismissed: "Dismissed",
   exported: "Exported",
 };
 
@@ -46,7 +47,7 @@ export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent)
   const facts = present([subject, entry && `${listText(entry.list)}, id ${entry.id}`, note, changeId]).join(" · ");
   return present([
     context(
-      markup(`${when(at)} · *${EVENTS[type]}*${expiry}${actorId ? ` · ${mention(actorId)}` : ""}`),
+      markup(`${when(at)} · *${EVENTS[type]}*${expiry}${actorId ? ` · ${actorIdMarkup(actorId)}` : ""}`),
       facts && plain(facts, 900),
     ),
   ]);

@@ -19,7 +19,7 @@ export function unusableBlock(unusable: readonly Unusable[]): Block | undefined 
 }
 
 /** Amounts come in ISO 4217's minor units. `Intl` follows everyday use instead, and gives the forint no decimals. */
-function amountOf({ amount, currency }: OrderDetails): string | null {
+export function amountOf({ amount, currency }: Pick<OrderDetails, "amount" | "currency">): string | null {
   if (amount === null || currency === null || !/^[a-z]{3}$/i.test(currency)) return null;
   const decimals = currencies.code(currency)?.digits ?? 2;
   return `${(amount / 10 ** decimals).toFixed(decimals)} ${currency.toUpperCase()}`;

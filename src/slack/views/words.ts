@@ -7,6 +7,7 @@ import { FIELD_NOUNS } from "../../domain/fields.ts";
 import type { Verdict } from "../../domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../domain/item.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
+import { isRuleId } from "../../domain/rule.ts";
 import type { Value } from "../../domain/value.ts";
 
 import { span } from "./blocks.ts";
@@ -108,9 +109,14 @@ export function mention(userId: string): string {
   return `<@${userId}>`;
 }
 
+/** Markup. */
+export function actorMarkup({ id }: Actor): string {
+  return actorIdMarkup(id);
+}
+
 /** Markup. A rule's id comes from the settings, which allow no markup in it. */
-export function actorMarkup({ kind, id }: Actor): string {
-  return kind === "person" ? mention(id) : `the rule \`${id}\``;
+export function actorIdMarkup(id: string): string {
+  return isRuleId(id) ? `the rule \`${id}\`` : mention(id);
 }
 
 export function actorSpans({ kind, id }: Actor): RichTextElement[] {

@@ -1,0 +1,131 @@
+// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
+import type { OrderEvent } from "../solidgate/index.ts";
+import type { Change, ChangeMessage } from "./change.ts";
+import type { Failure } from "./failure.ts";
+import type { Field } from "./fields.ts";
+import type { Verdict } from "./finding.ts";
+import { type Left, triggerOf } from "./rule.ts";
+import type { Value } from "./value.ts";
+
+export type SignalKind = OrderEvent["kind"];
+
+/** What was reported, in one shape for every kind. */
+export interface Report {
+  kind: SignalKind;
+  /** A card scheme, or the provider of a prevention alert. */
+  source: string | null;
+  code: string | null;
+  /** A chargeback's reason group, a dispute's reason, or a prevention alert's type. */
+  reason: string | null;
+  description: string | null;
+  stage: string | null;
+  status: string | null;
+  amount: number | null;
+  currency: string | null;
+  /** When Solidgate first had it, as far as is known. */
+  createdAt: number;
+  updatedAt: number | null;
+}
+
+/** One delivery of a signal, by webhook or in a report. */
+export interface Sighting {
+  orderId: string;
+  version: "v1" | "v2";
+  gatewayId: string;
+  report: Report;
+}
+
+export interface Signal {
+  signalOrderId: string;
+  /** Counts an order's signals in the order of their arrival. */
+  position: number;
+  data: {
+    report: Report;
+    gatewayIds: Partial<Record<Sighting["version"], string>>;
+    /** The stages that it has been shown at, so that a late copy of one is not taken for news. */
+    pastStages: string[];
+    receivedAt: number;
+  };
+  /** Counts the times that it was news for an order that had a signal already, and how many of those have been told. */
+  news: number;
+  told: number;
+}
+
+export interface OrderFacts {
+  status: string | null;
+  amount: number | null;
+  currency: string | null;
+  cards: { brand: string | null; lastFour: string | null }[];
+  /** The fields in which the order has something that is no value. */
+  unusable: Field[];
+}
+
+/** An order that has signals. Its values are kept apart, as `SignalValue`s, and nowhere else. */
+export interface SignalOrder {
+  id: string;
+  orderId: string;
+  createdAt: number;
+  /** When it last had a new signal. */
+  signalledAt: number;
+  /** Null until the order has been read. */
+  data: OrderFacts | null;
+  /** Why the order or the lists could not be read. */
+  trouble: { failure: Failure; since: number } | null;
+  /** Set if it came in a flood, and is a row of this summary in place of having a message. */
+  summaryId: string | null;
+  message: ChangeMessage | null;
+  dismissedBy: string | null;
+  dismissedAt: number | null;
+  /** When a change dealt with it. */
+  blockedAt: number | null;
+  /** When rules had their one go at it. */
+  ruledAt: number | null;
+  /** Goes up whenever there is a reason to review it, so that one which comes during a review is not lost. */
+  revision: number;
+}
+
+export interface SignalValue {
+  value: Value;
+  verdict: Verdict;
+}
+
+export interface SignalSummary {
+  id: string;
+  createdAt: number;
+  /** The page that its message shows, from 0. */
+  page: number;
+  message: ChangeMessage | null;
+}
+
+/** A change that was made about an order: by its Block button, by a rule, or to undo one of those. */
+export interface SignalChange {
+  change: Change;
+  left: Left[];
+}
+
+/** All that is shown of an order. */
+export interface SignalCase {
+  order: SignalOrder;
+  signals: Signal[];
+  values: SignalValue[];
+  changes: SignalChange[];
+}
+
+/** A new signal opens a dismissed order again. A new stage does not. */
+export function isDismissed({ dismissedAt, signalledAt }: SignalOrder): boolean {
+  return dismissedAt !== null && dismissedAt >= signalledAt;
+}
+
+export function isOpen(order: SignalOrder): boolean {
+  return order.blockedAt === null && !isDismissed(order);
+}
+
+export function isBlocking({ verdict }: SignalValue): boolean {
+  return verdict === "blocked" || verdict === "conflict";
+}
+
+/** The signal that speaks for an order: the latest that says fraud, or else the latest. */
+export function leadingReport(signals: readonly Signal[]): Report | undefined {
+  const reports = signals.map(({ data }) => data.report);
+  return reports.findLast((report) => triggerOf(report) !== null) ?? reports.at(-1);
+}

@@ -1,0 +1,140 @@
+import { readInTime, recordInTime } from "../changes/ack-deadline.ts";
+import type { Clock } from "../clock.ts";
+import type { Person } from "../domain/actor.ts";
+import { personEvent } from "../domain/audit.ts";
+import type { ChangeMessage } from "../domain/change.ts";
+import { DAY_MS } from "../domain/expiry.ts";
+import type { SignalNotice } from "../domain/notice.ts";
+import type { Signal, SignalCase, SignalOrder, SignalSummary } from "../domain/signal.ts";
+import { orderName } from "../domain/signal-words.ts";
+import { AT_ONCE } from "../store/signal-orders.ts";
+import type { UntoldSignal } from "../store/signals.ts";
+import type { Store } from "../store/store.ts";
+import { caseOf } from "./cases.ts";
+import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
+
+export type { UntoldSignal };
+
+export interface SummaryPage {
+  summary: SignalSummary;
+  cases: SignalCase[];
+  total: number;
+  open: number;
+  pages: number;
+}
+
+const ROWS_PER_PAGE = 8;
+const MOST_NEWS_IN_A_REPLY = 200;
+/** Each costs a few calls, so after an import only the latest messages get their verdicts again. */
+const MOST_REDRAWN_FOR_A_CHANGE = 50;
+
+/** All that the chat layer reads and does about signals. Buttons that were posted keep working after they are switched off. */
+export class SignalDesk {
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+    readonly isOn: boolean,
+  ) {}
+
+  async get(id: string): Promise<SignalCase | undefined> {
+    const order = await this.store.signalOrders.get(id);
+    return order && caseOf(this.store, order);
+  }
+
+  /** The latest open orders, and how many there are. */
+  async open(limit: number): Promise<{ cases: SignalCase[]; total: number }> {
+    const { signalOrders } = this.store;
+    const [orders, total] = await Promise.all([signalOrders.open(limit), signalOrders.countOpen()]);
+    return { cases: await this.casesOf(orders), total };
+  }
+
+  async summaryPage(id: string): Promise<SummaryPage | undefined> {
+    const { signals, signalOrders } = this.store;
+    const summary = await signals.summary(id);
+    if (summary === undefined) return undefined;
+    const open = await signalOrders.countOpen(id);
+    const total = await signalOrders.sizeOfSummary(id);
+    const cases = await this.casesOf(await signalOrders.inSummary(id, summary.page * ROWS_PER_PAGE, ROWS_PER_PAGE));
+    return { summary, cases, total, open, pages: Math.ceil(total / ROWS_PER_PAGE) };
+  }
+
+  /** The order's own message, or its summary's. */
+  async messageOf({ message, summaryId }: SignalOrder): Promise<ChangeMessage | null> {
+    return summaryId === null ? message : ((await this.store.signals.summary(summaryId))?.message ?? null);
+  }
+
+  /** False if there is no such page. */
+  turnPage(id: string, page: number): Promise<boolean> {
+    return recordInTime(this.store, async ({ signals, signalOrders, notices }) => {
+      if (!Number.isInteger(page) || page < 0 || page * ROWS_PER_PAGE >= (await signalOrders.sizeOfSummary(id)))
+        return false;
+      await signals.updateSummary(id, { page });
+      await notices.addOnce({ kind: "signal_summary", id }, this.clock.now());
+      return true;
+    });
+  }
+
+  /** Gives the order as it is afterwards, and whether someone or something else had closed it first. */
+  async dismiss(
+    id: string,
+    person: Person,
+    deliveryKey: string,
+  ): Promise<{ order: SignalOrder; wasClosed: boolean } | undefined> {
+    const order = await readInTime(this.store.signalOrders.get(id));
+    if (order === undefined) return undefined;
+    const at = this.clock.now();
+    return recordInTime(this.store, async ({ signalOrders, audit, notices, scratch }) => {
+      // A late redelivery of the click must not dismiss a signal that has come since.
+      if (!(await scratch.put(`dismiss:${deliveryKey}`, {}, at + DAY_MS))) return { order, wasClosed: false };
+      const isDone = await signalOrders.dismiss(id, person.id, at);
+      if (isDone) {
+        const note = `signals of order ${orderName(order.orderId)}`;
+        await audit.append([personEvent("dismissed", { at, actorId: person.id, actorEmail: person.email, note })]);
+        await notices.addOnce(noticeOf(order), at);
+      }
+      return { order: (await signalOrders.get(id)) ?? order, wasClosed: !isDone };
+    });
+  }
+
+  /** Keeps orders true to a change that has moved on: the order that it was made for, and those that share its values. */
+  async follow(changeId: string): Promise<void> {
+    const change = this.isOn ? await this.store.changes.get(changeId) : undefined;
+    if (change === undefined) return;
+    const { ask, status, retries, refusal } = change;
+    const source = ask.kind === "undo" ? (await this.store.changes.get(ask.sourceId))?.ask : ask;
+    // Someone who was refused access has done nothing to the order.
+    const own = source?.kind === "add" && refusal?.kind !== "access" ? source.signalOrderId : undefined;
+    const hasWritten = status === "applied" || status === "partly_applied" || status === "failed";
+    const others = hasWritten
+      ? await this.store.signals.ordersSharingValuesWith(changeId, MOST_REDRAWN_FOR_A_CHANGE)
+      : [];
+    if (own === undefined && others.length === 0) return;
+    const now = this.clock.now();
+    await this.store.transaction(async ({ locks, scratch, signals, signalOrders }) => {
+      await locks.take([SIGNALS_LOCK]);
+      if (!(await scratch.put(`signals:${changeId}:${status}:${retries}`, {}, now + DAY_MS))) return;
+      await signalOrders.needReview(others, now);
+      if (own === undefined) return;
+      await signals.linkChange(own, changeId);
+      await signalOrders.needReview([own], refusal ? now : AT_ONCE);
+    });
+  }
+
+  untold({ kind, id }: SignalNotice): Promise<UntoldSignal[]> {
+    return this.store.signals.untold(kind === "signal" ? "id" : "summaryId", id, MOST_NEWS_IN_A_REPLY);
+  }
+
+  async markTold(notice: SignalNotice, signals: readonly Signal[]): Promise<void> {
+    for (const signal of signals) await this.store.signals.markTold(signal);
+    if (signals.length === MOST_NEWS_IN_A_REPLY) await this.store.notices.addOnce(notice, this.clock.now());
+  }
+
+  saveMessage({ kind, id }: SignalNotice, message: ChangeMessage): Promise<void> {
+    const { signals, signalOrders } = this.store;
+    return kind === "signal" ? signalOrders.saveMessage(id, message) : signals.updateSummary(id, { message });
+  }
+
+  private casesOf(orders: readonly SignalOrder[]): Promise<SignalCase[]> {
+    return Promise.all(orders.map((order) => caseOf(this.store, order)));
+  }
+}

@@ -1,0 +1,50 @@
+import type { Core } from "../changes/core.ts";
+import type { Settings } from "../config.ts";
+import type { SignalOrder } from "../domain/signal.ts";
+import type { JobRunner } from "../jobs/runner.ts";
+import type { Orders } from "../lists/orders.ts";
+import type { SolidgateV1, WebhookKeys } from "../solidgate/index.ts";
+import type { ReportCursor } from "../store/signal-reports.ts";
+import { createPoller, FIRST_LOOK_BACK_MS, REPORT_NAMES } from "./poller.ts";
+import { Recorder } from "./recorder.ts";
+import { createReviewer } from "./reviewer.ts";
+import { Rules } from "./rules.ts";
+import { type WebhookReceiver, webhookReceiver } from "./webhooks.ts";
+
+/** Each part is there only if the settings ask for it. The runners are yet to be started. */
+export interface Signals {
+  reviewer?: JobRunner<SignalOrder>;
+  poller?: JobRunner<ReportCursor>;
+  receiveWebhook?: WebhookReceiver;
+}
+
+export async function prepareSignals(
+  settings: Settings,
+  { v1, orders }: { v1: SolidgateV1 | undefined; orders: Orders },
+  core: Core,
+): Promise<Signals> {
+  const { store, clock } = core;
+  const rules = new Rules(settings, core);
+  await rules.begin();
+  if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) return {};
+
+  const recorder = new Recorder(store, clock, rules);
+  const signals: Signals = { reviewer: createReviewer({ ...core, orders, rules }) };
+  const keys = webhookKeysOf(settings);
+  if (keys) signals.receiveWebhook = webhookReceiver(keys, recorder, core);
+  const everyMs = settings.FRAUDLIST_SIGNALS_POLL;
+  if (everyMs !== null && v1?.hasReports) {
+    await store.signalReports.begin(REPORT_NAMES, clock.now() - FIRST_LOOK_BACK_MS, clock.now());
+    signals.poller = createPoller({ ...core, v1, recorder, everyMs });
+  }
+  return signals;
+}
+
+export function webhookKeysOf(settings: Settings): WebhookKeys | undefined {
+  const { SOLIDGATE_WEBHOOK_PUBLIC_KEY: publicKey, SOLIDGATE_WEBHOOK_SECRET_KEY: secretKey } = settings;
+  const keys = {
+    v1: publicKey && secretKey ? { publicKey, secretKey } : undefined,
+    v2: settings.SOLIDGATE_WEBHOOK_SECRET,
+  };
+  return keys.v1 || keys.v2 ? keys : undefined;
+}

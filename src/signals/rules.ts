@@ -1,0 +1,83 @@
+import type { Core } from "../changes/core.ts";
+import type { Settings } from "../config.ts";
+import { endOf } from "../domain/expiry.ts";
+import { type Rule, type Trigger, triggerOf } from "../domain/rule.ts";
+import type { Signal, SignalOrder } from "../domain/signal.ts";
+import { descriptionOf } from "../domain/signal-words.ts";
+import type { Value } from "../domain/value.ts";
+
+export interface Match {
+  rule: Rule;
+  signal: Signal;
+}
+
+type RuleSettings = Pick<
+  Settings,
+  "FRAUDLIST_SIGNALS_CHANNEL" | "FRAUDLIST_AUTO_BLOCK" | "FRAUDLIST_AUTO_BLOCK_AUTHOR"
+>;
+
+/** Decides which rules speak for an order, and asks for their blocks. The worker judges those, as it does anyone's. */
+export class Rules {
+  private readonly rules: Rule[];
+  private readonly triggers: Trigger[];
+  private readonly author: string;
+
+  constructor(
+    settings: RuleSettings,
+    private readonly core: Pick<Core, "store" | "clock" | "intake">,
+  ) {
+    const end = ({ expiry }: Rule): number => endOf(expiry, 0) ?? Number.MAX_SAFE_INTEGER;
+    // Longest first, since a value that two rules name goes to the first.
+    this.rules = settings.FRAUDLIST_SIGNALS_CHANNEL
+      ? settings.FRAUDLIST_AUTO_BLOCK.toSorted((a, b) => end(b) - end(a))
+      : [];
+    this.triggers = [...new Set(this.rules.map(({ trigger }) => trigger))];
+    this.author = settings.FRAUDLIST_AUTO_BLOCK_AUTHOR ?? "";
+  }
+
+  /** Notes which rules are on. One that is switched off and on again starts afresh. */
+  async begin(): Promise<void> {
+    const { store, clock } = this.core;
+    await store.rules.switchOffAllBut(this.triggers);
+    if (this.triggers.length > 0) await store.rules.switchOn(this.triggers, clock.now());
+  }
+
+  mayActOn({ data }: Signal): boolean {
+    return this.triggers.some((trigger) => trigger === triggerOf(data.report));
+  }
+
+  /** Rules have one go at an order, and none at a signal that is older than they are or that a person has dismissed. */
+  async matching(order: SignalOrder, signals: readonly Signal[]): Promise<Match[]> {
+    const { store, clock } = this.core;
+    const undecided = signals.filter((each) => this.mayActOn(each) && each.data.receivedAt > (order.dismissedAt ?? 0));
+    if (order.ruledAt !== null || undecided.length === 0) return [];
+    const starts = await store.rules.switchOn(this.triggers, clock.now());
+    return this.rules.flatMap((rule) => {
+      const since = starts.get(rule.trigger) ?? Infinity;
+      // Solidgate's times are in whole seconds.
+      const isNew = ({ report, receivedAt }: Signal["data"]): boolean =>
+        report.createdAt > since - 1_000 && receivedAt >= since;
+      const signal = undecided.find(({ data }) => triggerOf(data.report) === rule.trigger && isNew(data));
+      return signal ? { rule, signal } : [];
+    });
+  }
+
+  /** The keys name only the order and a count, so a worker that takes over after a crash asks for nothing twice. */
+  async act(order: SignalOrder, matches: readonly Match[], values: readonly Value[]): Promise<void> {
+    let remaining = values;
+    let count = 0;
+    for (const { rule, signal } of matches) {
+      const own = remaining.filter(({ field }) => rule.fields.includes(field));
+      remaining = remaining.filter((value) => !own.includes(value));
+      if (own.length === 0) continue;
+      const description = descriptionOf(order.orderId, signal.data.report);
+      await this.core.intake.submit({
+        deliveryKey: `rule:${order.id}:${count++}`,
+        actor: { kind: "rule", id: rule.id, email: this.author },
+        origin: null,
+        ask: { kind: "add", destination: { role: "block" }, expiry: rule.expiry, description, signalOrderId: order.id },
+        items: own.map((value) => ({ value, plan: null })),
+      });
+    }
+  }
+}

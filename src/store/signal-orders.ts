@@ -1,0 +1,100 @@
+import { type SelectQueryBuilder, sql } from "kysely";
+import type { ChangeMessage } from "../domain/change.ts";
+import type { SignalOrder } from "../domain/signal.ts";
+import { insert } from "./insert.ts";
+import { JobQueue } from "./jobs.ts";
+import type { Schema } from "./schema.ts";
+
+export type SignalOrderRow = Schema["signalOrders"];
+export type Review = Partial<Pick<SignalOrder, "data" | "trouble" | "blockedAt" | "ruledAt">>;
+
+/** Jobs are taken in the order in which they fell due, so this is ahead of any backlog. */
+export const AT_ONCE = 0;
+
+const IS_OPEN = sql<boolean>`blocked_at is null and (dismissed_at is null or dismissed_at < signalled_at)`;
+
+/** An order's row is also the job of reviewing it. */
+export class SignalOrderTable extends JobQueue<SignalOrder> {
+  protected readonly table = "signalOrders";
+
+  async insert(rows: readonly SignalOrderRow[]): Promise<void> {
+    await insert(this.session, "signalOrders", rows);
+    if (rows.some(({ dueAt }) => dueAt !== null)) this.session.wake("signalOrders");
+  }
+
+  get(id: string): Promise<SignalOrder | undefined> {
+    return this.all().where("id", "=", id).executeTakeFirst();
+  }
+
+  withIds(ids: readonly string[]): Promise<SignalOrder[]> {
+    return this.all().where("id", "in", ids).execute();
+  }
+
+  /** Newest first. */
+  createdAfter(time: number, limit: number): Promise<SignalOrder[]> {
+    return this.all().where("createdAt", ">", time).orderBy("createdAt", "desc").limit(limit).execute();
+  }
+
+  /** Those with the latest signals first. */
+  open(limit: number): Promise<SignalOrder[]> {
+    return this.all().where(IS_OPEN).orderBy("signalledAt", "desc").limit(limit).execute();
+  }
+
+  async countOpen(summaryId?: string): Promise<number> {
+    let query = this.session.db.selectFrom("signalOrders").select(sql<number>`count(*)`.as("count")).where(IS_OPEN);
+    if (summaryId !== undefined) query = query.where("summaryId", "=", summaryId);
+    return (await query.executeTakeFirstOrThrow()).count;
+  }
+
+  inSummary(summaryId: string, from: number, limit: number): Promise<SignalOrder[]> {
+    const rows = this.all().where("summaryId", "=", summaryId).where("summaryRow", ">=", from);
+    return rows.orderBy("summaryRow").limit(limit).execute();
+  }
+
+  async sizeOfSummary(summaryId: string): Promise<number> {
+    const rows = this.session.db.selectFrom("signalOrders").where("summaryId", "=", summaryId);
+    const last = await rows.select("summaryRow").orderBy("summaryRow", "desc").limit(1).executeTakeFirst();
+    return (last?.summaryRow ?? -1) + 1;
+  }
+
+  /** A new signal counts as later than a dismissal that it follows, even within a millisecond or on a slower clock. */
+  async signalled(id: string, now: number): Promise<void> {
+    const signalledAt = sql<number>`case when dismissed_at >= ${now} then dismissed_at + 1 else ${now} end`;
+    await this.session.db.updateTable("signalOrders").set({ signalledAt }).where("id", "=", id).execute();
+  }
+
+  /** False if it is closed already. */
+  async dismiss(id: string, dismissedBy: string, now: number): Promise<boolean> {
+    const dismissedAt = sql<number>`case when signalled_at > ${now} then signalled_at else ${now} end`;
+    const update = this.session.db.updateTable("signalOrders").set({ dismissedBy, dismissedAt });
+    return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+  }
+
+  async saveMessage(id: string, message: ChangeMessage): Promise<void> {
+    await this.session.db.updateTable("signalOrders").set({ message }).where("id", "=", id).execute();
+  }
+
+  /** Asks for a review by `dueAt`. An order that is under review now gets another. */
+  async needReview(ids: readonly string[], dueAt: number): Promise<void> {
+    if (ids.length === 0) return;
+    await sql`
+      update signal_orders set revision = revision + 1,
+        due_at = case when lease is not null or due_at < ${dueAt} then due_at else ${dueAt} end
+      where id in (${sql.join(ids)})
+    `.execute(this.session.db);
+    this.session.wake("signalOrders");
+  }
+
+  /** Ends a review, until `dueAt` or for good. False if another worker has taken the order. */
+  async release({ id, revision }: SignalOrder, token: string, dueAt: number | null, review: Review): Promise<boolean> {
+    const next = sql<number>`case when revision = ${revision} then cast(${dueAt} as bigint) else ${sql.lit(AT_ONCE)} end`;
+    const update = this.session.db.updateTable("signalOrders").set({ ...review, lease: null, dueAt: next });
+    const result = await update.where("id", "=", id).where("lease", "=", token).executeTakeFirstOrThrow();
+    this.session.wake("signalOrders");
+    return result.numUpdatedRows === 1n;
+  }
+
+  private all(): SelectQueryBuilder<Schema, "signalOrders", SignalOrderRow> {
+    return this.session.db.selectFrom("signalOrders").selectAll();
+  }
+}

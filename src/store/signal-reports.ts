@@ -1,0 +1,29 @@
+import type { ReportName } from "../solidgate/index.ts";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
+import { JobQueue } from "./jobs.ts";
+
+/** How far one report has been read. */
+export interface ReportCursor {
+  id: ReportName;
+  /** Nothing older is ever asked for. */
+  startsAt: number;
+  /** Null until it has been read once. */
+  readUntil: number | null;
+}
+
+/** Each report's row is the job of reading it, so one replica does that at a time. */
+export class SignalReportTable extends JobQueue<ReportCursor> {
+  protected readonly table = "signalReports";
+
+  /** Adds the reports that are new, and makes all due now. */
+  async begin(names: readonly ReportName[], startsAt: number, now: number): Promise<void> {
+    const rows = names.map((id) => ({ id, startsAt, dueAt: now }));
+    await insert(this.session, "signalReports", rows, UNLESS_PRESENT);
+    await this.session.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
+  }
+
+  async release({ id, readUntil }: ReportCursor, token: string, dueAt: number): Promise<void> {
+    const update = this.session.db.updateTable("signalReports").set({ readUntil, dueAt, lease: null });
+    await update.where("id", "=", id).where("lease", "=", token).execute();
+  }
+}
