@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { IncompleteForm } from "../../src/sandbox/slack/person/form.ts";
+import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { startRig } from "../support/bot.ts";
 import { buttonsOf, found, HOUR, textOf, WORK } from "../support/world.ts";
 
@@ -173,6 +174,15 @@ test.each(["a mention", "a direct message"])("%s asks before it writes, as a com
   expect(writes()).toEqual([]);
 });
 
+test.each(["203.0.113.20, 21, 22 7d", "203.0.113.20 and .21", "203.0.113.20 & 21 for 7d"])(
+  "the shortened address in %j is not dropped in silence",
+  (text) => expect(JSON.stringify(parseCommand(`block ${text}`).value)).toContain("may stand for another IP address"),
+);
+
+test("two addresses with a slash between them are not a link to the second", () => {
+  expect(parseCommand("block a@example.com/b@example.net").problem).toContain("not a valid email");
+});
+
 test("a name is found however it is capitalised", async () => {
   const { operator, plant } = await startRig();
   plant("Jane Test", { field: "cardholder" });
@@ -182,6 +192,7 @@ test("a name is found however it is capitalised", async () => {
 test("a lookup of what may be a BIN says that no list holds one, and still finds a customer id", async () => {
   const { operator, plant } = await startRig();
   plant("449102", { field: "customer_id" });
-  await operator.ask("/lookup 411111", "No list can hold a BIN");
+  expect(textOf(await operator.ask("/lookup 411111", "No list can hold a BIN"))).not.toContain("Not listed");
+  expect(textOf(await operator.ask("/lookup +447700900123", "phone number"))).not.toContain("Not listed");
   expect(textOf(await operator.ask("/lookup 449102", "Blocked"))).not.toContain("BIN");
 });

@@ -27,7 +27,9 @@ const BROKEN_ADDRESS = /^(?:\S*@\S*\.\S*|\S+@|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\d{
 const DISPLAY_NAME = /^(?:"[^"\n]*" *|(?:\p{Lu}[\p{L}.'-]* +){1,4})(?=<[^<>\s]+@[^<>\s]+>)/u;
 const REST_OF_A_RANGE = /^(?: +(?:[-–—]|to) +\d+\.[\d.]+| +\/\d{1,2}(?=$|\s)| *[-–—] *\d{1,3}$)/;
 const AND = /^(?:and|&|\+) /i;
-const IN_A_LINK = /^\S*\.\S*[/?]\S*?(?<=[/=])([\w.+-]+@[\w.-]+\w)/;
+/** Only the last number of a further IP address, as in "203.0.113.20, 21, 22" or "203.0.113.20 and .21". */
+const LAST_NUMBER = /^ *(?:(?:[,&]|and) *(\d{1,3})(?= *(?:$|[,;&]|and |for | \d))|(?:[,&]|and)? *(\.\d{1,3})\b)/i;
+const IN_A_LINK = /^[^\s@]*\.[^\s@]*[/?]\S*?(?<=[/=])([\w.+-]+@[\w.-]+\w)/;
 /** The last of several values may instead be the subject of a sentence: "b@example.com is the victim". */
 export const VERB = /^ +(?:is|isn't|was|has|had|looks|seems|should|can|reported|says|said|asked|stays)\b/i;
 const COUNT = /^\s*(?:\d{1,2}(?:x|st|nd|rd|th)? +\p{L}|3ds|2fa|\d{1,4} +(?:usd|eur|gbp|\p{L}{3,}s)\b)/iu;
@@ -91,6 +93,9 @@ function takeAddresses(scanner: Scanner, firstField: Field | null): Taken {
     const [range = ""] = (detected === "ip" && REST_OF_A_RANGE.exec(ahead.rest)) || [];
     values.push({ ...word, field, text: inLink ?? word.text + range.replace(/ *([-–—]|to) */, "-").trim() });
     scanner.rest = ahead.rest.slice(range.length);
+    const [, bare, dotted] = (detected === "ip" && LAST_NUMBER.exec(scanner.rest)) || [];
+    const short = bare ?? dotted;
+    if (short) doubt = `${quoted(short)} may stand for another IP address. Write each one in full.`;
   } while (!endsValues(scanner));
   return { values, doubt };
 }

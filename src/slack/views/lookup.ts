@@ -55,6 +55,8 @@ const SIMILAR_SHOWN = { alone: 5, amongOthers: 2 };
 export function lookupView(lookup: Lookup, id: string, page: number, viewing: Viewing): Message {
   const { answers, order, canShare } = lookup;
   const isAlone = answers.length === 1 && order === null;
+  const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
+  if (binAnswer && answers[0]?.entries.length === 0) return binView(binAnswer);
   const verdict = answers[0]?.verdict;
   const unlisted = blockable(lookup).length;
   const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
@@ -89,6 +91,18 @@ export function isCertain(query: Query): boolean {
   return query.length === 1 || query[0].field === "email";
 }
 
+function unmatchedIds(answers: Answer[]): string[] {
+  return answers
+    .filter(({ verdict, query }) => verdict === "not_listed" && !isCertain(query))
+    .map(({ query }) => query[0].value);
+}
+
+/** "Not listed" would suggest that the BIN's cards were checked. */
+function binView(answer: string): Message {
+  const otherwise = "If it is a customer id or an order id, write `customer` or `order` before it.";
+  return message(answer, section(markup(answer)), context(markup(otherwise)));
+}
+
 function titleOf({ answers }: Lookup): string {
   const totals = Object.entries(VERDICTS).flatMap(([verdict, { icon, word }]) => {
     const { length } = answers.filter((answer) => answer.verdict === verdict);
@@ -102,9 +116,7 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
   const { answers, events, order } = lookup;
   const from = page * ANSWERS_PER_PAGE;
   const pages = Math.ceil(answers.length / ANSWERS_PER_PAGE);
-  const unmatched = answers
-    .filter(({ verdict, query }) => verdict === "not_listed" && !isCertain(query))
-    .map(({ query }) => query[0].value);
+  const unmatched = unmatchedIds(answers);
   const binAnswer = binAnswerFor(unmatched);
   const heading = `🔎 *${count(answers.length, "value")}:* ${titleOf(lookup)}${pages > 1 ? ` · page ${page + 1} of ${pages}` : ""}`;
   const age = ageText(answers, when);
