@@ -89,6 +89,8 @@ function tickReading(column: Column, chosen: Role | undefined): Reading | undefi
   const doubt = `${label} seems to mark which rows are meant.`;
   const asksToRemove = (cell: string): boolean => /^(removed?|deleted?|unblock(ed)?|unban(ned)?)$/i.test(cell);
   if ((heading.is(["action"]) || heading.is(["outcome"])) && sample.some(asksToRemove)) return ["include", doubt];
+  if (heading.has("verdict") && new Set(sample.map(lettersOf)).size > 1)
+    return ["ignore", `${label} differs from row to row, so some rows may not be meant.`];
   if (
     heading.is(["action"]) &&
     chosen &&

@@ -38,6 +38,8 @@ const WORDS = {
   type: "type kind scope typ tipo",
   action: "action aktion accion",
   outcome: "decision verdict status role",
+  /** What a review of the row found. */
+  verdict: "decision verdict outcome disposition",
   deleted: "deleted",
   description: `description descriptions desc reason reasons comment comments note notes remark remarks details why memo
     grund kommentar bemerkung beschreibung motif raison commentaire motivo razon descripcion descricao comentario reden

@@ -136,6 +136,7 @@ describe("a plain file is read without a question", () => {
 describe("a doubt is asked about, and the best reading is offered", () => {
   test.each([
     ["a payment's decision", `Order,Email,Decision,Reason / 1,${A},Pass,Chargeback`, [A]],
+    ["decisions that differ", `Email,Review decision / ${A},Decline / ${B},Approve`, [A, B]],
     ["a decision without a header", `${A},pass / ${B},pass`, [A, B]],
     [
       "Google Forms",
