@@ -119,6 +119,15 @@ describe("an entry is permanent only if its description shows that", () => {
       wrongly declined yesterday | forever, travelling salesman | orders every week | demo account`),
   )("an allow for %j is permanent", (words) => expect(outcome(words, "allow")).toBe("never"));
 
+  test.each(
+    split(`CB | tc40 | multiacc | dup acct | chbk | unauth txn | cardtesting | promoabuse | giftcards | yopmail | nordvpn
+      Riskified | Forter | Hetzner | MaxMind | Cloudflare | Datadog | card exp 01/29 | ticket ab12d`),
+  )("the terse %j is a reason", (words) => expect(outcome(words)).toBe("never"));
+
+  test.each(
+    split("Huomiseen | Wochenende | Freitag | Kurzzeitig | Fortnite | x72h bot | for7d | exp 01/02 | ends 15.1"),
+  )("%j is not taken for a name or a reference", (words) => expect(outcome(words)).toBe("asks: empty"));
+
   test("an expiry settles it, and a removal needs none", () => {
     expect([outcome("7d huomiseen"), outcome("2d buying tickets", "allow")]).toEqual(["7 day", "2 day"]);
     expect(parseCommand("unblock a@example.com Verwechslung", NOW).value.kind).toBe("change");

@@ -28,6 +28,8 @@ const COUNTS_SEVERAL = new RegExp(
 /** After these, any plural will do: "ordered 24 phones". */
 const TAKES_A_COUNT = /\b(?:[a-z]{2,}ed|has|had|got|made|sent|took|bought|with|from|across|uses|using) $/i;
 const USUAL_LENGTHS = new Set(["7", "14", "24", "30", "48", "60", "72", "90", "180", "365"]);
+/** A length that is stuck to the word before it: "x72h", "for7d". */
+const STUCK_LENGTH = /(?<![\w#-])[a-z]{1,10}\d{1,3}(?:[hdw]|mo|(?:min|hr|hour|day|wk|week|month)s?)(?![\w-])/i;
 
 /** `hasExpiry` says that one was read, so that only a number right beside it, or with a unit, can rival it. */
 export function unexplainedNumberIn(text: string, hasExpiry: boolean): string | undefined {
@@ -51,5 +53,6 @@ export function unexplainedNumberIn(text: string, hasExpiry: boolean): string | 
     const closes = next !== "" && /^[ .!]*(?:$|[,;\n])/.test(after.slice(following.length));
     if (!isCount && (opens || isUsual || closes)) return digits + following;
   }
-  return undefined;
+  const stuck = STUCK_LENGTH.exec(text);
+  return stuck && !LABEL.test(text.slice(0, stuck.index)) ? stuck[0] : undefined;
 }

@@ -2,6 +2,7 @@
 import type { Role } from "../../../domain/entry.ts";
 import { quoted } from "../../../domain/text.ts";
 import { isEnglish } from "../english.ts";
+import { startsLikeAWordOfTime } from "./calendar-words.ts";
 import { MONTH } from "./phrases.ts";
 import { CLAUSE_BREAK, tellsOfThePast } from "./setting.ts";
 import { anyOf, isOneSlipFrom, THINGS } from "./vocabulary.ts";
@@ -18,8 +19,13 @@ export function doubtAboutPermanence(description: string, role: Role): string | 
 /** Reasons that the dictionary lacks: the trade's own words, and the usual ones in other languages. */
 const JARGON = new RegExp(
   `^(?:${THINGS}$|${anyOf(`fraud frod betr[uü]g betrüger estafa truffa golpe arnaque oszu oplicht фрод шахра мошен чар[дг]
-    scam spam multi dupe dropship tempmail blocklist allowlist denylist ethoca verifi paypal solidgate stripe klarna amex mastercard gmail`)})`,
+    scam spam multi dupe dropship tempmail blocklist allowlist denylist ethoca verifi paypal solidgate stripe klarna amex mastercard
+    acct chbk chgbk cback cdrn ofac affil misrep unauth susp synth brute sockpuppet antidetect riskified signifyd forter seon
+    maxmind sumsub onfido adyen revolut venmo shopify zendesk jira tiktok`)})`,
 );
+/** The trade makes new words from these: "cardtesting", "promoabuse", "applepay", "yopmail". */
+const PART = anyOf("card cash pay charge promo abuse cred fake phish smish mail vpn proxy bot");
+const COMPOUND = new RegExp(`^${PART}|${PART}s?$`);
 const OFTEN_TYPED = "fraud fraudster chargeback stolen scammer testing refund abuse suspicious verified".split(" ");
 /** A longer clause is a sentence, and a word of time in one is left to the vocabulary. */
 const MOST_WORDS = 2;
@@ -29,14 +35,24 @@ function isUnknown(clause: string, isFirst: boolean): boolean {
   const words = clause.trim().split(/\s+/);
   if (words.length > MOST_WORDS || /[\d@/_]|\.\p{L}/u.test(clause)) return false;
   const telling = words
-    // A capital makes a name of any word but the first, and a few capitals are an abbreviation.
-    .filter((word, index) => !(isFirst && index === 0 ? /^\p{Lu}{2,5}s?$/u : /^\p{Lu}/u).test(word))
+    .filter((word, index) => !isName(word, isFirst && index === 0))
     .flatMap((word) => word.toLowerCase().match(/[\p{L}\p{M}]{4,}|[^\P{L}\p{sc=Latin}]{2,}/gu) ?? []);
   return telling.length > 0 && !telling.some(isKnown);
 }
 
+/** A capital makes a name, and a few make an abbreviation. The first word may have one only because it is first. */
+function isName(word: string, isFirst: boolean): boolean {
+  if (!isFirst) return /^\p{Lu}/u.test(word);
+  return /^\p{Lu}{2,5}s?$/u.test(word) || (/^[A-Z][a-z]\p{ASCII}*$/u.test(word) && !startsLikeAWordOfTime(word));
+}
+
 function isKnown(word: string): boolean {
-  return JARGON.test(word) || OFTEN_TYPED.some((known) => isOneSlipFrom(known, word)) || isEnglish(word);
+  return (
+    JARGON.test(word) ||
+    COMPOUND.test(word) ||
+    OFTEN_TYPED.some((known) => isOneSlipFrom(known, word)) ||
+    isEnglish(word)
+  );
 }
 
 /** Not followed by a word for whose the value is. In "paying customer" the first word says what someone is. */

@@ -74,9 +74,10 @@ const DAY = `${CLOCK}(?: (?:on )?(?:${DATE}))?|(?:${DATE})(?:,? (?:at )?${CLOCK}
 
 const FOREVER =
   "for ?ever|for good(?= *(?:$|[,.;!]))|perm(?:a|anent|anently)?|indefinite(?:ly)?|until further notice|no expiry|never expires?";
+export const ENDS = "(?:exp|expiry|expires?|expiring|expiration|ttl|duration|ends?|unblock|lift)";
 const LEAD = [
   "(?<until>(?:valid |up )?(?:until|untill|'?till?|thru|through)):? +",
-  "(?<expires>(?:auto[ -]?)?(?:exp|expiry|expires?|expiring|expiration|ttl|duration|ends?|unblock|lift))(?: it)?[:= ]+(?:(?:in|on|at|after) )?",
+  `(?<expires>(?:auto[ -]?)?${ENDS})(?: it)?[:= ]+(?:(?:in|on|at|after) )?`,
   "(?<for>(?:valid )?for (?:(?:just|only|the next|next|another) )?|(?:the )?next (?=\\d))",
 ].join("|");
 const PHRASES = new RegExp(

@@ -1,5 +1,5 @@
 // The words of time that have no reading here. A description is taken as it stands only if it is free of them.
-import { LETTER, MONTH } from "./phrases.ts";
+import { ENDS, LETTER, MONTH } from "./phrases.ts";
 
 /** An underscore stands for a space. */
 export function anyOf(words: string): string {
@@ -42,6 +42,8 @@ const NOT_FOR_EVER = [
   String.raw`(?:while|whilst) (?:we|i|they|it|under|investigat|review|check|wait|verif|travel|on|abroad|the)\w*`,
   `(?:pending|awaiting) ${LETTER}+|on hold|(?<!card )expir(?:y|es?|ation)(?! dates?)`,
   String.raw`(?:unblock|unban|lift|remove|revert|undo|review|revisit|(?:re)?check) (?:\w+ )?(?:later|soon|after|when|once|if)`,
+  // An end is announced, and what follows could not be read as one. A card has an expiry and last digits of its own.
+  String.raw`(?<!card )${ENDS}[.:= ]+(?:(?:on|at|after) )?\d[\d/.-]*`,
   "(?:will|to)(?: be)? (?:unblock|lift|remov|revert|undo|revisit)\\w*",
   anyOf(`until till? ttl wknd nxt wks? mths? tonite awhile briefly momentarily shortly provisional(?:ly)? interim meantime meanwhile sometime probation pause
     cool[_-]?(?:down|off) cooling[_-]off atm(?=$)`),
