@@ -7,6 +7,7 @@ import { readSettings } from "../config.ts";
 import { createLog } from "../log.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
 import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
+import { hubHappenings, QUICK_MIRROR } from "../sandbox/scenario/hub.ts";
 import { LIST_ROLES, SAMPLE_FILES, stockAccount } from "../sandbox/scenario/merchant.ts";
 import { ACCESS, CHANNELS, POSTS, ROLES, SUGGESTIONS, WORKSPACE } from "../sandbox/scenario/team.ts";
 import { startSlackSandbox } from "../sandbox/slack/index.ts";
@@ -37,6 +38,7 @@ export async function run(args: string[]): Promise<number> {
       ...WEBHOOK_ENV,
       ...ACCESS,
       ...LIST_ROLES,
+      ...QUICK_MIRROR,
       ...local,
     });
     const bot = await startBot(settings, createLog("warn"));
@@ -50,7 +52,7 @@ export async function run(args: string[]): Promise<number> {
       channel: CHANNELS.team,
       commands: Object.keys(COMMANDS).map((name) => `/${name}`),
       suggestions: SUGGESTIONS,
-      happenings: { [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port) },
+      happenings: { [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port), ...hubHappenings(solidgate) },
       shortcuts: [SHORTCUT],
       samples: SAMPLE_FILES,
     });

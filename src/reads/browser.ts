@@ -34,6 +34,8 @@ export interface EntryPage {
 export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
 const PAGE_LENGTH = 10;
 const CALLS_PER_PAGE = 10;
+/** Looking through more entries than this would hold up everyone else. */
+const MOST_SCANNED = 100_000;
 
 /** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
 export class Browser {
@@ -54,6 +56,7 @@ export class Browser {
     const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
     const copy = isLive ? null : await this.mirror?.copy();
     if (!copy || !this.mirror) return null;
+    if (isTooShortForTheIndex(filter) && (await this.mirror.status()).entries > MOST_SCANNED) return null;
     const named = filter.listName === undefined ? undefined : listNamed(copy.lists, filter.listName);
     // The list may be newer than the last sync.
     if (named?.ok === false) return null;
@@ -129,6 +132,11 @@ export class Browser {
       }
     }
   }
+}
+
+function isTooShortForTheIndex({ text = "", contains = "", createdBy = "" }: Filter): boolean {
+  const longest = Math.max(...[text, contains, createdBy].map((wanted) => [...wanted].length));
+  return longest === 1 || longest === 2;
 }
 
 /** Whether the filter has a part that the gateway cannot apply. */

@@ -4,9 +4,10 @@ import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
 import { load } from "./load.mjs";
+import { mirror, search } from "./mirror.mjs";
 import { signals } from "./signals.mjs";
 
-const PARTS = { latency, load, growth, imports, signals };
+const PARTS = { latency, load, growth, imports, mirror, search, signals };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, text) =>

@@ -2,6 +2,7 @@
 import type { DemoPageOptions } from "../page-server/index.ts";
 import type { Post, SlackSandboxOptions } from "../slack/index.ts";
 import { SEND_FRAUD_ALERT } from "./fraud-alerts.ts";
+import { HUB_SUGGESTIONS } from "./hub.ts";
 
 export const CHANNELS = { team: "C0RISK", alerts: "C0ALERTS", partner: "C0PARTNER" };
 
@@ -88,6 +89,7 @@ export const SUGGESTIONS: DemoPageOptions["suggestions"] = [
       { text: "/lookup loyal@example.org 203.0.113.24 new@example.com" },
     ],
   },
+  HUB_SUGGESTIONS,
   {
     title: "Files and more",
     items: [{ text: "/fraudlist import" }, { text: "/fraudlist export block" }, { text: "/fraudlist help" }],

@@ -27,7 +27,10 @@ type Sql = RawBuilder<unknown>;
 export const MOST_COUNTED = 1_000;
 /** This few entries are read sooner than a common word's part of the search index. */
 const FEW_ENTRIES = 3_000;
-const MOST_TRIGRAMS = 24;
+const MOST_TRIGRAMS = 4;
+const SAMPLE_SIZE = 100;
+/** Up to this many expiring entries are sorted. More are so common that a walk in order soon finds a page. */
+const MOST_SORTED = 5_000;
 
 export class MirrorSearch {
   constructor(
@@ -44,14 +47,15 @@ export class MirrorSearch {
     );
     if (places.length === 0) return { entries: [], next: null, total: { count: 0, isExact: true } };
     const size = places.reduce((sum, { amount }) => sum + amount, 0);
-    const trigrams = size > FEW_ENTRIES ? trigramsOf(filter) : [];
+    const trigrams = size > FEW_ENTRIES ? await this.rarest(trigramsOf(filter), places) : [];
     const isIndexed = trigrams.length > 0 || (size > FEW_ENTRIES && filter.expiresBy !== undefined);
 
     const everywhere = this.matching(query, trigrams);
+    const most = !isIndexed && size <= FEW_ENTRIES ? FEW_ENTRIES : filter.expiresBy ? MOST_SORTED : MOST_COUNTED;
     const total =
       conditionsOf(filter).length === 0
         ? { count: size, isExact: true }
-        : await this.count(isIndexed ? everywhere : unionOf(places.map((place) => inPlace(query, place))), size);
+        : await this.count(isIndexed ? everywhere : unionOf(places.map((place) => inPlace(query, place))), most);
 
     let newest: Sql;
     if (trigrams.length > 0 && !this.session.isPostgres) {
@@ -59,7 +63,7 @@ export class MirrorSearch {
       newest = sql`${everywhere} ${older} order by mirror_search.rowid desc limit ${limit + 1}`;
     } else if (isIndexed && total.isExact) {
       // The limit keeps the planner from walking the whole mirror in order, in search of a few matches.
-      newest = sql`select * from (${everywhere} limit ${MOST_COUNTED + 1}) as few where ${isAfter(query)}`;
+      newest = sql`select * from (${everywhere} limit ${most + 1}) as few where ${isAfter(query)}`;
     } else {
       const first = sql`and ${isAfter(query)} order by seq desc limit ${limit + 1}`;
       newest = unionOf(places.map((place) => sql`${inPlace(query, place)} ${first}`));
@@ -71,8 +75,27 @@ export class MirrorSearch {
     return { entries: entriesOf(rows, lists), next, total };
   }
 
-  private async count(matching: Sql, size: number): Promise<Total> {
-    const most = size > FEW_ENTRIES ? MOST_COUNTED : FEW_ENTRIES;
+  /** A trigram that most entries have, as in a common domain, costs far more to look up than it rules out. */
+  private async rarest(trigrams: string[], places: PlaceCount[]): Promise<string[]> {
+    if (trigrams.length === 0) return [];
+    const { list, field } = places.reduce((largest, each) => (each.amount > largest.amount ? each : largest));
+    const { rows } = await sql<{ searchText: string }>`
+      select search_text from mirror_entries
+      where list = ${list} and field = ${field} and is_active = 1 order by seq desc limit ${SAMPLE_SIZE}
+    `.execute(this.session.db);
+    // pg_trgm indexes letters and digits only.
+    const indexed = trigrams.filter((trigram) => !this.session.isPostgres || /^[\p{L}\p{N}]+$/u.test(trigram));
+    const ranked = (indexed.length > 0 ? indexed : trigrams)
+      .map((trigram) => ({ trigram, seen: rows.filter(({ searchText }) => searchText.includes(trigram)).length }))
+      .sort((a, b) => a.seen - b.seen);
+    // Where none is rare, PostgreSQL does better with the whole pattern and its own statistics.
+    const rare = ranked.filter(({ seen }, index) =>
+      this.session.isPostgres ? seen < SAMPLE_SIZE / 20 : index === 0 || seen < SAMPLE_SIZE / 2,
+    );
+    return rare.slice(0, MOST_TRIGRAMS).map(({ trigram }) => trigram);
+  }
+
+  private async count(matching: Sql, most: number): Promise<Total> {
     const { rows } = await sql<{ count: number }>`
       select count(*) as count from (${matching} limit ${most + 1}) as found
     `.execute(this.session.db);
@@ -83,8 +106,13 @@ export class MirrorSearch {
   /** Every match, found through the search index or the index of expiries. */
   private matching({ filter, lists, now }: SearchQuery, trigrams: string[]): Sql {
     const inScope = [isOn(lists), ...(filter.field ? [sql`field = ${filter.field}`] : [])];
-    const where = sql.join([isLiveAt(now), ...inScope, ...conditionsOf(filter)], sql` and `);
-    if (this.session.isPostgres) return sql`select * from mirror_entries where ${where}`;
+    // As an expression, the text has no index, so only the chosen trigrams are looked up.
+    const conditions = conditionsOf(filter, sql`(mirror_entries.search_text || '')`);
+    const where = sql.join([isLiveAt(now), ...inScope, ...conditions], sql` and `);
+    if (this.session.isPostgres) {
+      const probes = trigrams.map((trigram) => sql`search_text like ${`%${escaped(trigram)}%`} escape '!'`);
+      return sql`select * from mirror_entries where ${sql.join([...probes, where], sql` and `)}`;
+    }
     if (trigrams.length === 0) return sql`select * from mirror_entries indexed by mirror_by_expiry where ${where}`;
     const all = trigrams.map((trigram) => `"${trigram.replaceAll('"', '""')}"`).join(" ");
     return sql`
@@ -106,10 +134,15 @@ function isLiveAt(now: number): Sql {
   return sql`is_active = 1 and (expires_at is null or expires_at > ${now})`;
 }
 
+function escaped(text: string): string {
+  return text.replace(/[!%_]/g, "!$&");
+}
+
 /** The text is three lines: the value, the description and the author. */
-function conditionsOf({ text, contains, createdBy, since, before, expiresBy, permanent }: Filter): Sql[] {
+function conditionsOf(filter: Filter, searchText: Sql = sql`search_text`): Sql[] {
+  const { text, contains, createdBy, since, before, expiresBy, permanent } = filter;
   const like = (start: string, wanted: string, end: string): Sql =>
-    sql`mirror_entries.search_text like ${start + folded(wanted).replace(/[!%_]/g, "!$&") + end} escape '!'`;
+    sql`${searchText} like ${start + escaped(folded(wanted)) + end} escape '!'`;
   return [
     text ? [like("%", text, "%")] : [],
     contains ? [like("%", contains, "%\n%\n%")] : [],
@@ -127,7 +160,5 @@ function trigramsOf({ text, contains, createdBy }: Filter): string[] {
     const characters = [...folded(wanted)];
     return characters.slice(2).map((_, start) => characters.slice(start, start + 3).join(""));
   });
-  const distinct = [...new Set(all)];
-  const step = Math.ceil(distinct.length / MOST_TRIGRAMS);
-  return distinct.filter((_, index) => index % step === 0);
+  return [...new Set(all)];
 }
