@@ -9,7 +9,7 @@ const SCALE = Number(process.env.BENCH_SCALE ?? 1);
 const YEAR_MS = 365 * 86_400_000;
 const HOUR_MS = 3_600_000;
 /** How long after the start the hourly sweep falls due. The measures without one fit in this. */
-const QUIET_MS = 22_000;
+const QUIET_MS = 32_000;
 const GATEWAY_MS = 100;
 const SLACK_MS = 50;
 const REASONS = ["card testing", "lost dispute", "refund abuse", "account takeover", null];
