@@ -38,6 +38,7 @@ import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
+import { Screen } from "./slack/api/screen.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
 import { ExportQueue } from "./slack/flows/export-queue.ts";
@@ -221,6 +222,7 @@ export function createCore(
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
   const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
   const { store, clock, log, intake, reader, mirror } = core;
+  const screen = new Screen(settings.FRAUDLIST_MASK_FOR, people);
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
     entryButtons: new EntryButtons(store, intake),
@@ -239,7 +241,8 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     sheets: new Sheets(store.scratch, clock),
     protectedValues: core.policy.protectedValues,
     probeGateway: () => probeGateway(gateway, catalog),
-    messenger: new Messenger(web, dispatcher, log),
+    messenger: new Messenger(web, dispatcher, log, screen),
+    screen,
     files: new FileTransfer(web, dispatcher),
     exports: new ExportQueue(),
     views: web.views,

@@ -63,6 +63,18 @@ const approvalFor = z
   .transform((text) => (/^none$/i.test(text) ? [] : text.toLowerCase().split(/[\s,]+/)))
   .pipe(z.array(z.enum(REASONS, `must be any of ${REASONS.join(", ")}; or none`)));
 
+const maskFor = z
+  .string()
+  .transform((text) =>
+    /^(nobody|none)$/i.test(text)
+      ? []
+      : text
+          .toLowerCase()
+          .split(/[\s,]+/)
+          .filter(Boolean),
+  )
+  .pipe(z.array(z.enum(["viewers", "channels"], "must be any of viewers, channels; or nobody")));
+
 const durationMs = z
   .string()
   .transform((text) => {
@@ -160,6 +172,7 @@ const schema = z.object({
   FRAUDLIST_AUTO_BLOCK: rules,
   FRAUDLIST_AUTO_BLOCK_AUTHOR: z.email("must be an email address").optional(),
   FRAUDLIST_AUTO_BLOCK_LIMIT: wholeNumber(0, 1_000_000_000).default(50),
+  FRAUDLIST_MASK_FOR: maskFor.default([]),
   FRAUDLIST_COMMAND_PREFIX: commandPrefix,
   DATABASE_URL: z
     .string()

@@ -7,6 +7,7 @@ const ORDER = [
   ["cli"],
   ["app"],
   ["slack", "server"],
+  ["privacy"],
   ["signals"],
   ["changes", "metrics"],
   ["reads"],

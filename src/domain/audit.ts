@@ -25,6 +25,7 @@ export type EventType =
   | "failed"
   | "finished"
   | "dismissed"
+  | "shown"
   | "exported";
 
 export interface AuditEvent {

@@ -6,6 +6,10 @@ export const MASK_PROBLEM =
   "That is the mask which the bot shows for what looks like a card number, not the value itself. " +
   "Find the entry with the list command and use its button.";
 
+/** Stands for the hidden part of a customer's value, as in `z•••@example.com`. */
+export const HIDDEN = "•••";
+export const HIDDEN_PROBLEM = "That is a masked value, not the value itself. Use the whole value.";
+
 const DIGIT_RUN = /\d(?:[\s\p{Pd}._/]{0,3}\d){12,}/gu;
 const MASK_WITH_DIGITS = /\[••••(\d{4})\]/g;
 /** Printed in fours, the longest card number has five groups. */
@@ -28,7 +32,12 @@ function withMasks(text: string): string {
 
 /** Whether the text holds a mask, even one that has lost its brackets on the way. */
 export function hasMask(text: string): boolean {
-  return text.includes(MASK) || /•{4}\d{4}/.test(text);
+  return text.includes(MASK) || /•{4}\d{4}/.test(text) || hasHiddenPart(text);
+}
+
+/** A longer run of dots is how others print a card number. */
+export function hasHiddenPart(text: string): boolean {
+  return /(?<!•)•{3}(?!•)/.test(text);
 }
 
 /** For a description that is to be written: `[••••4242]` becomes "ending 4242". */

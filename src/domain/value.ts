@@ -3,7 +3,7 @@ import { domainToASCII, domainToUnicode } from "node:url";
 import ipaddr from "ipaddr.js";
 import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "./card-numbers.ts";
 import { FIELD_NOUNS, type Field } from "./fields.ts";
-import { hasMask, MASK_PROBLEM } from "./masks.ts";
+import { HIDDEN_PROBLEM, hasHiddenPart, hasMask, MASK_PROBLEM } from "./masks.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 import { oneLine, quoted, refang } from "./text.ts";
 
@@ -64,6 +64,7 @@ export function distinct<T extends Value>(values: readonly T[]): T[] {
 /** Checks one value as people paste it: quoted, in bold, defanged or trailing a full stop. */
 export function parseValue(field: Field, typed: string): Parsed<Value> {
   if (field === "customer" ? idHasCardNumber(typed) : hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
+  if (hasHiddenPart(typed)) return problem(HIDDEN_PROBLEM);
   if (hasMask(typed)) return problem(MASK_PROBLEM);
   const isAddress = field === "email" || field === "ip";
   const text = isAddress ? bareAddress(typed) : unwrap(oneLine(typed));

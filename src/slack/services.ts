@@ -25,6 +25,7 @@ import type { Stats } from "../reads/stats.ts";
 import type { SignalDesk } from "../signals/desk.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Messenger } from "./api/messenger.ts";
+import type { Screen } from "./api/screen.ts";
 import type { Workspace } from "./api/workspace.ts";
 import type { ExportQueue } from "./flows/export-queue.ts";
 
@@ -40,6 +41,7 @@ export interface Services {
     | "FRAUDLIST_APPROVERS"
     | "FRAUDLIST_APPROVAL_FOR"
     | "FRAUDLIST_COMMAND_PREFIX"
+    | "FRAUDLIST_MASK_FOR"
     | "SOLIDGATE_RATE_LIMIT"
   >;
   clock: Clock;
@@ -70,6 +72,7 @@ export interface Services {
   people: People;
   workspace: Workspace;
   messenger: Messenger;
+  screen: Screen;
   files: FileTransfer;
   exports: ExportQueue;
   views: WebClient["views"];

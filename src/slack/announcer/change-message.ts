@@ -1,6 +1,5 @@
 import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../domain/change.ts";
 import type { Item } from "../../domain/item.ts";
-import { digestOf } from "../../ids.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
@@ -75,10 +74,11 @@ export class MessageKeeper {
     const { facts } = this;
     const groups = resultGroups(facts, items, facts);
     const views = groups.map((group) => resultsView(facts, group, facts));
+    const digests = views.map((view) => this.poster.digestIn(message.channel, view));
     const confirmations = [...(message.confirmations ?? [])];
     await this.poster.reply(message, views, async ({ ts }, index) => {
       const positions = (groups[index] ?? []).map(({ position }) => position);
-      confirmations.push({ ts, positions, digest: digestOf(views[index]) });
+      confirmations.push({ ts, positions, digest: digests[index] ?? "" });
       await this.services.outbox.saveMessage(this.change.id, { ...message, confirmations });
     });
   }
@@ -89,7 +89,7 @@ export class MessageKeeper {
 
   private async redraw(message: ChangeMessage, checkPlace: boolean): Promise<ChangeMessage> {
     const view = this.viewFor(isInAThread(message));
-    const redrawn = { ...message, digest: digestOf(view) };
+    const redrawn = { ...message, digest: this.poster.digestIn(message.channel, view) };
     if (checkPlace) await this.poster.check(message.channel);
     if (redrawn.digest !== message.digest) {
       await this.poster.update(message, view);
@@ -106,7 +106,7 @@ export class MessageKeeper {
       const isOfIt = ({ position }: { position: number }): boolean => confirmation.positions.includes(position);
       if (!facts.fates.some(isOfIt)) continue;
       const view = resultsView(facts, facts.items.filter(isOfIt), facts);
-      const digest = digestOf(view);
+      const digest = this.poster.digestIn(message.channel, view);
       if (digest === confirmation.digest) continue;
       await this.poster.update({ channel: message.channel, ts: confirmation.ts }, view).catch((error: unknown) => {
         // Someone has deleted the reply, and its buttons with it.
@@ -124,7 +124,7 @@ export class MessageKeeper {
     const { id, origin, status } = this.change;
     const view = this.viewFor(thread !== null);
     const posted = await this.poster.post(channel, thread, view, status === "pending" ? "request" : "message");
-    const message = { ...posted, thread: thread ?? posted.ts, digest: digestOf(view) };
+    const message = { ...posted, thread: thread ?? posted.ts, digest: this.poster.digestIn(channel, view) };
     const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
     await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));
     return message;

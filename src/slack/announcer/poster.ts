@@ -1,15 +1,15 @@
 import type { ChangeMessage } from "../../domain/change.ts";
 import type { QueuedNotice } from "../../domain/notice.ts";
+import { digestOf } from "../../ids.ts";
 import type { Lease } from "../../jobs/runner.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
-import { shortened } from "../views/budget.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
-export type PosterNeeds = "messenger" | "files" | "workspace" | "settings" | "outbox";
+export type PosterNeeds = "messenger" | "screen" | "files" | "workspace" | "settings" | "outbox";
 
 /** Another organisation can read the channel, or Slack will not say that none can. */
 export class SharedChannelError extends Error {}
@@ -39,8 +39,13 @@ export class Poster {
     const sending = this.sending(channel, kind);
     return this.pacing.inTurn(sending, async () => {
       await this.check(channel);
-      return this.pacing.heed(sending, this.services.messenger.post(channel, shortened(view), thread));
+      return this.pacing.heed(sending, this.services.messenger.postSingle(channel, view, thread));
     });
+  }
+
+  /** Of what the channel would be shown, so that a change to the masking counts as a change to the message. */
+  digestIn(channel: string, view: Message): string {
+    return digestOf(this.services.screen.forChannel(channel, view));
   }
 
   /** An alert holds no value, so it does not matter who can read the team's channel. */

@@ -1,6 +1,5 @@
 import type { ChangeMessage } from "../../domain/change.ts";
 import type { SignalNotice } from "../../domain/notice.ts";
-import { digestOf } from "../../ids.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { newsView, signalView } from "../views/signal.ts";
@@ -26,20 +25,20 @@ export async function announceSignals(
   const drawing = await draw(services, notice);
   if (drawing === undefined) return;
   const { view } = drawing;
-  const digest = digestOf(view);
 
   const keep = async (message: ChangeMessage): Promise<ChangeMessage> => {
     await signals.saveMessage(notice, message);
     return message;
   };
   const redraw = async (message: ChangeMessage): Promise<ChangeMessage> => {
+    const digest = poster.digestIn(message.channel, view);
     if (message.digest === digest) return message;
     await poster.update(message, view);
     return keep({ ...message, digest });
   };
   const postIn = async (channel: string): Promise<ChangeMessage> => {
     const posted = await poster.post(channel, null, view, "signal");
-    return keep({ ...posted, thread: posted.ts, digest });
+    return keep({ ...posted, thread: posted.ts, digest: poster.digestIn(channel, view) });
   };
 
   const { FRAUDLIST_CHANNEL: team, FRAUDLIST_SIGNALS_CHANNEL: own = team } = settings;

@@ -1,7 +1,9 @@
 import type { Change, ChangeMessage } from "../../domain/change.ts";
+import type { Item } from "../../domain/item.ts";
 import { csvParts } from "../../files/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
 import { withSpool } from "../../files/spool.ts";
+import { type Sight, WHOLE } from "../../privacy/masked-records.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";
@@ -11,7 +13,7 @@ import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts"
 
 export class NoMessageYetError extends Error {}
 
-type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger">;
+type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "screen">;
 
 /** Puts a change's values, or those that failed, in its thread as a file. */
 export async function attachValues(
@@ -22,16 +24,14 @@ export async function attachValues(
 ): Promise<void> {
   const { id, message } = change;
   if (message === null) throw new NoMessageYetError();
-  const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const items of services.changes.itemPages(id, onlyFailed ? { result: "failed" } : {})) {
-      yield items.map((item) => [...itemCells(item), item.outcome?.kind === "failed" ? failureText(item.outcome) : ""]);
-    }
-  };
+  const pages = services.changes.itemPages(id, onlyFailed ? { result: "failed" } : {});
+  const sight = services.screen.sightOfChannel(message.channel);
   const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
-  const comment = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  const contents = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  const comment = sight === WHOLE ? contents : `${contents} They are masked: press Show on the change's message.`;
   try {
     await poster.prepareUpload(message);
-    await withSpool(csvParts([...ITEM_COLUMNS, "problem"], pages()), (content) =>
+    await withSpool(valuesCsv(pages, sight), (content) =>
       deliver(services, poster, { ...change, message }, { name, comment, content }),
     );
   } catch (error) {
@@ -40,6 +40,18 @@ export async function attachValues(
     await services.outbox.redraw(id);
     throw new NoMessageYetError();
   }
+}
+
+export function valuesCsv(pages: AsyncIterable<Item[]>, sight: Sight): AsyncGenerator<Buffer> {
+  const rows = async function* (): AsyncGenerator<string[][]> {
+    for await (const items of pages) {
+      yield sight(items).map((item) => [
+        ...itemCells(item),
+        item.outcome?.kind === "failed" ? failureText(item.outcome) : "",
+      ]);
+    }
+  };
+  return csvParts([...ITEM_COLUMNS, "problem"], rows());
 }
 
 /** A file that the thread refuses goes to the person who asked, and the thread is told. */

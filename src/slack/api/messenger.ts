@@ -3,7 +3,10 @@ import type { Dispatcher } from "undici";
 import type { Place } from "../../domain/actor.ts";
 import type { Log } from "../../log.ts";
 import type { Message } from "../views/blocks.ts";
-import { inParts, shortened } from "../views/budget.ts";
+import { BUDGET, BUDGET_BESIDE_SHOW, inParts, shortened } from "../views/budget.ts";
+import { hiddenSourceOf } from "../views/maskable.ts";
+import { withShow } from "../views/show.ts";
+import { isDirect, type Screen } from "./screen.ts";
 import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {
@@ -11,27 +14,48 @@ export interface Posted {
   ts: string;
 }
 
+type Parts = [Message, ...Message[]];
+
+const single = (message: Message, budget: number): Parts => [shortened(message, budget)];
+
 const NO_UNFURLING = { unfurl_links: false, unfurl_media: false };
 /** What a message is shortened to when Slack refuses its blocks: first a modest size, then the least that it can be. */
 const FALLBACK_BUDGETS = [4_000, 0];
 
 /**
- * Every way in which the bot sends a message, each within Slack's size. Nothing that may have arrived is sent again:
- * a lost reply must not post twice unnoticed.
+ * Every way in which the bot sends a message, each within Slack's size and masked for whoever will read it.
+ * Nothing that may have arrived is sent again: a lost reply must not post twice unnoticed.
  */
 export class Messenger {
   constructor(
     private readonly web: WebClient,
     private readonly dispatcher: Dispatcher,
     private readonly log: Log,
+    private readonly screen: Screen,
   ) {}
 
   /** Returns the first part's address. */
-  async post(channel: string, message: Message, thread?: string | null): Promise<Posted> {
+  post(channel: string, message: Message, thread?: string | null): Promise<Posted> {
+    return this.postParts(channel, this.partsFor(channel, message, inParts), thread);
+  }
+
+  /** For a message that will be edited later, and so is shortened rather than split. */
+  postSingle(channel: string, message: Message, thread?: string | null): Promise<Posted> {
+    return this.postParts(channel, this.partsFor(channel, message, single), thread);
+  }
+
+  private partsFor(channel: string, whole: Message, split: (message: Message, budget: number) => Parts): Parts {
+    const message = this.screen.forChannel(channel, whole);
+    const source = isDirect(channel) ? undefined : hiddenSourceOf(message);
+    if (source === undefined) return split(message, BUDGET);
+    const [first, ...rest] = split(message, BUDGET_BESIDE_SHOW);
+    return [withShow(first, source), ...rest.map((part) => withShow(part, source))];
+  }
+
+  private async postParts(channel: string, [first, ...rest]: Parts, thread?: string | null): Promise<Posted> {
     const place = { channel, ...NO_UNFURLING, ...(thread && { thread_ts: thread }) };
     const send = (content: Message): Promise<ChatPostMessageResponse> =>
       this.web.chat.postMessage({ ...place, ...content });
-    const [first, ...rest] = inParts(message);
     const reply = await this.orShorter(first, send);
     if (reply.ts === undefined) throw new Error("Slack gave no id for a posted message");
     for (const part of rest) await this.orShorter(part, send);
@@ -39,11 +63,12 @@ export class Messenger {
   }
 
   async update({ channel, ts }: Posted, message: Message): Promise<void> {
-    await this.orShorter(shortened(message), (content) => this.web.chat.update({ channel, ts, ...content }));
+    const [only] = this.partsFor(channel, message, single);
+    await this.orShorter(only, (content) => this.web.chat.update({ channel, ts, ...content }));
   }
 
   async direct(userId: string, message: Message): Promise<Posted> {
-    return this.post(await this.directChannel(userId), message);
+    return this.post(await this.directChannel(userId), await this.screen.forPerson(userId, message));
   }
 
   async directChannel(userId: string): Promise<string> {
@@ -60,13 +85,13 @@ export class Messenger {
 
   /** Tells one person, as near as it can to where they acted. */
   async privately(place: Place, message: Message): Promise<void> {
-    for (const part of inParts(message)) await this.byAnyRoute(place, part);
+    for (const part of inParts(await this.screen.forPerson(place.userId, message))) await this.byAnyRoute(place, part);
   }
 
   /** Puts a message in the place of the private one whose button was pressed. */
   async replace(place: Place, message: Message): Promise<void> {
     if (place.responseUrl === null) return this.privately(place, message);
-    const [first, ...rest] = inParts(message);
+    const [first, ...rest] = inParts(await this.screen.forPerson(place.userId, message));
     try {
       await this.respond(place.responseUrl, first, { replace_original: true });
     } catch (error) {
@@ -90,7 +115,7 @@ export class Messenger {
         this.log.info({ err: error }, "a private message needs another route");
       }
     }
-    await this.direct(userId, message);
+    await this.post(await this.directChannel(userId), message);
   }
 
   /** A direct message is private already, and an ordinary one survives a reload. */

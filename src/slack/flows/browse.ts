@@ -8,7 +8,7 @@ import type { Message } from "../views/blocks.ts";
 import { entriesThatFit, entriesView, listsView } from "../views/entries.ts";
 import { usageOf } from "../views/help.ts";
 import type { Lookup } from "../views/lookup.ts";
-import { OUTDATED, problemView } from "../views/refusals.ts";
+import { noPartsView, OUTDATED, problemView } from "../views/refusals.ts";
 import { deleteEntry } from "./changes.ts";
 import type { Interaction } from "./interaction.ts";
 
@@ -62,6 +62,7 @@ export async function entriesPage(
 ): Promise<Message> {
   const { browser } = interaction.services;
   const { viewing } = interaction;
+  if (await probesParts(interaction, wanted.subject)) return noPartsView(viewing.prefix);
   const full = await browser.page(wanted.subject, wanted.cursor);
   if (!full.ok) return problemView(full.problem);
   // Next and Previous replace one message, so a page of long entries is read again as a shorter page.
@@ -70,6 +71,11 @@ export async function entriesPage(
   if (!page.ok) return problemView(page.problem);
   const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
   return entriesView(page.value, wanted.subject, { ...wanted, id }, viewing);
+}
+
+/** Even with every value masked, whether anything matches would give one away a letter at a time. */
+export async function probesParts(interaction: Interaction, { text, contains }: Filter): Promise<boolean> {
+  return Boolean(text || contains) && interaction.isMasked();
 }
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */

@@ -4,6 +4,7 @@ import { describeFailure, failureOf } from "../../domain/failure.ts";
 import { csvParts, ENTRY_COLUMNS, entryCells } from "../../files/export.ts";
 import { EVENT_COLUMNS, eventRows } from "../../files/reports.ts";
 import { withSpool } from "../../files/spool.ts";
+import { type Sight, WHOLE } from "../../privacy/masked-records.ts";
 import type { Posted } from "../api/messenger.ts";
 import { parseFilters } from "../parsing/filters.ts";
 import type { HistoryRequest } from "../parsing/history.ts";
@@ -11,9 +12,9 @@ import { say } from "../views/blocks.ts";
 import { filterText, unsupportedText } from "../views/entries.ts";
 import { usageOf } from "../views/help.ts";
 import { type HistorySubject, subjectText } from "../views/history.ts";
-import { problemView } from "../views/refusals.ts";
+import { noPartsView, problemView } from "../views/refusals.ts";
 import { count } from "../views/words.ts";
-import type { PageSheet } from "./browse.ts";
+import { type PageSheet, probesParts } from "./browse.ts";
 import { sendFile } from "./direct-files.ts";
 import { type HistoryNeeds, readSubject, type StoredSubject, subjectIn } from "./history.ts";
 import type { Interaction } from "./interaction.ts";
@@ -31,7 +32,7 @@ interface Export {
   /** What was asked for, for the audit trail. */
   scope: string;
   columns: string[];
-  pages: AsyncIterable<string[][]>;
+  pages(sight: Sight): AsyncIterable<string[][]>;
   caveat?: string;
 }
 
@@ -44,11 +45,12 @@ export async function exportEntries(
   const { browser, catalog } = interaction.services;
   const filter = parseFilters(filters, person, interaction.now);
   if (!filter.ok) return interaction.reply(problemView(filter.problem, usageOf("export", interaction.viewing.prefix)));
+  if (await probesParts(interaction, filter.value)) return interaction.reply(noPartsView(interaction.viewing.prefix));
   const selected = await browser.select(filter.value);
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
   const { sources, gaps } = selected.value;
-  const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const entries of browser.all(sources, filter.value)) yield entries.map(entryCells);
+  const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
+    for await (const entries of browser.all(sources, filter.value)) yield sight(entries).map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
   const unsupported = catalog.unsupported();
@@ -56,7 +58,7 @@ export async function exportEntries(
     subject: "entries",
     scope: filterText(filter.value),
     columns: ENTRY_COLUMNS,
-    pages: pages(),
+    pages,
     caveat: unsupported.length > 0 ? unsupportedText(unsupported) : undefined,
   };
   const failure = gaps[0]?.failure ?? (await send(interaction, person, job).then(() => null, failureOf));
@@ -89,14 +91,14 @@ function sendHistory(
   person: Person,
   subject: HistorySubject,
 ): Promise<void> {
-  const pages = async function* (): AsyncGenerator<string[][]> {
-    for await (const events of interaction.services.history.all(subject)) yield events.flatMap(eventRows);
+  const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
+    for await (const events of interaction.services.history.all(subject)) yield sight(events).flatMap(eventRows);
   };
   return send(interaction, person, {
     subject: "history",
     scope: subjectText(subject),
     columns: EVENT_COLUMNS,
-    pages: pages(),
+    pages,
   });
 }
 
@@ -115,7 +117,8 @@ async function writeAndUpload(
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
-  const { messenger, recordEvent, log } = interaction.services;
+  const { messenger, screen, recordEvent, log } = interaction.services;
+  const sight = await screen.sightOfPerson(person.id);
   let rows = 0;
   let progress: Posted | undefined;
   let reportedAt = performance.now();
@@ -130,7 +133,7 @@ async function writeAndUpload(
   };
   const counted = async function* (): AsyncGenerator<string[][]> {
     try {
-      for await (const page of pages) {
+      for await (const page of pages(sight)) {
         rows += page.length;
         yield page;
         if (performance.now() - reportedAt > PROGRESS_EVERY_MS)
@@ -146,6 +149,7 @@ async function writeAndUpload(
     const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
     await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
     const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
-    await sendFile(interaction, { name, content, comment: `Your export: ${count(rows, "row")}. ${caveat}`.trim() });
+    const comment = `Your export: ${count(rows, "row")}${sight === WHOLE ? "" : ", with values masked"}. ${caveat}`;
+    await sendFile(interaction, { name, content, comment: comment.trim() });
   });
 }

@@ -8,7 +8,7 @@ import { withLinks } from "./summaries.ts";
 export type HomeNeeds = "signals" | "changes" | "reminders" | "workspace" | "settings";
 
 export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
-  await interaction.services.views.publish({ user_id: interaction.place.userId, view: await homeOf(interaction) });
+  await interaction.showHome(await homeOf(interaction));
 }
 
 async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {

@@ -1,5 +1,5 @@
 import type { ViewResponseAction } from "@slack/bolt";
-import type { ModalView } from "@slack/types";
+import type { HomeView, ModalView } from "@slack/types";
 import { NotRecordedError, readInTime } from "../../changes/ack-deadline.ts";
 import type { Asker } from "../../changes/submit/intake.ts";
 import type { Access, Person, Place, Right } from "../../domain/actor.ts";
@@ -10,7 +10,16 @@ import type { Needs, Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { fits } from "../views/budget.ts";
 import { noteModal } from "../views/inputs.ts";
-import { noAccessText, notRecordedView, OUTDATED, RESTARTING, refusedView, unexpectedView } from "../views/refusals.ts";
+import { isMaskable } from "../views/maskable.ts";
+import {
+  MASKED_FORM,
+  noAccessText,
+  notRecordedView,
+  OUTDATED,
+  RESTARTING,
+  refusedView,
+  unexpectedView,
+} from "../views/refusals.ts";
 import { type Viewing, viewingOf } from "../views/viewing.ts";
 import { KeptModal } from "./kept-modal.ts";
 
@@ -28,9 +37,12 @@ export interface Delivery {
 }
 
 const MODAL_TITLE = "Fraud lists";
+/** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
+const ROLE_WAIT_MS = 1_500;
 
 /** What answering a person takes, whatever they asked. */
-type Basics = "settings" | "clock" | "log" | "people" | "messenger" | "views" | "sheets" | "recordEvent" | "unfinished";
+type Basics =
+  "settings" | "clock" | "log" | "people" | "messenger" | "screen" | "views" | "sheets" | "recordEvent" | "unfinished";
 
 /** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
 export class Interaction<in Name extends keyof Services = never> {
@@ -85,7 +97,8 @@ export class Interaction<in Name extends keyof Services = never> {
   }
 
   /** Answers at once, in the acknowledgement where that is still possible: it needs no further call to Slack. */
-  async interrupt(message: Message): Promise<void> {
+  async interrupt(whole: Message): Promise<void> {
+    const message = await this.screened(whole, ROLE_WAIT_MS);
     const { kind } = this.delivery;
     const isOpen = !this.isAcked && performance.now() - this.startedAt < 2_400;
     if (isOpen && kind === "command" && fits(message.blocks)) return this.ack(message);
@@ -99,7 +112,7 @@ export class Interaction<in Name extends keyof Services = never> {
   async reply(message: Message): Promise<void> {
     if (this.modalId !== undefined) {
       try {
-        return await this.showModal(noteModal(MODAL_TITLE, message.blocks));
+        return await this.drawModal(noteModal(MODAL_TITLE, (await this.screened(message)).blocks));
       } catch (error) {
         this.services.log.info({ err: error }, "the modal has been closed");
       }
@@ -114,7 +127,27 @@ export class Interaction<in Name extends keyof Services = never> {
   }
 
   /** Opens a modal, or redraws the one that is open. Later replies go there too. */
-  async showModal(view: ModalView): Promise<void> {
+  async showModal(whole: ModalView): Promise<void> {
+    const view = await this.screened(whole, this.modalId === undefined ? ROLE_WAIT_MS : undefined);
+    // A form that was filled with masks would send them back.
+    const isMaskedForm = view !== whole && view.submit !== undefined && isMaskable(whole);
+    await this.drawModal(isMaskedForm ? noteModal(MODAL_TITLE, MASKED_FORM.blocks) : view);
+  }
+
+  async showHome(view: HomeView): Promise<void> {
+    await this.services.views.publish({ user_id: this.place.userId, view: await this.screened(view) });
+  }
+
+  /** Whether this person sees masks in place of values. */
+  isMasked(): Promise<boolean> {
+    return this.services.screen.masksPerson(this.place.userId);
+  }
+
+  private screened<View extends object>(view: View, waitMs?: number): Promise<View> {
+    return this.services.screen.forPerson(this.place.userId, view, waitMs);
+  }
+
+  private async drawModal(view: ModalView): Promise<void> {
     const { views } = this.services;
     const { modalId, keptModal } = this;
     if (modalId === undefined) {

@@ -75,7 +75,9 @@ async function answer(
     answersTo(services, queries),
     queries.length === 1 ? services.history.page(history) : [],
   ]);
-  answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
+  // Two masks can be alike, and then only their order says which is which.
+  if (!(await interaction.isMasked()))
+    answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
   const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
   const unblockable = (order?.values ?? []).flatMap((value) => {
     const reason = services.catalog.obstacleTo({ role: "block" }, value);
@@ -103,16 +105,19 @@ export async function shareLookup(interaction: Interaction<"workspace">, id: str
   const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
   const { channel, thread, userId } = interaction.place;
   if (!lookup || channel === null) return;
-  const { workspace, messenger } = interaction.services;
+  const { workspace, messenger, screen } = interaction.services;
   if (!(await workspace.isInternal(channel))) {
     return interaction.reply(
       refusedView("People from another organisation may be able to read this channel, so the result stays private."),
     );
   }
+  // Whoever shares it reads the channel too, so it shows no more than they may see.
+  const view = await screen.forPerson(
+    userId,
+    sharedLookupView(lookup, Number(page), userId, interaction.viewing, sheetId),
+  );
   try {
-    await persistently(() =>
-      messenger.post(channel, sharedLookupView(lookup, Number(page), userId, interaction.viewing), thread),
-    );
+    await persistently(() => messenger.post(channel, view, thread));
   } catch (error) {
     if (!isUnreachable(error)) throw error;
     await interaction.reply(refusedView("The bot cannot post in this channel."));

@@ -16,6 +16,7 @@ import { showPending } from "../flows/pending.ts";
 import { blockLookedUp } from "../flows/pick.ts";
 import { openReasonForm } from "../flows/reasons.ts";
 import { restore } from "../flows/restore.ts";
+import { showWhole } from "../flows/show.ts";
 import { blockSignalled, dismissSignalled, turnSummaryPage } from "../flows/signals.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS, type ActionId } from "../views/ids.ts";
@@ -31,6 +32,7 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.undo]: (click, id) => decideOn(click, "undo", id),
   [ACTIONS.revert]: (click, id) => decideOn(click, "revert", id),
   [ACTIONS.restore]: restore,
+  [ACTIONS.show]: showWhole,
   [ACTIONS.deleteResult]: deleteResult,
   [ACTIONS.deleteShown]: deleteShown,
   [ACTIONS.editResult]: editResult,

@@ -6,6 +6,12 @@ import { type Block, cut, type Message, markup, type Text } from "./blocks.ts";
 /** A message's blocks, as JSON, are shorter than this. */
 export const BUDGET = 10_000;
 
+/** What a masked message may take before it gets its Show button. */
+export const BUDGET_BESIDE_SHOW = BUDGET - 250;
+
+/** What a message that will be masked may take while it is whole. A mask can be a little longer than its value. */
+export const BUDGET_BEFORE_MASKING = BUDGET_BESIDE_SHOW - 350;
+
 export const MOST_BLOCKS = 50;
 
 const LEFT_OUT: Block = {
@@ -27,26 +33,26 @@ export function fits(blocks: readonly Block[], budget = BUDGET): boolean {
 }
 
 /** The view that shows the most things and still fits, or else the one that shows `least`. */
-export function mostThatFit(least: number, most: number, viewOf: (shown: number) => Message): Message {
+export function mostThatFit(least: number, most: number, viewOf: (shown: number) => Message, budget = BUDGET): Message {
   let [low, high] = [least, most];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    if (fits(viewOf(middle).blocks)) low = middle;
+    if (fits(viewOf(middle).blocks, budget)) low = middle;
     else high = middle - 1;
   }
   return viewOf(low);
 }
 
 /** The same blocks over as many messages as they need. Only a block that is too long by itself loses anything. */
-export function inParts(message: Message): [Message, ...Message[]] {
-  if (fits(message.blocks)) return [message];
+export function inParts(message: Message, budget = BUDGET): [Message, ...Message[]] {
+  if (fits(message.blocks, budget)) return [message];
   const pieces = paragraphsOf(message.blocks).flatMap((blocks) =>
-    fits(blocks) ? [blocks] : blocks.map((block) => shortened({ text: "", blocks: [block] }).blocks),
+    fits(blocks, budget) ? [blocks] : blocks.map((block) => shortened({ text: "", blocks: [block] }, budget).blocks),
   );
   let last: Message = { ...message, blocks: [] };
   const parts: [Message, ...Message[]] = [last];
   for (const piece of pieces) {
-    if (!fits([...last.blocks, ...piece])) {
+    if (!fits([...last.blocks, ...piece], budget)) {
       last = { ...message, blocks: [] };
       parts.push(last);
     }

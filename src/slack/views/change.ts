@@ -33,6 +33,7 @@ import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { currentHeadline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
+import { maskable, ofChange } from "./maskable.ts";
 import { resultBlocks, resultOf } from "./results.ts";
 import type { Viewing } from "./viewing.ts";
 import { capitalised, count, mention, when, whyApproval } from "./words.ts";
@@ -48,27 +49,34 @@ const MOST_MENTIONS = 50;
 const VALUES_IN_A_DIALOG = 3;
 
 /** Always a single message. Where room is short, values matter more than the entries that each has now. */
-export function changeView(facts: ChangeFacts): Message {
-  const { length } = facts.items;
+export const changeView = maskable((facts: ChangeFacts): Message => {
+  const {
+    items: { length },
+    budget,
+  } = facts;
   const whole = viewWith(facts, valueBlocks(facts, length));
-  if (fits(whole.blocks)) return whole;
+  if (fits(whole.blocks, budget)) return whole;
   const showing = (shown: number): Message => viewWith(facts, valueBlocks(facts, shown, { withEntries: false }));
-  return shortened(mostThatFit(Math.min(length, MOST_VALUES_WITHOUT_A_FILE), length, showing));
-}
+  return shortened(mostThatFit(Math.min(length, MOST_VALUES_WITHOUT_A_FILE), length, showing, budget), budget);
+}, ofChange);
 
 /** The message and its confirmation as one, for a change that has no thread of its own. Nothing if that cannot be. */
 export function changeWithResultsView(facts: ChangeFacts): Message | undefined {
+  if (!isFinished(facts.change.status) || isLong(facts.change)) return undefined;
+  const view = withResults(facts);
+  return fits(view.blocks, facts.budget) && view.blocks.length <= MOST_BLOCKS ? view : undefined;
+}
+
+const withResults = maskable((facts: ChangeFacts): Message => {
   const { change, items } = facts;
-  if (!isFinished(change.status) || isLong(change)) return undefined;
   const [only] = items;
   const alone = change.size === 1 && only ? resultOf(facts, only, facts) : undefined;
   const reason = change.ask.kind === "remove" && change.ask.reason;
   const details = alone
     ? [context(!entryOf(only?.outcome) && plain(alone.title), ...alone.details), alone.warning]
     : items.flatMap((item) => resultBlocks(facts, item, facts));
-  const view = viewWith(facts, [reason && quote(reason), ...details], alone?.buttons);
-  return fits(view.blocks) && view.blocks.length <= MOST_BLOCKS ? view : undefined;
-}
+  return viewWith(facts, [reason && quote(reason), ...details], alone?.buttons);
+}, ofChange);
 
 function viewWith(facts: ChangeFacts, details: Maybe<Block>[], entryButtons: Button[] = []): Message {
   const { change, approvers } = facts;

@@ -8,6 +8,7 @@ import { actions, button, context, type Message, markup, plain, present, say, se
 import { fits } from "./budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { freshnessMarkup, totalText } from "./mirror.ts";
 import type { Viewing } from "./viewing.ts";
 import { capitalised, count, utc } from "./words.ts";
@@ -19,51 +20,48 @@ export interface Paging {
   number: number;
 }
 
-export function entriesView(
-  page: EntryPage,
-  filter: Filter,
-  { id, previousId, number }: Paging,
-  viewing: Viewing,
-): Message {
-  const { now } = viewing;
-  const { entries, next, gaps, read, mirror } = page;
-  const emptiness =
-    gaps.length > 0
-      ? "Could not check every list."
-      : next
-        ? "No match so far. Next reads on."
-        : number > 1
-          ? "No more entries."
-          : "No entries match.";
-  return say(
-    mirror
-      ? `📋 *${capitalised(totalText(mirror.total, "entry", "entries"))}* · page ${number}, newest first`
-      : `📋 *Entries* · page ${number}`,
-    context(filterText(filter) && plain(filterText(filter))),
-    ...entries.flatMap((entry, index) =>
-      entryBlocks(
-        entry,
-        now,
-        entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
-      ),
-    ),
-    entries.length === 0 && section(markup(emptiness)),
-    gapsBlock(gaps),
-    context(
-      mirror && markup(freshnessMarkup(mirror.freshness)),
-      read !== null &&
-        markup(
-          `The bot applies this filter itself, and has read ${count(read, "entry", "entries")}${next ? " so far" : ""}.`,
+export const entriesView = maskable(
+  (page: EntryPage, filter: Filter, { id, previousId, number }: Paging, viewing: Viewing): Message => {
+    const { now } = viewing;
+    const { entries, next, gaps, read, mirror } = page;
+    const emptiness =
+      gaps.length > 0
+        ? "Could not check every list."
+        : next
+          ? "No match so far. Next reads on."
+          : number > 1
+            ? "No more entries."
+            : "No entries match.";
+    return say(
+      mirror
+        ? `📋 *${capitalised(totalText(mirror.total, "entry", "entries"))}* · page ${number}, newest first`
+        : `📋 *Entries* · page ${number}`,
+      context(filterText(filter) && plain(filterText(filter))),
+      ...entries.flatMap((entry, index) =>
+        entryBlocks(
+          entry,
+          now,
+          entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
         ),
-      entries.some((entry) => !isLive(entry, now)) && markup("Deleted and expired entries have no effect."),
-    ),
-    actions(
-      previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
-      next && button("Next", ACTIONS.entriesNext, id),
-      entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
-    ),
-  );
-}
+      ),
+      entries.length === 0 && section(markup(emptiness)),
+      gapsBlock(gaps),
+      context(
+        mirror && markup(freshnessMarkup(mirror.freshness)),
+        read !== null &&
+          markup(
+            `The bot applies this filter itself, and has read ${count(read, "entry", "entries")}${next ? " so far" : ""}.`,
+          ),
+        entries.some((entry) => !isLive(entry, now)) && markup("Deleted and expired entries have no effect."),
+      ),
+      actions(
+        previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
+        next && button("Next", ACTIONS.entriesNext, id),
+        entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
+      ),
+    );
+  },
+);
 
 /** How many of a page's entries fit in one message, whatever its buttons turn out to be. */
 export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing): number {

@@ -6,6 +6,7 @@ import { decisionOf } from "./change.ts";
 import type { Paging } from "./entries.ts";
 import { headline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { changeRow, type Linked } from "./requests.ts";
 import { actorIdMarkup, count, expiryMarkup, listText, mention, utc, when } from "./words.ts";
 
@@ -35,6 +36,7 @@ const EVENTS: Record<EventType, string> = {
   finished: "Finished",
   dismissed: "Dismissed",
   exported: "Exported",
+  shown: "Shown whole",
 };
 
 export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent): Block[] {
@@ -77,20 +79,23 @@ export function subjectText({ value, changeId, by, since, before }: HistorySubje
   ]).join(" · ");
 }
 
-export function historyView(rows: HistoryRow[], subject: HistorySubject, paging: Paging, hasNext: boolean): Message {
-  const { id, previousId, number } = paging;
-  const byId = subject.by && "id" in subject.by && subject.by.id;
-  const about = subjectText(byId ? { ...subject, by: undefined } : subject);
-  const nothing = about || byId ? "The bot has recorded no change that matches." : "The bot has recorded nothing yet.";
-  return say(
-    `🔎 *History* · page ${number}, newest first`,
-    context(byId && markup(`by ${mention(byId)}`), about && plain(about)),
-    ...rows.flatMap(rowBlocks),
-    rows.length === 0 && section(markup(nothing)),
-    actions(
-      previousId && button("Previous", ACTIONS.historyPrevious, previousId),
-      hasNext && button("Next", ACTIONS.historyNext, id),
-      rows.length > 0 && button("Export", ACTIONS.historyExport, id),
-    ),
-  );
-}
+export const historyView = maskable(
+  (rows: HistoryRow[], subject: HistorySubject, paging: Paging, hasNext: boolean): Message => {
+    const { id, previousId, number } = paging;
+    const byId = subject.by && "id" in subject.by && subject.by.id;
+    const about = subjectText(byId ? { ...subject, by: undefined } : subject);
+    const nothing =
+      about || byId ? "The bot has recorded no change that matches." : "The bot has recorded nothing yet.";
+    return say(
+      `🔎 *History* · page ${number}, newest first`,
+      context(byId && markup(`by ${mention(byId)}`), about && plain(about)),
+      ...rows.flatMap(rowBlocks),
+      rows.length === 0 && section(markup(nothing)),
+      actions(
+        previousId && button("Previous", ACTIONS.historyPrevious, previousId),
+        hasNext && button("Next", ACTIONS.historyNext, id),
+        rows.length > 0 && button("Export", ACTIONS.historyExport, id),
+      ),
+    );
+  },
+);

@@ -17,6 +17,7 @@ import { decisionButtons, reasonButton, withdrawButton } from "./change.ts";
 import { entryBlocks } from "./entry.ts";
 import { currentHeadline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { expiringBlocks } from "./notices.ts";
 import { changeRow, type Linked, parted, requestRow } from "./requests.ts";
 import { when } from "./words.ts";
@@ -35,43 +36,45 @@ export interface Home {
 /** Chosen so that a full Home stays within Slack's 100 blocks. Ask for one more, to learn whether there are more. */
 export const HOME_LIMITS = { toDecide: 5, ownRequests: 3, recent: 5, expiring: 5 };
 
-export function homeView({ canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView {
-  const more = context(markup(`There are more: see \`/${prefix}fraudlist pending\`.`));
-  const requests = (all: Linked[], limit: number, blocksOf: (request: Linked) => Block[]): Maybe<Block>[] => [
-    ...parted(all.slice(0, limit).map(blocksOf)),
-    all.length > limit && more,
-  ];
-  return home([
-    actions(
-      canChange && button("Block…", ACTIONS.homeBlock, "home", { style: "danger" }),
-      button("Look up…", ACTIONS.homeLookUp, "home"),
-    ),
-    ...(toDecide
-      ? part(
-          "Waiting for your decision",
-          requests(toDecide, HOME_LIMITS.toDecide, (each) => requestRow(each, decisionButtons(each))),
-        )
-      : []),
-    ...(canChange
-      ? [
-          ...part(
-            "Your open requests",
-            requests(ownRequests, HOME_LIMITS.ownRequests, (each) =>
-              requestRow(
-                each,
-                present([withdrawButton(each.change.id), !each.change.requestReason && reasonButton(each.change.id)]),
+export const homeView = maskable(
+  ({ canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView => {
+    const more = context(markup(`There are more: see \`/${prefix}fraudlist pending\`.`));
+    const requests = (all: Linked[], limit: number, blocksOf: (request: Linked) => Block[]): Maybe<Block>[] => [
+      ...parted(all.slice(0, limit).map(blocksOf)),
+      all.length > limit && more,
+    ];
+    return home([
+      actions(
+        canChange && button("Block…", ACTIONS.homeBlock, "home", { style: "danger" }),
+        button("Look up…", ACTIONS.homeLookUp, "home"),
+      ),
+      ...(toDecide
+        ? part(
+            "Waiting for your decision",
+            requests(toDecide, HOME_LIMITS.toDecide, (each) => requestRow(each, decisionButtons(each))),
+          )
+        : []),
+      ...(canChange
+        ? [
+            ...part(
+              "Your open requests",
+              requests(ownRequests, HOME_LIMITS.ownRequests, (each) =>
+                requestRow(
+                  each,
+                  present([withdrawButton(each.change.id), !each.change.requestReason && reasonButton(each.change.id)]),
+                ),
               ),
             ),
-          ),
-          ...part("Your recent changes", recent.flatMap(recentBlocks)),
-        ]
-      : []),
-    ...part(
-      "Blocks that expire soon",
-      expiring.flatMap((row) => (canChange ? expiringBlocks(row, now) : entryBlocks(row.entry, now, null))),
-    ),
-  ]);
-}
+            ...part("Your recent changes", recent.flatMap(recentBlocks)),
+          ]
+        : []),
+      ...part(
+        "Blocks that expire soon",
+        expiring.flatMap((row) => (canChange ? expiringBlocks(row, now) : entryBlocks(row.entry, now, null))),
+      ),
+    ]);
+  },
+);
 
 /** All that someone without access sees. */
 export function closedHomeView(why: string): HomeView {

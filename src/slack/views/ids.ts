@@ -9,6 +9,7 @@ export const ACTIONS = {
   undo: "undo",
   revert: "revert",
   restore: "restore",
+  show: "show",
   deleteResult: "delete_result",
   deleteShown: "delete_shown",
   editResult: "edit_result",

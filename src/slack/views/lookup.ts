@@ -24,6 +24,7 @@ import {
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { eventBlocks } from "./history.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { ageText, lastKnownBlock, similarBlock } from "./mirror.ts";
 import { orderBlocks } from "./order.ts";
 import type { Viewing } from "./viewing.ts";
@@ -52,7 +53,7 @@ const MOST_WITH_EDIT = 8;
 const ENTRIES_SHOWN = { alone: 15, amongOthers: 2 };
 const SIMILAR_SHOWN = { alone: 5, amongOthers: 2 };
 
-export function lookupView(lookup: Lookup, id: string, page: number, viewing: Viewing): Message {
+export const lookupView = maskable((lookup: Lookup, id: string, page: number, viewing: Viewing): Message => {
   const { answers, order, canShare } = lookup;
   const isAlone = answers.length === 1 && order === null;
   const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
@@ -75,12 +76,15 @@ export function lookupView(lookup: Lookup, id: string, page: number, viewing: Vi
       canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
     ),
   );
-}
+});
 
-export function sharedLookupView(lookup: Lookup, page: number, userId: string, viewing: Viewing): Message {
-  const credit = markup(`Looked up ${when(lookup.at)}, shared by ${mention(userId)}`);
-  return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page, viewing), context(credit));
-}
+export const sharedLookupView = maskable(
+  (lookup: Lookup, page: number, userId: string, viewing: Viewing, _sheetId: string): Message => {
+    const credit = markup(`Looked up ${when(lookup.at)}, shared by ${mention(userId)}`);
+    return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page, viewing), context(credit));
+  },
+  (_lookup, page, userId, _viewing, sheetId) => `lookup:${sheetId}:${page}:${userId}`,
+);
 
 /** What "Block all" offers: the values that are on no list, where it is clear which field they are. */
 export function blockable({ answers }: Lookup): Answer[] {

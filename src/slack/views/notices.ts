@@ -1,4 +1,5 @@
 // Short announcements about a change, beside its message and its confirmation.
+
 import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
 import type { Change, ChangeSummary } from "../../domain/change.ts";
@@ -27,6 +28,7 @@ import { entryBlocks } from "./entry.ts";
 import { headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
+import { maskable, ofChange } from "./maskable.ts";
 import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
@@ -40,7 +42,7 @@ const FOLLOW_UPS: Partial<Record<Change["ask"]["kind"], string>> = {
   revert: "↩️ Being reverted",
 };
 
-export function pointerView(summary: ChangeSummary, channel: string, url: string | null): Message {
+export const pointerView = maskable((summary: ChangeSummary, channel: string, url: string | null): Message => {
   const { change, items } = summary;
   const where = `${link(url, "Its message")} is in <#${channel}>.`;
   if (change.status !== "pending") return led(headline(summary), context(markup(where)));
@@ -51,7 +53,7 @@ export function pointerView(summary: ChangeSummary, channel: string, url: string
       !change.requestReason && reasonButton(change.id),
     ),
   );
-}
+}, ofChange);
 
 /** For an approver who rejected a request away from its message. */
 export function rejectedView(changeId: string): Message {
@@ -65,7 +67,7 @@ export function movedView({ id }: Change, channel: string): Message {
 }
 
 /** Where a change stands, for someone who is not looking at its message. */
-export function briefView(summary: ChangeSummary, url: string | null, note?: string): Message {
+export const briefView = maskable((summary: ChangeSummary, url: string | null, note?: string): Message => {
   const decision = decisionOf(summary.change);
   const totals = summary.change.size > 1 && totalsText(summary.totals);
   const footnote = present([totals, decision, url && link(url, "Open the message")]).join(" · ");
@@ -76,7 +78,7 @@ export function briefView(summary: ChangeSummary, url: string | null, note?: str
     note && section(markup(note)),
     context(sourceText(summary), footnote && markup(footnote)),
   );
-}
+}, ofChange);
 
 /** For someone whose own request was turned away as a repeat of this one. */
 export function sharedRequestView(summary: ChangeSummary, url: string | null): Message {
@@ -101,7 +103,7 @@ export function refusedFileView(name: string, refusal: string, sentTo: string | 
   return say(`⚠️ Slack refused the file \`${name}\` here (${refusal.replace(/\W/g, "")}).${instead}`);
 }
 
-export function delayView(summary: ChangeSummary): Message {
+export const delayView = maskable((summary: ChangeSummary): Message => {
   const { trouble } = summary.change;
   const cause = trouble ? describeFailure(trouble.failure) : "An earlier change to the same value has to finish first.";
   return led(
@@ -109,7 +111,7 @@ export function delayView(summary: ChangeSummary): Message {
     ...valueBlocks(summary, VALUES_IN_BRIEF),
     context(plain(`${cause} The bot keeps trying, and will tell you.`)),
   );
-}
+}, ofChange);
 
 /** Nothing if the change has since been asked for again. */
 export function decisionView(change: Change): Message | undefined {
@@ -142,13 +144,16 @@ export function expiringBlocks(row: ExpiringBlock, now: number): Block[] {
   return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, ACTIONS.extend, row.ref));
 }
 
-export function expiringView(rows: ExpiringBlock[], reminderId: string, now: number, whose = "of yours"): Message {
-  const more = rows.length - BLOCKS_IN_A_REMINDER;
-  const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
-  return say(
-    `⏰ ${rows.length === 1 ? `A block ${whose} expires` : `${count(rows.length, "block")} ${whose} expire`} in about a day.`,
-    ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
-    more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
-    rows.length > 1 && actions(button(`Extend all ${rows.length}`, ACTIONS.extendAll, reminderId, { confirm })),
-  );
-}
+export const expiringView = maskable(
+  (rows: ExpiringBlock[], reminderId: string, now: number, whose: string = "of yours"): Message => {
+    const more = rows.length - BLOCKS_IN_A_REMINDER;
+    const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
+    return say(
+      `⏰ ${rows.length === 1 ? `A block ${whose} expires` : `${count(rows.length, "block")} ${whose} expire`} in about a day.`,
+      ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
+      more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
+      rows.length > 1 && actions(button(`Extend all ${rows.length}`, ACTIONS.extendAll, reminderId, { confirm })),
+    );
+  },
+  (_rows, reminderId) => `expiring:${reminderId}`,
+);

@@ -1,4 +1,5 @@
 // The modal in which a person ticks which of some found values to block.
+
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../domain/change.ts";
 import type { TypedExpiry } from "../../domain/expiry.ts";
@@ -10,6 +11,7 @@ import { type Block, plain, present, section } from "./blocks.ts";
 import { gapsBlock } from "./entry.ts";
 import { INPUTS, MODALS } from "./ids.ts";
 import { descriptionInput, expiryInputs, formModal, input, type Metadata, noteModal, reasonInput } from "./inputs.ts";
+import { maskable } from "./maskable.ts";
 import { orderBlocks, unusableBlock } from "./order.ts";
 import { VERDICTS } from "./words.ts";
 
@@ -34,7 +36,7 @@ export interface Picking {
 export const PICK_TITLE = "Check against lists";
 const CHECKBOXES_PER_BLOCK = 10;
 
-export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolean): ModalView {
+export const pickModal = maskable((picking: Picking, metadata: Metadata, canBlock: boolean): ModalView => {
   const { choices, orders, unusable, gaps, notes } = picking;
   const preamble = present<Block>([
     ...orders.flatMap(orderBlocks),
@@ -57,25 +59,27 @@ export function pickModal(picking: Picking, metadata: Metadata, canBlock: boolea
     ...expiryInputs(picking.expiry),
     descriptionInput(picking.description),
   );
-}
+});
 
 /** `choices` are the order's values that are blocked. */
-export function unblockPickModal(
-  { choices, orders, gaps, description }: Pick<Picking, "choices" | "orders" | "gaps" | "description">,
-  metadata: Metadata,
-): ModalView {
-  const title = "Unblock an order";
-  const preamble = present<Block>([...orders.flatMap(orderBlocks), gapsBlock(gaps)]);
-  const nothing =
-    gaps.length > 0 ? "No block was found in the lists that could be read." : "None of its values is blocked.";
-  if (choices.length === 0) return noteModal(title, [section(plain(`${nothing} Nothing was changed.`)), ...preamble]);
-  return formModal(
-    { id: MODALS.unblockPick, title, submit: "Unblock", metadata },
-    ...preamble,
-    ...groupsOf(choices).map((group, index) => checkboxes(group, index, "unblock")),
-    reasonInput(description, "Why. An approver will read it.", true),
-  );
-}
+export const unblockPickModal = maskable(
+  (
+    { choices, orders, gaps, description }: Pick<Picking, "choices" | "orders" | "gaps" | "description">,
+    metadata: Metadata,
+  ): ModalView => {
+    const title = "Unblock an order";
+    const preamble = present<Block>([...orders.flatMap(orderBlocks), gapsBlock(gaps)]);
+    const nothing =
+      gaps.length > 0 ? "No block was found in the lists that could be read." : "None of its values is blocked.";
+    if (choices.length === 0) return noteModal(title, [section(plain(`${nothing} Nothing was changed.`)), ...preamble]);
+    return formModal(
+      { id: MODALS.unblockPick, title, submit: "Unblock", metadata },
+      ...preamble,
+      ...groupsOf(choices).map((group, index) => checkboxes(group, index, "unblock")),
+      reasonInput(description, "Why. An approver will read it.", true),
+    );
+  },
+);
 
 function groupsOf(choices: Choice[]): Choice[][] {
   return Array.from({ length: Math.ceil(Math.min(choices.length, MAX_VALUES) / CHECKBOXES_PER_BLOCK) }, (_, group) =>

@@ -10,6 +10,7 @@ import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
 import { subjectOf } from "./intent.ts";
+import { maskable, ofChange } from "./maskable.ts";
 import { command, link } from "./words.ts";
 
 const UNCHANGED = "Nothing was changed.";
@@ -38,12 +39,20 @@ export function problemView(problem: string, next?: string): Message {
   return led([span(`⚠️ ${cut(problem, 2_000)}`)], context(markup(next ? `${UNCHANGED} ${next}` : UNCHANGED)));
 }
 
+export function noPartsView(prefix: string): Message {
+  return say(
+    `Values are masked for you, so you cannot search by a part of one. For a whole value, type ${command(prefix, "lookup VALUE")}.`,
+  );
+}
+
 export function goneView(prefix: string): Message {
   const next = `Type ${command(prefix, "lookup VALUE")} to see what applies now.`;
   return say(`That entry has already been removed or replaced, or has expired. ${UNCHANGED} ${next}`);
 }
 
 export const OUTDATED = say("This message is too old to act on. Run the command again.");
+
+export const MASKED_FORM = refusedView("This form is for operators, and Slack has not confirmed that you are one.");
 
 export const RESTARTING = say("⚠️ The bot had to stop before it finished what you asked. Ask again in a moment.");
 
@@ -61,53 +70,56 @@ export function notRecordedView({ inDoubt }: NotRecordedError, reference: string
 }
 
 /** Why the worker turned a change down. `openRequest` links to the request that it repeats. */
-export function refusalView(summary: ChangeSummary, openRequest: string | null, prefix: string): Message | undefined {
-  const { refusal, id, ask } = summary.change;
-  const lookUp = `To see what applies now, type ${command(prefix, "lookup VALUE")}.`;
-  switch (refusal?.kind) {
-    case "access":
-      return refusedView(noAccessText(refusal.denial));
-    case "no_email":
-      return refusedView(
-        "Every entry records its author's email, and Slack shows the bot none for you. " +
-          "Add one to your profile, or ask an admin whether the app has the users:read.email scope.",
-      );
-    case "invalid":
-      return problemView(
-        refusal.problem,
-        `Mend that and ask again. ${command(prefix, "fraudlist lists")} names the lists, and ${command(prefix, "fraudlist help")} has examples.`,
-      );
-    case "nothing_to_remove":
-      return led(
-        [
-          span(`There is nothing to ${ask.kind === "edit" ? "edit" : "remove"}: no such entry is in force for `),
-          ...subjectOf(summary),
-        ],
-        ...valueBlocks(summary, 10),
-        context(markup(`${UNCHANGED} ${lookUp}`)),
-        ask.kind === "remove" &&
-          ask.role === "block" &&
-          context(markup(`To remove from the allow list, type ${command(prefix, "fraudlist remove VALUE")}.`)),
-      );
-    case "already_requested":
-      return say(
-        `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}). You will hear the decision.`,
-      );
-    case "unchecked":
-      return led(
-        [
-          span("❌ Your change to "),
-          ...subjectOf(summary),
-          span(` could not be checked, so it was not made. ${UNCHANGED}`),
-        ],
-        ...valueBlocks(summary, 10),
-        section(plain(describeFailure(refusal.failure))),
-        actions(button("Retry", ACTIONS.retry, id, { style: "primary" })),
-      );
-    default:
-      return undefined;
-  }
-}
+export const refusalView = maskable(
+  (summary: ChangeSummary, openRequest: string | null, prefix: string): Message | undefined => {
+    const { refusal, id, ask } = summary.change;
+    const lookUp = `To see what applies now, type ${command(prefix, "lookup VALUE")}.`;
+    switch (refusal?.kind) {
+      case "access":
+        return refusedView(noAccessText(refusal.denial));
+      case "no_email":
+        return refusedView(
+          "Every entry records its author's email, and Slack shows the bot none for you. " +
+            "Add one to your profile, or ask an admin whether the app has the users:read.email scope.",
+        );
+      case "invalid":
+        return problemView(
+          refusal.problem,
+          `Mend that and ask again. ${command(prefix, "fraudlist lists")} names the lists, and ${command(prefix, "fraudlist help")} has examples.`,
+        );
+      case "nothing_to_remove":
+        return led(
+          [
+            span(`There is nothing to ${ask.kind === "edit" ? "edit" : "remove"}: no such entry is in force for `),
+            ...subjectOf(summary),
+          ],
+          ...valueBlocks(summary, 10),
+          context(markup(`${UNCHANGED} ${lookUp}`)),
+          ask.kind === "remove" &&
+            ask.role === "block" &&
+            context(markup(`To remove from the allow list, type ${command(prefix, "fraudlist remove VALUE")}.`)),
+        );
+      case "already_requested":
+        return say(
+          `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}). You will hear the decision.`,
+        );
+      case "unchecked":
+        return led(
+          [
+            span("❌ Your change to "),
+            ...subjectOf(summary),
+            span(` could not be checked, so it was not made. ${UNCHANGED}`),
+          ],
+          ...valueBlocks(summary, 10),
+          section(plain(describeFailure(refusal.failure))),
+          actions(button("Retry", ACTIONS.retry, id, { style: "primary" })),
+        );
+      default:
+        return undefined;
+    }
+  },
+  ofChange,
+);
 
 export function objectionView(objection: Objection, prefix: string): Message {
   switch (objection.kind) {

@@ -1,4 +1,5 @@
 // Changes as rows among others: in the pending list, on Home and in the history.
+
 import type { Button } from "@slack/types";
 import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import {
@@ -22,6 +23,7 @@ import { decisionButtons, withdrawButton } from "./change.ts";
 import { sourceText, wordsGiven } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
+import { maskable } from "./maskable.ts";
 import { actorSpans, count, link, when, whyApproval } from "./words.ts";
 
 export interface Linked extends ChangeSummary {
@@ -68,22 +70,24 @@ export function parted(rows: Block[][]): Block[] {
   return rows.flatMap((row, index) => (index === 0 ? row : [DIVIDER, ...row]));
 }
 
-export function pendingView(requests: Linked[], page: number, hasNext: boolean, onlooker: Onlooker): Message {
-  const title =
-    requests.length === 0
-      ? `No ${page > 0 ? "more " : ""}requests are waiting for approval.`
-      : `⏳ *Open requests* · page ${page + 1}, oldest first`;
-  const buttonsFor = (request: Linked): Button[] => {
-    const id = `${request.change.id}:${page}`;
-    if (request.change.actor.id === onlooker.id) return [withdrawButton(id)];
-    return onlooker.canDecide ? decisionButtons(request, id) : [];
-  };
-  return say(
-    title,
-    ...requests.flatMap((request) => [DIVIDER, ...requestRow(request, buttonsFor(request))]),
-    actions(
-      page > 0 && button("Previous", ACTIONS.pendingPrevious, `${page - 1}`),
-      hasNext && button("Next", ACTIONS.pendingNext, `${page + 1}`),
-    ),
-  );
-}
+export const pendingView = maskable(
+  (requests: Linked[], page: number, hasNext: boolean, onlooker: Onlooker): Message => {
+    const title =
+      requests.length === 0
+        ? `No ${page > 0 ? "more " : ""}requests are waiting for approval.`
+        : `⏳ *Open requests* · page ${page + 1}, oldest first`;
+    const buttonsFor = (request: Linked): Button[] => {
+      const id = `${request.change.id}:${page}`;
+      if (request.change.actor.id === onlooker.id) return [withdrawButton(id)];
+      return onlooker.canDecide ? decisionButtons(request, id) : [];
+    };
+    return say(
+      title,
+      ...requests.flatMap((request) => [DIVIDER, ...requestRow(request, buttonsFor(request))]),
+      actions(
+        page > 0 && button("Previous", ACTIONS.pendingPrevious, `${page - 1}`),
+        hasNext && button("Next", ACTIONS.pendingNext, `${page + 1}`),
+      ),
+    );
+  },
+);

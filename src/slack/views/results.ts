@@ -1,4 +1,5 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
+
 import type { Button } from "@slack/types";
 import type { ChangeSummary } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
@@ -23,6 +24,7 @@ import { fits, MOST_BLOCKS } from "./budget.ts";
 import { deleteButton, editButton, entryDetails } from "./entry.ts";
 import { fateWord, headline, isAsBefore, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable, ofChange } from "./maskable.ts";
 import type { Viewing } from "./viewing.ts";
 import { command, expiryMarkup, listText, valueText, when } from "./words.ts";
 
@@ -41,10 +43,10 @@ interface Result {
   buttons: Button[];
 }
 
-export function resultsView(story: Story, items: Item[], viewing: Viewing): Message {
+export const resultsView = maskable((story: Story, items: Item[], viewing: Viewing): Message => {
   const { text } = led(headline(story));
   return { text, blocks: items.flatMap((item) => resultBlocks(story, item, viewing)) };
-}
+}, ofChange);
 
 /** The items, in runs that each fit one message. The runs are the same whatever has since become of the entries. */
 export function resultGroups(story: Story, items: Item[], viewing: Viewing): Item[][] {
@@ -52,18 +54,18 @@ export function resultGroups(story: Story, items: Item[], viewing: Viewing): Ite
   for (const item of items) {
     const last = groups.at(-1);
     const { blocks } = resultsView({ ...story, fates: [] }, [...(last ?? []), item], viewing);
-    if (last && fits(blocks) && blocks.length <= MOST_BLOCKS) last.push(item);
+    if (last && fits(blocks, viewing.budget) && blocks.length <= MOST_BLOCKS) last.push(item);
     else groups.push([item]);
   }
   return groups;
 }
 
-export function totalsView(summary: ChangeSummary, { prefix }: Viewing): Message {
+export const totalsView = maskable((summary: ChangeSummary, { prefix }: Viewing): Message => {
   const where = summary.totals.failed
     ? "The values that failed follow as a file."
     : `${command(prefix, `fraudlist history export ${summary.change.id}`)} has each entry's id.`;
   return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)));
-}
+}, ofChange);
 
 export function resultBlocks(story: Story, item: Item, viewing: Viewing): Block[] {
   const { title, details, warning, buttons } = resultOf(story, item, viewing);

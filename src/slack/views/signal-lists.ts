@@ -1,9 +1,11 @@
 // Many orders at once: the summary of a flood, and Home's section.
+
 import type { HomeView } from "@slack/types";
 import type { SignalCase } from "../../domain/signal.ts";
 import type { SummaryPage } from "../../signals/desk.ts";
 import { actions, type Block, button, context, DIVIDER, header, type Message, markup, present, say } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { signalRow } from "./signal.ts";
 import { count, when } from "./words.ts";
 
@@ -35,7 +37,7 @@ export function summaryView({ summary, cases, total, open, pages }: SummaryPage)
 }
 
 /** Puts the section below Home's buttons, with as many rows as there is room for. */
-export function withOpenSignals(home: HomeView, { rows, total, canAct }: OpenSignals): HomeView {
+export const withOpenSignals = maskable((home: HomeView, { rows, total, canAct }: OpenSignals): HomeView => {
   const room = MOST_BLOCKS_ON_HOME - home.blocks.length - FRAME_BLOCKS;
   if (room < 0) return home;
   const shown = rows.slice(0, Math.floor(room / BLOCKS_PER_ROW));
@@ -51,4 +53,4 @@ export function withOpenSignals(home: HomeView, { rows, total, canAct }: OpenSig
   ]);
   const below = home.blocks.findIndex(({ type }) => type === "actions") + 1;
   return { ...home, blocks: home.blocks.toSpliced(below, 0, ...blocks) };
-}
+});

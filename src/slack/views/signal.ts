@@ -1,4 +1,5 @@
 // An order's signals: its message, its row in a summary or on Home, and the news in its thread.
+
 import type { Button, RichTextElement } from "@slack/types";
 import { describeFailure } from "../../domain/failure.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
@@ -32,6 +33,7 @@ import {
   span,
 } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
+import { maskable } from "./maskable.ts";
 import { amountOf } from "./order.ts";
 import { actorMarkup, capitalised, count, link, mention, VERDICTS, when } from "./words.ts";
 
@@ -48,43 +50,46 @@ const WHY_LEFT: Record<Left["why"], string> = {
 };
 
 /** `links` has the address of each change's message, by the change's id. */
-export function signalView(known: SignalCase, links: ReadonlyMap<string, string | null>): Message {
-  const { order, signals, values, changes } = known;
-  const lead = leadingReport(signals);
-  const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
-  const allowed = values.filter(({ verdict }) => verdict === "allowed" || verdict === "conflict");
-  const deeds = present([
-    order.dismissedBy &&
-      order.dismissedAt !== null &&
-      `Dismissed by ${mention(order.dismissedBy)}, ${when(order.dismissedAt)}${isOpen(order) ? ", before the latest signal" : ""}`,
-    ...changes.slice(-SHOWN.changes).flatMap((each) => deedLines(each, links.get(each.change.id) ?? null)),
-  ]);
-  return message(
-    present([lead && `${iconOf(lead)} ${kindText(lead)}`, lead && amountOf(lead)]).join(" · "),
-    rich(headlineSpans(known, 255)),
-    lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
-    lines(
-      values.slice(0, SHOWN.values).map(({ value, verdict }) => {
-        const { icon, word } = VERDICTS[verdict];
-        return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}`)];
-      }),
-    ),
-    lines(
-      allowed
-        .slice(0, SHOWN.values)
-        .map(({ value }) => [
-          span("⚠️ "),
-          span(value.value, "code"),
-          span(" is on an allow list.", "bold"),
-          span(" Check why before you block it."),
-        ]),
-    ),
-    context(unreadNote(known) && plain(unreadNote(known))),
-    context(deeds.length > 0 && markup(deeds.join("\n"))),
-    actions(...signalButtons(known)),
-    context(plain(orderDetails(known), 500), markup(when(order.signalledAt))),
-  );
-}
+export const signalView = maskable(
+  (known: SignalCase, links: ReadonlyMap<string, string | null>): Message => {
+    const { order, signals, values, changes } = known;
+    const lead = leadingReport(signals);
+    const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
+    const allowed = values.filter(({ verdict }) => verdict === "allowed" || verdict === "conflict");
+    const deeds = present([
+      order.dismissedBy &&
+        order.dismissedAt !== null &&
+        `Dismissed by ${mention(order.dismissedBy)}, ${when(order.dismissedAt)}${isOpen(order) ? ", before the latest signal" : ""}`,
+      ...changes.slice(-SHOWN.changes).flatMap((each) => deedLines(each, links.get(each.change.id) ?? null)),
+    ]);
+    return message(
+      present([lead && `${iconOf(lead)} ${kindText(lead)}`, lead && amountOf(lead)]).join(" · "),
+      rich(headlineSpans(known, 255)),
+      lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
+      lines(
+        values.slice(0, SHOWN.values).map(({ value, verdict }) => {
+          const { icon, word } = VERDICTS[verdict];
+          return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}`)];
+        }),
+      ),
+      lines(
+        allowed
+          .slice(0, SHOWN.values)
+          .map(({ value }) => [
+            span("⚠️ "),
+            span(value.value, "code"),
+            span(" is on an allow list.", "bold"),
+            span(" Check why before you block it."),
+          ]),
+      ),
+      context(unreadNote(known) && plain(unreadNote(known))),
+      context(deeds.length > 0 && markup(deeds.join("\n"))),
+      actions(...signalButtons(known)),
+      context(plain(orderDetails(known), 500), markup(when(order.signalledAt))),
+    );
+  },
+  ({ order }) => `signal:${order.id}`,
+);
 
 /** One order among others. */
 export function signalRow(known: SignalCase, { url, canAct }: { url?: string | null; canAct: boolean }): Block[] {

@@ -1,6 +1,7 @@
 import { FIELD_NOUNS } from "../../domain/fields.ts";
 import { type Figures, type Holdings, OLD_IP_BLOCK_DAYS, type ToReview, WEEKS, type Week } from "../../reads/stats.ts";
 import { type Block, context, cut, type Maybe, type Message, markup, plain, say, section } from "./blocks.ts";
+import { maskable } from "./maskable.ts";
 import { freshnessMarkup, spanText, totalText } from "./mirror.ts";
 import { count, listText, tally } from "./words.ts";
 
@@ -10,7 +11,7 @@ const NO_HOLDINGS = {
   syncing: "The figures for the entries will be here once the mirror's first sync ends.",
 };
 
-export function statsView({ holdings, weeks, approvals }: Figures, prefix: string): Message {
+export const statsView = maskable(({ holdings, weeks, approvals }: Figures, prefix: string): Message => {
   const held = typeof holdings === "string" ? null : holdings;
   const size = held?.lists.reduce((sum, { fields }) => sum + sumOf(fields), 0) ?? 0;
   const waits = approvals
@@ -26,7 +27,7 @@ export function statsView({ holdings, weeks, approvals }: Figures, prefix: strin
     ...(held ? reviewBlocks(held, `/${prefix}fraudlist list`) : []),
     context(markup(typeof holdings === "string" ? NO_HOLDINGS[holdings] : freshnessMarkup(holdings.freshness))),
   );
-}
+});
 
 function listLines({ lists }: Holdings): string {
   const lines = lists.slice(0, MOST_LISTS).map(({ list, fields }) => {

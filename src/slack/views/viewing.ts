@@ -1,6 +1,7 @@
 import type { Clock } from "../../clock.ts";
 import type { Settings } from "../../config.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
+import { BUDGET_BEFORE_MASKING } from "./budget.ts";
 
 /** What a view needs to know besides the records that it shows. */
 export interface Viewing {
@@ -8,13 +9,20 @@ export interface Viewing {
   approvalFor: readonly ApprovalReason[];
   /** What the slash commands start with. */
   prefix: string;
+  /** Set where a message in a channel has less than the usual budget. */
+  budget?: number;
 }
 
 interface Sources {
   clock: Clock;
-  settings: Pick<Settings, "FRAUDLIST_APPROVAL_FOR" | "FRAUDLIST_COMMAND_PREFIX">;
+  settings: Pick<Settings, "FRAUDLIST_APPROVAL_FOR" | "FRAUDLIST_COMMAND_PREFIX" | "FRAUDLIST_MASK_FOR">;
 }
 
 export function viewingOf({ clock, settings }: Sources): Viewing {
-  return { now: clock.now(), approvalFor: settings.FRAUDLIST_APPROVAL_FOR, prefix: settings.FRAUDLIST_COMMAND_PREFIX };
+  return {
+    now: clock.now(),
+    approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
+    prefix: settings.FRAUDLIST_COMMAND_PREFIX,
+    ...(settings.FRAUDLIST_MASK_FOR.includes("channels") && { budget: BUDGET_BEFORE_MASKING }),
+  };
 }

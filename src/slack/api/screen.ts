@@ -1,0 +1,55 @@
+import { within } from "../../clock.ts";
+import type { Settings } from "../../config.ts";
+import type { People, Right } from "../../domain/actor.ts";
+import { MASKED, type Sight, WHOLE } from "../../privacy/masked-records.ts";
+import type { Message } from "../views/blocks.ts";
+import { maskedView } from "../views/maskable.ts";
+
+/** The only direct messages that the bot can post in are its own, which one person reads. A user's id stands for one. */
+export function isDirect(channel: string): boolean {
+  return /^[DUW]/.test(channel);
+}
+
+/** Decides who sees whole values. Every message, modal, Home tab and file passes here on its way to Slack. */
+export class Screen {
+  constructor(
+    private readonly maskFor: Settings["FRAUDLIST_MASK_FOR"],
+    private readonly people: People,
+  ) {}
+
+  /** What it takes to see whole values in private. */
+  get rightToWhole(): Right {
+    return this.maskFor.includes("viewers") ? "change" : "read";
+  }
+
+  /** Someone whose role Slack does not confirm, or not within `waitMs`, counts as a viewer. */
+  async masksPerson(userId: string, waitMs?: number): Promise<boolean> {
+    if (!this.maskFor.includes("viewers")) return false;
+    const checking = this.people.check(userId, "change");
+    return (await (waitMs === undefined ? checking : within(waitMs, checking)))?.kind !== "granted";
+  }
+
+  masksChannel(channel: string): boolean {
+    return this.maskFor.includes("channels") && !isDirect(channel);
+  }
+
+  async forPerson<View extends object>(userId: string, view: View, waitMs?: number): Promise<View> {
+    if (!this.maskFor.includes("viewers")) return view;
+    const masked = maskedView(view);
+    // A view with no value in it does not wait for Slack.
+    return masked !== view && (await this.masksPerson(userId, waitMs)) ? masked : view;
+  }
+
+  forChannel(channel: string, message: Message): Message {
+    return this.masksChannel(channel) ? maskedView(message) : message;
+  }
+
+  /** For the rows of a file. */
+  async sightOfPerson(userId: string): Promise<Sight> {
+    return (await this.masksPerson(userId)) ? MASKED : WHOLE;
+  }
+
+  sightOfChannel(channel: string): Sight {
+    return this.masksChannel(channel) ? MASKED : WHOLE;
+  }
+}

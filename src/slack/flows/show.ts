@@ -1,0 +1,86 @@
+// Show, on a masked message: its whole values, in private.
+import type { Person } from "../../domain/actor.ts";
+import { personEvent } from "../../domain/audit.ts";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
+import { describeFailure } from "../../domain/failure.ts";
+import { withSpool } from "../../files/spool.ts";
+import { valuesCsv } from "../announcer/values-file.ts";
+import type { Needs } from "../services.ts";
+import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
+import type { Message } from "../views/blocks.ts";
+import { type Lookup, sharedLookupView } from "../views/lookup.ts";
+import { expiringView } from "../views/notices.ts";
+import { problemView } from "../views/refusals.ts";
+import { NOTHING_TO_SHOW, shownChangeView, shownView } from "../views/show.ts";
+import { signalView } from "../views/signal.ts";
+import { sendFile } from "./direct-files.ts";
+import type { Interaction } from "./interaction.ts";
+
+type ShowNeeds = "changes" | "alarms" | "reminders" | "signals" | "files";
+
+/** `source` is a kind of record and its id. */
+export async function showWhole(interaction: Interaction<ShowNeeds>, source: string): Promise<void> {
+  const person = await interaction.begin(interaction.services.screen.rightToWhole, "show");
+  if (!person) return;
+  const [kind, id = "", ...rest] = source.split(":");
+  if (kind === "change") return showChange(interaction, person, id);
+  const view = await draw(interaction, kind, id, rest);
+  if (view === undefined) return interaction.reply(NOTHING_TO_SHOW);
+  await audit(interaction, person, `${kind} ${id}`);
+  await interaction.reply(shownView(view, false, false));
+}
+
+async function showChange(interaction: Interaction<ShowNeeds>, person: Person, id: string): Promise<void> {
+  const { services, viewing } = interaction;
+  const { changes, settings, screen } = services;
+  const change = await changes.get(id);
+  if (change === undefined) return interaction.reply(NOTHING_TO_SHOW);
+  const story = await changes.storyOf(await changes.summarise(change));
+  const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE;
+  await audit(interaction, person, `change ${id}`);
+  await interaction.reply(shownChangeView({ ...story, ...viewing, approvers: settings.FRAUDLIST_APPROVERS }, hasFile));
+  if (!hasFile) return;
+  await withSpool(valuesCsv(changes.itemPages(id, {}), await screen.sightOfPerson(person.id)), (content) =>
+    sendFile(interaction, { name: `${id}-values.csv`, content, comment: `Every value in ${id}.` }),
+  );
+}
+
+async function draw(
+  { services, viewing }: Interaction<ShowNeeds>,
+  kind: string | undefined,
+  id: string,
+  [page, sharerId = ""]: string[],
+): Promise<Message | undefined> {
+  switch (kind) {
+    case "alarm": {
+      const alarm = await services.alarms.get(id, EDITS_IN_AN_ALARM);
+      return alarm && alarmView(alarm);
+    }
+    case "expiring":
+      return drawReminder(services, id);
+    case "signal": {
+      const known = await services.signals.get(id);
+      return known && signalView(known, new Map());
+    }
+    case "lookup": {
+      const sheet = await services.sheets.recall<{ data: Lookup }>(id);
+      return sheet && sharedLookupView(sheet.data, Number(page), sharerId, viewing, id);
+    }
+    default:
+      return undefined;
+  }
+}
+
+async function drawReminder(
+  { reminders, clock }: Needs<"reminders" | "clock">,
+  id: string,
+): Promise<Message | undefined> {
+  const rows = await reminders.stillExpiring(id);
+  if (!Array.isArray(rows)) return problemView(`Could not check those blocks. ${describeFailure(rows)}`);
+  return rows.length > 0 ? expiringView(rows, id, clock.now(), "made in the Hub") : undefined;
+}
+
+/** It comes before the answer, so that nothing is shown which could not be recorded. */
+function audit({ services, now }: Interaction, { id, email }: Person, note: string): Promise<void> {
+  return services.recordEvent(personEvent("shown", { at: now, actorId: id, actorEmail: email, note }));
+}
