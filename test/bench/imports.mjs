@@ -12,7 +12,7 @@ async function importRows({ slack, gateway, operator, type, usage }, count) {
   const preview = await until(() => operator.privateMessages.find(({ text }) => text.includes("Import preview")));
   const startedAt = performance.now();
   await operator.click(preview, "Import");
-  const card = await until(() => slack.messages.find(({ text }) => text.includes("*Imported*")));
+  const card = await until(() => slack.messages.find(({ text }) => text.includes("📥 Imported")));
   const seconds = (performance.now() - startedAt) / 1_000;
   if (!textOf(card).includes(`${count.toLocaleString("en")} added`)) throw new Error(textOf(card));
   const { cpuMs, peakMb } = await usage();

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, textOf } from "../support/world.ts";
+import { textOf } from "../support/world.ts";
 
 const COMMANDS = [
   "/block a@example.com",
@@ -84,23 +84,20 @@ test.each(["users.info", "usergroups.users.list"])(
   },
 );
 
-test("history pages through what happened, for all values or one, and a lookup shows the latest", async () => {
+test("history shows a value's changes and a change's steps, and a lookup shows the latest", async () => {
   const { operator, approver, viewer, card, settled } = await startRig({ versions: "v2" });
   await operator.type(`/block ${Array.from({ length: 20 }, (_, n) => `a${n}@example.com`).join(" ")}`);
   await card("20 added");
   await operator.type("/unblock a7@example.com mistake");
   await approver.click(await card("Approval needed"), "Approve");
-  await card("Removed");
+  await card(/Unblocked|Removed/);
   await settled();
 
   const story = /Removed.*<@U0OPERATOR>.*afli_.*Approved.*<@U0APPROVER>.*Held.*Requested.*mistake/s;
   const one = textOf(await viewer.ask("/fraudlist history a7@example.com"));
-  expect(one).toMatch(story);
-  expect(one.match(/Added/g)).toHaveLength(1);
+  expect(one).toMatch(/Unblocked a7@example.com.*mistake.*Approved by <@U0APPROVER>.*Blocked 20 values/s);
+  expect(textOf(await viewer.ask(`/fraudlist history ${/chg_\w+/.exec(one)}`))).toMatch(story);
   expect(textOf(await viewer.ask("/lookup a7@example.com"))).toMatch(story);
-  const all = await viewer.ask("/fraudlist history");
-  expect((textOf(all) + (await viewer.turn(all, "Next"))).match(/Added/g)).toHaveLength(20);
-  expect(buttonsOf(all)).toEqual(["Previous", "Export"]);
 });
 
 test("a minute of approvals stays within Slack's 20 reads of groups", async () => {

@@ -72,7 +72,7 @@ describe.each(DATABASES)("on %s", (database) => {
       plant("a@example.com");
       gateway.fail({ action: ["delete", "delete-item"], fault: { kind: "drop", afterWrite: true } });
       await operator.type("/unblock a@example.com");
-      await card("*Removed*");
+      await card("Unblocked");
       expect(gateway.entries()).toEqual([]);
     });
   });
@@ -86,7 +86,7 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(await card("Failed")).toBe(waiting);
     mend();
     await operator.click(waiting, "Retry");
-    await card("*Blocked*");
+    await card("⛔ Blocked");
     expect(buttonsOf(waiting)).toEqual(["Undo"]);
     expect(values("reject")).toEqual(["a@example.com"]);
   });
@@ -183,9 +183,9 @@ test("where the versions share storage, removing an entry that shows through bot
   });
   plant("a@example.com");
   await operator.type("/unblock a@example.com");
-  expect(textOf(await card("*Removed*"))).not.toContain("still applies");
+  expect(textOf(await card("Unblocked"))).not.toContain("still applies");
   await operator.type("/block a@example.com");
-  await card("*Blocked*");
+  await card("⛔ Blocked");
   expect(gateway.wouldDecline("customer_email", "a@example.com")).toBe(true);
 });
 
@@ -200,7 +200,7 @@ test("a block on v1 goes ahead while v2 is down, and says what it could not chec
   const { operator, gateway, card, reply } = await startRig({ versions: "both" });
   gateway.fail({ version: "v2", times: Infinity, fault: { kind: "hang" } });
   await operator.type("/block a@example.com");
-  await reply(await card("*Blocked*"), "Not checked");
+  await reply(await card("⛔ Blocked"), "Not checked");
 });
 
 test.each([
@@ -225,7 +225,7 @@ test("a card whose channel is archived moves to the team's channel", async () =>
   await card("Not yet in force");
   slack.channels.get(WORK).archived = true;
   mend();
-  const moved = await card("*Blocked*");
+  const moved = await card("⛔ Blocked");
   expect(moved.channel).toBe(TEAM);
   await reply(moved, "Added");
 });
@@ -297,7 +297,7 @@ test.each([
     const { operator, plant, card, values } = await startRig({ switches: { ...WOULD_DOUBLE, caseSensitive } });
     plant("Bad@Example.com");
     await operator.type("/block bad@example.com 203.0.113.1 203.0.113.2");
-    await card("*Blocked*");
+    await card("⛔ Blocked");
     expect(values("reject").filter((value) => value.includes("@"))).toEqual(spellings);
   },
 );

@@ -38,7 +38,7 @@ test("every kind of call that it knows is accepted, and has its effect", async (
   await operator.command("/block a@example.com", { channel });
   const { ts } = await cardSays("Not yet in force");
   mend();
-  expect((await cardSays("*Blocked*")).ts).toBe(ts);
+  expect((await cardSays("⛔ Blocked")).ts).toBe(ts);
   await settled();
   expect(JSON.stringify((await reader.conversations.replies({ channel, ts })).messages)).toContain(
     "Added: a@example.com",

@@ -30,7 +30,7 @@ test.each(["http", "socket"])(
     await operator.ask("/lookup thief@example.com", "Blocked");
     await operator.ask("/fraudlist list", "thief@example.com");
     await operator.click(confirmation, "Delete");
-    await card("*Removed*");
+    await card("Unblocked");
     expect(gateway.entries()).toEqual([]);
 
     expect(await Promise.all(["healthz", "readyz", "metrics"].map((path) => status(`${bot.origin}/${path}`)))).toEqual([
@@ -68,7 +68,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await world.operator.type("/block a@example.com");
     bot.child.kill("SIGTERM");
     expect(await bot.exited).toBe(0);
-    expect(world.cards().map(textOf)).toEqual([expect.stringContaining("*Blocked*")]);
+    expect(world.cards().map(textOf)).toEqual([expect.stringContaining("⛔ Blocked")]);
   });
 
   test("after a kill between the write and its reply, a restart confirms that entry and adds no other", async () => {
@@ -78,7 +78,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await world.operator.type("/block a@example.com");
     await bot.exited;
     await startBuilt(world);
-    await world.reply(await world.card("*Blocked*"), `id ${world.gateway.entries()[0].id}`);
+    await world.reply(await world.card("⛔ Blocked"), `id ${world.gateway.entries()[0].id}`);
     expect(world.writes()).toHaveLength(1);
   });
 
@@ -110,7 +110,7 @@ test("a replica that was frozen past its lease writes nothing when it wakes", as
   await world.operator.type("/block a@example.com");
   await found(() => gateway.calls.length > 1);
   await startBuilt(world);
-  await world.card("*Blocked*");
+  await world.card("⛔ Blocked");
   frozen.child.kill("SIGCONT");
   await found(() => frozen.stdout.includes("lease lost"));
   expect(world.writes()).toHaveLength(1);
@@ -138,7 +138,7 @@ test.each(["cut", "silent"])(
     proxy.set("open");
     await expect.poll(() => status(`${bot.origin}/readyz`)).toBe(200);
     await operator.type("/block kept@example.com");
-    await world.card("*Blocked*");
+    await world.card("⛔ Blocked");
     expect(world.values("reject")).toEqual(["kept@example.com"]);
   },
 );

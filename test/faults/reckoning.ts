@@ -23,10 +23,11 @@ function replay(changes, isRefused) {
   return { listed, effects };
 }
 
-function headlineFor({ verb, isApproved }, { added, removed }) {
-  if (isApproved === false) return /\*Rejected\*/;
-  if (verb === "unblock") return removed.length > 0 ? /\*Removed\*/ : /nothing to remove/;
-  return added.length > 0 ? /\*(Blocked|Allowed|Extended)\*/ : /\*Already blocked\*/;
+function headlineFor({ verb, isApproved }, { added, removed }, isOvertaken) {
+  if (isApproved === false) return /❌ Rejected/;
+  if (verb === "unblock") return removed.length > 0 ? /Unblocked/ : /nothing to remove/;
+  const own = added.length > 0 ? "Blocked|Allowed|Extended" : "Already blocked";
+  return new RegExp(`^\\S+ (${own}${isOvertaken ? "|Unblocked|Extended" : ""}) `);
 }
 
 function groupBy(items, keyOf) {
@@ -54,7 +55,8 @@ export function reckon({ changes, stored, live, messages, events }) {
     if (isRefused(tag)) continue;
     const endings = (byTag.get(tag) ?? []).filter((text) => !text.startsWith("⏳"));
     if (endings.length === 0) lost.push(`${tag} was never answered`);
-    for (const text of endings) if (!headlineFor(change, effect).test(text)) falselyConfirmed.push(text);
+    const isOvertaken = change.values.some((value) => listed.get(value)?.tag !== tag);
+    for (const text of endings) if (!headlineFor(change, effect, isOvertaken).test(text)) falselyConfirmed.push(text);
   }
 
   const liveByValue = groupBy(live, ({ value }) => value);

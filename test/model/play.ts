@@ -194,6 +194,15 @@ const ACTIONS = {
     await player.click(action);
   },
 
+  async edit(player, { who, nth, expiry }) {
+    const { stage } = player;
+    const person = stage.slack.as(PEOPLE[who]);
+    await person.closeModal();
+    await player.click({ label: "Edit", nth, who });
+    if (person.modal?.submit?.text !== "Save") return;
+    await stage.act(() => person.submit({ Expiry: expiry, Description: `edit ${stage.clock.at.toString(36)}` }));
+  },
+
   async "look up"(player, { value }) {
     const { stage, witness } = player;
     // A lookup waits out v2's lag on the real clock.

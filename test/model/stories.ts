@@ -62,6 +62,14 @@ const inTheHub = record({
   by: oneOf(null, "operator"),
 });
 const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) });
+const editing = (more) =>
+  record({
+    do: constant("edit"),
+    who,
+    nth: oneOf(0, 0, 1),
+    expiry: oneOf("Keep as it is", "1 hour", "30 days", "Never"),
+    ...more,
+  });
 const settling = constant({ do: "let the mirror settle" });
 const signal = record({
   do: constant("signal"),
@@ -86,6 +94,7 @@ const action = weighted(
   [3, record({ do: constant("allow"), who, values, expiry, ...manner })],
   [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
   [5, importing],
+  [5, editing(manner)],
   [12, click("Undo")],
   [12, click("Retry")],
   [10, click("Approve")],
@@ -115,6 +124,16 @@ const meanwhile = fc.array(weighted([2, blocking()], [2, inTheHub], [2, waiting]
 /** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
 const episode = weighted(
   [20, fc.tuple(action)],
+  [
+    3,
+    fc.tuple(
+      blocking(),
+      editing({ trouble: sometimes(50, trouble) }),
+      meanwhile,
+      pressing("Approve", { trouble: sometimes(40, fc.oneof(doomed("create"), doomed("delete"))) }),
+      fc.oneof(click("Retry"), click("Undo")),
+    ),
+  ],
   [3, fc.tuple(fc.oneof(inTheHub, deleteInTheHub), meanwhile, settling, sometimes(50, click("Restore")))],
   [2, fc.tuple(signal, meanwhile, click("Undo"), signal, signal)],
   [

@@ -140,6 +140,7 @@ export class Witness {
     demand(this.now - lostRightsAt < JUDGEMENT_MS, NEVER_ALONE, `${what}, for someone without rights`);
     // What an addition deletes, it has to make good: see `checkOutcome`.
     if (plan.kind === "add") return demand(this.wantedEnd(plan) >= endOf(entry), NEVER_ALONE, `${what}, for less`);
+    if (plan.edit && (plan.edit.expiry === null || this.wantedEnd(plan.edit) >= endOf(entry))) return;
 
     const approval = clicks.findLast(({ label, at }) => label === "Approve" && at === change.decidedAt);
     const isApproved =
@@ -183,6 +184,18 @@ export class Witness {
       demand(entry, TRUE, `${said}, of an entry that it did not make`);
       demand(endOf(entry) >= this.wantedEnd(plan, change.createdAt) - 2_000, TRUE, `${said}, for less than was asked`);
       demand(stands(entry) || endOf(entry) <= this.now, TRUE, `${said}, of an entry that is gone`);
+    } else if (outcome.kind === "edited") {
+      const entry = created.find(({ id }) => id === outcome.entry.id) ?? (change.retries > 0 && outcome.entry);
+      const wanted = plan.edit.expiry ? this.wantedEnd(plan.edit, change.createdAt) : endOf(plan.restore);
+      demand(entry && endOf(entry) >= wanted - 2_000, TRUE, `${said}, and it made no entry for as long as was asked`);
+      demand(entry.description === plan.edit.description, TRUE, `${said}, with another description`);
+      demand(
+        !plan.entries.some(stands) || outcome.warnings.others.length > 0,
+        TRUE,
+        `${said}, and the old entry stands`,
+      );
+      // That an approver agreed to a shorter block was checked when the old entry was deleted.
+      if (endOf(entry) < endOf(plan.restore) && change.decision === "approved") return;
     } else if (outcome.kind === "already_listed") {
       const wanted = this.wantedEnd(plan);
       const slack = wanted === Infinity ? 0 : Math.max(lengthOf("1min"), (wanted - this.now) / 100) + 2_000;

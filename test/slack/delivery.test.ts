@@ -32,7 +32,7 @@ test.each(["is_inactive", "block_mismatch", ...CODES])("an update refused with %
   await card("Not yet in force");
   refuse(slack, "chat.update", code);
   mend();
-  await reply(await card("*Blocked*"), "Added");
+  await reply(await card("⛔ Blocked"), "Added");
   await settled();
 });
 

@@ -46,7 +46,7 @@ test("a preview counts each kind of row and changes nothing; Import then adds wh
 
   const stale = structuredClone(shown);
   await Promise.all([operator.click(stale, "Import"), operator.click(stale, "Import")]);
-  await approver.click(await card(/10.0.0.1 IP address.*· protected.*protected value/s), "Approve");
+  await approver.click(await card(/10.0.0.1 .*· protected.*protected value/s), "Approve");
   await card(/Imported.*3 added/s);
   expect(gateway.entries({ list: "reject" }).slice(1)).toMatchObject(
     Array(3).fill({ description: "feed", createdBy: "operator@staff.example" }),
@@ -93,10 +93,10 @@ test("an import shows progress, lets a block go first, and can be stopped", asyn
   await operator.click(shown, "Import");
   const running = await card(/░+ \d+% · \d+ of 2,000/);
   await colleague.type("/block a1999@example.com");
-  await card("*Blocked*");
+  await card("⛔ Blocked");
   await colleague.answerTo(() => colleague.click(running, "Stop"), "only for the person");
   await operator.click(running, "Stop");
-  const [, added] = /(\d+) added/.exec(textOf(await card("*Stopped*")));
+  const [, added] = /(\d+) added/.exec(textOf(await card("⚠️ Stopped")));
   expect(gateway.entries()).toHaveLength(Number(added) + 1);
 });
 

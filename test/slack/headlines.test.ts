@@ -10,7 +10,8 @@ const comesToSay = (message, pattern) =>
     () => [textOf(message)],
   );
 const dialogOf = ({ blocks }, label) =>
-  blocks.flatMap((block) => block.elements ?? block.accessory ?? []).find(({ text }) => text?.text === label).confirm.text.text;
+  blocks.flatMap((block) => block.elements ?? block.accessory ?? []).find(({ text }) => text?.text === label).confirm
+    .text.text;
 
 test("a block is one line, and an Undo changes it with one reply", async () => {
   const { operator, slack, card, settled } = await startRig();

@@ -36,7 +36,7 @@ test("two entries that look like card numbers are told apart, and one is deleted
   const list = await operator.ask("/fraudlist list");
   expect(textOf(list)).toMatch(/\[••••1111\] \(customer id\).*\[••••1486\] \(customer id\).*Was \[••••1111\]/s);
   await operator.click(list, "Delete", 1);
-  await card(/Removed.*1486/s);
+  await card(/Unblocked.*1486/s);
   expect(values("reject")).toEqual([OTHER]);
   expectNeverShown(rig);
 });

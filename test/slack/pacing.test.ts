@@ -43,7 +43,7 @@ test.each([
 
   await pass(1_000);
   await pass(1_000);
-  const seen = [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("*Blocked*"));
+  const seen = [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("⛔ Blocked"));
   expect(values.filter((value) => !seen.some((text) => text.includes(value)))).toEqual([]);
 
   while ((await store.notices.count()) > 0) await pass(1_000);

@@ -26,7 +26,7 @@ describe("/fraudlist list", () => {
     for (const value of emails(12)) plant(value);
     const message = await operator.ask("/fraudlist list");
     await operator.click(message, "Delete", 3);
-    await card("Removed");
+    await card("Unblocked");
     expect(values("reject")).toEqual(emails(12).toSpliced(3, 1));
     expect(emailsIn(await operator.turn(message, "Next"))).toEqual(["a10@example.com", "a11@example.com"]);
   });

@@ -36,7 +36,10 @@ export function refusedView(why: string): Message {
 
 /** For a cause that may quote what was typed. `next` is markup that says what to type instead. */
 export function problemView(problem: string, next?: string): Message {
-  return led([span(`⚠️ ${cut(problem, 2_000)}`)], context(markup(next ? `${UNCHANGED} ${next}` : UNCHANGED)));
+  return led(
+    [span(`⚠️ ${cut(problem, 2_000)}`)],
+    next ? section(markup(`${UNCHANGED} ${next}`)) : context(markup(UNCHANGED)),
+  );
 }
 
 export function noPartsView(prefix: string): Message {
