@@ -40,6 +40,10 @@ export class History {
       .slice(0, limit);
   }
 
+  emailNamed(name: string): Promise<string | undefined> {
+    return this.audit.emailNamed(name);
+  }
+
   steps(changeId: string, cursor: number, limit: number): Promise<AuditEvent[]> {
     return this.audit.ofChange(changeId, cursor, limit);
   }

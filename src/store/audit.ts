@@ -101,6 +101,15 @@ export class AuditTable {
     return this.session.db.selectFrom("auditEvents").selectAll().where("seq", "=", seq).executeTakeFirst();
   }
 
+  /** The email of someone who has made changes, by the part before its @. */
+  async emailNamed(name: string): Promise<string | undefined> {
+    const email = sql<string>`lower(actor_email)`;
+    const start = `${name.toLowerCase()}@`;
+    const rows = this.session.db.selectFrom("changes").select(email.as("email")).where(email, ">", start);
+    const next = (await rows.orderBy(email).limit(1).executeTakeFirst())?.email;
+    return next?.startsWith(start) ? next : undefined;
+  }
+
   /** Who has made changes under this email. It steps through the index from one actor to the next. */
   async actorsWithEmail(email: string): Promise<string[]> {
     const changes = this.session.db

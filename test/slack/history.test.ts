@@ -18,6 +18,7 @@ describe.each(DATABASES)("on %s", (database) => {
       ["by:me", "old"],
       ["by:<@U0COLLEAGUE|colleague>", "new"],
       ["by:Colleague@staff.example", "new"],
+      ["by:@colleague", "new"],
       ["since:1d", "new"],
       ["before:1d", "old"],
       ["old@example.com since:1d", ""],
@@ -47,6 +48,16 @@ test("the pages have one row for each change", async () => {
 
 test("a filter that is not understood is an error", async () => {
   const { operator } = await startRig();
-  for (const filters of ["who:me", "by:bob", "by:", "since:soon", "yesterday", "list:Watch", "chg_0", "email"])
+  for (const filters of [
+    "who:me",
+    "by:bob",
+    "by:@nobody",
+    "by:",
+    "since:soon",
+    "yesterday",
+    "list:Watch",
+    "chg_0",
+    "email",
+  ])
     expect(textOf(await operator.ask(`/fraudlist history ${filters}`)), filters).toMatch(/^⚠️.*history by:me/s);
 });

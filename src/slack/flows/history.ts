@@ -3,7 +3,7 @@ import type { AuditEvent } from "../../domain/audit.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { NEWEST } from "../../reads/history.ts";
-import { type HistoryRequest, parseHistoryFilters } from "../parsing/history.ts";
+import { type HistoryRequest, nameMentionedIn, parseHistoryFilters } from "../parsing/history.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
@@ -31,11 +31,16 @@ export async function showHistory(interaction: Interaction<HistoryNeeds>, reques
 
 /** What a request asks for. If that cannot be read, the person is told. */
 export async function readSubject(
-  interaction: Interaction<"changes">,
+  interaction: Interaction<"changes" | "history">,
   person: Person,
   { query, changeId, filters = [] }: HistoryRequest,
 ): Promise<HistorySubject | undefined> {
-  const filter = parseHistoryFilters(filters, person, interaction.now);
+  const withEmails = filters.map(async (each) => {
+    const name = nameMentionedIn(each);
+    const email = name && (await interaction.services.history.emailNamed(name));
+    return email ? `by:${email}` : each;
+  });
+  const filter = parseHistoryFilters(await Promise.all(withEmails), person, interaction.now);
   const isUnknown = changeId !== undefined && (await interaction.services.changes.get(changeId)) === undefined;
   if (filter.ok && !isUnknown) return { ...subjectIn(query), ...filter.value, changeId };
   const problem = filter.ok ? "The bot has no change with that id." : filter.problem;

@@ -13,6 +13,7 @@ import { type Message, say } from "../views/blocks.ts";
 import { countsText, previewView, questionView } from "../views/import.ts";
 import { columnsModal } from "../views/import-columns.ts";
 import { problemView, refusedView } from "../views/refusals.ts";
+import { command } from "../views/words.ts";
 import { sendFile } from "./direct-files.ts";
 import type { Interaction } from "./interaction.ts";
 import { openModal } from "./modals.ts";
@@ -140,7 +141,9 @@ export async function startImport(interaction: Interaction<"imports">, draftId: 
   if (!(await interaction.isFirstDelivery())) return;
   if (isStarted)
     await interaction.replace(
-      say(`📥 Your import is recorded as change ${draftId}. Its message shows where it stands.`),
+      say(
+        `📥 Your import is recorded. ${command(interaction.viewing.prefix, `fraudlist history ${draftId}`)} shows where it stands, and links to its message.`,
+      ),
     );
   else await interaction.reply(refusedView(GONE));
 }

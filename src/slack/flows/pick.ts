@@ -11,7 +11,7 @@ import { type Answer, blockable, type Lookup } from "../views/lookup.ts";
 import { ageText, lastKnownText } from "../views/mirror.ts";
 import { type Choice, PICK_TITLE, type Picking, pickModal } from "../views/pick.ts";
 import { problemView } from "../views/refusals.ts";
-import { count } from "../views/words.ts";
+import { command, count } from "../views/words.ts";
 import type { Interaction } from "./interaction.ts";
 import { answersTo } from "./lookup.ts";
 import { openModal } from "./modals.ts";
@@ -47,7 +47,10 @@ export async function blockOrder(
   if (!(await openModal(interaction, "change", "block an order", CHECKING))) return;
   const order = await interaction.services.orders.read(id);
   if (order.ok) await offer(interaction, { values: [], orders: [order.value], expiry, description });
-  else await interaction.reply(problemView(order.problem));
+  else
+    await interaction.reply(
+      problemView(order.problem, `To try again, type ${command(interaction.viewing.prefix, "block order ID")}.`),
+    );
 }
 
 export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {

@@ -16,6 +16,7 @@ export interface HistoryRequest {
 }
 
 const TAKES = "History takes a value, a change's id, by:WHO, since:WHEN and before:WHEN.";
+const USER_ID = /^<?@?([UW][A-Z0-9]{2,})(?:\|.*)?>?$/;
 const FILTER = /(?<=^|[\s,;])(?:by|since|before): *(?:["“][^"”]*["”]|[^\s,;]*)/gi;
 /** Without a field word, these are far more likely a filter gone wrong than someone's id or name. */
 const STRAY_WORD =
@@ -50,12 +51,18 @@ function isUnknownFilter(word: string): boolean {
   return name !== undefined && !fieldNamed(name) && detectField(word) !== "ip";
 }
 
+/** A slash command delivers a mention as a bare name. */
+export function nameMentionedIn(filter: string): string | undefined {
+  const name = /^by: *@(\S+)$/i.exec(filter)?.[1];
+  return name && !USER_ID.test(name) ? name : undefined;
+}
+
 export function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
   const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
   if (another !== undefined) return problem("Give by: once.");
-  const id = /^me$/i.test(who ?? "") ? person.id : /^@?([UW][A-Z0-9]{2,})$/.exec(who ?? "")?.[1];
+  const id = /^me$/i.test(who ?? "") ? person.id : USER_ID.exec(who ?? "")?.[1];
   if (id === undefined && who !== undefined && detectField(who) !== "email")
-    return problem(`by: takes me, a mention or an email address${who && `, and ${quoted(who)} is none of those`}.`);
+    return problem(`by: takes me or an email address.${who && ` The bot knows nobody as ${quoted(who)}.`}`);
 
   const read = parseFilters(filters.filter((filter) => !id || !/^by:/i.test(filter)).join(" "), person, now);
   if (!read.ok) return read;

@@ -112,6 +112,11 @@ export function quote(text: string): RichTextBlock {
   return { type: "rich_text", elements: [{ type: "rich_text_quote", elements: [span(text)] }] };
 }
 
+/** Rows, with a rule between each two. */
+export function parted(rows: Block[][]): Block[] {
+  return rows.flatMap((row, index) => (index === 0 ? row : [DIVIDER, ...row]));
+}
+
 export function header(text: string): Block {
   return { type: "header", text: plain(text, 150) };
 }

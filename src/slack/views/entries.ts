@@ -4,7 +4,7 @@ import type { Filter } from "../../domain/filter.ts";
 import type { Gap } from "../../domain/finding.ts";
 import { newId } from "../../ids.ts";
 import { type EntryPage, START } from "../../reads/browser.ts";
-import { actions, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
+import { actions, button, context, type Message, markup, parted, plain, present, say, section } from "./blocks.ts";
 import { fits } from "./budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "./entry.ts";
 import { ACTIONS } from "./ids.ts";
@@ -37,11 +37,13 @@ export const entriesView = maskable(
         ? `📋 *${capitalised(totalText(mirror.total, "entry", "entries"))}* · page ${number}, newest first`
         : `📋 *Entries* · page ${number}`,
       context(filterText(filter) && plain(filterText(filter))),
-      ...entries.flatMap((entry, index) =>
-        entryBlocks(
-          entry,
-          now,
-          entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+      ...parted(
+        entries.map((entry, index) =>
+          entryBlocks(
+            entry,
+            now,
+            entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+          ),
         ),
       ),
       entries.length === 0 && section(markup(emptiness)),

@@ -108,13 +108,13 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
       : expiriesLine(standing.map(({ expiresAt }) => expiryAt(expiresAt)))),
   ];
   const [by, another] = new Map(fates.flatMap((fate) => (fate.by ? [[fate.by.actor.id, fate.by.actor]] : []))).values();
-  const isOwn = by?.id === actor.id && another === undefined;
+  const isOwnUndo = word === "Undone" && by?.id === actor.id;
   return [
     ...lead(FATE_ICONS[word], word),
     ...subjectOf(story),
     ...(now ?? []),
     ...(by && !another ? credit(by) : []),
-    ...(isOwn ? [] : credit(actor, "first asked for by ")),
+    ...(isOwnUndo ? [] : credit(actor, "first asked for by ")),
   ];
 }
 

@@ -1,7 +1,19 @@
 import type { AuditEvent, EventType } from "../../domain/audit.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
-import { actions, type Block, button, context, type Message, markup, plain, present, say, section } from "./blocks.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  type Message,
+  markup,
+  parted,
+  plain,
+  present,
+  say,
+  section,
+} from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import type { Paging } from "./entries.ts";
 import { headline } from "./headline.ts";
@@ -89,7 +101,7 @@ export const historyView = maskable(
     return say(
       `🔎 *History* · page ${number}, newest first`,
       context(byId && markup(`by ${mention(byId)}`), about && plain(about)),
-      ...rows.flatMap(rowBlocks),
+      ...parted(rows.map(rowBlocks)),
       rows.length === 0 && section(markup(nothing)),
       actions(
         previousId && button("Previous", ACTIONS.historyPrevious, previousId),

@@ -10,6 +10,7 @@ import {
   header,
   type Maybe,
   markup,
+  parted,
   present,
   section,
 } from "./blocks.ts";
@@ -19,7 +20,7 @@ import { currentHeadline } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { maskable } from "./maskable.ts";
 import { expiringBlocks } from "./notices.ts";
-import { changeRow, type Linked, parted, requestRow } from "./requests.ts";
+import { changeRow, type Linked, requestRow } from "./requests.ts";
 import { when } from "./words.ts";
 
 export interface Home {
@@ -65,7 +66,7 @@ export const homeView = maskable(
                 ),
               ),
             ),
-            ...part("Your recent changes", recent.flatMap(recentBlocks)),
+            ...part("Your recent changes", parted(recent.filter(isNews).map(recentBlocks))),
           ]
         : []),
       ...part(
@@ -87,6 +88,11 @@ function home(blocks: Maybe<Block>[]): HomeView {
 
 function part(title: string, blocks: Maybe<Block>[]): Maybe<Block>[] {
   return [DIVIDER, header(title), ...(present(blocks).length > 0 ? blocks : [context(markup("None."))])];
+}
+
+/** The row of a block that was undone says so already. */
+function isNews({ change }: Linked): boolean {
+  return change.ask.kind !== "undo" || change.status !== "applied";
 }
 
 function recentBlocks(recent: Linked & Story): Block[] {

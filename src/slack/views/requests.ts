@@ -66,10 +66,6 @@ export function requestRow(linked: Linked, buttons: Button[]): Block[] {
   return present<Block>([...changeRow(linked, title, notes, MOST_VALUES_WITHOUT_A_FILE), actions(...buttons)]);
 }
 
-export function parted(rows: Block[][]): Block[] {
-  return rows.flatMap((row, index) => (index === 0 ? row : [DIVIDER, ...row]));
-}
-
 export const pendingView = maskable(
   (requests: Linked[], page: number, hasNext: boolean, onlooker: Onlooker): Message => {
     const title =
