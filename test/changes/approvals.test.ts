@@ -20,7 +20,7 @@ test("a request shows all that is needed to decide, and approving applies exactl
   expect(textOf(request)).toMatch(
     /<@U0OPERATOR>.*good@example.com for 2 days.*now: Blocked.*old dispute.*verified.*adds to an allow list.*S0LEADS.*Allow list/s,
   );
-  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
+  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw", "Add a reason"]);
   expect(gateway.entries({ list: "pass" })).toEqual([]);
 
   advance(5 * HOUR);

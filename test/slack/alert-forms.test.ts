@@ -90,7 +90,7 @@ test("a block from an alert lasts 30 days unless the person says otherwise", asy
   const rig = await startRig();
   await check(rig, { text: "payer a@example.com from 203.0.113.7" });
   await rig.operator.submit();
-  await rig.card("for 30 days");
+  await rig.card("Blocked a@example.com until");
   await rig.settled();
   const [entry, ...others] = rig.gateway.entries();
   expect([entry.value, Math.round((entry.expiresAt - Date.now()) / DAY), others]).toEqual(["a@example.com", 30, []]);

@@ -37,7 +37,7 @@ describe("the shortcut", () => {
     await operator.seesModal("Checking");
     await operator.seesModal("Not listed");
     await operator.submit();
-    await reply(parent, "Added: a@example.com");
+    await reply(parent, "Blocked a@example.com");
   });
 
   test.each([
@@ -81,7 +81,7 @@ describe("an order", () => {
     const modal = await operator.seesModal(/IPv4 only.*Test Buyer/s);
     expect(ticked(modal)).toEqual(["Buyer@Example.com", CARD_ID]);
     await operator.submit({ Description: "stolen" });
-    await card("for 30 days");
+    await card("Blocked 2 values until");
     expect(gateway.entries().map(({ value, description }) => [value, description])).toEqual([
       ["Buyer@Example.com", "Order ord_1: stolen"],
       [CARD_ID, "Order ord_1: stolen"],
@@ -104,7 +104,7 @@ describe("a mention", () => {
   test("is confirmed in its thread, even when approval came from elsewhere", async () => {
     const { mention, parent, approver, card, reply } = await inThread();
     await mention("block a@example.com 7d");
-    await reply(parent, "Added: a@example.com");
+    await reply(parent, "Blocked a@example.com");
     await mention("allow b@example.com");
     const request = await card("Approval needed");
     expect([request.channel, request.threadTs]).toEqual([TEAM, null]);
@@ -136,7 +136,7 @@ describe("a mention", () => {
     );
     await operator.seesModal();
     await operator.submit({ "Payment field": "Card id" });
-    await reply(parent, `Added: ${CARD_ID}`);
+    await reply(parent, `Blocked ${CARD_ID}`);
   });
 
   test("by a bot, in an edit or in passing changes nothing", async () => {
@@ -153,7 +153,7 @@ describe("a mention", () => {
   test("is not needed in a direct message", async () => {
     const { operator, reply } = await startRig();
     const { message } = await operator.say("block a@example.com 7d", { channel: operator.dm });
-    await reply(message, "Added: a@example.com");
+    await reply(message, "Blocked a@example.com");
     await operator.answerTo(
       () => operator.say("lookup a@example.com", { channel: operator.dm }),
       /Blocked\s+a@example.com/,
@@ -200,7 +200,7 @@ describe("App Home", () => {
     for (const person of [operator, approver, viewer, guest]) await person.openHome();
 
     const home = await operator.seesHome(/open requests.*good@.*recent changes.*soon@.*expire soon.*soon@/s);
-    expect(buttonsOf(home)).toEqual(["Block…", "Look up…", "Withdraw", "Extend 1 day"]);
+    expect(buttonsOf(home)).toEqual(["Block…", "Look up…", "Withdraw", "Add a reason", "Extend 1 day"]);
     expect(buttonsOf(await viewer.seesHome("soon@"))).toEqual(["Look up…"]);
     const closed = await guest.seesHome("ask whoever runs this bot");
     expect([buttonsOf(closed), textOf(closed).includes("@example")]).toEqual([[], false]);

@@ -13,14 +13,14 @@ test("a request for 100 values keeps its buttons, shows those that fit, and has 
   const { length } = shownIn(request);
   expect(length).toBeGreaterThan(40);
   expect(textOf(request)).toContain(`and ${100 - length} more, in a file`);
-  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
+  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw", "Add a reason"]);
   expect(String((await reply(request, "Every value")).files[0].content).match(/customer-\d+@/g)).toHaveLength(100);
 
   await approver.click(request, "Approve");
   await reply(request, "customer-99@");
   await settled();
   expect(cards()).toHaveLength(1);
-  expect(slack.thread(request).flatMap(buttonsOf)).toEqual(Array(100).fill("Delete"));
+  expect(slack.thread(request).flatMap(buttonsOf)).toEqual(Array(100).fill(["Edit", "Delete"]).flat());
   expect(Math.max(...slack.calls.map(({ args }) => JSON.stringify(args.blocks ?? []).length))).toBeLessThan(10_000);
 });
 
@@ -32,7 +32,7 @@ test.each([
   slack.fail({ method: "chat.postMessage", times, fault: { kind: "error", error } });
   await operator.type(`/block ${VALUES.join(" ")}`);
   const request = await card("left out");
-  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw"]);
+  expect(buttonsOf(request)).toEqual(["Approve", "Reject", "Withdraw", "Add a reason"]);
   expect(shownIn(request).length).toBeGreaterThan(2);
   slack.fail({ method: "chat.update", times, fault: { kind: "error", error } });
   await approver.click(request, "Reject");
