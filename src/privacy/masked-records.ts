@@ -1,7 +1,9 @@
 // The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
 // a name be told from any other text.
+
 import { fieldNamed } from "../domain/fields.ts";
 import { HIDDEN } from "../domain/masks.ts";
+import { detectField } from "../domain/value.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
 
 /** How records reach a reader: as they are, or masked. */
@@ -23,7 +25,8 @@ export const MASKED: Sight = <Records>(records: Records): Records => {
   const listed = new Set(values.map(({ value }) => value.toLowerCase()));
 
   const maskText = (text: string, key: string, owner: Fields): string => {
-    if (key === "value" || key === "typed") return maskOf(isValue(owner) ? { ...owner, value: text } : guessed(text));
+    if (key === "value" || key === "typed")
+      return maskOf({ field: isValue(owner) ? owner.field : (detectField(text) ?? "customer"), value: text });
     if (AUTHOR.test(key) && !listed.has(text.toLowerCase())) return text;
     // Why an order's value cannot be listed quotes that value.
     if (key === "reason" && "field" in owner) return text.replace(/“.*”/s, `“${HIDDEN}”`);
@@ -53,11 +56,6 @@ function withoutExportScope(node: Fields): Fields {
   const { type, detail } = node;
   if (type !== "exported" || !isRecord(detail) || typeof detail.note !== "string") return node;
   return { ...node, detail: { ...detail, note: detail.note.replace(/: .*/s, `: ${HIDDEN}`) } };
-}
-
-/** For a value that was typed without its field. */
-function guessed(value: string): Spelled {
-  return { field: value.includes("@") ? "email" : "ip", value };
 }
 
 function isValue(node: Fields): node is Fields & Spelled {

@@ -6,7 +6,7 @@ import type { Value } from "../domain/value.ts";
 
 export type Spelled = Pick<Value, "field" | "value">;
 
-/** An id shows its last four characters only if at least twice as many stay hidden. */
+/** An id shows its last four characters only if at least twice as many stay hidden. Otherwise, its first. */
 const ID_TAIL = 4;
 /** A shorter value is looked for only as a whole word, or the id 1 would be found in every date. */
 const SHORTEST_INSIDE_A_WORD = 5;
@@ -18,19 +18,26 @@ const EMAIL = new RegExp(
 );
 const IPV4 = /(?<!\d)((?:\d{1,3}(?:\.|[[({](?:\.|dot)[\])}])){3})\d{1,3}(?!\d)/gi;
 const IPV6_CANDIDATE = /(?<![\da-f])[\da-f]{0,4}(?::[\da-f]{0,4}){2,9}/gi;
-/** Card ids are UUIDs. So are many order ids, which are no list's values. */
-const UUID = /(?<!order(?:[ _]id)?[\s:#=]{0,3})[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
-const LABELLED_ID = /(?<=\b(?:card|customer)(?:[ _]?id)?[\s:#="“]{1,3})(?=[\w-]{0,150}\d)\w[\w-]{4,}/gi;
+/** A word that mixes letters and digits, unless it is part of a domain or a file's name. */
+const ID_LIKE =
+  /(?<![\w@.•-])(?=[\w-]{0,150}\d)(?=[\w-]{0,150}[a-z])(?!\d{1,3}-?[a-z]+\b(?!-))\w[\w-]{5,}(?![\w-]|\.[a-z])/gi;
+/** The bot's own ids, and what leads up to the id of something that no list takes. */
+const OTHER_ID = /^(?:chg|ref|alarm|rem|sig|ord|order)_/i;
+const BEFORE_OTHER_ID = /\b(?:order|ticket|case|request|signal|alarm|expiring|lookup)(?:[ _]id)?[\s:#=]{1,3}$/i;
+const LABELLED_NUMBER = /(?<=\b(?:card|customer|account|user)(?:[ _]?id)?[\s:#="“]{1,3})\d{4,}/gi;
+const LABELLED_NAME =
+  /(?<=\b(?:[Cc]ard ?holder|[Hh]older|[Nn]amed?|[Cc]ustomer)(?: is)?[\s:="“]{1,3})\p{Lu}[\p{L}'’-]+(?: \p{Lu}[\p{L}'’-]+){1,3}/gu;
 /** The description that the bot itself offers for a related value. */
 const LINKED_VALUE = /(?<=^(?:\w+: )?Linked to )[^•]+$/;
 
 export function maskOf({ field, value }: Spelled): string {
   const text = value.trim();
-  if (field === "email" && /^[^\s@]+@[^\s@]+$/.test(text)) return text.replace(/^[^@]+/, initialOf);
+  // Many merchants use the email as the customer's id.
+  if (/^[^\s@]+@[^\s@]+$/.test(text)) return text.replace(/^[^@]+/, initialOf);
   if (field === "ip" && isIPv4(text)) return text.replace(/\d+$/, HIDDEN);
   if (field === "ip" && isIPv6(text)) return networkOf(text);
-  if (field === "cardholder") return text.split(/\s+/, 3).map(initialOf).join(" ");
-  return tailOf(text);
+  if (field === "cardholder") return initialsOf(text);
+  return idMaskOf(text);
 }
 
 /** Masks every email and IP address in a text. These two fields show by their shape. */
@@ -57,8 +64,22 @@ export function proseMasker(values: readonly Spelled[]): (text: string) => strin
     let text = withAddressesMasked(prose.normalize("NFC"));
     for (const [spelling, value] of known)
       if (searched.includes(spelling)) text = text.replace(patternOf(value), () => maskOf(value));
-    return text.replace(UUID, tailOf).replace(LABELLED_ID, tailOf).replace(LINKED_VALUE, tailOf);
+    return withLikelyValuesMasked(text);
   };
+}
+
+/** Another entry's id or name can only be guessed at, by its look or by the word before it. */
+function withLikelyValuesMasked(text: string): string {
+  const isOtherId = (id: string, at: number): boolean => OTHER_ID.test(id) || BEFORE_OTHER_ID.test(text.slice(0, at));
+  return text
+    .replace(ID_LIKE, (id, at: number) => (isOtherId(id, at) ? id : idMaskOf(id)))
+    .replace(LABELLED_NUMBER, idMaskOf)
+    .replace(LABELLED_NAME, initialsOf)
+    .replace(LINKED_VALUE, idMaskOf);
+}
+
+function initialsOf(name: string): string {
+  return name.split(/\s+/, 3).map(initialOf).join(" ");
 }
 
 function comparable(text: string): string {
@@ -79,9 +100,10 @@ function initialOf(word: string): string {
   return (second === undefined ? "" : first) + HIDDEN;
 }
 
-function tailOf(id: string): string {
+function idMaskOf(id: string): string {
   const characters = [...id];
-  return HIDDEN + (characters.length >= 3 * ID_TAIL ? characters.slice(-ID_TAIL).join("") : "");
+  if (characters.length >= 3 * ID_TAIL) return HIDDEN + characters.slice(-ID_TAIL).join("");
+  return characters.length > ID_TAIL ? initialOf(id) : HIDDEN;
 }
 
 function networkOf(ipv6: string): string {
