@@ -186,6 +186,23 @@ describe("masking for channels", () => {
     ).toHaveLength(100);
   });
 
+  test("while Slack is slow to say who someone is, Edit on a masked message shows them no value", async () => {
+    const rig = await startRig(masking("channels"));
+    await rig.operator.type("/block zelda.quill@example.com");
+    const confirmation = await rig.message("Added:");
+    rig.slack.latencyMs = 400;
+    await rig.bystander.click(confirmation, "Edit");
+    await rig.bystander.seesModal("don't have access");
+    expect(JSON.stringify(rig.slack.calls.filter(({ method }) => method.startsWith("views.")))).not.toMatch(WHOLE);
+  });
+
+  test("the shortcut takes nothing in a masked message for a value", async () => {
+    const rig = await startRig(masking("channels"));
+    const text = "z•••@example.com 203.0.113.••• 2001:db8:••• card id: •••0ae7 customer id: a••• cardholder: Z••• Q•••";
+    await rig.operator.shortcut("check_message", rig.slack.post({ channel: WORK, text }));
+    await rig.operator.seesModal("Found nothing");
+  });
+
   test("a direct message is no channel", async () => {
     const rig = await startRig(masking("channels"));
     await rig.operator.say("block zelda.quill@example.com", { channel: rig.operator.dm });

@@ -27,13 +27,14 @@ export const ACCESS = {
   FRAUDLIST_OPERATORS: "U0OPERATOR",
   FRAUDLIST_APPROVERS: "S0LEADS",
   FRAUDLIST_VIEWERS: "U0VIEWER",
+  FRAUDLIST_MASK_FOR: "viewers",
   FRAUDLIST_PROTECTED: "@shop.example",
 };
 
 export const ROLES: DemoPageOptions["people"] = [
   { id: "U0OPERATOR", role: "makes changes" },
   { id: "U0APPROVER", role: "decides requests" },
-  { id: "U0VIEWER", role: "only reads" },
+  { id: "U0VIEWER", role: "reads, masked" },
   { id: "U0GUEST", role: "has no access" },
 ];
 

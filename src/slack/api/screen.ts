@@ -22,10 +22,10 @@ export class Screen {
     return this.maskFor.includes("viewers") ? "change" : "read";
   }
 
-  /** Someone whose role Slack does not confirm, or not within `waitMs`, counts as a viewer. */
+  /** Someone whose right Slack does not confirm, or not within `waitMs`, sees masks. */
   async masksPerson(userId: string, waitMs?: number): Promise<boolean> {
-    if (!this.maskFor.includes("viewers")) return false;
-    const checking = this.people.check(userId, "change");
+    if (this.maskFor.length === 0) return false;
+    const checking = this.people.check(userId, this.rightToWhole);
     return (await (waitMs === undefined ? checking : within(waitMs, checking)))?.kind !== "granted";
   }
 
@@ -34,7 +34,7 @@ export class Screen {
   }
 
   async forPerson<View extends object>(userId: string, view: View, waitMs?: number): Promise<View> {
-    if (!this.maskFor.includes("viewers")) return view;
+    if (this.maskFor.length === 0) return view;
     const masked = maskedView(view);
     // A view with no value in it does not wait for Slack.
     return masked !== view && (await this.masksPerson(userId, waitMs)) ? masked : view;
