@@ -7,7 +7,7 @@ import { type Gap, hides } from "../domain/finding.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
 import { isIpv6, type Value } from "../domain/value.ts";
-import type { SolidgateV2 } from "../solidgate/index.ts";
+import type { CallOptions, SolidgateV2 } from "../solidgate/index.ts";
 
 /** Just under the 8 seconds within which a person is promised an answer. */
 export const READ_DEADLINE_MS = 7_500;
@@ -35,6 +35,8 @@ export class Catalog {
       ttl: CATALOG_TTL_MS,
       ttlResolution: 0,
       perf: clock,
+      // A `reload` that ends first must not fail whoever is waiting for this read.
+      ignoreFetchAbort: true,
       fetchMethod: () => this.read(),
     });
   }
@@ -83,6 +85,12 @@ export class Catalog {
     return this.known();
   }
 
+  /** A read of its own, so that nobody's `load` waits for one that is made in the background. */
+  async reload(call: Omit<CallOptions, "signal">): Promise<List[]> {
+    this.cache.set("lists", await this.read(call));
+    return this.known();
+  }
+
   /** For a caller that can go on with the lists last seen. Gives why they could not be read, or null. */
   tryLoad(options: { fresh?: boolean }): Promise<Failure | null> {
     return this.load(options).then(() => null, failureOf);
@@ -108,11 +116,11 @@ export class Catalog {
     return name === undefined || listNamed(lists, name).ok ? lists : this.load({ fresh: true });
   }
 
-  private read(): Promise<List[]> {
+  private read(call: CallOptions = {}): Promise<List[]> {
     return withDeadline(READ_DEADLINE_MS, async (signal) => {
       const named: List[] = [];
       const passedOver: string[] = [];
-      for await (const { id, name, field } of this.v2?.lists({}, { signal }) ?? []) {
+      for await (const { id, name, field } of this.v2?.lists({}, { ...call, signal }) ?? []) {
         if (field === "unknown") passedOver.push(name);
         else named.push({ version: "v2", id, name, field, role: this.roleOf({ id, name }) });
       }

@@ -7,15 +7,13 @@ import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions, Gateway, Source } from "./gateway.ts";
 import { pagesOf } from "./pages.ts";
 
-/**
- * Answers for one source without asking it for each value. It gives the findings that still have to be read live,
- * and how many pages the source has; or null if it cannot help.
- */
-export type Shortcut = (
-  source: Source,
-  findings: Finding[],
-  call: CallOptions,
-) => Promise<{ toRead: Finding[]; pages: number } | null>;
+/** Answers for one source without asking it for each value. */
+export interface Shortcut {
+  /** Whether the value is to be read live in any case, and so need not wait for `answer`. */
+  leavesOut(source: Source, value: Value): boolean;
+  /** Gives the findings that still have to be read live, and how many pages the source has; or null if it cannot help. */
+  answer(source: Source, findings: Finding[], call: CallOptions): Promise<{ toRead: Finding[]; pages: number } | null>;
+}
 
 export interface FindOptions {
   shortcut?: Shortcut;
@@ -75,9 +73,18 @@ export class Finder {
   }
 
   private async read(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
+    const leftOut = new Set(findings.filter(({ value }) => options.shortcut?.leavesOut(source, value)));
+    const others = findings.filter((finding) => !leftOut.has(finding));
+    await Promise.all([
+      this.readTogether(source, others, options),
+      ...[...leftOut].map((finding) => this.ask(source, finding, options)),
+    ]);
+  }
+
+  private async readTogether(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
     let toAsk = findings;
     try {
-      const rest = findings.length > 0 ? await options.shortcut?.(source, findings, options.call) : null;
+      const rest = findings.length > 0 ? await options.shortcut?.answer(source, findings, options.call) : null;
       toAsk = rest?.toRead ?? findings;
       if (toAsk.length >= FEWEST_VALUES_FOR_A_WHOLE_READ && toAsk.length > (rest?.pages ?? 0))
         toAsk = await this.readWhole(source, toAsk, options);

@@ -10,6 +10,7 @@ import {
   type V1Item,
   type V2Item,
 } from "../solidgate/index.ts";
+import { Traffic } from "./traffic.ts";
 
 export type { CallOptions };
 
@@ -37,6 +38,9 @@ export const PAGE_SIZE = { v1: 2000, v2: 100 };
 
 /** One interface over both API versions, in entries rather than each version's items. */
 export class Gateway {
+  /** Of reads, since every write begins with one. */
+  readonly traffic = { v1: new Traffic(), v2: new Traffic() };
+
   constructor(
     private readonly v1: SolidgateV1 | undefined,
     private readonly v2: SolidgateV2 | undefined,
@@ -78,6 +82,7 @@ export class Gateway {
       name: only?.name ?? "Block and allow lists",
       lists,
       page: async ({ field, value, deleted, ...filter }, { size = PAGE_SIZE.v1, cursor }, call) => {
+        this.traffic.v1.note(call);
         const filters = { list: only?.role ?? undefined, field, value, includeDeleted: deleted, ...period(filter) };
         const { items, next } = await enabled(this.v1).listPage(filters, { size, cursor }, call);
         return { items: items.flatMap(fromV1), next };
@@ -91,6 +96,7 @@ export class Gateway {
       name: list.name,
       lists: [list],
       page: async (filter, { cursor }, call) => {
+        this.traffic.v2.note(call);
         const filters = { contains: filter.value ?? filter.contains, createdBy: filter.createdBy, ...period(filter) };
         const { items, next } = await enabled(this.v2).itemsPage(
           list.id,

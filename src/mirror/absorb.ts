@@ -17,7 +17,7 @@ export interface Sighting {
 
 /** Gives how many entries were inherited. */
 export async function absorb(shift: Shift, state: SourceState, read: Sighting): Promise<number> {
-  const isInherited = (entry: Entry): boolean => read.isInherited(entry) || wasLagging(entry, state, read.askedAt);
+  const isInherited = (entry: Entry): boolean => read.isInherited(entry) || wasLagging(entry, state);
   const sighting = { ...read, isInherited };
   const distinct = [...new Map(sighting.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
@@ -31,10 +31,10 @@ export async function absorb(shift: Shift, state: SourceState, read: Sighting): 
   return inherited;
 }
 
-/** v2's reads lag, so the first sync may not show what was made in the moments before it. */
-function wasLagging({ list, createdAt }: Entry, { watchedSince }: SourceState, askedAt: number): boolean {
+/** v2's reads lag, so the first sync may not show what was made in the moments before it. The next read does. */
+function wasLagging({ list, createdAt }: Entry, { watchedSince, syncedAt }: SourceState): boolean {
   const madeBeforeMs = watchedSince - (watchedSince % 1000) - (createdAt ?? 0);
-  const isEarly = askedAt - watchedSince < LAG_WINDOW_MS;
+  const isEarly = (syncedAt ?? 0) - watchedSince < LAG_WINDOW_MS;
   return list.version === "v2" && isEarly && madeBeforeMs > 0 && madeBeforeMs < LAG_WINDOW_MS;
 }
 

@@ -2,13 +2,16 @@ import { backoffMs } from "../clock.ts";
 import { type List, V1_LISTS } from "../domain/entry.ts";
 import { failureOf } from "../domain/failure.ts";
 import type { SourceState } from "../domain/mirror.ts";
-import type { Source } from "../lists/gateway.ts";
+import type { CallOptions, Source } from "../lists/gateway.ts";
+import { RECENT_MS } from "../lists/traffic.ts";
 import { RateLimiter } from "../solidgate/rate-limiter.ts";
 import type { Shift } from "./context.ts";
 import { ALWAYS, Copier } from "./copier.ts";
 
 /** Payments share the account's rate limit. */
 const SHARE_OF_THE_RATE_LIMIT = 1 / 5;
+/** Once people have lately made this much of a second's calls, their next command may need every slot that is left. */
+const SHARE_WHEN_PEOPLE_ARE_BUSY = 2 / 5;
 /** After an edit, every source is read again this much later, to see whether more came with it. */
 export const SECOND_LOOK_MS = 1_000;
 /** The state that stands for v2's list of lists. It holds no entries. */
@@ -20,6 +23,7 @@ export class Lane {
   private readonly copiers = new Map<string, Copier>();
   /** The sources whose last call failed. One broken list must not hold up the others. */
   private readonly failing = new Map<string, { attempts: number; until: number }>();
+  private lastSweepCallAt = -Infinity;
 
   constructor(
     private readonly shift: Shift,
@@ -46,9 +50,22 @@ export class Lane {
     const [behind] = this.dueBy((state) => this.catchUpDueAt(state));
     if (behind)
       await this.attempt(behind, () => (isCatalog(behind.state) ? this.readCatalog(behind) : behind.catchUp()));
-    const [unswept] = this.dueBy((state) => this.sweepDueAt(state));
-    if (unswept) await this.attempt(unswept, () => unswept.sweepOn());
+    const unswept = this.dueBy((state) => this.sweepDueAt(state)).find(({ state }) => !this.yieldsToPeople(state));
+    if (unswept) {
+      await this.attempt(unswept, () => unswept.sweepOn());
+      this.lastSweepCallAt = performance.now();
+    }
     return (await this.checkTwin()) || behind !== undefined || unswept !== undefined;
+  }
+
+  /**
+   * A call keeps its slot for a second, so waiting behind people is not enough. While they are busy a sweep slows down,
+   * but never stops. A first sync does not, since people's lookups cost the most until it ends.
+   */
+  private yieldsToPeople({ syncedAt }: SourceState): boolean {
+    const { gateway, callsPerSecond } = this.shift;
+    const areBusy = gateway.traffic[this.version].recentCalls >= callsPerSecond * SHARE_WHEN_PEOPLE_ARE_BUSY;
+    return areBusy && syncedAt !== null && performance.now() - this.lastSweepCallAt < RECENT_MS;
   }
 
   private catchUpDueAt(state: SourceState): number {
@@ -113,7 +130,7 @@ export class Lane {
     const { catalog, clock } = this.shift;
     const askedAt = clock.now();
     const inheritsBefore = catalogCopier.state.syncedAt === null ? ALWAYS : null;
-    for (const list of await this.paced(() => catalog.load({ fresh: true }))) {
+    for (const list of await this.paced((call) => catalog.reload(call))) {
       if (list.version !== "v2") continue;
       const fresh = this.newState([list], inheritsBefore);
       const copier = this.copiers.get(fresh.key);
@@ -145,22 +162,20 @@ export class Lane {
     return copier;
   }
 
-  /** Every call keeps to the sync's share, and waits behind people's. The lane does its own retrying. */
   private sourceOf(lists: List[]): Source {
-    const { gateway, signal, assertHeld } = this.shift;
-    const [source] = gateway.sources(lists);
+    const [source] = this.shift.gateway.sources(lists);
     if (source === undefined) throw new Error("A source of the mirror has no list");
-    const call = { signal, background: true, retries: 0, beforeSend: assertHeld };
-    return { ...source, page: (filter, page) => this.paced(() => source.page(filter, page, call)) };
+    return { ...source, page: (filter, page) => this.paced((call) => source.page(filter, page, call)) };
   }
 
-  private async paced<T>(call: () => Promise<T>): Promise<T> {
+  /** Every call keeps to the sync's share, and waits behind people's. The lane does its own retrying. */
+  private async paced<T>(send: (call: CallOptions) => Promise<T>): Promise<T> {
     const { signal, assertHeld } = this.shift;
     const turn = await this.limiter.take({ signal, background: true });
     try {
       signal.throwIfAborted();
       assertHeld();
-      return await call();
+      return await send({ signal, background: true, retries: 0, beforeSend: assertHeld });
     } finally {
       turn?.();
     }

@@ -1,8 +1,10 @@
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import type { Edit, SourceState, UnansweredWrite } from "../domain/mirror.ts";
-import { areTwins, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { keyOf } from "../domain/value.ts";
 import type { Tables } from "../store/store.ts";
 import { takeOut } from "./removal.ts";
+import { OVERLAP_MS, syncedUntil } from "./window.ts";
 
 export interface OwnWrites {
   added: Entry[];
@@ -29,8 +31,10 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   const states = await mirror.sources.all();
   const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
     held.find((row) => refOf(row.entry) === refOf(entry));
+  // While the bot waited for its reply, a sweep may have taken the entry out.
+  const known = [...held.map(({ entry }) => entry), ...(await mirror.edits.noticedGone(deleted.map(keyOf)))];
   const wasUnknown = (entry: Entry): boolean =>
-    !rowOf(entry) && !held.some((row) => areTwins(row.entry, entry)) && isWatched(entry, states);
+    mayBeUnsynced(entry, states) && !known.some((each) => isSameOrTwin(each, entry));
   const edits = [
     ...deleted.filter(wasUnknown).map((entry): Edit => ({ kind: "added", entry })),
     ...alreadyGone.filter((entry) => rowOf(entry)?.checkAt === null).map((entry): Edit => ({ kind: "removed", entry })),
@@ -41,7 +45,9 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   );
 }
 
-function isWatched({ list, createdAt }: Entry, states: SourceState[]): boolean {
+/** Whether it was made after the first sync, and so lately that no other need have seen it. */
+function mayBeUnsynced({ list, createdAt }: Entry, states: SourceState[]): boolean {
   const state = states.find(({ lists }) => lists.some(({ id }) => id === list.id));
-  return state !== undefined && state.syncedAt !== null && (createdAt ?? 0) >= (state.inheritsBefore ?? 0);
+  if (state === undefined || state.syncedAt === null) return false;
+  return (createdAt ?? 0) >= Math.max(state.inheritsBefore ?? 0, (syncedUntil(state) ?? 0) - OVERLAP_MS);
 }

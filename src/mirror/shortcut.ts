@@ -1,7 +1,7 @@
 // Finds many values in the mirror. Catching up makes "not there" exact, but only a sweep finds deletions, so an entry
 // that is there is either read again live or comes with its age.
 import { setImmediate } from "node:timers/promises";
-import { type Entry, isLive, refOf } from "../domain/entry.ts";
+import { type Entry, isLive, type List, refOf, sameList } from "../domain/entry.ts";
 import type { Finding } from "../domain/finding.ts";
 import { knownAt, type Mirrored, type SourceState } from "../domain/mirror.ts";
 import { keyOf, spellingsOf, type Value } from "../domain/value.ts";
@@ -15,6 +15,11 @@ import { windowStart } from "./window.ts";
 
 /** Which listed values are read again live: the first few, or all where something is promised or written on their word. */
 export type Confirm = "first" | "all";
+
+interface Listed {
+  value: Value;
+  list: List;
+}
 
 /** Few enough that, with the catching up, no call waits for the default rate limit. */
 const CALLS_TO_CONFIRM = { v1: 4, v2: 3 };
@@ -35,10 +40,12 @@ export async function shortcutFor(
     const rows = await tables.entries.ofValues(values.slice(from, from + CHUNK), lists);
     for (const [key, group] of byValue(rows, ({ entry }) => entry)) held.set(key, group);
   }
-  const first = firstListed(values, held, now);
+  const first = confirm === "first" ? firstListed(values, held, now) : [];
   const counts = await tables.counts.live(now);
 
-  return async (source, findings, call) => {
+  const leavesOut: Shortcut["leavesOut"] = (source, value) =>
+    first.some((each) => each.value === value && source.lists.some((list) => sameList(list, each.list)));
+  const answer: Shortcut["answer"] = async (source, findings, call) => {
     const state = states.find(({ key }) => key === source.key);
     const recent = state && (await catchUp(source, await windowStart(tables.entries, state), call));
     if (!state || !recent) return null;
@@ -57,7 +64,7 @@ export async function shortcutFor(
       const needsReading =
         // Another spelling counts only if the gateway's own search finds it, as for one value.
         entries.some(({ value }) => !spellingsOf(finding.value).includes(value)) ||
-        old.some((row) => confirm === "all" || first.has(row) || row.checkAt !== null);
+        old.some((row) => confirm === "all" || row.checkAt !== null);
       if (needsReading) {
         toRead.push(finding);
         continue;
@@ -68,6 +75,7 @@ export async function shortcutFor(
     const size = counts.reduce((sum, { list, amount }) => sum + (keys.includes(list) ? amount : 0), 0);
     return { toRead, pages: Math.ceil(size / PAGE_SIZE[state.version]) };
   };
+  return { leavesOut, answer };
 }
 
 /** The entries made since that time, by value. Null if there are too many. */
@@ -86,14 +94,14 @@ async function catchUp(
   return byValue(recent, (entry) => entry);
 }
 
-function firstListed(values: readonly Value[], held: Map<string, Mirrored[]>, now: number): Set<Mirrored> {
+function firstListed(values: readonly Value[], held: Map<string, Mirrored[]>, now: number): Listed[] {
   const callsLeft = { ...CALLS_TO_CONFIRM };
-  const first = new Set<Mirrored>();
+  const first: Listed[] = [];
   for (const value of values.slice(0, CHUNK)) {
     for (const row of held.get(keyOf(value))?.filter(({ entry }) => isLive(entry, now)) ?? []) {
       const { version } = row.entry.list;
       callsLeft[version] -= spellingsOf(value).length;
-      if (callsLeft[version] >= 0) first.add(row);
+      if (callsLeft[version] >= 0) first.push({ value, list: row.entry.list });
     }
   }
   return first;

@@ -29,13 +29,18 @@ export function latestGatewayTime({ skewMs }: SourceState, now: number): number 
   return now + Math.min(Math.max(0, skewMs ?? 0), MOST_AHEAD_MS) + UNSEEN_SKEW_MS;
 }
 
+/** The last sync's time by the gateway's clock, at the earliest. Null if nothing has shown what that clock says. */
+export function syncedUntil({ syncedAt, skewMs }: SourceState): number | null {
+  // A date in the future must not move the window past what is made today.
+  return syncedAt === null || skewMs === null ? null : syncedAt + Math.min(0, skewMs);
+}
+
 /** Undefined asks for everything, as for a list that has never held an entry. */
 export async function windowStart(entries: MirrorEntries, state: SourceState): Promise<number | undefined> {
-  const { syncedAt, skewMs, version, lists } = state;
-  if (syncedAt === null || skewMs === null) return undefined;
-  // A date in the future must not move the window past what is made today.
-  const known = syncedAt + Math.min(0, skewMs);
+  const { version, lists } = state;
+  const known = syncedUntil(state);
+  if (known === null) return undefined;
   // After a large import, the whole overlap would be many pages at every sync.
-  const crowdedUntil = (await entries.createdAtOfNewest(MOST_REREAD[version], lists)) ?? 0;
+  const crowdedUntil = (await entries.createdAtOfNewest(MOST_REREAD[version], lists, known - OVERLAP_MS)) ?? 0;
   return Math.max(0, Math.min(Math.max(known - OVERLAP_MS, crowdedUntil + 1000), known - LEAST_OVERLAP_MS[version]));
 }

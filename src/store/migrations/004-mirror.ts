@@ -29,7 +29,9 @@ export async function up(db: Kysely<unknown>, isPostgres: boolean): Promise<void
     )`,
     "create unique index mirror_by_hash on mirror_entries (hash, list, id)",
     "create index mirror_by_place on mirror_entries (list, field, is_active, seq)",
-    "create index mirror_by_expiry on mirror_entries (expires_at) where expires_at is not null and is_active = 1",
+    // It holds all that is needed to count and sort the entries that expire, without reading them.
+    `create index mirror_by_expiry on mirror_entries (expires_at, list, field, is_active, seq)
+      where expires_at is not null and is_active = 1`,
     "create index mirror_to_check on mirror_entries (check_at) where check_at is not null",
     "create index mirror_to_remind on mirror_entries (remind_at) where remind_at is not null",
     "create index mirror_by_reminder on mirror_entries (reminder_id, seq) where reminder_id is not null",
@@ -77,6 +79,8 @@ const SEARCH_SQLITE = [
     search_text, content = mirror_entries, content_rowid = seq, tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0
   )`,
   "insert into mirror_search (mirror_search, rank) values ('secure-delete', 1)",
+  // The sync writes many small segments. Merging them less often spares it work, and never all at once spares it a stall.
+  "insert into mirror_search (mirror_search, rank) values ('automerge', 8), ('crisismerge', 64)",
   `create trigger mirror_search_add after insert on mirror_entries begin
     insert into mirror_search (rowid, search_text) values (new.seq, new.search_text);
   end`,

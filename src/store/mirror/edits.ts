@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import type { Entry } from "../../domain/entry.ts";
 import type { Alarm, Edit, NoticedEdit } from "../../domain/mirror.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -38,6 +39,14 @@ export class MirrorEdits {
   noticed(after: number, limit: number): Promise<NoticedEdit[]> {
     const rows = this.session.db.selectFrom("mirrorEdits").select(["id", "kind", "entry", "noticedAt"]);
     return rows.where("stage", "=", "noticed").where("id", ">", after).orderBy("id").limit(limit).execute();
+  }
+
+  /** The entries of these values that a sweep has found gone, while it is not yet known who removed them. */
+  async noticedGone(valueKeys: readonly string[]): Promise<Entry[]> {
+    if (valueKeys.length === 0) return [];
+    const rows = this.session.db.selectFrom("mirrorEdits").select("entry").where("stage", "=", "noticed");
+    const gone = await rows.where("kind", "=", "removed").where("valueKey", "in", valueKeys).execute();
+    return gone.map(({ entry }) => entry);
   }
 
   /** Those of the values for which a change may have sent a write that it has not recorded yet. */

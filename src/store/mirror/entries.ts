@@ -19,6 +19,7 @@ import {
   type Place,
   READ_COLUMNS,
   type ReadRow,
+  seqAt,
   seqOf,
   TIES,
   timeInSeq,
@@ -125,13 +126,14 @@ export class MirrorEntries {
     }
   }
 
-  /** When the entry was made that has `count` newer ones on these lists. */
-  async createdAtOfNewest(count: number, lists: readonly List[]): Promise<number | null> {
+  /** When the entry was made that has `count` newer ones on these lists. Null if that was before `since`. */
+  async createdAtOfNewest(count: number, lists: readonly List[], since: number): Promise<number | null> {
     const places = lists.flatMap((list) =>
       (list.version === "v1" ? FIELDS : [list.field]).map(
         (field) => sql`
           select seq from mirror_entries
-          where ${isOn([list])} and field = ${field} and is_active = 1 order by seq desc limit ${count + 1}`,
+          where ${isOn([list])} and field = ${field} and is_active = 1 and seq >= ${seqAt(since)}
+          order by seq desc limit ${count + 1}`,
       ),
     );
     const { rows } = await sql<{ createdAt: number }>`

@@ -23,6 +23,7 @@ export interface SearchResult {
 
 type Sql = RawBuilder<unknown>;
 
+const KEY = sql`list, field, seq`;
 /** Counting every match of a common word would take longer than finding a page of them. */
 export const MOST_COUNTED = 1_000;
 /** This few entries are read sooner than a common word's part of the search index. */
@@ -60,10 +61,11 @@ export class MirrorSearch {
     let newest: Sql;
     if (trigrams.length > 0 && !this.session.isPostgres) {
       const older = query.after === undefined ? sql`` : sql`and mirror_search.rowid < ${seqOf(query.after)}`;
-      newest = sql`${everywhere} ${older} order by mirror_search.rowid desc limit ${limit + 1}`;
+      newest = rowsOf(sql`${everywhere} ${older} order by mirror_search.rowid desc limit ${limit + 1}`);
     } else if (isIndexed && total.isExact) {
       // The limit keeps the planner from walking the whole mirror in order, in search of a few matches.
-      newest = sql`select * from (${everywhere} limit ${most + 1}) as few where ${isAfter(query)}`;
+      const few = sql`select * from (${everywhere} limit ${most + 1}) as few where ${isAfter(query)}`;
+      newest = rowsOf(sql`${few} order by seq desc limit ${limit + 1}`);
     } else {
       const first = sql`and ${isAfter(query)} order by seq desc limit ${limit + 1}`;
       newest = unionOf(places.map((place) => sql`${inPlace(query, place)} ${first}`));
@@ -103,7 +105,7 @@ export class MirrorSearch {
     return { count: Math.min(count, most), isExact: count <= most };
   }
 
-  /** Every match, found through the search index or the index of expiries. */
+  /** The key of every match, found through the search index or the index of expiries. */
   private matching({ filter, lists, now }: SearchQuery, trigrams: string[]): Sql {
     const inScope = [isOn(lists), ...(filter.field ? [sql`field = ${filter.field}`] : [])];
     // As an expression, the text has no index, so only the chosen trigrams are looked up.
@@ -111,14 +113,21 @@ export class MirrorSearch {
     const where = sql.join([isLiveAt(now), ...inScope, ...conditions], sql` and `);
     if (this.session.isPostgres) {
       const probes = trigrams.map((trigram) => sql`search_text like ${`%${escaped(trigram)}%`} escape '!'`);
-      return sql`select * from mirror_entries where ${sql.join([...probes, where], sql` and `)}`;
+      return sql`select ${KEY} from mirror_entries where ${sql.join([...probes, where], sql` and `)}`;
     }
-    if (trigrams.length === 0) return sql`select * from mirror_entries indexed by mirror_by_expiry where ${where}`;
+    if (trigrams.length === 0) return sql`select ${KEY} from mirror_entries indexed by mirror_by_expiry where ${where}`;
     const all = trigrams.map((trigram) => `"${trigram.replaceAll('"', '""')}"`).join(" ");
     return sql`
-      select mirror_entries.* from mirror_search cross join mirror_entries on seq = mirror_search.rowid
+      select ${KEY} from mirror_search cross join mirror_entries on seq = mirror_search.rowid
       where mirror_search match ${all} and ${where}`;
   }
+}
+
+/** Whole rows are read for one page only. */
+function rowsOf(keys: Sql): Sql {
+  return sql`
+    select whole.* from (${keys}) as wanted cross join mirror_entries as whole
+    where whole.list = wanted.list and whole.field = wanted.field and whole.is_active = 1 and whole.seq = wanted.seq`;
 }
 
 function inPlace({ filter, now }: SearchQuery, { list, field }: PlaceCount): Sql {
