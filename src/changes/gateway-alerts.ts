@@ -2,6 +2,7 @@ import type { Clock } from "../clock.ts";
 import type { List } from "../domain/entry.ts";
 import type { Failure } from "../domain/failure.ts";
 import type { Log } from "../log.ts";
+import { REPORT_NAMES } from "../solidgate/index.ts";
 import type { Store } from "../store/store.ts";
 
 export interface GatewayCall {
@@ -25,6 +26,8 @@ export class GatewayAlerts {
 
   observe({ version, action, outcome }: GatewayCall): void {
     if (outcome !== "ok" && outcome !== "credentials" && outcome !== "feature_off") return;
+    // A report's trouble says nothing of the lists, and the poller tells of it.
+    if (REPORT_NAMES.some((report) => report === action)) return;
     // By call, since a key may be allowed to read but not to write.
     const call = `${version}:${action}`;
     const now = this.clock.now();

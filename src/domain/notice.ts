@@ -1,3 +1,4 @@
+import type { ReportName } from "../solidgate/index.ts";
 import type { List } from "./entry.ts";
 import type { Failure } from "./failure.ts";
 
@@ -6,6 +7,7 @@ export type Notice =
   | ChangeNotice
   | SignalNotice
   | { kind: "rule_limit"; limit: number }
+  | { kind: "report_alert"; report: ReportName; failure: Failure }
   | { kind: "gateway_alert"; version: List["version"]; failure: Failure }
   | { kind: "outside_edits"; alarmId: string }
   | { kind: "expiring_outside"; reminderId: string }

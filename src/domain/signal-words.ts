@@ -1,4 +1,5 @@
 // Signals in plain words, for messages and for entries' descriptions. These may quote the gateway, so none is markup.
+import type { ReportName } from "../solidgate/index.ts";
 import { masked, masksInWords } from "./masks.ts";
 import { triggerOf } from "./rule.ts";
 import type { Report } from "./signal.ts";
@@ -55,6 +56,10 @@ export function kindText(report: Report): string {
   if (report.kind === "prevention_alert") return "Prevention alert";
   if (report.kind === "dispute") return "PayPal dispute";
   return triggerOf(report) ? "Fraud chargeback" : "Chargeback";
+}
+
+export function reportNoun(name: ReportName): string {
+  return name.replace("_", " ").replace("paypal", "PayPal");
 }
 
 /** "Visa: card number misused" */

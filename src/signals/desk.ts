@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { readInTime, recordInTime } from "../changes/ack-deadline.ts";
 import type { Clock } from "../clock.ts";
 import type { Person } from "../domain/actor.ts";
@@ -11,7 +12,7 @@ import { AT_ONCE } from "../store/signal-orders.ts";
 import type { UntoldSignal } from "../store/signals.ts";
 import type { Store } from "../store/store.ts";
 import { caseOf } from "./cases.ts";
-import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
+import { noticeOf, SIGNALS_LOCK, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
 
 export type { UntoldSignal };
 
@@ -24,6 +25,8 @@ export interface SummaryPage {
 }
 
 const ROWS_PER_PAGE = 8;
+/** Another replica may be the one that reads an order, so only the database can say when it is done. */
+const LOOK_AGAIN_MS = 10;
 const MOST_NEWS_IN_A_REPLY = 200;
 /** Each costs a few calls, so after an import only the latest messages get their verdicts again. */
 const MOST_REDRAWN_FOR_A_CHANGE = 50;
@@ -39,6 +42,16 @@ export class SignalDesk {
   async get(id: string): Promise<SignalCase | undefined> {
     const order = await this.store.signalOrders.get(id);
     return order && caseOf(this.store, order);
+  }
+
+  /** Whether the order is so new that its message should wait for its values. */
+  isBeingRead(id: string): Promise<boolean> {
+    return this.store.signalOrders.awaitsFirstReview(id, this.clock.now() - WAIT_FOR_THE_ORDER_MS);
+  }
+
+  async untilRead(id: string): Promise<void> {
+    do await sleep(LOOK_AGAIN_MS);
+    while (await this.isBeingRead(id));
   }
 
   /** The latest open orders, and how many there are. */

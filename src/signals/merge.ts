@@ -36,9 +36,12 @@ export function merge(
 
   const earlier = same.data.report;
   const isLater = isLaterStage(report, same);
+  // A dispute can return to a status unseen. What happened in between is then no news when it arrives late.
+  const isRepeated = stageKey(report) === stageKey(earlier) && (report.updatedAt ?? 0) > (earlier.updatedAt ?? 0);
+  const updatedAt = isRepeated ? report.updatedAt : earlier.updatedAt;
   const data = {
     ...same.data,
-    report: isLater ? filledIn(report, earlier) : filledIn(earlier, report),
+    report: isLater ? filledIn(report, earlier) : filledIn({ ...earlier, updatedAt }, report),
     gatewayIds: { ...same.data.gatewayIds, [version]: gatewayId },
     pastStages: isLater ? [...new Set([...same.data.pastStages, stageKey(earlier)])] : same.data.pastStages,
   };

@@ -1,19 +1,33 @@
 import type { Core } from "../changes/core.ts";
 import { backoffMs } from "../clock.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../domain/expiry.ts";
-import { failureOf } from "../domain/failure.ts";
+import { type Failure, failureOf } from "../domain/failure.ts";
 import { JobRunner, type Lease } from "../jobs/runner.ts";
-import { type ReportName, type ReportPeriod, type SolidgateV1, UnavailableError } from "../solidgate/index.ts";
+import {
+  REPORT_NAMES,
+  type ReportName,
+  type ReportPeriod,
+  type SolidgateV1,
+  UnavailableError,
+} from "../solidgate/index.ts";
 import type { ReportCursor } from "../store/signal-reports.ts";
 import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
 
-export const REPORT_NAMES: ReportName[] = ["fraud_alerts", "chargebacks", "paypal_disputes"];
 export const FIRST_LOOK_BACK_MS = DAY_MS;
 /** A row shows in a report about an hour after its own time. This allows for a far worse day. */
 const REREAD_MS = 6 * HOUR_MS;
 /** Solidgate's other reports stop at 36 days. */
 const LONGEST_PERIOD_MS = 30 * DAY_MS;
+
+/** A shorter outage costs nothing, since the reports are an hour behind anyway. */
+const TELL_AFTER_MS = 15 * MINUTE_MS;
+
+/** A run of failed readings. It is over once the cursor has moved, whichever replica moved it. */
+interface Streak extends Pick<ReportCursor, "readUntil"> {
+  since: number;
+  attempts: number;
+}
 
 export interface PollerNeeds extends Pick<Core, "store" | "clock" | "log"> {
   v1: SolidgateV1;
@@ -24,7 +38,7 @@ export interface PollerNeeds extends Pick<Core, "store" | "clock" | "log"> {
 /** Reads each report by itself, so that one which fails holds up no other. A cursor moves only past what is stored. */
 export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
   const { store, clock, log, everyMs } = needs;
-  const failures = new Map<ReportName, number>();
+  const streaks = new Map<ReportName, Streak>();
 
   async function work(cursor: ReportCursor, lease: Lease): Promise<void> {
     const { id: report, startsAt, readUntil } = cursor;
@@ -38,11 +52,13 @@ export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
     );
     if (result === "interrupted") return store.signalReports.release(cursor, lease.token, now);
     if (result === "read") {
-      failures.delete(report);
+      await store.alerts.clear(alertOf(report));
       return store.signalReports.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
     }
-    const attempts = failures.get(report) ?? 0;
-    failures.set(report, attempts + 1);
+    const streak = streaks.get(report);
+    const { since, attempts } = streak?.readUntil === readUntil ? streak : { since: now, attempts: 0 };
+    streaks.set(report, { readUntil, since, attempts: attempts + 1 });
+    if (result.kind === "credentials" || now - since >= TELL_AFTER_MS) await tellOnce(needs, report, result);
     log.warn(
       { report, cause: result.kind, code: result.code, attempts },
       "cannot read a report; it will be read again",
@@ -52,6 +68,18 @@ export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
   }
 
   return new JobRunner({ queue: store.signalReports, work, concurrency: REPORT_NAMES.length, clock, log });
+}
+
+function alertOf(report: ReportName): string {
+  return `report:${report}`;
+}
+
+/** A quiet channel looks like good news, so the team has to hear that it is not. */
+function tellOnce({ store, clock }: PollerNeeds, report: ReportName, { kind, code }: Failure): Promise<void> {
+  return store.transaction(async ({ alerts, notices }) => {
+    if (await alerts.raise(alertOf(report), alertOf(report)))
+      await notices.add([{ kind: "report_alert", report, failure: { kind, code } }], clock.now());
+  });
 }
 
 async function readPeriod(

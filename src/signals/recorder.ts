@@ -18,10 +18,10 @@ export const MOST_MESSAGES_IN_A_MINUTE = 10;
 export const MAX_IN_A_COMMIT = 100;
 /** An edit notifies nobody, so a flood that lasts gets a new summary this often. */
 const SUMMARY_GATHERS_MS = 15 * MINUTE_MS;
-/** A message waits this long for its order's values, and then appears without them. */
-const WAIT_FOR_THE_ORDER_MS = 1_500;
-/** In a flood this makes commits few and large, and leaves the database to people's commands in between. */
-const REST_BETWEEN_COMMITS_MS = 25;
+/** A message waits this long for its order's review, and then appears without it. */
+export const WAIT_FOR_THE_ORDER_MS = 1_500;
+/** A commit costs about the same whatever it holds. Resting after it makes a flood's commits few and large. */
+const REST = { msForEachSignal: 10, mostMs: 80 };
 
 /** Stores signals. Once `record` resolves, everything else follows from the database, whatever becomes of the process. */
 export class Recorder {
@@ -35,7 +35,7 @@ export class Recorder {
   constructor(
     private readonly store: Store,
     private readonly clock: Clock,
-    private readonly rules: Pick<Rules, "mayActOn">,
+    private readonly rules: Pick<Rules, "mayActOn" | "leaveFloodIfAtLimit">,
   ) {}
 
   record(sighting: Sighting): Promise<void> {
@@ -45,8 +45,9 @@ export class Recorder {
   /** One at a time, since each waits for the same lock and would hold a connection meanwhile. */
   private async commit(sightings: readonly Sighting[]): Promise<undefined[]> {
     const writing = this.idle.then(() => this.store.transaction((tables) => this.write(tables, sightings)));
+    const restMs = Math.min(sightings.length * REST.msForEachSignal, REST.mostMs);
     // The failure itself goes to those who asked.
-    this.idle = Promise.allSettled([writing]).then(() => sleep(REST_BETWEEN_COMMITS_MS));
+    this.idle = Promise.allSettled([writing]).then(() => sleep(restMs));
     await writing;
     return sightings.map(() => undefined);
   }
@@ -60,7 +61,7 @@ export class Recorder {
     const known = await tables.signalOrders.withIds(updates.map(({ id }) => id));
     const place = await placesFor(tables, updates.length - known.length, now);
     const added: SignalOrderRow[] = [];
-    const notices = new Map<string, SignalNotice>();
+    const notices = new Map<string, { notice: SignalNotice; waitMs: number }>();
     for (const { id, orderId, signals, hasNewSignal } of updates) {
       const earlier = known.find((order) => order.id === id);
       const order = earlier ?? { ...newOrder(id, orderId, now), ...place() };
@@ -71,12 +72,15 @@ export class Recorder {
       if (earlier && hasNewSignal) await tables.signalOrders.signalled(id, now);
       if (earlier && dueAt !== null) await tables.signalOrders.needReview([id], dueAt);
       const notice = noticeOf(order);
-      notices.set(notice.id, notice);
+      // A first message does its waiting in the announcer, which has a call to make meanwhile.
+      const waitMs = order.summaryId !== null ? REDRAW_EVERY_MS : earlier ? WAIT_FOR_THE_ORDER_MS : 0;
+      notices.set(notice.id, { notice, waitMs });
     }
     await tables.signalOrders.insert(added);
     await tables.signals.save(updates.flatMap(({ signals }) => signals));
-    for (const notice of notices.values())
-      await tables.notices.addOnce(notice, now + (notice.kind === "signal" ? WAIT_FOR_THE_ORDER_MS : REDRAW_EVERY_MS));
+    if (added.some(({ summaryId, dueAt }) => summaryId !== null && dueAt !== null))
+      await this.rules.leaveFloodIfAtLimit(tables);
+    for (const { notice, waitMs } of notices.values()) await tables.notices.addOnce(notice, now + waitMs);
   }
 }
 

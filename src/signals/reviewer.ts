@@ -12,7 +12,7 @@ import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Orders } from "../lists/orders.ts";
 import { caseOf } from "./cases.ts";
-import { noticeOf } from "./recorder.ts";
+import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
 import type { Rules } from "./rules.ts";
 
 /** Few, so that a person's block, and a rule's, never has many of these calls ahead of it. */
@@ -43,6 +43,8 @@ export function createReviewer(needs: ReviewerNeeds): JobRunner<SignalOrder> {
 async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): Promise<void> {
   const { store, clock, log } = needs;
   const known = await caseOf(store, order);
+  const isOnlyForRules = order.summaryId !== null && order.data === null && known.changes.length === 0;
+  if (isOnlyForRules && (await needs.rules.isAtLimit(store))) return leaveUnread(needs, order, lease);
   const reading = await withDeadline(CALLS_DEADLINE_MS, (signal) =>
     read(needs, known, { signal, background: true, retries: 0, beforeSend: lease.assertHeld }),
   );
@@ -72,6 +74,15 @@ async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): P
   });
 }
 
+/** The rest of its flood goes with it, in one statement. */
+function leaveUnread({ store, clock, rules }: ReviewerNeeds, order: SignalOrder, lease: Lease): Promise<void> {
+  return store.transaction(async (tables) => {
+    await tables.locks.take([SIGNALS_LOCK]);
+    await rules.leaveFloodIfAtLimit(tables);
+    await tables.signalOrders.release(order, lease.token, null, { ruledAt: clock.now(), trouble: null });
+  });
+}
+
 async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase, call: CallOptions): Promise<Reading> {
   let facts = order.data;
   let toLookUp: Value[] = values.map(({ value }) => value);
@@ -93,14 +104,22 @@ async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase
 }
 
 /** Rules wait here, with more patience than a change has, for an order and allow lists that can be read. */
-async function letRulesAct(needs: ReviewerNeeds, { order, signals }: SignalCase, reading: Reading): Promise<boolean> {
+async function letRulesAct(needs: ReviewerNeeds, known: SignalCase, reading: Reading): Promise<boolean> {
+  const { order, signals } = known;
   const { store, rules, catalog } = needs;
   if (reading.facts === null || reading.gaps.some((gap) => catalog.mayHideAllowed(gap))) return false;
+  if (hasLiftedBlock(known, reading)) return false;
   // Read again, since someone may have pressed Dismiss during the calls.
   const matches = await rules.matching((await store.signalOrders.get(order.id)) ?? order, signals);
   const values = reading.values.map(({ value }) => value);
   await rules.act(order, matches, values);
   return matches.length > 0;
+}
+
+/** Someone blocked this order and the block is gone, so whether it comes back is for people to say. */
+function hasLiftedBlock({ changes }: SignalCase, { values }: Reading): boolean {
+  const wasBlocked = changes.some(({ change }) => change.ask.kind === "add" && change.status === "applied");
+  return wasBlocked && !values.some(isBlocking);
 }
 
 /**

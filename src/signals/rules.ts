@@ -1,10 +1,12 @@
+import { tellOfLimit } from "../changes/approve/rule-bounds.ts";
 import type { Core } from "../changes/core.ts";
 import type { Settings } from "../config.ts";
-import { endOf } from "../domain/expiry.ts";
+import { endOf, HOUR_MS } from "../domain/expiry.ts";
 import { type Rule, type Trigger, triggerOf } from "../domain/rule.ts";
 import type { Signal, SignalOrder } from "../domain/signal.ts";
 import { descriptionOf } from "../domain/signal-words.ts";
 import type { Value } from "../domain/value.ts";
+import type { Tables } from "../store/store.ts";
 
 export interface Match {
   rule: Rule;
@@ -24,7 +26,7 @@ export class Rules {
 
   constructor(
     settings: RuleSettings,
-    private readonly core: Pick<Core, "store" | "clock" | "intake">,
+    private readonly core: Pick<Core, "store" | "clock" | "intake" | "policy">,
   ) {
     const end = ({ expiry }: Rule): number => endOf(expiry, 0) ?? Number.MAX_SAFE_INTEGER;
     // Longest first, since a value that two rules name goes to the first.
@@ -44,6 +46,19 @@ export class Rules {
 
   mayActOn({ data }: Signal): boolean {
     return this.triggers.some((trigger) => trigger === triggerOf(data.report));
+  }
+
+  /** Past the hourly limit nothing would be blocked, so a flood's orders are left to people unread. Needs `SIGNALS_LOCK`. */
+  async leaveFloodIfAtLimit(tables: Tables): Promise<void> {
+    if (!(await this.isAtLimit(tables))) return;
+    const { clock, policy } = this.core;
+    await tables.signalOrders.leaveUnreadRows(clock.now());
+    await tellOfLimit(tables, policy.ruleLimit, clock.now());
+  }
+
+  async isAtLimit({ rules }: Pick<Tables, "rules">): Promise<boolean> {
+    const { clock, policy } = this.core;
+    return (await rules.grantedAfter(clock.now() - HOUR_MS)) >= policy.ruleLimit;
   }
 
   /** Rules have one go at an order, and none at a signal that is older than they are or that a person has dismissed. */

@@ -9,6 +9,7 @@ export {
   SolidgateError,
   UnavailableError,
 } from "./errors.ts";
+export { REPORT_NAMES } from "./report-wire.ts";
 export type * from "./signal-types.ts";
 export type * from "./types.ts";
 export { SolidgateV1, type V1Options } from "./v1.ts";

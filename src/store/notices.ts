@@ -90,6 +90,7 @@ function laneOf(notice: Notice): string {
     case "signal_summary":
       return notice.id;
     case "rule_limit":
+    case "report_alert":
     case "gateway_alert":
       return notice.kind;
     case "outside_edits":

@@ -42,7 +42,7 @@ export class RuleTable {
   }
 
   /** How many values rules have been granted after that time, in changes other than this one. */
-  async grantedAfter(time: number, otherThan: string): Promise<number> {
+  async grantedAfter(time: number, otherThan = ""): Promise<number> {
     const { rows } = await sql<{ total: number }>`
       select coalesce(sum(granted), 0) as total from rulings where granted > 0 and at > ${time} and change_id <> ${otherThan}
     `.execute(this.session.db);

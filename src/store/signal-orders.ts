@@ -26,6 +26,14 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return this.all().where("id", "=", id).executeTakeFirst();
   }
 
+  async awaitsFirstReview(id: string, createdAfter: number): Promise<boolean> {
+    const { rows } = await sql`
+      select id from signal_orders
+      where id = ${id} and created_at > ${createdAfter} and data is null and trouble is null and due_at is not null
+    `.execute(this.session.db);
+    return rows.length > 0;
+  }
+
   withIds(ids: readonly string[]): Promise<SignalOrder[]> {
     return this.all().where("id", "in", ids).execute();
   }
@@ -83,6 +91,15 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
       where id in (${sql.join(ids)})
     `.execute(this.session.db);
     this.session.wake("signalOrders");
+  }
+
+  /** Ends the rules' go at every row of a summary that waits to be read for their sake alone. */
+  async leaveUnreadRows(now: number): Promise<void> {
+    await sql`
+      update signal_orders set ruled_at = ${now}, due_at = null, trouble = null
+      where due_at is not null and lease is null and summary_id is not null and data is null
+        and not exists (select 1 from signal_changes where signal_order_id = signal_orders.id)
+    `.execute(this.session.db);
   }
 
   /** Ends a review, until `dueAt` or for good. False if another worker has taken the order. */

@@ -6,7 +6,8 @@ import { roundTrips } from "./latency.mjs";
 import { atRate, CHANNEL, DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
 
 const env = { ...WEBHOOK_ENV, FRAUDLIST_SIGNALS_CHANNEL: CHANNEL };
-const FLOOD = { signals: 10_000, perSecond: 200, commandsPerSecond: 20 };
+/** Set BENCH_SIGNALS for a shorter flood. */
+const FLOOD = { signals: Number(process.env.BENCH_SIGNALS ?? 10_000), perSecond: 200, commandsPerSecond: 20 };
 /** With as many to warm up, this makes the ten in a minute that get messages of their own. */
 const RUNS = 5;
 
@@ -45,7 +46,8 @@ function flood(report, database) {
     // None is sent twice, so one that was refused counts as lost.
     const store = await Store.open(settings.DATABASE_URL, createLog("silent"));
     const kept = await store.signalOrders.countOpen().finally(() => store.close());
-    report.limit(`Signals lost of 10,000 at 200 a second, on ${database}`, FLOOD.signals - kept, "", 0);
+    const sent = FLOOD.signals.toLocaleString("en");
+    report.limit(`Signals lost of ${sent} at 200 a second, on ${database}`, FLOOD.signals - kept, "", 0);
     const times = acks.map(({ acked, body, ackMs }) => (acked && !body?.text ? ackMs : Infinity));
     report.limit("99th percentile of people's acks meanwhile", percentile(times, 0.99), "ms", 250);
   });

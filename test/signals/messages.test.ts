@@ -136,6 +136,39 @@ test("polling looks back one day at first, rereads for the lag, and catches up a
   expect(rig.messagesOf(1)).toEqual([]);
 });
 
+test("the team hears once of a report that keeps failing, and again only after it has worked", async () => {
+  const rig = await startSignals();
+  const fail = (fault) => rig.gateway.fail({ action: "chargebacks", times: Infinity, fault });
+  const told = () => rig.posts().map((each) => `${each.channel} ${textOf(each)}`);
+  const mend = fail({ kind: "status", status: 503 });
+  await rig.restart(POLLING);
+  await rig.polled();
+  expect(told()).toEqual([]);
+  rig.advance(16 * MINUTE);
+  await rig.message(/report of chargebacks cannot be read/);
+  mend();
+  await rig.polled();
+
+  fail({ kind: "error", code: "1.01", message: "No" });
+  await rig.message(/refused the bot's credentials/);
+  await rig.polled();
+  await rig.idle();
+  expect(told()).toEqual(Array(2).fill(expect.stringMatching(`^${TEAM} .*report of chargebacks`)));
+});
+
+test("Slack is asked about the channel while the order is read, and not again before the post", async () => {
+  const rig = await startSignals();
+  rig.gateway.addOrder(orderOf(1));
+  rig.gateway.fail({ action: "status", fault: { kind: "delay", ms: 700 } });
+  const { length } = rig.slack.calls;
+  const methods = () => rig.slack.calls.slice(length).map(({ method }) => method);
+  await rig.send(signalOf("fraud_alert", 1));
+  await found(() => methods().length > 0);
+  expect(rig.gateway.calls.filter(({ action }) => action === "list")).toEqual([]);
+  await rig.shown(1);
+  expect(methods().slice(0, 2)).toEqual(["conversations.info", "chat.postMessage"]);
+});
+
 test("a message appears without its order, fills in later, and follows later changes to its values", async () => {
   const rig = await startSignals();
   rig.gateway.addOrder(orderOf(1));

@@ -94,6 +94,8 @@ test("a dispute that goes back and forth follows its own clock", () => {
     dispute({ status: `WAITING_FOR_${side}_RESPONSE`, dispute_update_time: `2026-12-01 ${time}:00:00` });
   const { effects } = mergeAll([at("BUYER", 8), at("SELLER", 9), at("BUYER", 8), at("BUYER", 10)]);
   expect(effects).toEqual(["new_signal", "new_stage", "none", "new_stage"]);
+  const late = mergeAll([at("BUYER", 8), at("BUYER", 10), at("SELLER", 9)]);
+  expect(late.effects).toEqual(["new_signal", "detail", "none"]);
 });
 
 test("the client reads a report through its pages, and counts the rows that it cannot read", async () => {

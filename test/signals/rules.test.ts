@@ -52,6 +52,26 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.idle();
     expect(rig.gateway.entries()).toHaveLength(7);
   });
+
+  test("past the limit a flood's orders are left to people unread, and stay left", async () => {
+    const rig = await withRules({ database, replicas, env: { FRAUDLIST_AUTO_BLOCK_LIMIT: "2" } });
+    await rig.send(signalOf("fraud_alert", 1));
+    await rig.shown(1, /Blocked by a rule/);
+    const numbers = (from, length) => Array.from({ length }, (_, n) => from + n);
+    for (const n of numbers(101, 9)) rig.gateway.addOrder(orderOf(n));
+    await Promise.all(numbers(101, 9).map((n) => rig.send(signalOf("prevention_alert", n))));
+    for (const n of numbers(11, 40)) rig.gateway.addOrder(orderOf(n));
+    await Promise.all(numbers(11, 40).map((n) => rig.send(signalOf("fraud_alert", n))));
+    await rig.message(/Signals for 40 more orders.*40 open/);
+    await rig.message(/reached their limit/);
+    await rig.idle();
+    expect(rig.gateway.calls.filter(({ action }) => action === "status")).toHaveLength(10);
+
+    rig.advance(HOUR + MINUTE);
+    await rig.send(signalOf("chargeback", 11));
+    await rig.idle();
+    expect(rig.gateway.entries()).toHaveLength(2);
+  });
 });
 
 test("rules act only on fraud that is newer than they are", async () => {
@@ -83,6 +103,24 @@ test("a rule that was off for a while leaves what came meanwhile, but a restart 
   await rig.restart({ FRAUDLIST_SIGNALS_CHANNEL: "" });
   await reportThenRestart(2);
   expect(rig.values("reject")).toEqual(["buyer1@example.com", "card-1"]);
+});
+
+test("a rule does not bring back a block that a person made for the order and lifted", async () => {
+  const rig = await withRules();
+  await rig.send(signalOf("prevention_alert", 1));
+  const message = await rig.shown(1, /buyer1/);
+  await rig.operator.click(message, "Block");
+  await rig.operator.seesModal(/Values to block/);
+  await rig.operator.submit();
+  await rig.shown(1, /Blocked by/);
+  await rig.operator.click(
+    await found(() => rig.slack.messages.find((each) => buttonsOf(each).includes("Undo"))),
+    "Undo",
+  );
+  await rig.shown(1, /undid the block/);
+  await rig.send(signalOf("chargeback", 1));
+  await rig.idle();
+  expect([rig.gateway.entries(), buttonsOf(message)]).toEqual([[], ["Block…", "Dismiss"]]);
 });
 
 test("an allowed or protected value is left for a person, and the order stays open", async () => {

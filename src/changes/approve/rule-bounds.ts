@@ -80,8 +80,12 @@ async function applyLimit({ core, change, now }: Run, tables: Tables, items: Ite
   );
   const excess = items.filter((item) => !reasons.has(item)).slice(room);
   for (const item of excess) reasons.set(item, "limit");
-  const isNews = excess.length > 0 && (await tables.scratch.put("rule-limit", {}, now + HOUR_MS));
-  if (isNews) await tables.notices.add([{ kind: "rule_limit", limit }], now);
+  if (excess.length > 0) await tellOfLimit(tables, limit, now);
+}
+
+/** At most once an hour. */
+export async function tellOfLimit({ scratch, notices }: Tables, limit: number, now: number): Promise<void> {
+  if (await scratch.put("rule-limit", {}, now + HOUR_MS)) await notices.add([{ kind: "rule_limit", limit }], now);
 }
 
 async function recordRuling(run: Run, tables: Tables, reasons: Reasons): Promise<void> {

@@ -2,10 +2,10 @@ import { withDeadline } from "../../clock.ts";
 import type { Settings } from "../../config.ts";
 import { HOUR_MS } from "../../domain/expiry.ts";
 import { describeFailure, failureOf } from "../../domain/failure.ts";
+import { reportNoun } from "../../domain/signal-words.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
 import { webhookKeysOf } from "../../signals/index.ts";
-import { REPORT_NAMES } from "../../signals/poller.ts";
-import type { ReportName, SolidgateV1 } from "../../solidgate/index.ts";
+import { REPORT_NAMES, type ReportName, type SolidgateV1 } from "../../solidgate/index.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
 
 export async function checkSignals(settings: Settings, v1: SolidgateV1 | undefined): Promise<Result[]> {
@@ -45,7 +45,7 @@ async function checkReport(v1: SolidgateV1, name: ReportName): Promise<Result> {
   const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
     v1.reportPage(name, period, { size: 1 }, { signal }).then(() => null, failureOf),
   );
-  const report = `SOLIDGATE_REPORTS_URL: the report of ${name.replace("_", " ").replace("paypal", "PayPal")}`;
+  const report = `SOLIDGATE_REPORTS_URL: the report of ${reportNoun(name)}`;
   if (failure === null) return pass(`${report} can be read`);
   const remedy =
     failure.kind === "credentials"

@@ -121,9 +121,11 @@ export class MessageKeeper {
 
   private async post(channel: string, thread: string | null): Promise<ChangeMessage> {
     const { outbox } = this.services;
-    const { id, origin, status } = this.change;
+    const { id, origin, status, actor } = this.change;
     const view = this.viewFor(thread !== null);
-    const posted = await this.poster.post(channel, thread, view, status === "pending" ? "request" : "message");
+    // A flood of signals can make rules ask dozens of times, and a person's request must not wait behind those.
+    const kind = status === "pending" && actor.kind !== "rule" ? "request" : "message";
+    const posted = await this.poster.post(channel, thread, view, kind);
     const message = { ...posted, thread: thread ?? posted.ts, digest: this.poster.digestIn(channel, view) };
     const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
     await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));

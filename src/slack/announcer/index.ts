@@ -7,7 +7,7 @@ import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
-import { ruleLimitView } from "../views/signal.ts";
+import { reportAlertView, ruleLimitView } from "../views/signal-alerts.ts";
 import { announceChange, type NoticeNeeds } from "./change-notices.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
 import { needsAnotherPlace, Poster } from "./poster.ts";
@@ -35,6 +35,7 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
       else if (notice.kind === "gateway_alert") await poster.alert(gatewayAlertView(notice.version, notice.failure));
       else if (notice.kind === "outside_edits") await raiseAlarm(services, poster, notice.alarmId);
       else if (notice.kind === "expiring_outside") await remindTeam(services, poster, notice.reminderId);
+      else if (notice.kind === "report_alert") await poster.alert(reportAlertView(notice.report, notice.failure));
       else if (notice.kind === "rule_limit")
         await poster.alert(ruleLimitView(notice.limit, services.settings.FRAUDLIST_SIGNALS_CHANNEL));
       else if (notice.kind === "signal" || notice.kind === "signal_summary")

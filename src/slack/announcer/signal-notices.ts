@@ -20,6 +20,10 @@ export async function announceSignals(
   notice: SignalNotice,
 ): Promise<void> {
   const { signals, settings } = services;
+  const { FRAUDLIST_CHANNEL: team, FRAUDLIST_SIGNALS_CHANNEL: own = team } = settings;
+  // Slack is asked who can read the channel while the order is read, so that the post need not wait for that too.
+  if (notice.kind === "signal" && (await signals.isBeingRead(notice.id)))
+    await Promise.all([unlessRefused(poster.check(own)), signals.untilRead(notice.id)]);
   // Read before the drawing, so that the message shows all that its thread is told.
   const news = await signals.untold(notice);
   const drawing = await draw(services, notice);
@@ -41,7 +45,6 @@ export async function announceSignals(
     return keep({ ...posted, thread: posted.ts, digest: poster.digestIn(channel, view) });
   };
 
-  const { FRAUDLIST_CHANNEL: team, FRAUDLIST_SIGNALS_CHANNEL: own = team } = settings;
   const standing = drawing.message && (await unlessRefused(redraw(drawing.message)));
   const message = standing ?? (own === team ? null : await unlessRefused(postIn(own))) ?? (await postIn(team));
   if (news.length === 0) return;

@@ -127,14 +127,6 @@ export function alreadyClosedView({ dismissedBy, blockedAt }: SignalOrder): Mess
   return say(`That order was already ${how}. Your click changed nothing.`);
 }
 
-export function ruleLimitView(limit: number, signalsChannel: string | undefined): Message {
-  const where = signalsChannel ? ` in <#${signalsChannel}>` : "";
-  return say(
-    `⚠️ *Rules have reached their limit of ${count(limit, "value")} an hour.* What is past it is not blocked, and is left for a person${where}. ` +
-      "The limit is `FRAUDLIST_AUTO_BLOCK_LIMIT`.",
-  );
-}
-
 function signalButtons({ order, values }: SignalCase): Maybe<Button>[] {
   const isLifted = order.blockedAt !== null && !values.some(isBlocking);
   return [
