@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
-import { WebClient, type WebClientOptions } from "@slack/web-api";
+import type { WebClientOptions } from "@slack/web-api";
 import { Decisions } from "./changes/approve/decisions.ts";
 import type { Core } from "./changes/core.ts";
 import { ExpiryReminders } from "./changes/expiry-reminders.ts";
@@ -16,6 +16,7 @@ import { type Clock, systemClock, within } from "./clock.ts";
 import type { Settings } from "./config.ts";
 import { ProtectedValues } from "./domain/protected.ts";
 import { createGatewayAccess, type GatewayAccess } from "./lists/access.ts";
+import { ErasedValues } from "./lists/erased.ts";
 import { Finder } from "./lists/finder.ts";
 import { Orders } from "./lists/orders.ts";
 import { probeGateway } from "./lists/probe.ts";
@@ -24,6 +25,9 @@ import { createMetrics, type Metrics } from "./metrics.ts";
 import { syncSettingsOf } from "./mirror/context.ts";
 import { Mirror } from "./mirror/mirror.ts";
 import { startSync } from "./mirror/sync.ts";
+import { erase } from "./privacy/erase.ts";
+import { createCorrector } from "./privacy/posts.ts";
+import { startRetention } from "./privacy/retention.ts";
 import { Browser } from "./reads/browser.ts";
 import { ChangeReader } from "./reads/change-reader.ts";
 import { History } from "./reads/history.ts";
@@ -38,6 +42,7 @@ import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
+import { RecordingClient } from "./slack/api/recording-client.ts";
 import { Screen } from "./slack/api/screen.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
@@ -45,6 +50,7 @@ import { ExportQueue } from "./slack/flows/export-queue.ts";
 import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
+import { rewriteOldFile } from "./store/erasure/sqlite-file.ts";
 import { countPendingMigrations, describeOpeningError, migrate } from "./store/migrate.ts";
 import { Store } from "./store/store.ts";
 import { Teardown } from "./teardown.ts";
@@ -59,7 +65,7 @@ export interface Bot {
 /** The bot's ways to Slack and Solidgate. Making them calls nothing. */
 export interface Remotes extends GatewayAccess, Pick<Services, "workspace" | "orders"> {
   people: SlackPeople;
-  web: WebClient;
+  web: RecordingClient;
   webOptions: WebClientOptions;
 }
 
@@ -68,6 +74,7 @@ const GRACE_MS = {
   listeners: 5_000,
   apologies: 2_000,
   signals: 1_000,
+  corrector: 500,
   worker: 10_000,
   announcer: 5_000,
   database: 2_000,
@@ -81,7 +88,7 @@ export function createRemotes(
 ): Remotes {
   const access = createGatewayAccess(settings, clock, onRequest);
   const options = webOptions(settings.SLACK_API_URL, access.dispatcher, log);
-  const web = new WebClient(settings.SLACK_BOT_TOKEN, options);
+  const web = new RecordingClient(settings.SLACK_BOT_TOKEN, options, log);
   const workspace = new Workspace(web, clock);
   const audiences = {
     viewers: settings.FRAUDLIST_VIEWERS,
@@ -115,6 +122,7 @@ export async function startBot(
       alerts.observe(event);
     });
     teardown.add(remotes.close);
+    remotes.web.recordWith((post) => store.posts.keep(post));
     await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
     inspect?.(remotes);
 
@@ -132,7 +140,7 @@ export async function startBot(
     addListeners(connection.app, services);
 
     const signals = await prepareSignals(settings, remotes, core);
-    const [worker, announcer] = [createWorker(core), createAnnouncer(services)];
+    const [worker, announcer] = [createWorker(core, erase), createAnnouncer(services)];
     worker.start();
     announcer.start();
     teardown.add(() => announcer.stop(GRACE_MS.announcer));
@@ -140,6 +148,10 @@ export async function startBot(
     const signalRunners = [signals.poller, signals.reviewer].flatMap((runner) => runner ?? []);
     for (const runner of signalRunners) runner.start();
     teardown.add(() => Promise.all(signalRunners.map((runner) => runner.stop(GRACE_MS.signals))));
+    const corrector = createCorrector(core, (post) => remotes.web.correct(post));
+    corrector.start();
+    teardown.add(() => corrector.stop(GRACE_MS.corrector));
+    teardown.add(startRetention(core, settings.FRAUDLIST_RETENTION));
     teardown.add(startHousekeeping(core, services.reminders));
     teardown.add(await startSync(core, syncSettingsOf(settings)));
     // Also shows at once, in the team's channel, if v2's key is broken.
@@ -190,6 +202,7 @@ export async function openStore(url: string, log: Log, teardown: Teardown): Prom
       const patient = await Store.open(url, log, { isPatient: true });
       await migrate(patient.session).finally(() => patient.close());
     }
+    await rewriteOldFile(store.session);
     return store;
   } catch (error) {
     throw new Error(describeOpeningError(error), { cause: error });
@@ -204,8 +217,10 @@ export function createCore(
 ): Core {
   const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL;
   const mirror = syncEveryMs === null ? null : new Mirror(store, catalog, clock, syncEveryMs);
+  const erased = new ErasedValues(store);
+  gateway.redactWith((entries) => erased.redact(entries));
   return {
-    ...{ store, clock, log, gateway, catalog, people, mirror },
+    ...{ store, clock, log, erased, gateway, catalog, people, mirror },
     policy: {
       approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,

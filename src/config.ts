@@ -83,6 +83,17 @@ const durationMs = z
   })
   .refine((ms) => ms > 0, "must be a duration such as 30min, 24h or 2d");
 
+const retention = z.union(
+  [
+    z
+      .string()
+      .regex(/^forever$/i)
+      .transform(() => null),
+    durationMs,
+  ],
+  "must be a duration such as 180d or 2y, or forever",
+);
+
 const intervalOrOff = z.union(
   [
     z
@@ -173,6 +184,7 @@ const schema = z.object({
   FRAUDLIST_AUTO_BLOCK_AUTHOR: z.email("must be an email address").optional(),
   FRAUDLIST_AUTO_BLOCK_LIMIT: wholeNumber(0, 1_000_000_000).default(50),
   FRAUDLIST_MASK_FOR: maskFor.default([]),
+  FRAUDLIST_RETENTION: retention.prefault("forever"),
   FRAUDLIST_COMMAND_PREFIX: commandPrefix,
   DATABASE_URL: z
     .string()

@@ -3,6 +3,7 @@ import type { People } from "../domain/actor.ts";
 import type { Status } from "../domain/change.ts";
 import type { Policy } from "../domain/policy.ts";
 import type { Catalog } from "../lists/catalog.ts";
+import type { ErasedValues } from "../lists/erased.ts";
 import type { Gateway } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { Mirror } from "../mirror/mirror.ts";
@@ -20,6 +21,7 @@ export interface Core {
   catalog: Catalog;
   gateway: Gateway;
   reader: Reader;
+  erased: ErasedValues;
   /** Null when it is switched off. */
   mirror: Mirror | null;
   intake: Intake;

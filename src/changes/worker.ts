@@ -13,7 +13,7 @@ import { Run } from "./run.ts";
 const CHANGES_AT_ONCE = 200;
 
 /** The change's row is the job: its status says what is left to do. */
-export function createWorker(core: Core): JobRunner<Change> {
+export function createWorker(core: Core, erase: (run: Run) => Promise<void>): JobRunner<Change> {
   const applier = new Applier();
 
   async function carryOn(run: Run): Promise<void> {
@@ -26,7 +26,7 @@ export function createWorker(core: Core): JobRunner<Change> {
     // Read before the judgement, so that no value can come to its turn unjudged.
     const waiting = isLong(run.change) ? new Set<number>() : await core.store.turns.waiting(id);
     if (needsJudging(run.change, run.now) && !(await authorise(run, waiting.size === 0))) return;
-    await applier.apply(run, waiting);
+    await (run.change.ask.kind === "erase" ? erase(run) : applier.apply(run, waiting));
   }
 
   async function work(change: Change, lease: Lease): Promise<void> {
@@ -35,7 +35,10 @@ export function createWorker(core: Core): JobRunner<Change> {
       await carryOn(run);
     } catch (error) {
       const postpone = { received: postponeAuthorising, approved: postponeApplying };
-      const { status } = run.change;
+      const { ask, judgedAt } = run.change;
+      // An erasure that has begun is never given up. It runs again when its lease ends.
+      if (ask.kind === "erase" && judgedAt !== null) throw error;
+      const status = ask.kind === "erase" && run.change.status === "approved" ? "received" : run.change.status;
       if (error instanceof LeaseLostError || (status !== "received" && status !== "approved")) throw error;
       lease.assertHeld();
       await postpone[status](run, { kind: "internal", detail: `reference ${logUnexpected(run.log, error)}` });

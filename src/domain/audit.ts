@@ -24,6 +24,7 @@ export type EventType =
   | "not_listed"
   | "failed"
   | "finished"
+  | "erased"
   | "dismissed"
   | "shown"
   | "exported";

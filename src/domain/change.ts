@@ -1,5 +1,6 @@
 import type { Actor, Denial, Place } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
+import type { ErasureReport } from "./erasure.ts";
 import type { Expiry, TypedExpiry } from "./expiry.ts";
 import { MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
@@ -25,6 +26,7 @@ export type Ask =
   | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null; signalOrderId?: string }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
+  | { kind: "erase"; report?: ErasureReport }
   | { kind: "edit"; description: string | null }
   /** What a stranger asked for is not kept. */
   | { kind: "withheld" }
@@ -50,6 +52,7 @@ export type Refusal =
   | { kind: "no_email" }
   | { kind: "invalid"; problem: string }
   | { kind: "nothing_to_remove" }
+  | { kind: "still_listed" | "in_unfinished_work" | "value_erased" }
   /** A rule may block none of its values. */
   | { kind: "left_for_a_person" }
   | { kind: "already_requested"; changeId: string }

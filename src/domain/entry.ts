@@ -24,6 +24,8 @@ export interface Entry extends NewEntry {
   id: string;
   createdAt: number | null;
   deletedAt: number | null;
+  /** As on a `Value`. */
+  erasedAs?: string;
 }
 
 export const V1_LISTS: Record<Role, List> = {

@@ -36,7 +36,9 @@ export function folded(text: string): string {
 }
 
 /** What a search looks through. The value is masked, or a card number could be guessed one digit at a time. */
-export function searchLinesOf(entry: Entry): [value: string, description: string, author: string] {
+export function searchLinesOf(
+  entry: Pick<Entry, "value" | "description" | "createdBy">,
+): [value: string, description: string, author: string] {
   return [folded(masked(entry.value)), folded(entry.description ?? ""), folded(entry.createdBy ?? "")];
 }
 

@@ -71,7 +71,7 @@ export function isPlanned(item: Item): item is PlannedItem {
   return item.plan !== null;
 }
 
-export type Totals = Partial<Record<Outcome["kind"] | "open", number>>;
+export type Totals = Partial<Record<Outcome["kind"] | "open" | "erased", number>>;
 
 export type NewItem = Pick<Item, "value" | "plan">;
 

@@ -3,7 +3,7 @@ import { edited, type NewItem } from "./item.ts";
 import type { ProtectedValues } from "./protected.ts";
 import type { Value } from "./value.ts";
 
-export type ApprovalReason = "block" | "allow" | "unblock" | "unallow" | "bulk" | "protected";
+export type ApprovalReason = "block" | "allow" | "unblock" | "unallow" | "bulk" | "protected" | "erase";
 
 export interface Policy {
   approvalFor: readonly ApprovalReason[];

@@ -18,14 +18,21 @@ export interface Value {
   typed?: string;
   /** Set when the spelling is the gateway's own, so that an entry in another letter case may not match it. */
   exact?: true;
+  /** Set once it has been erased. It means nothing, but is the same in all the records of one value. */
+  erasedAs?: string;
 }
 
 /** Two values with the same key are the same value. Only a customer id's letter case can carry meaning. */
-export function keyOf({ field, value }: Pick<Value, "field" | "value">): string {
+export function keyOf({ field, value, erasedAs }: Pick<Value, "field" | "value" | "erasedAs">): string {
+  if (erasedAs !== undefined) return erasedKeyOf(erasedAs);
   const text = value.trim().normalize("NFC");
   if (field === "ip" && isIPv6(text)) return `ip:${ipaddr.IPv6.parse(text).toRFC5952String().toLowerCase()}`;
   if (field === "email") return `email:${withAsciiDomain(text.toLowerCase())}`;
   return `${field}:${field === "customer" ? text : text.toLowerCase()}`;
+}
+
+export function erasedKeyOf(mark: string): string {
+  return `erased:${mark}`;
 }
 
 /**

@@ -40,11 +40,17 @@ export const PAGE_SIZE = { v1: 2000, v2: 100 };
 export class Gateway {
   /** Of reads, since every write begins with one. */
   readonly traffic = { v1: new Traffic(), v2: new Traffic() };
+  private redact = async (entries: Entry[]): Promise<Entry[]> => entries;
 
   constructor(
     private readonly v1: SolidgateV1 | undefined,
     private readonly v2: SolidgateV2 | undefined,
   ) {}
+
+  /** Every entry that is read from now on passes through this. */
+  redactWith(redact: (entries: Entry[]) => Promise<Entry[]>): void {
+    this.redact = redact;
+  }
 
   sources(lists: readonly List[]): Source[] {
     const fixed = lists.filter((list) => list.version === "v1");
@@ -85,7 +91,7 @@ export class Gateway {
         this.traffic.v1.note(call);
         const filters = { list: only?.role ?? undefined, field, value, includeDeleted: deleted, ...period(filter) };
         const { items, next } = await enabled(this.v1).listPage(filters, { size, cursor }, call);
-        return { items: items.flatMap(fromV1), next };
+        return { items: await this.redact(items.flatMap(fromV1)), next };
       },
     };
   }
@@ -104,7 +110,7 @@ export class Gateway {
           { size: PAGE_SIZE.v2, cursor },
           call,
         );
-        return { items: items.map((item) => toEntry(item, list, list.field)), next };
+        return { items: await this.redact(items.map((item) => toEntry(item, list, list.field))), next };
       },
     };
   }

@@ -1,5 +1,5 @@
 // Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
-import { type Entry, outlasts, refOf, sameList } from "../domain/entry.ts";
+import { type Entry, isLive, outlasts, refOf, sameList } from "../domain/entry.ts";
 import type { Edit, Mirrored, SourceState } from "../domain/mirror.ts";
 import { type OwnEntry, remindAtOf } from "../domain/own-entry.ts";
 import { areTwins, isSameOrTwin, isSameTime, LAG_WINDOW_MS } from "../domain/twins.ts";
@@ -24,7 +24,8 @@ export async function absorb(shift: Shift, state: SourceState, read: Sighting): 
   let inherited = 0;
   for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
     await giveWay();
-    const entries = standing.slice(from, from + ROWS_AT_ONCE);
+    const redacted = await shift.erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
+    const entries = redacted.filter((entry) => !isErased(shift, entry, sighting.askedAt));
     const held = await shift.store.mirror.entries.ofValues(entries, state.lists);
     inherited += await absorbSome(shift, { ...sighting, entries }, new Map(held.map((each) => [each.entry.id, each])));
   }
@@ -36,6 +37,13 @@ function wasLagging({ list, createdAt }: Entry, { watchedSince, syncedAt }: Sour
   const madeBeforeMs = watchedSince - (watchedSince % 1000) - (createdAt ?? 0);
   const isEarly = (syncedAt ?? 0) - watchedSince < LAG_WINDOW_MS;
   return list.version === "v2" && isEarly && madeBeforeMs > 0 && madeBeforeMs < LAG_WINDOW_MS;
+}
+
+/** An entry of an erased value stays out, unless a read that cannot be behind shows it in force. */
+function isErased({ erased, clock }: Shift, entry: Entry, askedAt: number): boolean {
+  const erasedAt = erased.erasedAt(entry);
+  if (erasedAt === undefined) return false;
+  return !isLive(entry, clock.now()) || askedAt < erasedAt + (entry.list.version === "v2" ? LAG_WINDOW_MS : 0);
 }
 
 async function absorbSome(shift: Shift, sighting: Sighting, held: Map<string, Mirrored>): Promise<number> {

@@ -3,6 +3,7 @@ import type { Clock } from "../clock.ts";
 import type { Settings } from "../config.ts";
 import type { Policy } from "../domain/policy.ts";
 import type { Catalog } from "../lists/catalog.ts";
+import type { ErasedValues } from "../lists/erased.ts";
 import type { Gateway } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { Store, Tables } from "../store/store.ts";
@@ -24,6 +25,7 @@ export interface SyncParts {
   store: Store;
   gateway: Gateway;
   catalog: Catalog;
+  erased: ErasedValues;
   policy: Policy;
   clock: Clock;
   log: Log;

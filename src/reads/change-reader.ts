@@ -40,6 +40,9 @@ export class ChangeReader {
   }
 
   async summarise(change: Change): Promise<ChangeSummary> {
+    // An erasure shows its value only to those who decide on it.
+    if (change.ask.kind === "erase" && change.status !== "pending")
+      return { change, items: [], totals: { open: change.size } };
     const limit = isLong(change) ? SAMPLE_OF_A_LONG_CHANGE : MAX_VALUES;
     const items = await this.tables.items.page(change.id, { limit });
     if (isLong(change)) return { change, items, totals: await this.tables.items.totals(change.id) };

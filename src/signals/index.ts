@@ -28,7 +28,7 @@ export async function prepareSignals(
   await rules.begin();
   if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) return {};
 
-  const recorder = new Recorder(store, clock, rules);
+  const recorder = new Recorder(store, clock, rules, core.erased);
   const signals: Signals = { reviewer: createReviewer({ ...core, orders, rules }) };
   const keys = webhookKeysOf(settings);
   if (keys) signals.receiveWebhook = webhookReceiver(keys, recorder, core);

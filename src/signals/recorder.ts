@@ -6,6 +6,7 @@ import { MINUTE_MS } from "../domain/expiry.ts";
 import type { SignalNotice } from "../domain/notice.ts";
 import type { Sighting, Signal, SignalOrder } from "../domain/signal.ts";
 import { digestOf, newId } from "../ids.ts";
+import type { ErasedValues } from "../lists/erased.ts";
 import { AT_ONCE, type SignalOrderRow } from "../store/signal-orders.ts";
 import type { Store, Tables } from "../store/store.ts";
 import { merge } from "./merge.ts";
@@ -36,10 +37,12 @@ export class Recorder {
     private readonly store: Store,
     private readonly clock: Clock,
     private readonly rules: Pick<Rules, "mayActOn" | "leaveFloodIfAtLimit">,
+    private readonly erased: ErasedValues,
   ) {}
 
-  record(sighting: Sighting): Promise<void> {
-    return this.arrivals.load(sighting);
+  async record({ report, ...sighting }: Sighting): Promise<void> {
+    const description = await this.erased.redactWords(report.description, report.createdAt);
+    return this.arrivals.load({ ...sighting, report: { ...report, description } });
   }
 
   /** One at a time, since each waits for the same lock and would hold a connection meanwhile. */

@@ -23,18 +23,20 @@ export interface RowQuery {
 /** Spelled as the indexes spell it, with no parameter, or the database would not use them. */
 const IS_ROW = sql<boolean>`(change_id is null or type = 'requested')`;
 
-/** Triggers refuse any update or delete. */
+const COLUMNS = ["seq", "at", "type", "actorId", "changeId", "valueKey", "detail"] as const;
+
+/** Triggers refuse any update or delete, except that a value can be erased from an event's details. */
 export class AuditTable {
   constructor(private readonly session: Session) {}
 
   async append(events: readonly NewEvent[]): Promise<void> {
-    await insert(this.session, "auditEvents", events);
+    await insert(this.session, "auditTrail", events);
   }
 
   /** Newest first. Each query walks an index, so the time does not grow with the table. */
   async history({ keys, without, before, limit }: HistoryQuery): Promise<AuditEvent[]> {
     const { db } = this.session;
-    let query = db.selectFrom("auditEvents").selectAll().orderBy("seq", "desc").limit(limit);
+    let query = db.selectFrom("auditTrail").select(COLUMNS).orderBy("seq", "desc").limit(limit);
     if (before !== undefined) query = query.where("seq", "<", before);
     if (without !== undefined) query = query.where("type", "not in", without);
     if (keys === undefined) return query.execute();
@@ -42,7 +44,7 @@ export class AuditTable {
     const changesOfValue = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
     const parts = await Promise.all([
       query.where("valueKey", "in", keys).execute(),
-      query.where("valueKey", "is", null).where("changeId", "in", changesOfValue).execute(),
+      query.where("isOfValue", "=", 0).where("changeId", "in", changesOfValue).execute(),
     ]);
     return parts
       .flat()
@@ -52,15 +54,15 @@ export class AuditTable {
 
   /** Every addition and removal of these values' entries, by the bot or outside it. */
   ofEntries(keys: readonly string[]): Promise<AuditEvent[]> {
-    const events = this.session.db.selectFrom("auditEvents").selectAll().where("valueKey", "in", keys);
+    const events = this.session.db.selectFrom("auditTrail").select(COLUMNS).where("valueKey", "in", keys);
     return events.where("type", "in", ["added", "removed", "added_outside", "removed_outside"]).execute();
   }
 
   /** Newest first. It reads no more of an index than it returns. */
   rows({ actorId, since = 0, below, limit }: RowQuery): Promise<AuditEvent[]> {
     const query = this.session.db
-      .selectFrom("auditEvents")
-      .selectAll()
+      .selectFrom("auditTrail")
+      .select(COLUMNS)
       .where(IS_ROW)
       .where("at", ">=", since)
       .where(sql<boolean>`(at, seq) < (${below.at}, ${below.seq})`)
@@ -73,23 +75,23 @@ export class AuditTable {
   /** Every row that concerns these values, in no order. */
   async rowsOfValues(keys: readonly string[]): Promise<AuditEvent[]> {
     const { db } = this.session;
-    const events = db.selectFrom("auditEvents").selectAll();
+    const events = db.selectFrom("auditTrail").select(COLUMNS);
     const changes = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
     const [ofValues, requests] = await Promise.all([
       events.where("valueKey", "in", keys).execute(),
-      events.where("valueKey", "is", null).where("changeId", "in", changes).where("type", "=", "requested").execute(),
+      events.where("isOfValue", "=", 0).where("changeId", "in", changes).where("type", "=", "requested").execute(),
     ]);
     return [...ofValues.filter(({ changeId }) => changeId === null), ...requests];
   }
 
   /** One change's events, newest first. */
   async ofChange(changeId: string, before: number, limit: number): Promise<AuditEvent[]> {
-    const events = this.session.db.selectFrom("auditEvents").selectAll().where("changeId", "=", changeId);
+    const events = this.session.db.selectFrom("auditTrail").select(COLUMNS).where("changeId", "=", changeId);
     const page = events.where("seq", "<", before).orderBy("seq", "desc").limit(limit);
-    // One index holds the events of whole changes, and another those of single values.
+    // The index keeps the events of whole changes apart from those of single values.
     const parts = await Promise.all([
-      page.where("valueKey", "is", null).execute(),
-      page.where("valueKey", "is not", null).execute(),
+      page.where("isOfValue", "=", 0).execute(),
+      page.where("isOfValue", "=", 1).execute(),
     ]);
     return parts
       .flat()
@@ -98,7 +100,7 @@ export class AuditTable {
   }
 
   get(seq: number): Promise<AuditEvent | undefined> {
-    return this.session.db.selectFrom("auditEvents").selectAll().where("seq", "=", seq).executeTakeFirst();
+    return this.session.db.selectFrom("auditTrail").select(COLUMNS).where("seq", "=", seq).executeTakeFirst();
   }
 
   /** The email of someone who has made changes, by the part before its @. */
@@ -127,7 +129,7 @@ export class AuditTable {
   }
 
   async hasRequestOf(changeId: string): Promise<boolean> {
-    const events = this.session.db.selectFrom("auditEvents").select("seq").where("valueKey", "is", null);
+    const events = this.session.db.selectFrom("auditTrail").select("seq").where("isOfValue", "=", 0);
     const request = events.where("changeId", "=", changeId).where("type", "=", "requested");
     return (await request.executeTakeFirst()) !== undefined;
   }

@@ -10,6 +10,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "items" },
   { name: "turns", serial: "seq" },
   { name: "auditEvents", serial: "seq" },
+  { name: "auditDetails" },
   { name: "ownEntries" },
   { name: "reliances" },
   { name: "notices", serial: "id" },
@@ -26,6 +27,9 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "signalReports" },
   { name: "ruleStarts" },
   { name: "rulings" },
+  { name: "posts" },
+  { name: "erasureKeys" },
+  { name: "erasedValues", serial: "seq" },
 ];
 
 class TargetNotEmptyError extends Error {

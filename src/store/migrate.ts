@@ -5,6 +5,7 @@ import * as noticePacing from "./migrations/003-notice-pacing.ts";
 import * as mirror from "./migrations/004-mirror.ts";
 import * as signals from "./migrations/005-signals.ts";
 import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
+import * as erasableDetails from "./migrations/007-erasable-details.ts";
 import type { Session } from "./schema.ts";
 
 /** A released migration is never edited: add another. */
@@ -15,6 +16,7 @@ const MIGRATIONS = {
   "004-mirror": mirror,
   "005-signals": signals,
   "006-reasons-and-edits": reasonsAndEdits,
+  "007-erasable-details": erasableDetails,
 };
 
 export class NewerDatabaseError extends Error {

@@ -3,12 +3,14 @@
 import type { Generated, Kysely } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
+import type { Post } from "../domain/erasure.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { SourceState } from "../domain/mirror.ts";
 import type { ChannelPace, QueuedNotice } from "../domain/notice.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import type { Trigger } from "../domain/rule.ts";
 import type { Signal, SignalOrder, SignalSummary, SignalValue } from "../domain/signal.ts";
+import type { ErasedValue } from "./erasure/erased-values.ts";
 import type { PlaceCount } from "./mirror/counts.ts";
 import type { EditRow } from "./mirror/edits.ts";
 import type { EntryRow } from "./mirror/rows.ts";
@@ -27,9 +29,12 @@ type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generat
 export interface Schema {
   /** `actorId` repeats the actor's id, for the indexes. */
   changes: Change & Job & { actorId: string };
-  items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | null };
+  items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | "erased" | null };
   turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
-  auditEvents: Numbered<AuditEvent, "seq">;
+  /** A view, through which events are read and appended. It joins what can never change to what can be erased. */
+  auditTrail: Numbered<AuditEvent, "seq"> & { isOfValue: Generated<number> };
+  auditEvents: Numbered<Omit<AuditEvent, "valueKey" | "detail">, "seq"> & { isOfValue: number };
+  auditDetails: Pick<AuditEvent, "seq" | "valueKey" | "detail">;
   ownEntries: OwnEntry;
   reliances: { ref: string; actorId: string };
   notices: Numbered<QueuedNotice, "id"> & Job & { waitsFor: string | null; urgency: number | null };
@@ -52,6 +57,9 @@ export interface Schema {
   signalReports: ReportCursor & Job;
   ruleStarts: { id: Trigger; since: number };
   rulings: Ruling;
+  posts: Post & Job & { erasedBy: string | null; isRefused: Generated<number> };
+  erasureKeys: { id: number; secret: string };
+  erasedValues: Numbered<ErasedValue, "seq">;
 }
 
 /** Stored as text in both databases, and parsed by name. */
@@ -61,7 +69,7 @@ export const JSON_COLUMNS = [
   ...["detail", "entry", "notice", "data"],
 ];
 
-export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports";
+export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports" | "posts";
 
 /** A connection or a transaction. */
 export interface Session {

@@ -10,6 +10,8 @@ export function sqliteDialect(path: string): Dialect {
   const database = new Database(path);
   // The wait for another process's lock blocks this one, and has to fit inside Slack's 3 seconds.
   database.exec("pragma busy_timeout = 500; pragma journal_mode = wal; pragma foreign_keys = on");
+  // What is deleted or overwritten is zeroed, or an erased value would stay in the file.
+  database.exec("pragma secure_delete = on");
 
   // A transaction is on disk before it returns. A lone statement (a lease, paging state, a message ticked off)
   // survives a kill too, and gets to disk with the next transaction: a power cut before then only repeats work.

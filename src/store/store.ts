@@ -7,6 +7,10 @@ import { AlertTable } from "./alerts.ts";
 import { AuditTable } from "./audit.ts";
 import { ChangeTable } from "./changes.ts";
 import { ChannelPaceTable } from "./channel-paces.ts";
+import { ErasedValueTable } from "./erasure/erased-values.ts";
+import { PostTable } from "./erasure/posts.ts";
+import { SearchedRows } from "./erasure/rows.ts";
+import { Usage } from "./erasure/usage.ts";
 import { ItemTable } from "./items.ts";
 import { jsonColumns } from "./json.ts";
 import { Locks } from "./locks.ts";
@@ -42,6 +46,10 @@ export class Tables {
   readonly signals: SignalTable;
   readonly signalReports: SignalReportTable;
   readonly rules: RuleTable;
+  readonly rows: SearchedRows;
+  readonly posts: PostTable;
+  readonly erasedValues: ErasedValueTable;
+  readonly usage: Usage;
 
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
@@ -61,6 +69,10 @@ export class Tables {
     this.signals = new SignalTable(session);
     this.signalReports = new SignalReportTable(session);
     this.rules = new RuleTable(session);
+    this.rows = new SearchedRows(session);
+    this.posts = new PostTable(session);
+    this.erasedValues = new ErasedValueTable(session, this.locks);
+    this.usage = new Usage(session);
   }
 }
 

@@ -21,7 +21,7 @@ async function fill(url, events) {
       json_object('kind', 'person', 'id', iif(n % 2, 'U0OPERATOR', 'U0COLLEAGUE')), '{}', n, 0, '["block"]', ${Date.now() + 86_400_000} from numbers`,
     `${upTo(changes)} insert into items (change_id, position, value_key, value)
       select 'chg_' || n, 0, 'email:a' || n || '@example.com', json_object('field', 'email', 'value', 'a' || n || '@example.com') from numbers`,
-    `${upTo(events)} insert into audit_events (at, type, actor_id, change_id, value_key, detail)
+    `${upTo(events)} insert into audit_trail (at, type, actor_id, change_id, value_key, detail)
       select n, iif(n % 2, 'requested', 'added'), 'U0OPERATOR', 'chg_' || ${change},
       iif(n % 2, null, 'email:a' || ${change} || '@example.com'), '{}' from numbers`,
   ]) {

@@ -1,13 +1,15 @@
 // Prints a Markdown table. Name parts to run only those: `npm run bench -- latency load`.
+
 import { cpus } from "node:os";
 import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
 import { load } from "./load.mjs";
+import { migration } from "./migration.mjs";
 import { mirror, search } from "./mirror.mjs";
 import { signals } from "./signals.mjs";
 
-const PARTS = { latency, load, growth, imports, mirror, search, signals };
+const PARTS = { latency, load, growth, imports, mirror, search, signals, migration };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, text) =>

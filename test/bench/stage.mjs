@@ -45,7 +45,7 @@ export async function atRate(perSecond, seconds, send) {
   return Promise.all(answers);
 }
 
-async function startDatabase(kind) {
+export async function startDatabase(kind) {
   if (kind === "SQLite") {
     const folder = mkdtempSync(join(tmpdir(), "fraudlist-bench-"));
     return { url: `file:${join(folder, "bench.db")}`, stop: () => rmSync(folder, { recursive: true }) };

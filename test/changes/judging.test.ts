@@ -80,7 +80,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await outsider.ask("/block a@example.com rude words", "don't have access");
     await settled();
     expect(await events()).toMatchObject([{ type: "refused", actorId: "U0OUTSIDER", changeId: null }]);
-    for (const table of ["changes", "items", "turns", "audit_events"]) {
+    for (const table of ["changes", "items", "turns", "audit_trail"]) {
       const { rows } = await sql`select * from ${sql.table(table)}`.execute(store.session.db);
       expect(JSON.stringify(rows)).not.toMatch(/rude|a@example/);
     }

@@ -1,4 +1,5 @@
 // Every change is judged here, whatever started it: when it takes its turn, and again after Retry or a long pause.
+
 import { accessOf, type Person } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
 import { type Change, MAX_VALUES, onlyAdds, PATIENCE_MS } from "../../domain/change.ts";
@@ -7,12 +8,15 @@ import { hasBegun } from "../../domain/progress.ts";
 import { giveUp, postponeApplying } from "../apply/postpone.ts";
 import type { Run } from "../run.ts";
 import { hasApprovalFor, reasonsFor } from "./approval-needed.ts";
+import { isLeftWithNothing, obstacleToErasing } from "./erasable.ts";
 import { type Obstacle, postponeAuthorising, refuse, waitForTurn } from "./obstacles.ts";
-import { plan } from "./planning.ts";
+import { isOutstanding, plan } from "./planning.ts";
 import { requestApproval } from "./requests.ts";
 import { keepWithinBounds } from "./rule-bounds.ts";
 
-export function needsJudging({ actor, judgedAt, stoppedBy }: Change, now: number): boolean {
+export function needsJudging({ ask, actor, judgedAt, stoppedBy }: Change, now: number): boolean {
+  // Half an erasure is of use to nobody, so one that has begun goes on to its end.
+  if (ask.kind === "erase") return judgedAt === null;
   // All that a stopped change still does is come to a safe end.
   return stoppedBy === null && (judgedAt === null || actor.kind === "rule" || now - judgedAt > PATIENCE_MS);
 }
@@ -21,7 +25,8 @@ export function needsJudging({ actor, judgedAt, stoppedBy }: Change, now: number
 export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> {
   const verdict = await judge(run, isItsTurn);
   if (typeof verdict === "boolean") return verdict;
-  if (verdict.kind === "trouble" && run.change.status === "approved") await postponeApplying(run, verdict.failure);
+  if (verdict.kind === "trouble" && run.change.status === "approved" && run.change.ask.kind !== "erase")
+    await postponeApplying(run, verdict.failure);
   else if (verdict.kind === "trouble") await postponeAuthorising(run, verdict.failure);
   else if (verdict.kind === "not_its_turn") await waitForTurn(run);
   else if (await isUnderway(run)) await giveUp(run, { kind: "no_longer_authorised" });
@@ -32,12 +37,14 @@ export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> 
 async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> {
   const person = await admit(run);
   if ("kind" in person) return person;
+  if (run.change.ask.kind === "erase") return judgeErasure(run, isItsTurn);
   // An addition goes ahead value by value. What a removal takes away, or a rule may do, depends on every change before it.
   const isByRule = run.change.actor.kind === "rule";
   if (!isItsTurn && (isByRule || !onlyAdds(run.change))) return { kind: "not_its_turn" };
 
   const planned = await plan(run, person);
   if (!Array.isArray(planned)) return planned;
+  if (isLeftWithNothing(run, planned)) return { kind: "refused", refusal: { kind: "value_erased" } };
   if (isByRule && isOnlyPuttingBack(run, planned)) return true;
   const items = isByRule ? await keepWithinBounds(run, planned) : planned;
   if (!Array.isArray(items)) return items;
@@ -49,6 +56,18 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
     return false;
   }
   return isItsTurn ? requestApproval(run, items, reasons) : { kind: "not_its_turn" };
+}
+
+/** A person's erasure needs a second one, unless nothing does. Retention is part of the settings. */
+async function judgeErasure(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> {
+  const { change, core } = run;
+  const items = (await core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
+  const obstacle = await obstacleToErasing(run, items);
+  if (obstacle) return obstacle;
+  if (!isItsTurn) return { kind: "not_its_turn" };
+  const needsApproval = change.actor.kind === "person" && core.policy.approvalFor.length > 0 && items.length > 0;
+  if (needsApproval && !(await hasApprovalFor(run, ["erase"]))) return requestApproval(run, items, ["erase"]);
+  return letThrough(run, items, true);
 }
 
 function isOnlyPuttingBack({ change }: Run, items: Item[]): boolean {

@@ -27,7 +27,8 @@ export async function plan(run: Run, person: Person): Promise<Item[] | Obstacle>
   return change.ask.kind === "remove" ? planRemoving(run, change.ask, items) : items;
 }
 
-export function isOutstanding({ outcome }: Item, { statusBeforeRetry }: Change): boolean {
+export function isOutstanding({ value, outcome }: Item, { statusBeforeRetry }: Change): boolean {
+  if (value.erasedAs !== undefined) return false;
   return outcome === null || (outcome.kind === "failed" && statusBeforeRetry !== null);
 }
 

@@ -136,6 +136,7 @@ async function fingerprintOf({ core, change }: Run, items: Item[]): Promise<stri
 }
 
 function effectOf({ value, plan }: Item): unknown[] {
+  if (plan === null) return ["erase", keyOf(value)];
   if (plan?.kind === "add") return [keyOf(value), plan.list.id, plan.expiry];
   if (plan?.edit) return [plan.entries.map(refOf), plan.edit];
   return [...(plan?.entries.map(refOf).sort() ?? []), ...(plan?.restore ? [{ restore: refOf(plan.restore) }] : [])];

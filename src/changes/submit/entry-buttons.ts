@@ -18,7 +18,7 @@ export class EntryButtons {
   /** The entry that one value of a change came to. */
   async entryAt(changeId: string, position: number): Promise<Entry | undefined> {
     const [item] = await readInTime(this.tables.items.page(changeId, { from: position, limit: 1 }));
-    return entryOf(item?.outcome);
+    return item?.value.erasedAs ? undefined : entryOf(item?.outcome);
   }
 
   /** As far as the bot's own records say. The gateway is asked when the change is applied. */
@@ -47,7 +47,7 @@ export class EntryButtons {
   async extend(asker: Asker, ref: string): Promise<Submitted> {
     const own = await readInTime(this.tables.ownEntries.get(ref));
     const block = own ?? (await readInTime(this.tables.mirror.expiring.get(ref)));
-    if (block === undefined || own?.removedAt) return this.goneUnlessRepeat(asker);
+    if (block === undefined || own?.removedAt || block.entry.erasedAs) return this.goneUnlessRepeat(asker);
     await this.intake.submit({ ...asker, ask: { kind: "extend" }, items: [extensionOf(block)] });
     return "recorded";
   }

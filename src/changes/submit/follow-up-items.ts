@@ -9,7 +9,8 @@ import { restorationOf } from "./restore-items.ts";
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
 export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
-    for await (const items of store.items.pages(ask.sourceId)) {
+    for await (const page of store.items.pages(ask.sourceId)) {
+      const items = page.filter(({ value }) => value.erasedAs === undefined);
       const own = ask.kind === "undo" ? items.filter(({ outcome }) => isCertainlyOwn(outcome)) : items;
       yield own.flatMap(({ outcome }) =>
         outcome?.kind === "added" || outcome?.kind === "extended" ? [removalOf(outcome.entry, outcome.replaced)] : [],

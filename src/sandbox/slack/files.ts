@@ -43,6 +43,12 @@ export class Files {
     return file;
   }
 
+  /** Slack leaves the message that shared it, with nothing to download. */
+  delete(id: string): void {
+    this.get(id).content = Buffer.alloc(0);
+    this.stored.delete(id);
+  }
+
   beginUpload(name: string, length: number): { file_id: string; upload_url: string } {
     const id = this.nextId();
     this.uploads.set(id, { name, length });

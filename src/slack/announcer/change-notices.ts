@@ -5,6 +5,7 @@ import type { ChangeNotice } from "../../domain/notice.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { inParts } from "../views/budget.ts";
+import { erasedView } from "../views/erasure.ts";
 import {
   briefView,
   decisionView,
@@ -35,7 +36,9 @@ export async function announceChange(
   const { changes, messenger, workspace, settings } = services;
   const change = await changes.get(notice.changeId);
   if (change === undefined) return;
-  const summary = await changes.summarise(change);
+  const whole = await changes.summarise(change);
+  // A private message cannot be edited, so none names a value that is to be erased.
+  const summary = change.ask.kind === "erase" ? { ...whole, items: [] } : whole;
   const { message, origin } = change;
   const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, poster, change, view);
 
@@ -71,7 +74,7 @@ export async function announceChange(
     case "failures_file":
       return attachValues(services, poster, change, notice.kind === "failures_file");
     default:
-      return announceInThread(services, poster, notice, summary);
+      return announceInThread(services, poster, notice, whole);
   }
 }
 
@@ -126,7 +129,8 @@ function isDue(notice: ChangeNotice & { kind: "result" }, change: Change): boole
 }
 
 function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary): Item[] | undefined {
-  if (notice.kind !== "result" || !isDue(notice, change) || isLong(change)) return undefined;
+  if (notice.kind !== "result" || !isDue(notice, change) || isLong(change) || change.ask.kind === "erase")
+    return undefined;
   return items.slice(notice.from, notice.from + RESULTS_PER_NOTICE);
 }
 
@@ -150,6 +154,7 @@ async function threadReply(
     case "reminder":
       return change.status === "pending" ? reminderView(change, services.settings.FRAUDLIST_APPROVERS) : undefined;
     case "result":
+      if (change.ask.kind === "erase") return change.ask.report && erasedView(change.ask.report);
       return isDue(notice, change) ? totalsView(summary, viewingOf(services)) : undefined;
     case "follow_up": {
       const by = await services.changes.get(notice.byChangeId);

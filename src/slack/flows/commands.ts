@@ -32,6 +32,8 @@ export async function runCommand(interaction: Interaction<keyof Services>, text:
     case "change":
       await requestChange(interaction, command);
       return offerRelated(interaction, command.offers);
+    case "erase":
+      return requestChange(interaction, { ask: { kind: "erase" }, values: [command.value] });
     case "lookup":
       return lookUp(interaction, command.queries);
     case "lookup_order":

@@ -8,6 +8,7 @@ import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import { detectField, keyOf, type Value } from "../../domain/value.ts";
 import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
+import { parseValueToErase } from "./erase.ts";
 import { type HistoryRequest, parseHistoryRequest } from "./history.ts";
 import type { TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
@@ -20,7 +21,7 @@ import { parseQueries, parseValues, type Query } from "./value-lists.ts";
 export const MAX_COMMAND_LENGTH = 16_000;
 
 export interface ChangeRequest {
-  ask: Extract<Ask, { kind: "add" | "remove" }>;
+  ask: Extract<Ask, { kind: "add" | "remove" | "erase" }>;
   values: Value[];
 }
 
@@ -51,6 +52,7 @@ export type Command =
   | ({ kind: "change"; offers: Draft[] } & ChangeRequest)
   | { kind: "lookup"; queries: Query[] }
   | { kind: "lookup_order"; id: string }
+  | { kind: "erase"; value: Value }
   | { kind: "list" | "search" | "export"; filters: string }
   | ({ kind: "history" | "export_history" } & HistoryRequest)
   | { kind: "lists" | "pending" | "stats" | "status" | "help" };
@@ -82,6 +84,10 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
       return parseChange(scanner.rest, { action: "remove", role: null }, now);
     case "lookup":
       return parseLookup(scanner);
+    case "erase": {
+      const value = parseValueToErase(scanner);
+      return value.ok ? ok({ kind: "erase", value: value.value }) : value;
+    }
     case "history":
       return parseHistory(scanner, markup);
     case "list":

@@ -1,12 +1,13 @@
 const VERBS = [
   ...["block", "allow", "unblock", "remove", "lookup"],
-  ...["list", "lists", "search", "stats", "export", "import", "history", "pending", "status", "help"],
+  ...["list", "lists", "search", "stats", "export", "import", "history", "erase", "pending", "status", "help"],
 ];
 
 /** What people call the commands before they have read the help. */
 const OTHER_NAMES: [RegExp, string][] = [
   [/^(ban|add|deny|(black|block)list)$/, "block"],
   [/^(white|allow)list$/, "allow"],
+  [/^(forget|purge|gdpr)$/, "erase"],
   [/^unban$/, "unblock"],
   [/^(unallow|rm|del|delete)$/, "remove"],
   [/^(check|find|edit)$/, "lookup"],

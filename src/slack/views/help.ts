@@ -17,6 +17,7 @@ const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
   unallow: "removing from an allow list",
   bulk: "a bulk change",
   protected: "blocking a protected value",
+  erase: "erasing a value",
 };
 
 export function helpView({ prefix, approvalFor }: Viewing): Message {
@@ -29,7 +30,8 @@ export function helpView({ prefix, approvalFor }: Viewing): Message {
     ["allow friend@example.com 30d", "lets a good customer through"],
     ["block order ord_1001", "lets you tick an order's values"],
   );
-  const needs = approvalFor.map((reason) => NEEDS_APPROVAL[reason]).join(", ");
+  const reasons = approvalFor.length > 0 ? [...approvalFor, "erase" as const] : [];
+  const needs = reasons.map((reason) => NEEDS_APPROVAL[reason]).join(", ");
   const approval = needs
     ? `*Needs approval* from a second person: ${needs}. Anything else applies at once.`
     : "*Nothing needs approval:* every change applies at once.";
@@ -44,6 +46,7 @@ export function helpView({ prefix, approvalFor }: Viewing): Message {
     ["fraudlist remove VALUE", "removes from any list"],
     ["fraudlist pending", "shows the open requests"],
     ["fraudlist history", "shows who did what"],
+    ["fraudlist erase VALUE", "removes a value from the bot's records"],
     ["fraudlist lists", "names the lists"],
     ["fraudlist status", "says whether all is well"],
   );
@@ -76,6 +79,7 @@ const EXAMPLES: Record<string, string> = {
   list: "fraudlist list block email since:7d",
   search: "fraudlist search chargeback since:30d",
   export: "fraudlist export block email since:7d",
+  erase: "fraudlist erase customer@example.com",
   history: "fraudlist history by:me since:7d",
 };
 

@@ -46,6 +46,7 @@ const EVENTS: Record<EventType, string> = {
   not_listed: "Nothing to remove",
   failed: "Failed",
   finished: "Finished",
+  erased: "Erased",
   dismissed: "Dismissed",
   exported: "Exported",
   shown: "Shown whole",

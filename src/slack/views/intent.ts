@@ -30,6 +30,8 @@ export function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
       return { ...ADDING.block, verb: "extend the block on", done: "Extended the block on" };
     case "edit":
       return { icon: "✏️", verb: "edit", done: "Edited", needless: "Not edited, as its entry has gone:" };
+    case "erase":
+      return { icon: "🧹", verb: "erase", done: "Erased", needless: "Erased" };
     case "import":
       return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
     case "undo":

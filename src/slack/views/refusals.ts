@@ -102,6 +102,16 @@ export const refusalView = maskable(
             ask.role === "block" &&
             context(markup(`To remove from the allow list, type ${command(prefix, "fraudlist remove VALUE")}.`)),
         );
+      case "still_listed":
+        return refusedView(
+          `That value is still on a list, so it cannot be erased. Remove it first with ${command(prefix, "fraudlist remove VALUE")}.`,
+        );
+      case "in_unfinished_work":
+        return refusedView(
+          `That value is in an open request or an unfinished change, so it cannot be erased yet. See ${command(prefix, "fraudlist pending")}.`,
+        );
+      case "value_erased":
+        return refusedView("That value has been erased, so its buttons no longer work.");
       case "already_requested":
         return say(
           `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}). You will hear the decision.`,

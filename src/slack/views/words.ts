@@ -30,6 +30,7 @@ const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   unallow: "it removes from an allow list",
   bulk: "it is a bulk change",
   protected: "it blocks a protected value",
+  erase: "it erases a value from the bot's records for good",
 };
 
 const EDIT_REASONS: Partial<Record<ApprovalReason, string>> = {

@@ -33,6 +33,11 @@ export const fileMethods: Record<string, Method> = {
     file: files.describe(files.get(file)),
   })),
 
+  "files.delete": method("files:write", z.object({ file: z.string() }), ({ files }, { file }) => {
+    files.delete(file);
+    return {};
+  }),
+
   "files.getUploadURLExternal": method("files:write", begin, ({ files }, { filename, length }) =>
     files.beginUpload(filename, length),
   ),

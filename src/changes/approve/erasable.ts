@@ -1,0 +1,71 @@
+import { withDeadline } from "../../clock.ts";
+import { isLong } from "../../domain/change.ts";
+import { type Entry, isLive } from "../../domain/entry.ts";
+import type { Failure } from "../../domain/failure.ts";
+import { FIELDS } from "../../domain/fields.ts";
+import type { Item } from "../../domain/item.ts";
+import { keyOf, possibleValues, type Value } from "../../domain/value.ts";
+import type { CallOptions } from "../../lists/gateway.ts";
+import type { Core } from "../core.ts";
+import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
+import type { Obstacle } from "./obstacles.ts";
+
+/** What the lists say of a value's text, under every field and spelling that it may be listed in. */
+export interface Listing {
+  value: Value;
+  entries: Entry[];
+  /** Set if a list could not be read. */
+  failure: Failure | undefined;
+}
+
+/** A value is erased only when it is certainly on no list and in no unfinished work. */
+export async function obstacleToErasing(run: Run, items: readonly Item[]): Promise<Obstacle | null> {
+  const values = items.map(({ value }) => value);
+  if (values.length === 0) return null;
+  if ((await run.core.store.usage.unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
+    return { kind: "refused", refusal: { kind: "in_unfinished_work" } };
+  const listings = await withDeadline(ROUND_DEADLINE_MS, (signal) => listingsOf(run.core, values, run.call(signal)));
+  if (listings.some(({ entries }) => entries.some((entry) => isLive(entry, run.now))))
+    return { kind: "refused", refusal: { kind: "still_listed" } };
+  const failure = listings.find((listing) => listing.failure)?.failure;
+  return failure ? { kind: "trouble", failure } : null;
+}
+
+/** A button can outlive its value. What it asks for then must not reach a list. */
+export function isLeftWithNothing({ change }: Run, items: readonly Item[]): boolean {
+  const hasErased = ({ plan }: Item): boolean =>
+    plan?.kind === "remove" && [...plan.entries, plan.restore].some((entry) => entry?.erasedAs);
+  return change.status === "received" && !isLong(change) && (items.length === 0 || items.some(hasErased));
+}
+
+export async function listingsOf(
+  { store, reader, catalog }: Pick<Core, "store" | "reader" | "catalog">,
+  values: readonly Value[],
+  call: CallOptions,
+): Promise<Listing[]> {
+  // The gateway's search may be case-sensitive, so every spelling that the bot has seen is asked for.
+  const all = values.flatMap(inEveryField);
+  const own = await store.ownEntries.ofValues(all.map(keyOf));
+  const mirrored = await store.mirror.entries.ofValues(all, catalog.known());
+  const seen = [...own, ...mirrored].map(({ entry: { field, value } }) => ({ field, value }));
+  const queries = values.map((value) => {
+    const possible = possibleValues(value.value);
+    const spellings = [...(possible.ok ? possible.value : []), ...seen, value].filter(
+      (other) => keyOf({ field: value.field, value: other.value }) === keyOf(value),
+    );
+    return { value, spellings: [...new Map(spellings.map((each) => [each.field + each.value, each])).values()] };
+  });
+  const findings = await reader.read(
+    queries.flatMap(({ spellings }) => spellings),
+    { call, deleted: true, freshCatalog: true },
+  );
+  return queries.map(({ value, spellings }) => {
+    const found = findings.splice(0, spellings.length);
+    const [gap] = found.flatMap(({ gaps }) => gaps);
+    return { value, entries: found.flatMap(({ entries }) => entries), failure: gap?.failure };
+  });
+}
+
+function inEveryField({ value }: Value): Value[] {
+  return FIELDS.map((field) => ({ field, value }));
+}

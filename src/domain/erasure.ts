@@ -1,0 +1,27 @@
+import type { Actor } from "./actor.ts";
+
+/** What stands where a value stood. */
+export const ERASED = "erased";
+
+/** Who erases the values that have outlived the retention period. It writes no entry, so it has no email. */
+export const RETENTION: Actor = { kind: "rule", id: "retention:erase", email: "" };
+
+/** What an erasure did to the bot's messages and files in chat, by the time that it ended. */
+export interface ErasureReport {
+  done: number;
+  waiting: number;
+  refused: number;
+  /** Another program was reading the database, so its write-ahead log could not be emptied. */
+  isLogKept: boolean;
+}
+
+/** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
+export interface Post {
+  id: string;
+  channel: string;
+  ts: string;
+  /** What the message says. Null for a file. */
+  data: object | null;
+  /** For a file, the change whose values it holds. */
+  changeId: string | null;
+}

@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Run, TURN_CHECK_MS } from "../changes/run.ts";
+import { changeEvent } from "../domain/audit.ts";
+import type { Item } from "../domain/item.ts";
+import { type ChangeNotice, noticesOf } from "../domain/notice.ts";
+import { Redactor } from "../domain/redactor.ts";
+import { ERASURE_KNOWN_WITHIN_MS } from "../lists/erased.ts";
+import { giveWay } from "../mirror/context.ts";
+import { NEWEST } from "../reads/history.ts";
+import { COPIES, RECORDS } from "../store/erasure/coverage.ts";
+import { emptyLog, zeroUnallocated } from "../store/erasure/sqlite-file.ts";
+import { HandedBackError, type Hit, Search } from "./search.ts";
+
+// An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
+// again from the top, and afterwards nothing that is left to do needs them.
+
+/** How long it waits for announcements under way, for the chat to take its edits, and for readers of the log. */
+const PATIENCE_MS = 10_000;
+const MOST_OWN_EVENTS = 10_000;
+
+/** Carries out an erasure that has been authorised. */
+export async function erase(run: Run): Promise<void> {
+  const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
+  try {
+    if (items.length > 0 && !(await eraseFromTables(run, items))) return await run.release(run.now + TURN_CHECK_MS, {});
+    await finish(run);
+  } catch (error) {
+    if (!(error instanceof HandedBackError)) throw error;
+    await run.release(run.now + TURN_CHECK_MS, {});
+  }
+}
+
+/** False if it has to wait for other work that names a value. */
+async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
+  const { store, erased } = run.core;
+  const { id, judgedAt, origin, message } = run.change;
+  // In a large database this takes a while, so the person hears that it has begun.
+  if (origin && !message) await store.notices.redraw(id, run.now);
+  const values = items.map(({ value }) => value);
+  const search = new Search(
+    run,
+    new Redactor(items.map(({ value, position }) => ({ value, mark: `${id}:${position}` }))),
+  );
+
+  // First, so that the sync stops bringing in what is about to be taken out.
+  const at = judgedAt ?? run.now;
+  await erased.remember(values, at);
+  await sleep(ERASURE_KNOWN_WITHIN_MS);
+
+  // Others write meanwhile, so it ends only with a pass that finds nothing.
+  while ((await search.pass(RECORDS)) > 0);
+  if (search.latestEntryAt > at) await erased.remember(values, search.latestEntryAt);
+  if (search.isHeldUp) return false;
+
+  // These may have been worded before the records were rewritten.
+  const underWay = await store.usage.announcing();
+  await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)));
+  await search.pass(COPIES);
+
+  await run.commit({}, async (tables) => {
+    const events = await tables.audit.ofChange(id, NEWEST, MOST_OWN_EVENTS);
+    const own: Hit[] = [
+      { table: "changes", key: { id } },
+      ...items.map(({ position }): Hit => ({ table: "items", key: { change_id: id, position } })),
+      ...events.map(({ seq }): Hit => ({ table: "audit_details", key: { seq } })),
+    ];
+    await search.rewriteAll(tables, own, new Set());
+    await run.leaveTurns(tables);
+  });
+  return true;
+}
+
+async function finish(run: Run): Promise<void> {
+  const { store } = run.core;
+  const { id, origin, decision, retries, actor } = run.change;
+  if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
+
+  for (let page: number | undefined | null; page !== null; await giveWay()) {
+    if (run.lease.isDraining()) throw new HandedBackError();
+    const first: number | undefined = page;
+    page = await store.transaction(({ session }) => zeroUnallocated(session, first));
+  }
+  const isLogKept = !(await until(run, () => emptyLog(store.session)));
+  if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
+
+  const ask = { kind: "erase", report: { ...(await store.posts.progressOf(id)), isLogKept } } as const;
+  const told: ChangeNotice[] = [
+    { kind: "result", changeId: id, retries, from: 0 },
+    ...noticesOf(id, decision === "approved" ? ["direct"] : []),
+    ...noticesOf(id, decision === "approved" && origin?.thread ? ["origin_result"] : []),
+  ];
+  const { now } = run;
+  await run.release(null, { ask, status: "applied", finishedAt: now, trouble: null }, async (tables) => {
+    const items = await tables.items.page(id);
+    const actorEmail = (await tables.changes.get(id))?.actorEmail;
+    await tables.audit.append([changeEvent("erased", run.change, { at: now, actorId: actor.id, actorEmail, items })]);
+    // Retention is routine, and shows only in the history.
+    if (origin) await tables.notices.add(told, now);
+  });
+  run.core.countOutcome("applied");
+  run.log.info({ outcome: "applied", size: run.change.size }, "erasure ended");
+}
+
+/** False if its patience ran out first. */
+async function until({ lease }: Run, isDone: () => Promise<boolean>): Promise<boolean> {
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(50)) {
+    if (await isDone()) return true;
+    if (lease.isDraining()) throw new HandedBackError();
+  }
+  return false;
+}

@@ -1,0 +1,65 @@
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import pg from "pg";
+import { found, textOf } from "../support/world.ts";
+
+/** Every byte of the SQLite file and its WAL, or every row that a dump of PostgreSQL would hold. In lower case. */
+export async function storedBytes(url) {
+  if (url.startsWith("file:")) {
+    // Read by another process: closing the file in this one would drop SQLite's locks on it.
+    const paths = [url.slice(5), `${url.slice(5)}-wal`].filter(existsSync);
+    return execFileSync("cat", paths, { maxBuffer: 2 ** 30 })
+      .toString("utf8")
+      .toLowerCase();
+  }
+  const client = new pg.Client(url);
+  await client.connect();
+  const rows = [];
+  for (const { tablename } of (await client.query("select tablename from pg_tables where schemaname = 'public'")).rows)
+    rows.push(...(await client.query(`select '${tablename}' || whole::text as row from ${tablename} whole`)).rows);
+  await client.end();
+  return rows
+    .map(({ row }) => row)
+    .join("\n")
+    .toLowerCase();
+}
+
+/** The bot's lasting messages and its changes' files. In lower case. */
+export function postedText({ slack }) {
+  const posted = slack.messages.filter(({ fromBot, visibleTo }) => fromBot && visibleTo === null);
+  const textOf = ({ text, blocks, files = [] }) =>
+    JSON.stringify([
+      text,
+      blocks,
+      files.filter(({ name }) => name.startsWith("chg_")).map(({ content }) => `${content}`),
+    ]);
+  return posted.map(textOf).join("\n").toLowerCase();
+}
+
+/** Each place where the pattern is found, with what is around it. */
+export function around(text, pattern) {
+  return [...text.matchAll(new RegExp(pattern, "g"))].map(({ index }) =>
+    text.slice(Math.max(0, index - 120), index + 60),
+  );
+}
+
+export async function tracesOf(rig, pattern) {
+  await rig.settled();
+  return around((await storedBytes(rig.env.DATABASE_URL)) + postedText(rig), pattern);
+}
+
+/** Asks, has it approved unless there is no approver, and gives the reply that says it is done. */
+export async function erase(rig, text, approver = rig.approver) {
+  const { length } = rig.cards();
+  await rig.operator.type(`/fraudlist erase ${text}`);
+  const message = await found(
+    () =>
+      rig
+        .cards()
+        .slice(length)
+        .find((each) => /to erase|Erased/.test(textOf(each))),
+    () => rig.operator.privateMessages.map(textOf),
+  );
+  if (approver) await approver.click(message, "Approve");
+  return rig.reply(message, "cannot reach");
+}
