@@ -1,27 +1,16 @@
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import pg from "pg";
+import { promisify } from "node:util";
+import { postgresProgram } from "../support/postgres.mjs";
 import { found, textOf } from "../support/world.ts";
 
-/** Every byte of the SQLite file and its WAL, or every row that a dump of PostgreSQL would hold. In lower case. */
+/** Every byte of the SQLite file and its WAL, or of a dump of PostgreSQL. In lower case. */
 export async function storedBytes(url) {
-  if (url.startsWith("file:")) {
-    // Read by another process: closing the file in this one would drop SQLite's locks on it.
-    const paths = [url.slice(5), `${url.slice(5)}-wal`].filter(existsSync);
-    return execFileSync("cat", paths, { maxBuffer: 2 ** 30 })
-      .toString("utf8")
-      .toLowerCase();
-  }
-  const client = new pg.Client(url);
-  await client.connect();
-  const rows = [];
-  for (const { tablename } of (await client.query("select tablename from pg_tables where schemaname = 'public'")).rows)
-    rows.push(...(await client.query(`select '${tablename}' || whole::text as row from ${tablename} whole`)).rows);
-  await client.end();
-  return rows
-    .map(({ row }) => row)
-    .join("\n")
-    .toLowerCase();
+  // Another process reads the file: closing it in this one would drop SQLite's locks on it.
+  const [program, args] = url.startsWith("file:")
+    ? ["cat", [url.slice(5), `${url.slice(5)}-wal`].filter(existsSync)]
+    : [postgresProgram("pg_dump"), [url]];
+  return (await promisify(execFile)(program, args, { maxBuffer: 2 ** 30 })).stdout.toLowerCase();
 }
 
 /** The bot's lasting messages and its changes' files. In lower case. */
