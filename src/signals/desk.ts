@@ -50,8 +50,11 @@ export class SignalDesk {
   }
 
   async untilRead(id: string): Promise<void> {
-    do await sleep(LOOK_AGAIN_MS);
-    while (await this.isBeingRead(id));
+    // Counted, so that the wait ends even if the replica that recorded the order has a clock that is ahead.
+    for (let waitedMs = 0; waitedMs < WAIT_FOR_THE_ORDER_MS; waitedMs += LOOK_AGAIN_MS) {
+      await sleep(LOOK_AGAIN_MS);
+      if (!(await this.isBeingRead(id))) return;
+    }
   }
 
   /** The latest open orders, and how many there are. */

@@ -131,6 +131,10 @@ const CLOSE_CALLS = {
     click("Undo", { who: "colleague" }),
     { do: "signal", order: 0, what: "second chargeback" },
   ],
+  "a signal is posted although the replica that was reading its order is killed": [
+    "added",
+    { do: "signal", order: 0, what: "alert", ...meets("killed after", "any") },
+  ],
   "a rule's block that waits out an outage yields to an allow from the Hub": [
     "add failed",
     { do: "signal", order: 0, what: "alert", ...meets("down", "create", "lingers") },
