@@ -1,5 +1,5 @@
 import { withDeadline } from "../clock.ts";
-import { type List, V1_LISTS } from "../domain/entry.ts";
+import type { List } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import { type Catalog, READ_DEADLINE_MS } from "./catalog.ts";
 import type { Gateway } from "./gateway.ts";
@@ -17,9 +17,7 @@ export function probeGateway(gateway: Gateway, catalog: Catalog): Promise<Probe[
   });
   return withDeadline(READ_DEADLINE_MS, (signal) =>
     Promise.all([
-      ...gateway
-        .sources(catalog.hasV1 ? [V1_LISTS.block] : [])
-        .map((source) => probe("v1", source.page({}, { size: 1, cursor: null }, { signal }))),
+      ...(catalog.hasV1 ? [probe("v1", gateway.pingV1({ signal }))] : []),
       ...(catalog.hasV2 ? [probe("v2", catalog.load({ fresh: true }))] : []),
     ]),
   );
