@@ -143,6 +143,7 @@ test.each([
     "customer_id: 0",
   ],
   ...["customer_id: cus_10…", "customer_id: cus_1***", "customer_id: cus_12**34", "customer_id: null"],
+  ...["card_id: ••••0ae7", "customer id: •••1234"],
   ...["Customer ID: not available", "orders per customer: 1500", "the customer 2024 cohort", "card 4242XXXXXXXX4242"],
   ...[
     "Amount\nCustomer\n4999\ncus_1",

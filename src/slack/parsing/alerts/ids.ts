@@ -1,4 +1,5 @@
 // Ids have no shape of their own, so one counts only where a label says what it is.
+import { HIDDEN } from "../../../domain/masks.ts";
 import { detectField, UUID } from "../../../domain/value.ts";
 import { DOUBTS, type Doubt, doubtAbout, type Sighting, sidesOf } from "./bounds.ts";
 
@@ -9,7 +10,7 @@ const ID = String.raw`[\p{sc=Latin}\d][\p{sc=Latin}\d_.:@+-]{0,200}`;
 const WHOLE_LABEL = new RegExp(`^${LABEL}$`, "i");
 /** Only looks ahead for the id, because what follows a label may be the next label. */
 const LABELLED = new RegExp(
-  String.raw`(?<![a-z\d])${LABEL}(?=([\x60"']? {0,40}(?:=>|[:=#：])? {0,40}\n?[ \x60"'“#•[]{0,40})(${ID}))`,
+  String.raw`(?<![a-z\d])${LABEL}(?=([\x60"']? {0,40}(?:=>|[:=#：])? {0,40}\n?(?:[ \x60"'“#[]|•(?= )){0,40})(${ID}))`,
   "giu",
 );
 const FURTHER = new RegExp(String.raw`^([\x60"']?(?:, ?|\n• )[\x60"']?)(${ID})(?![\w.:@+-]|[\x60"']? ?[:=])`, "u");
@@ -31,6 +32,8 @@ export function* idsIn(decoded: string): Generator<Sighting> {
     let start = index + label.length + gap.length;
     const saysId = idWord !== undefined && (field !== "card" || /id/i.test(idWord));
     const isAssigned = saysId && /[:=：]/.test(gap) && !gap.includes("\n");
+    // All that the bot's own mask leaves of a short id is one letter.
+    if (text.startsWith(HIDDEN, start + 1)) continue;
     if (gap === "" || NOTHING.test(id) || !(isAssigned || looksLikeId(field, id))) continue;
 
     const startsLine = /^[^\p{L}\p{N}]*$/u.test(sidesOf(text, index, 0).before.replace(/:\w+:/g, ""));
