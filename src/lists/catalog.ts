@@ -160,7 +160,10 @@ export function route(lists: readonly List[], destination: Destination, value: V
         `No ${role} list is set up for the ${noun} field. Name one in FRAUDLIST_${role.toUpperCase()}_LISTS.`,
       );
     }
-    if (!canHold(list, value)) return problem(`${quoted(value.value)} is an IPv6 address, and v1 takes IPv4 only.`);
+    if (!canHold(list, value))
+      return problem(
+        `${quoted(value.value)} is an IPv6 address, and Solidgate's v1 lists take IPv4 only. An admin can set up a v2 list for it.`,
+      );
     return ok(list);
   }
   const named = listNamed(lists, destination.name);

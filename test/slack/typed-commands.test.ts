@@ -117,6 +117,8 @@ test.each([
   ["email example.com", "not domains"],
   ["ip 203.0.113.0/24", "not ranges"],
   ["ip 2001:db8::1", "IPv4 only"],
+  ["remove a@example.com from the list", "To take a value off"],
+  ["Undo a@example.com", "To take a value off"],
   ["ip 203.0.113.010", "leading zero"],
   ["card 4242 4242 4242 4242", "card number"],
 ])("%j stores nothing, and names the cause", async (text, cause) => {

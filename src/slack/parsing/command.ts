@@ -16,6 +16,7 @@ import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { parseTypedValue } from "./typed-value.ts";
 import { parseQueries, parseValues, type Query } from "./value-lists.ts";
+import { asksForARemoval } from "./verbs.ts";
 
 /** Room for 100 values of the greatest length, with a reason. */
 export const MAX_COMMAND_LENGTH = 16_000;
@@ -113,6 +114,8 @@ export function takeVerb(scanner: Scanner): string {
 
 const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
 const NO_EXPIRY = "A removal has no expiry: the entry is gone for good.";
+const NOT_AN_ADDITION =
+  "This command adds to a list. To take a value off one, use unblock, or remove for any list, the allow list included.";
 const NO_ORDER_ID = "Put the order's id after the word order.";
 
 /** "remove a@example.com from the allow list" must not lift a block too. */
@@ -121,6 +124,7 @@ const MOST_OFFERS = 5;
 
 function parseChange(text: string, { action, role: verbRole }: Draft, now: number): Parsed<Command> {
   if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
+  if (action === "add" && asksForARemoval(new Scanner(text).word()?.text ?? "")) return problem(NOT_AN_ADDITION);
   const read = readChangeText(text, now, action === "add" ? verbRole : null);
   if (!read.ok) return read;
   const { values: words, expiry, listName, doubt } = read.value;

@@ -8,8 +8,8 @@ const OTHER_NAMES: [RegExp, string][] = [
   [/^(ban|add|deny|(black|block)list)$/, "block"],
   [/^(white|allow)list$/, "allow"],
   [/^(forget|purge|gdpr)$/, "erase"],
-  [/^unban$/, "unblock"],
-  [/^(unallow|rm|del|delete)$/, "remove"],
+  [/^(unban|lift)$/, "unblock"],
+  [/^(unallow|rm|del|delete|undo|revoke)$/, "remove"],
   [/^(check|find|edit)$/, "lookup"],
   [/^(ls|show)$/, "list"],
   [/^(logs?|audit)$/, "history"],
@@ -20,11 +20,18 @@ const MOST_LETTERS_WRONG = 2;
 
 /** The command that a word is, or was most likely meant to be. */
 export function nearestVerb(word: string): string | undefined {
-  if (VERBS.includes(word)) return word;
-  const named = OTHER_NAMES.find(([pattern]) => pattern.test(word))?.[1];
   const begun = word.length >= 3 ? VERBS.find((verb) => verb.startsWith(word)) : undefined;
   const close = VERBS.filter((verb) => word.length >= 3 && lettersWrong(word, verb) <= MOST_LETTERS_WRONG);
-  return named ?? begun ?? close.sort((a, b) => lettersWrong(word, a) - lettersWrong(word, b))[0];
+  return verbNamed(word) ?? begun ?? close.sort((a, b) => lettersWrong(word, a) - lettersWrong(word, b))[0];
+}
+
+/** In `/allow remove a@example.com` the second verb is the one that is meant. */
+export function asksForARemoval(word: string): boolean {
+  return ["unblock", "remove", "erase"].includes(verbNamed(word.toLowerCase()) ?? "");
+}
+
+function verbNamed(word: string): string | undefined {
+  return VERBS.includes(word) ? word : OTHER_NAMES.find(([pattern]) => pattern.test(word))?.[1];
 }
 
 /** How many letters of either word the other lacks. Order is ignored, since swapping two is the commonest slip. */
