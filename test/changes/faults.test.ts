@@ -20,14 +20,14 @@ describe.each(DATABASES)("on %s", (database) => {
       { kind: "status", status: 502 },
       { kind: "rate-limit", retryAfterMs: 1_000 },
       { kind: "delay", ms: 1_500 },
-    ])("a create that meets %j makes one entry, and the card has its id", async (fault) => {
+    ])("a create that meets %j makes one entry, and the thread has its id", async (fault) => {
       const { operator, gateway, card, reply, cards, writes } = await start({
         versions,
         env: { SOLIDGATE_TIMEOUT_MS: "1000" },
       });
       gateway.fail({ action: CREATE, fault });
       await operator.type("/block a@example.com 7d");
-      const blocked = await card(/^⛔ \*Blocked/);
+      const blocked = await card(/^⛔ Blocked/);
       expect(gateway.entries()).toHaveLength(1);
       await reply(blocked, gateway.entries()[0].id);
       expect(cards()).toHaveLength(1);

@@ -76,8 +76,8 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
     await shoot("block");
 
     await type("/fraudlist list");
-    await press(await sees("page 1"), "Next");
-    await sees(/page 2.*thief@example.com/s);
+    await press(await sees(/page 1.*thief@example.com/s), "Next");
+    await sees("page 2");
     await shoot("list");
 
     await press(confirmation, "Delete");
@@ -132,7 +132,7 @@ describe.skipIf(skipWithoutBrowser())("the demo in Chromium", () => {
     await type("/block email");
     await modal().getByLabel("Value", { exact: true }).fill("example.com");
     await press(modal(), "Add");
-    await modal().getByRole("alert").filter({ hasText: "is a domain" }).waitFor();
+    await modal().getByRole("alert").filter({ hasText: "No list can hold a domain" }).waitFor();
     await shoot("form");
     await modal().getByLabel("Value", { exact: true }).fill("one@example.com\ntwo@example.com");
     await press(modal(), "Add");

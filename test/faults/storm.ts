@@ -7,6 +7,8 @@ import { buttonsOf, found, startWorld, textOf } from "../support/world.ts";
 
 export const EXPIRIES = ["1d", "7d", "forever"];
 const PACE_MS = 40;
+/** After a 429 the bot posts once a second in that channel, so one channel would take an hour over a long run. */
+const CHANNELS = Array.from({ length: 40 }, (_, n) => ({ id: `C0ROOM${n}`, name: `room-${n}` }));
 
 const GATEWAY_FAULTS = [
   { kind: "drop", afterWrite: true },
@@ -69,6 +71,7 @@ export async function startChaos({ database, seed, cli, env }) {
   const world = await startWorld({
     database,
     versions: "both",
+    channels: CHANNELS,
     switches: { v1Duplicates: "store", v2Duplicates: "store", v2LagMs: 200 },
     env: { FRAUDLIST_APPROVAL_FOR: "allow", SOLIDGATE_TIMEOUT_MS: "1500", ...env },
   });
@@ -144,7 +147,8 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
     const { verb, values, expiry = "", list = "", tag } = change;
     const person = verb === "allow" ? world.operator : dice.pick([world.operator, world.colleague]);
     // One after another, so that the order of the acknowledgements is known.
-    await Promise.all([deliver(person.type(`/${verb} ${values.join(", ")} ${expiry} ${list} ${tag}`)), sleep(PACE_MS)]);
+    const text = `/${verb} ${values.join(", ")} ${expiry} ${list} ${tag}`;
+    await Promise.all([deliver(person.type(text, CHANNELS[number % CHANNELS.length].id)), sleep(PACE_MS)]);
     if (verb === "allow") decisions.push(decide(change));
   }
   await Promise.all([killing, ...decisions]);

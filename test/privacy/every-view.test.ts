@@ -23,7 +23,8 @@ const NOT_MASKABLE = {
     "changeModal relatedValuesView modalOfferView problemView columnsModal previewView questionView",
   "no value": `listsView lookupModal importModal reasonModal orderModal helpView statusView closedHomeView rejectedView
     movedView refusedFileView decisionView reminderView followUpView gatewayAlertView refusedView noPartsView goneView
-    unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView`,
+    unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView
+    reportAlertView erasedView`,
 };
 
 const VALUES = [

@@ -39,6 +39,7 @@ export async function startWorld({ versions = "v1", transport = "http", database
       { id: WORK, name: "work" },
       { id: "C0SHARED", name: "shared", extShared: true },
       { id: "C0SECRET", name: "secret", private: true, botIsMember: false },
+      ...structuredClone(options.channels ?? []),
     ],
     groups: [
       { id: "S0OPS", handle: "ops", members: ["U0OPERATOR", "U0COLLEAGUE"] },
