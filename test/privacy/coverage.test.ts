@@ -1,9 +1,7 @@
 import { sql } from "kysely";
 import { expect, test } from "vitest";
 import { COPIES, RECORDS, SEARCHED, WITHOUT_VALUES } from "../../src/store/erasure/coverage.ts";
-import { emptyLog, zeroUnallocated } from "../../src/store/erasure/sqlite-file.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
-import { around, storedBytes } from "./traces.ts";
 
 test.each(DATABASES)("erasure accounts for every table and text column (%s)", async (kind) => {
   const { session } = await openStore(await emptyDatabase(kind));
@@ -30,27 +28,4 @@ test.each(DATABASES)("an event's details can be neither deleted nor reworded (%s
   await store.record({ at: 1, type: "refused", actorId: "U1", changeId: null, valueKey: null, detail: { note: "x" } });
   for (const statement of ["update audit_details set detail = '{}'", "delete from audit_details"])
     await expect(sql.raw(statement).execute(store.session.db)).rejects.toThrow("append-only");
-});
-
-test("copies that SQLite left behind when it moved rows are zeroed, and the file stays sound", async () => {
-  const url = await emptyDatabase("sqlite");
-  const store = await openStore(url);
-  const { db } = store.session;
-  await store.transaction(async ({ scratch }) => {
-    for (let n = 0; n < 4_000; n += 1)
-      await scratch.put(
-        `${n % 2 ? "doomed" : "kept"}`.padStart(12, `${(n * 7919) % 4001}-`) + n,
-        { pad: "x".repeat(n % 300) },
-        n % 2,
-      );
-  });
-  await db.deleteFrom("scratch").where("expiresAt", "=", 1).execute();
-  await emptyLog(store.session);
-  expect(around(await storedBytes(url), "doomed")).not.toEqual([]);
-
-  for (let page = 2; page !== null; ) page = await store.transaction(({ session }) => zeroUnallocated(session, page));
-  expect(await emptyLog(store.session)).toBe(true);
-  expect(around(await storedBytes(url), "doomed")).toEqual([]);
-  expect((await sql`pragma integrity_check`.execute(db)).rows).toEqual([{ integrityCheck: "ok" }]);
-  expect(await db.selectFrom("scratch").select("id").execute()).toHaveLength(2_000);
 });

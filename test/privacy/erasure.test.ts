@@ -6,24 +6,11 @@ import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { spawnBot } from "../support/process.ts";
 import { DAY, found, HOUR, startWorld, textOf } from "../support/world.ts";
-import { around, erase, postedText, storedBytes, tracesOf } from "./traces.ts";
+import { around, done, erase, expectSoundFile, postedText, preview, storedBytes, tracesOf } from "./traces.ts";
 
 const ALONE = { FRAUDLIST_APPROVAL_FOR: "none" };
 const MIRROR = { FRAUDLIST_SYNC_INTERVAL: "1s", FRAUDLIST_SWEEP_INTERVAL: "1s" };
 const ZOE = "(?<!b)zoe@example";
-
-async function preview({ operator }, name, content) {
-  await operator.type("/fraudlist import");
-  await operator.seesModal();
-  return operator.answerTo(() => operator.submit({ File: { name, content: Buffer.from(content) } }), "Import preview");
-}
-
-async function done(rig, ...commands) {
-  for (const command of commands) {
-    await rig.operator.type(command);
-    await rig.settled();
-  }
-}
 
 describe.each(DATABASES)("on %s", (database) => {
   test("a value that has been through everything leaves no trace, and a sync does not bring it back", async () => {
@@ -62,6 +49,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.send(signal);
     await sleep(3_000);
     expect(await tracesOf(rig, ZOE)).toEqual([]);
+    await expectSoundFile(rig.store);
 
     const after = await rig.events();
     const whoWhatWhen = ({ seq, at, type, actorId, changeId }) => [seq, at, type, actorId, changeId];

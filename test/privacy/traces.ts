@@ -1,6 +1,8 @@
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { promisify } from "node:util";
+import { sql } from "kysely";
+import { expect } from "vitest";
 import { postgresProgram } from "../support/postgres.mjs";
 import { found, textOf } from "../support/world.ts";
 
@@ -51,4 +53,23 @@ export async function erase(rig, text, approver = rig.approver) {
   );
   if (approver) await approver.click(message, "Approve");
   return rig.reply(message, "cannot reach");
+}
+
+export async function preview({ operator }, name, content) {
+  await operator.type("/fraudlist import");
+  await operator.seesModal();
+  return operator.answerTo(() => operator.submit({ File: { name, content: Buffer.from(content) } }), "Import preview");
+}
+
+export async function done(rig, ...commands) {
+  for (const command of commands) {
+    await rig.operator.type(command);
+    await rig.settled();
+  }
+}
+
+/** Erasure writes raw pages of the SQLite file. */
+export async function expectSoundFile({ session }) {
+  if (session.isPostgres) return;
+  expect((await sql`pragma integrity_check`.execute(session.db)).rows).toEqual([{ integrityCheck: "ok" }]);
 }

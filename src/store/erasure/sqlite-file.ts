@@ -8,6 +8,9 @@ const PAGES_AT_ONCE = 64;
 const HEADER_BYTES: Record<number, number> = { 2: 12, 5: 12, 10: 8, 13: 8 };
 /** Any other page starts with a page number, whose first byte is 0 or 1 in a file of fewer pages than this. */
 const MOST_PAGES = 2 ** 25;
+const POINTER_BYTES = 5;
+/** SQLite stores nothing in the page that holds this byte. */
+const LOCK_BYTE = 2 ** 30;
 const REWRITTEN = 1;
 
 /** Rewrites, once, a file that was written without `secure_delete`. It blocks, so it is for the start. */
@@ -38,8 +41,10 @@ export async function zeroUnallocated({ db, isPostgres }: Session, first = 2): P
     select pgno, data from sqlite_dbpage
     where pgno in (${sql.join(numbers)}) and (select page_count from pragma_page_count) < ${MOST_PAGES}
   `.execute(db.withoutPlugins());
+  const { rows: modes } = await sql<{ autoVacuum: number }>`pragma auto_vacuum`.execute(db);
   for (const { pgno, data } of rows) {
     const page = Buffer.from(data);
+    if (modes[0]?.autoVacuum !== 0 && isPointerMap(pgno, page.length)) continue;
     const header = HEADER_BYTES[page.readUInt8(0)];
     if (header === undefined) continue;
     const unallocated = page.subarray(header + 2 * page.readUInt16BE(3), page.readUInt16BE(5) || page.length);
@@ -48,6 +53,13 @@ export async function zeroUnallocated({ db, isPostgres }: Session, first = 2): P
     await sql`update sqlite_dbpage set data = unhex(${page.toString("hex")}) where pgno = ${pgno}`.execute(db);
   }
   return rows.length === 0 ? null : first + PAGES_AT_ONCE;
+}
+
+/** With `auto_vacuum`, these pages hold only page numbers, and can start as a b-tree page does. See section 1.8. */
+function isPointerMap(pgno: number, pageBytes: number): boolean {
+  const place = pgno - ((pgno - 2) % (Math.floor(pageBytes / POINTER_BYTES) + 1));
+  const isLockPage = place === LOCK_BYTE / pageBytes + 1;
+  return pgno === (isLockPage ? place + 1 : place);
 }
 
 /** Empties the write-ahead log. False if another program is reading it: waiting for that would block the bot. */

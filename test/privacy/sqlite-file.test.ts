@@ -1,0 +1,87 @@
+// Erasure writes raw pages of the SQLite file, which must clear old bytes and harm nothing.
+import { sql } from "kysely";
+import { expect, test } from "vitest";
+import { emptyLog, zeroUnallocated } from "../../src/store/erasure/sqlite-file.ts";
+import { emptyDatabase, openStore } from "../support/databases.ts";
+import { around, expectSoundFile, storedBytes } from "./traces.ts";
+
+const ROWS = 4_000;
+
+/** Keys in no order, so that SQLite keeps moving rows between pages. */
+const idOf = (word, n) => word.padStart(12, `${(n * 7919) % 4001}-`) + n;
+
+async function withDeletedRows(store) {
+  await store.transaction(async ({ scratch }) => {
+    for (let n = 0; n < ROWS; n += 1)
+      await scratch.put(idOf(n % 2 ? "doomed" : "kept", n), { pad: "x".repeat(n % 300) }, n % 2);
+  });
+  await store.session.db.deleteFrom("scratch").where("expiresAt", "=", 1).execute();
+  await emptyLog(store.session);
+}
+
+async function zeroAll(store, meanwhile = async () => {}) {
+  for (let page = 2; page !== null; await meanwhile())
+    page = await store.transaction(({ session }) => zeroUnallocated(session, page));
+  expect(await emptyLog(store.session)).toBe(true);
+}
+
+const rowsOf = ({ session }) => session.db.selectFrom("scratch").selectAll().orderBy("id").execute();
+
+test("copies that SQLite left behind when it moved rows are zeroed, and the file stays sound", async () => {
+  const url = await emptyDatabase("sqlite");
+  const store = await openStore(url);
+  await withDeletedRows(store);
+  const before = await rowsOf(store);
+  expect(around(await storedBytes(url), "doomed")).not.toEqual([]);
+
+  await zeroAll(store);
+  expect(around(await storedBytes(url), "doomed")).toEqual([]);
+  await expectSoundFile(store);
+  expect(await rowsOf(store)).toEqual(before);
+});
+
+test("writes between its steps, on its own connection and another, lose nothing and bring nothing back", async () => {
+  const url = await emptyDatabase("sqlite");
+  const [store, other] = [await openStore(url), await openStore(url)];
+  await withDeletedRows(store);
+  const expected = new Map((await rowsOf(store)).map(({ id, data }) => [id, data]));
+
+  let written = 0;
+  await zeroAll(store, async () => {
+    for (const writer of [store, other]) {
+      await writer.transaction(async ({ scratch, session }) => {
+        for (const end = written + 40; written < end; written += 1) {
+          // Some are long enough for overflow pages.
+          const [id, data] = [idOf("new", written), { pad: "y".repeat(written % 20 ? written % 500 : 5_000) }];
+          await scratch.put(id, data, 0);
+          expected.set(id, data);
+          const old = idOf("kept", 2 * written);
+          await session.db.deleteFrom("scratch").where("id", "=", old).execute();
+          expected.delete(old);
+        }
+      });
+    }
+  });
+  expect(written).toBeGreaterThan(200);
+  expect(around(await storedBytes(url), "doomed")).toEqual([]);
+  for (const reader of [store, other]) {
+    await expectSoundFile(reader);
+    expect(new Map((await rowsOf(reader)).map(({ id, data }) => [id, data]))).toEqual(expected);
+  }
+});
+
+test("a file in which an admin has switched on auto_vacuum stays sound", async () => {
+  const url = await emptyDatabase("sqlite");
+  const store = await openStore(url);
+  for (const statement of ["pragma auto_vacuum = incremental", "vacuum"])
+    await sql.raw(statement).execute(store.session.db);
+  // Enough for several of the maps that this mode keeps among the pages.
+  await store.transaction(async ({ scratch }) => {
+    for (let n = 0; n < 5_000; n += 1) await scratch.put(`ballast${n}`, { pad: "z".repeat(3_000) }, 1);
+  });
+  await withDeletedRows(store);
+
+  await zeroAll(store);
+  await expectSoundFile(store);
+  expect(around(await storedBytes(url), "doomed")).toEqual([]);
+});
