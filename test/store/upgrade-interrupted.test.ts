@@ -8,7 +8,7 @@ import { openStore as openAsTheBotDoes } from "../../src/app.ts";
 import { createLog } from "../../src/log.ts";
 import { countPendingMigrations } from "../../src/store/migrate.ts";
 import { Teardown } from "../../src/teardown.ts";
-import { emptyDatabase } from "../support/databases.ts";
+import { DATABASES, emptyDatabase } from "../support/databases.ts";
 import { spawnCli } from "../support/process.ts";
 import { found, startWorld } from "../support/world.ts";
 import { loadDatabase, releasedRows } from "./release-0.1.0/load.ts";
@@ -74,31 +74,44 @@ test("a migration on PostgreSQL outlasts every time limit, and so does a replica
   }
 });
 
+/** It writes more than SQLite's cache holds, so that half-done work reaches the disk, and then counts for hours. */
+async function trapInSqlite(url, query, event) {
+  await query(`create trigger trap after ${event} begin
+    insert into scratch values ('ballast', zeroblob(20000000), 0);
+    select count(*) from items a, items b, items c, items d, items e, items f where a.position + f.position >= 0;
+  end`);
+  return {
+    sprung: () => found(() => statSync(`${url.slice("file:".length)}-wal`).size > 10_000_000),
+    remove: () => query("drop trigger trap"),
+  };
+}
+
 /** Each sets a trap, and gives a way to wait until a migration is in it and a way to take it away. */
 const TRAPS = {
-  async postgres(url, query) {
-    return { sprung: () => untilOneWaits(query), remove: await lockItems(url) };
+  "while items are converted": {
+    postgres: async (url, query) => ({ sprung: () => untilOneWaits(query), remove: await lockItems(url) }),
+    sqlite: (url, query) => trapInSqlite(url, query, "update on items"),
   },
-  async sqlite(url, query) {
-    // It writes more than SQLite's cache holds, so that half-done work reaches the disk, and then counts for hours.
-    await query(`create trigger trap after update on items begin
-      insert into scratch values ('ballast', zeroblob(20000000), 0);
-      select count(*) from items a, items b, items c, items d, items e, items f where a.position + f.position >= 0;
-    end`);
-    return {
-      sprung: () => found(() => statSync(`${url.slice("file:".length)}-wal`).size > 10_000_000),
-      remove: () => query("drop trigger trap"),
-    };
+  "after the old table of events is dropped": {
+    async postgres(url, query) {
+      // The migration makes this table next, and has to wait to learn whether the name is free.
+      const rival = await connect(url);
+      await rival("begin; create table posts (id text)");
+      return { sprung: () => untilOneWaits(query), remove: () => rival("rollback") };
+    },
+    sqlite: (url, query) => trapInSqlite(url, query, "insert on kysely_migration when new.name like '007-%'"),
   },
 };
+const KILLS = Object.keys(TRAPS).flatMap((moment) => DATABASES.map((database) => [moment, database]));
 
-test.each(Object.keys(TRAPS))("a kill in mid-migration leaves format 1 intact on %s", async (database) => {
+test.each(KILLS)("a kill %s leaves format 1 intact, and loses no event, on %s", async (moment, database) => {
   const { env } = await startWorld({ database });
   const url = env.DATABASE_URL;
   await loadDatabase(url);
   const query = await connect(url);
   const before = await contentsOf(query);
-  const trap = await TRAPS[database](url, query);
+  const events = await query("select * from audit_events order by seq");
+  const trap = await TRAPS[moment][database](url, query);
 
   const bot = spawnCli(["start"], { env });
   await trap.sprung();
@@ -108,4 +121,7 @@ test.each(Object.keys(TRAPS))("a kill in mid-migration leaves format 1 intact on
 
   expect(await contentsOf(query)).toEqual(before);
   expect(await countPendingMigrations((await open(url)).session)).toBe(0);
+  const trail = await (await connect(url))("select * from audit_trail order by seq");
+  // An earlier migration respells the keys of international addresses.
+  expect(trail).toMatchObject(events.map(({ value_key, ...event }) => event));
 });
