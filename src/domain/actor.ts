@@ -11,6 +11,8 @@ export interface Place {
   /** The thread would start at the person's own message, and so does not exist yet. */
   threadIsNew?: boolean;
   responseUrl: string | null;
+  /** The message whose button was pressed, if that is a lasting one that only this person reads. */
+  directMessage?: string;
 }
 
 /** Viewers read, operators also change, and approvers also decide. */

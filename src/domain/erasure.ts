@@ -1,10 +1,17 @@
 import type { Actor } from "./actor.ts";
+import { FIELDS } from "./fields.ts";
+import type { Value } from "./value.ts";
 
 /** What stands where a value stood. */
 export const ERASED = "erased";
 
 /** Who erases the values that have outlived the retention period. It writes no entry, so it has no email. */
 export const RETENTION: Actor = { kind: "rule", id: "retention:erase", email: "" };
+
+/** An erasure takes a text out under whichever field it was stored, as when an email is also the customer's id. */
+export function inEveryField({ value }: Value): Value[] {
+  return FIELDS.map((field) => ({ field, value }));
+}
 
 /** What an erasure did to the bot's messages and files in chat, by the time that it ended. */
 export interface ErasureReport {

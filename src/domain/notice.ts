@@ -18,6 +18,8 @@ export type SignalNotice = { kind: "signal"; id: string } | { kind: "signal_summ
 
 export type ChangeNotice = { changeId: string } & (
   | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
+  /** Its message names a value that has been erased. */
+  | { kind: "erased" }
   | { kind: "unposted"; cause?: MissingCause }
   | { kind: "values_file" | "failures_file" | "origin_result" | "repeated_request" }
   | { kind: "result"; from: number; retries: number }

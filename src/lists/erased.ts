@@ -57,8 +57,14 @@ export class ErasedValues {
     return text && this.times.size > 0 ? this.redactText(text, writtenAt) : text;
   }
 
+  /** Those of the values that have not been erased since that time. */
+  async notErasedSince(values: readonly Value[], since: number): Promise<Value[]> {
+    await this.load();
+    return values.filter(({ value }) => this.erasedAt({ value, createdAt: since }) === undefined);
+  }
+
   /** When the entry's own value was erased, if that was after the entry was made. Call `redact` first. */
-  erasedAt({ value, createdAt }: Entry): number | undefined {
+  erasedAt({ value, createdAt }: Pick<Entry, "value" | "createdAt">): number | undefined {
     const times = FIELDS.flatMap((field) => this.timeOf({ field, value }) ?? []);
     return times.find((at) => at >= (createdAt ?? 0));
   }

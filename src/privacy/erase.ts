@@ -14,7 +14,7 @@ import { HandedBackError, type Hit, Search } from "./search.ts";
 // An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
 // again from the top, and afterwards nothing that is left to do needs them.
 
-/** How long it waits for announcements under way, for the chat to take its edits, and for readers of the log. */
+/** How long it waits for the chat to take its edits, and for readers of the log. */
 const PATIENCE_MS = 10_000;
 const MOST_OWN_EVENTS = 10_000;
 
@@ -50,11 +50,12 @@ async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
   // Others write meanwhile, so it ends only with a pass that finds nothing.
   while ((await search.pass(RECORDS)) > 0);
   if (search.latestEntryAt > at) await erased.remember(values, search.latestEntryAt);
-  if (search.isHeldUp) return false;
 
-  // These may have been worded before the records were rewritten.
+  // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
   const underWay = await store.usage.announcing();
-  await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)));
+  await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)), Infinity);
+  await search.deleteLateFiles();
+  if (search.isHeldUp) return false;
   await search.pass(COPIES);
 
   await run.commit({}, async (tables) => {
@@ -102,9 +103,10 @@ async function finish(run: Run): Promise<void> {
 }
 
 /** False if its patience ran out first. */
-async function until({ lease }: Run, isDone: () => Promise<boolean>): Promise<boolean> {
-  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(50)) {
+async function until({ lease }: Run, isDone: () => Promise<boolean>, patienceMs = PATIENCE_MS): Promise<boolean> {
+  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(50)) {
     if (await isDone()) return true;
+    lease.assertHeld();
     if (lease.isDraining()) throw new HandedBackError();
   }
   return false;

@@ -3,7 +3,7 @@ import { type Listing, listingsOf } from "../changes/approve/erasable.ts";
 import type { Core } from "../changes/core.ts";
 import { MAX_VALUES } from "../domain/change.ts";
 import { isLive } from "../domain/entry.ts";
-import { RETENTION } from "../domain/erasure.ts";
+import { inEveryField, RETENTION } from "../domain/erasure.ts";
 import { DAY_MS, HOUR_MS } from "../domain/expiry.ts";
 import { distinct, keyOf, type Value } from "../domain/value.ts";
 import { newId } from "../ids.ts";
@@ -64,14 +64,20 @@ class Round {
   private async idleAmong(values: Value[]): Promise<Value[]> {
     if (values.length === 0) return [];
     const { store, catalog, clock } = this.core;
-    const used = await store.usage.usedSince(values.map(keyOf), this.cutoff);
-    for (const { entry } of await store.mirror.entries.ofValues(values, catalog.known()))
-      if (isLive(entry, this.cutoff)) used.add(keyOf(entry));
+    const mirrored = await store.mirror.entries.ofValues(values, catalog.known());
+    const live = new Set(mirrored.filter(({ entry }) => isLive(entry, this.cutoff)).map(({ entry }) => keyOf(entry)));
     const askAgainAt = clock.now() + Math.min(DAY_MS, Math.ceil(this.keepMs / 4));
     const idle: Value[] = [];
-    for (const value of values.filter((each) => !used.has(keyOf(each))))
+    for (const value of await this.unusedAmong(values.filter((each) => !live.has(keyOf(each)))))
       if (await store.scratch.put(`asked:${keyOf(value)}`, value, askAgainAt)) idle.push(value);
     return idle;
+  }
+
+  private async unusedAmong(values: Value[]): Promise<Value[]> {
+    if (values.length === 0) return [];
+    const keysOf = (value: Value): string[] => inEveryField(value).map(keyOf);
+    const used = await this.core.store.usage.usedSince(values.flatMap(keysOf), this.cutoff);
+    return values.filter((value) => !keysOf(value).some((key) => used.has(key)));
   }
 
   private async isDue({ value, entries, failure }: Listing): Promise<boolean> {
@@ -99,7 +105,9 @@ class Round {
   private async erase(values: Value[]): Promise<void> {
     const { intake, store } = this.core;
     const deliveryKey = newId("retention");
-    const items = distinct(values).map((value) => ({ value, plan: null }));
+    // A batch can take long to fill, and a value may have been used meanwhile.
+    const items = (await this.unusedAmong(distinct(values))).map((value) => ({ value, plan: null }));
+    if (items.length === 0) return;
     await intake.submit({ deliveryKey, actor: RETENTION, origin: null, ask: { kind: "erase" }, items });
     while ((await store.changes.withDeliveryKey(deliveryKey))?.finishedAt === null)
       await sleep(LOOK_EVERY_MS, undefined, { signal: this.signal });

@@ -70,7 +70,8 @@ export async function rewrite(
 }
 
 /** Call in the transaction that rewrites a change or one of its items. */
-export async function forgetDerived({ changes, posts, notices }: Tables, id: string, erasing: Erasing): Promise<void> {
+export async function forgetDerived(tables: Tables, id: string, erasing: Erasing): Promise<void> {
+  const { changes, posts, notices } = tables;
   const change = await changes.get(id);
   if (change === undefined) return;
   const { message, status } = change;
@@ -80,11 +81,16 @@ export async function forgetDerived({ changes, posts, notices }: Tables, id: str
     {},
     { ...(!isOpen && { fingerprint: null }), ...(message && { message: withoutDigests(message) }) },
   );
-  // A file cannot be edited. An approver still needs one, so an open request gets it again.
-  const files = await posts.markErased("changeId", id, erasing.id, erasing.now);
-  if (isOpen && files > 0) await notices.add([{ kind: "values_file", changeId: id }], erasing.now);
+  await deleteFiles(tables, id, erasing);
   // An earlier version kept no copy of the message, so it is drawn again from the record.
-  if (message && !(await posts.has(message))) await notices.redraw(id, erasing.now);
+  if (message && !(await posts.has(message))) await notices.add([{ kind: "erased", changeId: id }], erasing.now);
+}
+
+/** A file cannot be edited. An approver still needs one, so an open request gets it again. */
+export async function deleteFiles({ changes, posts, notices }: Tables, id: string, erasing: Erasing): Promise<void> {
+  const files = await posts.markErased("changeId", id, erasing.id, erasing.now);
+  if (files > 0 && (await changes.get(id))?.status === "pending")
+    await notices.add([{ kind: "values_file", changeId: id }], erasing.now);
 }
 
 const NO_REMINDER = { block_ends_at: null, remind_at: null, reminder_id: null };

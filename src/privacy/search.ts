@@ -1,13 +1,14 @@
 import type { Run } from "../changes/run.ts";
 import { discardDraft } from "../changes/submit/drafts.ts";
 import type { Change } from "../domain/change.ts";
+import { inEveryField } from "../domain/erasure.ts";
 import type { Redactor } from "../domain/redactor.ts";
 import { keyOf } from "../domain/value.ts";
 import { giveWay } from "../mirror/context.ts";
 import type { SearchedTable } from "../store/erasure/coverage.ts";
 import { keyOfRow, type Row } from "../store/erasure/rows.ts";
 import type { Tables } from "../store/store.ts";
-import { forgetDerived, patchFor, rewrite } from "./rewrite.ts";
+import { deleteFiles, type Erasing, forgetDerived, patchFor, rewrite } from "./rewrite.ts";
 
 export interface Hit {
   table: SearchedTable;
@@ -26,6 +27,7 @@ export class Search {
   /** When the newest entry that was rewritten was made, by the gateway's clock. */
   latestEntryAt = 0;
   private readonly drafts = new Map<string, Change>();
+  private readonly rewrittenChanges = new Set<string>();
 
   constructor(
     private readonly run: Run,
@@ -43,12 +45,13 @@ export class Search {
         await this.pause();
       }
     }
+    const keys = redactor.targets.flatMap(({ value }) => inEveryField(value)).map(keyOf);
     this.isHeldUp = false;
     let rewritten = 0;
     for (let from = 0; from < hits.length; from += ROWS_IN_A_COMMIT) {
       await run.commit({}, async (each) => {
         // The erasure itself is among these. The others were asked for after it, and bring the value afresh.
-        const queued = await each.usage.queuedFor(redactor.targets.map(({ value }) => keyOf(value)));
+        const queued = await each.usage.queuedFor(keys);
         rewritten += await this.rewriteAll(each, hits.slice(from, from + ROWS_IN_A_COMMIT), queued);
       });
       await this.pause();
@@ -61,7 +64,7 @@ export class Search {
 
   /** Call in a transaction. Leaves alone the rows of the changes that are `spared`. */
   async rewriteAll(tables: Tables, hits: readonly Hit[], spared: ReadonlySet<string>): Promise<number> {
-    const erasing = { id: this.run.change.id, redactor: this.redactor, now: this.run.now };
+    const { erasing } = this;
     const touched = new Set<string>();
     let rewritten = 0;
     for (const { table, key } of hits) {
@@ -81,8 +84,27 @@ export class Search {
         rewritten += 1;
       }
     }
-    for (const id of touched) await forgetDerived(tables, id, erasing);
+    for (const id of touched) {
+      await forgetDerived(tables, id, erasing);
+      this.rewrittenChanges.add(id);
+    }
     return rewritten;
+  }
+
+  /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */
+  async deleteLateFiles(): Promise<void> {
+    const ids = [...this.rewrittenChanges];
+    while (ids.length > 0) {
+      const some = ids.splice(0, ROWS_IN_A_COMMIT);
+      await this.run.commit({}, async (tables) => {
+        for (const id of some) await deleteFiles(tables, id, this.erasing);
+      });
+      await this.pause();
+    }
+  }
+
+  private get erasing(): Erasing {
+    return { id: this.run.change.id, redactor: this.redactor, now: this.run.now };
   }
 
   async pause(): Promise<void> {

@@ -1,5 +1,6 @@
 // What is shown in place of a customer's value: enough to tell two apart, and too little to find the person.
 import { isIPv4, isIPv6 } from "node:net";
+import { ERASED } from "../domain/erasure.ts";
 import { HIDDEN } from "../domain/masks.ts";
 import { refang } from "../domain/text.ts";
 import type { Value } from "../domain/value.ts";
@@ -31,6 +32,7 @@ const LABELLED_NAME =
 const LINKED_VALUE = /(?<=^(?:\w+: )?Linked to )[^•]+$/;
 
 export function maskOf({ field, value }: Spelled): string {
+  if (value === ERASED) return value;
   const text = value.trim();
   // Many merchants use the email as the customer's id.
   if (/^[^\s@]+@[^\s@]+$/.test(text)) return text.replace(/^[^@]+/, initialOf);

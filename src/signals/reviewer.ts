@@ -20,7 +20,7 @@ const ORDERS_AT_ONCE = 12;
 const CALLS_DEADLINE_MS = 60_000;
 const GIVE_UP_AFTER_MS = 7 * DAY_MS;
 
-export interface ReviewerNeeds extends Pick<Core, "store" | "clock" | "log" | "reader" | "catalog"> {
+export interface ReviewerNeeds extends Pick<Core, "store" | "clock" | "log" | "reader" | "catalog" | "erased"> {
   orders: Orders;
   rules: Rules;
 }
@@ -96,10 +96,14 @@ async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase
   }
   const findings = toLookUp.length > 0 ? await needs.reader.read(toLookUp, { call }) : [];
   const gaps = findings.flatMap((finding) => finding.gaps);
-  const verdicts = findings.map((finding) => ({
-    value: finding.value,
-    verdict: verdictOf(finding, needs.clock.now()),
-  }));
+  // An order can be read long after its signals came. Only a signal that is newer than an erasure brings the value afresh.
+  const kept = await needs.erased.notErasedSince(
+    findings.map(({ value }) => value),
+    Math.max(0, ...signals.map(({ data }) => data.report.createdAt)),
+  );
+  const verdicts = findings
+    .filter(({ value }) => kept.includes(value))
+    .map((finding) => ({ value: finding.value, verdict: verdictOf(finding, needs.clock.now()) }));
   return { facts, values: verdicts, gaps, failure: gaps[0]?.failure };
 }
 

@@ -29,8 +29,9 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
 
   /** Asks for a message to be redrawn, unless a notice that will redraw it is already waiting. */
   async redraw(changeId: string, now: number): Promise<void> {
-    const lane = this.session.db.selectFrom("notices").select("id").where("lane", "=", changeId);
-    if (await lane.where("lease", "is", null).executeTakeFirst()) await this.hasten([changeId], now);
+    const lane = this.session.db.selectFrom("notices").select("notice").where("lane", "=", changeId);
+    const waiting = await lane.where("lease", "is", null).execute();
+    if (waiting.some(({ notice }) => notice.kind !== "erased")) await this.hasten([changeId], now);
     else await this.add([{ kind: "message", changeId }], now);
   }
 
@@ -99,6 +100,7 @@ function laneOf(notice: Notice): string {
     case "expiring":
       return notice.reminderId;
     case "message":
+    case "erased":
     case "decision":
     case "reminder":
     case "result":

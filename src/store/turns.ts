@@ -1,11 +1,9 @@
 import { sql } from "kysely";
-import type { Item } from "../domain/item.ts";
+import type { Turn } from "../domain/turns.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Locks } from "./locks.ts";
 import type { Session } from "./schema.ts";
-
-type Queued = Pick<Item, "position" | "value">;
 
 /** A queue for each value. An item is worked on only at the head of its queue, which it leaves with an outcome. */
 export class TurnTable {
@@ -18,13 +16,13 @@ export class TurnTable {
    * Call in a transaction. An item that is already queued keeps its place. The values are locked because PostgreSQL
    * numbers rows before they commit, so two changes could otherwise each see an empty queue.
    */
-  async join(changeId: string, items: readonly Queued[]): Promise<void> {
+  async join(changeId: string, items: readonly Turn[]): Promise<void> {
     await this.locks.take(items.map(({ value }) => keyOf(value)));
     await this.joinLocked(changeId, items);
   }
 
   /** For a transaction that has locked the values already. */
-  async joinLocked(changeId: string, items: readonly Queued[]): Promise<void> {
+  async joinLocked(changeId: string, items: readonly Turn[]): Promise<void> {
     const rows = items.map(({ position, value }) => ({ changeId, position, valueKey: keyOf(value) }));
     await insert(this.session, "turns", rows, UNLESS_PRESENT);
   }

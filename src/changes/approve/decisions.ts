@@ -9,6 +9,7 @@ import type { Change } from "../../domain/change.ts";
 import { closedAs, isFinished, isLong, MAX_VALUES } from "../../domain/change.ts";
 import { createdCount } from "../../domain/item.ts";
 import { noticesOf } from "../../domain/notice.ts";
+import { turnsOf } from "../../domain/turns.ts";
 import type { ChangePatch, Expected } from "../../store/changes.ts";
 import type { Tables } from "../../store/store.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
@@ -102,8 +103,10 @@ async function handleClick(
   core.log.info({ changeId, decision, actorId, objection: objection?.kind }, "click handled");
   if (objection) {
     const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
-    // The values of a change that was never admitted stay out of the trail, whoever clicks on it.
-    const items = change.actorEmail ? await core.store.items.page(changeId, { limit: MAX_VALUES }) : [];
+    // The values of a change that was never admitted stay out of the trail, whoever clicks on it. So do those of an
+    // erasure, which may take them out of the trail between this read and the write.
+    const namesValues = change.actorEmail && change.ask.kind !== "erase";
+    const items = namesValues ? await core.store.items.page(changeId, { limit: MAX_VALUES }) : [];
     const facts = { at: core.clock.now(), actorId, items, note };
     await core.store.record(change.actorEmail ? changeEvent("refused", change, facts) : personEvent("refused", facts));
   }
@@ -198,7 +201,7 @@ function dueForJudging(now: number): ChangePatch {
 async function queueAgain({ items, turns }: Tables, change: Change): Promise<void> {
   if (isLong(change)) return;
   const outstanding = (await items.page(change.id)).filter((item) => isOutstanding(item, change));
-  await turns.join(change.id, outstanding);
+  await turns.join(change.id, turnsOf(change.ask, outstanding));
 }
 
 async function stop(deciding: Deciding): Promise<Objection | null> {

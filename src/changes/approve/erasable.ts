@@ -1,8 +1,8 @@
 import { withDeadline } from "../../clock.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Entry, isLive } from "../../domain/entry.ts";
+import { inEveryField } from "../../domain/erasure.ts";
 import type { Failure } from "../../domain/failure.ts";
-import { FIELDS } from "../../domain/fields.ts";
 import type { Item } from "../../domain/item.ts";
 import { keyOf, possibleValues, type Value } from "../../domain/value.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
@@ -64,8 +64,4 @@ export async function listingsOf(
     const [gap] = found.flatMap(({ gaps }) => gaps);
     return { value, entries: found.flatMap(({ entries }) => entries), failure: gap?.failure };
   });
-}
-
-function inEveryField({ value }: Value): Value[] {
-  return FIELDS.map((field) => ({ field, value }));
 }

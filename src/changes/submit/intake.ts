@@ -3,6 +3,7 @@ import type { Clock } from "../../clock.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { type NewItem, numbered } from "../../domain/item.ts";
+import { turnsOf } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import type { Log } from "../../log.ts";
@@ -71,7 +72,7 @@ export class Intake {
     const items = numbered(submission.items);
     await tables.items.insert(change.id, items);
     // Queued now, so that changes to one value apply in the order in which they were acknowledged.
-    await tables.turns.joinLocked(change.id, items);
+    await tables.turns.joinLocked(change.id, turnsOf(change.ask, items));
     this.log.debug({ changeId: change.id, kind: change.ask.kind, size: change.size }, "recording a change");
     return "new";
   }
@@ -88,8 +89,8 @@ async function lockAll({ locks }: Tables, submissions: readonly Submission[]): P
   return [];
 }
 
-function keysOf({ items }: Submission): string[] {
-  return items.map(({ value }) => keyOf(value));
+function keysOf({ ask, items }: Submission): string[] {
+  return turnsOf(ask, numbered(items)).map(({ value }) => keyOf(value));
 }
 
 export function changeOf(

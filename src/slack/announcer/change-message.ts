@@ -9,7 +9,7 @@ import { resultGroups, resultsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
 import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
 
-export type MessageNeeds = "changes" | "outbox" | "settings" | "clock";
+export type MessageNeeds = "changes" | "outbox" | "settings" | "clock" | "log";
 
 /** A change's one message. Its places, in order, are where it stands, where the person acted and the team's channel. */
 export class MessageKeeper {
@@ -62,6 +62,17 @@ export class MessageKeeper {
       const cause = error instanceof SharedChannelError ? "shared" : "refused";
       if (needsAnotherPlace(error)) await this.services.outbox.tellOfMissingMessage(change, cause);
       throw error;
+    }
+  }
+
+  /** For an old message, which is no news: one that has gone, or cannot be edited, is not posted anew. */
+  async redrawInPlace(): Promise<void> {
+    const { message } = this.change;
+    try {
+      if (message) await this.redraw(message, false);
+    } catch (error) {
+      if (!needsAnotherPlace(error)) throw error;
+      this.services.log.warn({ err: error, channel: message?.channel, ts: message?.ts }, "cannot erase from a message");
     }
   }
 

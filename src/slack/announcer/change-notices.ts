@@ -1,5 +1,6 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
+import { RETENTION } from "../../domain/erasure.ts";
 import type { Item } from "../../domain/item.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import type { Needs } from "../services.ts";
@@ -44,6 +45,8 @@ export async function announceChange(
 
   switch (notice.kind) {
     case "refusal": {
+      // Retention is routine, and tries again by itself.
+      if (change.actor.id === RETENTION.id) return;
       const repeated = await requestRepeatedBy(services, change);
       await services.outbox.tellRepeaters(change);
       // The request may have been decided a moment after it was repeated.
@@ -68,6 +71,8 @@ export async function announceChange(
       await services.outbox.tellRepeaters(change);
       if (origin) await messenger.directOrAt(origin, briefView(summary, await workspace.linkTo(message)));
       return;
+    case "erased":
+      return (await MessageKeeper.of(services, poster, whole)).redrawInPlace();
     case "origin_result":
       return confirmAtOrigin(services, poster, summary);
     case "values_file":

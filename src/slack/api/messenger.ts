@@ -90,10 +90,13 @@ export class Messenger {
 
   /** Puts a message in the place of the private one whose button was pressed. */
   async replace(place: Place, message: Message): Promise<void> {
-    if (place.responseUrl === null) return this.privately(place, message);
+    const { channel, directMessage: ts, responseUrl } = place;
+    if (responseUrl === null) return this.privately(place, message);
     const [first, ...rest] = inParts(await this.screen.forPerson(place.userId, message));
     try {
-      await this.respond(place.responseUrl, first, { replace_original: true });
+      // The bot keeps a copy of each edit, for erasure. What goes through a response URL would escape that.
+      if (channel && ts) await this.orShorter(first, (content) => this.web.chat.update({ channel, ts, ...content }));
+      else await this.respond(responseUrl, first, { replace_original: true });
     } catch (error) {
       this.log.info({ err: error }, "a private message could not be replaced");
       return this.privately({ ...place, responseUrl: null }, message);

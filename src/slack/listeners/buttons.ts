@@ -2,6 +2,7 @@ import type { App, BlockButtonAction } from "@slack/bolt";
 import { z } from "zod";
 import type { Place } from "../../domain/actor.ts";
 import { digestOf } from "../../ids.ts";
+import { isDirect } from "../api/screen.ts";
 import { deleteShown, entriesPage, turnPage } from "../flows/browse.ts";
 import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
 import { openOfferedModal } from "../flows/commands.ts";
@@ -88,11 +89,14 @@ function placeOf(body: BlockButtonAction): Place {
   const { channel_id, thread_ts } = container.safeParse(body.container).data ?? {};
   const parent = z.string().safeParse(body.message?.thread_ts).data;
   const thread = thread_ts ?? parent ?? null;
+  const channel = body.channel?.id ?? channel_id ?? null;
   return {
     userId: body.user.id,
-    channel: body.channel?.id ?? channel_id ?? null,
+    channel,
     // A thread's parent names itself as its thread, though it stands in the channel.
     thread: thread === body.message?.ts ? null : thread,
     responseUrl: body.response_url ?? null,
+    // Slack sends the message along only if it is a lasting one.
+    directMessage: channel !== null && isDirect(channel) ? body.message?.ts : undefined,
   };
 }
