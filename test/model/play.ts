@@ -174,6 +174,8 @@ const ACTIONS = {
   unblock: typed("/unblock"),
   remove: typed("/fraudlist remove"),
 
+  erase: (player, { who, value }) => player.type(who, `/fraudlist erase ${value}`),
+
   async import(player, { who, values, expiry, long }) {
     const { stage, witness } = player;
     const person = stage.slack.as(PEOPLE[who]);

@@ -9,6 +9,8 @@ import { LeaseLostError } from "../../src/jobs/runner.ts";
 import { createLog } from "../../src/log.ts";
 import { syncSettingsOf } from "../../src/mirror/context.ts";
 import { Sync } from "../../src/mirror/sync.ts";
+import { erase } from "../../src/privacy/erase.ts";
+import { createCorrector } from "../../src/privacy/posts.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { listen, portOf, webhookRoutes } from "../../src/server.ts";
@@ -66,6 +68,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   withoutQuickRetries(remotes.gateway);
   const core = createCore(settings, remotes, { store, clock, log });
   const services = createServices(settings, remotes, core);
+  remotes.web.recordWith((post) => store.posts.keep(post));
   const { SLACK_BOT_TOKEN: botToken, SLACK_SIGNING_SECRET: signingSecret } = settings;
   const { webOptions: web, dispatcher } = remotes;
   const connection = new Connection({ botToken, signingSecret, web, dispatcher, log, onAck() {} });
@@ -83,10 +86,18 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   const mortal = Object.assign(Object.create(store), {
     transaction: async (work) => assertHeld() ?? store.transaction(work),
   });
+  /** An erasure waits on the real clock for the announcer and the corrector, which here have no timers of their own. */
+  const eraseAndCorrect = async (run) => {
+    if ((await store.usage.announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
+    const corrector = createCorrector(core, (post) => remotes.web.correct(post));
+    corrector.start();
+    await erase(run).finally(() => corrector.stop(LEASE_MS));
+  };
   const boot = async () => {
     store.wakeUps.removeAllListeners();
     const { reviewer } = await prepareSignals(settings, remotes, { ...core, store: mortal });
-    return { reviewer, worker: createWorker({ ...core, store: mortal }), announcer: createAnnouncer(services) };
+    const worker = createWorker({ ...core, store: mortal }, eraseAndCorrect);
+    return { reviewer, worker, announcer: createAnnouncer(services) };
   };
   const beginSync = async () => {
     const lease = { token: "lease_sync", assertHeld() {}, isDraining: () => false };
@@ -97,7 +108,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   let runners = await boot();
 
   return {
-    ...{ clock, slack, gateway, store, services, settings, errors, versions },
+    ...{ clock, slack, gateway, store, services, settings, errors, versions, databaseUrl },
     port: portOf(server),
     lists: { block: ["reject", named.block], allow: ["pass", named.allow], named },
     /** Does what a person does, and waits for the flow behind it to end. */

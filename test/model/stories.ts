@@ -87,6 +87,8 @@ const signal = record({
   ),
   ...manner,
 });
+const erasing = (more) =>
+  record({ do: constant("erase"), who, value: oneOf(VALUES[0], VALUES[0], VALUES[1]), ...more });
 const waiting = record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") });
 
 const action = weighted(
@@ -94,6 +96,7 @@ const action = weighted(
   [3, record({ do: constant("allow"), who, values, expiry, ...manner })],
   [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
   [5, importing],
+  [2, erasing(manner)],
   [5, editing(manner)],
   [12, click("Undo")],
   [12, click("Retry")],
@@ -135,6 +138,18 @@ const episode = weighted(
     ),
   ],
   [3, fc.tuple(fc.oneof(inTheHub, deleteInTheHub), meanwhile, settling, sometimes(50, click("Restore")))],
+  [
+    2,
+    fc.tuple(
+      record({ do: constant("block"), who, values, expiry: constant("1h"), trouble: sometimes(40, doomed("create")) }),
+      constant({ do: "wait", for: "25h" }),
+      erasing(),
+      sometimes(40, meanwhile),
+      pressing("Approve", manner),
+      meanwhile,
+      fc.oneof(...["Retry", "Undo", "Delete", "Extend", "Restore"].map(click)),
+    ),
+  ],
   [2, fc.tuple(signal, meanwhile, click("Undo"), signal, signal)],
   [
     3,

@@ -22,7 +22,11 @@ export class Watchman {
   }
 
   sawInTheHub(kind, entry) {
-    this.edits.push({ kind, entry, isChecked: false });
+    this.edits.push({ kind, entry, at: this.stage.clock.at, isChecked: false });
+  }
+
+  wasErased({ entry, at }) {
+    return this.witness.erasures.erased.some((each) => each.value === entry.value.toLowerCase() && each.at >= at);
   }
 
   needsApproval({ kind, entry }) {
@@ -48,7 +52,8 @@ export class Watchman {
     const alarms = slack.messages.map(textOf).filter((text) => /changed outside the bot/i.test(text));
     const isNamed = ({ kind, entry }) => alarms.some((text) => text.includes(`${entry.value} ${kind}`));
     const deserved = this.edits.filter((edit) => this.needsApproval(edit));
-    demand(alarms.length === 0 || deserved.some(isNamed), NO_FALSE_ALARM, alarms[0]);
+    const isAccountedFor = (edit) => isNamed(edit) || this.wasErased(edit);
+    demand(alarms.length === 0 || deserved.some(isAccountedFor), NO_FALSE_ALARM, alarms[0]);
 
     for (const edit of this.edits.filter(({ isChecked }) => !isChecked)) {
       const { kind, entry } = edit;
@@ -57,6 +62,8 @@ export class Watchman {
       const isFromTheHub = this.edits.some((other) => other.kind === "added" && other.entry.id === entry.id);
       const stands = gateway.entries().some(({ id }) => id === entry.id);
       if (stands) this.synced.add(entry.id);
+      // An erasure takes the value's entries out of the mirror, and its name out of the alarms.
+      if (this.wasErased(edit)) continue;
       const leftATrace = kind === "added" ? stands : !isFromTheHub || this.synced.has(entry.id);
       if (!leftATrace || (entry.expiresAt ?? Infinity) < clock.at + NEARLY_OVER_MS) continue;
       if (!events.some(tellsOf(edit)) && (await this.couldBeTheBots(edit, history))) continue;

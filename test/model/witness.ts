@@ -1,6 +1,7 @@
 // Checks the promises against what the gateway really holds. Jobs run one at a time, so whatever changes at the gateway
 // during a job is that change's doing, whatever the bot's own records say.
 import { textOf } from "../../src/sandbox/slack/index.ts";
+import { ErasureWitness } from "./erasures.ts";
 import { SignalWitness } from "./signals.ts";
 import { PEOPLE } from "./stage.ts";
 
@@ -39,6 +40,7 @@ export class Witness {
   constructor(stage) {
     this.stage = stage;
     this.signals = new SignalWitness(stage, demand);
+    this.erasures = new ErasureWitness(stage, this, demand);
   }
 
   get now() {
@@ -94,6 +96,7 @@ export class Witness {
     const { gateway, store, slack } = this.stage;
     const deeds = this.deedsOf(id);
     const [before, messagesBefore] = [gateway.entries(), slack.messages.length];
+    const asked = await this.erasures.before(id);
     await runJob();
     const after = gateway.entries({ includeDeleted: true });
     const created = after.filter((entry) => !this.isKnown(entry, before) && (entry.deletedAt ?? this.now) === this.now);
@@ -101,6 +104,7 @@ export class Witness {
     const change = await store.changes.get(id);
     const items = await store.items.page(id);
 
+    await this.erasures.check(change, asked, created);
     if (change.actor.kind === "rule") {
       // Once it has deleted an entry to make room, it has to see the value blocked again.
       const isAllowed = (value) => deeds.deleted.length === 0 && this.listedUntil(value, "allow") > 0;
@@ -114,6 +118,7 @@ export class Witness {
       if (this.roleOf(entry) === "block") await this.checkRightToDelete(change, item, entry);
     }
     for (const item of items) {
+      if (item.value.erasedAs) continue;
       const outcome = JSON.stringify(item.outcome);
       if (item.outcome && outcome !== deeds.said.get(item.position)) this.checkOutcome(change, item);
       deeds.said.set(item.position, outcome);
