@@ -241,7 +241,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
     entryButtons: new EntryButtons(store, intake),
-    alarms: new Alarms(store, intake),
+    alarms: new Alarms(store, intake, clock),
     imports: new Imports(core),
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { DATABASES } from "../support/databases.ts";
-import { DAY, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
 import { EVERY_SECOND, HOURLY, numbered, startMirrored } from "./support.ts";
 
 describe.each(DATABASES)("on %s", (database) => {
@@ -26,7 +26,9 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.operator.click(alarm, "Restore");
     await rig.swept();
     expect(rig.values("pass")).toEqual(["old@example.com"]);
-    expect(rig.alarms()).toHaveLength(1);
+    expect(rig.alarms()).toEqual([alarm]);
+    expect(textOf(alarm)).toMatch(/Restored by <@U0OPERATOR>.*thief@example.com.*See the Restore/s);
+    expect(buttonsOf(alarm)).toEqual([]);
   });
 
   test("many edits through shared storage make one message, and one Restore takes them all back", async () => {
@@ -122,8 +124,12 @@ test("many plain blocks at once alarm as bulk, and so do the entries of a list t
   await rig.swept();
   expect(rig.alarms().map(textOf)).toEqual([expect.stringContaining("120 entries")]);
   await rig.operator.click(rig.alarms()[0], "Restore");
-  await rig.approver.click(await rig.message(/restore 120/i), "Approve");
+  const request = await rig.message(/restore 120/i);
+  await rig.settled();
+  expect(buttonsOf(rig.alarms()[0])).toEqual(["Restore all"]);
+  await rig.approver.click(request, "Approve");
   await found(() => rig.values("reject").length === 0);
+  await found(() => textOf(rig.alarms()[0]).includes("Restored by"));
 
   rig.plant("vip@example.com", { list: rig.gateway.addList({ name: "VIP", field: "customer_email" }).id });
   await rig.message(/vip@example.com.* added to VIP/);

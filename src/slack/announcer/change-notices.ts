@@ -26,7 +26,7 @@ import { isInAThread, MessageKeeper, type MessageNeeds } from "./change-message.
 import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
 import { attachValues } from "./values-file.ts";
 
-export type NoticeNeeds = MessageNeeds | PosterNeeds;
+export type NoticeNeeds = MessageNeeds | PosterNeeds | "alarms";
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
 export async function announceChange(
@@ -104,6 +104,7 @@ async function announceInThread(
   const keeper = await MessageKeeper.of(services, poster, summary);
   const message = await keeper.sync({ checkPlace: notice.kind === "message" });
   const { change } = summary;
+  await services.alarms.follow(change);
   const items = itemsToConfirm(notice, summary);
   if (items && keeper.holdsResults(message)) {
     // An edit notifies nobody, and whoever asked has to hear of a failure.

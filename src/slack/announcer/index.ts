@@ -14,7 +14,7 @@ import { needsAnotherPlace, Poster } from "./poster.ts";
 import { announceSignals, type SignalNeeds } from "./signal-notices.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
-type AnnouncerNeeds = Needs<NoticeNeeds | SignalNeeds | "people" | "reminders" | "alarms" | "log">;
+type AnnouncerNeeds = Needs<NoticeNeeds | SignalNeeds | "people" | "reminders" | "log">;
 
 const NOTICES_AT_ONCE = 32;
 /** A short outage is tried often, so that its end is noticed soon. One that lasts is tried every few minutes. */
@@ -33,7 +33,7 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     try {
       if (notice.kind === "expiring") await remindOfExpiry(services, notice, lease.assertHeld);
       else if (notice.kind === "gateway_alert") await poster.alert(gatewayAlertView(notice.version, notice.failure));
-      else if (notice.kind === "outside_edits") await raiseAlarm(services, poster, notice.alarmId);
+      else if (notice.kind === "outside_edits") await announceAlarm(services, poster, notice.alarmId);
       else if (notice.kind === "expiring_outside") await remindTeam(services, poster, notice.reminderId);
       else if (notice.kind === "report_alert") await poster.alert(reportAlertView(notice.report, notice.failure));
       else if (notice.kind === "rule_limit")
@@ -119,7 +119,22 @@ async function remindTeam({ reminders, settings, clock }: AnnouncerNeeds, poster
   );
 }
 
-async function raiseAlarm({ alarms, settings }: AnnouncerNeeds, poster: Poster, id: string): Promise<void> {
+/** Posts the alarm, or redraws it after its Restore. */
+async function announceAlarm(
+  { alarms, settings, workspace }: AnnouncerNeeds,
+  poster: Poster,
+  id: string,
+): Promise<void> {
   const alarm = await alarms.get(id, EDITS_IN_AN_ALARM);
-  if (alarm) await poster.post(settings.FRAUDLIST_CHANNEL, null, alarmView(alarm), "request");
+  if (alarm === undefined) return;
+  const [message, change] = await Promise.all([alarms.messageOf(id), alarms.restoredBy(id)]);
+  if (change && message) {
+    const view = alarmView(alarm, { actor: change.actor, url: await workspace.linkTo(change.message) });
+    await poster.update(message, view).catch((error: unknown) => {
+      // The Restore has its own message, so an alarm that cannot be edited is not posted again.
+      if (!needsAnotherPlace(error)) throw error;
+    });
+  } else if (!change && !message) {
+    await alarms.saveMessage(id, await poster.post(settings.FRAUDLIST_CHANNEL, null, alarmView(alarm), "request"));
+  }
 }

@@ -54,7 +54,8 @@ async function draw(
   switch (kind) {
     case "alarm": {
       const alarm = await services.alarms.get(id, EDITS_IN_AN_ALARM);
-      return alarm && alarmView(alarm);
+      const change = await services.alarms.restoredBy(id);
+      return alarm && alarmView(alarm, change && { actor: change.actor, url: null });
     }
     case "expiring":
       return drawReminder(services, id);
