@@ -23,9 +23,13 @@ test.each(["bystander", "guest", "outsider"])("every command refuses a %s, and t
 });
 
 test("a viewer reads, and changes nothing by command or by button", async () => {
-  const { viewer, plant, writes } = await startRig({ env: { FRAUDLIST_APPROVAL_FOR: "none" } });
+  const { viewer, plant, writes, restart } = await startRig();
   plant("a@example.com");
+  // Only someone who was an operator when they asked has these buttons.
+  await restart({ FRAUDLIST_OPERATORS: viewer.id });
   const answer = await viewer.ask("/lookup a@example.com", "Blocked");
+  await restart({ FRAUDLIST_APPROVAL_FOR: "none" });
+  await viewer.ask("/lookup a@example.com", "Blocked");
   await viewer.answerTo(() => viewer.click(answer, "Delete"), "read-only");
   await viewer.answerTo(() => viewer.click(answer, "Allow"), "read-only");
   await viewer.ask("/block b@example.com", "read-only");

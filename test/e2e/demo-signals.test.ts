@@ -28,6 +28,7 @@ test.skipIf(skipWithoutBrowser())("in the demo, a fraud alert from Solidgate bec
     form.getByRole("checkbox", { name }).isChecked(),
   );
   expect(await Promise.all(ticks)).toEqual([true, true, false]);
+  expect(await form.getByRole("heading").textContent()).toBe("Block an order");
   await shoot("signal-form");
   await press(form, "Block");
   await sees(/Blocked by.*ord_2001.*Blocked\s+stolen.card1@example.net/s);

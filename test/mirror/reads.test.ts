@@ -119,7 +119,7 @@ describe.each(DATABASES)("on %s", (database) => {
     const text = textOf(stats);
     for (const part of [
       "5 entries",
-      "Block list: 3 (2 IP address · 1 email)",
+      "Block list: 3 (2 IP addresses · 1 email)",
       "median 10 minutes",
       "1 permanent allow",
     ])

@@ -36,7 +36,10 @@ test("every earlier message follows a value through an extension and an unblock"
   await operator.type("/block a@example.com 1h");
   const needless = await card("Already blocked a@example.com until");
   await colleague.type("/block a@example.com");
-  await comesToSay(first, /Extended a@example.com: now blocked permanently · <@U0COLLEAGUE>.*<@U0OPERATOR>/);
+  await comesToSay(
+    first,
+    /Extended a@example.com: now blocked permanently · <@U0COLLEAGUE> · first blocked by <@U0OPERATOR>/,
+  );
   await colleague.type("/unblock a@example.com");
   await approver.click(await card("Approval needed"), "Approve");
   for (const message of [first, needless]) await comesToSay(message, /^🗑️ Unblocked a@example.com/);
@@ -116,4 +119,54 @@ test("a refusal says what to type", async () => {
 test("people's text neither pings nor links in a notification", () => {
   const { text } = led([span("<!channel> @here https://example.com `a`", "code")]);
   expect(text).not.toMatch(/<|@here|https:\/\/|.`./);
+});
+
+test("an extension by its author names them once, and the first message takes the new description", async () => {
+  const { operator, card } = await startRig();
+  await operator.type("/block a@example.com 1d a hunch");
+  const first = await card("Blocked");
+  await operator.type("/block a@example.com confirmed by the issuer");
+  await comesToSay(first, /Extended a@example.com: now blocked permanently · <@U0OPERATOR>$/);
+  expect(textOf(first)).toContain("confirmed by the issuer");
+  expect(textOf(first)).not.toContain("a hunch");
+});
+
+test("among several values, the one that keeps its own expiry is marked", async () => {
+  const { operator, plant, card } = await startRig();
+  plant("b@example.com");
+  await operator.type("/block a@example.com b@example.com 3d");
+  expect(textOf(await card("Blocked 2 values"))).toContain("b@example.com · already on Block list, permanently");
+});
+
+test("an erasure warns its approver, and then lists no values", async () => {
+  const { operator, approver, card } = await startRig();
+  await operator.type("/fraudlist erase a@example.com");
+  const request = await card("Approval needed");
+  expect(dialogOf(request, "Approve")).toContain("cannot be undone");
+  await approver.click(request, "Approve");
+  await comesToSay(request, /Erased 1 value/);
+  expect(textOf(request)).not.toContain("1 more");
+});
+
+test("a viewer's answers offer no change", async () => {
+  const { operator, viewer, plant } = await startRig();
+  plant("a@example.com");
+  for (const text of ["/lookup a@example.com", "/lookup a@example.com b@example.com", "/fraudlist list"]) {
+    expect(buttonsOf(await operator.ask(text))).toContain("Delete");
+    expect(buttonsOf(await viewer.ask(text))).toEqual([]);
+  }
+});
+
+test("an outage is told once, however many lists it hides", async () => {
+  const { operator, gateway } = await startRig({ versions: "both" });
+  await operator.ask("/lookup a@example.com");
+  gateway.fail({ times: Infinity, fault: { kind: "status", status: 503 } });
+  const text = textOf(await operator.ask("/lookup a@example.com 203.0.113.7", "Could not check"));
+  expect(text.match(/could not be read/g)).toHaveLength(1);
+});
+
+test.each(["lookup", "block", "unblock"])("/%s order with an unknown id says what to type", async (verb) => {
+  const { operator } = await startRig();
+  await operator.type(`/${verb} order nope`);
+  await (verb === "lookup" ? operator.told(`/${verb} order ID`) : operator.seesModal(`/${verb} order ID`));
 });

@@ -61,7 +61,7 @@ export async function entriesPage(
   wanted: Wanted<Filter, Position>,
 ): Promise<Message> {
   const { browser } = interaction.services;
-  const { viewing } = interaction;
+  const viewing = await interaction.ownViewing();
   if (await probesParts(interaction, wanted.subject)) return noPartsView(viewing.prefix);
   const full = await browser.page(wanted.subject, wanted.cursor);
   if (!full.ok) return problemView(full.problem);

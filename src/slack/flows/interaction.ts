@@ -90,6 +90,12 @@ export class Interaction<in Name extends keyof Services = never> {
     return viewingOf(this.services);
   }
 
+  /** For a private answer that has buttons. If Slack cannot say, they are offered: a click is checked anyway. */
+  async ownViewing(): Promise<Viewing> {
+    const { kind } = await this.check("change");
+    return { ...this.viewing, isReadOnly: kind === "denied" };
+  }
+
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
   async ack(response?: Message | ViewResponseAction): Promise<void> {
     this.isAcked = true;

@@ -7,7 +7,7 @@ import type { Query } from "../parsing/value-lists.ts";
 import type { Needs } from "../services.ts";
 import { UNSHOWN_EVENTS } from "../views/history.ts";
 import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "../views/lookup.ts";
-import { problemView, refusedView } from "../views/refusals.ts";
+import { refusedView, unreadOrderView } from "../views/refusals.ts";
 import { VERDICTS } from "../views/words.ts";
 import type { Interaction } from "./interaction.ts";
 import { openChangeForm } from "./modals.ts";
@@ -25,7 +25,7 @@ export async function lookUp(interaction: Interaction<LookupNeeds>, queries: Que
 export async function lookUpOrder(interaction: Interaction<LookupNeeds | "orders">, id: string): Promise<void> {
   if (!(await interaction.begin("read", "lookup"))) return;
   const order = await interaction.services.orders.read(id);
-  if (!order.ok) return interaction.reply(problemView(order.problem));
+  if (!order.ok) return interaction.reply(unreadOrderView(order.problem, "lookup", interaction.viewing.prefix));
   await answer(
     interaction,
     order.value.values.map((value) => [value]),
@@ -90,14 +90,14 @@ async function answer(
     at: interaction.now,
     canShare,
   };
-  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, interaction.viewing));
+  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
 }
 
 /** `id` is a stored lookup's id and a page number. */
 export async function turnLookupPage(interaction: Interaction, id: string): Promise<void> {
   const [sheetId = "", page] = id.split(":");
   const lookup = (await interaction.begin("read", "lookup")) && (await interaction.recall<Lookup>(sheetId));
-  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page), interaction.viewing));
+  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page), await interaction.ownViewing()));
 }
 
 export async function shareLookup(interaction: Interaction<"workspace">, id: string): Promise<void> {

@@ -7,8 +7,7 @@ import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
 import { INPUTS } from "../views/ids.ts";
 import { unblockPickModal } from "../views/pick.ts";
-import { problemView } from "../views/refusals.ts";
-import { command } from "../views/words.ts";
+import { unreadOrderView } from "../views/refusals.ts";
 import { requestChange } from "./changes.ts";
 import type { Interaction } from "./interaction.ts";
 import { answersTo } from "./lookup.ts";
@@ -59,8 +58,7 @@ export async function submitUnblock(
 async function readOrder(interaction: Interaction<"orders">, verb: string, id: string): Promise<OrderDetails | null> {
   const order = await interaction.services.orders.read(id);
   if (order.ok) return order.value;
-  const again = `To try again, type ${command(interaction.viewing.prefix, `${verb} order ID`)}.`;
-  await interaction.reply(problemView(order.problem, again));
+  await interaction.reply(unreadOrderView(order.problem, verb, interaction.viewing.prefix));
   return null;
 }
 

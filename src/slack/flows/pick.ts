@@ -10,8 +10,8 @@ import { noteModal } from "../views/inputs.ts";
 import { type Answer, blockable, type Lookup } from "../views/lookup.ts";
 import { ageText, lastKnownText } from "../views/mirror.ts";
 import { type Choice, PICK_TITLE, type Picking, pickModal } from "../views/pick.ts";
-import { problemView } from "../views/refusals.ts";
-import { command, count } from "../views/words.ts";
+import { unreadOrderView } from "../views/refusals.ts";
+import { count } from "../views/words.ts";
 import type { Interaction } from "./interaction.ts";
 import { answersTo } from "./lookup.ts";
 import { openModal } from "./modals.ts";
@@ -47,10 +47,7 @@ export async function blockOrder(
   if (!(await openModal(interaction, "change", "block an order", CHECKING))) return;
   const order = await interaction.services.orders.read(id);
   if (order.ok) await offer(interaction, { values: [], orders: [order.value], expiry, description });
-  else
-    await interaction.reply(
-      problemView(order.problem, `To try again, type ${command(interaction.viewing.prefix, "block order ID")}.`),
-    );
+  else await interaction.reply(unreadOrderView(order.problem, "block", interaction.viewing.prefix));
 }
 
 export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {
@@ -105,7 +102,9 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
   const orderIds = orders.map(({ id }) => orderName(id));
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, signalOrderId: found.signalOrderId };
   const description = present([orderNote(orders), found.description]).join(": ");
-  const picking = { choices, orders, unusable, notes, expiry, description, gaps: answers.flatMap(({ gaps }) => gaps) };
+  const gaps = answers.flatMap((answer) => answer.gaps);
+  const isAnOrder = orders.length === 1 && found.values.length === 0;
+  const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
 
   await interaction.showModal(
     pickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }, person !== undefined),

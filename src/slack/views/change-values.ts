@@ -4,6 +4,7 @@ import type { Change, ChangeSummary } from "../../domain/change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
 import type { Entry, List } from "../../domain/entry.ts";
 import { type Expiry, expiryAt } from "../../domain/expiry.ts";
+import type { Story } from "../../domain/fate.ts";
 import { verdictOf } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { listsOf } from "../../domain/item.ts";
@@ -16,13 +17,15 @@ const ENTRIES_PER_VALUE = 3;
  * What the headline leaves out: up to `limit` of several values, and the description. Under each value of a request go
  * the entries that it has now, unless there is no room.
  */
-export function valueBlocks(summary: ChangeSummary, limit: number, { withEntries = true } = {}): Block[] {
-  const words = wordsGiven(summary.change);
+export function valueBlocks(summary: ChangeSummary | Story, limit: number, { withEntries = true } = {}): Block[] {
+  const words = wordsNow(summary);
   return present<Block>([valueList(summary, limit, withEntries), words && quote(words)]);
 }
 
 function valueList({ change, items }: ChangeSummary, limit: number, withEntries: boolean): Block | undefined {
   const { size, status, createdAt } = change;
+  // An erasure's value is withheld once it has been decided.
+  if (change.ask.kind === "erase" && items.length === 0) return undefined;
   const isPending = status === "pending";
   const differ =
     new Set(items.map((item) => JSON.stringify(termsOf(item)?.expiry) + termsOf(item)?.list.role)).size > 1;
@@ -44,9 +47,17 @@ function valueList({ change, items }: ChangeSummary, limit: number, withEntries:
 }
 
 /** The description of what is added, or the reason for a removal. */
-export function wordsGiven({ ask }: Change): string | null {
+function wordsGiven({ ask }: Change): string | null {
   if (ask.kind === "add" || ask.kind === "edit") return ask.description;
   return ask.kind === "remove" ? ask.reason : null;
+}
+
+/** Where all its entries have since been replaced, the description that they have now. */
+export function wordsNow(summary: ChangeSummary | Story): string | null {
+  const standing = "fates" in summary ? summary.fates.flatMap(({ entry }) => entry ?? []) : [];
+  const descriptions = new Set(standing.map(({ description }) => description));
+  const isReplaced = standing.length === summary.change.size && descriptions.size === 1;
+  return isReplaced ? (standing[0]?.description ?? null) : wordsGiven(summary.change);
 }
 
 /** The reasons that the requester and whoever rejected it have added. */
@@ -66,7 +77,8 @@ function termsOf({ plan, outcome }: Item): { list: List; expiry: Expiry } | unde
 
 function ownTerms(item: Item): RichTextElement[] {
   const terms = termsOf(item);
-  return terms ? [span(` · ${cut(listText(terms.list), 60)}, `), ...expirySpans(terms.expiry)] : [];
+  const already = item.outcome?.kind === "already_listed" ? "already on " : "";
+  return terms ? [span(` · ${already}${cut(listText(terms.list), 60)}, `), ...expirySpans(terms.expiry)] : [];
 }
 
 /** What the lists said of a value when approval was asked for. */

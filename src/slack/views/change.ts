@@ -110,7 +110,8 @@ export function decisionButtons(summary: ChangeSummary, id = summary.change.id):
   const { change, items } = summary;
   const values = items.slice(0, VALUES_IN_A_DIALOG).map(({ value }) => value.value);
   const named = change.size > 1 ? ` ${values.join(", ")}${change.size > values.length ? " and more" : ""}.` : "";
-  const text = `The bot will ${wordsOf(intentOf(summary))}.${named}`;
+  const warning = change.ask.kind === "erase" ? " This cannot be undone." : "";
+  const text = `The bot will ${wordsOf(intentOf(summary))}.${named}${warning}`;
   return [
     button("Approve", ACTIONS.approve, id, {
       style: "primary",

@@ -22,7 +22,7 @@ export interface Paging {
 
 export const entriesView = maskable(
   (page: EntryPage, filter: Filter, { id, previousId, number }: Paging, viewing: Viewing): Message => {
-    const { now } = viewing;
+    const { now, isReadOnly } = viewing;
     const { entries, next, gaps, read, mirror } = page;
     const emptiness =
       gaps.length > 0
@@ -42,7 +42,9 @@ export const entriesView = maskable(
           entryBlocks(
             entry,
             now,
-            entry.deletedAt === null && deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+            !isReadOnly &&
+              entry.deletedAt === null &&
+              deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
           ),
         ),
       ),
@@ -59,7 +61,7 @@ export const entriesView = maskable(
       actions(
         previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
         next && button("Next", ACTIONS.entriesNext, id),
-        entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
+        !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
       ),
     );
   },
@@ -97,7 +99,10 @@ const MOST_LISTS = 120;
 
 export function listsView(lists: readonly List[], unsupported: string[], gaps: Gap[]): Message {
   const lines = lists.slice(0, MOST_LISTS).map((list) => {
-    const role = list.role === null ? "no role: every change to it counts as weakening" : `role: ${list.role}`;
+    const role =
+      list.role === null
+        ? "no role, so adding to it counts as an allow and removing as an unblock"
+        : `role: ${list.role}`;
     return list.version === "v1"
       ? `${list.name} · v1 · every field · ${role}`
       : `${list.name} · v2 · ${FIELD_NOUNS[list.field]} · ${role} · id ${list.id}`;

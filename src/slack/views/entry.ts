@@ -1,6 +1,6 @@
 import type { Button } from "@slack/types";
 import { type Entry, isLive } from "../../domain/entry.ts";
-import { describeFailure } from "../../domain/failure.ts";
+import { describeFailure, type Failure } from "../../domain/failure.ts";
 import type { Gap } from "../../domain/finding.ts";
 import { removalEffect } from "../../domain/policy.ts";
 import {
@@ -60,7 +60,19 @@ export function editButton(action: ActionId, id: string): Button {
   return button("Edit", action, id);
 }
 
+/** One line for each cause. One request id is enough for Solidgate's support to find it. */
 export function gapsBlock(gaps: readonly Gap[]): Block | undefined {
-  const lines = new Set(gaps.map(({ name, failure }) => `⚠️ ${name} could not be read. ${describeFailure(failure)}`));
-  return lines.size > 0 ? section(plain([...lines].join("\n"))) : undefined;
+  const causes = new Map<string, { names: Set<string>; failure: Failure }>();
+  for (const { name, failure } of gaps) {
+    const key = describeFailure({ ...failure, requestId: undefined });
+    const known = causes.get(key);
+    causes.set(key, {
+      names: (known?.names ?? new Set<string>()).add(name),
+      failure: known?.failure.requestId ? known.failure : failure,
+    });
+  }
+  const lines = [...causes.values()].map(
+    ({ names, failure }) => `⚠️ ${cut([...names].join(", "), 500)} could not be read. ${describeFailure(failure)}`,
+  );
+  return lines.length > 0 ? section(plain(lines.join("\n"))) : undefined;
 }

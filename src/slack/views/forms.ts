@@ -39,7 +39,10 @@ export function changeModal(draft: Draft, lists: readonly List[], origin: Place)
     fieldInput(draft.field, "Emails and IP addresses, mixed", draft.needsField),
     input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
     ...(isAdding ? expiryInputs(draft.expiry) : []),
-    descriptionInput(draft.description),
+    descriptionInput(
+      draft.description,
+      isAdding ? undefined : "The reason. It is shown on the change, and kept in the history.",
+    ),
   );
 }
 

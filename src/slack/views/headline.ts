@@ -100,6 +100,7 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
   const { actor } = story.change;
   const standing = fates.flatMap(({ entry }) => entry ?? []);
   const [entry] = standing;
+  const [first] = fates;
   const some = standing.length < fates.length ? "some " : "";
   const now = entry && [
     span(`: ${some}now ${stateOn(entry.list)}`),
@@ -108,13 +109,13 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
       : expiriesLine(standing.map(({ expiresAt }) => expiryAt(expiresAt)))),
   ];
   const [by, another] = new Map(fates.flatMap((fate) => (fate.by ? [[fate.by.actor.id, fate.by.actor]] : []))).values();
-  const isOwnUndo = word === "Undone" && by?.id === actor.id;
+  const isByAuthor = by?.id === actor.id && !another;
   return [
     ...lead(FATE_ICONS[word], word),
     ...subjectOf(story),
     ...(now ?? []),
     ...(by && !another ? credit(by) : []),
-    ...(isOwnUndo ? [] : credit(actor, "first asked for by ")),
+    ...(isByAuthor ? [] : credit(actor, first ? `first ${stateOn(first.original.list)} by ` : "")),
   ];
 }
 

@@ -41,7 +41,7 @@ export function helpView({ prefix, approvalFor }: Viewing): Message {
     ["fraudlist list", "pages through entries"],
     ["fraudlist search TEXT", "finds text in values, descriptions and authors"],
     ["fraudlist stats", "counts entries, and names what needs review"],
-    ["fraudlist export", "sends them as a CSV file"],
+    ["fraudlist export", "sends you the entries as a CSV file"],
     ["fraudlist import", "adds the values in a file"],
     ["fraudlist remove VALUE", "removes from any list"],
     ["fraudlist pending", "shows the open requests"],

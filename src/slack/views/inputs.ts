@@ -129,7 +129,13 @@ function expiryChoice(
 ): InputBlock[] {
   return [
     input(INPUTS.expiry, "Expiry", select([...choices, [EXPIRY_BY_DATE, "At the date and time below"]], chosen), hint),
-    input(INPUTS.date, "Date and time", { type: "datetimepicker", ...date }, undefined, true),
+    input(
+      INPUTS.date,
+      "Date and time",
+      { type: "datetimepicker", ...date },
+      "Only for an expiry that is not among the choices above.",
+      true,
+    ),
   ];
 }
 

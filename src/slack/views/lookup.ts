@@ -58,25 +58,33 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
   const isAlone = answers.length === 1 && order === null;
   const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
   if (binAnswer && answers[0]?.entries.length === 0) return binView(binAnswer);
-  const verdict = answers[0]?.verdict;
-  const unlisted = blockable(lookup).length;
-  const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
   return message(
     titleOf(lookup),
-    ...body(lookup, id, page, viewing),
+    ...body(lookup, viewing.isReadOnly ? null : id, page, viewing),
     actions(
       page > 0 && button("Previous", ACTIONS.lookupPrevious, `${id}:${page - 1}`),
       (page + 1) * ANSWERS_PER_PAGE < answers.length && button("Next", ACTIONS.lookupNext, `${id}:${page + 1}`),
-      isAlone &&
-        verdict !== "blocked" &&
-        verdict !== "conflict" &&
-        button("Block…", ACTIONS.lookupBlock, id, { style: "danger" }),
-      isAlone && verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
-      blockAll && button(blockAll, ACTIONS.lookupBlockAll, id, { style: "danger" }),
+      ...(viewing.isReadOnly ? [] : addButtons(lookup, id)),
       canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
     ),
   );
 });
+
+function addButtons(lookup: Lookup, id: string): Maybe<Button>[] {
+  const { answers, order } = lookup;
+  const isAlone = answers.length === 1 && order === null;
+  const verdict = answers[0]?.verdict;
+  const unlisted = blockable(lookup).length;
+  const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
+  return [
+    isAlone &&
+      verdict !== "blocked" &&
+      verdict !== "conflict" &&
+      button("Block…", ACTIONS.lookupBlock, id, { style: "danger" }),
+    isAlone && verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
+    blockAll && button(blockAll, ACTIONS.lookupBlockAll, id, { style: "danger" }),
+  ];
+}
 
 export const sharedLookupView = maskable(
   (lookup: Lookup, page: number, userId: string, viewing: Viewing, _sheetId: string): Message => {

@@ -1,5 +1,5 @@
 // What only the mirror knows, and how old that is.
-import { type Entry, isLive } from "../../domain/entry.ts";
+import { isLive } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import type { Total } from "../../domain/filter.ts";
 import { type Finding, verdictOf } from "../../domain/finding.ts";
@@ -7,7 +7,7 @@ import type { Freshness } from "../../domain/mirror.ts";
 import type { Similar } from "../../domain/similar.ts";
 import type { MirrorStatus } from "../../mirror/mirror.ts";
 import { type Block, context, markup, plain, present } from "./blocks.ts";
-import { count, expiryText, listText, utc, VERDICTS, when } from "./words.ts";
+import { count, expiryMarkup, listText, utc, VERDICTS, when } from "./words.ts";
 
 type Hints = Pick<Finding, "asOf" | "lastKnown" | "similar">;
 
@@ -65,11 +65,8 @@ export function lastKnownBlock({ lastKnown }: Hints, now: number): Block | undef
   const places = lastKnown.entries
     .filter((entry) => isLive(entry, now))
     .slice(0, 3)
-    .map(placeText);
-  return context(
-    markup(`*Last known:* ${lastKnownWord(lastKnown, now)}, as of ${when(lastKnown.at)}`),
-    places.length > 0 && plain(places.join(" · "), 500),
-  );
+    .flatMap(({ list, expiresAt }) => [plain(`on ${listText(list)}`, 150), markup(expiryMarkup(expiryAt(expiresAt)))]);
+  return context(markup(`*Last known:* ${lastKnownWord(lastKnown, now)}, as of ${when(lastKnown.at)}`), ...places);
 }
 
 /** One line for each kind, naming at most `shown` entries. */
@@ -83,8 +80,4 @@ export function similarBlock({ similar = [] }: Hints, shown: number): Block | un
   });
   const text = present(lines).join("\n");
   return context(text && plain(text, 1_500));
-}
-
-function placeText({ list, expiresAt }: Entry): string {
-  return `on ${listText(list)}, ${expiryText(expiryAt(expiresAt))}`;
 }

@@ -31,6 +31,8 @@ export interface Picking {
   notes: string[];
   expiry: TypedExpiry | null;
   description: string | null;
+  /** All the choices are one order's. */
+  isAnOrder?: boolean;
 }
 
 export const PICK_TITLE = "Check against lists";
@@ -53,7 +55,7 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
     return noteModal(PICK_TITLE, [...preamble, ...groups.map((group) => section(plain(lines(group))))]);
   }
   return formModal(
-    { id: MODALS.pick, title: PICK_TITLE, submit: "Block", metadata },
+    { id: MODALS.pick, title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
     ...groups.map((group, index) => checkboxes(group, index, "block")),
     ...expiryInputs(picking.expiry),

@@ -20,7 +20,7 @@ import {
   type Text,
 } from "./blocks.ts";
 import { decisionButtons, withdrawButton } from "./change.ts";
-import { sourceText, wordsGiven } from "./change-values.ts";
+import { sourceText, wordsNow } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
 import { maskable } from "./maskable.ts";
@@ -53,7 +53,7 @@ function valuesOf({ change: { size }, items }: ChangeSummary, most: number): Lin
 
 function quotedWords(summary: ChangeSummary): Maybe<Text> {
   const { change } = summary;
-  const words = present([wordsGiven(change), change.requestReason, change.rejectionReason]).map((each) => `“${each}”`);
+  const words = present([wordsNow(summary), change.requestReason, change.rejectionReason]).map((each) => `“${each}”`);
   const parts = present([...words, change.status === "pending" && sourceText(summary)?.text]);
   return parts.length > 0 && plain(parts.join(" · "));
 }

@@ -79,7 +79,7 @@ export const signalView = maskable(
             span("⚠️ "),
             span(value.value, "code"),
             span(" is on an allow list.", "bold"),
-            span(" Check why before you block it."),
+            isOpen(order) && span(" Check why before you block it."),
           ]),
       ),
       context(unreadNote(known) && plain(unreadNote(known))),
@@ -100,7 +100,7 @@ export function signalRow(known: SignalCase, { url, canAct }: { url?: string | n
     more > 0 && span(` · ${count(more, "more signal")}`),
     hasAllowed && span(" · ⚠️ a value is on an allow list"),
     url && span(" · "),
-    url && { type: "link", url, text: "message" },
+    url && { type: "link", url, text: "Open the message" },
   ]);
   return present<Block>([row, canAct && actions(...signalButtons(known))]);
 }

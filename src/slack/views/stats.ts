@@ -3,7 +3,7 @@ import { type Figures, type Holdings, OLD_IP_BLOCK_DAYS, type ToReview, WEEKS, t
 import { type Block, context, cut, type Maybe, type Message, markup, plain, say, section } from "./blocks.ts";
 import { maskable } from "./maskable.ts";
 import { freshnessMarkup, spanText, totalText } from "./mirror.ts";
-import { count, listText, tally } from "./words.ts";
+import { count, listText } from "./words.ts";
 
 const MOST_LISTS = 20;
 const NO_HOLDINGS = {
@@ -31,9 +31,11 @@ export const statsView = maskable(({ holdings, weeks, approvals }: Figures, pref
 
 function listLines({ lists }: Holdings): string {
   const lines = lists.slice(0, MOST_LISTS).map(({ list, fields }) => {
-    const byField = tally(
-      fields.toSorted((a, b) => b.amount - a.amount).map(({ field, amount }) => [amount, FIELD_NOUNS[field]]),
-    );
+    const byField = fields
+      .filter(({ amount }) => amount > 0)
+      .toSorted((a, b) => b.amount - a.amount)
+      .map(({ field, amount }) => count(amount, FIELD_NOUNS[field], field === "ip" ? "IP addresses" : undefined))
+      .join(" · ");
     return `${cut(listText(list), 60)}: ${sumOf(fields).toLocaleString("en")}${byField && ` (${byField})`}`;
   });
   return [

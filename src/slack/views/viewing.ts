@@ -11,6 +11,8 @@ export interface Viewing {
   prefix: string;
   /** Set where a message in a channel has less than the usual budget. */
   budget?: number;
+  /** Set in a private answer to someone who may not make changes, and so is offered none. */
+  isReadOnly?: boolean;
 }
 
 interface Sources {
