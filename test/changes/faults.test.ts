@@ -171,7 +171,7 @@ test("when the longer entry is refused after the old one was deleted, the old on
   const { expiresAt } = plant("a@example.com", { expiresAt: Math.floor(Date.now() / 1000) * 1000 + DAY });
   gateway.switches.rejectsValue = () => writes().length === 3;
   await operator.type("/block a@example.com forever");
-  await reply(await card("Failed"), "earlier entry is back");
+  await reply(await card("Failed"), "entry is back");
   expect(gateway.entries()).toMatchObject([{ expiresAt }]);
 });
 

@@ -134,7 +134,7 @@ export function failureText({ failure, unconfirmed, removed, restored, lost }: F
 }
 
 function putBack(entry: Entry | null, now: number): Text[] {
-  return entry ? [markup("*The earlier entry is back.*"), ...entryDetails(entry, now)] : [];
+  return entry ? [markup("*The entry is back as it was before this change.*"), ...entryDetails(entry, now)] : [];
 }
 
 function places(entries: Entry[]): string {
