@@ -1,8 +1,9 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
-import { DATABASES } from "../support/databases.ts";
-import { DAY, found, textOf } from "../support/world.ts";
+import { DATABASES, openStore } from "../support/databases.ts";
+import { spawnBot } from "../support/process.ts";
+import { DAY, found, startWorld, textOf } from "../support/world.ts";
 import { EVERY_SECOND, HOURLY, numbered, startMirrored } from "./support.ts";
 
 describe.each(DATABASES)("on %s", (database) => {
@@ -33,6 +34,29 @@ describe.each(DATABASES)("on %s", (database) => {
     ).toBeLessThanOrEqual(4);
   });
 
+  test("a first sync that is killed goes on where it stopped, misses nothing and raises no alarm", async () => {
+    const world = await startWorld({ database, versions: "v2", env: { ...HOURLY, SOLIDGATE_RATE_LIMIT: "50" } });
+    const values = numbered(2_000, (n) => `u${n}@example.com`);
+    // An hour apart, so that the catch-up's overlap reads no second page.
+    for (const [n, value] of values.entries()) world.plant(value, { createdAt: Date.now() - DAY - n * 3_600_000 });
+    const pages = () =>
+      world.gateway.calls.filter(({ action, body }) => action === "list-item" && body.pagination.next_page_token);
+    const killed = await spawnBot(world.env);
+    await found(() => pages().length >= 8);
+    killed.child.kill("SIGKILL");
+    await killed.exited;
+    const store = await openStore(world.env.DATABASE_URL);
+    const held = async () => (await sql`select id from mirror_entries`.execute(store.session.db)).rows.length;
+    expect(await held()).toBeLessThan(values.length);
+
+    await spawnBot(world.env);
+    await found(async () => (await store.mirror.sources.all()).every(({ syncedAt }) => syncedAt !== null));
+    expect(await held()).toBe(values.length);
+    // Nineteen follow the first, and the kill may have cost the one that was on its way.
+    expect(pages().length).toBeLessThanOrEqual(20);
+    expect([await store.mirror.edits.hasUnfinished(), await store.audit.history({ limit: 1 })]).toEqual([false, []]);
+  });
+
   test("switched off, it keeps nothing and calls nobody", async () => {
     const rig = await startMirrored({ database, stock: ({ plant }) => plant("a@example.com") });
     await rig.restart({ FRAUDLIST_SYNC_INTERVAL: "off" });
@@ -54,7 +78,8 @@ test("a list that cannot be read holds up no other", async () => {
 });
 
 test("where pg_trgm may not be created, the tables are made without it and search works", async () => {
-  const rig = await startMirrored({ database: "postgres", stock: ({ plant }) => plant("a@example.com") });
+  const rig = await startRig({ database: "postgres" });
+  rig.plant("a@example.com");
   const { db } = rig.store.session;
   const url = new URL(rig.env.DATABASE_URL);
   const role = `${url.pathname.slice(1)}_user`;
