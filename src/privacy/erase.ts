@@ -8,7 +8,8 @@ import { ERASURE_KNOWN_WITHIN_MS } from "../lists/erased.ts";
 import { giveWay } from "../mirror/context.ts";
 import { NEWEST } from "../reads/history.ts";
 import { COPIES, RECORDS } from "../store/erasure/coverage.ts";
-import { emptyLog, zeroUnallocated } from "../store/erasure/sqlite-file.ts";
+import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../store/erasure/sqlite-file.ts";
+import type { Session } from "../store/schema.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 
 // An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
@@ -76,11 +77,8 @@ async function finish(run: Run): Promise<void> {
   const { id, origin, decision, retries, actor } = run.change;
   if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
 
-  for (let page: number | undefined | null; page !== null; await giveWay()) {
-    if (run.lease.isDraining()) throw new HandedBackError();
-    const first: number | undefined = page;
-    page = await store.transaction(({ session }) => zeroUnallocated(session, first));
-  }
+  await inSteps(run, mergeSearchIndex);
+  await inSteps(run, zeroUnallocated);
   const isLogKept = !(await until(run, () => emptyLog(store.session)));
   if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
 
@@ -100,6 +98,15 @@ async function finish(run: Run): Promise<void> {
   });
   run.core.countOutcome("applied");
   run.log.info({ outcome: "applied", size: run.change.size }, "erasure ended");
+}
+
+/** Each step is a short transaction, and says where the next one starts. */
+async function inSteps(run: Run, step: (session: Session, from?: number) => Promise<number | null>): Promise<void> {
+  for (let next: number | undefined | null; next !== null; await giveWay()) {
+    if (run.lease.isDraining()) throw new HandedBackError();
+    const from: number | undefined = next;
+    next = await run.core.store.transaction(({ session }) => step(session, from));
+  }
 }
 
 /** False if its patience ran out first. */

@@ -1,7 +1,7 @@
 // Erasure writes raw pages of the SQLite file, which must clear old bytes and harm nothing.
 import { sql } from "kysely";
 import { expect, test } from "vitest";
-import { emptyLog, zeroUnallocated } from "../../src/store/erasure/sqlite-file.ts";
+import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../src/store/erasure/sqlite-file.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { around, expectSoundFile, storedBytes } from "./traces.ts";
 
@@ -84,4 +84,59 @@ test("a file in which an admin has switched on auto_vacuum stays sound", async (
   await zeroAll(store);
   await expectSoundFile(store);
   expect(around(await storedBytes(url), "doomed")).toEqual([]);
+});
+
+/** Each statement makes one segment of the search index. */
+function mirrorOf({ session: { db } }) {
+  let seq = 0;
+  return {
+    add: (...texts) =>
+      sql`
+        insert into mirror_entries (seq, hash, list, id, field, spelling, search_text, is_active, is_inherited, stored_at)
+        values ${sql.join(texts.map((text) => sql`(${++seq}, ${seq}, 'list', 'id', 'email', '', ${text}, 1, 0, 0)`))}
+      `.execute(db),
+    remove: (text) => sql`delete from mirror_entries where instr(search_text, ${text})`.execute(db),
+    reword: (text) =>
+      sql`update mirror_entries set search_text = replace(search_text, ${text}, 'erased') where instr(search_text, ${text})`.execute(
+        db,
+      ),
+  };
+}
+
+test("the search index stays sound as its rows are deleted and reworded", async () => {
+  const store = await openStore(await emptyDatabase("sqlite"));
+  const mirror = mirrorOf(store);
+  for (let round = 0; round < 6; round += 1) {
+    await mirror.add(`a${round}@example.com lost dispute`, `b${round}@example.com refund abuse`);
+    await mirror.add(`c${round}@example.com card testing`);
+    await mirror.reword("dispute");
+    await mirror.remove(`b${round}@`);
+    await expectSoundFile(store);
+  }
+});
+
+test.each([0, 1, 2, 3])("a deleted row's trigrams leave the file, with %i writes between the steps", async (writes) => {
+  const url = await emptyDatabase("sqlite");
+  const store = await openStore(url);
+  const mirror = mirrorOf(store);
+  // Its trigrams sort last, so a merge that stops early leaves them. Any two of its letters give it away.
+  const name = "龘靐齉";
+  const others = Array.from({ length: 30_000 }, (_, n) => `user${n * 7919}@example.com`);
+  await mirror.add(name);
+  while (others.length > 0) await mirror.add(...others.splice(0, 2_000));
+  // Few segments, so that those of the writes between the steps can outnumber them.
+  await sql`insert into mirror_search (mirror_search) values ('optimize')`.execute(store.session.db);
+  await mirror.remove(name);
+  await zeroAll(store);
+  expect(around(await storedBytes(url), name.slice(1))).not.toEqual([]);
+
+  let steps = 0;
+  for (let step = 0; step !== null; steps += 1) {
+    step = await store.transaction(({ session }) => mergeSearchIndex(session, step));
+    if (steps < 3) for (let n = 0; n < writes; n += 1) await mirror.add(`new${steps}${n}@example.com`);
+  }
+  await zeroAll(store);
+  expect(steps).toBeGreaterThan(3);
+  expect(around(await storedBytes(url), name.slice(1))).toEqual([]);
+  await expectSoundFile(store);
 });

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { Session } from "../schema.ts";
 
-// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in three places, which this file clears.
+// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in four places, which this file clears.
 
 const PAGES_AT_ONCE = 64;
 /** The length of a b-tree page's header, by the page's first byte. See sqlite.org/fileformat2.html, section 1.6. */
@@ -28,6 +28,22 @@ export async function rewriteOldFile({ db, isPostgres }: Session): Promise<void>
   if (hasFailed) await sql`vacuum`.execute(db);
   await sql`pragma user_version = ${sql.lit(REWRITTEN)}`.execute(db);
   await sql`pragma wal_checkpoint(truncate)`.execute(db);
+}
+
+/**
+ * Call in a transaction. The search index keeps a deleted row's trigrams until its segments are merged. This merges a
+ * few pages, and gives the next step or null. FTS5's `optimize` would block every ack.
+ */
+export async function mergeSearchIndex({ db, isPostgres }: Session, step = 0): Promise<number | null> {
+  if (isPostgres) return null;
+  const writes = async (): Promise<number> =>
+    (await sql<{ count: number }>`select total_changes() as count`.execute(db)).rows[0]?.count ?? 0;
+  const before = await writes();
+  // A negative number starts a merge of every segment, and a positive one carries on. See sqlite.org/fts5.html.
+  const pages = step === 0 ? -PAGES_AT_ONCE : PAGES_AT_ONCE;
+  await sql`insert into mirror_search (mirror_search, rank) values ('merge', ${sql.lit(pages)})`.execute(db);
+  // The statement itself counts as one write.
+  return (await writes()) - before > 1 ? step + 1 : null;
 }
 
 /**

@@ -74,13 +74,14 @@ const SEARCH_POSTGRES = [
 ];
 
 const SEARCH_SQLITE = [
-  // The index holds no text and no positions, and a deleted row's trigrams are taken out of it at once.
+  // The index holds no text and no positions. FTS5's `secure-delete` stays off: in SQLite 3.45 it corrupts the index.
   `create virtual table mirror_search using fts5 (
     search_text, content = mirror_entries, content_rowid = seq, tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0
   )`,
-  "insert into mirror_search (mirror_search, rank) values ('secure-delete', 1)",
   // The sync writes many small segments. Merging them less often spares it work, and never all at once spares it a stall.
   "insert into mirror_search (mirror_search, rank) values ('automerge', 8), ('crisismerge', 64)",
+  // With a higher number, an erasure's merge could stop half-way when other writes come between its steps.
+  "insert into mirror_search (mirror_search, rank) values ('usermerge', 2)",
   `create trigger mirror_search_add after insert on mirror_entries begin
     insert into mirror_search (rowid, search_text) values (new.seq, new.search_text);
   end`,
