@@ -12,7 +12,7 @@ export interface Place {
   threadIsNew?: boolean;
   responseUrl: string | null;
   /** The message whose button was pressed, if that is a lasting one that only this person reads. */
-  directMessage?: string;
+  directMessage?: { channel: string; ts: string };
 }
 
 /** Viewers read, operators also change, and approvers also decide. */

@@ -78,6 +78,15 @@ test("a request takes reasons, is decided from the pending list, and everyone wh
   await Promise.all([card("two chargebacks"), operator.told("two chargebacks"), colleague.told("two chargebacks")]);
 });
 
+test("in a direct message, the last request's row gives way to a plain line", async () => {
+  const { operator, approver, card } = await startRig();
+  await operator.type("/allow good@example.com");
+  await card("Approval needed");
+  const pending = await approver.answerTo(() => approver.say("pending", { channel: approver.dm }), "good@example.com");
+  await approver.click(pending, "Reject");
+  await comesToSay(pending, /No requests are waiting/);
+});
+
 test("whoever repeats a request hears that it was approved and applied", async () => {
   const { operator, colleague, approver, card } = await startRig();
   await operator.type("/allow good@example.com");

@@ -2,7 +2,7 @@ import type { ChatPostMessageResponse, WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import type { Place } from "../../domain/actor.ts";
 import type { Log } from "../../log.ts";
-import type { Message } from "../views/blocks.ts";
+import { type Message, rich, span } from "../views/blocks.ts";
 import { BUDGET, BUDGET_BESIDE_SHOW, inParts, shortened } from "../views/budget.ts";
 import { hiddenSourceOf } from "../views/maskable.ts";
 import { withShow } from "../views/show.ts";
@@ -62,9 +62,19 @@ export class Messenger {
     return { channel: reply.channel ?? channel, ts: reply.ts };
   }
 
-  async update({ channel, ts }: Posted, message: Message): Promise<void> {
-    const [only] = this.partsFor(channel, message, single);
-    await this.orShorter(only, (content) => this.web.chat.update({ channel, ts, ...content }));
+  async update(posted: Posted, message: Message): Promise<void> {
+    const [only] = this.partsFor(posted.channel, message, single);
+    await this.edit(posted, only);
+  }
+
+  private async edit({ channel, ts }: Posted, message: Message): Promise<void> {
+    await this.orShorter(message, (content) =>
+      this.web.chat.update({ channel, ts, ...content }).catch((error: unknown) => {
+        // Slack lets a message with rich text be replaced only by one that has some too.
+        if (refusalOf(error) !== "block_mismatch") throw error;
+        return this.web.chat.update({ channel, ts, ...content, blocks: [...content.blocks, rich([span(" ")])] });
+      }),
+    );
   }
 
   async direct(userId: string, message: Message): Promise<Posted> {
@@ -90,12 +100,12 @@ export class Messenger {
 
   /** Puts a message in the place of the private one whose button was pressed. */
   async replace(place: Place, message: Message): Promise<void> {
-    const { channel, directMessage: ts, responseUrl } = place;
+    const { directMessage, responseUrl } = place;
     if (responseUrl === null) return this.privately(place, message);
     const [first, ...rest] = inParts(await this.screen.forPerson(place.userId, message));
     try {
       // The bot keeps a copy of each edit, for erasure. What goes through a response URL would escape that.
-      if (channel && ts) await this.orShorter(first, (content) => this.web.chat.update({ channel, ts, ...content }));
+      if (directMessage) await this.edit(directMessage, first);
       else await this.respond(responseUrl, first, { replace_original: true });
     } catch (error) {
       this.log.info({ err: error }, "a private message could not be replaced");

@@ -97,6 +97,6 @@ function placeOf(body: BlockButtonAction): Place {
     thread: thread === body.message?.ts ? null : thread,
     responseUrl: body.response_url ?? null,
     // Slack sends the message along only if it is a lasting one.
-    directMessage: channel !== null && isDirect(channel) ? body.message?.ts : undefined,
+    directMessage: channel !== null && isDirect(channel) && body.message ? { channel, ts: body.message.ts } : undefined,
   };
 }

@@ -34,7 +34,7 @@ const metadata = z.object({
     thread: z.string().nullable(),
     threadIsNew: z.boolean().optional(),
     responseUrl: z.string().nullable(),
-    directMessage: z.string().optional(),
+    directMessage: z.object({ channel: z.string(), ts: z.string() }).optional(),
   }),
   sheetId: z.string().optional(),
 });
