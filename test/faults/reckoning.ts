@@ -39,8 +39,14 @@ function groupBy(items, keyOf) {
 export function reckon({ changes, stored, live, messages, events }) {
   const [lost, doubled, falselyConfirmed, unaudited] = [[], [], [], []];
   const texts = messages.map(textOf);
-  // A change's own messages quote its reason on a line by itself.
-  const byTag = groupBy(texts, (text) => /^RISK-\d{5}$/m.exec(text)?.[0]);
+  const tagOfRequest = ({ detail }) => detail.note.split(": ")[1];
+  const requests = events.filter(({ type }) => type === "requested");
+  const tagsById = new Map(requests.map((event) => [event.changeId, tagOfRequest(event)]));
+  // A change's own messages quote a reason on a line by itself. It is a later change's once that has replaced the entry.
+  const byTag = groupBy(texts, (text) => {
+    const quoted = /^RISK-\d{5}$/m.exec(text)?.[0];
+    return quoted && (tagsById.get(/\bchg_\w+/.exec(text)?.[0]) ?? quoted);
+  });
   const isRefused = (tag) => (byTag.get(tag) ?? []).some((text) => text.includes("could not be checked"));
   const { listed, effects } = replay(changes, isRefused);
   const storedByTag = groupBy(stored, ({ description }) => description);
@@ -80,7 +86,7 @@ export function reckon({ changes, stored, live, messages, events }) {
 
   const audited = groupBy(
     events,
-    ({ type, detail }) => `${type} ${type === "requested" ? detail.note.split(": ")[1] : detail.entry?.id}`,
+    (event) => `${event.type} ${event.type === "requested" ? tagOfRequest(event) : event.detail.entry?.id}`,
   );
   const expected = [
     ...changes.map(({ tag }) => `requested ${tag}`),

@@ -90,6 +90,6 @@ test("where pg_trgm may not be created, the tables are made without it and searc
   // Kysely looks for its own table in every schema that the role may use.
   await sql.raw("revoke all on schema public from public").execute(db);
   await rig.restart({ ...EVERY_SECOND, DATABASE_URL: url.href });
-  await found(async () => (await rig.read("/fraudlist search A@example")).includes("1 entry*"));
+  await found(async () => textOf(await rig.viewer.ask("/fraudlist search A@example")).includes("1 entry*"));
   expect((await sql`select 1 from pg_extension where extname = 'pg_trgm'`.execute(db)).rows).toEqual([]);
 });
