@@ -70,7 +70,6 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
 const container = z.object({ channel_id: z.string().nullish(), thread_ts: z.string().nullish() });
 
 export function listenForButtons(app: App, services: Services): void {
-  // One listener for them all: Bolt tries every listener on every delivery, and an ack would wait for that.
   const flows = new Map(Object.entries(BUTTONS));
   app.action<BlockButtonAction>(/./, ({ body, action, ack }) =>
     new Interaction<keyof Services>(services, {

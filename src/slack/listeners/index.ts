@@ -6,6 +6,7 @@ import { listenForEvents } from "./events.ts";
 import { listenForShortcut } from "./shortcut.ts";
 import { listenForSubmissions } from "./submissions.ts";
 
+/** Each kind of delivery has one listener: Bolt tries every listener on every delivery, and an ack waits for that. */
 export function addListeners(app: App, services: Services): void {
   listenForCommands(app, services);
   listenForButtons(app, services);
