@@ -1,10 +1,19 @@
 export const SAMPLE_MS = 50;
 const JOBS_PER_SAMPLE = 10;
 const SATURATED = 0.9;
+/** Far more than people type, and than Solidgate would let the bot apply. */
+const SURGE = { arrivals: 40, withinMs: 250 };
+
+/** When the latest requests came. Like the event loop that they compete for, it is the whole process's. */
+const arrivedAt: number[] = [];
+
+export function countArrival(): void {
+  if (arrivedAt.push(performance.now()) > SURGE.arrivals) arrivedAt.shift();
+}
 
 /**
- * Rations new jobs while the event loop is saturated. A recorded change can wait for a surge to pass, but an ack
- * cannot: after 3 seconds Slack tells the person that the command failed.
+ * Rations new jobs in a surge of requests, and while the event loop is saturated. A recorded change can wait for that to pass, but
+ * an ack cannot: after 3 seconds Slack tells the person that the command failed.
  */
 export class LoadShedder {
   private sample = performance.eventLoopUtilization();
@@ -12,11 +21,13 @@ export class LoadShedder {
 
   /** How many jobs may start now. There is always one for each sample, so work never stops altogether. */
   available(): number {
+    const isSurging = performance.now() - (arrivedAt.at(-SURGE.arrivals) ?? -Infinity) < SURGE.withinMs;
     const { idle, active, utilization } = performance.eventLoopUtilization(this.sample);
-    if (idle + active >= SAMPLE_MS) {
+    if (idle + active >= (isSurging ? SURGE.withinMs : SAMPLE_MS)) {
       this.sample = performance.eventLoopUtilization();
       this.allowance = utilization > SATURATED ? 1 : JOBS_PER_SAMPLE;
     }
+    if (isSurging) this.allowance = Math.min(this.allowance, 1);
     return this.allowance;
   }
 

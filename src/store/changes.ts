@@ -27,16 +27,15 @@ const MOST_REDRAWN_A_VALUE = 20;
 export class ChangeTable extends JobQueue<Change> {
   protected readonly table = "changes";
 
-  /** False if this delivery has been recorded before. */
-  async insert(change: Change, dueAt: number | null): Promise<boolean> {
-    const stored = await insert(
-      this.session,
-      "changes",
-      [{ ...change, actorId: change.actor.id, dueAt }],
-      "on conflict (delivery_key) do nothing",
-    );
+  /** Gives the ids of those that it stored. The others' deliveries have been recorded before. */
+  async insert(changes: readonly Change[], dueAt: number | null): Promise<Set<string>> {
+    const rows = changes.map((change) => ({ ...change, actorId: change.actor.id, dueAt }));
+    const stored = await insert(this.session, "changes", rows, "on conflict (delivery_key) do nothing");
     if (dueAt !== null) this.session.wake("changes");
-    return stored === 1;
+    const ids = changes.map(({ id }) => id);
+    if (stored === ids.length) return new Set(ids);
+    const found = await this.session.db.selectFrom("changes").select("id").where("id", "in", ids).execute();
+    return new Set(found.map(({ id }) => id));
   }
 
   /** Every transition is this one conditional update, which alone settles double clicks and racing replicas. */

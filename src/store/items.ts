@@ -21,14 +21,12 @@ const SAVED = ["plan", "standing", "progress", "result", "outcome"].map((name) =
 export class ItemTable {
   constructor(private readonly session: Session) {}
 
-  async insert(changeId: string, items: readonly Pick<Item, "position" | "value" | "plan">[]): Promise<void> {
-    const rows = items.map(({ position, value, plan }) => ({
-      changeId,
-      position,
-      valueKey: keyOf(value),
-      value,
-      plan,
-    }));
+  async insert(
+    ...changes: { id: string; items: readonly Pick<Item, "position" | "value" | "plan">[] }[]
+  ): Promise<void> {
+    const rows = changes.flatMap(({ id, items }) =>
+      items.map(({ position, value, plan }) => ({ changeId: id, position, valueKey: keyOf(value), value, plan })),
+    );
     await insert(this.session, "items", rows, UNLESS_PRESENT);
   }
 

@@ -18,12 +18,14 @@ export class TurnTable {
    */
   async join(changeId: string, items: readonly Turn[]): Promise<void> {
     await this.locks.take(items.map(({ value }) => keyOf(value)));
-    await this.joinLocked(changeId, items);
+    await this.joinLocked({ id: changeId, turns: items });
   }
 
   /** For a transaction that has locked the values already. */
-  async joinLocked(changeId: string, items: readonly Turn[]): Promise<void> {
-    const rows = items.map(({ position, value }) => ({ changeId, position, valueKey: keyOf(value) }));
+  async joinLocked(...changes: { id: string; turns: readonly Turn[] }[]): Promise<void> {
+    const rows = changes.flatMap(({ id, turns }) =>
+      turns.map(({ position, value }) => ({ changeId: id, position, valueKey: keyOf(value) })),
+    );
     await insert(this.session, "turns", rows, UNLESS_PRESENT);
   }
 

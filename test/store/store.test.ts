@@ -43,6 +43,23 @@ describe.each(DATABASES)("the store on %s", (kind) => {
     expect(await store.turns.leave(b.id)).toEqual([c.id]);
   });
 
+  test("a commit that is stuck does not hold up the next", async () => {
+    const store = await fresh();
+    const intake = intakeOf(store);
+    let unstick;
+    const stuck = new Promise((resolve) => (unstick = resolve));
+    const transaction = store.transaction.bind(store);
+    const commits = vi
+      .spyOn(store, "transaction")
+      .mockImplementationOnce((work) => stuck.then(() => transaction(work)));
+    const first = intake.submit(submission("first"));
+    await expect.poll(() => commits).toHaveBeenCalledOnce();
+    expect(await intake.submit(submission("second", "b@example.com"))).toBe(true);
+    expect(await store.changes.backlog(["received"])).toMatchObject({ count: 1 });
+    unstick();
+    expect(await first).toBe(true);
+  });
+
   test("when a shared commit fails, everyone in it hears that nothing was recorded, and nothing is", async () => {
     const store = await fresh();
     await sql`drop table turns`.execute(store.session.db);

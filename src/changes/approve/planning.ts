@@ -93,7 +93,7 @@ async function deriveItems(run: Run): Promise<Item[]> {
   await store.items.deleteAll(id, size);
   let stored = 0;
   for await (const items of derivedItems(store, ask)) {
-    await run.commit({}, (tables) => tables.items.insert(id, numbered(items, stored)));
+    await run.commit({}, (tables) => tables.items.insert({ id, items: numbered(items, stored) }));
     stored += items.length;
   }
   return [];

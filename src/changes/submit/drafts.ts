@@ -15,9 +15,9 @@ export async function stageDraft(
   submission: Submission,
 ): Promise<Change> {
   const change = changeOf(withExpiries(submission), "draft", clock.now());
-  await store.changes.insert(change, null);
+  await store.changes.insert([change], null);
   for (let from = 0; from < change.size; from += CHUNK) {
-    await store.items.insert(change.id, numbered(submission.items.slice(from, from + CHUNK), from));
+    await store.items.insert({ id: change.id, items: numbered(submission.items.slice(from, from + CHUNK), from) });
     await setImmediate();
   }
   return change;

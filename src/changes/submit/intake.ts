@@ -1,11 +1,12 @@
 import DataLoader from "dataloader";
-import type { Clock } from "../../clock.ts";
+import { type Clock, within } from "../../clock.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { type NewItem, numbered } from "../../domain/item.ts";
 import { turnsOf } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
+import { countArrival } from "../../jobs/load-shedding.ts";
 import type { Log } from "../../log.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { recordInTime } from "../ack-deadline.ts";
@@ -24,14 +25,17 @@ export interface Submission extends Asker {
 type Recorded = "new" | "repeat" | "busy";
 
 const MAX_IN_A_COMMIT = 50;
+/** A commit that is stuck holds up the next one no longer than this. */
+const MOST_WAIT_MS = 25;
 
 /** Records changes for the worker. Nothing about the person is trusted yet. */
 export class Intake {
-  // What arrives in one turn of the event loop shares a commit, so a surge waits for the disk once and not once each.
-  private readonly arrivals = new DataLoader((submissions: readonly Submission[]) => this.record(submissions, "skip"), {
+  private previousCommit: Promise<unknown> = Promise.resolve();
+  // What arrives during one commit shares the next, so a surge waits for the database once and not once each.
+  private readonly arrivals = new DataLoader((submissions: readonly Submission[]) => this.recordTogether(submissions), {
     cache: false,
     maxBatchSize: MAX_IN_A_COMMIT,
-    batchScheduleFn: setImmediate,
+    batchScheduleFn: (dispatch) => void this.previousCommit.then(() => setImmediate(dispatch)),
   });
 
   constructor(
@@ -42,6 +46,7 @@ export class Intake {
 
   /** False for a redelivery. */
   async submit(submission: Submission): Promise<boolean> {
+    countArrival();
     const shared = await this.arrivals.load(submission);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
     const [result] = shared === "busy" ? await this.record([submission], "wait") : [shared];
@@ -56,25 +61,40 @@ export class Intake {
     return this.submit({ ...submission, items });
   }
 
+  private recordTogether(submissions: readonly Submission[]): Promise<Recorded[]> {
+    const recording = this.record(submissions, "skip");
+    // The failure itself goes to those who asked.
+    this.previousCommit = within(MOST_WAIT_MS, Promise.allSettled([recording]));
+    return recording;
+  }
+
   private record(submissions: readonly Submission[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
     const now = this.clock.now();
     return recordInTime(this.store, async (tables) => {
       const busy = whenBusy === "skip" ? await lockWhatIsFree(tables, submissions) : await lockAll(tables, submissions);
-      const results: Recorded[] = [];
-      for (const each of submissions) results.push(busy.includes(each) ? "busy" : await this.insert(tables, each, now));
-      return results;
+      const free = submissions.filter((each) => !busy.includes(each));
+      const stored = await this.insert(tables, free, now);
+      return submissions.map((each) => (busy.includes(each) ? "busy" : stored.includes(each) ? "new" : "repeat"));
     });
   }
 
-  private async insert(tables: Tables, submission: Submission, now: number): Promise<Recorded> {
-    const change = changeOf(submission, "received", now);
-    if (!(await tables.changes.insert(change, now))) return "repeat";
-    const items = numbered(submission.items);
-    await tables.items.insert(change.id, items);
+  /** One statement for each table, since in a surge every statement waits its turn. Gives those that were new. */
+  private async insert(tables: Tables, submissions: Submission[], now: number): Promise<Submission[]> {
+    const all = submissions.map((submission) => {
+      const [change, items] = [changeOf(submission, "received", now), numbered(submission.items)];
+      return { submission, change, id: change.id, items, turns: turnsOf(change.ask, items) };
+    });
+    const storedIds = await tables.changes.insert(
+      all.map(({ change }) => change),
+      now,
+    );
+    const stored = all.filter(({ id }) => storedIds.has(id));
+    await tables.items.insert(...stored);
     // Queued now, so that changes to one value apply in the order in which they were acknowledged.
-    await tables.turns.joinLocked(change.id, turnsOf(change.ask, items));
-    this.log.debug({ changeId: change.id, kind: change.ask.kind, size: change.size }, "recording a change");
-    return "new";
+    await tables.turns.joinLocked(...stored);
+    for (const { id, ask, size } of stored.map(({ change }) => change))
+      this.log.debug({ changeId: id, kind: ask.kind, size }, "recording a change");
+    return stored.map(({ submission }) => submission);
   }
 }
 
