@@ -53,10 +53,13 @@ export class MirrorSearch {
 
     const everywhere = this.matching(query, trigrams);
     const most = !isIndexed && size <= FEW_ENTRIES ? FEW_ENTRIES : filter.expiresBy ? MOST_SORTED : MOST_COUNTED;
+    // Counted in order too, or PostgreSQL would read all of a common word's part of its index for a small list.
+    const walk = (from: Sql, length: number): Sql =>
+      unionOf(places.map((place) => sql`${inPlace(query, place)} and ${from} order by seq desc limit ${length}`));
     const total =
       conditionsOf(filter).length === 0
         ? { count: size, isExact: true }
-        : await this.count(isIndexed ? everywhere : unionOf(places.map((place) => inPlace(query, place))), most);
+        : await this.count(isIndexed ? everywhere : walk(sql`1 = 1`, most + 1), most);
 
     let newest: Sql;
     if (trigrams.length > 0 && !this.session.isPostgres) {
@@ -67,8 +70,7 @@ export class MirrorSearch {
       const few = sql`select * from (${everywhere} limit ${most + 1}) as few where ${isAfter(query)}`;
       newest = rowsOf(sql`${few} order by seq desc limit ${limit + 1}`);
     } else {
-      const first = sql`and ${isAfter(query)} order by seq desc limit ${limit + 1}`;
-      newest = unionOf(places.map((place) => sql`${inPlace(query, place)} ${first}`));
+      newest = walk(isAfter(query), limit + 1);
     }
     const { rows } = await sql<ReadRow>`
       select ${READ_COLUMNS} from (${newest}) as found order by found.seq desc limit ${limit + 1}
