@@ -22,8 +22,8 @@ async function fill(url, events) {
     `${upTo(changes)} insert into items (change_id, position, value_key, value)
       select 'chg_' || n, 0, 'email:a' || n || '@example.com', json_object('field', 'email', 'value', 'a' || n || '@example.com') from numbers`,
     `${upTo(events)} insert into audit_trail (at, type, actor_id, change_id, value_key, detail)
-      select n, iif(n % 2, 'requested', 'added'), 'U0OPERATOR', 'chg_' || ${change},
-      iif(n % 2, null, 'email:a' || ${change} || '@example.com'), '{}' from numbers`,
+      select n, iif(n % ${EVENTS_PER_CHANGE} = 1, 'requested', 'added'), 'U0OPERATOR', 'chg_' || ${change},
+      iif(n % ${EVENTS_PER_CHANGE} = 1, null, 'email:a' || ${change} || '@example.com'), '{}' from numbers`,
   ]) {
     await sql.raw(statement).execute(store.session.db);
   }
@@ -40,10 +40,10 @@ function timesWith(events) {
     slack.latencyMs = 0;
     const time = (action, pattern) => medianOf(40, () => timeToAnswer(action, pattern));
     return {
-      History: await time(() => type("/fraudlist history"), /Blocked/),
-      "One value's history": await time(() => type("/fraudlist history a7@example.com"), /Blocked/),
-      Pending: await time(() => type("/fraudlist pending"), /Approval needed/),
-      Home: await time(() => operator.openHome(), /Approval needed/),
+      History: await time(() => type("/fraudlist history"), /History.*asks to block/s),
+      "One value's history": await time(() => type("/fraudlist history a7@example.com"), /chg_7\b/),
+      Pending: await time(() => type("/fraudlist pending"), /asks to block/),
+      Home: await time(() => operator.openHome(), /asks to block/),
     };
   });
 }

@@ -96,11 +96,14 @@ export async function onStage({ program = BOT, database: kind = "SQLite", env = 
     const timeToAnswer = (action, pattern) => {
       const startedAt = performance.now();
       const [{ length }, homeBefore] = [slack.messages, operator.home?.hash];
+      const shown = () =>
+        (operator.home?.hash === homeBefore ? slack.messages.slice(length) : [operator.home]).map(textOf);
       return new Promise((resolve, reject) => {
+        const giveUp = setTimeout(() => reject(new Error(`No answer matches ${pattern}: ${shown()}`)), 20_000);
         const stop = slack.onChange(() => {
-          const shown = operator.home?.hash === homeBefore ? slack.messages.slice(length) : [operator.home];
-          if (!shown.some((each) => pattern.test(textOf(each)))) return;
+          if (!shown().some((text) => pattern.test(text))) return;
           stop();
+          clearTimeout(giveUp);
           resolve(performance.now() - startedAt);
         });
         action().catch(reject);

@@ -46,7 +46,7 @@ describe.each(DATABASES)("the store on %s", (kind) => {
   test("a commit that is stuck does not hold up the next", async () => {
     const store = await fresh();
     const intake = intakeOf(store);
-    let unstick;
+    let unstick = () => {};
     const stuck = new Promise((resolve) => (unstick = resolve));
     const transaction = store.transaction.bind(store);
     const commits = vi
