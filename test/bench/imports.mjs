@@ -5,18 +5,20 @@ import { medianOf, onStage, percentile, until } from "./stage.mjs";
 async function importRows({ slack, gateway, operator, type, usage }, count) {
   const rows = Array.from({ length: count }, (_, n) => `import${n}@example.com,90d,Chargeback case ${n}`);
   const content = Buffer.from(["email,expires,reason", ...rows].join("\n"));
-  const before = await usage();
+  // The check of the keys and the mirror's first sync are not the import's.
+  await until(() => gateway.calls.length >= 2);
+  const [before, earlierCalls] = [await usage(), gateway.calls.length];
   await type("/fraudlist import");
   await until(() => operator.modal);
   await operator.submit({ File: { name: "rows.csv", content } });
   const preview = await until(() => operator.privateMessages.find(({ text }) => text.includes("Import preview")));
   const startedAt = performance.now();
   await operator.click(preview, "Import");
-  const card = await until(() => slack.messages.find(({ text }) => text.includes("📥 Imported")));
+  const message = await until(() => slack.messages.find(({ text }) => text.includes("📥 Imported")));
   const seconds = (performance.now() - startedAt) / 1_000;
-  if (!textOf(card).includes(`${count.toLocaleString("en")} added`)) throw new Error(textOf(card));
+  if (!textOf(message).includes(`${count.toLocaleString("en")} added`)) throw new Error(textOf(message));
   const { cpuMs, peakMb } = await usage();
-  const calls = (action) => gateway.calls.filter((call) => call.action === action).length;
+  const calls = (action) => gateway.calls.slice(earlierCalls).filter((call) => call.action === action).length;
   return {
     seconds,
     peakMb,

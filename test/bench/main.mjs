@@ -12,8 +12,8 @@ import { signals } from "./signals.mjs";
 const PARTS = { latency, load, growth, imports, mirror, search, signals, migration };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
-const verdict = (number, target, text) =>
-  target === undefined ? "" : `${text}${number > target ? ": **missed**" : ""}`;
+const verdict = (number, target, write) =>
+  target === undefined ? "" : `${write(target)}${number > target ? ": **missed**" : ""}`;
 const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 
 const report = {
@@ -22,11 +22,15 @@ const report = {
     row(
       name,
       `${ratio.toFixed(2)}× (${amount(measured, unit)}, ${amount(yardstick, unit)})`,
-      verdict(ratio, target, `${target}×`),
+      verdict(ratio, target, (most) => `${most}×`),
     );
   },
   limit: (name, measured, unit, target) =>
-    row(name, amount(measured, unit), verdict(measured, target, amount(target, unit))),
+    row(
+      name,
+      amount(measured, unit),
+      verdict(measured, target, (most) => amount(most, unit)),
+    ),
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
