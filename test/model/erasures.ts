@@ -38,17 +38,20 @@ export class ErasureWitness {
       demand(witness.deedsOf(change.id).clicks.some(isApproval), "One person never erases", `${value} was erased`);
     }
     this.erased.push({ value, at: stage.clock.at });
-    if (change.status === "applied") await this.checkNoTrace(value);
+    if (change.status === "applied") await this.checkNoTrace(value, change.ask.report);
   }
 
-  async checkNoTrace(value) {
-    const { store, databaseUrl, slack } = this.stage;
+  async checkNoTrace(value, report) {
+    const { store, databaseUrl, slack, barredChannel } = this.stage;
     // A change that was asked for after the erasure brings the value afresh.
     if ((await store.turns.inUse([`email:${value}`])).length > 0) return;
     const lasting = slack.messages.filter(({ fromBot, visibleTo }) => fromBot && visibleTo === null);
     // A message whose reply was lost has no copy, since the bot never learnt its id.
-    const copies = await store.session.db.selectFrom("posts").select("ts").execute();
-    const known = lasting.filter((message) => copies.some(({ ts }) => ts === message.ts));
+    const copies = await store.session.db.selectFrom("posts").select(["ts", "channel", "isRefused"]).execute();
+    // One that Slack will not edit keeps the value, and the erasure counts it.
+    const inReach = copies.filter(({ channel, isRefused }) => !(isRefused && channel === barredChannel));
+    if (report.refused > 0) this.witness.count("message out of reach");
+    const known = lasting.filter((message) => inReach.some(({ ts }) => ts === message.ts));
     const posted = JSON.stringify(known.map(({ text, blocks }) => [text, blocks])).toLowerCase();
     const [trace] = around((await storedBytes(databaseUrl.split("?")[0])) + posted, `(?<![a-z])${value}`);
     this.demand(trace === undefined, "An erased value leaves no trace", trace);

@@ -162,6 +162,14 @@ const CLOSE_CALLS = {
     { do: "erase", who: "colleague", value: A },
     click("Approve", meets("killed after", "read", "once")),
   ],
+  "an erasure counts a message that Slack will not edit": [
+    "message out of reach",
+    block("operator", "1h"),
+    { do: "bar the channel", error: "team_access_not_granted" },
+    { do: "wait", for: "25h" },
+    { do: "erase", who: "colleague", value: A },
+    click("Approve"),
+  ],
   "an erasure is refused if the value is listed in the Hub before its approval": [
     "erase refused",
     { do: "erase", who: "colleague", value: A },

@@ -243,8 +243,14 @@ const ACTIONS = {
   "take rights from": ({ witness }, { who }) => witness.setRights(PEOPLE[who], false),
   "give rights to": ({ witness }, { who }) => witness.setRights(PEOPLE[who], true),
 
-  "bar the channel"({ stage: { slack } }, { error }) {
+  "bar the channel"({ stage }, { error }) {
+    stage.barredChannel = WORK;
     const when = ({ args }) => args.channel === WORK;
-    slack.fail({ method: ["chat.postMessage", "chat.update"], when, times: Infinity, fault: { kind: "error", error } });
+    stage.slack.fail({
+      method: ["chat.postMessage", "chat.update"],
+      when,
+      times: Infinity,
+      fault: { kind: "error", error },
+    });
   },
 };
