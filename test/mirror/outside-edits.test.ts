@@ -31,6 +31,17 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(buttonsOf(alarm)).toEqual([]);
   });
 
+  test("a Restore that fails for one of a value's two entries does not say that the value is unchanged", async () => {
+    const rig = await startMirrored({ database, mirror: HOURLY, stock: ({ plant }) => plant("thief@example.com") });
+    rig.gateway.deleteEntry(rig.gateway.entries()[0].id);
+    rig.plant("thief@example.com", { list: "pass" });
+    await rig.restart(EVERY_SECOND);
+    await rig.swept();
+    rig.gateway.switches.rejectsValue = () => true;
+    await rig.operator.click(rig.alarms()[0], "Restore");
+    await rig.message(/Removed: thief@example.com.*Nothing changed for this entry/s);
+  });
+
   test("many edits through shared storage make one message, and one Restore takes them all back", async () => {
     const expiresAt = Math.floor((Date.now() + 9 * DAY) / 1000) * 1000;
     const blocked = numbered(12, (n) => `thief${n}@example.com`);

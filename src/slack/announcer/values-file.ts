@@ -1,4 +1,4 @@
-import type { Change, ChangeMessage } from "../../domain/change.ts";
+import type { Ask, Change, ChangeMessage } from "../../domain/change.ts";
 import type { Item } from "../../domain/item.ts";
 import { csvParts } from "../../files/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
@@ -31,7 +31,7 @@ export async function attachValues(
   const comment = sight === WHOLE ? contents : `${contents} They are masked: press Show on the change's message.`;
   try {
     await poster.prepareUpload(message);
-    await withSpool(valuesCsv(pages, sight), (content) =>
+    await withSpool(valuesCsv(change.ask, pages, sight), (content) =>
       deliver(services, poster, { ...change, message }, { name, comment, content }),
     );
   } catch (error) {
@@ -42,12 +42,12 @@ export async function attachValues(
   }
 }
 
-export function valuesCsv(pages: AsyncIterable<Item[]>, sight: Sight): AsyncGenerator<Buffer> {
+export function valuesCsv(ask: Ask, pages: AsyncIterable<Item[]>, sight: Sight): AsyncGenerator<Buffer> {
   const rows = async function* (): AsyncGenerator<string[][]> {
     for await (const items of pages) {
       yield sight(items).map((item) => [
         ...itemCells(item),
-        item.outcome?.kind === "failed" ? failureText(item.outcome) : "",
+        item.outcome?.kind === "failed" ? failureText(item.outcome, ask) : "",
       ]);
     }
   };

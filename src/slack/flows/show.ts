@@ -40,7 +40,7 @@ async function showChange(interaction: Interaction<ShowNeeds>, person: Person, i
   await audit(interaction, person, `change ${id}`);
   await interaction.reply(shownChangeView({ ...story, ...viewing, approvers: settings.FRAUDLIST_APPROVERS }, hasFile));
   if (!hasFile) return;
-  await withSpool(valuesCsv(changes.itemPages(id, {}), await screen.sightOfPerson(person.id)), (content) =>
+  await withSpool(valuesCsv(change.ask, changes.itemPages(id, {}), await screen.sightOfPerson(person.id)), (content) =>
     sendFile(interaction, { name: `${id}-values.csv`, content, comment: `Every value in ${id}.` }),
   );
 }

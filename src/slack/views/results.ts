@@ -1,7 +1,7 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 import type { Button } from "@slack/types";
-import type { ChangeSummary } from "../../domain/change.ts";
+import type { Ask, ChangeSummary } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
@@ -108,7 +108,7 @@ export function resultOf({ change, fates }: Story, { position, value, outcome }:
       return { title, details: [], warning: warningBlock(outcome.warnings, "It is still on"), buttons: [] };
     }
     case "failed": {
-      const title = `❌ ${valueText(value)}: ${failureText(outcome)}`;
+      const title = `❌ ${valueText(value)}: ${failureText(outcome, change.ask)}`;
       return { title, details: putBack(outcome.restored, now), buttons: [] };
     }
     default:
@@ -121,7 +121,7 @@ function formerEnd(replaced: Entry | null): Text | null {
   return markup(replaced.expiresAt === null ? "It was permanent" : `It was to end ${when(replaced.expiresAt)}`);
 }
 
-export function failureText({ failure, unconfirmed, removed, restored, lost }: Failed): string {
+export function failureText({ failure, unconfirmed, removed, restored, lost }: Failed, { kind }: Ask): string {
   const isUntouched = !unconfirmed && removed.length === 0 && !restored && !lost;
   const deletion = unconfirmed ? "may have been deleted to make room" : "was deleted to make room";
   return present([
@@ -129,7 +129,8 @@ export function failureText({ failure, unconfirmed, removed, restored, lost }: F
     removed.length > 0 && `It was removed from ${places(removed)}, but that is not all that was asked.`,
     unconfirmed && "It may or may not have taken effect; Retry finds out first.",
     lost && `Its earlier entry on ${places([lost])} ${deletion} and could not be put back.`,
-    isUntouched && "Nothing changed for this value.",
+    // Restore can have several entries of one value, and the others may have changed.
+    isUntouched && `Nothing changed for this ${kind === "restore" ? "entry" : "value"}.`,
   ]).join(" ");
 }
 
