@@ -100,6 +100,7 @@ class Player {
     gateway.faultFor = faults.gateway;
     while ((await stage.runDue("reviewer")) + (await stage.runDue("worker", watched)));
     gateway.faultFor = null;
+    gateway.switches.credentialsValid = true;
     slack.faultFor = faults.slack;
     while (await stage.runDue("announcer"));
     slack.faultFor = null;

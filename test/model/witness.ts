@@ -212,8 +212,15 @@ export class Witness {
     } else if (!outcome.unconfirmed && !outcome.lost && !outcome.restored && !outcome.removed?.length) {
       const isGone = (entry) =>
         endOf(entry) > this.now && this.listedUntil(entry.value, this.roleOf(entry)) < endOf(entry);
+      // Restore speaks of each entry, and can have several of one value.
+      const hasRestored = () =>
+        plan.kind === "remove"
+          ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id))
+          : created.some((entry) => stands(entry) && this.roleOf(entry) === plan.list.role);
       const hasWritten =
-        created.some(stands) || deleted.some((entry) => (plan.kind === "remove" ? !plan.restore : isGone(entry)));
+        change.ask.kind === "restore"
+          ? hasRestored()
+          : created.some(stands) || deleted.some((entry) => (plan.kind === "remove" ? !plan.restore : isGone(entry)));
       demand(!hasWritten || change.retries > 0, TRUE, `${said} with nothing changed, and something has`);
     }
 
