@@ -24,7 +24,9 @@ test.each(DATABASES)("no change is lost, doubled or falsely confirmed on %s", { 
 });
 
 test.each(DATABASES)("no signal is lost or doubled, and rules block once, on %s", { timeout }, async (database) => {
-  const { faults, ...counts } = await runSignalStorm({ database, ...size, orders: Math.ceil(size.changes / 3) });
+  // Every rule's block is posted in one channel, which Slack's refusals hold to a post a second.
+  const orders = Math.min(Math.ceil(size.changes / 3), 100);
+  const { faults, ...counts } = await runSignalStorm({ database, ...size, orders });
   console.log(database, JSON.stringify(counts));
   expect(faults).toEqual([]);
   expect(counts.kills).toBe(size.kills);

@@ -47,11 +47,11 @@ export async function runSignalStorm({ database, orders: total, kills, seed }) {
     while ((await gateway.sendWebhook(dice.pick(ports), signal, way)) !== 200) await sleep(100);
   }
   const waiting = orders.flatMap(({ deliveries }) => deliveries);
-  const killEvery = Math.ceil(waiting.length / kills);
+  const killsAt = Array.from({ length: kills }, (_, n) => Math.floor((waiting.length * (n + 0.5)) / kills));
   const sending = [];
   let killing = Promise.resolve();
   while (waiting.length > 0) {
-    if (sending.length % killEvery === Math.floor(killEvery / 2)) killing = killing.then(killOne);
+    if (killsAt.includes(sending.length)) killing = killing.then(killOne);
     sending.push(deliver(waiting.splice(random.below(Math.min(waiting.length, 12)), 1)[0]));
     await sleep(30);
   }
