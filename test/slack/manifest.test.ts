@@ -2,6 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { addListeners } from "../../src/slack/listeners/index.ts";
+import { COMMANDS } from "../../src/slack/manifest.ts";
+import { startRig } from "../support/bot.ts";
+import { textOf } from "../support/world.ts";
 
 const { features, settings, oauth_config } = parse(readFileSync("manifest.yml", "utf8"));
 
@@ -32,9 +35,15 @@ function listeners() {
   return heard;
 }
 
-test("the manifest's commands, shortcut and events are the ones listened for", () => {
-  const { command, shortcut, event } = listeners();
-  expect(features.slash_commands.map((each) => each.command)).toEqual(command);
+test("the manifest's commands are the ones answered", async () => {
+  const commands = features.slash_commands.map(({ command }) => command);
+  expect(commands).toEqual(Object.keys(COMMANDS).map((name) => `/${name}`));
+  const { operator } = await startRig();
+  for (const command of commands) expect(textOf(await operator.ask(`${command} @example.com`))).not.toBe("");
+});
+
+test("the manifest's shortcut and events are the ones listened for", () => {
+  const { shortcut, event } = listeners();
   expect(features.shortcuts.map((each) => each.callback_id)).toEqual(shortcut);
   expect(settings.event_subscriptions.bot_events.map((name) => name.split(".")[0]).sort()).toEqual(event.sort());
   expect(features.shortcuts[0].name.length).toBeLessThanOrEqual(24);
