@@ -42,4 +42,5 @@ test("more values than one transaction may lock are all recorded", async () => {
   const hundred = (name) => Array.from({ length: 100 }, (_, n) => `${name}${n}@example.com`).join(" ");
   await Promise.all([..."abcdef"].map((name) => rig.operator.type(`/block ${hundred(name)}`)));
   await expect.poll(() => rig.values("reject")).toHaveLength(600);
+  await rig.settled();
 });
