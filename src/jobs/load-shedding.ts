@@ -12,8 +12,8 @@ export function countArrival(): void {
 }
 
 /**
- * Rations new jobs in a surge of requests, and while the event loop is saturated. A recorded change can wait for that to pass, but
- * an ack cannot: after 3 seconds Slack tells the person that the command failed.
+ * Rations new jobs in a surge of requests, and while the event loop is saturated. A recorded change can wait for that
+ * to pass, but an ack cannot: after 3 seconds Slack tells the person that the command failed.
  */
 export class LoadShedder {
   private sample = performance.eventLoopUtilization();
