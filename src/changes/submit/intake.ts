@@ -2,8 +2,8 @@ import DataLoader from "dataloader";
 import { type Clock, within } from "../../clock.ts";
 import type { Ask, Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
-import { type NewItem, numbered } from "../../domain/item.ts";
-import { turnsOf } from "../../domain/turns.ts";
+import { type Item, type NewItem, numbered } from "../../domain/item.ts";
+import { type Turn, turnsOf } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/load-shedding.ts";
@@ -21,6 +21,14 @@ export interface Submission extends Asker {
   size?: number;
 }
 
+/** A submission with what follows from it, worked out once, since the ack waits for it. */
+interface Arrival {
+  submission: Submission;
+  items: Item[];
+  turns: readonly Turn[];
+  lockKeys: string[];
+}
+
 /** `busy` means that another transaction had one of its values, and nothing was stored. */
 type Recorded = "new" | "repeat" | "busy";
 
@@ -32,7 +40,7 @@ const MOST_WAIT_MS = 25;
 export class Intake {
   private previousCommit: Promise<unknown> = Promise.resolve();
   // What arrives during one commit shares the next, so a surge waits for the database once and not once each.
-  private readonly arrivals = new DataLoader((submissions: readonly Submission[]) => this.recordTogether(submissions), {
+  private readonly arrivals = new DataLoader((arrivals: readonly Arrival[]) => this.recordTogether(arrivals), {
     cache: false,
     maxBatchSize: MAX_IN_A_COMMIT,
     batchScheduleFn: (dispatch) => void this.previousCommit.then(() => setImmediate(dispatch)),
@@ -47,9 +55,10 @@ export class Intake {
   /** False for a redelivery. */
   async submit(submission: Submission): Promise<boolean> {
     countArrival();
-    const shared = await this.arrivals.load(submission);
+    const arrival = arrivalOf(submission);
+    const shared = await this.arrivals.load(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
-    const [result] = shared === "busy" ? await this.record([submission], "wait") : [shared];
+    const [result] = shared === "busy" ? await this.record([arrival], "wait") : [shared];
     return result === "new";
   }
 
@@ -61,28 +70,30 @@ export class Intake {
     return this.submit({ ...submission, items });
   }
 
-  private recordTogether(submissions: readonly Submission[]): Promise<Recorded[]> {
-    const recording = this.record(submissions, "skip");
+  private recordTogether(arrivals: readonly Arrival[]): Promise<Recorded[]> {
+    const recording = this.record(arrivals, "skip");
     // The failure itself goes to those who asked.
     this.previousCommit = within(MOST_WAIT_MS, Promise.allSettled([recording]));
     return recording;
   }
 
-  private record(submissions: readonly Submission[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
+  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
     const now = this.clock.now();
+    const keys = arrivals.flatMap(({ lockKeys }) => lockKeys);
     return recordInTime(this.store, async (tables) => {
-      const busy = whenBusy === "skip" ? await lockWhatIsFree(tables, submissions) : await lockAll(tables, submissions);
-      const free = submissions.filter((each) => !busy.includes(each));
+      if (whenBusy === "wait") await tables.locks.take(keys);
+      const busyKeys = whenBusy === "skip" ? await tables.locks.takeFree(keys) : new Set<string>();
+      const free = arrivals.filter(({ lockKeys }) => !lockKeys.some((key) => busyKeys.has(key)));
       const stored = await this.insert(tables, free, now);
-      return submissions.map((each) => (busy.includes(each) ? "busy" : stored.includes(each) ? "new" : "repeat"));
+      return arrivals.map((each) => (stored.includes(each) ? "new" : free.includes(each) ? "repeat" : "busy"));
     });
   }
 
   /** One statement for each table, since in a surge every statement waits its turn. Gives those that were new. */
-  private async insert(tables: Tables, submissions: Submission[], now: number): Promise<Submission[]> {
-    const all = submissions.map((submission) => {
-      const [change, items] = [changeOf(submission, "received", now), numbered(submission.items)];
-      return { submission, change, id: change.id, items, turns: turnsOf(change.ask, items) };
+  private async insert(tables: Tables, arrivals: Arrival[], now: number): Promise<Arrival[]> {
+    const all = arrivals.map((arrival) => {
+      const change = changeOf(arrival.submission, "received", now);
+      return { arrival, change, id: change.id, items: arrival.items, turns: arrival.turns };
     });
     const storedIds = await tables.changes.insert(
       all.map(({ change }) => change),
@@ -94,23 +105,14 @@ export class Intake {
     await tables.turns.joinLocked(...stored);
     for (const { id, ask, size } of stored.map(({ change }) => change))
       this.log.debug({ changeId: id, kind: ask.kind, size }, "recording a change");
-    return stored.map(({ submission }) => submission);
+    return stored.map(({ arrival }) => arrival);
   }
 }
 
-/** Gives the submissions that it could not lock. */
-async function lockWhatIsFree({ locks }: Tables, submissions: readonly Submission[]): Promise<Submission[]> {
-  const busy = await locks.takeFree(submissions.flatMap(keysOf));
-  return submissions.filter((each) => keysOf(each).some((key) => busy.has(key)));
-}
-
-async function lockAll({ locks }: Tables, submissions: readonly Submission[]): Promise<[]> {
-  await locks.take(submissions.flatMap(keysOf));
-  return [];
-}
-
-function keysOf({ ask, items }: Submission): string[] {
-  return turnsOf(ask, numbered(items)).map(({ value }) => keyOf(value));
+function arrivalOf(submission: Submission): Arrival {
+  const items = numbered(submission.items);
+  const turns = turnsOf(submission.ask, items);
+  return { submission, items, turns, lockKeys: turns.map(({ value }) => keyOf(value)) };
 }
 
 export function changeOf(
