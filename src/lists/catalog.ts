@@ -162,7 +162,7 @@ export function route(lists: readonly List[], destination: Destination, value: V
     }
     if (!canHold(list, value))
       return problem(
-        `${quoted(value.value)} is an IPv6 address, and Solidgate's v1 lists take IPv4 only. An admin can set up a v2 list for it.`,
+        `${quoted(value.value)} is an IPv6 address, and Solidgate's v1 lists take IPv4 only. A v2 list can hold it, if you name one with list:NAME.`,
       );
     return ok(list);
   }

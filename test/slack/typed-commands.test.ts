@@ -97,6 +97,8 @@ test.each([
     "same person as other@example.com",
   ],
   ["cardholder “Zoë O'Test” 30d", ["cardholder=Zoë O'Test"], 720, null],
+  ['name "Ida Berg" 90d chargebacks', ["cardholder=Ida Berg"], 2160, "chargebacks"],
+  ["cust 6604418 3d refund scam", ["customer_id=6604418"], 72, "refund scam"],
   ["customer Cust_00042", ["customer_id=Cust_00042"], null, null],
   ["card 7c9e6679-7425-40de-944b-e07fc1f90ae7", ["card_id=7c9e6679-7425-40de-944b-e07fc1f90ae7"], null, null],
 ])("%j stores %j at once", async (text, stores, hours, description) => {

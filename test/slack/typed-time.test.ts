@@ -68,6 +68,8 @@ describe("words about time", () => {
     ["2099/01/31", "asks: 2099-01-31T22:59"],
     ["account taken over 30d", "asks: empty"],
     ["account age 2d", "asks: empty"],
+    ["she has been waiting 2 hours", "asks: empty"],
+    ["has been testing 3 days", "asks: empty"],
     ["12 month plan abuse", "asks: empty"],
     ["3 days of card testing", "asks: empty"],
     ["7d, actually 30d", "asks: empty"],
@@ -132,6 +134,34 @@ describe("an entry is permanent only if its description shows that", () => {
     expect([outcome("7d huomiseen"), outcome("2d buying tickets", "allow")]).toEqual(["7 day", "2 day"]);
     expect(parseCommand("unblock a@example.com Verwechslung", NOW).value.kind).toBe("change");
   });
+});
+
+describe.each(["block", "allow", "unblock"])("a condition after %s", (verb) => {
+  const read = (words) => parseCommand(`${verb} a@example.com ${words}`, NOW).value;
+
+  test.each(
+    split(`if he tries again | only if the chargeback is confirmed | once KYC is done | stolen card if confirmed
+      fraud, when Visa confirms | as soon as he sends ID | should it happen again | VIP but only when verified`),
+  )("%j is asked about", (words) => {
+    expect(read(words).draft).toMatchObject({ description: words, doubt: expect.stringContaining("takes effect now") });
+  });
+
+  test.each(
+    split(`fraud, ping me if he complains | not sure if related | paid as if nothing happened | disputed once before
+      lied when asked | see https://example.com/if for more`),
+  )("%j is a reason", (words) => expect(read(words).kind).toBe("change"));
+});
+
+test.each([
+  ["a@example.com 7d if he tries again", "7 day", "if he tries again"],
+  ['thief "Ida Berg" 90d', "90 day", 'thief "Ida Berg"'],
+  ['Mr "Ida Maria Berg", 7d, documents checked', "7 day", 'Mr "Ida Maria Berg" documents checked'],
+  ["card testing from 203.0.113.7", "never", "card testing"],
+  ["customer complaint about a@example.com", "never", "customer complaint about"],
+  ["email 7d", "7 day", ""],
+])("the form for %j loses no word", (text, expiry, description) => {
+  const { draft } = parseCommand(`block ${text}`, NOW).value;
+  expect([shown(draft.expiry), draft.description]).toEqual([expiry, description]);
 });
 
 test("the tail of an address that was pasted in two parts is not offered as the value", () => {

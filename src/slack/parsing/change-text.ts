@@ -7,6 +7,7 @@ import type { Field } from "../../domain/fields.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import { detectField } from "../../domain/value.ts";
+import { doubtAboutCondition } from "./condition.ts";
 import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
 import { type OtherValue, otherValuesIn } from "./other-values.ts";
 import { Scanner } from "./scanner.ts";
@@ -44,7 +45,9 @@ export function readChangeText(text: string, now: number, addsTo: Role | null): 
   while (scanner.take(INTRODUCTION));
   const unlistable = unlistableAtStart(scanner.rest);
   if (unlistable) return problem(unlistable);
+  const fromTheField = scanner.rest;
   const field = scanner.field();
+  const fieldWord = fromTheField.slice(0, fromTheField.length - scanner.rest.length);
   const taken = takeValues(scanner, field);
   const { rest } = scanner;
   if (proseHasCardNumber(rest)) return problem(CARD_NUMBER_PROBLEM);
@@ -54,8 +57,11 @@ export function readChangeText(text: string, now: number, addsTo: Role | null): 
   }
 
   const others = otherValuesIn(rest);
-  const { values, doubt, prose } =
+  const { values, doubt, ...divided } =
     taken.values.length > 0 ? withFurther(taken, others, rest) : fromProse(taken, others, rest);
+  // In "card testing from 203.0.113.7" the first word names no value's field, so it is part of the description.
+  const isProse = taken.values.length === 0 && values.some((each) => (each.field ?? detectField(each.text)) !== field);
+  const prose = (isProse ? fieldWord : "") + divided.prose;
   // The value stood between the two, unless the expiry ran on into other words.
   const timed = readExpiry(
     earlyExpiry ? earlyExpiry + (taken.values.length > 0 ? ", " : " ") + prose.trim() : prose,
@@ -70,7 +76,7 @@ export function readChangeText(text: string, now: number, addsTo: Role | null): 
     needsField: taken.needsField,
     listName: names[0] ?? null,
     related: others.filter(({ role }) => role === "related"),
-    doubt: [doubt, timed.value.doubt].filter(Boolean).join(" ") || null,
+    doubt: [doubt, timed.value.doubt, doubtAboutCondition(timed.value.description)].filter(Boolean).join(" ") || null,
   });
 }
 

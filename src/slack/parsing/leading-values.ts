@@ -173,7 +173,7 @@ function takeNames(scanner: Scanner): Taken {
   const ahead = new Scanner(scanner.rest);
   const words: string[] = [];
   do words.push(ahead.word()?.text ?? "");
-  while (!ahead.isAtSeparator && !endsValues(ahead));
+  while (!ahead.isAtSeparator && !endsValues(ahead) && !ahead.peek()?.isQuoted);
   const phrase = words.join(" ");
   const isWhole =
     words.length === 1

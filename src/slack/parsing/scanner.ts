@@ -17,6 +17,11 @@ const GAP = /^(?:[\s,;]|[•◦·>]|[-–—*](?= ))*/;
 const LABEL = /^[a-z_.-]*(?:mail|user|login|account|customer|from|to|ip|addr|address)[=:]/i;
 const NUMBERING = /^ *\d{1,3}[.)] +/gm;
 const FIELD = /^(card holder|[a-z_-]+)(?: (?:account id|id|address|number|name)(?=[\s:=]))?(?:[:=]|(?=$|\s))/i;
+/** Plain before a typed value. As a column's heading in a file, they would not be. */
+const SHORT_FIELD_WORDS = new Map<string, Field>([
+  ["name", "cardholder"],
+  ["cust", "customer"],
+]);
 
 /** Reads a command from left to right. What is left at the end is the reason, as it was typed. */
 export class Scanner {
@@ -74,7 +79,8 @@ export class Scanner {
   /** Takes a word that names a field. */
   field(): Field | null {
     const ahead = new Scanner(this.rest);
-    const field = fieldNamed(ahead.take(FIELD)?.[1]?.replace(" ", "") ?? "") ?? null;
+    const word = ahead.take(FIELD)?.[1]?.replace(" ", "").toLowerCase() ?? "";
+    const field = fieldNamed(word) ?? SHORT_FIELD_WORDS.get(word) ?? null;
     if (field) this.rest = ahead.rest;
     return field;
   }

@@ -9,7 +9,7 @@ const PREPOSITION =
 /** In "account taken over 30d" the preposition belongs to the verb. */
 const PHRASAL_VERB = /\b(?:t[ao]\w*k\w*|log\w*|sign\w*|check\w*|cash\w*|br[eo]\w*k\w*)[ -](?:over|in) $/;
 const MEASURED = new RegExp(
-  `\\b(?:${PAST_VERB}(?: up| in| for)?|is|age|velocity|window|tenure|around|at|on|from|since)[ :=]*$`,
+  `\\b(?:${PAST_VERB}(?: up| in| for)?|been \\w+ing|waiting|is|age|velocity|window|tenure|around|at|on|from|since)[ :=]*$`,
   "u",
 );
 const COUNT = /(?:^| )\d{1,3}x? \p{L}|twice|times/u;
