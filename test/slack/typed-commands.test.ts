@@ -113,6 +113,7 @@ test.each([
 
 test.each([
   ["7c9e6679-7425-40de-944b-e07fc1f90ae8", "a card id or a customer id"],
+  ["cust:6604418", "“cust:6604418” could be"],
   ["cardholder Jane Test stolen card", "where the name ends"],
   ["soon@example.com 1m", "minute or month"],
   ["past@example.com until 2020-01-01", "in the past"],

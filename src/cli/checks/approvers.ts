@@ -21,7 +21,7 @@ export async function checkApprovers(settings: Settings, remotes: Remotes): Prom
 function resultOfCount(count: number): Result {
   if (count === Infinity) return warn("FRAUDLIST_APPROVERS is everyone, so any two members can lift a block.");
   return count === 1
-    ? warn("Only one person can approve, so nobody can decide their own requests.")
+    ? warn("Only one person can approve, so that person's own requests can never be approved.")
     : pass("At least two people can approve");
 }
 

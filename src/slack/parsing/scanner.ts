@@ -17,11 +17,8 @@ const GAP = /^(?:[\s,;]|[•◦·>]|[-–—*](?= ))*/;
 const LABEL = /^[a-z_.-]*(?:mail|user|login|account|customer|from|to|ip|addr|address)[=:]/i;
 const NUMBERING = /^ *\d{1,3}[.)] +/gm;
 const FIELD = /^(card holder|[a-z_-]+)(?: (?:account id|id|address|number|name)(?=[\s:=]))?(?:[:=]|(?=$|\s))/i;
-/** Plain before a typed value. As a column's heading in a file, they would not be. */
-const SHORT_FIELD_WORDS = new Map<string, Field>([
-  ["name", "cardholder"],
-  ["cust", "customer"],
-]);
+/** These name a field only with a value behind them: `cust:123` may be a whole id, and a heading `Name` anything. */
+const SHORT_FIELD = /^(?:(name)|cust(?: id)?):?(?=\s+\S)/i;
 
 /** Reads a command from left to right. What is left at the end is the reason, as it was typed. */
 export class Scanner {
@@ -78,9 +75,10 @@ export class Scanner {
 
   /** Takes a word that names a field. */
   field(): Field | null {
+    const short = this.take(SHORT_FIELD);
+    if (short) return short[1] ? "cardholder" : "customer";
     const ahead = new Scanner(this.rest);
-    const word = ahead.take(FIELD)?.[1]?.replace(" ", "").toLowerCase() ?? "";
-    const field = fieldNamed(word) ?? SHORT_FIELD_WORDS.get(word) ?? null;
+    const field = fieldNamed(ahead.take(FIELD)?.[1]?.replace(" ", "") ?? "") ?? null;
     if (field) this.rest = ahead.rest;
     return field;
   }
