@@ -99,6 +99,8 @@ test.each([
   ["cardholder “Zoë O'Test” 30d", ["cardholder=Zoë O'Test"], 720, null],
   ['name "Ida Berg" 90d chargebacks', ["cardholder=Ida Berg"], 2160, "chargebacks"],
   ["cust 6604418 3d refund scam", ["customer_id=6604418"], 72, "refund scam"],
+  ["customer cus_1001 customer cus_1002 ring", ["customer_id=cus_1001", "customer_id=cus_1002"], null, "ring"],
+  ['customer 123456 customer "very angry"', ["customer_id=123456"], null, 'customer "very angry"'],
   ["customer Cust_00042", ["customer_id=Cust_00042"], null, null],
   ["card 7c9e6679-7425-40de-944b-e07fc1f90ae7", ["card_id=7c9e6679-7425-40de-944b-e07fc1f90ae7"], null, null],
 ])("%j stores %j at once", async (text, stores, hours, description) => {
@@ -113,6 +115,11 @@ test.each([
 
 test.each([
   ["7c9e6679-7425-40de-944b-e07fc1f90ae8", "a card id or a customer id"],
+  ["198.51.100.203? not sure yet", "question mark"],
+  ['cardholder "Ida Berg" ?', "question mark"],
+  ["customer cus_1001, cus_1002 is the victim", "“cus_1002” is another value or part"],
+  ["customer cus_1001, cus_1002 flagged him", "“cus_1002” is another value or part"],
+  ["a@example.com, b@example.com complained about him", "“b@example.com” is another value or part"],
   ["cust:6604418", "“cust:6604418” could be"],
   ["cardholder Jane Test stolen card", "where the name ends"],
   ["soon@example.com 1m", "minute or month"],

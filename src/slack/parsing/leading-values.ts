@@ -31,11 +31,21 @@ const AND = /^(?:and|&|\+) /i;
 const LAST_NUMBER = /^ *(?:(?:[,&]|and) *(\d{1,3})(?= *(?:$|[,;&]|and |for | \d))|(?:[,&]|and)? *(\.\d{1,3})\b)/i;
 const IN_A_LINK = /^[^\s@]*\.[^\s@]*[/?]\S*?(?<=[/=])([\w.+-]+@[\w.-]+\w)/;
 /** The last of several values may instead be the subject of a sentence: "b@example.com is the victim". */
-export const VERB = /^ +(?:is|isn't|was|has|had|looks|seems|should|can|reported|says|said|asked|stays)\b/i;
+export const VERB =
+  /^ +(?:is|isn't|was|has|had|looks|seems|should|can|reported|says|said|asked|stays|complain\w+|\w+ed (?:\w+ )?(?:him|her|them|it|this))\b/i;
 const COUNT = /^\s*(?:\d{1,2}(?:x|st|nd|rd|th)? +\p{L}|3ds|2fa|\d{1,4} +(?:usd|eur|gbp|\p{L}{3,}s)\b)/iu;
 export const CUSTOMER_ID = /^(?:cus|cust|customer|user|usr|acct?|client)[_-]?(?=\w*\d|(?<=cust?_))[\w-]+$/i;
 
 export function takeValues(scanner: Scanner, field: Field | null): Taken {
+  const text = scanner.rest;
+  const taken = takeAsField(scanner, field);
+  const isQuestion = /\?[?!]*\s*$/.test(text.slice(0, text.length - scanner.rest.length)) || /^ *\?/.test(scanner.rest);
+  return isQuestion && taken.doubt === null
+    ? { ...taken, doubt: "That has a question mark. Check that you mean it." }
+    : taken;
+}
+
+function takeAsField(scanner: Scanner, field: Field | null): Taken {
   if (endsValues(scanner)) return NOTHING;
   if (field === "cardholder") return takeNames(scanner);
   if (field === "card" || field === "customer") return takeIds(scanner, field);
@@ -124,22 +134,25 @@ function takeIds(scanner: Scanner, field: "card" | "customer"): Taken {
   return takeFurtherIds(scanner, { ...first, field });
 }
 
-/** A further id is certain when it is set off by a comma and is shaped like the first. */
+/** A further id is certain when it is set off, by a comma or its field word, and is shaped like the first. */
 function takeFurtherIds(scanner: Scanner, first: TypedValue): Taken {
   const values = [first];
   let doubt: string | null = null;
   while (!endsValues(scanner)) {
     const ahead = new Scanner(scanner.rest);
-    const isSeparated = ahead.isAtSeparator || ahead.take(AND) !== null;
+    const isJoined = ahead.isAtSeparator || ahead.take(AND) !== null;
+    const named = ahead.field();
+    const isSeparated = isJoined || named !== null;
     const word = ahead.word();
-    if (word === undefined || detectField(word.text)) break;
+    if (word === undefined || detectField(word.text) || VERB.test(ahead.rest)) break;
+    if (named !== null && named !== first.field) break;
     const text = withoutFullStop(word.text);
     const standsAlone = ahead.isAtSeparator || endsValues(ahead);
     // A short number is likelier to be a count or a length of time.
     if (/^\d{1,3}\p{L}*$/u.test(text) && !word.isQuoted && (text.length < first.text.length - 1 || !standsAlone)) break;
     const isAlike = shapeOf(text) === shapeOf(first.text);
     const isId = word.isQuoted || (standsAlone && (/^\d{5,}$/.test(text) || CUSTOMER_ID.test(text)));
-    if (!isAlike && !(isSeparated && isId)) break;
+    if (!isAlike && !(isJoined && named === null && isId)) break;
     if (!isSeparated) doubt = `${quoted(text)} looks like another id. Ids are separated by commas.`;
     else if (!standsAlone && /^\d+$/.test(text) && text.length !== first.text.length)
       doubt = `I can't tell whether ${quoted(text)} is another id or the start of the description.`;

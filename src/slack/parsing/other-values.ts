@@ -48,7 +48,7 @@ export function otherValuesIn(description: string): OtherValue[] {
     const value = valueAt(token, tokens[index - 1] ?? "", tokens[index - 2] ?? "", role === "listed" && clause === "");
     // "seen (at) work" is no address.
     if (value && (value.text.includes(".") || description.includes(value.text))) {
-      const isSubject = VERB.test(` ${tokens[index + 1]}`);
+      const isSubject = VERB.test(` ${tokens.slice(index + 1, index + 4).join(" ")}`);
       const isUnknown = value.field === null && !detectField(value.text) && !UUID.test(value.text);
       let own: OtherValue["role"] = role;
       if (value.field === null && !detectField(value.text) && HAS_OWN_ID.test(clause.split(" ").at(-1) ?? ""))

@@ -9,9 +9,12 @@ const PREPOSITION =
 /** In "account taken over 30d" the preposition belongs to the verb. */
 const PHRASAL_VERB = /\b(?:t[ao]\w*k\w*|log\w*|sign\w*|check\w*|cash\w*|br[eo]\w*k\w*)[ -](?:over|in) $/;
 const MEASURED = new RegExp(
-  `\\b(?:${PAST_VERB}(?: up| in| for)?|been \\w+ing|waiting|is|age|velocity|window|tenure|around|at|on|from|since)[ :=]*$`,
+  `\\b(?:${PAST_VERB}(?: up| in| for)?|been \\w+ing|waiting|with us|is|age|velocity|window|tenure|around|at|on|from|since)(?: only| just)?[ :=]*$`,
   "u",
 );
+/** A name for wrongdoing, which has no length of its own. After any other words, "4 years" may end the sentence. */
+const LABEL =
+  /^(?!.*\b(?:is|was|been|has|had|s)\b).*\b(?:fraud|abus|scam|spam|test|attack|takeover|ato\b|chargeback|cbs?\b|dispute|refund|card|bots?\b|mule|stolen)\w* $/;
 const COUNT = /(?:^| )\d{1,3}x? \p{L}|twice|times/u;
 
 // What stands after it.
@@ -62,7 +65,8 @@ export function roleOfLength({ lead, words }: TimePhrase, setting: Setting): Rol
   const isRate = hasCount && (/^an? \w+$/i.test(words) || /\/ ?$/.test(before));
   if (isRate) return "description";
   if (MEASURED.test(before) || (isBrief && (hasCount || !closes))) return "unclear";
-  if (closes && !hasCount && !/\w[-/:=]$/.test(before) && !/min/i.test(words)) return "expiry";
+  const standsApart = isCompact || opens || LABEL.test(before);
+  if (closes && standsApart && !hasCount && !/\w[-/:=]$/.test(before) && !/min/i.test(words)) return "expiry";
   return isCompact || closes || opens ? "likely" : "unclear";
 }
 

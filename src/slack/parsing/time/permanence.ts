@@ -21,7 +21,7 @@ const JARGON = new RegExp(
   `^(?:${THINGS}$|${anyOf(`fraud frod betr[uü]g betrüger estafa truffa golpe arnaque oszu oplicht фрод шахра мошен чар[дг]
     scam spam multi dupe dropship tempmail blocklist allowlist denylist ethoca verifi paypal solidgate stripe klarna amex mastercard
     acct chbk chgbk cback cdrn ofac affil misrep unauth susp synth brute sockpuppet antidetect riskified signifyd forter seon
-    maxmind sumsub onfido adyen revolut venmo shopify zendesk jira tiktok`)})`,
+    maxmind sumsub onfido adyen revolut venmo shopify zendesk jira tiktok asap`)})`,
 );
 /** The trade makes new words from these: "cardtesting", "promoabuse", "applepay", "yopmail". */
 const PART = anyOf("card cash pay charge promo abuse cred fake phish smish mail vpn proxy bot");
