@@ -89,6 +89,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   /** An erasure waits on the real clock for the announcer and the corrector, which here have no timers of their own. */
   const eraseAndCorrect = async (run) => {
     if ((await store.usage.announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
+    store.wakeUps.removeAllListeners("posts");
     const corrector = createCorrector(core, (post) => remotes.web.correct(post));
     corrector.start();
     await erase(run).finally(() => corrector.stop(LEASE_MS));
