@@ -73,9 +73,7 @@ export class Search {
       if (!row || !patch) continue;
       const owner = typeof row.owner === "string" ? await tables.changes.get(row.owner) : undefined;
       if (owner && spared.has(owner.id)) continue;
-      // A worker that has the row in memory would write the value back.
-      const isRunning = owner?.id !== erasing.id && (owner?.status === "received" || owner?.status === "approved");
-      if (isRunning || (table === "mirror_edits" && row.stage !== "alarmed")) this.isHeldUp = true;
+      if (await this.isInUse(tables, table, row, owner)) this.isHeldUp = true;
       else if (owner?.status === "draft") this.drafts.set(owner.id, owner);
       else {
         await rewrite(tables, table, row, patch, erasing);
@@ -89,6 +87,14 @@ export class Search {
       this.rewrittenChanges.add(id);
     }
     return rewritten;
+  }
+
+  /** Whether a worker or the sync may have the row in memory, and would write the value back. */
+  private async isInUse({ usage }: Tables, table: SearchedTable, row: Row, owner?: Change): Promise<boolean> {
+    if (table === "mirror_edits") return row.stage !== "alarmed" && this.run.core.mirror !== null;
+    if (owner === undefined || owner.id === this.run.change.id) return false;
+    // One that waits for its turn is not waited for, since the change ahead of it may be waiting for this erasure.
+    return (owner.status === "received" || owner.status === "approved") && !(await usage.holdIfWaiting(owner.id));
   }
 
   /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */

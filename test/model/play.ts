@@ -65,7 +65,11 @@ class Player {
     const { store } = this.stage;
     const isBusy = async () =>
       (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count());
-    for (let minutes = 0; minutes < 60 && (await isBusy()); minutes += 1) await this.wait("1min");
+    for (let minutes = 0; minutes < 60 && (await isBusy()); minutes += 1) {
+      await this.wait("1min");
+      // An erasure waits for the sync to judge the edits of its value.
+      if (this.stage.services.mirror) await this.stage.sync();
+    }
     await this.witness.checkEveryoneWasTold();
     await this.letTheMirrorSettle();
   }

@@ -28,6 +28,17 @@ export class Usage {
     return new Set((await turns.execute()).map(({ changeId }) => changeId));
   }
 
+  /** Call in a transaction. True if no worker has the change and it waits for a turn. None gets it until the commit. */
+  async holdIfWaiting(changeId: string): Promise<boolean> {
+    const { rows } = await sql`
+      select id from changes where id = ${changeId} and lease is null and exists (
+        select 1 from turns as own join turns as ahead using (value_key)
+        where own.change_id = changes.id and ahead.seq < own.seq and ahead.change_id <> own.change_id
+      ) ${sql.raw(this.session.isPostgres ? "for update skip locked" : "")}
+    `.execute(this.session.db);
+    return rows.length > 0;
+  }
+
   /** Names each try at an announcement that is under way. */
   async announcing(): Promise<string[]> {
     const notices = this.session.db.selectFrom("notices").select(["id", "lease"]).where("lease", "is not", null);

@@ -49,11 +49,17 @@ export class MirrorEdits {
     return gone.map(({ entry }) => entry);
   }
 
-  /** Those of the values for which a change may have sent a write that it has not recorded yet. */
+  /**
+   * Those of the values for which a change may have sent a write that it has not recorded yet. Only the head of a queue
+   * writes, and a Retry further back may be behind an erasure that is itself waiting for these edits.
+   */
   async beingWritten(valueKeys: readonly string[]): Promise<Set<string>> {
     const { rows } = await sql<{ valueKey: string }>`
       select turns.value_key from turns join items using (change_id, position)
-      where turns.value_key in (${sql.join(valueKeys)}) and items.progress is not null
+      where turns.value_key in (${sql.join(valueKeys)}) and items.progress is not null and not exists (
+        select 1 from turns as ahead
+        where ahead.value_key = turns.value_key and ahead.seq < turns.seq and ahead.change_id <> turns.change_id
+      )
     `.execute(this.session.db);
     return new Set(rows.map(({ valueKey }) => valueKey));
   }
