@@ -28,6 +28,11 @@ const fileFor = async (person, name) =>
     (await found(() => person.privateMessages.flatMap(({ files }) => files).find((file) => file.name.includes(name))))
       .content,
   );
+/** Slack shows a file a moment before the bot hears so, and until then the bot takes no further export. */
+async function exported(person, command) {
+  await found(async () => !textOf(await person.ask(command)).includes("still being made"));
+  return fileFor(person, command.includes("history") ? "history" : "entries");
+}
 const show = (person, message, pattern) => person.answerTo(() => person.click(message, "Show"), pattern);
 
 function stock({ plant, gateway }) {
@@ -45,8 +50,8 @@ describe("masking for viewers", () => {
     const { viewer, operator, slack } = rig;
     await operator.type('/unblock cardholder "Zelda Quill" zelda quill rang us');
     await operator.type("/block customer acctzq2 7d acctzq2 is a twin");
-    await operator.ask("/fraudlist export contains:zelda");
-    await operator.ask("/fraudlist history export customer acctzq");
+    await exported(operator, "/fraudlist export contains:zelda");
+    await exported(operator, "/fraudlist history export customer acctzq");
     await rig.settled();
 
     const list = await viewer.ask("/fraudlist list");
@@ -56,10 +61,8 @@ describe("masking for viewers", () => {
     for (const read of ["pending", "history", "history customer acctzq2", "stats", "list deleted"])
       expect(textOf(await viewer.ask(`/fraudlist ${read}`))).toContain("•••");
     expect(textOf(await viewer.ask("/lookup order ord_1"))).toContain("Z••• Q•••");
-    await viewer.type("/fraudlist export");
-    expect(await fileFor(viewer, "entries")).toMatch(/z•••@example\.com.*operator@staff\.example/);
-    await viewer.type("/fraudlist history export");
-    expect(await fileFor(viewer, "history")).toContain("•••");
+    expect(await exported(viewer, "/fraudlist export")).toMatch(/z•••@example\.com.*operator@staff\.example/);
+    expect(await exported(viewer, "/fraudlist history export")).toContain("•••");
     await viewer.openHome();
     await viewer.seesHome("•••");
     await viewer.shortcut("check_message", slack.post({ channel: WORK, text: "order_id: ord_1" }));
