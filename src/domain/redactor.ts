@@ -24,7 +24,7 @@ export class Redactor {
   /** Other values in which one of these stands as a word, as "Ann Lee" does in "Ann Lee Smith". */
   private readonly spared = new Set<string>();
 
-  constructor(readonly targets: readonly Target[]) {
+  constructor(private readonly targets: readonly Target[]) {
     this.anySpelling = new RegExp(targets.map(({ value }) => spellingPattern(value)).join("|"), "iu");
     this.patterns = targets.map(({ value }) => {
       const spelling = spellingPattern(value);

@@ -66,7 +66,7 @@ async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
       ...items.map(({ position }): Hit => ({ table: "items", key: { change_id: id, position } })),
       ...events.map(({ seq }): Hit => ({ table: "audit_details", key: { seq } })),
     ];
-    await search.rewriteAll(tables, own, new Set());
+    await search.rewriteAll(tables, own);
     await run.leaveTurns(tables);
   });
   return true;

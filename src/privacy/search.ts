@@ -1,9 +1,7 @@
 import type { Run } from "../changes/run.ts";
 import { discardDraft } from "../changes/submit/drafts.ts";
 import type { Change } from "../domain/change.ts";
-import { inEveryField } from "../domain/erasure.ts";
 import type { Redactor } from "../domain/redactor.ts";
-import { keyOf } from "../domain/value.ts";
 import { giveWay } from "../mirror/context.ts";
 import type { SearchedTable } from "../store/erasure/coverage.ts";
 import { keyOfRow, type Row } from "../store/erasure/rows.ts";
@@ -45,14 +43,11 @@ export class Search {
         await this.pause();
       }
     }
-    const keys = redactor.targets.flatMap(({ value }) => inEveryField(value)).map(keyOf);
     this.isHeldUp = false;
     let rewritten = 0;
     for (let from = 0; from < hits.length; from += ROWS_IN_A_COMMIT) {
       await run.commit({}, async (each) => {
-        // The erasure itself is among these. The others were asked for after it, and bring the value afresh.
-        const queued = await each.usage.queuedFor(keys);
-        rewritten += await this.rewriteAll(each, hits.slice(from, from + ROWS_IN_A_COMMIT), queued);
+        rewritten += await this.rewriteAll(each, hits.slice(from, from + ROWS_IN_A_COMMIT), run.change.id);
       });
       await this.pause();
     }
@@ -62,8 +57,8 @@ export class Search {
     return rewritten;
   }
 
-  /** Call in a transaction. Leaves alone the rows of the changes that are `spared`. */
-  async rewriteAll(tables: Tables, hits: readonly Hit[], spared: ReadonlySet<string>): Promise<number> {
+  /** Call in a transaction. Leaves alone the rows of the change `sparedId`. */
+  async rewriteAll(tables: Tables, hits: readonly Hit[], sparedId?: string): Promise<number> {
     const { erasing } = this;
     const touched = new Set<string>();
     let rewritten = 0;
@@ -72,8 +67,8 @@ export class Search {
       const patch = row && patchFor(table, row, this.redactor);
       if (!row || !patch) continue;
       const owner = typeof row.owner === "string" ? await tables.changes.get(row.owner) : undefined;
-      if (owner && spared.has(owner.id)) continue;
-      if (await this.isInUse(tables, table, row, owner)) this.isHeldUp = true;
+      if (owner && (owner.id === sparedId || (await waitsForAnErasure(tables, owner)))) continue;
+      if (this.isInUse(table, row, owner)) this.isHeldUp = true;
       else if (owner?.status === "draft") this.drafts.set(owner.id, owner);
       else {
         await rewrite(tables, table, row, patch, erasing);
@@ -90,11 +85,10 @@ export class Search {
   }
 
   /** Whether a worker or the sync may have the row in memory, and would write the value back. */
-  private async isInUse({ usage }: Tables, table: SearchedTable, row: Row, owner?: Change): Promise<boolean> {
+  private isInUse(table: SearchedTable, row: Row, owner?: Change): boolean {
     if (table === "mirror_edits") return row.stage !== "alarmed" && this.run.core.mirror !== null;
-    if (owner === undefined || owner.id === this.run.change.id) return false;
-    // One that waits for its turn is not waited for, since the change ahead of it may be waiting for this erasure.
-    return (owner.status === "received" || owner.status === "approved") && !(await usage.holdIfWaiting(owner.id));
+    // An erasure writes back nothing that it has read, so two of them need not wait for each other.
+    return owner !== undefined && isRunning(owner) && !isErasing(owner);
   }
 
   /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */
@@ -118,4 +112,17 @@ export class Search {
     this.run.lease.assertHeld();
     if (this.run.lease.isDraining()) throw new HandedBackError();
   }
+}
+
+/** Such a change came after that erasure began, and brings its words afresh. Waiting for it could never end. */
+async function waitsForAnErasure({ usage }: Tables, change: Change): Promise<boolean> {
+  return isRunning(change) && (await usage.aheadOf(change.id)).some(isErasing);
+}
+
+function isRunning({ status }: Change): boolean {
+  return status === "received" || status === "approved";
+}
+
+function isErasing({ ask, status, judgedAt }: Pick<Change, "ask" | "status" | "judgedAt">): boolean {
+  return ask.kind === "erase" && status === "approved" && judgedAt !== null;
 }

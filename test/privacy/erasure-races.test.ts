@@ -1,45 +1,12 @@
 // Orders of events in which a value could outlive its erasure, or an erasure could take too much.
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { V1_LISTS } from "../../src/domain/entry.ts";
-import { ErasedValues } from "../../src/lists/erased.ts";
+import { describe, expect, test } from "vitest";
 import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, found, HOUR, TEAM, textOf } from "../support/world.ts";
+import { DAY, found, HOUR, TEAM, textOf } from "../support/world.ts";
+import { ALONE, erasures, hasBegun, withEndedBlock, ZOE } from "./support.ts";
 import { done, erase, expectSoundFile, preview, tracesOf } from "./traces.ts";
-
-const ALONE = { FRAUDLIST_APPROVAL_FOR: "none" };
-const ZOE = "zoe@example.com";
-
-const erasures = async (rig) => (await rig.events()).filter(({ type }) => type === "erased");
-const hasBegun = ({ store }) => found(async () => (await store.erasedValues.after(0)).length > 0);
-
-/** Holds the next erasure just before its first pass, until `meanwhile` is done. */
-function onceAnErasureHasBegun(meanwhile) {
-  const { remember } = ErasedValues.prototype;
-  const spy = vi.spyOn(ErasedValues.prototype, "remember").mockImplementationOnce(async function (...args) {
-    await remember.apply(this, args);
-    await meanwhile();
-  });
-  onTestFinished(() => spy.mockRestore());
-}
-
-/** As a sweep leaves it, before it is known whose removal it was. */
-function noticeRemoval({ store, clock }) {
-  const blank = { expiresAt: null, description: null, createdBy: null, createdAt: 0, deletedAt: null };
-  const entry = { id: "77", list: V1_LISTS.block, field: "email", value: ZOE, ...blank };
-  return store.mirror.edits.notice([{ kind: "removed", entry }], clock.now() - HOUR);
-}
-
-async function withEndedBlock(options) {
-  const rig = await startRig({ ...options, env: { ...ALONE, ...options?.env } });
-  await done(rig, `/block ${ZOE} 1h`);
-  rig.advance(2 * HOUR);
-  await rig.card(/Blocked/).then((message) => found(() => !buttonsOf(message).includes("Undo")));
-  await rig.settled();
-  return rig;
-}
 
 describe.each(DATABASES)("on %s", (database) => {
   const replicas = database === "postgres" ? 2 : 1;
@@ -56,41 +23,6 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(added.map(({ detail }) => detail.entry.value)).toEqual(["erased", ZOE]);
     expect(textOf(await rig.card("U0COLLEAGUE"))).toContain(ZOE);
     await expectSoundFile(rig.store);
-  });
-
-  test("an outside edit that was noticed before the mirror was switched off holds nothing up", async () => {
-    const rig = await withEndedBlock({ database, replicas });
-    await noticeRemoval(rig);
-    await erase(rig, ZOE, null);
-    expect(await tracesOf(rig, ZOE)).toEqual([]);
-  });
-
-  test("a Retry, the erasure ahead of it and an unjudged outside edit do not wait for each other", async () => {
-    const rig = await startRig({ database, env: { ...ALONE, FRAUDLIST_SYNC_INTERVAL: "1s" } });
-    const { gateway, operator } = rig;
-    gateway.faultFor = ({ action }) => (action.startsWith("create") ? { kind: "status", status: 400 } : undefined);
-    await done(rig, `/block ${ZOE}`);
-    gateway.faultFor = null;
-    onceAnErasureHasBegun(async () => {
-      await operator.click(await rig.card("Failed"), "Retry");
-      await found(async () => (await rig.events()).some(({ type }) => type === "retried"));
-      await noticeRemoval(rig);
-    });
-    await rig.colleague.type(`/fraudlist erase ${ZOE}`);
-    await found(() => rig.values("reject").includes(ZOE), undefined, 12_000);
-    await expect.poll(() => erasures(rig), { timeout: 12_000 }).toHaveLength(1);
-  });
-
-  test("a block that mentions the value, and is queued behind a change that waits for the erasure, is applied", async () => {
-    const rig = await withEndedBlock({ database, replicas });
-    onceAnErasureHasBegun(async () => {
-      await rig.colleague.type(`/unblock ${ZOE}, max@example.com`);
-      await rig.colleague.type(`/block max@example.com friend of ${ZOE}`);
-    });
-    await rig.operator.type(`/fraudlist erase ${ZOE}`);
-    await found(() => rig.values("reject").includes("max@example.com"), undefined, 12_000);
-    expect(rig.gateway.entries().at(-1).description).toBe("friend of erased");
-    await expect.poll(() => erasures(rig), { timeout: 12_000 }).toHaveLength(1);
   });
 
   test("two erasures of one text, under different fields, both end", async () => {

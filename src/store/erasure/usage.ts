@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import type { AuditEvent } from "../../domain/audit.ts";
+import type { Change } from "../../domain/change.ts";
 import { RETENTION } from "../../domain/erasure.ts";
 import type { Value } from "../../domain/value.ts";
 import type { Session } from "../schema.ts";
@@ -22,21 +23,18 @@ export class Usage {
     return new Set(rows.filter(({ ask }) => ask.kind !== "erase").map(({ valueKey }) => valueKey));
   }
 
-  /** The changes that are queued for these values. */
-  async queuedFor(keys: readonly string[]): Promise<Set<string>> {
-    const turns = this.session.db.selectFrom("turns").select("changeId").where("valueKey", "in", keys);
-    return new Set((await turns.execute()).map(({ changeId }) => changeId));
-  }
-
-  /** Call in a transaction. True if no worker has the change and it waits for a turn. None gets it until the commit. */
-  async holdIfWaiting(changeId: string): Promise<boolean> {
-    const { rows } = await sql`
-      select id from changes where id = ${changeId} and lease is null and exists (
-        select 1 from turns as own join turns as ahead using (value_key)
-        where own.change_id = changes.id and ahead.seq < own.seq and ahead.change_id <> own.change_id
-      ) ${sql.raw(this.session.isPostgres ? "for update skip locked" : "")}
+  /** The changes for which this one waits: those ahead of it in a queue, those ahead of them, and so on. */
+  async aheadOf(changeId: string): Promise<Pick<Change, "ask" | "status" | "judgedAt">[]> {
+    const { rows } = await sql<Pick<Change, "ask" | "status" | "judgedAt">>`
+      with recursive chain (id) as (
+        select cast(${changeId} as text)
+        union select ahead.change_id from chain
+          join turns as own on own.change_id = chain.id
+          join turns as ahead on ahead.value_key = own.value_key and ahead.seq < own.seq
+      )
+      select ask, status, judged_at from chain join changes using (id) where id <> ${changeId}
     `.execute(this.session.db);
-    return rows.length > 0;
+    return rows;
   }
 
   /** Names each try at an announcement that is under way. */

@@ -50,13 +50,13 @@ export class MirrorEdits {
   }
 
   /**
-   * Those of the values for which a change may have sent a write that it has not recorded yet. Only the head of a queue
-   * writes, and a Retry further back may be behind an erasure that is itself waiting for these edits.
+   * Those of the values for which a change may have sent a write that it has not recorded yet. A Retry that has not
+   * started on a value does not count: it may be behind an erasure that is itself waiting for these edits.
    */
   async beingWritten(valueKeys: readonly string[]): Promise<Set<string>> {
     const { rows } = await sql<{ valueKey: string }>`
       select turns.value_key from turns join items using (change_id, position)
-      where turns.value_key in (${sql.join(valueKeys)}) and items.progress is not null and not exists (
+      where turns.value_key in (${sql.join(valueKeys)}) and items.progress is not null and items.result is null and not exists (
         select 1 from turns as ahead
         where ahead.value_key = turns.value_key and ahead.seq < turns.seq and ahead.change_id <> turns.change_id
       )
