@@ -190,4 +190,20 @@ describe.each(DATABASES)("on %s", (kind) => {
   test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
     expect(await play(await quickDatabase(kind), { world: V1, actions })).toHaveProperty([result]);
   });
+
+  test("Restore of two spellings of one value knows each entry for its own", async () => {
+    const world = { ...V1, syncEvery: 1, switches: { caseSensitive: true } };
+    const settle = { do: "let the mirror settle" };
+    const remove = { do: "delete in the Hub", nth: 0 };
+    const actions = [
+      inTheHub(),
+      inTheHub({ value: "A@Example.com" }),
+      settle,
+      remove,
+      remove,
+      settle,
+      click("Restore"),
+    ];
+    expect(await play(await quickDatabase(kind), { world, actions })).toMatchObject({ added: 2 });
+  });
 });

@@ -120,7 +120,7 @@ export class Witness {
     for (const item of items) {
       if (item.value.erasedAs) continue;
       const outcome = JSON.stringify(item.outcome);
-      if (item.outcome && outcome !== deeds.said.get(item.position)) this.checkOutcome(change, item);
+      if (item.outcome && outcome !== deeds.said.get(item.position)) this.checkOutcome(change, item, items);
       deeds.said.set(item.position, outcome);
     }
     if (change.status === deeds.status && change.retries === deeds.retries) return;
@@ -170,7 +170,7 @@ export class Witness {
     return expiry.kind === "at" ? expiry.at : from + expiry.amount * UNITS[expiry.unit];
   }
 
-  checkOutcome(change, { value: { value }, plan, outcome }) {
+  checkOutcome(change, { value: { value }, plan, outcome }, items) {
     const deeds = this.deedsOf(change.id);
     const [created, deleted] = [deeds.created, deeds.deleted].map((all) =>
       all.filter((each) => isOfValue(each, value)),
@@ -180,8 +180,12 @@ export class Witness {
     const said = `${change.ask.kind} of ${value} says ${outcome.kind}`;
     const hubInterfered = this.hubDeletes.some((entry) => isOfValue(entry, value) && entry.at >= change.createdAt);
     this.count(outcome.kind);
+    // Restore has an item for each entry, and so can have several of one value.
+    const alike = items.filter((item) => isOfValue(item.value, value));
     if (outcome.kind !== "failed" && !outcome.warnings?.others.length)
-      demand(created.filter(stands).length <= 1, ONCE, `${said}, and has made ${created.length} entries`);
+      demand(created.filter(stands).length <= alike.length, ONCE, `${said}, and has made ${created.length} entries`);
+    const claimed = alike.flatMap((item) => (item.outcome?.kind === "added" ? item.outcome.entry.id : []));
+    demand(new Set(claimed).size === claimed.length, TRUE, `${said}, of an entry that it has reported already`);
     if (hubInterfered) return;
 
     if (outcome.kind === "added" || outcome.kind === "extended") {
@@ -212,7 +216,6 @@ export class Witness {
     } else if (!outcome.unconfirmed && !outcome.lost && !outcome.restored && !outcome.removed?.length) {
       const isGone = (entry) =>
         endOf(entry) > this.now && this.listedUntil(entry.value, this.roleOf(entry)) < endOf(entry);
-      // Restore speaks of each entry, and can have several of one value.
       const hasRestored = () =>
         plan.kind === "remove"
           ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id))

@@ -1,6 +1,6 @@
 // The calls that change a list, and what each answer does to the items that it was for.
 import type { Seen } from "../../domain/already-listed.ts";
-import { type Entry, refOf } from "../../domain/entry.ts";
+import { type Entry, type NewEntry, refOf } from "../../domain/entry.ts";
 import { type Failure, failureOf, isPassing } from "../../domain/failure.ts";
 import type { PlannedItem } from "../../domain/item.ts";
 import type { Creating, Deleting, MakingRoom } from "../../domain/progress.ts";
@@ -52,9 +52,9 @@ export async function create(run: Run, group: Create[], call: CallOptions): Prom
   try {
     const wanted = group.map(({ phase }) => phase.sent.entry);
     const entries = await run.core.gateway.create(wanted, { ...call, idempotencyKey: group[0]?.phase.sent.key?.text });
-    const bySlot = new Map(entries.map((entry) => [slotOf(entry), entry]));
+    const unclaimed = [...entries];
     for (const { task, phase } of group) {
-      const entry = bySlot.get(slotOf(phase.sent.entry)) ?? (group.length === 1 ? entries[0] : undefined);
+      const entry = claim(unclaimed, phase.sent.entry) ?? (group.length === 1 ? entries[0] : undefined);
       if (entry) task.item = inPhase(task.item, afterWrite(phase, phase.sent, entry, run.now));
       // An item missing from the reply stays in doubt, for a read to settle.
       else task.waitsFor = { kind: "outcome_unknown" };
@@ -90,8 +90,12 @@ export async function deleteEntries(run: Run, { task, phase: before }: Delete, c
   task.item = inPhase(task.item, { ...phase, isInDoubt: false });
 }
 
-function slotOf(entry: Pick<Entry, "list" | "field" | "value">): string {
-  return `${entry.list.id}:${keyOf(entry)}`;
+/** Takes out of a reply the entry that answers `sent`. A Restore can send several spellings of one value in one call. */
+function claim(unclaimed: Entry[], sent: NewEntry): Entry | undefined {
+  const isInList = ({ list }: Entry): boolean => list.id === sent.list.id;
+  const exact = unclaimed.findIndex((each) => each.value === sent.value && each.field === sent.field && isInList(each));
+  const index = exact >= 0 ? exact : unclaimed.findIndex((each) => isInList(each) && keyOf(each) === keyOf(sent));
+  return index < 0 ? undefined : unclaimed.splice(index, 1)[0];
 }
 
 /** Null when the call certainly wrote nothing. */
