@@ -219,7 +219,7 @@ export class Witness {
       const hasRestored = () =>
         plan.kind === "remove"
           ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id))
-          : created.some((entry) => stands(entry) && this.roleOf(entry) === plan.list.role);
+          : created.some((entry) => entry.value === value && stands(entry) && this.roleOf(entry) === plan.list.role);
       const hasWritten =
         change.ask.kind === "restore"
           ? hasRestored()
