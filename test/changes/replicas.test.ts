@@ -1,18 +1,27 @@
-import { expect, test } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, onTestFinished, test } from "vitest";
 import { startRig } from "../support/bot.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { behindPgBouncer, PGBOUNCER } from "../support/pgbouncer.ts";
 
-/** Another replica, stopped in the middle of recording a change to that value. */
-async function freezeOn(url, value) {
+/**
+ * Another replica, in the middle of recording a change to that value. It stays active until `freeze`, so that on a busy
+ * machine its timeout cannot end it before the test has begun.
+ */
+async function holdOn(url, value) {
   const replica = await openStore(url);
-  const wake = await new Promise((frozen) => {
+  let state = "active";
+  const become = (next) => () => {
+    state = next;
+  };
+  onTestFinished(become("awake"));
+  return new Promise((holding) => {
     const recording = replica.transaction(async ({ turns }) => {
       await turns.join("chg_frozen", [{ position: 0, value: { field: "email", value } }]);
-      await new Promise((resolve) => frozen(() => Promise.all([recording, resolve()])));
+      holding({ freeze: become("frozen"), wake: () => Promise.all([recording, become("awake")()]) });
+      for (; state !== "awake"; await sleep(50)) if (state === "active") await turns.waiting("chg_frozen");
     });
   });
-  return wake;
 }
 
 test.for([
@@ -22,7 +31,7 @@ test.for([
   skip(reach === behindPgBouncer && !PGBOUNCER, "PgBouncer is not installed");
   const DATABASE_URL = await reach(await emptyDatabase("postgres"));
   const { operator, colleague, values } = await startRig({ env: { DATABASE_URL }, expectErrors: true });
-  const wake = await freezeOn(DATABASE_URL, "held@example.com");
+  const { freeze, wake } = await holdOn(DATABASE_URL, "held@example.com");
 
   const [held, other] = await Promise.all([
     operator.type("/block held@example.com"),
@@ -32,6 +41,7 @@ test.for([
   expect(held.body.text).toContain("nothing was recorded");
   await expect.poll(() => values("reject")).toEqual(["other@example.com"]);
 
+  freeze();
   await expect.poll(async () => (await operator.type("/block held@example.com")).body).toBeUndefined();
   await expect.poll(() => values("reject")).toEqual(["other@example.com", "held@example.com"]);
   await expect(wake()).rejects.toThrow();
