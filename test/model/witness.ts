@@ -114,7 +114,9 @@ export class Witness {
     deeds.created.push(...created);
     for (const entry of deleted.filter((each) => endOf(each) > this.now)) {
       deeds.deleted.push({ ...entry, at: this.now });
-      const item = items.find(({ value }) => isOfValue(entry, value.value));
+      // A Restore can lift an allow of the value and extend its block.
+      const alike = items.filter(({ value }) => isOfValue(entry, value.value));
+      const item = alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
       if (this.roleOf(entry) === "block") await this.checkRightToDelete(change, item, entry);
     }
     for (const item of items) {
