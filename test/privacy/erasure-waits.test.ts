@@ -67,7 +67,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await ended(rig, 1);
   });
 
-  test("nor do they when the Retry is first in line for another value, whose edit mentions the erased one", async () => {
+  test("an erasure ends although a Retry is first in line for another value, whose edit mentions it", async () => {
     const rig = await startRig({ database, env: { ...ALONE, FRAUDLIST_SYNC_INTERVAL: "1s" } });
     const { gateway, operator } = rig;
     await done(rig, `/block ${ZOE}, ${MAX}`);
