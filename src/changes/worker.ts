@@ -1,4 +1,4 @@
-import { type Change, isLong } from "../domain/change.ts";
+import { type Change, isLong, isRunning } from "../domain/change.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import { logUnexpected } from "../log.ts";
 import { Applier } from "./apply/applier.ts";
@@ -20,8 +20,7 @@ export function createWorker(core: Core, erase: (run: Run) => Promise<void>): Jo
     const { id, status } = run.change;
     if (status === "pending") return remindOrLapse(run);
     // A finished change falls due once more, for its message to lose the Undo button.
-    if (status !== "received" && status !== "approved")
-      return run.release(null, {}, ({ notices }) => notices.redraw(id, run.now));
+    if (!isRunning(status)) return run.release(null, {}, ({ notices }) => notices.redraw(id, run.now));
 
     // Read before the judgement, so that no value can come to its turn unjudged.
     const waiting = isLong(run.change) ? new Set<number>() : await core.store.turns.waiting(id);
@@ -39,7 +38,7 @@ export function createWorker(core: Core, erase: (run: Run) => Promise<void>): Jo
       // An erasure that has begun is never given up. It runs again when its lease ends.
       if (ask.kind === "erase" && judgedAt !== null) throw error;
       const status = ask.kind === "erase" && run.change.status === "approved" ? "received" : run.change.status;
-      if (error instanceof LeaseLostError || (status !== "received" && status !== "approved")) throw error;
+      if (error instanceof LeaseLostError || !isRunning(status)) throw error;
       lease.assertHeld();
       await postpone[status](run, { kind: "internal", detail: `reference ${logUnexpected(run.log, error)}` });
     }

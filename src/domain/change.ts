@@ -127,6 +127,11 @@ export function isLong({ size }: Pick<Change, "size">): boolean {
   return size > MAX_VALUES;
 }
 
+/** The worker has it in hand, and no person has to act for it to go on. */
+export function isRunning(status: Status): status is "received" | "approved" {
+  return status === "received" || status === "approved";
+}
+
 export function isFinished(status: Status): boolean {
   return status === "applied" || status === "partly_applied" || status === "failed";
 }

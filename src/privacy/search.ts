@@ -1,6 +1,6 @@
 import type { Run } from "../changes/run.ts";
 import { discardDraft } from "../changes/submit/drafts.ts";
-import type { Change } from "../domain/change.ts";
+import { type Change, isRunning } from "../domain/change.ts";
 import type { Redactor } from "../domain/redactor.ts";
 import { giveWay } from "../mirror/context.ts";
 import type { SearchedTable } from "../store/erasure/coverage.ts";
@@ -88,7 +88,7 @@ export class Search {
   private isInUse(table: SearchedTable, row: Row, owner?: Change): boolean {
     if (table === "mirror_edits") return row.stage !== "alarmed" && this.run.core.mirror !== null;
     // An erasure writes back nothing that it has read, so two of them need not wait for each other.
-    return owner !== undefined && isRunning(owner) && !isErasing(owner);
+    return owner !== undefined && isRunning(owner.status) && !isErasing(owner);
   }
 
   /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */
@@ -116,11 +116,7 @@ export class Search {
 
 /** Such a change came after that erasure began, and brings its words afresh. Waiting for it could never end. */
 async function waitsForAnErasure({ usage }: Tables, change: Change): Promise<boolean> {
-  return isRunning(change) && (await usage.aheadOf(change.id)).some(isErasing);
-}
-
-function isRunning({ status }: Change): boolean {
-  return status === "received" || status === "approved";
+  return isRunning(change.status) && (await usage.aheadOf(change.id)).some(isErasing);
 }
 
 function isErasing({ ask, status, judgedAt }: Pick<Change, "ask" | "status" | "judgedAt">): boolean {
