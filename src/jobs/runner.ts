@@ -31,9 +31,16 @@ export interface JobRunnerOptions<Row extends { id: string | number }> {
   log: Log;
 }
 
+/** A job that is running in this process. */
+interface Held {
+  /** When its lease ends, on the clock that the database's times come from. */
+  until: number;
+  renew(): Promise<void>;
+}
+
 /** Runs due jobs side by side, each under a short lease. Polling is for retries and for what a dead worker left. */
 export class JobRunner<Row extends { id: string | number }> {
-  private running = 0;
+  private readonly running = new Set<Held>();
   private claiming: Promise<void> | undefined;
   private wanted = false;
   private state: "new" | "started" | "draining" | "stopped" = "new";
@@ -62,24 +69,27 @@ export class JobRunner<Row extends { id: string | number }> {
     if (this.state === "started") this.state = "draining";
     this.wake();
     const deadline = performance.now() + graceMs;
-    while ((this.claiming || this.running > 0) && performance.now() < deadline) await sleep(10);
+    while ((this.claiming || this.running.size > 0) && performance.now() < deadline) await sleep(10);
     this.state = "stopped";
   }
 
   private async claimWhileWanted(): Promise<void> {
     const { queue, concurrency, clock, log } = this.options;
     try {
-      while (this.wanted && this.running < concurrency && this.state !== "stopped") {
-        const limit = Math.min(concurrency - this.running, this.shedder.available());
+      while (this.wanted && this.running.size < concurrency && this.state !== "stopped") {
+        const limit = Math.min(concurrency - this.running.size, this.shedder.available());
         if (limit === 0) {
           await sleep(SAMPLE_MS / 2);
           continue;
         }
         this.wanted = false;
         const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
-        const rows = await queue.claim({ token, now, until: now + LEASE_MS, limit });
+        // A clock that jumps ahead ends every lease at once, and the runner would start its own jobs a second time.
+        for (const held of this.running) if (held.until <= now) await held.renew();
+        const until = now + LEASE_MS;
+        const rows = await queue.claim({ token, now, until, limit });
         this.shedder.use(rows.length);
-        for (const row of rows) void this.run(row, token, askedAt);
+        for (const row of rows) void this.run(row, token, askedAt, until);
         this.wanted ||= rows.length === limit;
         this.isFailing = false;
       }
@@ -91,25 +101,28 @@ export class JobRunner<Row extends { id: string | number }> {
     }
   }
 
-  private async run(row: Row, token: string, claimedAt: number): Promise<void> {
+  private async run(row: Row, token: string, claimedAt: number, until: number): Promise<void> {
     const { queue, work, clock, log } = this.options;
     // Measured on the monotonic clock from before the query, so a frozen process wakes to find it over.
     let renewedAt = claimedAt;
-    const renewal = setInterval(async () => {
-      const askedAt = performance.now();
+    const renew = async (): Promise<void> => {
+      const [askedAt, next] = [performance.now(), clock.now() + LEASE_MS];
       if (this.state === "stopped") return;
       try {
-        renewedAt = (await queue.renew(row.id, token, clock.now() + LEASE_MS)) ? askedAt : -Infinity;
+        renewedAt = (await queue.renew(row.id, token, next)) ? askedAt : -Infinity;
+        held.until = next;
       } catch (error) {
         log.warn({ err: error, jobId: row.id }, "cannot renew a lease");
       }
-    }, RENEW_EVERY_MS).unref();
+    };
+    const held: Held = { until, renew };
+    const renewal = setInterval(renew, RENEW_EVERY_MS).unref();
     const assertHeld = (): void => {
       const isOver = performance.now() - renewedAt > LEASE_MS - SAFETY_MARGIN_MS;
       if (isOver || this.state === "stopped") throw new LeaseLostError();
     };
 
-    this.running += 1;
+    this.running.add(held);
     try {
       await work(row, { token, assertHeld, isDraining: () => this.state !== "started" });
     } catch (error) {
@@ -117,7 +130,7 @@ export class JobRunner<Row extends { id: string | number }> {
       else log.error({ err: error, jobId: row.id }, "job interrupted; it will run again");
     } finally {
       clearInterval(renewal);
-      this.running -= 1;
+      this.running.delete(held);
       if (this.wanted) this.wake();
     }
   }

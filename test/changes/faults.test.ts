@@ -91,6 +91,17 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(values("reject")).toEqual(["a@example.com"]);
   });
 
+  test("a clock that jumps ahead while a message is on its way does not post it twice", async () => {
+    const { operator, slack, advance, settled } = await start();
+    slack.fail({ method: "chat.postMessage", fault: { kind: "delay", ms: 1_000 } });
+    await operator.type("/block a@example.com");
+    const posts = () => slack.calls.filter(({ method, args }) => method === "chat.postMessage" && !args.thread_ts);
+    await found(() => posts().length > 0);
+    advance(MINUTE);
+    await settled();
+    expect(posts()).toHaveLength(1);
+  });
+
   test("a change that hangs holds up no other", async () => {
     const { operator, gateway, card, values } = await start({ env: { SOLIDGATE_TIMEOUT_MS: "600000" } });
     gateway.fail({ action: "create", fault: { kind: "delay", ms: 4_000 } });
