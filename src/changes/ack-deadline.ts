@@ -15,10 +15,14 @@ export class NotRecordedError extends Error {
   }
 }
 
-/** Runs a transaction that a person is waiting on. One that is late rolls back, so "nothing was recorded" is true. */
+/**
+ * Runs a transaction that a person is waiting on. One that is late rolls back, so "nothing was recorded" is true.
+ * `waitedMs` is how long they have waited already.
+ */
 export async function recordInTime<T extends boolean | object>(
   store: Store,
   work: (tables: Tables) => Promise<T>,
+  waitedMs = 0,
 ): Promise<T> {
   let isLate = false;
   let isCommitting = false;
@@ -28,7 +32,7 @@ export async function recordInTime<T extends boolean | object>(
     isCommitting = true;
     return result;
   });
-  const result = await within(DEADLINE_MS, recording).catch((error: unknown) => {
+  const result = await within(Math.max(0, DEADLINE_MS - waitedMs), recording).catch((error: unknown) => {
     throw new NotRecordedError(isCommitting, error);
   });
   if (result !== undefined) return result;

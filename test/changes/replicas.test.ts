@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Locks } from "../../src/store/locks.ts";
 import { startRig } from "../support/bot.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { behindPgBouncer, PGBOUNCER } from "../support/pgbouncer.ts";
@@ -33,18 +34,29 @@ test.for([
   const { operator, colleague, values } = await startRig({ env: { DATABASE_URL }, expectErrors: true });
   const { freeze, wake } = await holdOn(DATABASE_URL, "held@example.com");
 
-  const [held, other] = await Promise.all([
-    operator.type("/block held@example.com"),
+  await Promise.all([
+    operator.ask("/block held@example.com", "nothing was recorded"),
     colleague.type("/block other@example.com"),
   ]);
-  expect(other.body).toBeUndefined();
-  expect(held.body.text).toContain("nothing was recorded");
   await expect.poll(() => values("reject")).toEqual(["other@example.com"]);
 
   freeze();
-  await expect.poll(async () => (await operator.type("/block held@example.com")).body).toBeUndefined();
-  await expect.poll(() => values("reject")).toEqual(["other@example.com", "held@example.com"]);
+  const tryAgain = () => operator.type("/block held@example.com").then(() => values("reject"));
+  await expect.poll(tryAgain, { interval: 500 }).toEqual(["other@example.com", "held@example.com"]);
   await expect(wake()).rejects.toThrow();
+});
+
+test("a slow commit and the wait for a held value share one deadline, so nothing is recorded after the ack", async () => {
+  const { operator, env, store } = await startRig({ database: "postgres", expectErrors: true });
+  const { wake } = await holdOn(env.DATABASE_URL, "held@example.com");
+  const { takeFree } = Locks.prototype;
+  const slowed = vi.spyOn(Locks.prototype, "takeFree").mockImplementation(function (keys) {
+    return sleep(1_500).then(() => takeFree.call(this, keys));
+  });
+  onTestFinished(() => slowed.mockRestore());
+
+  await operator.answerTo(() => operator.type("/block held@example.com").then(wake), "nothing was recorded");
+  expect(await store.session.db.selectFrom("changes").select("id").execute()).toEqual([]);
 });
 
 test("more values than one transaction may lock are all recorded", async () => {

@@ -56,9 +56,10 @@ export class Intake {
   async submit(submission: Submission): Promise<boolean> {
     countArrival();
     const arrival = arrivalOf(submission);
+    const arrivedAt = performance.now();
     const shared = await this.arrivals.load(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
-    const [result] = shared === "busy" ? await this.record([arrival], "wait") : [shared];
+    const [result] = shared === "busy" ? await this.record([arrival], "wait", performance.now() - arrivedAt) : [shared];
     return result === "new";
   }
 
@@ -77,16 +78,17 @@ export class Intake {
     return recording;
   }
 
-  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
+  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait", waitedMs = 0): Promise<Recorded[]> {
     const now = this.clock.now();
     const keys = arrivals.flatMap(({ lockKeys }) => lockKeys);
-    return recordInTime(this.store, async (tables) => {
+    const work = async (tables: Tables): Promise<Recorded[]> => {
       if (whenBusy === "wait") await tables.locks.take(keys);
       const busyKeys = whenBusy === "skip" ? await tables.locks.takeFree(keys) : new Set<string>();
       const free = arrivals.filter(({ lockKeys }) => !lockKeys.some((key) => busyKeys.has(key)));
       const stored = await this.insert(tables, free, now);
       return arrivals.map((each) => (stored.includes(each) ? "new" : free.includes(each) ? "repeat" : "busy"));
-    });
+    };
+    return recordInTime(this.store, work, waitedMs);
   }
 
   /** One statement for each table, since in a surge every statement waits its turn. Gives those that were new. */
