@@ -91,7 +91,7 @@ test.each(["users.info", "usergroups.users.list"])(
 test("history shows a value's changes and a change's steps, and a lookup shows the latest", async () => {
   const { operator, approver, viewer, card, settled } = await startRig({ versions: "v2" });
   await operator.type(`/block ${Array.from({ length: 20 }, (_, n) => `a${n}@example.com`).join(" ")}`);
-  await card("20 added");
+  await card(/⛔ Blocked.*20 added/s);
   await operator.type("/unblock a7@example.com mistake");
   await approver.click(await card("Approval needed"), "Approve");
   await card(/Unblocked|Removed/);

@@ -156,7 +156,7 @@ describe("Undo", () => {
     plant("a@example.com", { expiresAt, createdBy: "hub@staff.example", description: "first" });
     await operator.type("/block a@example.com 30d");
     await operator.click(await card("Extended"), "Undo");
-    await card("Undone");
+    await card(/Undone.*now blocked/);
     expect(gateway.entries()).toMatchObject([{ expiresAt, createdBy: "hub@staff.example", description: "first" }]);
   });
 

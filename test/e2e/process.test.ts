@@ -94,7 +94,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await operator.click(await operator.told("Import preview"), "Import");
     await bot.exited;
     await startBuilt(world);
-    await world.card("1,000 added");
+    await world.card(/Imported.*1,000 added/s);
     expect(world.values("reject").sort()).toEqual(emails.sort());
   });
 });
@@ -127,11 +127,15 @@ test.each(["cut", "silent"])(
     await operator.type("/block email");
     await operator.seesModal();
     proxy.set(state);
-    const { body } = await operator.type("/block lost@example.com");
-    expect(body.text).toContain("nothing was recorded");
-    await found(() => bot.stdout.includes(/ref_\w+/.exec(body.text)[0]));
-    await operator.submit({ Value: "lost@example.com" });
-    expect(textOf(operator.modal)).toContain("nothing was recorded");
+    const refusal = await operator.answerTo(
+      async () => expect((await operator.type("/block lost@example.com")).acked).toBe(true),
+      "nothing was recorded",
+    );
+    await found(() => bot.stdout.includes(/ref_\w+/.exec(textOf(refusal))[0]));
+    expect((await operator.submit({ Value: "lost@example.com" })).acked).toBe(true);
+    // On a busy machine the form has to close before the answer is ready, which then comes as a message.
+    const answer = await found(() => operator.modal ?? operator.privateMessages[1]);
+    expect(textOf(answer)).toContain("nothing was recorded");
     expect([await status(`${bot.origin}/readyz`), await status(`${bot.origin}/healthz`)]).toEqual([503, 200]);
     await operator.ask("/fraudlist status", "database is not answering");
 

@@ -30,7 +30,7 @@ describe.each(DATABASES)("on %s", (database) => {
       "Import",
     );
     await approver.click(await card("Approval needed"), "Approve");
-    await card("30 added");
+    await card(/Imported.*30 added/s);
     await done(rig, `/allow ${rows.slice(0, 11).join(", ")}, zoe@example.com`);
     await approver.click(await card("asks to allow"), "Reject");
     await preview(rig, "again.csv", "zoe@example.com\nnew@example.com");

@@ -67,7 +67,7 @@ describe.each(["v1", "v2", "both"])("on %s", (versions) => {
 test("many values are one card, with a Delete button for each", async () => {
   const { operator, slack, cards, card, values, writes, settled } = await startRig({ env: NO_APPROVALS });
   await operator.type(`/block ${Array.from({ length: 100 }, (_, n) => `a${n}@example.com`).join(" ")}`);
-  const blocked = await card("100 added");
+  const blocked = await card(/⛔ Blocked.*100 added/s);
   await settled();
   expect(cards()).toHaveLength(1);
   expect(values("reject")).toHaveLength(100);

@@ -74,12 +74,12 @@ test.each(["sqlite", "postgres"])(
     );
     gateway.calls.length = 0;
     await approver.click(request, "Approve");
-    await card("650 added");
+    await card(/Imported.*650 added/s);
     expect([writes().length, gateway.calls.length]).toEqual([7, 8]);
 
     await operator.click(request, "Revert");
     await approver.click(await card("asks to revert the import of 650"), "Approve");
-    await card("650 removed");
+    await card(/Reverted.*650 removed/s);
     expect(values("reject")).toEqual(["earlier@example.com"]);
     await expect.poll(() => buttonsOf(request)).toEqual([]);
   },
@@ -104,7 +104,7 @@ test("values that the gateway refuses come back as a file", async () => {
   const switches = { rejectsValue: (value) => value === "a150@example.com" };
   const { operator, slack, card } = await startRig({ switches, env: { FRAUDLIST_APPROVAL_FOR: "none" } });
   await operator.click(await preview(operator, emails(200).join("\n")), "Import");
-  const done = await card("199 added · 1 failed");
+  const done = await card(/Partly applied.*199 added · 1 failed/s);
   expect(String(await fileAmong(() => slack.thread(done), "failed"))).toMatch(
     /a150@example.com.*refused it as invalid/,
   );
@@ -132,7 +132,7 @@ test("an export is audited, and importing it gives back the same entries", async
 
   const second = await startRig({ versions: "both", env: { FRAUDLIST_APPROVAL_FOR: "none" } });
   await second.operator.click(await preview(second.operator, csv), "Import");
-  await second.card("5 added");
+  await second.card(/Imported.*5 added/s);
   const held = ({ gateway, lists }) =>
     gateway
       .entries()

@@ -126,7 +126,7 @@ describe("/lookup", () => {
     await operator.click(message, "Block all");
     await operator.seesModal("Values to block");
     await operator.submit();
-    await card("99 added");
+    await card(/⛔ Blocked.*99 added/s);
     expect(values("reject")).toHaveLength(100);
   });
 
