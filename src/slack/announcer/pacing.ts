@@ -71,7 +71,11 @@ export class Pacing {
     const ahead = await paces.countAhead(noticeId, place);
     const isDue = ahead === 0 && now >= pace.nextPostAt;
     if (isDue && (await paces.takeTurn(channel, now, now + POST_EVERY_MS))) return true;
-    throw new NotItsTurnError(Math.max(now, pace.nextPostAt) + (isDue ? 1 : ahead) * POST_EVERY_MS, place);
+    if (ahead === 0 && !isDue) throw new NotItsTurnError(pace.nextPostAt, place);
+    // The first in line may have begun its turn, which `nextPostAt` then counts already. To wake early costs a second
+    // look, and to wake late leaves a turn unused.
+    const afterTheFirst = Math.max(now + POST_EVERY_MS, pace.nextPostAt);
+    throw new NotItsTurnError(afterTheFirst + Math.max(0, ahead - 1) * POST_EVERY_MS, place);
   }
 
   /** A 429 to this call holds the whole channel for as long as Slack says. */
