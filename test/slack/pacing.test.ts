@@ -1,5 +1,6 @@
 // Slack takes about one message a second in a channel.
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Outbox } from "../../src/changes/outbox.ts";
 import { startRig } from "../support/bot.ts";
 import { found, TEAM, textOf } from "../support/world.ts";
 
@@ -43,14 +44,15 @@ test.each([
 
   await pass(1_000);
   await pass(1_000);
-  const seen = [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("⛔ Blocked"));
-  expect(values.filter((value) => !seen.some((text) => text.includes(value)))).toEqual([]);
+  const seen = () =>
+    [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("⛔ Blocked"));
+  await expect.poll(() => values.filter((value) => !seen().some((text) => text.includes(value)))).toEqual([]);
 
   while ((await store.notices.count()) > 0) await pass(1_000);
   const taken = posts(slack).filter(({ wasRateLimited }) => !wasRateLimited);
   expect(taken.map(({ args }) => Boolean(args.thread_ts))).toEqual([...Array(21).fill(false), ...Array(20).fill(true)]);
   expect(posts(slack).length - taken.length).toBeLessThanOrEqual(5 * replicas);
-  expect(clock.now() - startedAt).toBeLessThanOrEqual(43_000);
+  expect(clock.now() - startedAt).toBeLessThanOrEqual(41_000);
 });
 
 test("a 429 holds its whole channel for as long as Slack says, and no other; a quiet channel is free again", async () => {
@@ -66,9 +68,23 @@ test("a 429 holds its whole channel for as long as Slack says, and no other; a q
 
   for (let second = 0; second < 10; second += 1) await pass(1_000);
   expect(posts(slack)).toHaveLength(7);
+  const told = operator.privateMessages.length;
   await Promise.all(["d", "e", "f"].map((name) => operator.type(`/block ${name}@example.com`)));
   await pass(0);
-  expect([cards().length, posts(slack).length, operator.privateMessages.length]).toEqual([6, 13, 2]);
+  expect([cards().length, posts(slack).length, operator.privateMessages.length]).toEqual([6, 13, told]);
+});
+
+test("a change that finishes just as its message is put off is still reported privately", async () => {
+  const { operator, slack, gateway, store } = await startStill();
+  slack.fail({ method: "chat.postMessage", fault: { kind: "rate-limit", retryAfterSeconds: 30 } });
+  gateway.fail({ action: "create", fault: { kind: "delay", ms: 3_000 } });
+  const { awaitTurn } = Outbox.prototype;
+  const slowed = vi.spyOn(Outbox.prototype, "awaitTurn").mockImplementation(async function (...args) {
+    await found(async () => (await store.changes.backlog(["approved"])).count === 0);
+    return awaitTurn.apply(this, args);
+  });
+  onTestFinished(() => slowed.mockRestore());
+  expect(textOf(await operator.ask("/block a@example.com", "⛔ Blocked"))).toContain("holding up");
 });
 
 test("a confirmation in several parts repeats none of them when it has to wait", async () => {

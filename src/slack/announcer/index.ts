@@ -53,11 +53,11 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
   }
 
   async function awaitTurn(row: QueuedNotice, { token }: Lease, { dueAt, place }: NotItsTurnError): Promise<void> {
-    await tellIfLate(row, dueAt);
     await outbox.awaitTurn(row, token, dueAt, place);
     // The runner's own polling would add up to a quarter of a second to every turn.
     const waitMs = Math.max(0, dueAt - clock.now());
     if (waitMs < 2 * POST_EVERY_MS) setTimeout(() => runner.wake(), waitMs).unref();
+    await tellIfLate(row, dueAt);
   }
 
   /** Even a notice that its last place has refused is kept, since an admin can mend a channel or a token. */
@@ -74,11 +74,12 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
     const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
     const dueAt = clock.now() + waitMs;
+    await outbox.postpone(row, token, dueAt);
     // Where no channel takes the message, the person has been told why.
     if (!needsAnotherPlace(error)) await tellIfLate(row, dueAt);
-    await outbox.postpone(row, token, dueAt);
   }
 
+  /** Called once the notice is released: news that came while it was leased has not brought it forward. */
   async function tellIfLate(row: QueuedNotice, dueAt: number): Promise<void> {
     if (postsTheMessage(row)) await outbox.tellIfLate(row.lane, dueAt);
   }
