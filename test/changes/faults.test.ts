@@ -78,10 +78,12 @@ describe.each(DATABASES)("on %s", (database) => {
   });
 
   test("an outage shows on the card, fails after 15 minutes, and Retry finishes the change", async () => {
-    const { operator, gateway, card, advance, values } = await start();
+    const { operator, gateway, store, card, runningCard, advance, values } = await start();
     const mend = gateway.fail(DOWN);
     await operator.type("/block a@example.com");
-    const waiting = await card(/Not yet in force.*not answering/s);
+    const waiting = await runningCard(/Not yet in force.*not answering/s);
+    // A jump of the clock hands a message that is not yet ticked off to the other replica.
+    await found(async () => (await store.notices.count()) === 0);
     advance(16 * MINUTE);
     expect(await card("Failed")).toBe(waiting);
     mend();
@@ -92,7 +94,7 @@ describe.each(DATABASES)("on %s", (database) => {
   });
 
   test("a clock that jumps ahead while a message is on its way does not post it twice", async () => {
-    const { operator, slack, advance, settled } = await start();
+    const { operator, slack, advance, settled } = await start({ replicas: 1 });
     slack.fail({ method: "chat.postMessage", fault: { kind: "delay", ms: 1_000 } });
     await operator.type("/block a@example.com");
     const posts = () => slack.calls.filter(({ method, args }) => method === "chat.postMessage" && !args.thread_ts);
@@ -103,10 +105,10 @@ describe.each(DATABASES)("on %s", (database) => {
   });
 
   test("a change that hangs holds up no other", async () => {
-    const { operator, gateway, card, values } = await start({ env: { SOLIDGATE_TIMEOUT_MS: "600000" } });
+    const { operator, gateway, card, runningCard, values } = await start({ env: { SOLIDGATE_TIMEOUT_MS: "600000" } });
     gateway.fail({ action: "create", fault: { kind: "delay", ms: 4_000 } });
     await operator.type("/block slow@example.com");
-    await card("Not yet in force");
+    await runningCard("Not yet in force");
     await operator.type("/block quick@example.com");
     await card(/Blocked.*quick/s);
     expect(values("reject")).toEqual(["quick@example.com"]);
@@ -230,10 +232,10 @@ test.each([
 });
 
 test("a card whose channel is archived moves to the team's channel", async () => {
-  const { operator, slack, gateway, card, reply } = await startRig();
+  const { operator, slack, gateway, card, runningCard, reply } = await startRig();
   const mend = gateway.fail(DOWN);
   await operator.type("/block a@example.com");
-  await card("Not yet in force");
+  await runningCard("Not yet in force");
   slack.channels.get(WORK).archived = true;
   mend();
   const moved = await card("⛔ Blocked");
@@ -283,11 +285,11 @@ test("Socket Mode reconnects by itself, even when Slack is still down at its fir
 });
 
 test("while an extension has left a value unlisted, its card says so", async () => {
-  const { operator, gateway, plant, card, values } = await startRig();
+  const { operator, gateway, plant, card, runningCard, values } = await startRig();
   plant("a@example.com", { expiresAt: Date.now() + DAY });
   const mend = gateway.fail({ ...DOWN, action: "create", when: () => values("reject").length === 0 });
   await operator.type("/block a@example.com forever");
-  await card("Not on the list right now: a@example.com");
+  await runningCard("Not on the list right now: a@example.com");
   mend();
   expect(textOf(await card("Extended"))).not.toContain("Not on the list");
 });

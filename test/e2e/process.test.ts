@@ -36,8 +36,10 @@ test.each(["http", "socket"])(
     expect(await Promise.all(["healthz", "readyz", "metrics"].map((path) => status(`${bot.origin}/${path}`)))).toEqual([
       200, 200, 404,
     ]);
-    const metrics = await (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
-    expect(metrics).toContain('fraudlist_changes_total{outcome="applied"} 2');
+    const readMetrics = async () => (await fetch(`http://127.0.0.1:${metricsPort}/metrics`)).text();
+    // The block's own card says "Unblocked" as soon as the entry is gone, just before the removal ends.
+    await expect.poll(readMetrics).toContain('fraudlist_changes_total{outcome="applied"} 2');
+    const metrics = await readMetrics();
     expect(metrics).toContain("fraudlist_ack_duration_seconds_count 4");
     expect(metrics).toContain('fraudlist_gateway_duration_seconds_count{version="v1",action="create",outcome="ok"} 1');
     expect(metrics).toContain("fraudlist_oldest_unfinished_change_age_seconds 0");

@@ -154,7 +154,7 @@ test("an erasure that is killed half-way is finished after the restart", async (
   await world.operator.type("/block zoe@example.com");
   await world.card("Blocked");
   await world.operator.type("/unblock zoe@example.com");
-  await world.reply(await world.card(/Unblocked/), /./);
+  await world.message(/Removed: zoe/);
   await world.operator.type("/fraudlist erase zoe@example.com");
   await found(async () => (await storedBytes(world.env.DATABASE_URL)).includes("erasedas"));
   first.child.kill("SIGKILL");

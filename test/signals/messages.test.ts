@@ -108,6 +108,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.operator.seesModal(/Values to block/);
     await rig.operator.submit();
     await rig.message(/18 open.*Blocked by/s);
+    await rig.settled();
 
     rig.advance(2 * MINUTE);
     await rig.send(signalOf("prevention_alert", 31));

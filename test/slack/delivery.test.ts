@@ -26,10 +26,10 @@ test.each(CODES)("when every post is refused with %s, the person hears that the 
 });
 
 test.each(["is_inactive", "block_mismatch", ...CODES])("an update refused with %s is posted anew", async (code) => {
-  const { operator, slack, gateway, card, reply, settled } = await startRig();
+  const { operator, slack, gateway, card, runningCard, reply, settled } = await startRig();
   const mend = gateway.fail(DOWN);
   await operator.type("/block a@example.com");
-  await card("Not yet in force");
+  await runningCard("Not yet in force");
   refuse(slack, "chat.update", code);
   mend();
   await reply(await card("⛔ Blocked"), "Added");

@@ -87,11 +87,11 @@ test.each(["sqlite", "postgres"])(
 
 test("an import shows progress, lets a block go first, and can be stopped", async () => {
   const env = { FRAUDLIST_APPROVAL_FOR: "none", SOLIDGATE_RATE_LIMIT: "20" };
-  const { operator, colleague, gateway, card } = await startRig({ versions: "v2", env });
+  const { operator, colleague, gateway, card, runningCard } = await startRig({ versions: "v2", env });
   const shown = await preview(operator, emails(2_000).join("\n"));
   expect(textOf(shown)).toContain("Expected time: about 2 minutes");
   await operator.click(shown, "Import");
-  const running = await card(/░+ \d+% · \d+ of 2,000/);
+  const running = await runningCard(/░+ \d+% · \d+ of 2,000/);
   await colleague.type("/block a1999@example.com");
   await card("⛔ Blocked");
   await colleague.answerTo(() => colleague.click(running, "Stop"), "only for the person");

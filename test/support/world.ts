@@ -108,24 +108,22 @@ export async function startWorld({ versions = "v1", transport = "http", database
       }),
     values: (list) => gateway.entries({ list }).map(({ value }) => value),
     writes: () => gateway.calls.filter(({ action }) => /create|delete/.test(action)),
-    /** The latest card that matches. */
-    card: (pattern) =>
-      found(
-        () => cards().findLast(matching(pattern)),
-        () => cards().map(textOf),
-      ),
-    message: (pattern) =>
-      found(
-        () => posted().findLast(matching(pattern)),
-        () => posted().map(textOf),
-      ),
-    reply: (parent, pattern) =>
-      found(
-        () => slack.thread(parent).findLast(matching(pattern)),
-        () => slack.thread(parent).map(textOf),
-      ),
+    /** The latest card that matches, among those whose change has come to rest. */
+    card: (pattern) => latest(cards, pattern, isAtRest),
+    runningCard: (pattern) => latest(cards, pattern, (each) => !isAtRest(each)),
+    message: (pattern) => latest(posted, pattern, isAtRest),
+    reply: (parent, pattern) => latest(() => slack.thread(parent), pattern),
   };
 }
+
+/** A slow change first has a card with its counts so far and its list's name, which a test could take for the result. */
+const isAtRest = (message) => !/^⏳ (Not yet in force|In progress|Stopping|Being replaced)/.test(textOf(message));
+
+const latest = (messages, pattern, isWanted = () => true) =>
+  found(
+    () => messages().findLast((each) => isWanted(each) && matching(pattern)(each)),
+    () => messages().map(textOf),
+  );
 
 const matching = (pattern) => (message) =>
   typeof pattern === "string" ? textOf(message).includes(pattern) : pattern.test(textOf(message));
@@ -156,11 +154,7 @@ function personAt(slack, id) {
     type,
     answerTo,
     ask: (text, pattern) => answerTo(() => type(text), pattern),
-    told: (pattern) =>
-      found(
-        () => actor.privateMessages.findLast(matching(pattern)),
-        () => actor.privateMessages.map(textOf),
-      ),
+    told: (pattern) => latest(() => actor.privateMessages, pattern),
     seesModal: (pattern = /./) =>
       found(
         () => actor.modal && matching(pattern)(actor.modal) && actor.modal,
