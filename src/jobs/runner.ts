@@ -83,9 +83,10 @@ export class JobRunner<Row extends { id: string | number }> {
           continue;
         }
         this.wanted = false;
-        const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
         // A clock that jumps ahead ends every lease at once, and the runner would start its own jobs a second time.
-        for (const held of this.running) if (held.until <= now) await held.renew();
+        const ended = [...this.running].filter(({ until }) => until <= clock.now());
+        if (ended.length > 0) await Promise.all(ended.map(({ renew }) => renew()));
+        const [token, askedAt, now] = [newId("lease"), performance.now(), clock.now()];
         const until = now + LEASE_MS;
         const rows = await queue.claim({ token, now, until, limit });
         this.shedder.use(rows.length);
