@@ -6,11 +6,12 @@ import {
   type MissingCause,
   noticesOf,
   type PlaceInLine,
+  postsTheMessage,
   type QueuedNotice,
 } from "../domain/notice.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
 import type { ChannelPaceTable } from "../store/channel-paces.ts";
-import type { Store } from "../store/store.ts";
+import type { Store, Tables } from "../store/store.ts";
 
 /** How long an announcement that the chat will not take is kept. */
 export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
@@ -38,12 +39,14 @@ export class Outbox {
     return this.store.notices.remove(id, leaseToken);
   }
 
-  postpone(notice: QueuedNotice, leaseToken: string, dueAt: number): Promise<void> {
-    return this.store.notices.postpone(notice, leaseToken, dueAt);
+  /** `isExplained` means that the person has been told why the message is missing. */
+  postpone(notice: QueuedNotice, leaseToken: string, dueAt: number, isExplained: boolean): Promise<void> {
+    const release = ({ notices }: Tables): Promise<void> => notices.postpone(notice, leaseToken, dueAt);
+    return isExplained ? release(this.store) : this.putOff(notice, dueAt, release);
   }
 
   awaitTurn(notice: QueuedNotice, leaseToken: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
-    return this.store.notices.awaitTurn(notice, leaseToken, dueAt, place);
+    return this.putOff(notice, dueAt, ({ notices }) => notices.awaitTurn(notice, leaseToken, dueAt, place));
   }
 
   savePartsSent(notice: QueuedNotice, leaseToken: string, partsSent: number): Promise<void> {
@@ -71,13 +74,6 @@ export class Outbox {
     return this.onceForEachStatus(change, { kind: "unposted", changeId: change.id, cause });
   }
 
-  /** Tells the person privately, if the change's message cannot be posted before `dueAt` and that is late. */
-  async tellIfLate(changeId: string, dueAt: number): Promise<void> {
-    const change = await this.store.changes.get(changeId);
-    if (change?.origin && change.message === null && dueAt - change.createdAt > LATE_AFTER_MS)
-      await this.onceForEachStatus(change, { kind: "late", changeId });
-  }
-
   /** Whoever else asked for the same as this request hears what its requester does. */
   async tellRepeaters(request: Change): Promise<void> {
     if (request.fingerprint === null) return;
@@ -89,11 +85,27 @@ export class Outbox {
     }
   }
 
-  private onceForEachStatus({ id, status, retries }: Change, notice: ChangeNotice): Promise<void> {
-    const now = this.clock.now();
-    return this.store.transaction(async ({ scratch, notices }) => {
-      const isNews = await scratch.put(`${notice.kind}:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
-      if (isNews) await notices.add([notice], now);
+  /**
+   * Releases a notice, and tells the person privately if that makes their change's message late. News does not bring a
+   * leased notice forward, so the change is kept from moving on between being read here and the release.
+   */
+  private putOff(notice: QueuedNotice, dueAt: number, release: (tables: Tables) => Promise<void>): Promise<void> {
+    if (!postsTheMessage(notice)) return release(this.store);
+    return this.store.transaction(async (tables) => {
+      const change = await tables.changes.getSteady(notice.lane);
+      await release(tables);
+      if (change?.origin && change.message === null && dueAt - change.createdAt > LATE_AFTER_MS)
+        await this.addIfNews(tables, change, { kind: "late", changeId: change.id });
     });
+  }
+
+  private onceForEachStatus(change: Change, notice: ChangeNotice): Promise<void> {
+    return this.store.transaction((tables) => this.addIfNews(tables, change, notice));
+  }
+
+  private async addIfNews(tables: Tables, { id, status, retries }: Change, notice: ChangeNotice): Promise<void> {
+    const now = this.clock.now();
+    const isNews = await tables.scratch.put(`${notice.kind}:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
+    if (isNews) await tables.notices.add([notice], now);
   }
 }

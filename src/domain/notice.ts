@@ -58,3 +58,8 @@ export interface ChannelPace {
   pausedUntil: number;
   nextPostAt: number;
 }
+
+/** A change's message and its thread have the change's id as their lane. */
+export function postsTheMessage({ lane, notice }: QueuedNotice): boolean {
+  return "changeId" in notice && lane === notice.changeId;
+}

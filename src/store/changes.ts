@@ -61,6 +61,12 @@ export class ChangeTable extends JobQueue<Change> {
     return this.all().where("id", "=", id).executeTakeFirst();
   }
 
+  /** In a transaction: waits for a transition that is under way, and holds the next one back until the commit. */
+  getSteady(id: string): Promise<Change | undefined> {
+    const query = this.all().where("id", "=", id);
+    return (this.session.isPostgres ? query.forShare() : query).executeTakeFirst();
+  }
+
   withDeliveryKey(key: string): Promise<Change | undefined> {
     return this.all().where("deliveryKey", "=", key).executeTakeFirst();
   }

@@ -1,6 +1,7 @@
 // Slack takes about one message a second in a channel.
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Outbox } from "../../src/changes/outbox.ts";
+import { ScratchTable } from "../../src/store/scratch.ts";
 import { startRig } from "../support/bot.ts";
 import { found, TEAM, textOf } from "../support/world.ts";
 
@@ -68,10 +69,26 @@ test("a 429 holds its whole channel for as long as Slack says, and no other; a q
 
   for (let second = 0; second < 10; second += 1) await pass(1_000);
   expect(posts(slack)).toHaveLength(7);
-  const told = operator.privateMessages.length;
   await Promise.all(["d", "e", "f"].map((name) => operator.type(`/block ${name}@example.com`)));
   await pass(0);
-  expect([cards().length, posts(slack).length, operator.privateMessages.length]).toEqual([6, 13, told]);
+  // On a slow machine "Not yet in force" comes first.
+  const results = operator.privateMessages.filter((message) => !textOf(message).startsWith("⏳"));
+  expect([cards().length, posts(slack).length, results.length]).toEqual([6, 13, 2]);
+});
+
+test("a message is not put off without the private word that it is late", async () => {
+  const { operator, slack, logs, pass } = await startStill({ expectErrors: true });
+  slack.fail({ method: "chat.postMessage", fault: { kind: "rate-limit", retryAfterSeconds: 30 } });
+  const { put } = ScratchTable.prototype;
+  const failing = vi.spyOn(ScratchTable.prototype, "put").mockImplementation(function (key, ...rest) {
+    return /^late:.*:applied/.test(key) ? Promise.reject(new Error("disk full")) : put.call(this, key, ...rest);
+  });
+  onTestFinished(() => failing.mockRestore());
+  await operator.type("/block a@example.com");
+  await found(() => logs.some((line) => line.includes("job interrupted")));
+  failing.mockRestore();
+  await pass(9_000);
+  await operator.told("⛔ Blocked");
 });
 
 test("a change that finishes just as its message is put off is still reported privately", async () => {

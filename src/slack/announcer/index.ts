@@ -1,7 +1,7 @@
 import { GIVE_UP_AFTER_MS } from "../../changes/outbox.ts";
 import { backoffMs } from "../../clock.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
-import type { Notice, QueuedNotice } from "../../domain/notice.ts";
+import { type Notice, postsTheMessage, type QueuedNotice } from "../../domain/notice.ts";
 import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
 import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
@@ -57,7 +57,6 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     // The runner's own polling would add up to a quarter of a second to every turn.
     const waitMs = Math.max(0, dueAt - clock.now());
     if (waitMs < 2 * POST_EVERY_MS) setTimeout(() => runner.wake(), waitMs).unref();
-    await tellIfLate(row, dueAt);
   }
 
   /** Even a notice that its last place has refused is kept, since an admin can mend a channel or a token. */
@@ -73,23 +72,10 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     }
     if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
     const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
-    const dueAt = clock.now() + waitMs;
-    await outbox.postpone(row, token, dueAt);
-    // Where no channel takes the message, the person has been told why.
-    if (!needsAnotherPlace(error)) await tellIfLate(row, dueAt);
-  }
-
-  /** Called once the notice is released: news that came while it was leased has not brought it forward. */
-  async function tellIfLate(row: QueuedNotice, dueAt: number): Promise<void> {
-    if (postsTheMessage(row)) await outbox.tellIfLate(row.lane, dueAt);
+    await outbox.postpone(row, token, clock.now() + waitMs, needsAnotherPlace(error));
   }
 
   return runner;
-}
-
-/** A change's message and its thread have the change's id as their lane. */
-function postsTheMessage({ lane, notice }: QueuedNotice): boolean {
-  return "changeId" in notice && lane === notice.changeId;
 }
 
 async function remindOfExpiry(
