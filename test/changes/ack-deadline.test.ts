@@ -1,0 +1,25 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { NotRecordedError, recordInTime } from "../../src/changes/ack-deadline.ts";
+import { emptyDatabase, openStore } from "../support/databases.ts";
+
+/** The latest that an answer can still travel in the ack. */
+const IN_TIME_MS = 2_399;
+
+test.each([0, 1_500])("after a wait of %i ms, a stuck commit is refused in time and rolls back", async (waitedMs) => {
+  const store = await openStore(await emptyDatabase("sqlite"));
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  let unstick = () => {};
+  const stuck = new Promise((resolve) => {
+    unstick = resolve;
+  });
+  const work = ({ notices }) => notices.add([{ kind: "message", changeId: "chg_1" }], 0).then(() => stuck);
+  const refused = vi.fn();
+  recordInTime(store, work, waitedMs).catch(refused);
+
+  await vi.advanceTimersByTimeAsync(IN_TIME_MS - waitedMs);
+  unstick(true);
+  expect(refused).toHaveBeenCalledWith(new NotRecordedError(false));
+  // SQLite has one connection, so this read comes after the transaction has ended.
+  expect(await store.notices.count()).toBe(0);
+});
