@@ -1,9 +1,10 @@
 // Drives the built bot through seeded random changes, faults and kills, and records what was asked for.
 import { setTimeout as sleep } from "node:timers/promises";
+import { expect } from "vitest";
 import { openStore } from "../support/databases.ts";
 import { freePort } from "../support/ports.ts";
 import { spawnBot } from "../support/process.ts";
-import { buttonsOf, found, startWorld, textOf } from "../support/world.ts";
+import { buttonsOf, startWorld, textOf } from "../support/world.ts";
 
 export const EXPIRIES = ["1d", "7d", "forever"];
 const PACE_MS = 40;
@@ -126,8 +127,8 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
   /** Pressed until the card changes, as a person would: a click is refused while Slack cannot confirm a right. */
   async function decide({ tag, isApproved }) {
     const isOwn = (message) => textOf(message).includes(tag);
-    // A request whose message is late is told of privately too, and still has to be decided.
-    const isRefusal = (message) => isOwn(message) && !textOf(message).includes("It will follow");
+    // A request that is held up, or whose message is, is told of privately too, and still has to be decided.
+    const isRefusal = (message) => isOwn(message) && !textOf(message).startsWith("⏳");
     const cardsOf = () =>
       slack.messages.filter((message) => message.channel === "C0TEAM" && !message.threadTs && isOwn(message));
     for (;;) {
@@ -154,9 +155,13 @@ export async function runStorm({ database, changes: total, kills, seed, cli }) {
   await Promise.all([killing, ...decisions]);
 
   const store = await openStore(world.env.DATABASE_URL);
-  const backlog = async () =>
-    (await store.changes.backlog(["received", "pending", "approved"])).count + (await store.notices.count());
-  await found(async () => (await sleep(200).then(backlog)) === 0, undefined, 600_000);
+  const { db } = store.session;
+  const unfinished = db.selectFrom("changes").where("status", "in", ["received", "pending", "approved"]);
+  const backlog = async () => [
+    ...(await unfinished.select(["status", "ask", "trouble"]).execute()),
+    ...(await db.selectFrom("notices").select(["notice", "attempts"]).execute()),
+  ];
+  await expect.poll(backlog, { interval: 200, timeout: 120_000 + total * 250 }).toEqual([]);
   return {
     ...tally,
     changes,
