@@ -1,8 +1,9 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK, proseHasCardNumber } from "../domain/card-numbers.ts";
 import type { Field } from "../domain/fields.ts";
+import { detectField, parseValue } from "../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { oneLine, parseDescription, tidy } from "../domain/text.ts";
-import { detectField, inOwnSpelling, MAX_VALUE_LENGTH, parseValue, type Value } from "../domain/value.ts";
+import { inOwnSpelling, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
 import { unguarded } from "./cell-guard.ts";
 import { withoutLabel } from "./shapes.ts";
 import { cited, MAX_CELL_LENGTH } from "./wording.ts";

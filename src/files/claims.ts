@@ -1,6 +1,6 @@
 // What each column's heading and cells say about its holding values, before the other columns have their say.
 import type { Field } from "../domain/fields.ts";
-import { UUID } from "../domain/value.ts";
+import { UUID } from "../domain/parse-value.ts";
 import { type Column, mostly } from "./column.ts";
 import { WHOSE } from "./headings.ts";
 import { holdsValues, isField } from "./meanings.ts";

@@ -1,6 +1,6 @@
 // What a cell looks like, whatever its heading says.
 import { DAY_MS } from "../domain/expiry.ts";
-import { detectField } from "../domain/value.ts";
+import { detectField } from "../domain/parse-value.ts";
 import { readDate, readDuration } from "./dates.ts";
 import { MAX_CELL_LENGTH } from "./wording.ts";
 

@@ -3,9 +3,10 @@ import { hasCardNumber } from "../domain/card-numbers.ts";
 import { describeFailure, failureOf } from "../domain/failure.ts";
 import type { Field } from "../domain/fields.ts";
 import { hasMask, MASK_PROBLEM, masked } from "../domain/masks.ts";
+import { parseValue } from "../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
-import { distinct, inOwnSpelling, parseValue, type Value } from "../domain/value.ts";
+import { distinct, inOwnSpelling, type Value } from "../domain/value.ts";
 import { type CallOptions, NotFoundError, type Order, type OrderHost, type SolidgateV1 } from "../solidgate/index.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
 

@@ -3,7 +3,7 @@
 
 import { fieldNamed } from "../domain/fields.ts";
 import { HIDDEN } from "../domain/masks.ts";
-import { detectField } from "../domain/value.ts";
+import { detectField } from "../domain/parse-value.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
 
 /** How records reach a reader: as they are, or masked. */

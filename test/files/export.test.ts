@@ -4,8 +4,9 @@ import { expect, test } from "vitest";
 import { hasCardNumber } from "../../src/domain/card-numbers.ts";
 import { type Entry, type List, V1_LISTS } from "../../src/domain/entry.ts";
 import { expiryAt } from "../../src/domain/expiry.ts";
+import { parseValue } from "../../src/domain/parse-value.ts";
 import { oneLine, tidy } from "../../src/domain/text.ts";
-import { keyOf, parseValue, type Value } from "../../src/domain/value.ts";
+import { keyOf, type Value } from "../../src/domain/value.ts";
 import { ENTRY_COLUMNS, entryCells, toCsv } from "../../src/files/export.ts";
 import { CARD_NUMBER, NOW, read, skipsOf } from "./support.ts";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
 import { hasMask } from "../../src/domain/masks.ts";
-import { parseValue } from "../../src/domain/value.ts";
+import { parseValue } from "../../src/domain/parse-value.ts";
 import { MASKED } from "../../src/privacy/masked-records.ts";
 import { maskOf, proseMasker } from "../../src/privacy/value-masks.ts";
 

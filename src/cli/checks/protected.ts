@@ -1,7 +1,7 @@
 import ipaddr from "ipaddr.js";
+import { parseValue } from "../../domain/parse-value.ts";
 import { ProtectedValues } from "../../domain/protected.ts";
 import { quoted } from "../../domain/text.ts";
-import { parseValue } from "../../domain/value.ts";
 import { fail, pass, type Result } from "./result.ts";
 
 const DOMAIN = /^([\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u;

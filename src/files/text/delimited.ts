@@ -1,5 +1,5 @@
 import { CsvError, type Options, Parser } from "csv-parse";
-import { detectField } from "../../domain/value.ts";
+import { detectField } from "../../domain/parse-value.ts";
 import { isKnownHeading } from "../headings.ts";
 import { MAX_COLUMNS } from "../limits.ts";
 import { Pacer } from "../pacer.ts";

@@ -1,4 +1,4 @@
-import { detectField } from "../../domain/value.ts";
+import { detectField } from "../../domain/parse-value.ts";
 import { Pacer } from "../pacer.ts";
 import { addressField, isAddress, isDate, isLength } from "../shapes.ts";
 import type { Row, Table } from "../table.ts";

@@ -4,9 +4,9 @@ import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../domain/card-numbe
 import type { Role } from "../../domain/entry.ts";
 import type { TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
+import { detectField } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
-import { detectField } from "../../domain/value.ts";
 import { doubtAboutCondition } from "./condition.ts";
 import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
 import { type OtherValue, otherValuesIn } from "./other-values.ts";

@@ -1,5 +1,6 @@
+import { detectField } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { detectField, type Value } from "../../domain/value.ts";
+import type { Value } from "../../domain/value.ts";
 import type { Scanner } from "./scanner.ts";
 import { parseQueries } from "./value-lists.ts";
 

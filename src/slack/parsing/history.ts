@@ -1,8 +1,8 @@
 import type { Person } from "../../domain/actor.ts";
 import { fieldNamed } from "../../domain/fields.ts";
+import { detectField } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
 import { quoted } from "../../domain/text.ts";
-import { detectField } from "../../domain/value.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
 import { parseFilters } from "./filters.ts";
 import { Scanner } from "./scanner.ts";

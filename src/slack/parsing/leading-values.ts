@@ -1,7 +1,7 @@
 // Takes the values with which a command starts.
 import type { Field } from "../../domain/fields.ts";
+import { detectField } from "../../domain/parse-value.ts";
 import { quoted } from "../../domain/text.ts";
-import { detectField } from "../../domain/value.ts";
 import { Scanner, type Word } from "./scanner.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { withoutFullStop } from "./typed-value.ts";

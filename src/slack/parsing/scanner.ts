@@ -1,5 +1,5 @@
 import { type Field, fieldNamed } from "../../domain/fields.ts";
-import { detectField } from "../../domain/value.ts";
+import { detectField } from "../../domain/parse-value.ts";
 
 export interface Word {
   text: string;

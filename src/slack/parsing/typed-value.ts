@@ -1,9 +1,10 @@
 // The gateway accepts almost any text, so a slip in pasting would be listed and would block nobody. A typed value
 // therefore has to have the shape that real ones have. Quotes say that an unusual one is meant.
 import { FIELD_NOUNS, type Field } from "../../domain/fields.ts";
+import { detectField, parseValue } from "../../domain/parse-value.ts";
 import { type Parsed, problem } from "../../domain/parsed.ts";
 import { quoted } from "../../domain/text.ts";
-import { detectField, parseValue, type Value, withUnicodeDomain } from "../../domain/value.ts";
+import { type Value, withUnicodeDomain } from "../../domain/value.ts";
 import type { Word } from "./scanner.ts";
 import { unlistableValue } from "./unlistable.ts";
 

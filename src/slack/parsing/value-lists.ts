@@ -1,8 +1,9 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "../../domain/card-numbers.ts";
 import { MAX_VALUES } from "../../domain/change.ts";
 import type { Field } from "../../domain/fields.ts";
+import { detectField, possibleValues } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { detectField, distinct, keyOf, possibleValues, type Value } from "../../domain/value.ts";
+import { distinct, keyOf, type Value } from "../../domain/value.ts";
 import type { TypedValue } from "./leading-values.ts";
 import { Scanner, type Word } from "./scanner.ts";
 import { parseTypedValue, withoutFullStop } from "./typed-value.ts";

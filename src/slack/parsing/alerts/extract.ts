@@ -1,5 +1,6 @@
 import { hasCardNumber } from "../../../domain/card-numbers.ts";
-import { distinct, keyOf, parseValue, type Value } from "../../../domain/value.ts";
+import { parseValue } from "../../../domain/parse-value.ts";
+import { distinct, keyOf, type Value } from "../../../domain/value.ts";
 import type { Unusable } from "../../../lists/orders.ts";
 import { DOUBTS, type Doubt } from "./bounds.ts";
 import { decode } from "./decode.ts";

@@ -1,6 +1,6 @@
 // Ids have no shape of their own, so one counts only where a label says what it is.
 import { HIDDEN } from "../../../domain/masks.ts";
-import { detectField, UUID } from "../../../domain/value.ts";
+import { detectField, UUID } from "../../../domain/parse-value.ts";
 import { DOUBTS, type Doubt, doubtAbout, type Sighting, sidesOf } from "./bounds.ts";
 
 type Kind = "card" | "customer" | "order";
