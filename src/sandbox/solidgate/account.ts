@@ -1,5 +1,5 @@
 import { Shelf } from "./shelf.ts";
-import type { Controls, EntryQuery, NewEntry, NewList, StoredEntry, Switches, WireField } from "./types.ts";
+import type { Controls, EntryEdit, EntryQuery, NewEntry, NewList, StoredEntry, Switches, WireField } from "./types.ts";
 
 /** When a write went through the API. Only those writes trail in v2's listings. */
 type ApiWriteTime = number | null;
@@ -18,6 +18,7 @@ export interface Row {
   serial: number;
   entry: StoredEntry;
   lowerCaseValue: string;
+  editedAt?: number;
   addedByApiAt: ApiWriteTime;
   deletedByApiAt: ApiWriteTime;
 }
@@ -82,6 +83,17 @@ export class Account {
     return { ...entry };
   }
 
+  row(id: string): Row {
+    const row = this.rows.get(id);
+    if (!row) throw new Error(`No entry has the id ${id}`);
+    return row;
+  }
+
+  edit(row: Row, edit: EntryEdit): StoredEntry {
+    row.editedAt = this.now();
+    return { ...Object.assign(row.entry, edit) };
+  }
+
   delete(row: Row, writer: Writer): void {
     row.entry.deletedAt = this.now();
     row.deletedByApiAt = this.#timeOf(writer);
@@ -122,8 +134,8 @@ export class Account {
     );
   }
 
-  isHiddenAsExpired(entry: StoredEntry): boolean {
-    return !this.switches.listsExpired && this.#isExpired(entry);
+  isHiddenFromReads(entry: StoredEntry): boolean {
+    return this.switches.listsEmpty || (!this.switches.listsExpired && this.#isExpired(entry));
   }
 
   /** Whether a write is still too recent for v2's listings to show. */

@@ -48,10 +48,10 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
     },
     addEntry: (entry) => account.addEntry(entry, "hub"),
     deleteEntry(id) {
-      const row = account.rows.get(id);
-      if (!row) throw new Error(`No entry has the id ${id}`);
+      const row = account.row(id);
       if (row.entry.deletedAt === null) account.delete(row, "hub");
     },
+    editEntry: (id, edit) => account.edit(account.row(id), edit),
     entries: (query) => account.entries(query),
     addOrder: (order) => orders.add(order),
     report: (signal) => reports.add(signal),

@@ -27,6 +27,8 @@ export interface Switches {
   v1UtcOffsetMinutes: number;
   featureEnabled: boolean;
   credentialsValid: boolean;
+  /** Every read of entries, filtered or not, answers 200 with none. Writes still see them. */
+  listsEmpty: boolean;
   /** The most calls to each version in any one second, on the real clock. Order calls count as v1's. */
   rateLimit: number | null;
   rejectsValue: ((value: string) => boolean) | null;
@@ -49,6 +51,7 @@ export const DEFAULT_SWITCHES: Readonly<Switches> = {
   v1UtcOffsetMinutes: 0,
   featureEnabled: true,
   credentialsValid: true,
+  listsEmpty: false,
   rateLimit: null,
   rejectsValue: null,
 };
@@ -89,6 +92,8 @@ export interface StoredEntry {
   createdBy: string | null;
   deletedAt: number | null;
 }
+
+export type EntryEdit = Partial<Pick<StoredEntry, "expiresAt" | "description">>;
 
 export interface EntryQuery {
   list?: string;
@@ -219,6 +224,8 @@ export interface SolidgateSandbox extends Controls {
   addEntry(entry: NewEntry): StoredEntry;
   /** Deletes as someone in the Hub would. */
   deleteEntry(id: string): void;
+  /** Changes an entry in place, as someone in the Hub might: it keeps its id and its time of creation. */
+  editEntry(id: string, edit: EntryEdit): StoredEntry;
   /** The true state: no lag, and expired entries included. */
   entries(query?: EntryQuery): StoredEntry[];
   addOrder(order: NewOrder): { paymentTokens: string[] };

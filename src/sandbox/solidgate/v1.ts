@@ -104,7 +104,7 @@ function list(account: Account, body: unknown): Reply {
       (query.include_deleted || entry.deletedAt === null) &&
       createdAt >= (query.created_at_from ?? createdAt) &&
       createdAt <= (query.created_at_to ?? createdAt) &&
-      !account.isHiddenAsExpired(entry)
+      !account.isHiddenFromReads(entry)
     );
   };
   const shelf = isExact && value !== undefined ? new Shelf(account.withValue(value)) : account.shelf("reject");

@@ -65,14 +65,14 @@ function listItems(account: Account, { list_id, filters, pagination }: z.output<
     (!range || (row.entry.createdAt >= range.from && row.entry.createdAt <= range.to)) &&
     !account.isTrailing(row.addedByApiAt) &&
     (row.entry.deletedAt === null || account.isTrailing(row.deletedByApiAt)) &&
-    !account.isHiddenAsExpired(row.entry);
+    !account.isHiddenFromReads(row.entry);
   const page = account.shelf(place.list).page({
     order: account.switches.order,
     size: pagination.page_size,
     after: pagination.next_page_token ?? null,
     where,
   });
-  const items = page.rows.map(({ entry }) => presentItem(entry, list));
+  const items = page.rows.map(({ entry, editedAt }) => presentItem(entry, list, editedAt));
   return presentPage(account, items, page.cursor);
 }
 
@@ -109,7 +109,7 @@ function presentList({ id, name, field, createdAt, updatedAt }: ListRow): object
   return { id, name, field: field.toUpperCase(), created_at: v2Time(createdAt), updated_at: v2Time(updatedAt) };
 }
 
-function presentItem(entry: StoredEntry, list: ListRow): object {
+function presentItem(entry: StoredEntry, list: ListRow, updatedAt = entry.createdAt): object {
   return {
     id: entry.id,
     list_id: list.id,
@@ -118,6 +118,6 @@ function presentItem(entry: StoredEntry, list: ListRow): object {
     description: entry.description ?? undefined,
     created_by: entry.createdBy ?? undefined,
     created_at: v2Time(entry.createdAt),
-    updated_at: v2Time(entry.createdAt),
+    updated_at: v2Time(updatedAt),
   };
 }
