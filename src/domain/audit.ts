@@ -20,6 +20,9 @@ export type EventType =
   | "removed"
   | "added_outside"
   | "removed_outside"
+  | "edited_outside"
+  /** An entry that was taken for removed outside the bot has turned out to be there still. */
+  | "removal_withdrawn"
   | "already_listed"
   | "not_listed"
   | "failed"
@@ -44,6 +47,8 @@ export interface AuditEvent {
     values?: Pick<Value, "field" | "value">[];
     count?: number;
     entry?: Entry;
+    /** What `entry` was until it was edited in place. */
+    before?: Entry;
     note?: string;
   };
 }

@@ -23,6 +23,15 @@ export interface RowQuery {
 /** Spelled as the indexes spell it, with no parameter, or the database would not use them. */
 const IS_ROW = sql<boolean>`(change_id is null or type = 'requested')`;
 
+const OF_ENTRIES: EventType[] = [
+  "added",
+  "removed",
+  "added_outside",
+  "removed_outside",
+  "edited_outside",
+  "removal_withdrawn",
+];
+
 const COLUMNS = ["seq", "at", "type", "actorId", "changeId", "valueKey", "detail"] as const;
 
 /** Triggers refuse any update or delete, except that a value can be erased from an event's details. */
@@ -52,10 +61,10 @@ export class AuditTable {
       .slice(0, limit);
   }
 
-  /** Every addition and removal of these values' entries, by the bot or outside it. */
+  /** Every addition, edit and removal of these values' entries, by the bot or outside it. */
   ofEntries(keys: readonly string[]): Promise<AuditEvent[]> {
     const events = this.session.db.selectFrom("auditTrail").select(COLUMNS).where("valueKey", "in", keys);
-    return events.where("type", "in", ["added", "removed", "added_outside", "removed_outside"]).execute();
+    return events.where("type", "in", OF_ENTRIES).execute();
   }
 
   /** Newest first. It reads no more of an index than it returns. */

@@ -1,11 +1,15 @@
 import type { AuditEvent, EventType } from "../../domain/audit.ts";
+import { type Entry, sameList } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
+import { isSameTime } from "../../domain/twins.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
 import {
   actions,
   type Block,
   button,
   context,
+  cut,
+  type Maybe,
   type Message,
   markup,
   parted,
@@ -42,6 +46,8 @@ const EVENTS: Record<EventType, string> = {
   removed: "Removed",
   added_outside: "Added outside the bot",
   removed_outside: "Removed outside the bot",
+  edited_outside: "Edited outside the bot",
+  removal_withdrawn: "Found again, so not removed after all",
   already_listed: "Already there",
   not_listed: "Nothing to remove",
   failed: "Failed",
@@ -53,19 +59,34 @@ const EVENTS: Record<EventType, string> = {
 };
 
 export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent): Block[] {
-  const { values = [], count: size = values.length, entry, note } = detail;
+  const { entry, before, note } = detail;
+  const expiry = entry && `, ${type.startsWith("removed") ? "was listed " : ""}${expiryOf(entry)}`;
+  const former = entry && before && !isSameTime(before.expiresAt, entry.expiresAt) && ` (before: ${expiryOf(before)})`;
+  const title = present([`${when(at)} · *${EVENTS[type]}*`, expiry, former, actorId && ` · ${actorIdMarkup(actorId)}`]);
+  const facts = present([valuesText(detail), ...(entry ? entryFacts(entry, before) : []), note, changeId]).join(" · ");
+  return present([context(markup(title.join("")), facts && plain(facts, 900))]);
+}
+
+function expiryOf({ expiresAt }: Entry): string {
+  return expiryMarkup(expiryAt(expiresAt));
+}
+
+function valuesText({ values = [], count: size = values.length }: AuditEvent["detail"]): string {
   const named = values.slice(0, VALUES_NAMED).map(({ value }) => value);
-  const subject =
-    named.join(", ") +
-    (size > named.length ? `${named.length > 0 ? " and " : ""}${count(size - named.length, "other value")}` : "");
-  const expiry = type === "added" && entry ? `, ${expiryMarkup(expiryAt(entry.expiresAt))}` : "";
-  const facts = present([subject, entry && `${listText(entry.list)}, id ${entry.id}`, note, changeId]).join(" · ");
-  return present([
-    context(
-      markup(`${when(at)} · *${EVENTS[type]}*${expiry}${actorId ? ` · ${actorIdMarkup(actorId)}` : ""}`),
-      facts && plain(facts, 900),
-    ),
-  ]);
+  const rest = size - named.length;
+  if (named.length === 0) return rest > 0 ? count(rest, "value") : "";
+  return named.join(", ") + (rest > 0 ? ` and ${count(rest, "other value")}` : "");
+}
+
+function entryFacts(entry: Entry, before = entry): Maybe<string>[] {
+  const words = ({ description }: Entry): string => (description ? `“${cut(description, 100)}”` : "no description");
+  return [
+    `${listText(entry.list)}, id ${entry.id}`,
+    !sameList(before.list, entry.list) && `moved from ${listText(before.list)}`,
+    before.description === entry.description
+      ? entry.description && words(entry)
+      : `${words(entry)} (before: ${words(before)})`,
+  ];
 }
 
 /** A change, or an event that belongs to none. */
