@@ -1,4 +1,5 @@
 // A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
+import { digestOf } from "../ids.ts";
 import type { OrderEvent } from "../solidgate/index.ts";
 import type { Change, ChangeMessage } from "./change.ts";
 import type { Failure } from "./failure.ts";
@@ -109,6 +110,11 @@ export interface SignalCase {
   signals: Signal[];
   values: SignalValue[];
   changes: SignalChange[];
+}
+
+/** The id of an order's record, whether or not it has had a signal yet. */
+export function signalOrderIdOf(orderId: string): string {
+  return `sig_${digestOf(orderId)}`;
 }
 
 /** A new signal opens a dismissed order again. A new stage does not. */

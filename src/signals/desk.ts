@@ -7,7 +7,10 @@ import type { ChangeMessage } from "../domain/change.ts";
 import { DAY_MS } from "../domain/expiry.ts";
 import type { SignalNotice } from "../domain/notice.ts";
 import type { Signal, SignalCase, SignalOrder, SignalSummary } from "../domain/signal.ts";
+import { isRefusing, type SignalHealth } from "../domain/signal-health.ts";
 import { orderName } from "../domain/signal-words.ts";
+import type { ApiVersion } from "../solidgate/index.ts";
+import { SignalHealthNotes } from "../store/signal-health.ts";
 import { AT_ONCE } from "../store/signal-orders.ts";
 import type { UntoldSignal } from "../store/signals.ts";
 import type { Store } from "../store/store.ts";
@@ -24,6 +27,14 @@ export interface SummaryPage {
   pages: number;
 }
 
+/** What the settings let the bot hear and read. */
+export interface WaysIn {
+  /** The versions that have a webhook key. */
+  webhooks: ApiVersion[];
+  hasReports: boolean;
+  hasOrders: boolean;
+}
+
 const ROWS_PER_PAGE = 8;
 /** Another replica may be the one that reads an order, so only the database can say when it is done. */
 const LOOK_AGAIN_MS = 10;
@@ -37,7 +48,20 @@ export class SignalDesk {
     private readonly store: Store,
     private readonly clock: Clock,
     readonly isOn: boolean,
+    private readonly waysIn: WaysIn = { webhooks: [], hasReports: false, hasOrders: true },
   ) {}
+
+  /** Of the webhooks and reports that are switched on, and of any other webhook that was refused for want of its key. */
+  async health(): Promise<SignalHealth> {
+    const { webhooks, hasReports } = this.waysIn;
+    if (webhooks.length === 0 && !hasReports) return { webhooks: [], reports: [] };
+    const all = await new SignalHealthNotes(this.store).read();
+    const now = this.clock.now();
+    return {
+      webhooks: all.webhooks.filter((each) => webhooks.includes(each.version) || isRefusing(each, now)),
+      reports: hasReports ? all.reports : [],
+    };
+  }
 
   async get(id: string): Promise<SignalCase | undefined> {
     const order = await this.store.signalOrders.get(id);

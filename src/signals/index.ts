@@ -5,6 +5,7 @@ import type { JobRunner } from "../jobs/runner.ts";
 import type { Orders } from "../lists/orders.ts";
 import { REPORT_NAMES, type SolidgateV1, type WebhookKeys } from "../solidgate/index.ts";
 import type { ReportCursor } from "../store/signal-reports.ts";
+import { SignalDesk } from "./desk.ts";
 import { createPoller, FIRST_LOOK_BACK_MS } from "./poller.ts";
 import { Recorder } from "./recorder.ts";
 import { createReviewer } from "./reviewer.ts";
@@ -38,6 +39,16 @@ export async function prepareSignals(
     signals.poller = createPoller({ ...core, v1, recorder, everyMs });
   }
   return signals;
+}
+
+export function createDesk(settings: Settings, { v1 }: { v1: SolidgateV1 | undefined }, core: Core): SignalDesk {
+  const isOn = settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined;
+  const keys = webhookKeysOf(settings);
+  return new SignalDesk(core.store, core.clock, isOn, {
+    webhooks: (["v1", "v2"] as const).filter((version) => isOn && keys?.[version]),
+    hasReports: isOn && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports === true,
+    hasOrders: v1 !== undefined,
+  });
 }
 
 export function webhookKeysOf(settings: Settings): WebhookKeys | undefined {

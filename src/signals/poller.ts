@@ -10,6 +10,7 @@ import {
   type SolidgateV1,
   UnavailableError,
 } from "../solidgate/index.ts";
+import { SignalHealthNotes } from "../store/signal-health.ts";
 import type { ReportCursor } from "../store/signal-reports.ts";
 import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
@@ -83,7 +84,7 @@ function tellOnce({ store, clock }: PollerNeeds, report: ReportName, { kind, cod
 }
 
 async function readPeriod(
-  { v1, recorder, log }: PollerNeeds,
+  { v1, recorder, store, clock, log }: PollerNeeds,
   { id: report, startsAt, readUntil }: ReportCursor,
   period: ReportPeriod,
   lease: Lease,
@@ -91,6 +92,7 @@ async function readPeriod(
   const call = { background: true, retries: 0, beforeSend: lease.assertHeld };
   const seen = new Set<string | null>();
   let cursor: string | null = null;
+  let unreadableRows = 0;
   do {
     if (lease.isDraining()) return "interrupted";
     if (seen.has(cursor)) throw new UnavailableError({ version: "v1" }, "a page cursor was repeated");
@@ -101,7 +103,7 @@ async function readPeriod(
       { cursor },
       call,
     );
-    if (unreadable > 0) log.warn({ report, unreadable }, "a report has rows with no id or no order");
+    unreadableRows += unreadable;
     // A row with no date was not there at the last reading, which is all that is known of its age.
     const sightings = items.map((event) => sightingOf(event, "v1", readUntil ?? startsAt));
     // A part at a time, so that a webhook never waits behind a whole page.
@@ -109,5 +111,9 @@ async function readPeriod(
       await Promise.all(sightings.splice(0, MAX_IN_A_COMMIT).map((each) => recorder.record(each)));
     cursor = next;
   } while (cursor !== null);
+  if (unreadableRows > 0) {
+    log.warn({ report, unreadable: unreadableRows }, "a report has rows with no id or no order");
+    await new SignalHealthNotes(store).noteUnreadable(report, { at: clock.now(), rows: unreadableRows });
+  }
   return "read";
 }

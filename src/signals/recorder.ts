@@ -4,8 +4,8 @@ import type { Clock } from "../clock.ts";
 import { REDRAW_EVERY_MS } from "../domain/change.ts";
 import { MINUTE_MS } from "../domain/expiry.ts";
 import type { SignalNotice } from "../domain/notice.ts";
-import type { Sighting, Signal, SignalOrder } from "../domain/signal.ts";
-import { digestOf, newId } from "../ids.ts";
+import { type Sighting, type Signal, type SignalOrder, signalOrderIdOf } from "../domain/signal.ts";
+import { newId } from "../ids.ts";
 import type { ErasedValues } from "../lists/erased.ts";
 import { AT_ONCE, type SignalOrderRow } from "../store/signal-orders.ts";
 import type { Store, Tables } from "../store/store.ts";
@@ -102,7 +102,7 @@ interface Update {
 
 /** What the sightings add, for each order to which they add anything. */
 async function updatesFrom(tables: Tables, sightings: readonly Sighting[], now: number): Promise<Update[]> {
-  const ids = new Map(sightings.map(({ orderId }) => [orderId, `sig_${digestOf(orderId)}`]));
+  const ids = new Map(sightings.map(({ orderId }) => [orderId, signalOrderIdOf(orderId)]));
   const stored = await tables.signals.ofOrders([...ids.values()]);
   return [...ids].flatMap(([orderId, id]) => {
     const all = stored.filter(({ signalOrderId }) => signalOrderId === id);

@@ -11,6 +11,12 @@ export class ScratchTable {
     return (await insert(this.session, "scratch", [{ id, data, expiresAt }], UNLESS_PRESENT)) === 1;
   }
 
+  /** Overwrites whatever has that id. */
+  async set(id: string, data: object, expiresAt: number): Promise<void> {
+    const update = "on conflict (id) do update set data = excluded.data, expires_at = excluded.expires_at";
+    await insert(this.session, "scratch", [{ id, data, expiresAt }], update);
+  }
+
   /** The caller names the type that it stored under this id. */
   async get<Data extends object>(id: string, now: number): Promise<Data | undefined> {
     const query = sql<{ data: Data }>`select data from scratch where id = ${id} and expires_at > ${now}`;

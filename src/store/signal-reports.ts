@@ -22,6 +22,10 @@ export class SignalReportTable extends JobQueue<ReportCursor> {
     await this.session.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
   }
 
+  all(): Promise<ReportCursor[]> {
+    return this.session.db.selectFrom("signalReports").selectAll().orderBy("id").execute();
+  }
+
   async release({ id, readUntil }: ReportCursor, token: string, dueAt: number): Promise<void> {
     const update = this.session.db.updateTable("signalReports").set({ readUntil, dueAt, lease: null });
     await update.where("id", "=", id).where("lease", "=", token).execute();
