@@ -49,6 +49,8 @@ export interface AuditEvent {
     entry?: Entry;
     /** What `entry` was until it was edited in place. */
     before?: Entry;
+    /** The `removed_outside` that a `removal_withdrawn` takes back. */
+    withdraws?: Pick<AuditEvent, "seq" | "at">;
     note?: string;
   };
 }

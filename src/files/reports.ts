@@ -21,6 +21,7 @@ export const ITEM_COLUMNS: string[] = [
 export const EVENT_COLUMNS: string[] = [
   ...["event_number", "at", "event", "slack_user_id", "email", "change_id"],
   ...["field", "value", "list", "entry_id", "expires_at", "note"],
+  ...["description", "created_by", "former_expires_at", "former_description", "values_in_change"],
 ];
 
 export function itemCells({ value: { field, value }, plan }: Item): string[] {
@@ -43,17 +44,18 @@ export function itemCells({ value: { field, value }, plan }: Item): string[] {
   ];
 }
 
-/** One row for each value that the event names. */
-export function eventRows({ seq, at, type, actorId, changeId, detail }: AuditEvent): string[][] {
-  const { values = [], entry } = detail;
-  const who = [String(seq), timeCell(at), type, actorId ?? "", detail.actorEmail ?? "", changeId ?? ""];
-  const what = [entry?.list.name ?? "", entry?.id ?? "", entry ? timeCell(entry.expiresAt) : "", detail.note ?? ""];
-  return (values.length > 0 ? values : [{ field: "", value: "" }]).map(({ field, value }) => [
-    ...who,
-    field,
-    value,
-    ...what,
-  ]);
+/** One row for each value that the event names. That of a long change names only its first, so the count goes with it. */
+export function eventRows({ seq, at, type, actorId, changeId, valueKey, detail }: AuditEvent): string[][] {
+  const { values = [], entry, before } = detail;
+  const who = [seq, timeCell(at), type, actorId, detail.actorEmail, changeId];
+  const what = [
+    ...[entry?.list.name, entry?.id, entry && timeCell(entry.expiresAt), detail.note],
+    ...[entry?.description, entry?.createdBy, before && timeCell(before.expiresAt), before?.description],
+    valueKey === null ? detail.count : null,
+  ];
+  return (values.length > 0 ? values : [{ field: "", value: "" }]).map(({ field, value }) =>
+    [...who, field, value, ...what].map((cell) => String(cell ?? "")),
+  );
 }
 
 function expiryCell(expiry: Expiry): string {

@@ -1,11 +1,14 @@
 import type { AuditEvent } from "../domain/audit.ts";
+import type { Item } from "../domain/item.ts";
+import { namingOnly } from "../domain/value-history.ts";
 import type { AuditTable, HistoryQuery } from "../store/audit.ts";
 import { CHUNK } from "../store/items.ts";
 
 export interface HistoryFilter {
   keys?: readonly string[];
   changeId?: string;
-  by?: { id: string } | { email: string };
+  /** `ids` are of people who have that email, where the history itself does not say so. */
+  by?: { id: string } | { email: string; ids?: string[] };
   since?: number;
   before?: number;
 }
@@ -17,8 +20,18 @@ export const NEWEST = Number.MAX_SAFE_INTEGER;
 export class History {
   constructor(private readonly audit: AuditTable) {}
 
-  page(query: HistoryQuery): Promise<AuditEvent[]> {
-    return this.audit.history(query);
+  /** With `keys`, no event names any other value. */
+  async page(query: HistoryQuery): Promise<AuditEvent[]> {
+    const events = await this.audit.history(query);
+    if (query.keys === undefined) return events;
+    const itemsOf = await this.itemsIn(events, query.keys);
+    return events.map((event) => namingOnly(event, itemsOf(event)));
+  }
+
+  /** Gives, for each of these events, its change's items for these values. */
+  async itemsIn(events: readonly AuditEvent[], keys: readonly string[]): Promise<(event: AuditEvent) => Item[]> {
+    const items = await this.audit.itemsOf(keys, changeIdsOf(events));
+    return (event) => items.filter(({ changeId }) => changeId === event.changeId);
   }
 
   /** The request of each change that matches, and each matching event that belongs to no change. */
@@ -26,7 +39,7 @@ export class History {
     const { keys, by, since = 0, before = NEWEST } = filter;
     const last = cursor === NEWEST ? undefined : await this.audit.get(cursor);
     const below = last ?? { at: before, seq: 0 };
-    const actorIds = by && ("id" in by ? [by.id] : await this.audit.actorsWithEmail(by.email));
+    const actorIds = by && (await this.actorsOf(by));
     const found = keys
       ? await this.audit.rowsOfValues(keys)
       : await Promise.all(
@@ -44,25 +57,61 @@ export class History {
     return this.audit.emailNamed(name);
   }
 
+  authorsWithoutEmail(): Promise<string[]> {
+    return this.audit.authorsWithoutEmail();
+  }
+
   steps(changeId: string, cursor: number, limit: number): Promise<AuditEvent[]> {
     return this.audit.ofChange(changeId, cursor, limit);
   }
 
   /** Every event of all that matches. */
   async *all(filter: HistoryFilter): AsyncGenerator<AuditEvent[]> {
+    for await (const events of this.matching(filter)) yield await this.withAuthorsEmails(events);
+  }
+
+  private async *matching(filter: HistoryFilter): AsyncGenerator<AuditEvent[]> {
     const { keys, changeId, by, since, before } = filter;
     if (changeId !== undefined) return yield* pages((cursor) => this.steps(changeId, cursor, CHUNK));
-    if ((by ?? since ?? before) === undefined)
-      return yield* pages((cursor) => this.page({ keys, before: cursor, limit: CHUNK }));
+    const everything = pages((cursor) => this.page({ keys, before: cursor, limit: CHUNK }));
+    if ((by ?? since ?? before) === undefined) return yield* everything;
 
-    const isWanted = ({ valueKey }: AuditEvent): boolean => !keys || valueKey === null || keys.includes(valueKey);
+    if (keys) {
+      const wanted = new Set((await this.rows(filter, NEWEST, Infinity)).map(rowIdOf));
+      for await (const events of everything) yield events.filter((event) => wanted.has(rowIdOf(event)));
+      return;
+    }
     for await (const rows of pages((cursor) => this.rows(filter, cursor, CHUNK))) {
       for (const row of rows) {
         if (row.changeId === null) yield [row];
-        else for await (const events of this.all({ changeId: row.changeId })) yield events.filter(isWanted);
+        else yield* this.matching({ changeId: row.changeId });
       }
     }
   }
+
+  /** A request is recorded before its author's email is. */
+  private async withAuthorsEmails(events: AuditEvent[]): Promise<AuditEvent[]> {
+    const lacksEmail = ({ actorId, detail }: AuditEvent): boolean => actorId !== null && !detail.actorEmail;
+    const changes = await this.audit.authorsOf(changeIdsOf(events.filter(lacksEmail)));
+    const emails = new Map(changes.map(({ id, actor, actorEmail }) => [`${id} ${actor.id}`, actorEmail]));
+    return events.map((event) => {
+      const actorEmail = event.detail.actorEmail ?? emails.get(`${event.changeId} ${event.actorId}`);
+      return { ...event, detail: { ...event.detail, actorEmail } };
+    });
+  }
+
+  private async actorsOf(by: NonNullable<HistoryFilter["by"]>): Promise<string[]> {
+    return "id" in by ? [by.id] : [...new Set([...(by.ids ?? []), ...(await this.audit.actorsWithEmail(by.email))])];
+  }
+}
+
+function changeIdsOf(events: readonly AuditEvent[]): string[] {
+  return [...new Set(events.flatMap(({ changeId }) => changeId ?? []))];
+}
+
+/** The same for all the events that one row stands for. */
+function rowIdOf({ changeId, seq }: AuditEvent): string | number {
+  return changeId ?? seq;
 }
 
 type Moment = Pick<AuditEvent, "at" | "seq">;

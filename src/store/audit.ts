@@ -1,5 +1,8 @@
 import { sql } from "kysely";
 import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
+import type { Change } from "../domain/change.ts";
+import type { Item } from "../domain/item.ts";
+import { isPassedOverByRule } from "../domain/value-history.ts";
 import { insert } from "./insert.ts";
 import type { Session } from "./schema.ts";
 
@@ -90,7 +93,24 @@ export class AuditTable {
       events.where("valueKey", "in", keys).execute(),
       events.where("isOfValue", "=", 0).where("changeId", "in", changes).where("type", "=", "requested").execute(),
     ]);
-    return [...ofValues.filter(({ changeId }) => changeId === null), ...requests];
+    const alone = ofValues.filter((event) => event.changeId === null || isPassedOverByRule(event));
+    return [...alone, ...requests.filter((request) => alone.every(({ changeId }) => changeId !== request.changeId))];
+  }
+
+  /** What these changes had to do with these values. */
+  async itemsOf(keys: readonly string[], changeIds: readonly string[]): Promise<(Item & { changeId: string })[]> {
+    if (changeIds.length === 0) return [];
+    // By value alone: given the change as well, SQLite would read every item of a long one.
+    const items = await this.session.db.selectFrom("items").selectAll().where("valueKey", "in", keys).execute();
+    return items
+      .filter(({ changeId }) => changeIds.includes(changeId))
+      .map(({ valueKey: _key, result: _result, ...item }) => item);
+  }
+
+  async authorsOf(changeIds: readonly string[]): Promise<Pick<Change, "id" | "actor" | "actorEmail">[]> {
+    if (changeIds.length === 0) return [];
+    const changes = this.session.db.selectFrom("changes").select(["id", "actor", "actorEmail"]);
+    return changes.where("id", "in", changeIds).execute();
   }
 
   /** One change's events, newest first. */
@@ -112,21 +132,50 @@ export class AuditTable {
     return this.session.db.selectFrom("auditTrail").select(COLUMNS).where("seq", "=", seq).executeTakeFirst();
   }
 
-  /** The email of someone who has made changes, by the part before its @. */
+  /** The email of someone in the history, by the part before its @. */
   async emailNamed(name: string): Promise<string | undefined> {
     const email = sql<string>`lower(actor_email)`;
     const start = `${name.toLowerCase()}@`;
     const rows = this.session.db.selectFrom("changes").select(email.as("email")).where(email, ">", start);
     const next = (await rows.orderBy(email).limit(1).executeTakeFirst())?.email;
-    return next?.startsWith(start) ? next : undefined;
+    return next?.startsWith(start) ? next : (await this.actorsOutsideChanges(start))[0]?.email;
   }
 
-  /** Who has made changes under this email. It steps through the index from one actor to the next. */
   async actorsWithEmail(email: string): Promise<string[]> {
+    const wanted = email.toLowerCase();
+    const others = (await this.actorsOutsideChanges(wanted)).filter((actor) => actor.email === wanted);
+    return [...(await this.authorsWithEmail(wanted)), ...others.map(({ id }) => id)];
+  }
+
+  /** Those of the team whose changes were refused before their email was read, as a viewer's are. */
+  async authorsWithoutEmail(): Promise<string[]> {
+    const changes = this.session.db.selectFrom("changes").select("actorId").distinct();
+    const refused = changes.where(sql`lower(actor_email)`, "is", null).where("status", "=", "refused");
+    const rows = await refused.where(sql`ask`, "<>", JSON.stringify({ kind: "withheld" })).execute();
+    return rows.map(({ actorId }) => actorId);
+  }
+
+  /** Who has exported, dismissed or been shown something, under an email that starts so in lower case. */
+  private async actorsOutsideChanges(start: string): Promise<{ id: string; email: string }[]> {
+    const written = `"actoremail":${JSON.stringify(start).slice(0, -1)}`.replace(/[!%_]/g, "!$&");
+    const events = await this.session.db
+      .selectFrom("auditTrail")
+      .select(["actorId", "detail"])
+      .where("changeId", "is", null)
+      .where("isOfValue", "=", 0)
+      .where(sql<boolean>`lower(detail) like ${`%${written}%`} escape '!'`)
+      .execute();
+    return events.flatMap(({ actorId: id, detail: { actorEmail } }) =>
+      id && actorEmail ? { id, email: actorEmail.toLowerCase() } : [],
+    );
+  }
+
+  /** It steps through the index from one actor to the next. */
+  private async authorsWithEmail(email: string): Promise<string[]> {
     const changes = this.session.db
       .selectFrom("changes")
       .select("actorId")
-      .where(sql`lower(actor_email)`, "=", email.toLowerCase())
+      .where(sql`lower(actor_email)`, "=", email)
       .orderBy("actorId")
       .limit(1);
     const ids: string[] = [];

@@ -99,7 +99,7 @@ test("history shows a value's changes and a change's steps, and a lookup shows t
 
   const story = /Removed.*<@U0OPERATOR>.*afli_.*Approved.*<@U0APPROVER>.*Held.*Requested.*mistake/s;
   const one = textOf(await viewer.ask("/fraudlist history a7@example.com"));
-  expect(one).toMatch(/Unblocked a7@example.com.*mistake.*Approved by <@U0APPROVER>.*Blocked 20 values/s);
+  expect(one).toMatch(/Unblocked a7@example.com.*mistake.*Approved by <@U0APPROVER>.*Blocked a7@.*One of 20 values/s);
   expect(textOf(await viewer.ask(`/fraudlist history ${/chg_\w+/.exec(one)}`))).toMatch(story);
   expect(textOf(await viewer.ask("/lookup a7@example.com"))).toMatch(story);
 });

@@ -1,4 +1,7 @@
+import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
+import { orderOf, RULES, signalOf, startSignals } from "../signals/support.ts";
+import { releasedRows, startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, textOf } from "../support/world.ts";
@@ -60,4 +63,122 @@ test("a filter that is not understood is an error", async () => {
     "email",
   ])
     expect(textOf(await operator.ask(`/fraudlist history ${filters}`)), filters).toMatch(/^⚠️.*history by:me/s);
+});
+
+const addresses = (count) => Array.from({ length: count }, (_, n) => `a${n}@example.com`);
+const customersIn = (text) => [...new Set(text.match(/\w+@example\.com/g))];
+const historyOf = async (person, words) => textOf(await person.ask(`/fraudlist history ${words}`, "History"));
+
+async function exportOf(person, words) {
+  const files = () => person.privateMessages.flatMap(({ files }) => files);
+  const { length } = files();
+  await person.type(`/fraudlist history export ${words}`);
+  return parse((await found(() => files()[length])).content, { bom: true, columns: true });
+}
+
+async function importFile({ operator }, lines) {
+  await operator.type("/fraudlist import");
+  await operator.seesModal();
+  const file = { name: "list.csv", content: Buffer.from(lines.join("\n")) };
+  const preview = await operator.answerTo(() => operator.submit({ File: file, Expiry: "7 days" }), "Import preview");
+  await operator.click(preview, "Import");
+}
+
+describe.each(DATABASES)("one value's history, on %s", (database) => {
+  test("says what came of that value, and names no other", async () => {
+    const { operator, colleague, viewer, card, settled } = await startRig({ database });
+    await colleague.type("/block kim@example.com 90d");
+    await card("Blocked");
+    await operator.type(`/block ${addresses(4).join(" ")} kim@example.com 7d`);
+    await card("4 added");
+    await settled();
+
+    const history = await historyOf(viewer, "kim@example.com");
+    expect(history).toMatch(/Already blocked kim@.*U0OPERATOR.*One of 5 values.*Blocked kim@.*U0COLLEAGUE/s);
+    expect(customersIn(history)).toEqual(["kim@example.com"]);
+    expect(customersIn(textOf(await viewer.ask("/lookup kim@example.com")))).toEqual(["kim@example.com"]);
+    expect(await historyOf(viewer, "a3@example.com")).toContain("Blocked a3@example.com until");
+    expect(await historyOf(viewer, "")).toContain("4 added · 1 already listed");
+  });
+
+  test("has an imported row's reason, and its export has that customer's events alone", async () => {
+    const rig = await startRig({ database });
+    await importFile(rig, ["email,reason", ...addresses(150).map((address, n) => `${address},case ${n}`)]);
+    await rig.approver.click(await rig.card("Approval needed"), "Approve");
+    await rig.card("150 added");
+    await rig.settled();
+
+    // The events of a whole change name only its first hundred values.
+    for (const n of [7, 140]) {
+      const value = `a${n}@example.com`;
+      const history = await historyOf(rig.viewer, value);
+      expect(history).toMatch(new RegExp(`Blocked ${value} until.*“case ${n}”.*From an import of 150 values`, "s"));
+      expect(customersIn(history)).toEqual([value]);
+      for (const filters of ["", "by:operator@staff.example since:1d"]) {
+        const rows = await exportOf(rig.viewer, `${value} ${filters}`);
+        expect(customersIn(JSON.stringify(rows))).toEqual([value]);
+        expect(rows.filter((row) => row.value === value)).toMatchObject([
+          { event: "added", description: `case ${n}` },
+          { event: "approved", email: "approver@staff.example" },
+          { event: "held" },
+          { event: "requested", email: "operator@staff.example", values_in_change: "150" },
+        ]);
+      }
+    }
+    expect(await exportOf(rig.viewer, "a7@example.com by:me")).toEqual([]);
+  });
+
+  test("a viewer's export and refused block are found under their email", async () => {
+    const { viewer, operator, settled } = await startRig({ database });
+    await viewer.ask("/block kim@example.com");
+    await settled();
+    expect(await historyOf(operator, "by:viewer@staff.example")).toMatch(/Refused.*U0VIEWER/s);
+    await exportOf(viewer, "");
+    for (const who of ["Viewer@staff.example", "@viewer"])
+      expect(await historyOf(operator, `by:${who}`)).toMatch(/Exported.*U0VIEWER.*Refused/s);
+    for (const who of ["viewer@staff.example.org", "view_r@staff.example", "operator@staff.example"])
+      expect(await historyOf(operator, `by:${who}`)).not.toContain("Exported");
+  });
+
+  test("someone who has only exported is found under their email", async () => {
+    const { viewer, operator } = await startRig({ database });
+    await exportOf(viewer, "");
+    expect(await historyOf(operator, "by:viewer@staff.example")).toMatch(/Exported.*U0VIEWER/s);
+  });
+
+  test("reads rightly from the records of version 0.1", async () => {
+    const rig = await startUpgraded({ database });
+    const changes = new Map(releasedRows().changes.map((change) => [change.id, change]));
+    const shared = releasedRows().items.filter(({ change_id, result, value_key }) => {
+      return result === "added" && changes.get(change_id).size > 1 && value_key.endsWith("@example.com");
+    });
+    const oneOfEachChange = [...new Map(shared.map((item) => [item.change_id, JSON.parse(item.value).value])).values()];
+    expect(oneOfEachChange.length).toBeGreaterThan(1);
+    for (const value of oneOfEachChange) {
+      const history = await historyOf(rig.operator, value);
+      expect(history).toMatch(new RegExp(`(Blocked|Allowed) ${value}`));
+      expect(customersIn(history)).toEqual(customersIn(value));
+    }
+  });
+});
+
+test("in a change that partly failed, each value's history has its own outcome", async () => {
+  const { operator, gateway, card, settled } = await startRig();
+  gateway.switches.rejectsValue = (value) => value.startsWith("bad");
+  await operator.type("/block good@example.com bad@example.com");
+  await card("Partly applied");
+  await settled();
+  expect(await historyOf(operator, "good@example.com")).toContain("Blocked good@example.com permanently");
+  expect(await historyOf(operator, "bad@example.com")).toMatch(/Failed.*to block bad@example.com/);
+});
+
+test("a value that a rule passed over has that in its history", async () => {
+  const rig = await startSignals({ env: RULES });
+  rig.gateway.addOrder(orderOf(1));
+  rig.plant("buyer1@example.com", { list: "pass" });
+  await rig.send(signalOf("fraud_alert", 1));
+  await rig.idle();
+  const history = await historyOf(rig.operator, "buyer1@example.com");
+  expect(history).toMatch(/buyer1@example.com · left for a person: on an allow list/);
+  expect(history).not.toContain("card-1");
 });

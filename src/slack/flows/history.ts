@@ -1,8 +1,10 @@
 import type { Person } from "../../domain/actor.ts";
 import type { AuditEvent } from "../../domain/audit.ts";
+import type { Item } from "../../domain/item.ts";
 import { keyOf } from "../../domain/value.ts";
+import { namingOnly } from "../../domain/value-history.ts";
 import { newId } from "../../ids.ts";
-import { NEWEST } from "../../reads/history.ts";
+import { type HistoryFilter, NEWEST } from "../../reads/history.ts";
 import { type HistoryRequest, nameMentionedIn, parseHistoryFilters } from "../parsing/history.ts";
 import type { Query } from "../parsing/value-lists.ts";
 import type { Needs } from "../services.ts";
@@ -11,11 +13,12 @@ import { fits } from "../views/budget.ts";
 import { usageOf } from "../views/help.ts";
 import { type HistoryRow, type HistorySubject, historyView, UNSHOWN_EVENTS } from "../views/history.ts";
 import { problemView } from "../views/refusals.ts";
+import type { Linked } from "../views/requests.ts";
 import type { Wanted } from "./browse.ts";
 import type { Interaction } from "./interaction.ts";
 import { withLinks } from "./summaries.ts";
 
-export type HistoryNeeds = "history" | "changes" | "workspace";
+export type HistoryNeeds = "history" | "changes" | "workspace" | "people";
 
 /** As a sheet holds it. Those of version 0.1 have only a value, or nothing. */
 export type StoredSubject = HistorySubject | Query | null;
@@ -31,7 +34,7 @@ export async function showHistory(interaction: Interaction<HistoryNeeds>, reques
 
 /** What a request asks for. If that cannot be read, the person is told. */
 export async function readSubject(
-  interaction: Interaction<"changes" | "history">,
+  interaction: Interaction<"changes" | "history" | "people">,
   person: Person,
   { query, changeId, filters = [] }: HistoryRequest,
 ): Promise<HistorySubject | undefined> {
@@ -42,10 +45,25 @@ export async function readSubject(
   });
   const filter = parseHistoryFilters(await Promise.all(withEmails), person, interaction.now);
   const isUnknown = changeId !== undefined && (await interaction.services.changes.get(changeId)) === undefined;
-  if (filter.ok && !isUnknown) return { ...subjectIn(query), ...filter.value, changeId };
+  if (filter.ok && !isUnknown) {
+    const by = await withRefusedAuthors(interaction.services, filter.value.by);
+    return { ...subjectIn(query), ...filter.value, by, changeId };
+  }
   const problem = filter.ok ? "The bot has no change with that id." : filter.problem;
   await interaction.reply(problemView(problem, usageOf("history", interaction.viewing.prefix)));
   return undefined;
+}
+
+/** The history has no email for someone whose every change was refused, so the directory is asked. */
+async function withRefusedAuthors(
+  { history, people }: Needs<"history" | "people">,
+  by: HistoryFilter["by"],
+): Promise<HistoryFilter["by"]> {
+  if (by === undefined || "id" in by) return by;
+  const answers = await Promise.all((await history.authorsWithoutEmail()).map((id) => people.check(id, "read")));
+  const authors = answers.flatMap((access) => (access.kind === "granted" ? access.person : []));
+  const ids = authors.filter(({ email }) => email?.toLowerCase() === by.email.toLowerCase()).map(({ id }) => id);
+  return { ...by, ids };
 }
 
 export function subjectIn(stored: StoredSubject): HistorySubject {
@@ -58,18 +76,22 @@ export async function historyPage(
 ): Promise<Message> {
   const { services } = interaction;
   const subject = subjectIn(wanted.subject);
-  const { changeId } = subject;
+  const { changeId, keys } = subject;
   const events = await (changeId === undefined
     ? services.history.rows(subject, wanted.cursor, ROWS_PER_PAGE + 1)
     : services.history.steps(changeId, wanted.cursor, ROWS_PER_PAGE + 1));
   const onPage = events.slice(0, ROWS_PER_PAGE);
   // One change is shown as its row, with each of its steps below.
   const heading = changeId === undefined ? [] : await changeRows(services, changeId);
+  const itemsOf = keys && (await services.history.itemsIn(onPage, keys));
   const rows = await Promise.all(
-    onPage.map((event) => (changeId === undefined ? rowsFor(services, event) : step(event))),
+    onPage.map((event) => (changeId === undefined ? rowsFor(services, event, itemsOf?.(event)) : step(event))),
   );
   const viewOf = (shown: number, id: string): Message =>
     historyView([...heading, ...rows.slice(0, shown).flat()], subject, { ...wanted, id }, shown < events.length);
+
+  // With no button there is no need of a sheet, which would hold the value: it may be one that has been erased.
+  if (heading.length + rows.length === 0 && wanted.previousId === null) return viewOf(0, "");
 
   // Next and Previous replace one message, so a page of long rows is a shorter page.
   let shown = rows.length;
@@ -82,13 +104,16 @@ function step(event: AuditEvent): HistoryRow[] {
   return UNSHOWN_EVENTS.includes(event.type) ? [] : [{ ...event, changeId: null }];
 }
 
-async function rowsFor(services: Needs<HistoryNeeds>, event: AuditEvent): Promise<HistoryRow[]> {
-  const rows = event.changeId === null ? [] : await changeRows(services, event.changeId);
-  return rows.length > 0 ? rows : [event];
+/** `own` is the change's items for the one value whose history this is. */
+async function rowsFor(services: Needs<HistoryNeeds>, event: AuditEvent, own?: Item[]): Promise<HistoryRow[]> {
+  const [whole] = event.type === "requested" && event.changeId ? await changeRows(services, event.changeId) : [];
+  if (whole === undefined) return [own ? namingOnly(event, own) : event];
+  // A change that shows no items, as an erasure that has been decided, withholds them here too.
+  return own?.length && whole.items.length > 0 ? own.map((only) => ({ ...whole, only })) : [whole];
 }
 
 /** Nothing for a change whose author was never admitted, since a stranger's words are not shown. */
-async function changeRows(services: Needs<HistoryNeeds>, changeId: string): Promise<HistoryRow[]> {
+async function changeRows(services: Needs<HistoryNeeds>, changeId: string): Promise<Linked[]> {
   const change = await services.changes.get(changeId);
   return withLinks(services, change && change.ask.kind !== "withheld" && change.status !== "draft" ? [change] : []);
 }

@@ -1,7 +1,10 @@
 import type { AuditEvent, EventType } from "../../domain/audit.ts";
+import type { Change } from "../../domain/change.ts";
 import { type Entry, sameList } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
+import type { Item } from "../../domain/item.ts";
 import { isSameTime } from "../../domain/twins.ts";
+import { partOf } from "../../domain/value-history.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
 import {
   actions,
@@ -20,7 +23,7 @@ import {
 } from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import type { Paging } from "./entries.ts";
-import { headline } from "./headline.ts";
+import { headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { maskable } from "./maskable.ts";
 import { changeRow, type Linked } from "./requests.ts";
@@ -89,8 +92,8 @@ function entryFacts(entry: Entry, before = entry): Maybe<string>[] {
   ];
 }
 
-/** A change, or an event that belongs to none. */
-export type HistoryRow = Linked | AuditEvent;
+/** A change, or `only` one value's part in it, or an event that stands alone. */
+export type HistoryRow = (Linked & { only?: Item }) | AuditEvent;
 
 /** What a page of the history is about. */
 export interface HistorySubject extends HistoryFilter {
@@ -99,8 +102,16 @@ export interface HistorySubject extends HistoryFilter {
 
 function rowBlocks(row: HistoryRow): Block[] {
   if ("seq" in row) return eventBlocks(row);
-  const { change } = row;
-  return changeRow(row, headline(row), [when(change.createdAt), decisionOf(change), change.id]);
+  const { change, totals, only, url } = row;
+  const shown = only ? { ...partOf(change, only), url } : row;
+  const scope = only ? sourceOf(change) : Object.keys(totals).length > 1 && totalsText(totals);
+  return changeRow(shown, headline(shown), [scope, when(change.createdAt), decisionOf(change), change.id]);
+}
+
+/** Not the file's name, which can be another customer's. */
+function sourceOf({ ask, size }: Change): Maybe<string> {
+  if (ask.kind === "import") return `From an import of ${count(size, "value")}`;
+  return size > 1 && `One of ${count(size, "value")}`;
 }
 
 /** It may hold people's text. */

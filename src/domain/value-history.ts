@@ -1,0 +1,38 @@
+// A change or an event can concern many customers. The history of one value holds only that value's part of it.
+import type { AuditEvent } from "./audit.ts";
+import type { Ask, Change, ChangeSummary, Status } from "./change.ts";
+import type { Item } from "./item.ts";
+import { keyOf } from "./value.ts";
+
+/** The change as it would read had it been about this item alone. */
+export function partOf(change: Change, item: Item): ChangeSummary {
+  return {
+    change: { ...change, size: 1, ask: askFor(change.ask, item), status: statusFor(change, item) },
+    items: [item],
+    totals: { [item.outcome?.kind ?? "open"]: 1 },
+  };
+}
+
+/** Each row of a file has its own list, expiry and description. */
+function askFor(ask: Ask, { plan }: Item): Ask {
+  if (ask.kind !== "import" || plan?.kind !== "add") return ask;
+  return { kind: "add", destination: { name: plan.list.name }, expiry: plan.expiry, description: plan.description };
+}
+
+function statusFor({ status, statusBeforeRetry }: Change, { outcome }: Item): Status {
+  if (outcome === null) return status;
+  if (outcome.kind === "failed") return statusBeforeRetry ? status : "failed";
+  return outcome.kind === "stopped" ? "partly_applied" : "applied";
+}
+
+/** An event of a whole change, naming these items' values in place of the change's first few. */
+export function namingOnly(event: AuditEvent, items: readonly Item[]): AuditEvent {
+  if (event.valueKey !== null || !event.detail.values?.length) return event;
+  const values = new Map(items.map(({ value }) => [keyOf(value), { field: value.field, value: value.value }]));
+  return { ...event, detail: { ...event.detail, values: [...values.values()] } };
+}
+
+/** A rule passes over a value by taking it out of its change, so that this event is all there is of it. */
+export function isPassedOverByRule({ type, changeId, valueKey, detail }: AuditEvent): boolean {
+  return changeId !== null && valueKey !== null && (type === "refused" || (type === "already_listed" && !detail.entry));
+}
