@@ -1,9 +1,10 @@
 // Database work that an ack waits for.
+import { AsyncLocalStorage } from "node:async_hooks";
 import { within } from "../clock.ts";
 import type { Store, Tables } from "../store/store.ts";
 
 /** Leaves time to say so within Slack's 3 seconds. */
-const DEADLINE_MS = 2_200;
+export const DEADLINE_MS = 2_200;
 
 export class NotRecordedError extends Error {
   /** `inDoubt` means that the commit was sent and not answered, so the change may go ahead after all. */
@@ -15,14 +16,28 @@ export class NotRecordedError extends Error {
   }
 }
 
+const delivery = new AsyncLocalStorage<{ dueAt: number; isAcked(): boolean }>();
+
+/** Every `readInTime` and `recordInTime` that `work` comes to before the ack shares one deadline, counted from now. */
+export function withAckDeadline<T>(isAcked: () => boolean, work: () => Promise<T>): Promise<T> {
+  return delivery.run({ dueAt: performance.now() + DEADLINE_MS, isAcked }, work);
+}
+
 /**
- * Runs a transaction that a person is waiting on. One that is late rolls back, so "nothing was recorded" is true.
- * `waitedMs` is how long they have waited already.
+ * When database work that starts now must be done, by `performance.now`. Work that starts after its delivery's ack or
+ * deadline has a deadline of its own, since the person has had a first answer by then, or is about to.
  */
+export function ackDeadline(): number {
+  const now = performance.now();
+  const current = delivery.getStore();
+  return current && now < current.dueAt && !current.isAcked() ? current.dueAt : now + DEADLINE_MS;
+}
+
+/** Runs a transaction that a person is waiting on. One that is late rolls back, so "nothing was recorded" is true. */
 export async function recordInTime<T extends boolean | object>(
   store: Store,
   work: (tables: Tables) => Promise<T>,
-  waitedMs = 0,
+  dueAt = ackDeadline(),
 ): Promise<T> {
   let isLate = false;
   let isCommitting = false;
@@ -32,7 +47,7 @@ export async function recordInTime<T extends boolean | object>(
     isCommitting = true;
     return result;
   });
-  const result = await within(Math.max(0, DEADLINE_MS - waitedMs), recording).catch((error: unknown) => {
+  const result = await within(msUntil(dueAt), recording).catch((error: unknown) => {
     throw new NotRecordedError(isCommitting, error);
   });
   if (result !== undefined) return result;
@@ -43,11 +58,15 @@ export async function recordInTime<T extends boolean | object>(
 /** A read that a change depends on. If the database does not answer it, the person is told as for a write. */
 export async function readInTime<T>(read: Promise<T>): Promise<T> {
   const answer = await within(
-    DEADLINE_MS,
+    msUntil(ackDeadline()),
     read.then((value) => ({ value })),
   ).catch((error: unknown) => {
     throw new NotRecordedError(false, error);
   });
   if (answer === undefined) throw new NotRecordedError(false);
   return answer.value;
+}
+
+function msUntil(dueAt: number): number {
+  return Math.max(0, dueAt - performance.now());
 }

@@ -1,13 +1,13 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { NotRecordedError, recordInTime } from "../../src/changes/ack-deadline.ts";
+import { NotRecordedError, readInTime, recordInTime, withAckDeadline } from "../../src/changes/ack-deadline.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 
 /** The latest that an answer can still travel in the ack. */
-const IN_TIME_MS = 2_399;
+const IN_TIME_MS = 2_249;
 
-test.each([0, 1_500])("after a wait of %i ms, a stuck commit is refused in time and rolls back", async (waitedMs) => {
+test.each([0, 1_500])("after a read of %i ms, a stuck commit is refused in time and rolls back", async (waitedMs) => {
   const store = await openStore(await emptyDatabase("sqlite"));
-  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });
   onTestFinished(() => vi.useRealTimers());
   let unstick = () => {};
   const stuck = new Promise((resolve) => {
@@ -15,9 +15,13 @@ test.each([0, 1_500])("after a wait of %i ms, a stuck commit is refused in time 
   });
   const work = ({ notices }) => notices.add([{ kind: "message", changeId: "chg_1" }], 0).then(() => stuck);
   const refused = vi.fn();
-  recordInTime(store, work, waitedMs).catch(refused);
+  const readThenRecord = async () => {
+    await readInTime(new Promise((resolve) => setTimeout(resolve, waitedMs)));
+    await recordInTime(store, work);
+  };
+  withAckDeadline(() => false, readThenRecord).catch(refused);
 
-  await vi.advanceTimersByTimeAsync(IN_TIME_MS - waitedMs);
+  await vi.advanceTimersByTimeAsync(IN_TIME_MS);
   unstick(true);
   expect(refused).toHaveBeenCalledWith(new NotRecordedError(false));
   // SQLite has one connection, so this read comes after the transaction has ended.

@@ -9,7 +9,7 @@ import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/load-shedding.ts";
 import type { Log } from "../../log.ts";
 import type { Store, Tables } from "../../store/store.ts";
-import { recordInTime } from "../ack-deadline.ts";
+import { ackDeadline, recordInTime } from "../ack-deadline.ts";
 import { derivedItems } from "./follow-up-items.ts";
 
 export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;
@@ -27,6 +27,7 @@ interface Arrival {
   items: Item[];
   turns: readonly Turn[];
   lockKeys: string[];
+  dueAt: number;
 }
 
 /** `busy` means that another transaction had one of its values, and nothing was stored. */
@@ -56,10 +57,9 @@ export class Intake {
   async submit(submission: Submission): Promise<boolean> {
     countArrival();
     const arrival = arrivalOf(submission);
-    const arrivedAt = performance.now();
     const shared = await this.arrivals.load(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
-    const [result] = shared === "busy" ? await this.record([arrival], "wait", performance.now() - arrivedAt) : [shared];
+    const [result] = shared === "busy" ? await this.record([arrival], "wait") : [shared];
     return result === "new";
   }
 
@@ -78,7 +78,7 @@ export class Intake {
     return recording;
   }
 
-  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait", waitedMs = 0): Promise<Recorded[]> {
+  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
     const now = this.clock.now();
     const keys = arrivals.flatMap(({ lockKeys }) => lockKeys);
     const work = async (tables: Tables): Promise<Recorded[]> => {
@@ -88,7 +88,7 @@ export class Intake {
       const stored = await this.insert(tables, free, now);
       return arrivals.map((each) => (stored.includes(each) ? "new" : free.includes(each) ? "repeat" : "busy"));
     };
-    return recordInTime(this.store, work, waitedMs);
+    return recordInTime(this.store, work, Math.min(...arrivals.map(({ dueAt }) => dueAt)));
   }
 
   /** One statement for each table, since in a surge every statement waits its turn. Gives those that were new. */
@@ -114,7 +114,7 @@ export class Intake {
 function arrivalOf(submission: Submission): Arrival {
   const items = numbered(submission.items);
   const turns = turnsOf(submission.ask, items);
-  return { submission, items, turns, lockKeys: turns.map(({ value }) => keyOf(value)) };
+  return { submission, items, turns, lockKeys: turns.map(({ value }) => keyOf(value)), dueAt: ackDeadline() };
 }
 
 export function changeOf(

@@ -7,8 +7,6 @@ import { type Log, logUnexpected } from "../../log.ts";
 import { SocketLink } from "./socket-link.ts";
 import { libraryLogger } from "./web.ts";
 
-/** Slack gives up after 3 seconds. Whatever is still going on, a delivery is acknowledged by this time. */
-const ACK_DEADLINE_MS = 2_500;
 const MAX_REQUEST_BYTES = 1024 * 1024;
 
 export interface ConnectionOptions {
@@ -55,7 +53,7 @@ export class Connection {
     await within(graceMs, Promise.allSettled(this.inFlight));
   }
 
-  /** Every delivery is acknowledged once: when its listener says so, when it ends, or just before Slack gives up. */
+  /** Every delivery is acknowledged once: when its listener says so, or else when it ends. */
   private async handle(event: ReceiverEvent, process: App["processEvent"]): Promise<void> {
     const { log, onAck } = this.options;
     const arrivedAt = performance.now();
@@ -63,15 +61,14 @@ export class Connection {
     const ack: ReceiverEvent["ack"] = async (response) => {
       if (isAcked) return;
       isAcked = true;
-      clearTimeout(deadline);
       onAck(performance.now() - arrivedAt);
       await event.ack(response).catch((error: unknown) => log.warn({ err: error }, "an ack was lost"));
     };
-    const deadline = setTimeout(ack, ACK_DEADLINE_MS);
     // Bolt acknowledges an event before its listener runs, and Slack would then not resend one that a crash lost.
+    // So a message's listener finds the real ack in its context.
     const isMessage = ["app_mention", "message"].includes(event.body.event?.type);
     try {
-      await process({ ...event, ack: isMessage ? async () => {} : ack });
+      await process(isMessage ? { ...event, ack: async () => {}, customProperties: { ack } } : { ...event, ack });
     } finally {
       await ack();
     }

@@ -8,6 +8,7 @@ import { withLinks } from "./summaries.ts";
 export type HomeNeeds = "signals" | "changes" | "reminders" | "workspace" | "settings";
 
 export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
+  await interaction.ack();
   await interaction.showHome(await homeOf(interaction));
 }
 

@@ -1,7 +1,8 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { HomeView, ModalView } from "@slack/types";
-import { NotRecordedError, readInTime } from "../../changes/ack-deadline.ts";
+import { DEADLINE_MS, NotRecordedError, readInTime, withAckDeadline } from "../../changes/ack-deadline.ts";
 import type { Asker } from "../../changes/submit/intake.ts";
+import { within } from "../../clock.ts";
 import type { Access, Person, Place, Right } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
 import { logUnexpected } from "../../log.ts";
@@ -9,6 +10,7 @@ import { persistently } from "../api/web.ts";
 import type { Needs, Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { fits } from "../views/budget.ts";
+import { lateErrorsView, NOT_CONFIRMED_YET } from "../views/delays.ts";
 import { noteModal } from "../views/inputs.ts";
 import { isMaskable } from "../views/maskable.ts";
 import {
@@ -39,6 +41,12 @@ export interface Delivery {
 const MODAL_TITLE = "Fraud lists";
 /** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
 const ROLE_WAIT_MS = 1_500;
+/** Just after the database's deadline, whose failure is the more exact answer. */
+const OVERDUE_MS = DEADLINE_MS + 50;
+/** How long an ack that can carry no answer waits for the answer to be sent. */
+const ANSWER_WAIT_MS = 250;
+/** Later than this, Slack may have given up on the ack, and would drop an answer in it. */
+const ACK_CARRIES_UNTIL_MS = 2_600;
 
 /** What answering a person takes, whatever they asked. */
 type Basics =
@@ -62,13 +70,23 @@ export class Interaction<in Name extends keyof Services = never> {
 
   /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
   async run(flow: (interaction: this) => Promise<unknown>): Promise<void> {
-    const { unfinished } = this.services;
+    const { unfinished, log } = this.services;
     const abandon = (): Promise<void> => this.interrupt(RESTARTING);
     unfinished.add(abandon);
+    // An ack says that a change is safe. One that cannot wait any longer must not be taken for that.
+    const overdue = setTimeout(() => {
+      if (!this.isAcked) this.interrupt(NOT_CONFIRMED_YET).catch((error: unknown) => logUnexpected(log, error));
+    }, OVERDUE_MS);
     try {
-      await flow(this).finally(() => unfinished.delete(abandon));
+      await withAckDeadline(
+        () => this.isAcked,
+        () => flow(this),
+      ).finally(() => {
+        clearTimeout(overdue);
+        unfinished.delete(abandon);
+      });
     } catch (error) {
-      const reference = logUnexpected(this.services.log, error);
+      const reference = logUnexpected(log, error);
       await this.interrupt(
         error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
       );
@@ -98,6 +116,8 @@ export class Interaction<in Name extends keyof Services = never> {
 
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
   async ack(response?: Message | ViewResponseAction): Promise<void> {
+    // The form has been closed, so it cannot show them.
+    if (this.isAcked && response && "errors" in response) return this.reply(lateErrorsView(response.errors));
     this.isAcked = true;
     if (this.keptModal === undefined) await this.delivery.ack(response);
   }
@@ -106,12 +126,15 @@ export class Interaction<in Name extends keyof Services = never> {
   async interrupt(whole: Message): Promise<void> {
     const message = await this.screened(whole, ROLE_WAIT_MS);
     const { kind } = this.delivery;
-    const isOpen = !this.isAcked && performance.now() - this.startedAt < 2_400;
+    const isOpen = !this.isAcked && performance.now() - this.startedAt < ACK_CARRIES_UNTIL_MS;
     if (isOpen && kind === "command" && fits(message.blocks)) return this.ack(message);
     if (isOpen && kind === "submission")
       return this.ack({ response_action: "update", view: noteModal(MODAL_TITLE, message.blocks) });
-    await this.ack();
-    await this.reply(message);
+    this.isAcked = true;
+    // The answer goes first, so that a kill between the two cannot leave a bare ack, which looks like success.
+    const answering = this.reply(message);
+    await within(ANSWER_WAIT_MS, answering).finally(() => this.ack());
+    await answering;
   }
 
   /** Answers privately. */
