@@ -104,16 +104,24 @@ export class Catalog {
 
   /** Why a value cannot go there, as far as is known without asking the gateway. */
   obstacleTo(destination: Destination, value: Value): string | null {
-    const isKnown = this.isLoaded || (this.hasV1 && destination.name === undefined);
+    const isKnown = this.isLoaded || this.isForV1(destination, [value]);
     const list = route(this.known(), destination, value);
     return list.ok || !isKnown ? null : list.problem;
   }
 
-  /** The lists that `route` needs for a destination. A plain `/block` on v1 never waits for v2. */
-  async listsFor({ name }: Destination): Promise<List[]> {
-    if (name === undefined && this.hasV1) return this.fixed;
+  /** The lists that `route` needs for these values. What goes to v1 never waits for v2. */
+  async listsFor(destination: Destination, values: readonly Value[] = []): Promise<List[]> {
+    if (this.isForV1(destination, values)) return this.fixed;
+    const { name } = destination;
+    // An IPv6 address must not hold up the values beside it, which v1 can take while v2 is down.
+    if (name === undefined && this.hasV1 && this.isLoaded) return this.tryLoad({}).then(() => this.known());
     const lists = await this.load();
     return name === undefined || listNamed(lists, name).ok ? lists : this.load({ fresh: true });
+  }
+
+  private isForV1(destination: Destination, values: readonly Value[]): boolean {
+    if (!this.hasV1 || destination.name !== undefined) return false;
+    return !(values.some(isIpv6) && this.hasNamedListsFor(destination.role));
   }
 
   private read(call: CallOptions = {}): Promise<List[]> {
@@ -149,22 +157,19 @@ export function listNamed(lists: readonly List[], name: string): Parsed<List> {
   return ok(match);
 }
 
-/** The list to which a value is written. */
+/** The list to which a value is written: the one that is named, or else the first in its role that can hold it. */
 export function route(lists: readonly List[], destination: Destination, value: Value): Parsed<List> {
   const noun = FIELD_NOUNS[value.field];
   if (destination.name === undefined) {
     const { role } = destination;
-    const list = lists.find((each) => each.role === role && (each.version === "v1" || each.field === value.field));
-    if (list === undefined) {
-      return problem(
-        `No ${role} list is set up for the ${noun} field. Name one in FRAUDLIST_${role.toUpperCase()}_LISTS.`,
-      );
-    }
-    if (!canHold(list, value))
-      return problem(
-        `${quoted(value.value)} is an IPv6 address, and Solidgate's v1 lists take IPv4 only. A v2 list can hold it, if you name one with list:NAME.`,
-      );
-    return ok(list);
+    const list = lists.find((each) => each.role === role && canHold(each, value));
+    if (list !== undefined) return ok(list);
+    const setting = `FRAUDLIST_${role.toUpperCase()}_LISTS`;
+    return problem(
+      lists.some(({ version }) => version === "v1")
+        ? `${quoted(value.value)} is an IPv6 address, and Solidgate's v1 lists take IPv4 only. A v2 list can hold it: pick one with list:NAME, or ask an admin to name one in ${setting}.`
+        : `No ${role} list is set up for the ${noun} field. Name one in ${setting}.`,
+    );
   }
   const named = listNamed(lists, destination.name);
   if (!named.ok) return named;
