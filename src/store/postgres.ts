@@ -29,6 +29,17 @@ const PATIENTLY = "set local statement_timeout = 0; set local lock_timeout = 0";
  */
 const BEGIN_MIGRATION = `${BEGIN}; ${PATIENTLY}; select pg_advisory_xact_lock(3853314791062309107)`;
 
+const TLS_ADVICE: [codes: RegExp, advice: string][] = [
+  [
+    /SELF_SIGNED_CERT|UNABLE_TO_(GET_ISSUER_CERT|VERIFY_LEAF_SIGNATURE)/,
+    "The bot checks the server's certificate even with sslmode=require. For a private CA, end the address with ?sslmode=verify-full&sslrootcert=/path/to/ca.pem, or with ?sslmode=no-verify to encrypt without the check",
+  ],
+  [
+    /ERR_TLS_CERT_ALTNAME_INVALID/,
+    "Use the host name that the certificate has. To check only who signed it, end the address with ?uselibpqcompat=true&sslmode=verify-ca&sslrootcert=/path/to/ca.pem",
+  ],
+];
+
 export function postgresDialect(url: string, log: Log, isPatient: boolean): Dialect {
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -51,6 +62,10 @@ export function postgresDialect(url: string, log: Log, isPatient: boolean): Dial
   return new (class extends PostgresDialect {
     override createDriver(): Driver {
       return new (class extends PostgresDriver {
+        override acquireConnection(): Promise<DatabaseConnection> {
+          return super.acquireConnection().catch((error: unknown) => Promise.reject(withTlsAdvice(error)));
+        }
+
         override async beginTransaction(connection: DatabaseConnection): Promise<void> {
           await connection.executeQuery(begin);
         }
@@ -65,6 +80,13 @@ export function postgresDialect(url: string, log: Log, isPatient: boolean): Dial
       return new JsonQueryCompiler();
     }
   })({ pool });
+}
+
+/** People bring addresses that work in psql, which checks no certificate under `sslmode=require`. `pg` checks it all. */
+function withTlsAdvice(error: unknown): unknown {
+  if (!(error instanceof Error && "code" in error)) return error;
+  const advice = TLS_ADVICE.find(([codes]) => codes.test(String(error.code)))?.[1];
+  return advice ? new Error(`${error.message}. ${advice}`, { cause: error }) : error;
 }
 
 class LockedByTransaction extends PostgresAdapter {
