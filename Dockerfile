@@ -8,7 +8,7 @@ WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
-RUN mkdir data && chown node:node data
+RUN mkdir data && chown node:node data && ln -s /app/dist/cli/main.js /usr/local/bin/fraudlist-bot
 USER node
 VOLUME /app/data
 EXPOSE 3000

@@ -51,8 +51,9 @@ import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
 import { rewriteOldFile } from "./store/erasure/sqlite-file.ts";
+import { DatabaseInUseError } from "./store/in-use.ts";
 import { countPendingMigrations, describeOpeningError, migrate } from "./store/migrate.ts";
-import { Store } from "./store/store.ts";
+import { Store, sqlitePath } from "./store/store.ts";
 import { Teardown } from "./teardown.ts";
 
 export interface Bot {
@@ -194,8 +195,11 @@ export async function startBot(
   }
 }
 
+/** Opens the database for writing, and brings it up to date. */
 export async function openStore(url: string, log: Log, teardown: Teardown): Promise<Store> {
   try {
+    const path = sqlitePath(url);
+    if (path !== undefined) teardown.add((await import("./store/sqlite-lock.ts")).lockForWriting(path));
     const store = await Store.open(url, log);
     teardown.add(() => within(GRACE_MS.database, store.close()));
     if ((await countPendingMigrations(store.session)) > 0) {
@@ -205,6 +209,7 @@ export async function openStore(url: string, log: Log, teardown: Teardown): Prom
     await rewriteOldFile(store.session);
     return store;
   } catch (error) {
+    if (error instanceof DatabaseInUseError) throw error;
     throw new Error(describeOpeningError(error), { cause: error });
   }
 }

@@ -219,6 +219,10 @@ export function readCommandPrefix(environment: Environment): string {
   return parse(schema.pick({ FRAUDLIST_COMMAND_PREFIX: true }), withoutBlanks(environment)).FRAUDLIST_COMMAND_PREFIX;
 }
 
+export function readDatabaseUrl(environment: Environment): string {
+  return parse(schema.pick({ DATABASE_URL: true }), withoutBlanks(environment)).DATABASE_URL;
+}
+
 function parse<T>(shape: z.ZodType<T>, given: Environment, others: string[] = []): T {
   const parsed = shape.safeParse(given);
   const problems = parsed.error?.issues.map(({ path, message }) => `${String(path[0])} ${message}.`) ?? [];

@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { openStore } from "../app.ts";
 import { createLog } from "../log.ts";
 import { copyStore } from "../store/copy.ts";
+import { DatabaseInUseError } from "../store/in-use.ts";
 import { sqlitePath } from "../store/store.ts";
 import { Teardown } from "../teardown.ts";
 import { readEnvironment } from "./environment.ts";
@@ -19,6 +20,7 @@ export async function run(args: string[]): Promise<number> {
   const teardown = new Teardown();
   try {
     const sqlite = await openStore(`file:${path}`, log, teardown).catch((error: Error) => {
+      if (error instanceof DatabaseInUseError) throw error;
       throw new Error(`${path} cannot be read as the bot's SQLite database (${error.cause}).`);
     });
     const postgres = await openStore(target, log, teardown);

@@ -48,7 +48,7 @@ export function readEnvFile(path: string): Record<string, string> {
 }
 
 /** Undefined while a quote is open. A `#` starts a comment only after a space, as passwords hold them. */
-function unquoted(written: string): string | undefined {
+export function unquoted(written: string): string | undefined {
   const text = written.trim();
   if (!OPENING_QUOTE.test(text)) return written.replace(/\s#.*/, "").trim();
   return QUOTED.map((pattern) => pattern.exec(text)?.[1]?.trim()).find((inner) => inner !== undefined);

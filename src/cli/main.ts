@@ -32,6 +32,11 @@ const SUBCOMMANDS = new Map<string, Subcommand>(
       summary: "Read an import file offline, and print its entries as JSON",
       load: () => import("./preview.ts"),
     },
+    backup: {
+      usage: "FILE",
+      summary: "Copy the SQLite database to a new file, even while the bot runs",
+      load: () => import("./backup.ts"),
+    },
     "copy-database": {
       usage: "SQLITE_FILE",
       summary: "Copy an SQLite file into the empty PostgreSQL database at DATABASE_URL",
