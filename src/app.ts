@@ -35,8 +35,7 @@ import { Reader } from "./reads/reader.ts";
 import { Sheets } from "./reads/sheets.ts";
 import { Stats } from "./reads/stats.ts";
 import { healthRoutes, listen, metricsRoutes, portOf, webhookRoutes } from "./server.ts";
-import { SignalDesk } from "./signals/desk.ts";
-import { prepareSignals } from "./signals/index.ts";
+import { createDesk, prepareSignals } from "./signals/index.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
@@ -251,7 +250,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),
     outbox: new Outbox(store, clock),
-    signals: new SignalDesk(store, clock, settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined),
+    signals: createDesk(settings, remotes, core),
     recordEvent: (event) => store.record(event),
     browser: new Browser(gateway, catalog, clock, mirror),
     stats: new Stats(store, mirror, clock),
