@@ -42,6 +42,10 @@ export interface Mirrored {
   unseenUntil: number | null;
   /** Set when its twin has been removed. It is left out of answers until a direct read at this time settles it. */
   checkAt: number | null;
+  /** It was there before the mirror, and so is in no history. */
+  isInherited: boolean;
+  /** It is v2's view of an entry that the mirror holds on a v1 list too. */
+  isTwin: boolean;
 }
 
 /** An entry that appeared or went, and that the bot did not see itself add or remove. */

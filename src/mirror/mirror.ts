@@ -53,7 +53,7 @@ export class Mirror {
 
   async status(): Promise<MirrorStatus> {
     const now = this.clock.now();
-    const [copy, counts] = await Promise.all([this.copy(), this.store.mirror.counts.live(now)]);
+    const [copy, counts] = await Promise.all([this.copy(), this.store.mirror.counts.distinct(now)]);
     const lateAfterMs = SYNCS_MISSED_WHEN_BEHIND * this.syncEveryMs + SLACK_MS;
     return {
       at: now,

@@ -1,7 +1,9 @@
-import { type Entry, type List, refOf } from "../domain/entry.ts";
+import { type Entry, isLive, type List, refOf } from "../domain/entry.ts";
+import { ERASED } from "../domain/erasure.ts";
 import type { Mirrored } from "../domain/mirror.ts";
 import { remindAtOf } from "../domain/own-entry.ts";
 import { areTwins, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { listKeyOf } from "../store/mirror/rows.ts";
 import type { Tables } from "../store/store.ts";
 
 /**
@@ -23,6 +25,27 @@ export async function takeOut({ mirror }: Tables, gone: readonly Entry[], now: n
     now,
   );
   return held;
+}
+
+/**
+ * Takes out the entry of a value that is being erased. Erasure has read that the value is on no list, so if the mirror
+ * still holds it in force, someone has removed it since the last sweep. That is told, without the value or any words.
+ */
+export async function takeOutErased(
+  tables: Tables,
+  { list, id }: { list: string; id: string },
+  erasedAs: string,
+  now: number,
+): Promise<void> {
+  const { sources, entries, unanswered, edits } = tables.mirror;
+  const lists = (await sources.all()).flatMap((state) => state.lists).filter((each) => listKeyOf(each) === list);
+  const [held] = await entries.withIdsOf([{ id }], lists);
+  await entries.removeRow(list, id);
+  if (held === undefined || held.checkAt !== null || !isLive(held.entry, now)) return;
+  const { entry } = held;
+  if ((await unanswered.explained([{ kind: "removed", entry }])).length > 0) return;
+  const nameless = { ...entry, value: ERASED, erasedAs, description: null, createdBy: null };
+  await edits.notice([{ kind: "removed", entry: nameless }], now);
 }
 
 /** For an entry that was set aside and is still there. */

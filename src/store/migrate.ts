@@ -6,6 +6,7 @@ import * as mirror from "./migrations/004-mirror.ts";
 import * as signals from "./migrations/005-signals.ts";
 import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
 import * as erasableDetails from "./migrations/007-erasable-details.ts";
+import * as editsInPlace from "./migrations/009-edits-in-place.ts";
 import type { Session } from "./schema.ts";
 
 /** A released migration is never edited: add another. */
@@ -17,6 +18,7 @@ const MIGRATIONS = {
   "005-signals": signals,
   "006-reasons-and-edits": reasonsAndEdits,
   "007-erasable-details": erasableDetails,
+  "009-edits-in-place": editsInPlace,
 };
 
 export class NewerDatabaseError extends Error {

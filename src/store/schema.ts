@@ -66,7 +66,7 @@ export interface Schema {
 export const JSON_COLUMNS = [
   ...["ask", "actor", "origin", "reasons", "refusal", "trouble", "message"],
   ...["value", "plan", "standing", "progress", "outcome"],
-  ...["detail", "entry", "notice", "data"],
+  ...["detail", "entry", "was", "notice", "data"],
 ];
 
 export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports" | "posts";

@@ -38,7 +38,7 @@ const TABLES = {
   },
   own_entries: { key: ["ref"], json: ["entry"], subject: "entry" },
   notices: { key: ["id"], json: ["notice"] },
-  mirror_edits: { key: ["id"], json: ["entry"], subject: "entry" },
+  mirror_edits: { key: ["id"], json: ["entry", "was"], subject: "entry" },
   mirror_entries: {
     key: ["hash", "list", "id"],
     json: [],
@@ -83,7 +83,7 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   mirror_pages: ["source", "data"],
   mirror_entries: ["list", "id", "field", "reminder_id"],
   mirror_counts: ["list", "field"],
-  mirror_edits: ["kind", "stage", "reasons", "alarm_id"],
+  mirror_edits: ["kind", "stage", "reasons", "alarm_id", "resolution", "resolved_by"],
   // The digest is of a whole entry, and the next sweep deletes it.
   unanswered_writes: ["digest", "role", "kind"],
   signal_summaries: ["id", "message"],

@@ -21,11 +21,13 @@ import {
   type ReadRow,
   seqAt,
   seqOf,
+  storable,
   TIES,
   timeInSeq,
   unionOf,
 } from "./rows.ts";
 
+type Touched = Place & Pick<EntryRow, "hash" | "isActive" | "isTwin">;
 type Spelled = Pick<Value, "field" | "value">;
 
 export interface NewMirrored extends Partial<Pick<EntryRow, "unseenUntil" | "checkAt" | "remindAt">> {
@@ -33,6 +35,7 @@ export interface NewMirrored extends Partial<Pick<EntryRow, "unseenUntil" | "che
   isInherited?: boolean;
 }
 
+const TOUCHED = sql`list, field, hash, is_active, is_twin`;
 const NUMBERS = ["hash", "createdAt", "expiresAt", "isActive", "isInherited", "storedAt"] as const;
 const TIMERS = ["unseenUntil", "checkAt", "remindAt"] as const;
 const TEXTS = ["list", "id", "field", "spelling", "description", "createdBy", "searchText"] as const;
@@ -51,17 +54,23 @@ export class MirrorEntries {
     // In one order, so that two transactions cannot each wait for the other, and because FTS5 is slow in any other.
     const rows = added.toSorted((a, b) => byAge(a.entry, b.entry)).map((each) => rowOf(each, now));
     const cells = JSON.stringify(rows.map((row) => [timeInSeq(row.createdAt), ...WRITTEN.map((name) => row[name])]));
-    const { rows: stored } = await sql<Place & Pick<EntryRow, "isActive">>`
+    const { rows: stored } = await sql<Touched>`
       insert into mirror_entries (seq, ${sql.raw(snakeCase(WRITTEN.join()))})
       ${this.session.isPostgres ? postgresRows(cells) : sqliteRows(cells)}
-      on conflict (hash, list, id) do nothing returning list, field, is_active
+      on conflict (hash, list, id) do nothing returning ${TOUCHED}
     `.execute(this.session.db);
     await this.counts.add(stored.filter(isActive), 1);
+    await this.markTwinsAmong(stored.map(({ hash }) => hash));
   }
 
   /** Call in a transaction. */
   async remove(entries: readonly Entry[]): Promise<void> {
     if (entries.length > 0) await this.removeWhere(isOneOf(entries));
+  }
+
+  /** Call in a transaction. */
+  async removeRow(list: string, id: string): Promise<void> {
+    await this.removeWhere(sql`id = ${id} and list = ${list}`);
   }
 
   /** Call in a transaction. Removes some of the entries that are on none of these lists, and gives how many. */
@@ -75,6 +84,17 @@ export class MirrorEntries {
   async ofValues(values: readonly Spelled[], lists: readonly List[]): Promise<Mirrored[]> {
     if (values.length === 0) return [];
     return mirroredOf(await this.read(sql`${hasHashOf(values)}`), lists);
+  }
+
+  /** The entries with these ids, through either version, whatever their values are now. */
+  async withIdsOf(entries: readonly Pick<Entry, "id">[], lists: readonly List[]): Promise<Mirrored[]> {
+    if (entries.length === 0) return [];
+    return mirroredOf(await this.read(sql`id in (${sql.join(entries.map(({ id }) => id))})`), lists);
+  }
+
+  /** Call in a transaction. Adding and removing keep the marks, unless two transactions each add one of a pair. */
+  markTwins(entries: readonly Entry[]): Promise<void> {
+    return this.markTwinsAmong(entries.map(hashOf));
   }
 
   /** For each value, up to `limit` live entries of the same mailbox or network, and by chance a few others. */
@@ -96,10 +116,10 @@ export class MirrorEntries {
 
   /** Call in a transaction. Marks some of the entries that have expired, and gives how many. */
   async retireExpired(now: number): Promise<number> {
-    const { rows } = await sql<Place>`
+    const { rows } = await sql<Touched>`
       update mirror_entries set is_active = 0, remind_at = null, reminder_id = null where (hash, list, id) in (
         select hash, list, id from mirror_entries where expires_at <= ${now} and is_active = 1 limit ${CHUNK}
-      ) returning list, field
+      ) returning ${TOUCHED}
     `.execute(this.session.db);
     await this.counts.add(rows, -1);
     return rows.length;
@@ -153,11 +173,26 @@ export class MirrorEntries {
   }
 
   private async removeWhere(condition: RawBuilder<unknown>): Promise<number> {
-    const { rows } = await sql<Place & Pick<EntryRow, "isActive">>`
-      delete from mirror_entries where ${condition} returning list, field, is_active
+    const { rows } = await sql<Touched>`
+      delete from mirror_entries where ${condition} returning ${TOUCHED}
     `.execute(this.session.db);
     await this.counts.add(rows.filter(isActive), -1);
+    await this.markTwinsAmong(rows.map(({ hash }) => hash));
     return rows.length;
+  }
+
+  private async markTwinsAmong(hashes: readonly number[]): Promise<void> {
+    if (hashes.length === 0) return;
+    const { rows } = await sql<Touched>`
+      update mirror_entries set is_twin = 1 - is_twin
+      where hash in (${sql.join(hashes)}) and list like 'v2:%' and (is_twin = 1) <> exists (
+        select 1 from mirror_entries as v1
+        where v1.hash = mirror_entries.hash and v1.id = mirror_entries.id and v1.list like 'v1:%' and v1.check_at is null
+      ) returning ${TOUCHED}
+    `.execute(this.session.db);
+    await this.counts.adjust(
+      rows.filter(isActive).map(({ list, field, isTwin }) => ({ list, field, amount: 0, twins: isTwin ? 1 : -1 })),
+    );
   }
 }
 
@@ -178,7 +213,7 @@ function byAge(a: Entry, b: Entry): number {
   return timeInSeq(a.createdAt) - timeInSeq(b.createdAt) || a.id.length - b.id.length || (a.id < b.id ? -1 : 1);
 }
 
-function rowOf({ entry, ...marks }: NewMirrored, now: number): Omit<EntryRow, "seq" | "reminderId"> {
+function rowOf({ entry, ...marks }: NewMirrored, now: number): Omit<EntryRow, "seq" | "reminderId" | "isTwin"> {
   const { isInherited, unseenUntil = null, checkAt = null, remindAt = null } = marks;
   return {
     hash: hashOf(entry),
@@ -198,11 +233,6 @@ function rowOf({ entry, ...marks }: NewMirrored, now: number): Omit<EntryRow, "s
     checkAt,
     remindAt,
   };
-}
-
-/** PostgreSQL refuses these characters, and one odd entry must not stop the sync. */
-function storable(text: string): string {
-  return text.replace(/[\0\p{Cs}]/gu, "\ufffd");
 }
 
 function postgresRows(cells: string): RawBuilder<unknown> {

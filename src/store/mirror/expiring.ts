@@ -20,7 +20,7 @@ export class MirrorExpiring {
     const lists = await this.blockLists();
     const { rows } = await sql<ReadRow>`
       select ${READ_COLUMNS} from mirror_entries ${sql.raw(this.session.isPostgres ? "" : "indexed by mirror_by_expiry")}
-      where expires_at > ${after} and expires_at <= ${before} and is_active = 1 and ${isOn(lists)}
+      where expires_at > ${after} and expires_at <= ${before} and is_active = 1 and is_twin = 0 and ${isOn(lists)}
       order by expires_at limit ${limit}
     `.execute(this.session.db);
     return entriesOf(rows, lists).map(blockOf);
@@ -43,7 +43,7 @@ export class MirrorExpiring {
   /** Puts the blocks that fall due by then into one reminder. False if there are none. */
   async gather(dueBy: number, reminderId: string): Promise<boolean> {
     await sql`
-      update mirror_entries set remind_at = null, reminder_id = case when ${isOn(await this.blockLists())} then ${reminderId} end
+      update mirror_entries set remind_at = null, reminder_id = case when is_twin = 0 and ${isOn(await this.blockLists())} then ${reminderId} end
       where remind_at <= ${dueBy}
     `.execute(this.session.db);
     return (await this.countInReminder(reminderId)) > 0;

@@ -24,6 +24,8 @@ export interface EntryRow {
   isActive: number;
   /** 1 if it was there before the mirror, and so is in no history. */
   isInherited: number;
+  /** 1 on v2 if v1 shows an entry with the same id and value. It is one entry, and is counted and listed there. */
+  isTwin: number;
   storedAt: number;
   unseenUntil: number | null;
   checkAt: number | null;
@@ -31,7 +33,7 @@ export interface EntryRow {
   reminderId: string | null;
 }
 
-export type ReadRow = Omit<EntryRow, "hash" | "searchText" | "isActive" | "isInherited" | "remindAt" | "reminderId">;
+export type ReadRow = Omit<EntryRow, "hash" | "searchText" | "isActive" | "remindAt" | "reminderId">;
 
 /** A list and a field: the unit that is counted, and that an index holds in order. */
 export interface Place {
@@ -40,7 +42,7 @@ export interface Place {
 }
 
 export const READ_COLUMNS: RawBuilder<unknown> = sql.raw(
-  "cast(seq as text) as seq, list, id, field, spelling, description, created_by, created_at, expires_at, stored_at, unseen_until, check_at",
+  "cast(seq as text) as seq, list, id, field, spelling, description, created_by, created_at, expires_at, stored_at, unseen_until, check_at, is_inherited, is_twin",
 );
 
 /** How many entries can be made in one millisecond. */
@@ -87,8 +89,14 @@ export function mirroredOf(rows: readonly ReadRow[], lists: readonly List[]): Mi
     if (list === undefined) return [];
     const { id, field, spelling: value, description, createdBy, createdAt, expiresAt } = row;
     const entry: Entry = { id, list, field, value, expiresAt, description, createdBy, createdAt, deletedAt: null };
-    return { entry, storedAt: row.storedAt, unseenUntil: row.unseenUntil, checkAt: row.checkAt };
+    const { storedAt, unseenUntil, checkAt } = row;
+    return { entry, storedAt, unseenUntil, checkAt, isInherited: row.isInherited === 1, isTwin: row.isTwin === 1 };
   });
+}
+
+/** PostgreSQL refuses these characters, and one odd entry must not stop the sync. */
+export function storable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, "\ufffd");
 }
 
 export function entriesOf(rows: readonly ReadRow[], lists: readonly List[]): Entry[] {
