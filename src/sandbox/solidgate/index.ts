@@ -53,7 +53,7 @@ export async function startSolidgateSandbox(options: SandboxOptions = {}): Promi
     },
     editEntry: (id, edit) => account.edit(account.row(id), edit),
     entries: (query) => account.entries(query),
-    addOrder: (order) => orders.add(order),
+    addOrder: (order) => orders.add({ createdAt: now(), ...order }),
     report: (signal) => reports.add(signal),
     sendWebhook: (port, signal, version = "v1") => deliver(port, webhookOf(signal, version, now())),
     wouldDecline: (field, value) => account.wouldDecline(field, value),

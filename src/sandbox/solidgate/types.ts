@@ -114,6 +114,9 @@ export interface NewOrder {
   /** Such as `paypal-vault`. An order with a method is on the gate host, and a card order on the pay host. */
   method?: string;
   declined?: boolean;
+  declineCode?: string;
+  /** When it was paid for, or tried. The default is when it is added. */
+  createdAt?: number;
   transactionsAs?: "map" | "array";
 }
 
