@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DATABASES, emptyDatabase } from "../support/databases.ts";
+import { CLOSE_CALLS, click, inTheHub, V1 } from "./close-calls.ts";
 import { play } from "./play.ts";
-import { story, tell, VALUES } from "./stories.ts";
+import { story, tell } from "./stories.ts";
 
 const { MODEL_ACTIONS = 600, MODEL_SEED = 20_270_131 } = process.env;
 
@@ -37,154 +38,6 @@ describe.each(DATABASES)("on %s", (kind) => {
     );
   });
 });
-
-const V1 = { versions: "v1", approvalFor: "allow,unblock,bulk", switches: {} };
-const [A] = VALUES;
-const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
-const click = (label, more) => ({ do: "click", label, nth: 0, ...more });
-const meets = (fault, call, spell = "lasts", skip = 0) => ({ trouble: { call, skip, fault, spell } });
-const inTheHub = (more) => ({ do: "add in the Hub", value: A, role: "block", expiry: "forever", by: null, ...more });
-
-/** Orders of events that are rare among the random stories, each with something that has to come of it. */
-const CLOSE_CALLS = {
-  "Retry of an extension leaves a colleague's later, longer block": [
-    "already_listed",
-    block("operator", "1h"),
-    block("operator", "2d", meets("refused", "create", "lasts", 1)),
-    block("colleague", "forever"),
-    click("Retry"),
-  ],
-  "Undo waits for a colleague's block that is in flight, and then needs approval": [
-    "undo pending",
-    block("operator", "7d"),
-    block("colleague", "1h", meets("down", "read", "lingers")),
-    click("Undo"),
-  ],
-  "a failed Undo that is retried a month later needs approval": [
-    "undo pending after Retry",
-    block("operator", "forever"),
-    click("Undo", meets("refused", "delete")),
-    { do: "wait", for: "30d" },
-    click("Retry"),
-  ],
-  "Retry of an Undo that had to put the longer block back removes that one": [
-    "removed",
-    block("operator", "2d"),
-    block("operator", "7d"),
-    click("Undo", meets("refused", "create", "once", 1)),
-    click("Retry"),
-  ],
-  "Undo needs approval once a colleague's import was told that the value is listed": [
-    "undo pending",
-    block("operator", "7d"),
-    { do: "import", who: "colleague", values: [A], expiry: "1h" },
-    click("Undo"),
-  ],
-  "an approval that has grown old is asked for again": [
-    "remove pending after Retry",
-    block("operator", "forever"),
-    { do: "unblock", who: "colleague", values: [A] },
-    click("Approve", meets("refused", "delete")),
-    { do: "wait", for: "25h" },
-    click("Retry"),
-  ],
-  "Retry does not take the author's later, shorter block for its own": [
-    "extended",
-    block("operator", "forever", meets("down", "create")),
-    block("operator", "1h"),
-    click("Retry"),
-  ],
-  "Retry does not take an entry from the Hub for its own": [
-    "already_listed",
-    block("operator", "forever", meets("down", "create")),
-    inTheHub(),
-    click("Retry"),
-    click("Undo"),
-  ],
-  "an entry that Retry finds just as it was sent cannot be undone alone": [
-    "added",
-    block("operator", "forever", meets("down", "create")),
-    inTheHub({ by: "operator" }),
-    click("Retry"),
-    click("Undo"),
-  ],
-  "an unblock that deleted one of two entries says so": [
-    "remove failed",
-    inTheHub(),
-    inTheHub({ value: "A@Example.com" }),
-    { do: "unblock", who: "operator", values: ["A@Example.com"] },
-    click("Approve", meets("refused", "delete", "lasts", 1)),
-  ],
-  "a verdict is the same alone and among other values": [
-    "verdict",
-    inTheHub({ value: "A@Example.com" }),
-    { do: "look up", value: A },
-  ],
-  "the person hears of a failed block although Slack refuses its message": [
-    "add failed",
-    { do: "bar the channel", error: "team_access_not_granted" },
-    block("operator", "1h", meets("refused", "create")),
-  ],
-  "a colleague undoes a rule's block, and the next stage does not bring it back": [
-    "own undo",
-    { do: "signal", order: 0, what: "chargeback", ...meets("killed after", "create", "once") },
-    click("Undo", { who: "colleague" }),
-    { do: "signal", order: 0, what: "second chargeback" },
-  ],
-  "a signal is posted although the replica that was reading its order is killed": [
-    "added",
-    { do: "signal", order: 0, what: "alert", ...meets("killed after", "any") },
-  ],
-  "a rule's block that waits out an outage yields to an allow from the Hub": [
-    "add failed",
-    { do: "signal", order: 0, what: "alert", ...meets("down", "create", "lingers") },
-    inTheHub({ role: "allow" }),
-  ],
-  "Retry of a failed block writes nothing once its value has been erased": [
-    "left no trace",
-    block("operator", "1h", meets("refused", "create")),
-    { do: "erase", who: "colleague", value: A },
-    click("Approve"),
-    click("Retry"),
-  ],
-  "an erasure that is killed as it is judged yields to a block that comes meanwhile": [
-    "erase refused",
-    block("operator", "1h"),
-    { do: "wait", for: "25h" },
-    { do: "erase", who: "colleague", value: A },
-    click("Approve", meets("killed after", "read", "lingers")),
-    block("operator", "7d"),
-  ],
-  "an erasure that is killed as it is judged ends all the same": [
-    "left no trace",
-    block("operator", "1h"),
-    { do: "wait", for: "25h" },
-    { do: "erase", who: "colleague", value: A },
-    click("Approve", meets("killed after", "read", "once")),
-  ],
-  "an erasure counts a message that Slack will not edit": [
-    "message out of reach",
-    block("operator", "1h"),
-    { do: "bar the channel", error: "team_access_not_granted" },
-    { do: "wait", for: "25h" },
-    { do: "erase", who: "colleague", value: A },
-    click("Approve"),
-  ],
-  "an erasure is refused if the value is listed in the Hub before its approval": [
-    "erase refused",
-    { do: "erase", who: "colleague", value: A },
-    inTheHub(),
-    click("Approve"),
-  ],
-  "an unblock is no repeat of an open Undo that would only shorten the block": [
-    "remove pending",
-    block("operator", "2d"),
-    block("operator", "7d"),
-    block("colleague", "7d"),
-    click("Undo"),
-    { do: "unblock", who: "colleague", values: [A] },
-  ],
-};
 
 describe.each(DATABASES)("on %s", (kind) => {
   test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {

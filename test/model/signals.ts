@@ -1,5 +1,6 @@
 // Signals in the model: the orders that they are about, and the promises of rules.
 import { WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
+import { demand } from "./promises.ts";
 import { VALUES } from "./stories.ts";
 
 const LIMIT = 2;
@@ -28,9 +29,8 @@ export class SignalWitness {
   orders = new Map();
   blockedAt = [];
 
-  constructor(stage, demand) {
+  constructor(stage) {
     this.stage = stage;
-    this.demand = demand;
   }
 
   async send({ order, what }) {
@@ -45,14 +45,14 @@ export class SignalWitness {
       email: VALUES[order % VALUES.length],
     });
     const status = await gateway.sendWebhook(port, { ...signal, orderId }, version);
-    this.demand(status === 200, "No signal is lost", `a webhook got ${status}`);
+    demand(status === 200, "No signal is lost", `a webhook got ${status}`);
     const known = this.orders.get(orderId);
     this.orders.set(orderId, { ...known, hasCause: known?.hasCause || !isHarmless });
   }
 
   /** `created` is what a job of a rule's change has just written, and `isAllowed` says what stood before that job. */
   checkRule(change, created, isAllowed) {
-    const { demand, stage } = this;
+    const { stage } = this;
     const [, orderId] = /^Order (ord_\d+): /.exec(change.ask.description);
     const order = this.orders.get(orderId);
     order.changeId ??= change.id;
@@ -75,7 +75,7 @@ export class SignalWitness {
 
   checkEveryOrderIsShown(texts) {
     for (const orderId of this.orders.keys())
-      this.demand(
+      demand(
         texts.some((text) => text.includes(`· order ${orderId}`)),
         "No signal is lost",
         `${orderId} is in no message`,

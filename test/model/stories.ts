@@ -1,5 +1,5 @@
 // What can happen, as plain data, so that a failing story shrinks to a short one that can be read and replayed.
-// A new feature adds its actions here, and says in `play.ts` how each is done.
+// A new feature adds its actions here, and says in `actions.ts` how each is done.
 import fc from "fast-check";
 
 const { constantFrom: oneOf, record, constant } = fc;
@@ -17,12 +17,15 @@ const expiry = oneOf("1h", "2d", "7d", "forever");
  * What goes wrong while an action is carried out, from the call after `skip` others. It strikes `once`; `lingers`,
  * leaving the change in flight while the story goes on; or `lasts` until the bot gives up.
  */
-const trouble = record({
+const troubles = {
   call: oneOf("create", "create", "delete", "read", "any"),
   skip: oneOf(0, 0, 1, 1, 2),
   fault: oneOf("refused", "down", "lost reply", "lost reply, then down", "lands late", "killed before", "killed after"),
   spell: oneOf("once", "lingers", "lasts", "lasts"),
-});
+};
+/** From the call that it strikes, Solidgate is down for everyone and for this long, while the story goes on. */
+const outage = record({ ...troubles, spell: constant("lingers"), outage: oneOf("70min", "70min", "4h") });
+const trouble = weighted([12, record(troubles)], [1, outage]);
 const slackTrouble = record({
   skip: oneOf(0, 1, 2),
   fault: oneOf("down", "lost reply", "rate limit", "unknown refusal", "killed after"),
@@ -53,21 +56,31 @@ const importing = record({
   long: sometimes(4, constant(true)),
   ...manner,
 });
-const inTheHub = record({
+const adding = {
   do: constant("add in the Hub"),
   value: oneOf(VALUES[0], VALUES[0], VALUES[1], "A@Example.com"),
   role: oneOf("block", "block", "allow"),
   named: fc.boolean(),
   expiry,
-  by: oneOf(null, "operator"),
-});
-const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0, 1) });
+  /** The second value is also the one that is erased while the first is listed. */
+  by: oneOf(null, null, "operator", "operator", VALUES[1]),
+  mentions: sometimes(25, constant(VALUES[1])),
+};
+const inTheHub = record(adding);
+const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0, 0, 1) });
+const editInTheHub = record({ do: constant("edit in the Hub"), nth: oneOf(0, 0, 0, 1), expiry: sometimes(80, expiry) });
+const anyInTheHub = weighted([2, inTheHub], [1, deleteInTheHub], [2, editInTheHub]);
+const emptying = record({ do: constant("empty the lists"), for: oneOf("7s", "7s", "1min", "20min") });
+const reading = record({ do: oneOf("read the history", "export the history"), value: oneOf(VALUES[0], VALUES[1]) });
 const editing = (more) =>
   record({
     do: constant("edit"),
     who,
-    nth: oneOf(0, 0, 1),
-    expiry: oneOf("Keep as it is", "1 hour", "30 days", "Never"),
+    nth: oneOf(0, 0, 0, 1, 3),
+    expiry: oneOf("Keep as it is", "Keep as it is", "1 hour", "30 days", "Never"),
+    keepsWords: sometimes(25, constant(true)),
+    /** While the form is open. */
+    meanwhile: sometimes(10, editInTheHub),
     ...more,
   });
 const settling = constant({ do: "let the mirror settle" });
@@ -101,10 +114,16 @@ const action = weighted(
   [12, click("Undo")],
   [12, click("Retry")],
   [10, click("Approve")],
-  ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend"].map((label) => [2, click(label)]),
+  ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend", "Restore"].map((label) => [
+    2,
+    click(label),
+  ]),
   [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
   [5, inTheHub],
-  [1, deleteInTheHub],
+  [2, deleteInTheHub],
+  [3, editInTheHub],
+  [1, emptying],
+  [3, reading],
   [8, signal],
   [1, click("Dismiss")],
   [8, waiting],
@@ -122,7 +141,23 @@ const doomed = (call) =>
   });
 const blocking = (more) => record({ do: constant("block"), who, values, expiry, ...more });
 const pressing = (label, more) => record({ do: constant("click"), label: constant(label), nth: constant(0), ...more });
-const meanwhile = fc.array(weighted([2, blocking()], [2, inTheHub], [2, waiting], [3, action]), { maxLength: 2 });
+const meanwhile = fc.array(weighted([2, blocking()], [3, anyInTheHub], [2, waiting], [3, action]), { maxLength: 2 });
+const approving = pressing("Approve", { trouble: sometimes(20, trouble) });
+/** Gives an entry from the Hub a thread with buttons, since the person is told that it is already listed. */
+const withAThread = oneOf("block", "allow", "allow").chain((role) =>
+  fc.tuple(
+    record({ ...adding, value: constant(VALUES[0]), role: constant(role), expiry: oneOf("2d", "7d", "forever") }),
+    sometimes(70, settling),
+    record({ do: constant(role), who, values: constant([VALUES[0]]), expiry: constant("1h") }),
+    role === "allow" ? pressing("Approve") : constant(null),
+  ),
+);
+const listing = weighted(
+  [3, blocking()],
+  [1, fc.tuple(record({ do: constant("allow"), who, values, expiry }), pressing("Approve"))],
+  [2, withAThread],
+);
+const erasingThe = (value) => fc.tuple(erasing({ value: constant(value) }), approving);
 
 /** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
 const episode = weighted(
@@ -137,7 +172,44 @@ const episode = weighted(
       fc.oneof(click("Retry"), click("Undo")),
     ),
   ],
-  [3, fc.tuple(fc.oneof(inTheHub, deleteInTheHub), meanwhile, settling, sometimes(50, click("Restore")))],
+  [
+    5,
+    fc.tuple(
+      listing,
+      sometimes(80, anyInTheHub),
+      sometimes(30, meanwhile),
+      settling,
+      sometimes(40, editing(manner)),
+      sometimes(20, meanwhile),
+      pressing("Restore", manner),
+      sometimes(40, approving),
+      sometimes(50, fc.tuple(pressing("Undo"), sometimes(30, approving))),
+    ),
+  ],
+  [2, fc.tuple(listing, editInTheHub, sometimes(40, settling), fc.oneof(editing(manner), click("Undo")))],
+  [
+    3,
+    fc.tuple(
+      listing,
+      sometimes(25, erasingThe(VALUES[1])),
+      fc.oneof(editing({ trouble: outage }), blocking({ trouble: outage })),
+      meanwhile,
+      constant({ do: "wait for Solidgate" }),
+    ),
+  ],
+  [2, fc.tuple(listing, sometimes(50, settling), emptying, meanwhile, sometimes(50, settling), anyInTheHub)],
+  [
+    2,
+    fc.tuple(
+      blocking({ values: constant([VALUES[1]]) }),
+      deleteInTheHub,
+      sometimes(30, settling),
+      erasingThe(VALUES[1]),
+      sometimes(50, settling),
+      fc.oneof(reading, click("Restore"), editing(manner), anyInTheHub),
+    ),
+  ],
+  [1, fc.tuple(blocking(), blocking({ values: constant(VALUES) }), reading)],
   [
     2,
     fc.tuple(
@@ -207,7 +279,7 @@ const world = record({
 
 export const story = record({
   world,
-  actions: fc.array(episode, { maxLength: 16, size: "max" }).map((episodes) => episodes.flat(2).filter(Boolean)),
+  actions: fc.array(episode, { maxLength: 12, size: "max" }).map((episodes) => episodes.flat(3).filter(Boolean)),
 });
 
 /** One line for each action, without what did not go wrong. */

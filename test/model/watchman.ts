@@ -1,91 +1,94 @@
 // Checks the mirror's word on outside edits against what the story really did in the Hub: no false alarm, none missed.
 import { textOf } from "../../src/sandbox/slack/index.ts";
-import { BrokenPromise, lengthOf } from "./witness.ts";
+import { kindsOf } from "./alarms.ts";
+import { demand, endOf, isOfValue, lengthOf, NO_FALSE_ALARM, NONE_MISSED } from "./promises.ts";
 
-const NO_FALSE_ALARM = "No false alarm";
-const NONE_MISSED = "No outside edit is missed";
 /** The bot cannot tell a removal this close to an entry's end from a gateway clock that is ahead. */
 const NEARLY_OVER_MS = lengthOf("16min");
 
-function demand(holds, promise, how) {
-  if (!holds) throw new BrokenPromise(`${promise}: ${how}`);
-}
-
 export class Watchman {
-  edits = [];
-  /** The Hub's entries that stood through a sync. One that came and went between two leaves no trace. */
-  synced = new Set();
+  checked = new Set();
 
   constructor(stage, witness) {
     this.stage = stage;
     this.witness = witness;
   }
 
-  sawInTheHub(kind, entry) {
-    this.edits.push({ kind, entry, at: this.stage.clock.at, isChecked: false });
+  /** The history's outside edits, oldest first, each with the edit in the Hub that it tells of, if there is one. */
+  async read() {
+    const history = (await this.stage.store.audit.history({ limit: 100_000 })).reverse();
+    const free = new Set(this.witness.hub.edits);
+    const withdrawn = history.map(({ detail }) => detail.withdraws?.seq);
+    const events = history
+      .filter(({ type, seq }) => /^(added|removed|edited)_outside$/.test(type) && !withdrawn.includes(seq))
+      .map(({ type, at, detail: { entry } }) => {
+        const kind = type.replace("_outside", "");
+        const edit = [...free].findLast(
+          (each) => each.entry.id === entry.id && each.at <= at && kindsOf(each).includes(kind),
+        );
+        free.delete(edit);
+        return { type, entry, edit };
+      });
+    return { history, events, lines: this.witness.alarms.lines(events.flatMap(({ edit }) => edit ?? [])) };
   }
 
-  wasErased({ entry, at }) {
-    return this.witness.erasures.erased.some((each) => each.value === entry.value.toLowerCase() && each.at >= at);
-  }
-
-  needsApproval({ kind, entry }) {
-    const effect = (kind === "removed" ? "un" : "") + this.witness.roleOf(entry);
-    return this.stage.settings.FRAUDLIST_APPROVAL_FOR.includes(effect);
+  async checkRestored() {
+    const { alarms } = this.witness;
+    if ([...alarms.messages.values()].some((message) => /Restored/.test(textOf(message))))
+      alarms.checkRestored((await this.read()).lines);
   }
 
   /** Call when the sync has nothing left to do. */
   async check() {
-    const { store, gateway, clock, slack } = this.stage;
-    const history = await store.audit.history({ limit: 100_000 });
-    const events = history.filter(({ type }) => type.endsWith("_outside"));
-    const tellsOf =
-      ({ kind, entry }) =>
-      (event) =>
-        event.type === `${kind}_outside` && event.detail.entry.id === entry.id;
-    for (const event of events) {
-      const what = `${event.type} ${JSON.stringify(event.detail.entry)}`;
-      const edit = this.edits.find((each) => tellsOf(each)(event));
-      demand(edit, NO_FALSE_ALARM, `${what}, which nobody did in the Hub`);
-      demand(events.filter(tellsOf(edit)).length === 1, NO_FALSE_ALARM, `${what}, twice`);
-    }
-    const alarms = slack.messages.map(textOf).filter((text) => /changed outside the bot/i.test(text));
-    const isNamed = ({ kind, entry }) => alarms.some((text) => text.includes(`${entry.value} ${kind}`));
-    const deserved = this.edits.filter((edit) => this.needsApproval(edit));
-    const isAccountedFor = (edit) => isNamed(edit) || this.wasErased(edit);
-    demand(alarms.length === 0 || deserved.some(isAccountedFor), NO_FALSE_ALARM, alarms[0]);
+    const { alarms, hub } = this.witness;
+    const { history, events, lines } = await this.read();
+    for (const { type, entry, edit } of events)
+      demand(edit, NO_FALSE_ALARM, `${type} ${JSON.stringify(entry)}, which nobody did in the Hub`);
+    alarms.checkNoneIsFalse(lines);
 
-    for (const edit of this.edits.filter(({ isChecked }) => !isChecked)) {
-      const { kind, entry } = edit;
-      if ((await store.turns.inUse([`email:${entry.value.toLowerCase()}`])).length > 0) continue;
-      edit.isChecked = true;
-      const isFromTheHub = this.edits.some((other) => other.kind === "added" && other.entry.id === entry.id);
-      const stands = gateway.entries().some(({ id }) => id === entry.id);
-      if (stands) this.synced.add(entry.id);
-      // An erasure takes the value's entries out of the mirror, and its name out of the alarms.
-      if (this.wasErased(edit)) continue;
-      const leftATrace = kind === "added" ? stands : !isFromTheHub || this.synced.has(entry.id);
-      if (!leftATrace || (entry.expiresAt ?? Infinity) < clock.at + NEARLY_OVER_MS) continue;
-      if (!events.some(tellsOf(edit)) && (await this.couldBeTheBots(edit, history))) continue;
-      const what = `${entry.value} (${entry.id}) was ${kind} in the Hub`;
-      demand(events.some(tellsOf(edit)), NONE_MISSED, `${what}, and is not in the history`);
-      demand(!this.needsApproval(edit) || isNamed(edit), NONE_MISSED, `${what}, and raised no alarm`);
-      this.witness.count(this.needsApproval(edit) ? "alarm" : "quiet outside edit");
+    const unchecked = hub.edits.filter((edit) => !this.checked.has(edit));
+    for (const id of new Set(unchecked.map(({ entry }) => entry.id))) {
+      const edits = unchecked.filter(({ entry }) => entry.id === id);
+      if ((await this.stage.store.turns.inUse([`email:${edits[0].entry.value.toLowerCase()}`])).length > 0) continue;
+      for (const edit of edits) this.checked.add(edit);
+      const effect = this.netEffectOf(edits);
+      if (effect === null) continue;
+      const isRecorded = events.some(({ edit }) => edits.includes(edit));
+      if (!isRecorded && (await this.couldBeTheBots(edits, history))) continue;
+
+      const what = `${edits[0].entry.value} (${id}) was ${edits.map(({ kind }) => kind).join(" and ")} in the Hub`;
+      const needsApproval = this.stage.settings.FRAUDLIST_APPROVAL_FOR.includes(effect);
+      demand(isRecorded, NONE_MISSED, `${what}, and is not in the history`);
+      demand(!needsApproval || lines.some(({ edit }) => edits.includes(edit)), NONE_MISSED, `${what}, with no alarm`);
+      this.witness.count(needsApproval ? "alarm" : "quiet outside edit");
     }
   }
 
+  /** What one entry's edits since the last check come to, such as "unblock". Null if they need have left no trace. */
+  netEffectOf(edits) {
+    const { witness } = this;
+    const [{ before }, { kind, entry }] = [edits[0], edits.at(-1)];
+    const [was, is] = [before ? endOf(before) : 0, kind === "removed" ? 0 : endOf(entry)];
+    if (was === is || Math.max(was, is) < witness.now + NEARLY_OVER_MS) return null;
+    const effect = (is < was ? "un" : "") + witness.roleOf(entry);
+    const isDeletedByTheBot = kind !== "removed" && witness.deleterOf(entry);
+    // The bot's own copy of a weakened entry must not make it look approved.
+    const livesOn = witness.familyOf(entry).some((heir) => witness.stands(heir) && endOf(heir) === is);
+    return !isDeletedByTheBot || (livesOn && /^(allow|unblock)$/.test(effect)) ? effect : null;
+  }
+
   /** An edit that is exactly what one of the bot's unanswered calls would have done cannot be told from it. */
-  async couldBeTheBots({ kind, entry }, history) {
+  async couldBeTheBots([{ kind, entry }], history) {
     const { gateway, store } = this.stage;
-    const sent = gateway.calls.filter(({ action }) => action.startsWith(kind === "added" ? "create" : "delete"));
-    if (kind === "removed") {
-      const isKnown = history.some(({ type, detail }) => type === "added" && detail.entry.id === entry.id);
-      const wasSent = sent.some(({ body }) => body.id === entry.id);
-      return wasSent || (!isKnown && !this.synced.has(entry.id) && !(await store.ownEntries.get(`v1:${entry.id}`)));
+    const sent = (verb) => gateway.calls.filter(({ action }) => action.startsWith(verb)).map(({ body }) => body);
+    if (kind === "added") {
+      const items = sent("create").flatMap((body) => body.items ?? body);
+      return items.some((item) => isOfValue(entry, item.field_value) && item.created_by === entry.createdBy);
     }
-    const items = sent.flatMap(({ body }) => body.items ?? body);
-    return items.some(
-      (item) => item.field_value.toLowerCase() === entry.value.toLowerCase() && item.created_by === entry.createdBy,
-    );
+    const isKnown =
+      history.some(({ type, detail }) => type === "added" && detail.entry.id === entry.id) ||
+      this.witness.hub.editsOf(entry)[0].kind === "added" ||
+      (await store.ownEntries.get(`v1:${entry.id}`));
+    return !isKnown || (kind === "removed" && sent("delete").some(({ id }) => id === entry.id));
   }
 }

@@ -1,32 +1,19 @@
 // Checks the promises against what the gateway really holds. Jobs run one at a time, so whatever changes at the gateway
 // during a job is that change's doing, whatever the bot's own records say.
 import { textOf } from "../../src/sandbox/slack/index.ts";
+import { Alarms } from "./alarms.ts";
+import { Debts } from "./debts.ts";
 import { ErasureWitness } from "./erasures.ts";
+import { Hub } from "./hub.ts";
+import { checkOutcome } from "./outcomes.ts";
+import { demand, endOf, FACT, isOfValue, lengthOf, NEVER_ALONE, TOLD, TRUE, wantedEnd } from "./promises.ts";
 import { SignalWitness } from "./signals.ts";
 import { PEOPLE } from "./stage.ts";
-
-const UNITS = { s: 1_000, min: 60_000, minute: 60_000, h: 3_600_000, hour: 3_600_000, d: 86_400_000, day: 86_400_000 };
-export const lengthOf = (span) => Number.parseInt(span, 10) * UNITS[span.replace(/\d+/, "")];
 
 /** A change that has been judged may keep trying this long before it is judged again. */
 const JUDGEMENT_MS = lengthOf("16min");
 const UNDO_MS = lengthOf("10min");
 const APPROVERS = [PEOPLE.approver, PEOPLE.second];
-
-const endOf = ({ expiresAt }) => expiresAt ?? Infinity;
-const isOfValue = (entry, value) => entry.value.toLowerCase() === value.toLowerCase();
-
-export class BrokenPromise extends Error {}
-
-function demand(holds, promise, how) {
-  if (!holds) throw new BrokenPromise(`${promise}: ${how}`);
-}
-
-const NEVER_ALONE = "One person never lifts or shortens a block";
-const TRUE = "Nothing is falsely confirmed";
-const FACT = "A verdict is a fact about the value";
-const TOLD = "The person is told";
-const ONCE = "Exactly once";
 
 export class Witness {
   counts = {};
@@ -34,13 +21,15 @@ export class Witness {
   deeds = new Map();
   /** By entry: the people who were told, while it stood, that its value is already blocked. */
   reliers = new Map();
-  hubDeletes = [];
   withoutRightsSince = new Map();
 
   constructor(stage) {
     this.stage = stage;
-    this.signals = new SignalWitness(stage, demand);
-    this.erasures = new ErasureWitness(stage, this, demand);
+    this.signals = new SignalWitness(stage);
+    this.erasures = new ErasureWitness(stage, this);
+    this.hub = new Hub(stage);
+    this.alarms = new Alarms(this);
+    this.debts = new Debts(this);
   }
 
   get now() {
@@ -72,12 +61,38 @@ export class Witness {
     return Math.max(0, ...matching.map(endOf));
   }
 
-  sawClick(label, id, userId) {
-    this.deedsOf(id).clicks.push({ label, userId, at: this.now });
+  stands({ id }) {
+    return this.stage.gateway.entries().some((entry) => entry.id === id && endOf(entry) > this.now);
   }
 
-  sawHubDelete(entry) {
-    this.hubDeletes.push({ ...entry, at: this.now });
+  /** The deeds of the change that deleted it while it was in force. */
+  deleterOf({ id }) {
+    return [...this.deeds.values()].find(({ deleted }) => deleted.some((entry) => entry.id === id));
+  }
+
+  /** The entry as it is now, and then each that an edit or a put-back has made of it. */
+  familyOf({ id }) {
+    const entry = this.stage.gateway.entries({ includeDeleted: true }).find((each) => each.id === id);
+    const { kind, created = [] } = this.deleterOf(entry) ?? {};
+    const isHeir = (other) =>
+      created.indexOf(other) > created.findIndex((each) => each.id === id) &&
+      other.value === entry.value &&
+      other.list === entry.list &&
+      (kind === "edit" || endOf(other) === endOf(entry));
+    return [entry, ...created.filter(isHeir).flatMap((heir) => this.familyOf(heir))];
+  }
+
+  isAnythingRunning() {
+    return [...this.deeds.values()].some(({ status }) => /^(received|approved|pending)$/.test(status));
+  }
+
+  async recordOf(id) {
+    const { changes, items } = this.stage.store;
+    return { change: await changes.get(id), items: await items.page(id) };
+  }
+
+  sawClick(label, id, userId) {
+    this.deedsOf(id).clicks.push({ label, userId, at: this.now });
   }
 
   wasToldListed(userId, value) {
@@ -93,21 +108,24 @@ export class Witness {
   }
 
   async watch(id, runJob) {
-    const { gateway, store, slack } = this.stage;
+    const { gateway, slack } = this.stage;
     const deeds = this.deedsOf(id);
-    const [before, messagesBefore] = [gateway.entries(), slack.messages.length];
+    const [before, messagesBefore] = [gateway.entries({ includeDeleted: true }), slack.messages.length];
+    // Whoever reads a list that comes back empty cannot know what it holds.
+    deeds.wasMisled ||= gateway.switches.listsEmpty;
     const asked = await this.erasures.before(id);
     await runJob();
     const after = gateway.entries({ includeDeleted: true });
-    const created = after.filter((entry) => !this.isKnown(entry, before) && (entry.deletedAt ?? this.now) === this.now);
-    const deleted = after.filter((entry) => entry.deletedAt !== null && before.some((old) => old.id === entry.id));
-    const change = await store.changes.get(id);
-    const items = await store.items.page(id);
+    const created = after.slice(before.length);
+    const deleted = after.filter((entry, index) => entry.deletedAt !== null && before[index]?.deletedAt === null);
+    const { change, items } = await this.recordOf(id);
+    deeds.kind = change.ask.kind;
 
     await this.erasures.check(change, asked, created);
     if (change.actor.kind === "rule") {
       // Once it has deleted an entry to make room, it has to see the value blocked again.
-      const isAllowed = (value) => deeds.deleted.length === 0 && this.listedUntil(value, "allow") > 0;
+      const isAllowed = (value) =>
+        !deeds.wasMisled && deeds.deleted.length === 0 && this.listedUntil(value, "allow") > 0;
       this.signals.checkRule(change, created, isAllowed);
       if (created.length > 0) this.count("blocked by a rule");
     }
@@ -117,12 +135,16 @@ export class Witness {
       // A Restore can lift an allow of the value and extend its block.
       const alike = items.filter(({ value }) => isOfValue(entry, value.value));
       const item = alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
-      if (this.roleOf(entry) === "block") await this.checkRightToDelete(change, item, entry);
+      if (this.roleOf(entry) !== "block" || deeds.created.some((own) => own.id === entry.id)) continue;
+      this.checkRightToDelete(change, item, entry);
+      this.debts.sawDelete(change, item.plan, entry);
     }
+    this.debts.review();
+    this.alarms.sawJob(change, deleted);
     for (const item of items) {
       if (item.value.erasedAs) continue;
       const outcome = JSON.stringify(item.outcome);
-      if (item.outcome && outcome !== deeds.said.get(item.position)) this.checkOutcome(change, item, items);
+      if (item.outcome && outcome !== deeds.said.get(item.position)) checkOutcome(this, change, item, items);
       deeds.said.set(item.position, outcome);
     }
     if (change.status === deeds.status && change.retries === deeds.retries) return;
@@ -134,20 +156,14 @@ export class Witness {
     if (change.refusal?.kind === "already_requested") await this.checkRepeat(change, items);
   }
 
-  isKnown({ id }, before) {
-    const earlier = [...this.deeds.values()].flatMap(({ created, deleted }) => [...created, ...deleted]);
-    return [...before, ...earlier, ...this.hubDeletes].some((entry) => entry.id === id);
-  }
-
-  async checkRightToDelete(change, { plan }, entry) {
-    const { created, clicks } = this.deedsOf(change.id);
+  checkRightToDelete(change, { plan }, entry) {
+    const { clicks } = this.deedsOf(change.id);
     const what = `${change.ask.kind} deleted ${entry.value}, blocked until ${endOf(entry)}`;
     const lostRightsAt = this.withoutRightsSince.get(change.actor.id) ?? Infinity;
-    if (created.some(({ id }) => id === entry.id)) return;
     demand(this.now - lostRightsAt < JUDGEMENT_MS, NEVER_ALONE, `${what}, for someone without rights`);
-    // What an addition deletes, it has to make good: see `checkOutcome`.
-    if (plan.kind === "add") return demand(this.wantedEnd(plan) >= endOf(entry), NEVER_ALONE, `${what}, for less`);
-    if (plan.edit && (plan.edit.expiry === null || this.wantedEnd(plan.edit) >= endOf(entry))) return;
+    // What an addition deletes, it has to make good: see `Debts`.
+    if (plan.kind === "add") return demand(wantedEnd(plan, this.now) >= endOf(entry), NEVER_ALONE, `${what}, for less`);
+    if (plan.edit && (plan.edit.expiry === null || wantedEnd(plan.edit, this.now) >= endOf(entry))) return;
 
     const approval = clicks.findLast(({ label, at }) => label === "Approve" && at === change.decidedAt);
     const isApproved =
@@ -159,85 +175,13 @@ export class Witness {
 
     demand(change.ask.kind === "undo", NEVER_ALONE, `${what}, without a fresh approval`);
     const source = this.deedsOf(change.ask.sourceId);
-    const isOwn = source.created.some(({ id }) => id === entry.id);
-    demand(isOwn, NEVER_ALONE, `${what}, which the undone change had not created`);
+    const own = source.created.find(({ id }) => id === entry.id);
+    demand(own, NEVER_ALONE, `${what}, which the undone change had not created`);
+    demand(endOf(own ?? entry) >= endOf(entry), NEVER_ALONE, `${what}, which had been lengthened in the Hub`);
     demand(this.now - source.firstEndedAt < UNDO_MS + 2 * JUDGEMENT_MS, NEVER_ALONE, `${what}, long after the window`);
     const colleagues = (this.reliers.get(entry.id) ?? []).filter((id) => id !== change.actor.id);
     demand(colleagues.length === 0, NEVER_ALONE, `${what}, on which ${colleagues} relied`);
     this.count("own undo");
-  }
-
-  wantedEnd({ expiry }, from = this.now) {
-    if (expiry.kind === "never") return Infinity;
-    return expiry.kind === "at" ? expiry.at : from + expiry.amount * UNITS[expiry.unit];
-  }
-
-  checkOutcome(change, { value: { value }, plan, outcome }, items) {
-    const deeds = this.deedsOf(change.id);
-    const [created, deleted] = [deeds.created, deeds.deleted].map((all) =>
-      all.filter((each) => isOfValue(each, value)),
-    );
-    const standing = this.stage.gateway.entries().filter((entry) => endOf(entry) > this.now);
-    const stands = ({ id }) => standing.some((entry) => entry.id === id);
-    const said = `${change.ask.kind} of ${value} says ${outcome.kind}`;
-    const hubInterfered = this.hubDeletes.some((entry) => isOfValue(entry, value) && entry.at >= change.createdAt);
-    this.count(outcome.kind);
-    // Restore has an item for each entry, and so can have several of one value.
-    const alike = items.filter((item) => isOfValue(item.value, value));
-    if (outcome.kind !== "failed" && !outcome.warnings?.others.length)
-      demand(created.filter(stands).length <= alike.length, ONCE, `${said}, and has made ${created.length} entries`);
-    const claimed = alike.flatMap((item) => (item.outcome?.kind === "added" ? item.outcome.entry.id : []));
-    demand(new Set(claimed).size === claimed.length, TRUE, `${said}, of an entry that it has reported already`);
-    if (hubInterfered) return;
-
-    if (outcome.kind === "added" || outcome.kind === "extended") {
-      const entry = created.find(({ id }) => id === outcome.entry.id) ?? (outcome.isPresumed && outcome.entry);
-      demand(entry, TRUE, `${said}, of an entry that it did not make`);
-      demand(endOf(entry) >= this.wantedEnd(plan, change.createdAt) - 2_000, TRUE, `${said}, for less than was asked`);
-      demand(stands(entry) || endOf(entry) <= this.now, TRUE, `${said}, of an entry that is gone`);
-    } else if (outcome.kind === "edited") {
-      const entry = created.find(({ id }) => id === outcome.entry.id) ?? (change.retries > 0 && outcome.entry);
-      const wanted = plan.edit.expiry ? this.wantedEnd(plan.edit, change.createdAt) : endOf(plan.restore);
-      demand(entry && endOf(entry) >= wanted - 2_000, TRUE, `${said}, and it made no entry for as long as was asked`);
-      demand(entry.description === plan.edit.description, TRUE, `${said}, with another description`);
-      demand(
-        !plan.entries.some(stands) || outcome.warnings.others.length > 0,
-        TRUE,
-        `${said}, and the old entry stands`,
-      );
-      // That an approver agreed to a shorter block was checked when the old entry was deleted.
-      if (endOf(entry) < endOf(plan.restore) && change.decision === "approved") return;
-    } else if (outcome.kind === "already_listed") {
-      const wanted = this.wantedEnd(plan);
-      const slack = wanted === Infinity ? 0 : Math.max(lengthOf("1min"), (wanted - this.now) / 100) + 2_000;
-      const until = this.listedUntil(outcome.entry.value, plan.list.role);
-      demand(until + slack >= wanted, TRUE, `${said}, for less than was asked`);
-      if (plan.list.role === "block") this.wasToldListed(change.actor.id, outcome.entry.value);
-    } else if (outcome.kind === "removed" || outcome.kind === "not_listed") {
-      demand(!plan.entries.some(stands), TRUE, `${said}, and an entry stands`);
-    } else if (!outcome.unconfirmed && !outcome.lost && !outcome.restored && !outcome.removed?.length) {
-      const isGone = (entry) =>
-        endOf(entry) > this.now && this.listedUntil(entry.value, this.roleOf(entry)) < endOf(entry);
-      const hasRestored = () =>
-        plan.kind === "remove"
-          ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id))
-          : created.some((entry) => entry.value === value && stands(entry) && this.roleOf(entry) === plan.list.role);
-      const hasWritten =
-        change.ask.kind === "restore"
-          ? hasRestored()
-          : created.some(stands) || deleted.some((entry) => (plan.kind === "remove" ? !plan.restore : isGone(entry)));
-      demand(!hasWritten || change.retries > 0, TRUE, `${said} with nothing changed, and something has`);
-    }
-
-    // An extension, or the undoing of one, leaves the value blocked as long as before, or says that it could not.
-    const earlier = plan.kind === "add" ? deleted : deleted.length > 0 && plan.restore ? [plan.restore] : [];
-    for (const entry of earlier.filter((each) => endOf(each) > this.now && !outcome.lost && !outcome.unconfirmed)) {
-      const role = entry.list.role ?? this.roleOf(entry);
-      const wasMadeGood = deeds.madeGood?.includes(entry.id);
-      const isKept = role !== "block" || wasMadeGood || this.listedUntil(entry.value, role) >= endOf(entry) - 1_000;
-      demand(isKept, NEVER_ALONE, `${said}, and its earlier block is gone`);
-      deeds.madeGood = [...(deeds.madeGood ?? []), entry.id];
-    }
   }
 
   /** A request may be turned away as a repeat only if the open one would leave the lists the same. */

@@ -1,0 +1,41 @@
+// Solidgate's API cannot change an entry, so the bot deletes blocks that nobody asked it to lift. Each is a debt,
+// until the value is blocked as long again.
+import { demand, endOf, IN_FORCE, isOfValue, lengthOf, wantedEnd } from "./promises.ts";
+
+export class Debts {
+  open = [];
+
+  constructor(witness) {
+    this.witness = witness;
+  }
+
+  /** Call for each block in force that a job has deleted. */
+  sawDelete(change, plan, entry) {
+    if (plan.kind === "remove" && !plan.restore) return;
+    const askedFor = plan.edit?.expiry ? wantedEnd(plan.edit, change.createdAt) : Infinity;
+    const putBack = plan.kind === "remove" && !plan.edit ? endOf(plan.restore) : Infinity;
+    this.open.push({ value: entry.value, until: Math.min(endOf(entry), askedFor, putBack), changeId: change.id });
+  }
+
+  /** An unblock that was carried out meanwhile is someone asking. */
+  sawUnblock(value) {
+    this.open = this.open.filter((debt) => !isOfValue(debt, value));
+  }
+
+  /** Gives whether any is left. */
+  review() {
+    const { witness } = this;
+    const isPaid = ({ value, until }) => witness.listedUntil(value, "block") + lengthOf("1min") >= until;
+    for (const debt of this.open) {
+      if (debt.wasSeenOpen && isPaid(debt)) witness.count("gap closed");
+      debt.wasSeenOpen = true;
+    }
+    this.open = this.open.filter((debt) => debt.until > witness.now && !isPaid(debt));
+    return this.open.length > 0;
+  }
+
+  checkAllPaid() {
+    const [debt] = this.open;
+    demand(!debt, IN_FORCE, `the bot deleted ${debt?.value}, which was to be blocked until ${debt?.until}`);
+  }
+}
