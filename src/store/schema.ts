@@ -48,6 +48,8 @@ export interface Schema {
   mirrorCounts: PlaceCount;
   mirrorEdits: Numbered<EditRow, "id">;
   unansweredWrites: UnansweredRow;
+  /** Entries that the bot did not make, for the stats. A trigger adds the inherited ones as they leave the mirror. */
+  outsideAdditions: { id: string; madeAt: number };
   signalSummaries: SignalSummary;
   /** `summaryRow` is its position in its summary. */
   signalOrders: SignalOrder & Job & { summaryRow: number | null };
