@@ -18,7 +18,7 @@ export interface Rule {
 /** A value that a rule did not block, named only by its field. */
 export interface Left {
   field: Field;
-  why: "allowed" | "protected" | "limit" | "no_list" | "already_blocked";
+  why: "allowed" | "lifted" | "protected" | "limit" | "no_list" | "already_blocked";
 }
 
 /** Visa's 10.1 to 10.5, and Mastercard's four. */

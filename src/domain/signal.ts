@@ -5,6 +5,7 @@ import type { Change, ChangeMessage } from "./change.ts";
 import type { Failure } from "./failure.ts";
 import type { Field } from "./fields.ts";
 import type { Verdict } from "./finding.ts";
+import type { Outcome } from "./item.ts";
 import { type Left, triggerOf } from "./rule.ts";
 import type { Value } from "./value.ts";
 
@@ -25,6 +26,8 @@ export interface Report {
   currency: string | null;
   /** When Solidgate first had it, as far as is known. */
   createdAt: number;
+  /** Set if no delivery has given that time, and it is worked out from the issuer's date or from the arrival. */
+  isTimeEstimated?: true;
   updatedAt: number | null;
 }
 
@@ -50,6 +53,8 @@ export interface Signal {
   /** Counts the times that it was news for an order that had a signal already, and how many of those have been told. */
   news: number;
   told: number;
+  /** When the rules for its kind had their one go at the order. */
+  ruledAt: number | null;
 }
 
 export interface OrderFacts {
@@ -59,6 +64,10 @@ export interface OrderFacts {
   cards: { brand: string | null; lastFour: string | null }[];
   /** The fields in which the order has something that is no value. */
   unusable: Field[];
+  /** The field of each of its values, erased ones too. This and the next two are missing if version 0.2 read the order. */
+  fields?: Field[];
+  createdAt?: number | null;
+  declineCode?: string | null;
 }
 
 /** An order that has signals. Its values are kept apart, as `SignalValue`s, and nowhere else. */
@@ -71,7 +80,7 @@ export interface SignalOrder {
   /** Null until the order has been read. */
   data: OrderFacts | null;
   /** Why the order or the lists could not be read. */
-  trouble: { failure: Failure; since: number } | null;
+  trouble: { failure: Failure; since: number; isGivenUp?: true } | null;
   /** Set if it came in a flood, and is a row of this summary in place of having a message. */
   summaryId: string | null;
   message: ChangeMessage | null;
@@ -79,8 +88,6 @@ export interface SignalOrder {
   dismissedAt: number | null;
   /** When a change dealt with it. */
   blockedAt: number | null;
-  /** When rules had their one go at it. */
-  ruledAt: number | null;
   /** Goes up whenever there is a reason to review it, so that one which comes during a review is not lost. */
   revision: number;
 }
@@ -88,6 +95,8 @@ export interface SignalOrder {
 export interface SignalValue {
   value: Value;
   verdict: Verdict;
+  /** 1 if someone has ended its block since the order was made. */
+  isLifted: number;
 }
 
 export interface SignalSummary {
@@ -98,9 +107,10 @@ export interface SignalSummary {
   message: ChangeMessage | null;
 }
 
-/** A change that was made about an order: by its Block button, by a rule, or to undo one of those. */
+/** A change that was made about an order: from its form, by a rule, or to undo one of those. */
 export interface SignalChange {
   change: Change;
+  items: { value: Value; result: Outcome["kind"] | "erased" | null }[];
   left: Left[];
 }
 
@@ -110,6 +120,8 @@ export interface SignalCase {
   signals: Signal[];
   values: SignalValue[];
   changes: SignalChange[];
+  /** Set if it has not been read, and the bot has no keys to read it with. */
+  isUnreadable?: true;
 }
 
 /** The id of an order's record, whether or not it has had a signal yet. */

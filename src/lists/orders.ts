@@ -20,6 +20,8 @@ export interface OrderDetails extends Pick<Order, "id" | "status" | "amount" | "
   cards: Pick<Order["cards"][number], "brand" | "lastFour">[];
   values: Value[];
   unusable: Unusable[];
+  createdAt?: number | null;
+  declineCode?: string | null;
 }
 
 const MAX_ORDER_ID_LENGTH = 255;
@@ -33,7 +35,7 @@ export class Orders {
     if (id.length > MAX_ORDER_ID_LENGTH) return problem(`An order id has at most ${MAX_ORDER_ID_LENGTH} characters.`);
     if (!v1) return problem("Reading orders needs Solidgate's v1 keys, SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY.");
     try {
-      return ok(detailsOf(await withDeadline(READ_DEADLINE_MS, (signal) => v1.order(id, { signal }))));
+      return ok(detailsOf(await withDeadline(READ_DEADLINE_MS, (signal) => orderTyped(v1, id, { signal }))));
     } catch (error) {
       const failure = failureOf(error);
       if (failure.kind === "not_found") return problem(`Order ${quoted(masked(id))} was not found at Solidgate.`);
@@ -55,7 +57,16 @@ export class Orders {
   }
 }
 
-function detailsOf({ id, status, amount, currency, email, ip, customerId, cards }: Order): OrderDetails {
+/** People write a # before a number, and some shops' ids really do start with one. */
+function orderTyped(v1: SolidgateV1, id: string, call: CallOptions): Promise<Order> {
+  return v1.order(id, call).catch((error: unknown) => {
+    if (!/^#./.test(id) || !(error instanceof NotFoundError)) throw error;
+    return v1.order(id.slice(1), call);
+  });
+}
+
+function detailsOf(order: Order): OrderDetails {
+  const { id, status, amount, currency, email, ip, customerId, cards, declineCode } = order;
   const candidates: (readonly [Field, string | null])[] = [
     ["email", email],
     ...cards.map((card) => ["card", card.id] as const),
@@ -75,7 +86,18 @@ function detailsOf({ id, status, amount, currency, email, ip, customerId, cards 
     else unusable.push({ field, reason: parsed.problem });
   }
   const shownCards = cards.map(({ brand, lastFour }) => ({ brand, lastFour }));
-  return { id, status, amount, currency, cards: shownCards, values: distinct(values), unusable };
+  const createdAt = order.createdAt?.getTime() ?? null;
+  return {
+    id,
+    status,
+    amount,
+    currency,
+    createdAt,
+    declineCode,
+    cards: shownCards,
+    values: distinct(values),
+    unusable,
+  };
 }
 
 function inGatewaySpelling(value: Value, text: string): Value {

@@ -1,4 +1,5 @@
 import type { SignalCase, SignalOrder } from "../domain/signal.ts";
+import { withoutOthersChanges } from "../domain/signal-standing.ts";
 import type { Tables } from "../store/store.ts";
 
 export async function caseOf(tables: Pick<Tables, "signals">, order: SignalOrder): Promise<SignalCase> {
@@ -7,5 +8,5 @@ export async function caseOf(tables: Pick<Tables, "signals">, order: SignalOrder
     tables.signals.valuesOf(order.id),
     tables.signals.changesOf(order.id),
   ]);
-  return { order, signals, values, changes };
+  return withoutOthersChanges({ order, signals, values, changes });
 }

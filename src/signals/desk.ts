@@ -3,7 +3,7 @@ import { readInTime, recordInTime } from "../changes/ack-deadline.ts";
 import type { Clock } from "../clock.ts";
 import type { Person } from "../domain/actor.ts";
 import { personEvent } from "../domain/audit.ts";
-import type { ChangeMessage } from "../domain/change.ts";
+import type { Ask, ChangeMessage } from "../domain/change.ts";
 import { DAY_MS } from "../domain/expiry.ts";
 import type { SignalNotice } from "../domain/notice.ts";
 import type { Signal, SignalCase, SignalOrder, SignalSummary } from "../domain/signal.ts";
@@ -48,7 +48,7 @@ export class SignalDesk {
     private readonly store: Store,
     private readonly clock: Clock,
     readonly isOn: boolean,
-    private readonly waysIn: WaysIn = { webhooks: [], hasReports: false, hasOrders: true },
+    private readonly waysIn: WaysIn,
   ) {}
 
   /** Of the webhooks and reports that are switched on, and of any other webhook that was refused for want of its key. */
@@ -65,7 +65,7 @@ export class SignalDesk {
 
   async get(id: string): Promise<SignalCase | undefined> {
     const order = await this.store.signalOrders.get(id);
-    return order && caseOf(this.store, order);
+    return order && this.caseOf(order);
   }
 
   /** Whether the order is so new that its message should wait for its values. */
@@ -136,27 +136,26 @@ export class SignalDesk {
     });
   }
 
-  /** Keeps orders true to a change that has moved on: the order that it was made for, and those that share its values. */
+  /** Keeps orders true to a change that has moved on: those that it was made for, and those that share its values. */
   async follow(changeId: string): Promise<void> {
     const change = this.isOn ? await this.store.changes.get(changeId) : undefined;
     if (change === undefined) return;
     const { ask, status, retries, refusal } = change;
     const source = ask.kind === "undo" ? (await this.store.changes.get(ask.sourceId))?.ask : ask;
     // Someone who was refused access has done nothing to the order.
-    const own = source?.kind === "add" && refusal?.kind !== "access" ? source.signalOrderId : undefined;
+    const own = source?.kind === "add" && refusal?.kind !== "access" ? await this.ordersOf(source) : [];
     const hasWritten = status === "applied" || status === "partly_applied" || status === "failed";
     const others = hasWritten
       ? await this.store.signals.ordersSharingValuesWith(changeId, MOST_REDRAWN_FOR_A_CHANGE)
       : [];
-    if (own === undefined && others.length === 0) return;
+    if (own.length === 0 && others.length === 0) return;
     const now = this.clock.now();
     await this.store.transaction(async ({ locks, scratch, signals, signalOrders }) => {
       await locks.take([SIGNALS_LOCK]);
       if (!(await scratch.put(`signals:${changeId}:${status}:${retries}`, {}, now + DAY_MS))) return;
       await signalOrders.needReview(others, now);
-      if (own === undefined) return;
-      await signals.linkChange(own, changeId);
-      await signalOrders.needReview([own], refusal ? now : AT_ONCE);
+      for (const id of own) await signals.linkChange(id, changeId);
+      await signalOrders.needReview(own, refusal ? now : AT_ONCE);
     });
   }
 
@@ -174,7 +173,18 @@ export class SignalDesk {
     return kind === "signal" ? signalOrders.saveMessage(id, message) : signals.updateSummary(id, { message });
   }
 
+  /** Those that have had a signal, of the orders that a block was asked for. */
+  private async ordersOf({ signalOrderId }: Ask & { kind: "add" }): Promise<string[]> {
+    const ids = signalOrderId === undefined ? [] : [signalOrderId];
+    return ids.length === 0 ? [] : (await this.store.signalOrders.withIds(ids)).map(({ id }) => id);
+  }
+
   private casesOf(orders: readonly SignalOrder[]): Promise<SignalCase[]> {
-    return Promise.all(orders.map((order) => caseOf(this.store, order)));
+    return Promise.all(orders.map((order) => this.caseOf(order)));
+  }
+
+  private async caseOf(order: SignalOrder): Promise<SignalCase> {
+    const known = await caseOf(this.store, order);
+    return order.data === null && !this.waysIn.hasOrders ? { ...known, isUnreadable: true } : known;
   }
 }

@@ -31,7 +31,10 @@ export function merge(
     const first = { ...report, createdAt: Math.min(report.createdAt, now) };
     const data = { report: first, gatewayIds: { [version]: gatewayId }, pastStages: [], receivedAt: now };
     const news = known.length > 0 ? 1 : 0;
-    return { signal: { signalOrderId, position: known.length, data, news, told: 0 }, effect: "new_signal" };
+    return {
+      signal: { signalOrderId, position: known.length, data, news, told: 0, ruledAt: null },
+      effect: "new_signal",
+    };
   }
 
   const earlier = same.data.report;
@@ -41,7 +44,10 @@ export function merge(
   const updatedAt = isRepeated ? report.updatedAt : earlier.updatedAt;
   const data = {
     ...same.data,
-    report: isLater ? filledIn(report, earlier) : filledIn({ ...earlier, updatedAt }, report),
+    report: {
+      ...(isLater ? filledIn(report, earlier) : filledIn({ ...earlier, updatedAt }, report)),
+      ...timeOf(earlier, report),
+    },
     gatewayIds: { ...same.data.gatewayIds, [version]: gatewayId },
     pastStages: isLater ? [...new Set([...same.data.pastStages, stageKey(earlier)])] : same.data.pastStages,
   };
@@ -100,6 +106,12 @@ function filledIn(report: Report, other: Report): Report {
     stage: report.stage ?? other.stage,
     amount: report.amount ?? other.amount,
     currency: report.currency ?? other.currency,
-    createdAt: Math.min(report.createdAt, other.createdAt),
   };
+}
+
+/** Solidgate's own time replaces an estimate. A later estimate replaces nothing, so a new stage cannot age a signal. */
+function timeOf(earlier: Report, later: Report): Pick<Report, "createdAt" | "isTimeEstimated"> {
+  if (later.isTimeEstimated) return { createdAt: earlier.createdAt, isTimeEstimated: earlier.isTimeEstimated };
+  const createdAt = earlier.isTimeEstimated ? later.createdAt : Math.min(earlier.createdAt, later.createdAt);
+  return { createdAt, isTimeEstimated: undefined };
 }

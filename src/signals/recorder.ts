@@ -141,5 +141,5 @@ async function placesFor({ signalOrders, signals }: Tables, count: number, now: 
 
 function newOrder(id: string, orderId: string, now: number): Omit<SignalOrder, "summaryId"> {
   const unset = { data: null, trouble: null, message: null, dismissedBy: null, dismissedAt: null, blockedAt: null };
-  return { id, orderId, createdAt: now, signalledAt: now, ...unset, ruledAt: null, revision: 0 };
+  return { id, orderId, createdAt: now, signalledAt: now, ...unset, revision: 0 };
 }

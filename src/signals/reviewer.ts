@@ -5,15 +5,19 @@ import { withDeadline } from "../clock.ts";
 import { REDRAW_EVERY_MS } from "../domain/change.ts";
 import { DAY_MS, HOUR_MS } from "../domain/expiry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
+import type { Field } from "../domain/fields.ts";
 import { type Gap, verdictOf } from "../domain/finding.ts";
-import { isBlocking, type OrderFacts, type SignalCase, type SignalOrder, type SignalValue } from "../domain/signal.ts";
-import type { Value } from "../domain/value.ts";
+import { isLifted, liftsCountFrom } from "../domain/rule-lifts.ts";
+import type { OrderFacts, SignalCase, SignalOrder, SignalValue } from "../domain/signal.ts";
+import { isDealtWith, withoutOthersChanges } from "../domain/signal-standing.ts";
+import { keyOf, type Value } from "../domain/value.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { CallOptions } from "../lists/gateway.ts";
-import type { Orders } from "../lists/orders.ts";
+import type { OrderDetails, Orders } from "../lists/orders.ts";
+import type { Tables } from "../store/store.ts";
 import { caseOf } from "./cases.ts";
 import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
-import type { Rules } from "./rules.ts";
+import type { Match, Rules } from "./rules.ts";
 
 /** Few, so that a person's block, and a rule's, never has many of these calls ahead of it. */
 const ORDERS_AT_ONCE = 12;
@@ -24,6 +28,8 @@ export interface ReviewerNeeds extends Pick<Core, "store" | "clock" | "log" | "r
   orders: Orders;
   rules: Rules;
 }
+
+type Trouble = NonNullable<SignalOrder["trouble"]>;
 
 interface Reading {
   facts: OrderFacts | null;
@@ -44,110 +50,136 @@ async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): P
   const { store, clock, log } = needs;
   const known = await caseOf(store, order);
   const isOnlyForRules = order.summaryId !== null && order.data === null && known.changes.length === 0;
-  if (isOnlyForRules && (await needs.rules.isAtLimit(store))) return leaveUnread(needs, order, lease);
+  if (isOnlyForRules && (await needs.rules.isAtLimit(store))) return leaveUnread(needs, known, lease);
   const reading = await withDeadline(CALLS_DEADLINE_MS, (signal) =>
     read(needs, known, { signal, background: true, retries: 0, beforeSend: lease.assertHeld }),
   );
   const { facts, values, failure } = reading;
   lease.assertHeld();
-  const hasRuled = await letRulesAct(needs, known, reading);
+  const matches = await dueRules(needs, known, reading);
+  if (matches.length > 0) {
+    // First, since the worker that judges the rules' changes needs the order's time.
+    await store.transaction((tables) => saveReading(tables, order, reading));
+    await needs.rules.act(
+      order,
+      matches,
+      values.map(({ value }) => value),
+    );
+  }
 
   const now = clock.now();
-  // The gateway's own words can quote a value, which is to be stored in one place only.
-  const trouble = failure
-    ? { failure: { ...failure, detail: undefined, requestId: undefined }, since: order.trouble?.since ?? now }
-    : null;
+  const trouble = failure ? troubleOf(failure, order.trouble?.since ?? now, now) : null;
   if (failure && !order.trouble)
     log.warn({ signalOrderId: order.id, cause: failure.kind }, "cannot read about an order yet");
-  const outcome = {
-    data: facts,
-    trouble,
-    ruledAt: hasRuled ? now : order.ruledAt,
-    blockedAt: isDealtWith({ ...known, values }) ? (order.blockedAt ?? now) : null,
-  };
-  await store.transaction(async ({ signalOrders, signals, notices }) => {
-    if (!(await signalOrders.release(order, lease.token, trouble && nextTry(trouble, now), outcome)))
+  const reviewed = withoutOthersChanges({ ...known, order: { ...order, data: facts }, values });
+  const outcome = { trouble, blockedAt: isDealtWith(reviewed) ? (order.blockedAt ?? now) : null };
+  await store.transaction(async (tables) => {
+    if (!(await tables.signalOrders.release(order, lease.token, trouble && nextTry(trouble, now), outcome)))
       throw new LeaseLostError();
-    if (order.data === null) await signals.addValues(order.id, values);
-    else for (const value of values) await signals.saveVerdict(order.id, value);
-    await notices.addOnce(noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
+    if (matches.length === 0) await saveReading(tables, order, reading);
+    await tables.signals.markRuled(
+      order.id,
+      matches.map(({ signal }) => signal),
+      now,
+    );
+    await tables.notices.addOnce(noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
   });
 }
 
+/** Values are added only at the first reading, so one that is erased afterwards stays gone. */
+async function saveReading(tables: Tables, order: SignalOrder, { facts, values }: Reading): Promise<void> {
+  if (facts !== order.data) await tables.signalOrders.saveFacts(order.id, facts);
+  if (order.data === null) await tables.signals.addValues(order.id, values);
+  else for (const value of values) await tables.signals.saveVerdict(order.id, value);
+}
+
 /** The rest of its flood goes with it, in one statement. */
-function leaveUnread({ store, clock, rules }: ReviewerNeeds, order: SignalOrder, lease: Lease): Promise<void> {
+function leaveUnread(
+  { store, clock, rules }: ReviewerNeeds,
+  { order, signals }: SignalCase,
+  lease: Lease,
+): Promise<void> {
   return store.transaction(async (tables) => {
     await tables.locks.take([SIGNALS_LOCK]);
     await rules.leaveFloodIfAtLimit(tables);
-    await tables.signalOrders.release(order, lease.token, null, { ruledAt: clock.now(), trouble: null });
+    if (await tables.signalOrders.release(order, lease.token, null, { trouble: null }))
+      await tables.signals.markRuled(order.id, signals, clock.now());
   });
 }
 
 async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase, call: CallOptions): Promise<Reading> {
   let facts = order.data;
   let toLookUp: Value[] = values.map(({ value }) => value);
-  if (facts === null) {
+  // An order that version 0.2 read is read once more for the facts that it lacks. If that fails, those that it has will do.
+  if (facts?.fields === undefined) {
     const host = signals.some(({ data }) => data.report.kind === "dispute") ? "gate" : "pay";
     const details = await needs.orders.readAt(host, order.orderId, call).catch(failureOf);
-    if (details === undefined || "kind" in details) return { facts, values: [], gaps: [], failure: details };
-    const { status, amount, currency, cards, unusable } = details;
-    facts = { status, amount, currency, cards, unusable: unusable.map(({ field }) => field) };
-    toLookUp = details.values;
+    if (details !== undefined && !("kind" in details)) {
+      if (facts === null) toLookUp = details.values;
+      facts = factsOf(details);
+    } else if (facts === null) return { facts, values: [], gaps: [], failure: details };
+    else if (details) needs.log.warn({ signalOrderId: order.id, cause: details.kind }, "cannot read an order again");
   }
-  const findings = toLookUp.length > 0 ? await needs.reader.read(toLookUp, { call }) : [];
+  if (toLookUp.length === 0) return { facts, values: [], gaps: [], failure: undefined };
+
+  const findings = await needs.reader.read(toLookUp, { call });
   const gaps = findings.flatMap((finding) => finding.gaps);
+  const events = await needs.store.audit.ofEntries(toLookUp.map(keyOf));
   // An order can be read long after its signals came. Only a signal that is newer than an erasure brings the value afresh.
   const kept = await needs.erased.notErasedSince(
     findings.map(({ value }) => value),
     Math.max(0, ...signals.map(({ data }) => data.report.createdAt)),
   );
+  const [since, now] = [liftsCountFrom({ ...order, data: facts }), needs.clock.now()];
   const verdicts = findings
     .filter(({ value }) => kept.includes(value))
-    .map((finding) => ({ value: finding.value, verdict: verdictOf(finding, needs.clock.now()) }));
+    .map((finding) => ({
+      value: finding.value,
+      verdict: verdictOf(finding, now),
+      isLifted: Number(isLifted(finding, events, since, now)),
+    }));
   return { facts, values: verdicts, gaps, failure: gaps[0]?.failure };
 }
 
+function factsOf({
+  status,
+  amount,
+  currency,
+  cards,
+  createdAt,
+  declineCode,
+  values,
+  unusable,
+}: OrderDetails): OrderFacts {
+  const fieldsOf = (all: readonly { field: Field }[]): Field[] => all.map(({ field }) => field);
+  return {
+    status,
+    amount,
+    currency,
+    cards,
+    createdAt,
+    declineCode,
+    fields: fieldsOf(values),
+    unusable: fieldsOf(unusable),
+  };
+}
+
 /** Rules wait here, with more patience than a change has, for an order and allow lists that can be read. */
-async function letRulesAct(needs: ReviewerNeeds, known: SignalCase, reading: Reading): Promise<boolean> {
-  const { order, signals } = known;
+async function dueRules(needs: ReviewerNeeds, { order, signals }: SignalCase, reading: Reading): Promise<Match[]> {
   const { store, rules, catalog } = needs;
-  if (reading.facts === null || reading.gaps.some((gap) => catalog.mayHideAllowed(gap))) return false;
-  if (hasLiftedBlock(known, reading)) return false;
+  if (reading.facts === null || reading.gaps.some((gap) => catalog.mayHideAllowed(gap))) return [];
   // Read again, since someone may have pressed Dismiss during the calls.
-  const matches = await rules.matching((await store.signalOrders.get(order.id)) ?? order, signals);
-  const values = reading.values.map(({ value }) => value);
-  await rules.act(order, matches, values);
-  return matches.length > 0;
+  return rules.matching((await store.signalOrders.get(order.id)) ?? order, signals);
 }
 
-/** Someone blocked this order and the block is gone, so whether it comes back is for people to say. */
-function hasLiftedBlock({ changes }: SignalCase, { values }: Reading): boolean {
-  const wasBlocked = changes.some(({ change }) => change.ask.kind === "add" && change.status === "applied");
-  return wasBlocked && !values.some(isBlocking);
-}
-
-/**
- * A person's block deals with an order, and so do rules' blocks that left nothing for a person. It is open again after an
- * Undo, or if a new signal finds the block gone.
- */
-function isDealtWith({ order, values, changes }: SignalCase): boolean {
-  const undone = changes.flatMap(({ change: { ask, status } }) =>
-    ask.kind === "undo" && status === "applied" ? ask.sourceId : [],
-  );
-  const blocks = changes.filter(({ change }) => change.ask.kind === "add");
-  const done = blocks.filter(({ change, left }) => {
-    const hasEnded = change.status === "applied" || change.refusal?.kind === "left_for_a_person";
-    return hasEnded && left.every(({ why }) => why === "already_blocked") && !undone.includes(change.id);
-  });
-  const isByRule = ({ change }: SignalCase["changes"][number]): boolean => change.actor.kind === "rule";
-  const dealtWithBy = blocks.filter(isByRule).every((block) => done.includes(block))
-    ? done
-    : done.filter((block) => !isByRule(block));
-  return dealtWithBy.some(({ change }) => (change.finishedAt ?? 0) >= order.signalledAt || values.some(isBlocking));
+function troubleOf(failure: Failure, since: number, now: number): Trouble {
+  // The gateway's own words can quote a value, which is to be stored in one place only.
+  const trouble = { failure: { ...failure, detail: undefined, requestId: undefined }, since };
+  return now - since > GIVE_UP_AFTER_MS ? { ...trouble, isGivenUp: true } : trouble;
 }
 
 /** The longer a trouble has lasted, the longer the wait. */
-function nextTry({ failure, since }: NonNullable<SignalOrder["trouble"]>, now: number): number | null {
-  if (now - since > GIVE_UP_AFTER_MS) return null;
+function nextTry({ failure, since, isGivenUp }: Trouble, now: number): number | null {
+  if (isGivenUp) return null;
   return now + Math.max(1_000, Math.min(Math.round((now - since) / 4), HOUR_MS), Math.ceil(failure.retryAfterMs ?? 0));
 }

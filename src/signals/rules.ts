@@ -61,11 +61,20 @@ export class Rules {
     return (await rules.grantedAfter(clock.now() - HOUR_MS)) >= policy.ruleLimit;
   }
 
-  /** Rules have one go at an order, and none at a signal that is older than they are or that a person has dismissed. */
+  /**
+   * A rule has one go at an order, and none at a signal that is older than it is or that a person has dismissed. The go
+   * belongs to its trigger, so that rewording a rule in the settings does not give it another.
+   */
   async matching(order: SignalOrder, signals: readonly Signal[]): Promise<Match[]> {
     const { store, clock } = this.core;
-    const undecided = signals.filter((each) => this.mayActOn(each) && each.data.receivedAt > (order.dismissedAt ?? 0));
-    if (order.ruledAt !== null || undecided.length === 0) return [];
+    const spent = signals.filter(({ ruledAt }) => ruledAt !== null).map(({ data }) => triggerOf(data.report));
+    const undecided = signals.filter(
+      (each) =>
+        this.mayActOn(each) &&
+        !spent.includes(triggerOf(each.data.report)) &&
+        each.data.receivedAt > (order.dismissedAt ?? 0),
+    );
+    if (undecided.length === 0) return [];
     const starts = await store.rules.switchOn(this.triggers, clock.now());
     return this.rules.flatMap((rule) => {
       const since = starts.get(rule.trigger) ?? Infinity;
@@ -77,17 +86,17 @@ export class Rules {
     });
   }
 
-  /** The keys name only the order and a count, so a worker that takes over after a crash asks for nothing twice. */
+  /** The keys name only the order, the trigger and a count, so a worker that takes over after a crash asks for nothing twice. */
   async act(order: SignalOrder, matches: readonly Match[], values: readonly Value[]): Promise<void> {
     let remaining = values;
-    let count = 0;
     for (const { rule, signal } of matches) {
       const own = remaining.filter(({ field }) => rule.fields.includes(field));
       remaining = remaining.filter((value) => !own.includes(value));
       if (own.length === 0) continue;
+      const count = this.rules.filter(({ trigger }) => trigger === rule.trigger).indexOf(rule);
       const description = descriptionOf(order.orderId, signal.data.report);
       await this.core.intake.submit({
-        deliveryKey: `rule:${order.id}:${count++}`,
+        deliveryKey: `rule:${order.id}:${rule.trigger}:${count}`,
         actor: { kind: "rule", id: rule.id, email: this.author },
         origin: null,
         ask: { kind: "add", destination: { role: "block" }, expiry: rule.expiry, description, signalOrderId: order.id },

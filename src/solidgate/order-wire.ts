@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Order, OrderCard } from "./types.ts";
-import { optionalText, wireId } from "./wire.ts";
+import { informativeTime, optionalText, wireId } from "./wire.ts";
 
 // The reply holds reusable payment tokens. These schemas name all that is kept of it, and drop the rest.
 
@@ -17,7 +17,16 @@ const card = z
     }),
   );
 
-const transaction = z.object({ card: card.nullish() }).nullish();
+const errorCode = z
+  .object({ code: z.string().regex(/^\d+\.\d+$/) })
+  .transform(({ code }) => code)
+  .nullable()
+  .catch(null);
+
+const transaction = z.object({ card: card.nullish(), created_at: informativeTime, error: errorCode }).nullish();
+
+/** An order that is still going on, or was paid at the second try, can have an error too. */
+const DECLINED = ["auth_failed", "declined"];
 
 export const orderReply: z.ZodType<Order> = z
   .object({
@@ -29,20 +38,29 @@ export const orderReply: z.ZodType<Order> = z
       customer_email: optionalText,
       ip_address: optionalText,
       customer_account_id: optionalId,
+      created_at: informativeTime,
     }),
+    error: errorCode,
     transaction,
     transactions: z.union([z.array(transaction), z.record(z.string(), transaction)]).nullish(),
   })
-  .transform(({ order, transaction: latest, transactions }) => ({
-    id: order.order_id,
-    status: order.status,
-    amount: order.amount,
-    currency: order.currency,
-    email: order.customer_email,
-    ip: order.ip_address,
-    customerId: order.customer_account_id,
-    cards: distinct([...Object.values(transactions ?? {}), latest].flatMap((each) => each?.card ?? [])),
-  }));
+  .transform(({ order, error, transaction: latest, transactions }) => {
+    const all = [...Object.values(transactions ?? {}), latest].flatMap((each) => each ?? []);
+    const times = all.flatMap((each) => each.created_at ?? []);
+    const code = error ?? all.findLast((each) => each.error)?.error ?? null;
+    return {
+      id: order.order_id,
+      status: order.status,
+      amount: order.amount,
+      currency: order.currency,
+      email: order.customer_email,
+      ip: order.ip_address,
+      customerId: order.customer_account_id,
+      cards: distinct(all.flatMap((each) => each.card ?? [])),
+      createdAt: order.created_at ?? times.toSorted((a, b) => a.getTime() - b.getTime())[0] ?? null,
+      declineCode: DECLINED.includes(order.status ?? "") ? code : null,
+    };
+  });
 
 /** Each transaction repeats its card, not always with every detail. */
 function distinct(cards: OrderCard[]): OrderCard[] {

@@ -9,6 +9,8 @@ interface Reported {
   currency: string | null;
   /** When Solidgate recorded it, or else the date that the issuer gave. */
   createdAt: Date | null;
+  /** Set if `createdAt` is the issuer's date, which may be days before Solidgate heard of it. */
+  isDatedByIssuer?: true;
 }
 
 export interface FraudAlert extends Reported {

@@ -1,7 +1,7 @@
 // These schemas name all that is kept of a report's row or a webhook, and drop the rest. Only the ids are required: a
 // report of fraud with an odd amount or date is still worth hearing of.
 import { z } from "zod";
-import type { Chargeback, FraudAlert, PayPalDispute, PreventionAlert } from "./signal-types.ts";
+import type { Chargeback, FraudAlert, OrderEvent, PayPalDispute, PreventionAlert } from "./signal-types.ts";
 import { informativeTime, wireId } from "./wire.ts";
 
 const id = wireId.pipe(z.string().regex(/^[^\0]{1,255}$/));
@@ -19,6 +19,10 @@ const amount = z
 const time = text
   .transform((given) => given?.replace(/ (\d:)/, " 0$1").replace(/^[\d-]{10}$/, "$& 23:59:59"))
   .transform((given) => informativeTime.parse(given));
+
+function dated(bySolidgate: Date | null, byIssuer: Date | null): Pick<OrderEvent, "createdAt" | "isDatedByIssuer"> {
+  return bySolidgate === null && byIssuer ? { createdAt: byIssuer, isDatedByIssuer: true } : { createdAt: bySolidgate };
+}
 
 export const v1FraudAlert = z
   .object({
@@ -43,7 +47,7 @@ export const v1FraudAlert = z
       description: wire.reason_code_description,
       amount: wire.fraud_amount,
       currency: wire.fraud_currency,
-      createdAt: wire.created_at ?? wire.fraud_report_date ?? wire.fraud_report_day,
+      ...dated(wire.created_at, wire.fraud_report_date ?? wire.fraud_report_day),
     }),
   );
 
@@ -59,7 +63,7 @@ export const v2FraudAlert = z.object({ ...inV2, card_scheme: text, reason_code: 
     description: null,
     amount: wire.amount,
     currency: wire.currency,
-    createdAt: wire.created_at ?? wire.reported_at,
+    ...dated(wire.created_at, wire.reported_at),
   }),
 );
 
@@ -91,7 +95,7 @@ export const v1Chargeback = z
       description: wire.reason_description,
       amount: wire.amount,
       currency: wire.currency,
-      createdAt: wire.created_at ?? wire.dispute_date,
+      ...dated(wire.created_at, wire.dispute_date),
     }),
   );
 
@@ -119,7 +123,7 @@ export const v1Dispute = z
       reason: wire.reason,
       amount: wire.dispute_amount,
       currency: wire.dispute_currency,
-      createdAt: wire.created_at ?? wire.dispute_create_time,
+      ...dated(wire.created_at, wire.dispute_create_time),
       updatedAt: wire.dispute_update_time ?? wire.updated_at,
     }),
   );

@@ -115,6 +115,10 @@ export interface Order {
   ip: string | null;
   customerId: string | null;
   cards: OrderCard[];
+  /** When it was made, or else when its first transaction was. */
+  createdAt: Date | null;
+  /** Such as `4.02`. Null unless its status says that it was declined. */
+  declineCode: string | null;
 }
 
 export interface V2List {

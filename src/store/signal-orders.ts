@@ -6,7 +6,7 @@ import { JobQueue } from "./jobs.ts";
 import type { Schema } from "./schema.ts";
 
 export type SignalOrderRow = Schema["signalOrders"];
-export type Review = Partial<Pick<SignalOrder, "data" | "trouble" | "blockedAt" | "ruledAt">>;
+export type Review = Partial<Pick<SignalOrder, "data" | "trouble" | "blockedAt">>;
 
 /** Jobs are taken in the order in which they fell due, so this is ahead of any backlog. */
 export const AT_ONCE = 0;
@@ -78,6 +78,10 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
   }
 
+  async saveFacts(id: string, data: SignalOrder["data"]): Promise<void> {
+    await this.session.db.updateTable("signalOrders").set({ data }).where("id", "=", id).execute();
+  }
+
   async saveMessage(id: string, message: ChangeMessage): Promise<void> {
     await this.session.db.updateTable("signalOrders").set({ message }).where("id", "=", id).execute();
   }
@@ -95,11 +99,16 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
 
   /** Ends the rules' go at every row of a summary that waits to be read for their sake alone. */
   async leaveUnreadRows(now: number): Promise<void> {
+    const isWaiting = sql`
+      due_at is not null and lease is null and summary_id is not null and data is null
+        and not exists (select 1 from signal_changes where signal_order_id = signal_orders.id)`;
+    // On PostgreSQL a reviewer could otherwise take a row between the two statements.
+    const lock = this.session.isPostgres ? sql`for update` : sql``;
     await sql`
-      update signal_orders set ruled_at = ${now}, due_at = null, trouble = null
-      where due_at is not null and lease is null and summary_id is not null and data is null
-        and not exists (select 1 from signal_changes where signal_order_id = signal_orders.id)
+      update signals set ruled_at = ${now}
+      where ruled_at is null and signal_order_id in (select id from signal_orders where ${isWaiting} ${lock})
     `.execute(this.session.db);
+    await sql`update signal_orders set due_at = null, trouble = null where ${isWaiting}`.execute(this.session.db);
   }
 
   /** Ends a review, until `dueAt` or for good. False if another worker has taken the order. */

@@ -16,7 +16,7 @@ export class SignalTable {
     return rows.orderBy("position").execute();
   }
 
-  /** `told` is left alone, since the announcer moves it. */
+  /** `told` and `ruledAt` are left alone, since the announcer and the reviewer move them. */
   async save(signals: readonly Signal[]): Promise<void> {
     const update = "on conflict (signal_order_id, position) do update set data = excluded.data, news = excluded.news";
     await insert(this.session, "signals", signals, update);
@@ -42,8 +42,15 @@ export class SignalTable {
     await update.where("signalOrderId", "=", signalOrderId).where("position", "=", position).execute();
   }
 
+  async markRuled(id: string, signals: readonly Signal[], ruledAt: number): Promise<void> {
+    if (signals.length === 0) return;
+    const positions = signals.map(({ position }) => position);
+    const update = this.session.db.updateTable("signals").set({ ruledAt }).where("signalOrderId", "=", id);
+    await update.where("position", "in", positions).execute();
+  }
+
   valuesOf(id: string): Promise<SignalValue[]> {
-    const rows = this.session.db.selectFrom("signalValues").select(["value", "verdict"]);
+    const rows = this.session.db.selectFrom("signalValues").select(["value", "verdict", "isLifted"]);
     return rows.where("signalOrderId", "=", id).orderBy("position").execute();
   }
 
@@ -53,8 +60,8 @@ export class SignalTable {
   }
 
   /** Never an insert, so a value that has been deleted meanwhile stays deleted. */
-  async saveVerdict(id: string, { value, verdict }: SignalValue): Promise<void> {
-    const update = this.session.db.updateTable("signalValues").set({ verdict });
+  async saveVerdict(id: string, { value, verdict, isLifted }: SignalValue): Promise<void> {
+    const update = this.session.db.updateTable("signalValues").set({ verdict, isLifted });
     await update.where("signalOrderId", "=", id).where("valueKey", "=", keyOf(value)).execute();
   }
 
@@ -83,7 +90,15 @@ export class SignalTable {
       .orderBy("createdAt")
       .orderBy("deliveryKey")
       .execute();
-    return rows.map(({ data, ...change }) => ({ change, left: data?.left ?? [] }));
+    if (rows.length === 0) return [];
+    const ids = rows.map((row) => row.id);
+    const ofChanges = this.session.db.selectFrom("items").where("changeId", "in", ids);
+    const items = await ofChanges.select(["changeId", "value", "result"]).execute();
+    return rows.map(({ data, ...change }) => ({
+      change,
+      items: items.filter(({ changeId }) => changeId === change.id),
+      left: data?.left ?? [],
+    }));
   }
 
   summary(id: string): Promise<SignalSummary | undefined> {

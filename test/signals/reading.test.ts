@@ -98,6 +98,27 @@ test("a dispute that goes back and forth follows its own clock", () => {
   expect(late.effects).toEqual(["new_signal", "detail", "none"]);
 });
 
+test("a chargeback that has just been opened is as old as its webhook, until Solidgate gives its own time", () => {
+  const now = Date.UTC(2026, 11, 10, 15);
+  const timeAfter = (...all) =>
+    all.reduce((known, more) => {
+      const { event } = readWebhook(KEYS, signed("v1", JSON.stringify(chargeback(more))));
+      return [merge(known, sightingOf(event, "v1", now), "sig", now).signal];
+    }, [])[0].data.report.createdAt;
+  const opened = { type: "1st_chb", status: "in_progress", dispute_date: "2026-12-09 00:00:00" };
+  const later = { ...opened, type: "2nd_chb" };
+  const reported = { ...opened, created_at: "2026-12-10 14:00:00" };
+  expect([timeAfter(opened), timeAfter(opened, later)]).toEqual([now, now]);
+  expect(timeAfter(later)).toBe(Date.UTC(2026, 11, 9));
+  expect(timeAfter({ ...opened, dispute_date: "2026-11-01 00:00:00" })).toBe(Date.UTC(2026, 10, 8));
+  for (const all of [
+    [opened, reported],
+    [later, reported],
+    [reported, later],
+  ])
+    expect(timeAfter(...all)).toBe(Date.UTC(2026, 11, 10, 14));
+});
+
 test("the client reads a report through its pages, and counts the rows that it cannot read", async () => {
   const gateway = await startSolidgateSandbox();
   const { SOLIDGATE_PUBLIC_KEY: publicKey, SOLIDGATE_SECRET_KEY: secretKey, ...urls } = gateway.env;

@@ -53,7 +53,7 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(rig.gateway.entries()).toHaveLength(7);
   });
 
-  test("past the limit a flood's orders are left to people unread, and stay left", async () => {
+  test("past the limit a flood's orders are left to people unread, and stay left until another rule has cause", async () => {
     const rig = await withRules({ database, replicas, env: { FRAUDLIST_AUTO_BLOCK_LIMIT: "2" } });
     await rig.send(signalOf("fraud_alert", 1));
     await rig.shown(1, /Blocked by a rule/);
@@ -68,9 +68,11 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(rig.gateway.calls.filter(({ action }) => action === "status")).toHaveLength(10);
 
     rig.advance(HOUR + MINUTE);
-    await rig.send(signalOf("chargeback", 11));
+    await rig.send(signalOf("fraud_alert", 11, { id: 911, code: "1" }));
     await rig.idle();
     expect(rig.gateway.entries()).toHaveLength(2);
+    await rig.send(signalOf("chargeback", 11));
+    await found(() => rig.values("reject").includes("buyer11@example.com"));
   });
 });
 

@@ -5,6 +5,7 @@ import { SolidgateV1 } from "../../src/solidgate/index.ts";
 import { answering, failure, ONCE, reply, setUp, THIEF } from "./support.ts";
 
 const ORDER = { id: "A-1001", status: "settle_ok", amount: 4999, currency: "EUR" };
+const PAID = { createdAt: expect.any(Date), declineCode: null };
 const CUSTOMER = { email: THIEF, ip: "2001:db8::7", customerId: "cus-7" };
 const VISA = { id: "card-1", holder: "Jo Doe", brand: "VISA", lastFour: "4242" };
 const AMEX = { id: "card-2", holder: "Jo Doe", brand: "AMEX", lastFour: "0005" };
@@ -14,7 +15,7 @@ test.each(["map", "array"] as const)(
   async (transactionsAs) => {
     const { gateway, v1 } = await setUp();
     gateway.addOrder({ ...ORDER, ...CUSTOMER, cards: [VISA, AMEX, VISA], transactionsAs });
-    expect(await v1.order(ORDER.id)).toStrictEqual({ ...ORDER, ...CUSTOMER, cards: [VISA, AMEX] });
+    expect(await v1.order(ORDER.id)).toStrictEqual({ ...ORDER, ...CUSTOMER, ...PAID, cards: [VISA, AMEX] });
   },
 );
 
@@ -28,14 +29,32 @@ test("a declined order is an order, not an error, and what it lacks is null", as
   const { gateway, v1 } = await setUp();
   const declined = { ...ORDER, status: "auth_failed" };
   gateway.addOrder({ ...declined, declined: true });
-  expect(await v1.order(ORDER.id)).toEqual({ ...declined, email: null, ip: null, customerId: null, cards: [] });
+  expect(await v1.order(ORDER.id)).toEqual({
+    ...declined,
+    ...{ email: null, ip: null, customerId: null, cards: [] },
+    ...{ createdAt: null, declineCode: "3.02" },
+  });
+});
+
+test("an order's time is its first try's, and an earlier try's error does not make it declined", async () => {
+  const transactions = [
+    { created_at: "2026-12-01 10:05:00" },
+    { created_at: "2026-12-01 10:00:00", error: { code: "2.06" } },
+    { created_at: "soon", error: "none" },
+  ];
+  const read = async (status) => {
+    const { v1 } = await answering(reply(200, { order: { order_id: "o", status }, transactions }));
+    return v1.order("o", ONCE);
+  };
+  expect(await read("settle_ok")).toMatchObject({ createdAt: new Date("2026-12-01T10:00:00Z"), declineCode: null });
+  expect(await read("auth_failed")).toMatchObject({ declineCode: "2.06" });
 });
 
 test("a PayPal order is found on the gate host, without its token, and a card order costs one call", async () => {
   const { gateway, v1 } = await setUp();
   gateway.addOrder({ ...ORDER, ...CUSTOMER, method: "paypal-vault", declined: true });
   gateway.addOrder({ ...ORDER, id: "card" });
-  expect(await v1.order(ORDER.id)).toStrictEqual({ ...ORDER, ...CUSTOMER, cards: [] });
+  expect(await v1.order(ORDER.id)).toStrictEqual({ ...ORDER, ...CUSTOMER, ...PAID, cards: [] });
   await v1.order("card");
   expect(gateway.calls.map(({ version }) => version)).toEqual(["pay", "gate", "pay"]);
 });

@@ -9,6 +9,7 @@ import type { Finding } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { displacedBy, hasBegun } from "../../domain/progress.ts";
 import type { Left } from "../../domain/rule.ts";
+import { isLifted, liftsCountFrom } from "../../domain/rule-lifts.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { Tables } from "../../store/store.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
@@ -20,6 +21,7 @@ const LEFT_FOR_A_PERSON: Obstacle = { kind: "refused", refusal: { kind: "left_fo
 
 const NOTES: Record<Left["why"], string> = {
   allowed: "left for a person: on an allow list",
+  lifted: "left for a person: someone unblocked it",
   protected: "left for a person: protected",
   limit: "left for a person: past the rules' hourly limit",
   no_list: "left for a person: no list takes it",
@@ -42,9 +44,11 @@ export async function keepWithinBounds(run: Run, items: Item[]): Promise<Item[] 
   if (gap) return { kind: "trouble", failure: gap.failure };
 
   const isFirst = change.reasons === null;
+  const lifted = await liftedAmong(run, change.ask.signalOrderId, findings);
   const reasons: Reasons = new Map();
   for (const [index, item] of items.entries()) {
-    const why = whyLeave(run, item, findings[index], isFirst);
+    const finding = findings[index];
+    const why = whyLeave(run, item, finding, { isFirst, wasLifted: lifted.some((each) => each === finding) });
     if (why) reasons.set(item, why);
   }
   await run.commit({}, async (tables) => {
@@ -63,11 +67,26 @@ function endsHere({ change }: Run, reasons: Reasons): boolean {
   return reasons.size === change.size || [...reasons.keys()].some(({ progress }) => hasBegun(progress));
 }
 
-function whyLeave({ core, now }: Run, item: Item, finding: Finding | undefined, isFirst: boolean): Left["why"] | null {
+async function liftedAmong(run: Run, signalOrderId: string | undefined, findings: Finding[]): Promise<Finding[]> {
+  const { signalOrders, audit } = run.core.store;
+  const order = signalOrderId === undefined ? undefined : await signalOrders.get(signalOrderId);
+  const since = order ? liftsCountFrom(order) : run.change.createdAt;
+  const events = await audit.ofEntries(findings.map(({ value }) => keyOf(value)));
+  const ofOthers = events.filter(({ changeId }) => changeId !== run.change.id);
+  return findings.filter((finding) => isLifted(finding, ofOthers, since, run.now));
+}
+
+function whyLeave(
+  { core, now }: Run,
+  item: Item,
+  finding: Finding | undefined,
+  { isFirst, wasLifted }: { isFirst: boolean; wasLifted: boolean },
+): Left["why"] | null {
   if (item.plan === null) return "no_list";
   if (finding?.entries.some((entry) => entry.list.role === "allow" && isLive(entry, now))) return "allowed";
   // Later on, the entry that is found may be the change's own.
   if (isFirst && finding && alreadyListed(item, finding, now)) return "already_blocked";
+  if (wasLifted) return "lifted";
   return core.policy.protectedValues.has(item.value) ? "protected" : null;
 }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import { type Api, type Reply, v1Error } from "./protocol.ts";
+import { type Api, type Reply, v1Error, v1Time } from "./protocol.ts";
 import type { NewOrder, Switches } from "./types.ts";
 import { checkSignature } from "./v1-auth.ts";
 
@@ -8,8 +8,6 @@ type Host = "pay" | "gate";
 type TokenIssuer = () => { token: string };
 
 const statusBody = z.strictObject({ order_id: z.string().min(1).max(255) });
-
-const DECLINE = { code: "3.02", messages: ["Insufficient funds"] };
 
 /** The two payments APIs, as far as `status` goes: `pay` for cards and `gate` for other methods. */
 export class Orders {
@@ -43,6 +41,7 @@ export class Orders {
 function cardReply(order: NewOrder, issueToken: TokenIssuer): object {
   const transactions = (order.cards ?? []).map((card) => ({
     id: randomBytes(16).toString("hex"),
+    created_at: timeOf(order),
     operation: "auth",
     status: order.declined ? "fail" : "success",
     amount: order.amount,
@@ -55,7 +54,7 @@ function cardReply(order: NewOrder, issueToken: TokenIssuer): object {
       number: card.lastFour && `400000XXXXXX${card.lastFour}`,
       card_token: issueToken(),
     },
-    error: order.declined ? DECLINE : undefined,
+    error: declineOf(order),
   }));
   return {
     order: present(order),
@@ -63,16 +62,25 @@ function cardReply(order: NewOrder, issueToken: TokenIssuer): object {
     transactions:
       order.transactionsAs === "array" ? transactions : Object.fromEntries(transactions.map((one) => [one.id, one])),
     pay_form: issueToken(),
-    error: order.declined ? DECLINE : undefined,
+    error: declineOf(order),
   };
 }
 
 function otherMethodReply(order: NewOrder, issueToken: TokenIssuer): object {
   return {
-    order: { ...present(order), method: order.method, ...issueToken() },
+    order: { ...present(order), method: order.method, created_at: timeOf(order), ...issueToken() },
     transactions: [{ type: "pay", status: order.declined ? "fail" : "success" }],
-    error: order.declined ? DECLINE : undefined,
+    error: declineOf(order),
   };
+}
+
+function declineOf({ declined, declineCode = "3.02" }: NewOrder): object | undefined {
+  return declined ? { code: declineCode, messages: ["Declined"] } : undefined;
+}
+
+/** A card order has no time of its own: only its transactions have. */
+function timeOf({ createdAt }: NewOrder): string | undefined {
+  return createdAt === undefined ? undefined : v1Time(createdAt);
 }
 
 function present(order: NewOrder): object {

@@ -2,6 +2,8 @@
 import { v1Time, v2Time } from "./protocol.ts";
 import type { NewSignal } from "./types.ts";
 
+const DAY_MS = 86_400_000;
+
 interface Event {
   type: string;
   payload: object;
@@ -60,5 +62,7 @@ function chargebackOf(signal: NewSignal, createdAt: number): object {
   const { id, stage = "1st_chb", status = "in_progress", reason = "Fraud", code = "10.4" } = signal;
   const { amount = 1999, currency = "USD" } = signal;
   const why = { reason_group: reason, reason_code: code };
-  return { id, type: stage, status, ...why, amount, currency, dispute_date: v1Time(createdAt) };
+  // The issuer's date has no time of day, and is before Solidgate heard of it.
+  const yesterdaysMidnight = (Math.floor(createdAt / DAY_MS) - 1) * DAY_MS;
+  return { id, type: stage, status, ...why, amount, currency, dispute_date: v1Time(yesterdaysMidnight) };
 }

@@ -55,7 +55,7 @@ export async function announceSignals(
 }
 
 async function draw(
-  { signals, workspace }: Needs<SignalNeeds>,
+  { signals, workspace, settings }: Needs<SignalNeeds>,
   { kind, id }: SignalNotice,
 ): Promise<Drawing | undefined> {
   if (kind === "signal_summary") {
@@ -66,7 +66,7 @@ async function draw(
   if (known === undefined) return undefined;
   const links = new Map<string, string | null>();
   for (const { change } of known.changes) links.set(change.id, await workspace.linkTo(change.message));
-  return { view: signalView(known, links), message: known.order.message };
+  return { view: signalView(known, links, settings.FRAUDLIST_COMMAND_PREFIX), message: known.order.message };
 }
 
 /** Null if it has to go somewhere else. */

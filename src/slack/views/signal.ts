@@ -1,8 +1,10 @@
 // An order's signals: its message, its row in a summary or on Home, and the news in its thread.
 
 import type { Button, RichTextElement } from "@slack/types";
+import type { Status } from "../../domain/change.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
+import { statusText } from "../../domain/order-words.ts";
 import { type Left, triggerOf } from "../../domain/rule.ts";
 import {
   isBlocking,
@@ -14,6 +16,7 @@ import {
   type SignalChange,
   type SignalOrder,
 } from "../../domain/signal.ts";
+import { countOf, erasedFields, standingOf } from "../../domain/signal-standing.ts";
 import { kindText, reasonText, stageText } from "../../domain/signal-words.ts";
 import type { UntoldSignal } from "../../signals/desk.ts";
 import {
@@ -31,11 +34,12 @@ import {
   rich,
   say,
   span,
+  type Text,
 } from "./blocks.ts";
 import { ACTIONS } from "./ids.ts";
 import { maskable } from "./maskable.ts";
 import { amountOf } from "./order.ts";
-import { actorMarkup, capitalised, count, link, mention, VERDICTS, when } from "./words.ts";
+import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "./words.ts";
 
 type Spans = Maybe<RichTextElement>[];
 
@@ -43,15 +47,31 @@ const SHOWN = { signals: 5, values: 12, changes: 5, news: 10 };
 
 const WHY_LEFT: Record<Left["why"], string> = {
   allowed: "is left for a person: it is on an allow list",
+  lifted: "is left for a person: someone unblocked it",
   protected: "is left for a person: it is protected",
   limit: "is left for a person: rules have reached their hourly limit",
   no_list: "is left for a person: no block list takes it",
   already_blocked: "was blocked already",
 };
 
-/** `links` has the address of each change's message, by the change's id. */
+const GONE = {
+  lifted: { wholly: "Block lifted", partly: "Block partly lifted" },
+  ended: { wholly: "No longer blocked", partly: "Only partly blocked" },
+};
+
+const ENDINGS: Partial<Record<Status, string>> = {
+  pending: "it waits for approval",
+  partly_applied: "it was only partly applied",
+  failed: "it failed",
+  refused: "it was refused",
+  rejected: "it was rejected",
+  withdrawn: "it was withdrawn",
+  lapsed: "the request lapsed",
+};
+
+/** `links` has the address of each change's message, by the change's id. `prefix` is that of the commands. */
 export const signalView = maskable(
-  (known: SignalCase, links: ReadonlyMap<string, string | null>): Message => {
+  (known: SignalCase, links: ReadonlyMap<string, string | null>, prefix: string = ""): Message => {
     const { order, signals, values, changes } = known;
     const lead = leadingReport(signals);
     const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
@@ -67,9 +87,11 @@ export const signalView = maskable(
       rich(headlineSpans(known, 255)),
       lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
       lines(
-        values.slice(0, SHOWN.values).map(({ value, verdict }) => {
+        values.slice(0, SHOWN.values).map((each) => {
+          const { value, verdict, isLifted } = each;
           const { icon, word } = VERDICTS[verdict];
-          return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}`)];
+          const note = isLifted && !isBlocking(each) ? " · someone unblocked it" : "";
+          return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}${note}`)];
         }),
       ),
       lines(
@@ -82,7 +104,7 @@ export const signalView = maskable(
             isOpen(order) && span(" Check why before you block it."),
           ]),
       ),
-      context(unreadNote(known) && plain(unreadNote(known))),
+      context(missingNote(known, prefix)),
       context(deeds.length > 0 && markup(deeds.join("\n"))),
       actions(...signalButtons(known)),
       context(plain(orderDetails(known), 500), markup(when(order.signalledAt))),
@@ -127,10 +149,12 @@ export function alreadyClosedView({ dismissedBy, blockedAt }: SignalOrder): Mess
   return say(`That order was already ${how}. Your click changed nothing.`);
 }
 
-function signalButtons({ order, values }: SignalCase): Maybe<Button>[] {
-  const isLifted = order.blockedAt !== null && !values.some(isBlocking);
+function signalButtons(known: SignalCase): Maybe<Button>[] {
+  const { order, values, isUnreadable } = known;
+  const isGone = order.blockedAt !== null && standingOf(known).kind === "gone";
+  const hasValues = order.data === null ? !isUnreadable : values.length > 0;
   return [
-    (isOpen(order) || isLifted) && button("Block…", ACTIONS.signalBlock, order.id, { style: "danger" }),
+    (isOpen(order) || isGone) && hasValues && button("Block…", ACTIONS.signalBlock, order.id, { style: "danger" }),
     isOpen(order) && button("Dismiss", ACTIONS.signalDismiss, order.id),
   ];
 }
@@ -151,13 +175,16 @@ function sumOf({ amount, currency }: Pick<Report, "amount" | "currency">): Pick<
 }
 
 /** How a closed order was closed. It says "Blocked" only while the lists do. */
-function stateSpans({ order, values, changes }: SignalCase): Spans | undefined {
+function stateSpans(known: SignalCase): Spans | undefined {
+  const { order } = known;
   const by = (userId: string): Spans => [span(" by "), { type: "user", user_id: userId }];
   if (order.blockedAt !== null) {
-    const isUnchecked = values.length === 0 || values.some(({ verdict }) => verdict === "unknown");
-    if (!values.some(isBlocking) && !isUnchecked) return [span("↩️ "), span("Block lifted", "bold"), span(" · ")];
-    const actor = changes.findLast(({ change }) => change.ask.kind === "add" && change.status === "applied")?.change
-      .actor;
+    const standing = standingOf(known);
+    if (standing.kind === "gone") {
+      const words = GONE[standing.isLifted ? "lifted" : "ended"][standing.isPartly ? "partly" : "wholly"];
+      return [span("↩️ "), span(words, "bold"), span(" · ")];
+    }
+    const actor = standing.by;
     const who = actor?.kind === "person" ? by(actor.id) : [actor && span(" by a rule")];
     return [span("⛔ "), span(actor ? "Blocked" : "Already blocked", "bold"), ...who, span(" · ")];
   }
@@ -182,13 +209,26 @@ function lines(rows: Spans[]): Maybe<Block> {
   return rows.length > 0 && rich(rows.flatMap((row, index) => [index > 0 && span("\n"), ...row]));
 }
 
-function unreadNote({ order: { data, trouble }, values }: SignalCase): string {
+/** Why values or verdicts are missing from the message, if any are. */
+function missingNote(known: SignalCase, prefix: string): Maybe<Text> {
+  const { data, trouble } = known.order;
+  if (known.isUnreadable)
+    return markup(
+      `Orders cannot be read without Solidgate's v1 keys, so no rule acts on this one. Find its values in the Hub, and type ${command(prefix, "block")}.`,
+    );
   if (trouble) {
     const what = data ? "Some lists could not be checked" : "The order could not be read";
-    return `⚠️ ${what}. ${describeFailure(trouble.failure)} The bot tries again for a week, and fills this in.`;
+    const next = trouble.isGivenUp ? "tried for a week, and has stopped" : "tries again for a week, and fills this in";
+    return plain(`⚠️ ${what}. ${describeFailure(trouble.failure)} The bot ${next}.`);
   }
-  if (data === null) return "The order has not been read yet. The bot fills this in once it has.";
-  return values.length === 0 ? "The order has no value that a list can take." : "";
+  if (data === null) return plain("The order has not been read yet. The bot fills this in once it has.");
+  const erased = erasedFields(known).map((field) => FIELD_NOUNS[field]);
+  if (erased.length > 0)
+    return markup(
+      `Erased from the bot's records, so not shown and not blocked by any rule: the order's ${erased.join(", ")}. ` +
+        `To choose from all its values, type ${command(prefix, "block order ID")}.`,
+    );
+  return known.values.length === 0 && plain("The bot holds no value of this order that a list can take.");
 }
 
 function orderDetails({ order: { data } }: SignalCase): string {
@@ -197,32 +237,37 @@ function orderDetails({ order: { data } }: SignalCase): string {
   const unusable = data?.unusable.map((field) => `its ${FIELD_NOUNS[field]} cannot be listed`) ?? [];
   const paid = data && amountOf(data);
   return (
-    present([data?.status && `Order status ${data.status}`, paid, ...new Set([...cards, ...unusable])]).join(" · ") ||
+    present([data?.status && `Order ${statusText(data)}`, paid, ...new Set([...cards, ...unusable])]).join(" · ") ||
     "From Solidgate"
   );
 }
 
 /** Markup. */
-function deedLines({ change, left }: SignalChange, url: string | null): string[] {
+function deedLines(deed: SignalChange, url: string | null): string[] {
+  const { change, left } = deed;
   const who = capitalised(actorMarkup(change.actor));
-  const isUndo = change.ask.kind === "undo";
-  const what = isUndo ? "undo the block" : `block ${count(change.size, "value")}`;
-  const endings: Partial<Record<typeof change.status, string>> = {
-    pending: "it waits for approval",
-    partly_applied: "it was only partly applied",
-    failed: "it failed",
-    refused: "it was refused",
-    rejected: "it was rejected",
-    withdrawn: "it was withdrawn",
-    lapsed: "the request lapsed",
-  };
-  const done = isUndo ? "undid the block" : `blocked ${count(change.size, "value")}`;
-  const deed =
-    change.status === "applied" ? done : `asked to ${what}: ${endings[change.status] ?? "it is not yet in force"}`;
-  return present([
+  return [
     change.refusal?.kind === "left_for_a_person"
       ? `${who} blocked nothing`
-      : `${who} ${deed}${url ? ` · ${link(url, "see the change")}` : ""}`,
+      : `${who} ${deedText(deed)}${url ? ` · ${link(url, "see the change")}` : ""}`,
     ...new Set(left.map(({ field, why }) => `The ${FIELD_NOUNS[field]} ${WHY_LEFT[why]}`)),
-  ]);
+  ];
+}
+
+function deedText(deed: SignalChange): string {
+  const { ask, status, size } = deed.change;
+  const ending = ENDINGS[status] ?? "it is not yet in force";
+  if (ask.kind === "undo") {
+    if (status !== "applied") return `asked to undo the block: ${ending}`;
+    return countOf(deed, "removed") > 0 ? "undid the block" : "asked to undo the block: it had gone already";
+  }
+  const [added, extended] = [countOf(deed, "added"), countOf(deed, "extended")];
+  const already = countOf(deed, "already_listed");
+  const done = present([
+    added > 0 && `blocked ${count(added, "value")}`,
+    extended > 0 && `extended ${count(extended, "block")}`,
+    already > 0 && `found ${count(already, "value")} already blocked`,
+  ]).join(" and ");
+  if (status === "applied" && done) return done;
+  return `asked to block ${count(size, "value")}${done && `, and ${done}`}: ${ending}`;
 }
