@@ -26,8 +26,8 @@ export type TypedExpiry =
   | { kind: "local"; date: string; time: string | null }
   /** A day in words, such as "friday 6pm", counted from when they were said. */
   | { kind: "named"; words: string; saidAt: number }
-  /** Something was said about time that has no reading. A form leaves its expiry empty, to be chosen. */
-  | { kind: "unclear"; doubt: string };
+  /** The words give no one expiry. A form leaves its own empty, and has any likely readings among its choices. */
+  | { kind: "unclear"; doubt: string; readings?: TypedExpiry[] };
 
 export const NEVER: Expiry = { kind: "never" };
 

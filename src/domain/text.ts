@@ -2,7 +2,7 @@ import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "./card-numbers.ts";
 import { ok, type Parsed, problem } from "./parsed.ts";
 
 /** The lower of v1's and v2's limits, so that a description fits any list. */
-const MAX_DESCRIPTION_LENGTH = 250;
+export const MAX_DESCRIPTION_LENGTH = 250;
 
 /** A joiner between two emoji makes one picture of them, so it stays. */
 const INVISIBLE = /(?!\n|(?<=[\p{ExtPict}\p{EMod}]\ufe0f?)\u200d\p{ExtPict})[\p{Cc}\p{Cf}\p{Cs}]/gu;
@@ -29,6 +29,9 @@ export function refang(text: string): string {
     .replace(/ ?[[({] ?(?:@|at) ?[\])}] ?/gi, "@")
     .replace(/\[:\]/g, ":");
 }
+
+/** Text that a person put in quotes. An apostrophe opens none. */
+export const QUOTATION = /["“„«][^"“”„«»\n]*["”“»]|(?<!\S)['‘](?:[^'‘’\n]|(?<=\w)['’](?=\w))*['’](?!\w)/g;
 
 /** Quotes a person's text in a problem, short enough to leave the sentence readable. */
 export function quoted(text: string): string {

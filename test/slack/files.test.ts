@@ -159,7 +159,7 @@ test("a long export shows its progress", async () => {
 
 test("history can be exported", async () => {
   const { operator, card } = await startRig();
-  await operator.type("/block a@example.com why");
+  await operator.type("/block a@example.com fraud");
   await card("Blocked");
   await operator.click(await operator.ask("/fraudlist history"), "Export");
   expect(String(await fileAmong(() => operator.privateMessages, "history"))).toMatch(

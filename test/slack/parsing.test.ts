@@ -38,7 +38,10 @@ describe("what people type after /block", () => {
     ["• a@example.com\n• b@example.com\n30min", { values: ab, hours: 0.5 }],
     ["a@example.com and b@example.com", { values: ab }],
     ["A Name &lt;a@example.com&gt;; Other &lt;b@example.com&gt;", { values: ab }],
-    ["_under_@example.com as_ before", { values: "email=_under_@example.com", description: "as_ before" }],
+    [
+      "_under_@example.com 1d as_ before",
+      { values: "email=_under_@example.com", hours: 24, description: "as_ before" },
+    ],
     ["r&amp;d+tag@example.com", { values: "email=r&d+tag@example.com" }],
     ["a[at]example[.]com", { values: a }],
     ["a (at) example (dot) com 1d last seen (at) work", { values: a, hours: 24, description: "last seen (at) work" }],
@@ -86,7 +89,7 @@ describe("what people type after /block", () => {
       'a@example.com 1d list:"Chargeback emails" lost',
       { values: a, hours: 24, list: "Chargeback emails", description: "lost" },
     ],
-    ["a@example.com <!channel> <@U1|sam> *now*", { values: a, description: "@channel @sam *now*" }],
+    ["a@example.com <!channel> <@U1|sam> *fraud*", { values: a, description: "@channel @sam *fraud*" }],
     ["cardholder “Zoë O'Test” 30d", { values: "cardholder=Zoë O'Test", hours: 720 }],
     [
       'cardholder "One Test", "Two Test" stolen',
@@ -129,9 +132,6 @@ describe("what people type after /block", () => {
   });
 
   test.each([
-    ["a@example.com 1m", "minute or month"],
-    ["a@example.com until 03/04/2099", "day first or month first"],
-    ["a@example.com 03/04/2099", "day first or month first"],
     ["a@example.com until 2099-02-30", "not a date that exists"],
     ["a@example.com 0d", "above zero"],
     ["email example.com", "not domains"],
@@ -142,7 +142,6 @@ describe("what people type after /block", () => {
     ["203.0.113.010", "leading zero"],
     ["203.0.113.7 203.0.113", "not a valid IP"],
     ["card 4242", "last digits"],
-    ["a@example.com 03/04/99", "day first or month first"],
     ...["-", "'", "*"].map((mark) => [`${mark}a@example.com`, "stray mark"]),
     ...["j*n@example.com", "jo...@example.com", "card 4242-42**-****-4242", "card …4242"].map((text) => [
       text,

@@ -138,6 +138,18 @@ test.each([
   expect(rig.writes()).toEqual([]);
 });
 
+test("words that were not understood are named, and the form takes one choice and Submit", async () => {
+  const { operator, gateway, card, writes } = await startRig();
+  await operator.type("/block a@example.com stolen card, release after KYC");
+  const form = await operator.seesModal("Nothing is blocked yet");
+  expect(textOf(form)).toContain("I did not understand “release”, “after”.");
+  expect([valuesOf(form).Expiry, writes()]).toEqual([null, []]);
+  await operator.submit({ Expiry: "7 days" });
+  await card("Blocked");
+  expect(gateway.entries()).toMatchObject([{ value: "a@example.com", description: "stolen card, release after KYC" }]);
+  expect(hoursLeft(gateway.entries()[0])).toBeCloseTo(168, 1);
+});
+
 test("a value that the description names gets a button, whose form blocks it alike", async () => {
   const { operator, gateway, card } = await startRig();
   const offer = await operator.ask("/block a@example.com 7d same person as b@example.com", "left alone");

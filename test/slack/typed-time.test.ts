@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { resolveExpiry } from "../../src/domain/expiry.ts";
 import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { FormReader } from "../../src/slack/parsing/forms.ts";
+import { REASON_WORDS } from "../../src/slack/parsing/reason-words.ts";
 import { expiryInputs } from "../../src/slack/views/inputs.ts";
 
 /** A Monday in Berlin, where it is 00:30, while it is still Sunday in UTC. */
@@ -28,8 +29,8 @@ const STORIES = split(`card testing | 2 chargebacks last month | 14 cards in 10 
   3 chargebacks in the last 30 days | ticket 4411 | RISK-4411 | order 8812345 | $450 chargeback | 450 EUR chargeback
   refund abuse since March | chargeback on Dec 3 | chargeback 2026-11-03 | disputed on Friday | 5 declines today
   risk score 90 | see https://example.com/t/7d/30 | Black Friday promo abuse | abusing the 7-day trial | failed 3DS twice
-  has been testing cards for 3 days | loyal customer for 5 years | 20 orders a day | uses temporary email | 2nd chargeback
-  30 failed payments | signed up yesterday | bot traffic over the weekend | order placed 5 min after signup | Betrug`);
+  has been testing cards for 3 days | 20 orders a day | uses temporary email | 2nd chargeback
+  30 failed payments | signed up yesterday | bot traffic over the weekend | order placed 5 min after signup`);
 const UNREADABLE =
   split(`temporarily | temp block | for now | for a while | short while | until KYC is done | pending review | not forever
   a few days | 7-14 days | 5 business days | 7 dyas | 7dys | two weks | sevn days | 7 nights | 30 | for 30 | 7 Tage | 30j
@@ -59,7 +60,7 @@ describe("words about time", () => {
     ["for two weeks", "2 week"],
     ["fraud, expires in 7 days", "7 day"],
     ["signed up yesterday 30d", "30 day"],
-    ["30d 2 hours after signup", "30 day"],
+    ["30d disputed 2 hours after signup", "30 day"],
     ["30d back again", "30 day"],
     ["card testing 1h", "1 hour"],
     ["1mo2w", "asks: 44 day"],
@@ -72,9 +73,9 @@ describe("words about time", () => {
     ["has been testing 3 days", "asks: empty"],
     ["he's been with us 4 years", "asks: empty"],
     ["account is only 2d", "asks: empty"],
-    ["loyal customer 4 years", "asks: 4 year"],
-    ["inactive 6 months", "asks: 6 month"],
-    ["he has had this card 2 years", "asks: 2 year"],
+    ["loyal customer for 4 years", "asks: empty"],
+    ["inactive 6 months", "asks: empty"],
+    ["he has had this card 2 years", "asks: empty"],
     ["promo abuse 14 days", "14 day"],
     ["account takeover, 10 days pls", "10 day"],
     ["asap", "never"],
@@ -108,56 +109,113 @@ describe("words about time", () => {
   });
 });
 
-describe("an entry is permanent only if its description shows that", () => {
-  test.each(
-    split(
-      "huomiseen | kurzzeitig | fortnite | do pátku | 잠시 | while kyc | short-lived | weekly | a sec | fraud, huomiseen | he pays tommorow | pentest Jan 22-24",
-    ),
-  )("%j may be an expiry", (words) => expect(outcome(words)).toBe("asks: empty"));
+describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
+  const read = (words) => parseCommand(`${verb} a@example.com ${words}`, NOW).value;
 
-  test.each(
-    split("triangulation | multi-accounting | Ethoca alert | per Olena | ATO | chargback | шахрай | fraud, Lagos"),
-  )("%j is a reason", (words) => expect(outcome(words)).toBe("never"));
+  test.each([
+    [
+      "known words",
+      "confirmed fraud per issuer | VIP false positive | multi-accounting | resells, reselling | for fraud",
+    ],
+    [
+      "references",
+      "see ZD-4411 | order #99120 | reason code 10.4 | per Olena | cc @sam | Brazil, NG | see https://example.com/if",
+    ],
+    ["counts", "4 CBs | lost $1,200 | 50+ declines | disputed 3 times | two chargebacks | score=98"],
+    ["the past", "disputed after delivery | customer since 2019 | card testing this morning | 2 disputes on Friday"],
+    ["quotes", `"release after KYC" | fraud, “until he pays” | 'he can't pay for 7 days' | "see list: two"`],
+  ])("writes at once for %s", (_, reasons) => {
+    for (const words of split(reasons)) expect(read(words).kind, words).toBe("change");
+  });
 
-  test.each(
-    split(`buying tickets tonight | so he can finish checkout | back from trip on the 5th | travelling | needs to pay today
-      VIP, on holiday | booked a trip for June | customer is moving house | big order today | next payment only | for testing`),
-  )("an allow for %j asks how long", (words) => expect(outcome(words, "allow")).toBe("asks: empty"));
+  test.each([
+    ["limits", "release after KYC | through Black Friday | only up to payday | hold | pending review | short-lived"],
+    ["other languages", "selama satu minggu | huomiseen | Wochenende | do pátku | 잠시 | Betrug | 1 an | fraud ⏳"],
+    ["conditions", "if he tries again | once KYC is done | stolen card if confirmed | provided he pays"],
+    ["second thoughts", "sorry I mean the other one | not this one | is this fraud | fraud? | --dry-run | force=true"],
+    ["more values", "and the whole subnet | fraud ring and his cards | card too | all accounts"],
+    [
+      "known words that make a limit",
+      "after KYC | fraud, after refund | for this order | one payment | on Visa | 2 billing cycles",
+    ],
+    ["times that are not surely past", "fraud today | verified customer this week | fraud June 30 | fraud by Easter"],
+    [
+      "times shaped like references",
+      "x72h bot | for7d | till-2027 | 31dec2027 | fraud 2027 | Q1 | ends 15.1 | 30 fraud",
+    ],
+  ])("asks about %s, with no expiry chosen and no word lost", (_, texts) => {
+    for (const words of split(texts))
+      expect(read(words).draft, words).toMatchObject({ description: words, expiry: { kind: "unclear" } });
+  });
 
-  test.each(
-    split(`false positive | VIP | paying customer | verified by phone today | customer since March | office IP
-      wrongly declined yesterday | forever, travelling salesman | orders every week | demo account`),
-  )("an allow for %j is permanent", (words) => expect(outcome(words, "allow")).toBe("never"));
-
-  test.each(
-    split(`CB | tc40 | multiacc | dup acct | chbk | unauth txn | cardtesting | promoabuse | giftcards | yopmail | nordvpn
-      Riskified | Forter | Hetzner | MaxMind | Cloudflare | Datadog | card exp 01/29 | ticket ab12d`),
-  )("the terse %j is a reason", (words) => expect(outcome(words)).toBe("never"));
-
-  test.each(
-    split("Huomiseen | Wochenende | Freitag | Kurzzeitig | Fortnite | x72h bot | for7d | exp 01/02 | ends 15.1"),
-  )("%j is not taken for a name or a reference", (words) => expect(outcome(words)).toBe("asks: empty"));
-
-  test("an expiry settles it, and a removal needs none", () => {
-    expect([outcome("7d huomiseen"), outcome("2d buying tickets", "allow")]).toEqual(["7 day", "2 day"]);
-    expect(parseCommand("unblock a@example.com Verwechslung", NOW).value.kind).toBe("change");
+  test("names the words that it did not understand", () => {
+    expect(read("stolen card, release on payday").draft.doubt).toBe("I did not understand “release”, “payday”.");
   });
 });
 
-describe.each(["block", "allow", "unblock"])("a condition after %s", (verb) => {
-  const read = (words) => parseCommand(`${verb} a@example.com ${words}`, NOW).value;
-
-  test.each(
-    split(`if he tries again | only if the chargeback is confirmed | once KYC is done | stolen card if confirmed
-      fraud, when Visa confirms | as soon as he sends ID | should it happen again | VIP but only when verified`),
-  )("%j is asked about", (words) => {
-    expect(read(words).draft).toMatchObject({ description: words, doubt: expect.stringContaining("takes effect now") });
+test("a word that is not known is asked about wherever it stands among those that are", () => {
+  const known = fc.array(fc.constantFrom(...REASON_WORDS.split(/\s+/).filter((word) => /^[a-z]+$/.test(word))), {
+    maxLength: 3,
   });
+  const limit = fc.constantFrom(
+    ..."until till through thru while during unless if once when pending hold only release lift temporary temp".split(
+      " ",
+    ),
+    ..."awaiting expire review later soon next now yet briefly max must should will maybe week month season".split(" "),
+  );
+  fc.assert(
+    fc.property(known, limit, known, (before, word, after) => {
+      const words = ["fraud", ...before, word, ...after].join(" ");
+      fc.pre(
+        !/(?:manual|fraud|risk) review|temp\w* (?:e?mail|inbox)|now (?:ver|res|cle)|(?:a|this|same|past|previous|per) (?:week|month)/.test(
+          words,
+        ),
+      );
+      expect(outcome(words), words).toMatch(/^asks/);
+    }),
+    { seed: 20_270_131, numRuns: 1_000 },
+  );
+});
 
-  test.each(
-    split(`fraud, ping me if he complains | not sure if related | paid as if nothing happened | disputed once before
-      lied when asked | see https://example.com/if for more`),
-  )("%j is a reason", (words) => expect(read(words).kind).toBe("change"));
+describe("with an expiry", () => {
+  test.each([
+    ["7d huomiseen", "7 day"],
+    ["forever, travelling salesman", "never"],
+    ["24h pending KYC", "24 hour"],
+    ["7d ping me if he complains", "7 day"],
+    ["hammering our signup form 2d", "2 day"],
+    ['"7d"', "7 day"],
+  ])("the rest of %j is a reason", (words, expected) => expect(outcome(words)).toBe(expected));
+
+  test.each([
+    ["7d --dry-run", "asks: 7 day"],
+    ["7d force=true", "asks: 7 day"],
+    ["7d and all his cards", "asks: 7 day"],
+    ["7d once Visa confirms", "asks: 7 day"],
+    ["7d or until KYC is done", "asks: empty"],
+    ["7d starting Monday", "asks: empty"],
+    ["forever for now", "asks: empty"],
+    ["don't block until Friday", "asks: empty"],
+  ])("%j holds a flag, a value or another time", (words, expected) => expect(outcome(words)).toBe(expected));
+});
+
+test.each(["+7d", "+ 7 days", "extend by 7d", "another 7 days", "7d more"])(
+  "%j is neither taken for 7 days nor left as the description",
+  (words) => {
+    const { draft } = parseCommand(`block a@example.com ${words}`, NOW).value;
+    expect([shown(draft.expiry), draft.description]).toEqual(["empty", ""]);
+  },
+);
+
+test.each([
+  ["30m", "minute or month", ["30 minutes", "30 months"]],
+  ["until 03/04/2099", "day first or month first", ["until 2099-04-03", "until 2099-03-04"]],
+  ["03/04/99", "day first or month first", ["until 2099-04-03", "until 2099-03-04"]],
+])("the form for %j offers both readings first, and chooses neither", (words, cause, readings) => {
+  const { draft } = parseCommand(`block a@example.com ${words}, fraud`, NOW).value;
+  const { options, initial_option } = expiryInputs(draft.expiry)[0].element;
+  expect(draft).toMatchObject({ doubt: expect.stringContaining(cause), description: "fraud" });
+  expect([options.slice(0, 2).map(({ value }) => value), initial_option]).toEqual([readings, undefined]);
 });
 
 test.each([

@@ -1,13 +1,11 @@
 // Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
 // as a value, the expiry, the list or a description that holds none of those.
 import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../domain/card-numbers.ts";
-import type { Role } from "../../domain/entry.ts";
 import type { TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { detectField } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { parseDescription, quoted } from "../../domain/text.ts";
-import { doubtAboutCondition } from "./condition.ts";
+import { parseDescription, QUOTATION, quoted } from "../../domain/text.ts";
 import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
 import { type OtherValue, otherValuesIn } from "./other-values.ts";
 import { Scanner } from "./scanner.ts";
@@ -24,22 +22,26 @@ export interface ChangeText extends Taken {
   description: string;
   /** Values that the description names, and that the person may want listed too. */
   related: TypedValue[];
+  /** Any doubt is about the words after the values. */
+  hasSureValues: boolean;
 }
 
 /** Words before a value that add nothing to it. */
 const INTRODUCTION = /^(?:please|pls|this|these|the|(?:user|account|address)(?=:? +\S+@))(?:\s|:\s)/i;
-const LIST = /(?:^|(?<=[\s,;]))list: *(?:["“]([^"”\n]*)["”]|([^\s,;]*))/gi;
+/** A quotation is matched too, so that nothing inside one is taken for the list. */
+const LIST = new RegExp(`(?<![^\\s,;])list: *(?:["“]([^"”\\n]*)["”]|([^\\s,;]*))|${QUOTATION.source}`, "gi");
 /** Past this, no expiry or list name can bring a description within its limit. */
 export const MAX_PROSE_LENGTH = 1_000;
 
-/** `addsTo` is the kind of list that gets the values, or null for a removal. */
-export function readChangeText(text: string, now: number, addsTo: Role | null): Parsed<ChangeText> {
-  const names = [...text.matchAll(LIST)].map(([, inQuotes, bare]) => inQuotes ?? bare ?? "");
+export function readChangeText(text: string, now: number): Parsed<ChangeText> {
+  const names = [...text.matchAll(LIST)].flatMap(([, inQuotes, bare]) => inQuotes ?? bare ?? []);
   if (names.includes("")) return problem("Put the list's name after list:, in quotes if it has spaces.");
   if (new Set(names).size > 1) return problem("Name one list at a time.");
 
   const scanner = Scanner.overValues(
-    text.replace(LIST, "").replace(/\s{2,}/g, (gap) => (gap.includes("\n") ? "\n" : " ")),
+    text
+      .replace(LIST, (found) => (/^list:/i.test(found) ? "" : found))
+      .replace(/\s{2,}/g, (gap) => (gap.includes("\n") ? "\n" : " ")),
   );
   const earlyExpiry = takeEarlyExpiry(scanner);
   while (scanner.take(INTRODUCTION));
@@ -66,7 +68,6 @@ export function readChangeText(text: string, now: number, addsTo: Role | null): 
   const timed = readExpiry(
     earlyExpiry ? earlyExpiry + (taken.values.length > 0 ? ", " : " ") + prose.trim() : prose,
     now,
-    addsTo,
   );
   if (!timed.ok) return timed;
   return ok({
@@ -76,7 +77,8 @@ export function readChangeText(text: string, now: number, addsTo: Role | null): 
     needsField: taken.needsField,
     listName: names[0] ?? null,
     related: others.filter(({ role }) => role === "related"),
-    doubt: [doubt, timed.value.doubt, doubtAboutCondition(timed.value.description)].filter(Boolean).join(" ") || null,
+    doubt: [doubt, timed.value.doubt].filter(Boolean).join(" ") || null,
+    hasSureValues: doubt === null && values.length > 0,
   });
 }
 

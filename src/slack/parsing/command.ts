@@ -126,18 +126,21 @@ const MOST_OFFERS = 5;
 function parseChange(text: string, { action, role: verbRole }: Draft, now: number): Parsed<Command> {
   if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
   if (action === "add" && asksForARemoval(new Scanner(text).word()?.text ?? "")) return problem(NOT_AN_ADDITION);
-  const read = readChangeText(text, now, action === "add" ? verbRole : null);
+  const side = verbRole === null ? FROM_A_SIDE.exec(text) : null;
+  const read = readChangeText(side ? text.replace(FROM_A_SIDE, "") : text, now);
   if (!read.ok) return read;
   const { values: words, expiry, listName, doubt } = read.value;
   if (action === "remove" && expiry !== null && expiry.kind !== "never" && doubt === null) return problem(NO_EXPIRY);
-  const side = FROM_A_SIDE.exec(read.value.description);
   const role = verbRole ?? (side && (side[1] ? "allow" : "block"));
-  if (doubt !== null || words.length === 0) return ok({ kind: "form", draft: draftOf({ action, role }, read.value) });
+  const form = ok<Command>({ kind: "form", draft: draftOf({ action, role }, read.value) });
+  if (!read.value.hasSureValues) return form;
 
+  // What the form could only refuse is refused now.
   const values = parseValues(words);
   if (!values.ok) return values;
   const description = parseDescription(read.value.description);
   if (!description.ok) return description;
+  if (doubt !== null) return form;
   const offers = offersFor(read.value.related, values.value, { action, role, listName, expiry });
   const change = { kind: "change", values: values.value, offers } as const;
   if (action === "remove" || role === null)
@@ -154,7 +157,10 @@ function draftOf({ action, role }: Draft, read: ChangeText): Draft {
     const text = value.isQuoted && value.field !== "cardholder" ? `"${value.text}"` : value.text;
     return value.field === field || value.field === null || detectField(value.text) ? text : `${value.field} ${text}`;
   });
-  const doubt = action === "remove" && expiry !== null ? `${read.doubt ?? ""} ${NO_EXPIRY}`.trim() : read.doubt;
+  const doubt =
+    action === "remove" && expiry !== null && expiry.kind !== "unclear"
+      ? `${read.doubt ?? ""} ${NO_EXPIRY}`.trim()
+      : read.doubt;
   return { action, role, listName, field, needsField, values: lines, expiry, description, doubt };
 }
 

@@ -1,11 +1,11 @@
 // Mail programs and narrow columns break a long address after a dot or a hyphen, and each part can pass for a whole one.
-import { isEnglish } from "./english.ts";
-import { namesAnEvent } from "./time/setting.ts";
+import { isReasonWord } from "./reason.ts";
+import { hasHappened } from "./time/past.ts";
 
 /** The last word of the text, if it could be the start of an address that goes on after it: `jane.`, `first_`. */
 export function openFragmentOf(text: string): string | undefined {
   const [fragment, word = ""] = /(?<![^\s:=<("'])([\p{L}\d][\p{L}\d._+-]{0,63})[._+-](?= *$)/u.exec(text) ?? [];
-  const endsASentence = fragment?.endsWith(".") && namesAnEvent(word.toLowerCase()) && isEnglish(word);
+  const endsASentence = fragment?.endsWith(".") && hasHappened(word) && isReasonWord(word);
   return endsASentence ? undefined : fragment;
 }
 

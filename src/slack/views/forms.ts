@@ -33,17 +33,21 @@ export function changeModal(draft: Draft, lists: readonly List[], origin: Place)
       submit: isAdding ? "Add" : "Remove",
       metadata: { origin },
     },
-    draft.doubt && section(plain(`⚠️ ${draft.doubt} Nothing has been changed yet.`)),
+    draft.doubt && section(plain(`⚠️ ${draft.doubt} ${nothingYet(draft)}`)),
     !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
     listInput(lists, draft.role, draft.listName, !isAdding),
     fieldInput(draft.field, "Emails and IP addresses, mixed", draft.needsField),
     input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
-    ...(isAdding ? expiryInputs(draft.expiry) : []),
+    ...(isAdding ? expiryInputs(draft.expiry, true) : []),
     descriptionInput(
       draft.description,
       isAdding ? undefined : "The reason. It is shown on the change, and kept in the history.",
     ),
   );
+}
+
+export function nothingYet({ action, role }: Draft): string {
+  return `Nothing is ${action === "remove" ? "removed" : role === "allow" ? "allowed" : "blocked"} yet.`;
 }
 
 export function lookupModal(origin: Place): ModalView {

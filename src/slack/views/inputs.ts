@@ -102,13 +102,15 @@ export function fieldInput(field: Maybe<Field>, detection: string, isUnchosen = 
 }
 
 /** Each option's value is an expiry as it would be typed. An unclear expiry leaves the choice empty. */
-export function expiryInputs(typed: Maybe<TypedExpiry>): InputBlock[] {
+export function expiryInputs(typed: Maybe<TypedExpiry>, isDoubtShown = false): InputBlock[] {
   const expiry = typed || NEVER;
   const date = expiry.kind === "at" &&
     /^\d{13}$/.test(`${expiry.at}`) && { initial_date_time: Math.floor(expiry.at / 1000) };
   const own = optionFor(expiry);
-  const hint = expiry.kind === "unclear" ? "Choose how long this lasts." : undefined;
-  return expiryChoice(lengthsWith(own), date ? EXPIRY_BY_DATE : own, hint, date || {});
+  if (expiry.kind !== "unclear")
+    return expiryChoice(lengthsWith(own), date ? EXPIRY_BY_DATE : own, undefined, date || {});
+  const hint = `${isDoubtShown ? "" : expiry.doubt} Choose how long this lasts.`.trim();
+  return expiryChoice(lengthsWith(undefined, expiry.readings), undefined, hint, {});
 }
 
 /** For an entry that has an expiry already. A date that was filled in would lose its seconds, and so end it sooner. */
@@ -116,8 +118,8 @@ export function newExpiryInputs(hint: string): InputBlock[] {
   return expiryChoice([[KEEP_EXPIRY, "Keep as it is"], ...lengthsWith(undefined)], KEEP_EXPIRY, hint, {});
 }
 
-function lengthsWith(own: string | undefined): [string, string][] {
-  const lengths = new Set(present(["forever", ...PRESETS, own]));
+function lengthsWith(own: string | undefined, likely: TypedExpiry[] = []): [string, string][] {
+  const lengths = new Set(present([...likely.map(optionFor), "forever", ...PRESETS, own]));
   return [...lengths].map((value) => [value, value === "forever" ? "Never" : capitalised(value)]);
 }
 

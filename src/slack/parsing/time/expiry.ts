@@ -1,15 +1,11 @@
-// Separates the expiry from the description, wherever in it the expiry stands.
-import type { Role as ListRole } from "../../../domain/entry.ts";
+// Separates the expiry from the description. With an expiry the rest is a reason, unless it holds another time or a
+// flag. With none the entry would be permanent, so every word has to be known.
 import type { TypedExpiry } from "../../../domain/expiry.ts";
 import { ok, type Parsed } from "../../../domain/parsed.ts";
-import { quoted } from "../../../domain/text.ts";
-import { roleOfDay } from "./day-role.ts";
-import { roleOfLength } from "./length-role.ts";
-import { unexplainedNumberIn } from "./numbers.ts";
-import { doubtAboutPermanence } from "./permanence.ts";
-import { readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
-import { type Role, settingOf } from "./setting.ts";
-import { vagueTimeIn } from "./vocabulary.ts";
+import { QUOTATION, quoted } from "../../../domain/text.ts";
+import { isReasonWord, unknownWordsIn } from "../reason.ts";
+import { accounted, CLAUSE_BREAK, clauseBefore, hasCount, withPastAccounted } from "./past.ts";
+import { hasPassed, readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
 
 export interface Timed {
   /** Null if the text is positively without one. With a doubt, this is the best reading. */
@@ -19,72 +15,152 @@ export interface Timed {
 }
 
 /** Links, addresses and long ids, inside which nothing speaks of time. */
-const OPAQUE = /[^\s,;()]*(?:@|:\/\/|\p{L}\.\p{L}{2,}\/|[\p{L}\d]_[\p{L}\d])[^\s,;()]*|\b[\da-f]{8}-[\da-f-]{27}\b/giu;
+const OPAQUE =
+  /(?<![^\s,;()])[^\s,;()]*(?:@|:\/\/|\p{L}\.\p{L}{2,}\/)[^\s,;()]*|\b[\da-f]{8}-[\da-f-]{27}\b|\b\d{1,3}(?:\.\d{1,3}){3}\b|\b3d[ -]secure\b|(?<![\w:])(?:[\da-f]{0,4}:){3,7}[\da-f]{1,4}\b/giu;
+/** "+7d" counts from an end that only the lists know. */
+const MORE_BEFORE =
+  /(?:\+|\b(?:plus|add|(?:for )?(?:another|an extra|extra)|(?:extend|prolong)(?: it)?(?: by| for)?)) *$/i;
+const MORE_AFTER = /^(?:\+| (?:more|longer|extra)(?= *(?:$|[,;.])))/i;
+const MOST_WORDS_NAMED = 6;
 
-const NEGATION = /\b(?:not|no|non|never|isn'?t|don'?t|instead of|rather than)(?: \w+){0,2}[ -]*$/;
-
-/** `addsTo` is the kind of list that gets an entry, or null for a removal. */
-export function readExpiry(text: string, now: number, addsTo: ListRole | null = "block"): Parsed<Timed> {
+export function readExpiry(text: string, now: number): Parsed<Timed> {
   if (text.trim() === "") return ok({ expiry: null, description: "", doubt: null });
-  const words = text.replace(OPAQUE, (opaque) => "x".repeat(opaque.length));
-  const phrases = timePhrasesIn(words).map((phrase) => ({ ...phrase, role: roleOf(phrase, words, now) }));
-  const open = phrases.filter(({ role }) => role !== "description");
-  const main = open.find(({ role }) => role === "expiry") ?? open.find(({ role }) => role === "likely") ?? open[0];
-  const said = ({ start, end }: TimePhrase): string => quoted(text.slice(start, end));
-  const unclear = (doubt: string): Parsed<Timed> =>
-    ok({ expiry: { kind: "unclear", doubt }, description: trimmed(text), doubt });
+  const words = withStoriesAccounted(text, now);
+  const unclear = (doubt: string, description = trimmed(text), readings?: TypedExpiry[]): Parsed<Timed> =>
+    ok({ expiry: { kind: "unclear", doubt, readings }, description, doubt });
+  const said = ({ start, end }: Span): string => quoted(text.slice(start, end));
 
-  const leftovers = phrases.reduce((left, { start, end, role }) => {
-    return left.slice(0, start) + (role === "description" ? "x" : " ").repeat(end - start) + left.slice(end);
-  }, words);
-  const hasEnd = main !== undefined && main.kind !== "never";
-  const stray = unexplainedNumberIn(leftovers, hasEnd) ?? (hasEnd ? undefined : vagueTimeIn(leftovers));
-  const reading = main && main.role !== "unclear" ? readingOf(main, now) : null;
-  if (main?.role === "expiry" && reading?.expiry.ok === false) return reading.expiry;
-  if (stray !== undefined) return unclear(`${quoted(stray)} may be an expiry, but I can't tell when it would end.`);
+  const phrases = timePhrasesIn(words);
+  const main = phrases.find((phrase) => standingOf(phrase, words) === "expiry") ?? phrases[0];
   if (main === undefined) {
-    const doubt = addsTo && doubtAboutPermanence(text, addsTo);
-    return doubt ? unclear(doubt) : ok({ expiry: null, description: trimmed(text), doubt: null });
+    const unknown = [...new Set([...flagsIn(words), ...unknownWordsIn(words)])];
+    const named = unknown.slice(0, MOST_WORDS_NAMED).map(quoted).join(", ");
+    if (named) return unclear(`I did not understand ${named}${unknown.length > MOST_WORDS_NAMED ? " and more" : ""}.`);
+    const more = MORE_VALUES.exec(words)?.[0];
+    return more ? unclear(doubtAbout(more)) : ok({ expiry: null, description: unquoted(trimmed(text)), doubt: null });
   }
+
+  const [more = ""] = MORE_BEFORE.exec(words.slice(0, main.start)) ?? [];
+  const [longer = ""] = MORE_AFTER.exec(words.slice(main.end)) ?? [];
+  if (main.kind === "length" && more + longer !== "") {
+    const whole = { start: main.start - more.length, end: main.end + longer.length };
+    return unclear(`I can't add ${said(main)} to an expiry. Choose the whole time from now.`, without(text, whole));
+  }
+
+  const standing = standingOf(main, words);
+  const reading = standing === "unclear" ? null : readingOf(main, now);
+  const description = unquoted(without(text, main));
+  if (standing === "expiry" && reading?.expiry.ok === false)
+    return reading.choices ? unclear(reading.expiry.problem, description, reading.choices) : reading.expiry;
   if (!reading?.expiry.ok) return unclear(`I can't tell whether ${said(main)} is the expiry, or when it would end.`);
 
   const { value: expiry } = reading.expiry;
-  const rival = phrases.find(
-    (other) =>
-      // "7d, not for ever" agrees with itself, and "7d, he deserves a permanent ban" does not.
-      other.role !== (other.kind === "never" && hasEnd ? "unclear" : "description") &&
-      JSON.stringify(readingOf(other, now)?.expiry) !== JSON.stringify(reading.expiry),
-  );
-  if (rival) {
-    const doubt = `There seem to be two expiries: ${said(main)} and ${said(rival)}.`;
-    const isWeaker = main.role === "expiry" && rival.role === "unclear";
-    return isWeaker ? ok({ expiry, description: without(text, main), doubt }) : unclear(doubt);
-  }
-  if (main.role !== "expiry") {
+  const rival = phrases.find((other) => JSON.stringify(readingOf(other, now)?.expiry) !== JSON.stringify(ok(expiry)));
+  if (rival) return unclear(`There seem to be two expiries: ${said(main)} and ${said(rival)}.`);
+  const rest = `${words.slice(0, main.start)}\n${words.slice(main.end)}`;
+  const end = ANOTHER_END.exec(rest) ?? (expiry.kind === "never" ? NOT_FOR_EVER.exec(rest) : null);
+  if (end) return unclear(`There seem to be two expiries: ${said(main)} and ${quoted(end[0].trim())}.`);
+  if (standing === "likely") {
     const doubt = `I can't tell whether ${said(main)} is the expiry or part of the description.`;
     return ok({ expiry, description: trimmed(text), doubt });
   }
+  const stray = flagsIn(rest)[0] ?? ANOTHER_START.exec(rest)?.[0] ?? MORE_VALUES.exec(rest)?.[0];
+  if (stray) return ok({ expiry, description, doubt: doubtAbout(stray) });
   const doubt = reading.isExact ? null : `${said(main)} can be read in more than one way. Check the expiry.`;
-  return ok({ expiry, description: without(text, main), doubt });
+  return ok({ expiry, description, doubt });
 }
 
-function roleOf(phrase: TimePhrase, text: string, now: number): Role {
-  const setting = settingOf(phrase, text);
-  const { before, after, isFirst, opens, closes, isOrdered } = setting;
-  if (phrase.kind === "never") {
-    if (NEGATION.test(before) || /^ (?:if|unless|after|once|later)\b/.test(after)) return "unclear";
-    return isFirst || (closes && (opens || isOrdered)) ? "expiry" : "description";
+function withStoriesAccounted(text: string, now: number): string {
+  // Quotes around nothing but an expiry do not make it a reason.
+  const isExpiry = (quotation: string): boolean =>
+    timePhrasesIn(quotation).some(({ start, end }) => start === 1 && end === quotation.length - 1);
+  const words = withPastAccounted(
+    text
+      .replace(QUOTATION, (quotation) => (isExpiry(quotation) ? quotation : accounted(quotation)))
+      .replace(OPAQUE, accounted),
+  );
+  // A day that has passed is a mistyped expiry if it stands as one, and otherwise part of the story.
+  return timePhrasesIn(words)
+    .filter((phrase) => phrase.lead === null && hasPassed(phrase, now) && !saysNothing(without(words, phrase)))
+    .reduce(
+      (left, { start, end }) => left.slice(0, start) + accounted(left.slice(start, end)) + left.slice(end),
+      words,
+    );
+}
+
+// Beside an expiry, a reason may say anything but these.
+const ANOTHER_END = /\b(?:until|till?)\b[^,;\n]*|\n *\d{1,3} *(?=$|[,;])/i;
+const NOT_FOR_EVER = /\b(?:temp|temporar(?:y|ily))\b(?![ -]?(?:e-?)?mail)|\bfor now\b/i;
+const ANOTHER_START =
+  /(?<!\b(?:as|even|know|(?:ping|dm|tell|ask) \S+) )\b(?:if|unless|as soon as|starting|effective)\b[^,;\n]*|(?<=(?:^|[,;\n]|\b(?:only|but)) *)(?:once|when|after(?! \d))\b[^,;\n]*|(?<=\n *)\?/i;
+const MORE_VALUES =
+  /(?:\b(?:and|plus|also)|[&+]) (?:block |allow )?(?:all|any\w*|every\w*|his|her|their|its|(?:the )?(?:whole|entire|other|related|linked|associated))\b[^,;\n]*|\b(?:whole|entire) (?:subnet|range|domain)|(?<!\S)\/\d\d\b/i;
+const FLAG = /(?<!\S)(?:--?|[—–])[a-z][\w-]*|\bdry[ _-]?run\b|\b([a-z_-]+)[=:][a-z\d]\S*/gi;
+
+/** `score=98` is a reason, and `force=true` is not. */
+function flagsIn(words: string): string[] {
+  return [...words.matchAll(FLAG)].filter(([, name]) => !name || !isReasonWord(name)).map(([flag]) => flag);
+}
+
+function doubtAbout(words: string): string {
+  return `I can't act on ${quoted(words.trim())}: this takes effect now, for just these values.`;
+}
+
+const FILLER =
+  /\b(?:block(?:ed)?|ban|hold|allow|suspend|whitelist|blacklist|keep|please|pls|plz|thanks|thx|only|just|temp|temporary|temporarily|it|him|her|them|make|so|and|from now)\b|[^\p{L}\d\ufffc]/giu;
+/** After these, a time measures something else, or is not meant: "account age 2d", "review in 30d", "not forever". */
+const OWNED_BEFORE =
+  /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|velocity|window|wait\w*|delay|start\w*|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
+/** Before these, the same: "3 days of card testing", "12 month plan". */
+const OWNED_AFTER =
+  /^[ -](?:of(?! course)|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
+const MAY_BE_AN_AGE = /(?:ed|customer|client|member|user|account|inactive) $|\b(?:has|had)\b/i;
+/** Words after a day that change when it ends: a part of the day, or a zone that was not read. */
+const REFINEMENT =
+  /^,? ?\(?(?:at \d|(?:at |in the )?(?:morning|afternoon|evening|night|lunch\w*|cob|next|week|or|\w+ time|[ap]\.?m|o'?clock|utc|gmt|[a-z][sd]t|[cewmnp]e?t|z|\w+\/\w+|[+-]\d+|\d\d?[.:h]\d\d|(?:the )?\d\d?(?:st|nd|rd|th))\b)/i;
+/** In "18:00 Berlin" the name is a zone, and in "until March 14 cards tried" the number may be a count. */
+const RUNS_ON =
+  /(?::\d\d|[apAP][mM])\n \(?\p{Lu}|\p{L} \d\d?\n (?:\w+ )?(?:payment|card|order|attempt|decline|chargeback|dispute|refund|account)s\b/u;
+/** These are an expiry even without "until". */
+const NEAR = /^(?:today|tonight|tomorrow|tmrw?|the day|(?:the |this )?weekend|(?:the )?(?:rest|end) of .*|eo.)$/i;
+
+/** What its place in the sentence makes of a phrase. A likely expiry is offered in the form, and an unclear one is not. */
+function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "unclear" {
+  const { kind, lead, words, start, end } = phrase;
+  const [before, rest] = [clauseBefore(text, start), text.slice(end)];
+  const [after = ""] = rest.split(CLAUSE_BREAK);
+  const [opens, closes] = [saysNothing(before), saysNothing(after)];
+  if (!opens && OWNED_BEFORE.test(before)) return "unclear";
+  const standsApart = opens && (closes || lead !== null || saysNothing(text.slice(0, start)));
+  const endsAReason = (): boolean => closes && unknownWordsIn(before.replace(FILLER, " ")).length === 0;
+  if (kind === "never") return standsApart || endsAReason() ? "expiry" : "unclear";
+
+  if (kind === "day") {
+    if (REFINEMENT.test(rest) || RUNS_ON.test(`${words}\n${rest}`)) return "unclear";
+    if (lead === "until") return opens || (endsAReason() && !/(?:ed|paid|valid) $/i.test(before)) ? "expiry" : "likely";
+    if (!opens || (!closes && lead === null)) return "unclear";
+    const isRefused = readingOf(phrase, 0)?.expiry.ok === false;
+    return lead === "expires" || NEAR.test(words) || isRefused ? "expiry" : "likely";
   }
-  if (/\b(?:not|instead of|rather than) $/.test(before)) return "unclear";
-  if (phrase.kind === "day") return roleOfDay(phrase, setting, now);
-  const role = roleOfLength(phrase, setting);
-  // A story has one length at a time, so in "5 cards in 2 days 12 hours" the second may be the expiry.
-  const isSecond =
-    /\d ?\p{L}+ \d/u.test(phrase.words) || (phrase.lead !== null && /\d (?:hour|day|week|month|year)s? $/.test(before));
-  return role === "description" && isSecond ? "unclear" : role;
+
+  // People write an expiry as `7d`, and tell a story in whole words.
+  const isCompact = !/[ -]/.test(words);
+  if (OWNED_AFTER.test(after) && !(isCompact && /^ \w* ?(?:customer|client|member)/i.test(after))) return "unclear";
+  if (standsApart) return "expiry";
+  if (words === "3D" || lead === "expires") return "unclear";
+  if (!closes || hasCount(before)) return isCompact || closes ? "likely" : "unclear";
+  if (isCompact) return "expiry";
+  if (MAY_BE_AN_AGE.test(before)) return "unclear";
+  return lead === null && endsAReason() ? "expiry" : "likely";
 }
 
-function without(text: string, { start, end }: TimePhrase): string {
+function saysNothing(words: string): boolean {
+  return words.replace(FILLER, "") === "";
+}
+
+type Span = Pick<TimePhrase, "start" | "end">;
+
+function without(text: string, { start, end }: Span): string {
   const [before, after] = [text.slice(0, start), text.slice(end)];
   const isWrapped = /^(?:\(\)|\[\]|\*\*|__|~~|``|""|“”)$/.test(before.slice(-1) + after.charAt(0));
   const parts = isWrapped ? [before.slice(0, -1), after.slice(1)] : [before, after];
@@ -93,5 +169,10 @@ function without(text: string, { start, end }: TimePhrase): string {
 }
 
 function trimmed(text: string): string {
-  return text.replace(/^(?:[\s,;]|[-–—:.!|](?=\s|$))+/, "").replace(/[\s,;]+$/, "");
+  return text.replace(/^(?:[\s,;]|[-–—:.!|](?=\s|$))+/, "").replace(/(?<![\s,;])[\s,;]+$/, "");
+}
+
+/** Quotes around the whole of it only said that it is a reason. */
+function unquoted(description: string): string {
+  return description.match(QUOTATION)?.[0] === description ? description.slice(1, -1) : description;
 }

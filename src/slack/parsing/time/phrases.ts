@@ -25,10 +25,12 @@ export interface Reading {
   expiry: Parsed<TypedExpiry>;
   /** False where people mean different things by the same words, as with "next Friday". */
   isExact: boolean;
+  /** What words that are refused as ambiguous could mean. */
+  choices?: TypedExpiry[];
 }
 
 /** Latin, Greek and Cyrillic. In a long pattern, `\p{L}` takes so long to compile that the first command would wait. */
-export const LETTER = "[a-zà-ӿ]";
+const LETTER = "[a-zà-ӿ]";
 
 const NUMBER_WORDS = new Map<string, number>([
   ..."one two three four five six seven eight nine ten eleven twelve"
@@ -54,7 +56,7 @@ const LENGTH = `${ROUGH}|-?${COMPACT}(?:${COMPACT}|[ +]${COMPACT}${NOT_ITS_OWN_P
 
 export const MONTH =
   "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may(?! (?:be|have|not))|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)";
-const WEEKDAY = "(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)";
+export const WEEKDAY = "(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun)";
 const DAY_OF_MONTH = "\\d\\d?(?:st|nd|rd|th)?";
 const YEAR = "(?:,? 2\\d{3}(?! ?(?:usd|eur|gbp)))?";
 const DATE = [
@@ -74,14 +76,14 @@ const DAY = `${CLOCK}(?: (?:on )?(?:${DATE}))?|(?:${DATE})(?:,? (?:at )?${CLOCK}
 
 const FOREVER =
   "for ?ever|for good(?= *(?:$|[,.;!]))|perm(?:a|anent|anently)?|indefinite(?:ly)?|until further notice|no expiry|never expires?";
-export const ENDS = "(?:exp|expiry|expires?|expiring|expiration|ttl|duration|ends?|unblock|lift)";
+const ENDS = "(?:exp|expiry|expires?|expiring|expiration|ttl|duration|ends?|unblock|lift)";
 const LEAD = [
   "(?<until>(?:valid |up )?(?:until|untill|'?till?|thru|through)):? +",
   `(?<expires>(?:auto[ -]?)?${ENDS})(?: it)?[:= ]+(?:(?:in|on|at|after) )?`,
-  "(?<for>(?:valid )?for (?:(?:just|only|the next|next|another) )?|(?:the )?next (?=\\d))",
+  "(?<for>(?:valid )?for (?:(?:just|only|the next|next) )?|(?:the )?next (?=\\d))",
 ].join("|");
 const PHRASES = new RegExp(
-  `(?<!${LETTER}|[\\d#$€£]|\\d[.,:/-])(?:(?<never>${FOREVER})|(?:${LEAD})?(?:(?<day>${DAY})|(?<length>${LENGTH})))(?!${LETTER}|\\d|['’]s|[.,:/-]\\d)`,
+  `(?<!${LETTER}|[\\d#$€£]|\\w_|\\d[.,:/-])(?:(?<never>${FOREVER})|(?:${LEAD})?(?:(?<day>${DAY})|(?<length>${LENGTH})))(?!${LETTER}|\\d|['’]s|[.,:/-]\\d)`,
   "gi",
 );
 const PARTS = new RegExp(`(-?${NUMBER}|\\b${COUNT}(?=[ -]))[ -]?(${UNIT})(?![a-z])`, "gi");
@@ -124,7 +126,7 @@ function readLength(words: string): Reading | null {
     // After hours, as in 1h30m, an m can only be minutes.
     const unit = word === "m" && parts.at(-1)?.unit === "hour" ? "min" : word.replace("fortnight", "week");
     const part = parseDuration(`${isFraction ? 1 : Number.isNaN(amount) ? count : amount}${unit}`);
-    if (!part?.ok) return part ? { expiry: part, isExact: true } : null;
+    if (!part?.ok) return part ? { expiry: part, isExact: true, choices: minutesOrMonths(words) } : null;
     parts.push({ ...part.value, amount });
   }
   const minutes = parts.map(({ amount, unit }) => amount * MINUTES_IN[unit]);
@@ -139,6 +141,21 @@ function readLength(words: string): Reading | null {
   const expiry = unit && parseDuration(`${total / MINUTES_IN[unit]}${unit}`);
   // A month has no fixed number of days.
   return unit && expiry ? { expiry, isExact: isCalendar({ unit }) || !parts.some(isCalendar) } : null;
+}
+
+function minutesOrMonths(words: string): TypedExpiry[] | undefined {
+  return /^\d+ ?m$/i.test(words) ? valid([parseDuration(`${words}in`), parseDuration(`${words}o`)]) : undefined;
+}
+
+function dayOrMonthFirst(date: string): TypedExpiry[] | undefined {
+  const [, first = "", second = "", year = ""] = /^(\d\d?)\D(\d\d?)\D(?:20)?(\d\d)$/.exec(date) ?? [];
+  const [one, other] = [first.padStart(2, "0"), second.padStart(2, "0")];
+  return valid([parseDate(`20${year}-${other}-${one}`), parseDate(`20${year}-${one}-${other}`)]);
+}
+
+function valid(readings: (Parsed<TypedExpiry> | undefined)[]): TypedExpiry[] | undefined {
+  const expiries = readings.flatMap((reading) => (reading?.ok ? [reading.value] : []));
+  return expiries.length > 0 ? expiries : undefined;
 }
 
 /** Other ways of naming a day, in the words that the calendar knows. */
@@ -165,7 +182,7 @@ function readDay(typed: string, now: number): Reading | null {
   if (date !== undefined) {
     const day = parseDate(date);
     const whole = day.ok ? parseDate(words) : day;
-    if (whole.ok || !day.ok) return { expiry: whole, isExact: true };
+    if (whole.ok || !day.ok) return { expiry: whole, isExact: true, choices: time ? undefined : dayOrMonthFirst(date) };
     const at = /^T.*(?:Z|[+-]\d\d:\d\d)$/i.test(time ?? "") ? Date.parse(words) : Number.NaN;
     if (!Number.isNaN(at)) return { expiry: ok({ kind: "at", at }), isExact: true };
   }
@@ -178,13 +195,13 @@ function readDay(typed: string, now: number): Reading | null {
   return { expiry: ok(expiry), isExact: !/next|week$|eow/i.test(words) };
 }
 
-/** Whether a day could be an end: it lies ahead and, unless it has a year, within a few months. */
-export function liesAhead(phrase: TimePhrase, now: number): boolean {
-  const expiry = readingOf(phrase, now)?.expiry;
-  const year = /\d{4}/.exec(phrase.words)?.[0];
-  // A date such as 03/04/2027 has no one reading, but its year may still tell.
-  if (!expiry?.ok)
-    return Number(year ?? /\/(\d\d)$/.exec(phrase.words)?.[0].replace("/", "20")) > new Date(now).getUTCFullYear();
-  const end = resolveExpiry(expiry.value, "UTC", now + (/\d/.test(phrase.words) ? DAY_MS : 0));
-  return end.ok && end.value.kind === "at" && (year !== undefined || end.value.at < now + 150 * DAY_MS);
+/** Whether it is a date with a year that lies behind us, however it is read. */
+export function hasPassed(phrase: TimePhrase, now: number): boolean {
+  const reading = phrase.kind === "day" && /\d{4}|\/\d+\//.test(phrase.words) ? readingOf(phrase, now) : null;
+  const days = reading?.expiry.ok ? [reading.expiry.value] : reading?.choices;
+  const isBehind = (day: TypedExpiry): boolean => {
+    const end = resolveExpiry(day, "UTC", Number.NEGATIVE_INFINITY);
+    return end.ok && end.value.kind === "at" && end.value.at < now;
+  };
+  return days?.every(isBehind) ?? false;
 }

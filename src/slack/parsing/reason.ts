@@ -1,0 +1,138 @@
+// Which words of a description are not surely part of a reason. Nothing here looks for suspicious words: each has to
+// show that it is a known one, a reference or a count.
+import { REASON_WORDS } from "./reason-words.ts";
+import { ACCOUNTED, CLAUSE_BREAK, hasHappened, NUMBER_WORD } from "./time/past.ts";
+import { MONTH } from "./time/phrases.ts";
+
+const WORDS =
+  /[$€£₴#@]?[\p{L}\p{M}\d\ufffc]+(?:(?:['’_/.:-]|(?<=\d),(?=\d))[\p{L}\p{M}\d\ufffc]+)*[$€£₴%+]?|[?\p{So}]/gu;
+
+/** These join two parts of a reason. At the start of a clause they speak of the command: "on approval", "and his card". */
+const JOINS = /^(?:and|or|on|at|in|with|also)$/;
+/** These are safe only in a story: "disputed after delivery", but not "after delivery". */
+const CONTINUES_A_STORY = /^(?:after|before|then|to|out|off|up|back|too|all|each)$/;
+/** Known words that together ask a question, take something back, or name one occasion. */
+const NOT_A_REASON =
+  /^(?:(?:is|was|are|were|has|have|did) (?:this|that|he|she|it|they|we)\b.*|no|not (?:this|that|him|her|them)\b.*|(?:actually|but) (?:no|not)\b.*|(?:actually )?the other\b.*|(?:this|that|a|one|1|first|second) (?:order|payment|purchase|transaction|attempt|try|session|checkout|invoice)s?|(?:like|(?:same )?as) \ufffc+)$/i;
+
+/** In the order of the text. `text` has what is in quotes, and its phrases of the past, already accounted for. */
+export function unknownWordsIn(text: string): string[] {
+  return text.split(CLAUSE_BREAK).flatMap((clause) => {
+    const words = (clause.match(WORDS) ?? []).flatMap(partsOf);
+    if (NOT_A_REASON.test(words.join(" "))) return words;
+    const listed = listedAmong(words);
+    return words.filter((word, at) => !listed.has(at) && !fitsIn(word, words.slice(0, at), words.slice(at + 1)));
+  });
+}
+
+export function isReasonWord(word: string): boolean {
+  return listedAmong([word]).size > 0;
+}
+
+/** "card-testing" is two words, and "ZD-4411" and "example.com" are one each. */
+function partsOf(word: string): string[] {
+  return /\d|^[@#]/.test(word) || DOMAIN.test(word) ? [word] : word.split(/[_/.:-]/);
+}
+
+function fitsIn(word: string, before: string[], after: string[]): boolean {
+  const lower = word.toLowerCase();
+  if (JOINS.test(lower)) return before.length > 0;
+  if (CONTINUES_A_STORY.test(lower) && hasHappened(before.join(" "))) return true;
+  const previous = before.at(-1) ?? "";
+  if (word.startsWith(ACCOUNTED) || isCount(lower, previous, after)) return true;
+  return NAME.test(word) ? isName(word, before, after) : isReference(word, previous);
+}
+
+const DOMAIN = /^[a-z\d-]+(?:\.[a-z\d-]+)*\.(?:com|net|org|io|co|example)$/i;
+const LABEL =
+  /^(?:ticket|case|order|ref|id|code|rule|score|risk|error|alert|dispute|incident|invoice|txn|bin|tier|level|reason|rc|visa|mc|zd|zendesk|jira|ending|last4|amount|total|usd|eur|gbp)$/i;
+const ID =
+  /^(?:[A-Z]{2,10}-\d+|[a-z]+[_-]?\d{3,}|[a-z]+_\w*\d\w*|(?=(?:.*\d){5})[a-z\d]+|[a-z]+(?:-[a-z]+)*(?:-\d{3,})+)$/i;
+/** An id cannot be told from `until-2027` or `31dec2027` by its shape. */
+const TIME_IN_AN_ID = new RegExp(
+  `(?<![a-z])(?:${MONTH}|until|till?|thru|to|for|ttl|exp\\w*|te?mp(?:orarw+)?|hold|days?|weeks?|fy|[ck]w)(?![a-z])`,
+  "i",
+);
+const NAME = /^\p{Lu}\p{Ll}+(?:['’]s)?$/u;
+const BEFORE_A_NAME =
+  /\b(?:[Pp]er|cc|with|via|name|named|agent|analyst|manager|\w+ed (?:by|to|as)|\w+s (?:from|in))(?: \p{Lu}\p{Ll}+)?$/u;
+const AFTER_A_NAME =
+  /^(?:(?:ip|card|bank|bin|issuer|alert|report|proxy|vpn)s?|confirmed|flagged|reported|approved|verified|says|said)$/i;
+
+/** A capital alone proves nothing, as a sentence or a German noun has one too: "per Olena", "Nigerian IP". */
+function isName(word: string, before: string[], after: string[]): boolean {
+  return !TIME_IN_AN_ID.test(word) && (BEFORE_A_NAME.test(before.join(" ")) || AFTER_A_NAME.test(after[0] ?? ""));
+}
+
+/** A ticket, an id, a mention or a site. */
+function isReference(word: string, previous: string): boolean {
+  if (/^[@#]/.test(word) || DOMAIN.test(word)) return true;
+  if (TIME_IN_AN_ID.test(word)) return false;
+  if (LABEL.test(previous) && /^(?:\d+(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
+  return ID.test(word) || (previous !== "" && /^(?!20)\d{4}$/.test(word));
+}
+
+const AMOUNT = /^(?:[$€£₴][\d.,]+k?\+?|[\d.,]+k?(?:[$€£₴%]|usd|eur|gbp)|\d+x|x\d\d?)$/;
+const NUMBER = new RegExp(`^(?:\\d+(?:,\\d{3})*(?:\\.\\d\\d)?k?\\+?|${NUMBER_WORD})$`);
+const COUNTED = /^(?:[a-z]{2,}[^su]s|people|cbs?|tc40|usd|eur|gbp|uah|pln|cad|aud|chf|brl|jpy|inr)$/i;
+
+/** A number has to count something: the 30 in "30 fraud" may be days. */
+function isCount(word: string, previous: string, after: string[]): boolean {
+  if (word === "times") return /^(?:multiple|many|several)$/i.test(previous) || NUMBER.test(previous.toLowerCase());
+  if (word === "over") return NUMBER.test(after[0] ?? "");
+  if (/^\d(?:st|nd|rd|th)$/.test(word)) return after.length > 0 && !/^the$/i.test(previous);
+  if (/^(?:1|one)$/.test(word)) return isReasonWord(after[0] ?? "") && after[0] !== "an";
+  const counts = !NUMBER.test(after[0] ?? "") && after.slice(0, 4).some((next) => COUNTED.test(next));
+  return AMOUNT.test(word) || (NUMBER.test(word) && counts);
+}
+
+/** Each entry of the list as its words, under the first of them. Built on first use. */
+let entries: Map<string, string[][]> | undefined;
+
+/** The positions of the words that the list has, alone or in a phrase. */
+function listedAmong(words: string[]): Set<number> {
+  entries ??= indexed([...REASON_WORDS.trim().split(/\s+/), ...countries()]);
+  const stems = words.map(stemsOf);
+  const listed = new Set<number>();
+  for (const [at, own] of stems.entries())
+    for (const entry of own.flatMap((stem) => entries?.get(stem) ?? []))
+      if (entry.every((part, step) => stems[at + step]?.includes(part)))
+        for (const step of entry.keys()) listed.add(at + step);
+  return listed;
+}
+
+function indexed(list: string[]): Map<string, string[][]> {
+  const index = new Map<string, string[][]>();
+  for (const [first = "", ...others] of list.map((entry) => entry.split(/[_ -]/)))
+    index.set(first, [...(index.get(first) ?? []), [first, ...others]]);
+  return index;
+}
+
+/** Their names in English, and their codes, which count only in capitals. */
+function countries(): string[] {
+  const names = new Intl.DisplayNames("en", { type: "region", fallback: "none" });
+  const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
+  return letters
+    .flatMap((first) => letters.map((second) => first + second))
+    .flatMap((code) => {
+      const name = names.of(code);
+      return name ? [code, name.toLowerCase()] : [];
+    });
+}
+
+const ENDINGS: [RegExp, string][] = [
+  [/(?:s|ed|ing)$/, ""],
+  [/(?<=[sxh])es$/, ""],
+  [/(?:ed|ing)$/, "e"],
+  [/ie[sd]$/, "y"],
+  [/(.)\1(?:ed|ing)$/, "$1"],
+];
+
+function stemsOf(typed: string): string[] {
+  const word = typed
+    .toLowerCase()
+    .replace("’", "'")
+    .replace(/'(?:s|re|ve)$/, "");
+  const stems = ENDINGS.map(([ending, plain]) => word.replace(ending, plain)).filter(({ length }) => length > 2);
+  return [typed, word, ...stems];
+}
