@@ -79,7 +79,11 @@ export class Run {
     return { failure, since: earlier?.since ?? this.now, attempts: (earlier?.attempts ?? 0) + 1 };
   }
 
-  nextTry({ failure, since, attempts }: Trouble): number {
-    return Math.min(this.now + Math.max(backoffMs(attempts - 1), failure.retryAfterMs ?? 0), since + PATIENCE_MS);
+  nextTry(trouble: Trouble): number {
+    return Math.min(this.now + pauseAfter(trouble), trouble.since + PATIENCE_MS);
   }
+}
+
+export function pauseAfter({ failure, attempts }: Trouble): number {
+  return Math.max(backoffMs(attempts - 1), Math.min(failure.retryAfterMs ?? 0, PATIENCE_MS));
 }

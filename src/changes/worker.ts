@@ -1,6 +1,7 @@
 import { type Change, isLong, isRunning } from "../domain/change.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import { logUnexpected } from "../log.ts";
+import { age } from "./apply/ageing.ts";
 import { Applier } from "./apply/applier.ts";
 import { postponeApplying } from "./apply/postpone.ts";
 import { authorise, needsJudging } from "./approve/authorise.ts";
@@ -19,9 +20,7 @@ export function createWorker(core: Core, erase: (run: Run) => Promise<void>): Jo
   async function carryOn(run: Run): Promise<void> {
     const { id, status } = run.change;
     if (status === "pending") return remindOrLapse(run);
-    // A finished change falls due once more, for its message to lose the Undo button.
-    if (!isRunning(status)) return run.release(null, {}, ({ notices }) => notices.redraw(id, run.now));
-
+    if (!isRunning(status)) return age(run);
     // Read before the judgement, so that no value can come to its turn unjudged.
     const waiting = isLong(run.change) ? new Set<number>() : await core.store.turns.waiting(id);
     if (needsJudging(run.change, run.now) && !(await authorise(run, waiting.size === 0))) return;

@@ -23,7 +23,16 @@ export type Status =
 
 /** What the person asked for. */
 export type Ask =
-  | { kind: "add"; destination: Destination; expiry: TypedExpiry; description: string | null; signalOrderId?: string }
+  | {
+      kind: "add";
+      destination: Destination;
+      expiry: TypedExpiry;
+      description: string | null;
+      /** Set if it was picked from orders: the ids of their signal records, which need not exist. */
+      signalOrderIds?: string[];
+      /** The same for one order, as format 2 has it. */
+      signalOrderId?: string;
+    }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
   | { kind: "erase"; report?: ErasureReport }
@@ -31,7 +40,7 @@ export type Ask =
   /** What a stranger asked for is not kept. */
   | { kind: "withheld" }
   | { kind: "extend"; reminderId?: string }
-  | { kind: "restore"; alarmId: string }
+  | { kind: "restore"; alarmId: string; asOf?: { at: number; lastEditId: number } }
   /** `expiries` has a few of its different expiries, among them "never" if any row has that. */
   | { kind: "import"; fileName: string; standing: string; expiries?: Expiry[] }
   | { kind: "undo" | "revert"; sourceId: string };
@@ -127,6 +136,11 @@ export function isLong({ size }: Pick<Change, "size">): boolean {
   return size > MAX_VALUES;
 }
 
+/** Its confirmation is one reply with the totals, and not a result for each value. */
+export function isSummedUp(change: Pick<Change, "size" | "ask">): boolean {
+  return isLong(change) || (change.ask.kind === "import" && change.size > MOST_VALUES_WITHOUT_A_FILE);
+}
+
 /** The worker has it in hand, and no person has to act for it to go on. */
 export function isRunning(status: Status): status is "received" | "approved" {
   return status === "received" || status === "approved";
@@ -134,6 +148,10 @@ export function isRunning(status: Status): status is "received" | "approved" {
 
 export function isFinished(status: Status): boolean {
   return status === "applied" || status === "partly_applied" || status === "failed";
+}
+
+export function cameToNothing(status: Status): boolean {
+  return ["refused", "rejected", "withdrawn", "lapsed", "failed"].includes(status);
 }
 
 export interface ChangeSummary {

@@ -42,6 +42,11 @@ export function outlasts(one: Pick<NewEntry, "expiresAt">, other: Pick<NewEntry,
   return (one.expiresAt ?? Infinity) > (other.expiresAt ?? Infinity);
 }
 
+/** Whether two readings of one entry say the same. */
+export function hasSameTerms(a: Entry, b: Entry): boolean {
+  return a.expiresAt === b.expiresAt && a.description === b.description;
+}
+
 export function sameList(a: List, b: List): boolean {
   return a.version === b.version && a.id === b.id;
 }

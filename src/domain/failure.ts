@@ -3,7 +3,15 @@ import { maskCardNumbers } from "./card-numbers.ts";
 
 /** Why something did not happen, in a form that can be stored and shown. */
 export interface Failure {
-  kind: ErrorKind | "refused" | "lagging" | "expired" | "no_longer_authorised" | "unconfirmed_person" | "internal";
+  kind:
+    | ErrorKind
+    | "refused"
+    | "lagging"
+    | "expired"
+    | "changed"
+    | "no_longer_authorised"
+    | "unconfirmed_person"
+    | "internal";
   /** The gateway's code, where the kind does not say it all. */
   code?: string;
   /** The gateway's own words, or the reference of an internal error. */
@@ -24,6 +32,13 @@ const PASSING = new Set<Failure["kind"]>([
 /** Whether waiting may mend it. */
 export function isPassing(failure: Failure): boolean {
   return PASSING.has(failure.kind);
+}
+
+const OF_THE_ENTRY = new Set<Failure["kind"]>(["invalid", "duplicate", "not_found", "expired"]);
+
+/** Whether it is this entry that cannot be written, however well the gateway and the bot are. */
+export function isAboutTheEntry(failure: Failure): boolean {
+  return OF_THE_ENTRY.has(failure.kind);
 }
 
 /** Describes a gateway error. Any other error is a bug, and is thrown on. */
@@ -51,6 +66,7 @@ const CAUSES: Record<Failure["kind"], string> = {
   outcome_unknown: "Solidgate's answer did not arrive",
   lagging: "Solidgate has not caught up with a change made seconds ago",
   expired: "The expiry passed before the change could be applied",
+  changed: "The entry was changed at Solidgate while this waited",
   no_longer_authorised: "Rights, policy or its approval have changed since it began",
   unconfirmed_person: "Slack could not confirm your access",
   internal: "The bot hit an unexpected error",

@@ -18,13 +18,16 @@ export type SignalNotice = { kind: "signal"; id: string } | { kind: "signal_summ
 
 export type ChangeNotice = { changeId: string } & (
   | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
-  /** Its message names a value that has been erased. */
-  | { kind: "erased" }
+  /** Its message names a value that has been erased, or an entry that has expired. Neither is news. */
+  | { kind: "erased" | "aged" }
   | { kind: "unposted"; cause?: MissingCause }
-  | { kind: "values_file" | "failures_file" | "origin_result" | "repeated_request" }
+  | { kind: "values_file" | "failures_file" | "results_file" | "origin_result" | "repeated_request" }
   | { kind: "result"; from: number; retries: number }
-  | { kind: "follow_up"; byChangeId: string }
+  | { kind: "follow_up"; byChangeId: string; outcome?: FollowUp }
 );
+
+/** What a later change did to a change's entry. */
+export type FollowUp = "extended" | "edited" | "removed";
 
 /** Why a change's message is not in the team's channel. */
 export type MissingCause = "refused" | "shared";

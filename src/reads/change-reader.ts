@@ -1,5 +1,6 @@
 import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
+import { isLive, refOf } from "../domain/entry.ts";
 import { type Story, traceEntry } from "../domain/fate.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
@@ -44,7 +45,8 @@ export class ChangeReader {
     if (change.ask.kind === "erase" && change.status !== "pending")
       return { change, items: [], totals: { open: change.size } };
     const limit = isLong(change) ? SAMPLE_OF_A_LONG_CHANGE : MAX_VALUES;
-    const items = await this.tables.items.page(change.id, { limit });
+    const stored = await this.tables.items.page(change.id, { limit });
+    const items = change.status === "pending" ? await this.withStandingNow(change, stored) : stored;
     if (isLong(change)) return { change, items, totals: await this.tables.items.totals(change.id) };
     // Counted from the items just read, so that the two cannot disagree.
     const totals: Totals = {};
@@ -61,7 +63,7 @@ export class ChangeReader {
     });
     const records = await ownEntries.ofValues(listed.map(({ original }) => keyOf(original)));
     const traced = listed.flatMap((each) => {
-      const trace = traceEntry(each.original, records);
+      const trace = traceEntry(each.original, records, this.clock.now());
       return trace ? [{ ...each, ...trace }] : [];
     });
     const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));
@@ -83,5 +85,20 @@ export class ChangeReader {
       notices.count(),
     ]);
     return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
+  }
+
+  /** What the lists said when approval was asked for, with what has been written since. */
+  private async withStandingNow({ createdAt }: Change, items: Item[]): Promise<Item[]> {
+    const records = await this.tables.ownEntries.ofValues(items.map(({ value }) => keyOf(value)));
+    return items.map((item) => {
+      if (item.standing === null) return item;
+      const entries = new Map(item.standing.entries.map((entry) => [refOf(entry), entry]));
+      for (const { ref, valueKey, entry, addedAt, removedAt } of records) {
+        if (removedAt !== null) entries.delete(ref);
+        else if (valueKey === keyOf(item.value) && (addedAt ?? 0) >= createdAt) entries.set(ref, entry);
+      }
+      const live = [...entries.values()].filter((entry) => isLive(entry, this.clock.now()));
+      return { ...item, standing: { ...item.standing, entries: live } };
+    });
   }
 }

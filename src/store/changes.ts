@@ -118,6 +118,15 @@ export class ChangeTable extends JobQueue<Change> {
     return changes.map(({ id }) => id);
   }
 
+  /** The ids of the open requests that name one of these values. */
+  async requesting(valueKeys: readonly string[]): Promise<string[]> {
+    if (valueKeys.length === 0) return [];
+    const { db } = this.session;
+    const items = db.selectFrom("items").select("changeId").where("valueKey", "in", valueKeys);
+    const requests = db.selectFrom("changes").select("id").where("status", "=", "pending");
+    return (await requests.where("id", "in", items.where("position", "<", MAX_VALUES)).execute()).map(({ id }) => id);
+  }
+
   draftsBefore(time: number): Promise<Change[]> {
     return this.all().where("status", "=", "draft").where("createdAt", "<", time).execute();
   }

@@ -31,7 +31,8 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
   async redraw(changeId: string, now: number): Promise<void> {
     const lane = this.session.db.selectFrom("notices").select("notice").where("lane", "=", changeId);
     const waiting = await lane.where("lease", "is", null).execute();
-    if (waiting.some(({ notice }) => notice.kind !== "erased")) await this.hasten([changeId], now);
+    if (waiting.some(({ notice }) => notice.kind !== "erased" && notice.kind !== "aged"))
+      await this.hasten([changeId], now);
     else await this.add([{ kind: "message", changeId }], now);
   }
 
@@ -101,6 +102,7 @@ function laneOf(notice: Notice): string {
       return notice.reminderId;
     case "message":
     case "erased":
+    case "aged":
     case "decision":
     case "reminder":
     case "result":

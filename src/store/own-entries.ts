@@ -13,16 +13,16 @@ export class OwnEntryTable {
     await insert(this.session, "ownEntries", rows, UNLESS_PRESENT);
   }
 
-  /** Returns the changes that had added these entries. */
-  async recordRemoved(rows: readonly OwnEntry[]): Promise<string[]> {
-    if (rows.length === 0) return [];
-    const updated = await this.session.db
+  async recordRemoved(rows: readonly OwnEntry[]): Promise<void> {
+    if (rows.length === 0) return;
+    await this.session.db
       .insertInto("ownEntries")
       .values(rows)
       .onConflict((conflict) =>
         conflict
           .column("ref")
           .doUpdateSet(({ ref }) => ({
+            entry: ref("excluded.entry"),
             removedBy: ref("excluded.removedBy"),
             removedAt: ref("excluded.removedAt"),
             blockEndsAt: null,
@@ -31,9 +31,7 @@ export class OwnEntryTable {
           }))
           .where("ownEntries.removedAt", "is", null),
       )
-      .returning("addedBy")
       .execute();
-    return [...new Set(updated.flatMap(({ addedBy }) => addedBy ?? []))];
   }
 
   get(ref: string): Promise<OwnEntry | undefined> {

@@ -1,5 +1,5 @@
 // Where the gateway refuses duplicates, an entry is deleted before its replacement is written. It must not stay deleted.
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
 import { DAY, found, MINUTE } from "../support/world.ts";
 
@@ -32,25 +32,81 @@ test("an Undo that runs out of time with its delete in doubt puts the block back
   expect(gateway.entries()).toHaveLength(1);
 });
 
-test.each([
-  ["comes back", 1],
-  ["stays down", 0],
-])(
-  "an Undo whose author loses their rights while it puts the block back ends when the gateway %s",
-  async (_, entries) => {
-    const { gateway, store, calls, undo, fail, advance, settled, restart, events } = await extended();
-    // The first create is refused as a duplicate, the second for good, and the third is the one that puts back.
-    const before = calls("create");
-    gateway.fail({ action: "create", fault: REFUSED, when: () => calls("create") === before + 2 });
-    const lift = fail("create", DOWN, 2);
-    await undo();
-    await found(() => calls("create") > before + 2);
-    await restart({ FRAUDLIST_OPERATORS: "U0COLLEAGUE" });
+test("an Undo whose author loses their rights while it puts the block back goes on until it is back", async () => {
+  const { gateway, store, calls, undo, fail, advance, settled, restart, events } = await extended();
+  // The first create is refused as a duplicate, the second for good, and the third is the one that puts back.
+  const before = calls("create");
+  gateway.fail({ action: "create", fault: REFUSED, when: () => calls("create") === before + 2 });
+  const lift = fail("create", DOWN, 2);
+  await undo();
+  await found(() => calls("create") > before + 2);
+  await restart({ FRAUDLIST_OPERATORS: "U0COLLEAGUE" });
+  await outlast({ gateway, advance }, 2);
+  lift();
+  await passUntil(advance, 1000, () => gateway.entries().length > 0);
+  await settled();
+  expect((await events()).filter(({ type }) => type === "failed")).toHaveLength(1);
+  expect((await store.turns.inUse(["email:a@example.com"])).length).toBe(0);
+});
+
+const passUntil = (advance, stepMs, isSo) =>
+  found(() => {
+    advance(stepMs);
+    return isSo();
+  });
+
+/** Lets the bot try once after each of so many half hours. */
+async function outlast({ gateway, advance }, halfHours) {
+  for (let passed = 0; passed < halfHours; passed += 1) {
+    const { length } = gateway.calls;
     advance(30 * MINUTE);
-    if (entries > 0) lift();
-    await settled();
-    expect(gateway.entries()).toHaveLength(entries);
-    expect((await events()).filter(({ type }) => type === "failed")).toHaveLength(1);
-    expect((await store.turns.inUse(["email:a@example.com"])).length).toBe(0);
-  },
-);
+    await passUntil(advance, 1000, () => gateway.calls.length > length);
+  }
+}
+
+async function editDescription({ operator }) {
+  await operator.click(await operator.ask("/lookup a@example.com"), "Edit");
+  await operator.seesModal("Keep as it is");
+  await operator.submit({ Description: "new" });
+}
+
+describe.each(["v1", "v2"])("an edit on %s", (versions) => {
+  test.each([
+    ["is down", DOWN],
+    ["refuses the keys", { kind: "status", status: 401 }],
+    ["has no such address", { kind: "status", status: 404 }],
+  ])("puts the block back after hours in which the gateway %s", async (_, fault) => {
+    const rig = await startRig({ versions });
+    const { gateway, operator, advance } = rig;
+    rig.plant("a@example.com", { description: "old" });
+    const lift = gateway.fail({ fault, times: Infinity, when: () => gateway.entries().length === 0 });
+    await editDescription(rig);
+    await found(() => gateway.entries().length === 0);
+    await outlast(rig, 8);
+    await operator.told("Not on the list right now: a@example.com");
+    await rig.runningCard("keeps trying until an entry is back");
+    lift();
+    await passUntil(advance, 1000, () => gateway.entries().length > 0);
+    await rig.card("Failed");
+    expect(gateway.entries()).toMatchObject([{ description: "old", expiresAt: null }]);
+  });
+
+  test("deletes nothing first where the gateway takes a duplicate", async () => {
+    const rig = await startRig({ versions, switches: { v1Duplicates: "store", v2Duplicates: "store" } });
+    rig.plant("a@example.com");
+    await editDescription(rig);
+    await rig.card("Edited");
+    expect(rig.writes().map(({ action }) => action.replace("-item", ""))).toEqual(["create", "delete"]);
+  });
+});
+
+test.each(["erased", "Risk team"])("an entry whose author reads %j is put back without one", async (createdBy) => {
+  const rig = await startRig();
+  const { gateway } = rig;
+  rig.plant("a@example.com", { description: "old", createdBy });
+  gateway.fail({ action: "create", fault: REFUSED, when: () => gateway.entries().length === 0 });
+  await editDescription(rig);
+  await rig.card("Failed");
+  expect(gateway.entries()).toMatchObject([{ description: "old", createdBy: null }]);
+  expect(JSON.stringify(rig.writes())).not.toContain(createdBy);
+});

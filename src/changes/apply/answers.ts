@@ -2,7 +2,7 @@
 import { longestOf } from "../../domain/already-listed.ts";
 import type { NewEntry } from "../../domain/entry.ts";
 import { type Entry, isLive, outlasts } from "../../domain/entry.ts";
-import { type Failure, isPassing } from "../../domain/failure.ts";
+import { type Failure, isAboutTheEntry, isPassing } from "../../domain/failure.ts";
 import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
 import {
   type BeforeWrite,
@@ -61,7 +61,7 @@ export function afterFailedCreate(item: PlannedItem, creating: Creating, failed:
     return inPhase(item, { ...attempts, phase: "refused", earlier: earlier && withoutKey(earlier) });
   }
   const unsent = inPhase(item, earlier ? { ...creating, sent: earlier } : checking(creating));
-  return isPassing(failure) ? unsent : fail(unsent, failure, now);
+  return waitsOut(unsent, failure, now) ? unsent : fail(unsent, failure, now);
 }
 
 export function afterDelete<Phase extends MakingRoom | Deleting>(phase: Phase, entry: Entry, wasThere: boolean): Phase {
@@ -69,6 +69,24 @@ export function afterDelete<Phase extends MakingRoom | Deleting>(phase: Phase, e
   return wasThere
     ? { ...phase, toDelete, deleted: [...phase.deleted, entry] }
     : { ...phase, toDelete, alreadyGone: [...phase.alreadyGone, entry] };
+}
+
+/** Whether the item tries again after this failure. Putting an entry back outlasts all but a refusal of that very entry. */
+export function waitsOut({ progress }: PlannedItem, failure: Failure, now: number): boolean {
+  return isPassing(failure) || (isPuttingBack(progress, now) && !isAboutTheEntry(failure));
+}
+
+function isPuttingBack(progress: Progress | null, now: number): boolean {
+  return progress !== null && isBeforeWrite(progress) && progress.givenUp !== null && atRisk(progress, now) !== null;
+}
+
+/** The live entry that was deleted to make room, or may have been. */
+function atRisk(progress: BeforeWrite, now: number): Entry | null {
+  return displacedBy(progress, now) ?? longestOf(inDoubt(progress).filter((entry) => isLive(entry, now)));
+}
+
+function inDoubt(progress: BeforeWrite): Entry[] {
+  return progress.phase === "making_room" && progress.isInDoubt ? progress.toDelete : [];
 }
 
 /** Ends an item that cannot go on, unless an entry that it deleted, or may have, has to be put back first. */
@@ -93,24 +111,24 @@ export function fail(item: PlannedItem, failure: Failure, now: number): PlannedI
 }
 
 function failBeforeWrite(item: PlannedItem, progress: BeforeWrite, failure: Failure, now: number): PlannedItem {
+  if (atRisk(progress, now) === null) return abandon(item, progress, failure, now);
+  if (progress.givenUp) return isAboutTheEntry(failure) ? abandon(item, progress, failure, now) : item;
+  const attempts = { ...attemptsOf(progress), duplicateRefusals: 0, givenUp: failure };
+  // A read will tell whether there is anything to put back.
+  if (inDoubt(progress).length > 0) return inPhase(item, { ...progress, ...attempts });
   const unanswered = unansweredIn(progress);
-  const mayBeGone = progress.phase === "making_room" && progress.isInDoubt ? progress.toDelete : [];
-  const lost = displacedBy(progress, now) ?? longestOf(mayBeGone.filter((entry) => isLive(entry, now)));
-  // Putting back what the change itself deleted needs nobody's leave.
-  if (lost && progress.givenUp && failure.kind === "no_longer_authorised") return item;
-  if (lost && !progress.givenUp) {
-    const attempts = { ...attemptsOf(progress), duplicateRefusals: 0, givenUp: failure };
-    // A read will tell whether there is anything to put back.
-    if (mayBeGone.length > 0) return inPhase(item, { ...progress, ...attempts });
-    return inPhase(item, unanswered ? { ...attempts, phase: "creating", sent: unanswered } : checking(attempts));
-  }
+  return inPhase(item, unanswered ? { ...attempts, phase: "creating", sent: unanswered } : checking(attempts));
+}
+
+/** Ends an item that has written no entry, with nothing put back. */
+export function abandon(item: PlannedItem, progress: BeforeWrite, failure: Failure, now: number): PlannedItem {
   return settle(item, {
     kind: "failed",
     failure: progress.givenUp ?? failure,
-    unconfirmed: unanswered !== null || mayBeGone.length > 0,
+    unconfirmed: unansweredIn(progress) !== null || inDoubt(progress).length > 0,
     removed: [],
     restored: null,
-    lost,
+    lost: atRisk(progress, now),
   });
 }
 

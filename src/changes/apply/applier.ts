@@ -8,6 +8,7 @@ import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
 import { finish } from "./finish.ts";
+import { withSuccessors } from "./follow.ts";
 import { settle } from "./phases.ts";
 import { FIRST_MESSAGE_AFTER_MS, postponeApplying, postponeUntil } from "./postpone.ts";
 import { saveItems } from "./save-items.ts";
@@ -61,7 +62,8 @@ export class Applier {
         if (items.length === 0) continue;
         await run.commit({}, (tables) => tables.turns.join(id, items));
         const waiting = await store.turns.waiting(id);
-        const ready = items.filter(({ position }) => !waiting.has(position));
+        const atTheirTurn = items.filter(({ position }) => !waiting.has(position));
+        const ready = await withSuccessors(run, atTheirTurn);
         const { settled, failures } = await applyBatch(run, ready, await snapshot?.seenFor(run, ready));
         pass.settled += settled;
         pass.skipped += items.length - ready.length;

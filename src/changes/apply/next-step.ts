@@ -2,8 +2,8 @@
 // worker that picks the item up after a crash comes to the same decision.
 import { alreadyListed, longestOf, type Seen, warningsFor } from "../../domain/already-listed.ts";
 import { PATIENCE_MS } from "../../domain/change.ts";
-import { type Entry, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
-import { type Failure, isPassing } from "../../domain/failure.ts";
+import { type Entry, hasSameTerms, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
+import type { Failure } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
 import { editOf, type Outcome, type PlannedItem } from "../../domain/item.ts";
 import {
@@ -12,13 +12,14 @@ import {
   type Creating,
   type Deleting,
   displacedBy,
+  hasBegun,
   type MakingRoom,
   type Progress,
   type Refused,
   type Sent,
 } from "../../domain/progress.ts";
 import { newId } from "../../ids.ts";
-import { editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, writtenOutcome } from "./answers.ts";
+import { abandon, editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, waitsOut, writtenOutcome } from "./answers.ts";
 import { entryToWrite, listToWrite } from "./entry-to-write.ts";
 import { resultsOf } from "./own-write.ts";
 import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
@@ -75,7 +76,7 @@ function moveFrom(item: PlannedItem, progress: Progress, seen: Seen | null, situ
   // That v2's lists could not be named does not hide one that is known.
   const gap = list && seen.gaps.find((each) => hides(each, list) && (each.listId !== null || list.version === "v1"));
   if (gap)
-    return isPassing(gap.failure)
+    return waitsOut(item, gap.failure, situation.now)
       ? { kind: "wait", item, failure: gap.failure }
       : fail(item, gap.failure, situation.now);
 
@@ -93,7 +94,7 @@ function mayMakeRoom({ givenUp, toDelete }: MakingRoom, now: number): boolean {
 /** What has gone is put back. What still shows stays in doubt, since the delete may be on its way or the read behind. */
 function afterDoubtfulDelete({ item, onList, now }: Reading, progress: MakingRoom): PlannedItem {
   const gone = without(progress.toDelete, onList).filter((entry) => isLive(entry, now));
-  if (gone.length === 0) return fail(item, { kind: "outcome_unknown" }, now);
+  if (gone.length === 0) return abandon(item, progress, { kind: "outcome_unknown" }, now);
   return inPhase(item, checking({ ...progress, deleted: [...progress.deleted, ...gone] }));
 }
 
@@ -107,11 +108,18 @@ function towardsWrite(reading: Reading, progress: Exclude<BeforeWrite, MakingRoo
     if (retryAfterMs > 0) return { kind: "wait", item, failure: { kind: "outcome_unknown", retryAfterMs } };
   }
 
+  if (!hasBegun(progress) && isEditOutdated(item, onList)) return fail(item, { kind: "changed" }, now);
   const entry = entryToWrite(item, progress, onList, reading);
   const needless = withoutWriting(reading, progress, entry);
   if (needless) return needless;
   if (entry === null) return fail(inPhase(item, checking(progress)), { kind: "expired" }, now);
   return progress.phase === "refused" ? makeRoom(reading, progress, entry) : create(reading, progress, entry);
+}
+
+/** An edit was judged against its entry as that then was, and would write back what has been changed in place since. */
+function isEditOutdated({ plan }: PlannedItem, onList: readonly Entry[]): boolean {
+  const judged = plan.kind === "remove" && plan.edit ? plan.restore : null;
+  return judged !== null && onList.some((entry) => refOf(entry) === refOf(judged) && !hasSameTerms(entry, judged));
 }
 
 /** Where the item goes if its entry need not be written after all. */

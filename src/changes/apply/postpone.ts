@@ -1,9 +1,13 @@
 // What becomes of a change that the gateway has not let through.
+
 import { PATIENCE_MS, type Trouble } from "../../domain/change.ts";
+import { DAY_MS } from "../../domain/expiry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { isPlanned } from "../../domain/item.ts";
+import { noticesOf } from "../../domain/notice.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-import type { Run } from "../run.ts";
+import type { Tables } from "../../store/store.ts";
+import { pauseAfter, type Run } from "../run.ts";
 import { fail } from "./answers.ts";
 import { finish } from "./finish.ts";
 import { saveItems } from "./save-items.ts";
@@ -18,7 +22,7 @@ export async function postponeApplying(run: Run, failure: Failure, madeProgress 
   return mayPass ? postponeUntil(run, run.nextTry(trouble), trouble) : giveUp(run, failure);
 }
 
-/** Fails every item that is still open. Those that must first put an entry back get one new spell of patience for it. */
+/** Fails every item that is still open. One that must first put an entry back goes on trying that, however long it takes. */
 export async function giveUp(run: Run, failure: Failure): Promise<void> {
   let isPuttingBack = false;
   let hasJustBegun = false;
@@ -31,8 +35,15 @@ export async function giveUp(run: Run, failure: Failure): Promise<void> {
   }
   if (!isPuttingBack) return finish(run);
   // All that is left is putting back, which is not judged.
-  run.withNextCommit({ judgedAt: run.now });
-  return postponeUntil(run, run.now, run.troubleWith(failure, { madeProgress: hasJustBegun }));
+  run.withNextCommit({ judgedAt: run.now }, (tables) => tellOfDelay(run, tables, "exposed"));
+  const trouble = run.troubleWith(failure);
+  return postponeUntil(run, run.now + (hasJustBegun ? 0 : pauseAfter(trouble)), trouble);
+}
+
+/** Once for each cause and try. */
+export async function tellOfDelay({ change, now }: Run, tables: Tables, cause: "delay" | "exposed"): Promise<void> {
+  const isNews = await tables.scratch.put(`${cause}:${change.id}:${change.retries}`, {}, now + DAY_MS);
+  if (isNews) await tables.notices.add(noticesOf(change.id, ["delay"]), now);
 }
 
 export function postponeUntil(run: Run, dueAt: number, trouble: Trouble | null): Promise<void> {

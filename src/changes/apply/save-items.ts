@@ -1,8 +1,6 @@
 import type { EventType, NewEvent } from "../../domain/audit.ts";
 import type { Change } from "../../domain/change.ts";
-import { REDRAW_EVERY_MS } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
-import { DAY_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { editOf, type Item } from "../../domain/item.ts";
 import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
@@ -12,6 +10,7 @@ import { mirrorOwnWrites, type OwnWrites } from "../../mirror/own-writes.ts";
 import type { ChangePatch } from "../../store/changes.ts";
 import type { Run } from "../run.ts";
 import { forRetry } from "./answers.ts";
+import { tellEarlierChanges } from "./earlier-changes.ts";
 import { abandonedWrites } from "./unanswered.ts";
 
 /** Stores items, with the audit events and own entries for what has happened to each since `before`, atomically. */
@@ -25,7 +24,7 @@ export async function saveItems(
   const change = { ...run.change, ...patch };
   const events: NewEvent[] = [];
   const reliedOn: string[] = [];
-  const overtaken: string[] = [];
+  const ended: Item[] = [];
   const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [] };
 
   for (const [index, item] of after.entries()) {
@@ -61,8 +60,7 @@ export async function saveItems(
     }
 
     const outcome = earlier?.outcome ? null : item.outcome;
-    const { deleted = [], alreadyGone = [] } = item.progress ?? {};
-    if (outcome && deleted.length + alreadyGone.length > 0) overtaken.push(keyOf(item.value));
+    if (outcome) ended.push(item);
     if (outcome?.kind === "already_listed") record("already_listed", outcome.entry);
     if (outcome?.kind === "already_listed" && outcome.entry.list.role !== "allow") reliedOn.push(keyOf(item.value));
     if (outcome?.kind === "not_listed") record("not_listed");
@@ -80,15 +78,8 @@ export async function saveItems(
     if (run.core.mirror) await mirrorOwnWrites(tables, writes, now);
     await tables.reliances.add(change.actor.id, reliedOn);
     await tables.reliances.forget(removed.map(({ ref }) => ref));
-    for (const changeId of await tables.ownEntries.recordRemoved(removed)) {
-      if (changeId === change.id) continue;
-      const isNews = await tables.scratch.put(`follow-up:${changeId}:${change.id}`, {}, now + DAY_MS);
-      if (isNews) await tables.notices.add([{ kind: "follow_up", changeId, byChangeId: change.id }], now);
-      else await tables.notices.redraw(changeId, now + REDRAW_EVERY_MS);
-    }
-    // Further back, a message may have followed the entry through earlier replacements, or said "already blocked".
-    for (const changeId of await tables.changes.showing(overtaken, change.id))
-      await tables.notices.redraw(changeId, now);
+    await tables.ownEntries.recordRemoved(removed);
+    await tellEarlierChanges(tables, change, { written: [...added, ...removed], ended }, now);
     await run.leaveTurns(
       tables,
       after.filter(({ outcome }) => outcome !== null).map(({ position }) => position),

@@ -1,7 +1,7 @@
 // The calls that change a list, and what each answer does to the items that it was for.
 import type { Seen } from "../../domain/already-listed.ts";
 import { type Entry, type NewEntry, refOf } from "../../domain/entry.ts";
-import { type Failure, failureOf, isPassing } from "../../domain/failure.ts";
+import { type Failure, failureOf } from "../../domain/failure.ts";
 import type { PlannedItem } from "../../domain/item.ts";
 import type { Creating, Deleting, MakingRoom } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -9,7 +9,7 @@ import { digestOf } from "../../ids.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
 import { OutcomeUnknownError, RateLimitedError } from "../../solidgate/index.ts";
 import type { Run } from "../run.ts";
-import { afterDelete, afterFailedCreate, fail, SETTLE_MS } from "./answers.ts";
+import { afterDelete, afterFailedCreate, fail, SETTLE_MS, waitsOut } from "./answers.ts";
 import { afterWrite, inPhase } from "./phases.ts";
 
 /** An item, as it is worked on in one batch. */
@@ -65,8 +65,9 @@ export async function create(run: Run, group: Create[], call: CallOptions): Prom
     for (const each of group) {
       const { task, phase, isReplay } = each;
       const smallerBatch = group.length > 1 ? smallerBatchFor(each, group, failure) : null;
+      const waits = waitsOut(task.item, failure, run.now);
       task.item = afterFailedCreate(task.item, phase, { failure, settleMs, smallerBatch, isReplay, now: run.now });
-      if (isPassing(failure)) task.waitsFor = failure;
+      if (waits) task.waitsFor = failure;
     }
   }
 }
@@ -83,7 +84,7 @@ export async function deleteEntries(run: Run, { task, phase: before }: Delete, c
       continue;
     }
     task.item = inPhase(task.item, { ...phase, isInDoubt: before.isInDoubt || failure.kind === "outcome_unknown" });
-    if (isPassing(failure)) task.waitsFor = failure;
+    if (waitsOut(task.item, failure, run.now)) task.waitsFor = failure;
     else task.item = fail(task.item, failure, run.now);
     return;
   }

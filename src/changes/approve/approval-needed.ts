@@ -2,13 +2,13 @@ import { isLong, PATIENCE_MS } from "../../domain/change.ts";
 import { type Entry, type List, refOf } from "../../domain/entry.ts";
 import type { Item, NewItem } from "../../domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../domain/policy.ts";
+import { keyOf } from "../../domain/value.ts";
 import type { Run } from "../run.ts";
 import { isOutstanding } from "./planning.ts";
 
 /** Why what the change has still to do needs a second person, under today's settings. */
 export async function reasonsFor(run: Run, items: Item[]): Promise<ApprovalReason[]> {
   const { change, core } = run;
-  if (await isOwnUndo(run, items)) return [];
   const reasons = new Set<ApprovalReason>();
   for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
     const left = page.filter((item) => isOutstanding(item, change)).map((item) => whatIsLeft(run, item));
@@ -28,12 +28,17 @@ export async function hasApprovalFor({ change, core, now }: Run, reasons: Approv
 }
 
 /** The author is taking back their own block, or an operator a rule's, in time, and nobody else has come to rely on it. */
-async function isOwnUndo({ change, core, now }: Run, items: Item[]): Promise<boolean> {
+export async function isOwnUndo({ change, core, now }: Run, items: Item[]): Promise<boolean> {
   if (change.ask.kind !== "undo") return false;
   const undoUntil = (await core.store.changes.get(change.ask.sourceId))?.undoUntil ?? 0;
   // The first click came in time, and is not to blame for a slow gateway.
   if (now > undoUntil + (change.retries === 0 ? PATIENCE_MS : 0)) return false;
   const entries = items.flatMap(({ plan }) => (plan?.kind === "remove" ? plan.entries : []));
+  // An entry that a later edit wrote in its place is not that change's own.
+  const authors = [change.ask.sourceId, change.id];
+  const records = await core.store.ownEntries.ofValues(entries.map(keyOf));
+  const own = records.filter(({ addedBy }) => addedBy !== null && authors.includes(addedBy)).map(({ ref }) => ref);
+  if (!entries.every((entry) => own.includes(refOf(entry)))) return false;
   return !(await core.store.reliances.existsFor(entries.map(refOf), change.actor.id));
 }
 

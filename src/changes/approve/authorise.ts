@@ -5,9 +5,10 @@ import { askNote, changeEvent } from "../../domain/audit.ts";
 import { type Change, MAX_VALUES, onlyAdds, PATIENCE_MS } from "../../domain/change.ts";
 import type { Item } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
+import { takesMore, withCurrentEntries, withSuccessors } from "../apply/follow.ts";
 import { giveUp, postponeApplying } from "../apply/postpone.ts";
 import type { Run } from "../run.ts";
-import { hasApprovalFor, reasonsFor } from "./approval-needed.ts";
+import { hasApprovalFor, isOwnUndo, reasonsFor } from "./approval-needed.ts";
 import { isLeftWithNothing, obstacleToErasing } from "./erasable.ts";
 import { type Obstacle, postponeAuthorising, refuse, waitForTurn } from "./obstacles.ts";
 import { isOutstanding, plan } from "./planning.ts";
@@ -46,10 +47,15 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
   if (!Array.isArray(planned)) return planned;
   if (isLeftWithNothing(run, planned)) return { kind: "refused", refusal: { kind: "value_erased" } };
   if (isByRule && isOnlyPuttingBack(run, planned)) return true;
-  const items = isByRule ? await keepWithinBounds(run, planned) : planned;
+  const isJustRead = run.change.ask.kind === "remove" && run.change.reasons === null;
+  const followed = await withSuccessors(run, planned);
+  const current = isJustRead ? planned : await withCurrentEntries(run, followed);
+  const items = isByRule ? await keepWithinBounds(run, current) : current;
   if (!Array.isArray(items)) return items;
-  const reasons = await reasonsFor(run, items);
-  if (reasons.length === 0 || (await hasApprovalFor(run, reasons))) return letThrough(run, items, isItsTurn);
+  const isAsSeen = !takesMore(followed, current);
+  const reasons = isAsSeen && (await isOwnUndo(run, items)) ? [] : await reasonsFor(run, items);
+  if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
+    return letThrough(run, items, isItsTurn);
 
   if (await isUnderway(run)) {
     await giveUp(run, { kind: "no_longer_authorised" });
@@ -108,7 +114,7 @@ async function letThrough(run: Run, items: Item[], isItsTurn: boolean): Promise<
   const judgedAt = isItsTurn ? now : null;
   const patch = { status: "approved", reasons: change.reasons ?? [], judgedAt, statusBeforeRetry: null } as const;
   await run.commit({ ...patch, ...(isNew && { trouble: null }) }, async (tables) => {
-    if (isNew) await tables.items.save(change.id, items);
+    if (isNew || !onlyAdds(change)) await tables.items.save(change.id, items);
     if (change.statusBeforeRetry) await tables.items.reopenFailed(change.id);
     if (isNew) await tables.audit.append([changeEvent("authorised", change, { at: now, actorId: null })]);
   });

@@ -5,8 +5,7 @@ import type { Denial, Person, Right } from "../../domain/actor.ts";
 import { accessOf } from "../../domain/actor.ts";
 import type { EventType } from "../../domain/audit.ts";
 import { changeEvent, personEvent } from "../../domain/audit.ts";
-import type { Change } from "../../domain/change.ts";
-import { closedAs, isFinished, isLong, MAX_VALUES } from "../../domain/change.ts";
+import { type Change, cameToNothing, closedAs, isFinished, isLong, MAX_VALUES } from "../../domain/change.ts";
 import { createdCount } from "../../domain/item.ts";
 import { noticesOf } from "../../domain/notice.ts";
 import { turnsOf } from "../../domain/turns.ts";
@@ -154,7 +153,7 @@ async function close(deciding: Deciding, status: "rejected" | "withdrawn"): Prom
     decision: status,
     decidedBy: person.id,
     decidedAt: now,
-    dueAt: change.undoUntil,
+    dueAt: change.statusBeforeRetry && now,
     lease: null,
   };
   const objection = await transition(
@@ -223,9 +222,8 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
   if (!speaksFor(person, change)) return { kind: "not_yours" };
   if (change.undoUntil === null || now > change.undoUntil) return { kind: "too_late" };
   if (!isFinished(change.status)) return { kind: "overtaken", change };
-  // Keyed on the change rather than the click, so that a double click is one undo.
   const submission = {
-    deliveryKey: `undo:${change.id}:${change.retries}`,
+    deliveryKey: await undoKey(core, change),
     actor: { kind: "person", id: person.id },
     // Confirmed in the thread of the message that it takes back.
     origin:
@@ -234,6 +232,15 @@ async function undo({ core, change, person, origin, now }: Deciding): Promise<Ob
   } as const;
   const size = createdCount(await core.store.items.totals(change.id));
   return (await core.intake.submitDerived(submission, size)) ? null : { kind: "repeated" };
+}
+
+/** Keyed on the change rather than the click, so that a double click is one undo. One that came to nothing is no bar. */
+async function undoKey({ store }: Core, { id, retries }: Change): Promise<string> {
+  for (let key = `undo:${id}:${retries}`; ; ) {
+    const earlier = await readInTime(store.changes.withDeliveryKey(key));
+    if (earlier === undefined || !cameToNothing(earlier.status)) return key;
+    key = `undo:${id}:after:${earlier.id}`;
+  }
 }
 
 async function revert({ core, change, deliveryKey, actor, origin }: Deciding): Promise<Objection | null> {

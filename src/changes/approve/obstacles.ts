@@ -1,9 +1,11 @@
 // What becomes of a change that cannot be authorised now.
+
 import { changeEvent, personEvent } from "../../domain/audit.ts";
 import { closedAs, MAX_VALUES, PATIENCE_MS, type Refusal } from "../../domain/change.ts";
 import { describeFailure, type Failure, isPassing } from "../../domain/failure.ts";
 import { noticesOf } from "../../domain/notice.ts";
 import type { Tables } from "../../store/store.ts";
+import { tellOfDelay } from "../apply/postpone.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
 
 export type Obstacle =
@@ -27,22 +29,22 @@ export async function postponeAuthorising(run: Run, failure: Failure): Promise<v
 }
 
 export async function waitForTurn(run: Run): Promise<void> {
-  const { id, createdAt, retries } = run.change;
-  await run.release(run.now + TURN_CHECK_MS, {}, async ({ scratch, notices }) => {
-    const isSlow = run.now - createdAt > TELL_OF_DELAY_AFTER_MS;
-    const isNews = isSlow && (await scratch.put(`delay:${id}:${retries}`, {}, run.now + PATIENCE_MS));
-    if (isNews) await notices.add(noticesOf(id, ["delay"]), run.now);
-  });
+  const isSlow = run.now - run.change.createdAt > TELL_OF_DELAY_AFTER_MS;
+  await run.release(run.now + TURN_CHECK_MS, {}, async (tables) => isSlow && tellOfDelay(run, tables, "delay"));
 }
 
 export async function refuse(run: Run, refusal: Refusal): Promise<void> {
   const { change, now } = run;
   const repeats = refusal.kind === "already_requested" ? refusal.changeId : null;
-  await run.release(change.undoUntil, { ...closedAs("refused", change, now), refusal, repeats }, async (tables) => {
-    await auditRefusal(run, refusal, tables);
-    await tables.notices.add(noticesOf(change.id, change.message ? ["refusal", "message"] : ["refusal"]), now);
-    await run.leaveTurns(tables);
-  });
+  await run.release(
+    change.statusBeforeRetry && now,
+    { ...closedAs("refused", change, now), refusal, repeats },
+    async (tables) => {
+      await auditRefusal(run, refusal, tables);
+      await tables.notices.add(noticesOf(change.id, change.message ? ["refusal", "message"] : ["refusal"]), now);
+      await run.leaveTurns(tables);
+    },
+  );
   run.core.countOutcome("refused");
   run.log.info({ outcome: "refused", cause: refusal.kind }, "change ended");
 }

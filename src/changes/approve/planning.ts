@@ -41,7 +41,12 @@ async function planAdding(
   const { destination, description } = ask;
   const expiry = resolveExpiry(ask.expiry, person.timeZone, run.now);
   if (!expiry.ok) return invalid(expiry.problem);
-  const lists = await run.core.catalog.listsFor(destination).catch(failureOf);
+  const lists = await run.core.catalog
+    .listsFor(
+      destination,
+      items.map(({ value }) => value),
+    )
+    .catch(failureOf);
   if (!Array.isArray(lists)) return { kind: "trouble", failure: lists };
 
   const planned: Item[] = [];

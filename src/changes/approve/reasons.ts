@@ -8,7 +8,9 @@ import type { Core } from "../core.ts";
 
 /** Which of a change's reasons is that person's to give now, if any. */
 export function reasonOpenTo(change: Change, userId: string): "requestReason" | "rejectionReason" | null {
-  if (change.status === "pending") return userId === change.actor.id ? "requestReason" : null;
+  // Delete acts on a click, so its reason can only come afterwards.
+  const isOpen = change.status === "pending" || (change.ask.kind === "delete" && change.status === "applied");
+  if (isOpen) return userId === change.actor.id ? "requestReason" : null;
   return change.decision === "rejected" && userId === change.decidedBy ? "rejectionReason" : null;
 }
 

@@ -94,7 +94,7 @@ export async function remindOrLapse(run: Run): Promise<void> {
     return run.release(change.lapsesAt, {}, (tables) => tables.notices.add(noticesOf(change.id, ["reminder"]), now));
   }
   const patch = { ...closedAs("lapsed", change, now), decision: "lapsed", decidedAt: now } as const;
-  await run.release(null, patch, async (tables) => {
+  await run.release(change.statusBeforeRetry && now, patch, async (tables) => {
     const items = await tables.items.page(change.id, { limit: MAX_VALUES });
     await tables.audit.append([changeEvent("lapsed", change, { at: now, actorId: null, items })]);
     await tables.notices.add(noticesOf(change.id, ["decision", "direct"]), now);

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { alreadyListed, warningsFor } from "../../domain/already-listed.ts";
-import { isLive, type List, sameList } from "../../domain/entry.ts";
+import { type Entry, isLive, type List, sameList } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { type Finding, hides } from "../../domain/finding.ts";
@@ -103,7 +103,7 @@ export async function planImport(
     const outcome = alreadyListed(item, seen, now);
     if (outcome?.kind === "already_listed" && !unsettled.has(keyOf(item.value))) {
       counts.listed += 1;
-      skipped.push({ row: item.row, value: item.value.value, reason: `Already listed as ${outcome.entry.id}.` });
+      skipped.push({ row: item.row, value: item.value.value, reason: alreadyListedNote(outcome.entry) });
       continue;
     }
     const warnings = warningsFor(item.plan, seen, now);
@@ -124,6 +124,11 @@ export async function planImport(
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
   skipped.sort((a, b) => a.row - b.row);
   return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+}
+
+function alreadyListedNote({ list, expiresAt }: Entry): string {
+  const end = expiresAt === null ? "permanently" : `until ${new Date(expiresAt).toISOString().slice(0, 10)}`;
+  return `Already listed: it is on ${list.name} ${end}.`;
 }
 
 async function blockedAlready(items: Routed[], findings: Finding[], now: number): Promise<string[]> {

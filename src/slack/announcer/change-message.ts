@@ -72,7 +72,10 @@ export class MessageKeeper {
       if (message) await this.redraw(message, false);
     } catch (error) {
       if (!needsAnotherPlace(error)) throw error;
-      this.services.log.warn({ err: error, channel: message?.channel, ts: message?.ts }, "cannot erase from a message");
+      this.services.log.warn(
+        { err: error, channel: message?.channel, ts: message?.ts },
+        "cannot redraw an old message",
+      );
     }
   }
 

@@ -1,5 +1,5 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
-import { isFinished, isLong, RESULTS_PER_NOTICE } from "../../domain/change.ts";
+import { isFinished, isSummedUp, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import { RETENTION } from "../../domain/erasure.ts";
 import type { Item } from "../../domain/item.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
@@ -60,7 +60,7 @@ export async function announceChange(
       return;
     }
     case "delay":
-      return tell(change.status === "received" && origin ? delayView(summary) : undefined);
+      return tell(delayView(summary, services.clock.now()));
     case "unposted":
       return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL, notice.cause ?? "refused"));
     case "late":
@@ -72,12 +72,14 @@ export async function announceChange(
       if (origin) await messenger.directOrAt(origin, briefView(summary, await workspace.linkTo(message)));
       return;
     case "erased":
+    case "aged":
       return (await MessageKeeper.of(services, poster, whole)).redrawInPlace();
     case "origin_result":
       return confirmAtOrigin(services, poster, summary);
     case "values_file":
     case "failures_file":
-      return attachValues(services, poster, change, notice.kind === "failures_file");
+    case "results_file":
+      return attachValues(services, poster, change, notice.kind);
     default:
       return announceInThread(services, poster, notice, whole);
   }
@@ -135,7 +137,7 @@ function isDue(notice: ChangeNotice & { kind: "result" }, change: Change): boole
 }
 
 function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary): Item[] | undefined {
-  if (notice.kind !== "result" || !isDue(notice, change) || isLong(change) || change.ask.kind === "erase")
+  if (notice.kind !== "result" || !isDue(notice, change) || isSummedUp(change) || change.ask.kind === "erase")
     return undefined;
   return items.slice(notice.from, notice.from + RESULTS_PER_NOTICE);
 }
@@ -166,7 +168,9 @@ async function threadReply(
       const by = await services.changes.get(notice.byChangeId);
       // A change that was asked for in this thread reports here itself. In an incident's thread, the headline is enough.
       const isNeedless = by?.origin?.thread === message.thread || isInAThread(message);
-      return by && !isNeedless ? followUpView(by, await services.workspace.linkTo(by.message)) : undefined;
+      return by && !isNeedless
+        ? followUpView(by, notice.outcome, await services.workspace.linkTo(by.message))
+        : undefined;
     }
     default:
       return undefined;

@@ -1,5 +1,5 @@
 import type { Ask, Change, ChangeMessage } from "../../domain/change.ts";
-import type { Item } from "../../domain/item.ts";
+import { entryOf, type Item } from "../../domain/item.ts";
 import { csvParts } from "../../files/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
 import { withSpool } from "../../files/spool.ts";
@@ -15,23 +15,29 @@ export class NoMessageYetError extends Error {}
 
 type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "screen">;
 
+const FILES = {
+  values_file: { name: "values", contents: "Every value in this request." },
+  failures_file: { name: "failed", contents: "The values that failed, and why." },
+  results_file: { name: "results", contents: "What became of each value, with Solidgate's ids." },
+};
+
 /** Puts a change's values, or those that failed, in its thread as a file. */
 export async function attachValues(
   services: FileNeeds,
   poster: Poster,
   change: Change,
-  onlyFailed: boolean,
+  kind: keyof typeof FILES,
 ): Promise<void> {
   const { id, message } = change;
   if (message === null) throw new NoMessageYetError();
-  const pages = services.changes.itemPages(id, onlyFailed ? { result: "failed" } : {});
+  const pages = services.changes.itemPages(id, kind === "failures_file" ? { result: "failed" } : {});
   const sight = services.screen.sightOfChannel(message.channel);
-  const name = `${id}-${onlyFailed ? "failed" : "values"}.csv`;
-  const contents = onlyFailed ? "The values that failed, and why." : "Every value in this request.";
+  const name = `${id}-${FILES[kind].name}.csv`;
+  const { contents } = FILES[kind];
   const comment = sight === WHOLE ? contents : `${contents} They are masked: press Show on the change's message.`;
   try {
     await poster.prepareUpload(message);
-    await withSpool(valuesCsv(change.ask, pages, sight), (content) =>
+    await withSpool(valuesCsv(change.ask, pages, sight, kind === "results_file"), (content) =>
       deliver(services, poster, { ...change, message }, { name, comment, content }),
     );
   } catch (error) {
@@ -42,16 +48,22 @@ export async function attachValues(
   }
 }
 
-export function valuesCsv(ask: Ask, pages: AsyncIterable<Item[]>, sight: Sight): AsyncGenerator<Buffer> {
+export function valuesCsv(
+  ask: Ask,
+  pages: AsyncIterable<Item[]>,
+  sight: Sight,
+  withResults = false,
+): AsyncGenerator<Buffer> {
   const rows = async function* (): AsyncGenerator<string[][]> {
     for await (const items of pages) {
-      yield sight(items).map((item) => [
+      yield (await sight(items)).map((item) => [
         ...itemCells(item),
         item.outcome?.kind === "failed" ? failureText(item.outcome, ask) : "",
+        ...(withResults ? [item.outcome?.kind.replace("_", " ") ?? "", entryOf(item.outcome)?.id ?? ""] : []),
       ]);
     }
   };
-  return csvParts([...ITEM_COLUMNS, "problem"], rows());
+  return csvParts([...ITEM_COLUMNS, "problem", ...(withResults ? ["result", "result_id"] : [])], rows());
 }
 
 /** A file that the thread refuses goes to the person who asked, and the thread is told. */

@@ -51,17 +51,18 @@ export async function submitEdit(
   sheetId: string,
 ): Promise<void> {
   const { services, now } = interaction;
-  const [typed, text] = [form.newExpiry(now), form.description()];
+  const entry = (await interaction.recall<{ entry: Entry }>(sheetId))?.entry;
+  if (entry === undefined) return;
+  // The Hub takes descriptions that the form would not, so one that is left as it was is not checked.
+  const keepsText = oneLine(form.text(INPUTS.description)) === oneLine(masked(entry.description ?? ""));
+  const [typed, text] = [form.newExpiry(now), keepsText ? entry.description : form.description()];
   if (typed === undefined || text === undefined) return;
   // The form's choices are lengths and instants, which need no time zone.
   const expiry = typed && form.check(INPUTS.expiry, resolveExpiry(typed, "UTC", now));
-  const entry = (await interaction.recall<{ entry: Entry }>(sheetId))?.entry;
-  if (expiry === undefined || entry === undefined) return;
-
-  const keepsText = (text ?? "") === oneLine(masked(entry.description ?? ""));
+  if (expiry === undefined) return;
   const keepsEnd = expiry === null || (expiry.kind === "never" && entry.expiresAt === null);
   if (keepsText && keepsEnd) return form.check(INPUTS.expiry, problem("Change the expiry or the description."));
-  const edit = { expiry: keepsEnd ? null : expiry, description: keepsText ? entry.description : text };
+  const edit = { expiry: keepsEnd ? null : expiry, description: text };
   if ((await services.entryButtons.edit(interaction.asker, entry, edit)) === "gone")
     await interaction.interrupt(goneView(interaction.viewing.prefix));
 }

@@ -8,7 +8,7 @@ import {
   MOST_VALUES_WITHOUT_A_FILE,
   PATIENCE_MS,
 } from "../../domain/change.ts";
-import { describeFailure } from "../../domain/failure.ts";
+import { describeFailure, isAboutTheEntry } from "../../domain/failure.ts";
 import type { Story } from "../../domain/fate.ts";
 import type { Item } from "../../domain/item.ts";
 import { createdCount, entryOf } from "../../domain/item.ts";
@@ -151,25 +151,24 @@ function progressBar({ change: { size }, totals }: ChangeFacts): Block {
 }
 
 function warnings({ change, items, isQueued, now }: ChangeFacts): Maybe<Block>[] {
-  const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
   const { trouble } = change;
+  const exposure = exposureWarning(items, now);
   const outcomes = items.flatMap(({ outcome }) => outcome ?? []);
   const failure = isFinished(change.status) && outcomes.find((outcome) => outcome.kind === "failed")?.failure;
+  const isPuttingBack = exposure || items.some(({ progress }) => progress && "givenUp" in progress && progress.givenUp);
+  const until = trouble && (isPuttingBack ? "an entry is back" : when(trouble.since + PATIENCE_MS));
   return [
-    trouble &&
-      context(
-        plain(describeFailure(trouble.failure)),
-        markup(`The bot keeps trying until ${when(trouble.since + PATIENCE_MS)}.`),
-      ),
+    trouble && context(plain(describeFailure(trouble.failure)), markup(`The bot keeps trying until ${until}.`)),
     isQueued && context(markup("It is waiting for an earlier change to the same value.")),
     failure && section(plain(describeFailure(failure))),
-    exposed.length > 0 &&
-      section(
-        plain(
-          `⚠️ Not on the list right now: ${exposed.join(", ")}. The earlier entry was deleted to make room for the new one.`,
-        ),
-      ),
+    exposure,
   ];
+}
+
+export function exposureWarning(items: readonly Item[], now: number): Block | undefined {
+  const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
+  const why = "The earlier entry was deleted to make room for the new one.";
+  return exposed.length > 0 ? section(plain(`⚠️ Not on the list right now: ${exposed.join(", ")}. ${why}`)) : undefined;
 }
 
 function isExposed(item: Item, now: number): boolean {
@@ -189,14 +188,22 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const standing = createdCount(totals) - removedSince;
   const confirm = {
     title: "Revert this import?",
-    text: `This removes its ${count(standing, "entry", "entries")}.`,
+    text: "This removes the entries that it added, unless someone has made them longer since.",
     yes: "Revert",
   };
   return [
-    Boolean(totals.failed) && button("Retry", ACTIONS.retry, id, { style: "primary" }),
+    (totals.failed ?? 0) > facts.items.filter(isPastMending).length &&
+      button("Retry", ACTIONS.retry, id, { style: "primary" }),
     standing > 0 && now < (change.undoUntil ?? 0) && button("Undo", ACTIONS.undo, id),
     standing > 0 && change.ask.kind === "import" && button("Revert", ACTIONS.revert, id, { style: "danger", confirm }),
+    change.ask.kind === "delete" && Boolean(totals.removed) && !change.requestReason && reasonButton(id),
   ];
+}
+
+/** Retry would send the same again, to the same end. */
+function isPastMending({ outcome }: Item): boolean {
+  if (outcome?.kind !== "failed" || outcome.unconfirmed || outcome.lost) return false;
+  return isAboutTheEntry(outcome.failure) && outcome.failure.kind !== "duplicate";
 }
 
 function footnotes({ change, totals }: ChangeFacts): Maybe<string>[] {

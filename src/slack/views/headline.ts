@@ -2,7 +2,7 @@
 
 import type { Actor } from "../../domain/actor.ts";
 import { type ChangeSummary, isFinished, isLong } from "../../domain/change.ts";
-import { outlasts } from "../../domain/entry.ts";
+import { type Entry, outlasts } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import type { Fate, Story } from "../../domain/fate.ts";
 import { createdCount, entryOf, listsOf, type Totals } from "../../domain/item.ts";
@@ -77,10 +77,12 @@ const FATE_ICONS = {
   Removed: "🗑️",
   Extended: "⏰",
   Edited: "✏️",
+  Expired: "⌛",
   "Being replaced": "⏳",
 };
 
-export function fateWord({ original, entry, by }: Fate, changeId: string): keyof typeof FATE_ICONS {
+export function fateWord({ original, entry, by, expiredAt }: Fate, changeId: string): keyof typeof FATE_ICONS {
+  if (expiredAt !== null) return "Expired";
   const ask = by?.ask;
   if ((ask?.kind === "undo" || ask?.kind === "revert") && ask.sourceId === changeId)
     return ask.kind === "undo" ? "Undone" : "Reverted";
@@ -114,8 +116,16 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
     ...lead(FATE_ICONS[word], word),
     ...subjectOf(story),
     ...(now ?? []),
+    ...(word === "Expired"
+      ? [
+          span(`: was ${first ? stateOn(first.original.list) : "listed"}`),
+          ...expiriesLine(fates.map(({ expiredAt }) => expiryAt(expiredAt))),
+        ]
+      : []),
     ...(by && !another ? credit(by) : []),
-    ...(isByAuthor ? [] : credit(actor, first ? `first ${stateOn(first.original.list)} by ` : "")),
+    ...(isByAuthor
+      ? []
+      : credit(actor, first && word !== "Expired" ? `first ${stateOn(first.original.list)} by ` : "")),
   ];
 }
 
@@ -123,20 +133,30 @@ function appliedHeadline(summary: ChangeSummary): Line {
   const { change, totals, items } = summary;
   const { icon, done, needless } = wordingOf(summary);
   const others = items.flatMap(({ outcome }) => (outcome && "warnings" in outcome ? outcome.warnings.others : []));
-  const names = [...new Set(others.map(({ list }) => cut(list.name, 60)))].slice(0, MOST_LISTS_NAMED);
-  const isIdle = createdCount(totals) + (totals.removed ?? 0) + (totals.edited ?? 0) === 0;
+  const written = createdCount(totals) + (totals.removed ?? 0) + (totals.edited ?? 0);
+  const isIdle = written === 0;
   const idle = others.length > 0 && totals.not_listed && change.ask.kind !== "edit" ? "Nothing removed for" : needless;
   const verb = change.ask.kind === "add" && totals.extended === change.size ? "Extended" : done;
   return [
     ...lead(icon, isIdle ? idle : verb),
+    ...(isIdle || written === change.size ? [] : [span(`${written.toLocaleString("en")} of `)]),
     ...subjectOf(summary),
     ...stateNow(summary, verb),
     ...confirmedTerms(summary),
     ...credit(change.actor, isIdle ? "asked for by " : ""),
-    ...(names.length > 0 && !(isIdle && change.ask.kind === "edit")
-      ? [span(` · ⚠️ Another entry still applies, on ${names.join(" and ")}`)]
-      : []),
+    ...(isIdle && change.ask.kind === "edit" ? [] : otherEntries(others, summary)),
   ];
+}
+
+/** The entries that work against the change, such as an allow of a value that has just been blocked. */
+function otherEntries(others: readonly Entry[], summary: ChangeSummary): Line {
+  const [first] = others;
+  if (first === undefined) return [];
+  const names = [...new Set(others.map(({ list }) => cut(list.name, 60)))].slice(0, MOST_LISTS_NAMED);
+  const state = others.every(({ list }) => list.role === first.list.role) ? stateOn(first.list) : "listed";
+  const who = summary.change.size === 1 ? "It is" : "Some are";
+  const isAdded = summary.items.some(({ outcome }) => entryOf(outcome));
+  return [span(` · ⚠️ ${who} ${isAdded ? "also" : "still"} ${state}, by an entry on ${names.join(" and ")}`)];
 }
 
 /** Where the verb alone does not say what the value now is. */

@@ -5,7 +5,7 @@ import { type Audience, KEY_SETTINGS } from "../../config.ts";
 import type { Change, ChangeSummary } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
 import { describeFailure, type Failure } from "../../domain/failure.ts";
-import type { MissingCause } from "../../domain/notice.ts";
+import type { FollowUp, MissingCause } from "../../domain/notice.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import {
   actions,
@@ -22,7 +22,7 @@ import {
   section,
   span,
 } from "./blocks.ts";
-import { callTo, decisionOf, reasonButton } from "./change.ts";
+import { callTo, decisionOf, exposureWarning, reasonButton } from "./change.ts";
 import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { headline, totalsText } from "./headline.ts";
@@ -33,23 +33,21 @@ import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
-const REPLACED = "⏰ Replaced by a longer entry";
-const FOLLOW_UPS: Partial<Record<Change["ask"]["kind"], string>> = {
-  add: REPLACED,
-  extend: REPLACED,
-  import: REPLACED,
-  edit: "✏️ Edited",
-  revert: "↩️ Being reverted",
+const FOLLOW_UPS: Record<FollowUp, string> = {
+  extended: "⏰ Replaced by a longer entry",
+  edited: "✏️ Edited",
+  removed: "🗑️ Removed",
 };
 
 export const pointerView = maskable((summary: ChangeSummary, channel: string, url: string | null): Message => {
   const { change, items } = summary;
   const where = `${link(url, "Its message")} is in <#${channel}>.`;
   if (change.status !== "pending") return led(headline(summary), context(markup(where)));
+  const ask = change.ask.kind === "delete" && !change.requestReason ? " Please tell the approvers why." : "";
   return led(
     [span("⏳ Your request to "), ...intentOf(summary), span(" is not in force yet.")],
     section(
-      markup(`It needs approval, because ${whyApproval(change.reasons, items)}. ${where}`),
+      markup(`It needs approval, because ${whyApproval(change.reasons, items)}. ${where}${ask}`),
       !change.requestReason && reasonButton(change.id),
     ),
   );
@@ -103,12 +101,21 @@ export function refusedFileView(name: string, refusal: string, sentTo: string | 
   return say(`⚠️ Slack refused the file \`${name}\` here (${refusal.replace(/\W/g, "")}).${instead}`);
 }
 
-export const delayView = maskable((summary: ChangeSummary): Message => {
+/** Nothing if it is through, or is being applied and leaves no value off its list meanwhile: its message says that. */
+export function delayView(summary: ChangeSummary, now: number): Message | undefined {
+  const exposure = exposureWarning(summary.items, now);
+  const { status, origin } = summary.change;
+  const isOwed = status === "received" ? origin !== null : status === "approved" && exposure !== undefined;
+  return isOwed ? delayed(summary, now) : undefined;
+}
+
+const delayed = maskable((summary: ChangeSummary, now: number): Message => {
   const { trouble } = summary.change;
   const cause = trouble ? describeFailure(trouble.failure) : "An earlier change to the same value has to finish first.";
   return led(
     headline(summary),
     ...valueBlocks(summary, VALUES_IN_BRIEF),
+    exposureWarning(summary.items, now),
     context(plain(`${cause} The bot keeps trying, and will tell you.`)),
   );
 }, ofChange);
@@ -125,8 +132,8 @@ export function reminderView(change: Change, approvers: Audience): Message {
 }
 
 /** In the thread of a change whose entry a later one has removed or replaced. */
-export function followUpView(by: Change, url: string | null): Message {
-  const what = FOLLOW_UPS[by.ask.kind] ?? "🗑️ Removed";
+export function followUpView(by: Change, outcome: FollowUp | undefined, url: string | null): Message {
+  const what = outcome ? FOLLOW_UPS[outcome] : "Changed";
   return say(`${what}, in ${link(url, "a later change")} by ${actorMarkup(by.actor)}.`, context(markup(by.id)));
 }
 

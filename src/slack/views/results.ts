@@ -1,7 +1,7 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 import type { Button } from "@slack/types";
-import type { Ask, ChangeSummary } from "../../domain/change.ts";
+import { type Ask, type ChangeSummary, isLong } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
@@ -61,9 +61,10 @@ export function resultGroups(story: Story, items: Item[], viewing: Viewing): Ite
 }
 
 export const totalsView = maskable((summary: ChangeSummary, { prefix }: Viewing): Message => {
-  const where = summary.totals.failed
-    ? "The values that failed follow as a file."
-    : `${command(prefix, `fraudlist history export ${summary.change.id}`)} has each entry's id.`;
+  const { change, totals } = summary;
+  const ids = `${command(prefix, `fraudlist history export ${change.id}`)} has each entry's id.`;
+  const ofLong = totals.failed ? "The values that failed follow as a file." : ids;
+  const where = isLong(change) ? ofLong : "Each value's result follows as a file.";
   return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)));
 }, ofChange);
 
