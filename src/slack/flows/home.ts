@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { HomeView } from "@slack/types";
 import { closedHomeView, HOME_LIMITS, homeView } from "../views/home.ts";
 import { noAccessText } from "../views/refusals.ts";
@@ -7,9 +8,21 @@ import { withLinks } from "./summaries.ts";
 
 export type HomeNeeds = "signals" | "changes" | "reminders" | "workspace" | "settings";
 
+const FOLLOWING = { looks: 12, everyMs: 250 };
+
 export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
   await interaction.ack();
   await interaction.showHome(await homeOf(interaction));
+}
+
+/** Redraws Home once the person's latest change has come to rest, or after a few seconds as it then stands. */
+export async function followOnHome(interaction: Interaction<HomeNeeds>): Promise<void> {
+  for (let look = 0; look < FOLLOWING.looks; look += 1) {
+    const [latest] = await interaction.services.changes.latestBy(interaction.place.userId, 1);
+    if (latest?.status !== "received" && latest?.status !== "approved") break;
+    await sleep(FOLLOWING.everyMs);
+  }
+  await refreshHome(interaction);
 }
 
 async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
