@@ -178,7 +178,7 @@ export async function startBot(
     });
     const routes = {
       ...healthRoutes(readiness),
-      ...webhookRoutes(signals.receiveWebhook),
+      ...webhookRoutes(signals.receiveWebhook, metrics),
       "POST /slack/events": requestListener,
     };
     servers.push(await listen(routes, settings.PORT, settings.HOST));

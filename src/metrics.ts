@@ -1,13 +1,17 @@
+import { Outbox } from "./changes/outbox.ts";
 import type { Clock } from "./clock.ts";
 import type { Status } from "./domain/change.ts";
 import { freshnessOf } from "./domain/mirror.ts";
+import { unreadableRows } from "./domain/signal-health.ts";
 import type { RequestEvent } from "./solidgate/index.ts";
+import { SignalHealthNotes } from "./store/signal-health.ts";
 import type { Store } from "./store/store.ts";
 
 export interface Metrics {
   observeAck(ms: number): void;
   observeGateway(event: RequestEvent): void;
   countOutcome(status: Status): void;
+  countWebhook(httpStatus: number): void;
   render(): Promise<{ type: string; body: string }>;
 }
 
@@ -37,6 +41,14 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     labelNames: ["outcome"],
     registers,
   });
+  const webhooks = new Counter({
+    name: "fraudlist_webhooks_total",
+    help: "Solidgate's webhooks that this replica answered, by HTTP status. Any but 200 is a refusal",
+    labelNames: ["status"],
+    registers,
+  });
+  // A series that first appears with a count shows no increase, so an alert would miss the first refusal.
+  for (const status of [200, 400, 401, 413, 503]) webhooks.inc({ status }, 0);
   // These come from the database. While it is down they read NaN, so that the other figures still get out.
   const gauge = (name: string, help: string, read: () => Promise<number>): unknown =>
     new Gauge({
@@ -52,6 +64,15 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     return since === null ? 0 : (clock.now() - since) / 1000;
   });
   gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.notices.count());
+  const outbox = new Outbox(store, clock);
+  gauge("fraudlist_undelivered_messages", "Messages that have been tried and could not be posted", async () => {
+    return (await outbox.undelivered())?.messages ?? 0;
+  });
+  gauge("fraudlist_undelivered_alarms", "The alarms among them", async () => (await outbox.undelivered())?.alarms ?? 0);
+  gauge("fraudlist_unreadable_report_rows", "Rows of Solidgate's reports passed over in the last day", async () => {
+    const { reports } = await new SignalHealthNotes(store).read();
+    return reports.reduce((sum, report) => sum + unreadableRows(report, clock.now()), 0);
+  });
   const mirrorAge = async (since: "syncedAt" | "sweptAt"): Promise<number> =>
     (clock.now() - (freshnessOf(await store.mirror.sources.all())?.[since] ?? Number.NaN)) / 1000;
   gauge("fraudlist_mirror_age_seconds", "Since every list was last synced; NaN without a mirror", () =>
@@ -63,6 +84,7 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     observeAck: (ms) => acks.observe(ms / 1000),
     observeGateway: ({ durationMs, ...labels }) => gateway.observe(labels, durationMs / 1000),
     countOutcome: (outcome) => changes.inc({ outcome }),
+    countWebhook: (status) => webhooks.inc({ status }),
     render: async () => ({ type: registry.contentType, body: await registry.metrics() }),
   };
 }

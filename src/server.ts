@@ -56,12 +56,13 @@ export function metricsRoutes(metrics: Metrics): Routes {
   };
 }
 
-export function webhookRoutes(receive: WebhookReceiver | undefined): Routes {
+export function webhookRoutes(receive: WebhookReceiver | undefined, metrics?: Metrics): Routes {
   if (receive === undefined) return {};
   return {
     "POST /solidgate/webhooks": (request, response) => {
       const chunks: Buffer[] = [];
       let size = 0;
+      response.on("finish", () => metrics?.countWebhook(response.statusCode));
       request.on("data", (chunk: Buffer) => {
         size += chunk.length;
         if (size <= MAX_WEBHOOK_BYTES) chunks.push(chunk);

@@ -4,6 +4,7 @@ import { DAY_MS } from "../domain/expiry.ts";
 import {
   type ChangeNotice,
   type MissingCause,
+  type Notice,
   noticesOf,
   type PlaceInLine,
   postsTheMessage,
@@ -11,12 +12,24 @@ import {
 } from "../domain/notice.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
 import type { ChannelPaceTable } from "../store/channel-paces.ts";
+import { failingNotices } from "../store/failing-notices.ts";
 import type { Store, Tables } from "../store/store.ts";
 
 /** How long an announcement that the chat will not take is kept. */
 export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
 /** Nobody waits over 3 seconds for word of a change. Half a second is left for sending it. */
 const LATE_AFTER_MS = 2_500;
+
+/** The notices that are about something wrong, which a quiet channel would hide. */
+const ALARMS: readonly Notice["kind"][] = ["outside_edits", "gateway_alert", "report_alert", "rule_limit"];
+
+/** What has been tried and could not be sent. */
+export interface Undelivered {
+  messages: number;
+  /** How many of them are alarms. */
+  alarms: number;
+  since: number;
+}
 
 /** What people are still owed word of, and where each change's message stands. */
 export class Outbox {
@@ -33,6 +46,17 @@ export class Outbox {
     const runner = new JobRunner({ ...options, queue: this.store.notices, clock: this.clock });
     this.store.wakeUps.on("notices", () => runner.wake());
     return runner;
+  }
+
+  async undelivered(): Promise<Undelivered | null> {
+    const kinds = await failingNotices(this.store.session);
+    const total = (some: typeof kinds): number => some.reduce((sum, { count }) => sum + count, 0);
+    if (kinds.length === 0) return null;
+    return {
+      messages: total(kinds),
+      alarms: total(kinds.filter(({ kind }) => ALARMS.includes(kind))),
+      since: Math.min(...kinds.map(({ since }) => since)),
+    };
   }
 
   remove({ id }: QueuedNotice, leaseToken: string): Promise<void> {

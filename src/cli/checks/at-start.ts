@@ -2,11 +2,9 @@ import type { Remotes } from "../../app.ts";
 import type { Settings } from "../../config.ts";
 import { isPassing } from "../../domain/failure.ts";
 import { probeGateway } from "../../lists/probe.ts";
-import { refusalOf } from "../../slack/api/web.ts";
 import { describeProbe } from "./gateway.ts";
 import { checkProtected } from "./protected.ts";
 import { checkSignalSettings } from "./signals.ts";
-import { resultOfChannel, UNSEEN_CHANNEL_REMEDY } from "./slack.ts";
 
 /**
  * Says, a line each, what is wrong with the set-up and will not pass by itself. None of it stops the start: the other
@@ -27,14 +25,8 @@ async function reportGateway({ gateway, catalog }: Remotes, say: (line: string) 
   }
 }
 
-async function reportChannel(settings: Settings, { web }: Remotes, say: (line: string) => void): Promise<void> {
-  try {
-    const { channel = {} } = await web.conversations.info({ channel: settings.FRAUDLIST_CHANNEL });
-    const { level, text } = resultOfChannel(channel);
-    if (level === "fail") say(text);
-  } catch (error) {
-    // No refusal means an outage, which the bot waits out.
-    const refusal = refusalOf(error);
-    if (refusal) say(`FRAUDLIST_CHANNEL: Slack answered ${refusal}. ${UNSEEN_CHANNEL_REMEDY}`);
-  }
+async function reportChannel(settings: Settings, { workspace }: Remotes, say: (line: string) => void): Promise<void> {
+  // No answer means an outage, which the bot waits out.
+  const problem = await workspace.problemWith(settings.FRAUDLIST_CHANNEL, "FRAUDLIST_CHANNEL").catch(() => null);
+  if (problem) say(problem);
 }

@@ -1,16 +1,13 @@
 import type { Remotes } from "../../app.ts";
 import type { Audience, Settings } from "../../config.ts";
+import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "../../slack/api/channel-problem.ts";
 import { refusalOf } from "../../slack/api/web.ts";
 import type { Identity } from "../../slack/api/workspace.ts";
 import { SCOPES } from "../../slack/manifest.ts";
 import { checkApprovers } from "./approvers.ts";
 import { fail, pass, type Result, warn } from "./result.ts";
 
-type Channel = NonNullable<Awaited<ReturnType<Remotes["web"]["conversations"]["info"]>>["channel"]>;
 type ChannelSetting = "FRAUDLIST_CHANNEL" | "FRAUDLIST_SIGNALS_CHANNEL";
-
-const INVITE = "Type /invite @fraudlist in the channel";
-export const UNSEEN_CHANNEL_REMEDY = `Check the id. If it is private: ${INVITE}.`;
 
 export async function checkSlack(settings: Settings, remotes: Remotes): Promise<Result[]> {
   const [identity, transport] = await Promise.all([
@@ -71,19 +68,12 @@ async function checkChannel(setting: ChannelSetting, settings: Settings, { web }
   const id = settings[setting];
   if (id === undefined) return [];
   return web.conversations.info({ channel: id }).then(
-    ({ channel = {} }) => resultOfChannel(channel, setting),
+    ({ channel }) => {
+      const problem = channelProblem(channel, setting);
+      return problem ? fail(problem) : pass(`The bot is in #${channel?.name}, and can post there`);
+    },
     (error: unknown) => fail(`${setting}: ${trouble(error, UNSEEN_CHANNEL_REMEDY)}`),
   );
-}
-
-export function resultOfChannel(channel: Channel, setting: ChannelSetting = "FRAUDLIST_CHANNEL"): Result {
-  if (channel.is_archived) return fail(`${setting} is archived. Unarchive it, or name another.`);
-  if (channel.is_member === false) return fail(`The bot is not a member of ${setting}. ${INVITE}.`);
-  if (channel.is_read_only) return fail(`${setting} is read-only. Let the bot post there, in the channel's settings.`);
-  if (channel.is_ext_shared || channel.is_pending_ext_shared) {
-    return fail(`${setting} is shared with another organisation, which would see every value. Name another.`);
-  }
-  return pass(`The bot is in #${channel.name}, and can post there`);
 }
 
 async function checkAudience(name: string, { users, groups }: Audience, { people }: Remotes): Promise<Result[]> {

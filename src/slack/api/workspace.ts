@@ -2,7 +2,8 @@ import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../clock.ts";
 import type { ChangeMessage } from "../../domain/change.ts";
-import { isBadToken, isUnreachable, retryAfterMs } from "./web.ts";
+import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "./channel-problem.ts";
+import { isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
 export interface Identity {
   url: string;
@@ -71,6 +72,17 @@ export class Workspace {
     if (message === null) return null;
     const thread = message.thread === message.ts ? "" : `?thread_ts=${message.thread}`;
     return `${(await this.identity()).url}/archives/${message.channel}/p${message.ts.replace(".", "")}${thread}`;
+  }
+
+  /** Why the bot cannot use the channel that a setting names, or null. Throws if Slack does not answer. */
+  async problemWith(id: string, setting: string): Promise<string | null> {
+    try {
+      return channelProblem((await this.web.conversations.info({ channel: id })).channel, setting);
+    } catch (error) {
+      const refusal = refusalOf(error);
+      if (refusal === undefined) throw error;
+      return `${setting}: Slack answered ${refusal}. ${UNSEEN_CHANNEL_REMEDY}`;
+    }
   }
 
   /** Whether list values may be shown there: no other organisation can read it, as far as Slack will say. */
