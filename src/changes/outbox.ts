@@ -12,7 +12,6 @@ import {
 } from "../domain/notice.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
 import type { ChannelPaceTable } from "../store/channel-paces.ts";
-import { failingNotices } from "../store/failing-notices.ts";
 import type { Store, Tables } from "../store/store.ts";
 
 /** How long an announcement that the chat will not take is kept. */
@@ -49,7 +48,7 @@ export class Outbox {
   }
 
   async undelivered(): Promise<Undelivered | null> {
-    const kinds = await failingNotices(this.store.session);
+    const kinds = await this.store.notices.failing();
     const total = (some: typeof kinds): number => some.reduce((sum, { count }) => sum + count, 0);
     if (kinds.length === 0) return null;
     return {

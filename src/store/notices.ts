@@ -70,6 +70,16 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     return (await query.executeTakeFirstOrThrow()).count;
   }
 
+  /** Those that have been tried and could not be sent, by kind. Waiting for a busy channel is no try. */
+  async failing(): Promise<{ kind: Notice["kind"]; count: number; since: number }[]> {
+    const notice = sql.raw(this.session.isPostgres ? "cast(notice as json)" : "notice");
+    const query = sql<{ kind: Notice["kind"]; count: number; since: number }>`
+      select ${notice} ->> 'kind' as kind, count(*) as count, min(created_at) as since
+      from notices where attempts > 0 group by 1
+    `;
+    return (await query.execute(this.session.db)).rows;
+  }
+
   private async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
     await this.session.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
   }

@@ -1,33 +1,51 @@
 import { within } from "../../clock.ts";
 import { VERSION } from "../../version.ts";
-import { statusView } from "../views/help.ts";
+import { present } from "../views/blocks.ts";
+import { statusView } from "../views/status.ts";
 import type { Interaction } from "./interaction.ts";
 
-const DATABASE_DEADLINE_MS = 2_000;
+const ANSWER_DEADLINE_MS = 2_000;
+const CHANNEL_SETTINGS = ["FRAUDLIST_CHANNEL", "FRAUDLIST_SIGNALS_CHANNEL"] as const;
 
 /** Unlike other reads it needs nothing from the database, since that may be what is wrong. */
 export async function showStatus(
-  interaction: Interaction<"probeGateway" | "catalog" | "changes" | "mirror">,
+  interaction: Interaction<"probeGateway" | "catalog" | "changes" | "mirror" | "outbox" | "signals" | "workspace">,
 ): Promise<void> {
   await interaction.ack();
   if (!(await interaction.admit("read", "status"))) return;
-  const { probeGateway, catalog, changes, mirror, log } = interaction.services;
-  const counting = changes.backlog().catch((error: unknown) => log.warn({ err: error }, "cannot read the backlog"));
-  const measuring = mirror
-    ?.status()
-    .catch((error: unknown) => log.warn({ err: error }, "cannot read the mirror's age"));
-  const [probes, backlog, copy] = await Promise.all([
+  const { probeGateway, catalog, changes, mirror, outbox, signals, workspace, settings, log } = interaction.services;
+  const orNull = async <T>(part: string, reading: Promise<T>): Promise<T | null> => {
+    const logged = reading.catch((error: unknown) => void log.warn({ err: error, part }, "cannot read the status"));
+    return (await within(ANSWER_DEADLINE_MS, logged)) ?? null;
+  };
+  const readStored = async () => {
+    const [backlog, undelivered, health] = await Promise.all([
+      changes.backlog(),
+      outbox.undelivered(),
+      signals.health(),
+    ]);
+    return { backlog, undelivered, signals: health };
+  };
+  const channelChecks = CHANNEL_SETTINGS.map((setting) => {
+    const id = settings[setting];
+    return id === undefined ? null : orNull("channel", workspace.problemWith(id, setting));
+  });
+  const [probes, stored, copy, channelProblems] = await Promise.all([
     probeGateway(),
-    within(DATABASE_DEADLINE_MS, counting),
-    measuring ? within(DATABASE_DEADLINE_MS, measuring) : ("off" as const),
+    orNull("database", readStored()),
+    mirror ? orNull("mirror", mirror.status()) : ("off" as const),
+    Promise.all(channelChecks).then(present),
   ]);
   await interaction.reply(
     statusView({
       version: VERSION,
+      now: interaction.now,
       probes,
       missingLists: catalog.missing(),
-      backlog: backlog ?? null,
-      mirror: copy ?? null,
+      channelProblems,
+      stored,
+      mirror: copy,
+      reportsEveryMs: settings.FRAUDLIST_SIGNALS_POLL ?? 0,
     }),
   );
 }
