@@ -2,7 +2,7 @@ import type { Entry, List } from "./entry.ts";
 import { type Expiry, endOf } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
 import type { Finding } from "./finding.ts";
-import type { Progress } from "./progress.ts";
+import { displacedBy, type Progress } from "./progress.ts";
 import type { Value } from "./value.ts";
 
 /** Exactly what will be done for one value. It is fixed before anyone approves it. */
@@ -112,4 +112,9 @@ export function entryOf(outcome: Outcome | null | undefined): Entry | undefined 
 /** Whether the outcome's entry is beyond doubt the change's own work, which only then may its author undo alone. */
 export function isCertainlyOwn(outcome: Outcome | null): boolean {
   return (outcome?.kind === "added" || outcome?.kind === "extended") && !outcome.isPresumed;
+}
+
+/** Its value's entry was deleted to make room, and none has taken its place. */
+export function isExposed({ outcome, progress }: Item, now: number): boolean {
+  return outcome ? outcome.kind === "failed" && outcome.lost !== null : displacedBy(progress, now) !== null;
 }

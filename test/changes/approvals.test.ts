@@ -110,7 +110,7 @@ describe("there is no side door", () => {
     const later = plant("bad@example.com");
     await approver.click(request, "Approve");
     await reply(request, "still on Block list");
-    await operator.told(/Nothing removed.*Another entry still applies/);
+    await operator.told(/Nothing removed.*It is still blocked/);
     expect(gateway.entries().map(({ id }) => id)).toEqual([later.id]);
   });
 

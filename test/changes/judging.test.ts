@@ -24,11 +24,11 @@ test("a block that waited its turn is refused if its author has lost their right
 });
 
 test("Retry under a stricter policy becomes a request in the team's channel, and rejecting it leaves the failure", async () => {
-  const { operator, approver, gateway, card, cards, restart, values, settled } = await startRig();
-  gateway.switches.rejectsValue = (value) => value.startsWith("b");
+  const { operator, approver, gateway, plant, card, cards, restart, values, settled } = await startRig();
+  plant("a@example.com");
+  gateway.fail({ action: "create", fault: { kind: "status", status: 404 } });
   await operator.type("/block a@example.com b@example.com");
   const first = await card("Partly applied");
-  gateway.switches.rejectsValue = null;
   await restart({ FRAUDLIST_APPROVAL_FOR: "block" });
   await operator.click(first, "Retry");
   const request = await found(() =>

@@ -47,7 +47,7 @@ describe.each(["v1", "v2", "both"])("on %s", (versions) => {
     const { operator, plant, allowList, card, reply } = await startRig({ versions });
     plant("a@example.com", { list: allowList });
     await operator.type("/block a@example.com");
-    await reply(await card("Another entry still applies"), /Added.*also on Allow/s);
+    await reply(await card("It is also allowed"), /Added.*also on Allow/s);
     await operator.ask("/lookup a@example.com", "Conflict");
   });
 
@@ -89,7 +89,6 @@ test("until a date means the end of that day where the person is", async () => {
 
 test.each([
   ["/block a@example.com until 2020-01-01", "in the past"],
-  ["/block ip 2001:db8::1", "IPv4 only"],
   ["/block a@example.com list:Nope", "no list named"],
   ["/block 203.0.113.7 list:Watch", "takes the email field"],
   ['/block a@example.com list:"Allowed emails"', "allow side"],

@@ -136,15 +136,16 @@ test("an extension by its author names them once, and the first message takes th
   const first = await card("Blocked");
   await operator.type("/block a@example.com confirmed by the issuer");
   await comesToSay(first, /Extended a@example.com: now blocked permanently · <@U0OPERATOR>$/);
-  expect(textOf(first)).toContain("confirmed by the issuer");
-  expect(textOf(first)).not.toContain("a hunch");
+  expect(textOf(first)).toContain("a hunch; confirmed by the issuer");
 });
 
 test("among several values, the one that keeps its own expiry is marked", async () => {
   const { operator, plant, card } = await startRig();
   plant("b@example.com");
   await operator.type("/block a@example.com b@example.com 3d");
-  expect(textOf(await card("Blocked 2 values"))).toContain("b@example.com · already on Block list, permanently");
+  expect(textOf(await card("Blocked 1 of 2 values until"))).toContain(
+    "b@example.com · already on Block list, permanently",
+  );
 });
 
 test("an erasure warns its approver, and then lists no values", async () => {

@@ -153,7 +153,12 @@ const VIEWS = {
     (each) => changeWithResultsView({ ...each, approvers, ...viewing }) ?? problemView(""),
   ),
   notices: summary.chain((each) =>
-    oneOf(briefView(each, each.url), delayView(each), pointerView(each, "C1", null), refusalView(each, null, "")),
+    oneOf(
+      briefView(each, each.url),
+      delayView(each, each.now),
+      pointerView(each, "C1", null),
+      refusalView(each, null, ""),
+    ),
   ),
   problem: text(5_000).map(problemView),
   pending: upTo(summary, 5).map((requests) => pendingView(requests, 1, true, { id: "U2", canDecide: true })),

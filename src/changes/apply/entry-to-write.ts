@@ -4,9 +4,9 @@ import { endOf } from "../../domain/expiry.ts";
 import { edited, type PlannedItem } from "../../domain/item.ts";
 import { parseValue } from "../../domain/parse-value.ts";
 import { type BeforeWrite, displacedBy, isBeforeWrite } from "../../domain/progress.ts";
+import { MAX_DESCRIPTION_LENGTH } from "../../domain/text.ts";
 import { progressOf } from "./phases.ts";
 
-const MAX_DESCRIPTION_LENGTH = 250;
 const SEPARATOR = "; ";
 
 /** The list that an item has to read before it can go on, if any. */

@@ -1,7 +1,7 @@
 import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
 import { isFinished, isSummedUp, RESULTS_PER_NOTICE } from "../../domain/change.ts";
 import { RETENTION } from "../../domain/erasure.ts";
-import type { Item } from "../../domain/item.ts";
+import { type Item, isExposed } from "../../domain/item.ts";
 import type { ChangeNotice } from "../../domain/notice.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
@@ -59,8 +59,12 @@ export async function announceChange(
       if (origin && repeated) await messenger.directOrAt(origin, sharedRequestView(repeated, repeated.url));
       return;
     }
-    case "delay":
-      return tell(delayView(summary, services.clock.now()));
+    case "delay": {
+      // Once it is being applied its message says so, which is enough unless a value is off its list meanwhile.
+      const now = services.clock.now();
+      const isUrgent = change.status === "approved" && summary.items.some((item) => isExposed(item, now));
+      return tell(isUrgent || (change.status === "received" && origin) ? delayView(summary, now) : undefined);
+    }
     case "unposted":
       return tell(unpostedView(summary, settings.FRAUDLIST_CHANNEL, notice.cause ?? "refused"));
     case "late":

@@ -10,9 +10,7 @@ import {
 } from "../../domain/change.ts";
 import { describeFailure, isAboutTheEntry } from "../../domain/failure.ts";
 import type { Story } from "../../domain/fate.ts";
-import type { Item } from "../../domain/item.ts";
-import { createdCount, entryOf } from "../../domain/item.ts";
-import { displacedBy } from "../../domain/progress.ts";
+import { createdCount, entryOf, type Item, isExposed } from "../../domain/item.ts";
 import {
   actions,
   type Block,
@@ -169,11 +167,6 @@ export function exposureWarning(items: readonly Item[], now: number): Block | un
   const exposed = items.filter((item) => isExposed(item, now)).map(({ value }) => value.value);
   const why = "The earlier entry was deleted to make room for the new one.";
   return exposed.length > 0 ? section(plain(`⚠️ Not on the list right now: ${exposed.join(", ")}. ${why}`)) : undefined;
-}
-
-function isExposed(item: Item, now: number): boolean {
-  if (item.outcome) return item.outcome.kind === "failed" && item.outcome.lost !== null;
-  return displacedBy(item.progress, now) !== null;
 }
 
 function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {

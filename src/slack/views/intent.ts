@@ -2,7 +2,7 @@
 import { type ChangeSummary, isLong } from "../../domain/change.ts";
 import type { List, Role } from "../../domain/entry.ts";
 import { type Expiry, expiryAt, MINUTE_MS, type TypedExpiry } from "../../domain/expiry.ts";
-import { entryOf, type Item, listsOf } from "../../domain/item.ts";
+import { createdCount, entryOf, type Item, listsOf } from "../../domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { count, expirySpans, fieldNote, ROLE_ICONS } from "./words.ts";
 
@@ -64,10 +64,11 @@ export function intentOf(summary: ChangeSummary): Line {
   return [span(`${wordingOf(summary).verb} `), ...subjectOf(summary), ...becomes, ...terms];
 }
 
-/** The list and the expiry as the gateway confirmed them. A value that was already listed keeps its own expiry. */
+/** The list and the expiry of what was written, as the gateway confirmed them; if nothing was, of what was there. */
 export function confirmedTerms(summary: ChangeSummary): Line {
+  const hasWritten = createdCount(summary.totals) > 0;
   return termsOf(summary, ({ outcome }) => {
-    const entry = entryOf(outcome);
+    const entry = hasWritten && outcome?.kind === "already_listed" ? undefined : entryOf(outcome);
     return entry && expiryAt(entry.expiresAt);
   });
 }

@@ -101,15 +101,7 @@ export function refusedFileView(name: string, refusal: string, sentTo: string | 
   return say(`⚠️ Slack refused the file \`${name}\` here (${refusal.replace(/\W/g, "")}).${instead}`);
 }
 
-/** Nothing if it is through, or is being applied and leaves no value off its list meanwhile: its message says that. */
-export function delayView(summary: ChangeSummary, now: number): Message | undefined {
-  const exposure = exposureWarning(summary.items, now);
-  const { status, origin } = summary.change;
-  const isOwed = status === "received" ? origin !== null : status === "approved" && exposure !== undefined;
-  return isOwed ? delayed(summary, now) : undefined;
-}
-
-const delayed = maskable((summary: ChangeSummary, now: number): Message => {
+export const delayView = maskable((summary: ChangeSummary, now: number): Message => {
   const { trouble } = summary.change;
   const cause = trouble ? describeFailure(trouble.failure) : "An earlier change to the same value has to finish first.";
   return led(
