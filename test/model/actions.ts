@@ -8,10 +8,10 @@ import { VALUES } from "./stories.ts";
 const FILLER = Array.from({ length: 100 }, (_, n) => `filler${n}@example.com`);
 
 /** The values that an action puts before the bot afresh, even if they have been erased. */
-export function valuesBroughtBy({ do: what, values, value, order }) {
+export function valuesBroughtBy({ do: what, values = [], value, by, mentions, order }) {
   if (what === "look up") return VALUES;
   if (what === "signal") return [VALUES[order % VALUES.length]];
-  return what === "export the history" ? [] : (values ?? (value ? [value.toLowerCase()] : []));
+  return what === "export the history" ? [] : [...values, value?.toLowerCase(), by, mentions];
 }
 
 const typed =

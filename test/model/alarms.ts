@@ -68,7 +68,7 @@ export class Alarms {
         other.message === message && other.edit?.kind === "added" && other.edit.entry.id === edit.entry.id;
       if (edit.kind !== "added" && lines.some(isOfItsAddition)) continue;
       demand(this.takenBack.has(edit) || this.isTakenBack(edit), RESTORED, `it is not: ${line}`);
-      if (!this.takenBack.has(edit)) this.witness.count("restored");
+      this.witness.count("restored line read");
       if (edit.kind !== "added") this.takenBack.add(edit);
     }
   }

@@ -25,6 +25,13 @@ const troubles = {
 };
 /** From the call that it strikes, Solidgate is down for everyone and for this long, while the story goes on. */
 const outage = record({ ...troubles, spell: constant("lingers"), outage: oneOf("70min", "70min", "4h") });
+/** Where Solidgate refuses a duplicate, these come between the delete of an entry and the create of its successor. */
+const midwayOutage = oneOf(
+  { call: "create", skip: 1, fault: "down" },
+  { call: "create", skip: 1, fault: "killed before" },
+  { call: "delete", skip: 0, fault: "lost reply" },
+  { call: "delete", skip: 0, fault: "killed after" },
+).map((moment) => ({ ...moment, spell: "lingers", outage: "70min" }));
 const trouble = weighted([12, record(troubles)], [1, outage]);
 const slackTrouble = record({
   skip: oneOf(0, 1, 2),
@@ -71,6 +78,7 @@ const deleteInTheHub = record({ do: constant("delete in the Hub"), nth: oneOf(0,
 const editInTheHub = record({ do: constant("edit in the Hub"), nth: oneOf(0, 0, 0, 1), expiry: sometimes(80, expiry) });
 const anyInTheHub = weighted([2, inTheHub], [1, deleteInTheHub], [2, editInTheHub]);
 const emptying = record({ do: constant("empty the lists"), for: oneOf("7s", "7s", "1min", "20min") });
+const exporting = constant({ do: "export the history", value: VALUES[1] });
 const reading = record({ do: oneOf("read the history", "export the history"), value: oneOf(VALUES[0], VALUES[1]) });
 const editing = (more) =>
   record({
@@ -192,7 +200,11 @@ const episode = weighted(
     fc.tuple(
       listing,
       sometimes(25, erasingThe(VALUES[1])),
-      fc.oneof(editing({ trouble: outage }), blocking({ trouble: outage })),
+      weighted(
+        [2, editing({ trouble: midwayOutage })],
+        [1, blocking({ trouble: midwayOutage })],
+        [1, editing({ trouble: outage })],
+      ),
       meanwhile,
       constant({ do: "wait for Solidgate" }),
     ),
@@ -201,12 +213,13 @@ const episode = weighted(
   [
     2,
     fc.tuple(
+      sometimes(50, listing),
       blocking({ values: constant([VALUES[1]]) }),
       deleteInTheHub,
       sometimes(30, settling),
       erasingThe(VALUES[1]),
       sometimes(50, settling),
-      fc.oneof(reading, click("Restore"), editing(manner), anyInTheHub),
+      fc.oneof(exporting, click("Restore"), editing(manner), editInTheHub),
     ),
   ],
   [1, fc.tuple(blocking(), blocking({ values: constant(VALUES) }), reading)],
