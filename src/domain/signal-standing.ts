@@ -45,12 +45,12 @@ export function erasedFields({ order, values }: SignalCase): Field[] {
   return [...new Set(fields)].filter((field) => countIn(held, field) < countIn(fields, field));
 }
 
-/** One form can offer several orders' values. Its change is not about an order of which none was ticked. */
+/** One form can offer more than one order's values. Its change is not about an order of which none was ticked. */
 export function withoutOthersChanges(known: SignalCase): SignalCase {
   const { order, values, changes } = known;
   const others = changes.filter((block) => {
     const { ask } = block.change;
-    const isShared = ask.kind === "add" && ask.signalOrderId === undefined;
+    const isShared = ask.kind === "add" && ask.signalOrderIds !== undefined;
     return isShared && order.data !== null && erasedIn(block) === 0 && !values.some((each) => concerns(block, each));
   });
   const ids = others.map(({ change }) => change.id);

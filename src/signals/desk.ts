@@ -174,8 +174,8 @@ export class SignalDesk {
   }
 
   /** Those that have had a signal, of the orders that a block was asked for. */
-  private async ordersOf({ signalOrderId }: Ask & { kind: "add" }): Promise<string[]> {
-    const ids = signalOrderId === undefined ? [] : [signalOrderId];
+  private async ordersOf({ signalOrderId, signalOrderIds = [] }: Ask & { kind: "add" }): Promise<string[]> {
+    const ids = signalOrderId === undefined ? signalOrderIds : [signalOrderId];
     return ids.length === 0 ? [] : (await this.store.signalOrders.withIds(ids)).map(({ id }) => id);
   }
 

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { erase } from "../privacy/traces.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, found, HOUR, MINUTE, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, found, HOUR, MINUTE, textOf, WORK } from "../support/world.ts";
 import { orderOf, RULES, signalOf, startSignals } from "./support.ts";
 
 const [EMAIL, CARD, IP] = ["buyer1@example.com", "card-1", "203.0.113.7"];
@@ -151,6 +151,35 @@ test.each([
   expect(buttonsOf(await rig.shown(1, words))).toEqual([]);
 });
 
+test("/block order closes that order's signal, and Undo opens it again", async () => {
+  const rig = await start();
+  await rig.signal("fraud_alert");
+  await rig.operator.type("/block order ord_1 7d");
+  await rig.operator.seesModal(/Values to block/);
+  await rig.operator.submit();
+  const message = await rig.shown(1, /Blocked by.*U0OPERATOR.*blocked 2 values/s);
+  expect([buttonsOf(message), await rig.store.signalOrders.countOpen()]).toEqual([[], 0]);
+  await rig.operator.click(await found(() => rig.posts().find((each) => buttonsOf(each).includes("Undo"))), "Undo");
+  expect(buttonsOf(await rig.shown(1, /undid the block/))).toEqual(["Block…", "Dismiss"]);
+});
+
+test("a form with two orders closes only the one whose values were ticked", async () => {
+  const rig = await start();
+  // Only an email and a card start ticked.
+  rig.gateway.addOrder(orderOf(2, { email: undefined, cards: [], ip: "203.0.113.8" }));
+  for (const n of [1, 2]) await rig.signal("fraud_alert", n);
+  await rig.operator.shortcut(
+    "check_message",
+    rig.slack.post({ channel: WORK, text: "Fraud on order ord_1 and order ord_2" }),
+  );
+  await rig.operator.seesModal(/ord_1.*ord_2.*Values to block/s);
+  await rig.operator.submit();
+  await rig.shown(1, /Blocked by/);
+  await rig.idle();
+  const other = await rig.shown(2);
+  expect([buttonsOf(other), textOf(other)]).toEqual([["Block…", "Dismiss"], expect.not.stringMatching(/blocked \d/)]);
+});
+
 test("a block that ran out is not said to have been lifted", async () => {
   const rig = await start("fraud_chargeback:email:1d");
   await rig.signal("chargeback");
@@ -200,7 +229,7 @@ test.each(["#1001", "1001"])("/lookup order #1001 finds the declined order %s, a
   const declined = { status: "auth_failed", declined: true, declineCode: "4.02" };
   rig.gateway.addOrder(orderOf(1, { id, ...declined, createdAt: Date.UTC(2026, 11, 1, 10) }));
   const answer = await rig.operator.ask("/lookup order #1001");
-  expect(textOf(answer)).toContain(`Order ${id} · declined: stolen card, code 4.02`);
+  expect(textOf(answer)).toMatch(new RegExp(`Order ${id} · .*Declined: stolen card, code 4.02`, "s"));
   expect(JSON.stringify(answer)).toContain("2026-12-01 10:00 UTC");
   expect(textOf(await rig.operator.ask("/lookup order #1002"))).toMatch(/#1002.* was not found/);
 });

@@ -1,6 +1,7 @@
 // From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 import { MAX_VALUES } from "../../domain/change.ts";
+import { signalOrderIdOf } from "../../domain/signal.ts";
 import { orderName } from "../../domain/signal-words.ts";
 import { distinct, keyOf, type Value } from "../../domain/value.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
@@ -21,8 +22,10 @@ export interface PickSheet {
   values: Value[];
   /** As the description names them. */
   orderIds: string[];
-  /** Set if the form was opened from a signal. */
+  /** Set if all the values are one order's. A block then closes that order's signals. */
   signalOrderId?: string;
+  /** Otherwise it closes those of each of these orders of which a value was ticked. */
+  signalOrderIds?: string[];
 }
 
 export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
@@ -100,10 +103,12 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
     else unusable.push({ field: value.field, reason });
   }
   const orderIds = orders.map(({ id }) => orderName(id));
-  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, signalOrderId: found.signalOrderId };
+  const isAnOrder = orders.length === 1 && found.values.length === 0;
+  const signalOrderIds = orders.map(({ id }) => signalOrderIdOf(id));
+  const closes = isAnOrder ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
+  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
-  const isAnOrder = orders.length === 1 && found.values.length === 0;
   const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
 
   await interaction.showModal(

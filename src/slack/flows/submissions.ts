@@ -60,9 +60,10 @@ export const SUBMISSIONS: Record<
     );
     if (description === undefined) return;
     const values = sheet.values.filter((_, position) => picks.includes(position));
+    const { signalOrderId, signalOrderIds } = sheet;
     await requestChange(interaction, {
       values,
-      ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId: sheet.signalOrderId },
+      ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId, signalOrderIds },
     });
   },
 

@@ -1,16 +1,17 @@
 import currencies from "currency-codes";
+import { declineText } from "../../domain/decline-codes.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
-import { statusText } from "../../domain/order-words.ts";
 import type { OrderDetails, Unusable } from "../../lists/orders.ts";
 import { type Block, context, cut, markup, plain, present, rich, span } from "./blocks.ts";
 import { capitalised, when } from "./words.ts";
 
 export function orderBlocks(order: OrderDetails): Block[] {
   const cards = order.cards.map(({ brand, lastFour }) => present([brand, lastFour && `ending ${lastFour}`]).join(" "));
-  const facts = present([statusText(order), amountOf(order), ...new Set(cards)]).map((fact) => ` · ${fact}`);
+  const facts = present([order.status, amountOf(order), ...new Set(cards)]).map((fact) => ` · ${fact}`);
+  const decline = declineText(order);
   return present<Block>([
     rich([span("Order ", "bold"), span(order.id, "code"), facts.length > 0 && span(cut(facts.join(""), 500))]),
-    context(order.createdAt ? markup(`Ordered ${when(order.createdAt)}`) : null),
+    context(decline && plain(decline), order.createdAt ? markup(`Ordered ${when(order.createdAt)}`) : null),
     unusableBlock(order.unusable),
   ]);
 }

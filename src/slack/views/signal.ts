@@ -2,9 +2,9 @@
 
 import type { Button, RichTextElement } from "@slack/types";
 import type { Status } from "../../domain/change.ts";
+import { declineText } from "../../domain/decline-codes.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { FIELD_NOUNS } from "../../domain/fields.ts";
-import { statusText } from "../../domain/order-words.ts";
 import { type Left, triggerOf } from "../../domain/rule.ts";
 import {
   isBlocking,
@@ -237,8 +237,12 @@ function orderDetails({ order: { data } }: SignalCase): string {
   const unusable = data?.unusable.map((field) => `its ${FIELD_NOUNS[field]} cannot be listed`) ?? [];
   const paid = data && amountOf(data);
   return (
-    present([data?.status && `Order ${statusText(data)}`, paid, ...new Set([...cards, ...unusable])]).join(" · ") ||
-    "From Solidgate"
+    present([
+      data?.status && `Order status ${data.status}`,
+      data && declineText(data),
+      paid,
+      ...new Set([...cards, ...unusable]),
+    ]).join(" · ") || "From Solidgate"
   );
 }
 

@@ -1,17 +1,4 @@
-// An order's status in plain words. These may quote the gateway, so none is markup.
-
-const STATUSES = new Map(
-  Object.entries({
-    auth_failed: "declined",
-    auth_ok: "authorised",
-    "3ds_verify": "waiting for 3-D Secure",
-    settle_pending: "waiting to be settled",
-    settle_ok: "paid",
-    partial_settled: "partly paid",
-    approved: "paid",
-    void_ok: "voided",
-  }),
-);
+// Why an order was declined, in plain words.
 
 /** The code is always shown too, since Solidgate has more of them than these, and may add others. */
 const DECLINES = new Map(
@@ -39,10 +26,9 @@ const DECLINES = new Map(
   }),
 );
 
-/** "declined: stolen card, code 4.02" */
-export function statusText({ status, declineCode }: { status: string | null; declineCode?: string | null }): string {
-  const words = STATUSES.get(status ?? "") ?? status ?? "";
-  if (!declineCode) return words;
+/** "Declined: stolen card, code 4.02". Null for an order that has no such code. */
+export function declineText({ declineCode }: { declineCode?: string | null }): string | null {
+  if (!declineCode) return null;
   const why = DECLINES.get(declineCode);
-  return `${words}: ${why ? `${why}, ` : ""}code ${declineCode}`;
+  return `Declined: ${why ? `${why}, ` : ""}code ${declineCode}`;
 }
