@@ -3,7 +3,7 @@ import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item } from "../domain/item.ts";
 import { isPassedOverByRule } from "../domain/value-history.ts";
-import { insert } from "./insert.ts";
+import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Session } from "./schema.ts";
 
 export interface HistoryQuery {
@@ -43,6 +43,11 @@ export class AuditTable {
 
   async append(events: readonly NewEvent[]): Promise<void> {
     await insert(this.session, "auditTrail", events);
+    // By the entry's id, so that it counts once even if the mirror is built again and takes it for inherited.
+    const additions = events.flatMap(({ type, at, detail: { entry } }) =>
+      type === "added_outside" && entry ? { id: entry.id, madeAt: Math.min(entry.createdAt ?? at, at) } : [],
+    );
+    await insert(this.session, "outsideAdditions", additions, UNLESS_PRESENT);
   }
 
   /** Newest first. Each query walks an index, so the time does not grow with the table. */

@@ -19,6 +19,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   // The mirror itself is not copied: the first sync builds it again.
   { name: "mirrorEdits", serial: "id" },
   { name: "unansweredWrites" },
+  { name: "outsideAdditions" },
   { name: "signalSummaries" },
   { name: "signalOrders" },
   { name: "signals" },

@@ -7,6 +7,7 @@ import * as signals from "./migrations/005-signals.ts";
 import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
 import * as erasableDetails from "./migrations/007-erasable-details.ts";
 import * as editsInPlace from "./migrations/009-edits-in-place.ts";
+import * as stats from "./migrations/010-stats.ts";
 import * as rulesBySignal from "./migrations/011-rules-by-signal.ts";
 import type { Session } from "./schema.ts";
 
@@ -20,6 +21,7 @@ const MIGRATIONS = {
   "006-reasons-and-edits": reasonsAndEdits,
   "007-erasable-details": erasableDetails,
   "009-edits-in-place": editsInPlace,
+  "010-stats": stats,
   "011-rules-by-signal": rulesBySignal,
 };
 

@@ -76,12 +76,17 @@ function weekText(week: Week): string {
 }
 
 function reviewBlocks({ review }: Holdings, list: string): Maybe<Block>[] {
-  const row = ({ total, examples }: ToReview, [one, many]: [string, string], filters?: string): Maybe<Block>[] => {
+  const row = (
+    { total, examples, redated }: ToReview,
+    [one, many]: [string, string],
+    filters?: string,
+  ): Maybe<Block>[] => {
     const values = examples.map(({ value }) => cut(value, 60)).join(", ");
     return [
       context(
         markup(`*${totalText(total, one, many)}*${filters && total.count > 0 ? ` · \`${list} ${filters}\`` : ""}`),
         values && plain(total.count > examples.length ? `${values}, …` : values),
+        redated ? markup(`That list leaves out ${count(redated, "block")} to which an edit gave a new date.`) : null,
       ),
     ];
   };
