@@ -35,6 +35,8 @@ export class Hub {
   /** Without an expiry it rewords the description. */
   edit({ nth, expiry }) {
     const { gateway, clock } = this.stage;
+    // Nobody can edit an entry before it shows.
+    clock.at += gateway.switches.v2LagMs;
     const live = gateway.entries().filter((entry) => endOf(entry) > clock.at);
     const before = live.at(-1 - nth);
     const edit = expiry ? { expiresAt: this.endIn(expiry) } : { description: `reworded ${clock.at.toString(36)}` };

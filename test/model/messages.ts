@@ -73,7 +73,8 @@ export function checkMessage(witness, message, { change, items }) {
 
   const isLifted = (entry) =>
     cutShort.includes(entry) &&
-    witness.deleterOf(entry)?.created.length === 0 &&
+    witness.deleterOf(entry)?.status === "applied" &&
+    witness.deleterOf(entry).created.length === 0 &&
     witness.listedUntil(entry.value, witness.roleOf(entry)) === 0;
   agrees(!entries.some(isLifted) || /since/.test(headline), "an entry has been lifted since");
 }

@@ -25,7 +25,7 @@ export class Witness {
 
   constructor(stage) {
     this.stage = stage;
-    this.signals = new SignalWitness(stage);
+    this.signals = new SignalWitness(stage, this);
     this.erasures = new ErasureWitness(stage, this);
     this.hub = new Hub(stage);
     this.alarms = new Alarms(this);
@@ -157,7 +157,7 @@ export class Witness {
   }
 
   checkRightToDelete(change, { plan }, entry) {
-    const { clicks } = this.deedsOf(change.id);
+    const { clicks, wasMisled } = this.deedsOf(change.id);
     const what = `${change.ask.kind} deleted ${entry.value}, blocked until ${endOf(entry)}`;
     const lostRightsAt = this.withoutRightsSince.get(change.actor.id) ?? Infinity;
     demand(this.now - lostRightsAt < JUDGEMENT_MS, NEVER_ALONE, `${what}, for someone without rights`);
@@ -177,7 +177,11 @@ export class Witness {
     const source = this.deedsOf(change.ask.sourceId);
     const own = source.created.find(({ id }) => id === entry.id);
     demand(own, NEVER_ALONE, `${what}, which the undone change had not created`);
-    demand(endOf(own ?? entry) >= endOf(entry), NEVER_ALONE, `${what}, which had been lengthened in the Hub`);
+    demand(
+      wasMisled || endOf(own ?? entry) >= endOf(entry),
+      NEVER_ALONE,
+      `${what}, which had been lengthened in the Hub`,
+    );
     demand(this.now - source.firstEndedAt < UNDO_MS + 2 * JUDGEMENT_MS, NEVER_ALONE, `${what}, long after the window`);
     const colleagues = (this.reliers.get(entry.id) ?? []).filter((id) => id !== change.actor.id);
     demand(colleagues.length === 0, NEVER_ALONE, `${what}, on which ${colleagues} relied`);

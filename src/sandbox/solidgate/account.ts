@@ -90,8 +90,17 @@ export class Account {
   }
 
   edit(row: Row, edit: EntryEdit): StoredEntry {
+    if (edit.list && !isV1List(row.entry.list)) throw new Error("An entry of a v2 list cannot move to another");
+    const others = this.#anyCase(row.entry.value).filter((other) => other !== row);
+    this.#byValue.set(row.lowerCaseValue, others);
+    Object.assign(row.entry, edit);
     row.editedAt = this.now();
-    return { ...Object.assign(row.entry, edit) };
+    row.lowerCaseValue = row.entry.value.toLowerCase();
+    this.#byValue.set(
+      row.lowerCaseValue,
+      [...this.#anyCase(row.entry.value), row].sort((a, b) => a.serial - b.serial),
+    );
+    return { ...row.entry };
   }
 
   delete(row: Row, writer: Writer): void {

@@ -93,7 +93,8 @@ export interface StoredEntry {
   deletedAt: number | null;
 }
 
-export type EntryEdit = Partial<Pick<StoredEntry, "expiresAt" | "description">>;
+/** Only an entry of v1 can move, and only to v1's other list. */
+export type EntryEdit = Partial<Pick<StoredEntry, "value" | "expiresAt" | "description"> & { list: V1ListType }>;
 
 export interface EntryQuery {
   list?: string;
