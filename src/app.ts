@@ -26,7 +26,8 @@ import { syncSettingsOf } from "./mirror/context.ts";
 import { Mirror } from "./mirror/mirror.ts";
 import { startSync } from "./mirror/sync.ts";
 import { erase } from "./privacy/erase.ts";
-import { createCorrector } from "./privacy/posts.ts";
+import { valuesNamedIn } from "./privacy/named-values.ts";
+import { beginPost, createCorrector } from "./privacy/posts.ts";
 import { startRetention } from "./privacy/retention.ts";
 import { Browser } from "./reads/browser.ts";
 import { ChangeReader } from "./reads/change-reader.ts";
@@ -122,11 +123,11 @@ export async function startBot(
       alerts.observe(event);
     });
     teardown.add(remotes.close);
-    remotes.web.recordWith((post) => store.posts.keep(post));
     await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
     inspect?.(remotes);
 
     const core = createCore(settings, remotes, { store, clock, log }, metrics);
+    remotes.web.recordWith(() => beginPost(core));
     const services = createServices(settings, remotes, core);
     const connection = new Connection({
       botToken: settings.SLACK_BOT_TOKEN,
@@ -241,7 +242,7 @@ export function createCore(
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
   const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
   const { store, clock, log, intake, reader, mirror } = core;
-  const screen = new Screen(settings.FRAUDLIST_MASK_FOR, people);
+  const screen = new Screen(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.usage, texts));
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
     entryButtons: new EntryButtons(store, intake),
@@ -262,6 +263,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     probeGateway: () => probeGateway(gateway, catalog),
     messenger: new Messenger(web, dispatcher, log, screen),
     screen,
+    erased: core.erased,
     files: new FileTransfer(web, dispatcher),
     exports: new ExportQueue(),
     views: web.views,

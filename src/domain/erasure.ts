@@ -4,6 +4,8 @@ import type { Value } from "./value.ts";
 
 /** What stands where a value stood. */
 export const ERASED = "erased";
+/** In a description, which the bot may have to write again, it must not be taken for someone's own word. */
+export const ERASED_IN_A_DESCRIPTION = `[${ERASED}]`;
 
 /** Who erases the values that have outlived the retention period. It writes no entry, so it has no email. */
 export const RETENTION: Actor = { kind: "rule", id: "retention:erase", email: "" };
@@ -20,6 +22,10 @@ export interface ErasureReport {
   refused: number;
   /** Another program was reading the database, so its write-ahead log could not be emptied. */
   isLogKept: boolean;
+  /** How many other values on record have the erased one in them, or are spelt like it. */
+  spared?: number;
+  /** Version 0.1 ran on this database, and kept no ids for most of what it posted. */
+  hasUnknownPosts?: boolean;
 }
 
 /** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */

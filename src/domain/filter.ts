@@ -1,6 +1,7 @@
 import { type Entry, isLive, type List, type Role } from "./entry.ts";
 import type { Field } from "./fields.ts";
 import { masked } from "./masks.ts";
+import { formsOf, spellingOf } from "./spelling.ts";
 
 /** Which entries a list, a search or an export is to hold. */
 export interface Filter {
@@ -17,7 +18,11 @@ export interface Filter {
   expiresBy?: number;
   permanent?: boolean;
   deleted?: boolean;
+  /** An entry has to match one of these too. In `search stolen card`, the last word may be text or a field. */
+  anyOf?: Reading[];
 }
+
+export type Reading = Pick<Filter, "text" | "role" | "field" | "permanent">;
 
 /** A count that stops at some limit, where going on would be slow. */
 export interface Total {
@@ -25,21 +30,15 @@ export interface Total {
   isExact: boolean;
 }
 
-/** One line, in the form in which text is compared. The way through upper case makes `ß` equal `ss`. */
-export function folded(text: string): string {
-  return text
-    .normalize("NFKC")
-    .toUpperCase()
-    .toLowerCase()
-    .replaceAll("ς", "σ")
-    .replace(/\p{Cc}/gu, " ");
-}
-
-/** What a search looks through. The value is masked, or a card number could be guessed one digit at a time. */
+/**
+ * What a search looks through, for the spelling of its text. No spelling has a tab, so none is found across two forms.
+ * The value is masked, or a card number could be guessed one digit at a time.
+ */
 export function searchLinesOf(
   entry: Pick<Entry, "value" | "description" | "createdBy">,
 ): [value: string, description: string, author: string] {
-  return [folded(masked(entry.value)), folded(entry.description ?? ""), folded(entry.createdBy ?? "")];
+  const lineOf = (text: string): string => formsOf(text).join("\t");
+  return [lineOf(masked(entry.value)), lineOf(entry.description ?? ""), spellingOf(entry.createdBy ?? "")];
 }
 
 export function coversList({ role, field }: Filter, list: List): boolean {
@@ -56,7 +55,8 @@ export function matches(entry: Entry, filter: Filter, now: number): boolean {
     (entry.createdAt === null || (entry.createdAt >= since && entry.createdAt < before)) &&
     (expiresBy === undefined || (entry.expiresAt ?? Infinity) <= expiresBy) &&
     (!permanent || entry.expiresAt === null) &&
-    matchesText(entry, filter)
+    matchesText(entry, filter) &&
+    (filter.anyOf?.some((reading) => matches(entry, { ...reading, deleted }, now)) ?? true)
   );
 }
 
@@ -65,8 +65,8 @@ function matchesText(entry: Entry, { text, contains, createdBy }: Filter): boole
   const lines = searchLinesOf(entry);
   const [value, , author] = lines;
   return (
-    (!text || lines.some((line) => line.includes(folded(text)))) &&
-    (!contains || value.includes(folded(contains))) &&
-    (!createdBy || author === folded(createdBy))
+    (!text || lines.some((line) => line.includes(spellingOf(text)))) &&
+    (!contains || value.includes(spellingOf(contains))) &&
+    (!createdBy || author === spellingOf(createdBy))
   );
 }

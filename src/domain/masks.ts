@@ -1,6 +1,7 @@
 // An id from Solidgate can look like a card number, or be one that someone typed into the Hub. The bot works with the
 // real value, and puts a mask in its place wherever it is shown.
 import { hasCardNumber, MASK, maskCardNumbers, proseHasCardNumber } from "./card-numbers.ts";
+import { ERASED_IN_A_DESCRIPTION } from "./erasure.ts";
 
 export const MASK_PROBLEM =
   "That is the mask which the bot shows for what looks like a card number, not the value itself. " +
@@ -40,9 +41,12 @@ export function hasHiddenPart(text: string): boolean {
   return /(?<!•)•{3}(?!•)/.test(text);
 }
 
-/** For a description that is to be written: `[••••4242]` becomes "ending 4242". */
+/** For a description that is to be written: `[••••4242]` becomes "ending 4242", and an erased value is left out. */
 export function masksInWords(text: string): string {
-  return text.replace(MASK_WITH_DIGITS, "ending $1").replaceAll(MASK, "card number");
+  return text
+    .replace(MASK_WITH_DIGITS, "ending $1")
+    .replaceAll(MASK, "card number")
+    .replaceAll(ERASED_IN_A_DESCRIPTION, "…");
 }
 
 /** An expiry or a security code may follow the number, and those digits must not be the ones that are kept. */

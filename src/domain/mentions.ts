@@ -1,59 +1,162 @@
-import ipaddr from "ipaddr.js";
-import { isIpv6, spellingsOf, type Value } from "./value.ts";
+// The one finder of values in people's text.
+import { isIPv4, isIPv6 } from "node:net";
+import { BETWEEN_WORDS, folded, foldedWithPlaces, formsOf, spaced, spellingOf } from "./spelling.ts";
+import { refang } from "./text.ts";
+import { MAX_VALUE_LENGTH } from "./value.ts";
 
-// Regular expressions that find a value in people's text, and never as a part of a longer value.
+/** Where a text has a value, in any spelling. */
+export interface Mention<Sought> {
+  of: Sought;
+  start: number;
+  end: number;
+  /** False inside a longer word or address, as for `a@example.com` in `ba@example.com`. */
+  isWhole: boolean;
+  /** It is whole, and is neither too short to be told from a count nor labelled as the number of something else. */
+  isMeant: boolean;
+}
 
-const WORD = "[\\p{L}\\p{M}\\p{N}]";
-/** In `fraud-VALUE_march.csv`, the marks around the value only part it from other words. */
-const REST_OF_A_FILE_NAME = `(?=(?:[-_ ][\\p{L}\\p{N}_-]*)?\\.(?:csv|tsv|txt|xlsx?|jsonl?|ndjson)(?!${WORD}|\\.${WORD}))`;
+/** In a sentence, anything shorter is far more likely a count or a word than an id. Other scripts have shorter names. */
+const TOO_SHORT = /^\p{ASCII}{0,3}$|^.$/u;
+const NUMBER = /^[a-z]{0,2}-?\d[\d-]*$/;
+const OTHER_LABEL = /\b(?:order|ticket|case|invoice)s?(?:[ _-]?(?:id|no\.?|number|ref))?[ :#='"“*]{0,4}$/;
+/** How much text on either side says what a mention is. */
+const CONTEXT = 80;
 
-/** How a character may be written: defanged, in a URL, in JSON or in chat markup. */
-const WRITTEN: Record<string, string> = {
-  "@": "(?:@\\u2060?|%40| ?[\\[({] ?(?:@|at) ?[\\])}] ?)",
-  ".": "(?:\\u2060?\\.| ?[\\[({] ?(?:\\.|dot) ?[\\])}] ?)",
-  "+": "(?:\\+|%2b)",
-  "&": "&(?:amp;)?",
-  "<": "(?:<|&lt;)",
-  ">": "(?:>|&gt;)",
-  "'": "['’]",
-  "`": "[`']",
-  '"': '\\\\?"',
-  "\\": "\\\\{1,2}",
-  " ": "[\\s_]+",
+/** A Korean syllable folds to three letters. */
+const LONGEST_SPELLING = 3 * MAX_VALUE_LENGTH;
+
+const LATIN = String.raw`[\p{sc=Latin}\d]`;
+/** These scripts put no space between a word and the next, or between a word and its particle. */
+const UNSPACED = `[${["Han", "Hira", "Kana", "Hang", "Thai", "Laoo", "Khmr", "Mymr"].map((name) => `\\p{scx=${name}}`).join("")}]`;
+const WORD = String.raw`[\p{L}\p{M}\p{N}]`;
+const OTHER_LETTER = `(?:(?!${LATIN}|${UNSPACED})${WORD})`;
+const pattern = (source: string, flags = ""): RegExp => new RegExp(source, `u${flags}`);
+const IS = { latin: pattern(LATIN), unspaced: pattern(UNSPACED), otherLetter: pattern(OTHER_LETTER) };
+const LETTERS = pattern(WORD, "g");
+
+const sides = (before: string, after: string): Record<"before" | "after", RegExp> => ({
+  before: pattern(`(?:${before})$`),
+  after: pattern(`^(?:${after})`),
+});
+/** What makes a value a part of something longer. */
+const GOES_ON = {
+  email: sides(`${WORD}[.+'%-]?|_`, `${WORD}|(?:-[\\p{L}\\p{N}-]*)?\\.${WORD}`),
+  ipv4: sides("\\d\\.?", "\\.?\\d"),
+  ipv6: sides(`${WORD}|(?<!${WORD})[\\da-f]{1,4}::?`, `${WORD}|::|[:.][\\da-f]`),
+  name: sides(`${WORD}-?`, `(?:-?|[\\w.+-]*@)${WORD}`),
+  id: sides(`${WORD}[._@+-]?`, `[._@+-]?${WORD}`),
 };
+/** In `fraud-VALUE_march.csv`, the marks around the value only part it from other words. */
+const REST_OF_A_FILE_NAME = pattern(
+  `^(?:[-_ ][\\p{L}\\p{N}_-]*)?\\.(?:csv|tsv|txt|xlsx?|jsonl?|ndjson)(?!\\.?${WORD})`,
+);
+const ITALICS = sides(`(?<!${WORD})_`, `_(?!${WORD})`);
 
-/** Matches each spelling of the value, whatever stands around it. Use it with the flags `iu`. */
-export function spellingPattern(value: Value): string {
-  if (isIpv6(value) && ipaddr.IPv6.isValid(value.value)) return `(?:${ipv6Patterns(value.value).join("|")})`;
-  const spellings = spellingsOf(value).flatMap((text) => [text, text.toUpperCase(), text.normalize("NFD")]);
-  const distinct = new Map(spellings.map((text) => [text.toLowerCase(), text]));
-  const patternOf = (character: string): string => WRITTEN[character] ?? character.replace(/[$(-+?[\]^{-}]/, "\\$&");
-  return `(?:${[...distinct.values()].map((text) => [...text].map(patternOf).join("")).join("|")})`;
-}
+/** Finds values that are known. For those that are not, see `phrasesIn`. */
+export class MentionFinder<Sought extends { value: string }> {
+  private readonly sought: { of: Sought; spelling: string; words: string }[] = [];
 
-/** Matches the value only where it stands whole. */
-export function mentionPattern(value: Value): string {
-  const [before, after] = boundsOf(value);
-  const text = spellingPattern(value);
-  const inItalics = `(?<=(?<!${WORD})_)${text}(?=_(?!${WORD}))`;
-  return `${before}${text}(?:${after}|${REST_OF_A_FILE_NAME})|(?<=[-_])${text}${REST_OF_A_FILE_NAME}|${inItalics}`;
-}
-
-function boundsOf(value: Value): [before: string, after: string] {
-  if (value.field === "email") return [`(?<!${WORD}[.+'%-]?|_)`, `(?!${WORD}|(?:-[\\p{L}\\p{N}-]*)?\\.${WORD})`];
-  if (isIpv6(value)) return [`(?<!${WORD}|(?<!${WORD})[\\da-f]{1,4}::?)`, `(?!${WORD}|::|[:.][\\da-f])`];
-  if (value.field === "ip") return ["(?<!\\d\\.?)", "(?!\\.?\\d)"];
-  return [`(?<!${WORD}[._@+-]?)`, `(?![._@+-]?${WORD})`];
-}
-
-/** A group may have leading zeros, and any run of zero groups may be left out. */
-function ipv6Patterns(address: string): string[] {
-  const { parts } = ipaddr.IPv6.parse(address);
-  const groups = parts.map((part) => `0{0,3}${part.toString(16)}`);
-  const patterns = [groups.join(":")];
-  for (let from = 0; from < parts.length; from += 1) {
-    for (let to = from; parts[to] === 0; to += 1)
-      patterns.push(`${groups.slice(0, from).join(":")}::${groups.slice(to + 1).join(":")}`);
+  constructor(values: Iterable<Sought> = []) {
+    for (const value of values) this.add(value);
   }
-  return patterns;
+
+  add(of: Sought): void {
+    const spelling = spellingOf(of.value);
+    if (spelling !== "") this.sought.push({ of, spelling, words: spaced(spelling) });
+  }
+
+  /** A quick test that is never false where there is a mention. */
+  mayBeIn(text: string): boolean {
+    const all = spaced(folded(text));
+    return this.sought.some(({ words }) => all.includes(words));
+  }
+
+  /** In order, and the longer first of two that start together. `leadIn` is what the reader sees just before the text. */
+  in(original: string, leadIn = ""): Mention<Sought>[] {
+    const all = spaced(folded(original));
+    const likely = this.sought.filter(({ words }) => all.includes(words));
+    if (likely.length === 0) return [];
+    const { text, places } = foldedWithPlaces(original);
+    const mentions: Mention<Sought>[] = [];
+    for (const { of, spelling } of likely) {
+      for (const [from, to] of occurrencesOf(spelling, text)) {
+        const [start = 0, end = 0] = [places[from], places[to]];
+        if (places[from - 1] === start || places[to - 1] === end) continue;
+        const [before, after] = [text.slice(Math.max(0, from - CONTEXT), from), text.slice(to, to + CONTEXT)];
+        const isWhole = standsWhole(spelling, before, after);
+        const isLost = TOO_SHORT.test(spelling) && before + after !== "";
+        const isOthers = NUMBER.test(spelling) && OTHER_LABEL.test(folded(leadIn.slice(-CONTEXT)) + before);
+        mentions.push({ of, start, end, isWhole, isMeant: isWhole && !isLost && !isOthers });
+      }
+    }
+    return mentions.sort((a, b) => a.start - b.start || b.end - a.end);
+  }
+}
+
+/** Takes mentions in order. Of two that overlap, the second loses only what the first has left. */
+export function withReplaced<Sought>(
+  text: string,
+  mentions: readonly Mention<Sought>[],
+  replacementOf: (sought: Sought) => string,
+): string {
+  let [result, done] = ["", 0];
+  for (const { of, start, end } of mentions) {
+    if (end <= done) continue;
+    result += text.slice(done, start) + replacementOf(of);
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+/** A whole mention starts and ends with one of these. An IPv4 address may have letters against it. */
+const TOKEN = pattern(String.raw`${LATIN}*\p{sc=Latin}(?=\d+\.\d)|(?<=\d\.)\d+|${LATIN}+|${OTHER_LETTER}+|\S`, "g");
+
+/**
+ * For whoever can tell a value when shown it, but cannot list the values: the spelling of every whole mention is among
+ * these, and so is the mention as it was written. Give those that are values to a `MentionFinder`.
+ */
+export function phrasesIn(text: string, isWanted: (length: number, tokens: number) => boolean): Set<string> {
+  const phrases = new Set<string>();
+  for (const form of new Set([refang(text).replaceAll("%40", "@"), ...formsOf(text)])) {
+    const tokens = [...form.matchAll(TOKEN)];
+    const ends = tokens.map((token) => token.index + token[0].length);
+    for (const [first, { index }] of tokens.entries()) {
+      for (let last = first; last < ends.length; last += 1) {
+        const end = ends[last] ?? index;
+        if (end - index > LONGEST_SPELLING) break;
+        if (isWanted(end - index, last - first + 1)) phrases.add(form.slice(index, end));
+      }
+    }
+  }
+  return phrases;
+}
+
+function* occurrencesOf(spelling: string, text: string): Generator<[from: number, to: number]> {
+  const source = spelling.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll(" ", BETWEEN_WORDS.source);
+  // In a lookahead, so that one occurrence does not hide another that overlaps it.
+  for (const { index, 1: found = "" } of text.matchAll(new RegExp(`(?=(${source}))`, "g")))
+    yield [index, index + found.length];
+}
+
+function standsWhole(spelling: string, textBefore: string, textAfter: string): boolean {
+  const characters = [...spelling];
+  const [before, after] = [seenFrom(characters[0] ?? "", textBefore), seenFrom(characters.at(-1) ?? "", textAfter)];
+  const goesOn = GOES_ON[shapeOf(spelling)];
+  if (ITALICS.before.test(before) && ITALICS.after.test(after)) return true;
+  if (REST_OF_A_FILE_NAME.test(textAfter)) return !goesOn.before.test(before) || /[-_]$/.test(before);
+  return !goesOn.before.test(before) && !goesOn.after.test(after);
+}
+
+/** A word ends where the script changes, so letters that cannot go on from `edge` count as spaces. */
+function seenFrom(edge: string, text: string): string {
+  if (IS.unspaced.test(edge)) return text.replace(LETTERS, " ");
+  const own = IS.otherLetter.test(edge) ? IS.otherLetter : IS.latin;
+  return text.replace(LETTERS, (letter) => (own.test(letter) ? letter : " "));
+}
+
+/** By its look and not by its field, since a customer's id may be an email. */
+function shapeOf(spelling: string): keyof typeof GOES_ON {
+  if (spelling.includes(" ")) return "name";
+  if (spelling.includes("@")) return "email";
+  return isIPv4(spelling) ? "ipv4" : isIPv6(spelling) ? "ipv6" : "id";
 }

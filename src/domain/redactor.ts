@@ -1,6 +1,6 @@
-import { ERASED } from "./erasure.ts";
+import { ERASED, ERASED_IN_A_DESCRIPTION } from "./erasure.ts";
 import { FIELDS } from "./fields.ts";
-import { mentionPattern, spellingPattern } from "./mentions.ts";
+import { type Mention, MentionFinder, withReplaced } from "./mentions.ts";
 import { keyOf, type Value } from "./value.ts";
 
 /** A value to erase, and the meaningless mark that ties its records together afterwards. */
@@ -14,54 +14,56 @@ const PROSE = new Set([
   ...["description", "reason", "note", "problem", "detail", "fileName", "standing", "listName", "name"],
   ...["createdBy", "actorEmail", "email", "text", "alt_text"],
 ]);
-/** In a sentence, anything shorter is far more likely a count or a word than an id. */
-const SHORTEST_IN_PROSE = 4;
 
 /** Puts "erased" in the place of some values, in text and in stored JSON. */
 export class Redactor {
-  private readonly anySpelling: RegExp;
-  private readonly patterns: { spelling: RegExp; mention: RegExp }[];
-  /** Other values in which one of these stands as a word, as "Ann Lee" does in "Ann Lee Smith". */
-  private readonly spared = new Set<string>();
+  /** Other values that have one of these in them, as "Mary Ann Lee" has "Ann Lee", or that are spelt like one. */
+  readonly spared = new Set<string>();
+  private readonly erased: MentionFinder<Value>;
+  private readonly others = new MentionFinder<{ value: string }>();
 
   constructor(private readonly targets: readonly Target[]) {
-    this.anySpelling = new RegExp(targets.map(({ value }) => spellingPattern(value)).join("|"), "iu");
-    this.patterns = targets.map(({ value }) => {
-      const spelling = spellingPattern(value);
-      const mention = value.value.length < SHORTEST_IN_PROSE ? `^${spelling}$` : mentionPattern(value);
-      return { spelling: new RegExp(spelling, "iu"), mention: new RegExp(mention, "giu") };
-    });
+    this.erased = new MentionFinder(targets.map(({ value }) => value));
   }
 
-  /** A quick test, for text or JSON, that is never false where there is something to erase. */
+  /** A quick test, for text or JSON, that is never false where there is something to erase. An escape may hide it. */
   mayBeIn(text: string): boolean {
-    return this.anySpelling.test(text);
+    return text.includes("\\") || this.erased.mayBeIn(text);
   }
 
   /** The mark of a value that is to be erased, under whichever field it was stored. Any other is spared from now on. */
   markOf(text: string): string | undefined {
-    if (!this.mayBeIn(text)) return undefined;
+    if (!this.erased.mayBeIn(text)) return undefined;
     const target = this.targets.find(({ value }) => keyOf({ field: value.field, value: text }) === keyOf(value));
-    if (target === undefined && this.text(text) !== text) this.spared.add(text);
+    if (target === undefined && this.erased.in(text).some(({ isMeant }) => isMeant)) this.spare(text);
     return target?.mark;
   }
 
-  text(text: string): string {
-    if (!this.mayBeIn(text)) return text;
-    return this.patterns.reduce(
-      (rest, { spelling, mention }) =>
-        spelling.test(rest)
-          ? rest.replace(mention, (match: string, at: number) => (this.isSpared(rest, at, match) ? match : ERASED))
-          : rest,
-      text,
-    );
+  spare(value: string): void {
+    if (this.spared.has(value)) return;
+    this.spared.add(value);
+    this.others.add({ value });
+  }
+
+  /** `name` is the column or the member of JSON that holds the text. */
+  text(text: string, name = "", leadIn = ""): string {
+    const isOrderId = /^order_?ids?$/i.test(name);
+    const mentions = this.erased.in(text, isOrderId ? "order " : leadIn).filter(({ isMeant }) => isMeant);
+    if (mentions.length === 0) return text;
+    const others = this.others.in(text).filter(({ isWhole }) => isWhole);
+    const own = mentions.filter((mention) => !others.some((other) => isPartOf(mention, other, text)));
+    // A rule puts the order's id in the description that it writes.
+    return withReplaced(text, own, () => (name === "description" || isOrderId ? ERASED_IN_A_DESCRIPTION : ERASED));
   }
 
   json(json: string): string {
     if (!this.mayBeIn(json)) return json;
     let isChanged = false;
+    // A message's line is in several parts, and one may say what the next is.
+    let lastPart = "";
     const redacted: unknown = JSON.parse(json, (name, member: unknown) => {
-      const next = this.member(name, member);
+      const next = this.member(name, member, name === "text" ? lastPart : "");
+      if (name === "text" && typeof member === "string") lastPart = member;
       isChanged ||= next !== member;
       return next;
     });
@@ -71,26 +73,25 @@ export class Redactor {
   /** Whether any text in the JSON names one of the values. */
   isNamedIn(json: string): boolean {
     let isNamed = false;
-    JSON.parse(json, (_, member: unknown) => {
-      isNamed ||= typeof member === "string" && this.text(member) !== member;
+    JSON.parse(json, (name, member: unknown) => {
+      isNamed ||= typeof member === "string" && this.text(member, name) !== member;
       return member;
     });
     return isNamed;
   }
 
-  private member(name: string, member: unknown): unknown {
-    if (typeof member === "string") return PROSE.has(name) ? this.text(member) : member;
+  private member(name: string, member: unknown, leadIn: string): unknown {
+    if (typeof member === "string") return PROSE.has(name) ? this.text(member, name, leadIn) : member;
     if (!isValue(member) || member.erasedAs !== undefined) return member;
     const erasedAs = this.markOf(member.value);
     return erasedAs === undefined ? member : { ...member, value: ERASED, typed: undefined, erasedAs };
   }
+}
 
-  private isSpared(text: string, at: number, match: string): boolean {
-    return [...this.spared].some((other) => {
-      const start = text.lastIndexOf(other, at);
-      return start >= 0 && start + other.length >= at + match.length;
-    });
-  }
+/** Where the two are spelt alike, the words are the other value's only if they are exactly that. */
+function isPartOf({ start, end }: Mention<Value>, other: Mention<{ value: string }>, text: string): boolean {
+  if (other.start > start || other.end < end) return false;
+  return other.start < start || other.end > end || text.slice(start, end) === other.of.value;
 }
 
 function isValue(member: unknown): member is Value {

@@ -1,5 +1,6 @@
 import type { Entry } from "./entry.ts";
-import { isIpv6, keyOf, type Value } from "./value.ts";
+import { spaced, spellingOf } from "./spelling.ts";
+import { isIpv6, type Value } from "./value.ts";
 
 type Spelled = Pick<Value, "field" | "value">;
 
@@ -10,8 +11,8 @@ export interface Similar {
 }
 
 /** Equal for every spelling of a value, even a customer id in another letter case. */
-export function spellingKeyOf(value: Spelled): string {
-  return keyOf(value).toLowerCase();
+export function spellingKeyOf({ field, value }: Spelled): string {
+  return `${field}:${field === "cardholder" ? spaced(spellingOf(value)) : spellingOf(value)}`;
 }
 
 /** Equal for one mailbox under any `+tag`, and for the IPv4 addresses of one /24. */

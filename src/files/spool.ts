@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { type FileHandle, open, unlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 
 /** A file's bytes, kept on disk rather than in memory. */
@@ -9,6 +10,7 @@ export interface Spool {
   length: number;
   /** Starts from the first byte each time, so that a failed upload can be tried again. */
   stream(): Readable;
+  lines(): AsyncIterable<string>;
 }
 
 const READ_BYTES = 64 * 1024;
@@ -25,7 +27,11 @@ export async function withSpool<T>(
     await unlink(path);
     await writeFile(file, parts);
     const { size } = await file.stat();
-    return await use({ length: size, stream: () => Readable.from(partsOf(file), { objectMode: false }) });
+    const stream = (): Readable => Readable.from(partsOf(file), { objectMode: false });
+    const lines = async function* (): AsyncGenerator<string> {
+      yield* createInterface({ input: stream() });
+    };
+    return await use({ length: size, stream, lines });
   } finally {
     await file.close();
   }

@@ -1,4 +1,5 @@
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
+import { ERASED } from "../domain/erasure.ts";
 import type { Field } from "../domain/fields.ts";
 import { hasMask, masked, maskedProse, masksInWords } from "../domain/masks.ts";
 import {
@@ -69,6 +70,7 @@ export class Gateway {
     const batch = [];
     for (const { list, field, value, expiresAt, description, createdBy } of entries) {
       if (hasMask(value)) throw new InvalidRequestError({ version: list.version }, "value", "a mask is not a value");
+      if (value === ERASED) throw new InvalidRequestError({ version: list.version }, "value", "it has been erased");
       const item = {
         value,
         expiresAt: dateOf(expiresAt),

@@ -17,6 +17,8 @@ import { HandedBackError, type Hit, Search } from "./search.ts";
 
 /** How long it waits for the chat to take its edits, and for readers of the log. */
 const PATIENCE_MS = 10_000;
+/** How long work that names a value is turned away, if the erasure dies before it can say that it is done. */
+const FENCE_MS = 60_000;
 const MOST_OWN_EVENTS = 10_000;
 
 /** Carries out an erasure that has been authorised. */
@@ -38,28 +40,31 @@ async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
   // In a large database this takes a while, so the person hears that it has begun.
   if (origin && !message) await store.notices.redraw(id, run.now);
   const values = items.map(({ value }) => value);
-  const search = new Search(
-    run,
-    new Redactor(items.map(({ value, position }) => ({ value, mark: `${id}:${position}` }))),
-  );
+  const redactor = new Redactor(items.map(({ value, position }) => ({ value, mark: `${id}:${position}` })));
+  const search = new Search(run, redactor);
 
-  // First, so that the sync stops bringing in what is about to be taken out.
+  // Before anything is rewritten, so that the sync stops bringing in what is about to be taken out.
   const at = judgedAt ?? run.now;
-  await erased.remember(values, at);
-  await sleep(ERASURE_KNOWN_WITHIN_MS);
-
+  await search.pass(RECORDS, async () => {
+    await erased.remember(values, redactor.spared, at);
+    await sleep(ERASURE_KNOWN_WITHIN_MS);
+  });
   // Others write meanwhile, so it ends only with a pass that finds nothing.
   while ((await search.pass(RECORDS)) > 0);
-  if (search.latestEntryAt > at) await erased.remember(values, search.latestEntryAt);
+  await erased.remember(values, redactor.spared, Math.max(at, search.latestEntryAt));
 
   // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
   const underWay = await store.usage.announcing();
   await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)), Infinity);
   await search.deleteLateFiles();
   if (search.isHeldUp) return false;
+  // An answer that is being worked on would be stored behind this pass.
+  await run.commit({}, (tables) => erased.fence(tables, values, run.now + FENCE_MS));
+  await sleep(ERASURE_KNOWN_WITHIN_MS);
   await search.pass(COPIES);
 
-  await run.commit({}, async (tables) => {
+  const report = { done: 0, waiting: 0, refused: 0, isLogKept: false, spared: redactor.spared.size };
+  await run.commit({ ask: { kind: "erase", report } }, async (tables) => {
     const events = await tables.audit.ofChange(id, NEWEST, MOST_OWN_EVENTS);
     const own: Hit[] = [
       { table: "changes", key: { id } },
@@ -67,6 +72,7 @@ async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
       ...events.map(({ seq }): Hit => ({ table: "audit_details", key: { seq } })),
     ];
     await search.rewriteAll(tables, own);
+    await erased.fence(tables, values, run.now);
     await run.leaveTurns(tables);
   });
   return true;
@@ -82,7 +88,10 @@ async function finish(run: Run): Promise<void> {
   const isLogKept = !(await until(run, () => emptyLog(store.session)));
   if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
 
-  const ask = { kind: "erase", report: { ...(await store.posts.progressOf(id)), isLogKept } } as const;
+  const spared = run.change.ask.kind === "erase" ? run.change.ask.report?.spared : undefined;
+  const hasUnknownPosts = await store.posts.hasUnknown();
+  const report = { ...(await store.posts.progressOf(id)), isLogKept, spared, hasUnknownPosts };
+  const ask = { kind: "erase", report } as const;
   const told: ChangeNotice[] = [
     { kind: "result", changeId: id, retries, from: 0 },
     ...noticesOf(id, decision === "approved" ? ["direct"] : []),

@@ -7,9 +7,9 @@ import { detectField } from "../domain/parse-value.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
 
 /** How records reach a reader: as they are, or masked. */
-export type Sight = <Records>(records: Records) => Records;
+export type Sight = <Records>(records: Records) => Promise<Records>;
 
-export const WHOLE: Sight = (records) => records;
+export const WHOLE: Sight = async (records) => records;
 
 type Fields = Record<string, unknown>;
 
@@ -18,10 +18,13 @@ const PROSE = /^(?:description|reason|\w+Reason|notes?|detail|problem|fileName)$
 /** Staff, whom a reader has to be able to ask about an entry. */
 const AUTHOR = /^(?:createdBy|actorEmail|email)$/;
 
-/** A copy of the same shape, in which every value is masked, wherever it stands and whichever text names it. */
-export const MASKED: Sight = <Records>(records: Records): Records => {
+/**
+ * A copy of the same shape, in which every value is masked, wherever it stands and whichever text names it.
+ * `named` are the values of other records that their words may name.
+ */
+export function maskedRecords<Records>(records: Records, named: readonly Spelled[] = []): Records {
   const values = valuesIn(records);
-  const maskProse = proseMasker(values);
+  const maskProse = proseMasker([...named, ...values]);
   const listed = new Set(values.map(({ value }) => value.toLowerCase()));
 
   const maskText = (text: string, key: string, owner: Fields): string => {
@@ -43,7 +46,13 @@ export const MASKED: Sight = <Records>(records: Records): Records => {
   };
   // Strings become strings and nothing else changes its type, which the checker cannot follow.
   return mask(records, "", {}) as Records;
-};
+}
+
+export function proseIn(node: unknown, key = ""): string[] {
+  if (typeof node === "string") return PROSE.test(key) ? [node] : [];
+  if (Array.isArray(node)) return node.flatMap((each) => proseIn(each, key));
+  return isRecord(node) ? Object.entries(node).flatMap(([name, each]) => proseIn(each, name)) : [];
+}
 
 function valuesIn(node: unknown): Spelled[] {
   if (Array.isArray(node)) return node.flatMap(valuesIn);

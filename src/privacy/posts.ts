@@ -1,11 +1,30 @@
+import type { Core } from "../changes/core.ts";
 import type { Clock } from "../clock.ts";
 import type { Post } from "../domain/erasure.ts";
 import { JobRunner, type Lease } from "../jobs/runner.ts";
 import type { Log } from "../log.ts";
+import { postIdOf } from "../store/erasure/posts.ts";
 import type { Store } from "../store/store.ts";
 
 /** What came of making the chat match a post: it does, it never will, or it may after a wait. */
 export type Correction = "done" | "refused" | { retryAfterMs: number };
+
+/** Gives what keeps a copy of a post that is being sent now. One that an erasure overtakes on its way is corrected. */
+export function beginPost({
+  store,
+  clock,
+  erased,
+}: Pick<Core, "store" | "clock" | "erased">): (post: Omit<Post, "id">) => Promise<void> {
+  const sentAt = clock.now();
+  return async (post) => {
+    const redactor = post.data && (await erased.overtaking(post.data, sentAt));
+    if (!redactor) return store.posts.keep(post);
+    await store.transaction(async ({ posts }) => {
+      await posts.keep({ ...post, data: JSON.parse(redactor.json(JSON.stringify(post.data))) });
+      await posts.markErased("id", postIdOf(post), null, clock.now());
+    });
+  };
+}
 
 /** Sends each post that an erasure has changed to the chat. One at a time, so that it crowds out no other edit. */
 export function createCorrector(

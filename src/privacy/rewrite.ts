@@ -1,8 +1,8 @@
 import type { ChangeMessage } from "../domain/change.ts";
-import { FIELDS } from "../domain/fields.ts";
 import { searchLinesOf } from "../domain/filter.ts";
 import type { Redactor } from "../domain/redactor.ts";
 import { erasedKeyOf } from "../domain/value.ts";
+import { takeOutErased } from "../mirror/removal.ts";
 import { SEARCHED, type SearchedTable } from "../store/erasure/coverage.ts";
 import type { Row } from "../store/erasure/rows.ts";
 import type { Tables } from "../store/store.ts";
@@ -25,7 +25,7 @@ export function patchFor(table: SearchedTable, row: Row, redactor: Redactor): Ro
     let next: string | null;
     if (table === "scratch") next = redactor.isNamedIn(cell) ? null : cell;
     else if (column === "spelling") next = redactor.markOf(cell) ? null : cell;
-    else next = json.includes(column) ? redactor.json(cell) : redactor.text(cell);
+    else next = json.includes(column) ? redactor.json(cell) : redactor.text(cell, column);
     if (next !== cell) patch[column] = next;
   }
   return Object.keys(patch).length > 0 ? patch : null;
@@ -46,9 +46,7 @@ export async function rewrite(
     case "scratch":
       return rows.delete(table, row);
     case "mirror_entries":
-      return rewriteMirrored(tables, row, patch);
-    case "mirror_edits":
-      return mark ? rows.delete(table, row) : rows.update(table, row, patch);
+      return rewriteMirrored(tables, row, patch, erasing);
     case "signal_values": {
       const order = await tables.signalOrders.get(String(row.signal_order_id));
       if (order?.message) await tables.signalOrders.saveMessage(order.id, withoutDigests(order.message));
@@ -95,15 +93,12 @@ export async function deleteFiles({ changes, posts, notices }: Tables, id: strin
 
 const NO_REMINDER = { block_ends_at: null, remind_at: null, reminder_id: null };
 
-async function rewriteMirrored({ rows, mirror }: Tables, row: Row, patch: Row): Promise<void> {
-  const field = FIELDS.find((each) => each === row.field);
-  if ("spelling" in patch) {
-    if (field && row.is_active === 1) await mirror.counts.add([{ list: String(row.list), field }], -1);
-    return rows.delete("mirror_entries", row);
-  }
+async function rewriteMirrored(tables: Tables, row: Row, patch: Row, { redactor, now }: Erasing): Promise<void> {
+  const mark = redactor.markOf(String(row.spelling));
+  if (mark !== undefined) return takeOutErased(tables, { list: String(row.list), id: String(row.id) }, mark, now);
   const textOf = (column: string): string => String(patch[column] ?? row[column] ?? "");
   const entry = { value: textOf("spelling"), description: textOf("description"), createdBy: textOf("created_by") };
-  await rows.update("mirror_entries", row, { ...patch, search_text: searchLinesOf(entry).join("\n") });
+  await tables.rows.update("mirror_entries", row, { ...patch, search_text: searchLinesOf(entry).join("\n") });
 }
 
 /** A digest of what a message said would confirm a guess at the value. */

@@ -33,7 +33,7 @@ export class Search {
   ) {}
 
   /** Gives how many rows it rewrote. All are found before any is rewritten, so that every value to spare is known. */
-  async pass(tables: readonly SearchedTable[]): Promise<number> {
+  async pass(tables: readonly SearchedTable[], onceFound?: () => Promise<void>): Promise<number> {
     const { run, redactor } = this;
     const { store } = run.core;
     const hits: Hit[] = [];
@@ -43,6 +43,7 @@ export class Search {
         await this.pause();
       }
     }
+    await onceFound?.();
     this.isHeldUp = false;
     let rewritten = 0;
     for (let from = 0; from < hits.length; from += ROWS_IN_A_COMMIT) {

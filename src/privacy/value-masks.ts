@@ -2,6 +2,7 @@
 import { isIPv4, isIPv6 } from "node:net";
 import { ERASED } from "../domain/erasure.ts";
 import { HIDDEN } from "../domain/masks.ts";
+import { MentionFinder, withReplaced } from "../domain/mentions.ts";
 import { refang } from "../domain/text.ts";
 import type { Value } from "../domain/value.ts";
 
@@ -56,17 +57,12 @@ export function withAddressesMasked(text: string): string {
 
 /** Returns a function that masks what people wrote: the given values, any address, and what is plainly an id. */
 export function proseMasker(values: readonly Spelled[]): (text: string) => string {
-  const known = [...new Map(values.map((each) => [comparable(each.value), each]))]
-    .filter(([text]) => text !== "")
-    // The longest go first, since one value may hold another.
-    .sort(([a], [b]) => b.length - a.length);
+  const finder = new MentionFinder(new Map(values.map((each) => [each.value, each])).values());
   return (prose) => {
-    const searched = comparable(prose);
     // Addresses go first, or a customer id that is part of one would leave the rest of it in view.
-    let text = withAddressesMasked(prose.normalize("NFC"));
-    for (const [spelling, value] of known)
-      if (searched.includes(spelling)) text = text.replace(patternOf(value), () => maskOf(value));
-    return withLikelyValuesMasked(text);
+    const text = withAddressesMasked(prose.normalize("NFC"));
+    const mentions = finder.in(text).filter(({ isWhole, of }) => isWhole || of.value.length >= SHORTEST_INSIDE_A_WORD);
+    return withLikelyValuesMasked(withReplaced(text, mentions, maskOf));
   };
 }
 
@@ -82,19 +78,6 @@ function withLikelyValuesMasked(text: string): string {
 
 function initialsOf(name: string): string {
   return name.split(/\s+/, 3).map(initialOf).join(" ");
-}
-
-function comparable(text: string): string {
-  return text.normalize("NFC").toUpperCase().replace(/\s+/g, " ").trim();
-}
-
-function patternOf({ value }: Spelled): RegExp {
-  const text = value.normalize("NFC").trim();
-  const source = [text, text.toUpperCase()]
-    .map((spelling) => spelling.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replace(/\s+/g, "\\s+"))
-    .join("|");
-  const isShort = text.length < SHORTEST_INSIDE_A_WORD;
-  return new RegExp(isShort ? String.raw`(?<![\p{L}\p{N}])(?:${source})(?![\p{L}\p{N}])` : source, "giu");
 }
 
 function initialOf(word: string): string {

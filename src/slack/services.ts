@@ -12,6 +12,7 @@ import type { People } from "../domain/actor.ts";
 import type { NewEvent } from "../domain/audit.ts";
 import type { ProtectedValues } from "../domain/protected.ts";
 import type { Catalog } from "../lists/catalog.ts";
+import type { ErasedValues } from "../lists/erased.ts";
 import type { Orders } from "../lists/orders.ts";
 import type { Probe } from "../lists/probe.ts";
 import type { Log } from "../log.ts";
@@ -74,6 +75,7 @@ export interface Services {
   workspace: Workspace;
   messenger: Messenger;
   screen: Screen;
+  erased: ErasedValues;
   files: FileTransfer;
   exports: ExportQueue;
   views: WebClient["views"];

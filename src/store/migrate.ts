@@ -6,6 +6,7 @@ import * as mirror from "./migrations/004-mirror.ts";
 import * as signals from "./migrations/005-signals.ts";
 import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
 import * as erasableDetails from "./migrations/007-erasable-details.ts";
+import * as oneSpelling from "./migrations/008-one-spelling.ts";
 import * as editsInPlace from "./migrations/009-edits-in-place.ts";
 import * as stats from "./migrations/010-stats.ts";
 import * as rulesBySignal from "./migrations/011-rules-by-signal.ts";
@@ -20,6 +21,7 @@ const MIGRATIONS = {
   "005-signals": signals,
   "006-reasons-and-edits": reasonsAndEdits,
   "007-erasable-details": erasableDetails,
+  "008-one-spelling": oneSpelling,
   "009-edits-in-place": editsInPlace,
   "010-stats": stats,
   "011-rules-by-signal": rulesBySignal,

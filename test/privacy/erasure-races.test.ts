@@ -112,7 +112,7 @@ test("Retry leaves out the erased value, and writes the others", async () => {
   await operator.click(await rig.card("Failed"), "Retry");
   await found(() => rig.values("reject").length > 0);
   expect(await tracesOf(rig, ZOE)).toEqual([]);
-  expect(gateway.entries()).toMatchObject([{ value: "other@example.com", description: "friends of erased" }]);
+  expect(gateway.entries()).toMatchObject([{ value: "other@example.com", description: "friends of …" }]);
 });
 
 test("a message of which there is no copy, and which Slack no longer has, is not posted anew", async () => {

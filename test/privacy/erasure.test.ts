@@ -56,7 +56,7 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(after.slice(0, before.length).map(whoWhatWhen)).toEqual(before.map(whoWhatWhen));
     expect(after.filter(({ type }) => type === "erased")).toMatchObject([{ actorId: "U0OPERATOR" }]);
     expect(textOf(await operator.ask("/fraudlist history"))).toMatch(/Erased.*Unblocked\W+erased/s);
-    expect(textOf(await operator.ask("/fraudlist search sister"))).toContain("sister of erased");
+    expect(textOf(await operator.ask("/fraudlist search sister"))).toContain("sister of [erased]");
     expect(postedText(rig)).toContain("bzoe@example.com");
     await done(rig, "/block zoe@example.com");
     expect(textOf(await operator.ask("/fraudlist search zoe@"))).toMatch(/(?<!b)zoe@example.com/);

@@ -43,6 +43,6 @@ test.each(CASES)(
 test("ids and codes in stored JSON stay, even when a customer id equals one", () => {
   const redactor = new Redactor([{ value: { field: "customer", value: "block" }, mark: "m" }]);
   const entry = { id: "block", list: { role: "block" }, field: "customer", value: "block", description: "a block" };
-  const erased = { ...entry, value: "erased", erasedAs: "m", description: "a erased" };
+  const erased = { ...entry, value: "erased", erasedAs: "m", description: "a [erased]" };
   expect(JSON.parse(redactor.json(JSON.stringify(entry)))).toEqual(erased);
 });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
 import { hasMask } from "../../src/domain/masks.ts";
 import { parseValue } from "../../src/domain/parse-value.ts";
-import { MASKED } from "../../src/privacy/masked-records.ts";
+import { maskedRecords } from "../../src/privacy/masked-records.ts";
 import { maskOf, proseMasker } from "../../src/privacy/value-masks.ts";
 
 test.each([
@@ -51,10 +51,9 @@ test.each([
 
 test("an author stays readable, unless the address is the listed one", () => {
   const entry = (createdBy) => ({ field: "email", value: "zelda@example.com", createdBy });
-  expect(MASKED([entry("lead@staff.example"), entry("Zelda@example.com")]).map(({ createdBy }) => createdBy)).toEqual([
-    "lead@staff.example",
-    "Z•••@example.com",
-  ]);
+  expect(
+    maskedRecords([entry("lead@staff.example"), entry("Zelda@example.com")]).map(({ createdBy }) => createdBy),
+  ).toEqual(["lead@staff.example", "Z•••@example.com"]);
 });
 
 test("the setting takes viewers and channels, and nothing else", () => {

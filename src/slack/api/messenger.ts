@@ -35,17 +35,21 @@ export class Messenger {
   ) {}
 
   /** Returns the first part's address. */
-  post(channel: string, message: Message, thread?: string | null): Promise<Posted> {
-    return this.postParts(channel, this.partsFor(channel, message, inParts), thread);
+  async post(channel: string, message: Message, thread?: string | null): Promise<Posted> {
+    return this.postParts(channel, await this.partsFor(channel, message, inParts), thread);
   }
 
   /** For a message that will be edited later, and so is shortened rather than split. */
-  postSingle(channel: string, message: Message, thread?: string | null): Promise<Posted> {
-    return this.postParts(channel, this.partsFor(channel, message, single), thread);
+  async postSingle(channel: string, message: Message, thread?: string | null): Promise<Posted> {
+    return this.postParts(channel, await this.partsFor(channel, message, single), thread);
   }
 
-  private partsFor(channel: string, whole: Message, split: (message: Message, budget: number) => Parts): Parts {
-    const message = this.screen.forChannel(channel, whole);
+  private async partsFor(
+    channel: string,
+    whole: Message,
+    split: (message: Message, budget: number) => Parts,
+  ): Promise<Parts> {
+    const message = await this.screen.toPostIn(channel, whole);
     const source = isDirect(channel) ? undefined : hiddenSourceOf(message);
     if (source === undefined) return split(message, BUDGET);
     const [first, ...rest] = split(message, BUDGET_BESIDE_SHOW);
@@ -63,7 +67,7 @@ export class Messenger {
   }
 
   async update(posted: Posted, message: Message): Promise<void> {
-    const [only] = this.partsFor(posted.channel, message, single);
+    const [only] = await this.partsFor(posted.channel, message, single);
     await this.edit(posted, only);
   }
 

@@ -6,7 +6,8 @@ import type { Log } from "../../log.ts";
 import type { Correction } from "../../privacy/posts.ts";
 import { isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
-type Keep = (post: Omit<Post, "id">) => Promise<void>;
+/** Called as a call begins. What it gives is called with the post, if that is what the call made. */
+type Recorder = () => (post: Omit<Post, "id">) => Promise<void>;
 
 const address = z.object({ channel: z.string(), ts: z.string() });
 const share = z.object({ channel_id: z.string(), files: z.tuple([z.object({ id: z.string(), title: z.string() })]) });
@@ -17,7 +18,7 @@ const RETRY_AFTER_MS = 3_000;
 
 /** Keeps a copy of every message that it posts or edits. The bot may not read channels, so erasure works from these. */
 export class RecordingClient extends WebClient {
-  private keep: Keep | undefined;
+  private recorder: Recorder | undefined;
 
   constructor(
     token: string,
@@ -27,15 +28,16 @@ export class RecordingClient extends WebClient {
     super(token, options);
   }
 
-  recordWith(keep: Keep): void {
-    this.keep = keep;
+  recordWith(recorder: Recorder): void {
+    this.recorder = recorder;
   }
 
   override async apiCall(method: string, options: Record<string, unknown> = {}): Promise<WebAPICallResult> {
+    const keep = this.recorder?.();
     const reply = await super.apiCall(method, options);
     const post = postOf(method, options, reply);
     // Slack has the message, so an error here would only have it posted twice.
-    if (post) await this.keep?.(post).catch((err: unknown) => this.log.warn({ err }, "cannot keep a message's copy"));
+    if (post) await keep?.(post).catch((err: unknown) => this.log.warn({ err }, "cannot keep a message's copy"));
     return reply;
   }
 

@@ -1,9 +1,10 @@
 import { within } from "../../clock.ts";
 import type { Settings } from "../../config.ts";
 import type { People, Right } from "../../domain/actor.ts";
-import { MASKED, type Sight, WHOLE } from "../../privacy/masked-records.ts";
+import { maskedRecords, proseIn, type Sight, WHOLE } from "../../privacy/masked-records.ts";
+import type { Spelled } from "../../privacy/value-masks.ts";
 import type { Message } from "../views/blocks.ts";
-import { maskedView } from "../views/maskable.ts";
+import { maskedView, proseBehind } from "../views/maskable.ts";
 
 /** The only direct messages that the bot can post in are its own, which one person reads. A user's id stands for one. */
 export function isDirect(channel: string): boolean {
@@ -15,6 +16,7 @@ export class Screen {
   constructor(
     private readonly maskFor: Settings["FRAUDLIST_MASK_FOR"],
     private readonly people: People,
+    private readonly valuesNamedIn: (texts: readonly string[]) => Promise<Spelled[]> = async () => [],
   ) {}
 
   /** What it takes to see whole values in private. */
@@ -35,21 +37,30 @@ export class Screen {
 
   async forPerson<View extends object>(userId: string, view: View, waitMs?: number): Promise<View> {
     if (this.maskFor.length === 0) return view;
-    const masked = maskedView(view);
-    // A view with no value in it does not wait for Slack.
-    return masked !== view && (await this.masksPerson(userId, waitMs)) ? masked : view;
+    const prose = proseBehind(view);
+    // A view with no value and nobody's words in it does not wait for Slack.
+    if (prose.length === 0 && maskedView(view) === view) return view;
+    return (await this.masksPerson(userId, waitMs)) ? maskedView(view, await this.valuesNamedIn(prose)) : view;
   }
 
+  /** Without asking the database which other values its words name. That does for telling whether a message has changed. */
   forChannel(channel: string, message: Message): Message {
     return this.masksChannel(channel) ? maskedView(message) : message;
   }
 
+  async toPostIn(channel: string, message: Message): Promise<Message> {
+    return this.masksChannel(channel) ? maskedView(message, await this.valuesNamedIn(proseBehind(message))) : message;
+  }
+
   /** For the rows of a file. */
   async sightOfPerson(userId: string): Promise<Sight> {
-    return (await this.masksPerson(userId)) ? MASKED : WHOLE;
+    return (await this.masksPerson(userId)) ? this.masked : WHOLE;
   }
 
   sightOfChannel(channel: string): Sight {
-    return this.masksChannel(channel) ? MASKED : WHOLE;
+    return this.masksChannel(channel) ? this.masked : WHOLE;
   }
+
+  private readonly masked: Sight = async (records) =>
+    maskedRecords(records, await this.valuesNamedIn(proseIn(records)));
 }

@@ -50,7 +50,7 @@ export async function exportEntries(
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
   const { sources, gaps } = selected.value;
   const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
-    for await (const entries of browser.all(sources, filter.value)) yield sight(entries).map(entryCells);
+    for await (const entries of browser.all(sources, filter.value)) yield (await sight(entries)).map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
   const unsupported = catalog.unsupported();
@@ -92,7 +92,8 @@ function sendHistory(
   subject: HistorySubject,
 ): Promise<void> {
   const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
-    for await (const events of interaction.services.history.all(subject)) yield sight(events).flatMap(eventRows);
+    for await (const events of interaction.services.history.all(subject))
+      yield (await sight(events)).flatMap(eventRows);
   };
   return send(interaction, person, {
     subject: "history",
@@ -117,7 +118,7 @@ async function writeAndUpload(
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
-  const { messenger, screen, recordEvent, log } = interaction.services;
+  const { messenger, screen, recordEvent, log, erased } = interaction.services;
   const sight = await screen.sightOfPerson(person.id);
   let rows = 0;
   let progress: Posted | undefined;
@@ -145,8 +146,10 @@ async function writeAndUpload(
   };
 
   await withSpool(csvParts(columns, counted()), async (content) => {
+    await interaction.assertNotOvertaken(content.lines());
     const { now } = interaction;
-    const note = `${subject}, ${count(rows, "row")}${scope && `: ${scope}`}`;
+    // People export a value's history to check that it has been erased.
+    const note = `${subject}, ${count(rows, "row")}${scope && `: ${await erased.redactWords(scope, 0)}`}`;
     await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
     const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
     const comment = `Your export: ${count(rows, "row")}${sight === WHOLE ? "" : ", with values masked"}. ${caveat}`;

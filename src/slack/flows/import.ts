@@ -88,6 +88,7 @@ async function sendPreview(
     return;
   }
   const { reading, survey, plan } = planned;
+  await interaction.assertNotOvertaken(plan);
   const draftId = await stage(interaction, fileName, plan);
   const previewId = await keep(survey, draftId);
   const callsPerSecond = settings.SOLIDGATE_RATE_LIMIT;

@@ -5,12 +5,14 @@ import type { Asker } from "../../changes/submit/intake.ts";
 import { within } from "../../clock.ts";
 import type { Access, Person, Place, Right } from "../../domain/actor.ts";
 import { personEvent } from "../../domain/audit.ts";
+import { ErasedMeanwhileError } from "../../lists/erased.ts";
 import { logUnexpected } from "../../log.ts";
 import { persistently } from "../api/web.ts";
 import type { Needs, Services } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { fits } from "../views/budget.ts";
 import { lateErrorsView, NOT_CONFIRMED_YET } from "../views/delays.ts";
+import { ERASED_MEANWHILE } from "../views/erasure.ts";
 import { noteModal } from "../views/inputs.ts";
 import { isMaskable } from "../views/maskable.ts";
 import {
@@ -50,7 +52,17 @@ const ACK_CARRIES_UNTIL_MS = 2_600;
 
 /** What answering a person takes, whatever they asked. */
 type Basics =
-  "settings" | "clock" | "log" | "people" | "messenger" | "screen" | "views" | "sheets" | "recordEvent" | "unfinished";
+  | "settings"
+  | "clock"
+  | "log"
+  | "people"
+  | "messenger"
+  | "screen"
+  | "views"
+  | "sheets"
+  | "recordEvent"
+  | "unfinished"
+  | "erased";
 
 /** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
 export class Interaction<in Name extends keyof Services = never> {
@@ -59,6 +71,8 @@ export class Interaction<in Name extends keyof Services = never> {
   private keptModal: KeptModal | undefined;
   private isAcked = false;
   private readonly startedAt = performance.now();
+  /** By the clock that all replicas share. */
+  private readonly askedAt: number;
 
   constructor(
     readonly services: Needs<Basics | Name>,
@@ -66,6 +80,7 @@ export class Interaction<in Name extends keyof Services = never> {
   ) {
     this.place = delivery.place;
     this.modalId = delivery.modalId;
+    this.askedAt = this.now;
   }
 
   /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
@@ -86,6 +101,7 @@ export class Interaction<in Name extends keyof Services = never> {
         unfinished.delete(abandon);
       });
     } catch (error) {
+      if (error instanceof ErasedMeanwhileError) return await this.interrupt(ERASED_MEANWHILE);
       const reference = logUnexpected(log, error);
       await this.interrupt(
         error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
@@ -146,13 +162,23 @@ export class Interaction<in Name extends keyof Services = never> {
         this.services.log.info({ err: error }, "the modal has been closed");
       }
     }
-    await persistently(() => this.services.messenger.privately(this.place, message));
+    await this.deliver("privately", message);
   }
 
   /** Answers in the place of the private message whose button was pressed. */
   replace(message: Message): Promise<void> {
     if (this.modalId !== undefined) return this.reply(message);
-    return persistently(() => this.services.messenger.replace(this.place, message));
+    return this.deliver("replace", message);
+  }
+
+  private deliver(way: "privately" | "replace", message: Message): Promise<void> {
+    const { messenger, erased } = this.services;
+    let tries = 0;
+    return persistently(async () => {
+      // A whole erasure can pass between two tries.
+      const isOvertaken = tries++ > 0 && (await erased.overtaking(message, this.askedAt));
+      return messenger[way](this.place, isOvertaken ? ERASED_MEANWHILE : message);
+    });
   }
 
   /** Opens a modal, or redraws the one that is open. Later replies go there too. */
@@ -222,8 +248,14 @@ export class Interaction<in Name extends keyof Services = never> {
     return this.services.sheets.isFirstDelivery(this.delivery.key);
   }
 
+  /** Call before the data is stored or sent. Ends the flow if it names a value that has been erased since the flow began. */
+  async assertNotOvertaken(data: object): Promise<void> {
+    if (await this.services.erased.overtaking(data, this.askedAt)) throw new ErasedMeanwhileError();
+  }
+
   /** Stores what a private message's buttons refer to, and returns the id for them to carry. */
-  keep(data: object): Promise<string> {
+  async keep(data: object): Promise<string> {
+    await this.assertNotOvertaken(data);
     const { channel, thread, threadIsNew } = this.place;
     return this.services.sheets.keep({ data, from: { channel, thread, threadIsNew } });
   }

@@ -7,6 +7,7 @@ import { fieldNamed } from "../../domain/fields.ts";
 import type { Filter } from "../../domain/filter.ts";
 import { parseValue } from "../../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { spellingOf } from "../../domain/spelling.ts";
 import { quoted, refang } from "../../domain/text.ts";
 import { MAX_VALUE_LENGTH } from "../../domain/value.ts";
 import { Scanner } from "./scanner.ts";
@@ -16,23 +17,35 @@ const FILTER_USAGE =
 const OPTION = /^(list|by|contains|since|before|expiring): */i;
 const SEARCH_USAGE = 'Put the text to find first, and any filters after it: search "card testing" block since:7d';
 
-/** The text is the first word, or what is in quotes, with any words that follow it before the first filter. */
-export function parseSearch(typed: string, person: Person, now: number): Parsed<Filter> {
-  const scanner = new Scanner(typed.trim());
-  const words = [scanner.take(/^["“„«]([^"“”«»]*)["”“»]/)?.[1] ?? scanner.take(/^\S+/)?.[0] ?? ""];
-  if (OPTION.test(typed.trim())) return problem(SEARCH_USAGE);
-  for (let next = nextWord(scanner); next && !readWord(next).ok; next = nextWord(scanner))
-    words.push(scanner.take(/^\S+/)?.[0] ?? "");
-  const text = refang(words.join(" ").trim());
-  if (text === "") return problem(SEARCH_USAGE);
-  if (text.length > MAX_VALUE_LENGTH) return problem(`A search takes ${MAX_VALUE_LENGTH} characters at most.`);
-  const filter = parseFilters(scanner.rest, person, now);
-  return filter.ok ? ok({ ...filter.value, text }) : filter;
-}
+/** A word like `name:` starts the filters even if it is mistyped. A link or an IPv6 address is text. */
+const NAMED_FILTER = /\s(?![\da-f]{4}:[\da-f:])[a-z]+:(?!\/\/)/i;
+/** One each of a role, a field, `permanent` and `deleted`. */
+const MOST_FILTER_WORDS = 4;
 
-/** Nothing if it starts like `name:`, which is a filter even if it is mistyped. */
-function nextWord({ rest }: Scanner): string | undefined {
-  return /^[\s,;]*(?![a-z]+:)([^\s,;]+)/i.exec(rest)?.[1];
+/** The text comes first. Unless it is in quotes, its last words may be filters instead, and both readings are searched. */
+export function parseSearch(typed: string, person: Person, now: number): Parsed<Filter> {
+  const line = typed.trim();
+  if (OPTION.test(line)) return problem(SEARCH_USAGE);
+  const [quotation = "", inQuotes] = /^["“„«]([^"“”«»]*)["”“»]/.exec(line) ?? [];
+  const rest = line.slice(quotation.length);
+  const words = rest.slice(0, NAMED_FILTER.exec(rest)?.index);
+  const tail = [...words.matchAll(/[\s,;]+([^\s,;]+)/g)].slice(-MOST_FILTER_WORDS);
+  const mayBeFilters = tail.slice(tail.findLastIndex(([, word = ""]) => !readWord(word).ok) + 1);
+  const cuts = [...mayBeFilters.map(({ index }) => index), words.length];
+
+  const readings = (inQuotes === undefined ? cuts : cuts.slice(0, 1)).map((cut): Parsed<Filter> => {
+    const text = refang(`${inQuotes ?? ""}${rest.slice(0, cut)}`.trim());
+    if (spellingOf(text) === "") return problem(SEARCH_USAGE);
+    if (text.length > MAX_VALUE_LENGTH) return problem(`A search takes ${MAX_VALUE_LENGTH} characters at most.`);
+    const filter = parseFilters(rest.slice(cut), person, now);
+    return filter.ok ? ok({ ...filter.value, text }) : filter;
+  });
+  const filters = readings.flatMap((reading) => (reading.ok ? [reading.value] : []));
+  const [shortest, longest] = [filters[0], filters.at(-1)];
+  if (!shortest || !longest) return readings.at(-1) ?? problem(SEARCH_USAGE);
+  if (shortest === longest) return ok(shortest);
+  const anyOf = filters.map(({ text, role, field, permanent }) => ({ text, role, field, permanent }));
+  return ok({ ...longest, text: shortest.text, deleted: shortest.deleted, anyOf });
 }
 
 export function parseFilters(text: string, person: Person, now: number): Parsed<Filter> {

@@ -77,7 +77,8 @@ export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing
   return length;
 }
 
-export function filterText(filter: Filter): string {
+export function filterText({ anyOf, ...filter }: Filter): string {
+  if (anyOf) return anyOf.map((reading) => filterText({ ...filter, ...reading })).join(", or ");
   const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
   return present([
     text && `with “${text}”`,

@@ -1,8 +1,8 @@
 // A view that shows records is declared with `maskable`. It is drawn whole, and can be drawn again from masked records
 // when it turns out to be for someone who may not see them. `api/screen.ts` decides which of the two leaves the bot.
 import type { ChangeSummary } from "../../domain/change.ts";
-import { MASKED } from "../../privacy/masked-records.ts";
-import { withAddressesMasked } from "../../privacy/value-masks.ts";
+import { maskedRecords, proseIn } from "../../privacy/masked-records.ts";
+import { type Spelled, withAddressesMasked } from "../../privacy/value-masks.ts";
 
 /** What a Show button stands for. It is read again at the click, so the button holds no value and never goes stale. */
 export type Source = `${"change" | "alarm" | "expiring" | "signal" | "lookup"}:${string}`;
@@ -11,7 +11,8 @@ export type Source = `${"change" | "alarm" | "expiring" | "signal" | "lookup"}:$
 const RECIPE = Symbol("recipe");
 
 interface Recipe<View> {
-  drawMasked(): View | undefined;
+  records: unknown[];
+  drawMasked(named: readonly Spelled[]): View | undefined;
   source?: Source;
   isMasked?: true;
 }
@@ -27,19 +28,25 @@ export function maskable<Records extends unknown[], View extends object | undefi
 ): (...records: Records) => View {
   return (...records) => {
     const view = draw(...records);
-    const drawMasked = (): View => {
+    const drawMasked = (named: readonly Spelled[]): View => {
       // A view may be built on another, which has its own recipe.
-      const inner = records.map((each) => (isObject(each) && isMaskable(each) ? maskedView(each) : undefined));
-      const masked = MASKED(records);
+      const inner = records.map((each) => (isObject(each) && isMaskable(each) ? maskedView(each, named) : undefined));
+      const masked = maskedRecords(records, named);
       for (const [index, each] of inner.entries()) if (each) masked[index] = each;
       return draw(...masked);
     };
-    return view && { ...view, [RECIPE]: { drawMasked, source: sourceOf?.(...records) } };
+    return view && { ...view, [RECIPE]: { records, drawMasked, source: sourceOf?.(...records) } };
   };
 }
 
 export function isMaskable(view: object): boolean {
   return RECIPE in view;
+}
+
+/** What people wrote in the records that a view was drawn from. */
+export function proseBehind<View extends object>(view: Drawn<View>): string[] {
+  const records = view[RECIPE]?.records ?? [];
+  return records.flatMap((each) => (isObject(each) && isMaskable(each) ? proseBehind(each) : proseIn(each)));
 }
 
 /** Nothing unless the view hides something. */
@@ -52,11 +59,11 @@ export function ofChange({ change }: ChangeSummary): Source {
 }
 
 /** The view with masks for values, or the very same object if it shows none. Masking it again changes nothing. */
-export function maskedView<View extends object>(view: Drawn<View>): View {
-  const masked = view[RECIPE]?.drawMasked() ?? withTextsMasked(view);
+export function maskedView<View extends object>(view: Drawn<View>, named: readonly Spelled[] = []): View {
+  const masked = view[RECIPE]?.drawMasked(named) ?? withTextsMasked(view);
   if (JSON.stringify(masked) === JSON.stringify(view)) return view;
   const source = view[RECIPE]?.source;
-  const final: Drawn<View> = { ...masked, [RECIPE]: { drawMasked: () => final, source, isMasked: true } };
+  const final: Drawn<View> = { ...masked, [RECIPE]: { records: [], drawMasked: () => final, source, isMasked: true } };
   return final;
 }
 

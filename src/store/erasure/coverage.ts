@@ -86,6 +86,7 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   mirror_edits: ["kind", "stage", "reasons", "alarm_id", "resolution", "resolved_by"],
   // The digest is of a whole entry, and the next sweep deletes it.
   unanswered_writes: ["digest", "role", "kind"],
+  outside_additions: ["id"],
   signal_summaries: ["id", "message"],
   signal_orders: ["id", "summary_id", "dismissed_by", "lease"],
   signals: ["signal_order_id"],
@@ -96,5 +97,5 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   rulings: ["change_id", "data"],
   posts: ["id", "channel", "ts", "change_id", "erased_by", "lease"],
   erasure_keys: ["secret"],
-  erased_values: ["digest", "field"],
+  erased_values: ["digest", "field", "kind"],
 };

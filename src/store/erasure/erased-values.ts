@@ -11,10 +11,15 @@ export interface ErasedValue {
   /** An HMAC under the database's own secret. */
   digest: string;
   field: Field;
-  /** Null for an email or an IP address, which can be found in text by its shape. */
+  /** Null where an email or an IP address is known by its shape. */
   length: number | null;
-  /** Entries made after this time are new facts. */
+  /** Entries made after this time are new facts. For a fence, work that began before this time may hold the value. */
   at: number;
+  /**
+   * What the digest is of: the value, its spelling, another value that was spared, or the spelling as a fence.
+   * Null in a row of version 0.2, which is of the value and has to do for its spelling too.
+   */
+  kind: "value" | "spelling" | "spared" | "fence" | null;
 }
 
 export class ErasedValueTable {

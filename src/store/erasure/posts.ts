@@ -23,8 +23,17 @@ export class PostTable extends JobQueue<Post> {
     return (await row.executeTakeFirst()) !== undefined;
   }
 
+  /** Whether anything happened here before copies were kept, as it has if version 0.1 ran on this database. */
+  async hasUnknown(): Promise<boolean> {
+    const { rows } = await sql<{ at: number; keptSince: string }>`
+      select at, (select timestamp from kysely_migration where name = '007-erasable-details') as kept_since
+      from audit_events order by seq limit 1
+    `.execute(this.session.db);
+    return rows.some(({ at, keptSince }) => at < Date.parse(keptSince));
+  }
+
   /** Makes one post due, or a change's files. Gives how many. */
-  async markErased(by: "id" | "changeId", id: string, erasedBy: string, now: number): Promise<number> {
+  async markErased(by: "id" | "changeId", id: string, erasedBy: string | null, now: number): Promise<number> {
     const dueAt = sql<number>`case when lease is null then ${now} else due_at end`;
     const update = this.session.db.updateTable("posts").set({ erasedBy, isRefused: 0, dueAt }).where(by, "=", id);
     this.session.wake("posts");

@@ -10,7 +10,7 @@ const CIRCUMSTANCES: Partial<Record<SearchedTable, string[]>> = {
   items: ["result"],
   audit_details: ["value_key"],
   mirror_edits: ["stage"],
-  mirror_entries: ["field", "is_active", "created_at"],
+  mirror_entries: ["created_at"],
 };
 const ROWS_AT_ONCE = { usual: 250, bulky: 40 };
 

@@ -1,7 +1,8 @@
 // Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
 import { type RawBuilder, sql } from "kysely";
 import type { Entry, List } from "../../domain/entry.ts";
-import { type Filter, folded, type Total } from "../../domain/filter.ts";
+import type { Filter, Reading, Total } from "../../domain/filter.ts";
+import { spellingOf } from "../../domain/spelling.ts";
 import type { Session } from "../schema.ts";
 import type { MirrorCounts, PlaceCount } from "./counts.ts";
 import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt, seqOf, unionOf } from "./rows.ts";
@@ -43,7 +44,7 @@ export class MirrorSearch {
   async page(query: SearchQuery): Promise<SearchResult> {
     const { filter, lists, limit, now } = query;
     const keys = new Set(lists.map(listKeyOf));
-    const places = (await this.counts.live(now)).filter(
+    const places = (await (hasBothVersions(lists) ? this.counts.distinct(now) : this.counts.live(now))).filter(
       ({ list, field }) => keys.has(list) && (filter.field ?? field) === field,
     );
     if (places.length === 0) return { entries: [], next: null, total: { count: 0, isExact: true } };
@@ -57,7 +58,7 @@ export class MirrorSearch {
     const walk = (from: Sql, length: number): Sql =>
       unionOf(places.map((place) => sql`${inPlace(query, place)} and ${from} order by seq desc limit ${length}`));
     const total =
-      conditionsOf(filter).length === 0
+      conditionsOf(filter, lists).length === 0
         ? { count: size, isExact: true }
         : await this.count(isIndexed ? everywhere : walk(sql`1 = 1`, most + 1), most);
 
@@ -111,8 +112,8 @@ export class MirrorSearch {
   private matching({ filter, lists, now }: SearchQuery, trigrams: string[]): Sql {
     const inScope = [isOn(lists), ...(filter.field ? [sql`field = ${filter.field}`] : [])];
     // As an expression, the text has no index, so only the chosen trigrams are looked up.
-    const conditions = conditionsOf(filter, sql`(mirror_entries.search_text || '')`);
-    const where = sql.join([isLiveAt(now), ...inScope, ...conditions], sql` and `);
+    const conditions = conditionsOf(filter, lists, sql`(mirror_entries.search_text || '')`);
+    const where = sql.join([isShown(lists, now), ...inScope, ...conditions], sql` and `);
     if (this.session.isPostgres) {
       const probes = trigrams.map((trigram) => sql`search_text like ${`%${escaped(trigram)}%`} escape '!'`);
       return sql`select ${KEY} from mirror_entries where ${sql.join([...probes, where], sql` and `)}`;
@@ -132,8 +133,8 @@ function rowsOf(keys: Sql): Sql {
     where whole.list = wanted.list and whole.field = wanted.field and whole.is_active = 1 and whole.seq = wanted.seq`;
 }
 
-function inPlace({ filter, now }: SearchQuery, { list, field }: PlaceCount): Sql {
-  const where = [sql`list = ${list} and field = ${field}`, isLiveAt(now), ...conditionsOf(filter)];
+function inPlace({ filter, lists, now }: SearchQuery, { list, field }: PlaceCount): Sql {
+  const where = [sql`list = ${list} and field = ${field}`, isShown(lists, now), ...conditionsOf(filter, lists)];
   return sql`select * from mirror_entries where ${sql.join(where, sql` and `)}`;
 }
 
@@ -141,8 +142,14 @@ function isAfter({ after }: SearchQuery): Sql {
   return after === undefined ? sql`1 = 1` : sql`seq < ${seqOf(after)}`;
 }
 
-function isLiveAt(now: number): Sql {
-  return sql`is_active = 1 and (expires_at is null or expires_at > ${now})`;
+/** An entry that shows through both versions is shown as v1 has it. */
+function isShown(lists: readonly List[], now: number): Sql {
+  const once = hasBothVersions(lists) ? sql`and is_twin = 0` : sql``;
+  return sql`is_active = 1 and (expires_at is null or expires_at > ${now}) ${once}`;
+}
+
+function hasBothVersions(lists: readonly List[]): boolean {
+  return new Set(lists.map(({ version }) => version)).size > 1;
 }
 
 function escaped(text: string): string {
@@ -150,10 +157,15 @@ function escaped(text: string): string {
 }
 
 /** The text is three lines: the value, the description and the author. */
-function conditionsOf(filter: Filter, searchText: Sql = sql`search_text`): Sql[] {
-  const { text, contains, createdBy, since, before, expiresBy, permanent } = filter;
+function conditionsOf(filter: Filter, lists: readonly List[], searchText: Sql = sql`search_text`): Sql[] {
+  const { text, contains, createdBy, since, before, expiresBy, permanent, anyOf } = filter;
   const like = (start: string, wanted: string, end: string): Sql =>
-    sql`${searchText} like ${start + escaped(folded(wanted)) + end} escape '!'`;
+    sql`${searchText} like ${start + escaped(spellingOf(wanted)) + end} escape '!'`;
+  const isRead = ({ role, field, ...rest }: Reading): Sql => {
+    const onLists = role ? [isOn(lists.filter((list) => list.role === role))] : [];
+    const inField = field ? [sql`field = ${field}`] : [];
+    return sql.join([...onLists, ...inField, ...conditionsOf(rest, lists, searchText)], sql` and `);
+  };
   return [
     text ? [like("%", text, "%")] : [],
     contains ? [like("%", contains, "%\n%\n%")] : [],
@@ -162,13 +174,14 @@ function conditionsOf(filter: Filter, searchText: Sql = sql`search_text`): Sql[]
     before === undefined ? [] : [sql`seq < ${seqAt(before)}`],
     expiresBy === undefined ? [] : [sql`expires_at <= ${expiresBy}`],
     permanent ? [sql`expires_at is null`] : [],
+    anyOf ? [sql`(${sql.join(anyOf.map(isRead), sql` or `)})`] : [],
   ].flat();
 }
 
 /** Every match has all of these. Text of under three characters has none, and is looked for in each entry. */
 function trigramsOf({ text, contains, createdBy }: Filter): string[] {
   const all = [text, contains, createdBy].flatMap((wanted = "") => {
-    const characters = [...folded(wanted)];
+    const characters = [...spellingOf(wanted)];
     return characters.slice(2).map((_, start) => characters.slice(start, start + 3).join(""));
   });
   return [...new Set(all)];
