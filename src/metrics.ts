@@ -1,4 +1,3 @@
-import { Outbox } from "./changes/outbox.ts";
 import type { Clock } from "./clock.ts";
 import type { Status } from "./domain/change.ts";
 import { freshnessOf } from "./domain/mirror.ts";
@@ -64,11 +63,12 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     return since === null ? 0 : (clock.now() - since) / 1000;
   });
   gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.notices.count());
-  const outbox = new Outbox(store, clock);
-  gauge("fraudlist_undelivered_messages", "Messages that have been tried and could not be posted", async () => {
-    return (await outbox.undelivered())?.messages ?? 0;
-  });
-  gauge("fraudlist_undelivered_alarms", "The alarms among them", async () => (await outbox.undelivered())?.alarms ?? 0);
+  const undelivered = async (what: "messages" | "alarms"): Promise<number> =>
+    (await store.notices.undelivered())?.[what] ?? 0;
+  gauge("fraudlist_undelivered_messages", "Messages that were tried and could not be posted", () =>
+    undelivered("messages"),
+  );
+  gauge("fraudlist_undelivered_alarms", "The alarms among them", () => undelivered("alarms"));
   gauge("fraudlist_unreadable_report_rows", "Rows of Solidgate's reports passed over in the last day", async () => {
     const { reports } = await new SignalHealthNotes(store).read();
     return reports.reduce((sum, report) => sum + unreadableRows(report, clock.now()), 0);

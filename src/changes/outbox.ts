@@ -4,12 +4,12 @@ import { DAY_MS } from "../domain/expiry.ts";
 import {
   type ChangeNotice,
   type MissingCause,
-  type Notice,
   noticesOf,
   type PlaceInLine,
   postsTheMessage,
   type QueuedNotice,
 } from "../domain/notice.ts";
+import type { Undelivered } from "../domain/undelivered.ts";
 import { JobRunner, type JobRunnerOptions } from "../jobs/runner.ts";
 import type { ChannelPaceTable } from "../store/channel-paces.ts";
 import type { Store, Tables } from "../store/store.ts";
@@ -19,16 +19,7 @@ export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
 /** Nobody waits over 3 seconds for word of a change. Half a second is left for sending it. */
 const LATE_AFTER_MS = 2_500;
 
-/** The notices that are about something wrong, which a quiet channel would hide. */
-const ALARMS: readonly Notice["kind"][] = ["outside_edits", "gateway_alert", "report_alert", "rule_limit"];
-
-/** What has been tried and could not be sent. */
-export interface Undelivered {
-  messages: number;
-  /** How many of them are alarms. */
-  alarms: number;
-  since: number;
-}
+export type { Undelivered };
 
 /** What people are still owed word of, and where each change's message stands. */
 export class Outbox {
@@ -47,15 +38,8 @@ export class Outbox {
     return runner;
   }
 
-  async undelivered(): Promise<Undelivered | null> {
-    const kinds = await this.store.notices.failing();
-    const total = (some: typeof kinds): number => some.reduce((sum, { count }) => sum + count, 0);
-    if (kinds.length === 0) return null;
-    return {
-      messages: total(kinds),
-      alarms: total(kinds.filter(({ kind }) => ALARMS.includes(kind))),
-      since: Math.min(...kinds.map(({ since }) => since)),
-    };
+  undelivered(): Promise<Undelivered | null> {
+    return this.store.notices.undelivered();
   }
 
   remove({ id }: QueuedNotice, leaseToken: string): Promise<void> {

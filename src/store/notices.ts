@@ -1,5 +1,6 @@
 import { sql, type Updateable } from "kysely";
 import type { Notice, PlaceInLine, QueuedNotice } from "../domain/notice.ts";
+import { ALARM_KINDS, type Undelivered } from "../domain/undelivered.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
 import type { Schema } from "./schema.ts";
@@ -70,14 +71,15 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     return (await query.executeTakeFirstOrThrow()).count;
   }
 
-  /** Those that have been tried and could not be sent, by kind. Waiting for a busy channel is no try. */
-  async failing(): Promise<{ kind: Notice["kind"]; count: number; since: number }[]> {
+  /** Null if there are none. Waiting for a busy channel is no try. */
+  async undelivered(): Promise<Undelivered | null> {
     const notice = sql.raw(this.session.isPostgres ? "cast(notice as json)" : "notice");
-    const query = sql<{ kind: Notice["kind"]; count: number; since: number }>`
-      select ${notice} ->> 'kind' as kind, count(*) as count, min(created_at) as since
-      from notices where attempts > 0 group by 1
-    `;
-    return (await query.execute(this.session.db)).rows;
+    const { rows } = await sql<Undelivered>`
+      select count(*) as messages, min(created_at) as since,
+        count(*) filter (where ${notice} ->> 'kind' in (${sql.join(ALARM_KINDS)})) as alarms
+      from notices where attempts > 0
+    `.execute(this.session.db);
+    return rows.find(({ messages }) => messages > 0) ?? null;
   }
 
   private async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {

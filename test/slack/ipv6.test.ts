@@ -40,9 +40,9 @@ test("an address that is typed before v2 has ever answered waits for it", async 
   const prepare = ({ gateway }) => {
     mend = gateway.fail(V2_DOWN);
   };
-  const { operator, lists, values, card, runningCard } = await startRig({ versions: "both", prepare });
+  const { operator, lists, values, card } = await startRig({ versions: "both", prepare });
   await operator.type(`/block ${ADDRESS}`);
-  await runningCard("Not yet in force");
+  await operator.told("keeps trying");
   mend();
   await card("Blocked");
   expect(values(lists.blockedIps)).toEqual([ADDRESS]);
