@@ -221,8 +221,8 @@ export function createCore(
   metrics?: Metrics,
 ): Core {
   const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL;
-  const mirror = syncEveryMs === null ? null : new Mirror(store, catalog, clock, syncEveryMs);
   const erased = new ErasedValues(store);
+  const mirror = syncEveryMs === null ? null : new Mirror({ store, gateway, catalog, erased, clock, log }, syncEveryMs);
   gateway.redactWith((entries) => erased.redact(entries));
   return {
     ...{ store, clock, log, erased, gateway, catalog, people, mirror },

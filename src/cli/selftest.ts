@@ -1,11 +1,11 @@
 import { parseArgs } from "node:util";
 import { systemClock } from "../clock.ts";
 import { readGatewaySettings } from "../config.ts";
+import { LIFETIME_MINUTES } from "../domain/test-entries.ts";
 import { createGatewayAccess } from "../lists/access.ts";
 import { readEnvironment } from "./environment.ts";
 import { asJson, asText } from "./selftest/report.ts";
 import { runSelftest } from "./selftest/run.ts";
-import { LIFETIME_MINUTES } from "./selftest/test-entries.ts";
 import { stopSignal } from "./signals.ts";
 
 const EXIT_INTERRUPTED = 130;

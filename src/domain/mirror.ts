@@ -1,5 +1,6 @@
-import type { Entry, List, NewEntry } from "./entry.ts";
+import { type Entry, type List, type NewEntry, sameList } from "./entry.ts";
 import type { ApprovalReason } from "./policy.ts";
+import { isSameTime } from "./twins.ts";
 
 /** How far the copy of one source has got. A source is what one paged read covers: v1's two lists, or one v2 list. */
 export interface SourceState {
@@ -17,6 +18,15 @@ export interface SourceState {
   inheritsBefore: number | null;
   /** When the mirror began to watch this API version. */
   watchedSince: number;
+  /** Set while a sweep is asking after many entries that it did not see. */
+  missing?: Missing;
+  /** Set when an empty page may have hidden entries. The next sweep is then at this time, if not sooner. */
+  sweepAgainAt?: number;
+}
+
+export interface Missing {
+  count: number;
+  since: number;
 }
 
 export interface Sweep {
@@ -26,6 +36,8 @@ export interface Sweep {
   /** The last page has been read. What is left is to ask for the entries that no page showed. */
   isRead: boolean;
   hasInherited: boolean;
+  /** The latest page held nothing, which is also how a gateway answers that has lost sight of its lists. */
+  endsEmpty?: boolean;
 }
 
 /** How old the mirror is, going by its stalest source. */
@@ -48,10 +60,14 @@ export interface Mirrored {
   isTwin: boolean;
 }
 
-/** An entry that appeared or went, and that the bot did not see itself add or remove. */
+export const EDIT_KINDS = ["added", "removed", "edited"] as const;
+
+/** An entry that appeared, went or changed under its id, and that the bot did not see itself write. */
 export interface Edit {
-  kind: "added" | "removed";
+  kind: (typeof EDIT_KINDS)[number];
   entry: Entry;
+  /** For an edit in place, the entry before it. */
+  was?: Entry | null;
 }
 
 export interface NoticedEdit extends Edit {
@@ -59,19 +75,63 @@ export interface NoticedEdit extends Edit {
   noticedAt: number;
 }
 
+export interface AlarmedEdit extends NoticedEdit {
+  valueKey: string;
+  /** 1 for an edit that has been told of through the other version. Only Restore has a use for it. */
+  isTwin: number;
+}
+
 /** A write that got no answer, and that its change has stopped looking for. It may take effect all the same. */
 export interface UnansweredWrite {
-  kind: Edit["kind"];
+  kind: "added" | "removed";
   entry: NewEntry;
 }
 
-/** The outside edits that one message tells of. */
+export type EditCounts = Record<Edit["kind"], number>;
+
+/** A Restore has taken the edit back, or it turned out never to have been made. */
+export type Resolution = "restored" | "withdrawn";
+
+/** The outside edits that one message tells of, and what has become of them. */
 export interface Alarm {
   id: string;
-  added: number;
-  removed: number;
+  /** All but those that were withdrawn. Each is restored, erased or still to restore. */
+  made: EditCounts;
+  toRestore: EditCounts;
+  restored: number;
+  erased: number;
+  withdrawn: number;
+  /** How many more entries its sweep has missed, and is still asking after. */
+  unchecked: number;
+  /** The changes that took edits back. */
+  restoreIds: string[];
   reasons: ApprovalReason[];
-  first: Edit[];
+  first: (Edit & { resolution: Resolution | null })[];
+}
+
+export function sumOf({ added, removed, edited }: EditCounts): number {
+  return added + removed + edited;
+}
+
+/** Whether the two have the same value on the same list. */
+export function isInSamePlace(a: Entry, b: Entry): boolean {
+  return sameList(a.list, b.list) && a.field === b.field && a.value === b.value;
+}
+
+export function hasSameEffect(a: Entry, b: Entry): boolean {
+  return isInSamePlace(a, b) && isSameTime(a.expiresAt, b.expiresAt);
+}
+
+/** The two versions may be missing the very same entries, so the larger count stands for both. */
+export function missingIn(states: readonly SourceState[]): Missing | null {
+  const counts = { v1: 0, v2: 0 };
+  for (const { version, missing } of states) counts[version] += missing?.count ?? 0;
+  const since = Math.min(...states.map(({ missing }) => missing?.since ?? Infinity));
+  return since === Infinity ? null : { count: Math.max(counts.v1, counts.v2), since };
+}
+
+export function isInheritedBy({ inheritsBefore }: SourceState, { createdAt }: Entry): boolean {
+  return (createdAt ?? 0) < (inheritsBefore ?? 0);
 }
 
 export function freshnessOf(states: readonly SourceState[]): Freshness | null {

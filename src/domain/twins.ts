@@ -25,6 +25,11 @@ export function areTwins(a: Entry, b: Entry): boolean {
   );
 }
 
+/** Whether the two are beyond doubt one entry, through whichever version. */
+export function isOneEntry(a: Entry, b: Entry): boolean {
+  return a.id === b.id && (a.list.version === b.list.version || a.value === b.value);
+}
+
 export function isSameOrTwin(a: Entry, b: Entry): boolean {
   return refOf(a) === refOf(b) || areTwins(a, b);
 }

@@ -1,11 +1,16 @@
 // Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
-import { type Entry, isLive, outlasts, refOf, sameList } from "../domain/entry.ts";
-import type { Edit, Mirrored, SourceState } from "../domain/mirror.ts";
+import { type Entry, isLive, type List, refOf } from "../domain/entry.ts";
+import { ERASED } from "../domain/erasure.ts";
+import { type Edit, hasSameEffect, type Mirrored, type SourceState } from "../domain/mirror.ts";
 import { type OwnEntry, remindAtOf } from "../domain/own-entry.ts";
-import { areTwins, isSameOrTwin, isSameTime, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
 import type { NewMirrored } from "../store/mirror/entries.ts";
-import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { storable } from "../store/mirror/rows.ts";
+import type { Tables } from "../store/store.ts";
+import { giveWay, ROWS_AT_ONCE, type Writer } from "./context.ts";
+import { setAside } from "./removal.ts";
+import { Reports } from "./reports.ts";
 
 export interface Sighting {
   entries: readonly Entry[];
@@ -13,21 +18,36 @@ export interface Sighting {
   askedAt: number;
   /** Whether an entry that is new to the mirror was there before it, and so is no edit. */
   isInherited(entry: Entry): boolean;
+  /** It was not the sync's own read, so the sync may have made a later one. It then only brings what is wholly new. */
+  isOutOfTurn?: true;
 }
 
+const WORDS = ["description", "createdBy"] as const;
+
 /** Gives how many entries were inherited. */
-export async function absorb(shift: Shift, state: SourceState, read: Sighting): Promise<number> {
+export async function absorb(writer: Writer, state: SourceState, read: Sighting): Promise<number> {
+  const { store, erased, clock } = writer;
   const isInherited = (entry: Entry): boolean => read.isInherited(entry) || wasLagging(entry, state);
-  const sighting = { ...read, isInherited };
-  const distinct = [...new Map(sighting.entries.map((entry) => [entry.id, entry])).values()];
+  const distinct = [...new Map(read.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
+  const lists = [...(await store.mirror.sources.lists()), ...state.lists];
   let inherited = 0;
   for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
     await giveWay();
-    const redacted = await shift.erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
-    const entries = redacted.filter((entry) => !isErased(shift, entry, sighting.askedAt));
-    const held = await shift.store.mirror.entries.ofValues(entries, state.lists);
-    inherited += await absorbSome(shift, { ...sighting, entries }, new Map(held.map((each) => [each.entry.id, each])));
+    const redacted = await erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
+    const seen = redacted.filter((entry) => !isErased(writer, entry, read.askedAt));
+    const held = byRef(await store.mirror.entries.withIdsOf(seen, lists));
+    const entries = seen.filter((entry) => !isUpToDate(entry, held));
+    if (entries.length === 0) continue;
+
+    // An erasure may not have got to these rows yet, and an edit must not carry its value into the history.
+    const earlier = await erased.redact(entries.flatMap((entry) => held.get(refOf(entry))?.entry ?? []));
+    const now = clock.now();
+    await writer.commit(async (tables) => {
+      const { rows, edits } = await takeIn(tables, { ...read, entries, isInherited }, { lists, earlier, now });
+      inherited += rows.filter(({ entry, isInherited }) => isInherited && !held.has(refOf(entry))).length;
+      if (edits.length > 0) writer.noticedAt = now;
+    });
   }
   return inherited;
 }
@@ -40,61 +60,86 @@ function wasLagging({ list, createdAt }: Entry, { watchedSince, syncedAt }: Sour
 }
 
 /** An entry of an erased value stays out, unless a read that cannot be behind shows it in force. */
-function isErased({ erased, clock }: Shift, entry: Entry, askedAt: number): boolean {
+function isErased({ erased, clock }: Writer, entry: Entry, askedAt: number): boolean {
   const erasedAt = erased.erasedAt(entry);
   if (erasedAt === undefined) return false;
   return !isLive(entry, clock.now()) || askedAt < erasedAt + (entry.list.version === "v2" ? LAG_WINDOW_MS : 0);
 }
 
-async function absorbSome(shift: Shift, sighting: Sighting, held: Map<string, Mirrored>): Promise<number> {
-  const shown: Entry[] = [];
-  const outdated: Entry[] = [];
-  const fresh: Entry[] = [];
-  for (const entry of sighting.entries) {
-    const known = held.get(entry.id);
-    const isKnown = known !== undefined && isUnchanged(known.entry, entry);
-    if (isKnown && known.unseenUntil !== null) shown.push(entry);
-    if (!isKnown && known) outdated.push(known.entry);
-    if (!isKnown) fresh.push(entry);
-  }
-  if (shown.length + fresh.length === 0) return 0;
+function isUpToDate(entry: Entry, held: Map<string, Mirrored>): boolean {
+  const row = held.get(refOf(entry));
+  if (row === undefined || row.unseenUntil !== null || !isUnchanged(row.entry, entry)) return false;
+  const inV1 = entry.list.version === "v2" ? held.get(`v1:${entry.id}`) : undefined;
+  return row.isTwin === (inV1?.checkAt === null && keyOf(inV1.entry) === keyOf(entry));
+}
 
-  const now = shift.clock.now();
-  const edits: Edit[] = [];
-  const added: NewMirrored[] = [];
-  await shift.commit(async ({ mirror, ownEntries }) => {
-    const own = await ownEntries.ofValues(fresh.map(keyOf));
-    for (const entry of fresh) {
-      const records = own.filter((row) => isSameOrTwin(row.entry, entry));
-      const row = rowFor(entry, records, sighting);
-      if (row === null) continue;
-      added.push(row);
-      const before = held.get(entry.id)?.entry;
-      if (before) edits.push(...editsBetween(before, entry));
-      else if (!sighting.isInherited(entry) && !records.some(isAddition)) edits.push({ kind: "added", entry });
-    }
-    await mirror.entries.markSeen(shown);
-    await mirror.entries.remove(outdated);
-    await mirror.entries.add(added, now);
-    await mirror.edits.notice(edits, now);
+async function takeIn(
+  tables: Tables,
+  sighting: Sighting,
+  { lists, earlier, now }: { lists: List[]; earlier: Entry[]; now: number },
+): Promise<{ rows: NewMirrored[]; edits: Edit[] }> {
+  const { mirror, ownEntries } = tables;
+  const { entries, askedAt, isOutOfTurn } = sighting;
+  // Read again, since others write too.
+  const held = byRef(await mirror.entries.withIdsOf(entries, lists));
+  const [same, fresh] = partition(entries, (entry) => {
+    const row = held.get(refOf(entry));
+    return row !== undefined && (isOutOfTurn ?? isUnchanged(row.entry, entry));
   });
-  if (edits.length > 0) shift.noticedAt = now;
-  return added.filter(({ isInherited }) => isInherited).length;
+  const own = await ownEntries.ofValues(fresh.map(keyOf));
+  const ofValues = await mirror.entries.ofValues([...fresh, ...earlier], lists);
+  const reports = await Reports.of(tables, fresh);
+
+  const rows: NewMirrored[] = [];
+  const edits: Edit[] = [];
+  const outdated: Entry[] = [];
+  const staleTwins: Mirrored[] = [];
+  for (const entry of fresh) {
+    const known = held.get(refOf(entry));
+    const records = own.filter((record) => isSameOrTwin(record.entry, entry));
+    const row = rowFor(entry, records, askedAt);
+    const removal = known ? undefined : reports.removalOf(entry);
+    if (known) outdated.push(known.entry);
+    if (row === null || (removal && (isOutOfTurn || removal.mayBeLagging(askedAt)))) continue;
+
+    const isOwn = records.some(isAddition);
+    const twins = ofValues.filter((other) => areTwins(other.entry, known?.entry ?? entry));
+    const was = known ? (earlier.find((each) => isOneEntry(each, known.entry)) ?? known.entry) : removal?.withdraw();
+    if (was) {
+      rows.push({ ...row, isInherited: known?.isInherited ?? !(isOwn || reports.hasAdditionOf(entry)) });
+      if (!isEdited(was, entry)) continue;
+      edits.push({ kind: "edited", entry, was });
+      staleTwins.push(...twins.filter((twin) => !isUnchanged({ ...twin.entry, list: entry.list }, entry)));
+      continue;
+    }
+    const isInherited = !isOwn && sighting.isInherited(entry);
+    // Whatever there is to say of it has been said of its twin.
+    const isAccountedFor = twins.some((twin) => !reports.isAboutToTellOf(twin.entry)) || reports.hasLostTwinOf(entry);
+    rows.push({ ...row, isInherited });
+    if (!isOwn && !isInherited && !isAccountedFor) edits.push({ kind: "added", entry });
+  }
+
+  if (!isOutOfTurn) await mirror.entries.markSeen(same);
+  await mirror.entries.markTwins(same);
+  await mirror.entries.remove(outdated);
+  await setAside(tables, staleTwins, now);
+  await mirror.entries.add(rows, now);
+  await reports.save(now);
+  await mirror.edits.notice(edits, now);
+  return { rows, edits };
 }
 
 /** Null for an entry that the bot has removed since, or so shortly before that v2 still shows it. */
-function rowFor(entry: Entry, records: OwnEntry[], { askedAt, isInherited }: Sighting): NewMirrored | null {
+function rowFor(entry: Entry, records: OwnEntry[], askedAt: number): NewMirrored | null {
   const removals = records.filter(({ removedAt }) => removedAt !== null && askedAt < removedAt + LAG_WINDOW_MS);
   if (removals.some(({ ref }) => ref === refOf(entry))) return null;
   const twinRemovedAt = removals.find((row) => areTwins(row.entry, entry))?.removedAt;
-  const isOwn = records.some(isAddition);
+  // The author of one of the bot's own blocks is reminded in person.
+  const needsNoReminder = records.some(isAddition) || (entry.expiresAt ?? 0) <= askedAt;
   return {
     entry,
-    isInherited: !isOwn && isInherited(entry),
     checkAt: twinRemovedAt ? twinRemovedAt + LAG_WINDOW_MS : null,
-    // The author of one of the bot's own blocks is reminded in person.
-    remindAt:
-      isOwn || (entry.expiresAt ?? 0) <= askedAt ? null : remindAtOf(entry.createdAt ?? askedAt, entry.expiresAt),
+    remindAt: needsNoReminder ? null : remindAtOf(entry.createdAt ?? askedAt, entry.expiresAt),
   };
 }
 
@@ -104,18 +149,21 @@ function isAddition({ addedBy }: OwnEntry): boolean {
 
 function isUnchanged(held: Entry, seen: Entry): boolean {
   return (
-    sameList(held.list, seen.list) &&
-    isSameTime(held.expiresAt, seen.expiresAt) &&
-    held.description === seen.description &&
-    held.createdBy === seen.createdBy
+    hasSameEffect({ ...held, value: storable(held.value) }, { ...seen, value: storable(seen.value) }) &&
+    WORDS.every((part) => storable(held[part] ?? "") === storable(seen[part] ?? ""))
   );
 }
 
-/** The API cannot change an entry, but the Hub may. A longer life is as good as an addition, and a shorter one as a removal. */
-function editsBetween(before: Entry, after: Entry): Edit[] {
-  const added = { kind: "added", entry: after } as const;
-  const removed = { kind: "removed", entry: before } as const;
-  if (!sameList(before.list, after.list)) return [removed, added];
-  if (isSameTime(before.expiresAt, after.expiresAt)) return [];
-  return [outlasts(after, before) ? added : removed];
+/** Words from which something has been erased are not Solidgate's own, so they cannot show an edit. */
+function isEdited(was: Entry, seen: Entry): boolean {
+  const erasedFrom = WORDS.filter((part) => [was, seen].some((each) => each[part]?.includes(ERASED)));
+  return !isUnchanged(was, { ...seen, ...Object.fromEntries(erasedFrom.map((part) => [part, was[part]])) });
+}
+
+function byRef(rows: readonly Mirrored[]): Map<string, Mirrored> {
+  return new Map(rows.map((row) => [refOf(row.entry), row]));
+}
+
+function partition<T>(all: readonly T[], isFirst: (each: T) => boolean): [T[], T[]] {
+  return [all.filter(isFirst), all.filter((each) => !isFirst(each))];
 }

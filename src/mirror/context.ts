@@ -42,6 +42,9 @@ export interface Shift extends SyncParts, SyncSettings {
   noticedAt: number | null;
 }
 
+/** What it takes to bring entries into the mirror. */
+export type Writer = Pick<Shift, "store" | "erased" | "clock" | "commit" | "noticedAt">;
+
 /** SQLite runs on the event loop, so the sync writes this many entries at a time. */
 export const ROWS_AT_ONCE = 200;
 

@@ -1,22 +1,30 @@
 import { type Entry, isLive } from "../domain/entry.ts";
 import { failureOf } from "../domain/failure.ts";
-import type { Mirrored, SourceState, Sweep } from "../domain/mirror.ts";
+import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../domain/mirror.ts";
+import { LAG_WINDOW_MS } from "../domain/twins.ts";
 import type { Source, SourceFilter } from "../lists/gateway.ts";
 import { assertAdvances, pagesOf } from "../lists/pages.ts";
 import { InvalidRequestError } from "../solidgate/index.ts";
 import type { Tables } from "../store/store.ts";
 import { absorb } from "./absorb.ts";
-import { giveWay, type Shift } from "./context.ts";
+import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
 import { putBack, takeOut } from "./removal.ts";
 import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
 
 /** Everything that the first sync finds was there before it. */
 export const ALWAYS = Number.MAX_SAFE_INTEGER;
 
+/** How soon a sweep that lost entries after an empty page is repeated. By then no read of v2 is merely behind. */
+const SWEEP_AGAIN_MS = LAG_WINDOW_MS + 5_000;
+
 /** Keeps the copy of one source. Each step stores how far it got, so that any replica can carry on from there. */
 export class Copier {
-  /** The entries that the sweep did not see, and that are still to be asked for. */
-  private missing: Mirrored[] | null = null;
+  private missing: MissingEntries | null = null;
+  /** Set while a sweep reads its pages a second time: the ids that are gone if this read does not show them either. */
+  private presumedGone: Set<string> | null = null;
+  /** Whether this sweep has missed entries after an empty page. */
+  private isInDoubt = false;
   private readonly followed = new Set<string>();
 
   constructor(
@@ -26,7 +34,7 @@ export class Copier {
   ) {}
 
   get isConfirming(): boolean {
-    return this.missing !== null;
+    return this.missing !== null || this.presumedGone !== null;
   }
 
   /** Fetches the entries made since the last time. */
@@ -37,7 +45,7 @@ export class Copier {
     let { skewMs } = state;
     for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {})) {
       skewMs = skewAfter(skewMs, entries, shift.clock.now());
-      await absorb(shift, state, { entries, askedAt, isInherited: () => false });
+      await absorb(shift, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
     }
     await this.save({ syncedAt: askedAt, skewMs });
   }
@@ -49,29 +57,36 @@ export class Copier {
     if (!sweep.isRead) return this.readPage(sweep);
     if (this.state.syncedAt === null) return this.endFirstSync(sweep);
     this.missing ??= await this.findMissing(sweep);
-    const next = this.missing.at(-1);
-    if (next) await this.confirm(next);
-    this.missing.pop();
-    if (this.missing.length > 0) return;
-    // Paging can skip entries, so older ones are inherited until a whole sweep has found no more of them.
-    await this.endSweep({
-      sweptAt: sweep.startedAt,
-      inheritsBefore: sweep.hasInherited ? this.state.inheritsBefore : null,
-    });
+    const { missing } = this;
+    const isListed = await missing.askForOne((row) => this.confirm(row));
+    const count = missing.rows.length;
+    if (count > SAMPLE_SIZE || (count > 0 && this.state.missing))
+      await this.save({ missing: { count, since: this.state.missing?.since ?? sweep.startedAt } });
+
+    const wasPageFalse = isListed === true && sweep.endsEmpty === true;
+    if (this.presumedGone === null && (wasPageFalse || missing.isWorthRereading(sweep.pages))) {
+      this.presumedGone = new Set(wasPageFalse ? [] : missing.rows.map(({ entry }) => entry.id));
+      return this.endSweep({ sweepAgainAt: startedAt });
+    }
+    if (count === 0) await this.finishSweep(sweep);
   }
 
-  /** Lists have no stated order and change while they are paged, so only a read of the value itself says that it is gone. */
-  async confirm({ entry, checkAt }: Mirrored): Promise<void> {
+  /**
+   * Lists have no stated order and change while they are paged, so a read of the value itself says whether an entry is
+   * gone. True if it is still there.
+   */
+  async confirm({ entry, checkAt }: Mirrored): Promise<boolean> {
     const { shift } = this;
+    const askedAt = shift.clock.now();
     const found = await this.readDirectly(entry);
-    const now = shift.clock.now();
     if (found?.deletedAt === null) {
-      if (checkAt !== null) await shift.commit((tables) => putBack(tables, found, now));
-      return;
+      await absorb(shift, this.state, { entries: [found], askedAt, isInherited: () => false });
+      if (checkAt !== null) await shift.commit((tables) => putBack(tables, found, shift.clock.now()));
+      return true;
     }
-    const end = entry.expiresAt ?? Infinity;
-    const hasExpired = found?.deletedAt ? found.deletedAt >= end : end <= latestGatewayTime(this.state, now);
+    const hasExpired = found?.deletedAt ? found.deletedAt >= (entry.expiresAt ?? Infinity) : this.mayHaveExpired(entry);
     await this.drop([entry], !hasExpired);
+    return false;
   }
 
   /** For a v2 list that has been deleted. */
@@ -114,22 +129,23 @@ export class Copier {
       throw error;
     }
     const skewMs = skewAfter(state.skewMs, entries, shift.clock.now());
-    const isInherited = ({ createdAt }: Entry): boolean => (createdAt ?? 0) < (state.inheritsBefore ?? 0);
+    const isInherited = (entry: Entry): boolean => isInheritedBy(state, entry);
     const inherited = await absorb(shift, state, { entries, askedAt, isInherited });
     const hasInherited = sweep.hasInherited || inherited > 0;
     const ids = entries.filter(({ deletedAt }) => deletedAt === null).map(({ id }) => id);
-    await this.save(
-      { skewMs, sweep: { ...sweep, cursor: next, pages: sweep.pages + 1, isRead: next === null, hasInherited } },
-      async ({ mirror }) =>
-        state.syncedAt === null ? undefined : mirror.sources.savePage(state.key, sweep.pages, ids),
+    const progress = { cursor: next, pages: sweep.pages + 1, isRead: next === null, endsEmpty: entries.length === 0 };
+    await this.save({ skewMs, sweep: { ...sweep, ...progress, hasInherited } }, async ({ mirror }) =>
+      state.syncedAt === null ? undefined : mirror.sources.savePage(state.key, sweep.pages, ids),
     );
   }
 
   /** What was made while the pages were read is fetched before the mirror is trusted. */
-  private async endFirstSync({ startedAt, pages }: Sweep): Promise<void> {
+  private async endFirstSync({ startedAt, pages, endsEmpty }: Sweep): Promise<void> {
     const { shift, state } = this;
     const done = { syncedAt: startedAt, sweptAt: startedAt, inheritsBefore: null };
-    if (pages === 1) return this.endSweep(done);
+    // If the list only seemed empty, what it held all along must not be taken for additions when it shows.
+    const mayHide = endsEmpty && state.inheritsBefore !== null;
+    if (pages === 1) return this.endSweep({ ...done, inheritsBefore: mayHide ? startedAt - OVERLAP_MS : null });
 
     const askedAt = shift.clock.now();
     const since = await windowStart(shift.store.mirror.entries, { ...state, syncedAt: startedAt });
@@ -138,7 +154,25 @@ export class Copier {
       await absorb(shift, state, { entries, askedAt, isInherited });
     await shift.store.mirror.entries.analyse();
     const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
-    await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore });
+    const sweepAgainAt = endsEmpty ? askedAt + SWEEP_AGAIN_MS : undefined;
+    await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore, sweepAgainAt });
+  }
+
+  private async finishSweep({ startedAt, pages, endsEmpty, hasInherited }: Sweep): Promise<void> {
+    const { shift, state } = this;
+    const isEmpty = endsEmpty && pages === 1;
+    // A list that has emptied takes one call to read, so it is read at every sync until it shows something.
+    const stillEmptyMs = isEmpty && state.sweepAgainAt !== undefined ? shift.syncEveryMs : undefined;
+    const againInMs = this.isInDoubt ? SWEEP_AGAIN_MS : stillEmptyMs;
+    await this.endSweep({
+      sweptAt: startedAt,
+      // Paging can skip entries, so older ones are inherited until a whole sweep has found no more of them.
+      inheritsBefore: hasInherited || isEmpty ? state.inheritsBefore : null,
+      missing: undefined,
+      sweepAgainAt: againInMs && shift.clock.now() + againInMs,
+    });
+    this.presumedGone = null;
+    this.isInDoubt = false;
   }
 
   private async endSweep(patch: Partial<SourceState>): Promise<void> {
@@ -147,7 +181,22 @@ export class Copier {
     this.followed.clear();
   }
 
-  private async findMissing({ pages, startedAt }: Sweep): Promise<Mirrored[]> {
+  /** What two reads have missed, with a sample of it asked for in between, is gone. The rest is asked for one by one. */
+  private async findMissing(sweep: Sweep): Promise<MissingEntries> {
+    const unseen = await this.findUnseen(sweep);
+    this.isInDoubt ||= unseen.length > 0 && sweep.endsEmpty === true;
+    const isGone = ({ entry }: Mirrored): boolean =>
+      this.presumedGone?.has(entry.id) === true && !this.mayHaveExpired(entry);
+    const gone = unseen.filter(isGone).map(({ entry }) => entry);
+    for (; gone.length > 0; await giveWay()) await this.drop(gone.splice(0, ROWS_AT_ONCE), true);
+    return new MissingEntries(unseen.filter((row) => !isGone(row)));
+  }
+
+  private mayHaveExpired({ expiresAt }: Entry): boolean {
+    return (expiresAt ?? Infinity) <= latestGatewayTime(this.state, this.shift.clock.now());
+  }
+
+  private async findUnseen({ pages, startedAt }: Sweep): Promise<Mirrored[]> {
     const { store, clock } = this.shift;
     const seen = new Set<string>();
     for (let page = 0; page < pages; page += 1) {

@@ -41,6 +41,10 @@ export class Lane {
     return this.healthy().some((copier) => copier.isConfirming);
   }
 
+  get states(): SourceState[] {
+    return [...this.copiers.values()].map(({ state }) => state);
+  }
+
   hasSyncedSince(time: number): boolean {
     return this.healthy().every(({ state }) => (state.syncedAt ?? Infinity) >= time);
   }
@@ -79,7 +83,9 @@ export class Lane {
   private sweepDueAt(state: SourceState): number {
     if (isCatalog(state)) return Infinity;
     if (state.sweep !== null) return 0;
-    return state.sweptAt === null ? 1 : state.sweptAt + this.shift.sweepEveryMs;
+    return state.sweptAt === null
+      ? 1
+      : Math.min(state.sweptAt + this.shift.sweepEveryMs, state.sweepAgainAt ?? Infinity);
   }
 
   private dueBy(dueAt: (state: SourceState) => number): Copier[] {
@@ -103,7 +109,7 @@ export class Lane {
     return copier !== undefined;
   }
 
-  private async attempt(copier: Copier, work: () => Promise<void>): Promise<void> {
+  private async attempt(copier: Copier, work: () => Promise<unknown>): Promise<void> {
     const { catalog, clock, log, signal, syncEveryMs } = this.shift;
     const { key, lists } = copier.state;
     try {

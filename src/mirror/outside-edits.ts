@@ -1,46 +1,68 @@
 // Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
 import type { AuditEvent, NewEvent } from "../domain/audit.ts";
-import { type Entry, isLive, refOf } from "../domain/entry.ts";
+import { type Entry, isLive, outlasts, refOf } from "../domain/entry.ts";
 import { NEVER } from "../domain/expiry.ts";
-import type { Plan } from "../domain/item.ts";
-import type { Edit, NoticedEdit } from "../domain/mirror.ts";
-import { type ApprovalReason, type Policy, reasonsForApproval } from "../domain/policy.ts";
+import type { NewItem } from "../domain/item.ts";
+import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../domain/mirror.ts";
+import { type ApprovalReason, reasonsForApproval } from "../domain/policy.ts";
+import { isTestEntry } from "../domain/test-entries.ts";
 import { areTwins, isSameTime, LAG_WINDOW_MS } from "../domain/twins.ts";
-import { keyOf } from "../domain/value.ts";
+import { distinct, keyOf } from "../domain/value.ts";
 import { newId } from "../ids.ts";
 import type { Tables } from "../store/store.ts";
 import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { standingEvents } from "./reports.ts";
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
 type Judgement = "known" | "twin" | "outside";
 
-/** Puts the outside edits of these kinds into the history, and raises one alarm for all that would have needed approval. */
-export async function judgeEdits(shift: Shift, kinds: readonly Edit["kind"][]): Promise<void> {
-  const { store, policy, clock } = shift;
+/** Puts the outside edits among those noticed into the history. */
+export async function judgeEdits(shift: Shift): Promise<void> {
+  const { edits } = shift.store.mirror;
   for (let after = 0; ; await giveWay()) {
-    const edits = await store.mirror.edits.noticed(after, ROWS_AT_ONCE);
-    const last = edits.at(-1);
-    if (last === undefined) break;
+    const page = await edits.noticed(after, ROWS_AT_ONCE);
+    const last = page.at(-1);
+    if (last === undefined) return;
     after = last.id;
     // Asked before the records are read: a change records its write before it lets go of the value.
-    const busy = await store.mirror.edits.beingWritten(edits.map(({ entry }) => keyOf(entry)));
-    const ready = edits.filter(({ kind, entry }) => kinds.includes(kind) && !busy.has(keyOf(entry)));
-    if (ready.length > 0) await shift.commit((tables) => record(shift, tables, ready));
+    const keys = page.map(({ entry }) => keyOf(entry));
+    const busy = await edits.beingWritten(keys);
+    const ready = new Set(page.filter(({ entry }) => !busy.has(keyOf(entry))).map(({ id }) => id));
+    if (ready.size === 0) continue;
+    await shift.commit(async (tables) => {
+      // A removal may have been withdrawn since the page was read.
+      const left = (await tables.mirror.edits.noticedOf(keys)).filter(({ id }) => ready.has(id));
+      if (left.length > 0) await record(shift, tables, left);
+    });
   }
+}
 
-  const totals = await store.mirror.edits.countOutside();
-  if (totals.length === 0) return;
-  const isBulk = (size: number): boolean => reasonsForApproval(policy, { size, items: [] }).length > 0;
-  const bulk = totals.filter(({ count }) => isBulk(count)).map(({ kind }) => kind);
-  const alarmId = newId("alarm");
-  await shift.commit(async ({ mirror, notices }) => {
-    if (await mirror.edits.gather(alarmId, bulk)) await notices.add([{ kind: "outside_edits", alarmId }], clock.now());
+/**
+ * Raises one alarm for all the outside edits that would have needed approval. While a sweep is still asking after
+ * `missing` entries, the removals join the alarm that it has raised already, if any.
+ */
+export async function raiseAlarm(shift: Shift, growingId: string | undefined, missing: number): Promise<void> {
+  const { policy, clock } = shift;
+  await shift.commit(async ({ mirror: { edits }, notices }) => {
+    const sizes = await edits.countOutside();
+    sizes.removed += missing + (growingId === undefined ? 0 : await edits.countRemovedIn(growingId));
+    const bulk = EDIT_KINDS.filter((kind) => reasonsForApproval(policy, { size: sizes[kind], items: [] }).length > 0);
+    const alarmIds = growingId === undefined ? [] : [growingId];
+    if (growingId !== undefined) await edits.gather(growingId, ["removed"], bulk);
+    const freshId = newId("alarm");
+    if (await edits.gather(freshId, EDIT_KINDS, bulk)) alarmIds.push(freshId);
+    await edits.forgetOutside();
+    for (const alarmId of alarmIds) await notices.addOnce({ kind: "outside_edits", alarmId }, clock.now());
   });
 }
 
-async function record({ policy, clock }: Shift, { mirror, audit }: Tables, edits: NoticedEdit[]): Promise<void> {
+async function record({ policy, clock }: Shift, tables: Tables, edits: NoticedEdit[]): Promise<void> {
+  const { mirror, audit } = tables;
   const now = clock.now();
-  const history: NewEvent[] = await audit.ofEntries(edits.map(({ entry }) => keyOf(entry)));
+  const history: NewEvent[] = await standingEvents(
+    tables,
+    edits.map(({ entry }) => keyOf(entry)),
+  );
   const unanswered = await mirror.unanswered.explained(edits);
   const events: NewEvent[] = [];
   const ids: Record<"known" | "twin", number[]> = { known: [], twin: [] };
@@ -53,8 +75,8 @@ async function record({ policy, clock }: Shift, { mirror, audit }: Tables, edits
       ids[judgement].push(edit.id);
       continue;
     }
-    events.push(eventOf(edit));
-    const reasons = isLive(edit.entry, now) ? reasonsFor(policy, edit) : [];
+    events.push(...eventsOf(edit));
+    const reasons = reasonsForApproval(policy, { size: 1, items: effectsOf(edit, now) });
     const group = byReasons.get(reasons.join()) ?? { reasons, ids: [] };
     group.ids.push(edit.id);
     byReasons.set(reasons.join(), group);
@@ -73,21 +95,26 @@ async function record({ policy, clock }: Shift, { mirror, audit }: Tables, edits
 }
 
 function judge({ kind, entry, noticedAt }: NoticedEdit, history: readonly NewEvent[]): Judgement {
-  const isSame = (other: Entry): boolean =>
-    refOf(other) === refOf(entry) &&
-    other.list.id === entry.list.id &&
-    other.value === entry.value &&
-    isSameTime(other.expiresAt, entry.expiresAt);
+  const isSame = (other: Entry): boolean => refOf(other) === refOf(entry) && hasSameEffect(other, entry);
   const has = (types: AuditEvent["type"][], test: (other: Entry, at: number) => boolean): boolean =>
     history.some(({ type, at, detail }) => types.includes(type) && detail.entry && test(detail.entry, at));
 
+  if (kind === "edited") {
+    // The bot never edits in place, so the one question is whether the other version has shown this edit first.
+    const told = history.findLast(
+      ({ type, detail }) => type === "edited_outside" && isSameTime(detail.entry?.createdAt ?? null, entry.createdAt),
+    )?.detail.entry;
+    return told && areTwins(told, entry) && isSameTime(told.expiresAt, entry.expiresAt) ? "twin" : "outside";
+  }
+  if (isTestEntry(entry, noticedAt)) return "known";
   if (kind === "removed") {
     // A look-alike that outlived the removal of its twin was an entry of its own.
     const wentTogether = (other: Entry, at: number): boolean =>
       areTwins(other, entry) && at > noticedAt - LAG_WINDOW_MS;
-    return has(["removed", "removed_outside"], (other, at) => isSame(other) || wentTogether(other, at))
-      ? "known"
-      : "outside";
+    const isKnown =
+      has(["removed"], (other) => refOf(other) === refOf(entry)) ||
+      has(["removed", "removed_outside"], (other, at) => isSame(other) || wentTogether(other, at));
+    return isKnown ? "known" : "outside";
   }
   if (has(["added"], (other) => isSame(other) || areTwins(other, entry))) return "known";
   // A read that is behind can show an entry again after it has gone.
@@ -96,15 +123,25 @@ function judge({ kind, entry, noticedAt }: NoticedEdit, history: readonly NewEve
   return has(["added_outside"], (other) => areTwins(other, entry)) ? "twin" : "outside";
 }
 
-function reasonsFor(policy: Policy, { kind, entry }: Edit): ApprovalReason[] {
-  const plan: Plan =
-    kind === "added"
-      ? { kind: "add", list: entry.list, named: true, expiry: NEVER, description: null }
-      : { kind: "remove", entries: [entry], restore: null };
-  return reasonsForApproval(policy, { size: 1, items: [{ value: entry, plan }] });
+/** What the bot would have had to write, for the same effect. A longer life is as good as an addition, and a shorter one as a removal. */
+function effectsOf({ kind, entry, was }: Edit, now: number): NewItem[] {
+  const adding = (added: Entry): NewItem[] =>
+    isLive(added, now)
+      ? [{ value: added, plan: { kind: "add", list: added.list, named: true, expiry: NEVER, description: null } }]
+      : [];
+  const removing = (removed: Entry): NewItem[] =>
+    isLive(removed, now) ? [{ value: removed, plan: { kind: "remove", entries: [removed], restore: null } }] : [];
+  if (!was) return kind === "added" ? adding(entry) : removing(entry);
+  if (!isInSamePlace(was, entry)) return [...removing(was), ...adding(entry)];
+  if (hasSameEffect(was, entry)) return [];
+  return outlasts(entry, was) ? adding(entry) : removing(was);
 }
 
-function eventOf({ kind, entry, noticedAt }: NoticedEdit): NewEvent {
-  const detail = { values: [{ field: entry.field, value: entry.value }], entry };
-  return { at: noticedAt, type: `${kind}_outside`, actorId: null, changeId: null, valueKey: keyOf(entry), detail };
+/** An edit of the value itself belongs to the history of both values. */
+function eventsOf({ kind, entry, was, noticedAt }: NoticedEdit): NewEvent[] {
+  return distinct(was ? [entry, was] : [entry]).map(({ field, value, erasedAs }) => ({
+    ...{ at: noticedAt, type: `${kind}_outside` as const, actorId: null, changeId: null },
+    valueKey: keyOf({ field, value, erasedAs }),
+    detail: { values: [{ field, value, ...(erasedAs && { erasedAs }) }], entry, before: was ?? undefined },
+  }));
 }

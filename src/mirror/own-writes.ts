@@ -1,9 +1,9 @@
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
-import type { Edit, SourceState, UnansweredWrite } from "../domain/mirror.ts";
-import { isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
-import { keyOf } from "../domain/value.ts";
+import { type Edit, hasSameEffect, type SourceState, type UnansweredWrite } from "../domain/mirror.ts";
+import { areTwins, LAG_WINDOW_MS } from "../domain/twins.ts";
 import type { Tables } from "../store/store.ts";
 import { takeOut } from "./removal.ts";
+import { Reports } from "./reports.ts";
 import { OVERLAP_MS, syncedUntil } from "./window.ts";
 
 export interface OwnWrites {
@@ -31,18 +31,20 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   const states = await mirror.sources.all();
   const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
     held.find((row) => refOf(row.entry) === refOf(entry));
-  // While the bot waited for its reply, a sweep may have taken the entry out.
-  const known = [...held.map(({ entry }) => entry), ...(await mirror.edits.noticedGone(deleted.map(keyOf)))];
-  const wasUnknown = (entry: Entry): boolean =>
-    mayBeUnsynced(entry, states) && !known.some((each) => isSameOrTwin(each, entry));
-  const edits = [
-    ...deleted.filter(wasUnknown).map((entry): Edit => ({ kind: "added", entry })),
-    ...alreadyGone.filter((entry) => rowOf(entry)?.checkAt === null).map((entry): Edit => ({ kind: "removed", entry })),
-  ];
-  await mirror.edits.notice(
-    edits.filter(({ entry }) => isLive(entry, now)),
-    now,
-  );
+  const reports = await Reports.of(tables, deleted);
+  const editsOf = (entry: Entry): Edit[] => {
+    // While the bot waited for its reply, or while Solidgate hid the entry, a sweep may have taken it out.
+    const was = rowOf(entry)?.entry ?? reports.removalOf(entry)?.withdraw();
+    if (was) return hasSameEffect(was, entry) || reports.isOutdated(entry) ? [] : [{ kind: "edited", entry, was }];
+    const isKnown = held.some((row) => areTwins(row.entry, entry)) || reports.hasLostTwinOf(entry);
+    return !isKnown && mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
+  };
+  const removals = alreadyGone.flatMap((entry): Edit[] => {
+    const row = rowOf(entry);
+    return row?.checkAt === null && isLive(row.entry, now) ? [{ kind: "removed", entry: row.entry }] : [];
+  });
+  await mirror.edits.notice([...deleted.flatMap(editsOf), ...removals], now);
+  await reports.save(now);
 }
 
 /** Whether it was made after the first sync, and so lately that no other need have seen it. */

@@ -2,29 +2,35 @@ import { type Entry, isLive, type List, refOf } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
 import type { Mirrored } from "../domain/mirror.ts";
 import { remindAtOf } from "../domain/own-entry.ts";
-import { areTwins, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { areTwins, isOneEntry, LAG_WINDOW_MS } from "../domain/twins.ts";
 import { listKeyOf } from "../store/mirror/rows.ts";
 import type { Tables } from "../store/store.ts";
 
-/**
- * Takes entries that are gone out of the mirror, and gives those that it held. A twin may be the same entry or only
- * look like it, so it is set aside until v2's reads have caught up and can tell.
- */
-export async function takeOut({ mirror }: Tables, gone: readonly Entry[], now: number): Promise<Mirrored[]> {
-  const lists: List[] = [
-    ...(await mirror.sources.all()).flatMap((state) => state.lists),
-    ...gone.map(({ list }) => list),
-  ];
-  const rows = await mirror.entries.ofValues(gone, lists);
+/** Takes entries that are gone out of the mirror, and gives those that it held, as it held them. */
+export async function takeOut(tables: Tables, gone: readonly Entry[], now: number): Promise<Mirrored[]> {
+  const { sources, entries } = tables.mirror;
+  const lists: List[] = [...(await sources.lists()), ...gone.map(({ list }) => list)];
   const refs = new Set(gone.map(refOf));
-  const held = rows.filter(({ entry }) => refs.has(refOf(entry)));
-  const twins = rows.filter(({ entry }) => !refs.has(refOf(entry)) && gone.some((each) => areTwins(each, entry)));
-  await mirror.entries.remove([...held, ...twins].map(({ entry }) => entry));
+  const held = (await entries.withIdsOf(gone, lists)).filter(({ entry }) => refs.has(refOf(entry)));
+  const forms = [...gone, ...held.map(({ entry }) => entry)];
+  await entries.remove(held.map(({ entry }) => entry));
+  const others = await entries.ofValues(forms, lists);
+  const isTwin = ({ entry }: Mirrored): boolean =>
+    forms.some((each) => areTwins(each, entry) || isOneEntry(each, entry));
+  await setAside(tables, others.filter(isTwin), now);
+  return held;
+}
+
+/**
+ * For the twins of entries that have gone or changed. A twin may be the same entry or only look like it, so it is left
+ * out of answers until v2's reads have caught up and can tell.
+ */
+export async function setAside({ mirror }: Tables, twins: readonly Mirrored[], now: number): Promise<void> {
+  await mirror.entries.remove(twins.map(({ entry }) => entry));
   await mirror.entries.add(
-    twins.map(({ entry }) => ({ entry, checkAt: now + LAG_WINDOW_MS })),
+    twins.map(({ entry, isInherited }) => ({ entry, isInherited, checkAt: now + LAG_WINDOW_MS })),
     now,
   );
-  return held;
 }
 
 /**
@@ -38,7 +44,7 @@ export async function takeOutErased(
   now: number,
 ): Promise<void> {
   const { sources, entries, unanswered, edits } = tables.mirror;
-  const lists = (await sources.all()).flatMap((state) => state.lists).filter((each) => listKeyOf(each) === list);
+  const lists = (await sources.lists()).filter((each) => listKeyOf(each) === list);
   const [held] = await entries.withIdsOf([{ id }], lists);
   await entries.removeRow(list, id);
   if (held === undefined || held.checkAt !== null || !isLive(held.entry, now)) return;
@@ -51,7 +57,9 @@ export async function takeOutErased(
 /** For an entry that was set aside and is still there. */
 export async function putBack({ mirror }: Tables, entry: Entry, now: number): Promise<void> {
   const remindAt = remindAtOf(entry.createdAt ?? now, entry.expiresAt);
-  if ((await mirror.entries.ofValues([entry], [entry.list])).every((row) => row.entry.id !== entry.id)) return;
-  await mirror.entries.remove([entry]);
-  await mirror.entries.add([{ entry, remindAt: remindAt !== null && remindAt > now ? remindAt : null }], now);
+  const [held] = await mirror.entries.withIdsOf([entry], [entry.list]);
+  if (held === undefined || held.checkAt === null) return;
+  await mirror.entries.remove([held.entry]);
+  const row = { entry, isInherited: held.isInherited, remindAt: remindAt !== null && remindAt > now ? remindAt : null };
+  await mirror.entries.add([row], now);
 }

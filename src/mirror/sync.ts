@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { List } from "../domain/entry.ts";
+import { missingIn } from "../domain/mirror.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { Catalog } from "../lists/catalog.ts";
 import type { Shift, SyncParts, SyncSettings } from "./context.ts";
 import { Lane, SECOND_LOOK_MS } from "./lane.ts";
-import { judgeEdits } from "./outside-edits.ts";
+import { judgeEdits, raiseAlarm } from "./outside-edits.ts";
 import { discardSources, tidyUp } from "./upkeep.ts";
 
 const IDLE_MS = 250;
@@ -75,6 +76,8 @@ export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
 export class Sync {
   private heldSince: number | null = null;
   private tidiedAt = 0;
+  /** From when many entries go missing, until all of them have been told of. Their removals make one alarm. */
+  private missingSince: number | null = null;
 
   private constructor(
     private readonly shift: Shift,
@@ -111,16 +114,25 @@ export class Sync {
       await tidyUp(shift);
       this.tidiedAt = now;
     }
-    if (!(await shift.store.mirror.edits.hasUnfinished())) {
-      this.heldSince = null;
-      return;
-    }
-    this.heldSince ??= now;
-    const isConfirming = lanes.some((lane) => lane.isConfirming);
-    const isQuiet = lanes.every((lane) => lane.hasSyncedSince((shift.noticedAt ?? 0) + SECOND_LOOK_MS));
-    if ((isConfirming || !isQuiet) && now - this.heldSince < LONGEST_HOLD_MS) return;
-    // Each removal costs a call, so many take minutes. They stay together, and hold up no addition.
-    await judgeEdits(shift, isConfirming ? ["added"] : ["added", "removed"]);
+    const missing = missingIn(lanes.flatMap((lane) => lane.states));
+    this.missingSince ??= missing?.since ?? null;
+    const { edits, alarms } = shift.store.mirror;
+    const isUnfinished = await edits.hasUnfinished();
+    if (isUnfinished && this.waitsForMore(now)) return;
     this.heldSince = null;
+    const hasCheckedAll = missing === null && this.missingSince !== null;
+    if (!isUnfinished && !hasCheckedAll) return;
+
+    await judgeEdits(shift);
+    const growingId = this.missingSince === null ? undefined : await alarms.ofRemovalsSince(this.missingSince);
+    await raiseAlarm(shift, growingId, missing?.count ?? 0);
+    if (hasCheckedAll) this.missingSince = null;
+  }
+
+  private waitsForMore(now: number): boolean {
+    const quietSince = (this.shift.noticedAt ?? 0) + SECOND_LOOK_MS;
+    const isQuiet = this.lanes.every((lane) => !lane.isConfirming && lane.hasSyncedSince(quietSince));
+    this.heldSince ??= now;
+    return !isQuiet && now - this.heldSince < LONGEST_HOLD_MS;
   }
 }

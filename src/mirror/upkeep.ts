@@ -15,7 +15,7 @@ export async function tidyUp({ store, clock, commit }: Shift): Promise<void> {
   const freshness = freshnessOf(await store.mirror.sources.all());
   await commit(async ({ mirror }) => {
     await mirror.counts.compact();
-    await mirror.edits.forgetAlarmsBefore(clock.now() - ALARM_LIFETIME_MS);
+    await mirror.alarms.forgetBefore(clock.now() - ALARM_LIFETIME_MS);
     if (freshness === null || (await mirror.edits.hasUnfinished())) return;
     await mirror.unanswered.forgetBefore("added", freshness.syncedAt - LATEST_LANDING_MS);
     await mirror.unanswered.forgetBefore("removed", freshness.sweptAt - LATEST_LANDING_MS);

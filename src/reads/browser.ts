@@ -17,6 +17,8 @@ export interface Position {
   shown: string[];
   /** How many entries the gateway sent before this cursor. */
   read: number;
+  /** The v1 entries shown so far, which v2 may show too. */
+  inV1?: string[];
   /** Set instead of all these when the page before came from the mirror. */
   inMirror?: string;
 }
@@ -46,12 +48,13 @@ export class Browser {
     private readonly mirror: Mirror | null,
   ) {}
 
-  async page(filter: Filter, start: Position, length = PAGE_LENGTH): Promise<Parsed<EntryPage>> {
-    const mirrored = await this.mirroredPage(filter, start, length);
-    return mirrored ? ok(mirrored) : this.livePage(filter, start, length);
+  /** `shorter` is for a page that has just been read, and did not fit. */
+  async page(filter: Filter, start: Position, shorter?: number): Promise<Parsed<EntryPage>> {
+    const mirrored = await this.mirroredPage(filter, start, shorter);
+    return mirrored ? ok(mirrored) : this.livePage(filter, start, shorter ?? PAGE_LENGTH);
   }
 
-  private async mirroredPage(filter: Filter, start: Position, limit: number): Promise<EntryPage | null> {
+  private async mirroredPage(filter: Filter, start: Position, shorter?: number): Promise<EntryPage | null> {
     // The mirror keeps no deleted entry, and pages that began live go on live.
     const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
     const copy = isLive ? null : await this.mirror?.copy();
@@ -61,8 +64,11 @@ export class Browser {
     // The list may be newer than the last sync.
     if (named?.ok === false) return null;
     const lists = (named ? [named.value] : copy.lists).filter((list) => coversList(filter, list));
-    const { entries, next, total } = await this.mirror.search(filter, lists, { after: start.inMirror, limit });
-    const mirror = { total, freshness: copy.freshness };
+    const isFirstRead = start.inMirror === undefined && shorter === undefined;
+    const syncedAt = (isFirstRead ? await this.mirror.catchUp(lists) : undefined) ?? copy.freshness.syncedAt;
+    const wanted = { after: start.inMirror, limit: shorter ?? PAGE_LENGTH };
+    const { entries, next, total } = await this.mirror.search(filter, lists, wanted);
+    const mirror = { total, freshness: { ...copy.freshness, syncedAt } };
     return { entries, next: next === null ? null : { ...START, inMirror: next }, gaps: [], read: null, mirror };
   }
 
@@ -75,8 +81,9 @@ export class Browser {
       const sifts = isSifted(filter, sources);
       const entries: Entry[] = [];
       let position = start;
+      const inV1 = new Set(start.inV1);
       const pageUpTo = (next: Position | null, read = position.read): Parsed<EntryPage> =>
-        ok({ entries, next, gaps, read: sifts ? read : null });
+        ok({ entries, next: next && { ...next, inV1: [...inV1] }, gaps, read: sifts ? read : null });
 
       for (let calls = 0; ; calls += 1) {
         const { finished, cursor, shown } = position;
@@ -88,9 +95,13 @@ export class Browser {
           const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
           assertAdvances(source, new Set([cursor]), next);
           const read = position.read + items.length;
-          const fresh = items.filter((entry) => matches(entry, filter, this.clock.now()) && !shown.includes(entry.id));
+          const fresh = items.filter(
+            (entry) =>
+              matches(entry, filter, this.clock.now()) && !shown.includes(entry.id) && !inV1.has(identityOf(entry)),
+          );
           const taken = fresh.slice(0, length - entries.length);
           entries.push(...taken);
+          if (isV1(source) && sources.length > 1) for (const entry of taken) inV1.add(identityOf(entry));
           if (taken.length < fresh.length) {
             return pageUpTo({ ...position, shown: [...shown, ...taken.map(({ id }) => id)] }, read);
           }
@@ -123,15 +134,19 @@ export class Browser {
 
   /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
   async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
-    // If the versions share storage, one entry shows through both.
     const inV1 = new Set<string>();
     for (const source of sources) {
       for await (const { entries } of pagesOf(source, filter, { background: true })) {
-        yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(entry.id + entry.value));
-        if (isV1(source) && sources.length > 1) for (const { id, value } of entries) inV1.add(id + value);
+        yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(identityOf(entry)));
+        if (isV1(source) && sources.length > 1) for (const entry of entries) inV1.add(identityOf(entry));
       }
     }
   }
+}
+
+/** If the versions share storage, one entry shows through both. */
+function identityOf({ id, value }: Entry): string {
+  return `${id} ${value}`;
 }
 
 function isTooShortForTheIndex({ text = "", contains = "", createdBy = "" }: Filter): boolean {

@@ -2,13 +2,13 @@ import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
-import { HOURLY, numbered, startMirrored } from "./support.ts";
+import { EVERY_SECOND, HOURLY, numbered, startMirrored } from "./support.ts";
 
 const shown = (text) => text.match(/\bu\d+(?=@)/g);
 const OUTAGE = { times: Infinity, fault: { kind: "status", status: 503 } };
 
 describe.each(DATABASES)("on %s", (database) => {
-  test("list and search give the newest first, with a total, and ask the gateway nothing", async () => {
+  test("list and search give the newest first, with a total, and ask the gateway only for what is new", async () => {
     const start = Date.now() - 10 * DAY;
     const rig = await startMirrored({
       database,
@@ -50,7 +50,8 @@ describe.each(DATABASES)("on %s", (database) => {
       expect(await rig.read(`/fraudlist search ${text}`)).toMatch(/\b1 entry[\s\S]*x@example.org/);
     for (const text of ["search u_1", "search 42424", "list contains:42424", "list contains:sure", "search u12 allow"])
       expect(await rig.read(`/fraudlist ${text}`)).toContain("0 entries");
-    expect(rig.gateway.calls).toHaveLength(calls);
+    const pages = rig.gateway.calls.slice(calls).filter(({ version }) => version === "v1");
+    expect(pages.filter(({ body }) => !JSON.stringify(body).includes("created"))).toEqual([]);
   });
 
   test("many values take a call a list, are exact about what is new, and give the age of the rest", async () => {
@@ -201,4 +202,40 @@ test("where Slack refuses the chart, the stats come without it and keep its figu
   const stats = await rig.viewer.ask("/fraudlist stats");
   expect(stats.blocks.map(({ type }) => type)).not.toContain("data_visualization");
   expect(textOf(stats)).toMatch(/By week.*\+1 \/ −0/);
+});
+
+describe.each(DATABASES)("on %s", (database) => {
+  test("a first page lists what the Hub has just added, which is then told of once", async () => {
+    const rig = await startMirrored({ database, mirror: HOURLY, versions: "both", switches: { sharedStorage: true } });
+    rig.plant("u1@example.com");
+    rig.plant("u2@example.com", { list: "pass" });
+    const pages = await Promise.all([rig.read("/fraudlist list"), rig.operator.ask("/fraudlist list").then(textOf)]);
+    for (const page of pages) expect(shown(page).sort()).toEqual(["u1", "u2"]);
+    await rig.message(/u2@example.com.* added to Allow/);
+    await rig.restart(EVERY_SECOND);
+    await rig.swept();
+    expect((await rig.outside()).sort()).toEqual(["added_outside u1@example.com", "added_outside u2@example.com"]);
+
+    rig.gateway.fail({ times: Infinity, fault: { kind: "hang" } });
+    expect(await rig.read("/fraudlist list")).toContain("2 entries");
+  });
+
+  test("an entry that shows through both versions counts once, and is on either list by name", async () => {
+    const rig = await startMirrored({
+      database,
+      versions: "both",
+      switches: { sharedStorage: true },
+      stock: ({ plant }) => numbered(3, (n) => plant(`u${n}@example.com`)),
+    });
+    for (const command of ["list", "list block", "search example", "stats", "status", 'list list:"Blocked emails"'])
+      expect(await rig.read(`/fraudlist ${command}`), command).toMatch(/\b3 entries/);
+    expect(shown(await rig.read("/fraudlist list"))).toHaveLength(3);
+    rig.gateway.deleteEntry(rig.gateway.entries()[0].id);
+    await rig.swept();
+    expect(await rig.read("/fraudlist list")).toContain("2 entries");
+
+    await rig.restart({ FRAUDLIST_SYNC_INTERVAL: "off" });
+    await found(async () => (await rig.states()).length === 0);
+    expect(shown(await rig.read("/fraudlist list"))).toEqual(["u1", "u2"]);
+  });
 });

@@ -31,8 +31,8 @@ export async function startMirrored({ stock, mirror = EVERY_SECOND, ...options }
       rig.slack.messages.filter((message) => textOf(message).includes("outside the bot") && !message.visibleTo),
     outside: async () =>
       (await rig.events())
-        .filter(({ type }) => type.endsWith("_outside"))
-        .map(({ type, detail }) => `${type} ${detail.entry.value}`),
+        .filter(({ type }) => /_outside$|^removal_withdrawn$/.test(type))
+        .map(({ type, detail }) => `${type} ${detail.values[0].value}`),
     read: async (text) => textOf(await rig.viewer.ask(text)),
   };
 }

@@ -35,6 +35,7 @@ const VALUES = [
   { field: "customer", value: "acctzq" },
 ];
 const WHOLE = /zelda|quill|113\.77|acctzq|accomplice|100\.9/i;
+const ONE_EDIT = { added: 0, removed: 0, edited: 1 };
 const NOW = Date.UTC(2027, 0, 1);
 
 /** The arguments of each view, about one value, which every text in them names too. */
@@ -92,7 +93,17 @@ function recordsAbout(value) {
     ...{ signals: [], changes: [], values: [{ value, verdict: "allowed" }] },
   };
   return {
-    alarmView: [{ id: "alarm_1", added: 1, removed: 0, reasons: [], first: [{ kind: "added", entry }] }],
+    alarmView: [
+      {
+        id: "alarm_1",
+        made: ONE_EDIT,
+        toRestore: ONE_EDIT,
+        reasons: [],
+        restored: 0,
+        unchecked: 0,
+        first: [{ kind: "edited", entry: { ...entry, expiresAt: 0 }, was: entry }],
+      },
+    ],
     briefView: [story, null],
     changeView: [facts],
     delayView: [story],

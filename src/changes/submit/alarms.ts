@@ -1,12 +1,12 @@
 import type { Clock } from "../../clock.ts";
-import type { Change } from "../../domain/change.ts";
+import { type Change, isFinished } from "../../domain/change.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
-import type { Alarm } from "../../domain/mirror.ts";
+import { type Alarm, missingIn, sumOf } from "../../domain/mirror.ts";
+import { keyOf } from "../../domain/value.ts";
 import type { Store } from "../../store/store.ts";
 import { readInTime } from "../ack-deadline.ts";
-import type { Submitted } from "./entry-buttons.ts";
-import { derivedItems } from "./follow-up-items.ts";
 import type { Asker, Intake } from "./intake.ts";
+import { differencesOf, isTakenBack, restoreItems } from "./restore-items.ts";
 
 const MOST_PAIRED_AT_ONCE = 2_000;
 /** An alarm's Restore works for 30 days, and may then wait for approval. */
@@ -25,8 +25,12 @@ export class Alarms {
     private readonly clock: Clock,
   ) {}
 
-  get(id: string, shown: number): Promise<Alarm | undefined> {
-    return this.store.mirror.edits.alarm(id, shown);
+  async get(id: string, shown: number): Promise<Alarm | undefined> {
+    const { alarms, sources } = this.store.mirror;
+    const missing = missingIn(await sources.all());
+    const isGrowing = missing !== null && (await alarms.ofRemovalsSince(missing.since)) === id;
+    const alarm = await alarms.get(id, shown);
+    return alarm && { ...alarm, unchecked: isGrowing ? missing.count : 0 };
   }
 
   messageOf(id: string): Promise<AlarmMessage | undefined> {
@@ -37,36 +41,53 @@ export class Alarms {
     await this.store.scratch.put(`alarm_message:${id}`, { channel, ts }, this.clock.now() + MESSAGE_KEPT_MS);
   }
 
-  /** The first Restore that took all of the alarm's edits back. */
-  async restoredBy(id: string): Promise<Change | undefined> {
-    const row = await this.store.scratch.get<{ changeId: string }>(`alarm_restored:${id}`, this.clock.now());
-    return row && this.store.changes.get(row.changeId);
+  /** The latest Restore that took some of the alarm's edits back. */
+  async restoredBy({ restoreIds }: Alarm): Promise<Change | undefined> {
+    const changes = await Promise.all(restoreIds.map((id) => this.store.changes.get(id)));
+    return changes.toSorted((a, b) => (b?.finishedAt ?? 0) - (a?.finishedAt ?? 0))[0];
   }
 
-  /** Has the alarm's message redrawn once its Restore is applied. Any other change is passed over. */
-  async follow({ id, ask, status }: Change): Promise<void> {
-    if (ask.kind !== "restore" || status !== "applied") return;
-    const { alarmId } = ask;
+  /** Once a Restore has ended, marks the edits that it did take back and has the alarm redrawn. */
+  async follow({ id, ask, status, retries }: Change): Promise<void> {
+    if (ask.kind !== "restore" || !isFinished(status)) return;
+    const { store } = this;
     const now = this.clock.now();
-    await this.store.transaction(async ({ scratch, notices }) => {
-      const isNews = await scratch.put(`alarm_restored:${alarmId}`, { changeId: id }, now + MESSAGE_KEPT_MS);
-      if (isNews) await notices.add([{ kind: "outside_edits", alarmId }], now);
+    // Only once, or what others do to the lists later would be put down to this Restore.
+    const followed = `restore_followed:${id}:${retries}`;
+    if (await store.scratch.get(followed, now)) return;
+
+    const lists = await store.mirror.sources.lists();
+    for await (const differences of differencesOf(store, ask)) {
+      const entries = differences.flatMap(({ before, after }) => [before ?? [], after ?? []].flat());
+      const items = await store.mirror.alarms.itemsOf(id, entries.map(keyOf));
+      const mirrored = (await store.mirror.entries.ofValues(entries, lists)).filter(({ checkAt }) => checkAt === null);
+      const undone = differences.filter((each) => isTakenBack(each, items, mirrored, now));
+      await store.mirror.alarms.markRestored(
+        undone.flatMap(({ edits }) => edits.map((edit) => edit.id)),
+        id,
+      );
+    }
+    await store.transaction(async ({ scratch, notices }) => {
+      await scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
+      await notices.addOnce({ kind: "outside_edits", alarmId: ask.alarmId }, now);
     });
   }
 
-  /** `gone` means that the alarm is too old. */
-  async restore(asker: Asker, alarmId: string): Promise<Submitted> {
-    const ask = { kind: "restore", alarmId } as const;
+  async restore(asker: Asker, alarmId: string): Promise<"recorded" | "too_old" | "nothing_left"> {
+    const { store } = this;
+    const lastEditId = await readInTime(store.mirror.alarms.lastEditIdOf(alarmId));
+    if (lastEditId === null) return "too_old";
+    const ask = { kind: "restore", alarmId, asOf: { at: this.clock.now(), lastEditId } } as const;
     const countItems = async (): Promise<number> => {
-      const { added = 0, removed = 0 } = (await this.get(alarmId, 1)) ?? {};
+      const alarm = await store.mirror.alarms.get(alarmId, 1);
       // Pairing so many would outlast the ack. The worker does that, and may find fewer items.
-      if (added + removed > MOST_PAIRED_AT_ONCE) return added + removed;
+      if (alarm && sumOf(alarm.toRestore) > MOST_PAIRED_AT_ONCE) return sumOf(alarm.toRestore);
       let size = 0;
-      for await (const items of derivedItems(this.store, ask)) size += items.length;
+      for await (const items of restoreItems(store, ask)) size += items.length;
       return size;
     };
     const size = await readInTime(countItems());
-    if (size === 0) return "gone";
+    if (size === 0) return "nothing_left";
     await this.intake.submitDerived({ ...asker, ask }, size);
     return "recorded";
   }

@@ -4,7 +4,7 @@ import { DAY_MS } from "../../domain/expiry.ts";
 import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
-import { restorationOf } from "./restore-items.ts";
+import { restoreItems } from "./restore-items.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
 export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewItem[]> {
@@ -20,7 +20,7 @@ export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewI
     for await (const rows of store.ownEntries.inReminder(ask.reminderId)) yield rows.map(extensionOf);
     for await (const rows of store.mirror.expiring.inReminder(ask.reminderId)) yield rows.map(extensionOf);
   } else if (ask.kind === "restore") {
-    for await (const edits of store.mirror.edits.inAlarm(ask.alarmId)) yield restorationOf(edits);
+    yield* restoreItems(store, ask);
   }
 }
 

@@ -1,8 +1,9 @@
 import { type Entry, type List, V1_LISTS } from "../../domain/entry.ts";
+import { LIFETIME_MINUTES } from "../../domain/test-entries.ts";
 import type { GatewayAccess } from "../../lists/access.ts";
 import { type ApiVersion, SolidgateError } from "../../solidgate/index.ts";
 import type { Report } from "./report.ts";
-import { LIFETIME_MINUTES, TestEntries } from "./test-entries.ts";
+import { TestEntries } from "./test-entries.ts";
 import { Incompatibility, runTrials } from "./trials.ts";
 
 interface Tried {

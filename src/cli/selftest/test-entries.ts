@@ -4,10 +4,9 @@ import { backoffMs } from "../../clock.ts";
 import type { Entry, List } from "../../domain/entry.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import { failureOf, isPassing } from "../../domain/failure.ts";
+import { LIFETIME_MINUTES, TAG_LENGTH, testAddress } from "../../domain/test-entries.ts";
 import type { CallOptions, Gateway, SourceFilter } from "../../lists/gateway.ts";
 import { pagesOf } from "../../lists/pages.ts";
-
-export const LIFETIME_MINUTES = 5;
 
 /** How long a write that went unanswered is given to land before it is looked for. */
 const SETTLE_MS = 3_000;
@@ -22,7 +21,7 @@ export class TestEntries {
   /** How long a write took to show in a listing. */
   lagMs = 0;
   /** Letters only, since a run of digits can pass for a card number. */
-  private readonly tag = String.fromCharCode(...Array.from({ length: 16 }, () => randomInt(97, 123)));
+  private readonly tag = String.fromCharCode(...Array.from({ length: TAG_LENGTH }, () => randomInt(97, 123)));
   private readonly startedAt = Date.now();
   private addresses = 0;
   /** By id, oldest first. */
@@ -45,7 +44,7 @@ export class TestEntries {
 
   newAddress(): string {
     this.addresses += 1;
-    return `fraudlist-selftest-${this.tag}-${this.addresses}@example.com`;
+    return testAddress(this.tag, this.addresses);
   }
 
   /** In whole seconds, which is all that v1 keeps. */

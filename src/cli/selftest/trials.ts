@@ -3,9 +3,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Entry } from "../../domain/entry.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
+import { LIFETIME_MINUTES } from "../../domain/test-entries.ts";
 import { CredentialsError, DuplicateError, InvalidRequestError } from "../../solidgate/index.ts";
 import type { Answers, Report } from "./report.ts";
-import { LIFETIME_MINUTES, type TestEntries } from "./test-entries.ts";
+import type { TestEntries } from "./test-entries.ts";
 
 /** Something that the bot relies on and that the gateway does not do. */
 export class Incompatibility extends Error {}

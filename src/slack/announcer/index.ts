@@ -1,6 +1,7 @@
 import { GIVE_UP_AFTER_MS } from "../../changes/outbox.ts";
 import { backoffMs } from "../../clock.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
+import { sumOf } from "../../domain/mirror.ts";
 import { type Notice, postsTheMessage, type QueuedNotice } from "../../domain/notice.ts";
 import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
 import { isPersonGone, retryAfterMs } from "../api/web.ts";
@@ -106,7 +107,7 @@ async function remindTeam({ reminders, settings, clock }: AnnouncerNeeds, poster
   );
 }
 
-/** Posts the alarm, or redraws it after its Restore. */
+/** Posts the alarm, or redraws it as it now stands. */
 async function announceAlarm(
   { alarms, settings, workspace }: AnnouncerNeeds,
   poster: Poster,
@@ -114,14 +115,14 @@ async function announceAlarm(
 ): Promise<void> {
   const alarm = await alarms.get(id, EDITS_IN_AN_ALARM);
   if (alarm === undefined) return;
-  const [message, change] = await Promise.all([alarms.messageOf(id), alarms.restoredBy(id)]);
-  if (change && message) {
-    const view = alarmView(alarm, { actor: change.actor, url: await workspace.linkTo(change.message) });
+  const [message, change] = await Promise.all([alarms.messageOf(id), alarms.restoredBy(alarm)]);
+  const view = alarmView(alarm, change && { actor: change.actor, url: await workspace.linkTo(change.message) });
+  if (message) {
     await poster.update(message, view).catch((error: unknown) => {
-      // The Restore has its own message, so an alarm that cannot be edited is not posted again.
+      // The history has it all, so an alarm that cannot be edited is not posted again.
       if (!needsAnotherPlace(error)) throw error;
     });
-  } else if (!change && !message) {
-    await alarms.saveMessage(id, await poster.post(settings.FRAUDLIST_CHANNEL, null, alarmView(alarm), "request"));
+  } else if (sumOf(alarm.made) > 0) {
+    await alarms.saveMessage(id, await poster.post(settings.FRAUDLIST_CHANNEL, null, view, "request"));
   }
 }

@@ -54,14 +54,14 @@ async function draw(
   switch (kind) {
     case "alarm": {
       const alarm = await services.alarms.get(id, EDITS_IN_AN_ALARM);
-      const change = await services.alarms.restoredBy(id);
+      const change = alarm && (await services.alarms.restoredBy(alarm));
       return alarm && alarmView(alarm, change && { actor: change.actor, url: null });
     }
     case "expiring":
       return drawReminder(services, id);
     case "signal": {
       const known = await services.signals.get(id);
-      return known && signalView(known, new Map());
+      return known && signalView(known, new Map(), viewing.prefix);
     }
     case "lookup": {
       const sheet = await services.sheets.recall<{ data: Lookup }>(id);

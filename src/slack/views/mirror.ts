@@ -28,12 +28,17 @@ export function freshnessMarkup({ syncedAt, sweptAt }: Freshness): string {
 
 export function mirrorStatusText(status: MirrorStatus | "off"): string {
   if (status === "off") return "⚪ The mirror is off.";
-  const { freshness, entries, isBehind, at: now } = status;
+  const { freshness, entries, isBehind, missing, alarmed, at: now } = status;
   const size = count(entries, "entry", "entries");
   if (freshness === null)
     return `⏳ The mirror's first sync is under way: ${size} so far. Until it ends, every read is live.`;
-  const ages = `synced ${spanText(now - freshness.syncedAt)} ago, swept ${spanText(now - freshness.sweptAt)} ago`;
-  return isBehind ? `❌ The mirror is behind: ${ages}.` : `✅ The mirror holds ${size}: ${ages}.`;
+  const ages = `synced ${spanText(now - freshness.syncedAt)} ago, last read whole ${spanText(now - freshness.sweptAt)} ago`;
+  return present([
+    isBehind ? `❌ The mirror is behind: ${ages}.` : `✅ The mirror holds ${size}: ${ages}.`,
+    missing > 0 && `🚨 About ${count(missing, "entry is", "entries are")} missing at Solidgate, and being checked.`,
+    alarmed > 0 &&
+      `🚨 An alarm is open: ${count(alarmed, "entry", "entries")} changed outside the bot in the last hour.`,
+  ]).join("\n");
 }
 
 /** "40 seconds", "3 hours" */

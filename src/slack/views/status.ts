@@ -53,7 +53,7 @@ export function statusView(health: Health): Message {
     stored ? well("The database answers.") : unwell("The database is not answering, so no change can be recorded."),
     ...channelProblems.map(unwell),
     stored?.undelivered && undeliveredLine(stored.undelivered, now),
-    mirror && { isWell: mirror === "off" || !mirror.isBehind, text: mirrorStatusText(mirror) },
+    mirror && { isWell: mirror === "off" || !mirror.needsAttention, text: mirrorStatusText(mirror) },
     ...(stored?.signals.webhooks ?? []).map((each) => webhookLine(each, now)),
     ...(stored?.signals.reports ?? []).map((each) => reportLine(each, reportsEveryMs, now)),
   ]);

@@ -8,6 +8,7 @@ export async function up(db: Kysely<unknown>, isPostgres: boolean): Promise<void
     "alter table mirror_edits add column was text",
     "alter table mirror_edits add column resolution text",
     "alter table mirror_edits add column resolved_by text",
+    "create index mirror_edits_by_value on mirror_edits (value_key)",
     `update mirror_edits set resolution = 'restored', resolved_by = (${restoreOfAlarm}) where exists (${restoreOfAlarm})`,
 
     // An edit in place can change everything about an entry but its id.

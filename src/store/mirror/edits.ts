@@ -1,32 +1,31 @@
 import { sql } from "kysely";
-import type { Entry } from "../../domain/entry.ts";
-import type { Alarm, Edit, NoticedEdit } from "../../domain/mirror.ts";
+import { type Entry, refOf } from "../../domain/entry.ts";
+import type { AlarmedEdit, Edit, EditCounts, NoticedEdit, Resolution } from "../../domain/mirror.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import { insert } from "../insert.ts";
-import { CHUNK } from "../items.ts";
 import type { Session } from "../schema.ts";
 
-export interface EditRow extends NoticedEdit {
-  valueKey: string;
+export interface EditRow extends AlarmedEdit {
   /** `noticed` until it is known whose it is, `outside` until it is known whether it alarms, then `alarmed`. */
   stage: "noticed" | "outside" | "alarmed";
-  /** 1 for an addition that has been told of through the other version. Only Restore has a use for it. */
-  isTwin: number;
   /** Why it would have needed approval by itself. */
   reasons: ApprovalReason[] | null;
   alarmId: string | null;
+  resolution: Resolution | null;
+  /** The Restore that took it back. */
+  resolvedBy: string | null;
 }
 
-export type AlarmedEdit = Edit & Pick<EditRow, "id" | "valueKey" | "isTwin">;
+const NOTICED = ["id", "kind", "entry", "was", "noticedAt"] as const;
 
-/** Edits on their way from the sync to the history, and then those that an alarm's Restore can take back. */
+/** Edits on their way from the sync to the history, and to an alarm. */
 export class MirrorEdits {
   constructor(private readonly session: Session) {}
 
   async notice(edits: readonly Edit[], noticedAt: number): Promise<void> {
     const fresh = { noticedAt, stage: "noticed", isTwin: 0 } as const;
-    const rows = edits.map(({ kind, entry }) => ({ kind, entry, valueKey: keyOf(entry), ...fresh }));
+    const rows = edits.map(({ kind, entry, was = null }) => ({ kind, entry, was, valueKey: keyOf(entry), ...fresh }));
     await insert(this.session, "mirrorEdits", rows);
   }
 
@@ -37,16 +36,15 @@ export class MirrorEdits {
 
   /** Oldest first. */
   noticed(after: number, limit: number): Promise<NoticedEdit[]> {
-    const rows = this.session.db.selectFrom("mirrorEdits").select(["id", "kind", "entry", "noticedAt"]);
+    const rows = this.session.db.selectFrom("mirrorEdits").select(NOTICED);
     return rows.where("stage", "=", "noticed").where("id", ">", after).orderBy("id").limit(limit).execute();
   }
 
-  /** The entries of these values that a sweep has found gone, while it is not yet known who removed them. */
-  async noticedGone(valueKeys: readonly string[]): Promise<Entry[]> {
+  /** The edits of these values while it is not yet known who made them. Oldest first. */
+  async noticedOf(valueKeys: readonly string[]): Promise<NoticedEdit[]> {
     if (valueKeys.length === 0) return [];
-    const rows = this.session.db.selectFrom("mirrorEdits").select("entry").where("stage", "=", "noticed");
-    const gone = await rows.where("kind", "=", "removed").where("valueKey", "in", valueKeys).execute();
-    return gone.map(({ entry }) => entry);
+    const rows = this.session.db.selectFrom("mirrorEdits").select(NOTICED).where("valueKey", "in", valueKeys);
+    return rows.where("stage", "=", "noticed").orderBy("id").execute();
   }
 
   /**
@@ -73,66 +71,54 @@ export class MirrorEdits {
     if (ids.length > 0) await update.where("id", "in", ids).execute();
   }
 
-  countOutside(): Promise<{ kind: Edit["kind"]; count: number }[]> {
+  async countOutside(): Promise<EditCounts> {
     const rows = this.session.db.selectFrom("mirrorEdits").where("stage", "=", "outside").where("isTwin", "=", 0);
-    return rows
+    const groups = await rows
       .select(["kind", sql<number>`count(*)`.as("count")])
       .groupBy("kind")
       .execute();
+    return { added: 0, removed: 0, edited: 0, ...Object.fromEntries(groups.map(({ kind, count }) => [kind, count])) };
+  }
+
+  async countRemovedIn(alarmId: string): Promise<number> {
+    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", alarmId).where("kind", "=", "removed");
+    return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
   }
 
   /**
-   * Call in a transaction. Of the edits found to be outside, an alarm gets those with a reason and all of the `bulk`
-   * kinds. The rest are forgotten. False if it got none.
+   * Call in a transaction. Of the edits of these kinds that were found to be outside, an alarm gets those with a reason
+   * and all of the `bulk` kinds. False if it got none.
    */
-  async gather(alarmId: string, bulk: readonly Edit["kind"][]): Promise<boolean> {
+  async gather(alarmId: string, kinds: readonly Edit["kind"][], bulk: readonly Edit["kind"][]): Promise<boolean> {
     const { db } = this.session;
-    const outside = db.updateTable("mirrorEdits").set({ stage: "alarmed", alarmId }).where("stage", "=", "outside");
+    const update = db.updateTable("mirrorEdits").set({ stage: "alarmed", alarmId });
+    const outside = update.where("stage", "=", "outside").where("kind", "in", kinds);
     const { numUpdatedRows } = await outside
       .where("isTwin", "=", 0)
       .where((where) => where.or([where("reasons", "is not", null), ...bulk.map((kind) => where("kind", "=", kind))]))
       .executeTakeFirstOrThrow();
     const values = db.selectFrom("mirrorEdits").select("valueKey").where("alarmId", "=", alarmId);
     await outside.where("isTwin", "=", 1).where("valueKey", "in", values).execute();
-    await db.deleteFrom("mirrorEdits").where("stage", "=", "outside").execute();
     return numUpdatedRows > 0n;
   }
 
-  async alarm(id: string, shown: number): Promise<Alarm | undefined> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id).where("isTwin", "=", 0);
-    const [groups, first] = await Promise.all([
-      rows
-        .select(["kind", "reasons", sql<number>`count(*)`.as("count")])
-        .groupBy(["kind", "reasons"])
-        .execute(),
-      // In a bulk edit, those that weaken protection must not be hidden behind the rest.
-      rows.select(["kind", "entry"]).orderBy(sql`reasons is null`).orderBy("id").limit(shown).execute(),
-    ]);
-    const total = (kind: Edit["kind"]): number =>
-      groups.reduce((sum, each) => sum + (each.kind === kind ? each.count : 0), 0);
-    const reasons = [...new Set(groups.flatMap((each): ApprovalReason[] => each.reasons ?? ["bulk"]))];
-    return first.length === 0 ? undefined : { id, added: total("added"), removed: total("removed"), reasons, first };
+  /** Those that no alarm has got are in the history, and nothing more. */
+  async forgetOutside(): Promise<void> {
+    await this.session.db.deleteFrom("mirrorEdits").where("stage", "=", "outside").execute();
   }
 
-  /** The edits of one value are always on one page. */
-  async *inAlarm(id: string): AsyncGenerator<AlarmedEdit[]> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id);
-    for (let after = ""; ; ) {
-      const keys = rows.select("valueKey").where("valueKey", ">", after).orderBy("valueKey").limit(CHUNK);
-      const edits = rows.select(["id", "kind", "entry", "valueKey", "isTwin"]).where("valueKey", "in", keys);
-      const page = await edits.orderBy("valueKey").orderBy("id").execute();
-      const last = page.at(-1);
-      if (last === undefined) return;
-      yield page;
-      after = last.valueKey;
-    }
-  }
-
-  async forgetAlarmsBefore(time: number): Promise<void> {
-    await this.session.db
-      .deleteFrom("mirrorEdits")
-      .where("stage", "=", "alarmed")
-      .where("noticedAt", "<", time)
-      .execute();
+  /** Call in a transaction, for entries that were taken for removed. Gives the alarms that told of them. */
+  async withdraw(entries: readonly Entry[]): Promise<string[]> {
+    if (entries.length === 0) return [];
+    const { db } = this.session;
+    const refs = new Set(entries.map(refOf));
+    const ofValues = db.selectFrom("mirrorEdits").where("valueKey", "in", entries.map(keyOf));
+    const removals = await ofValues.select(["id", "entry", "alarmId"]).where("kind", "=", "removed").execute();
+    const rows = removals.filter(({ entry }) => refs.has(refOf(entry)));
+    await this.dismiss(rows.flatMap(({ id, alarmId }) => (alarmId === null ? id : [])));
+    const ids = rows.flatMap(({ id, alarmId }) => (alarmId === null ? [] : id));
+    const update = db.updateTable("mirrorEdits").set({ resolution: "withdrawn", resolvedBy: null });
+    if (ids.length > 0) await update.where("id", "in", ids).execute();
+    return [...new Set(rows.flatMap(({ alarmId }) => alarmId ?? []))];
   }
 }

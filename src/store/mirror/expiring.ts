@@ -74,7 +74,7 @@ export class MirrorExpiring {
   }
 
   private async blockLists(): Promise<List[]> {
-    return (await this.sources.all()).flatMap(({ lists }) => lists).filter(({ role }) => role === "block");
+    return (await this.sources.lists()).filter(({ role }) => role === "block");
   }
 }
 

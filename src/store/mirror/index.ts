@@ -1,4 +1,5 @@
 import type { Session } from "../schema.ts";
+import { MirrorAlarms } from "./alarms.ts";
 import { MirrorCounts } from "./counts.ts";
 import { MirrorEdits } from "./edits.ts";
 import { MirrorEntries } from "./entries.ts";
@@ -15,6 +16,7 @@ export class MirrorTables {
   readonly search: MirrorSearch;
   readonly expiring: MirrorExpiring;
   readonly edits: MirrorEdits;
+  readonly alarms: MirrorAlarms;
   readonly unanswered: UnansweredWrites;
 
   constructor(session: Session) {
@@ -25,6 +27,7 @@ export class MirrorTables {
     this.search = new MirrorSearch(session, this.counts);
     this.expiring = new MirrorExpiring(session, this.sources);
     this.edits = new MirrorEdits(session);
+    this.alarms = new MirrorAlarms(session);
     this.unanswered = new UnansweredWrites(session);
   }
 }

@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import type { List } from "../../domain/entry.ts";
 import type { SourceState } from "../../domain/mirror.ts";
 import { insert, UNLESS_PRESENT } from "../insert.ts";
 import { JobQueue } from "../jobs.ts";
@@ -11,6 +12,10 @@ export class MirrorSources {
   async all(): Promise<SourceState[]> {
     const rows = await this.session.db.selectFrom("mirrorSources").select("data").orderBy("id").execute();
     return rows.map(({ data }) => data);
+  }
+
+  async lists(): Promise<List[]> {
+    return (await this.all()).flatMap(({ lists }) => lists);
   }
 
   async save(state: SourceState): Promise<void> {
@@ -54,6 +59,11 @@ export class MirrorJob extends JobQueue<{ id: string }> {
       this.session.db,
     );
     return rows.length > 0;
+  }
+
+  /** Call first in a transaction that writes to the mirror without the job, so that it takes turns with the sync's. */
+  async lock(): Promise<void> {
+    await sql`update mirror_jobs set lease = lease`.execute(this.session.db);
   }
 
   async release(token: string, dueAt: number): Promise<void> {

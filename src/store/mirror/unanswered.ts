@@ -9,7 +9,7 @@ import type { Session } from "../schema.ts";
 
 export interface UnansweredRow {
   digest: string;
-  kind: Edit["kind"];
+  kind: UnansweredWrite["kind"];
   role: Role | null;
   expiresAt: number | null;
   at: number;
@@ -45,7 +45,7 @@ export class UnansweredWrites {
     );
   }
 
-  async forgetBefore(kind: Edit["kind"], time: number): Promise<void> {
+  async forgetBefore(kind: UnansweredWrite["kind"], time: number): Promise<void> {
     await this.session.db.deleteFrom("unansweredWrites").where("kind", "=", kind).where("at", "<", time).execute();
   }
 }
