@@ -12,11 +12,13 @@ export interface OwnWrites {
   /** The bot went to delete these, and someone had done so first. */
   alreadyGone: Entry[];
   unanswered: UnansweredWrite[];
+  /** The deleted entries are as they were at this time or later. Without it, they may be as they were long ago. */
+  readAt?: number;
 }
 
 /** Call in the transaction that records the writes, so that the mirror shows them at once. */
 export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: number): Promise<void> {
-  const { added, deleted, alreadyGone, unanswered } = writes;
+  const { added, deleted, alreadyGone, unanswered, readAt = 0 } = writes;
   const { mirror } = tables;
   await mirror.entries.add(
     added.map((entry) => ({ entry, unseenUntil: entry.list.version === "v2" ? now + LAG_WINDOW_MS : null })),
@@ -35,7 +37,8 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   const editsOf = (entry: Entry): Edit[] => {
     // While the bot waited for its reply, or while Solidgate hid the entry, a sweep may have taken it out.
     const was = rowOf(entry)?.entry ?? reports.removalOf(entry)?.withdraw();
-    if (was) return hasSameEffect(was, entry) || reports.isOutdated(entry) ? [] : [{ kind: "edited", entry, was }];
+    if (was)
+      return hasSameEffect(was, entry) || reports.isOutdated(entry, readAt) ? [] : [{ kind: "edited", entry, was }];
     const isKnown = held.some((row) => areTwins(row.entry, entry)) || reports.hasLostTwinOf(entry);
     return !isKnown && mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
   };

@@ -65,11 +65,11 @@ export class Reports {
     return lost.some((each) => areTwins(each.entry, entry));
   }
 
-  /** Whether this is how the entry was before an edit that has been noticed. */
-  isOutdated(entry: Entry): boolean {
+  /** Whether this is how the entry was before an edit that has been noticed since it was read. */
+  isOutdated(entry: Entry, readAt: number): boolean {
     const earlier = [
-      ...this.eventsOf("edited_outside").flatMap(({ source }) => source.detail.before ?? []),
-      ...this.waiting.flatMap(({ was }) => was ?? []),
+      ...this.eventsOf("edited_outside").flatMap(({ source }) => (source.at >= readAt && source.detail.before) || []),
+      ...this.waiting.flatMap(({ was, noticedAt }) => (noticedAt >= readAt && was) || []),
     ];
     return earlier.some((was) => isOneEntry(was, entry) && hasSameEffect({ ...was, list: entry.list }, entry));
   }
