@@ -1,5 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
+import { V1_LISTS } from "../../src/domain/entry.ts";
+import { keyOf } from "../../src/domain/value.ts";
 import { orderOf, RULES, signalOf, startSignals } from "../signals/support.ts";
 import { releasedRows, startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
@@ -72,7 +74,8 @@ const historyOf = async (person, words) => textOf(await person.ask(`/fraudlist h
 async function exportOf(person, words) {
   const files = () => person.privateMessages.flatMap(({ files }) => files);
   const { length } = files();
-  await person.type(`/fraudlist history export ${words}`);
+  // A file arrives a moment before the bot learns that it has, and takes another export.
+  await found(async () => /Exporting/.test(textOf(await person.ask(`/fraudlist history export ${words}`, /⏳/))));
   return parse((await found(() => files()[length])).content, { bom: true, columns: true });
 }
 
@@ -181,4 +184,32 @@ test("a value that a rule passed over has that in its history", async () => {
   const history = await historyOf(rig.operator, "buyer1@example.com");
   expect(history).toMatch(/buyer1@example.com · left for a person: on an allow list/);
   expect(history).not.toContain("card-1");
+});
+
+test("an edit in place shows what it changed, and a withdrawn removal leaves the stats", async () => {
+  const { viewer, store, clock } = await startRig();
+  const value = { field: "email", value: "kim@example.com" };
+  const made = { ...value, id: "7", list: V1_LISTS.block, createdAt: 0, createdBy: null, deletedAt: null };
+  const before = { ...made, expiresAt: clock.now() + DAY, description: "old" };
+  const entry = { ...made, expiresAt: null, description: "new" };
+  const record = (type, more) => {
+    const detail = { values: [value], entry, ...more };
+    return store.record({ at: clock.now(), type, actorId: null, changeId: null, valueKey: keyOf(value), detail });
+  };
+  const stats = async () => textOf(await viewer.ask("/fraudlist stats"));
+  await record("edited_outside", { before });
+  await record("removed_outside");
+  expect(await stats()).toContain("+0 / −1");
+  const [{ seq, at }] = await store.audit.history({ limit: 1 });
+  await record("removal_withdrawn", { withdraws: { seq, at } });
+  expect(await stats()).not.toMatch(/[+−][^0]/);
+
+  expect(await historyOf(viewer, "kim@example.com")).toMatch(
+    /not removed after all.*Removed outside.*Edited outside the bot\W+permanently \(before: until.*“new” \(before: “old”\)/s,
+  );
+  expect((await exportOf(viewer, "kim@example.com")).at(-1)).toMatchObject({
+    expires_at: "never",
+    former_expires_at: new Date(before.expiresAt).toISOString(),
+    former_description: "old",
+  });
 });

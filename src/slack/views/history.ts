@@ -4,6 +4,7 @@ import { type Entry, sameList } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import type { Item } from "../../domain/item.ts";
 import { isSameTime } from "../../domain/twins.ts";
+import { keyOf } from "../../domain/value.ts";
 import { partOf } from "../../domain/value-history.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
 import {
@@ -86,6 +87,9 @@ function entryFacts(entry: Entry, before = entry): Maybe<string>[] {
   return [
     `${listText(entry.list)}, id ${entry.id}`,
     !sameList(before.list, entry.list) && `moved from ${listText(before.list)}`,
+    // Neither value is named: in the history of one, the other is someone else's.
+    keyOf(before) !== keyOf(entry) && "its value was changed",
+    before.createdBy !== entry.createdBy && "its author was changed",
     before.description === entry.description
       ? entry.description && words(entry)
       : `${words(entry)} (before: ${words(before)})`,
