@@ -100,16 +100,17 @@ describe.each(DATABASES)("on %s", (database) => {
 
   test("the median of two waits is between them, and Retry takes none away", async () => {
     const rig = await startRig({ database });
-    rig.gateway.switches.rejectsValue = (value) => value.startsWith("b");
     for (const [name, minutes] of Object.entries({ a: 10, b: 90 })) {
       await rig.operator.type(`/allow ${name}@example.com 7d`);
       const request = await rig.card(new RegExp(`Approval needed.*${name}@`));
       rig.advance(minutes * 60_000);
+      rig.gateway.switches.featureEnabled = name === "a";
       await rig.approver.click(request, "Approve");
       await rig.settled();
     }
     const waits = "median 50 minutes · longest 90 minutes · 2 requests";
     expect(await statsOf(rig)).toContain(waits);
+    rig.gateway.switches.featureEnabled = true;
     await rig.operator.click(await rig.card("Failed"), "Retry");
     await rig.settled();
     expect(await statsOf(rig)).toContain(waits);
