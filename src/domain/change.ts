@@ -28,10 +28,10 @@ export type Ask =
       destination: Destination;
       expiry: TypedExpiry;
       description: string | null;
-      /** Set if it was picked from orders: the ids of their signal records, which need not exist. */
-      signalOrderIds?: string[];
-      /** The same for one order, as format 2 has it. */
+      /** Set if all its values were offered from one order: the id of that order's signal record, which need not exist. */
       signalOrderId?: string;
+      /** The same where the form offered other values too. It is then about only those orders of which it has a value. */
+      signalOrderIds?: string[];
     }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }

@@ -26,7 +26,7 @@ test("a block that waited its turn is refused if its author has lost their right
 test("Retry under a stricter policy becomes a request in the team's channel, and rejecting it leaves the failure", async () => {
   const { operator, approver, gateway, plant, card, cards, restart, values, settled } = await startRig();
   plant("a@example.com");
-  gateway.fail({ action: "create", fault: { kind: "status", status: 404 } });
+  gateway.fail({ action: "create", fault: { kind: "status", status: 401 } });
   await operator.type("/block a@example.com b@example.com");
   const first = await card("Partly applied");
   await restart({ FRAUDLIST_APPROVAL_FOR: "block" });

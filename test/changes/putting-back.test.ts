@@ -74,7 +74,10 @@ describe.each(["v1", "v2"])("an edit on %s", (versions) => {
   test.each([
     ["is down", DOWN],
     ["refuses the keys", { kind: "status", status: 401 }],
-    ["has no such address", { kind: "status", status: 404 }],
+    [
+      "refuses with an unknown error",
+      { kind: "error", code: "9.99", message: "No", status: versions === "v1" ? 403 : 404 },
+    ],
   ])("puts the block back after hours in which the gateway %s", async (_, fault) => {
     const rig = await startRig({ versions });
     const { gateway, operator, advance } = rig;

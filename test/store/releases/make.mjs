@@ -1,23 +1,23 @@
-// Makes this folder's fixture: `node test/store/release-0.1.0/make.mjs`, from the top of the repository.
-// It builds the release, plays `story.mjs` on it, and keeps the database and the stand-ins as a kill would leave them.
+// Makes a release's fixture: `node test/store/releases/make.mjs 0.2.0`, from the top of the repository.
+// It builds the release, plays its `story.mjs` on it, and keeps the database and the stand-ins as a kill would leave them.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import Database from "libsql";
-import { play } from "./story.mjs";
+import { toolsFor } from "./tools.mjs";
 
-const RELEASE = "17f921f";
+const [version] = process.argv.slice(2);
+const { COMMIT, ENV, ACTS } = await import(`../release-${version}/story.mjs`);
 const PEOPLE = ["operator", "colleague", "approver", "second", "viewer"];
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+const here = (name) => fileURLToPath(new URL(`../release-${version}/${name}`, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "fraudlist-release-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-execFileSync("tar", ["-x", "-C", folder], { input: execFileSync("git", ["archive", RELEASE], { maxBuffer: 2 ** 28 }) });
-symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
-execFileSync(process.execPath, ["scripts/build.mjs"], { cwd: folder, stdio: "inherit" });
+execFileSync("tar", ["-x", "-C", folder], { input: execFileSync("git", ["archive", COMMIT], { maxBuffer: 2 ** 28 }) });
+execFileSync("npm", ["ci"], { cwd: folder, stdio: "inherit" });
 const released = (path) => import(pathToFileURL(join(folder, "dist", `${path}.js`)));
 
 // The clock moves only when the story moves it, so a change that has to wait stays in its phase.
@@ -75,6 +75,7 @@ const settings = (await released("config")).readSettings({
   FRAUDLIST_VIEWERS: "U0VIEWER",
   FRAUDLIST_BLOCK_LISTS: "Blocked emails, Blocked IPs",
   FRAUDLIST_ALLOW_LISTS: "Allowed emails",
+  ...ENV,
 });
 const bot = await (await released("app")).startBot(settings, (await released("log")).createLog("error"), clock);
 slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
@@ -82,7 +83,8 @@ slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
 const { ACTIONS } = await released("slack/views/ids");
 const database = new Database(path);
 const people = Object.fromEntries(PEOPLE.map((name) => [name, slack.as(idOf(name))]));
-await play({ slack, gateway, database, textOf, clock, ...people, advance: (ms) => (time += ms) });
+const world = { slack, gateway, bot, database, textOf, clock, ...people, advance: (ms) => (time += ms) };
+for (const act of ACTS) await act({ ...world, ...toolsFor(world) });
 
 // Nothing is awaited from here on, so the database and the stand-ins are of one moment.
 rmSync(here("database.sqlite"), { force: true });
