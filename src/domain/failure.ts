@@ -37,8 +37,9 @@ export function isPassing(failure: Failure): boolean {
 const OF_THE_ENTRY = new Set<Failure["kind"]>(["invalid", "duplicate", "not_found", "expired"]);
 
 /** Whether it is this entry that cannot be written, however well the gateway and the bot are. */
-export function isAboutTheEntry(failure: Failure): boolean {
-  return OF_THE_ENTRY.has(failure.kind);
+export function isAboutTheEntry({ kind, detail = "" }: Failure): boolean {
+  // A bare status, with none of the gateway's words, may come from anything on the way.
+  return OF_THE_ENTRY.has(kind) && !/^HTTP \d+$/.test(detail);
 }
 
 /** Describes a gateway error. Any other error is a bug, and is thrown on. */

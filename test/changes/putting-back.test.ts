@@ -73,10 +73,11 @@ async function editDescription({ operator }) {
 describe.each(["v1", "v2"])("an edit on %s", (versions) => {
   test.each([
     ["is down", DOWN],
+    ["answers 400 and no more", REFUSED],
     ["refuses the keys", { kind: "status", status: 401 }],
     [
       "refuses with an unknown error",
-      { kind: "error", code: "9.99", message: "No", status: versions === "v1" ? 403 : 404 },
+      { kind: "error", code: versions === "v1" ? "3.01" : "ENDPOINT_NOT_FOUND", message: "No" },
     ],
   ])("puts the block back after hours in which the gateway %s", async (_, fault) => {
     const rig = await startRig({ versions });
@@ -112,4 +113,17 @@ test.each(["erased", "Risk team"])("an entry whose author reads %j is put back w
   await rig.card("Failed");
   expect(gateway.entries()).toMatchObject([{ description: "old", createdBy: null }]);
   expect(JSON.stringify(rig.writes())).not.toContain(createdBy);
+});
+
+test("a block that Solidgate will no longer take is reported lost, with Retry", async () => {
+  const rig = await startRig();
+  const { gateway } = rig;
+  rig.plant("a@example.com");
+  gateway.switches.rejectsValue = () => gateway.entries().length === 0;
+  await editDescription(rig);
+  const message = await rig.card(/Failed.*Not on the list right now: a@example.com/s);
+  gateway.switches.rejectsValue = null;
+  await rig.operator.click(message, "Retry");
+  await rig.card("Edited");
+  expect(gateway.entries()).toMatchObject([{ description: "new" }]);
 });

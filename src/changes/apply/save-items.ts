@@ -1,5 +1,5 @@
 import type { EventType, NewEvent } from "../../domain/audit.ts";
-import type { Change } from "../../domain/change.ts";
+import { type Change, isLong } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { editOf, type Item } from "../../domain/item.ts";
@@ -25,7 +25,8 @@ export async function saveItems(
   const events: NewEvent[] = [];
   const reliedOn: string[] = [];
   const ended: Item[] = [];
-  const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [] };
+  const readAt = isLong(change) ? undefined : (change.judgedAt ?? undefined);
+  const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [], readAt };
 
   for (const [index, item] of after.entries()) {
     const earlier = before[index];
