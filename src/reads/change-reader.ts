@@ -4,6 +4,7 @@ import { isLive, refOf } from "../domain/entry.ts";
 import { type Story, traceEntry } from "../domain/fate.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
+import { standingEvents } from "../mirror/reports.ts";
 import type { RequestQuery } from "../store/changes.ts";
 import type { ItemQuery } from "../store/items.ts";
 import type { Tables } from "../store/store.ts";
@@ -87,17 +88,21 @@ export class ChangeReader {
     return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
   }
 
-  /** What the lists said when approval was asked for, with what has been written since. */
+  /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */
   private async withStandingNow({ createdAt }: Change, items: Item[]): Promise<Item[]> {
-    const records = await this.tables.ownEntries.ofValues(items.map(({ value }) => keyOf(value)));
+    const keys = items.map(({ value }) => keyOf(value));
+    const since = (await standingEvents(this.tables, keys)).filter(({ at }) => at >= createdAt);
     return items.map((item) => {
       if (item.standing === null) return item;
       const entries = new Map(item.standing.entries.map((entry) => [refOf(entry), entry]));
-      for (const { ref, valueKey, entry, addedAt, removedAt } of records) {
-        if (removedAt !== null) entries.delete(ref);
-        else if (valueKey === keyOf(item.value) && (addedAt ?? 0) >= createdAt) entries.set(ref, entry);
+      for (const { type, valueKey, detail } of since) {
+        if (!detail.entry || valueKey !== keyOf(item.value)) continue;
+        if (type === "removed" || type === "removed_outside") entries.delete(refOf(detail.entry));
+        else entries.set(refOf(detail.entry), detail.entry);
       }
-      const live = [...entries.values()].filter((entry) => isLive(entry, this.clock.now()));
+      const live = [...entries.values()].filter(
+        (entry) => keyOf(entry) === keyOf(item.value) && isLive(entry, this.clock.now()),
+      );
       return { ...item, standing: { ...item.standing, entries: live } };
     });
   }

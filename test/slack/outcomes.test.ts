@@ -1,5 +1,7 @@
 // A message is drawn from what happened, and is drawn again when that changes.
+
 import { expect, test } from "vitest";
+import { startMirrored } from "../mirror/support.ts";
 import { startRig } from "../support/bot.ts";
 import { buttonsOf, found, HOUR, textOf } from "../support/world.ts";
 
@@ -109,4 +111,12 @@ test("an import of 60 values is confirmed by one reply and a file", async () => 
     .split(/\r?\n/)
     .slice(1);
   expect(rows.map((row) => row.split(",").slice(-2))).toEqual(gateway.entries().map(({ id }) => ["added", id]));
+});
+
+test("a request says that one of its values has been blocked in the Hub", async () => {
+  const { operator, card, plant } = await startMirrored();
+  await operator.type("/allow a@example.com 7d");
+  const request = await card("Right now: Not listed");
+  plant("a@example.com");
+  await found(() => textOf(request).includes("Right now: Blocked"));
 });
