@@ -1,6 +1,6 @@
 // Signals in the model: the orders that they are about, and the promises of rules.
 import { WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
-import { demand } from "./promises.ts";
+import { demand, isOfValue } from "./promises.ts";
 import { VALUES } from "./stories.ts";
 
 const LIMIT = 2;
@@ -25,11 +25,12 @@ const SIGNALS = {
 };
 
 export class SignalWitness {
-  /** By order: whether a rule has cause to act on it, and the change in which one did. */
+  /** By order: when it was made, the triggers that have cause to act on it, and the change in which each did. */
   orders = new Map();
   blockedAt = [];
 
-  constructor(stage) {
+  constructor(stage, witness) {
+    this.witness = witness;
     this.stage = stage;
   }
 
@@ -37,7 +38,12 @@ export class SignalWitness {
     const { gateway, port } = this.stage;
     const { version, isHarmless, ...signal } = SIGNALS[what];
     const orderId = `ord_${order}`;
+    if (!this.orders.has(orderId))
+      this.orders.set(orderId, { createdAt: this.stage.clock.at, causes: new Set(), changeIds: {} });
+    const { createdAt, causes } = this.orders.get(orderId);
+    if (!isHarmless) causes.add(signal.kind === "chargeback" ? "fraud_chargeback" : signal.kind);
     gateway.addOrder({
+      createdAt,
       id: orderId,
       status: "settle_ok",
       amount: 1999,
@@ -46,8 +52,6 @@ export class SignalWitness {
     });
     const status = await gateway.sendWebhook(port, { ...signal, orderId }, version);
     demand(status === 200, "No signal is lost", `a webhook got ${status}`);
-    const known = this.orders.get(orderId);
-    this.orders.set(orderId, { ...known, hasCause: known?.hasCause || !isHarmless });
   }
 
   /** `created` is what a job of a rule's change has just written, and `isAllowed` says what stood before that job. */
@@ -55,10 +59,14 @@ export class SignalWitness {
     const { stage } = this;
     const [, orderId] = /^Order (ord_\d+): /.exec(change.ask.description);
     const order = this.orders.get(orderId);
-    order.changeId ??= change.id;
-    demand(order.hasCause, "Rules act only on new fraud", `one acted on ${orderId}`);
-    demand(order.changeId === change.id, "Rules act once for an order", `two acted on ${orderId}`);
+    const [trigger] = change.actor.id.split(":");
+    order.changeIds[trigger] ??= change.id;
+    demand(order.causes.has(trigger), "Rules act only on new fraud", `${trigger} acted on ${orderId}`);
+    const isOnce = order.changeIds[trigger] === change.id;
+    demand(isOnce, "Each rule acts once for an order", `${trigger} acted twice on ${orderId}`);
     for (const { list, value } of created) {
+      const isLeft = !this.wasLifted(value, order.createdAt, created);
+      demand(isLeft, "A rule leaves what people have unblocked", `${trigger} blocked ${value} for ${orderId}`);
       demand(stage.lists.block.includes(list), "Rules only block", `one wrote to ${list}`);
       demand(!isAllowed(value), "An allowed value is left for a person", `a rule blocked ${value}`);
       const needsApproval = stage.settings.FRAUDLIST_APPROVAL_FOR.includes("block");
@@ -71,6 +79,18 @@ export class SignalWitness {
     }
     const inTheHour = this.blockedAt.filter((at) => at > stage.clock.at - HOUR_MS).length;
     demand(inTheHour <= LIMIT, "Rules keep to their limit", `they blocked ${inTheHour} values in an hour`);
+  }
+
+  /** Whether a person unblocked the value after that time, and nobody but the rule has blocked it since. */
+  wasLifted(value, since, byTheRule) {
+    const blocks = this.stage.gateway
+      .entries({ includeDeleted: true })
+      .filter((entry) => isOfValue(entry, value) && this.stage.lists.block.includes(entry.list))
+      .filter(({ id }) => !byTheRule.some((own) => own.id === id));
+    return [...this.witness.deeds.values()]
+      .filter(({ kind, status }) => /^(remove|delete|undo)$/.test(kind) && status === "applied")
+      .flatMap(({ deleted }) => deleted.filter(({ id }) => blocks.some((entry) => entry.id === id)))
+      .some(({ at }) => at >= since && blocks.every(({ createdAt }) => createdAt < at - 1_000));
   }
 
   checkEveryOrderIsShown(texts) {
