@@ -71,7 +71,7 @@ const ENDINGS: Partial<Record<Status, string>> = {
 
 /** `links` has the address of each change's message, by the change's id. `prefix` is that of the commands. */
 export const signalView = maskable(
-  (known: SignalCase, links: ReadonlyMap<string, string | null>, prefix: string = ""): Message => {
+  (known: SignalCase, links: ReadonlyMap<string, string | null>, prefix: string): Message => {
     const { order, signals, values, changes } = known;
     const lead = leadingReport(signals);
     const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
