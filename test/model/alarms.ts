@@ -21,7 +21,7 @@ function linesOf(text) {
 }
 
 export class Alarms {
-  /** By the id on its button, so that one that was posted twice counts once. */
+  /** By the id on its button or else its first words, so that one that was posted twice counts once. */
   messages = new Map();
   takenBack = new Set();
 
@@ -31,8 +31,10 @@ export class Alarms {
 
   /** Call with each message that is new or has been edited. */
   see(message) {
-    const id = /alarm_\w+/.exec(JSON.stringify(message.blocks))?.[0];
-    if (id && message.visibleTo === null) this.messages.set(id, message);
+    const text = textOf(message);
+    const isNew = message.visibleTo === null && ![...this.messages.values()].includes(message);
+    if (isNew && /^.*changed outside the bot/i.test(text))
+      this.messages.set(/alarm_\w+/.exec(JSON.stringify(message.blocks))?.[0] ?? text, message);
   }
 
   /** Every line that stands in an alarm, each with the Hub's edit that it tells of, if there is one. */
@@ -51,7 +53,7 @@ export class Alarms {
           (line.value ? line.value === edit.entry.value : witness.erasures.wasErased(edit));
         const edit = [...free].find(fits);
         free.delete(edit);
-        return { ...line, edit, message, saysRestored: /Restored/.test(headline) };
+        return { ...line, edit, message, saysRestored: /Restored/.test(headline) || line.line.endsWith("(restored)") };
       });
     });
   }

@@ -1,7 +1,7 @@
 import { VALUES } from "./stories.ts";
 
 export const V1 = { versions: "v1", approvalFor: "allow,unblock,bulk", switches: {} };
-const [A] = VALUES;
+const [A, B] = VALUES;
 const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
 export const click = (label, more) => ({ do: "click", label, nth: 0, ...more });
 const meets = (fault, call, spell = "lasts", skip = 0) => ({ trouble: { call, skip, fault, spell } });
@@ -13,13 +13,20 @@ export const inTheHub = (more) => ({
   by: null,
   ...more,
 });
+const editInTheHub = (expiry) => ({ do: "edit in the Hub", nth: 0, expiry });
+const edit = (expiry, more) => ({ do: "edit", who: "operator", nth: 0, expiry, ...more });
+const allow = (expiry) => [{ do: "allow", who: "operator", values: [A], expiry }, click("Approve")];
+const erase = (value) => [{ do: "erase", who: "operator", value }, click("Approve")];
+const DELETE = { do: "delete in the Hub", nth: 0 };
+const SETTLE = { do: "let the mirror settle" };
+const MIDWAY_OUTAGE = { trouble: { call: "create", skip: 1, fault: "down", spell: "lingers", outage: "4h" } };
 
 /** Orders of events that are rare among the random stories, each with something that has to come of it. */
 export const CLOSE_CALLS = {
   "Retry of an extension leaves a colleague's later, longer block": [
     "already_listed",
     block("operator", "1h"),
-    block("operator", "2d", meets("refused", "create", "lasts", 1)),
+    block("operator", "2d", meets("refused", "create", "once", 1)),
     block("colleague", "forever"),
     click("Retry"),
   ],
@@ -100,6 +107,12 @@ export const CLOSE_CALLS = {
     click("Undo", { who: "colleague" }),
     { do: "signal", order: 0, what: "second chargeback" },
   ],
+  "a chargeback does not bring back the block of an alert that someone has undone": [
+    "own undo",
+    { do: "signal", order: 0, what: "alert" },
+    click("Undo"),
+    { do: "signal", order: 0, what: "chargeback" },
+  ],
   "a signal is posted although the replica that was reading its order is killed": [
     "added",
     { do: "signal", order: 0, what: "alert", ...meets("killed after", "any") },
@@ -152,5 +165,82 @@ export const CLOSE_CALLS = {
     block("colleague", "7d"),
     click("Undo"),
     { do: "unblock", who: "colleague", values: [A] },
+  ],
+};
+
+/** As above, with the mirror on. */
+export const WATCHED_CLOSE_CALLS = {
+  "Restore removes an allow from the Hub that someone has since reworded": [
+    "restored line read",
+    inTheHub({ role: "allow" }),
+    SETTLE,
+    ...allow("1h"),
+    edit("Keep as it is"),
+    click("Restore"),
+  ],
+  "Restore brings back an approved allow that the Hub made permanent": [
+    "restored line read",
+    ...allow("7d"),
+    editInTheHub("forever"),
+    SETTLE,
+    click("Restore"),
+    click("Approve"),
+  ],
+  "a Restore cannot be undone behind its alarm's back": [
+    "restored line read",
+    block("operator", "7d"),
+    DELETE,
+    SETTLE,
+    click("Restore"),
+    click("Undo"),
+  ],
+  "an edit from an old thread keeps the expiry that the Hub has set": [
+    "edited",
+    block("operator", "1h"),
+    editInTheHub("forever"),
+    edit("Keep as it is"),
+  ],
+  "Undo needs approval once the Hub has lengthened the block": [
+    "undo pending",
+    block("operator", "7d"),
+    editInTheHub("forever"),
+    click("Undo"),
+  ],
+  "a block is back after an outage that began in the middle of its edit": [
+    "gap closed",
+    block("operator", "7d"),
+    edit("Keep as it is", MIDWAY_OUTAGE),
+  ],
+  "a block is put back although its author has been erased": [
+    "gap closed",
+    inTheHub({ by: B }),
+    ...erase(B),
+    block("operator", "1h"),
+    edit("Keep as it is", MIDWAY_OUTAGE),
+  ],
+  "a deletion in the Hub raises an alarm although its value is erased before the sweep": [
+    "alarm",
+    block("operator", "7d"),
+    DELETE,
+    ...erase(A),
+  ],
+  "empty replies leave no alarm, and a real deletion after them raises one": [
+    "alarm",
+    block("operator", "7d"),
+    { do: "empty the lists", for: "20min" },
+    SETTLE,
+    DELETE,
+  ],
+  "an export of an erased value's history does not bring it back": [
+    "stayed gone",
+    ...erase(A),
+    { do: "export the history", value: A },
+  ],
+  "a value's history tells what became of that value": [
+    "history row read",
+    block("colleague", "forever"),
+    block("operator", "7d", { values: VALUES }),
+    { do: "read the history", value: A },
+    { do: "export the history", value: A },
   ],
 };

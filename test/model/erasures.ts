@@ -27,11 +27,9 @@ export class ErasureWitness {
     return item && !item.value.erasedAs ? { value: item.value.value, wasJudged: change.judgedAt !== null } : null;
   }
 
-  /** Call after any job, with the entries that it has created. */
-  async check(change, asked, created) {
+  /** Call after any job. */
+  async check(change, asked) {
     const { stage, witness } = this;
-    for (const { value, createdBy } of created)
-      demand(value !== "erased" && createdBy !== "erased", STAYS_GONE, `${change.ask.kind} wrote that word`);
     if (asked === null || change.judgedAt === null) return;
 
     const { value, wasJudged } = asked;
@@ -62,6 +60,12 @@ export class ErasureWitness {
       demand(trace === undefined, STAYS_GONE, trace);
       this.witness.count("stayed gone");
     }
+  }
+
+  checkTheWordWasNeverSent() {
+    const writes = this.stage.gateway.calls.filter(({ action }) => action.startsWith("create"));
+    for (const item of writes.flatMap(({ body }) => body.items ?? body))
+      demand(!/erased/.test(JSON.stringify(item)), STAYS_GONE, `${JSON.stringify(item)} was sent`);
   }
 
   isListed(value) {

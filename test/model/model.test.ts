@@ -1,11 +1,29 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DATABASES, emptyDatabase } from "../support/databases.ts";
-import { CLOSE_CALLS, click, inTheHub, V1 } from "./close-calls.ts";
+import { CLOSE_CALLS, click, inTheHub, V1, WATCHED_CLOSE_CALLS } from "./close-calls.ts";
 import { play } from "./play.ts";
+import { shrink } from "./shrink.ts";
 import { story, tell } from "./stories.ts";
 
 const { MODEL_ACTIONS = 600, MODEL_SEED = 20_270_131 } = process.env;
+/** Each story has a seed of its own, and the two databases play different stories. */
+const FIRST_SEEDS = { sqlite: 0, postgres: 1_000_000 };
+
+/** A run in which one of these never came about has left a promise untried. */
+const MUST_OCCUR = [
+  "added",
+  "extended",
+  "removed",
+  "failed",
+  "verdict",
+  "alarm",
+  "restored line read",
+  "gap closed",
+  "stayed gone",
+  "message read",
+  "history row read",
+];
 
 /** A story is over in moments, so nothing of it need reach the disk. */
 async function quickDatabase(kind) {
@@ -18,30 +36,30 @@ describe.each(DATABASES)("on %s", (kind) => {
 
   test("the promises hold in random stories", { timeout }, async () => {
     const url = await quickDatabase(kind);
-    const seed = Number(MODEL_SEED) + DATABASES.indexOf(kind);
     const totals = { stories: 0, actions: 0 };
-    const holds = fc.asyncProperty(story, async (each) => {
-      const counts = { ...(await play(url, each)), stories: 1, actions: each.actions.length };
-      for (const [what, count] of Object.entries(counts)) totals[what] = (totals[what] ?? 0) + count;
-    });
-    for (let round = 0; totals.actions < MODEL_ACTIONS; round += 1) {
-      const { failed, counterexample, errorInstance } = await fc.check(holds, {
-        seed: seed + 2 * round,
-        numRuns: 10,
-        unbiased: true,
+    for (let seed = Number(MODEL_SEED) + FIRST_SEEDS[kind]; totals.actions < MODEL_ACTIONS; seed += 1) {
+      const [each] = fc.sample(story, { seed, numRuns: 1, unbiased: true });
+      const counts = await play(url, each).catch(async (error) => {
+        const least = await shrink(url, each, error);
+        const again = `MODEL_SEED=${seed - FIRST_SEEDS[kind]}`;
+        expect.fail(`${least.error.stack}\n\nThe story (${again}), shrunk:\n${tell(least.story)}`);
       });
-      if (failed) expect.fail(`${errorInstance.stack}\n\nThe story:\n${tell(counterexample[0])}`);
+      for (const [what, count] of Object.entries({ ...counts, stories: 1, actions: each.actions.length }))
+        totals[what] = (totals[what] ?? 0) + count;
     }
     console.log(kind, JSON.stringify(Object.fromEntries(Object.entries(totals).sort())));
-    expect(Object.keys(totals)).toEqual(
-      expect.arrayContaining(["added", "extended", "removed", "failed", "verdict", "alarm"]),
-    );
+    expect(Object.keys(totals)).toEqual(expect.arrayContaining(MUST_OCCUR));
   });
 });
 
 describe.each(DATABASES)("on %s", (kind) => {
   test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
     expect(await play(await quickDatabase(kind), { world: V1, actions })).toHaveProperty([result]);
+  });
+
+  test.each(Object.entries(WATCHED_CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
+    const world = { ...V1, syncEvery: 100 };
+    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty([result]);
   });
 
   test("Restore of two spellings of one value knows each entry for its own", async () => {

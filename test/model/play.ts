@@ -18,19 +18,19 @@ export async function play(databaseUrl, { world, actions }) {
     state = (state * 48_271) % 2_147_483_647;
     return state / 2_147_483_647;
   };
-  let played = 0;
+  let actionsPlayed = 0;
   try {
     const player = new Player(stage);
     if (world.syncEvery) await stage.sync();
     for (const [index, action] of actions.entries()) {
-      played += 1;
+      actionsPlayed += 1;
       await player.perform(action);
       if (world.syncEvery && index % world.syncEvery === 0) await stage.sync();
     }
     await player.end();
     return player.witness.counts;
   } catch (error) {
-    throw Object.assign(error, { played });
+    throw Object.assign(error, { actionsPlayed });
   } finally {
     Math.random = random;
     await stage.close();
@@ -85,6 +85,7 @@ class Player {
     await this.watchman.checkRestored();
     await this.readMessages(this.messages.keys());
     await this.witness.erasures.checkStillGone(VALUES);
+    this.witness.erasures.checkTheWordWasNeverSent();
   }
 
   /** Steps to the end of an outage or of empty replies, and then gives the bot 20 minutes to close any gap. */

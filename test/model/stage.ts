@@ -10,7 +10,7 @@ import { createLog } from "../../src/log.ts";
 import { syncSettingsOf } from "../../src/mirror/context.ts";
 import { Sync } from "../../src/mirror/sync.ts";
 import { erase } from "../../src/privacy/erase.ts";
-import { createCorrector } from "../../src/privacy/posts.ts";
+import { beginPost, createCorrector } from "../../src/privacy/posts.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { listen, portOf, webhookRoutes } from "../../src/server.ts";
@@ -68,7 +68,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   withoutQuickRetries(remotes.gateway);
   const core = createCore(settings, remotes, { store, clock, log });
   const services = createServices(settings, remotes, core);
-  remotes.web.recordWith((post) => store.posts.keep(post));
+  remotes.web.recordWith(() => beginPost(core));
   const { SLACK_BOT_TOKEN: botToken, SLACK_SIGNING_SECRET: signingSecret } = settings;
   const { webOptions: web, dispatcher } = remotes;
   const connection = new Connection({ botToken, signingSecret, web, dispatcher, log, onAck() {} });

@@ -34,7 +34,7 @@ export class Watchman {
 
   async checkRestored() {
     const { alarms } = this.witness;
-    if ([...alarms.messages.values()].some((message) => /Restored/.test(textOf(message))))
+    if ([...alarms.messages.values()].some((message) => /restored/i.test(textOf(message))))
       alarms.checkRestored((await this.read()).lines);
   }
 

@@ -121,7 +121,7 @@ export class Witness {
     const { change, items } = await this.recordOf(id);
     deeds.kind = change.ask.kind;
 
-    await this.erasures.check(change, asked, created);
+    await this.erasures.check(change, asked);
     if (change.actor.kind === "rule") {
       // Once it has deleted an entry to make room, it has to see the value blocked again.
       const isAllowed = (value) =>
