@@ -19,8 +19,6 @@ export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
 /** Nobody waits over 3 seconds for word of a change. Half a second is left for sending it. */
 const LATE_AFTER_MS = 2_500;
 
-export type { Undelivered };
-
 /** What people are still owed word of, and where each change's message stands. */
 export class Outbox {
   constructor(

@@ -1,4 +1,3 @@
-import type { Undelivered } from "../../changes/outbox.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import {
@@ -9,6 +8,7 @@ import {
   type WebhookHealth,
 } from "../../domain/signal-health.ts";
 import { reportNoun } from "../../domain/signal-words.ts";
+import type { Undelivered } from "../../domain/undelivered.ts";
 import type { Probe } from "../../lists/probe.ts";
 import type { MirrorStatus } from "../../mirror/mirror.ts";
 import type { Backlog } from "../../reads/change-reader.ts";
