@@ -30,6 +30,11 @@ export function isOneEntry(a: Entry, b: Entry): boolean {
   return a.id === b.id && (a.list.version === b.list.version || a.value === b.value);
 }
 
+/** As `areTwins`, though one of the two may have been read before an edit in place and the other after it. */
+export function mayBeTwins(a: Entry, b: Entry): boolean {
+  return areTwins(a, b) || (a.list.version !== b.list.version && isOneEntry(a, b));
+}
+
 export function isSameOrTwin(a: Entry, b: Entry): boolean {
   return refOf(a) === refOf(b) || areTwins(a, b);
 }

@@ -3,7 +3,7 @@ import { type Entry, isLive, type List, refOf } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
 import { type Edit, hasSameEffect, type Mirrored, type SourceState } from "../domain/mirror.ts";
 import { type OwnEntry, remindAtOf } from "../domain/own-entry.ts";
-import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, mayBeTwins } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
 import type { NewMirrored } from "../store/mirror/entries.ts";
 import { storable } from "../store/mirror/rows.ts";
@@ -11,6 +11,7 @@ import type { Tables } from "../store/store.ts";
 import { giveWay, ROWS_AT_ONCE, type Writer } from "./context.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
+import { latestGatewayTime } from "./window.ts";
 
 export interface Sighting {
   entries: readonly Entry[];
@@ -27,7 +28,8 @@ const WORDS = ["description", "createdBy"] as const;
 /** Gives how many entries were inherited. */
 export async function absorb(writer: Writer, state: SourceState, read: Sighting): Promise<number> {
   const { store, erased, clock } = writer;
-  const isInherited = (entry: Entry): boolean => read.isInherited(entry) || wasLagging(entry, state);
+  const isInherited = (entry: Entry): boolean =>
+    read.isInherited(entry) || wasLagging(entry, state) || wasLetGo(entry, state, clock.now());
   const distinct = [...new Map(read.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
   const lists = [...(await store.mirror.sources.lists()), ...state.lists];
@@ -57,6 +59,12 @@ function wasLagging({ list, createdAt }: Entry, { watchedSince, syncedAt }: Sour
   const madeBeforeMs = watchedSince - (watchedSince % 1000) - (createdAt ?? 0);
   const isEarly = (syncedAt ?? 0) - watchedSince < LAG_WINDOW_MS;
   return list.version === "v2" && isEarly && madeBeforeMs > 0 && madeBeforeMs < LAG_WINDOW_MS;
+}
+
+/** An entry that is over, or nearly, leaves the mirror in silence when an answer leaves it out. It may show again. */
+function wasLetGo({ createdAt, expiresAt }: Entry, state: SourceState, now: number): boolean {
+  const isOld = (createdAt ?? 0) <= Math.min(state.watchedSince, (state.syncedAt ?? 0) - LAG_WINDOW_MS);
+  return isOld && (expiresAt ?? Infinity) <= latestGatewayTime(state, now);
 }
 
 /** An entry of an erased value stays out, unless a read that cannot be behind shows it in force. */
@@ -103,8 +111,10 @@ async function takeIn(
     if (row === null || (removal && (isOutOfTurn || removal.mayBeLagging(askedAt)))) continue;
 
     const isOwn = records.some(isAddition);
-    const twins = ofValues.filter((other) => areTwins(other.entry, known?.entry ?? entry));
-    const was = known ? (earlier.find((each) => isOneEntry(each, known.entry)) ?? known.entry) : removal?.withdraw();
+    const twins = ofValues.filter((other) => mayBeTwins(other.entry, known?.entry ?? entry));
+    const was = known
+      ? (earlier.find((each) => isOneEntry(each, known.entry)) ?? known.entry)
+      : (removal?.withdraw() ?? (sighting.isInherited(entry) ? undefined : reports.lastWordOn(entry)));
     if (was) {
       rows.push({ ...row, isInherited: known?.isInherited ?? !(isOwn || reports.hasAdditionOf(entry)) });
       if (!isEdited(was, entry)) continue;

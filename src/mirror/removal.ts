@@ -2,7 +2,7 @@ import { type Entry, isLive, type List, refOf } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
 import type { Mirrored } from "../domain/mirror.ts";
 import { remindAtOf } from "../domain/own-entry.ts";
-import { areTwins, isOneEntry, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { LAG_WINDOW_MS, mayBeTwins } from "../domain/twins.ts";
 import { listKeyOf } from "../store/mirror/rows.ts";
 import type { Tables } from "../store/store.ts";
 
@@ -15,8 +15,7 @@ export async function takeOut(tables: Tables, gone: readonly Entry[], now: numbe
   const forms = [...gone, ...held.map(({ entry }) => entry)];
   await entries.remove(held.map(({ entry }) => entry));
   const others = await entries.ofValues(forms, lists);
-  const isTwin = ({ entry }: Mirrored): boolean =>
-    forms.some((each) => areTwins(each, entry) || isOneEntry(each, entry));
+  const isTwin = ({ entry }: Mirrored): boolean => forms.some((each) => mayBeTwins(each, entry));
   await setAside(tables, others.filter(isTwin), now);
   return held;
 }

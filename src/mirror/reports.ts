@@ -51,6 +51,12 @@ export class Reports {
     return { mayBeLagging: (askedAt) => lags(event.source.at, askedAt), withdraw };
   }
 
+  /** The entry as the history last has it, unless as removed. The mirror lets an expired one go, and the Hub can revive it. */
+  lastWordOn(entry: Entry): Entry | undefined {
+    const last = this.history.findLast(({ detail }) => detail.entry && refOf(detail.entry) === refOf(entry));
+    return last?.type === "removed" || last?.type === "removed_outside" ? undefined : last?.detail.entry;
+  }
+
   hasAdditionOf(entry: Entry): boolean {
     const told = this.eventsOf("added_outside").some((each) => isSameOrTwin(each.entry, entry));
     return told || this.isAboutToTellOf(entry);

@@ -165,6 +165,37 @@ test("an allow made permanent is told of although the bot replaces it before any
   expect(rig.gateway.entries()).toEqual([expect.objectContaining({ expiresAt })]);
 });
 
+test("an allow of the bot's own that the Hub revives after it has expired raises an alarm", async () => {
+  const rig = await startMirrored({ switches: { listsExpired: false } });
+  await rig.operator.type("/allow vip@example.com 1d");
+  await rig.approver.click(await rig.message(/vip@example.com/), "Approve");
+  await rig.swept();
+  rig.advance(2 * DAY);
+  await rig.swept();
+  rig.gateway.editEntry(rig.gateway.entries()[0].id, { expiresAt: null });
+  const alarm = await rig.message(/edited on Allow list: now permanently/);
+  await rig.operator.click(alarm, "Restore");
+  await says(alarm, /Restored by/);
+  expect(rig.values("pass")).toEqual([]);
+});
+
+test("entries that are over, or nearly, are no additions when they show again after empty answers", async () => {
+  const rig = await startMirrored({
+    stock({ plant }) {
+      const old = { list: "pass", createdAt: Date.now() - 9 * DAY };
+      plant("over@example.com", { ...old, expiresAt: inDays(-1) });
+      plant("nearly@example.com", { ...old, expiresAt: Date.now() + 10 * MINUTE });
+    },
+  });
+  await rig.swept();
+  for (const isEmpty of [true, false]) {
+    rig.gateway.switches.listsEmpty = isEmpty;
+    await rig.swept();
+  }
+  expect(await rig.outside()).toEqual([]);
+  expect(await rig.read("/fraudlist list")).toContain("nearly@example.com");
+});
+
 test("a removed block whose time has run out leaves nothing to restore", async () => {
   const rig = await startMirrored({ stock: ({ plant }) => plant("a@example.com", { expiresAt: inDays(1) }) });
   rig.gateway.deleteEntry(rig.gateway.entries()[0].id);
