@@ -1,6 +1,7 @@
 import type { Actor } from "./actor.ts";
 import { FIELDS } from "./fields.ts";
-import type { Value } from "./value.ts";
+import { oneLine } from "./text.ts";
+import { keyOf, type Value } from "./value.ts";
 
 /** What stands where a value stood. */
 export const ERASED = "erased";
@@ -13,6 +14,11 @@ export const RETENTION: Actor = { kind: "rule", id: "retention:erase", email: ""
 /** An erasure takes a text out under whichever field it was stored, as when an email is also the customer's id. */
 export function inEveryField({ value }: Value): Value[] {
   return FIELDS.map((field) => ({ field, value }));
+}
+
+/** Whether a record's value is this one. The Hub can store spaces and unseen marks that nobody can type at the bot. */
+export function isValueOf(text: string, value: Value): boolean {
+  return keyOf({ field: value.field, value: oneLine(text) }) === keyOf({ ...value, value: oneLine(value.value) });
 }
 
 /** What an erasure did to the bot's messages and files in chat, by the time that it ended. */

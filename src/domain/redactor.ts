@@ -1,7 +1,7 @@
-import { ERASED, ERASED_IN_A_DESCRIPTION } from "./erasure.ts";
+import { ERASED, ERASED_IN_A_DESCRIPTION, isValueOf } from "./erasure.ts";
 import { FIELDS } from "./fields.ts";
 import { type Mention, MentionFinder, withReplaced } from "./mentions.ts";
-import { keyOf, type Value } from "./value.ts";
+import type { Value } from "./value.ts";
 
 /** A value to erase, and the meaningless mark that ties its records together afterwards. */
 export interface Target {
@@ -34,7 +34,7 @@ export class Redactor {
   /** The mark of a value that is to be erased, under whichever field it was stored. Any other is spared from now on. */
   markOf(text: string): string | undefined {
     if (!this.erased.mayBeIn(text)) return undefined;
-    const target = this.targets.find(({ value }) => keyOf({ field: value.field, value: text }) === keyOf(value));
+    const target = this.targets.find(({ value }) => isValueOf(text, value));
     if (target === undefined && this.erased.in(text).some(({ isMeant }) => isMeant)) this.spare(text);
     return target?.mark;
   }
@@ -48,7 +48,10 @@ export class Redactor {
   /** `name` is the column or the member of JSON that holds the text. */
   text(text: string, name = "", leadIn = ""): string {
     const isOrderId = /^order_?ids?$/i.test(name);
-    const mentions = this.erased.in(text, isOrderId ? "order " : leadIn).filter(({ isMeant }) => isMeant);
+    const mentions = this.erased
+      .in(text, isOrderId ? "order " : leadIn)
+      // Or to erase that very word would never end.
+      .filter(({ isMeant, start, end }) => isMeant && text.slice(start, end) !== ERASED);
     if (mentions.length === 0) return text;
     const others = this.others.in(text).filter(({ isWhole }) => isWhole);
     const own = mentions.filter((mention) => !others.some((other) => isPartOf(mention, other, text)));

@@ -4,6 +4,7 @@ import type { Entry } from "../domain/entry.ts";
 import { FIELDS } from "../domain/fields.ts";
 import { Redactor } from "../domain/redactor.ts";
 import { spellingOf } from "../domain/spelling.ts";
+import { oneLine } from "../domain/text.ts";
 import { keyOf, type Value } from "../domain/value.ts";
 import type { ErasedValue } from "../store/erasure/erased-values.ts";
 import type { Store, Tables } from "../store/store.ts";
@@ -104,7 +105,10 @@ export class ErasedValues {
 
   /** When the entry's own value was erased, if that was after the entry was made. Call `redact` first. */
   erasedAt({ value, createdAt }: Pick<Entry, "value" | "createdAt">): number | undefined {
-    const times = FIELDS.flatMap((field) => this.known.value.timeOf({ field, value }) ?? []);
+    const values = [...new Set([value, oneLine(value)])].flatMap((text) =>
+      FIELDS.map((field) => ({ field, value: text })),
+    );
+    const times = values.flatMap((each) => this.known.value.timeOf(each) ?? []);
     return times.find((at) => at >= (createdAt ?? 0));
   }
 

@@ -42,7 +42,7 @@ describe.each(DATABASES)("on %s", (database) => {
   test("a Retry, the erasure ahead of it and an unjudged outside edit do not wait for each other", async () => {
     const rig = await startRig({ database, env: { ...ALONE, FRAUDLIST_SYNC_INTERVAL: "1s" } });
     const { gateway, operator } = rig;
-    gateway.faultFor = ({ action }) => (action.startsWith("create") ? { kind: "status", status: 400 } : undefined);
+    gateway.faultFor = ({ action }) => (action.startsWith("create") ? { kind: "status", status: 403 } : undefined);
     await done(rig, `/block ${ZOE}`);
     gateway.faultFor = null;
     onceAnErasureHasBegun(async () => {
@@ -71,7 +71,7 @@ describe.each(DATABASES)("on %s", (database) => {
     const rig = await startRig({ database, env: { ...ALONE, FRAUDLIST_SYNC_INTERVAL: "1s" } });
     const { gateway, operator } = rig;
     await done(rig, `/block ${ZOE}, ${MAX}`);
-    gateway.faultFor = ({ action }) => (action.startsWith("delete") ? { kind: "status", status: 400 } : undefined);
+    gateway.faultFor = ({ action }) => (action.startsWith("delete") ? { kind: "status", status: 403 } : undefined);
     await done(rig, `/unblock ${ZOE}, ${MAX}`);
     gateway.faultFor = null;
     gateway.deleteEntry(gateway.entries().find(({ value }) => value === ZOE).id);

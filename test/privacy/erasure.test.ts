@@ -123,14 +123,15 @@ test("a request that is rejected, lapses, or is overtaken by a block erases noth
   rig.plant("zoe@example.com");
   await operator.answerTo(() => approver.click(last, "Approve"), "still on a list");
   expect(JSON.stringify(await rig.events())).not.toContain("erased");
-  expect(textOf(await card("Blocked"))).toContain("zoe@example.com");
+  expect(textOf(await card("Expired"))).toContain("zoe@example.com");
 });
 
 test("longer values are spared, and an erased value's buttons write nothing", async () => {
   const rig = await startRig({ env: ALONE });
   await done(rig, "/block 203.0.113.1 1h", "/block 203.0.113.17", '/block cardholder "Ann Lee" 1h');
   await done(rig, '/block cardholder "Ann Lee Smith"');
-  const confirmation = await rig.reply(await rig.card(/203\.0\.113\.1\b/), /./);
+  // As it stays on the screen of someone whose Slack has not caught up.
+  const confirmation = structuredClone(await rig.reply(await rig.card(/203\.0\.113\.1\b/), /./));
   rig.advance(2 * HOUR);
   await erase(rig, "203.0.113.1", null);
   await erase(rig, 'cardholder "ann lee"', null);

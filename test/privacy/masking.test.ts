@@ -48,7 +48,7 @@ describe("masking for viewers", () => {
   test("no read shows a viewer a whole value, and an operator still sees them", async () => {
     const rig = await startMirrored({ ...masking("viewers", { FRAUDLIST_VIEWERS: "everyone" }), stock });
     const { viewer, operator, slack } = rig;
-    await operator.type('/unblock cardholder "Zelda Quill" zelda quill rang us');
+    await operator.type('/unblock cardholder "Zelda Quill" "zelda quill rang us"');
     await operator.type("/block customer acctzq2 7d acctzq2 is a twin");
     await exported(operator, "/fraudlist export contains:zelda");
     await exported(operator, "/fraudlist history export customer acctzq");
@@ -135,7 +135,7 @@ describe("masking for channels", () => {
     const description = "Zelda Quill, acctzq, with accomplice@example.net";
     await operator.submit({ "Values to block": Object.values(CUSTOMER), Description: description });
     const blocked = await rig.card(/Blocked.*5 values/s);
-    await operator.type('/unblock customer "acctzq" we know acctzq well');
+    await operator.type('/unblock customer "acctzq" "we know acctzq well"');
     const request = await rig.card("Approval needed");
     await rig.settled();
 

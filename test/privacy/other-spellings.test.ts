@@ -161,6 +161,18 @@ test.each(["v1", "both"])(
   60_000,
 );
 
+test("a name that the Hub stored with two spaces holds its erasure up, and then goes with it", async () => {
+  const prepare = async ({ plant }) =>
+    plant("Kim  Berg", { ...cardholder, ...EARLIER(), expiresAt: Date.now() + HOUR });
+  const rig = await startRig({ env: { ...ALONE, ...MIRROR }, prepare });
+  await swept(rig);
+  await rig.operator.ask('/fraudlist erase cardholder "Kim Berg"', "still on a list");
+  rig.advance(2 * HOUR);
+  await erase(rig, 'cardholder "Kim Berg"', null);
+  await swept(rig);
+  expect(await tracesOf(rig, "kim +berg")).toEqual([]);
+}, 60_000);
+
 test("checking an erasure with an export does not bring the value back", async () => {
   const rig = await startRig({ env: ALONE });
   await erase(rig, ZOE, null);

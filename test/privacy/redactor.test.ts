@@ -46,3 +46,14 @@ test("ids and codes in stored JSON stay, even when a customer id equals one", ()
   const erased = { ...entry, value: "erased", erasedAs: "m", description: "a [erased]" };
   expect(JSON.parse(redactor.json(JSON.stringify(entry)))).toEqual(erased);
 });
+
+test("the word that takes a value's place is not erased again", () => {
+  const redactor = new Redactor([{ value: { field: "customer", value: "erased" }, mark: "m" }]);
+  expect(redactor.text("friend of [erased]", "description")).toBe("friend of [erased]");
+});
+
+test("a value that is spelt like the erased one keeps its own words", () => {
+  const redactor = new Redactor([{ value: { field: "customer", value: "cus_AB" }, mark: "m" }]);
+  expect([redactor.markOf("cus_AB"), redactor.markOf("cus_ab")]).toEqual(["m", undefined]);
+  expect(redactor.text("cus_AB, cus_ab, CUS_AB")).toBe("erased, cus_ab, erased");
+});

@@ -1,5 +1,5 @@
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, found, HOUR } from "../support/world.ts";
+import { found, HOUR } from "../support/world.ts";
 import { done } from "./traces.ts";
 
 export const ALONE = { FRAUDLIST_APPROVAL_FOR: "none" };
@@ -12,7 +12,7 @@ export async function withEndedBlock(options) {
   const rig = await startRig({ ...options, env: { ...ALONE, ...options?.env } });
   await done(rig, `/block ${ZOE} 1h`);
   rig.advance(2 * HOUR);
-  await rig.card(/Blocked/).then((message) => found(() => !buttonsOf(message).includes("Undo")));
+  await rig.card("Expired");
   await rig.settled();
   return rig;
 }

@@ -1,7 +1,7 @@
 import { withDeadline } from "../../clock.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Entry, isLive } from "../../domain/entry.ts";
-import { inEveryField } from "../../domain/erasure.ts";
+import { inEveryField, isValueOf } from "../../domain/erasure.ts";
 import type { Failure } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import { possibleValues } from "../../domain/parse-value.ts";
@@ -51,8 +51,8 @@ export async function listingsOf(
   const seen = [...own, ...mirrored].map(({ entry: { field, value } }) => ({ field, value }));
   const queries = values.map((value) => {
     const possible = possibleValues(value.value);
-    const spellings = [...(possible.ok ? possible.value : []), ...seen, value].filter(
-      (other) => keyOf({ field: value.field, value: other.value }) === keyOf(value),
+    const spellings = [...(possible.ok ? possible.value : []), ...seen, value].filter((other) =>
+      isValueOf(other.value, value),
     );
     return { value, spellings: [...new Map(spellings.map((each) => [each.field + each.value, each])).values()] };
   });

@@ -29,7 +29,7 @@ export function parseSearch(typed: string, person: Person, now: number): Parsed<
   const [quotation = "", inQuotes] = /^["“„«]([^"“”«»]*)["”“»]/.exec(line) ?? [];
   const rest = line.slice(quotation.length);
   const words = rest.slice(0, NAMED_FILTER.exec(rest)?.index);
-  const tail = [...words.matchAll(/[\s,;]+([^\s,;]+)/g)].slice(-MOST_FILTER_WORDS);
+  const tail = [...words.matchAll(/(?<![\s,;])[\s,;]+([^\s,;]+)/g)].slice(-MOST_FILTER_WORDS);
   const mayBeFilters = tail.slice(tail.findLastIndex(([, word = ""]) => !readWord(word).ok) + 1);
   const cuts = [...mayBeFilters.map(({ index }) => index), words.length];
 
