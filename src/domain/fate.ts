@@ -1,5 +1,5 @@
 import type { Change, ChangeSummary } from "./change.ts";
-import { type Entry, isLive, refOf, sameList } from "./entry.ts";
+import { type Entry, refOf, sameList } from "./entry.ts";
 import type { OwnEntry } from "./own-entry.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */
@@ -24,14 +24,22 @@ export interface Story extends ChangeSummary {
 
 type Trace = Pick<Fate, "entry" | "expiredAt"> & { byId: string | null };
 
-/** Follows an entry through each replacement, among the bot's records of its value. Null if it still stands. */
-export function traceEntry(original: Entry, records: readonly OwnEntry[], now: number): Trace | null {
-  const row = records.find(({ ref }) => ref === refOf(original));
+/**
+ * Follows an entry through each replacement, among the bot's records of its value. Null if it still stands.
+ * `endsOutside` has, by `refOf`, the end that an outside edit has given an entry; none, if it took the entry away.
+ */
+export function traceEntry(
+  original: Entry,
+  records: readonly OwnEntry[],
+  now: number,
+  endsOutside: ReadonlyMap<string, number | null> = new Map(),
+): Trace | null {
+  const ref = refOf(original);
+  const row = records.find((each) => each.ref === ref);
   const removed = row?.removedAt ? row : undefined;
   // A removal records the entry as it then was, which a change in place may have made longer.
-  const last = removed?.entry ?? original;
-  if (!isLive({ ...last, deletedAt: null }, removed?.removedAt ?? now))
-    return { entry: null, byId: null, expiredAt: last.expiresAt };
+  const end = removed ? removed.entry.expiresAt : endsOutside.has(ref) ? endsOutside.get(ref) : original.expiresAt;
+  if (end && end <= (removed?.removedAt ?? now)) return { entry: null, byId: null, expiredAt: end };
   if (removed === undefined) return null;
   const others = records.filter((each) => each !== removed);
   const successor = others.find(
@@ -43,5 +51,5 @@ export function traceEntry(original: Entry, records: readonly OwnEntry[], now: n
       sameList(entry.list, original.list),
   );
   const replaced = { entry: successor?.entry ?? null, byId: removed.removedBy, expiredAt: null };
-  return (successor && traceEntry(successor.entry, others, now)) ?? replaced;
+  return (successor && traceEntry(successor.entry, others, now, endsOutside)) ?? replaced;
 }

@@ -62,9 +62,15 @@ export class ChangeReader {
       const original = entryOf(outcome);
       return original ? [{ position, original }] : [];
     });
-    const records = await ownEntries.ofValues(listed.map(({ original }) => keyOf(original)));
+    const keys = listed.map(({ original }) => keyOf(original));
+    const records = await ownEntries.ofValues(keys);
+    const now = this.clock.now();
+    const hasEnded = [...listed.map(({ original }) => original), ...records.map(({ entry }) => entry)].some(
+      (entry) => !isLive(entry, now),
+    );
+    const endsOutside = hasEnded ? await this.endsOutside(keys) : undefined;
     const traced = listed.flatMap((each) => {
-      const trace = traceEntry(each.original, records, this.clock.now());
+      const trace = traceEntry(each.original, records, now, endsOutside);
       return trace ? [{ ...each, ...trace }] : [];
     });
     const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));
@@ -86,6 +92,15 @@ export class ChangeReader {
       notices.count(),
     ]);
     return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
+  }
+
+  private async endsOutside(keys: readonly string[]): Promise<Map<string, number | null>> {
+    const ends = new Map<string, number | null>();
+    for (const { type, detail } of await standingEvents(this.tables, keys)) {
+      if (detail.entry && type === "edited_outside") ends.set(refOf(detail.entry), detail.entry.expiresAt);
+      if (detail.entry && type === "removed_outside") ends.set(refOf(detail.entry), null);
+    }
+    return ends;
   }
 
   /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */

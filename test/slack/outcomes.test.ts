@@ -1,7 +1,7 @@
 // A message is drawn from what happened, and is drawn again when that changes.
 
 import { expect, test } from "vitest";
-import { startMirrored } from "../mirror/support.ts";
+import { HOURLY, startMirrored } from "../mirror/support.ts";
 import { startRig } from "../support/bot.ts";
 import { buttonsOf, found, HOUR, textOf } from "../support/world.ts";
 
@@ -119,4 +119,17 @@ test("a request says that one of its values has been blocked in the Hub", async 
   const request = await card("Right now: Not listed");
   plant("a@example.com");
   await found(() => textOf(request).includes("Right now: Blocked"));
+});
+
+test("a block that the Hub has made permanent is not said to have expired, even if the mirror learns of it late", async () => {
+  const { operator, card, gateway, advance, restart, settled } = await startMirrored({ mirror: HOURLY });
+  await operator.type("/block a@example.com 1h");
+  const first = await card("Blocked");
+  await settled();
+  await restart({ FRAUDLIST_SYNC_INTERVAL: "off" });
+  gateway.editEntry(gateway.entries()[0].id, { expiresAt: null });
+  advance(2 * HOUR);
+  await found(() => textOf(first).includes("Expired"));
+  await restart(HOURLY);
+  await found(() => textOf(first).includes("Blocked a@example.com"));
 });
