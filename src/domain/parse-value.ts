@@ -7,13 +7,16 @@ import { ok, type Parsed, problem } from "./parsed.ts";
 import { oneLine, quoted, refang } from "./text.ts";
 import { distinct, MAX_VALUE_LENGTH, type Value } from "./value.ts";
 
-/** Checks one value as people paste it: quoted, in bold, defanged or trailing a full stop. */
+/**
+ * Checks one value. An address may be as people paste it: in bold, defanged or trailing a full stop. Any mark could be
+ * part of an id or a name, so those lose only their quotes.
+ */
 export function parseValue(field: Field, typed: string): Parsed<Value> {
   if (field === "customer" ? idHasCardNumber(typed) : hasCardNumber(typed)) return problem(CARD_NUMBER_PROBLEM);
   if (hasHiddenPart(typed)) return problem(HIDDEN_PROBLEM);
   if (hasMask(typed)) return problem(MASK_PROBLEM);
   const isAddress = field === "email" || field === "ip";
-  const text = isAddress ? bareAddress(typed) : unwrap(oneLine(typed));
+  const text = isAddress ? bareAddress(typed) : unwrap(oneLine(typed), QUOTES);
   if (text === "") return problem(`The ${FIELD_NOUNS[field]} is empty.`);
   const { length } = [...text];
   if (length > MAX_VALUE_LENGTH) {
@@ -63,6 +66,9 @@ export function possibleValues(typed: string): Parsed<Value[]> {
 }
 
 const WRAPPERS = /^(?:\*(.+)\*|_(.+)_|~(.+)~|`(.+)`|["“„«](.+)["”“»]|['‘‚](.+)['’‘]|<(.+)>|\((.+)\)|\[(.+)\])$/s;
+const QUOTES = /^(?:["“„«](.+)["”“»]|['‘‚](.+)['’‘])$/s;
+/** Longer text is no value however it is dressed, and peeling it mark by mark would take quadratic time. */
+const LONGEST_DRESSED = 4 * MAX_VALUE_LENGTH;
 const COULD_BE_A_NAME = /^[^\d_]+$| /;
 const MASKED_CARD = /^(?:\d{4}|[\d ]*[*•xX]{2}[*•xX ]*\d{2,4})$/;
 export const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\b/i;
@@ -71,14 +77,15 @@ const LOCAL_PART = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~.-]+$/u;
 const DOMAIN = /^(?:(?!-)[\p{L}\p{M}\p{N}-]+(?<!-)\.)+\p{L}[\p{L}\p{M}\p{N}-]*[\p{L}\p{M}\p{N}]$/u;
 
 /** Markers count only in pairs: `_a@example.com` is an address that starts with an underscore. */
-function unwrap(text: string): string {
-  const inner = WRAPPERS.exec(text)?.slice(1).find(Boolean);
-  return inner === undefined ? text : unwrap(inner.trim());
+function unwrap(text: string, wrappers = WRAPPERS): string {
+  if (text.length > LONGEST_DRESSED) return text;
+  const inner = wrappers.exec(text)?.slice(1).find(Boolean);
+  return inner === undefined ? text : unwrap(inner.trim(), wrappers);
 }
 
 function bareAddress(typed: string): string {
   let text = refang(oneLine(typed));
-  for (let before = ""; before !== text; ) {
+  for (let before = ""; before !== text && text.length <= LONGEST_DRESSED; ) {
     before = text;
     text = unwrap(text.replace(/^mailto:/i, "").replace(/(?:[.,;!?]|(?<!:):)$/, ""));
   }

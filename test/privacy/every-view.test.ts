@@ -19,8 +19,8 @@ const views = Object.assign(
 const NOT_MASKABLE = {
   "parts of views": "message say led mostThatFit shortened formModal noteModal withShow",
   "a maskable view, handed on": "changeWithResultsView sharedRequestView unpostedView lateView",
-  "what the reader has just typed or uploaded":
-    "changeModal relatedValuesView modalOfferView problemView unreadOrderView columnsModal previewView questionView",
+  "what the reader has just typed or uploaded": `changeModal relatedValuesView modalOfferView suggestionView problemView unreadOrderView columnsModal previewView 
+    questionView lateErrorsView`,
   "no value": `listsView lookupModal importModal reasonModal orderModal helpView statusView closedHomeView rejectedView
     movedView refusedFileView decisionView reminderView followUpView gatewayAlertView refusedView noPartsView goneView
     unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView

@@ -142,7 +142,11 @@ describe("the modal", () => {
       Description: expect.stringContaining("too long"),
       "Date and time": expect.stringContaining("Keep one"),
     });
-    await operator.submit({ Value: "Test, Jane\nJohn Test", Description: "stolen", Expiry: "Never" });
+    await operator.submit({
+      Value: "Test, Jane\nJohn Test",
+      Description: "stolen",
+      Expiry: "At the date and time below",
+    });
     expect((await card("Blocked")).channel).toBe(WORK);
     expect(gateway.entries().map(({ value, expiresAt }) => [value, expiresAt])).toEqual([
       ["Test, Jane", 4_000_000_000_000],

@@ -119,7 +119,7 @@ test("a refusal says what to type", async () => {
     ["/fraudlist histroy", "Did you mean `/fraudlist history`?"],
     ["/fraudlist blok a@example.com", "Did you mean `/block`?"],
     ["/fraudlist xyzzy", "Type `/fraudlist help`"],
-    ["/block email example.com", "Type it like `/block "],
+    ["/block a@example.com list:", "Type it like `/block "],
     ["/unblock a@example.com", "`/lookup VALUE`"],
   ])
     expect(textOf(await operator.ask(typed))).toContain(advice);

@@ -1,9 +1,10 @@
 import { type Draft, type ModalCommand, parseCommand, takeVerb } from "../parsing/command.ts";
+import { fromMarkup } from "../parsing/markup.ts";
 import { Scanner } from "../parsing/scanner.ts";
-import { nearestVerb } from "../parsing/verbs.ts";
+import { likelyCommand } from "../parsing/verbs.ts";
 import type { Services } from "../services.ts";
 import { orderModal } from "../views/forms.ts";
-import { helpView, modalOfferView, relatedValuesView, suggestionOf, usageOf } from "../views/help.ts";
+import { helpView, modalOfferView, relatedValuesView, suggestionView, usageOf } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
 import { listEntries, showLists } from "./browse.ts";
@@ -23,8 +24,10 @@ import { showStatus } from "./status.ts";
 export async function runCommand(interaction: Interaction<keyof Services>, text: string): Promise<void> {
   const parsed = parseCommand(text, interaction.now);
   if (!parsed.ok) {
-    if (await interaction.begin("read", "command"))
-      await interaction.reply(problemView(parsed.problem, adviceOn(text, interaction.viewing.prefix)));
+    if (!(await interaction.begin("read", "command"))) return;
+    await (parsed.isSyntax
+      ? adviseOn(interaction, text, parsed.problem)
+      : interaction.reply(problemView(parsed.problem)));
     return;
   }
   const command = parsed.value;
@@ -67,6 +70,11 @@ export async function openOfferedModal(interaction: Interaction<PickNeeds>, shee
   if (command) await openModalFor(interaction, command);
 }
 
+export async function runOfferedCommand(interaction: Interaction<keyof Services>, sheetId: string): Promise<void> {
+  const offer = await interaction.recall<{ text: string }>(sheetId);
+  if (offer) await runCommand(interaction, offer.text);
+}
+
 async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<void> {
   if (drafts.length === 0) return;
   await interaction.ack();
@@ -79,11 +87,15 @@ async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<
   await interaction.reply(relatedValuesView(await Promise.all(offers)));
 }
 
-/** Markup: what to type in place of a command that was refused. */
-function adviceOn(text: string, prefix: string): string {
-  const typed = takeVerb(new Scanner(text));
-  const meant = nearestVerb(typed);
-  return meant && meant !== typed && typed !== "delete" ? suggestionOf(meant, prefix) : usageOf(meant ?? "", prefix);
+/** Offers the command that was likely meant, or else an example. */
+async function adviseOn(interaction: Interaction, text: string, problem: string): Promise<void> {
+  const { prefix } = interaction.viewing;
+  const scanner = new Scanner(text);
+  const verb = takeVerb(scanner);
+  const likely = likelyCommand(verb, text, scanner.rest);
+  if (likely === undefined) return interaction.reply(problemView(problem, usageOf(verb, prefix)));
+  const sheetId = await interaction.keep({ text: likely.verb + likely.rest });
+  await interaction.reply(suggestionView(problem, { ...likely, rest: fromMarkup(likely.rest) }, sheetId, prefix));
 }
 
 function verbOf({ action, role }: Draft): string {
@@ -95,7 +107,9 @@ async function showHelp(interaction: Interaction): Promise<void> {
 }
 
 async function openModalFor(interaction: Interaction<PickNeeds>, command: ModalCommand): Promise<void> {
-  if (command.kind === "form") return openChangeForm(interaction, command.draft);
+  await interaction.ack();
+  if (command.kind === "form")
+    return openChangeForm(interaction, command.draft, command.asOrder && (await interaction.keep(command.asOrder)));
   if (command.kind === "block_order") return blockOrder(interaction, command);
   if (command.kind === "unblock_order") return unblockOrder(interaction, command);
   if (command.kind === "order_form") {

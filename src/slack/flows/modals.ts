@@ -38,8 +38,13 @@ export async function openModal(
   return interaction.admit(right, attempt, checking);
 }
 
-export function openChangeForm(interaction: Interaction<"catalog">, draft: Draft): Promise<void> {
-  return openWithLists(interaction, draft.action, (lists) => changeModal(draft, lists, interaction.place));
+export function openChangeForm(
+  interaction: Interaction<"catalog">,
+  draft: Draft,
+  orderSheetId?: string,
+): Promise<void> {
+  const extras = { approvalFor: interaction.viewing.approvalFor, orderSheetId };
+  return openWithLists(interaction, draft.action, (lists) => changeModal(draft, lists, interaction.place, extras));
 }
 
 export function openImportForm(interaction: Interaction<"catalog">): Promise<void> {

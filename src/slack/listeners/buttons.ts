@@ -5,7 +5,7 @@ import { digestOf } from "../../ids.ts";
 import { isDirect } from "../api/screen.ts";
 import { deleteShown, entriesPage, turnPage } from "../flows/browse.ts";
 import { decideOn, deleteResult, extendAll, extendOne } from "../flows/changes.ts";
-import { openOfferedModal } from "../flows/commands.ts";
+import { openOfferedModal, runOfferedCommand } from "../flows/commands.ts";
 import { editOnPage, editResult, editShown } from "../flows/edit.ts";
 import { exportShownHistory } from "../flows/export.ts";
 import { historyPage } from "../flows/history.ts";
@@ -56,6 +56,7 @@ const BUTTONS: Record<ActionId, (click: Interaction<keyof Services>, id: string)
   [ACTIONS.lookupBlockAll]: blockLookedUp,
   [ACTIONS.lookupShare]: shareLookup,
   [ACTIONS.openModal]: openOfferedModal,
+  [ACTIONS.runCommand]: runOfferedCommand,
   [ACTIONS.homeBlock]: (click) => openChangeForm(click, { action: "add", role: "block" }),
   [ACTIONS.homeLookUp]: openLookupForm,
   [ACTIONS.signalBlock]: blockSignalled,

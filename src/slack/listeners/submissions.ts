@@ -18,7 +18,7 @@ export function listenForSubmissions(app: App, services: Services): void {
     }).run(async (interaction) => {
       const { origin, sheetId } = readMetadata(view.private_metadata);
       interaction.place = { ...origin, userId: body.user.id };
-      const form = new FormReader(view.state.values);
+      const form = new FormReader(view.state.values, view.blocks);
       await flow(interaction, { form, modalId: view.id, sheetId });
       if (Object.keys(form.errors).length > 0)
         await interaction.ack({ response_action: "errors", errors: form.errors });

@@ -1,10 +1,11 @@
 // Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
 // as a value, the expiry, the list or a description that holds none of those.
 import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../domain/card-numbers.ts";
+import { MAX_VALUES } from "../../domain/change.ts";
 import type { TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { detectField } from "../../domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { ok, type Parsed, problem, syntaxProblem } from "../../domain/parsed.ts";
 import { parseDescription, QUOTATION, quoted } from "../../domain/text.ts";
 import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
 import { type OtherValue, otherValuesIn } from "./other-values.ts";
@@ -12,6 +13,7 @@ import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { unlistableAtStart } from "./unlistable.ts";
+import { tooMany } from "./value-lists.ts";
 import { openFragmentOf } from "./wrapped.ts";
 
 export interface ChangeText extends Taken {
@@ -33,10 +35,10 @@ const LIST = new RegExp(`(?<![^\\s,;])list: *(?:["“]([^"”\\n]*)["”]|([^\\s
 /** Past this, no expiry or list name can bring a description within its limit. */
 export const MAX_PROSE_LENGTH = 1_000;
 
-export function readChangeText(text: string, now: number): Parsed<ChangeText> {
+export function readChangeText(text: string, now: number, canImport: boolean): Parsed<ChangeText> {
   const names = [...text.matchAll(LIST)].flatMap(([, inQuotes, bare]) => inQuotes ?? bare ?? []);
-  if (names.includes("")) return problem("Put the list's name after list:, in quotes if it has spaces.");
-  if (new Set(names).size > 1) return problem("Name one list at a time.");
+  if (names.includes("")) return syntaxProblem("Put the list's name after list:, in quotes if it has spaces.");
+  if (new Set(names).size > 1) return syntaxProblem("Name one list at a time.");
 
   const scanner = Scanner.overValues(
     text
@@ -51,6 +53,7 @@ export function readChangeText(text: string, now: number): Parsed<ChangeText> {
   const field = scanner.field();
   const fieldWord = fromTheField.slice(0, fromTheField.length - scanner.rest.length);
   const taken = takeValues(scanner, field);
+  if (taken.values.length > MAX_VALUES) return tooMany(canImport ? "Import a file instead." : "Send them in parts.");
   const { rest } = scanner;
   if (proseHasCardNumber(rest)) return problem(CARD_NUMBER_PROBLEM);
   if (rest.length > MAX_PROSE_LENGTH) {

@@ -5,13 +5,13 @@ import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
 import type { Field } from "../../domain/fields.ts";
 import { maskedProse, masksInWords } from "../../domain/masks.ts";
 import { detectField } from "../../domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { ok, type Parsed, problem, syntaxProblem } from "../../domain/parsed.ts";
 import { parseDescription, quoted } from "../../domain/text.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
 import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
 import { parseValueToErase } from "./erase.ts";
 import { type HistoryRequest, parseHistoryRequest } from "./history.ts";
-import type { TypedValue } from "./leading-values.ts";
+import { shapeOf, type TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
 import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
@@ -21,6 +21,9 @@ import { asksForARemoval } from "./verbs.ts";
 
 /** Room for 100 values of the greatest length, with a reason. */
 export const MAX_COMMAND_LENGTH = 16_000;
+
+/** Far beyond any value. The patterns that read a word take time by the square of its length. */
+const MAX_WORD_LENGTH = 600;
 
 export interface ChangeRequest {
   ask: Extract<Ask, { kind: "add" | "remove" | "erase" }>;
@@ -41,11 +44,15 @@ export interface Draft {
   doubt?: string | null;
 }
 
+type OrderCommand =
+  | { kind: "block_order"; id: string; expiry: TypedExpiry | null; description: string | null }
+  | { kind: "unblock_order"; id: string; reason: string | null };
+
 /** The commands that open a modal, which only a slash command or a click may do. */
 export type ModalCommand =
-  | { kind: "form"; draft: Draft }
-  | { kind: "block_order"; id: string; expiry: TypedExpiry | null; description: string | null }
-  | { kind: "unblock_order"; id: string; reason: string | null }
+  /** `asOrder` is the same command, if its one bare id is an order's. */
+  | { kind: "form"; draft: Draft; asOrder?: OrderCommand }
+  | OrderCommand
   | { kind: "order_form"; verb: "block" | "unblock" }
   | { kind: "lookup_form" | "import" };
 
@@ -67,18 +74,20 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
     return problem(`That is too long: the limit is ${MAX_COMMAND_LENGTH.toLocaleString("en")} characters.`);
   }
   if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
+  const endless = text.split(/[\s,;]/).find(({ length }) => length > MAX_WORD_LENGTH);
+  if (endless) return problem(`${quoted(endless)} is too long to be a value or part of a description.`);
   const scanner = new Scanner(text);
   const verb = takeVerb(scanner);
   if (/^\s*help\s*$/i.test(scanner.rest)) return ok({ kind: "help" });
   switch (verb) {
     case "block":
-      return scanner.take(ORDER)
+      return takesAnOrder(scanner)
         ? parseBlockOrder(scanner, now)
         : parseChange(scanner.rest, { action: "add", role: "block" }, now);
     case "allow":
       return parseChange(scanner.rest, { action: "add", role: "allow" }, now);
     case "unblock":
-      return scanner.take(ORDER)
+      return takesAnOrder(scanner)
         ? parseUnblockOrder(scanner)
         : parseChange(scanner.rest, { action: "remove", role: "block" }, now);
     case "remove":
@@ -104,7 +113,7 @@ export function parseCommand(markup: string, now = Date.now()): Parsed<Command> 
     case "help":
       return ok({ kind: verb });
     default:
-      return problem(`${quoted(verb)} is not a command.`);
+      return syntaxProblem(`${quoted(verb)} is not a command.`);
   }
 }
 
@@ -114,6 +123,9 @@ export function takeVerb(scanner: Scanner): string {
 }
 
 const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
+/** An id that says what it is. */
+const ORDER_ID = /^ord(?:er)?[_-][\w-]*\d/i;
+const ONE_ORDER = "Name one order at a time: each has a form of its own, in which you tick its values.";
 const NO_EXPIRY = "A removal has no expiry: the entry is gone for good.";
 const NOT_AN_ADDITION =
   "This command adds to a list. To take a value off one, use unblock, or remove for any list, the allow list included.";
@@ -127,12 +139,13 @@ function parseChange(text: string, { action, role: verbRole }: Draft, now: numbe
   if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
   if (action === "add" && asksForARemoval(new Scanner(text).word()?.text ?? "")) return problem(NOT_AN_ADDITION);
   const side = verbRole === null ? FROM_A_SIDE.exec(text) : null;
-  const read = readChangeText(side ? text.replace(FROM_A_SIDE, "") : text, now);
+  const read = readChangeText(side ? text.replace(FROM_A_SIDE, "") : text, now, action === "add");
   if (!read.ok) return read;
   const { values: words, expiry, listName, doubt } = read.value;
   if (action === "remove" && expiry !== null && expiry.kind !== "never" && doubt === null) return problem(NO_EXPIRY);
   const role = verbRole ?? (side && (side[1] ? "allow" : "block"));
-  const form = ok<Command>({ kind: "form", draft: draftOf({ action, role }, read.value) });
+  const draft = draftOf({ action, role }, read.value);
+  const form = ok<Command>({ kind: "form", draft, asOrder: asOrder(draft) });
   if (!read.value.hasSureValues) return form;
 
   // What the form could only refuse is refused now.
@@ -176,6 +189,36 @@ function offersFor(related: TypedValue[], changed: Value[], alike: Draft): Draft
   return values.slice(0, MOST_OFFERS).map(({ field, value }) => ({ ...alike, field, values: [value], description }));
 }
 
+function takesAnOrder(scanner: Scanner): boolean {
+  const text = scanner.peek()?.text ?? "";
+  return scanner.take(ORDER) !== null || (ORDER_ID.test(text) && !detectField(text));
+}
+
+function asOrder({
+  action,
+  role,
+  needsField,
+  values = [],
+  expiry = null,
+  description,
+}: Draft): OrderCommand | undefined {
+  const [id = "", another] = values;
+  if (role !== "block" || !needsField || another !== undefined || !/^[^\s@"]*\d[^\s@"]*$/.test(id)) return undefined;
+  return action === "add"
+    ? { kind: "block_order", id, expiry, description: description || null }
+    : { kind: "unblock_order", id, reason: description || null };
+}
+
+/** Whether the description starts with a second id, which would otherwise be passed over in silence. */
+function startsWithAnotherOrder(description: string, id: string): boolean {
+  const scanner = new Scanner(description);
+  scanner.take(/^(?:and|&|\+) /i);
+  scanner.take(ORDER);
+  const next = scanner.word()?.text ?? "";
+  const isAlike = /\d/.test(next) && shapeOf(next) === shapeOf(id) && (next.length > 3 || next.length === id.length);
+  return isAlike || ORDER_ID.test(next) || /^\d{5,}$/.test(next);
+}
+
 function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
   const id = scanner.word()?.text;
   if (!id) return ok({ kind: "order_form", verb: "block" });
@@ -183,6 +226,7 @@ function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
   if (!whole.ok && scanner.rest.length > MAX_PROSE_LENGTH) return whole;
   const timed = readExpiry(scanner.rest, now);
   if (!timed.ok) return timed;
+  if (startsWithAnotherOrder(timed.value.description, id)) return problem(ONE_ORDER);
   const description = parseDescription(timed.value.description);
   if (!description.ok) return description;
   return ok({ kind: "block_order", id, expiry: timed.value.expiry, description: description.value });
@@ -191,15 +235,16 @@ function parseBlockOrder(scanner: Scanner, now: number): Parsed<Command> {
 function parseUnblockOrder(scanner: Scanner): Parsed<Command> {
   const id = scanner.word()?.text;
   if (!id) return ok({ kind: "order_form", verb: "unblock" });
+  if (startsWithAnotherOrder(scanner.rest, id)) return problem(ONE_ORDER);
   const reason = parseDescription(scanner.rest);
   return reason.ok ? ok({ kind: "unblock_order", id, reason: reason.value }) : reason;
 }
 
 function parseLookup(scanner: Scanner): Parsed<Command> {
-  if (scanner.take(ORDER)) {
+  if (takesAnOrder(scanner)) {
     const id = scanner.word()?.text;
-    if (!id) return problem(NO_ORDER_ID);
-    return scanner.isDone ? ok({ kind: "lookup_order", id }) : problem("Look up one order at a time.");
+    if (!id) return syntaxProblem(NO_ORDER_ID);
+    return scanner.isDone ? ok({ kind: "lookup_order", id }) : syntaxProblem("Look up one order at a time.");
   }
   const queries = parseQueries(scanner.field(), scanner.rest);
   if (!queries.ok) return queries;

@@ -27,6 +27,8 @@ const answer = z.object({
   files: z.array(file).nullish(),
 });
 const answers = z.record(z.string(), z.record(z.string(), answer));
+const element = z.object({ initial_option: option.nullish(), initial_date_time: z.number().nullish() });
+const inputs = z.array(z.object({ block_id: z.string().nullish(), element: element.nullish() }));
 const metadata = z.object({
   origin: z.object({
     userId: z.string(),
@@ -39,6 +41,9 @@ const metadata = z.object({
   sheetId: z.string().optional(),
 });
 
+const TWO_EXPIRIES =
+  "There is an expiry above and a date here. Keep one of them: clear the date, or choose “At the date and time below”.";
+
 export type UploadedFile = z.infer<typeof file>;
 
 export function readMetadata(json: string): Metadata {
@@ -50,8 +55,12 @@ export class FormReader {
   readonly errors: Record<string, string> = {};
   private readonly answers: z.infer<typeof answers>;
 
-  constructor(state: unknown) {
+  private readonly inputs: z.infer<typeof inputs>;
+
+  /** `blocks` are the modal's own, which say what it was filled with when it opened. */
+  constructor(state: unknown, blocks: unknown = []) {
     this.answers = answers.parse(state);
+    this.inputs = inputs.parse(blocks);
   }
 
   check<T>(input: string, parsed: Parsed<T>): T | undefined {
@@ -77,7 +86,7 @@ export class FormReader {
   }
 
   queries(): Query[] | undefined {
-    const queries = parseQueries(this.field(), this.text(INPUTS.values));
+    const queries = parseQueries(this.field(), this.text(INPUTS.values), false);
     return this.check(
       INPUTS.values,
       queries.ok && queries.value.length === 0 ? problem("Give at least one value.") : queries,
@@ -88,13 +97,15 @@ export class FormReader {
     const choice = this.choice(INPUTS.expiry);
     const seconds = this.answer(INPUTS.date)?.selected_date_time ?? null;
     const preset = choice === "" ? problem("Choose an expiry.") : parseExpiry(choice, now);
-    if (seconds === null) {
+    // Where the two disagree, what the person changed counts for more than what the form came with.
+    if (seconds === null || (preset.ok && seconds === this.filledIn(INPUTS.date)?.initial_date_time)) {
       return choice === EXPIRY_BY_DATE
         ? this.check(INPUTS.date, problem("Pick the date and time."))
         : this.check(INPUTS.expiry, preset);
     }
-    if (preset.ok && preset.value.kind !== "never") {
-      return this.check(INPUTS.date, problem("There is an expiry above and a date here. Keep one of them."));
+    const isUntouchedNever = choice === "forever" && this.filledIn(INPUTS.expiry)?.initial_option?.value === choice;
+    if (preset.ok && !isUntouchedNever) {
+      return this.check(INPUTS.date, problem(TWO_EXPIRIES));
     }
     return this.check(INPUTS.date, resolveExpiry({ kind: "at", at: seconds * 1000 }, "UTC", now));
   }
@@ -120,6 +131,10 @@ export class FormReader {
     const ticked = Object.keys(this.answers).flatMap((id) => this.answer(id)?.selected_options ?? []);
     const positions = ticked.map(({ value }) => Number(value));
     return this.check(`${INPUTS.picks}_0`, positions.length > 0 ? ok(positions) : problem("Tick at least one value."));
+  }
+
+  private filledIn(input: string): z.infer<typeof element> | null | undefined {
+    return this.inputs.find(({ block_id }) => block_id === input)?.element;
   }
 
   private answer(input: string): z.infer<typeof answer> | undefined {

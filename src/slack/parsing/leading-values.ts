@@ -1,4 +1,5 @@
-// Takes the values with which a command starts.
+// Takes the values with which a command starts. It stops at one more than a change can hold.
+import { MAX_VALUES } from "../../domain/change.ts";
 import type { Field } from "../../domain/fields.ts";
 import { detectField } from "../../domain/parse-value.ts";
 import { quoted } from "../../domain/text.ts";
@@ -40,9 +41,12 @@ export function takeValues(scanner: Scanner, field: Field | null): Taken {
   const text = scanner.rest;
   const taken = takeAsField(scanner, field);
   const isQuestion = /\?[?!]*\s*$/.test(text.slice(0, text.length - scanner.rest.length)) || /^ *\?/.test(scanner.rest);
-  return isQuestion && taken.doubt === null
-    ? { ...taken, doubt: "That has a question mark. Check that you mean it." }
-    : taken;
+  if (taken.doubt !== null) return taken;
+  if (isQuestion) return { ...taken, doubt: "That has a question mark. Check that you mean it." };
+  const underscored = taken.values.find(({ text, isQuoted }) => !isQuoted && /^_[^@]+_$/.test(text));
+  const doubt =
+    underscored && `${quoted(underscored.text)} may be in italics. Check that the underscores are part of it.`;
+  return { ...taken, doubt: doubt ?? null };
 }
 
 function takeAsField(scanner: Scanner, field: Field | null): Taken {
@@ -106,7 +110,7 @@ function takeAddresses(scanner: Scanner, firstField: Field | null): Taken {
     const [, bare, dotted] = (detected === "ip" && LAST_NUMBER.exec(scanner.rest)) || [];
     const short = bare ?? dotted;
     if (short) doubt = `${quoted(short)} may stand for another IP address. Write each one in full.`;
-  } while (!endsValues(scanner));
+  } while (values.length <= MAX_VALUES && !endsValues(scanner));
   return { values, doubt };
 }
 
@@ -138,7 +142,7 @@ function takeIds(scanner: Scanner, field: "card" | "customer"): Taken {
 function takeFurtherIds(scanner: Scanner, first: TypedValue): Taken {
   const values = [first];
   let doubt: string | null = null;
-  while (!endsValues(scanner)) {
+  while (values.length <= MAX_VALUES && !endsValues(scanner)) {
     const ahead = new Scanner(scanner.rest);
     const isJoined = ahead.isAtSeparator || ahead.take(AND) !== null;
     const named = ahead.field();
@@ -162,7 +166,7 @@ function takeFurtherIds(scanner: Scanner, first: TypedValue): Taken {
   return { values, doubt };
 }
 
-function shapeOf(id: string): string {
+export function shapeOf(id: string): string {
   return (
     /^[a-z]+_/i.exec(id)?.[0] ??
     id.replace(/[a-z\d]+/gi, (run) =>
@@ -171,12 +175,17 @@ function shapeOf(id: string): string {
   );
 }
 
+const MOST_WORDS_IN_A_NAME = 10;
 const CAPITALISED_NAME =
   /^\p{Lu}\S*(?: (?:(?:van|von|de|der|den|da|di|del|la|le|bin|al) )*\p{Lu}\S*){1,2}(?=$| \P{Lu})/u;
 
 function takeNames(scanner: Scanner): Taken {
   const values: TypedValue[] = [];
-  while (scanner.peek()?.isQuoted && (values.length === 0 || scanner.isAtSeparator || scanner.take(AND))) {
+  while (
+    values.length <= MAX_VALUES &&
+    scanner.peek()?.isQuoted &&
+    (values.length === 0 || scanner.isAtSeparator || scanner.take(AND))
+  ) {
     values.push({ text: scanner.word()?.text ?? "", isQuoted: true, field: "cardholder" });
   }
   if (values.length > 0) {
@@ -186,7 +195,7 @@ function takeNames(scanner: Scanner): Taken {
   const ahead = new Scanner(scanner.rest);
   const words: string[] = [];
   do words.push(ahead.word()?.text ?? "");
-  while (!ahead.isAtSeparator && !endsValues(ahead) && !ahead.peek()?.isQuoted);
+  while (words.length < MOST_WORDS_IN_A_NAME && !ahead.isAtSeparator && !endsValues(ahead) && !ahead.peek()?.isQuoted);
   const phrase = words.join(" ");
   const isWhole =
     words.length === 1

@@ -23,11 +23,11 @@ test_charge test_payment test_email tested testing_stolen bin_test bust_out cash
 sanction embargo hunter phishy fishy weird strange odd ban_evasion ban_evader ban_dodging photoshop alter falsify
 fabricate dishonest misrepresent pretend pose spoofer sockpuppet puppet spree campaign_abuse card_crack guess spray
 inject extort swap sim piracy pirate bribe stalk profanity aggressive racist swear unwanted nuisance junk alt elder
-romance self_dealing rapid_fire drop_address checker cracker cracking rat trojan virus ransom sextortion smurf
-structuring trafficking terrorist illicit prohibited unlawful rogue hostile toxic offensive language slur obscene nasty
-fakery trick con gamer freeload freeloader deadbeat delinquent default collections writeoff write_off hoard hoarder
-sniper flip flipper grey_market gray_market black_market underground forum marketplace leech copycat lookalike typosquat
-decoy stuffer crawl spammy scammy abusive_language misconduct bot_like botting refunding refund_scam
+romance self_dealing rapid_fire drop_address checker cracker cracking trojan virus ransom structuring trafficking
+terrorist illicit prohibited unlawful rogue hostile toxic offensive language slur obscene nasty trick con gamer freeload
+freeloader deadbeat delinquent collections writeoff write_off hoard hoarder sniper flip flipper grey_market gray_market
+black_market underground forum marketplace copycat lookalike stuffer crawl spammy scammy abusive_language misconduct
+bot_like refunding refund_scam
 
 chargeback charge cb cbs chb chbk cback dispute refund refunder return reversal reversed retrieval representment
 arbitration prearb inquiry claim complain complaint alert report flag signal notice indicator sign red_flag notified
@@ -52,11 +52,11 @@ abuse_the_trial abuse_our_trial multiple_trial demo_account promo promotion coup
 refer affiliate reward loyalty point cashback welcome offer goods item product merchandise package parcel box ship
 shipment delivery deliver undelivered courier carrier tracking warehouse service digital download content license
 licence key game ticket booking electronics empty damaged missing preauth capture void settlement funding topped
-currency token tokenized stored saved chip pin digits quantity unit sku stock inventory sample swag gear phone laptop
-sneaker console jewelry luxury flight hotel_booking ride food meal course lesson book video music stream streaming
-software skin coin bet betting casino wager winnings loan installment bnpl donation tip commission rebate giveaway
-contest perk benefit incentive program programme feature usage seat upgrade cheap expensive overcharge double_charged
-replacement exchange warranty label locker po_box apartment street arrival shipped_to delivery_to shipping_to
+currency token tokenized stored saved chip pin digits quantity unit sku stock inventory swag gear phone laptop sneaker
+console luxury flight hotel_booking ride food book video music stream streaming software skin coin bet betting casino
+wager winnings loan installment bnpl donation tip commission rebate giveaway contest perk benefit incentive program
+programme feature usage seat upgrade cheap expensive overcharge double_charged replacement exchange warranty label
+locker po_box shipped_to delivery_to shipping_to
 
 account acct acc profile user username customer cust client member owner person people guy individual identity id name
 surname email mail mailbox inbox address addr domain alias ip device fingerprint browser agent session cookie login
@@ -66,14 +66,14 @@ record disposable throwaway burner tempmail temp_mail temp_email temp_inbox temp
 temporary_inbox vpn proxy tor exit_node datacenter datacentre data_center data_centre hosting host server cloud
 residential asn isp nat cgnat same_subnet same_range geo geolocation location country region city zip postcode foreign
 overseas international impossible_travel mobile app web website site store shop api endpoint webhook callback
-integration sandbox staging production page form platform system tool feed source blacklisted blocklisted denylisted
-whitelisted allowlisted sanctions_list watchlist listed dashboard database blacklist_match blocklist_match
-shared_blacklist shared_blocklist intel university campus school hotel wifi provider handle nickname login_attempt
-credentials combo footprint ua user_agent header payload hash os machine computer pc vm vps node relay tunnel anonymizer
-gateway_ip static dynamic public egress outbound corporate_range ip_range router broadband network_range timezone
-distance nationality resident citizen birth dob ssn licence_photo face biometric image picture video_call voice text
-sms_code comment post fake_review listing survey link url attachment file pdf spreadsheet export entry stale outdated
-obsolete legacy cleanup clean_up housekeeping imported migrated
+integration page form platform system tool feed source blacklisted blocklisted denylisted whitelisted allowlisted
+sanctions_list watchlist listed dashboard database blacklist_match blocklist_match shared_blacklist shared_blocklist
+intel university campus school hotel wifi provider handle nickname login_attempt credentials combo footprint ua
+user_agent header payload hash os machine computer pc vm vps node relay tunnel anonymizer gateway_ip static dynamic
+public egress outbound corporate_range ip_range router broadband network_range nationality resident citizen birth dob
+ssn licence_photo face biometric image picture video_call voice text sms_code comment post fake_review listing survey
+link url attachment file pdf spreadsheet export entry stale outdated obsolete legacy cleanup clean_up housekeeping
+imported migrated
 
 vip whale trust legit legitimate genuine real valid good loyal regular frequent longtime longstanding long_standing
 long_time_customer long_time_client long_time_user long_time_subscriber long_term_customer long_term_client
@@ -85,13 +85,13 @@ relative own spend spent spender ltv standing clean false positive fp alarm mist
 incorrectly falsely accident accidental accidentally typo misunderstanding wrong_person wrong_customer wrong_cvv
 wrong_cvc blocked_wrong blocked_the_wrong harmless innocent ok okay fine great reliable honest reputable important major
 main primary personal private work home active inactive dormant apologies mixup mix_up confusion ex girlfriend boyfriend
-roommate teen teenager student teacher doctor nurse elderly grandmother mum mom dad household strategic core anchor
-flagship valued returning satisfied happy angry upset frustrated confused authentic lawful official authorized_user
-government charity nonprofit ngo firm organisation organization brand retailer franchise creator ambassador streamer
-celebrity athlete sponsor board executive exec vp cto coo cofounder advisor consultant intern freelancer admin operator
-moderator beta goodwill favour favor long_time_vip long_time_buyer long_time_member long_time_partner long_time_loyal
-long_time_paying long_term_loyal long_term_subscriber after_all all_fine all_ok all_legit to_be_legit to_be_fraud
-no_longer_needed not_needed anymore unnecessary pentester researcher bounty
+roommate teen teenager student elderly mum mom dad household strategic core anchor flagship valued returning satisfied
+happy angry upset frustrated confused authentic lawful official authorized_user government charity nonprofit ngo firm
+organisation organization brand retailer franchise creator ambassador streamer celebrity sponsor board executive exec vp
+cto coo cofounder advisor consultant intern freelancer admin operator moderator beta goodwill favour favor long_time_vip
+long_time_buyer long_time_member long_time_partner long_time_loyal long_time_paying long_term_loyal long_term_subscriber
+after_all all_fine all_ok all_legit to_be_legit to_be_fraud no_longer_needed not_needed anymore unnecessary pentester
+researcher bounty
 
 support team risk_ops ops compliance legal finance security manager management lead analyst supervisor head director
 boss department dept desk helpdesk rep ceo cfo cs sales police law_enforcement court regulator case incident ref
@@ -101,12 +101,11 @@ cvv_check avs_check kyc_check id_check security_check fraud_investigation police
 investigation_confirmed investigation_found verification appeal_accepted appeal_approved appeal_upheld appeal_granted
 appeal_denied appeal_rejected won_appeal successful_appeal self_exclusion self_excluded gambling requested_block
 analysis finding audit_finding investigation_showed investigation_complete review_complete review_passed passed_review
-failed_review passed_check failed_check liveness age_check check_failed check_passed committee meeting standup
-discussion discussed above below attached summary writeup postmortem outcome verdict conclusion recommendation advice
-guidance directive subpoena warrant lawsuit lawyer attorney authority fbi interpol europol ombudsman trust_and_safety
-soc infosec engineering marketing billing accounting success appealed review_found review_cleared review_confirmed
-review_showed investigation_cleared see_investigation internal_investigation compliance_review security_review
-kyc_review weekly_risk_review
+failed_review passed_check failed_check liveness age_check check_failed check_passed committee discussion discussed
+above below attached summary writeup postmortem outcome verdict conclusion recommendation advice guidance directive
+subpoena warrant lawsuit lawyer attorney authority fbi interpol trust_and_safety soc infosec engineering marketing
+billing accounting success appealed review_found review_cleared review_confirmed review_showed investigation_cleared
+see_investigation internal_investigation compliance_review security_review kyc_review weekly_risk_review
 
 confirmed confirms verified unverified validated vetted checked checks_out reviewed investigated cleared approved
 accepted resolved settled repaid recovered restored secured reset fixed closed opened created added changed updated
@@ -126,14 +125,14 @@ overturned performed picked proved proven prove reached reassigned recommended r
 signed solved stated stopped suggests suspended tagged taken traced tracked treated turned upheld visited watched
 withheld wrote written create affect exist blocking blocks old_block us_to_block asked_to_block request_to_block nothing
 none anything something everything anyone someone somebody nobody everyone else contain carry hide hid mask mimic copy
-copied repost sell buy_and_return ignore respond insist argue accuse allege alleged allegedly believe believed
-considered deemed determined concluded assessed analyzed analysed audited screened inspected examined searched compared
-corrected amended modified edited renamed merged split combined deleted disabled deactivated revoked frozen locked
-reinstated reactivated unlocked flagged refunded reimbursed compensated credited debited waived forgiven apologized
-apologised promised intended meant wanted tried managed started began continued continues finished succeeded worked
-broken crashed overloaded abandoned empties emptied siphon harvest milk churn makes takes gets goes does sends opens
-files knows knew thought heard read learned realised realized met called phoned messaged replied shared_with live lives
-lived based travelled traveled relocated arrived_at belong fits resembles differs vary varies
+copied repost sell buy_and_return respond insist argue accuse allege alleged allegedly believe believed considered
+deemed determined concluded assessed analyzed analysed audited screened inspected examined searched compared corrected
+amended modified edited renamed merged split combined deleted disabled deactivated revoked frozen locked reinstated
+reactivated unlocked flagged refunded reimbursed compensated credited debited waived forgiven apologized apologised
+promised intended meant wanted tried managed started began continued continues finished succeeded worked broken crashed
+overloaded abandoned empties emptied siphon harvest churn makes takes gets goes does sends opens files knows knew
+thought heard read learned realised realized met called phoned messaged replied shared_with live lives lived based
+travelled traveled relocated belong fits resembles differs vary varies
 
 multiple multi many several numerous various lots dozens hundreds thousands tons mass bulk excessive too_many twice
 double duplicate dup dupe same similar identical different another other new fresh old previous previously prior earlier
@@ -142,20 +141,19 @@ micro heavy rapid random sequential gibberish obvious obviously clear clearly de
 potential probable apparent classic typical very actual actually original successful successfully unsuccessful full
 fully partial total first_party third_party party second third fourth first_time first_name last_name card_ending
 ending_in last4 both all_declined all_failed all_disputed all_cards_declined all_stolen all_refunded all_good
-disputed_all disputed_every disputes_every few couple some most more_than much lot single_use unique exact exactly whose
-itself himself herself themselves serious severe massive significant strong poor negative unrelated unreachable
-unresponsive unverifiable nonexistent constant continuous persistent systematic deliberate deliberately intentional
-intentionally quickly immediately_disputed automatically automatic online local external anonymous hidden masked
-numbered generated plus_addressing variation variant non self cross auto anti pre part real_time free def certainly
-surely absolutely totally completely entirely extremely super really pretty quite mostly mainly largely heavily
-massively frequently regularly consistently continuously systematically routinely actively knowingly rapidly
-simultaneously concurrent parallel consecutive successive back_to_back instant immediate early late_delivery
-long_history long_list short_session bigger larger smaller lower largest biggest highest worst worse best better medium
-moderate elevated extreme critical normal standard usual common generic simple plain pure blatant outright true correct
-proper accurate inaccurate conflicting contradictory questionable doubtful dubious implausible unlikely impossible
-unexplained unjustified unfounded baseless frivolous unwarranted unsolicited unapproved unconfirmed unregistered
-unauthenticated unused incomplete separate distinct additional mixed whole_subscription fifth sixth latest newest newly
-freshly brand_new former formerly historic historical historically initial
+disputed_all disputed_every disputes_every few couple some most more_than much lot unique exact exactly whose itself
+himself herself themselves serious severe massive significant strong poor negative unrelated unreachable unresponsive
+unverifiable nonexistent constant continuous persistent systematic deliberate deliberately intentional intentionally
+quickly immediately_disputed automatically automatic online local external anonymous hidden masked numbered generated
+plus_addressing variation variant non self cross auto anti pre part real_time free def certainly surely absolutely
+totally completely entirely extremely super really pretty quite mostly mainly largely heavily massively frequently
+regularly consistently continuously systematically routinely actively knowingly rapidly simultaneously concurrent
+parallel consecutive successive back_to_back immediate late_delivery long_history long_list bigger larger smaller lower
+largest biggest highest worst worse best better medium moderate elevated extreme critical common generic simple plain
+pure blatant outright true correct proper accurate inaccurate conflicting contradictory questionable doubtful dubious
+implausible unlikely impossible unexplained unjustified unfounded baseless frivolous unwarranted unsolicited unapproved
+unconfirmed unregistered unauthenticated unused incomplete separate distinct additional mixed whole_subscription fifth
+sixth latest newest newly freshly brand_new former formerly historic historical historically
 
 visa mastercard mc amex american_express discover jcb unionpay maestro paypal stripe adyen braintree worldpay klarna
 afterpay affirm revolut wise venmo apple applepay google googlepay sepa ach pix solidgate chase citi monzo n26 santander
@@ -183,11 +181,11 @@ for_card_testing for_promo_abuse for_refund_abuse for_bonus_abuse for_friendly_f
 for_details account_for for_bonus for_welcome_bonus for_promo_code for_referral for_discount for_resale for_goods
 for_item for_delivered for_multiple for_no_reason for_free for_suspected for_confirmed against_us against_policy
 against_tos all_same all_with all_from all_using all_linked all_orders_disputed all_charges_disputed all_charged_back
-all_clear one_of every_time though although even_though however yet_another therefore hence thus what why how there here
-me you your myself hers theirs either neither nor among around near inside outside towards regarding concerning using
-incl eg ie ty cheers wtf lol weren't aren't haven't hadn't can't cannot couldn't wouldn't won't_pay don't_match
-do_not_match for_the_same for_same for_free_trials for_unauthorized for_reselling for_multi for_harassment for_threats
-for_carding for_ato for_account_takeover for_money_laundering for_nonpayment for_non_payment for_violating for_abusing
-for_sharing for_fake for_fraudulent for_suspicious for_excessive for_dispute for_reference for_context attempt_to try_to
-refusing_to in_error on_request at_the_request at_request on_behalf on_the_blacklist on_sanctions
+all_clear one_of every_time though although even_though however therefore what why how there here me you your myself
+either neither nor among around near towards regarding concerning using incl eg ie ty cheers weren't aren't haven't
+hadn't can't cannot couldn't wouldn't won't_pay don't_match do_not_match for_the_same for_same for_free_trials
+for_unauthorized for_reselling for_multi for_harassment for_threats for_carding for_ato for_account_takeover
+for_money_laundering for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent
+for_suspicious for_excessive for_dispute for_reference for_context attempt_to try_to refusing_to in_error on_request
+at_the_request at_request on_behalf on_the_blacklist on_sanctions
 `;

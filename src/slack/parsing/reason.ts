@@ -8,7 +8,7 @@ const WORDS =
   /[$€£₴#@]?[\p{L}\p{M}\d\ufffc]+(?:(?:['’_/.:-]|(?<=\d),(?=\d))[\p{L}\p{M}\d\ufffc]+)*[$€£₴%+]?|[?\p{So}]/gu;
 
 /** These join two parts of a reason. At the start of a clause they speak of the command: "on approval", "and his card". */
-const JOINS = /^(?:and|or|on|at|in|with|also)$/;
+const JOINS = /^(?:and|or|on|at|in|with|also|inside|outside)$/;
 /** These are safe only in a story: "disputed after delivery", but not "after delivery". */
 const CONTINUES_A_STORY = /^(?:after|before|then|to|out|off|up|back|too|all|each)$/;
 /** Known words that together ask a question, take something back, or name one occasion. */
@@ -39,6 +39,7 @@ function fitsIn(word: string, before: string[], after: string[]): boolean {
   if (JOINS.test(lower)) return before.length > 0;
   if (CONTINUES_A_STORY.test(lower) && hasHappened(before.join(" "))) return true;
   const previous = before.at(-1) ?? "";
+  if (previous === "after" && /^(?:review|investigation|appeal|checks?)$/.test(lower)) return true;
   if (word.startsWith(ACCOUNTED) || isCount(lower, previous, after)) return true;
   return NAME.test(word) ? isName(word, before, after) : isReference(word, previous);
 }

@@ -11,7 +11,7 @@ const QUOTED = /^(?:["“„«]([^"“”«»\n]*)["”“»]|['‘‚]([^\n]*?)
 /** `a [at] example [.] com` is one word despite its spaces. */
 const BARE = /^(?: ?[[({] ?(?:\.|dot|@|at) ?[\])}] ?|[^\s,;])+/i;
 /** Bold, italics, code or brackets around one or more words. */
-const WRAPPED = /^(?:([*_~`])(\S(?:.*?\S)??)\1|\[([^[\]]+)\]|\(([^()]+)\))(?=$|[\s,;.!?]|:\s)/;
+const WRAPPED = /^(?:([*_~`])(\S(?:.*?\S)??)\1|\[([^[\]]+)\]|\(([^()]+)\)|<([^<>@]+)>)(?=$|[\s,;.!?]|:\s)/;
 const GAP = /^(?:[\s,;]|[•◦·>]|[-–—*](?= ))*/;
 /** As logs write it: `user_email=a@example.com`. */
 const LABEL = /^[a-z_.-]*(?:mail|user|login|account|customer|from|to|ip|addr|address)[=:]/i;
@@ -22,11 +22,15 @@ const SHORT_FIELD = /^(?:(name)|cust(?: id)?):?(?=\s+\S)/i;
 
 /** Reads a command from left to right. What is left at the end is the reason, as it was typed. */
 export class Scanner {
-  constructor(public rest: string) {}
+  /** A form's text has no bold, italics or code, so there such marks around an id or a name are part of it. */
+  constructor(
+    public rest: string,
+    private readonly hasMarkup = true,
+  ) {}
 
   /** Starts on a list of values, whose lines may be numbered. */
-  static overValues(text: string): Scanner {
-    return new Scanner(text.trim().includes("\n") ? text.replace(NUMBERING, "") : text);
+  static overValues(text: string, hasMarkup = true): Scanner {
+    return new Scanner(text.trim().includes("\n") ? text.replace(NUMBERING, "") : text, hasMarkup);
   }
 
   /** Takes what the pattern matches at the next word, if it does. */
@@ -47,7 +51,7 @@ export class Scanner {
   }
 
   peek(): Word | undefined {
-    return new Scanner(this.rest).word();
+    return new Scanner(this.rest, this.hasMarkup).word();
   }
 
   word(): Word | undefined {
@@ -57,12 +61,15 @@ export class Scanner {
       const inner = contents.join("").trim();
       const words = inner.split(/[\s,;]+/);
       const after = text.slice(wrapped.length).replace(/^[.!?]+/, "");
-      if (detectField(words[0] ?? "") === undefined && !/[,;]/.test(inner)) {
+      const startsWithAddress = detectField(words[0] ?? "") !== undefined;
+      // Generated ids often start and end with an underscore.
+      const isLiteral = !startsWithAddress && (!this.hasMarkup || (marker === "_" && words.length === 1));
+      if (!isLiteral && !startsWithAddress && !/[,;]/.test(inner)) {
         this.rest = after;
         return { text: inner, isQuoted: true };
       }
       // An underscore may be the start of an address, so it is italics only if it closes at a value or at the end.
-      if (marker !== "_" || words.every(detectField) || after.trim() === "") text = inner + after;
+      if (!isLiteral && (marker !== "_" || words.every(detectField) || after.trim() === "")) text = inner + after;
     }
     const quoted = QUOTED.exec(text);
     const [taken] = quoted ?? BARE.exec(text) ?? [];

@@ -20,7 +20,7 @@ const PLAIN: Record<Field, { shape: RegExp; otherwise: string }> = {
     otherwise: "does not look like Solidgate's card id: it may be cut short, rounded or a masked card number",
   },
   customer: {
-    shape: /^(?!\d\.\d+E\+)[\p{L}\p{N}_]+(?:(?:[.:|@+/']|-+)[\p{L}\p{N}_]+)*=*$/iu,
+    shape: /^(?!\d\.\d+E\+)[\p{L}\p{N}_]+(?:(?:[.:|@+/']|:\/\/|-+)[\p{L}\p{N}_]+)*=*$/iu,
     otherwise:
       "does not look like one whole id: it may be several, masked, rounded by a spreadsheet, or have a stray mark",
   },

@@ -21,7 +21,7 @@ const NAMED: [RegExp, string][] = [
     ANSWERS.phone + IF_AN_ID,
   ],
 ];
-const DOMAIN = /^(?:[a-z]+:\/\/[^@]*|(?:\*?@|\*\.)?(?:[\p{L}\d-]+\.)+\p{L}{2,}(?:\/[^@]*)?)$/iu;
+const DOMAIN = /^(?:(?:h[tx]{2}ps?|ftp):\/\/[^@]*|(?:\*?@|\*\.)?(?:[\p{L}\d-]+\.)+\p{L}{2,}(?:\/[^@]*)?)$/iu;
 
 /** For text that starts by naming such a thing: `bin 411111`, `+44 7700 900123`. */
 export function unlistableAtStart(text: string): string | undefined {
@@ -39,6 +39,6 @@ export function unlistableValue(field: Field | null, word: string): string | und
   if (/^@[^@.]+$/.test(word)) return ANSWERS.person;
   // A customer id may have dots, as in jane.test.
   if (DOMAIN.test(word) && (field !== "customer" || /^[@*]|:\/\//.test(word)) && field !== "cardholder")
-    return ANSWERS.domain + (field === null && !/[@/]/.test(word) ? IF_AN_ID : "");
+    return ANSWERS.domain + (field === "customer" || (field === null && !/[@/]/.test(word)) ? IF_AN_ID : "");
   return field === "customer" ? undefined : unlistableAtStart(word);
 }

@@ -13,7 +13,7 @@ import { unlistableAtStart, unlistableValue } from "./unlistable.ts";
 export type Query = [Value, ...Value[]];
 
 export function parseValues(words: readonly TypedValue[]): Parsed<Value[]> {
-  if (words.length > MAX_VALUES) return tooMany(words.length, "Import a file instead.");
+  if (words.length > MAX_VALUES) return tooMany("Send them in parts.");
   const values: Value[] = [];
   for (const word of words) {
     const parsed = parseTypedValue(word.field, word);
@@ -23,7 +23,7 @@ export function parseValues(words: readonly TypedValue[]): Parsed<Value[]> {
   return values.length > 0 ? ok(distinct(values)) : problem("Give at least one value.");
 }
 
-export function parseQueries(field: Field | null, text: string): Parsed<Query[]> {
+export function parseQueries(field: Field | null, text: string, hasMarkup = true): Parsed<Query[]> {
   if (listHasCardNumber(field, text)) return problem(CARD_NUMBER_PROBLEM);
   const unlistable =
     field === "customer"
@@ -33,10 +33,10 @@ export function parseQueries(field: Field | null, text: string): Parsed<Query[]>
           .map(unlistableAtStart)
           .find(Boolean);
   if (unlistable) return problem(unlistable);
-  const words = splitValues(text, field, /[,;\n]/).flatMap((word) =>
-    field === "cardholder" ? word : valuesWithin(word),
+  const words = splitValues(Scanner.overValues(text, hasMarkup), field, /[,;\n]/).flatMap((word) =>
+    field === "cardholder" ? word : valuesWithin(word, hasMarkup),
   );
-  if (words.length > MAX_VALUES) return tooMany(words.length, "Look them up in parts.");
+  if (words.length > MAX_VALUES) return tooMany("Look them up in parts.");
   const queries = new Map<string, Query>();
   for (const word of words) {
     const isPlain = field === null || ((field === "email" || field === "ip") && detectField(word.text));
@@ -62,22 +62,21 @@ export function parseValueLines(chosen: Field | null, text: string): Parsed<Valu
   const lines = Scanner.overValues(text).rest.split("\n");
   return parseValues(
     lines.flatMap((line) => {
-      const scanner = new Scanner(line);
+      const scanner = new Scanner(line, false);
       const field = chosen ?? scanner.field();
       // A name may hold a comma, as in "Test, Jane".
-      return splitValues(scanner.rest, field, field === "cardholder" ? /\n/ : /,/).map((word) => ({ ...word, field }));
+      return splitValues(scanner, field, field === "cardholder" ? /\n/ : /,/).map((word) => ({ ...word, field }));
     }),
   );
 }
 
 /** Splits text that holds nothing but values. Addresses may share a line; anything else runs to the separator. */
-function splitValues(text: string, field: Field | null, separator: RegExp): Word[] {
+function splitValues(scanner: Scanner, field: Field | null, separator: RegExp): Word[] {
   const takesAddresses = field === null || field === "email" || field === "ip";
   const words: Word[] = [];
-  const scanner = Scanner.overValues(text);
-  for (let word = scanner.word(); word !== undefined; word = scanner.word()) {
+  for (let word = scanner.word(); word !== undefined && words.length <= MAX_VALUES; word = scanner.word()) {
     const isWhole = word.isQuoted || (takesAddresses && detectField(word.text));
-    const [tail = ""] = isWhole ? [] : scanner.rest.split(separator);
+    const [tail = ""] = isWhole ? [] : scanner.rest.split(separator, 1);
     scanner.rest = scanner.rest.slice(tail.length);
     words.push({ ...word, text: (word.text + tail).trim() });
   }
@@ -85,11 +84,14 @@ function splitValues(text: string, field: Field | null, separator: RegExp): Word
 }
 
 /** Looked up whole, a sentence or a spreadsheet's row would come back as a false Not listed. */
-function valuesWithin(phrase: Word): Word[] {
+function valuesWithin(phrase: Word, hasMarkup: boolean): Word[] {
   if (phrase.isQuoted) return [phrase];
-  const scanner = new Scanner(phrase.text);
+  const scanner = new Scanner(phrase.text, hasMarkup);
   const words: Word[] = [];
-  for (let word = scanner.word(); word !== undefined; word = scanner.word()) words.push(word);
+  for (let word = scanner.word(); word !== undefined; word = scanner.word()) {
+    // So many are refused as too many values, and reading on would hold up other people's commands.
+    if (words.push(word) > 3 * MAX_VALUES) return words;
+  }
   const likely = words.filter(
     ({ text }) => detectField(text) || /\d/.test(text) || unlistableValue(null, withoutFullStop(text)),
   );
@@ -102,6 +104,6 @@ function anyField(word: Word): Parsed<Value[]> {
   return checked?.ok === false ? checked : possibleValues(word.isQuoted ? word.text : withoutFullStop(word.text));
 }
 
-function tooMany(count: number, advice: string): Parsed<never> {
-  return problem(`That is ${count} values, and the limit is ${MAX_VALUES} at once. ${advice}`);
+export function tooMany(advice: string): Parsed<never> {
+  return problem(`That is too many values: the limit is ${MAX_VALUES} at once. ${advice}`);
 }

@@ -1,3 +1,6 @@
+import { detectField } from "../../domain/parse-value.ts";
+import { fromMarkup } from "./markup.ts";
+
 const VERBS = [
   ...["block", "allow", "unblock", "remove", "lookup"],
   ...["list", "lists", "search", "stats", "export", "import", "history", "erase", "pending", "status", "help"],
@@ -18,8 +21,20 @@ const OTHER_NAMES: [RegExp, string][] = [
 
 const MOST_LETTERS_WRONG = 2;
 
+export interface LikelyCommand {
+  verb: string;
+  rest: string;
+}
+
+/** What was likely meant by a text whose first word is no command. `rest` is what follows that word. */
+export function likelyCommand(word: string, text: string, rest: string): LikelyCommand | undefined {
+  if (detectField(fromMarkup(word))) return { verb: "lookup", rest: ` ${text.trim()}` };
+  const verb = nearestVerb(word);
+  return verb === undefined || verb === word || word === "delete" ? undefined : { verb, rest };
+}
+
 /** The command that a word is, or was most likely meant to be. */
-export function nearestVerb(word: string): string | undefined {
+function nearestVerb(word: string): string | undefined {
   const begun = word.length >= 3 ? VERBS.find((verb) => verb.startsWith(word)) : undefined;
   const close = VERBS.filter((verb) => word.length >= 3 && lettersWrong(word, verb) <= MOST_LETTERS_WRONG);
   return verbNamed(word) ?? begun ?? close.sort((a, b) => lettersWrong(word, a) - lettersWrong(word, b))[0];

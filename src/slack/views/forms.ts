@@ -2,10 +2,11 @@ import type { ModalView } from "@slack/types";
 import type { Place } from "../../domain/actor.ts";
 import { MAX_VALUES } from "../../domain/change.ts";
 import type { List } from "../../domain/entry.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
 import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../files/limits.ts";
 import type { Draft } from "../parsing/command.ts";
-import { context, markup, plain, section } from "./blocks.ts";
-import { INPUTS, MODALS } from "./ids.ts";
+import { actions, button, context, markup, plain, section } from "./blocks.ts";
+import { ACTIONS, INPUTS, MODALS } from "./ids.ts";
 import {
   descriptionInput,
   expiryInputs,
@@ -22,7 +23,27 @@ import { capitalised, count } from "./words.ts";
 
 const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
 
-export function changeModal(draft: Draft, lists: readonly List[], origin: Place): ModalView {
+/** What each form can do that may need a second person. */
+const APPROVAL_NOTES: Record<Draft["action"], Partial<Record<ApprovalReason, string>>> = {
+  add: { block: "Blocking", allow: "Allowing" },
+  remove: { unblock: "Lifting a block", unallow: "Removing from an allow list" },
+};
+
+interface Extras {
+  approvalFor?: readonly ApprovalReason[];
+  /** Opens the order, for an id that may be one's. */
+  orderSheetId?: string | undefined;
+}
+
+export function changeModal(
+  draft: Draft,
+  lists: readonly List[],
+  origin: Place,
+  { approvalFor = [], orderSheetId }: Extras = {},
+): ModalView {
+  const approvals = approvalFor
+    .flatMap((reason) => APPROVAL_NOTES[draft.action][reason] ?? [])
+    .map((action) => `${action} needs approval from a second person.`);
   const isAdding = draft.action === "add";
   const values = draft.values?.join("\n") ?? "";
   const fits = values.length <= MAX_INPUT_LENGTH;
@@ -34,8 +55,11 @@ export function changeModal(draft: Draft, lists: readonly List[], origin: Place)
       metadata: { origin },
     },
     draft.doubt && section(plain(`⚠️ ${draft.doubt} ${nothingYet(draft)}`)),
+    orderSheetId && section(markup("If it is an order's id, open the order instead: no list holds orders.")),
+    orderSheetId && actions(button("Open order…", ACTIONS.openModal, orderSheetId)),
     !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
     listInput(lists, draft.role, draft.listName, !isAdding),
+    approvals.length > 0 && context(plain(approvals.join(" "))),
     fieldInput(draft.field, "Emails and IP addresses, mixed", draft.needsField),
     input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
     ...(isAdding ? expiryInputs(draft.expiry, true) : []),
@@ -46,7 +70,7 @@ export function changeModal(draft: Draft, lists: readonly List[], origin: Place)
   );
 }
 
-export function nothingYet({ action, role }: Draft): string {
+function nothingYet({ action, role }: Draft): string {
   return `Nothing is ${action === "remove" ? "removed" : role === "allow" ? "allowed" : "blocked"} yet.`;
 }
 

@@ -1,14 +1,24 @@
-import { describeFailure } from "../../domain/failure.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
-import type { Probe } from "../../lists/probe.ts";
-import type { MirrorStatus } from "../../mirror/mirror.ts";
-import type { Backlog } from "../../reads/change-reader.ts";
+import { oneLine } from "../../domain/text.ts";
 import { COMMANDS } from "../manifest.ts";
-import { actions, button, context, DIVIDER, type Message, markup, message, plain, say, section } from "./blocks.ts";
+import type { LikelyCommand } from "../parsing/verbs.ts";
+import {
+  actions,
+  button,
+  context,
+  DIVIDER,
+  type Message,
+  markup,
+  message,
+  plain,
+  present,
+  say,
+  section,
+} from "./blocks.ts";
 import { ACTIONS, SHORTCUT } from "./ids.ts";
-import { mirrorStatusText } from "./mirror.ts";
+import { problemView } from "./refusals.ts";
 import type { Viewing } from "./viewing.ts";
-import { command, count, when } from "./words.ts";
+import { capitalised, command, count } from "./words.ts";
 
 const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
   block: "blocking",
@@ -90,45 +100,17 @@ export function usageOf(verb: string, prefix: string): string {
   return example ? `Type it like ${command(prefix, example)}, or see ${help}.` : `Type ${help} to see every command.`;
 }
 
-/** Markup. The verb is one of the bot's own. */
-export function suggestionOf(verb: string, prefix: string): string {
+/** The verb is one of the bot's own, and the rest is as it was typed. */
+export function suggestionView(
+  problem: string,
+  { verb, rest }: LikelyCommand,
+  sheetId: string,
+  prefix: string,
+): Message {
   const usage = Object.hasOwn(COMMANDS, verb) ? verb : `fraudlist ${verb}`;
-  return `Did you mean ${command(prefix, usage)}? ${usageOf("", prefix)}`;
-}
-
-export interface Health {
-  version: string;
-  probes: Probe[];
-  missingLists: string[];
-  /** Null when the database is not answering. */
-  backlog: Backlog | null;
-  mirror: MirrorStatus | "off" | null;
-}
-
-export function statusView({ version, probes, missingLists, backlog, mirror }: Health): Message {
-  const isBehind = mirror !== "off" && mirror?.isBehind;
-  const isWell =
-    !isBehind && backlog !== null && missingLists.length === 0 && probes.every(({ failure }) => failure === null);
-  const lines = [
-    ...probes.map(({ version, failure }) =>
-      failure ? `❌ Solidgate ${version}: ${describeFailure(failure)}` : `✅ Solidgate ${version} answers.`,
-    ),
-    ...missingLists.map((name) => `❌ The settings give “${name}” a role, but there is no such list.`),
-    backlog ? "✅ The database answers." : "❌ The database is not answering, so no change can be recorded.",
-    ...(mirror ? [mirrorStatusText(mirror)] : []),
-  ];
-  const work =
-    backlog &&
-    [
-      `${count(backlog.unfinished, "change")} in progress${backlog.since === null ? "" : `, the oldest since ${when(backlog.since)}`}`,
-      `${count(backlog.pending, "request")} waiting for approval`,
-      `${count(backlog.unsent, "announcement")} still to send`,
-    ].join(" · ");
-  return say(
-    `*Status:* ${isWell ? "all is well" : "something needs attention"}`,
-    section(plain(lines.join("\n"))),
-    context(work && markup(work), plain(`fraudlist-bot ${version}`)),
-  );
+  const refusal = problemView(problem, `Did you mean ${command(prefix, usage)}? ${usageOf("", prefix)}`);
+  const label = `${verb === "lookup" ? "Look up" : capitalised(verb)} ${oneLine(rest)}`.trim();
+  return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, ACTIONS.runCommand, sheetId))]) };
 }
 
 /** One button for each value that a description names but that was not changed. */

@@ -32,6 +32,7 @@ export const ACTIONS = {
   lookupBlockAll: "lookup_block_all",
   lookupShare: "lookup_share",
   openModal: "open_modal",
+  runCommand: "run_command",
   homeBlock: "home_block",
   homeLookUp: "home_look_up",
   signalBlock: "signal_block",
