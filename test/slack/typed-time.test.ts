@@ -133,15 +133,21 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
     ["other languages", "selama satu minggu | huomiseen | Wochenende | do pátku | 잠시 | Betrug | 1 an | fraud ⏳"],
     ["conditions", "if he tries again | once KYC is done | stolen card if confirmed | provided he pays"],
     ["second thoughts", "sorry I mean the other one | not this one | is this fraud | fraud? | --dry-run | force=true"],
-    ["more values", "and the whole subnet | fraud ring and his cards | card too | all accounts"],
+    [
+      "more values",
+      "and the whole subnet | fraud ring and his cards | linked accounts too | his IP | including aliases",
+    ],
     [
       "known words that make a limit",
-      "after KYC | fraud, after refund | for this order | one payment | on Visa | 2 billing cycles",
+      "after KYC | fraud, after refund | for this order | one payment | 3 attempts | on Visa | 2 billing cycles",
     ],
-    ["times that are not surely past", "fraud today | verified customer this week | fraud June 30 | fraud by Easter"],
+    [
+      "times that are not surely past",
+      "fraud today | verified customer this week | fraud June 30 | fraud by Easter | verified buyer paying on Monday",
+    ],
     [
       "times shaped like references",
-      "x72h bot | for7d | till-2027 | 31dec2027 | fraud 2027 | Q1 | ends 15.1 | 30 fraud",
+      "x72h bot | for7d | till-2027 | 31dec2027 | fraud 2027 | fraud 20270131 | Q1 | ends 15.1 | 30 fraud",
     ],
   ])("asks about %s, with no expiry chosen and no word lost", (_, texts) => {
     for (const words of split(texts))

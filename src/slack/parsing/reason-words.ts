@@ -27,7 +27,9 @@ romance self_dealing rapid_fire drop_address checker cracker cracking trojan vir
 terrorist illicit prohibited unlawful rogue hostile toxic offensive language slur obscene nasty trick con gamer freeload
 freeloader deadbeat delinquent collections writeoff write_off hoard hoarder sniper flip flipper grey_market gray_market
 black_market underground forum marketplace copycat lookalike stuffer crawl spammy scammy abusive_language misconduct
-bot_like refunding refund_scam
+bot_like refunding refund_scam double_dip double_dipping bans previous_ban prior_ban card_not_present too_risky too_high
+misidentified misclassified misflagged mistyped multi_account hopper stacker farmer spamming scripted reuser tactic
+method technique operation fraud_wave attempted
 
 chargeback charge cb cbs chb chbk cback dispute refund refunder return reversal reversed retrieval representment
 arbitration prearb inquiry claim complain complaint alert report flag signal notice indicator sign red_flag notified
@@ -40,7 +42,9 @@ mfa otp sca auth authentication authorization authorisation authorized authorise
 kyb aml cdd edd pep ofac sar tos policy terms zero bad_debt exposure damage fee penalty arn mid mcc eci moto ach_return
 disputer categorized classified category type kind level metric outlier correlation overlap hit heuristic engine filter
 detection prevention protection screening scoring blocked_bin breach_list watch_list sanctions_hit reputation gdpr pci
-psd2 regulation rules guideline agreement requirement
+psd2 regulation rules guideline agreement requirement age_verification honor honour decline_code soft_decline
+hard_decline enrolled frictionless friction positives negative denial refusal rejection non_delivery non_receipt
+nondelivery described defective false_claim detector scorer
 
 card cardholder holder bin iin pan prepaid virtual debit credit gift giftcard wallet crypto bitcoin cash money bank
 issuer issuing acquirer processor psp gateway network merchant pay paid payer payment payout purchase buy bought buyer
@@ -56,24 +60,28 @@ currency token tokenized stored saved chip pin digits quantity unit sku stock in
 console luxury flight hotel_booking ride food book video music stream streaming software skin coin bet betting casino
 wager winnings loan installment bnpl donation tip commission rebate giveaway contest perk benefit incentive program
 programme feature usage seat upgrade cheap expensive overcharge double_charged replacement exchange warranty label
-locker po_box shipped_to delivery_to shipping_to
+locker po_box shipped_to delivery_to shipping_to travel_agency travel_agent test_entry test_transactions test_purchase
+test_ip test_customer test_suite every_order every_attempt every_payment every_charge every_purchase every_transaction
+sum worth revenue annual_plan monthly_plan annual_subscription monthly_subscription subscription_renewal sale_item
+discounted gifting billed shopper consumer guest visitor recipient sender beneficiary payee tenant host
 
 account acct acc profile user username customer cust client member owner person people guy individual identity id name
 surname email mail mailbox inbox address addr domain alias ip device fingerprint browser agent session cookie login
 logged_in logged logs password credential creation signup sign_up sign_in registration register number sms call chat
 message document doc passport selfie photo screenshot proof evidence signature detail data info information history
 record disposable throwaway burner tempmail temp_mail temp_email temp_inbox temporary_email temporary_mail
-temporary_inbox vpn proxy tor exit_node datacenter datacentre data_center data_centre hosting host server cloud
-residential asn isp nat cgnat same_subnet same_range geo geolocation location country region city zip postcode foreign
-overseas international impossible_travel mobile app web website site store shop api endpoint webhook callback
-integration page form platform system tool feed source blacklisted blocklisted denylisted whitelisted allowlisted
-sanctions_list watchlist listed dashboard database blacklist_match blocklist_match shared_blacklist shared_blocklist
-intel university campus school hotel wifi provider handle nickname login_attempt credentials combo footprint ua
-user_agent header payload hash os machine computer pc vm vps node relay tunnel anonymizer gateway_ip static dynamic
-public egress outbound corporate_range ip_range router broadband network_range nationality resident citizen birth dob
-ssn licence_photo face biometric image picture video_call voice text sms_code comment post fake_review listing survey
-link url attachment file pdf spreadsheet export entry stale outdated obsolete legacy cleanup clean_up housekeeping
-imported migrated
+temporary_inbox vpn proxy tor exit_node datacenter datacentre data_center data_centre hosting server cloud residential
+asn isp nat cgnat same_subnet same_range geo geolocation location country region city zip postcode foreign overseas
+international impossible_travel mobile app web website site store shop api endpoint webhook callback integration page
+form platform system tool feed source blacklisted blocklisted denylisted whitelisted allowlisted sanctions_list
+watchlist listed dashboard database blacklist_match blocklist_match shared_blacklist shared_blocklist intel university
+campus school hotel wifi provider handle nickname login_attempt credentials combo footprint ua user_agent header payload
+hash os machine computer pc vm vps node relay tunnel anonymizer gateway_ip static dynamic public egress outbound
+corporate_range ip_range router broadband network_range nationality resident citizen birth dob ssn licence_photo face
+biometric image picture video_call voice text sms_code comment post fake_review listing survey link url attachment file
+pdf spreadsheet export entry stale outdated obsolete legacy cleanup clean_up housekeeping imported migrated dotted dot
+load_balancer health_check healthcheck firewall waf infra infrastructure backend cdn runner ci e2e automation geoip
+vpn_exit state contact_details bank_statement utility_bill paperwork documentation ownership recovery authenticator
 
 vip whale trust legit legitimate genuine real valid good loyal regular frequent longtime longstanding long_standing
 long_time_customer long_time_client long_time_user long_time_subscriber long_term_customer long_term_client
@@ -91,7 +99,9 @@ organisation organization brand retailer franchise creator ambassador streamer c
 cto coo cofounder advisor consultant intern freelancer admin operator moderator beta goodwill favour favor long_time_vip
 long_time_buyer long_time_member long_time_partner long_time_loyal long_time_paying long_term_loyal long_term_subscriber
 after_all all_fine all_ok all_legit to_be_legit to_be_fraud no_longer_needed not_needed anymore unnecessary pentester
-researcher bounty
+researcher bounty big_spender high_roller paying repeat_buyer normal_behaviour normal_behavior normal_activity is_normal
+good_standing renowned coworker teammate personal_card family_member customer_success exception_approved
+approved_exception
 
 support team risk_ops ops compliance legal finance security manager management lead analyst supervisor head director
 boss department dept desk helpdesk rep ceo cfo cs sales police law_enforcement court regulator case incident ref
@@ -102,10 +112,12 @@ investigation_confirmed investigation_found verification appeal_accepted appeal_
 appeal_denied appeal_rejected won_appeal successful_appeal self_exclusion self_excluded gambling requested_block
 analysis finding audit_finding investigation_showed investigation_complete review_complete review_passed passed_review
 failed_review passed_check failed_check liveness age_check check_failed check_passed committee discussion discussed
-above below attached summary writeup postmortem outcome verdict conclusion recommendation advice guidance directive
-subpoena warrant lawsuit lawyer attorney authority fbi interpol trust_and_safety soc infosec engineering marketing
-billing accounting success appealed review_found review_cleared review_confirmed review_showed investigation_cleared
-see_investigation internal_investigation compliance_review security_review kyc_review weekly_risk_review
+attached summary writeup postmortem outcome verdict conclusion recommendation advice guidance directive subpoena warrant
+lawsuit lawyer attorney authority fbi interpol trust_and_safety soc infosec engineering marketing billing accounting
+success appealed review_found review_cleared review_confirmed review_showed investigation_cleared see_investigation
+internal_investigation compliance_review security_review kyc_review weekly_risk_review do_not_unblock never_unblock
+unblocking allowing whitelisting allowlisting blacklisting banning removing adding unblocked requested_unblock
+unblock_request block_request was_removed sign_off signoff csm kam ticketed case_closed
 
 confirmed confirms verified unverified validated vetted checked checks_out reviewed investigated cleared approved
 accepted resolved settled repaid recovered restored secured reset fixed closed opened created added changed updated
@@ -120,19 +132,20 @@ cycled stack hop redeem generate target creating opening filing sending changing
 owned turned_out showed_up came_back is_back charged_back charge_back paid_back back_again no_longer no_show apply
 applied access acknowledged affected agreed answered arrived assigned became belonged broke brought caused cause
 collected consumed cost count discovered drain explained followed forgot forwarded gained happened ignored included
-including indicate informed initiated issued left located marked mentioned missed moved obtained occurred originate
-overturned performed picked proved proven prove reached reassigned recommended reopened replaced responded ruled saw
-signed solved stated stopped suggests suspended tagged taken traced tracked treated turned upheld visited watched
-withheld wrote written create affect exist blocking blocks old_block us_to_block asked_to_block request_to_block nothing
-none anything something everything anyone someone somebody nobody everyone else contain carry hide hid mask mimic copy
-copied repost sell buy_and_return respond insist argue accuse allege alleged allegedly believe believed considered
-deemed determined concluded assessed analyzed analysed audited screened inspected examined searched compared corrected
-amended modified edited renamed merged split combined deleted disabled deactivated revoked frozen locked reinstated
-reactivated unlocked flagged refunded reimbursed compensated credited debited waived forgiven apologized apologised
-promised intended meant wanted tried managed started began continued continues finished succeeded worked broken crashed
-overloaded abandoned empties emptied siphon harvest churn makes takes gets goes does sends opens files knows knew
-thought heard read learned realised realized met called phoned messaged replied shared_with live lives lived based
-travelled traveled relocated belong fits resembles differs vary varies
+indicate informed initiated issued left located marked mentioned missed moved obtained occurred originate overturned
+performed picked proved proven prove reached reassigned recommended reopened replaced responded ruled saw signed solved
+stated stopped suggests suspended tagged taken traced tracked treated turned upheld visited watched withheld wrote
+written create affect exist blocking blocks old_block us_to_block asked_to_block request_to_block nothing none anything
+something everything anyone someone somebody nobody everyone else contain carry hide hid mask mimic copy copied repost
+sell buy_and_return respond insist argue accuse allege alleged allegedly believe believed considered deemed determined
+concluded assessed analyzed analysed audited screened inspected examined searched compared corrected amended modified
+edited renamed merged split combined deleted disabled deactivated revoked frozen locked reinstated reactivated unlocked
+flagged refunded reimbursed compensated credited debited waived forgiven apologized apologised promised intended meant
+wanted tried managed started began continued continues finished succeeded worked broken crashed overloaded abandoned
+empties emptied siphon harvest churn makes takes gets goes does sends opens files knows knew heard read learned realised
+realized met called phoned messaged replied shared_with live lives lived based travelled traveled relocated belong fits
+resembles differs vary varies occur trigger detect identify demand refuse admit exceed turns_out point_to leads_to tie
+correspond
 
 multiple multi many several numerous various lots dozens hundreds thousands tons mass bulk excessive too_many twice
 double duplicate dup dupe same similar identical different another other new fresh old previous previously prior earlier
@@ -142,7 +155,7 @@ potential probable apparent classic typical very actual actually original succes
 fully partial total first_party third_party party second third fourth first_time first_name last_name card_ending
 ending_in last4 both all_declined all_failed all_disputed all_cards_declined all_stolen all_refunded all_good
 disputed_all disputed_every disputes_every few couple some most more_than much lot unique exact exactly whose itself
-himself herself themselves serious severe massive significant strong poor negative unrelated unreachable unresponsive
+himself herself themselves serious severe massive significant strong poor unrelated unreachable unresponsive
 unverifiable nonexistent constant continuous persistent systematic deliberate deliberately intentional intentionally
 quickly immediately_disputed automatically automatic online local external anonymous hidden masked numbered generated
 plus_addressing variation variant non self cross auto anti pre part real_time free def certainly surely absolutely
@@ -153,7 +166,9 @@ largest biggest highest worst worse best better medium moderate elevated extreme
 pure blatant outright true correct proper accurate inaccurate conflicting contradictory questionable doubtful dubious
 implausible unlikely impossible unexplained unjustified unfounded baseless frivolous unwarranted unsolicited unapproved
 unconfirmed unregistered unauthenticated unused incomplete separate distinct additional mixed whole_subscription fifth
-sixth latest newest newly freshly brand_new former formerly historic historical historically
+sixth latest newest newly freshly brand_new former formerly historic historical historically excess frequent_flyer
+endless countless nearly almost roughly approx approximately well_known widely directly indirectly personally explicitly
+formally officially legally properly correctly wrongfully erroneously erroneous unfairly inadvertently unintentionally
 
 visa mastercard mc amex american_express discover jcb unionpay maestro paypal stripe adyen braintree worldpay klarna
 afterpay affirm revolut wise venmo apple applepay google googlepay sepa ach pix solidgate chase citi monzo n26 santander
@@ -182,10 +197,10 @@ for_details account_for for_bonus for_welcome_bonus for_promo_code for_referral 
 for_item for_delivered for_multiple for_no_reason for_free for_suspected for_confirmed against_us against_policy
 against_tos all_same all_with all_from all_using all_linked all_orders_disputed all_charges_disputed all_charged_back
 all_clear one_of every_time though although even_though however therefore what why how there here me you your myself
-either neither nor among around near towards regarding concerning using incl eg ie ty cheers weren't aren't haven't
-hadn't can't cannot couldn't wouldn't won't_pay don't_match do_not_match for_the_same for_same for_free_trials
-for_unauthorized for_reselling for_multi for_harassment for_threats for_carding for_ato for_account_takeover
-for_money_laundering for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent
-for_suspicious for_excessive for_dispute for_reference for_context attempt_to try_to refusing_to in_error on_request
-at_the_request at_request on_behalf on_the_blacklist on_sanctions
+either neither nor among around near towards regarding concerning using eg ie ty cheers weren't aren't haven't hadn't
+can't cannot couldn't wouldn't won't_pay don't_match do_not_match for_the_same for_same for_free_trials for_unauthorized
+for_reselling for_multi for_harassment for_threats for_carding for_ato for_account_takeover for_money_laundering
+for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent for_suspicious
+for_excessive for_dispute for_reference for_context attempt_to try_to refusing_to in_error on_request at_the_request
+at_request on_behalf on_the_blacklist on_sanctions so
 `;

@@ -8,12 +8,23 @@ const WORDS =
   /[$€£₴#@]?[\p{L}\p{M}\d\ufffc]+(?:(?:['’_/.:-]|(?<=\d),(?=\d))[\p{L}\p{M}\d\ufffc]+)*[$€£₴%+]?|[?\p{So}]/gu;
 
 /** These join two parts of a reason. At the start of a clause they speak of the command: "on approval", "and his card". */
-const JOINS = /^(?:and|or|on|at|in|with|also|inside|outside)$/;
+const JOINS = /^(?:and|or|on|at|in|with|also|inside|outside|above|below|including)$/;
 /** These are safe only in a story: "disputed after delivery", but not "after delivery". */
 const CONTINUES_A_STORY = /^(?:after|before|then|to|out|off|up|back|too|all|each)$/;
-/** Known words that together ask a question, take something back, or name one occasion. */
-const NOT_A_REASON =
-  /^(?:(?:is|was|are|were|has|have|did) (?:this|that|he|she|it|they|we)\b.*|no|not (?:this|that|him|her|them)\b.*|(?:actually|but) (?:no|not)\b.*|(?:actually )?the other\b.*|(?:this|that|a|one|1|first|second) (?:order|payment|purchase|transaction|attempt|try|session|checkout|invoice)s?|(?:like|(?:same )?as) \ufffc+)$/i;
+/** Clauses of known words that give no reason. */
+const NOT_A_REASON = new RegExp(
+  `^(?:${[
+    // A question, or a second thought.
+    "(?:is|was|are|were|has|have|did) (?:this|that|he|she|it|they|we)\\b.*",
+    "no|(?:actually|but) (?:no|not)\\b.*|(?:actually )?the other\\b.*",
+    "not (?:this|that|him|her|them|on|the (?:card|ip|email))\\b.*",
+    // What it should apply to, or how often.
+    "(?:his|her|their) (?:card|ip|email|account|order)s?",
+    "(?:this|that|a|one|two|three|[123]|(?:the )?first|second) (?:order|payment|purchase|transaction|attempt|try|tries|session|checkout|invoice)s?",
+    `(?:like|(?:same )?as) ${ACCOUNTED}+`,
+  ].join("|")})$`,
+  "i",
+);
 
 /** In the order of the text. `text` has what is in quotes, and its phrases of the past, already accounted for. */
 export function unknownWordsIn(text: string): string[] {
@@ -46,7 +57,7 @@ function fitsIn(word: string, before: string[], after: string[]): boolean {
 
 const DOMAIN = /^[a-z\d-]+(?:\.[a-z\d-]+)*\.(?:com|net|org|io|co|example)$/i;
 const LABEL =
-  /^(?:ticket|case|order|ref|id|code|rule|score|risk|error|alert|dispute|incident|invoice|txn|bin|tier|level|reason|rc|visa|mc|zd|zendesk|jira|ending|last4|amount|total|usd|eur|gbp)$/i;
+  /^(?:ticket|case|order|ref|id|code|rule|score|risk|error|alert|dispute|incident|invoice|txn|bin|tier|level|reason|rc|visa|mc|zd|zendesk|jira|see|no|number|request|report|ending|last4|amount|total|usd|eur|gbp)$/i;
 const ID =
   /^(?:[A-Z]{2,10}-\d+|[a-z]+[_-]?\d{3,}|[a-z]+_\w*\d\w*|(?=(?:.*\d){5})[a-z\d]+|[a-z]+(?:-[a-z]+)*(?:-\d{3,})+)$/i;
 /** An id cannot be told from `until-2027` or `31dec2027` by its shape. */
@@ -56,7 +67,7 @@ const TIME_IN_AN_ID = new RegExp(
 );
 const NAME = /^\p{Lu}\p{Ll}+(?:['’]s)?$/u;
 const BEFORE_A_NAME =
-  /\b(?:[Pp]er|cc|with|via|name|named|agent|analyst|manager|\w+ed (?:by|to|as)|\w+s (?:from|in))(?: \p{Lu}\p{Ll}+)?$/u;
+  /\b(?:[Pp]er|cc|with|via|name|named|agent|analyst|manager|\w+ed (?:by|as)|(?:reported|escalated|shipped|spoke) to|\w+s (?:from|in))(?: \p{Lu}\p{Ll}+)?$/u;
 const AFTER_A_NAME =
   /^(?:(?:ip|card|bank|bin|issuer|alert|report|proxy|vpn)s?|confirmed|flagged|reported|approved|verified|says|said)$/i;
 
@@ -70,17 +81,18 @@ function isReference(word: string, previous: string): boolean {
   if (/^[@#]/.test(word) || DOMAIN.test(word)) return true;
   if (TIME_IN_AN_ID.test(word)) return false;
   if (LABEL.test(previous) && /^(?:\d+(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
-  return ID.test(word) || (previous !== "" && /^(?!20)\d{4}$/.test(word));
+  if (/^(?:chargeback|cb|claim|refund)$/i.test(previous) && /^(?!20)\d{4}$/.test(word)) return true;
+  return ID.test(word) && !/^20\d{6}$/.test(word);
 }
 
-const AMOUNT = /^(?:[$€£₴][\d.,]+k?\+?|[\d.,]+k?(?:[$€£₴%]|usd|eur|gbp)|\d+x|x\d\d?)$/;
+const AMOUNT = /^(?:[$€£₴][\d.,]+k?\+?|[\d.,]+k?(?:[$€£₴%]|usd|eur|gbp)|\d+[xk]|x\d\d?)$/;
 const NUMBER = new RegExp(`^(?:\\d+(?:,\\d{3})*(?:\\.\\d\\d)?k?\\+?|${NUMBER_WORD})$`);
 const COUNTED = /^(?:[a-z]{2,}[^su]s|people|cbs?|tc40|usd|eur|gbp|uah|pln|cad|aud|chf|brl|jpy|inr)$/i;
 
 /** A number has to count something: the 30 in "30 fraud" may be days. */
 function isCount(word: string, previous: string, after: string[]): boolean {
   if (word === "times") return /^(?:multiple|many|several)$/i.test(previous) || NUMBER.test(previous.toLowerCase());
-  if (word === "over") return NUMBER.test(after[0] ?? "");
+  if (word === "over") return after.length > 2 || NUMBER.test(after[0] ?? "");
   if (/^\d(?:st|nd|rd|th)$/.test(word)) return after.length > 0 && !/^the$/i.test(previous);
   if (/^(?:1|one)$/.test(word)) return isReasonWord(after[0] ?? "") && after[0] !== "an";
   const counts = !NUMBER.test(after[0] ?? "") && after.slice(0, 4).some((next) => COUNTED.test(next));

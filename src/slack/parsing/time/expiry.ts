@@ -94,7 +94,7 @@ const NOT_FOR_EVER = /\b(?:temp|temporar(?:y|ily))\b(?![ -]?(?:e-?)?mail)|\bfor 
 const ANOTHER_START =
   /(?<!\b(?:as|even|know|(?:ping|dm|tell|ask) \S+) )\b(?:if|unless|as soon as|starting|effective)\b[^,;\n]*|(?<=(?:^|[,;\n]|\b(?:only|but)) *)(?:once|when|after(?! \d))\b[^,;\n]*|(?<=\n *)\?/i;
 const MORE_VALUES =
-  /(?:\b(?:and|plus|also)|[&+]) (?:block |allow )?(?:all|any\w*|every\w*|his|her|their|its|(?:the )?(?:whole|entire|other|related|linked|associated))\b[^,;\n]*|\b(?:whole|entire) (?:subnet|range|domain)|(?<!\S)\/\d\d\b/i;
+  /(?:\b(?:and|plus|also)|[&+]) (?:block |allow )?(?:all|any\w*|every\w*|his|her|their|its|(?:the )?(?:whole|entire|other|related|linked|associated))\b[^,;\n]*|\b(?:card|ip|email|account)s? (?:too|as well)(?= *(?:$|[,;.]))|\b(?:whole|entire) (?:subnet|range|domain)|(?<!\S)\/\d\d\b/i;
 const FLAG = /(?<!\S)(?:--?|[—–])[a-z][\w-]*|\bdry[ _-]?run\b|\b([a-z_-]+)[=:][a-z\d]\S*/gi;
 
 /** `score=98` is a reason, and `force=true` is not. */
@@ -110,10 +110,10 @@ const FILLER =
   /\b(?:block(?:ed)?|ban|hold|allow|suspend|whitelist|blacklist|keep|please|pls|plz|thanks|thx|only|just|temp|temporary|temporarily|it|him|her|them|make|so|and|from now)\b|[^\p{L}\d\ufffc]/giu;
 /** After these, a time measures something else, or is not meant: "account age 2d", "review in 30d", "not forever". */
 const OWNED_BEFORE =
-  /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|velocity|window|wait\w*|delay|start\w*|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
+  /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|velocity|window|wait\w*|delay|start\w*|about|around|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
 /** Before these, the same: "3 days of card testing", "12 month plan". */
 const OWNED_AFTER =
-  /^[ -](?:of(?! course)|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
+  /^[ -](?:of(?! course)|or|ish|at least|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
 const MAY_BE_AN_AGE = /(?:ed|customer|client|member|user|account|inactive) $|\b(?:has|had)\b/i;
 /** Words after a day that change when it ends: a part of the day, or a zone that was not read. */
 const REFINEMENT =

@@ -3,15 +3,16 @@ import { MONTH, WEEKDAY } from "./phrases.ts";
 
 /** Stands in for each character of what needs no more reading, so that positions in the text stay as they are. */
 export const ACCOUNTED = "\ufffc";
-export const CLAUSE_BREAK = /[;\n()[\]|—–]|,(?!\d{3}\b)|[.!:](?: |$)| -+ |->|=>/;
+export const CLAUSE_BREAK = /[;\n()[\]|—–]|,(?!\d{3}\b)|(?<!\bno)[.!:](?: (?!\d{4,}\b(?![-/.]))|$)| -+ |->|=>/;
 export const NUMBER_WORD = "(?:two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|fifteen|twenty|thirty|fifty)";
 
+/** In "verified customer" the first word only describes the second. */
 const PAST_VERB =
-  /\b(?:[a-z]{2,}(?<!e)ed|was|were|had|did|got|made|paid|sent|took|ran|bought|spent|went|came|seen|hit|lost|won|said|kept|spoke|stole)\b/i;
+  /\b(?!(?:verified|approved|confirmed|trusted|valued) (?:customer|client|buyer|user|vip|partner|order|payment))(?:[a-z]{2,}(?<!e)ed|was|were|had|did|got|made|paid|sent|took|ran|bought|spent|went|came|seen|hit|lost|won|said|kept|spoke|stole)\b/i;
 const EVENT =
   /\b(?:(?:chargeback|cb|dispute|refund|claim|alert|tc40|attack|takeover|ato|spike|burst|false positive)s?|attempts|declines|orders|signups|card testing|traffic)\b/i;
 const COUNT = new RegExp(
-  `(?<![\\w#-])(?:\\d{1,4}[x+]?|${NUMBER_WORD}|many|multiple|several) \\p{L}|\\b(?:twice|\\d+x)\\b`,
+  `(?<![\\w#-])(?:\\d{1,4}(?:[xk+]|st|nd|rd|th)?|${NUMBER_WORD}|many|multiple|several) \\p{L}|\\b(?:twice|\\d+x)\\b`,
   "iu",
 );
 
@@ -33,7 +34,7 @@ const CLOCK = "(?:\\d\\d?(?::\\d\\d)? ?[ap]m|\\d\\d?:\\d\\d)(?: utc)?";
 /** Each phrase, and what must come before it in its clause. */
 const STORIES: [phrase: string, follows: (before: string) => boolean][] = [
   [
-    `(?:(?:in|over|within|during|for|from) )?(?:the )?(?:last|past|previous|same)[ -](?!an? )(?:${SPAN}|${UNIT}|${WEEKDAY}|${MONTH}|time)(?! of)`,
+    `(?:(?:in|over|within|during|for|from) )?(?:the )?(?:last|past|previous|same)[ -](?!an? )(?:${SPAN}|${UNIT}|${WEEKDAY}|${MONTH}|(?<!same )time)(?! of)`,
     () => true,
   ],
   [
@@ -41,11 +42,17 @@ const STORIES: [phrase: string, follows: (before: string) => boolean][] = [
     () => true,
   ],
   [`since (?:(?:${MONTH} )?20[0-2]\\d|${DATE}|${WEEKDAY}|${CLOCK}|this ${PART_OF_DAY}|the weekend)`, () => true],
-  ["(?:black friday|cyber monday) (?:promo|abuse|fraud|order|discount|coupon)s?", () => true],
+  [
+    `(?:black friday|cyber monday|(?<=the )${MONTH}) (?:promo|abuse|fraud|ring|attack|order|discount|coupon)s?`,
+    () => true,
+  ],
   [`for ${SPELLED}`, (before) => /\bbeen (?:\w+ing|an?|with)\b(?!.* for )/i.test(before)],
   [`(?:of ${SPELLED}|for (?:many )?years)`, (before) => /\b(?:customer|client|member|subscriber) $/i.test(before)],
   [`${SPAN} (?:free )?(?:trial|plan|refund|return)`, (before) => /\b(?:the|our|of|\w+ing) $/i.test(before)],
-  [`(?:an?|per|every|each) ${UNIT}|/(?:${SPAN}|${UNIT})`, (before) => /s ?$/i.test(before) && hasCount(before)],
+  [
+    `(?:an?|per|every|each) ${UNIT}|/(?:${SPAN}|${UNIT})`,
+    (before) => /\dk $/.test(before) || (/s ?$/i.test(before) && hasCount(before)),
+  ],
   // "Verified customer this week" may be how long to allow them, so a verb is not enough for these.
   [
     `(?:this|every|each|per) (?:day|week|month|quarter|year)|over the weekend|overnight`,
