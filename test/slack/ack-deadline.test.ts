@@ -51,7 +51,7 @@ test("a button's reads and its commit share one deadline, and the person hears b
 
 test("a form that is not recorded in time says so in its place", async () => {
   const { operator, card, reply, settled, gateway } = await startRig({ expectErrors: true });
-  await operator.type("/block a@example.com first");
+  await operator.type("/block a@example.com 7d chargeback");
   await operator.click(await reply(await card("Blocked"), "Added"), "Edit");
   await operator.seesModal("Description");
   await settled();
@@ -90,7 +90,7 @@ test("a mention is not acknowledged in silence before it is recorded", async () 
 
 test("a form's errors that come after its ack are told privately", async () => {
   const { operator, card, reply, settled } = await startRig();
-  await operator.type("/block a@example.com first");
+  await operator.type("/block a@example.com 7d chargeback");
   await operator.click(await reply(await card("Blocked"), "Added"), "Edit");
   await operator.seesModal("Description");
   await settled();
