@@ -68,6 +68,6 @@ export class Hub {
   }
 
   note(kind, entry, before) {
-    this.edits.push({ kind, entry, before, at: this.stage.clock.at });
+    this.edits.push({ kind, entry, before, at: this.stage.clock.at, isSettled: false });
   }
 }

@@ -62,7 +62,10 @@ export function checkMessage(witness, message, { change, items }) {
   const entries = outcomes.flatMap(({ entry }) => held.find(({ id }) => id === entry?.id) ?? []);
   const cutShort = entries.filter((entry) => (entry.deletedAt ?? Infinity) < endOf(entry));
   const size = Number(/(\d+)(?: of \d+)? values?/.exec(headline)?.[1] ?? 1);
-  const hasExpired = starts("Expired") && entries.filter((entry) => endOf(entry) <= witness.now).length >= size;
+  // Only the mirror can tell the bot that the Hub has put an end off.
+  const seemsOver = (entry) =>
+    endOf(entry) <= witness.now || witness.hub.editsOf(entry).some((edit) => !edit.isSettled);
+  const hasExpired = starts("Expired") && entries.filter(seemsOver).length >= size;
   if (hasExpired || (starts(FATES) && cutShort.length >= size)) {
     agrees(!starts("Being") || witness.isAnythingRunning(), "nothing is going on");
     return;

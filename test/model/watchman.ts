@@ -7,8 +7,6 @@ import { demand, endOf, isOfValue, lengthOf, NO_FALSE_ALARM, NONE_MISSED } from 
 const NEARLY_OVER_MS = lengthOf("16min");
 
 export class Watchman {
-  checked = new Set();
-
   constructor(stage, witness) {
     this.stage = stage;
     this.witness = witness;
@@ -23,8 +21,9 @@ export class Watchman {
       .filter(({ type, seq }) => /^(added|removed|edited)_outside$/.test(type) && !withdrawn.includes(seq))
       .map(({ type, at, detail: { entry } }) => {
         const kind = type.replace("_outside", "");
+        // An entry that empty replies hid may have been deleted before they ended.
         const edit = [...free].findLast(
-          (each) => each.entry.id === entry.id && each.at <= at && kindsOf(each).includes(kind),
+          (each) => each.entry.id === entry.id && (each.at <= at || kind === "removed") && kindsOf(each).includes(kind),
         );
         free.delete(edit);
         return { type, entry, edit };
@@ -46,11 +45,11 @@ export class Watchman {
       demand(edit, NO_FALSE_ALARM, `${type} ${JSON.stringify(entry)}, which nobody did in the Hub`);
     alarms.checkNoneIsFalse(lines);
 
-    const unchecked = hub.edits.filter((edit) => !this.checked.has(edit));
+    const unchecked = hub.edits.filter(({ isSettled }) => !isSettled);
     for (const id of new Set(unchecked.map(({ entry }) => entry.id))) {
       const edits = unchecked.filter(({ entry }) => entry.id === id);
       if ((await this.stage.store.turns.inUse([`email:${edits[0].entry.value.toLowerCase()}`])).length > 0) continue;
-      for (const edit of edits) this.checked.add(edit);
+      for (const edit of edits) edit.isSettled = true;
       const effect = this.netEffectOf(edits);
       if (effect === null) continue;
       const isRecorded = events.some(({ edit }) => edits.includes(edit));
