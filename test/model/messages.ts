@@ -1,6 +1,6 @@
 // Holds what a change's message says against its items' outcomes, which the witness has held against the gateway.
 import { textOf } from "../../src/sandbox/slack/index.ts";
-import { demand, endOf, MESSAGE_AGREES } from "./promises.ts";
+import { demand, endOf, isOfValue, MESSAGE_AGREES } from "./promises.ts";
 
 /** A headline's first words, and the statuses of which they are true. */
 const STATES = {
@@ -62,10 +62,16 @@ export function checkMessage(witness, message, { change, items }) {
   const entries = outcomes.flatMap(({ entry }) => held.find(({ id }) => id === entry?.id) ?? []);
   const cutShort = entries.filter((entry) => (entry.deletedAt ?? Infinity) < endOf(entry));
   const size = Number(/(\d+)(?: of \d+)? values?/.exec(headline)?.[1] ?? 1);
+  const lastInPlaceOf = (entry) => {
+    const next = witness
+      .deleterOf(entry)
+      ?.created.findLast((each) => isOfValue(each, entry.value) && each.list === entry.list);
+    return next && next.id !== entry.id ? lastInPlaceOf(held.find(({ id }) => id === next.id)) : entry;
+  };
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>
     endOf(entry) <= witness.now || witness.hub.editsOf(entry).some((edit) => !edit.isSettled);
-  const hasExpired = starts("Expired") && entries.filter(seemsOver).length >= size;
+  const hasExpired = starts("Expired") && entries.map(lastInPlaceOf).filter(seemsOver).length >= size;
   if (hasExpired || (starts(FATES) && cutShort.length >= size)) {
     agrees(!starts("Being") || witness.isAnythingRunning(), "nothing is going on");
     return;
