@@ -44,11 +44,17 @@ export async function absorb(writer: Writer, state: SourceState, read: Sighting)
 
     // An erasure may not have got to these rows yet, and an edit must not carry its value into the history.
     const earlier = await erased.redact(entries.flatMap((entry) => held.get(refOf(entry))?.entry ?? []));
+    const ofErased = entries.filter((entry) => !held.has(refOf(entry)) && erased.erasedAt(entry) !== undefined);
     const now = clock.now();
     await writer.commit(async (tables) => {
-      const { rows, edits } = await takeIn(tables, { ...read, entries, isInherited }, { lists, earlier, now });
+      const { rows, edits, hasWithdrawals } = await takeIn(
+        tables,
+        { ...read, entries, isInherited },
+        { lists, earlier, ofErased, now },
+      );
       inherited += rows.filter(({ entry, isInherited }) => isInherited && !held.has(refOf(entry))).length;
       if (edits.length > 0) writer.noticedAt = now;
+      if (hasWithdrawals) writer.withdrawnAt = now;
     });
   }
   return inherited;
@@ -84,8 +90,8 @@ function isUpToDate(entry: Entry, held: Map<string, Mirrored>): boolean {
 async function takeIn(
   tables: Tables,
   sighting: Sighting,
-  { lists, earlier, now }: { lists: List[]; earlier: Entry[]; now: number },
-): Promise<{ rows: NewMirrored[]; edits: Edit[] }> {
+  { lists, earlier, ofErased, now }: { lists: List[]; earlier: Entry[]; ofErased: Entry[]; now: number },
+): Promise<{ rows: NewMirrored[]; edits: Edit[]; hasWithdrawals: boolean }> {
   const { mirror, ownEntries } = tables;
   const { entries, askedAt, isOutOfTurn } = sighting;
   // Read again, since others write too.
@@ -96,7 +102,7 @@ async function takeIn(
   });
   const own = await ownEntries.ofValues(fresh.map(keyOf));
   const ofValues = await mirror.entries.ofValues([...fresh, ...earlier], lists);
-  const reports = await Reports.of(tables, fresh);
+  const reports = await Reports.of(tables, fresh, ofErased);
 
   const rows: NewMirrored[] = [];
   const edits: Edit[] = [];
@@ -136,7 +142,7 @@ async function takeIn(
   await mirror.entries.add(rows, now);
   await reports.save(now);
   await mirror.edits.notice(edits, now);
-  return { rows, edits };
+  return { rows, edits, hasWithdrawals: reports.hasWithdrawals };
 }
 
 /** Null for an entry that the bot has removed since, or so shortly before that v2 still shows it. */

@@ -40,10 +40,12 @@ export interface Shift extends SyncParts, SyncSettings {
   commit<T>(work: (tables: Tables) => Promise<T>): Promise<T>;
   /** When an edit was last noticed. More may be on their way. */
   noticedAt: number | null;
+  /** When a removal was last withdrawn. Twins may have left the mirror with it, so every source is swept again. */
+  withdrawnAt?: number;
 }
 
 /** What it takes to bring entries into the mirror. */
-export type Writer = Pick<Shift, "store" | "erased" | "clock" | "commit" | "noticedAt">;
+export type Writer = Pick<Shift, "store" | "erased" | "clock" | "commit" | "noticedAt" | "withdrawnAt">;
 
 /** SQLite runs on the event loop, so the sync writes this many entries at a time. */
 export const ROWS_AT_ONCE = 200;

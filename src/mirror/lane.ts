@@ -83,9 +83,10 @@ export class Lane {
   private sweepDueAt(state: SourceState): number {
     if (isCatalog(state)) return Infinity;
     if (state.sweep !== null) return 0;
-    return state.sweptAt === null
-      ? 1
-      : Math.min(state.sweptAt + this.shift.sweepEveryMs, state.sweepAgainAt ?? Infinity);
+    const { sweepEveryMs, withdrawnAt = -Infinity } = this.shift;
+    if (state.sweptAt === null) return 1;
+    if (state.sweptAt < withdrawnAt) return withdrawnAt;
+    return Math.min(state.sweptAt + sweepEveryMs, state.sweepAgainAt ?? Infinity);
   }
 
   private dueBy(dueAt: (state: SourceState) => number): Copier[] {

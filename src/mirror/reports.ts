@@ -13,6 +13,11 @@ export interface Removal {
   withdraw(): Entry;
 }
 
+interface Told {
+  entry: Entry;
+  source: AuditEvent;
+}
+
 /** What has been said, or is about to be, of some values' entries. It lasts for one transaction. */
 export class Reports {
   private readonly dismissed: number[] = [];
@@ -20,13 +25,24 @@ export class Reports {
 
   private constructor(
     private readonly tables: Tables,
-    private readonly history: AuditEvent[],
+    private readonly history: Told[],
     private readonly waiting: NoticedEdit[],
   ) {}
 
-  static async of(tables: Tables, entries: readonly Entry[]): Promise<Reports> {
+  /** `ofErased` are those of the entries whose value has been erased since they were made, as when Solidgate hid them. */
+  static async of(tables: Tables, entries: readonly Entry[], ofErased: readonly Entry[] = []): Promise<Reports> {
+    const { edits } = tables.mirror;
     const keys = entries.map(keyOf);
-    return new Reports(tables, await standingEvents(tables, keys), await tables.mirror.edits.noticedOf(keys));
+    for (const { id } of ofErased) keys.push(...(await edits.erasedKeysOf(id)));
+    const named = (told: Entry): Entry => {
+      const seen = told.erasedAs === undefined ? undefined : ofErased.find(({ id }) => id === told.id);
+      return seen ? { ...seen, list: told.list, expiresAt: told.expiresAt } : told;
+    };
+    const history = (await standingEvents(tables, keys)).flatMap((source) =>
+      source.detail.entry ? { entry: named(source.detail.entry), source } : [],
+    );
+    const waiting = (await edits.noticedOf(keys)).map((edit) => ({ ...edit, entry: named(edit.entry) }));
+    return new Reports(tables, history, waiting);
   }
 
   /** For an entry that the mirror does not hold. Solidgate can leave entries out of its answers for a while. */
@@ -53,8 +69,8 @@ export class Reports {
 
   /** The entry as the history last has it, unless as removed. The mirror lets an expired one go, and the Hub can revive it. */
   lastWordOn(entry: Entry): Entry | undefined {
-    const last = this.history.findLast(({ detail }) => detail.entry && refOf(detail.entry) === refOf(entry));
-    return last?.type === "removed" || last?.type === "removed_outside" ? undefined : last?.detail.entry;
+    const last = this.history.findLast((each) => refOf(each.entry) === refOf(entry));
+    return last?.source.type === "removed" || last?.source.type === "removed_outside" ? undefined : last?.entry;
   }
 
   hasAdditionOf(entry: Entry): boolean {
@@ -80,6 +96,10 @@ export class Reports {
     return earlier.some((was) => isOneEntry(was, entry) && hasSameEffect({ ...was, list: entry.list }, entry));
   }
 
+  get hasWithdrawals(): boolean {
+    return this.withdrawn.length > 0;
+  }
+
   /** Stores the withdrawals, and has their alarms redrawn. */
   async save(now: number): Promise<void> {
     const { audit, mirror, notices } = this.tables;
@@ -90,10 +110,8 @@ export class Reports {
       await notices.addOnce({ kind: "outside_edits", alarmId }, now);
   }
 
-  private eventsOf(type: AuditEvent["type"]): { entry: Entry; source: AuditEvent }[] {
-    return this.history.flatMap((source) =>
-      source.type === type && source.detail.entry ? { entry: source.detail.entry, source } : [],
-    );
+  private eventsOf(type: AuditEvent["type"]): Told[] {
+    return this.history.filter(({ source }) => source.type === type);
   }
 }
 

@@ -55,9 +55,14 @@ describe.each(DATABASES)("on %s", (database) => {
     rig.gateway.switches.listsEmpty = true;
     rig.advance(HOUR);
     const alarm = await rig.message(/41 removed/);
+    rig.advance(MINUTE);
+    const held = () => rig.store.mirror.entries.withIdsOf(rig.gateway.entries(), lists);
+    const lists = await rig.store.mirror.sources.lists();
+    await found(async () => (await held()).length === 0);
     rig.gateway.switches.listsEmpty = false;
     rig.advance(MINUTE);
     await says(alarm, /Withdrawn.*41 entries/);
+    await found(async () => (await held()).length === 2 * 41);
     expect(buttonsOf(alarm)).toEqual([]);
     const events = await rig.outside();
     for (const type of ["removed_outside", "removal_withdrawn"])
@@ -68,8 +73,23 @@ describe.each(DATABASES)("on %s", (database) => {
 
     rig.gateway.deleteEntry(rig.gateway.entries({ value: values[0] })[0].id);
     rig.advance(HOUR);
-    await rig.message(/u0@example.com.* removed from Block list/);
+    await rig.message(/u0@example.com.* removed from Block/);
     expect(rig.alarms()).toHaveLength(2);
+  });
+
+  test("an alarm is withdrawn although its value was erased while the answers were empty", async () => {
+    const stock = ({ plant }) => plant("a@example.com", { createdAt: Date.now() - DAY, description: "Stolen" });
+    const rig = await startMirrored({ database, stock, env: { FRAUDLIST_APPROVAL_FOR: "block,unblock" } });
+    rig.gateway.switches.listsEmpty = true;
+    const alarm = await rig.message(/a@example.com.* removed from/);
+    await rig.operator.type("/fraudlist erase a@example.com");
+    await rig.approver.click(await rig.message(/asks to erase/), "Approve");
+    await rig.settled();
+    await says(alarm, /erased.* removed from/);
+    rig.gateway.switches.listsEmpty = false;
+    await rig.swept();
+    expect(rig.alarms().map(textOf)).toEqual([expect.stringContaining("Withdrawn")]);
+    expect(await rig.outside()).toEqual(["removed_outside erased", "removal_withdrawn erased"]);
   });
 
   test("a Restore that takes back some of the edits says so, and keeps a button for the rest", async () => {

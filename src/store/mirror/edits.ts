@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import type { AlarmedEdit, Edit, EditCounts, NoticedEdit, Resolution } from "../../domain/mirror.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
-import { keyOf } from "../../domain/value.ts";
+import { erasedKeyOf, keyOf } from "../../domain/value.ts";
 import { insert } from "../insert.ts";
 import type { Session } from "../schema.ts";
 
@@ -45,6 +45,17 @@ export class MirrorEdits {
     if (valueKeys.length === 0) return [];
     const rows = this.session.db.selectFrom("mirrorEdits").select(NOTICED).where("valueKey", "in", valueKeys);
     return rows.where("stage", "=", "noticed").orderBy("id").execute();
+  }
+
+  /** The keys under which the edits and events of the entry with this id went when its value was erased. */
+  async erasedKeysOf(id: string): Promise<string[]> {
+    const isErased = sql`value_key like ${erasedKeyOf("%")}`;
+    const naming = `%"id":${JSON.stringify(id)}%`;
+    const { rows } = await sql<{ valueKey: string }>`
+      select value_key from mirror_edits where ${isErased} and entry like ${naming}
+      union select value_key from audit_details where ${isErased} and detail like ${naming}
+    `.execute(this.session.db);
+    return rows.map(({ valueKey }) => valueKey);
   }
 
   /**
