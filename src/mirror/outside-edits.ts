@@ -11,6 +11,7 @@ import { distinct, keyOf } from "../domain/value.ts";
 import { newId } from "../ids.ts";
 import type { Tables } from "../store/store.ts";
 import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { redrawOutdated } from "./redraw.ts";
 import { standingEvents } from "./reports.ts";
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
@@ -82,6 +83,7 @@ async function record({ policy, clock }: Shift, tables: Tables, edits: NoticedEd
     byReasons.set(reasons.join(), group);
   }
   await audit.append(events);
+  await redrawOutdated(tables, events, now);
   await mirror.edits.dismiss(ids.known);
   await mirror.edits.markOutside(ids.twin, { isTwin: 1, reasons: null });
   for (const { reasons, ids } of byReasons.values())

@@ -4,6 +4,7 @@ import { hasSameEffect, type NoticedEdit } from "../domain/mirror.ts";
 import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
 import type { Tables } from "../store/store.ts";
+import { redrawOutdated } from "./redraw.ts";
 
 /** The word, given or about to be, that an entry was removed outside the bot. */
 export interface Removal {
@@ -104,7 +105,9 @@ export class Reports {
   async save(now: number): Promise<void> {
     const { audit, mirror, notices } = this.tables;
     await mirror.edits.dismiss(this.dismissed);
-    await audit.append(this.withdrawn.map((event) => withdrawalOf(event, now)));
+    const withdrawals = this.withdrawn.map((event) => withdrawalOf(event, now));
+    await audit.append(withdrawals);
+    await redrawOutdated(this.tables, withdrawals, now);
     const entries = this.withdrawn.flatMap(({ detail }) => detail.entry ?? []);
     for (const alarmId of await mirror.edits.withdraw(entries))
       await notices.addOnce({ kind: "outside_edits", alarmId }, now);

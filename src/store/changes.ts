@@ -101,7 +101,7 @@ export class ChangeTable extends JobQueue<Change> {
   }
 
   /** The ids of the latest short changes whose messages show an entry for one of these values. */
-  async showing(valueKeys: readonly string[], otherThan: string): Promise<string[]> {
+  async showing(valueKeys: readonly string[], otherThan = ""): Promise<string[]> {
     if (valueKeys.length === 0) return [];
     const { db } = this.session;
     const items = db.selectFrom("items").select("changeId").where("valueKey", "in", valueKeys);

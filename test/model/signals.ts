@@ -87,10 +87,11 @@ export class SignalWitness {
       .entries({ includeDeleted: true })
       .filter((entry) => isOfValue(entry, value) && this.stage.lists.block.includes(entry.list))
       .filter(({ id }) => !byTheRule.some((own) => own.id === id));
+    if (blocks.some((entry) => this.witness.stands(entry))) return false;
     return [...this.witness.deeds.values()]
       .filter(({ kind, status }) => /^(remove|delete|undo)$/.test(kind) && status === "applied")
-      .flatMap(({ deleted }) => deleted.filter(({ id }) => blocks.some((entry) => entry.id === id)))
-      .some(({ at }) => at >= since && blocks.every(({ createdAt }) => createdAt < at - 1_000));
+      .flatMap(({ deleted }) => deleted)
+      .some(({ id, at }) => at >= since && id === blocks.at(-1)?.id);
   }
 
   checkEveryOrderIsShown(texts) {
