@@ -1,7 +1,7 @@
 import type { ChangeMessage } from "../domain/change.ts";
 import { searchLinesOf } from "../domain/filter.ts";
 import type { Redactor } from "../domain/redactor.ts";
-import { erasedKeyOf } from "../domain/value.ts";
+import { erasedKeyOf, type Value } from "../domain/value.ts";
 import { takeOutErased } from "../mirror/removal.ts";
 import { SEARCHED, type SearchedTable } from "../store/erasure/coverage.ts";
 import type { Row } from "../store/erasure/rows.ts";
@@ -106,6 +106,9 @@ function withoutDigests(message: ChangeMessage): ChangeMessage {
   return { ...message, digest: "", confirmations: message.confirmations?.map((each) => ({ ...each, digest: "" })) };
 }
 
+/** An event is about the first of its values. Its entry may have had another, before or after an edit in place. */
 function markIn(json: Row[string] | undefined): string | undefined {
-  return typeof json === "string" ? /"erasedAs":"([^"]+)"/.exec(json)?.[1] : undefined;
+  if (typeof json !== "string") return undefined;
+  const subject: { erasedAs?: string; values?: Value[] } = JSON.parse(json);
+  return (subject.values?.[0] ?? subject).erasedAs;
 }

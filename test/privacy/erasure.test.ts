@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { startMirrored } from "../mirror/support.ts";
 import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
@@ -163,3 +164,23 @@ test("an erasure that is killed half-way is finished after the restart", async (
   await world.message("cannot reach");
   expect(around((await storedBytes(world.env.DATABASE_URL)) + postedText(world), ZOE)).toEqual([]);
 }, 60_000);
+
+test.each([
+  ["zoe@example.com", "max@example.com"],
+  ["max@example.com", "zoe@example.com"],
+])(
+  "when the Hub has changed %s into %s, erasing one leaves the other its history",
+  async (first, second) => {
+    const stock = ({ plant }) => plant(first, { createdAt: Date.now() - 60_000 });
+    const rig = await startMirrored({ env: { FRAUDLIST_APPROVAL_FOR: "none" }, stock });
+    const [{ id }] = rig.gateway.entries();
+    rig.gateway.editEntry(id, { value: second });
+    await rig.swept();
+    rig.gateway.deleteEntry(id);
+    await rig.swept();
+    await erase(rig, "zoe@example.com", null);
+    expect(await rig.read("/fraudlist history max@example.com")).toContain("its value was changed");
+    expect(await tracesOf(rig, "zoe@example.com")).toEqual([]);
+  },
+  60_000,
+);
