@@ -125,10 +125,10 @@ async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase
   const findings = await needs.reader.read(toLookUp, { call });
   const gaps = findings.flatMap((finding) => finding.gaps);
   const events = await needs.store.audit.ofEntries(toLookUp.map(keyOf));
-  // An order can be read long after its signals came. Only a signal that is newer than an erasure brings the value afresh.
+  // An order can be read long after its signals came. It brings a value afresh only if it was first signalled since the erasure.
   const kept = await needs.erased.notErasedSince(
     findings.map(({ value }) => value),
-    Math.max(0, ...signals.map(({ data }) => data.report.createdAt)),
+    signals[0]?.data.report.createdAt ?? 0,
   );
   const [since, now] = [liftsCountFrom({ ...order, data: facts }), needs.clock.now()];
   const verdicts = findings

@@ -216,6 +216,20 @@ test("a chargeback says why no rule blocks a value that was erased after the ord
   expect(textOf(message)).not.toContain(EMAIL);
 });
 
+test("a later signal does not bring an erased value back to an order that had not been read", async () => {
+  const rig = await start("fraud_alert:email+card:30d");
+  const mend = rig.gateway.fail({ action: "status", times: Infinity, fault: { kind: "status", status: 503 } });
+  await rig.send(signalOf("fraud_alert", 1));
+  await erase(rig, EMAIL, null);
+  rig.advance(MINUTE);
+  await rig.send(signalOf("prevention_alert", 1));
+  mend();
+  rig.advance(MINUTE);
+  await rig.idle();
+  expect(rig.blocks()).toEqual({ [CARD]: 30 });
+  expect(textOf(await rig.shown(1, /Erased from the bot's records/))).not.toContain(EMAIL);
+});
+
 test("a rule blocks an erased customer whose order's first signal is a new chargeback", async () => {
   const rig = await start("fraud_chargeback:email:1y");
   await erase(rig, EMAIL, null);
