@@ -16,10 +16,16 @@ const IPV6 = /(?<![a-z\d])(?:[\da-f]{1,4}|(?=::))(?:::?[\da-f]{1,4}){1,7}(?:::)?
 /** A label with no dot beside it may be only the start of one, which would decode to something else. */
 const PUNYCODE = /(?<![a-z\d-])xn--[a-z\d-]+(?=\.[a-z\d])|(?<=\.)xn--[a-z\d-]*[a-z\d]/g;
 
-const CHARACTERS: Step[] = [
+/** One character as a link has it. `%25` stays, or folding twice would differ from folding once. */
+const ESCAPE = /%(?!25)[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/g;
+
+const LETTERS: Step[] = [
   [/[^ -_a-~]/gu, plainCharacter],
   [/.+/gs, (text) => text.toLowerCase()],
-  [/%(?:20|2b|3a|40)/g, decodeURIComponent],
+];
+const CHARACTERS: Step[] = [
+  ...LETTERS,
+  [ESCAPE, (bytes) => applied(LETTERS, Buffer.from(bytes.replaceAll("%", ""), "hex").toString())],
   [/&(?:amp;)*(?:amp|lt|gt);/g, (entity) => ENTITIES[entity.replace(/^&(?:amp;(?=.))*/, "")] ?? entity],
   [/ {2,}/g, () => " "],
   [/ ?[[({] ?(?:[.@]|dot|at) ?[\])}] ?|\[:\]/g, refang],

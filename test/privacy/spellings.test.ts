@@ -46,6 +46,7 @@ const RESPELLINGS = {
     (text) => text.replace(/[!-~]/g, (letter) => String.fromCharCode(letter.charCodeAt(0) + 0xfee0)),
     (text) => text.replace(/^(.)/u, "$1\u200b"),
     (text) => text.replace("'", "’").replace("&", "&amp;"),
+    (text) => (text.includes("%") ? text : encodeURIComponent(text)),
   ],
   email: [
     (text) => text.replace(/(?<=@).+/, domainToASCII),
@@ -69,6 +70,7 @@ const AROUND = [
   ["ลูกค้า", "ครับ"],
   ["😀 Straße “", "” ﬁne"],
   ["ring-", "_march.csv"],
+  ["find %22", "%22%2C"],
 ];
 
 const mentioned = fc.oneof(
