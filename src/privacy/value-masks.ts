@@ -3,6 +3,7 @@ import { isIPv4, isIPv6 } from "node:net";
 import { ERASED } from "../domain/erasure.ts";
 import { HIDDEN } from "../domain/masks.ts";
 import { MentionFinder, withReplaced } from "../domain/mentions.ts";
+import { folded } from "../domain/spelling.ts";
 import { refang } from "../domain/text.ts";
 import type { Value } from "../domain/value.ts";
 
@@ -60,10 +61,17 @@ export function proseMasker(values: readonly Spelled[]): (text: string) => strin
   const finder = new MentionFinder(new Map(values.map((each) => [each.value, each])).values());
   return (prose) => {
     // Addresses go first, or a customer id that is part of one would leave the rest of it in view.
-    const text = withAddressesMasked(prose.normalize("NFC"));
+    const text = withAddressesMasked(prose.normalize("NFC").replace(/[^ ]+/g, withAddressesPlain));
     const mentions = finder.in(text).filter(({ isWhole, of }) => isWhole || of.value.length >= SHORTEST_INSIDE_A_WORD);
     return withLikelyValuesMasked(withReplaced(text, mentions, maskOf));
   };
+}
+
+/** Escapes, wide characters and unseen marks hide an address's shape. Any other word stays as it was written. */
+function withAddressesPlain(word: string): string {
+  const plain = folded(word);
+  const masked = withAddressesMasked(plain);
+  return masked === plain || masked === folded(withAddressesMasked(word)) ? word : plain.normalize("NFC");
 }
 
 /** Another entry's id or name can only be guessed at, by its look or by the word before it. */

@@ -37,6 +37,8 @@ test.each([
   ["ip:2001:db8::1, [2001:DB8:0:0:0:0:0:2]:443", "ip:2001:db8:•••, [2001:DB8:•••]:443"],
   ["same as 8c9e6679-8425-40de-944b-e08fc1f90ae8 and cus_99x", "same as •••0ae8 and c•••"],
   ["customer 123456, cardholder Jane Roe", "customer 1•••, cardholder J••• R•••"],
+  ["other\u200b@example.com, an\u00adother@example.com", "o•••@example.com, a•••@example.com"],
+  ["From １９８．５１．１００．９ or 2001%3Adb8%3A%3A9", "From 198.51.100.••• or 2001:db8:•••"],
   ["Linked to Jane Roe", "Linked to J•••"],
 ])("the description %j is shown as %j", (text, shown) => {
   expect(proseMasker(KNOWN)(text)).toBe(shown);
