@@ -7,8 +7,8 @@ import type { Usage } from "../store/erasure/usage.ts";
 /** Enough for a name of six words, a UUID, or an id like `gid://shop/Customer/77`. */
 const MOST_TOKENS = 12;
 const MOST_WORDS = 6;
-/** With a letter or a digit at each end. A shorter id would be found in every count and date. */
-const COULD_BE_A_VALUE = /^(?!\p{ASCII}{1,3}$)[\p{L}\p{N}_].*[\p{L}\p{M}\p{N}_]$/u;
+/** Marks may be a part of it, as in `Jo Berg Jr.` or `+4670`. A shorter id would be found in every count and date. */
+const COULD_BE_A_VALUE = /^(?!\p{ASCII}{1,3}$)\S*[\p{L}\p{N}].*\S$/u;
 const VALUES_AT_ONCE = 1_000;
 
 /** The names and ids on record that these texts may name. Unlike an address, neither shows by its shape. */

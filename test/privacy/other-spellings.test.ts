@@ -121,6 +121,13 @@ describe.each([...DATABASES.map((database) => [database, MIRROR]), ["sqlite", {}
   },
 );
 
+test("a masked viewer reads no name or id that starts or ends with a mark", async () => {
+  const rig = await startRig({ env: { FRAUDLIST_MASK_FOR: "viewers" } });
+  await done(rig, '/block cardholder "Zelda Quill Jr."', '/block customer "+15555550123"');
+  rig.plant("z@example.com", { description: "Zelda Quill Jr. rang from +15555550123" });
+  expect(await read(rig.viewer, "/fraudlist list email")).toContain("Z••• Q••• J••• rang from •••0123");
+});
+
 test("an order keeps a number that an erased customer had too, and no rewritten description says “erased”", async () => {
   const rig = await startSignals({ env: ALONE });
   await done(rig, "/block customer 10045 1h", '/block a@example.com 7d "order 10045, and #10045"');
