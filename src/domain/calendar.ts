@@ -11,6 +11,7 @@ export interface CalendarDay {
   offset: number | null;
 }
 
+const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"];
 const END_OF = /^end of (\w+)$/i;
 /** The library also gives "tomorrow" an offset: the machine's own. */
 const NAMES_A_ZONE = / (?:[a-z]{1,3}t|utc|msk|\w*[+-][\d:]+)\b/i;
@@ -24,6 +25,8 @@ export function dayNamed(words: string, saidAt: number, timeZone: string): Calen
   if (period === "week") return wholeDay(year, month, day + ((7 - there.getDay()) % 7));
   if (period === "month") return wholeDay(year, month + 1, 0);
   if (period === "year") return wholeDay(year, 12, 31);
+  // The library takes today's weekday for today before noon, and for next week's after it.
+  if (weekdayNamed(words) === there.getDay()) return wholeDay(year, month, day + 7);
 
   // Most commands name no day, so the library is loaded only for the first that does.
   const { casual }: typeof Chrono = chrono ?? loadChrono();
@@ -39,6 +42,12 @@ export function dayNamed(words: string, saidAt: number, timeZone: string): Calen
     time: start.isCertain("hour") ? `${part("hour")}:${part("minute")}:${part("second")}` : null,
     offset: NAMES_A_ZONE.test(words) && start.isCertain("timezoneOffset") ? part("timezoneOffset") : null,
   };
+}
+
+/** Which day of the week the words name, from 0 for Sunday, if they say nothing else. */
+export function weekdayNamed(words: string): number | undefined {
+  const index = WEEKDAYS.findIndex((name) => words.length >= 3 && name.startsWith(words.toLowerCase()));
+  return index < 0 ? undefined : index;
 }
 
 function loadChrono(): typeof Chrono {

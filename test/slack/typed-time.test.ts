@@ -79,6 +79,17 @@ describe("words about time", () => {
     ["promo abuse 14 days", "14 day"],
     ["account takeover, 10 days pls", "10 day"],
     ["asap", "never"],
+    ["until Monday", "asks: 2027-01-18T22:59"],
+    ["till sun", "asks: 2027-01-17T22:59"],
+    ["until Monday 6pm", "2027-01-11T17:00"],
+    ["until Tuesday", "2027-01-12T22:59"],
+    ["30 day return policy abuse", "asks: 30 day"],
+    ["2-year warranty fraud", "asks: 2 year"],
+    ["one month free promo abuse", "asks: 1 month"],
+    ["30 day block, returns abuse", "30 day"],
+    ["30 day, returns abuse", "30 day"],
+    ["30 days returns abuse", "30 day"],
+    ["for 1 week returns abuse", "1 week"],
     ["12 month plan abuse", "asks: empty"],
     ["3 days of card testing", "asks: empty"],
     ["7d, actually 30d", "asks: empty"],
@@ -147,7 +158,7 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
     ],
     [
       "times shaped like references",
-      "x72h bot | for7d | till-2027 | 31dec2027 | fraud 2027 | fraud 20270131 | Q1 | ends 15.1 | 30 fraud",
+      "x72h bot | for7d | till-2027 | 31dec2027 | fraud 2027 | fraud 20270131 | Q1 | ends 15.1 | 30 fraud | temporary-100",
     ],
   ])("asks about %s, with no expiry chosen and no word lost", (_, texts) => {
     for (const words of split(texts))
@@ -158,6 +169,14 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
     expect(read("stolen card, release on payday").draft.doubt).toBe("I did not understand “release”, “payday”.");
   });
 });
+
+test.each([
+  ["but not 198.51.100.202", "I did not understand “but”, “not”."],
+  ["7d or until b@example.com confirms", "“until … confirms”"],
+  ['7d if "Ida" calls', "“if … calls”"],
+])("the question about %j cites it readably", (words, cited) =>
+  expect(parseCommand(`block a@example.com ${words}`, NOW).value.draft.doubt).toContain(cited),
+);
 
 test("a word that is not known is asked about wherever it stands among those that are", () => {
   const known = fc.array(fc.constantFrom(...REASON_WORDS.split(/\s+/).filter((word) => /^[a-z]+$/.test(word))), {

@@ -30,7 +30,7 @@ const NOT_A_REASON = new RegExp(
 export function unknownWordsIn(text: string): string[] {
   return text.split(CLAUSE_BREAK).flatMap((clause) => {
     const words = (clause.match(WORDS) ?? []).flatMap(partsOf);
-    if (NOT_A_REASON.test(words.join(" "))) return words;
+    if (NOT_A_REASON.test(words.join(" "))) return words.filter((word) => !word.startsWith(ACCOUNTED));
     const listed = listedAmong(words);
     return words.filter((word, at) => !listed.has(at) && !fitsIn(word, words.slice(0, at), words.slice(at + 1)));
   });
@@ -62,7 +62,7 @@ const ID =
   /^(?:[A-Z]{2,10}-\d+|[a-z]+[_-]?\d{3,}|[a-z]+_\w*\d\w*|(?=(?:.*\d){5})[a-z\d]+|[a-z]+(?:-[a-z]+)*(?:-\d{3,})+)$/i;
 /** An id cannot be told from `until-2027` or `31dec2027` by its shape. */
 const TIME_IN_AN_ID = new RegExp(
-  `(?<![a-z])(?:${MONTH}|until|till?|thru|to|for|ttl|exp\\w*|te?mp(?:orarw+)?|hold|days?|weeks?|fy|[ck]w)(?![a-z])`,
+  `(?<![a-z])(?:${MONTH}|until|till?|thru|to|for|ttl|exp\\w*|te?mp(?:orar\\w+)?|hold|days?|weeks?|fy|[ck]w)(?![a-z])`,
   "i",
 );
 const NAME = /^\p{Lu}\p{Ll}+(?:['’]s)?$/u;

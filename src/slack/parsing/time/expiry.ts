@@ -4,7 +4,7 @@ import type { TypedExpiry } from "../../../domain/expiry.ts";
 import { ok, type Parsed } from "../../../domain/parsed.ts";
 import { QUOTATION, quoted } from "../../../domain/text.ts";
 import { isReasonWord, unknownWordsIn } from "../reason.ts";
-import { accounted, CLAUSE_BREAK, clauseBefore, hasCount, withPastAccounted } from "./past.ts";
+import { ACCOUNTED, accounted, CLAUSE_BREAK, clauseBefore, hasCount, withPastAccounted } from "./past.ts";
 import { hasPassed, readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
 
 export interface Timed {
@@ -34,7 +34,7 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
   const main = phrases.find((phrase) => standingOf(phrase, words) === "expiry") ?? phrases[0];
   if (main === undefined) {
     const unknown = [...new Set([...flagsIn(words), ...unknownWordsIn(words)])];
-    const named = unknown.slice(0, MOST_WORDS_NAMED).map(quoted).join(", ");
+    const named = unknown.slice(0, MOST_WORDS_NAMED).map(cited).join(", ");
     if (named) return unclear(`I did not understand ${named}${unknown.length > MOST_WORDS_NAMED ? " and more" : ""}.`);
     const more = MORE_VALUES.exec(words)?.[0];
     return more ? unclear(doubtAbout(more)) : ok({ expiry: null, description: unquoted(trimmed(text)), doubt: null });
@@ -59,15 +59,14 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
   if (rival) return unclear(`There seem to be two expiries: ${said(main)} and ${said(rival)}.`);
   const rest = `${words.slice(0, main.start)}\n${words.slice(main.end)}`;
   const end = ANOTHER_END.exec(rest) ?? (expiry.kind === "never" ? NOT_FOR_EVER.exec(rest) : null);
-  if (end) return unclear(`There seem to be two expiries: ${said(main)} and ${quoted(end[0].trim())}.`);
+  if (end) return unclear(`There seem to be two expiries: ${said(main)} and ${cited(end[0])}.`);
   if (standing === "likely") {
     const doubt = `I can't tell whether ${said(main)} is the expiry or part of the description.`;
     return ok({ expiry, description: trimmed(text), doubt });
   }
   const stray = flagsIn(rest)[0] ?? ANOTHER_START.exec(rest)?.[0] ?? MORE_VALUES.exec(rest)?.[0];
   if (stray) return ok({ expiry, description, doubt: doubtAbout(stray) });
-  const doubt = reading.isExact ? null : `${said(main)} can be read in more than one way. Check the expiry.`;
-  return ok({ expiry, description, doubt });
+  return ok({ expiry, description, doubt: reading.doubt ? `${said(main)} ${reading.doubt}` : null });
 }
 
 function withStoriesAccounted(text: string, now: number): string {
@@ -103,7 +102,11 @@ function flagsIn(words: string): string[] {
 }
 
 function doubtAbout(words: string): string {
-  return `I can't act on ${quoted(words.trim())}: this takes effect now, for just these values.`;
+  return `I can't act on ${cited(words)}: this takes effect now, for just these values.`;
+}
+
+function cited(words: string): string {
+  return quoted(words.trim().replace(new RegExp(`${ACCOUNTED}+`, "g"), "…"));
 }
 
 const FILLER =
@@ -146,12 +149,18 @@ function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "un
   // People write an expiry as `7d`, and tell a story in whole words.
   const isCompact = !/[ -]/.test(words);
   if (OWNED_AFTER.test(after) && !(isCompact && /^ \w* ?(?:customer|client|member)/i.test(after))) return "unclear";
-  if (standsApart) return "expiry";
+  if (standsApart) return lead === null && describesWhatFollows(words, after) ? "likely" : "expiry";
   if (words === "3D" || lead === "expires") return "unclear";
   if (!closes || hasCount(before)) return isCompact || closes ? "likely" : "unclear";
   if (isCompact) return "expiry";
   if (MAY_BE_AN_AGE.test(before)) return "unclear";
   return lead === null && endsAReason() ? "expiry" : "likely";
+}
+
+/** A unit in the singular can be an adjective, of the block ("30 day hold") or of anything else ("30 day return policy"). */
+function describesWhatFollows(length: string, after: string): boolean {
+  const [, next = ""] = /^[ -](\S+)/.exec(after) ?? [];
+  return /[ -][a-z]+[^s]$/i.test(length) && !saysNothing(next);
 }
 
 function saysNothing(words: string): boolean {

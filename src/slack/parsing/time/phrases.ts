@@ -1,7 +1,9 @@
 // Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
+import { weekdayNamed } from "../../../domain/calendar.ts";
 import {
   DAY_MS,
   type Duration,
+  HOUR_MS,
   NEVER,
   parseDate,
   parseDuration,
@@ -23,11 +25,14 @@ export interface TimePhrase {
 
 export interface Reading {
   expiry: Parsed<TypedExpiry>;
-  /** False where people mean different things by the same words, as with "next Friday". */
-  isExact: boolean;
+  /** Set where people mean different things by the same words, as with "next Friday". It follows the quoted words. */
+  doubt?: string;
   /** What words that are refused as ambiguous could mean. */
   choices?: TypedExpiry[];
 }
+
+const INEXACT = "can be read in more than one way. Check the expiry.";
+const SAME_WEEKDAY = "means next week if it is that day where you are. Check the expiry.";
 
 /** Latin, Greek and Cyrillic. In a long pattern, `\p{L}` takes so long to compile that the first command would wait. */
 const LETTER = "[a-zà-ӿ]";
@@ -104,7 +109,7 @@ export function timePhrasesIn(text: string): TimePhrase[] {
 
 /** Null where the words give no one end. */
 export function readingOf({ kind, words }: TimePhrase, now: number): Reading | null {
-  if (kind === "never") return { expiry: ok(NEVER), isExact: true };
+  if (kind === "never") return { expiry: ok(NEVER) };
   return kind === "length" ? readLength(words) : readDay(words, now);
 }
 
@@ -126,7 +131,7 @@ function readLength(words: string): Reading | null {
     // After hours, as in 1h30m, an m can only be minutes.
     const unit = word === "m" && parts.at(-1)?.unit === "hour" ? "min" : word.replace("fortnight", "week");
     const part = parseDuration(`${isFraction ? 1 : Number.isNaN(amount) ? count : amount}${unit}`);
-    if (!part?.ok) return part ? { expiry: part, isExact: true, choices: minutesOrMonths(words) } : null;
+    if (!part?.ok) return part ? { expiry: part, choices: minutesOrMonths(words) } : null;
     parts.push({ ...part.value, amount });
   }
   const minutes = parts.map(({ amount, unit }) => amount * MINUTES_IN[unit]);
@@ -140,7 +145,7 @@ function readLength(words: string): Reading | null {
   );
   const expiry = unit && parseDuration(`${total / MINUTES_IN[unit]}${unit}`);
   // A month has no fixed number of days.
-  return unit && expiry ? { expiry, isExact: isCalendar({ unit }) || !parts.some(isCalendar) } : null;
+  return unit && expiry ? { expiry, ...(!isCalendar({ unit }) && parts.some(isCalendar) && { doubt: INEXACT }) } : null;
 }
 
 function minutesOrMonths(words: string): TypedExpiry[] | undefined {
@@ -182,9 +187,9 @@ function readDay(typed: string, now: number): Reading | null {
   if (date !== undefined) {
     const day = parseDate(date);
     const whole = day.ok ? parseDate(words) : day;
-    if (whole.ok || !day.ok) return { expiry: whole, isExact: true, choices: time ? undefined : dayOrMonthFirst(date) };
+    if (whole.ok || !day.ok) return { expiry: whole, choices: time ? undefined : dayOrMonthFirst(date) };
     const at = /^T.*(?:Z|[+-]\d\d:\d\d)$/i.test(time ?? "") ? Date.parse(words) : Number.NaN;
-    if (!Number.isNaN(at)) return { expiry: ok({ kind: "at", at }), isExact: true };
+    if (!Number.isNaN(at)) return { expiry: ok({ kind: "at", at }) };
   }
   const plain = PLAINER.reduce((text, [pattern, plainer]) => text.replace(pattern, plainer), words);
   const expiry: TypedExpiry = { kind: "named", words: plain, saidAt: now };
@@ -192,7 +197,14 @@ function readDay(typed: string, now: number): Reading | null {
   const end = resolveExpiry(expiry, "UTC", Number.NEGATIVE_INFINITY);
   if (!end.ok || end.value.kind !== "at") return null;
   if (!/\d{4}/.test(words) && end.value.at > now + LIKELIER_PAST_MS && !/year|eoy/i.test(words)) return null;
-  return { expiry: ok(expiry), isExact: !/next|week$|eow/i.test(words) };
+  if (/next|week$|eow/i.test(words)) return { expiry: ok(expiry), doubt: INEXACT };
+  return mayBeToday(plain, now) ? { expiry: ok(expiry), doubt: SAME_WEEKDAY } : { expiry: ok(expiry) };
+}
+
+/** Whether the words are a bare weekday, and it is that day in some time zone. */
+function mayBeToday(words: string, now: number): boolean {
+  const weekday = weekdayNamed(words);
+  return [-12, 0, 14].some((hours) => new Date(now + hours * HOUR_MS).getUTCDay() === weekday);
 }
 
 /** Whether it is a date with a year that lies behind us, however it is read. */
