@@ -172,7 +172,7 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
 
 test.each([
   ["but not 198.51.100.202", "I did not understand “but”, “not”."],
-  ["7d or until b@example.com confirms", "“until … confirms”"],
+  ['7d, until "Ida" confirms', "“until … confirms”"],
   ['7d if "Ida" calls', "“if … calls”"],
 ])("the question about %j cites it readably", (words, cited) =>
   expect(parseCommand(`block a@example.com ${words}`, NOW).value.draft.doubt).toContain(cited),
