@@ -3,6 +3,7 @@ import type { ReportName } from "../solidgate/index.ts";
 import { masked, masksInWords } from "./masks.ts";
 import { triggerOf } from "./rule.ts";
 import type { Report } from "./signal.ts";
+import { MAX_DESCRIPTION_LENGTH } from "./text.ts";
 
 /** The first five fraud types mean the same in both schemes. */
 const SHARED_TYPES = {
@@ -48,8 +49,6 @@ const WORDS = new Map(
     init_refund: "refund asked for",
   }),
 );
-
-const MAX_DESCRIPTION_LENGTH = 250;
 
 export function kindText(report: Report): string {
   if (report.kind === "fraud_alert") return "Fraud alert";
