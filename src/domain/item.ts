@@ -80,6 +80,11 @@ export function listsOf(plan: Plan | null): List[] {
   return plan?.kind === "add" ? [plan.list] : (plan?.entries.map(({ list }) => list) ?? []);
 }
 
+/** It deletes entries, and writes none in their place. */
+export function isPlainRemoval({ plan }: Item): boolean {
+  return plan?.kind === "remove" && plan.restore === null;
+}
+
 export function editOf(plan: Plan | null): Edit | undefined {
   return plan?.kind === "remove" ? plan.edit : undefined;
 }

@@ -69,6 +69,7 @@ describe("words about time", () => {
     ["2099/01/31", "asks: 2099-01-31T22:59"],
     ["account taken over 30d", "asks: empty"],
     ["account age 2d", "asks: empty"],
+    ["signed up 2d", "asks: empty"],
     ["she has been waiting 2 hours", "asks: empty"],
     ["has been testing 3 days", "asks: empty"],
     ["he's been with us 4 years", "asks: empty"],
@@ -209,6 +210,8 @@ describe("with an expiry", () => {
     ["24h pending KYC", "24 hour"],
     ["7d ping me if he complains", "7 day"],
     ["hammering our signup form 2d", "2 day"],
+    ["- 59 declines, 2d", "2 day"],
+    ["2d to be safe, $0.50 charges", "2 day"],
     ['"7d"', "7 day"],
   ])("the rest of %j is a reason", (words, expected) => expect(outcome(words)).toBe(expected));
 
@@ -216,6 +219,13 @@ describe("with an expiry", () => {
     ["7d --dry-run", "asks: 7 day"],
     ["7d force=true", "asks: 7 day"],
     ["7d and all his cards", "asks: 7 day"],
+    ["thru .59 24h", "asks: 24 hour"],
+    ["7d .51 .52", "asks: 7 day"],
+    ["to 59 24h", "asks: 24 hour"],
+    ["- 59, 24h", "asks: 24 hour"],
+    ["24h through 59", "asks: 24 hour"],
+    ["etc 24h", "asks: 24 hour"],
+    ["24h and x.x.x.59", "asks: 24 hour"],
     ["7d once Visa confirms", "asks: 7 day"],
     ["7d or until KYC is done", "asks: empty"],
     ["7d starting Monday", "asks: empty"],
@@ -253,6 +263,13 @@ test.each([
 ])("the form for %j loses no word", (text, expiry, description) => {
   const { draft } = parseCommand(`block ${text}`, NOW).value;
   expect([shown(draft.expiry), draft.description]).toEqual([expiry, description]);
+});
+
+test("a value right after the expiry is offered as one more", () => {
+  expect(parseCommand("block a@example.com 7d 203.0.113.30", NOW).value.draft).toMatchObject({
+    values: ["a@example.com", "203.0.113.30"],
+    description: "",
+  });
 });
 
 test("the tail of an address that was pasted in two parts is not offered as the value", () => {

@@ -126,7 +126,7 @@ const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
 /** An id that says what it is. */
 const ORDER_ID = /^ord(?:er)?[_-][\w-]*\d/i;
 const ONE_ORDER = "Name one order at a time: each has a form of its own, in which you tick its values.";
-const NO_EXPIRY = "A removal has no expiry: the entry is gone for good.";
+const NO_EXPIRY = "A removal has no expiry. Leave the time out, or put the reason in quotes.";
 const NOT_AN_ADDITION =
   "This command adds to a list. To take a value off one, use unblock, or remove for any list, the allow list included.";
 const NO_ORDER_ID = "Put the order's id after the word order.";

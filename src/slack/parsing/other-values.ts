@@ -24,7 +24,7 @@ const HAS_OWN_ID =
   /^(?:orders?|ticket|case|ref|txn|transaction|payment|dispute|chargeback|alert|invoice|subscription)$/;
 /** Words that neither tie a value in nor break the tie. */
 const NEUTRAL =
-  /^(?:the|an?|his|her|their|its|this|that|our|user|account|address|id|e-?mail|ip|card|customer|old|new|(?:un)?block|allow|please|pls|[-–—:#=/>•*]+)$/;
+  /^(?:the|an?|his|her|their|its|this|that|our|user|account|address|id|e-?mail|ip|card|customer|old|new|(?:un)?block|allow|please|pls|\d+(?:min|mo|[hdwy])|[-–—:#=/>•*]+)$/;
 const JOINS = /^(?:and|or|plus|also|&|\+|[,;|])$/;
 const NEGATION = /\b(?:not|don'?t|never|except|excluding|instead of|rather than|leave|keep|spare)\b/i;
 const ENDS_IN_NEGATION = new RegExp(`${NEGATION.source}(?: (?:touch|include))?$`, "i");

@@ -12,7 +12,7 @@ const OTHER_NAMES: [RegExp, string][] = [
   [/^(white|allow)list$/, "allow"],
   [/^(forget|purge|gdpr)$/, "erase"],
   [/^(unban|lift)$/, "unblock"],
-  [/^(unallow|rm|del|delete|undo|revoke)$/, "remove"],
+  [/^(unallow|rm|del|delete|revoke)$/, "remove"],
   [/^(check|find|edit)$/, "lookup"],
   [/^(ls|show)$/, "list"],
   [/^(logs?|audit)$/, "history"],
@@ -42,7 +42,7 @@ function nearestVerb(word: string): string | undefined {
 
 /** In `/allow remove a@example.com` the second verb is the one that is meant. */
 export function asksForARemoval(word: string): boolean {
-  return ["unblock", "remove", "erase"].includes(verbNamed(word.toLowerCase()) ?? "");
+  return /^undo$/i.test(word) || ["unblock", "remove", "erase"].includes(verbNamed(word.toLowerCase()) ?? "");
 }
 
 function verbNamed(word: string): string | undefined {

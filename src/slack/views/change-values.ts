@@ -7,7 +7,7 @@ import { type Expiry, expiryAt } from "../../domain/expiry.ts";
 import type { Story } from "../../domain/fate.ts";
 import { verdictOf } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
-import { listsOf } from "../../domain/item.ts";
+import { isPlainRemoval, listsOf } from "../../domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
 import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
 
@@ -27,8 +27,10 @@ function valueList({ change, items }: ChangeSummary, limit: number, withEntries:
   // An erasure's value is withheld once it has been decided.
   if (change.ask.kind === "erase" && items.length === 0) return undefined;
   const isPending = status === "pending";
-  const differ =
-    new Set(items.map((item) => JSON.stringify(termsOf(item)?.expiry) + termsOf(item)?.list.role)).size > 1;
+  const terms = items.map((item) =>
+    JSON.stringify([termsOf(item)?.expiry, termsOf(item)?.list.role, isPlainRemoval(item)]),
+  );
+  const differ = new Set(terms).size > 1;
   const lines = items
     .slice(0, limit)
     .map((item) =>
@@ -76,6 +78,8 @@ function termsOf({ plan, outcome }: Item): { list: List; expiry: Expiry } | unde
 }
 
 function ownTerms(item: Item): RichTextElement[] {
+  const [list] = listsOf(item.plan);
+  if (list && isPlainRemoval(item)) return [span(` · off ${cut(listText(list), 60)}`)];
   const terms = termsOf(item);
   const already = item.outcome?.kind === "already_listed" ? "already on " : "";
   return terms ? [span(` · ${already}${cut(listText(terms.list), 60)}, `), ...expirySpans(terms.expiry)] : [];
@@ -113,10 +117,17 @@ function entryLine(
 export function sourceText({ change: { ask, size, status }, items }: ChangeSummary): Text | undefined {
   const lists = [...new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText))];
   const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null && !plan.edit);
+  const keepsItsWords = ({ outcome }: Item): boolean =>
+    outcome?.kind === "already_listed" &&
+    ask.kind === "add" &&
+    ![null, outcome.entry.description].includes(ask.description);
   const parts = present([
     lists.length > 0 && `${items.length < size ? "The rows shown: " : ""}${cut(lists.join(", "), 300)}`,
     ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
-    restores && "the shorter block that it replaced is put back",
+    ask.kind === "restore"
+      ? "a Restore of what was changed outside the bot"
+      : restores && "the shorter block that it replaced is put back",
+    items.some(keepsItsWords) && "an entry that was already listed keeps its own description",
   ]);
   return parts.length > 0 ? plain(parts.join(" · ")) : undefined;
 }

@@ -78,10 +78,9 @@ export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing
 }
 
 export function filterText({ anyOf, ...filter }: Filter): string {
-  if (anyOf) return anyOf.map((reading) => filterText({ ...filter, ...reading })).join(", or ");
   const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
   return present([
-    text && `with “${text}”`,
+    anyOf ? anyOf.map(filterText).join(", or ") : text && `with “${text}”`,
     role && `${role} lists`,
     field && FIELD_NOUNS[field],
     listName && `on ${listName}`,

@@ -104,8 +104,9 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
   const [entry] = standing;
   const [first] = fates;
   const some = standing.length < fates.length ? "some " : "";
+  const keepsItsEnd = fates.every((fate) => fate.entry?.expiresAt === fate.original.expiresAt);
   const now = entry && [
-    span(`: ${some}now ${stateOn(entry.list)}`),
+    span(`: ${some}${keepsItsEnd ? "still" : "now"} ${stateOn(entry.list)}`),
     ...(isLong(story.change)
       ? [span(" as before")]
       : expiriesLine(standing.map(({ expiresAt }) => expiryAt(expiresAt)))),
@@ -163,7 +164,10 @@ function otherEntries(others: readonly Entry[], summary: ChangeSummary): Line {
 function stateNow({ change, items }: ChangeSummary, verb: string): Line {
   const [item] = items;
   const list = entryOf(item?.outcome)?.list;
-  if (list && (verb === "Extended" || verb === "Edited")) return [span(`: now ${stateOn(list)}`)];
+  const keepsItsEnd =
+    item?.outcome?.kind === "edited" && item.outcome.replaced?.expiresAt === item.outcome.entry.expiresAt;
+  if (list && (verb === "Extended" || verb === "Edited"))
+    return [span(`: ${keepsItsEnd ? "still" : "now"} ${stateOn(list)}`)];
   const restored = change.size === 1 && item?.outcome?.kind === "removed" && item.outcome.restored;
   if (restored) return [span(`: now ${stateOn(restored.list)}`), ...expiriesLine([expiryAt(restored.expiresAt)])];
   const from = verb === "Removed" ? new Set(items.flatMap(({ plan }) => listsOf(plan)).map(({ name }) => name)) : [];

@@ -67,7 +67,7 @@ export function helpView({ prefix, approvalFor }: Viewing): Message {
     "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
     "*History* takes a value, a change's id, `by:`, `since:` and `before:`.",
   ];
-  const tips = `In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
+  const tips = `*Undo* is on a block's own message. In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
   return message(
     "Fraud lists: help",
     section(markup(`*Try these*\n${examples}`)),

@@ -2,7 +2,7 @@
 import { type ChangeSummary, isLong } from "../../domain/change.ts";
 import type { List, Role } from "../../domain/entry.ts";
 import { type Expiry, expiryAt, MINUTE_MS, type TypedExpiry } from "../../domain/expiry.ts";
-import { createdCount, entryOf, type Item, listsOf } from "../../domain/item.ts";
+import { createdCount, entryOf, type Item, isPlainRemoval, listsOf } from "../../domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { count, expirySpans, fieldNote, ROLE_ICONS } from "./words.ts";
 
@@ -20,8 +20,9 @@ const ADDING: Record<Role | "none", Wording> = {
   none: { icon: ROLE_ICONS.none, verb: "list", done: "Listed", needless: "Already listed" },
 };
 const REMOVING: Wording = { icon: "🗑️", verb: "remove", done: "Removed", needless: "Already removed" };
+const RESTORING: Wording = { icon: "↩️", verb: "restore", done: "Restored", needless: "Already restored" };
 
-export function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
+export function wordingOf({ change: { ask, size }, items }: ChangeSummary): Wording {
   const lists = items.flatMap(({ plan }) => listsOf(plan));
   switch (ask.kind) {
     case "add":
@@ -36,11 +37,11 @@ export function wordingOf({ change: { ask }, items }: ChangeSummary): Wording {
       return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
     case "undo":
       return { ...REMOVING, icon: "↩️", verb: "undo the block on", done: "Undone" };
-    case "restore":
-      return { icon: "↩️", verb: "restore", done: "Restored", needless: "Already restored" };
     case "revert":
       return { ...REMOVING, icon: "↩️", verb: "revert the import of", done: "Reverted" };
     default: {
+      // A Restore that only takes entries off a list must not read as if it put them back.
+      if (ask.kind === "restore" && !(items.length === size && items.every(isPlainRemoval))) return RESTORING;
       if (items.some(({ plan }) => plan?.kind === "add")) return ADDING[lists[0]?.role ?? "none"];
       const isUnblock =
         lists.length > 0 ? lists.every(({ role }) => role === "block") : "role" in ask && ask.role === "block";
@@ -93,6 +94,7 @@ function termsOf({ change, items }: ChangeSummary, expiryOf: (item: Item) => Exp
     return ask.expiries ? expiriesLine(ask.expiries) : [span(" with the file's expiries")];
   }
   const expiries = items.flatMap((item) => expiryOf(item) ?? []);
+  if (items.some(isPlainRemoval)) return [];
   if (expiries.length === 0) return ask.kind === "add" ? [span(" "), ...typedExpirySpans(ask.expiry)] : [];
   return [...placeOf(items), ...expiriesLine(expiries)];
 }

@@ -52,7 +52,7 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
   const description = unquoted(without(text, main));
   if (standing === "expiry" && reading?.expiry.ok === false)
     return reading.choices ? unclear(reading.expiry.problem, description, reading.choices) : reading.expiry;
-  if (!reading?.expiry.ok) return unclear(`I can't tell whether ${said(main)} is the expiry, or when it would end.`);
+  if (!reading?.expiry.ok) return unclear(`${said(main)} may be about the expiry, but gives no sure end.`);
 
   const { value: expiry } = reading.expiry;
   const rival = phrases.find((other) => JSON.stringify(readingOf(other, now)?.expiry) !== JSON.stringify(ok(expiry)));
@@ -64,7 +64,8 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
     const doubt = `I can't tell whether ${said(main)} is the expiry or part of the description.`;
     return ok({ expiry, description: trimmed(text), doubt });
   }
-  const stray = flagsIn(rest)[0] ?? ANOTHER_START.exec(rest)?.[0] ?? MORE_VALUES.exec(rest)?.[0];
+  const stray =
+    flagsIn(rest)[0] ?? (ANOTHER_START.exec(rest) ?? MORE_VALUES.exec(rest) ?? RUNS_TO_MORE.exec(rest))?.[0];
   if (stray) return ok({ expiry, description, doubt: doubtAbout(stray) });
   return ok({ expiry, description, doubt: reading.doubt ? `${said(main)} ${reading.doubt}` : null });
 }
@@ -94,6 +95,9 @@ const ANOTHER_START =
   /(?<!\b(?:as|even|know|(?:ping|dm|tell|ask) \S+) )\b(?:if|unless|as soon as|starting|effective)\b[^,;\n]*|(?<=(?:^|[,;\n]|\b(?:only|but)) *)(?:once|when|after(?! \d))\b[^,;\n]*|(?<=\n *)\?/i;
 const MORE_VALUES =
   /(?:\b(?:and|plus|also)|[&+]) (?:block |allow )?(?:all|any\w*|every\w*|his|her|their|its|(?:the )?(?:whole|entire|other|related|linked|associated))\b[^,;\n]*|\b(?:card|ip|email|account)s? (?:too|as well)(?= *(?:$|[,;.]))|\b(?:whole|entire) (?:subnet|range|domain)|(?<!\S)\/\d\d\b/i;
+/** A value that runs on into a range or a series: "203.0.113.50 thru .59". */
+const RUNS_TO_MORE =
+  /(?<![\w.])(?:[x*]\.)*[x*]?\.\d{1,3}\b|^\W*(?:(?:(?:up )?to|thru|through|[-–.]) *\d{1,3}\b(?! *[a-z])|etc\b|and (?:so on|up)\b)/i;
 const FLAG = /(?<!\S)(?:--?|[—–])[a-z][\w-]*|\bdry[ _-]?run\b|\b([a-z_-]+)[=:][a-z\d]\S*/gi;
 
 /** `score=98` is a reason, and `force=true` is not. */
@@ -113,7 +117,7 @@ const FILLER =
   /\b(?:block(?:ed)?|ban|hold|allow|suspend|whitelist|blacklist|keep|please|pls|plz|thanks|thx|only|just|temp|temporary|temporarily|it|him|her|them|make|so|and|from now)\b|[^\p{L}\d\ufffc]/giu;
 /** After these, a time measures something else, or is not meant: "account age 2d", "review in 30d", "not forever". */
 const OWNED_BEFORE =
-  /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|velocity|window|wait\w*|delay|start\w*|about|around|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
+  /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|signed up|registered|created|joined|velocity|window|wait\w*|delay|start\w*|about|around|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
 /** Before these, the same: "3 days of card testing", "12 month plan". */
 const OWNED_AFTER =
   /^[ -](?:of(?! course)|or|ish|at least|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
