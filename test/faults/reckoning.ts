@@ -30,6 +30,9 @@ function headlineFor({ verb, isApproved }, { added, removed }, isOvertaken) {
   return new RegExp(`^\\S+ (${own}${isOvertaken ? "|Unblocked|Extended" : ""}) `);
 }
 
+/** A longer block keeps the earlier one's description, and adds its own. */
+const tagOf = ({ description }) => description.split("; ").at(-1);
+
 function groupBy(items, keyOf) {
   const groups = new Map();
   for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
@@ -44,12 +47,12 @@ export function reckon({ changes, stored, live, messages, events }) {
   const tagsById = new Map(requests.map((event) => [event.changeId, tagOfRequest(event)]));
   // A change's own messages quote a reason on a line by itself. It is a later change's once that has replaced the entry.
   const byTag = groupBy(texts, (text) => {
-    const quoted = /^RISK-\d{5}$/m.exec(text)?.[0];
+    const quoted = /^(?:RISK-\d{5}; )*(RISK-\d{5})$/m.exec(text)?.[1];
     return quoted && (tagsById.get(/\bchg_\w+/.exec(text)?.[0]) ?? quoted);
   });
   const isRefused = (tag) => (byTag.get(tag) ?? []).some((text) => text.includes("could not be checked"));
   const { listed, effects } = replay(changes, isRefused);
-  const storedByTag = groupBy(stored, ({ description }) => description);
+  const storedByTag = groupBy(stored, tagOf);
   const liveIds = new Set(live.map(({ id }) => id));
 
   for (const change of changes) {
@@ -67,7 +70,7 @@ export function reckon({ changes, stored, live, messages, events }) {
 
   const liveByValue = groupBy(live, ({ value }) => value);
   for (const value of new Set([...listed.keys(), ...liveByValue.keys()])) {
-    const tags = (liveByValue.get(value) ?? []).map(({ description }) => description);
+    const tags = (liveByValue.get(value) ?? []).map(tagOf);
     if (tags.length > 1) doubled.push(`${value} is listed ${tags.length} times`);
     else if (tags[0] !== listed.get(value)?.tag)
       lost.push(`${value} ends as ${tags[0]}, not ${listed.get(value)?.tag}`);

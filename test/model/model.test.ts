@@ -19,10 +19,11 @@ const MUST_OCCUR = [
   "verdict",
   "alarm",
   "restored line read",
-  "gap closed",
   "stayed gone",
   "message read",
   "history row read",
+  // It takes an outage at one call of an edit, so a short run leaves it to the close calls.
+  ...(MODEL_ACTIONS >= 5_000 ? ["gap closed"] : []),
 ];
 
 /** A story is over in moments, so nothing of it need reach the disk. */

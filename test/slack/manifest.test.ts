@@ -31,7 +31,7 @@ const SCOPES_NEEDED = {
 function listeners() {
   const heard = { command: [], event: [], shortcut: [], action: [], view: [] };
   const app = Object.fromEntries(Object.entries(heard).map(([kind, names]) => [kind, (name) => names.push(name)]));
-  addListeners(app, { settings: { FRAUDLIST_COMMAND_PREFIX: "" } });
+  addListeners({ ...app, use() {} }, { settings: { FRAUDLIST_COMMAND_PREFIX: "" } });
   return heard;
 }
 

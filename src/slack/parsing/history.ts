@@ -1,7 +1,7 @@
 import type { Person } from "../../domain/actor.ts";
 import { fieldNamed } from "../../domain/fields.ts";
 import { detectField } from "../../domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../domain/parsed.ts";
+import { ok, type Parsed, problem, syntaxProblem } from "../../domain/parsed.ts";
 import { quoted } from "../../domain/text.ts";
 import type { HistoryFilter } from "../../reads/history.ts";
 import { parseFilters } from "./filters.ts";
@@ -30,14 +30,15 @@ export function parseHistoryRequest(text: string, markup: string): Parsed<Histor
   const rest = withId.replace(FILTER, "").trim();
 
   const changeId = /^(?:change +)?`?(chg_\w+)`?$/i.exec(rest)?.[1]?.toLowerCase();
-  if (changeId) return filters.length > 0 ? problem("A change's id takes no filter.") : ok({ query: null, changeId });
+  if (changeId)
+    return filters.length > 0 ? syntaxProblem("A change's id takes no filter.") : ok({ query: null, changeId });
 
   const scanner = new Scanner(rest);
   const field = scanner.field();
-  if (field !== null && scanner.isDone) return problem(`Put a value after the field. ${TAKES}`);
+  if (field !== null && scanner.isDone) return syntaxProblem(`Put a value after the field. ${TAKES}`);
   const words = scanner.peek()?.isQuoted ? [] : scanner.rest.split(/[\s,;]+/);
   const stray = words.find((word) => isUnknownFilter(word) || (field === null && STRAY_WORD.test(word)));
-  if (stray) return problem(`${quoted(stray)} is not a filter. ${TAKES}`);
+  if (stray) return syntaxProblem(`${quoted(stray)} is not a filter. ${TAKES}`);
   const queries = parseQueries(field, scanner.rest);
   if (!queries.ok) return queries;
   const [query = null, another] = queries.value;

@@ -124,9 +124,7 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
   const parts = present([
     lists.length > 0 && `${items.length < size ? "The rows shown: " : ""}${cut(lists.join(", "), 300)}`,
     ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
-    ask.kind === "restore"
-      ? "a Restore of what was changed outside the bot"
-      : restores && "the shorter block that it replaced is put back",
+    ask.kind === "restore" ? "asked for with Restore" : restores && "the shorter block that it replaced is put back",
     items.some(keepsItsWords) && "an entry that was already listed keeps its own description",
   ]);
   return parts.length > 0 ? plain(parts.join(" · ")) : undefined;
