@@ -1,8 +1,9 @@
 // A rule does not overrule people: a block that they have lifted is theirs to bring back.
 import type { AuditEvent } from "./audit.ts";
-import { type Entry, isLive, refOf } from "./entry.ts";
+import { type Entry, isLive, outlasts } from "./entry.ts";
 import type { Finding } from "./finding.ts";
 import type { SignalOrder } from "./signal.ts";
+import { isSameOrTwin } from "./twins.ts";
 import { keyOf } from "./value.ts";
 
 /** What people decided before the payment was not about it, so a new fraud is not spared for that. */
@@ -11,32 +12,43 @@ export function liftsCountFrom({ createdAt, data }: Pick<SignalOrder, "createdAt
 }
 
 /**
- * Whether someone has ended a block of the value since that time, in the bot or in the Hub, and it has not been
- * blocked afresh. A block that ran out, or was replaced by a longer one, was not lifted.
+ * Whether these events ended a block of the value, in the bot or in the Hub, and it has not been blocked afresh. A block
+ * that ran out, or was replaced by a longer one, was not lifted. `older` are the entries known from before the events.
  */
-export function isLifted(finding: Finding, events: readonly AuditEvent[], since: number, now: number): boolean {
+export function isLifted(
+  finding: Finding,
+  older: readonly Entry[],
+  events: readonly AuditEvent[],
+  now: number,
+): boolean {
   const key = keyOf(finding.value);
-  const history = events.filter(({ valueKey, at }) => valueKey === key && at >= since);
+  let standing = older.filter((entry) => keyOf(entry) === key);
+  let replaced: Entry | undefined;
   let wasEnded = false;
-  let standing: Entry | undefined;
-  for (const { type, at, detail } of history.toSorted((a, b) => a.seq - b.seq)) {
+  const history = events.filter(({ valueKey }) => valueKey === key).sort((a, b) => a.seq - b.seq);
+  for (const { type, at, detail } of history) {
     const { entry, note } = detail;
     const isRemoval = type === "removed" || type === "removed_outside";
     const [before, after] = isRemoval ? [entry, undefined] : [detail.before, entry];
+    standing = standing.filter((each) => blocks(each, at) && !(before && isSameOrTwin(each, before)));
     if (blocks(after, at)) {
-      standing = after;
-      // Undo of an extension puts the shorter block back, and that is no change of mind.
-      if (note !== "put back") wasEnded = false;
+      // Putting a shorter block back, or rewording one, is no change of mind.
+      const isLonger = [before, replaced, ...standing].every((each) => !blocks(each, at) || outlasts(after, each));
+      if (isLonger && note !== "put back") wasEnded = false;
+      standing.push(after);
     } else if (blocks(before, at)) {
-      if (standing && refOf(standing) === refOf(before)) standing = undefined;
-      if (note !== "replaced") wasEnded = true;
+      replaced = note === "replaced" ? before : undefined;
+      // A sweep finds a deletion later than a sync finds the block that was made after it.
+      const isOvertaken =
+        type === "removed_outside" && standing.some(({ createdAt }) => (createdAt ?? 0) > (before.createdAt ?? 0));
+      if (!replaced && !isOvertaken) wasEnded = true;
     }
   }
   // A deletion in the Hub is in the history only after the next sweep, or never without a mirror.
-  const isUnblocked = !finding.entries.some((entry) => entry.list.role === "block" && isLive(entry, now));
-  return wasEnded || (blocks(standing, now) && isUnblocked && finding.gaps.length === 0);
+  const isUnblocked = finding.gaps.length === 0 && !finding.entries.some((entry) => blocks(entry, now));
+  return wasEnded || (isUnblocked && standing.some((entry) => blocks(entry, now)));
 }
 
 function blocks(entry: Entry | undefined, at: number): entry is Entry {
-  return entry?.list.role === "block" && (entry.expiresAt ?? Infinity) > at;
+  return entry?.list.role === "block" && isLive(entry, at);
 }

@@ -7,13 +7,14 @@ import { DAY_MS, HOUR_MS } from "../domain/expiry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import type { Field } from "../domain/fields.ts";
 import { type Gap, verdictOf } from "../domain/finding.ts";
-import { isLifted, liftsCountFrom } from "../domain/rule-lifts.ts";
+import { liftsCountFrom } from "../domain/rule-lifts.ts";
 import type { OrderFacts, SignalCase, SignalOrder, SignalValue } from "../domain/signal.ts";
 import { isDealtWith, withoutOthersChanges } from "../domain/signal-standing.ts";
-import { keyOf, type Value } from "../domain/value.ts";
+import type { Value } from "../domain/value.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { OrderDetails, Orders } from "../lists/orders.ts";
+import { liftedAmong } from "../reads/lifts.ts";
 import type { Tables } from "../store/store.ts";
 import { caseOf } from "./cases.ts";
 import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
@@ -124,19 +125,19 @@ async function read(needs: ReviewerNeeds, { order, signals, values }: SignalCase
 
   const findings = await needs.reader.read(toLookUp, { call });
   const gaps = findings.flatMap((finding) => finding.gaps);
-  const events = await needs.store.audit.ofEntries(toLookUp.map(keyOf));
   // An order can be read long after its signals came. It brings a value afresh only if it was first signalled since the erasure.
   const kept = await needs.erased.notErasedSince(
     findings.map(({ value }) => value),
     signals[0]?.data.report.createdAt ?? 0,
   );
   const [since, now] = [liftsCountFrom({ ...order, data: facts }), needs.clock.now()];
+  const lifted = await liftedAmong(needs.store, findings, { since, now });
   const verdicts = findings
     .filter(({ value }) => kept.includes(value))
     .map((finding) => ({
       value: finding.value,
       verdict: verdictOf(finding, now),
-      isLifted: Number(isLifted(finding, events, since, now)),
+      isLifted: Number(lifted.includes(finding)),
     }));
   return { facts, values: verdicts, gaps, failure: gaps[0]?.failure };
 }

@@ -246,3 +246,11 @@ describe("masking for channels", () => {
     expect(everythingIn(inChannels(rig))).not.toMatch(WHOLE);
   });
 });
+
+test("an alarm says that a value was changed, although both have one mask", async () => {
+  const stock = ({ plant }) => plant("zoe@example.com", { createdAt: Date.now() - 3_600_000 });
+  const { gateway, swept, alarms } = await startMirrored({ env: { FRAUDLIST_MASK_FOR: "channels" }, stock });
+  gateway.editEntry(gateway.entries()[0].id, { value: "zed@example.com" });
+  await swept();
+  expect(alarms().map(textOf)).toEqual([expect.stringContaining("edited on Block list: its value")]);
+});

@@ -105,6 +105,52 @@ test("an extension that was undone is not made again by the second rule", async 
   expect(rig.blocks()).toEqual({ [EMAIL]: 2, [CARD]: A_YEAR });
 });
 
+describe("with a mirror that sweeps hourly", () => {
+  async function watched(stock) {
+    const rig = await start(TWO_RULES, { env: { FRAUDLIST_SYNC_INTERVAL: "1s", FRAUDLIST_SWEEP_INTERVAL: "1h" } });
+    const recorded = (type) => found(async () => (await rig.events()).some((event) => event.type === type));
+    await found(async () => (await rig.store.mirror.sources.all()).some(({ sweptAt }) => sweptAt !== null));
+    await stock?.(rig);
+    return { ...rig, recorded, entryId: () => rig.gateway.entries().find(({ value }) => value === EMAIL).id };
+  }
+
+  test("a block from before the order that the Hub has just deleted counts as lifted", async () => {
+    const rig = await watched((rig) => rig.typed(`/block ${EMAIL} 90d`));
+    rig.advance(MINUTE);
+    rig.gateway.addOrder(orderOf(2, { email: EMAIL }));
+    rig.gateway.deleteEntry(rig.entryId());
+    await rig.signal("fraud_alert", 2);
+    expect(rig.blocks()).toEqual({});
+    await rig.shown(2, /someone unblocked it/);
+  });
+
+  test("a block that the Hub has deleted and made again does not", async () => {
+    const rig = await watched();
+    await rig.signal("fraud_alert");
+    rig.gateway.deleteEntry(rig.entryId());
+    rig.advance(MINUTE);
+    rig.plant(EMAIL, { expiresAt: rig.clock.now() + 7 * DAY });
+    await rig.recorded("added_outside");
+    rig.advance(2 * HOUR);
+    await rig.recorded("removed_outside");
+    await rig.signal("chargeback");
+    expect(rig.blocks()).toEqual({ [EMAIL]: A_YEAR, [CARD]: A_YEAR });
+  });
+
+  test("an undone extension stays undone when the Hub rewords the block", async () => {
+    const rig = await watched((rig) => rig.typed(`/block ${EMAIL} 2d`));
+    await rig.signal("fraud_alert");
+    const extension = await found(() => rig.posts().findLast((each) => buttonsOf(each).includes("Undo")));
+    await rig.operator.click(extension, "Undo");
+    await rig.shown(1, /undid the block/);
+    rig.gateway.editEntry(rig.entryId(), { description: "good customer" });
+    rig.advance(2 * HOUR);
+    await rig.recorded("edited_outside");
+    await rig.signal("chargeback");
+    expect(rig.blocks()).toEqual({ [EMAIL]: 2, [CARD]: A_YEAR });
+  });
+});
+
 test("an unblock spares the orders that were made before it, but not one that is made afterwards", async () => {
   const rig = await start("fraud_alert:email:30d");
   await rig.typed(`/block ${EMAIL} 7d`);

@@ -9,8 +9,9 @@ import type { Finding } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { displacedBy, hasBegun } from "../../domain/progress.ts";
 import type { Left } from "../../domain/rule.ts";
-import { isLifted, liftsCountFrom } from "../../domain/rule-lifts.ts";
+import { liftsCountFrom } from "../../domain/rule-lifts.ts";
 import { keyOf } from "../../domain/value.ts";
+import { liftedAmong } from "../../reads/lifts.ts";
 import type { Tables } from "../../store/store.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import type { Obstacle } from "./obstacles.ts";
@@ -44,7 +45,7 @@ export async function keepWithinBounds(run: Run, items: Item[]): Promise<Item[] 
   if (gap) return { kind: "trouble", failure: gap.failure };
 
   const isFirst = change.reasons === null;
-  const lifted = await liftedAmong(run, change.ask.signalOrderId, findings);
+  const lifted = await liftedSinceOrder(run, change.ask.signalOrderId, findings);
   const reasons: Reasons = new Map();
   for (const [index, item] of items.entries()) {
     const finding = findings[index];
@@ -67,13 +68,11 @@ function endsHere({ change }: Run, reasons: Reasons): boolean {
   return reasons.size === change.size || [...reasons.keys()].some(({ progress }) => hasBegun(progress));
 }
 
-async function liftedAmong(run: Run, signalOrderId: string | undefined, findings: Finding[]): Promise<Finding[]> {
-  const { signalOrders, audit } = run.core.store;
-  const order = signalOrderId === undefined ? undefined : await signalOrders.get(signalOrderId);
+async function liftedSinceOrder(run: Run, signalOrderId: string | undefined, findings: Finding[]): Promise<Finding[]> {
+  const { store } = run.core;
+  const order = signalOrderId === undefined ? undefined : await store.signalOrders.get(signalOrderId);
   const since = order ? liftsCountFrom(order) : run.change.createdAt;
-  const events = await audit.ofEntries(findings.map(({ value }) => keyOf(value)));
-  const ofOthers = events.filter(({ changeId }) => changeId !== run.change.id);
-  return findings.filter((finding) => isLifted(finding, ofOthers, since, run.now));
+  return liftedAmong(store, findings, { since, now: run.now, askingId: run.change.id });
 }
 
 function whyLeave(

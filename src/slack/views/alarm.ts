@@ -122,9 +122,15 @@ function editSpans({ kind, entry, was }: Edit): Line {
   const before = [...moved, ...(sameList(was.list, entry.list) ? [] : [span(`on ${listOf(was)} `)])];
   const what =
     before.length === 0 && isSameTime(was.expiresAt, entry.expiresAt)
-      ? [span(was.description === entry.description ? "its author" : "its description")]
+      ? [span(editedPart(was, entry))]
       : [span("now "), ...untilSpans(entry), span(", was "), ...before, ...untilSpans(was)];
   return [valueSpan(entry), span(` edited on ${place}: `), ...what];
+}
+
+/** Two values can have one mask, so an edit in which nothing shows is of the value. */
+function editedPart(was: Entry, entry: Entry): string {
+  if (was.description !== entry.description) return "its description";
+  return was.createdBy === entry.createdBy ? "its value" : "its author";
 }
 
 function valueSpan({ value }: Entry): Line[number] {
