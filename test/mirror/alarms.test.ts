@@ -294,3 +294,18 @@ test("the entries of a selftest are no news, but nothing that matters can pass f
     ...[address(2), "thief@example.com"].map((value) => `removed_outside ${value}`),
   ]);
 });
+
+test("a Restore that would lengthen an allow which has been cut short since needs approval", async () => {
+  const expiresAt = inDays(300);
+  const rig = await startMirrored({ stock: ({ plant }) => plant("vip@example.com", { list: "pass", expiresAt }) });
+  const [{ id }] = rig.gateway.entries();
+  rig.gateway.editEntry(id, { expiresAt: null });
+  await rig.swept();
+  rig.gateway.editEntry(id, { expiresAt: inDays(1) });
+  await rig.operator.click(rig.alarms()[0], "Restore");
+  await rig.settled();
+  expect(rig.writes()).toEqual([]);
+  await rig.approver.click(await rig.message(/asks to restore.*adds to an allow list/s), "Approve");
+  await says(rig.alarms()[0], /Restored by/);
+  expect(rig.gateway.entries()).toMatchObject([{ expiresAt }]);
+});

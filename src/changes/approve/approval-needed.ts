@@ -1,5 +1,5 @@
 import { isLong, PATIENCE_MS } from "../../domain/change.ts";
-import { type Entry, type List, refOf } from "../../domain/entry.ts";
+import { type Entry, type List, outlasts, refOf } from "../../domain/entry.ts";
 import type { Item, NewItem } from "../../domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -50,6 +50,9 @@ function whatIsLeft({ core }: Run, { value, plan, progress }: Item): NewItem {
   });
   if (plan?.kind !== "remove") return { value, plan: plan && asNow(plan) };
   const gone = [...(progress?.deleted ?? []), ...(progress?.alreadyGone ?? [])].map(refOf);
-  const entries: Entry[] = plan.entries.filter((entry) => !gone.includes(refOf(entry))).map(asNow);
-  return { value, plan: { ...plan, entries, restore: plan.restore && asNow(plan.restore) } };
+  const { restore, edit } = plan;
+  // An entry that has been cut short since gains by what is put back in its place, so that counts as an addition.
+  const losesAnything = (entry: Entry): boolean => edit !== undefined || restore === null || !outlasts(restore, entry);
+  const entries = plan.entries.filter((entry) => !gone.includes(refOf(entry)) && losesAnything(entry)).map(asNow);
+  return { value, plan: { ...plan, entries, restore: restore && asNow(restore) } };
 }
