@@ -3,6 +3,7 @@ import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_C
 import { isLive, refOf } from "../domain/entry.ts";
 import { type Story, traceEntry } from "../domain/fate.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
+import { isSameOrTwin } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
 import { standingEvents } from "../mirror/reports.ts";
 import type { RequestQuery } from "../store/changes.ts";
@@ -109,15 +110,15 @@ export class ChangeReader {
     const since = (await standingEvents(this.tables, keys)).filter(({ at }) => at >= createdAt);
     return items.map((item) => {
       if (item.standing === null) return item;
-      const entries = new Map(item.standing.entries.map((entry) => [refOf(entry), entry]));
+      let { entries } = item.standing;
       for (const { type, valueKey, detail } of since) {
-        if (!detail.entry || valueKey !== keyOf(item.value)) continue;
-        if (type === "removed" || type === "removed_outside") entries.delete(refOf(detail.entry));
-        else entries.set(refOf(detail.entry), detail.entry);
+        const { entry, before = entry } = detail;
+        if (!entry || !before || valueKey !== keyOf(item.value)) continue;
+        // The history tells of an entry through one version only, though both may have shown it.
+        entries = entries.filter((each) => !isSameOrTwin(each, before));
+        if (type !== "removed" && type !== "removed_outside") entries.push(entry);
       }
-      const live = [...entries.values()].filter(
-        (entry) => keyOf(entry) === keyOf(item.value) && isLive(entry, this.clock.now()),
-      );
+      const live = entries.filter((entry) => keyOf(entry) === keyOf(item.value) && isLive(entry, this.clock.now()));
       return { ...item, standing: { ...item.standing, entries: live } };
     });
   }

@@ -309,3 +309,20 @@ test("a Restore that would lengthen an allow which has been cut short since need
   await says(rig.alarms()[0], /Restored by/);
   expect(rig.gateway.entries()).toMatchObject([{ expiresAt }]);
 });
+
+test.each(["the Hub", "the bot"])(
+  "a request knows that %s has lifted a block that both versions showed",
+  async (by) => {
+    const stock = ({ plant }) => plant("a@example.com");
+    const rig = await startMirrored({ versions: "both", switches: { sharedStorage: true }, stock });
+    await rig.operator.type("/allow a@example.com");
+    const request = await rig.card(/Approval needed.*now: Blocked/s);
+    if (by === "the Hub") rig.gateway.deleteEntry(rig.gateway.entries()[0].id);
+    else {
+      await rig.operator.type("/unblock a@example.com");
+      await rig.approver.click(await rig.message(/asks to unblock/), "Approve");
+    }
+    await rig.swept();
+    expect(textOf(request)).toContain("now: Not listed");
+  },
+);
