@@ -56,11 +56,12 @@ test("what would have lengthened a block shortens the one that the Hub has made 
 
 test("an edit whose entry changes between its judgement and its write fails, and Retry judges it afresh", async () => {
   const { operator, result, inHub, card, gateway } = await blocked();
-  const when = () => {
+  // The write is refused as a duplicate, and the read after that shows the change.
+  gateway.faultFor = ({ action }) => {
+    if (action !== "create") return;
+    gateway.faultFor = null;
     inHub({ expiresAt: null });
-    return true;
   };
-  gateway.fail({ action: "create", fault: { kind: "rate-limit", retryAfterMs: 10 }, when });
   await edit(operator, { Description: "second" }, result);
   await operator.click(await card("was changed at Solidgate"), "Retry");
   await card(/Edited .*permanently/);
@@ -73,6 +74,24 @@ test("Undo of a block that the Hub has made longer needs approval", async () => 
   await operator.click(message, "Undo");
   await card(/Approval needed.*permanently/s);
   expect(values("reject")).toEqual([VALUE]);
+});
+
+test.each([
+  ["every call", undefined],
+  ["its delete", "delete"],
+])("an Undo that waits while %s fails leaves a block that the Hub makes longer meanwhile", async (_, action) => {
+  const { operator, message, inHub, gateway, values, settled } = await blocked();
+  const { length } = gateway.calls;
+  const lift = gateway.fail({ action, times: Infinity, fault: { kind: "rate-limit", retryAfterMs: 10 } });
+  await operator.click(message, "Undo");
+  await found(() => gateway.calls.length > length + 1);
+  inHub({ expiresAt: null });
+  const failed = gateway.calls.length;
+  await found(() => gateway.calls.length > failed);
+  lift();
+  await settled();
+  expect(values("reject")).toEqual([VALUE]);
+  expect(textOf(await operator.ask("/fraudlist pending"))).toContain("undo");
 });
 
 test("an approval does not cover a block that the Hub has made longer since it was shown", async () => {

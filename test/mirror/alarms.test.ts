@@ -310,6 +310,20 @@ test("a Restore that would lengthen an allow which has been cut short since need
   expect(rig.gateway.entries()).toMatchObject([{ expiresAt }]);
 });
 
+test("a long Restore leaves the entries that the Hub has moved or given to another customer since", async () => {
+  const rig = await startMirrored();
+  const [moved, renamed] = numbered(101, (n) => rig.plant(`u${n}@example.com`, { list: "pass" }));
+  await rig.swept();
+  rig.gateway.editEntry(moved.id, { list: "reject" });
+  rig.gateway.editEntry(renamed.id, { list: "reject", value: "thief@example.com" });
+  await rig.swept();
+  await rig.operator.click(rig.alarms()[0], "Restore all");
+  await rig.approver.click(await rig.message(/asks to restore/), "Approve");
+  await rig.settled();
+  expect(rig.values("pass")).toEqual([]);
+  expect(rig.values("reject")).toEqual(["u0@example.com", "thief@example.com"]);
+});
+
 test.each(["the Hub", "the bot"])(
   "a request knows that %s has lifted a block that both versions showed",
   async (by) => {

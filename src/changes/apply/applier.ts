@@ -8,7 +8,7 @@ import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type Run, TURN_CHECK_MS } from "../run.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
 import { finish } from "./finish.ts";
-import { withSuccessors } from "./follow.ts";
+import { isOpenRemoval, withoutChangedEntries, withSuccessors } from "./follow.ts";
 import { settle } from "./phases.ts";
 import { FIRST_MESSAGE_AFTER_MS, postponeApplying, postponeUntil } from "./postpone.ts";
 import { saveItems } from "./save-items.ts";
@@ -63,7 +63,7 @@ export class Applier {
         await run.commit({}, (tables) => tables.turns.join(id, items));
         const waiting = await store.turns.waiting(id);
         const atTheirTurn = items.filter(({ position }) => !waiting.has(position));
-        const ready = await withSuccessors(run, atTheirTurn);
+        const ready = await withoutChangedEntries(run, await withSuccessors(run, atTheirTurn));
         const { settled, failures } = await applyBatch(run, ready, await snapshot?.seenFor(run, ready));
         pass.settled += settled;
         pass.skipped += items.length - ready.length;
@@ -84,7 +84,10 @@ async function applyShort(run: Run, waiting: ReadonlySet<number>): Promise<Pass>
   const open = (await store.items.page(run.change.id, { result: null })).filter(isPlanned);
   const items = run.change.stoppedBy ? await withoutStopped(run, open) : open;
   const ready = items.filter(({ position }) => !waiting.has(position));
-  return { ...(await applyBatch(run, ready)), skipped: items.length - ready.length };
+  const result = await applyBatch(run, ready);
+  // An entry can be changed in place while its removal waits for the gateway, so the next try is judged afresh.
+  if (result.failures.length > 0 && ready.some(isOpenRemoval)) run.withNextCommit({ judgedAt: null });
+  return { ...result, skipped: items.length - ready.length };
 }
 
 async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> {

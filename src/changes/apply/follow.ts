@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { withDeadline } from "../../clock.ts";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../domain/entry.ts";
-import { failureOf } from "../../domain/failure.ts";
+import { type Failure, failureOf, isPassing } from "../../domain/failure.ts";
 import { traceEntry } from "../../domain/fate.ts";
 import { type Finding, hides } from "../../domain/finding.ts";
 import { type Item, listsOf, type Plan } from "../../domain/item.ts";
@@ -16,6 +16,12 @@ import { pagesOf } from "../../lists/pages.ts";
 import type { Run } from "../run.ts";
 
 type Removal = Plan & { kind: "remove" };
+
+interface Current {
+  items: Item[];
+  /** Set if an entry could not be read, and a later try may read it. */
+  outage?: Failure;
+}
 
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;
@@ -38,10 +44,11 @@ export async function withSuccessors<Each extends Item>({ core, now }: Run, item
 }
 
 /** Takes each entry as the gateway has it now. One that cannot be read stays as it was seen. */
-export async function withCurrentEntries(run: Run, items: Item[]): Promise<Item[]> {
+export async function withCurrentEntries(run: Run, items: Item[]): Promise<Current> {
   const removals = items.filter(isOpenRemoval);
-  if (removals.length === 0) return items;
+  if (removals.length === 0) return { items };
   const current = new Map<string, Entry>();
+  const failures: Failure[] = [];
   await withDeadline(READ_DEADLINE_MS, async (signal) => {
     const call = run.call(signal);
     const values = removals.map(({ value }) => value);
@@ -52,17 +59,39 @@ export async function withCurrentEntries(run: Run, items: Item[]): Promise<Item[
     for (const [index, { plan }] of removals.entries()) {
       for (const entry of plan.entries) {
         const found = await findAgain(run, entry, findings[index], call);
-        if (found) current.set(refOf(entry), found);
+        if (found && "kind" in found) failures.push(found);
+        else if (found) current.set(refOf(entry), found);
       }
     }
   });
+  const asNow = (entry: Entry): Entry | null => {
+    const found = current.get(refOf(entry));
+    if (found === undefined || found.deletedAt !== null) return entry;
+    return hasMoved(entry, found) ? null : found;
+  };
+  // An entry that v2 is merely slow to show was written moments ago.
+  const outage = failures.find((failure) => isPassing(failure) && failure.kind !== "lagging");
+  return { items: items.map((item) => revised(item, asNow)), outage };
+}
+
+/**
+ * A long change is not judged entry by entry, and a read of each would double its calls. It leaves those that the
+ * mirror has seen moved or made longer, and their twins with them.
+ */
+export async function withoutChangedEntries<Each extends Item>({ core }: Run, items: Each[]): Promise<Each[]> {
+  const entries = items.filter(isOpenRemoval).flatMap(({ plan }) => plan.entries);
+  if (entries.length === 0) return items;
+  const { mirror } = core.store;
+  const rows = await mirror.entries.withIdsOf(entries, await mirror.sources.lists());
+  const isChanged = (seen: Entry): boolean =>
+    rows.some(({ entry }) => refOf(entry) === refOf(seen) && (hasMoved(seen, entry) || outlasts(entry, seen)));
   return items.map((item) =>
-    revised(item, (entry) => {
-      const found = current.get(refOf(entry));
-      if (found === undefined || found.deletedAt !== null) return entry;
-      return sameList(found.list, entry.list) && keyOf(found) === keyOf(entry) ? found : null;
-    }),
+    isOpenRemoval(item) && item.plan.entries.some(isChanged) ? revised(item, () => null) : item,
   );
+}
+
+function hasMoved(seen: Entry, found: Entry): boolean {
+  return !sameList(found.list, seen.list) || keyOf(found) !== keyOf(seen);
 }
 
 /** Whether `after` takes away more than `before` did, which whoever allowed `before` has not seen. */
@@ -81,25 +110,25 @@ async function findAgain(
   entry: Entry,
   finding: Finding | undefined,
   call: CallOptions,
-): Promise<Entry | undefined> {
+): Promise<Entry | Failure | undefined> {
   const isIt = (other: Entry): boolean => refOf(other) === refOf(entry);
   const found = finding?.entries.find(isIt);
-  const isMissing = !found && isLive(entry, now) && !finding?.gaps.some((gap) => hides(gap, entry.list));
+  const gap = finding?.gaps.find((each) => hides(each, entry.list));
+  if (found || gap) return found ?? gap?.failure;
   // An entry from format 1 may hold a mask in place of its value.
-  if (!isMissing || entry.createdAt === null || hasMask(entry.value)) return found;
+  if (!isLive(entry, now) || entry.createdAt === null || hasMask(entry.value)) return undefined;
   const period = { since: entry.createdAt - ROUNDING_MS, before: entry.createdAt + ROUNDING_MS };
   try {
     for (const source of core.gateway.sources([entry.list]))
       for await (const { entries } of pagesOf(source, period, call)) if (entries.some(isIt)) return entries.find(isIt);
   } catch (error) {
-    // The write that follows meets the same failure, and reports it.
-    failureOf(error);
+    return failureOf(error);
   }
   return undefined;
 }
 
 /** It has written no entry, and deleted none to make room for one. */
-function isOpenRemoval<Each extends Item>(item: Each): item is Each & { plan: Removal } {
+export function isOpenRemoval<Each extends Item>(item: Each): item is Each & { plan: Removal } {
   const { plan, progress } = item;
   return plan?.kind === "remove" && (progress?.phase === "deleting" ? progress.written === null : !hasBegun(progress));
 }

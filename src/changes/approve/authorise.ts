@@ -49,13 +49,14 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
   if (isByRule && isOnlyPuttingBack(run, planned)) return true;
   const isJustRead = run.change.ask.kind === "remove" && run.change.reasons === null;
   const followed = await withSuccessors(run, planned);
-  const current = isJustRead ? planned : await withCurrentEntries(run, followed);
+  const { items: current, outage } = isJustRead ? { items: planned } : await withCurrentEntries(run, followed);
   const items = isByRule ? await keepWithinBounds(run, current) : current;
   if (!Array.isArray(items)) return items;
   const isAsSeen = !takesMore(followed, current);
   const reasons = isAsSeen && (await isOwnUndo(run, items)) ? [] : await reasonsFor(run, items);
+  // A delete goes by id, and would take whatever an unread entry has become.
   if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
-    return letThrough(run, items, isItsTurn);
+    return outage ? { kind: "trouble", failure: outage } : letThrough(run, items, isItsTurn);
 
   if (await isUnderway(run)) {
     await giveUp(run, { kind: "no_longer_authorised" });
