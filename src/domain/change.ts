@@ -52,8 +52,8 @@ export interface ChangeMessage {
   /** The parent of the replies: the message itself, or the thread in which it was posted. */
   thread: string;
   digest: string;
-  /** The replies that confirm it, each with the positions of its values. */
-  confirmations?: { ts: string; positions: number[]; digest: string }[];
+  /** The replies that confirm it, each with the positions of its values. One that is redrawn may have to be again. */
+  confirmations?: { ts: string; positions: number[]; digest: string; isRedrawn?: boolean }[];
 }
 
 export type Refusal =

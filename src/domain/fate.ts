@@ -1,6 +1,9 @@
+import type { AuditEvent } from "./audit.ts";
 import type { Change, ChangeSummary } from "./change.ts";
 import { type Entry, refOf, sameList } from "./entry.ts";
 import type { OwnEntry } from "./own-entry.ts";
+import { areTwins, isOneEntry, isSameTime } from "./twins.ts";
+import { keyOf } from "./value.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */
 export interface Fate {
@@ -12,35 +15,39 @@ export interface Fate {
   by: Change | null;
   /** When it ran out, if that is how it, or what took its place, ended. */
   expiredAt: number | null;
+  /** The last thing to happen to it was done outside the bot. */
+  isOutside?: true;
 }
 
 /** A change, with what has become of its entries. */
 export interface Story extends ChangeSummary {
-  /** Only for the items in the summary whose entry is gone. */
+  /** Only for the items in the summary whose entry is gone or changed. */
   fates: Fate[];
-  /** How many of the entries that it created later changes have removed or replaced. */
+  /** How many of the entries that it created have been removed or replaced. */
   removedSince: number;
 }
 
-type Trace = Pick<Fate, "entry" | "expiredAt"> & { byId: string | null };
+type Trace = Pick<Fate, "entry" | "expiredAt" | "isOutside"> & { byId: string | null };
 
 /**
- * Follows an entry through each replacement, among the bot's records of its value. Null if it still stands.
- * `endsOutside` has, by `refOf`, the end that an outside edit has given an entry; none, if it took the entry away.
+ * Follows an entry through each replacement, among the bot's records of its value, and through the outside edits in
+ * its history. Null if it still stands as it was.
  */
 export function traceEntry(
   original: Entry,
   records: readonly OwnEntry[],
   now: number,
-  endsOutside: ReadonlyMap<string, number | null> = new Map(),
+  history: readonly AuditEvent[] = [],
 ): Trace | null {
-  const ref = refOf(original);
-  const row = records.find((each) => each.ref === ref);
+  const row = records.find(({ ref }) => ref === refOf(original));
   const removed = row?.removedAt ? row : undefined;
+  const current = afterOutsideEdits(original, history);
+  const outside = { entry: current, byId: null, expiredAt: null, isOutside: true } as const;
+  if (current === null) return outside;
   // A removal records the entry as it then was, which a change in place may have made longer.
-  const end = removed ? removed.entry.expiresAt : endsOutside.has(ref) ? endsOutside.get(ref) : original.expiresAt;
+  const end = (removed?.entry ?? current).expiresAt;
   if (end && end <= (removed?.removedAt ?? now)) return { entry: null, byId: null, expiredAt: end };
-  if (removed === undefined) return null;
+  if (removed === undefined) return isAsBefore({ original, entry: current }) ? null : outside;
   const others = records.filter((each) => each !== removed);
   const successor = others.find(
     ({ addedBy, removedBy, valueKey, entry }) =>
@@ -51,5 +58,24 @@ export function traceEntry(
       sameList(entry.list, original.list),
   );
   const replaced = { entry: successor?.entry ?? null, byId: removed.removedBy, expiredAt: null };
-  return (successor && traceEntry(successor.entry, others, now, endsOutside)) ?? replaced;
+  return (successor && traceEntry(successor.entry, others, now, history)) ?? replaced;
+}
+
+/** Null if it was deleted, or no longer does the same to the same value. */
+function afterOutsideEdits(original: Entry, history: readonly AuditEvent[]): Entry | null {
+  const last = history.findLast(({ type, detail: { entry, before = entry } }) => {
+    const isEdit = type === "edited_outside" || type === "removed_outside";
+    return isEdit && before && (isOneEntry(before, original) || areTwins(before, original));
+  });
+  const { entry, before } = last?.detail ?? {};
+  if (entry === undefined) return original;
+  const isInPlace = before && keyOf(entry) === keyOf(original) && entry.list.role === before.list.role;
+  return isInPlace ? { ...original, expiresAt: entry.expiresAt, description: entry.description } : null;
+}
+
+/** It was replaced or edited, and then put back as it was. */
+export function isAsBefore({ original, entry }: Pick<Fate, "original" | "entry">): boolean {
+  return (
+    entry !== null && isSameTime(entry.expiresAt, original.expiresAt) && entry.description === original.description
+  );
 }

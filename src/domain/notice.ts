@@ -18,7 +18,7 @@ export type SignalNotice = { kind: "signal"; id: string } | { kind: "signal_summ
 
 export type ChangeNotice = { changeId: string } & (
   | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
-  /** Its message names a value that has been erased, or an entry that has expired. Neither is news. */
+  /** Its message names a value that has been erased, or an entry that has expired or been edited outside. Neither is news. */
   | { kind: "erased" | "aged" }
   | { kind: "unposted"; cause?: MissingCause }
   | { kind: "values_file" | "failures_file" | "results_file" | "origin_result" | "repeated_request" }

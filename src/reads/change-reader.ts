@@ -66,18 +66,22 @@ export class ChangeReader {
     const keys = listed.map(({ original }) => keyOf(original));
     const records = await ownEntries.ofValues(keys);
     const now = this.clock.now();
-    const hasEnded = [...listed.map(({ original }) => original), ...records.map(({ entry }) => entry)].some(
-      (entry) => !isLive(entry, now),
-    );
-    const endsOutside = hasEnded ? await this.endsOutside(keys) : undefined;
+    const history = await standingEvents(this.tables, keys);
     const traced = listed.flatMap((each) => {
-      const trace = traceEntry(each.original, records, now, endsOutside);
+      const trace = traceEntry(each.original, records, now, history);
       return trace ? [{ ...each, ...trace }] : [];
     });
     const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));
     const fates = traced.map(({ byId, ...fate }) => ({ ...fate, by: later.find((by) => by?.id === byId) ?? null }));
     const mayHaveLost = fates.length > 0 || isLong(change);
-    return { ...summary, fates, removedSince: mayHaveLost ? await ownEntries.countRemoved(change.id) : 0 };
+    const removedOutside = records.filter(
+      ({ ref, addedBy, removedAt }) =>
+        addedBy === change.id &&
+        removedAt === null &&
+        fates.some(({ original, entry, isOutside }) => isOutside && !entry && refOf(original) === ref),
+    );
+    const removed = mayHaveLost ? await ownEntries.countRemoved(change.id) : 0;
+    return { ...summary, fates, removedSince: removed + removedOutside.length };
   }
 
   /** Whether it waits for an earlier change to one of its values. */
@@ -93,15 +97,6 @@ export class ChangeReader {
       notices.count(),
     ]);
     return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
-  }
-
-  private async endsOutside(keys: readonly string[]): Promise<Map<string, number | null>> {
-    const ends = new Map<string, number | null>();
-    for (const { type, detail } of await standingEvents(this.tables, keys)) {
-      if (detail.entry && type === "edited_outside") ends.set(refOf(detail.entry), detail.entry.expiresAt);
-      if (detail.entry && type === "removed_outside") ends.set(refOf(detail.entry), null);
-    }
-    return ends;
   }
 
   /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */

@@ -92,6 +92,7 @@ export const ACTIONS = {
   "edit in the Hub": ({ witness }, action) => witness.hub.edit(action),
 
   async "empty the lists"(player, action) {
+    player.witness.hub.mayBeMisread = true;
     player.spells.emptyUntil = player.stage.clock.at + lengthOf(action.for);
     await player.waitAndSync("1s", "2s", "2s");
   },

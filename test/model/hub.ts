@@ -8,6 +8,8 @@ export const MENTION = "same card as";
 export class Hub {
   /** Each has a `kind` of added, removed or edited, the `entry` that it left or took, and what that was `before`. */
   edits = [];
+  /** From when the lists answer empty until the mirror has settled, the bot may take entries for removed. */
+  mayBeMisread = false;
 
   constructor(stage) {
     this.stage = stage;

@@ -36,6 +36,8 @@ const TALLIES = {
 };
 const WRITES = DEEDS.Restored;
 
+const sumOf = (pattern, text) => [...text.matchAll(pattern)].reduce((sum, [, count]) => sum + Number(count), 0);
+
 export const changeIdOf = (message) => /\bChange (chg_\w+)/.exec(textOf(message))?.[1];
 
 export function checkMessage(witness, message, { change, items }) {
@@ -71,8 +73,15 @@ export function checkMessage(witness, message, { change, items }) {
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>
     endOf(entry) <= witness.now || witness.hub.editsOf(entry).some((edit) => !edit.isSettled);
-  const hasExpired = starts("Expired") && entries.map(lastInPlaceOf).filter(seemsOver).length >= size;
-  if (hasExpired || (starts(FATES) && cutShort.length >= size)) {
+  // An erasure cuts the bot's link between an entry and the one that takes its place.
+  const isFollowed = ({ value }) => !witness.erasures.erased.some((each) => isOfValue(each, value));
+  const holdsOf = (test) =>
+    entries.filter((entry) => test(lastInPlaceOf(entry)) || (!isFollowed(entry) && test(entry))).length;
+  const hasExpired = starts("Expired") && holdsOf(seemsOver) >= size;
+  const saidOfTheHub = starts("\\w+ elsewhere") ? size : sumOf(/(\d+) since \w+ elsewhere/g, headline);
+  const isTouched = (entry) => witness.hub.editsOf(entry).some(({ kind }) => kind !== "added");
+  agrees(holdsOf(isTouched) >= saidOfTheHub || witness.hub.mayBeMisread, "nobody did that in the Hub");
+  if (hasExpired || starts("\\w+ elsewhere") || (starts(FATES) && cutShort.length >= size)) {
     agrees(!starts("Being") || witness.isAnythingRunning(), "nothing is going on");
     return;
   }

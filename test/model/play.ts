@@ -119,6 +119,7 @@ class Player {
     await this.waitAndSync("20s", "2s", "2s");
     await this.wait("2s", "5s", "5s");
     await this.watchman.check();
+    this.witness.hub.mayBeMisread = false;
   }
 
   async waitAndSync(...spans) {

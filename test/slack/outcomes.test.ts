@@ -122,14 +122,56 @@ test("a request says that one of its values has been blocked in the Hub", async 
 });
 
 test("a block that the Hub has made permanent is not said to have expired, even if the mirror learns of it late", async () => {
-  const { operator, card, gateway, advance, restart, settled } = await startMirrored({ mirror: HOURLY });
+  const mirror = { ...HOURLY, FRAUDLIST_SWEEP_INTERVAL: "3h" };
+  const { operator, card, gateway, advance, settled, slack } = await startMirrored({ mirror });
   await operator.type("/block a@example.com 1h");
   const first = await card("Blocked");
   await settled();
-  await restart({ FRAUDLIST_SYNC_INTERVAL: "off" });
   gateway.editEntry(gateway.entries()[0].id, { expiresAt: null });
   advance(2 * HOUR);
   await found(() => textOf(first).includes("Expired"));
-  await restart(HOURLY);
-  await found(() => textOf(first).includes("Blocked a@example.com"));
+  advance(2 * HOUR);
+  await found(() => textOf(first).includes("Edited elsewhere · a@example.com: now blocked permanently"));
+  await settled();
+  expect(buttonsOf(slack.thread(first)[0])).toEqual(["Edit", "Delete"]);
+});
+
+test("a block that the Hub has deleted says so and loses Undo, until the removal is withdrawn", async () => {
+  const { operator, card, gateway, swept, slack } = await startMirrored();
+  await operator.type("/block a@example.com 7d");
+  const first = await card("Blocked");
+  await swept();
+  const [reply] = slack.thread(first);
+  gateway.switches.listsEmpty = true;
+  await found(() => textOf(first).includes("Removed elsewhere · a@example.com · first blocked by"));
+  await found(() => textOf(reply).includes("Since removed elsewhere"));
+  expect([...buttonsOf(first), ...buttonsOf(reply)]).toEqual([]);
+
+  gateway.switches.listsEmpty = false;
+  await found(() => textOf(first).includes("Blocked a@example.com until") && !textOf(reply).includes("Since"));
+  expect([...buttonsOf(first), ...buttonsOf(reply)]).toEqual(["Undo", "Edit", "Delete"]);
+});
+
+test("a Restore says what it takes off a list", async () => {
+  const stock = ({ plant }) => plant("b@example.com", { createdAt: Date.now() - HOUR });
+  const { operator, card, gateway, plant, swept, alarms } = await startMirrored({ stock });
+  plant("a@example.com", { list: "pass" });
+  await swept();
+  await operator.click(alarms()[0], "Restore");
+  await card("Removed a@example.com from Allow list");
+
+  gateway.editEntry(gateway.entries()[0].id, { value: "c@example.com" });
+  await swept();
+  await operator.click(alarms()[1], "Restore");
+  const request = textOf(await card("Approval needed"));
+  expect(request).toMatch(/asks to restore 2 values\n/);
+  expect(request).toContain("c@example.com · off Block list");
+  expect(request).toContain("b@example.com · Block list, permanently");
+});
+
+test("new words for a value that is already blocked are not passed off as its description", async () => {
+  const { operator, card, plant } = await startRig();
+  plant("a@example.com", { description: "card testing" });
+  await operator.type("/block a@example.com 1d chargeback");
+  expect(textOf(await card("Already blocked"))).toContain("keeps its own description");
 });

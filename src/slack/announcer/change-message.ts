@@ -118,7 +118,7 @@ export class MessageKeeper {
     if (!isFinished(this.change.status)) return message;
     for (const confirmation of before.confirmations ?? []) {
       const isOfIt = ({ position }: { position: number }): boolean => confirmation.positions.includes(position);
-      if (!facts.fates.some(isOfIt)) continue;
+      if (!confirmation.isRedrawn && !facts.fates.some(isOfIt)) continue;
       const view = resultsView(facts, facts.items.filter(isOfIt), facts);
       const digest = this.poster.digestIn(message.channel, view);
       if (digest === confirmation.digest) continue;
@@ -126,7 +126,9 @@ export class MessageKeeper {
         // Someone has deleted the reply, and its buttons with it.
         if (!isUnreachable(error)) throw error;
       });
-      const confirmations = message.confirmations?.map((each) => (each === confirmation ? { ...each, digest } : each));
+      const confirmations = message.confirmations?.map((each) =>
+        each === confirmation ? { ...each, digest, isRedrawn: true } : each,
+      );
       message = { ...message, confirmations };
       await this.services.outbox.saveMessage(this.change.id, message);
     }

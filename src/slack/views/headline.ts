@@ -4,7 +4,7 @@ import type { Actor } from "../../domain/actor.ts";
 import { type ChangeSummary, isFinished, isLong } from "../../domain/change.ts";
 import { type Entry, outlasts } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
-import type { Fate, Story } from "../../domain/fate.ts";
+import { type Fate, isAsBefore, type Story } from "../../domain/fate.ts";
 import { createdCount, entryOf, listsOf, type Totals } from "../../domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { confirmedTerms, expiriesLine, intentOf, stateOn, subjectOf, wordingOf } from "./intent.ts";
@@ -77,12 +77,18 @@ const FATE_ICONS = {
   Removed: "🗑️",
   Extended: "⏰",
   Edited: "✏️",
+  "Removed elsewhere": "🗑️",
+  "Edited elsewhere": "✏️",
   Expired: "⌛",
   "Being replaced": "⏳",
 };
 
-export function fateWord({ original, entry, by, expiredAt }: Fate, changeId: string): keyof typeof FATE_ICONS {
+export function fateWord(
+  { original, entry, by, expiredAt, isOutside }: Fate,
+  changeId: string,
+): keyof typeof FATE_ICONS {
   if (expiredAt !== null) return "Expired";
+  if (isOutside) return entry ? "Edited elsewhere" : "Removed elsewhere";
   const ask = by?.ask;
   if ((ask?.kind === "undo" || ask?.kind === "revert") && ask.sourceId === changeId)
     return ask.kind === "undo" ? "Undone" : "Reverted";
@@ -91,11 +97,6 @@ export function fateWord({ original, entry, by, expiredAt }: Fate, changeId: str
   const replaces = ask && ["add", "extend", "edit", "import"].includes(ask.kind);
   if (by && replaces && !isFinished(by.status)) return "Being replaced";
   return original.list.role === "block" ? "Unblocked" : "Removed";
-}
-
-/** It was replaced, and then put back as it was. */
-export function isAsBefore({ original, entry }: Fate): boolean {
-  return entry?.expiresAt === original.expiresAt && entry.description === original.description;
 }
 
 function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_ICONS): Line {
@@ -175,9 +176,15 @@ function stateNow({ change, items }: ChangeSummary, verb: string): Line {
   return only && !another ? [span(` from ${cut(only, 60)}`)] : [];
 }
 
+const BEFORE_THE_SUBJECT: Partial<Record<string, string>> = {
+  Undone: ": the block on ",
+  Reverted: ": the import of ",
+  "Removed elsewhere": " · ",
+  "Edited elsewhere": " · ",
+};
+
 function lead(icon: string, words: string): Line {
-  const object = words === "Undone" ? ": the block on " : words === "Reverted" ? ": the import of " : " ";
-  return [span(`${icon} `), span(words, "bold"), span(object)];
+  return [span(`${icon} `), span(words, "bold"), span(BEFORE_THE_SUBJECT[words] ?? " ")];
 }
 
 function credit(actor: Actor, role = ""): Line {

@@ -5,7 +5,7 @@ import { type Ask, type ChangeSummary, isLong } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { expiryAt } from "../../domain/expiry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import type { Story } from "../../domain/fate.ts";
+import { isAsBefore, type Story } from "../../domain/fate.ts";
 import type { Failed, Item, Warnings } from "../../domain/item.ts";
 import {
   actions,
@@ -22,7 +22,7 @@ import {
 } from "./blocks.ts";
 import { fits, MOST_BLOCKS } from "./budget.ts";
 import { deleteButton, editButton, entryDetails } from "./entry.ts";
-import { fateWord, headline, isAsBefore, totalsText } from "./headline.ts";
+import { fateWord, headline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import type { Viewing } from "./viewing.ts";
@@ -83,18 +83,20 @@ export function resultOf({ change, fates }: Story, { position, value, outcome }:
       const { entry } = outcome;
       const title = `${VERBS[outcome.kind]}: ${valueText(entry)} · ${listText(entry.list)}`;
       const fate = fates.find((each) => each.position === position);
+      const id = `${change.id}:${position}`;
+      const buttons = [editButton(ACTIONS.editResult, id), deleteButton(entry, ACTIONS.deleteResult, id, viewing)];
       if (fate) {
         const word = isAsBefore(fate) ? "replaced, and put back" : fateWord(fate, change.id).toLowerCase();
         const was = `Was ${entry.expiresAt === null ? "permanent" : expiryMarkup(expiryAt(entry.expiresAt))}`;
-        return { title, details: [markup(`*Since ${word}* · ${was}`), plain(`id ${entry.id}`)], buttons: [] };
+        const details = [markup(`*Since ${word}* · ${was}`), plain(`id ${entry.id}`)];
+        return { title, details, buttons: fate.entry?.id === entry.id ? buttons : [] };
       }
       const replaced = outcome.kind === "already_listed" ? null : outcome.replaced;
-      const id = `${change.id}:${position}`;
       return {
         title,
         details: [...entryDetails(entry, now), replaced?.expiresAt !== entry.expiresAt && formerEnd(replaced)],
         warning: warningBlock(outcome.warnings, "It is also on", entry),
-        buttons: [editButton(ACTIONS.editResult, id), deleteButton(entry, ACTIONS.deleteResult, id, viewing)],
+        buttons,
       };
     }
     case "removed":
