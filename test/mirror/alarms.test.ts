@@ -124,25 +124,29 @@ test("Restore removes an allow whose description has been edited since", async (
   expect(rig.values("pass")).toEqual([]);
 });
 
-test("an alarm stays open if its allow is there under another id when Restore ends", async () => {
-  const rig = await startMirrored();
-  const first = rig.plant("thief@example.com", { list: "pass" });
-  await rig.swept();
-  await rig.restart(HOURLY);
-  rig.gateway.deleteEntry(first.id);
-  rig.plant("thief@example.com", { list: "pass" });
-  const [alarm] = rig.alarms();
-  await rig.operator.click(alarm, "Restore");
-  await found(() => alarm.edits > 0);
-  expect(rig.values("pass")).toEqual(["thief@example.com"]);
-  expect(textOf(alarm)).not.toMatch(/restored/i);
-  expect(buttonsOf(alarm)).toEqual(["Restore"]);
-});
+test.each(["thief@example.com", "Thief@example.com"])(
+  "an alarm stays open if its allow is there as %s under another id when Restore ends",
+  async (spelling) => {
+    const rig = await startMirrored({ switches: { caseSensitive: false } });
+    const first = rig.plant("thief@example.com", { list: "pass" });
+    await rig.swept();
+    await rig.restart(HOURLY);
+    rig.gateway.deleteEntry(first.id);
+    rig.plant(spelling, { list: "pass" });
+    const [alarm] = rig.alarms();
+    await rig.operator.click(alarm, "Restore");
+    await found(() => alarm.edits > 0);
+    expect(rig.values("pass")).toEqual([spelling]);
+    expect(textOf(alarm)).not.toMatch(/restored/i);
+    expect(buttonsOf(alarm)).toEqual(["Restore"]);
+  },
+);
 
 test.each([
   ["a block is shortened", { expiresAt: inDays(1) }, /now until .*, was permanently/],
   ["a block is ended", { expiresAt: inDays(-1) }, /now until .*, was permanently/],
   ["a block's value is changed", { value: "other@example.com" }, /other@example.com.* was .*thief@example.com/],
+  ["a block's letter case is changed", { value: "Thief@example.com" }, /Thief@example.com.* was .*thief@example.com/],
   ["a block is moved to the allow list", { list: "pass" }, /edited on Allow list.* was on Block list/],
 ])("when %s in place, there is an alarm and Restore puts the block back", async (_, edit, wording) => {
   const rig = await startMirrored({ stock: ({ plant }) => plant("thief@example.com", { description: "Stolen" }) });
@@ -150,7 +154,7 @@ test.each([
   await rig.swept();
   const [alarm] = rig.alarms();
   expect(textOf(alarm)).toMatch(wording);
-  expect(await rig.outside()).toContain("edited_outside thief@example.com");
+  expect((await rig.outside()).join()).toMatch(/edited_outside thief@example.com/i);
   await rig.operator.click(alarm, "Restore");
   if (edit.value) await rig.approver.click(await rig.message(/asks to restore/), "Approve");
   await says(alarm, /Restored by/);
@@ -340,3 +344,16 @@ test.each(["the Hub", "the bot"])(
     expect(textOf(request)).toContain("now: Not listed");
   },
 );
+
+test("a Restore that fails takes no credit for an entry whose time has run out", async () => {
+  const stock = ({ plant }) => [plant("a@example.com", { expiresAt: inDays(1) }), plant("b@example.com")];
+  const rig = await startMirrored({ stock });
+  for (const { id } of rig.gateway.entries()) rig.gateway.deleteEntry(id);
+  await rig.swept();
+  rig.advance(2 * DAY);
+  rig.gateway.switches.rejectsValue = () => true;
+  await rig.operator.click(rig.alarms()[0], "Restore all");
+  await rig.card("Failed");
+  await rig.settled();
+  expect(textOf(rig.alarms()[0])).not.toMatch(/restored/i);
+});

@@ -47,9 +47,9 @@ export class Alarms {
     return changes.toSorted((a, b) => (b?.finishedAt ?? 0) - (a?.finishedAt ?? 0))[0];
   }
 
-  /** Once a Restore has ended, marks the edits that it did take back and has the alarm redrawn. */
+  /** Once a Restore has ended, and not in sheer failure, marks the edits that it did take back and has the alarm redrawn. */
   async follow({ id, ask, status, retries }: Change): Promise<void> {
-    if (ask.kind !== "restore" || !isFinished(status)) return;
+    if (ask.kind !== "restore" || !isFinished(status) || status === "failed") return;
     const { store } = this;
     const now = this.clock.now();
     // Only once, or what others do to the lists later would be put down to this Restore.

@@ -95,8 +95,12 @@ export function isTakenBack(difference: Difference, items: Item[], mirrored: Mir
 
     // A removal can end well having found nothing, while the value is listed again under another id.
     const deleted = done.flatMap(deletedBy).map(refOf);
+    const isInItsPlace = (entry: Entry): boolean =>
+      isInSamePlace(entry, after) ||
+      // Solidgate may ignore letter case, so another spelling counts too, unless it is the one that belongs there.
+      (sameList(entry.list, after.list) && keyOf(entry) === keyOf(after) && entry.value !== before?.value);
     const left = [...done.flatMap(({ warnings }) => warnings.others), ...mirrored.map(({ entry }) => entry)].filter(
-      (entry) => isInSamePlace(entry, after) && isLive(entry, now) && !deleted.includes(refOf(entry)),
+      (entry) => isInItsPlace(entry) && isLive(entry, now) && !deleted.includes(refOf(entry)),
     );
     const { restore } = plan;
     const isAsBefore = (entry: Entry): boolean => restore !== null && hasSameEffect(entry, restore);
