@@ -357,3 +357,19 @@ test("a Restore that fails takes no credit for an entry whose time has run out",
   await rig.settled();
   expect(textOf(rig.alarms()[0])).not.toMatch(/restored/i);
 });
+
+test.each([
+  ["made permanent, while the answers are empty", { expiresAt: null }, { listsEmpty: true }],
+  ["given another value, where v1's times are not UTC", { value: "b@example.com" }, {}, { v1UtcOffsetMinutes: 120 }],
+])("Undo leaves a block that the mirror has seen %s", async (_, edit, later, switches = {}) => {
+  const rig = await startMirrored({ switches });
+  await rig.operator.type("/block a@example.com 1d");
+  const message = await rig.card("Blocked");
+  rig.gateway.editEntry(rig.gateway.entries()[0].id, edit);
+  await rig.swept();
+  await rig.restart(HOURLY);
+  Object.assign(rig.gateway.switches, later);
+  await rig.operator.click(message, "Undo");
+  await rig.settled();
+  expect(rig.gateway.entries()).toMatchObject([edit]);
+});

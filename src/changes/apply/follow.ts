@@ -43,11 +43,12 @@ export async function withSuccessors<Each extends Item>({ core, now }: Run, item
   return items.map((item) => revised(item, (entry) => successors.get(refOf(entry)) ?? entry));
 }
 
-/** Takes each entry as the gateway has it now. One that cannot be read stays as it was seen. */
+/** Takes each entry as the gateway has it now. */
 export async function withCurrentEntries(run: Run, items: Item[]): Promise<Current> {
   const removals = items.filter(isOpenRemoval);
   if (removals.length === 0) return { items };
-  const current = new Map<string, Entry>();
+  // A read can miss an entry that is still there, and the mirror may then know more of it than the plan does.
+  const current = await mirroredEntries(run, removals);
   const failures: Failure[] = [];
   await withDeadline(READ_DEADLINE_MS, async (signal) => {
     const call = run.call(signal);
@@ -59,8 +60,10 @@ export async function withCurrentEntries(run: Run, items: Item[]): Promise<Curre
     for (const [index, { plan }] of removals.entries()) {
       for (const entry of plan.entries) {
         const found = await findAgain(run, entry, findings[index], call);
-        if (found && "kind" in found) failures.push(found);
-        else if (found) current.set(refOf(entry), found);
+        if (found && "kind" in found) {
+          failures.push(found);
+          current.set(refOf(entry), entry);
+        } else if (found) current.set(refOf(entry), found);
       }
     }
   });
@@ -78,16 +81,23 @@ export async function withCurrentEntries(run: Run, items: Item[]): Promise<Curre
  * A long change is not judged entry by entry, and a read of each would double its calls. It leaves those that the
  * mirror has seen moved or made longer, and their twins with them.
  */
-export async function withoutChangedEntries<Each extends Item>({ core }: Run, items: Each[]): Promise<Each[]> {
-  const entries = items.filter(isOpenRemoval).flatMap(({ plan }) => plan.entries);
-  if (entries.length === 0) return items;
-  const { mirror } = core.store;
-  const rows = await mirror.entries.withIdsOf(entries, await mirror.sources.lists());
-  const isChanged = (seen: Entry): boolean =>
-    rows.some(({ entry }) => refOf(entry) === refOf(seen) && (hasMoved(seen, entry) || outlasts(entry, seen)));
+export async function withoutChangedEntries<Each extends Item>(run: Run, items: Each[]): Promise<Each[]> {
+  const mirrored = await mirroredEntries(run, items.filter(isOpenRemoval));
+  const isChanged = (seen: Entry): boolean => {
+    const held = mirrored.get(refOf(seen));
+    return held !== undefined && (hasMoved(seen, held) || outlasts(held, seen));
+  };
   return items.map((item) =>
     isOpenRemoval(item) && item.plan.entries.some(isChanged) ? revised(item, () => null) : item,
   );
+}
+
+/** By `refOf`. */
+async function mirroredEntries({ core }: Run, removals: readonly { plan: Removal }[]): Promise<Map<string, Entry>> {
+  const { entries, sources } = core.store.mirror;
+  const named = removals.flatMap(({ plan }) => plan.entries);
+  const rows = named.length > 0 && core.mirror ? await entries.withIdsOf(named, await sources.lists()) : [];
+  return new Map(rows.map(({ entry }) => [refOf(entry), entry]));
 }
 
 function hasMoved(seen: Entry, found: Entry): boolean {
