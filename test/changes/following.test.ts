@@ -171,3 +171,42 @@ test("an edit of the expiry alone keeps a description longer than the bot lets p
   await found(() => gateway.entries().length === 1);
   expect(gateway.entries()).toMatchObject([{ description, expiresAt: null }]);
 });
+
+describe.each([
+  ["refuse", 429],
+  ["refuse", 503],
+  ["store", 503],
+])("where the gateway's duplicates are %j and a delete waits on HTTP %i", (v1Duplicates, status) => {
+  async function madePermanentDuring(begin) {
+    const rig = await startRig({ switches: { v1Duplicates } });
+    const { gateway, clock, plant, settled } = rig;
+    const failDeletes = () => gateway.fail({ action: "delete", times: Infinity, fault: { kind: "status", status } });
+    plant("a@example.com", { expiresAt: clock.now() + DAY });
+    const { lift, old } = await begin(rig, failDeletes);
+    await found(async () => (await rig.store.changes.latestBy(rig.operator.id, 1))[0].trouble);
+    gateway.editEntry(old.id, { expiresAt: null });
+    lift();
+    await settled();
+    return gateway.entries().find(({ id }) => id === old.id);
+  }
+
+  test("an extension leaves the block that the Hub has made permanent meanwhile", async () => {
+    const left = await madePermanentDuring(async ({ gateway, operator }, failDeletes) => {
+      const [old, lift] = [gateway.entries()[0], failDeletes()];
+      await operator.type("/block a@example.com 30d");
+      return { lift, old };
+    });
+    expect(left).toMatchObject({ expiresAt: null });
+  });
+
+  test("so does the Undo of one", async () => {
+    const left = await madePermanentDuring(async ({ gateway, operator, settled, card }, failDeletes) => {
+      await operator.type("/block a@example.com 30d");
+      await settled();
+      const [old, lift] = [gateway.entries()[0], failDeletes()];
+      await operator.click(await card("a@example.com"), "Undo");
+      return { lift, old };
+    });
+    expect(left).toMatchObject({ expiresAt: null });
+  });
+});

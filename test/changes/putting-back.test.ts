@@ -127,3 +127,18 @@ test("a block that Solidgate will no longer take is reported lost, with Retry", 
   await rig.card("Edited");
   expect(gateway.entries()).toMatchObject([{ description: "new" }]);
 });
+
+test("a block is put back although a shorter one has been made in the gap", async () => {
+  const { gateway, plant, clock, calls, undo, fail, advance, settled } = await extended();
+  const [{ expiresAt }] = gateway.entries();
+  const lift = fail("create", DOWN, 1);
+  await undo();
+  await found(() => gateway.entries().length === 0);
+  await outlast({ gateway, advance }, 2);
+  plant("a@example.com", { expiresAt: clock.now() + 600 * MINUTE });
+  const before = calls("create");
+  lift();
+  await passUntil(advance, 1000, () => calls("create") > before);
+  await settled();
+  expect(gateway.entries()).toMatchObject([{ expiresAt }]);
+});

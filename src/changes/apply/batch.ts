@@ -6,6 +6,7 @@ import type { PlannedItem } from "../../domain/item.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
 import { ROUND_DEADLINE_MS, type Run } from "../run.ts";
 import { listToWrite } from "./entry-to-write.ts";
+import { withoutOutdatedDeletes } from "./follow.ts";
 import { nextStep } from "./next-step.ts";
 import { saveItems } from "./save-items.ts";
 import { type Create, callsFor, create, type Delete, deleteEntries, type Task } from "./writes.ts";
@@ -31,9 +32,10 @@ export async function applyBatch(
   items: readonly PlannedItem[],
   known?: Map<number, Seen>,
 ): Promise<BatchResult> {
-  const tasks = items.map(
-    (item): Task => ({ stored: item, item, seen: known?.get(item.position) ?? null, waitsFor: null }),
-  );
+  const current = await withoutOutdatedDeletes(run, items);
+  const tasks = items.map((stored, index): Task => {
+    return { stored, item: current[index] ?? stored, seen: known?.get(stored.position) ?? null, waitsFor: null };
+  });
   for (;;) {
     const { reads, creates, deletes } = planRound(run, tasks);
     await saveRound(run, tasks);

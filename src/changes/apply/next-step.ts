@@ -86,9 +86,11 @@ function moveFrom(item: PlannedItem, progress: Progress, seen: Seen | null, situ
   return progress.phase === "confirming" ? withoutTwins(reading, progress) : towardsWrite(reading, progress);
 }
 
-/** An item that has been given up deletes nothing that is in force. */
-function mayMakeRoom({ givenUp, toDelete }: MakingRoom, now: number): boolean {
-  return givenUp === null || !toDelete.some((entry) => isLive(entry, now));
+/** An item that has been given up deletes nothing that is in force, but for a shorter entry in the way of its put-back. */
+function mayMakeRoom(progress: MakingRoom, now: number): boolean {
+  const displaced = displacedBy(progress, now);
+  const mayGo = (old: Entry): boolean => !isLive(old, now) || (displaced !== null && outlasts(displaced, old));
+  return progress.givenUp === null || progress.toDelete.every(mayGo);
 }
 
 /** What has gone is put back. What still shows stays in doubt, since the delete may be on its way or the read behind. */
@@ -158,8 +160,7 @@ function makeRoom({ item, onList, now }: Reading, progress: Refused, entry: NewE
   const inTheWay = alike.length > 0 ? alike : onList;
   const mayGo = (old: Entry): boolean => {
     if (!isLive(old, now)) return true;
-    if (progress.givenUp) return false;
-    return plan.kind === "add" ? outlasts(entry, old) : without([old], plan.entries).length === 0;
+    return plan.kind === "add" || progress.givenUp ? outlasts(entry, old) : without([old], plan.entries).length === 0;
   };
   if (inTheWay.length > 0 && inTheWay.every(mayGo))
     return inPhase(item, { ...attemptsOf(progress), phase: "making_room", toDelete: inTheWay, isInDoubt: false });
