@@ -92,8 +92,8 @@ export const ACTIONS = {
   "edit in the Hub": ({ witness }, action) => witness.hub.edit(action),
 
   async "empty the lists"(player, action) {
-    player.witness.hub.mayBeMisread = true;
     player.spells.emptyUntil = player.stage.clock.at + lengthOf(action.for);
+    player.witness.hub.sawEmptyLists(player.spells.emptyUntil);
     await player.waitAndSync("1s", "2s", "2s");
   },
 
@@ -102,7 +102,9 @@ export const ACTIONS = {
 
   signal: ({ witness }, action) => witness.signals.send(action),
 
-  wait(player, action) {
+  async wait(player, action) {
+    // An alarm can be withdrawn for 30 days, and no sync stops for that long.
+    if (lengthOf(action.for) >= lengthOf("30d") && player.witness.hub.mayBeMisread) await player.letTheMirrorSettle();
     player.stage.clock.at += lengthOf(action.for);
   },
 

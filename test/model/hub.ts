@@ -10,6 +10,7 @@ export class Hub {
   edits = [];
   /** From when the lists answer empty until the mirror has settled, the bot may take entries for removed. */
   mayBeMisread = false;
+  emptySpells = [];
 
   constructor(stage) {
     this.stage = stage;
@@ -59,6 +60,21 @@ export class Hub {
   refusesDuplicates(list) {
     const { v1Duplicates, v2Duplicates } = this.stage.gateway.switches;
     return (/^(reject|pass)$/.test(list) ? v1Duplicates : v2Duplicates) === "refuse";
+  }
+
+  sawEmptyLists(until) {
+    this.emptySpells.push({ from: this.stage.clock.at, until });
+    this.mayBeMisread = true;
+  }
+
+  /** An entry that empty lists hid, and that is listed no more once it has expired, cannot be told from a deleted one. */
+  excuseRemoval({ id }, at) {
+    const { gateway, clock } = this.stage;
+    const entry = gateway.entries({ includeDeleted: true }).find((each) => each.id === id);
+    const wasHidden = this.emptySpells.some(({ from, until }) => from <= at && at <= until);
+    if (!wasHidden || gateway.switches.listsExpired || endOf(entry) > clock.at) return undefined;
+    this.edits.push({ kind: "removed", entry, before: entry, at, isSettled: true });
+    return this.edits.at(-1);
   }
 
   editsOf({ id }) {

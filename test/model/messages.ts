@@ -68,7 +68,8 @@ export function checkMessage(witness, message, { change, items }) {
     const next = witness
       .deleterOf(entry)
       ?.created.findLast((each) => isOfValue(each, entry.value) && each.list === entry.list);
-    return next && next.id !== entry.id ? lastInPlaceOf(held.find(({ id }) => id === next.id)) : entry;
+    const isSuccessor = next && next.id !== entry.id && next.createdAt < endOf(entry);
+    return isSuccessor ? lastInPlaceOf(held.find(({ id }) => id === next.id)) : entry;
   };
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>

@@ -118,6 +118,8 @@ class Player {
     if (!this.stage.services.mirror) return;
     await this.waitAndSync("20s", "2s", "2s");
     await this.wait("2s", "5s", "5s");
+    // The edits of a value wait while a change is writing it.
+    if (await this.stage.store.mirror.edits.hasUnfinished()) await this.waitAndSync("20s", "2s", "2s", "5s");
     await this.watchman.check();
     this.witness.hub.mayBeMisread = false;
   }

@@ -26,7 +26,11 @@ export class Watchman {
           (each) => each.entry.id === entry.id && (each.at <= at || kind === "removed") && kindsOf(each).includes(kind),
         );
         free.delete(edit);
-        return { type, entry, edit };
+        return {
+          type,
+          entry,
+          edit: edit ?? (kind === "removed" ? this.witness.hub.excuseRemoval(entry, at) : undefined),
+        };
       });
     return { history, events, lines: this.witness.alarms.lines(events.flatMap(({ edit }) => edit ?? [])) };
   }

@@ -141,8 +141,10 @@ export class Witness {
     }
     this.debts.review();
     this.alarms.sawJob(change, deleted);
+    // A change that has ended falls due again only to have its message redrawn.
+    const hadEnded = /applied|failed/.test(deeds.status) && change.retries === deeds.retries;
     for (const item of items) {
-      if (item.value.erasedAs) continue;
+      if (item.value.erasedAs || hadEnded) continue;
       const outcome = JSON.stringify(item.outcome);
       if (item.outcome && outcome !== deeds.said.get(item.position)) checkOutcome(this, change, item, items);
       deeds.said.set(item.position, outcome);
