@@ -82,10 +82,7 @@ export interface AlarmedEdit extends NoticedEdit {
 }
 
 /** A write that got no answer, and that its change has stopped looking for. It may take effect all the same. */
-export interface UnansweredWrite {
-  kind: "added" | "removed";
-  entry: NewEntry;
-}
+export type UnansweredWrite = { kind: "added"; entry: NewEntry } | { kind: "removed"; entry: Entry };
 
 export type EditCounts = Record<Edit["kind"], number>;
 

@@ -2,7 +2,7 @@ import { VALUES } from "./stories.ts";
 
 export const V1 = { versions: "v1", approvalFor: "allow,unblock,bulk", switches: {} };
 const [A, B] = VALUES;
-const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
+export const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
 export const click = (label, more) => ({ do: "click", label, nth: 0, ...more });
 const meets = (fault, call, spell = "lasts", skip = 0) => ({ trouble: { call, skip, fault, spell } });
 export const inTheHub = (more) => ({
@@ -13,8 +13,8 @@ export const inTheHub = (more) => ({
   by: null,
   ...more,
 });
-const editInTheHub = (expiry) => ({ do: "edit in the Hub", nth: 0, expiry });
-const edit = (expiry, more) => ({ do: "edit", who: "operator", nth: 0, expiry, ...more });
+export const editInTheHub = (expiry) => ({ do: "edit in the Hub", nth: 0, expiry });
+export const edit = (expiry, more) => ({ do: "edit", who: "operator", nth: 0, expiry, ...more });
 const allow = (expiry) => [{ do: "allow", who: "operator", values: [A], expiry }, click("Approve")];
 const erase = (value) => [{ do: "erase", who: "operator", value }, click("Approve")];
 const DELETE = { do: "delete in the Hub", nth: 0 };

@@ -77,6 +77,14 @@ export class Hub {
     return this.edits.at(-1);
   }
 
+  /** An entry whose create went unanswered, and that the Hub then edited, is no longer what the bot sent. */
+  excuseAddition({ id }, at) {
+    const { entry } = this.editsOf({ id }).findLast((edit) => edit.kind === "edited" && edit.at <= at) ?? {};
+    if (entry === undefined) return undefined;
+    this.edits.push({ kind: "added", entry, before: null, at, isSettled: true });
+    return this.edits.at(-1);
+  }
+
   editsOf({ id }) {
     return this.edits.filter(({ entry }) => entry.id === id);
   }

@@ -64,20 +64,26 @@ export function checkMessage(witness, message, { change, items }) {
   const entries = outcomes.flatMap(({ entry }) => held.find(({ id }) => id === entry?.id) ?? []);
   const cutShort = entries.filter((entry) => (entry.deletedAt ?? Infinity) < endOf(entry));
   const size = Number(/(\d+)(?: of \d+)? values?/.exec(headline)?.[1] ?? 1);
-  const lastInPlaceOf = (entry) => {
-    const next = witness
-      .deleterOf(entry)
-      ?.created.findLast((each) => isOfValue(each, entry.value) && each.list === entry.list);
-    const isSuccessor = next && next.id !== entry.id && next.createdAt < endOf(entry);
-    return isSuccessor ? lastInPlaceOf(held.find(({ id }) => id === next.id)) : entry;
-  };
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>
-    endOf(entry) <= witness.now || witness.hub.editsOf(entry).some((edit) => !edit.isSettled);
-  // An erasure cuts the bot's link between an entry and the one that takes its place.
-  const isFollowed = ({ value }) => !witness.erasures.erased.some((each) => isOfValue(each, value));
-  const holdsOf = (test) =>
-    entries.filter((entry) => test(lastInPlaceOf(entry)) || (!isFollowed(entry) && test(entry))).length;
+    endOf(entry) <= witness.now ||
+    witness.hub.editsOf(entry).some((edit) => !edit.isSettled || witness.deleterOf(entry)?.metFaults);
+  /** Whether it is so of the last entry that the bot can follow this one to. */
+  const comesTo = (test, entry) => {
+    const deeds = witness.deleterOf(entry);
+    const next = deeds?.created.findLast((each) => isOfValue(each, entry.value) && each.list === entry.list);
+    if (next === undefined || next.id === entry.id) return test(entry);
+    // A delete that went unanswered, or an erasure, can cut the link to the entry that took its place.
+    const mayBeCut = deeds.metFaults || witness.erasures.erased.some((each) => isOfValue(each, entry.value));
+    return (
+      (mayBeCut && test(entry)) ||
+      comesTo(
+        test,
+        held.find(({ id }) => id === next.id),
+      )
+    );
+  };
+  const holdsOf = (test) => entries.filter((entry) => comesTo(test, entry)).length;
   const hasExpired = starts("Expired") && holdsOf(seemsOver) >= size;
   const saidOfTheHub = starts("\\w+ elsewhere") ? size : sumOf(/(\d+) since \w+ elsewhere/g, headline);
   const isTouched = (entry) => witness.hub.editsOf(entry).some(({ kind }) => kind !== "added");

@@ -59,7 +59,11 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
       change.ask.kind === "restore"
         ? hasRestored()
         : created.some(stands) || deleted.some((entry) => (plan.kind === "remove" ? !plan.restore : isGone(entry)));
-    demand(!hasWritten || change.retries > 0, TRUE, `${said} with nothing changed, and something has`);
+    demand(
+      !hasWritten || change.retries > 0 || deeds.wasMisled,
+      TRUE,
+      `${said} with nothing changed, and something has`,
+    );
   }
 
   const debt = witness.debts.open.find(({ changeId }) => changeId === change.id);

@@ -15,22 +15,23 @@ export class Watchman {
   /** The history's outside edits, oldest first, each with the edit in the Hub that it tells of, if there is one. */
   async read() {
     const history = (await this.stage.store.audit.history({ limit: 100_000 })).reverse();
-    const free = new Set(this.witness.hub.edits);
+    const { hub } = this.witness;
+    const free = new Set(hub.edits);
     const withdrawn = history.map(({ detail }) => detail.withdraws?.seq);
     const events = history
       .filter(({ type, seq }) => /^(added|removed|edited)_outside$/.test(type) && !withdrawn.includes(seq))
       .map(({ type, at, detail: { entry } }) => {
         const kind = type.replace("_outside", "");
         // An entry that empty replies hid may have been deleted before they ended.
-        const edit = [...free].findLast(
-          (each) => each.entry.id === entry.id && (each.at <= at || kind === "removed") && kindsOf(each).includes(kind),
-        );
+        const ofIt = [...free].filter((each) => each.entry.id === entry.id && (each.at <= at || kind === "removed"));
+        const isKnown = history.some((each) => each.type === "added" && each.detail.entry.id === entry.id);
+        const edit =
+          ofIt.findLast((each) => each.kind === kind) ??
+          (kind === "added" && !isKnown ? hub.excuseAddition(entry, at) : undefined) ??
+          ofIt.findLast((each) => kindsOf(each).includes(kind)) ??
+          (kind === "removed" ? hub.excuseRemoval(entry, at) : undefined);
         free.delete(edit);
-        return {
-          type,
-          entry,
-          edit: edit ?? (kind === "removed" ? this.witness.hub.excuseRemoval(entry, at) : undefined),
-        };
+        return { type, entry, edit };
       });
     return { history, events, lines: this.witness.alarms.lines(events.flatMap(({ edit }) => edit ?? [])) };
   }

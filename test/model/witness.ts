@@ -113,6 +113,7 @@ export class Witness {
     const [before, messagesBefore] = [gateway.entries({ includeDeleted: true }), slack.messages.length];
     // Whoever reads a list that comes back empty cannot know what it holds.
     deeds.wasMisled ||= gateway.switches.listsEmpty;
+    deeds.metFaults ||= Boolean(gateway.faultFor);
     const asked = await this.erasures.before(id);
     await runJob();
     const after = gateway.entries({ includeDeleted: true });
@@ -166,6 +167,8 @@ export class Witness {
     // What an addition deletes, it has to make good: see `Debts`.
     if (plan.kind === "add") return demand(wantedEnd(plan, this.now) >= endOf(entry), NEVER_ALONE, `${what}, for less`);
     if (plan.edit && (plan.edit.expiry === null || wantedEnd(plan.edit, this.now) >= endOf(entry))) return;
+
+    if (plan.restore && !plan.edit && endOf(plan.restore) >= endOf(entry)) return;
 
     const approval = clicks.findLast(({ label, at }) => label === "Approve" && at === change.decidedAt);
     const isApproved =

@@ -5,8 +5,7 @@ import { unansweredIn } from "./answers.ts";
 
 /** The writes that an item stops looking for in this step, although they may have taken effect or may yet. */
 export function abandonedWrites(before: Item | undefined, { progress, outcome }: Item): UnansweredWrite[] {
-  const created = (sent: Sent | null): UnansweredWrite[] =>
-    sent && sent.landsBy !== null ? [{ kind: "added", entry: sent.entry }] : [];
+  const created = (sent: Sent | null): UnansweredWrite[] => (sent ? [{ kind: "added", entry: sent.entry }] : []);
   const [earlier, sent] = [sentIn(before?.progress ?? null), sentIn(progress)];
   if (outcome === null) {
     const isSentAgain = sent !== null && sent.entry !== earlier?.entry;
