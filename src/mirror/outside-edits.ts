@@ -6,7 +6,7 @@ import type { NewItem } from "../domain/item.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../domain/mirror.ts";
 import { type ApprovalReason, reasonsForApproval } from "../domain/policy.ts";
 import { isTestEntry } from "../domain/test-entries.ts";
-import { areTwins, isSameTime, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { areTwins, isSameTime, LAG_WINDOW_MS, mayBeTwins } from "../domain/twins.ts";
 import { distinct, keyOf } from "../domain/value.ts";
 import { newId } from "../ids.ts";
 import type { Tables } from "../store/store.ts";
@@ -103,16 +103,22 @@ function judge({ kind, entry, noticedAt }: NoticedEdit, history: readonly NewEve
 
   if (kind === "edited") {
     // The bot never edits in place, so the one question is whether the other version has shown this edit first.
-    const told = history.findLast(
+    const told = history.filter(
       ({ type, detail }) => type === "edited_outside" && isSameTime(detail.entry?.createdAt ?? null, entry.createdAt),
-    )?.detail.entry;
-    return told && areTwins(told, entry) && isSameTime(told.expiresAt, entry.expiresAt) ? "twin" : "outside";
+    );
+    const isTwin = told
+      .filter((event) => event === told.at(-1) || Math.abs(event.at - noticedAt) < LAG_WINDOW_MS)
+      .some(
+        ({ detail: { entry: other } }) =>
+          other && areTwins(other, entry) && isSameTime(other.expiresAt, entry.expiresAt),
+      );
+    return isTwin ? "twin" : "outside";
   }
   if (isTestEntry(entry, noticedAt)) return "known";
   if (kind === "removed") {
     // A look-alike that outlived the removal of its twin was an entry of its own.
     const wentTogether = (other: Entry, at: number): boolean =>
-      areTwins(other, entry) && at > noticedAt - LAG_WINDOW_MS;
+      mayBeTwins(other, entry) && at > noticedAt - LAG_WINDOW_MS;
     const isKnown =
       has(["removed"], (other) => refOf(other) === refOf(entry)) ||
       has(["removed", "removed_outside"], (other, at) => isSame(other) || wentTogether(other, at));

@@ -1,6 +1,6 @@
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import { type Edit, hasSameEffect, type SourceState, type UnansweredWrite } from "../domain/mirror.ts";
-import { areTwins, LAG_WINDOW_MS } from "../domain/twins.ts";
+import { areTwins, isSameOrTwin, LAG_WINDOW_MS } from "../domain/twins.ts";
 import type { Tables } from "../store/store.ts";
 import { takeOut } from "./removal.ts";
 import { Reports } from "./reports.ts";
@@ -26,7 +26,8 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   );
   await mirror.unanswered.add(unanswered, now);
   const gone = [...deleted, ...alreadyGone];
-  if (gone.length === 0) return;
+  const mayBeGone = unanswered.flatMap((write) => (write.kind === "removed" ? write.entry : []));
+  if (gone.length + mayBeGone.length === 0) return;
 
   // The bot can get to an entry before the sync does. What was done to it outside is news all the same.
   const held = await takeOut(tables, gone, now);
@@ -34,19 +35,23 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
     held.find((row) => refOf(row.entry) === refOf(entry));
   const reports = await Reports.of(tables, deleted);
+  const additionOf = (entry: Entry): Edit[] =>
+    mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
   const editsOf = (entry: Entry): Edit[] => {
     // While the bot waited for its reply, or while Solidgate hid the entry, a sweep may have taken it out.
     const was = rowOf(entry)?.entry ?? reports.removalOf(entry)?.withdraw();
     if (was)
       return hasSameEffect(was, entry) || reports.isOutdated(entry, readAt) ? [] : [{ kind: "edited", entry, was }];
-    const isKnown = held.some((row) => areTwins(row.entry, entry)) || reports.hasLostTwinOf(entry);
-    return !isKnown && mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
+    return held.some((row) => areTwins(row.entry, entry)) || reports.hasLostTwinOf(entry) ? [] : additionOf(entry);
   };
   const removals = alreadyGone.flatMap((entry): Edit[] => {
     const row = rowOf(entry);
     return row?.checkAt === null && isLive(row.entry, now) ? [{ kind: "removed", entry: row.entry }] : [];
   });
-  await mirror.edits.notice([...deleted.flatMap(editsOf), ...removals], now);
+  // If such a delete has landed, no sync will ever see its entry.
+  const known = await mirror.entries.withIdsOf(mayBeGone, await mirror.sources.lists());
+  const unseen = mayBeGone.filter((entry) => !known.some((row) => isSameOrTwin(row.entry, entry)));
+  await mirror.edits.notice([...deleted.flatMap(editsOf), ...unseen.flatMap(additionOf), ...removals], now);
   await reports.save(now);
 }
 

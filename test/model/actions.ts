@@ -68,6 +68,7 @@ export const ACTIONS = {
     await player.wait("20s");
     stage.clock.at += lengthOf("20s");
     await player.letTheMirrorSettle();
+    await witness.erasures.checkStillGone(VALUES);
     for (const others of [[], VALUES.filter((other) => other !== value), FILLER.slice(0, 12)]) {
       await player.type("second", `/lookup email ${[value, ...others].join(" ")}`);
       witness.checkVerdict(value, textOf(stage.slack.as(PEOPLE.second).privateMessages.at(-1)));

@@ -2,7 +2,7 @@ import { VALUES } from "./stories.ts";
 
 export const V1 = { versions: "v1", approvalFor: "allow,unblock,bulk", switches: {} };
 const [A, B] = VALUES;
-export const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
+const block = (who, expiry, more) => ({ do: "block", who, values: [A], expiry, ...more });
 export const click = (label, more) => ({ do: "click", label, nth: 0, ...more });
 const meets = (fault, call, spell = "lasts", skip = 0) => ({ trouble: { call, skip, fault, spell } });
 export const inTheHub = (more) => ({
@@ -13,8 +13,8 @@ export const inTheHub = (more) => ({
   by: null,
   ...more,
 });
-export const editInTheHub = (expiry) => ({ do: "edit in the Hub", nth: 0, expiry });
-export const edit = (expiry, more) => ({ do: "edit", who: "operator", nth: 0, expiry, ...more });
+const editInTheHub = (expiry) => ({ do: "edit in the Hub", nth: 0, expiry });
+const edit = (expiry, more) => ({ do: "edit", who: "operator", nth: 0, expiry, ...more });
 const allow = (expiry) => [{ do: "allow", who: "operator", values: [A], expiry }, click("Approve")];
 const erase = (value) => [{ do: "erase", who: "operator", value }, click("Approve")];
 const DELETE = { do: "delete in the Hub", nth: 0 };
@@ -242,5 +242,49 @@ export const WATCHED_CLOSE_CALLS = {
     block("operator", "7d", { values: VALUES }),
     { do: "read the history", value: A },
     { do: "export the history", value: A },
+  ],
+};
+
+const LOST_DELETE = { trouble: { call: "delete", skip: 0, fault: "lost reply", spell: "lingers", outage: "70min" } };
+const SHARED = { versions: "both", switches: { sharedStorage: true } };
+
+/** As above, each with how its gateway or its mirror differs. */
+export const CLOSE_CALLS_ELSEWHERE = {
+  "an unanswered delete of an entry that the Hub had just reworded raises no alarm": [
+    "edited",
+    { switches: { v1Duplicates: "store" } },
+    block("operator", "7d"),
+    edit("Keep as it is", { meanwhile: editInTheHub(), ...LOST_DELETE }),
+  ],
+  "an allow from the Hub raises an alarm although an unanswered delete takes it before any sync": [
+    "alarm",
+    { syncEvery: 100, switches: { v1Duplicates: "store" } },
+    SETTLE,
+    inTheHub({ role: "allow" }),
+    { do: "allow", who: "operator", values: [A], expiry: "1h" },
+    edit("Keep as it is", LOST_DELETE),
+  ],
+  "what a refused batch kept while the lists seemed empty is no outside addition": [
+    "add partly_applied",
+    { switches: { v1BadItem: "keeps-earlier" } },
+    block("operator", "1h", { values: [B] }),
+    { do: "empty the lists", for: "20min" },
+    block("colleague", "forever", { values: VALUES }),
+  ],
+  "two quick edits that show through both versions are told of once each": [
+    "alarm",
+    SHARED,
+    block("operator", "7d"),
+    SETTLE,
+    editInTheHub("2d"),
+    editInTheHub(),
+  ],
+  "Restore of an allow that the Hub has just reworded is no outside removal of its twin": [
+    "restored line read",
+    { ...SHARED, syncEvery: 100 },
+    inTheHub({ role: "allow" }),
+    SETTLE,
+    editInTheHub(),
+    click("Restore"),
   ],
 };

@@ -12,6 +12,10 @@ export class Debts {
   /** Call for each block in force that a job has deleted. */
   sawDelete(change, plan, entry) {
     if (plan.kind === "remove" && !plan.restore) return;
+    // Whoever deletes or edits its replacement in the Hub is someone asking.
+    const { hub } = this.witness;
+    const replacements = this.witness.deedsOf(change.id).created.filter((each) => isOfValue(each, entry.value));
+    if (replacements.some((each) => each.deletedAt === null && hub.editsOf(each).length > 0)) return;
     const askedFor = plan.edit?.expiry ? wantedEnd(plan.edit, change.createdAt) : Infinity;
     const putBack = plan.kind === "remove" && !plan.edit ? endOf(plan.restore) : Infinity;
     this.open.push({ value: entry.value, until: Math.min(endOf(entry), askedFor, putBack), changeId: change.id });

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DATABASES, emptyDatabase } from "../support/databases.ts";
-import { block, CLOSE_CALLS, click, edit, editInTheHub, inTheHub, V1, WATCHED_CLOSE_CALLS } from "./close-calls.ts";
+import { CLOSE_CALLS, CLOSE_CALLS_ELSEWHERE, click, inTheHub, V1, WATCHED_CLOSE_CALLS } from "./close-calls.ts";
 import { play } from "./play.ts";
 import { shrink } from "./shrink.ts";
-import { story, tell, VALUES } from "./stories.ts";
+import { story, tell } from "./stories.ts";
 
 const { MODEL_ACTIONS = 600, MODEL_SEED = 20_270_131 } = process.env;
 /** Each story has a seed of its own, and the two databases play different stories. */
@@ -63,21 +63,9 @@ describe.each(DATABASES)("on %s", (kind) => {
     expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty([result]);
   });
 
-  test("an unanswered delete of an entry that the Hub had just reworded raises no alarm", async () => {
-    const world = { ...V1, syncEvery: 1, switches: { v1Duplicates: "store" } };
-    const trouble = { call: "delete", skip: 0, fault: "lost reply", spell: "lingers", outage: "70min" };
-    const actions = [block("operator", "7d"), edit("Keep as it is", { meanwhile: editInTheHub(), trouble })];
-    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty("edited");
-  });
-
-  test("what a refused batch kept while the lists seemed empty is no outside addition", async () => {
-    const world = { ...V1, syncEvery: 1, switches: { v1BadItem: "keeps-earlier" } };
-    const actions = [
-      block("operator", "1h", { values: [VALUES[1]] }),
-      { do: "empty the lists", for: "20min" },
-      block("colleague", "forever", { values: VALUES }),
-    ];
-    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty("add partly_applied");
+  test.each(Object.entries(CLOSE_CALLS_ELSEWHERE))("%s", async (_, [result, differences, ...actions]) => {
+    const world = { ...V1, syncEvery: 1, ...differences };
+    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty([result]);
   });
 
   test("Restore of two spellings of one value knows each entry for its own", async () => {

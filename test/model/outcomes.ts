@@ -19,8 +19,10 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
   demand(new Set(claimed).size === claimed.length, TRUE, `${said}, of an entry that it has reported already`);
   if (/removed|not_listed/.test(outcome.kind) && !plan.restore) witness.debts.sawUnblock(value);
   const made = created.find(({ id }) => id === outcome.entry?.id);
+  // After a put-back and Retry, the entry that it replaces is one of its own, and others may have been in the way.
+  const olds = deleted.filter((entry) => change.retries > 0 || !created.some((own) => own.id === entry.id));
+  const old = olds.findLast((entry) => change.retries > 0 && made && endOf(entry) === endOf(made)) ?? olds.at(-1);
   // An entry that was written first can have been changed in the Hub before it was deleted.
-  const old = deleted.findLast(({ id }) => !created.some((own) => own.id === id));
   if (outcome.kind === "edited" && made && old && !witness.hub.editsOf(old).some(({ at }) => at > made.createdAt))
     checkEditKept(deeds.form, old, made);
   if (hubInterfered) return;
