@@ -273,9 +273,9 @@ export const CLOSE_CALLS_ELSEWHERE = {
   ],
   "two quick edits that show through both versions are told of once each": [
     "alarm",
-    SHARED,
+    { versions: "both", switches: { sharedStorage: true, v2LagMs: 2000 } },
     block("operator", "7d"),
-    SETTLE,
+    { do: "wait", for: "5min" },
     editInTheHub("2d"),
     editInTheHub(),
   ],
