@@ -16,7 +16,7 @@ function linesOf(text) {
   return text.split("\n").flatMap((line) => {
     const kind = Object.keys(KINDS).find((each) => KINDS[each].test(line));
     const [value] = /\S+@example\.com/i.exec(line) ?? [];
-    const end = / edited on .*?: now (?:until (\S+ \S+)|permanently)/.exec(line);
+    const end = / (?:edited on .*?: now|added to .*?) (?:until (\S+ \S+)|permanently)/.exec(line);
     const until = end && (end[1] ? Date.parse(`${end[1]}Z`) : Infinity);
     return kind ? [{ line, kind, value, id, until, role: /allow/i.test(line) ? "allow" : "block" }] : [];
   });
@@ -51,7 +51,7 @@ export class Alarms {
         const fits = (edit) =>
           kindsOf(edit).includes(line.kind) &&
           witness.roleOf(edit.entry) === line.role &&
-          (line.until === null || line.until === Math.floor(endOf(edit.entry) / SLACK_MS) * SLACK_MS) &&
+          (line.until === null || line.until === Math.floor(edit.recordedEnd / SLACK_MS) * SLACK_MS) &&
           (line.id ?? edit.entry.id) === edit.entry.id &&
           (line.value ? line.value === edit.entry.value : witness.erasures.wasErased(edit));
         const edit = [...free].find(fits);

@@ -271,6 +271,13 @@ export const CLOSE_CALLS_ELSEWHERE = {
     { do: "empty the lists", for: "20min" },
     block("colleague", "forever", { values: VALUES }),
   ],
+  "a message that found a block through v2 follows it when it is lifted through v1": [
+    "own undo",
+    SHARED,
+    block("operator", "forever"),
+    block("operator", "forever", { values: VALUES, ...meets("lost reply", "read", "once") }),
+    click("Undo", { nth: 1 }),
+  ],
   "two quick edits that show through both versions are told of once each": [
     "alarm",
     { versions: "both", switches: { sharedStorage: true, v2LagMs: 2000 } },

@@ -67,7 +67,9 @@ export function checkMessage(witness, message, { change, items }) {
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>
     endOf(entry) <= witness.now ||
-    witness.hub.editsOf(entry).some((edit) => !edit.isSettled || witness.deleterOf(entry)?.metFaults);
+    witness.hub
+      .editsOf(entry)
+      .some((edit) => !edit.isSettled || edit.kind === "removed" || witness.deleterOf(entry)?.metFaults);
   /** Whether it is so of the last entry that the bot can follow this one to. */
   const comesTo = (test, entry) => {
     const deeds = witness.deleterOf(entry);

@@ -31,7 +31,8 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
     const entry = created.find(({ id }) => id === outcome.entry.id) ?? (outcome.isPresumed && outcome.entry);
     demand(entry, TRUE, `${said}, of an entry that it did not make`);
     demand(endOf(entry) >= wantedEnd(plan, change.createdAt) - 2_000, TRUE, `${said}, for less than was asked`);
-    demand(stands(entry) || endOf(entry) <= witness.now, TRUE, `${said}, of an entry that is gone`);
+    const isOutlasted = alike.length > 1 && created.some((own) => stands(own) && endOf(own) > endOf(entry));
+    demand(stands(entry) || isOutlasted || endOf(entry) <= witness.now, TRUE, `${said}, of an entry that is gone`);
   } else if (outcome.kind === "edited") {
     const entry = created.find(({ id }) => id === outcome.entry.id) ?? (change.retries > 0 && outcome.entry);
     const wanted = plan.edit.expiry ? wantedEnd(plan.edit, change.createdAt) : endOf(old ?? entry);

@@ -31,6 +31,7 @@ export class Watchman {
           ofIt.findLast((each) => kindsOf(each).includes(kind)) ??
           (kind === "removed" ? hub.excuseRemoval(entry, at) : undefined);
         free.delete(edit);
+        if (edit) edit.recordedEnd = endOf(entry);
         return { type, entry, edit };
       });
     return { history, events, lines: this.witness.alarms.lines(events.flatMap(({ edit }) => edit ?? [])) };
