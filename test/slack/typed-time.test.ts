@@ -211,6 +211,8 @@ describe("with an expiry", () => {
     ["7d ping me if he complains", "7 day"],
     ["hammering our signup form 2d", "2 day"],
     ["- 59 declines, 2d", "2 day"],
+    ["30d probably a reseller, paid through a VPN but no chargeback yet", "30 day"],
+    ["30d did a chargeback, at least 5 cards", "30 day"],
     ["2d to be safe, $0.50 charges", "2 day"],
     ['"7d"', "7 day"],
   ])("the rest of %j is a reason", (words, expected) => expect(outcome(words)).toBe(expected));
@@ -223,7 +225,7 @@ describe("with an expiry", () => {
     ["7d .51 .52", "asks: 7 day"],
     ["to 59 24h", "asks: 24 hour"],
     ["- 59, 24h", "asks: 24 hour"],
-    ["24h through 59", "asks: 24 hour"],
+    ["24h through 59", "asks: empty"],
     ["etc 24h", "asks: 24 hour"],
     ["24h and x.x.x.59", "asks: 24 hour"],
     ["7d once Visa confirms", "asks: 7 day"],
@@ -232,6 +234,17 @@ describe("with an expiry", () => {
     ["forever for now", "asks: empty"],
     ["don't block until Friday", "asks: empty"],
   ])("%j holds a flag, a value or another time", (words, expected) => expect(outcome(words)).toBe(expected));
+});
+
+test.each([
+  ["a correction", "3d no wait make that 10 | 3d, actually 10 | 7d I mean 14 | 7d scratch that | 7d oops wrong email"],
+  ["a wish to wait", "7d don't block yet | 7d wait for approval first | 7d but not the card"],
+  ["a hedge", "maybe 7d | ~7d | 7d I think | at least 7d | until Friday probably | almost forever"],
+  ["a remark about it", "30d is not enough for this one | 30d too short | 24h did nothing | 8h nightly | 7d x2"],
+  ["a limit", "forever, well at least through Q1 | forever pending review | forever, lift when KYC passes"],
+  ["another end", "7d through New Year | 7d over the holidays | 1.000 days"],
+])("an expiry beside %s is not chosen", (_, texts) => {
+  for (const words of split(texts)) expect(outcome(words), words).toBe("asks: empty");
 });
 
 test.each(["+7d", "+ 7 days", "extend by 7d", "another 7 days", "7d more"])(

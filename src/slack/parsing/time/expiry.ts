@@ -3,7 +3,8 @@
 import type { TypedExpiry } from "../../../domain/expiry.ts";
 import { ok, type Parsed } from "../../../domain/parsed.ts";
 import { QUOTATION, quoted } from "../../../domain/text.ts";
-import { isReasonWord, unknownWordsIn } from "../reason.ts";
+import { unknownWordsIn } from "../reason.ts";
+import { anotherEndIn, conditionIn, flagsIn, moreValuesIn, secondThoughtIn } from "./beside.ts";
 import { ACCOUNTED, accounted, CLAUSE_BREAK, clauseBefore, hasCount, withPastAccounted } from "./past.ts";
 import { hasPassed, readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
 
@@ -36,7 +37,7 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
     const unknown = [...new Set([...flagsIn(words), ...unknownWordsIn(words)])];
     const named = unknown.slice(0, MOST_WORDS_NAMED).map(cited).join(", ");
     if (named) return unclear(`I did not understand ${named}${unknown.length > MOST_WORDS_NAMED ? " and more" : ""}.`);
-    const more = MORE_VALUES.exec(words)?.[0];
+    const more = moreValuesIn(words);
     return more ? unclear(doubtAbout(more)) : ok({ expiry: null, description: unquoted(trimmed(text)), doubt: null });
   }
 
@@ -58,16 +59,25 @@ export function readExpiry(text: string, now: number): Parsed<Timed> {
   const rival = phrases.find((other) => JSON.stringify(readingOf(other, now)?.expiry) !== JSON.stringify(ok(expiry)));
   if (rival) return unclear(`There seem to be two expiries: ${said(main)} and ${said(rival)}.`);
   const rest = `${words.slice(0, main.start)}\n${words.slice(main.end)}`;
-  const end = ANOTHER_END.exec(rest) ?? (expiry.kind === "never" ? NOT_FOR_EVER.exec(rest) : null);
-  if (end) return unclear(`There seem to be two expiries: ${said(main)} and ${cited(end[0])}.`);
+  const end = anotherEndIn(rest, expiry);
+  if (end) return unclear(`There seem to be two expiries: ${said(main)} and ${cited(end)}.`);
+  const thought = secondThoughtIn(rest);
+  if (thought) return unclear(`${cited(thought)} may take back or change ${said(main)}.`, trimmed(text), [expiry]);
   if (standing === "likely") {
     const doubt = `I can't tell whether ${said(main)} is the expiry or part of the description.`;
     return ok({ expiry, description: trimmed(text), doubt });
   }
-  const stray =
-    flagsIn(rest)[0] ?? (ANOTHER_START.exec(rest) ?? MORE_VALUES.exec(rest) ?? RUNS_TO_MORE.exec(rest))?.[0];
+  const stray = flagsIn(rest)[0] ?? conditionIn(rest) ?? moreValuesIn(rest);
   if (stray) return ok({ expiry, description, doubt: doubtAbout(stray) });
   return ok({ expiry, description, doubt: reading.doubt ? `${said(main)} ${reading.doubt}` : null });
+}
+
+function doubtAbout(words: string): string {
+  return `I can't act on ${cited(words)}: this takes effect now, for just these values.`;
+}
+
+function cited(words: string): string {
+  return quoted(words.trim().replace(new RegExp(`${ACCOUNTED}+`, "g"), "…"));
 }
 
 function withStoriesAccounted(text: string, now: number): string {
@@ -86,31 +96,6 @@ function withStoriesAccounted(text: string, now: number): string {
       (left, { start, end }) => left.slice(0, start) + accounted(left.slice(start, end)) + left.slice(end),
       words,
     );
-}
-
-// Beside an expiry, a reason may say anything but these.
-const ANOTHER_END = /\b(?:until|till?)\b[^,;\n]*|\n *\d{1,3} *(?=$|[,;])/i;
-const NOT_FOR_EVER = /\b(?:temp|temporar(?:y|ily))\b(?![ -]?(?:e-?)?mail)|\bfor now\b/i;
-const ANOTHER_START =
-  /(?<!\b(?:as|even|know|(?:ping|dm|tell|ask) \S+) )\b(?:if|unless|as soon as|starting|effective)\b[^,;\n]*|(?<=(?:^|[,;\n]|\b(?:only|but)) *)(?:once|when|after(?! \d))\b[^,;\n]*|(?<=\n *)\?/i;
-const MORE_VALUES =
-  /(?:\b(?:and|plus|also)|[&+]) (?:block |allow )?(?:all|any\w*|every\w*|his|her|their|its|(?:the )?(?:whole|entire|other|related|linked|associated))\b[^,;\n]*|\b(?:card|ip|email|account)s? (?:too|as well)(?= *(?:$|[,;.]))|\b(?:whole|entire) (?:subnet|range|domain)|(?<!\S)\/\d\d\b/i;
-/** A value that runs on into a range or a series: "203.0.113.50 thru .59". */
-const RUNS_TO_MORE =
-  /(?<![\w.])(?:[x*]\.)*[x*]?\.\d{1,3}\b|^\W*(?:(?:(?:up )?to|thru|through|[-–.]) *\d{1,3}\b(?! *[a-z])|etc\b|and (?:so on|up)\b)/i;
-const FLAG = /(?<!\S)(?:--?|[—–])[a-z][\w-]*|\bdry[ _-]?run\b|\b([a-z_-]+)[=:][a-z\d]\S*/gi;
-
-/** `score=98` is a reason, and `force=true` is not. */
-function flagsIn(words: string): string[] {
-  return [...words.matchAll(FLAG)].filter(([, name]) => !name || !isReasonWord(name)).map(([flag]) => flag);
-}
-
-function doubtAbout(words: string): string {
-  return `I can't act on ${cited(words)}: this takes effect now, for just these values.`;
-}
-
-function cited(words: string): string {
-  return quoted(words.trim().replace(new RegExp(`${ACCOUNTED}+`, "g"), "…"));
 }
 
 const FILLER =

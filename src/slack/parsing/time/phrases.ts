@@ -55,6 +55,8 @@ const ROUGH = [
   `(?:\\d{1,3}|${COUNT})(?:[-–/]| to | or )(?:\\d{1,3} ?${UNIT}|${COUNT} ${LONG_UNIT})`,
   `(?:a )?(?:few|couple(?: of)?|several|some|many|half(?: an?)?|\\w+teen|\\w+ty[ -]${COUNT}|forty|fifty|\\w+ hundred)[ -]${LONG_UNIT}`,
   `(?:\\d+|${COUNT}) (?:more|extra|full|whole|business|working|calendar|and a half) ${LONG_UNIT}`,
+  // The point may part thousands.
+  `\\d+[.,]\\d{3} ?${UNIT}`,
   `${SPELLED} (?:and a half|or (?:${COUNT}|more|longer|less))|${COMPACT}[-–/]${COMPACT}`,
 ].join("|");
 const LENGTH = `${ROUGH}|-?${COMPACT}(?:${COMPACT}|[ +]${COMPACT}${NOT_ITS_OWN_PHRASE})*|${SPELLED}(?:(?: and)? ${SPELLED}${NOT_ITS_OWN_PHRASE})*`;
