@@ -22,7 +22,7 @@ describe.each([
     const expiresAt = Math.floor((Date.now() + 3 * DAY) / 1000) * 1000;
     rig.plant(VALUE, { expiresAt, description: "old" });
     await edit(rig, { Description: "new" });
-    const message = await rig.card(`Edited ${VALUE}: now blocked until`);
+    const message = await rig.card(`Edited ${VALUE}: still blocked until`);
     expect(rig.gateway.entries()).toMatchObject([{ value: VALUE, expiresAt, description: "new" }]);
     expect(buttonsOf(message)).toEqual([]);
   });

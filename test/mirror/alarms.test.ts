@@ -364,7 +364,8 @@ test.each([
 ])("Undo leaves a block that the mirror has seen %s", async (_, edit, later, switches = {}) => {
   const rig = await startMirrored({ switches });
   await rig.operator.type("/block a@example.com 1d");
-  const message = await rig.card("Blocked");
+  // A client can still show a button that the message has since lost.
+  const message = { ...(await rig.card("Blocked")) };
   rig.gateway.editEntry(rig.gateway.entries()[0].id, edit);
   await rig.swept();
   await rig.restart(HOURLY);
