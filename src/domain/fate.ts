@@ -2,7 +2,7 @@ import type { AuditEvent } from "./audit.ts";
 import type { Change, ChangeSummary } from "./change.ts";
 import { type Entry, refOf, sameList } from "./entry.ts";
 import type { OwnEntry } from "./own-entry.ts";
-import { areTwins, isOneEntry, isSameTime } from "./twins.ts";
+import { isOneEntry, isSameTime } from "./twins.ts";
 import { keyOf } from "./value.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */
@@ -39,8 +39,9 @@ export function traceEntry(
   now: number,
   history: readonly AuditEvent[] = [],
 ): Trace | null {
-  const row = records.find(({ ref }) => ref === refOf(original));
-  const removed = row?.removedAt ? row : undefined;
+  // It may have been found through one version, and removed through the other.
+  const removals = records.filter(({ removedAt, entry }) => removedAt !== null && isOneEntry(entry, original));
+  const removed = removals.find(({ ref }) => ref === refOf(original)) ?? removals[0];
   const current = afterOutsideEdits(original, history);
   const outside = { entry: current, byId: null, expiredAt: null, isOutside: true } as const;
   if (current === null) return outside;
@@ -48,15 +49,18 @@ export function traceEntry(
   const end = (removed?.entry ?? current).expiresAt;
   if (end && end <= (removed?.removedAt ?? now)) return { entry: null, byId: null, expiredAt: end };
   if (removed === undefined) return isAsBefore({ original, entry: current }) ? null : outside;
-  const others = records.filter((each) => each !== removed);
-  const successor = others.find(
-    ({ addedBy, removedBy, valueKey, entry }) =>
-      addedBy !== null &&
-      addedBy === removed.removedBy &&
-      removedBy !== addedBy &&
-      valueKey === removed.valueKey &&
-      sameList(entry.list, original.list),
-  );
+  const others = records.filter((each) => !removals.includes(each));
+  // A change that put an entry back and was then retried has added two.
+  const successor = others
+    .toSorted((a, b) => (b.addedAt ?? 0) - (a.addedAt ?? 0))
+    .find(
+      ({ addedBy, removedBy, valueKey, entry }) =>
+        addedBy !== null &&
+        addedBy === removed.removedBy &&
+        removedBy !== addedBy &&
+        valueKey === removed.valueKey &&
+        removals.some((each) => sameList(entry.list, each.entry.list)),
+    );
   const replaced = { entry: successor?.entry ?? null, byId: removed.removedBy, expiredAt: null };
   return (successor && traceEntry(successor.entry, others, now, history)) ?? replaced;
 }
@@ -65,7 +69,7 @@ export function traceEntry(
 function afterOutsideEdits(original: Entry, history: readonly AuditEvent[]): Entry | null {
   const last = history.findLast(({ type, detail: { entry, before = entry } }) => {
     const isEdit = type === "edited_outside" || type === "removed_outside";
-    return isEdit && before && (isOneEntry(before, original) || areTwins(before, original));
+    return isEdit && before && isOneEntry(before, original);
   });
   const { entry, before } = last?.detail ?? {};
   if (entry === undefined) return original;

@@ -89,7 +89,8 @@ export class Reports {
   }
 
   /** Whether this is how the entry was before an edit that has been noticed since it was read. */
-  isOutdated(entry: Entry, readAt: number): boolean {
+  isOutdated(entry: Entry, askedAt: number): boolean {
+    const readAt = askedAt - (entry.list.version === "v2" ? LAG_WINDOW_MS : 0);
     const earlier = [
       ...this.eventsOf("edited_outside").flatMap(({ source }) => (source.at >= readAt && source.detail.before) || []),
       ...this.waiting.flatMap(({ was, noticedAt }) => (noticedAt >= readAt && was) || []),

@@ -3,7 +3,7 @@ import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_C
 import { isLive, refOf } from "../domain/entry.ts";
 import { type Story, traceEntry } from "../domain/fate.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
-import { isOneEntry, isSameOrTwin } from "../domain/twins.ts";
+import { isSameOrTwin } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
 import { standingEvents } from "../mirror/reports.ts";
 import type { RequestQuery } from "../store/changes.ts";
@@ -68,10 +68,7 @@ export class ChangeReader {
     const now = this.clock.now();
     const history = await standingEvents(this.tables, keys);
     const traced = listed.flatMap((each) => {
-      // It may have been found through one version, and removed through the other.
-      const { list } =
-        records.findLast((row) => row.removedAt && isOneEntry(row.entry, each.original))?.entry ?? each.original;
-      const trace = traceEntry({ ...each.original, list }, records, now, history);
+      const trace = traceEntry(each.original, records, now, history);
       return trace ? [{ ...each, ...trace }] : [];
     });
     const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));

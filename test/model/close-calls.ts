@@ -278,6 +278,13 @@ export const CLOSE_CALLS_ELSEWHERE = {
     block("operator", "forever", { values: VALUES, ...meets("lost reply", "read", "once") }),
     click("Undo", { nth: 1 }),
   ],
+  "Undo lifts no block that it could not read again": [
+    "undo refused",
+    { syncEvery: 0 },
+    block("operator", "1h"),
+    editInTheHub("2d"),
+    click("Undo", meets("refused", "read", "lingers")),
+  ],
   "two quick edits that show through both versions are told of once each": [
     "alarm",
     { versions: "both", switches: { sharedStorage: true, v2LagMs: 2000 } },

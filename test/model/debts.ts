@@ -39,7 +39,17 @@ export class Debts {
   }
 
   checkAllPaid() {
-    const [debt] = this.open;
+    const { gateway } = this.witness.stage;
+    // Nothing can be written past someone else's expired entry that counts as a duplicate and is not listed.
+    const isBarred = ({ value }) =>
+      gateway.switches.expiredIsDuplicate &&
+      !gateway.switches.listsExpired &&
+      this.witness.hub.edits.some(
+        ({ entry }) =>
+          isOfValue(entry, value) &&
+          gateway.entries().some((each) => each.id === entry.id && endOf(each) <= this.witness.now),
+      );
+    const debt = this.open.find((each) => !isBarred(each));
     demand(!debt, IN_FORCE, `the bot deleted ${debt?.value}, which was to be blocked until ${debt?.until}`);
   }
 }

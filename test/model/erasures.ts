@@ -37,7 +37,8 @@ export class ErasureWitness {
       // v2's reads can be too far behind to show an entry that has just been made in the Hub.
       const mayLag = stage.versions !== "v1" && stage.gateway.switches.v2LagMs > 0;
       const mayNotShow = mayLag || witness.deedsOf(change.id).wasMisled;
-      demand(!this.isListed(value) || mayNotShow, "A listed value is never erased", `${value} was`);
+      const isListed = ["block", "allow"].some((role) => witness.listedUntil(value, role) > 0);
+      demand(!isListed || mayNotShow, "A listed value is never erased", `${value} was`);
       const isApproval = ({ label, userId }) =>
         label === "Approve" && userId !== change.actor.id && APPROVERS.includes(userId);
       demand(witness.deedsOf(change.id).clicks.some(isApproval), "One person never erases", `${value} was erased`);

@@ -100,6 +100,7 @@ export function checkMessage(witness, message, { change, items }) {
 
   const isLifted = (entry) =>
     cutShort.includes(entry) &&
+    !witness.erasures.erased.some((each) => isOfValue(each, entry.value)) &&
     witness.deleterOf(entry)?.status === "applied" &&
     witness.deleterOf(entry).created.length === 0 &&
     witness.listedUntil(entry.value, witness.roleOf(entry)) === 0;

@@ -56,7 +56,7 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
       endOf(entry) > witness.now && witness.listedUntil(entry.value, witness.roleOf(entry)) < endOf(entry);
     const hasRestored = () =>
       plan.kind === "remove"
-        ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id))
+        ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id) && isGone(entry))
         : created.some((entry) => entry.value === value && stands(entry) && witness.roleOf(entry) === plan.list.role);
     const hasWritten =
       change.ask.kind === "restore"

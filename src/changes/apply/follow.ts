@@ -16,7 +16,7 @@ type Removal = Plan & { kind: "remove" };
 
 interface Current {
   items: Item[];
-  /** Set if an entry could not be read, and a later try may read it. */
+  /** Set if an entry could not be read. */
   outage?: Failure;
 }
 
@@ -30,7 +30,7 @@ export async function withSuccessors<Each extends Item>({ core, now }: Run, item
   const successors = new Map<string, Entry>();
   for (const entry of removals.flatMap(({ plan }) => plan.entries)) {
     const trace = traceEntry(entry, records, now);
-    if (!trace?.entry || !trace.byId || outlasts(trace.entry, entry)) continue;
+    if (!trace?.entry || !trace.byId || outlasts(trace.entry, entry) || hasMoved(entry, trace.entry)) continue;
     if (!outlasts(entry, trace.entry) || (await core.store.changes.get(trace.byId))?.ask.kind === "edit")
       successors.set(refOf(entry), trace.entry);
   }

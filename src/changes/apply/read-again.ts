@@ -1,7 +1,7 @@
 // A delete goes by id, and takes whatever its entry has become. These find out what that is.
 import { withDeadline } from "../../clock.ts";
 import { type Entry, isLive, refOf } from "../../domain/entry.ts";
-import { type Failure, failureOf, isPassing } from "../../domain/failure.ts";
+import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
 import { type Finding, hides } from "../../domain/finding.ts";
 import { hasMask } from "../../domain/masks.ts";
 import type { Value } from "../../domain/value.ts";
@@ -13,7 +13,7 @@ import type { Run } from "../run.ts";
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;
 
-/** `current` is by `refOf`. `outage` is set if an entry could not be read, and a later try may read it. */
+/** `current` is by `refOf`. `outage` is set if an entry could not be read, for a cause that is not its own. */
 export async function readAgain(
   run: Run,
   named: readonly { value: Value; entries: readonly Entry[] }[],
@@ -38,7 +38,7 @@ export async function readAgain(
     }
   });
   // An entry that v2 is merely slow to show was written moments ago.
-  return { current, outage: failures.find((failure) => isPassing(failure) && failure.kind !== "lagging") };
+  return { current, outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging") };
 }
 
 /** By `refOf`. */

@@ -2,7 +2,7 @@ import type { EventType, NewEvent } from "../../domain/audit.ts";
 import { type Change, isLong } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
-import { editOf, type Item } from "../../domain/item.ts";
+import { editOf, type Item, isPlainRemoval } from "../../domain/item.ts";
 import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -25,7 +25,8 @@ export async function saveItems(
   const events: NewEvent[] = [];
   const reliedOn: string[] = [];
   const ended: Item[] = [];
-  const readAt = isLong(change) ? undefined : (change.judgedAt ?? undefined);
+  // A plain removal can go ahead on entries that could not be read again.
+  const readAt = isLong(change) || after.some(isPlainRemoval) ? undefined : (change.judgedAt ?? undefined);
   const writes: OwnWrites = { added: [], deleted: [], alreadyGone: [], unanswered: [], readAt };
 
   for (const [index, item] of after.entries()) {

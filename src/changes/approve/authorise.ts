@@ -3,6 +3,7 @@
 import { accessOf, type Person } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
 import { type Change, MAX_VALUES, onlyAdds, PATIENCE_MS } from "../../domain/change.ts";
+import { isPassing } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { takesMore, withCurrentEntries, withSuccessors } from "../apply/follow.ts";
@@ -53,10 +54,12 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
   const items = isByRule ? await keepWithinBounds(run, current) : current;
   if (!Array.isArray(items)) return items;
   const isAsSeen = !takesMore(followed, current);
-  const reasons = isAsSeen && (await isOwnUndo(run, items)) ? [] : await reasonsFor(run, items);
-  // A delete goes by id, and would take whatever an unread entry has become.
+  const isOwn = isAsSeen && (await isOwnUndo(run, items));
+  const reasons = isOwn ? [] : await reasonsFor(run, items);
+  // A delete goes by id, and would take whatever an unread entry has become. Undo's right rests on what that is.
+  const mustBeRead = outage && (isOwn || isPassing(outage));
   if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
-    return outage ? { kind: "trouble", failure: outage } : letThrough(run, items, isItsTurn);
+    return mustBeRead ? { kind: "trouble", failure: outage } : letThrough(run, items, isItsTurn);
 
   if (await isUnderway(run)) {
     await giveUp(run, { kind: "no_longer_authorised" });
