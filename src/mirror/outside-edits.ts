@@ -128,7 +128,7 @@ function judge({ kind, entry, noticedAt }: NoticedEdit, history: readonly NewEve
   // A read that is behind can show an entry again after it has gone.
   const hadGone = (other: Entry, at: number): boolean => isSame(other) && at < noticedAt;
   if (has(["added_outside"], isSame) || has(["removed", "removed_outside"], hadGone)) return "known";
-  return has(["added_outside"], (other) => areTwins(other, entry)) ? "twin" : "outside";
+  return has(["added_outside"], (other) => mayBeTwins(other, entry)) ? "twin" : "outside";
 }
 
 /** What the bot would have had to write, for the same effect. A longer life is as good as an addition, and a shorter one as a removal. */

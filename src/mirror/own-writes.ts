@@ -34,7 +34,7 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   const states = await mirror.sources.all();
   const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
     held.find((row) => refOf(row.entry) === refOf(entry));
-  const reports = await Reports.of(tables, deleted);
+  const reports = await Reports.of(tables, [...deleted, ...mayBeGone]);
   const additionOf = (entry: Entry): Edit[] =>
     mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
   const editsOf = (entry: Entry): Edit[] => {
@@ -50,7 +50,9 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
   });
   // If such a delete has landed, no sync will ever see its entry.
   const known = await mirror.entries.withIdsOf(mayBeGone, await mirror.sources.lists());
-  const unseen = mayBeGone.filter((entry) => !known.some((row) => isSameOrTwin(row.entry, entry)));
+  const unseen = mayBeGone.filter(
+    (entry) => !known.some((row) => isSameOrTwin(row.entry, entry)) && !reports.removalOf(entry),
+  );
   await mirror.edits.notice([...deleted.flatMap(editsOf), ...unseen.flatMap(additionOf), ...removals], now);
   await reports.save(now);
 }

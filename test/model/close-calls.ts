@@ -285,6 +285,14 @@ export const CLOSE_CALLS_ELSEWHERE = {
     editInTheHub("2d"),
     click("Undo", meets("refused", "read", "lingers")),
   ],
+  "Retry of an edit whose create went unanswered keeps the expiry that the Hub has set since": [
+    "edit failed after Retry",
+    {},
+    block("operator", "2d"),
+    edit("Keep as it is", meets("lost reply, then down", "create")),
+    editInTheHub("forever"),
+    click("Retry"),
+  ],
   "two quick edits that show through both versions are told of once each": [
     "alarm",
     { versions: "both", switches: { sharedStorage: true, v2LagMs: 2000 } },

@@ -12,7 +12,6 @@ import {
   type Creating,
   type Deleting,
   displacedBy,
-  hasBegun,
   type MakingRoom,
   type Progress,
   type Refused,
@@ -110,7 +109,8 @@ function towardsWrite(reading: Reading, progress: Exclude<BeforeWrite, MakingRoo
     if (retryAfterMs > 0) return { kind: "wait", item, failure: { kind: "outcome_unknown", retryAfterMs } };
   }
 
-  if (!hasBegun(progress) && isEditOutdated(item, onList)) return fail(item, { kind: "changed" }, now);
+  if (progress.deleted.length === 0 && !progress.givenUp && isEditOutdated(item, onList))
+    return fail(inPhase(item, checking(progress)), { kind: "changed" }, now);
   const entry = entryToWrite(item, progress, onList, reading);
   const needless = withoutWriting(reading, progress, entry);
   if (needless) return needless;
