@@ -30,8 +30,8 @@ export interface Story extends ChangeSummary {
 type Trace = Pick<Fate, "entry" | "expiredAt" | "isOutside"> & { byId: string | null };
 
 /**
- * Follows an entry through each replacement, among the bot's records of its value, and through the outside edits in
- * its history. Null if it still stands as it was.
+ * Follows an entry through each replacement, among the bot's records of its value, and through the outside edits since
+ * it was seen. Null if it still stands as it was.
  */
 export function traceEntry(
   original: Entry,
@@ -68,12 +68,13 @@ export function traceEntry(
 /** Null if it was deleted, or no longer does the same to the same value. */
 function afterOutsideEdits(original: Entry, history: readonly AuditEvent[]): Entry | null {
   const last = history.findLast(({ type, detail: { entry, before = entry } }) => {
-    const isEdit = type === "edited_outside" || type === "removed_outside";
-    return isEdit && before && isOneEntry(before, original);
+    // An entry that is edited before the mirror first sees it is told of as an addition.
+    return type.endsWith("_outside") && before && isOneEntry(before, original);
   });
-  const { entry, before } = last?.detail ?? {};
-  if (entry === undefined) return original;
-  const isInPlace = before && keyOf(entry) === keyOf(original) && entry.list.role === before.list.role;
+  const { entry, before = entry } = last?.detail ?? {};
+  if (entry === undefined || before === undefined) return original;
+  const isInPlace =
+    last?.type !== "removed_outside" && keyOf(entry) === keyOf(original) && entry.list.role === before.list.role;
   return isInPlace ? { ...original, expiresAt: entry.expiresAt, description: entry.description } : null;
 }
 

@@ -12,7 +12,7 @@ export async function redrawOutdated(
 ): Promise<void> {
   const keysOf = (some: readonly NewEvent[]): string[] => some.flatMap(({ valueKey }) => valueKey ?? []);
   for (const id of await changes.requesting(keysOf(events))) await notices.redraw(id, now);
-  const edits = events.filter(({ type }) => type === "edited_outside" || type === "removed_outside");
+  const edits = events.filter(({ type }) => type !== "removal_withdrawn");
   // A message that never told of a removal is left as it is, so withdrawals cost no more calls than the removals did.
   const withdrawals = events.filter(({ type }) => type === "removal_withdrawn");
   const showing = await changes.showing(

@@ -66,7 +66,7 @@ export class ChangeReader {
     const keys = listed.map(({ original }) => keyOf(original));
     const records = await ownEntries.ofValues(keys);
     const now = this.clock.now();
-    const history = await standingEvents(this.tables, keys);
+    const history = (await standingEvents(this.tables, keys)).filter(({ at }) => at >= change.createdAt);
     const traced = listed.flatMap((each) => {
       const trace = traceEntry(each.original, records, now, history);
       return trace ? [{ ...each, ...trace }] : [];

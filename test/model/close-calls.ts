@@ -293,6 +293,15 @@ export const CLOSE_CALLS_ELSEWHERE = {
     editInTheHub("forever"),
     click("Retry"),
   ],
+  "an allow that the Hub made permanent before any sync saw it is not said to have expired": [
+    "alarm",
+    { syncEvery: 100 },
+    SETTLE,
+    inTheHub({ role: "allow", expiry: "7d" }),
+    { do: "allow", who: "operator", values: [A], expiry: "7d" },
+    editInTheHub("forever"),
+    { do: "wait", for: "30d" },
+  ],
   "two quick edits that show through both versions are told of once each": [
     "alarm",
     { versions: "both", switches: { sharedStorage: true, v2LagMs: 2000 } },
