@@ -1,7 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
-import { lengthMs, parseDuration } from "./domain/expiry.ts";
-import { parseRule, TRIGGERS } from "./domain/rule.ts";
+import { lengthMs, parseDuration } from "./core/domain/expiry.ts";
+import { parseRule, TRIGGERS } from "./features/signals/rule.ts";
 
 export class SettingsError extends Error {
   constructor(readonly problems: string[]) {

@@ -2,7 +2,7 @@ import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import Database from "libsql";
 import { readDatabaseUrl } from "../config.ts";
-import { sqlitePath } from "../store/store.ts";
+import { sqlitePath } from "../core/store/store.ts";
 import { readEnvironment } from "./environment.ts";
 
 export async function run(args: string[]): Promise<number> {

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { openStore } from "../app.ts";
-import { createLog } from "../log.ts";
-import { copyStore } from "../store/copy.ts";
-import { DatabaseInUseError } from "../store/in-use.ts";
-import { sqlitePath } from "../store/store.ts";
-import { Teardown } from "../teardown.ts";
+import { createLog } from "../core/log.ts";
+import { copyStore } from "../core/store/copy.ts";
+import { DatabaseInUseError } from "../core/store/in-use.ts";
+import { sqlitePath } from "../core/store/store.ts";
+import { Teardown } from "../core/teardown.ts";
 import { readEnvironment } from "./environment.ts";
 
 export async function run(args: string[]): Promise<number> {

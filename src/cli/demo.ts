@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { startBot } from "../app.ts";
 import { readSettings } from "../config.ts";
-import { createLog } from "../log.ts";
+import { createLog } from "../core/log.ts";
+import { Teardown } from "../core/teardown.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
 import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
 import { hubHappenings, QUICK_MIRROR } from "../sandbox/scenario/hub.ts";
@@ -14,7 +15,6 @@ import { startSlackSandbox } from "../sandbox/slack/index.ts";
 import { startSolidgateSandbox, WEBHOOK_ENV } from "../sandbox/solidgate/index.ts";
 import { COMMANDS } from "../slack/manifest.ts";
 import { SHORTCUT } from "../slack/views/ids.ts";
-import { Teardown } from "../teardown.ts";
 import { stopSignal } from "./signals.ts";
 
 /** Reads neither `.env` nor the environment, so real credentials lying about can never be used by it. */

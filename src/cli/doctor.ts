@@ -1,15 +1,15 @@
 import { parseArgs } from "node:util";
 import { createRemotes } from "../app.ts";
-import { systemClock } from "../clock.ts";
 import { type Environment, readSettings, SETTING_NAMES, SettingsError } from "../config.ts";
-import { createLog } from "../log.ts";
+import { fail, pass, type Result, warn } from "../core/checks.ts";
+import { systemClock } from "../core/clock.ts";
+import { createLog } from "../core/log.ts";
+import { checkSignals } from "../features/signals/checks.ts";
 import { checkDatabase } from "./checks/database.ts";
 import { checkGateway } from "./checks/gateway.ts";
 import { checkOrders } from "./checks/orders.ts";
 import { checkPorts } from "./checks/ports.ts";
 import { checkProtected } from "./checks/protected.ts";
-import { fail, pass, type Result, warn } from "./checks/result.ts";
-import { checkSignals } from "./checks/signals.ts";
 import { checkSlack } from "./checks/slack.ts";
 import { readEnvironment } from "./environment.ts";
 

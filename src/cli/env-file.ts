@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { isMostlyUtf8, wideEncodingOf } from "../files/text/unicode.ts";
+import { isMostlyUtf8, wideEncodingOf } from "../features/files/formats/text/unicode.ts";
 import { codeOf } from "./error-code.ts";
 
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;

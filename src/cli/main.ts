@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { VERSION } from "../version.ts";
+import { VERSION } from "../core/version.ts";
 
 interface Subcommand {
   usage: string;

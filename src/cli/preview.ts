@@ -3,16 +3,16 @@ import { Readable, type Writable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { parseArgs } from "node:util";
-import { endOf, NEVER } from "../domain/expiry.ts";
-import { FIELDS, fieldNamed } from "../domain/fields.ts";
-import { ok, type Parsed, problem } from "../domain/parsed.ts";
-import { type Addition, headline } from "../files/headline.ts";
-import { type ImportFile, type ImportOptions, readImport } from "../files/import.ts";
-import { MAX_FILE_BYTES } from "../files/limits.ts";
-import { holdsValues, MEANINGS, meaningNamed } from "../files/meanings.ts";
-import { addressField, isAddress } from "../files/shapes.ts";
-import type { ColumnChoice, ImportOutcome, Survey } from "../files/types.ts";
-import { figure } from "../files/wording.ts";
+import { endOf, NEVER } from "../core/domain/expiry.ts";
+import { FIELDS, fieldNamed } from "../core/domain/fields.ts";
+import { ok, type Parsed, problem } from "../core/domain/parsed.ts";
+import { type Addition, headline } from "../features/files/columns/headline.ts";
+import { holdsValues, MEANINGS, meaningNamed } from "../features/files/columns/meanings.ts";
+import { addressField, isAddress } from "../features/files/columns/shapes.ts";
+import { MAX_FILE_BYTES } from "../features/files/limits.ts";
+import { type ImportFile, type ImportOptions, readImport } from "../features/files/read-import.ts";
+import type { ColumnChoice, ImportOutcome, Survey } from "../features/files/types.ts";
+import { figure } from "../features/files/wording.ts";
 import { codeOf } from "./error-code.ts";
 
 const USAGE =

@@ -1,8 +1,8 @@
 import { parseArgs } from "node:util";
-import { systemClock } from "../clock.ts";
 import { readGatewaySettings } from "../config.ts";
-import { LIFETIME_MINUTES } from "../domain/test-entries.ts";
-import { createGatewayAccess } from "../lists/access.ts";
+import { systemClock } from "../core/clock.ts";
+import { LIFETIME_MINUTES } from "../core/domain/test-entries.ts";
+import { createGatewayAccess } from "../core/lists/access.ts";
 import { readEnvironment } from "./environment.ts";
 import { asJson, asText } from "./selftest/report.ts";
 import { runSelftest } from "./selftest/run.ts";

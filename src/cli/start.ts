@@ -1,8 +1,8 @@
 import { parseArgs } from "node:util";
 import { setFlagsFromString } from "node:v8";
-import { systemClock } from "../clock.ts";
 import { readSettings } from "../config.ts";
-import { createLog, logUnexpected } from "../log.ts";
+import { systemClock } from "../core/clock.ts";
+import { createLog, logUnexpected } from "../core/log.ts";
 import { readEnvironment } from "./environment.ts";
 import { exitSoon, stopSignal } from "./signals.ts";
 

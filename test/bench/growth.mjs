@@ -1,7 +1,7 @@
 import { sql } from "kysely";
-import { createLog } from "../../dist/log.js";
-import { migrate } from "../../dist/store/migrate.js";
-import { Store } from "../../dist/store/store.js";
+import { createLog } from "../../dist/core/log.js";
+import { migrate } from "../../dist/core/store/migrate.js";
+import { Store } from "../../dist/core/store/store.js";
 import { medianOf, onStage } from "./stage.mjs";
 
 const EVENTS_PER_CHANGE = 4;

@@ -1,9 +1,9 @@
 import { Migrator, sql } from "kysely";
 import { openStore } from "../../dist/app.js";
-import { createLog } from "../../dist/log.js";
-import * as initial from "../../dist/store/migrations/001-initial.js";
-import { Store } from "../../dist/store/store.js";
-import { Teardown } from "../../dist/teardown.js";
+import { createLog } from "../../dist/core/log.js";
+import * as initial from "../../dist/core/store/migrations/001-initial.js";
+import { Store } from "../../dist/core/store/store.js";
+import { Teardown } from "../../dist/core/teardown.js";
 import { DATABASES, startDatabase } from "./stage.mjs";
 
 const EVENTS = Number(process.env.BENCH_EVENTS ?? 1_000_000);

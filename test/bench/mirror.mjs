@@ -1,8 +1,8 @@
 // BENCH_SCALE=0.1 tries it at a tenth of the size. BENCH_DATABASE=SQLite or PostgreSQL runs one of the two.
 import assert from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createLog } from "../../dist/log.js";
-import { Store } from "../../dist/store/store.js";
+import { createLog } from "../../dist/core/log.js";
+import { Store } from "../../dist/core/store/store.js";
 import { DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
 
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { createLog } from "../../dist/log.js";
+import { createLog } from "../../dist/core/log.js";
+import { Store } from "../../dist/core/store/store.js";
 import { WEBHOOK_ENV } from "../../dist/sandbox/solidgate/index.js";
-import { Store } from "../../dist/store/store.js";
 import { roundTrips } from "./latency.mjs";
 import { atRate, CHANNEL, DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
 

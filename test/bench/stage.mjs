@@ -4,9 +4,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { listen, portOf } from "../../dist/core/server.js";
 import { startSlackSandbox, textOf } from "../../dist/sandbox/slack/index.js";
 import { startSolidgateSandbox } from "../../dist/sandbox/solidgate/index.js";
-import { listen, portOf } from "../../dist/server.js";
 import { startPostgres } from "../support/postgres.mjs";
 
 export const DATABASES = ["SQLite", "PostgreSQL"];

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { NotRecordedError, readInTime, recordInTime, withAckDeadline } from "../../src/changes/ack-deadline.ts";
+import { NotRecordedError, readInTime, recordInTime, withAckDeadline } from "../../src/core/changes/ack-deadline.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 
 /** The latest that an answer can still travel in the ack. */

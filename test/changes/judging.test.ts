@@ -1,8 +1,8 @@
 // Rights and policy count as they are when a change takes its turn, not as they were when it was typed.
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import { Intake } from "../../src/changes/submit/intake.ts";
-import { createLog } from "../../src/log.ts";
+import { Intake } from "../../src/core/changes/submit/intake.ts";
+import { createLog } from "../../src/core/log.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, MINUTE, TEAM, textOf } from "../support/world.ts";

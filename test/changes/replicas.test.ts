@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Locks } from "../../src/store/locks.ts";
+import { Locks } from "../../src/core/store/locks.ts";
 import { startRig } from "../support/bot.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { behindPgBouncer, PGBOUNCER } from "../support/pgbouncer.ts";

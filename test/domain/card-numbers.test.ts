@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hasCardNumber, maskCardNumbers } from "../../src/domain/card-numbers.ts";
+import { hasCardNumber, maskCardNumbers } from "../../src/core/domain/card-numbers.ts";
 
 test.each([
   "4242424242424242",

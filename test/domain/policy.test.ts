@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { reasonsForApproval } from "../../src/domain/policy.ts";
-import { ProtectedValues } from "../../src/domain/protected.ts";
+import { reasonsForApproval } from "../../src/core/domain/policy.ts";
+import { ProtectedValues } from "../../src/core/domain/protected.ts";
 
 const protectedValues = new ProtectedValues([
   "VIP@example.com",

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { SETTING_NAMES } from "../../src/config.ts";
-import { VERSION } from "../../src/version.ts";
+import { VERSION } from "../../src/core/version.ts";
 import { tempFolder } from "../support/databases.ts";
 import { runCli, spawnBot } from "../support/process.ts";
 import { startWorld, TEAM } from "../support/world.ts";

@@ -37,7 +37,7 @@ test("with v1's read-back taken out, the same test finds doubled entries", { tim
   const folder = tempFolder();
   for (const path of ["dist", "package.json"]) cpSync(path, join(folder, path), { recursive: true });
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
-  const steps = join(folder, "dist/changes/apply/next-step.js");
+  const steps = join(folder, "dist/core/changes/apply/next-step.js");
   // Sends again at once whatever is in doubt, not only what has an idempotency key.
   writeFileSync(
     steps,

@@ -1,13 +1,13 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hasCardNumber } from "../../src/domain/card-numbers.ts";
-import { type Entry, type List, V1_LISTS } from "../../src/domain/entry.ts";
-import { expiryAt } from "../../src/domain/expiry.ts";
-import { parseValue } from "../../src/domain/parse-value.ts";
-import { oneLine, tidy } from "../../src/domain/text.ts";
-import { keyOf, type Value } from "../../src/domain/value.ts";
-import { ENTRY_COLUMNS, entryCells, toCsv } from "../../src/files/export.ts";
+import { ENTRY_COLUMNS, entryCells, toCsv } from "../../src/core/csv/export.ts";
+import { hasCardNumber } from "../../src/core/domain/card-numbers.ts";
+import { type Entry, type List, V1_LISTS } from "../../src/core/domain/entry.ts";
+import { expiryAt } from "../../src/core/domain/expiry.ts";
+import { parseValue } from "../../src/core/domain/parse-value.ts";
+import { oneLine, tidy } from "../../src/core/domain/text.ts";
+import { keyOf, type Value } from "../../src/core/domain/value.ts";
 import { CARD_NUMBER, NOW, read, skipsOf } from "./support.ts";
 
 const ENTRY: Entry = {

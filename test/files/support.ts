@@ -1,5 +1,5 @@
-import { endOf, NEVER } from "../../src/domain/expiry.ts";
-import { type ImportFile, type ImportOptions, readImport } from "../../src/files/import.ts";
+import { endOf, NEVER } from "../../src/core/domain/expiry.ts";
+import { type ImportFile, type ImportOptions, readImport } from "../../src/features/files/read-import.ts";
 
 export const NOW = Date.UTC(2030, 0, 1);
 /** A number that card schemes publish for testing. */

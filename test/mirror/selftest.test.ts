@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { runSelftest } from "../../src/cli/selftest/run.ts";
 import { readGatewaySettings } from "../../src/config.ts";
-import { createGatewayAccess } from "../../src/lists/access.ts";
+import { createGatewayAccess } from "../../src/core/lists/access.ts";
 import { startMirrored } from "./support.ts";
 
 test("a selftest beside a running bot raises no alarm and leaves no history", async () => {

@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { Migrator, sql } from "kysely";
 import { expect, test } from "vitest";
-import { V1_LISTS } from "../../src/domain/entry.ts";
-import { migrate } from "../../src/store/migrate.ts";
+import { V1_LISTS } from "../../src/core/domain/entry.ts";
+import { migrate } from "../../src/core/store/migrate.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 import { DAY, found, textOf } from "../support/world.ts";

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { expect, test } from "vitest";
-import { COPIES, RECORDS, SEARCHED, WITHOUT_VALUES } from "../../src/store/erasure/coverage.ts";
+import { COPIES, RECORDS, SEARCHED, WITHOUT_VALUES } from "../../src/core/store/coverage.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
 test.each(DATABASES)("erasure accounts for every table and text column (%s)", async (kind) => {

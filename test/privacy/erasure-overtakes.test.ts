@@ -1,8 +1,8 @@
 // Work that began before an erasure, and that is held up until the erasure is over.
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Imports } from "../../src/changes/submit/imports.ts";
-import { Browser } from "../../src/reads/browser.ts";
-import { Reader } from "../../src/reads/reader.ts";
+import { Reader } from "../../src/core/lists/reader.ts";
+import { Browser } from "../../src/features/browse/entry-pager.ts";
+import { Imports } from "../../src/features/files/imports.ts";
 import { Messenger } from "../../src/slack/api/messenger.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";

@@ -1,8 +1,8 @@
 // Orders of events in which an erasure and other work could wait for each other, and hold up a block for good.
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { V1_LISTS } from "../../src/domain/entry.ts";
-import { ErasedValues } from "../../src/lists/erased.ts";
+import { V1_LISTS } from "../../src/core/domain/entry.ts";
+import { ErasedValues } from "../../src/core/lists/erased.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { found, HOUR } from "../support/world.ts";

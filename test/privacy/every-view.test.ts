@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Screen } from "../../src/slack/api/screen.ts";
+import { Screen } from "../../src/slack/api/masking.ts";
 import { hiddenSourceOf } from "../../src/slack/views/maskable.ts";
 
 const filesIn = (folder) =>

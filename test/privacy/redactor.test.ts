@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Redactor } from "../../src/domain/redactor.ts";
+import { Redactor } from "../../src/core/domain/redactor.ts";
 
 const CASES = [
   {

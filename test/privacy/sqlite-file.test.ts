@@ -1,7 +1,7 @@
 // Erasure writes raw pages of the SQLite file, which must clear old bytes and harm nothing.
 import { sql } from "kysely";
 import { expect, test } from "vitest";
-import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../src/store/erasure/sqlite-file.ts";
+import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../src/core/store/sqlite-file.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { around, expectSoundFile, storedBytes } from "./traces.ts";
 

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
-import { hasMask } from "../../src/domain/masks.ts";
-import { parseValue } from "../../src/domain/parse-value.ts";
-import { maskedRecords } from "../../src/privacy/masked-records.ts";
-import { maskOf, proseMasker } from "../../src/privacy/value-masks.ts";
+import { hasMask } from "../../src/core/domain/masks.ts";
+import { parseValue } from "../../src/core/domain/parse-value.ts";
+import { maskedRecords } from "../../src/core/masking/masked-records.ts";
+import { maskOf, proseMasker } from "../../src/core/masking/value-masks.ts";
 
 test.each([
   ["email", "zelda@example.com", "z•••@example.com"],

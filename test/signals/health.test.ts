@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { isRefusing, unreadableRows } from "../../src/domain/signal-health.ts";
+import { isRefusing, unreadableRows } from "../../src/features/signals/health.ts";
+import { SignalHealthNotes } from "../../src/features/signals/store/health.ts";
 import { deliver, signed } from "../../src/sandbox/solidgate/signals.ts";
-import { SignalHealthNotes } from "../../src/store/signal-health.ts";
 import { DATABASES } from "../support/databases.ts";
 import { DAY, found, HOUR, MINUTE } from "../support/world.ts";
 import { signalOf, startSignals } from "./support.ts";

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
-import { triggerOf } from "../../src/domain/rule.ts";
-import { reasonText } from "../../src/domain/signal-words.ts";
+import { merge } from "../../src/features/signals/merge.ts";
+import { triggerOf } from "../../src/features/signals/rule.ts";
+import { sightingOf } from "../../src/features/signals/sightings.ts";
+import { reasonText } from "../../src/features/signals/words.ts";
 import { readWebhook, SolidgateV1, verifyV2Webhook } from "../../src/index.ts";
 import { startSolidgateSandbox, WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
 import { signed } from "../../src/sandbox/solidgate/signals.ts";
-import { merge } from "../../src/signals/merge.ts";
-import { sightingOf } from "../../src/signals/sightings.ts";
 import { REPORTS } from "../../src/solidgate/report-wire.ts";
 import { runCli } from "../support/process.ts";
 import { startWorld, WORK } from "../support/world.ts";

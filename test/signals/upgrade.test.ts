@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import { up } from "../../src/store/migrations/011-rules-by-signal.ts";
+import { up } from "../../src/core/store/migrations/011-rules-by-signal.ts";
 import { DATABASES } from "../support/databases.ts";
 import { orderOf, RULES, signalOf, startSignals } from "./support.ts";
 

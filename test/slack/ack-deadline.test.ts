@@ -1,12 +1,12 @@
 // An ack with no word beside it means that the action is recorded.
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Intake } from "../../src/changes/submit/intake.ts";
-import { Sheets } from "../../src/reads/sheets.ts";
-import { Interaction } from "../../src/slack/flows/interaction.ts";
-import { ItemTable } from "../../src/store/items.ts";
-import { OwnEntryTable } from "../../src/store/own-entries.ts";
-import { TurnTable } from "../../src/store/turns.ts";
+import { Intake } from "../../src/core/changes/submit/intake.ts";
+import { ItemTable } from "../../src/core/store/items.ts";
+import { OwnEntryTable } from "../../src/core/store/own-entries.ts";
+import { TurnTable } from "../../src/core/store/turns.ts";
+import { Sheets } from "../../src/slack/button-state.ts";
+import { Interaction } from "../../src/slack/interaction.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf, WORK } from "../support/world.ts";
 

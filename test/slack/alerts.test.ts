@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { keyOf } from "../../src/domain/value.ts";
-import { extractValues } from "../../src/slack/parsing/alerts/extract.ts";
-import { readMessage, textOfMessage } from "../../src/slack/parsing/alerts/message-text.ts";
+import { keyOf } from "../../src/core/domain/value.ts";
+import { extractValues } from "../../src/features/lookup/alerts/extract.ts";
+import { readMessage, textOfMessage } from "../../src/features/lookup/alerts/message-text.ts";
 
 const CARD_ID = "0e5f1a52-93c4-4b7d-8a16-5d2c7f40b9e3";
 const span = (text, style) => ({ type: "text", text, style });

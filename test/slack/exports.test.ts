@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { withSpool } from "../../src/files/spool.ts";
+import { withSpool } from "../../src/core/csv/spool.ts";
 import { startRig } from "../support/bot.ts";
 
 const SLOW_UPLOAD = { method: "file_upload", times: 2, fault: { kind: "delay", ms: 2_000 } };

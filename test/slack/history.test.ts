@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
-import { V1_LISTS } from "../../src/domain/entry.ts";
-import { keyOf } from "../../src/domain/value.ts";
+import { V1_LISTS } from "../../src/core/domain/entry.ts";
+import { keyOf } from "../../src/core/domain/value.ts";
 import { orderOf, RULES, signalOf, startSignals } from "../signals/support.ts";
 import { releasedRows, startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { hasMask, masked, masksInWords } from "../../src/domain/masks.ts";
-import { parseValue } from "../../src/domain/parse-value.ts";
-import { parseDescription } from "../../src/domain/text.ts";
+import { hasMask, masked, masksInWords } from "../../src/core/domain/masks.ts";
+import { parseValue } from "../../src/core/domain/parse-value.ts";
+import { parseDescription } from "../../src/core/domain/text.ts";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { cut } from "../../src/slack/views/blocks.ts";
 import { startRig } from "../support/bot.ts";

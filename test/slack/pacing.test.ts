@@ -1,7 +1,7 @@
 // Slack takes about one message a second in a channel.
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Outbox } from "../../src/changes/outbox.ts";
-import { ScratchTable } from "../../src/store/scratch.ts";
+import { ScratchTable } from "../../src/core/store/scratch.ts";
+import { Outbox } from "../../src/slack/announcer/outbox.ts";
 import { startRig } from "../support/bot.ts";
 import { found, TEAM, textOf } from "../support/world.ts";
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import * as migration from "../../src/store/migrations/010-stats.ts";
+import * as migration from "../../src/core/store/migrations/010-stats.ts";
 import { EVERY_SECOND, HOURLY, startMirrored } from "../mirror/support.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";

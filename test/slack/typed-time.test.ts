@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { resolveExpiry } from "../../src/domain/expiry.ts";
+import { resolveExpiry } from "../../src/core/domain/expiry.ts";
 import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { FormReader } from "../../src/slack/parsing/forms.ts";
 import { REASON_WORDS } from "../../src/slack/parsing/reason-words.ts";

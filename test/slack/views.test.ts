@@ -1,17 +1,17 @@
 // Whatever people and the gateway write, every view stays within Slack's limits and their text stays text.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { entriesView, listsView } from "../../src/features/browse/view.ts";
+import { previewView } from "../../src/features/files/import-view.ts";
+import { historyView } from "../../src/features/history/view.ts";
+import { homeView } from "../../src/features/home/view.ts";
+import { pickModal } from "../../src/features/lookup/pick-view.ts";
+import { lookupView, sharedLookupView } from "../../src/features/lookup/view.ts";
 import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
 import { BUDGET, inParts, shortened } from "../../src/slack/views/budget.ts";
 import { changeView, changeWithResultsView } from "../../src/slack/views/change.ts";
-import { entriesView, listsView } from "../../src/slack/views/entries.ts";
 import { changeModal, importModal } from "../../src/slack/views/forms.ts";
-import { historyView } from "../../src/slack/views/history.ts";
-import { homeView } from "../../src/slack/views/home.ts";
-import { previewView } from "../../src/slack/views/import.ts";
-import { lookupView, sharedLookupView } from "../../src/slack/views/lookup.ts";
 import { briefView, delayView, expiringView, pointerView } from "../../src/slack/views/notices.ts";
-import { pickModal } from "../../src/slack/views/pick.ts";
 import { problemView, refusalView } from "../../src/slack/views/refusals.ts";
 import { pendingView } from "../../src/slack/views/requests.ts";
 import { resultGroups, resultsView } from "../../src/slack/views/results.ts";

@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import pino from "pino";
 import { expect, test } from "vitest";
-import { type ErrorKind, SolidgateV1, SolidgateV2, UnavailableError } from "../../src/solidgate/index.ts";
+import { SolidgateV1, SolidgateV2, UnavailableError } from "../../src/solidgate/index.ts";
+import type { ErrorKind } from "../../src/solidgate/types.ts";
 import { answering, block, emails, failure, ONCE, reply, setUp, THIEF } from "./support.ts";
 
 test.each([

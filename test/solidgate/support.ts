@@ -6,13 +6,8 @@ import {
   type SolidgateSandbox,
   startSolidgateSandbox,
 } from "../../src/sandbox/solidgate/index.ts";
-import {
-  type ClientOptions,
-  type NewV1Item,
-  SolidgateError,
-  SolidgateV1,
-  SolidgateV2,
-} from "../../src/solidgate/index.ts";
+import { SolidgateError, SolidgateV1, SolidgateV2 } from "../../src/solidgate/index.ts";
+import type { ClientOptions, NewV1Item } from "../../src/solidgate/types.ts";
 
 export interface Clients {
   v1: SolidgateV1;

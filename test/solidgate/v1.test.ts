@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { V1Filters } from "../../src/solidgate/index.ts";
+import type { V1Filters } from "../../src/solidgate/types.ts";
 import { answering, block, collect, emails, failure, reply, setUp, THIEF, values } from "./support.ts";
 
 const NOW = Date.UTC(2027, 0, 10, 9, 30);

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import type { Field, V2ItemFilters } from "../../src/solidgate/index.ts";
+import type { Field } from "../../src/core/domain/fields.ts";
+import type { V2ItemFilters } from "../../src/solidgate/types.ts";
 import { answering, collect, emails, failure, ONCE, reply, setUp, THIEF, values } from "./support.ts";
 
 const NOW = Date.UTC(2027, 0, 10, 9, 30, 0, 123);

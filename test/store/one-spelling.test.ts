@@ -1,8 +1,8 @@
 // Migration 008, on rows as version 0.2 left them.
 import { Migrator, sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import { V1_LISTS } from "../../src/domain/entry.ts";
-import { migrate } from "../../src/store/migrate.ts";
+import { V1_LISTS } from "../../src/core/domain/entry.ts";
+import { migrate } from "../../src/core/store/migrate.ts";
 import { expectSoundFile } from "../privacy/traces.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 

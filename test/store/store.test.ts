@@ -1,8 +1,8 @@
 import { sql } from "kysely";
 import { describe, expect, test, vi } from "vitest";
-import { Intake } from "../../src/changes/submit/intake.ts";
-import { createLog } from "../../src/log.ts";
-import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/store/migrate.ts";
+import { Intake } from "../../src/core/changes/submit/intake.ts";
+import { createLog } from "../../src/core/log.ts";
+import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/core/store/migrate.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
 const EVENT = { at: 1, type: "exported", actorId: "U1", changeId: null, valueKey: null, detail: {} };

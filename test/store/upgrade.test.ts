@@ -1,7 +1,7 @@
 // Today's bot on the database that the release left when it was killed. See release-0.1.0/story.mjs.
 import { describe, expect, test } from "vitest";
-import { keyOf } from "../../src/domain/value.ts";
-import { countPendingMigrations } from "../../src/store/migrate.ts";
+import { keyOf } from "../../src/core/domain/value.ts";
+import { countPendingMigrations } from "../../src/core/store/migrate.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 import { DAY, HOUR, MINUTE, textOf } from "../support/world.ts";
 import { loadDatabase, naming, RELEASED, releasedRows, startUpgraded } from "./release-0.1.0/load.ts";

@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from "vitest";
 import { startBot } from "../../src/app.ts";
 import { readSettings } from "../../src/config.ts";
-import { createLog } from "../../src/log.ts";
+import { createLog } from "../../src/core/log.ts";
 import { openStore } from "./databases.ts";
 import { found, startWorld } from "./world.ts";
 

@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
 import { inject, onTestFinished, TestRunner } from "vitest";
-import { createLog } from "../../src/log.ts";
-import { migrate } from "../../src/store/migrate.ts";
-import { Store } from "../../src/store/store.ts";
+import { createLog } from "../../src/core/log.ts";
+import { migrate } from "../../src/core/store/migrate.ts";
+import { Store } from "../../src/core/store/store.ts";
 
 export const DATABASES = ["sqlite", "postgres"];
 

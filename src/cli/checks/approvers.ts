@@ -1,7 +1,7 @@
 import type { Remotes } from "../../app.ts";
 import type { Settings } from "../../config.ts";
+import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { refusalOf } from "../../slack/api/web.ts";
-import { fail, pass, type Result, warn } from "./result.ts";
 
 /** Slack allows 100 reads of people a minute, and the bot may be running. */
 const MOST_APPROVERS_TRIED = 20;

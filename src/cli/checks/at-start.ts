@@ -1,10 +1,10 @@
 import type { Remotes } from "../../app.ts";
 import type { Settings } from "../../config.ts";
-import { isPassing } from "../../domain/failure.ts";
-import { probeGateway } from "../../lists/probe.ts";
+import { isPassing } from "../../core/domain/failure.ts";
+import { probeGateway } from "../../core/lists/probe.ts";
+import { checkSignalSettings } from "../../features/signals/checks.ts";
 import { describeProbe } from "./gateway.ts";
 import { checkProtected } from "./protected.ts";
-import { checkSignalSettings } from "./signals.ts";
 
 /**
  * Says, a line each, what is wrong with the set-up and will not pass by itself. None of it stops the start: the other

@@ -1,9 +1,9 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { Log } from "../../log.ts";
-import { countPendingMigrations, describeOpeningError } from "../../store/migrate.ts";
-import { Store, sqlitePath } from "../../store/store.ts";
-import { fail, pass, type Result } from "./result.ts";
+import { fail, pass, type Result } from "../../core/checks.ts";
+import type { Log } from "../../core/log.ts";
+import { countPendingMigrations, describeOpeningError } from "../../core/store/migrate.ts";
+import { Store, sqlitePath } from "../../core/store/store.ts";
 
 export async function checkDatabase(url: string, log: Log): Promise<Result> {
   const path = sqlitePath(url);

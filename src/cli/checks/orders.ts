@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { withDeadline } from "../../clock.ts";
 import type { Settings } from "../../config.ts";
-import { describeFailure, failureOf } from "../../domain/failure.ts";
-import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
-import type { OrderHost, SolidgateV1 } from "../../solidgate/index.ts";
-import { fail, pass, type Result, warn } from "./result.ts";
+import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import { withDeadline } from "../../core/clock.ts";
+import { describeFailure, failureOf } from "../../core/domain/failure.ts";
+import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { SolidgateV1 } from "../../solidgate/index.ts";
+import type { OrderHost } from "../../solidgate/types.ts";
 
 const HOSTS = {
   pay: { setting: "SOLIDGATE_PAY_URL", orders: "card orders" },

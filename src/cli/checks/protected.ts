@@ -1,8 +1,8 @@
 import ipaddr from "ipaddr.js";
-import { parseValue } from "../../domain/parse-value.ts";
-import { ProtectedValues } from "../../domain/protected.ts";
-import { quoted } from "../../domain/text.ts";
-import { fail, pass, type Result } from "./result.ts";
+import { fail, pass, type Result } from "../../core/checks.ts";
+import { parseValue } from "../../core/domain/parse-value.ts";
+import { ProtectedValues } from "../../core/domain/protected.ts";
+import { quoted } from "../../core/domain/text.ts";
 
 const DOMAIN = /^([\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u;
 /** What is left of `203.0.113.*`, `203.0.113` or `203.0.113.1-9` is no address, and no plausible id either. */

@@ -1,5 +1,5 @@
-import type { ApiVersion } from "../../solidgate/index.ts";
-import { VERSION } from "../../version.ts";
+import { VERSION } from "../../core/version.ts";
+import type { ApiVersion } from "../../solidgate/types.ts";
 
 /** The open questions of docs/solidgate-assumptions.md, by the names of their switches. */
 const QUESTIONS = {

@@ -1,7 +1,8 @@
-import { type Entry, type List, V1_LISTS } from "../../domain/entry.ts";
-import { LIFETIME_MINUTES } from "../../domain/test-entries.ts";
-import type { GatewayAccess } from "../../lists/access.ts";
-import { type ApiVersion, SolidgateError } from "../../solidgate/index.ts";
+import { type Entry, type List, V1_LISTS } from "../../core/domain/entry.ts";
+import { LIFETIME_MINUTES } from "../../core/domain/test-entries.ts";
+import type { GatewayAccess } from "../../core/lists/access.ts";
+import { SolidgateError } from "../../solidgate/index.ts";
+import type { ApiVersion } from "../../solidgate/types.ts";
 import type { Report } from "./report.ts";
 import { TestEntries } from "./test-entries.ts";
 import { Incompatibility, runTrials } from "./trials.ts";

@@ -1,12 +1,12 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { backoffMs } from "../../clock.ts";
-import type { Entry, List } from "../../domain/entry.ts";
-import { MINUTE_MS } from "../../domain/expiry.ts";
-import { failureOf, isPassing } from "../../domain/failure.ts";
-import { LIFETIME_MINUTES, TAG_LENGTH, testAddress } from "../../domain/test-entries.ts";
-import type { CallOptions, Gateway, SourceFilter } from "../../lists/gateway.ts";
-import { pagesOf } from "../../lists/pages.ts";
+import { backoffMs } from "../../core/clock.ts";
+import type { Entry, List } from "../../core/domain/entry.ts";
+import { MINUTE_MS } from "../../core/domain/expiry.ts";
+import { failureOf, isPassing } from "../../core/domain/failure.ts";
+import { LIFETIME_MINUTES, TAG_LENGTH, testAddress } from "../../core/domain/test-entries.ts";
+import type { CallOptions, Gateway, SourceFilter } from "../../core/lists/gateway.ts";
+import { pagesOf } from "../../core/lists/pages.ts";
 
 /** How long a write that went unanswered is given to land before it is looked for. */
 const SETTLE_MS = 3_000;

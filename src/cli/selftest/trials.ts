@@ -1,9 +1,9 @@
 // The experiments on one list. Each leaves its question unanswered rather than guess.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Entry } from "../../domain/entry.ts";
-import { MINUTE_MS } from "../../domain/expiry.ts";
-import { LIFETIME_MINUTES } from "../../domain/test-entries.ts";
+import type { Entry } from "../../core/domain/entry.ts";
+import { MINUTE_MS } from "../../core/domain/expiry.ts";
+import { LIFETIME_MINUTES } from "../../core/domain/test-entries.ts";
 import { CredentialsError, DuplicateError, InvalidRequestError } from "../../solidgate/index.ts";
 import type { Answers, Report } from "./report.ts";
 import type { TestEntries } from "./test-entries.ts";

@@ -1,5 +1,5 @@
-import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../domain/change.ts";
-import type { Item } from "../../domain/item.ts";
+import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
+import type { Item } from "../../core/domain/item.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";

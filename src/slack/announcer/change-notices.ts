@@ -1,8 +1,7 @@
-import type { Change, ChangeMessage, ChangeSummary } from "../../domain/change.ts";
-import { isFinished, isSummedUp, RESULTS_PER_NOTICE } from "../../domain/change.ts";
-import { RETENTION } from "../../domain/erasure.ts";
-import { type Item, isExposed } from "../../domain/item.ts";
-import type { ChangeNotice } from "../../domain/notice.ts";
+import type { Change, ChangeMessage, ChangeSummary } from "../../core/domain/change.ts";
+import { isFinished, isSummedUp, RESULTS_PER_NOTICE } from "../../core/domain/change.ts";
+import { RETENTION } from "../../core/domain/erasure.ts";
+import { type Item, isExposed } from "../../core/domain/item.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { inParts } from "../views/budget.ts";
@@ -23,6 +22,7 @@ import type { Linked } from "../views/requests.ts";
 import { resultsView, totalsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
 import { isInAThread, MessageKeeper, type MessageNeeds } from "./change-message.ts";
+import type { ChangeNotice } from "./notice.ts";
 import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
 import { attachValues } from "./values-file.ts";
 

@@ -1,18 +1,18 @@
-import { GIVE_UP_AFTER_MS } from "../../changes/outbox.ts";
-import { backoffMs } from "../../clock.ts";
-import { MINUTE_MS } from "../../domain/expiry.ts";
-import { sumOf } from "../../domain/mirror.ts";
-import { type Notice, postsTheMessage, type QueuedNotice } from "../../domain/notice.ts";
-import { type JobRunner, type Lease, LeaseLostError } from "../../jobs/runner.ts";
+import { backoffMs } from "../../core/clock.ts";
+import { MINUTE_MS } from "../../core/domain/expiry.ts";
+import { type JobRunner, type Lease, LeaseLostError } from "../../core/jobs/runner.ts";
+import { alarmView, EDITS_IN_AN_ALARM } from "../../features/mirror/alarms/view.ts";
+import { sumOf } from "../../features/mirror/state.ts";
+import { announceSignals, type SignalNeeds } from "../../features/signals/notices.ts";
+import { reportAlertView, ruleLimitView } from "../../features/signals/views/alerts.ts";
 import { isPersonGone, retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
-import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
 import { expiringView, gatewayAlertView } from "../views/notices.ts";
-import { reportAlertView, ruleLimitView } from "../views/signal-alerts.ts";
 import { announceChange, type NoticeNeeds } from "./change-notices.ts";
+import { type Notice, postsTheMessage, type QueuedNotice } from "./notice.ts";
+import { GIVE_UP_AFTER_MS } from "./outbox.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
 import { needsAnotherPlace, Poster } from "./poster.ts";
-import { announceSignals, type SignalNeeds } from "./signal-notices.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
 type AnnouncerNeeds = Needs<NoticeNeeds | SignalNeeds | "people" | "reminders" | "log">;

@@ -1,7 +1,7 @@
 import pLimit, { type LimitFunction } from "p-limit";
-import type { PlaceInLine } from "../../domain/notice.ts";
 import { retryAfterMs } from "../api/web.ts";
 import type { Needs } from "../services.ts";
+import type { PlaceInLine } from "./notice.ts";
 
 /** In a busy channel the most urgent post goes first. These numbers are stored. */
 export const URGENCY = { signal: -1, reply: 0, message: 1, request: 2 } as const;

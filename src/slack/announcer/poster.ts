@@ -1,12 +1,12 @@
-import type { ChangeMessage } from "../../domain/change.ts";
-import type { QueuedNotice } from "../../domain/notice.ts";
-import { digestOf } from "../../ids.ts";
-import type { Lease } from "../../jobs/runner.ts";
+import type { ChangeMessage } from "../../core/domain/change.ts";
+import { digestOf } from "../../core/ids.ts";
+import type { Lease } from "../../core/jobs/runner.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
+import type { QueuedNotice } from "./notice.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
 export type PosterNeeds = "messenger" | "screen" | "files" | "workspace" | "settings" | "outbox";

@@ -1,9 +1,9 @@
-import type { Ask, Change, ChangeMessage } from "../../domain/change.ts";
-import { entryOf, type Item } from "../../domain/item.ts";
-import { csvParts } from "../../files/export.ts";
-import { ITEM_COLUMNS, itemCells } from "../../files/reports.ts";
-import { withSpool } from "../../files/spool.ts";
-import { type Sight, WHOLE } from "../../privacy/masked-records.ts";
+import { csvParts } from "../../core/csv/export.ts";
+import { withSpool } from "../../core/csv/spool.ts";
+import type { Ask, Change, ChangeMessage } from "../../core/domain/change.ts";
+import { entryOf, type Item } from "../../core/domain/item.ts";
+import { type Sight, WHOLE } from "../../core/masking/masked-records.ts";
+import { ITEM_COLUMNS, itemCells } from "../../features/files/columns/reports.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";

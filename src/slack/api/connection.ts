@@ -2,8 +2,8 @@ import type { RequestListener } from "node:http";
 import { App, HTTPReceiver, type ReceiverEvent } from "@slack/bolt";
 import type { WebClientOptions } from "@slack/web-api";
 import type { Dispatcher } from "undici";
-import { within } from "../../clock.ts";
-import { type Log, logUnexpected } from "../../log.ts";
+import { within } from "../../core/clock.ts";
+import { type Log, logUnexpected } from "../../core/log.ts";
 import { SocketLink } from "./socket-link.ts";
 import { libraryLogger } from "./web.ts";
 

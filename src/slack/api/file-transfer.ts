@@ -1,8 +1,8 @@
 import { WebAPIPlatformError, type WebClient } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
-import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
-import type { Spool } from "../../files/spool.ts";
+import type { Spool } from "../../core/csv/spool.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../features/files/limits.ts";
 import { refusalOf } from "./web.ts";
 
 export interface Upload {

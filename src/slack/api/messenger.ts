@@ -1,12 +1,12 @@
 import type { ChatPostMessageResponse, WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
-import type { Place } from "../../domain/actor.ts";
-import type { Log } from "../../log.ts";
+import type { Place } from "../../core/domain/actor.ts";
+import type { Log } from "../../core/log.ts";
 import { type Message, rich, span } from "../views/blocks.ts";
 import { BUDGET, BUDGET_BESIDE_SHOW, inParts, shortened } from "../views/budget.ts";
 import { hiddenSourceOf } from "../views/maskable.ts";
 import { withShow } from "../views/show.ts";
-import { isDirect, type Screen } from "./screen.ts";
+import { isDirect, type Screen } from "./masking.ts";
 import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {

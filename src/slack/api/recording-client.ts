@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type WebAPICallResult, WebClient, type WebClientOptions } from "@slack/web-api";
 import { z } from "zod";
-import type { Post } from "../../domain/erasure.ts";
-import type { Log } from "../../log.ts";
-import type { Correction } from "../../privacy/posts.ts";
+import type { Post } from "../../core/domain/erasure.ts";
+import type { Log } from "../../core/log.ts";
+import type { Correction } from "../../features/privacy/posts.ts";
 import { isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
 /** Called as a call begins. What it gives is called with the post, if that is what the call made. */

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Receiver, ReceiverEvent } from "@slack/bolt";
 import type { SocketModeOptions } from "@slack/socket-mode";
-import { backoffMs, within } from "../../clock.ts";
-import { type Log, logUnexpected } from "../../log.ts";
+import { backoffMs, within } from "../../core/clock.ts";
+import { type Log, logUnexpected } from "../../core/log.ts";
 import { type RefreshReason, Socket } from "./socket.ts";
 import { isBadToken, retryAfterMs } from "./web.ts";
 

@@ -9,8 +9,8 @@ import {
   type WebClientOptions,
 } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
-import { backoffMs, withDeadline } from "../../clock.ts";
-import type { Log } from "../../log.ts";
+import { backoffMs, withDeadline } from "../../core/clock.ts";
+import type { Log } from "../../core/log.ts";
 
 const SLACK_TIMEOUT_MS = 5_000;
 

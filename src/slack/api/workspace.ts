@@ -1,7 +1,7 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import type { Clock } from "../../clock.ts";
-import type { ChangeMessage } from "../../domain/change.ts";
+import type { Clock } from "../../core/clock.ts";
+import type { ChangeMessage } from "../../core/domain/change.ts";
 import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "./channel-problem.ts";
 import { isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 

@@ -1,13 +1,13 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
-import type { Decision } from "../../changes/approve/decisions.ts";
-import type { Entry } from "../../domain/entry.ts";
+import type { Decision } from "../../core/changes/approve/decisions.ts";
+import type { Entry } from "../../core/domain/entry.ts";
+import { type HomeNeeds, refreshHome } from "../../features/home/flow.ts";
+import type { Interaction } from "../interaction.ts";
 import type { ChangeRequest } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
 import { rejectedView } from "../views/notices.ts";
 import { goneView, OUTDATED, objectionView, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
-import { type HomeNeeds, refreshHome } from "./home.ts";
-import type { Interaction } from "./interaction.ts";
 import { pendingPage } from "./pending.ts";
 
 export async function requestChange(

@@ -1,24 +1,24 @@
+import { Scanner } from "../../core/input/scanner.ts";
+import { listEntries, showLists } from "../../features/browse/flow.ts";
+import { exportEntries, exportHistory } from "../../features/files/export.ts";
+import { showHistory } from "../../features/history/flow.ts";
+import { lookUp, lookUpOrder } from "../../features/lookup/flow.ts";
+import { unblockOrder } from "../../features/lookup/orders.ts";
+import { blockOrder, type PickNeeds } from "../../features/lookup/pick.ts";
+import { showStats } from "../../features/stats/flow.ts";
+import { showStatus } from "../../features/status/flow.ts";
+import type { Interaction } from "../interaction.ts";
 import { type Draft, type ModalCommand, parseCommand, takeVerb } from "../parsing/command.ts";
 import { fromMarkup } from "../parsing/markup.ts";
-import { Scanner } from "../parsing/scanner.ts";
 import { likelyCommand } from "../parsing/verbs.ts";
 import type { Services } from "../services.ts";
 import { orderModal } from "../views/forms.ts";
 import { helpView, modalOfferView, relatedValuesView, suggestionView, usageOf } from "../views/help.ts";
 import { problemView } from "../views/refusals.ts";
 import { capitalised } from "../views/words.ts";
-import { listEntries, showLists } from "./browse.ts";
 import { requestChange } from "./changes.ts";
-import { exportEntries, exportHistory } from "./export.ts";
-import { showHistory } from "./history.ts";
-import type { Interaction } from "./interaction.ts";
-import { lookUp, lookUpOrder } from "./lookup.ts";
 import { openChangeForm, openImportForm, openLookupForm, openModal } from "./modals.ts";
-import { unblockOrder } from "./orders.ts";
 import { showPending } from "./pending.ts";
-import { blockOrder, type PickNeeds } from "./pick.ts";
-import { showStats } from "./stats.ts";
-import { showStatus } from "./status.ts";
 
 /** Runs a command, whether it came with a slash, in a mention or as a direct message. */
 export async function runCommand(interaction: Interaction<keyof Services>, text: string): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Upload } from "../api/file-transfer.ts";
 import { persistently, refusalOf } from "../api/web.ts";
+import type { Interaction } from "../interaction.ts";
 import { problemView } from "../views/refusals.ts";
-import type { Interaction } from "./interaction.ts";
 
 /** Sends the person a file. Slack has no ephemeral files, so it is a direct message. */
 export async function sendFile(interaction: Interaction<"files">, upload: Upload): Promise<void> {

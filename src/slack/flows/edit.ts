@@ -1,14 +1,14 @@
-import { type Entry, isLive } from "../../domain/entry.ts";
-import { resolveExpiry } from "../../domain/expiry.ts";
-import { masked } from "../../domain/masks.ts";
-import { problem } from "../../domain/parsed.ts";
-import { oneLine } from "../../domain/text.ts";
+import { type Entry, isLive } from "../../core/domain/entry.ts";
+import { resolveExpiry } from "../../core/domain/expiry.ts";
+import { masked } from "../../core/domain/masks.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import { oneLine } from "../../core/domain/text.ts";
+import { shownEntry } from "../../features/browse/flow.ts";
+import type { Interaction } from "../interaction.ts";
 import type { FormReader } from "../parsing/forms.ts";
 import { editChoiceModal, editModal } from "../views/edit.ts";
 import { INPUTS } from "../views/ids.ts";
 import { goneView, OUTDATED } from "../views/refusals.ts";
-import { shownEntry } from "./browse.ts";
-import type { Interaction } from "./interaction.ts";
 import { openModal } from "./modals.ts";
 
 /** `id` is a change's id and the position of one of its values. */

@@ -1,14 +1,14 @@
 import type { ModalView } from "@slack/types";
-import { within } from "../../clock.ts";
-import type { Person, Right } from "../../domain/actor.ts";
-import type { List } from "../../domain/entry.ts";
-import { describeFailure } from "../../domain/failure.ts";
+import { within } from "../../core/clock.ts";
+import type { Person, Right } from "../../core/domain/actor.ts";
+import type { List } from "../../core/domain/entry.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
 import { isSlackFailure, refusalOf } from "../api/web.ts";
+import type { Interaction } from "../interaction.ts";
 import type { Draft } from "../parsing/command.ts";
 import { context, plain } from "../views/blocks.ts";
 import { changeModal, importModal, lookupModal } from "../views/forms.ts";
 import { refusedView } from "../views/refusals.ts";
-import type { Interaction } from "./interaction.ts";
 
 /** A trigger lasts 3 seconds. An empty form gives nothing away, so it does not wait longer than this for the check. */
 const ACCESS_WAIT_MS = 300;

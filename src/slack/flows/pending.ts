@@ -1,6 +1,6 @@
+import type { Interaction } from "../interaction.ts";
 import type { Message } from "../views/blocks.ts";
 import { pendingView } from "../views/requests.ts";
-import type { Interaction } from "./interaction.ts";
 import { withLinks } from "./summaries.ts";
 
 const REQUESTS_PER_PAGE = 5;

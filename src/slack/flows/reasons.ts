@@ -1,10 +1,10 @@
 // A reason is added after the request or the rejection, so that neither has to wait for a form.
-import { problem } from "../../domain/parsed.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import type { Interaction } from "../interaction.ts";
 import type { FormReader } from "../parsing/forms.ts";
 import { reasonModal } from "../views/forms.ts";
 import { INPUTS } from "../views/ids.ts";
 import { objectionView } from "../views/refusals.ts";
-import type { Interaction } from "./interaction.ts";
 import { openModal } from "./modals.ts";
 
 export async function openReasonForm(interaction: Interaction<"decisions">, changeId: string): Promise<void> {

@@ -1,20 +1,21 @@
 // Show, on a masked message: its whole values, in private.
-import type { Person } from "../../domain/actor.ts";
-import { personEvent } from "../../domain/audit.ts";
-import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
-import { describeFailure } from "../../domain/failure.ts";
-import { withSpool } from "../../files/spool.ts";
+
+import { withSpool } from "../../core/csv/spool.ts";
+import type { Person } from "../../core/domain/actor.ts";
+import { personEvent } from "../../core/domain/audit.ts";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
+import { type Lookup, sharedLookupView } from "../../features/lookup/view.ts";
+import { alarmView, EDITS_IN_AN_ALARM } from "../../features/mirror/alarms/view.ts";
+import { signalView } from "../../features/signals/views/signal.ts";
 import { valuesCsv } from "../announcer/values-file.ts";
+import type { Interaction } from "../interaction.ts";
 import type { Needs } from "../services.ts";
-import { alarmView, EDITS_IN_AN_ALARM } from "../views/alarm.ts";
 import type { Message } from "../views/blocks.ts";
-import { type Lookup, sharedLookupView } from "../views/lookup.ts";
 import { expiringView } from "../views/notices.ts";
 import { problemView } from "../views/refusals.ts";
 import { NOTHING_TO_SHOW, shownChangeView, shownView } from "../views/show.ts";
-import { signalView } from "../views/signal.ts";
 import { sendFile } from "./direct-files.ts";
-import type { Interaction } from "./interaction.ts";
 
 type ShowNeeds = "changes" | "alarms" | "reminders" | "signals" | "files";
 

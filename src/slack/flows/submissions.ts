@@ -1,15 +1,15 @@
-import { problem } from "../../domain/parsed.ts";
-import { parseDescription } from "../../domain/text.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import { parseDescription } from "../../core/domain/text.ts";
+import { changeColumns, previewImport } from "../../features/files/import-flow.ts";
+import { type LookupNeeds, lookUp } from "../../features/lookup/flow.ts";
+import { submitOrderId, submitUnblock } from "../../features/lookup/orders.ts";
+import { CHECKING, orderNote, type PickNeeds, type PickSheet } from "../../features/lookup/pick.ts";
+import type { Interaction } from "../interaction.ts";
 import type { FormReader } from "../parsing/forms.ts";
 import { present } from "../views/blocks.ts";
 import { INPUTS, type ModalId } from "../views/ids.ts";
 import { requestChange } from "./changes.ts";
 import { submitEdit } from "./edit.ts";
-import { changeColumns, previewImport } from "./import.ts";
-import type { Interaction } from "./interaction.ts";
-import { type LookupNeeds, lookUp } from "./lookup.ts";
-import { submitOrderId, submitUnblock } from "./orders.ts";
-import { CHECKING, orderNote, type PickNeeds, type PickSheet } from "./pick.ts";
 import { submitReason } from "./reasons.ts";
 
 export interface Submitted {

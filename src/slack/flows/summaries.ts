@@ -1,4 +1,4 @@
-import type { Change } from "../../domain/change.ts";
+import type { Change } from "../../core/domain/change.ts";
 import type { Needs } from "../services.ts";
 import type { Linked } from "../views/requests.ts";
 

@@ -1,7 +1,7 @@
+import type { Interaction } from "../interaction.ts";
 import { present, say } from "../views/blocks.ts";
 import { SHORTCUT } from "../views/ids.ts";
 import { count } from "../views/words.ts";
-import type { Interaction } from "./interaction.ts";
 
 /** A command is only what was typed. Whoever sent more with it must not believe that the rest was acted on. */
 export async function reportUnread(interaction: Interaction, files: number, attachments: number): Promise<void> {

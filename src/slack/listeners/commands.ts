@@ -1,7 +1,7 @@
 import type { App } from "@slack/bolt";
-import { digestOf } from "../../ids.ts";
+import { digestOf } from "../../core/ids.ts";
 import { runCommand } from "../flows/commands.ts";
-import { Interaction } from "../flows/interaction.ts";
+import { Interaction } from "../interaction.ts";
 import { COMMANDS } from "../manifest.ts";
 import type { Services } from "../services.ts";
 

@@ -1,9 +1,9 @@
 import type { App } from "@slack/bolt";
 import { z } from "zod";
+import { refreshHome } from "../../features/home/flow.ts";
 import { runCommand } from "../flows/commands.ts";
-import { refreshHome } from "../flows/home.ts";
-import { type Delivery, Interaction } from "../flows/interaction.ts";
 import { reportUnread } from "../flows/unread.ts";
+import { type Delivery, Interaction } from "../interaction.ts";
 import type { Services } from "../services.ts";
 
 /** Matches only a new message from a person: not a bot's, not an edit, not a notice that someone joined. */

@@ -1,8 +1,8 @@
 import type { App } from "@slack/bolt";
 import { z } from "zod";
-import { logUnexpected } from "../../log.ts";
-import { followOnHome } from "../flows/home.ts";
-import { Interaction } from "../flows/interaction.ts";
+import { logUnexpected } from "../../core/log.ts";
+import { followOnHome } from "../../features/home/flow.ts";
+import { Interaction } from "../interaction.ts";
 import { readMetadata } from "../parsing/forms.ts";
 import type { Services } from "../services.ts";
 import { ACTIONS } from "../views/ids.ts";

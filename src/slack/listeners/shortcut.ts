@@ -1,7 +1,7 @@
 import type { App, MessageShortcut } from "@slack/bolt";
 import { z } from "zod";
-import { checkMessage } from "../flows/alerts.ts";
-import { Interaction } from "../flows/interaction.ts";
+import { checkMessage } from "../../features/lookup/shortcut.ts";
+import { Interaction } from "../interaction.ts";
 import type { Services } from "../services.ts";
 import { SHORTCUT } from "../views/ids.ts";
 

@@ -1,7 +1,7 @@
 import type { App } from "@slack/bolt";
-import { digestOf } from "../../ids.ts";
-import { Interaction } from "../flows/interaction.ts";
+import { digestOf } from "../../core/ids.ts";
 import { SUBMISSIONS } from "../flows/submissions.ts";
+import { Interaction } from "../interaction.ts";
 import { FormReader, readMetadata } from "../parsing/forms.ts";
 import type { Services } from "../services.ts";
 

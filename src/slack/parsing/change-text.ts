@@ -1,19 +1,19 @@
 // Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
 // as a value, the expiry, the list or a description that holds none of those.
-import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../domain/card-numbers.ts";
-import { MAX_VALUES } from "../../domain/change.ts";
-import type { TypedExpiry } from "../../domain/expiry.ts";
-import type { Field } from "../../domain/fields.ts";
-import { detectField } from "../../domain/parse-value.ts";
-import { ok, type Parsed, problem, syntaxProblem } from "../../domain/parsed.ts";
-import { parseDescription, QUOTATION, quoted } from "../../domain/text.ts";
+import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../core/domain/card-numbers.ts";
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import type { TypedExpiry } from "../../core/domain/expiry.ts";
+import type { Field } from "../../core/domain/fields.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
+import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
+import { parseDescription, QUOTATION, quoted } from "../../core/domain/text.ts";
+import { Scanner } from "../../core/input/scanner.ts";
+import { unlistableAtStart } from "../../core/input/unlistable.ts";
+import { tooMany } from "../../core/input/value-lists.ts";
 import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
 import { type OtherValue, otherValuesIn } from "./other-values.ts";
-import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
-import { unlistableAtStart } from "./unlistable.ts";
-import { tooMany } from "./value-lists.ts";
 import { openFragmentOf } from "./wrapped.ts";
 
 export interface ChangeText extends Taken {

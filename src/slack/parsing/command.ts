@@ -1,22 +1,22 @@
-import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../domain/card-numbers.ts";
-import type { Ask } from "../../domain/change.ts";
-import type { Role } from "../../domain/entry.ts";
-import { NEVER, type TypedExpiry } from "../../domain/expiry.ts";
-import type { Field } from "../../domain/fields.ts";
-import { maskedProse, masksInWords } from "../../domain/masks.ts";
-import { detectField } from "../../domain/parse-value.ts";
-import { ok, type Parsed, problem, syntaxProblem } from "../../domain/parsed.ts";
-import { parseDescription, quoted } from "../../domain/text.ts";
-import { keyOf, type Value } from "../../domain/value.ts";
+import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
+import type { Ask } from "../../core/domain/change.ts";
+import type { Role } from "../../core/domain/entry.ts";
+import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
+import type { Field } from "../../core/domain/fields.ts";
+import { maskedProse, masksInWords } from "../../core/domain/masks.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
+import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
+import { parseDescription, quoted } from "../../core/domain/text.ts";
+import { keyOf, type Value } from "../../core/domain/value.ts";
+import { Scanner } from "../../core/input/scanner.ts";
+import { parseTypedValue } from "../../core/input/typed-value.ts";
+import { parseQueries, parseValues, type Query } from "../../core/input/value-lists.ts";
+import { type HistoryRequest, parseHistoryRequest } from "../../features/history/request.ts";
+import { parseValueToErase } from "../../features/privacy/command.ts";
 import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
-import { parseValueToErase } from "./erase.ts";
-import { type HistoryRequest, parseHistoryRequest } from "./history.ts";
 import { shapeOf, type TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
-import { Scanner } from "./scanner.ts";
 import { readExpiry } from "./time/expiry.ts";
-import { parseTypedValue } from "./typed-value.ts";
-import { parseQueries, parseValues, type Query } from "./value-lists.ts";
 import { asksForARemoval } from "./verbs.ts";
 
 /** Room for 100 values of the greatest length, with a reason. */

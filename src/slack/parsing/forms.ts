@@ -1,15 +1,15 @@
 import { z } from "zod";
-import type { Destination } from "../../domain/entry.ts";
-import { resolveExpiry, type TypedExpiry } from "../../domain/expiry.ts";
-import { type Field, fieldNamed } from "../../domain/fields.ts";
-import { ok, type Parsed, problem } from "../../domain/parsed.ts";
-import { parseDescription, tidy } from "../../domain/text.ts";
-import type { Value } from "../../domain/value.ts";
-import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../files/limits.ts";
+import type { Destination } from "../../core/domain/entry.ts";
+import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
+import { type Field, fieldNamed } from "../../core/domain/fields.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { parseDescription, tidy } from "../../core/domain/text.ts";
+import type { Value } from "../../core/domain/value.ts";
+import { parseQueries, parseValueLines, type Query } from "../../core/input/value-lists.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../features/files/limits.ts";
 import { INPUTS } from "../views/ids.ts";
 import { ANY_LIST, EXPIRY_BY_DATE, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
 import { parseExpiry } from "./time/phrases.ts";
-import { parseQueries, parseValueLines, type Query } from "./value-lists.ts";
 
 const option = z.object({ value: z.string() });
 const file = z.object({

@@ -1,12 +1,12 @@
 // Takes the values with which a command starts. It stops at one more than a change can hold.
-import { MAX_VALUES } from "../../domain/change.ts";
-import type { Field } from "../../domain/fields.ts";
-import { detectField } from "../../domain/parse-value.ts";
-import { quoted } from "../../domain/text.ts";
-import { Scanner, type Word } from "./scanner.ts";
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import type { Field } from "../../core/domain/fields.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
+import { quoted } from "../../core/domain/text.ts";
+import { Scanner, type Word } from "../../core/input/scanner.ts";
+import { withoutFullStop } from "../../core/input/typed-value.ts";
+import { binAnswerFor, unlistableValue } from "../../core/input/unlistable.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
-import { withoutFullStop } from "./typed-value.ts";
-import { binAnswerFor, unlistableValue } from "./unlistable.ts";
 
 /** A value as typed. Its field is null where only its shape can tell. */
 export interface TypedValue extends Word {

@@ -1,4 +1,4 @@
-import { tidy } from "../../domain/text.ts";
+import { tidy } from "../../core/domain/text.ts";
 
 /** What a person saw on their screen, from the markup in which Slack delivers it. */
 export function fromMarkup(markup: string): string {

@@ -1,7 +1,7 @@
 // Accounts for the values that a description names. One is part of a sentence only where the word before it ties it in.
-import { type Field, fieldNamed } from "../../domain/fields.ts";
-import { detectField, UUID } from "../../domain/parse-value.ts";
-import { refang } from "../../domain/text.ts";
+import { type Field, fieldNamed } from "../../core/domain/fields.ts";
+import { detectField, UUID } from "../../core/domain/parse-value.ts";
+import { refang } from "../../core/domain/text.ts";
 import { CUSTOMER_ID, type TypedValue, VERB } from "./leading-values.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 

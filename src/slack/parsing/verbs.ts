@@ -1,4 +1,4 @@
-import { detectField } from "../../domain/parse-value.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
 import { fromMarkup } from "./markup.ts";
 
 const VERBS = [

@@ -12,7 +12,7 @@ import type {
   RichTextElement,
   SectionBlock,
 } from "@slack/types";
-import { masked } from "../../domain/masks.ts";
+import { masked } from "../../core/domain/masks.ts";
 import type { ActionId } from "./ids.ts";
 
 export type Block = KnownBlock;

@@ -1,13 +1,13 @@
 // The part of a message that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
-import type { Change, ChangeSummary } from "../../domain/change.ts";
-import { MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
-import type { Entry, List } from "../../domain/entry.ts";
-import { type Expiry, expiryAt } from "../../domain/expiry.ts";
-import type { Story } from "../../domain/fate.ts";
-import { verdictOf } from "../../domain/finding.ts";
-import type { Item } from "../../domain/item.ts";
-import { isPlainRemoval, listsOf } from "../../domain/item.ts";
+import type { Change, ChangeSummary } from "../../core/domain/change.ts";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
+import type { Entry, List } from "../../core/domain/entry.ts";
+import type { Story } from "../../core/domain/entry-history.ts";
+import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
+import { verdictOf } from "../../core/domain/finding.ts";
+import type { Item } from "../../core/domain/item.ts";
+import { isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
 import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
 

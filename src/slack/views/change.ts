@@ -1,16 +1,16 @@
 import type { Button } from "@slack/types";
 import type { Audience } from "../../config.ts";
-import type { Change } from "../../domain/change.ts";
+import type { Change } from "../../core/domain/change.ts";
 import {
   type ChangeSummary,
   isFinished,
   isLong,
   MOST_VALUES_WITHOUT_A_FILE,
   PATIENCE_MS,
-} from "../../domain/change.ts";
-import { describeFailure, isAboutTheEntry } from "../../domain/failure.ts";
-import type { Story } from "../../domain/fate.ts";
-import { createdCount, entryOf, type Item, isExposed } from "../../domain/item.ts";
+} from "../../core/domain/change.ts";
+import type { Story } from "../../core/domain/entry-history.ts";
+import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
+import { createdCount, entryOf, type Item, isExposed } from "../../core/domain/item.ts";
 import {
   actions,
   type Block,

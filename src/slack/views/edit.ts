@@ -1,6 +1,6 @@
 import type { ModalView } from "@slack/types";
-import type { Entry } from "../../domain/entry.ts";
-import { removalEffect } from "../../domain/policy.ts";
+import type { Entry } from "../../core/domain/entry.ts";
+import { removalEffect } from "../../core/domain/policy.ts";
 import { context, markup, plain, present, section } from "./blocks.ts";
 import { editButton, entryDetails, entryTitle } from "./entry.ts";
 import { ACTIONS, MODALS } from "./ids.ts";

@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
-import { type Entry, isLive } from "../../domain/entry.ts";
-import { describeFailure, type Failure } from "../../domain/failure.ts";
-import type { Gap } from "../../domain/finding.ts";
-import { removalEffect } from "../../domain/policy.ts";
+import { type Entry, isLive } from "../../core/domain/entry.ts";
+import { describeFailure, type Failure } from "../../core/domain/failure.ts";
+import type { Gap } from "../../core/domain/finding.ts";
+import { removalEffect } from "../../core/domain/policy.ts";
 import {
   actions,
   type Block,

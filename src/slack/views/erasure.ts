@@ -1,4 +1,4 @@
-import type { ErasureReport } from "../../domain/erasure.ts";
+import type { ErasureReport } from "../../core/domain/erasure.ts";
 import { context, type Message, markup, present, say, section } from "./blocks.ts";
 import { count } from "./words.ts";
 

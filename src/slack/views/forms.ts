@@ -1,9 +1,9 @@
 import type { ModalView } from "@slack/types";
-import type { Place } from "../../domain/actor.ts";
-import { MAX_VALUES } from "../../domain/change.ts";
-import type { List } from "../../domain/entry.ts";
-import type { ApprovalReason } from "../../domain/policy.ts";
-import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../files/limits.ts";
+import type { Place } from "../../core/domain/actor.ts";
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import type { List } from "../../core/domain/entry.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
+import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../features/files/limits.ts";
 import type { Draft } from "../parsing/command.ts";
 import { actions, button, context, markup, plain, section } from "./blocks.ts";
 import { ACTIONS, INPUTS, MODALS } from "./ids.ts";

@@ -1,11 +1,11 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
 
-import type { Actor } from "../../domain/actor.ts";
-import { type ChangeSummary, isFinished, isLong } from "../../domain/change.ts";
-import { type Entry, outlasts } from "../../domain/entry.ts";
-import { expiryAt } from "../../domain/expiry.ts";
-import { type Fate, isAsBefore, type Story } from "../../domain/fate.ts";
-import { createdCount, entryOf, listsOf, type Totals } from "../../domain/item.ts";
+import type { Actor } from "../../core/domain/actor.ts";
+import { type ChangeSummary, isFinished, isLong } from "../../core/domain/change.ts";
+import { type Entry, outlasts } from "../../core/domain/entry.ts";
+import { type Fate, isAsBefore, type Story } from "../../core/domain/entry-history.ts";
+import { expiryAt } from "../../core/domain/expiry.ts";
+import { createdCount, entryOf, listsOf, type Totals } from "../../core/domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { confirmedTerms, expiriesLine, intentOf, stateOn, subjectOf, wordingOf } from "./intent.ts";
 import { actorSpans, tally } from "./words.ts";

@@ -1,5 +1,5 @@
-import type { ApprovalReason } from "../../domain/policy.ts";
-import { oneLine } from "../../domain/text.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
+import { oneLine } from "../../core/domain/text.ts";
 import { COMMANDS } from "../manifest.ts";
 import type { LikelyCommand } from "../parsing/verbs.ts";
 import {

@@ -1,8 +1,8 @@
 // What a change is about, in the phrases from which its headline is made.
-import { type ChangeSummary, isLong } from "../../domain/change.ts";
-import type { List, Role } from "../../domain/entry.ts";
-import { type Expiry, expiryAt, MINUTE_MS, type TypedExpiry } from "../../domain/expiry.ts";
-import { createdCount, entryOf, type Item, isPlainRemoval, listsOf } from "../../domain/item.ts";
+import { type ChangeSummary, isLong } from "../../core/domain/change.ts";
+import type { List, Role } from "../../core/domain/entry.ts";
+import { type Expiry, expiryAt, MINUTE_MS, type TypedExpiry } from "../../core/domain/expiry.ts";
+import { createdCount, entryOf, type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { count, expirySpans, fieldNote, ROLE_ICONS } from "./words.ts";
 

@@ -1,11 +1,11 @@
 // What only the mirror knows, and how old that is.
-import { isLive } from "../../domain/entry.ts";
-import { expiryAt } from "../../domain/expiry.ts";
-import type { Total } from "../../domain/filter.ts";
-import { type Finding, verdictOf } from "../../domain/finding.ts";
-import type { Freshness } from "../../domain/mirror.ts";
-import type { Similar } from "../../domain/similar.ts";
-import type { MirrorStatus } from "../../mirror/mirror.ts";
+import { isLive } from "../../core/domain/entry.ts";
+import { expiryAt } from "../../core/domain/expiry.ts";
+import type { Total } from "../../core/domain/filter.ts";
+import { type Finding, verdictOf } from "../../core/domain/finding.ts";
+import type { Similar } from "../../core/domain/similar.ts";
+import type { MirrorStatus } from "../../features/mirror/mirror.ts";
+import type { Freshness } from "../../features/mirror/state.ts";
 import { type Block, context, markup, plain, present } from "./blocks.ts";
 import { count, expiryMarkup, listText, utc, VERDICTS, when } from "./words.ts";
 

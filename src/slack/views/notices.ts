@@ -1,12 +1,12 @@
 // Short announcements about a change, beside its message and its confirmation.
 
-import { extensionDays } from "../../changes/submit/follow-up-items.ts";
 import { type Audience, KEY_SETTINGS } from "../../config.ts";
-import type { Change, ChangeSummary } from "../../domain/change.ts";
-import type { List } from "../../domain/entry.ts";
-import { describeFailure, type Failure } from "../../domain/failure.ts";
-import type { FollowUp, MissingCause } from "../../domain/notice.ts";
-import type { ExpiringBlock } from "../../domain/own-entry.ts";
+import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
+import type { Change, ChangeSummary } from "../../core/domain/change.ts";
+import type { List } from "../../core/domain/entry.ts";
+import { describeFailure, type Failure } from "../../core/domain/failure.ts";
+import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
+import type { FollowUp, MissingCause } from "../announcer/notice.ts";
 import {
   actions,
   type Block,

@@ -1,10 +1,10 @@
 // Each says what happened, that nothing changed, and what to do next.
 
-import type { NotRecordedError } from "../../changes/ack-deadline.ts";
-import type { Objection } from "../../changes/approve/decisions.ts";
-import type { Denial } from "../../domain/actor.ts";
-import type { Change, ChangeSummary } from "../../domain/change.ts";
-import { describeFailure } from "../../domain/failure.ts";
+import type { NotRecordedError } from "../../core/changes/ack-deadline.ts";
+import type { Objection } from "../../core/changes/approve/decisions.ts";
+import type { Denial } from "../../core/domain/actor.ts";
+import type { Change, ChangeSummary } from "../../core/domain/change.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
 import { actions, button, context, cut, led, type Message, markup, plain, say, section, span } from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";

@@ -1,7 +1,7 @@
 // Changes as rows among others: in the pending list, on Home and in the history.
 
 import type { Button } from "@slack/types";
-import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../domain/change.ts";
+import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
 import {
   actions,
   type Block,

@@ -1,12 +1,12 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 import type { Button } from "@slack/types";
-import { type Ask, type ChangeSummary, isLong } from "../../domain/change.ts";
-import type { Entry } from "../../domain/entry.ts";
-import { expiryAt } from "../../domain/expiry.ts";
-import { describeFailure } from "../../domain/failure.ts";
-import { isAsBefore, type Story } from "../../domain/fate.ts";
-import type { Failed, Item, Warnings } from "../../domain/item.ts";
+import { type Ask, type ChangeSummary, isLong } from "../../core/domain/change.ts";
+import type { Entry } from "../../core/domain/entry.ts";
+import { isAsBefore, type Story } from "../../core/domain/entry-history.ts";
+import { expiryAt } from "../../core/domain/expiry.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
+import type { Failed, Item, Warnings } from "../../core/domain/item.ts";
 import {
   actions,
   type Block,

@@ -1,6 +1,6 @@
-import type { Clock } from "../../clock.ts";
 import type { Settings } from "../../config.ts";
-import type { ApprovalReason } from "../../domain/policy.ts";
+import type { Clock } from "../../core/clock.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { BUDGET_BEFORE_MASKING } from "./budget.ts";
 
 /** What a view needs to know besides the records that it shows. */

@@ -1,14 +1,14 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 import type { RichTextElement } from "@slack/types";
-import type { Actor } from "../../domain/actor.ts";
-import type { List } from "../../domain/entry.ts";
-import type { Duration, Expiry } from "../../domain/expiry.ts";
-import { FIELD_NOUNS } from "../../domain/fields.ts";
-import type { Verdict } from "../../domain/finding.ts";
-import { editOf, listsOf, type NewItem } from "../../domain/item.ts";
-import type { ApprovalReason } from "../../domain/policy.ts";
-import { isRuleId } from "../../domain/rule.ts";
-import type { Value } from "../../domain/value.ts";
+import type { Actor } from "../../core/domain/actor.ts";
+import type { List } from "../../core/domain/entry.ts";
+import type { Duration, Expiry } from "../../core/domain/expiry.ts";
+import { FIELD_NOUNS } from "../../core/domain/fields.ts";
+import type { Verdict } from "../../core/domain/finding.ts";
+import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
+import type { Value } from "../../core/domain/value.ts";
+import { isRuleId } from "../../features/signals/rule.ts";
 
 import { span } from "./blocks.ts";
 

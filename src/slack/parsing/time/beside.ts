@@ -1,5 +1,5 @@
 // Beside an expiry, a reason may say anything but these. In the text that they read, a new line stands for the expiry.
-import type { TypedExpiry } from "../../../domain/expiry.ts";
+import type { TypedExpiry } from "../../../core/domain/expiry.ts";
 import { isReasonWord } from "../reason.ts";
 
 const ANOTHER_END =

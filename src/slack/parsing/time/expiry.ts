@@ -1,8 +1,8 @@
 // Separates the expiry from the description. With an expiry the rest is a reason, unless it holds another time or a
 // flag. With none the entry would be permanent, so every word has to be known.
-import type { TypedExpiry } from "../../../domain/expiry.ts";
-import { ok, type Parsed } from "../../../domain/parsed.ts";
-import { QUOTATION, quoted } from "../../../domain/text.ts";
+import type { TypedExpiry } from "../../../core/domain/expiry.ts";
+import { ok, type Parsed } from "../../../core/domain/parsed.ts";
+import { QUOTATION, quoted } from "../../../core/domain/text.ts";
 import { unknownWordsIn } from "../reason.ts";
 import { anotherEndIn, conditionIn, flagsIn, moreValuesIn, secondThoughtIn } from "./beside.ts";
 import { ACCOUNTED, accounted, CLAUSE_BREAK, clauseBefore, hasCount, withPastAccounted } from "./past.ts";

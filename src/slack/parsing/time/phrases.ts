@@ -1,5 +1,5 @@
 // Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
-import { weekdayNamed } from "../../../domain/calendar.ts";
+import { weekdayNamed } from "../../../core/domain/calendar.ts";
 import {
   DAY_MS,
   type Duration,
@@ -9,9 +9,9 @@ import {
   parseDuration,
   resolveExpiry,
   type TypedExpiry,
-} from "../../../domain/expiry.ts";
-import { ok, type Parsed, problem } from "../../../domain/parsed.ts";
-import { quoted } from "../../../domain/text.ts";
+} from "../../../core/domain/expiry.ts";
+import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
+import { quoted } from "../../../core/domain/text.ts";
 
 export interface TimePhrase {
   kind: "length" | "day" | "never";

@@ -1,0 +1,128 @@
+import { LRUCache } from "lru-cache";
+import { isLong, REDRAW_EVERY_MS } from "../../domain/change.ts";
+import { MINUTE_MS } from "../../domain/expiry.ts";
+import type { Failure } from "../../domain/failure.ts";
+import { isPlanned, type PlannedItem } from "../../domain/item.ts";
+import { hasBegun } from "../../domain/progress.ts";
+import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
+import { type Run, TURN_CHECK_MS } from "../leased-change.ts";
+import { applyBatch, type BatchResult } from "./batch.ts";
+import { finish } from "./finish.ts";
+import { isOpenRemoval, withoutChangedEntries, withSuccessors } from "./follow.ts";
+import { settle } from "./phases.ts";
+import { FIRST_MESSAGE_AFTER_MS, postponeApplying, postponeUntil } from "./postpone.ts";
+import { saveItems } from "./save-items.ts";
+import { Snapshot } from "./snapshot.ts";
+
+/** Enough to keep the rate limit busy while other batches are being stored. */
+const BATCHES_IN_FLIGHT = 3;
+/** Items that cost a call each go in small batches, so that Stop, and a block of one of their values, act soon. */
+const SINGLE_CALL_BATCH_SIZE = 10;
+
+interface Pass extends BatchResult {
+  /** Items that were passed over without a failure: not their turn, or the process is shutting down. */
+  skipped: number;
+}
+
+/** Applies approved changes at the gateway. */
+export class Applier {
+  /** Kept between runs, so that a hiccup in a long import does not cost another read of the whole list. */
+  private readonly snapshots = new LRUCache<string, Snapshot>({ max: 2, ttl: 10 * MINUTE_MS, ttlAutopurge: true });
+
+  /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
+  async apply(run: Run, waiting: ReadonlySet<number>): Promise<void> {
+    const stopRedrawing = keepMessageCurrent(run);
+    try {
+      const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run, waiting);
+      if (pass.failures.length > 0) return await postponeApplying(run, longestWait(pass.failures), pass.settled > 0);
+      if (pass.skipped > 0) return await postponeUntil(run, run.now + TURN_CHECK_MS, null);
+      this.snapshots.delete(run.change.id);
+      await finish(run);
+    } finally {
+      stopRedrawing();
+    }
+  }
+
+  private async applyLong(run: Run): Promise<Pass> {
+    const { store } = run.core;
+    const { id } = run.change;
+    const snapshot = run.change.stoppedBy ? undefined : (this.snapshots.get(id) ?? (await Snapshot.take(run)));
+    if (snapshot && !(snapshot instanceof Snapshot)) return { settled: 0, skipped: 0, failures: [snapshot] };
+    this.snapshots.set(id, snapshot);
+
+    const pass: Pass = { settled: 0, skipped: 0, failures: [] };
+    const batches = batchesOf(run);
+    const work = async (): Promise<void> => {
+      for await (const batch of batches) {
+        if (run.lease.isDraining()) {
+          pass.skipped += batch.length;
+          return;
+        }
+        const items = await withoutStopped(run, batch);
+        if (items.length === 0) continue;
+        await run.commit({}, (tables) => tables.turns.join(id, items));
+        const waiting = await store.turns.waiting(id);
+        const atTheirTurn = items.filter(({ position }) => !waiting.has(position));
+        const ready = await withoutChangedEntries(run, await withSuccessors(run, atTheirTurn));
+        const { settled, failures } = await applyBatch(run, ready, await snapshot?.seenFor(run, ready));
+        pass.settled += settled;
+        pass.skipped += items.length - ready.length;
+        pass.failures.push(...failures.slice(0, 1));
+        // When nothing gets through the gateway is down, and the rest are better left untouched.
+        if (settled === 0 && failures.length > 0 && !run.change.stoppedBy) return;
+        if (run.change.trouble && failures.length === 0) await run.commit({ trouble: null });
+      }
+    };
+    const results = await Promise.allSettled(Array.from({ length: BATCHES_IN_FLIGHT }, work));
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+    return pass;
+  }
+}
+
+async function applyShort(run: Run, waiting: ReadonlySet<number>): Promise<Pass> {
+  const { store } = run.core;
+  const open = (await store.items.page(run.change.id, { result: null })).filter(isPlanned);
+  const items = run.change.stoppedBy ? await withoutStopped(run, open) : open;
+  const ready = items.filter(({ position }) => !waiting.has(position));
+  const result = await applyBatch(run, ready);
+  // An entry can be changed in place while its removal waits for the gateway, so the next try is judged afresh.
+  if (result.failures.length > 0 && ready.some(isOpenRemoval)) run.withNextCommit({ judgedAt: null });
+  return { ...result, skipped: items.length - ready.length };
+}
+
+async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> {
+  for await (const page of core.store.items.pages(change.id, { result: null, limit: V1_BATCH_SIZE })) {
+    const items = page.filter(isPlanned);
+    const sharesOneCall = items.every(({ plan }) => plan.kind === "add" && plan.list.version === "v1");
+    if (sharesOneCall) yield items;
+    else while (items.length > 0) yield items.splice(0, SINGLE_CALL_BATCH_SIZE);
+  }
+}
+
+/** After Stop, items that have not begun are dropped. One that has begun is taken to a safe end. */
+async function withoutStopped(run: Run, items: PlannedItem[]): Promise<PlannedItem[]> {
+  run.change.stoppedBy ??= (await run.core.store.changes.get(run.change.id))?.stoppedBy ?? null;
+  if (!run.change.stoppedBy) return items;
+  const dropped = items.filter((item) => !hasBegun(item.progress));
+  await saveItems(
+    run,
+    dropped,
+    dropped.map((item) => settle(item, { kind: "stopped" })),
+  );
+  return items.filter(({ progress }) => hasBegun(progress));
+}
+
+function longestWait(failures: Failure[]): Failure {
+  return failures.reduce((longest, each) => ((each.retryAfterMs ?? 0) > (longest.retryAfterMs ?? 0) ? each : longest));
+}
+
+function keepMessageCurrent(run: Run): () => void {
+  const redraw = (): void => {
+    timer = setTimeout(redraw, REDRAW_EVERY_MS).unref();
+    run.core.store.notices
+      .redraw(run.change.id, run.now)
+      .catch((error: unknown) => run.log.warn({ err: error }, "cannot redraw a message"));
+  };
+  let timer = setTimeout(redraw, FIRST_MESSAGE_AFTER_MS).unref();
+  return () => clearTimeout(timer);
+}

@@ -1,0 +1,72 @@
+// A delete goes by id, and takes whatever its entry has become. These find out what that is.
+import { withDeadline } from "../../clock.ts";
+import { type Entry, isLive, refOf } from "../../domain/entry.ts";
+import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
+import { type Finding, hides } from "../../domain/finding.ts";
+import { hasMask } from "../../domain/masks.ts";
+import type { Value } from "../../domain/value.ts";
+import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
+import type { CallOptions } from "../../lists/gateway.ts";
+import { pagesOf } from "../../lists/pages.ts";
+import type { Run } from "../leased-change.ts";
+
+/** v1 keeps whole seconds. */
+const ROUNDING_MS = 1_000;
+
+/** `current` is by `refOf`. `outage` is set if an entry could not be read, for a cause that is not its own. */
+export async function readAgain(
+  run: Run,
+  named: readonly { value: Value; entries: readonly Entry[] }[],
+): Promise<{ current: Map<string, Entry>; outage?: Failure }> {
+  const all = named.flatMap(({ entries }) => entries);
+  // A read can miss an entry that is still there, and the mirror may then know more of it than the plan does.
+  const current = await mirroredEntries(run, all);
+  if (all.length === 0) return { current };
+  const failures: Failure[] = [];
+  await withDeadline(READ_DEADLINE_MS, async (signal) => {
+    const call = run.call(signal);
+    const values = named.map(({ value }) => value);
+    const findings = await run.core.reader.read(values, { call, needed: all.map(({ list }) => list) });
+    for (const [index, { entries }] of named.entries()) {
+      for (const entry of entries) {
+        const found = await findAgain(run, entry, findings[index], call);
+        if (found && "kind" in found) {
+          failures.push(found);
+          current.set(refOf(entry), entry);
+        } else if (found) current.set(refOf(entry), found);
+      }
+    }
+  });
+  // An entry that v2 is merely slow to show was written moments ago.
+  return { current, outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging") };
+}
+
+/** By `refOf`. */
+export async function mirroredEntries({ core }: Run, named: readonly Entry[]): Promise<Map<string, Entry>> {
+  const { entries, sources } = core.store.mirror;
+  const rows = named.length > 0 && core.mirror ? await entries.withIdsOf(named, await sources.lists()) : [];
+  return new Map(rows.map(({ entry }) => [refOf(entry), entry]));
+}
+
+/** Its value may be what was changed. Neither version reads by id, so it is then looked for by when it was made. */
+async function findAgain(
+  { core, now }: Run,
+  entry: Entry,
+  finding: Finding | undefined,
+  call: CallOptions,
+): Promise<Entry | Failure | undefined> {
+  const isIt = (other: Entry): boolean => refOf(other) === refOf(entry);
+  const found = finding?.entries.find(isIt);
+  const gap = finding?.gaps.find((each) => hides(each, entry.list));
+  if (found || gap) return found ?? gap?.failure;
+  // An entry from format 1 may hold a mask in place of its value.
+  if (!isLive(entry, now) || entry.createdAt === null || hasMask(entry.value)) return undefined;
+  const period = { since: entry.createdAt - ROUNDING_MS, before: entry.createdAt + ROUNDING_MS };
+  try {
+    for (const source of core.gateway.sources([entry.list]))
+      for await (const { entries } of pagesOf(source, period, call)) if (entries.some(isIt)) return entries.find(isIt);
+  } catch (error) {
+    return failureOf(error);
+  }
+  return undefined;
+}

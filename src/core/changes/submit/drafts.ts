@@ -1,0 +1,56 @@
+// An import is a draft between its preview and the click on Import.
+import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import type { Core } from "../../core.ts";
+import type { Change } from "../../domain/change.ts";
+import { isLong } from "../../domain/change.ts";
+import { numbered } from "../../domain/item.ts";
+import { CHUNK } from "../../store/items.ts";
+import { recordInTime } from "../ack-deadline.ts";
+import { changeOf, type Submission } from "./intake.ts";
+
+/** Stores an import without starting it. */
+export async function stageDraft(
+  { store, clock }: Pick<Core, "store" | "clock">,
+  submission: Submission,
+): Promise<Change> {
+  const change = changeOf(withExpiries(submission), "draft", clock.now());
+  await store.changes.insert([change], null);
+  for (let from = 0; from < change.size; from += CHUNK) {
+    await store.items.insert({ id: change.id, items: numbered(submission.items.slice(from, from + CHUNK), from) });
+    await setImmediate();
+  }
+  return change;
+}
+
+/** A long import's headline names its expiry without reading every item. */
+function withExpiries(submission: Submission): Submission {
+  const { ask, items } = submission;
+  if (ask.kind !== "import") return submission;
+  const all = items.flatMap(({ plan }) => (plan?.kind === "add" ? plan.expiry : []));
+  const [first] = all;
+  const other = all.find((each) => each !== first && !isDeepStrictEqual(each, first));
+  const expiries = [first, other, all.find(({ kind }) => kind === "never")].filter((each) => each !== undefined);
+  return { ...submission, ask: { ...ask, expiries } };
+}
+
+/** False if the draft has been started or cancelled already. */
+export function startDraft({ store, clock }: Pick<Core, "store" | "clock">, draft: Change): Promise<boolean> {
+  const now = clock.now();
+  return recordInTime(store, async (tables) => {
+    const started = { status: "received", createdAt: now, dueAt: now } as const;
+    if (!(await tables.changes.update(draft.id, { status: "draft", notStopped: true }, started))) return false;
+    if (!isLong(draft)) await tables.turns.join(draft.id, await tables.items.page(draft.id));
+    tables.session.wake("changes");
+    return true;
+  });
+}
+
+/** False if the draft has been started meanwhile. */
+export async function discardDraft({ store }: Pick<Core, "store">, draft: Change): Promise<boolean> {
+  // Marked first, since the items take several statements to delete and Import must not start half of them.
+  if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.actor.id }))) return false;
+  await store.items.deleteAll(draft.id, draft.size);
+  await store.changes.deleteDraft(draft.id);
+  return true;
+}

@@ -1,0 +1,56 @@
+import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
+import type { GatewaySettings } from "../../config.ts";
+import { SolidgateV1, SolidgateV2 } from "../../solidgate/index.ts";
+import type { RequestEvent } from "../../solidgate/types.ts";
+import type { Clock } from "../clock.ts";
+import { Catalog } from "./catalog.ts";
+import { Gateway } from "./gateway.ts";
+
+/** The ways to Solidgate. Making them calls nothing. */
+export interface GatewayAccess {
+  v1: SolidgateV1 | undefined;
+  gateway: Gateway;
+  catalog: Catalog;
+  /** Goes through the proxy, if one is set. */
+  dispatcher: Dispatcher;
+  close(): Promise<void>;
+}
+
+export function createGatewayAccess(
+  settings: GatewaySettings,
+  clock: Clock,
+  onRequest?: (event: RequestEvent) => void,
+): GatewayAccess {
+  const {
+    HTTPS_PROXY: httpsProxy,
+    SOLIDGATE_PUBLIC_KEY: publicKey,
+    SOLIDGATE_SECRET_KEY: secretKey,
+    SOLIDGATE_API_KEY: apiKey,
+  } = settings;
+  // Plain HTTP is only ever to loopback, which no proxy should see.
+  const dispatcher = httpsProxy
+    ? new EnvHttpProxyAgent({ httpsProxy, httpProxy: "", noProxy: settings.NO_PROXY })
+    : new Agent();
+  const shared = {
+    dispatcher,
+    onRequest,
+    timeoutMs: settings.SOLIDGATE_TIMEOUT_MS,
+    rateLimit: settings.SOLIDGATE_RATE_LIMIT,
+  };
+  const urls = {
+    baseUrl: settings.SOLIDGATE_V1_URL,
+    payUrl: settings.SOLIDGATE_PAY_URL,
+    gateUrl: settings.SOLIDGATE_GATE_URL,
+    reportsUrl: settings.SOLIDGATE_REPORTS_URL,
+  };
+  const v1 = publicKey && secretKey ? new SolidgateV1({ ...shared, ...urls, publicKey, secretKey }) : undefined;
+  const v2 = apiKey ? new SolidgateV2({ ...shared, baseUrl: settings.SOLIDGATE_V2_URL, apiKey }) : undefined;
+  const roles = { block: settings.FRAUDLIST_BLOCK_LISTS, allow: settings.FRAUDLIST_ALLOW_LISTS };
+  return {
+    v1,
+    dispatcher,
+    gateway: new Gateway(v1, v2),
+    catalog: new Catalog(v1 !== undefined, v2, roles, clock),
+    close: async () => void (await Promise.all([v1?.close(), v2?.close(), dispatcher.destroy()])),
+  };
+}

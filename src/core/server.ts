@@ -1,0 +1,78 @@
+import { once } from "node:events";
+import { createServer, type RequestListener, type Server } from "node:http";
+import type { WebhookReceiver } from "../features/signals/webhooks.ts";
+import { within } from "./clock.ts";
+import type { Metrics } from "./metrics.ts";
+
+export type Routes = Record<string, RequestListener | undefined>;
+
+const READINESS_DEADLINE_MS = 2_000;
+/** Longer than load balancers keep an idle connection, so that none is closed just as it is reused. */
+const KEEP_ALIVE_MS = 125_000;
+const MAX_WEBHOOK_BYTES = 1024 * 1024;
+
+export async function listen(routes: Routes, port: number, host?: string): Promise<Server> {
+  const byPath = new Map(Object.entries(routes));
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
+    const method = request.method === "HEAD" ? "GET" : request.method;
+    const route = byPath.get(`${method} ${request.url?.split("?")[0]}`);
+    if (route) route(request, response);
+    else response.writeHead(404).end();
+  });
+  await once(server.listen({ port, host, backlog: 4096 }), "listening").catch((error: Error) => {
+    throw new Error(`The bot cannot listen on port ${port} (${error.message}). Check HOST, PORT and METRICS_PORT.`);
+  });
+  return server;
+}
+
+export function portOf(server: Server): number {
+  const address = server.address();
+  return typeof address === "object" && address !== null ? address.port : 0;
+}
+
+export function healthRoutes(checks: Record<string, () => Promise<boolean>>): Routes {
+  const json = { "content-type": "application/json" };
+  return {
+    "GET /healthz": (_, response) => response.writeHead(200, json).end('{"ok":true}'),
+    "GET /readyz": async (_, response) => {
+      const results = await Promise.all(
+        Object.entries(checks).map(async ([name, check]) => {
+          const passing = check().catch(() => false);
+          return [name, (await within(READINESS_DEADLINE_MS, passing)) ?? false] as const;
+        }),
+      );
+      const ok = results.every(([, passed]) => passed);
+      response.writeHead(ok ? 200 : 503, json).end(JSON.stringify({ ok, ...Object.fromEntries(results) }));
+    },
+  };
+}
+
+export function metricsRoutes(metrics: Metrics): Routes {
+  return {
+    "GET /metrics": async (_, response) => {
+      const { type, body } = await metrics.render();
+      response.writeHead(200, { "content-type": type }).end(body);
+    },
+  };
+}
+
+export function webhookRoutes(receive: WebhookReceiver | undefined, metrics?: Metrics): Routes {
+  if (receive === undefined) return {};
+  return {
+    "POST /solidgate/webhooks": (request, response) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      response.on("finish", () => metrics?.countWebhook(response.statusCode));
+      request.on("data", (chunk: Buffer) => {
+        size += chunk.length;
+        if (size <= MAX_WEBHOOK_BYTES) chunks.push(chunk);
+        // The rest is read and dropped, since a sender that is cut off half-way would never see the answer.
+        else if (!response.headersSent) response.writeHead(413).end();
+      });
+      request.on("end", async () => {
+        if (size > MAX_WEBHOOK_BYTES) return;
+        response.writeHead(await receive({ headers: request.headers, body: Buffer.concat(chunks) })).end();
+      });
+    },
+  };
+}

@@ -1,0 +1,82 @@
+// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
+
+import type { Generated, Kysely } from "kysely";
+import type { SourceState } from "../../features/mirror/state.ts";
+import type { PlaceCount } from "../../features/mirror/store/counts.ts";
+import type { EditRow } from "../../features/mirror/store/edits.ts";
+import type { EntryRow } from "../../features/mirror/store/rows.ts";
+import type { UnansweredRow } from "../../features/mirror/store/unanswered.ts";
+import type { Trigger } from "../../features/signals/rule.ts";
+import type { Signal, SignalOrder, SignalSummary, SignalValue } from "../../features/signals/signal.ts";
+import type { ReportCursor } from "../../features/signals/store/reports.ts";
+import type { Ruling } from "../../features/signals/store/rules.ts";
+import type { ChannelPace, QueuedNotice } from "../../slack/announcer/notice.ts";
+import type { AuditEvent } from "../domain/audit.ts";
+import type { Change } from "../domain/change.ts";
+import type { Post } from "../domain/erasure.ts";
+import type { Item, Outcome } from "../domain/item.ts";
+import type { OwnEntry } from "../domain/own-entry.ts";
+import type { ErasedValue } from "./erased-values.ts";
+
+/** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
+export interface Job {
+  dueAt: number | null;
+  lease: string | null;
+}
+
+type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
+
+export interface Schema {
+  /** `actorId` repeats the actor's id, for the indexes. */
+  changes: Change & Job & { actorId: string };
+  items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | "erased" | null };
+  turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
+  /** A view, through which events are read and appended. It joins what can never change to what can be erased. */
+  auditTrail: Numbered<AuditEvent, "seq"> & { isOfValue: Generated<number> };
+  auditEvents: Numbered<Omit<AuditEvent, "valueKey" | "detail">, "seq"> & { isOfValue: number };
+  auditDetails: Pick<AuditEvent, "seq" | "valueKey" | "detail">;
+  ownEntries: OwnEntry;
+  reliances: { ref: string; actorId: string };
+  notices: Numbered<QueuedNotice, "id"> & Job & { waitsFor: string | null; urgency: number | null };
+  channelPaces: ChannelPace;
+  scratch: { id: string; data: object; expiresAt: number };
+  alerts: { id: string; action: string };
+  mirrorJobs: Job & { id: string };
+  mirrorSources: { id: string; data: SourceState };
+  mirrorPages: { source: string; number: number; data: string[] };
+  mirrorEntries: EntryRow;
+  mirrorCounts: PlaceCount;
+  mirrorEdits: Numbered<EditRow, "id">;
+  unansweredWrites: UnansweredRow;
+  /** Entries that the bot did not make, for the stats. A trigger adds the inherited ones as they leave the mirror. */
+  outsideAdditions: { id: string; madeAt: number };
+  signalSummaries: SignalSummary;
+  /** `summaryRow` is its position in its summary. */
+  signalOrders: SignalOrder & Job & { summaryRow: number | null };
+  signals: Signal;
+  signalValues: SignalValue & { signalOrderId: string; valueKey: string; position: number };
+  signalChanges: { signalOrderId: string; changeId: string };
+  signalReports: ReportCursor & Job;
+  ruleStarts: { id: Trigger; since: number };
+  rulings: Ruling;
+  posts: Post & Job & { erasedBy: string | null; isRefused: Generated<number> };
+  erasureKeys: { id: number; secret: string };
+  erasedValues: Numbered<ErasedValue, "seq">;
+}
+
+/** Stored as text in both databases, and parsed by name. */
+export const JSON_COLUMNS = [
+  ...["ask", "actor", "origin", "reasons", "refusal", "trouble", "message"],
+  ...["value", "plan", "standing", "progress", "outcome"],
+  ...["detail", "entry", "was", "notice", "data"],
+];
+
+export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports" | "posts";
+
+/** A connection or a transaction. */
+export interface Session {
+  db: Kysely<Schema>;
+  isPostgres: boolean;
+  /** Wakes this process's worker for that table, once the write is committed. */
+  wake(table: JobTable): void;
+}

@@ -1,0 +1,126 @@
+import { EventEmitter } from "node:events";
+import { fileURLToPath } from "node:url";
+import { CamelCasePlugin, Kysely, sql } from "kysely";
+import { MirrorTables } from "../../features/mirror/store/index.ts";
+import { SearchedRows } from "../../features/privacy/rows.ts";
+import { Usage } from "../../features/privacy/value-last-used.ts";
+import { SignalOrderTable } from "../../features/signals/store/orders.ts";
+import { SignalReportTable } from "../../features/signals/store/reports.ts";
+import { RuleTable } from "../../features/signals/store/rules.ts";
+import { SignalTable } from "../../features/signals/store/signals.ts";
+import { StatsQueries } from "../../features/stats/queries.ts";
+import { ChannelPaceTable } from "../../slack/store/channel-paces.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import { PostTable } from "../../slack/store/posts.ts";
+import type { NewEvent } from "../domain/audit.ts";
+import type { Log } from "../log.ts";
+import { AlertTable } from "./alerts.ts";
+import { AuditTable } from "./audit.ts";
+import { ChangeTable } from "./changes.ts";
+import { ErasedValueTable } from "./erased-values.ts";
+import { ItemTable } from "./items.ts";
+import { jsonColumns } from "./json.ts";
+import { Locks } from "./locks.ts";
+import { OwnEntryTable } from "./own-entries.ts";
+import { RelianceTable } from "./reliances.ts";
+import type { JobTable, Schema, Session } from "./schema.ts";
+import { ScratchTable } from "./scratch.ts";
+import { TurnTable } from "./turns.ts";
+
+/** Every query, over one connection or transaction. */
+export class Tables {
+  readonly changes: ChangeTable;
+  readonly items: ItemTable;
+  readonly locks: Locks;
+  readonly reliances: RelianceTable;
+  readonly turns: TurnTable;
+  readonly audit: AuditTable;
+  readonly ownEntries: OwnEntryTable;
+  readonly notices: NoticeTable;
+  readonly channelPaces: ChannelPaceTable;
+  readonly scratch: ScratchTable;
+  readonly alerts: AlertTable;
+  readonly mirror: MirrorTables;
+  readonly stats: StatsQueries;
+  readonly signalOrders: SignalOrderTable;
+  readonly signals: SignalTable;
+  readonly signalReports: SignalReportTable;
+  readonly rules: RuleTable;
+  readonly rows: SearchedRows;
+  readonly posts: PostTable;
+  readonly erasedValues: ErasedValueTable;
+  readonly usage: Usage;
+
+  constructor(readonly session: Session) {
+    this.changes = new ChangeTable(session);
+    this.items = new ItemTable(session);
+    this.locks = new Locks(session);
+    this.reliances = new RelianceTable(session);
+    this.turns = new TurnTable(session, this.locks);
+    this.audit = new AuditTable(session);
+    this.ownEntries = new OwnEntryTable(session);
+    this.notices = new NoticeTable(session);
+    this.channelPaces = new ChannelPaceTable(session);
+    this.scratch = new ScratchTable(session);
+    this.alerts = new AlertTable(session);
+    this.mirror = new MirrorTables(session);
+    this.stats = new StatsQueries(session);
+    this.signalOrders = new SignalOrderTable(session);
+    this.signals = new SignalTable(session);
+    this.signalReports = new SignalReportTable(session);
+    this.rules = new RuleTable(session);
+    this.rows = new SearchedRows(session);
+    this.posts = new PostTable(session);
+    this.erasedValues = new ErasedValueTable(session, this.locks);
+    this.usage = new Usage(session);
+  }
+}
+
+export class Store extends Tables {
+  private constructor(
+    db: Kysely<Schema>,
+    isPostgres: boolean,
+    readonly wakeUps = new EventEmitter<Record<JobTable, []>>(),
+  ) {
+    super({ db, isPostgres, wake: (table) => wakeUps.emit(table) });
+  }
+
+  /** Only the driver in use is loaded. A patient store waits for an answer however long it takes. */
+  static async open(url: string, log: Log, { isPatient = false } = {}): Promise<Store> {
+    const path = sqlitePath(url);
+    const dialect =
+      path === undefined
+        ? (await import("./postgres.ts")).postgresDialect(url, log, isPatient)
+        : (await import("./sqlite.ts")).sqliteDialect(path);
+    const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true }), jsonColumns];
+    return new Store(new Kysely<Schema>({ dialect, plugins }), path === undefined);
+  }
+
+  async transaction<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    const woken = new Set<JobTable>();
+    const result = await this.session.db
+      .transaction()
+      .execute((db) => work(new Tables({ ...this.session, db, wake: (table) => woken.add(table) })));
+    for (const table of woken) this.session.wake(table);
+    return result;
+  }
+
+  /** Records an event that belongs to no transition, as durably as one that does. */
+  async record(event: NewEvent): Promise<void> {
+    await this.transaction(({ audit }) => audit.append([event]));
+  }
+
+  async ping(): Promise<void> {
+    await sql`select 1`.execute(this.session.db);
+  }
+
+  close(): Promise<void> {
+    return this.session.db.destroy();
+  }
+}
+
+/** The file that a `file:` address names. Unlike a real URL it may be relative. */
+export function sqlitePath(url: string): string | undefined {
+  if (url.startsWith("file://")) return fileURLToPath(url);
+  return url.startsWith("file:") ? url.slice("file:".length) : undefined;
+}

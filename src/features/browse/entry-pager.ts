@@ -1,0 +1,164 @@
+import { type Clock, withDeadline } from "../../core/clock.ts";
+import type { Entry } from "../../core/domain/entry.ts";
+import { failureOf } from "../../core/domain/failure.ts";
+import { coversList, type Filter, matches, type Total } from "../../core/domain/filter.ts";
+import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
+import { ok, type Parsed } from "../../core/domain/parsed.ts";
+import { type Catalog, listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { Gateway, Source } from "../../core/lists/gateway.ts";
+import { assertAdvances, pagesOf } from "../../core/lists/pages.ts";
+import type { Mirror } from "../mirror/mirror.ts";
+import type { Freshness } from "../mirror/state.ts";
+
+/** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
+export interface Position {
+  finished: string[];
+  cursor: string | null;
+  shown: string[];
+  /** How many entries the gateway sent before this cursor. */
+  read: number;
+  /** The v1 entries shown so far, which v2 may show too. */
+  inV1?: string[];
+  /** Set instead of all these when the page before came from the mirror. */
+  inMirror?: string;
+}
+
+export interface EntryPage {
+  entries: Entry[];
+  next: Position | null;
+  gaps: Gap[];
+  /** How many entries have been read so far, when the bot rather than the gateway is filtering them. */
+  read: number | null;
+  /** Set for a page from the mirror, which is newest first. Any other was read live. */
+  mirror?: { total: Total; freshness: Freshness };
+}
+
+export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
+const PAGE_LENGTH = 10;
+const CALLS_PER_PAGE = 10;
+/** Looking through more entries than this would hold up everyone else. */
+const MOST_SCANNED = 100_000;
+
+/** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
+export class Browser {
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly catalog: Catalog,
+    private readonly clock: Clock,
+    private readonly mirror: Mirror | null,
+  ) {}
+
+  /** `shorter` is for a page that has just been read, and did not fit. */
+  async page(filter: Filter, start: Position, shorter?: number): Promise<Parsed<EntryPage>> {
+    const mirrored = await this.mirroredPage(filter, start, shorter);
+    return mirrored ? ok(mirrored) : this.livePage(filter, start, shorter ?? PAGE_LENGTH);
+  }
+
+  private async mirroredPage(filter: Filter, start: Position, shorter?: number): Promise<EntryPage | null> {
+    // The mirror keeps no deleted entry, and pages that began live go on live.
+    const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
+    const copy = isLive ? null : await this.mirror?.copy();
+    if (!copy || !this.mirror) return null;
+    if (isTooShortForTheIndex(filter) && (await this.mirror.status()).entries > MOST_SCANNED) return null;
+    const named = filter.listName === undefined ? undefined : listNamed(copy.lists, filter.listName);
+    // The list may be newer than the last sync.
+    if (named?.ok === false) return null;
+    const lists = (named ? [named.value] : copy.lists).filter((list) => coversList(filter, list));
+    const isFirstRead = start.inMirror === undefined && shorter === undefined;
+    const syncedAt = (isFirstRead ? await this.mirror.catchUp(lists) : undefined) ?? copy.freshness.syncedAt;
+    const wanted = { after: start.inMirror, limit: shorter ?? PAGE_LENGTH };
+    const { entries, next, total } = await this.mirror.search(filter, lists, wanted);
+    const mirror = { total, freshness: { ...copy.freshness, syncedAt } };
+    return { entries, next: next === null ? null : { ...START, inMirror: next }, gaps: [], read: null, mirror };
+  }
+
+  /** Reads the lists one after another. */
+  private livePage(filter: Filter, start: Position, length: number): Promise<Parsed<EntryPage>> {
+    return withDeadline(READ_DEADLINE_MS, async (signal) => {
+      const selected = await this.select(filter);
+      if (!selected.ok) return selected;
+      const { sources, gaps } = selected.value;
+      const sifts = isSifted(filter, sources);
+      const entries: Entry[] = [];
+      let position = start;
+      const inV1 = new Set(start.inV1);
+      const pageUpTo = (next: Position | null, read = position.read): Parsed<EntryPage> =>
+        ok({ entries, next: next && { ...next, inV1: [...inV1] }, gaps, read: sifts ? read : null });
+
+      for (let calls = 0; ; calls += 1) {
+        const { finished, cursor, shown } = position;
+        const source = sources.find(({ key }) => !finished.includes(key));
+        if (source === undefined) return pageUpTo(null);
+        if (calls >= CALLS_PER_PAGE + sources.length) return pageUpTo(position);
+        const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
+        try {
+          const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
+          assertAdvances(source, new Set([cursor]), next);
+          const read = position.read + items.length;
+          const fresh = items.filter(
+            (entry) =>
+              matches(entry, filter, this.clock.now()) && !shown.includes(entry.id) && !inV1.has(identityOf(entry)),
+          );
+          const taken = fresh.slice(0, length - entries.length);
+          entries.push(...taken);
+          if (isV1(source) && sources.length > 1) for (const entry of taken) inV1.add(identityOf(entry));
+          if (taken.length < fresh.length) {
+            return pageUpTo({ ...position, shown: [...shown, ...taken.map(({ id }) => id)] }, read);
+          }
+          position = next === null ? { ...nextSource, read } : { finished, cursor: next, shown: [], read };
+        } catch (error) {
+          gaps.push(gapIn(source.lists, source.name, failureOf(error)));
+          // Part-way through a list, Next tries the same place again instead of skipping the rest.
+          if (cursor !== null || shown.length > 0) return pageUpTo(position);
+          position = nextSource;
+          if (signal.aborted) return pageUpTo(sources.at(-1) === source ? null : position);
+        }
+      }
+    });
+  }
+
+  /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
+  async select(filter: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
+    const { listName } = filter;
+    const failure = await this.catalog.tryLoad({ fresh: true });
+    const gaps = failure ? [catalogGap(failure)] : [];
+    let lists = this.catalog.known().filter((list) => !failure || list.version === "v1");
+    if (listName !== undefined) {
+      const named = listNamed(lists, listName);
+      if (!named.ok && !failure) return named;
+      lists = named.ok ? [named.value] : [];
+    }
+    const wanted = lists.filter((list) => coversList(filter, list));
+    return ok({ sources: this.gateway.sources(wanted), gaps });
+  }
+
+  /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
+  async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
+    const inV1 = new Set<string>();
+    for (const source of sources) {
+      for await (const { entries } of pagesOf(source, filter, { background: true })) {
+        yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(identityOf(entry)));
+        if (isV1(source) && sources.length > 1) for (const entry of entries) inV1.add(identityOf(entry));
+      }
+    }
+  }
+}
+
+/** If the versions share storage, one entry shows through both. */
+function identityOf({ id, value }: Entry): string {
+  return `${id} ${value}`;
+}
+
+function isTooShortForTheIndex({ text = "", contains = "", createdBy = "" }: Filter): boolean {
+  const longest = Math.max(...[text, contains, createdBy].map((wanted) => [...wanted].length));
+  return longest === 1 || longest === 2;
+}
+
+/** Whether the filter has a part that the gateway cannot apply. */
+function isSifted({ text, contains, createdBy, expiresBy, permanent }: Filter, sources: readonly Source[]): boolean {
+  return Boolean(text || expiresBy || permanent || (sources.some(isV1) && (contains || createdBy)));
+}
+
+function isV1({ lists }: Source): boolean {
+  return lists.some((list) => list.version === "v1");
+}

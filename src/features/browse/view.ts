@@ -1,0 +1,135 @@
+import { isLive, type List } from "../../core/domain/entry.ts";
+import { FIELD_NOUNS } from "../../core/domain/fields.ts";
+import type { Filter } from "../../core/domain/filter.ts";
+import type { Gap } from "../../core/domain/finding.ts";
+import { newId } from "../../core/ids.ts";
+import {
+  actions,
+  button,
+  context,
+  type Message,
+  markup,
+  parted,
+  plain,
+  present,
+  say,
+  section,
+} from "../../slack/views/blocks.ts";
+import { fits } from "../../slack/views/budget.ts";
+import { deleteButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
+import { ACTIONS } from "../../slack/views/ids.ts";
+import { maskable } from "../../slack/views/maskable.ts";
+import { freshnessMarkup, totalText } from "../../slack/views/mirror.ts";
+import type { Viewing } from "../../slack/views/viewing.ts";
+import { capitalised, count, utc } from "../../slack/views/words.ts";
+import { type EntryPage, START } from "./entry-pager.ts";
+
+/** The ids that a page's buttons carry. */
+export interface Paging {
+  id: string;
+  previousId: string | null;
+  number: number;
+}
+
+export const entriesView = maskable(
+  (page: EntryPage, filter: Filter, { id, previousId, number }: Paging, viewing: Viewing): Message => {
+    const { now, isReadOnly } = viewing;
+    const { entries, next, gaps, read, mirror } = page;
+    const emptiness =
+      gaps.length > 0
+        ? "Could not check every list."
+        : next
+          ? "No match so far. Next reads on."
+          : number > 1
+            ? "No more entries."
+            : "No entries match.";
+    return say(
+      mirror
+        ? `📋 *${capitalised(totalText(mirror.total, "entry", "entries"))}* · page ${number}, newest first`
+        : `📋 *Entries* · page ${number}`,
+      context(filterText(filter) && plain(filterText(filter))),
+      ...parted(
+        entries.map((entry, index) =>
+          entryBlocks(
+            entry,
+            now,
+            !isReadOnly &&
+              entry.deletedAt === null &&
+              deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+          ),
+        ),
+      ),
+      entries.length === 0 && section(markup(emptiness)),
+      gapsBlock(gaps),
+      context(
+        mirror && markup(freshnessMarkup(mirror.freshness)),
+        read !== null &&
+          markup(
+            `The bot applies this filter itself, and has read ${count(read, "entry", "entries")}${next ? " so far" : ""}.`,
+          ),
+        entries.some((entry) => !isLive(entry, now)) && markup("Deleted and expired entries have no effect."),
+      ),
+      actions(
+        previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
+        next && button("Next", ACTIONS.entriesNext, id),
+        !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
+      ),
+    );
+  },
+);
+
+/** How many of a page's entries fit in one message, whatever its buttons turn out to be. */
+export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing): number {
+  const id = newId("sheet");
+  const paging = { id, previousId: id, number: 1_000 };
+  const showing = (length: number): EntryPage => ({ ...page, entries: page.entries.slice(0, length), next: START });
+  let { length } = page.entries;
+  while (length > 1 && !fits(entriesView(showing(length), filter, paging, viewing).blocks)) length -= 1;
+  return length;
+}
+
+export function filterText({ anyOf, ...filter }: Filter): string {
+  const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
+  return present([
+    anyOf ? anyOf.map(filterText).join(", or ") : text && `with “${text}”`,
+    role && `${role} lists`,
+    field && FIELD_NOUNS[field],
+    listName && `on ${listName}`,
+    createdBy && `by ${createdBy}`,
+    contains && `containing “${contains}”`,
+    since !== undefined && `since ${utc(since)}`,
+    before !== undefined && `before ${utc(before)}`,
+    expiresBy !== undefined && `expiring by ${utc(expiresBy)}`,
+    permanent && "permanent",
+    deleted && "with deleted and expired",
+  ]).join(" · ");
+}
+
+const LISTS_PER_BLOCK = 8;
+const MOST_LISTS = 120;
+
+export function listsView(lists: readonly List[], unsupported: string[], gaps: Gap[]): Message {
+  const lines = lists.slice(0, MOST_LISTS).map((list) => {
+    const role =
+      list.role === null
+        ? "no role, so adding to it counts as an allow and removing as an unblock"
+        : `role: ${list.role}`;
+    return list.version === "v1"
+      ? `${list.name} · v1 · every field · ${role}`
+      : `${list.name} · v2 · ${FIELD_NOUNS[list.field]} · ${role} · id ${list.id}`;
+  });
+  const blocks = [];
+  while (lines.length > 0) blocks.push(section(plain(lines.splice(0, LISTS_PER_BLOCK).join("\n"))));
+  return say(
+    `📋 *${count(lists.length, "list")}*`,
+    ...blocks,
+    lists.length > MOST_LISTS && context(markup(`Only the first ${MOST_LISTS} are shown.`)),
+    unsupported.length > 0 &&
+      context(plain(`${unsupportedText(unsupported)} ${unsupported.slice(0, LISTS_PER_BLOCK).join(", ")}`)),
+    gapsBlock(gaps),
+  );
+}
+
+export function unsupportedText({ length }: string[]): string {
+  return `The bot passes over ${count(length, "list")} with a payment field that it does not know.`;
+}

@@ -1,0 +1,40 @@
+// What the person has said about the columns.
+import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
+import { oneLine } from "../../../core/domain/text.ts";
+import { Refusal } from "../refusal.ts";
+import type { ColumnChoice } from "../types.ts";
+import { cited, columnLetters } from "../wording.ts";
+import { type Column, labelsOf } from "./column.ts";
+import { clashIn } from "./meanings.ts";
+
+export function applyChoices(columns: Column[], choices: ColumnChoice[]): void {
+  for (const { name, meaning } of choices) {
+    const column = columnNamed(columns, name);
+    if (!column.ok) throw new Refusal(column.problem);
+    if (column.value.isChosen && column.value.meaning !== meaning) {
+      throw new Refusal(`${column.value.label} is given two meanings. Keep one.`);
+    }
+    Object.assign(column.value, { meaning, isChosen: true });
+  }
+  const clash = clashIn(columns.map(({ meaning }) => meaning ?? "ignore"));
+  if (clash) throw new Refusal(clash.problem);
+}
+
+/** `column C` is always a position. Otherwise a heading comes before a letter, as a heading may be one: `IP`. */
+export function columnNamed(columns: Column[], name: string): Parsed<Column> {
+  const at = (letters: string | undefined): Column | undefined =>
+    columns.find(({ index }) => columnLetters(index) === letters?.trim().toUpperCase());
+  const headed = columns.filter(({ heading }) => isSameName(heading.text, name));
+  const column = at(/^column (\w+)$/i.exec(name)?.[1]) ?? (headed.length === 1 ? headed[0] : undefined);
+  if (column) return ok(column);
+  if (headed.length > 1) {
+    const letters = headed.map(({ index }) => columnLetters(index)).join(" or ");
+    return problem(`Several columns are headed ${cited(name)}. Name one by its letter: ${letters}.`);
+  }
+  const lettered = at(name);
+  return lettered ? ok(lettered) : problem(`There is no column ${cited(name)}. There are ${labelsOf(columns)}.`);
+}
+
+export function isSameName(one: string, other: string): boolean {
+  return one !== "" && oneLine(one).toLowerCase() === oneLine(other).toLowerCase();
+}

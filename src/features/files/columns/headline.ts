@@ -1,0 +1,61 @@
+import type { Role } from "../../../core/domain/entry.ts";
+import type { Expiry } from "../../../core/domain/expiry.ts";
+import { FIELD_NOUNS, type Field } from "../../../core/domain/fields.ts";
+import type { SurveyedColumn } from "../types.ts";
+import { figure } from "../wording.ts";
+
+export interface Addition {
+  /** Undefined or null for a named list that has none. */
+  role: Role | null | undefined;
+  field: Field;
+  expiry: Expiry;
+}
+
+const LETTERS_SHOWN = 6;
+const AND = new Intl.ListFormat("en-GB");
+
+/** "Block 120 emails from column C, permanently". It holds none of the file's text, so it is safe as markup. */
+export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[]): string {
+  const counts = new Map<Role | "add", Map<Field, number>>();
+  const fields = new Set<string>(["value"]);
+  let first: Expiry | undefined;
+  let [total, permanent, isUniform] = [0, 0, true];
+  for (const { role, field, expiry } of additions) {
+    const byField = counts.get(role ?? "add") ?? new Map<Field, number>();
+    counts.set(role ?? "add", byField.set(field, (byField.get(field) ?? 0) + 1));
+    fields.add(field);
+    first ??= expiry;
+    isUniform &&= expiry === first || expiryText(expiry) === expiryText(first);
+    total += 1;
+    if (expiry.kind === "never") permanent += 1;
+  }
+  if (!first) return "Nothing to add";
+
+  const deeds = [...counts].map(([verb, byField]) => {
+    const values = AND.format([...byField].map(([field, count]) => counted(count, FIELD_NOUNS[field])));
+    return verb === "add" ? `add ${values} to a named list` : `${verb} ${values}`;
+  });
+  const letters = columns.filter(({ meaning }) => fields.has(meaning)).map(({ letter }) => letter);
+  const mixed =
+    permanent > 0
+      ? `${figure(permanent)} permanently and ${figure(total - permanent)} with an expiry`
+      : "each with its own expiry";
+  const line = `${deeds.join(", and ")}${sourceText(letters)}, ${isUniform ? expiryText(first) : mixed}`;
+  return line.charAt(0).toUpperCase() + line.slice(1);
+}
+
+function sourceText(letters: string[]): string {
+  if (letters.length === 0) return "";
+  if (letters.length > LETTERS_SHOWN) return ` from ${counted(letters.length, "column")}`;
+  return ` from ${letters.length > 1 ? "columns" : "column"} ${AND.format(letters)}`;
+}
+
+function expiryText(expiry: Expiry): string {
+  if (expiry.kind === "never") return "permanently";
+  if (expiry.kind === "duration") return `for ${counted(expiry.amount, expiry.unit)}`;
+  return `until ${new Date(expiry.at).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+}
+
+function counted(count: number, noun: string): string {
+  return `${figure(count)} ${count === 1 ? noun : noun + (noun.endsWith("s") ? "es" : "s")}`;
+}

@@ -1,0 +1,158 @@
+import { toCsv } from "../../core/csv/export.ts";
+import type { Person, Place } from "../../core/domain/actor.ts";
+import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
+import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
+import { oneLine } from "../../core/domain/text.ts";
+import { persistently } from "../../slack/api/web.ts";
+import { sendFile } from "../../slack/flows/direct-files.ts";
+import { openModal } from "../../slack/flows/modals.ts";
+import type { Interaction } from "../../slack/interaction.ts";
+import type { FormReader, UploadedFile } from "../../slack/parsing/forms.ts";
+import { type Message, say } from "../../slack/views/blocks.ts";
+import { problemView, refusedView } from "../../slack/views/refusals.ts";
+import { command } from "../../slack/views/words.ts";
+import { SKIPPED_COLUMNS } from "./columns/reports.ts";
+import { type Choices, readChoices } from "./columns-form.ts";
+import { columnsModal } from "./columns-view.ts";
+import type { ImportPlan } from "./import-plan.ts";
+import { countsText, previewView, questionView } from "./import-view.ts";
+import type { ImportOptions, Survey } from "./types.ts";
+
+export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description">, Choices {
+  file: UploadedFile;
+  expiry: TypedExpiry;
+}
+
+/** What Change columns refers to. It is stored, so that any replica can read the file again. */
+interface PreviewSheet {
+  request: ImportRequest;
+  survey: Survey;
+  draftId: string | null;
+  /** Where the import was asked for, which is where its change is announced. */
+  origin: Place;
+}
+
+type Planned =
+  { ok: true; reading: string[]; survey: Survey; plan: ImportPlan } | { ok: false; problem: string; survey?: Survey };
+
+type Importing = Interaction<"imports" | "files" | "settings">;
+
+const GONE = "That preview has been replaced, imported or cancelled already, or is over a day old.";
+
+export async function previewImport(interaction: Importing, request: ImportRequest): Promise<void> {
+  const person = await interaction.begin("change", "import");
+  if (!person) return;
+  await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
+  await sendPreview(interaction, person, request);
+}
+
+export async function openColumnsForm(interaction: Interaction, previewId: string): Promise<void> {
+  const sheet = await interaction.recall<PreviewSheet>(previewId);
+  if (sheet) await openModal(interaction, "change", "import", columnsModal(sheet.survey, interaction.place, previewId));
+}
+
+export async function changeColumns(interaction: Importing, form: FormReader, previewId: string): Promise<void> {
+  const sheet = await interaction.recall<PreviewSheet>(previewId);
+  const choices = sheet && readChoices(form, sheet.survey);
+  if (!sheet || !choices) return;
+  const person = await interaction.begin("change", "import");
+  if (!person) return;
+  // Ended before the file is read again, so that there are never two previews of it that can be imported.
+  if (!(await interaction.services.imports.supersede(previewId, sheet.draftId, person.id))) {
+    return interaction.reply(refusedView(GONE));
+  }
+  await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
+  interaction.place = sheet.origin;
+  await sendPreview(interaction, person, { ...sheet.request, ...choices }, sheet.survey);
+}
+
+/** `lastSurvey` lets the person try again after a failure that came before the columns were read. */
+async function sendPreview(
+  interaction: Importing,
+  person: Person,
+  request: ImportRequest,
+  lastSurvey?: Survey,
+): Promise<void> {
+  const { messenger, settings } = interaction.services;
+  const send = (view: Message): Promise<unknown> => persistently(() => messenger.direct(person.id, view));
+  const keep = (survey: Survey, draftId: string | null): Promise<string> =>
+    interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewSheet);
+  const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
+
+  const planned = await planUpload(interaction, request, person.timeZone);
+  if (!planned.ok) {
+    const { problem, survey = lastSurvey } = planned;
+    await send(
+      survey ? questionView({ fileName, problem, survey, previewId: await keep(survey, null) }) : problemView(problem),
+    );
+    return;
+  }
+  const { reading, survey, plan } = planned;
+  await interaction.assertNotOvertaken(plan);
+  const draftId = await stage(interaction, fileName, plan);
+  const previewId = await keep(survey, draftId);
+  const callsPerSecond = settings.SOLIDGATE_RATE_LIMIT;
+  await send(previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }));
+  if (plan.skipped.length === 0) return;
+  const rows = plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
+  await sendFile(interaction, {
+    name: "skipped-rows.csv",
+    content: await toCsv(SKIPPED_COLUMNS, [rows]),
+    comment: "The skipped rows.",
+  });
+}
+
+async function planUpload(
+  { services, place, now }: Importing,
+  { file, ...options }: ImportRequest,
+  timeZone: string,
+): Promise<Planned> {
+  const expiry = resolveExpiry(options.expiry, timeZone, now);
+  if (!expiry.ok) return expiry;
+  const bytes = await persistently(() => services.files.download(file));
+  if (!bytes.ok) return bytes;
+  // The readers of spreadsheets and code pages are large, and most days nobody imports.
+  const { readImport } = await import("./read-import.ts");
+  const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
+  if (!read.ok) return read;
+  const plan = await services.imports.plan(read.value, place.userId);
+  return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
+}
+
+/** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
+async function stage(
+  { services, asker }: Importing,
+  fileName: string,
+  { items, counts }: ImportPlan,
+): Promise<string | null> {
+  if (items.length === 0) return null;
+  const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
+  return (await services.imports.stage({ ...asker, ask, items })).id;
+}
+
+/** A file's address repeats its name. Where that holds a card number, the id is enough to find the file again. */
+function storable(request: ImportRequest): ImportRequest {
+  const { id, name } = request.file;
+  return name && hasCardNumber(name) ? { ...request, file: { id, name: maskCardNumbers(name) } } : request;
+}
+
+export async function startImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
+  const isStarted = await interaction.services.imports.start(draftId, interaction.place.userId);
+  await interaction.ack();
+  if (!(await interaction.isFirstDelivery())) return;
+  if (isStarted)
+    await interaction.replace(
+      say(
+        `📥 Your import is recorded. ${command(interaction.viewing.prefix, `fraudlist history ${draftId}`)} shows where it stands, and links to its message.`,
+      ),
+    );
+  else await interaction.reply(refusedView(GONE));
+}
+
+export async function cancelImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
+  await interaction.ack();
+  if (!(await interaction.isFirstDelivery())) return;
+  if (await interaction.services.imports.cancel(draftId, interaction.place.userId))
+    await interaction.replace(refusedView("The import is cancelled."));
+  else await interaction.reply(refusedView(GONE));
+}

@@ -1,0 +1,146 @@
+import { setImmediate } from "node:timers/promises";
+import { relyOn } from "../../core/changes/submit/reliance.ts";
+import type { Core } from "../../core/core.ts";
+import { alreadyListed, warningsFor } from "../../core/domain/already-listed.ts";
+import { type Entry, isLive, type List, sameList } from "../../core/domain/entry.ts";
+import { endOf } from "../../core/domain/expiry.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
+import { type Finding, hides } from "../../core/domain/finding.ts";
+import type { NewItem, Plan } from "../../core/domain/item.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
+import { reasonsForApproval } from "../../core/domain/policy.ts";
+import { keyOf } from "../../core/domain/value.ts";
+import { route } from "../../core/lists/catalog.ts";
+import { V1_BATCH_SIZE } from "../../core/lists/gateway.ts";
+import { CHUNK } from "../../core/store/items.ts";
+import type { ImportFile, SkippedRow } from "./types.ts";
+
+export type Skipped = Omit<SkippedRow, "kind">;
+
+export interface ImportCounts {
+  new: number;
+  listed: number;
+  /** Already listed, but for less time than the file asks. */
+  extended: number;
+  repeated: number;
+  opposite: number;
+  protected: number;
+  invalid: number;
+}
+
+/** What importing a file would do, given what the lists hold now. */
+export interface ImportPlan {
+  items: NewItem[];
+  skipped: Skipped[];
+  counts: ImportCounts;
+  reasons: ApprovalReason[];
+  gatewayCalls: number;
+  unchecked: string[];
+}
+
+type Routed = NewItem & { plan: Plan & { kind: "add" }; row: number };
+
+export async function planImport(
+  core: Pick<Core, "catalog" | "reader" | "policy" | "clock" | "store">,
+  file: ImportFile,
+  actorId: string,
+): Promise<Parsed<ImportPlan>> {
+  const repeated = file.skipped.filter(({ kind }) => kind === "repeated").length;
+  const counts = {
+    new: 0,
+    listed: 0,
+    extended: 0,
+    repeated,
+    opposite: 0,
+    protected: 0,
+    invalid: file.skipped.length - repeated,
+  };
+  const skipped: Skipped[] = [...file.skipped];
+  const unreadable = await core.catalog.tryLoad({ fresh: true });
+  const needsV2 = !core.catalog.hasV1 || file.rows.some(({ destination }) => destination.name !== undefined);
+  if (unreadable && needsV2) return problem(`Could not check the lists. ${describeFailure(unreadable)}`);
+
+  const lists = core.catalog.known();
+  const byPlace = new Map<string, Routed>();
+  for (const [index, { row, destination, expiry, description, ...value }] of file.rows.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const list = route(lists, destination, value);
+    const named = destination.name !== undefined;
+    if (!list.ok) {
+      counts.invalid += 1;
+      skipped.push({ row, value: value.value, reason: list.problem });
+      continue;
+    }
+    const item: Routed = { row, value, plan: { kind: "add", list: list.value, named, expiry, description } };
+    // The reader cannot know that a role and a name lead to the same list.
+    const place = `${list.value.id}:${keyOf(value)}`;
+    const rival = byPlace.get(place);
+    const [kept, dropped] = rival && endOfItem(rival, core) >= endOfItem(item, core) ? [rival, item] : [item, rival];
+    byPlace.set(place, kept);
+    if (dropped === undefined) continue;
+    counts.repeated += 1;
+    skipped.push({ row: dropped.row, value: value.value, reason: `The same value is imported from row ${kept.row}.` });
+  }
+  const routed = [...byPlace.values()];
+  byPlace.clear();
+
+  const readAt = core.clock.now();
+  const findings = await core.reader.read(
+    routed.map(({ value }) => value),
+    { call: { background: true }, confirm: "all" },
+  );
+  const now = core.clock.now();
+  const unsettled = await relyOn(core.store, actorId, await blockedAlready(routed, findings, now), readAt);
+  const items: Routed[] = [];
+  const unchecked = new Set<string>();
+  for (const [index, item] of routed.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const seen = findings[index] ?? { entries: [], gaps: [] };
+    const { list } = item.plan;
+    const gap = seen.gaps.find((each) => each.failure.kind !== "lagging" && hides(each, list));
+    if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
+    const outcome = alreadyListed(item, seen, now);
+    if (outcome?.kind === "already_listed" && !unsettled.has(keyOf(item.value))) {
+      counts.listed += 1;
+      skipped.push({ row: item.row, value: item.value.value, reason: alreadyListedNote(outcome.entry) });
+      continue;
+    }
+    const warnings = warningsFor(item.plan, seen, now);
+    counts[seen.entries.some((entry) => sameList(entry.list, list) && isLive(entry, now)) ? "extended" : "new"] += 1;
+    if (warnings.others.length > 0) counts.opposite += 1;
+    if (list.role !== "allow" && core.policy.protectedValues.has(item.value)) counts.protected += 1;
+    for (const name of warnings.unchecked) unchecked.add(name);
+    items.push(item);
+  }
+
+  const reasons = new Set<ApprovalReason>();
+  for (let from = 0; from < items.length; from += CHUNK) {
+    const proposal = { size: items.length, items: items.slice(from, from + CHUNK) };
+    for (const reason of reasonsForApproval(core.policy, proposal)) reasons.add(reason);
+    await setImmediate();
+  }
+  const on = (version: List["version"]): number => items.filter(({ plan }) => plan.list.version === version).length;
+  const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
+  skipped.sort((a, b) => a.row - b.row);
+  return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+}
+
+function alreadyListedNote({ list, expiresAt }: Entry): string {
+  const end = expiresAt === null ? "permanently" : `until ${new Date(expiresAt).toISOString().slice(0, 10)}`;
+  return `Already listed: it is on ${list.name} ${end}.`;
+}
+
+async function blockedAlready(items: Routed[], findings: Finding[], now: number): Promise<string[]> {
+  const keys: string[] = [];
+  for (const [index, item] of items.entries()) {
+    if (index % CHUNK === 0) await setImmediate();
+    const seen = findings[index];
+    if (seen && item.plan.list.role !== "allow" && alreadyListed(item, seen, now)) keys.push(keyOf(item.value));
+  }
+  return keys;
+}
+
+function endOfItem({ plan }: Routed, { clock }: Pick<Core, "clock">): number {
+  return endOf(plan.expiry, clock.now()) ?? Infinity;
+}

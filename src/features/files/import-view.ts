@@ -1,0 +1,128 @@
+import type { Item } from "../../core/domain/item.ts";
+import {
+  actions,
+  button,
+  context,
+  cut,
+  type Message,
+  markup,
+  plain,
+  present,
+  say,
+  section,
+} from "../../slack/views/blocks.ts";
+import { ACTIONS } from "../../slack/views/ids.ts";
+import { count, expiryText, listText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
+import { type Addition, headline } from "./columns/headline.ts";
+import { MEANING_LABELS } from "./columns-view.ts";
+import type { ImportCounts, ImportPlan } from "./import-plan.ts";
+import type { Survey } from "./types.ts";
+
+export interface Preview {
+  fileName: string;
+  reading: string[];
+  plan: ImportPlan;
+  /** Null when there is nothing to import. */
+  draftId: string | null;
+  callsPerSecond: number;
+  survey?: Survey;
+  /** What Change columns refers to. */
+  previewId?: string;
+}
+
+/** A file that cannot be imported as it was read. */
+export interface Question {
+  fileName: string;
+  problem: string;
+  survey: Survey;
+  previewId: string;
+}
+
+const SAMPLE_SIZE = 5;
+const CHANGE_COLUMNS = "Change columns";
+
+export function previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }: Preview): Message {
+  const { items, skipped, counts, reasons, unchecked } = plan;
+  const sample = items.slice(0, SAMPLE_SIZE).map(sampleLine);
+  const firstSkipped = skipped.slice(0, SAMPLE_SIZE).map(({ row, reason }) => `Row ${row}: ${cut(reason, 300)}`);
+  const outlook = present([
+    reasons.length > 0 && `It will need approval, because ${whyApproval(reasons, items)}.`,
+    `Expected time: ${timeText(plan.gatewayCalls / callsPerSecond)}.`,
+  ]);
+  return say(
+    `📥 *${headline(additionsIn(items), survey?.columns ?? [])}.*\nImport preview: ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
+    context(plain([cut(fileName, 200), ...reading].join("\n"))),
+    section(markup(countsText(counts))),
+    sample.length > 0 && section(plain(sample.join("\n") + (items.length > sample.length ? "\n…" : ""))),
+    skipped.length > 0 &&
+      context(
+        plain(
+          [`${count(skipped.length, "value")} skipped; a file with each row and reason follows.`, ...firstSkipped].join(
+            "\n",
+          ),
+        ),
+      ),
+    unchecked.length > 0 && context(plain(`⚠️ Not checked for other entries: ${unchecked.join(", ")}.`)),
+    draftId && section(markup(outlook.join(" "))),
+    actions(
+      draftId && button(`Import ${count(items.length, "value")}`, ACTIONS.importStart, draftId, { style: "primary" }),
+      previewId && button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId),
+      draftId && button("Cancel", ACTIONS.importCancel, draftId),
+    ),
+  );
+}
+
+export function questionView({ fileName, problem, survey, previewId }: Question): Message {
+  const inDoubt = survey.columns.filter(({ isInDoubt }) => isInDoubt);
+  const isAsking = inDoubt.length > 0 || survey.isSheetInDoubt;
+  const guesses = inDoubt
+    .slice(0, 2 * SAMPLE_SIZE)
+    .map(
+      ({ letter, heading, sample, meaning }) =>
+        `${present([`Column ${letter}`, heading && `“${cut(heading, 60)}”`, sample[0] && `such as ${cut(sample[0], 60)}`]).join(", ")}: ${MEANING_LABELS[meaning]}`,
+    );
+  return say(
+    `${isAsking ? "❔ *Import preview: is this how to read the file?*" : "⚠️ *Import preview: nothing could be read.*"} Nothing has been changed yet.`,
+    context(plain(cut(fileName, 200))),
+    section(plain(problem)),
+    guesses.length > 0 && section(plain(["The best reading, which the form starts with:", ...guesses].join("\n"))),
+    actions(button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId, { style: "primary" })),
+  );
+}
+
+function* additionsIn(items: ImportPlan["items"]): Generator<Addition> {
+  for (const { value, plan } of items) {
+    if (plan?.kind === "add") yield { role: plan.list.role, field: value.field, expiry: plan.expiry };
+  }
+}
+
+export function countsText(counts: ImportCounts): string {
+  const others = tally([
+    [counts.extended, "to extend"],
+    [counts.listed, "already listed"],
+    [counts.repeated, "repeated"],
+    [counts.opposite, "on the opposite list"],
+    [counts.protected, "protected"],
+    [counts.invalid, "invalid"],
+  ]);
+  return present([count(counts.new, "new", "new"), others]).join(" · ");
+}
+
+function sampleLine({ value, plan }: Pick<Item, "value" | "plan">): string {
+  if (plan?.kind !== "add") return valueText(value);
+  const { list, expiry, description } = plan;
+  return present([
+    valueText(value),
+    cut(listText(list), 80),
+    expiryText(expiry),
+    description && `“${cut(description, 80)}”`,
+  ]).join(" · ");
+}
+
+function timeText(seconds: number): string {
+  if (seconds < 5) return "a few seconds";
+  if (seconds < 90) return `about ${count(Math.round(seconds), "second")}`;
+  return seconds < 90 * 60
+    ? `about ${count(Math.round(seconds / 60), "minute")}`
+    : `about ${(seconds / 3600).toFixed(1)} hours`;
+}

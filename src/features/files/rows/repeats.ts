@@ -1,0 +1,76 @@
+import type { Destination, Role } from "../../../core/domain/entry.ts";
+import { endOf } from "../../../core/domain/expiry.ts";
+import { keyOf } from "../../../core/domain/value.ts";
+import { Pacer } from "../../../core/jobs/pacer.ts";
+import type { ImportFile, ImportRow, SkippedRow } from "../types.ts";
+
+type Sifted = Pick<ImportFile, "rows" | "skipped">;
+
+/** Skips every row of a value that the file both blocks and allows. */
+export async function withoutContradictions(rows: ImportRow[]): Promise<Sifted> {
+  const allowed = await firstRows(rows, "allow", () => true);
+  if (allowed.size === 0) return { rows, skipped: [] };
+  const blocked = await firstRows(rows, "block", (key) => allowed.has(key));
+  return sift(rows, (entry) => {
+    const key = keyOf(entry);
+    if (!entry.destination.role || !blocked.has(key)) return undefined;
+    const reason = `Row ${blocked.get(key)} blocks this value and row ${allowed.get(key)} allows it. Keep one.`;
+    return { row: entry.row, kind: "invalid", value: entry.value, reason };
+  });
+}
+
+/** Of the rows that put one value on one list, keeps the first with the longest expiry. */
+export async function withoutRepeats(rows: ImportRow[], now: number): Promise<Sifted> {
+  const pacer = new Pacer();
+  const endsAt = ({ expiry }: ImportRow): number => endOf(expiry, now) ?? Number.POSITIVE_INFINITY;
+  const lists = new Map<string, Map<string, ImportRow>>();
+  const keptOn = (destination: Destination): Map<string, ImportRow> => {
+    const list = destination.name === undefined ? destination.role : `name:${destination.name.toLowerCase()}`;
+    const kept = lists.get(list) ?? new Map<string, ImportRow>();
+    lists.set(list, kept);
+    return kept;
+  };
+  const repeats = new Set<ImportRow>();
+  for (const entry of rows) {
+    const kept = keptOn(entry.destination);
+    const key = keyOf(entry);
+    const rival = kept.get(key);
+    const wins = !rival || endsAt(entry) > endsAt(rival);
+    if (wins) kept.set(key, entry);
+    if (rival) repeats.add(wins ? rival : entry);
+    if (pacer.due) await pacer.pause();
+  }
+  return sift(rows, (entry) => {
+    if (!repeats.has(entry)) return undefined;
+    const reason = `The same value is imported from row ${keptOn(entry.destination).get(keyOf(entry))?.row}.`;
+    return { row: entry.row, kind: "repeated", value: entry.value, reason };
+  });
+}
+
+async function firstRows(
+  rows: ImportRow[],
+  role: Role,
+  isWanted: (key: string) => boolean,
+): Promise<Map<string, number>> {
+  const pacer = new Pacer();
+  const found = new Map<string, number>();
+  for (const entry of rows) {
+    if (entry.destination.role !== role) continue;
+    const key = keyOf(entry);
+    if (isWanted(key) && !found.has(key)) found.set(key, entry.row);
+    if (pacer.due) await pacer.pause();
+  }
+  return found;
+}
+
+async function sift(rows: ImportRow[], objectionTo: (entry: ImportRow) => SkippedRow | undefined): Promise<Sifted> {
+  const pacer = new Pacer();
+  const sifted: Sifted = { rows: [], skipped: [] };
+  for (const entry of rows) {
+    const objection = objectionTo(entry);
+    if (objection) sifted.skipped.push(objection);
+    else sifted.rows.push(entry);
+    if (pacer.due) await pacer.pause();
+  }
+  return sifted;
+}

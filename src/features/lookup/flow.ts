@@ -1,0 +1,132 @@
+import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
+import { type Finding, verdictOf } from "../../core/domain/finding.ts";
+import { keyOf } from "../../core/domain/value.ts";
+import type { Query } from "../../core/input/value-lists.ts";
+import type { OrderDetails } from "../../core/lists/orders.ts";
+import { isUnreachable, persistently } from "../../slack/api/web.ts";
+import { openChangeForm } from "../../slack/flows/modals.ts";
+import type { Interaction } from "../../slack/interaction.ts";
+import type { Needs } from "../../slack/services.ts";
+import { refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
+import { VERDICTS } from "../../slack/views/words.ts";
+import { UNSHOWN_EVENTS } from "../history/view.ts";
+import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "./view.ts";
+
+export type LookupNeeds = "reader" | "history" | "catalog";
+
+const LATEST_EVENTS = 4;
+const MOST_SIMILAR = 20;
+const VERDICT_ORDER = Object.keys(VERDICTS);
+
+export async function lookUp(interaction: Interaction<LookupNeeds>, queries: Query[]): Promise<void> {
+  if (await interaction.begin("read", "lookup")) await answer(interaction, queries, null);
+}
+
+export async function lookUpOrder(interaction: Interaction<LookupNeeds | "orders">, id: string): Promise<void> {
+  if (!(await interaction.begin("read", "lookup"))) return;
+  const order = await interaction.services.orders.read(id);
+  if (!order.ok) return interaction.reply(unreadOrderView(order.problem, "lookup", interaction.viewing.prefix));
+  await answer(
+    interaction,
+    order.value.values.map((value) => [value]),
+    order.value,
+  );
+}
+
+/** One answer for each query, in order. */
+export async function answersTo({ reader, clock }: Needs<"reader" | "clock">, queries: Query[]): Promise<Answer[]> {
+  const findings = queries.length > 0 ? await reader.lookUp(queries.flat()) : [];
+  const now = clock.now();
+  const rank = (entry: Entry): number =>
+    isLive(entry, now) ? Number.MAX_SAFE_INTEGER : (entry.deletedAt ?? entry.expiresAt ?? 0);
+  return queries.map((query) => {
+    const own = findings.splice(0, query.length);
+    const entries = own.flatMap((finding) => finding.entries).sort((a, b) => rank(b) - rank(a));
+    const gaps = own.flatMap((finding) => finding.gaps);
+    return { query, entries, gaps, verdict: verdictOf({ entries, gaps }, now), ...hintsOf(own) };
+  });
+}
+
+/** What the mirror adds, for all the fields that one text was tried as. */
+function hintsOf(findings: Finding[]): Pick<Finding, "asOf" | "lastKnown" | "similar"> {
+  const times = findings.flatMap(({ asOf }) => asOf ?? []);
+  const known = findings.flatMap(({ lastKnown }) => lastKnown ?? []);
+  const listed = known.filter(({ entries }) => entries.length > 0);
+  const isAllKnown = known.length > 0 && findings.every(({ gaps, lastKnown }) => lastKnown || gaps.length === 0);
+  const at = Math.min(...(listed.length > 0 ? listed : known).map((each) => each.at));
+  // Each letter case of a customer id is tried by itself, and would find the other.
+  const told = new Set(findings.flatMap(({ entries }) => entries.map(refOf)));
+  const similar = findings.flatMap((each) => each.similar ?? []);
+  return {
+    asOf: times.length > 0 ? Math.min(...times) : undefined,
+    lastKnown: isAllKnown || listed.length > 0 ? { entries: listed.flatMap(({ entries }) => entries), at } : undefined,
+    similar: similar.filter(({ entry }) => !told.has(refOf(entry)) && told.add(refOf(entry))).slice(0, MOST_SIMILAR),
+  };
+}
+
+async function answer(
+  interaction: Interaction<LookupNeeds>,
+  queries: Query[],
+  order: OrderDetails | null,
+): Promise<void> {
+  const { services, delivery } = interaction;
+  const history = { keys: queries.flat().map(keyOf), without: UNSHOWN_EVENTS, limit: LATEST_EVENTS };
+  const [answers, events] = await Promise.all([
+    answersTo(services, queries),
+    queries.length === 1 ? services.history.page(history) : [],
+  ]);
+  // Two masks can be alike, and then only their order says which is which.
+  if (!(await interaction.isMasked()))
+    answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
+  const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
+  const unblockable = (order?.values ?? []).flatMap((value) => {
+    const reason = services.catalog.obstacleTo({ role: "block" }, value);
+    return reason === null ? [] : { field: value.field, reason };
+  });
+  const lookup: Lookup = {
+    answers,
+    events,
+    order: order && { ...order, unusable: [...order.unusable, ...unblockable] },
+    at: interaction.now,
+    canShare,
+  };
+  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
+}
+
+/** `id` is a stored lookup's id and a page number. */
+export async function turnLookupPage(interaction: Interaction, id: string): Promise<void> {
+  const [sheetId = "", page] = id.split(":");
+  const lookup = (await interaction.begin("read", "lookup")) && (await interaction.recall<Lookup>(sheetId));
+  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page), await interaction.ownViewing()));
+}
+
+export async function shareLookup(interaction: Interaction<"workspace">, id: string): Promise<void> {
+  const [sheetId = "", page] = id.split(":");
+  const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
+  const { channel, thread, userId } = interaction.place;
+  if (!lookup || channel === null) return;
+  const { workspace, messenger, screen } = interaction.services;
+  if (!(await workspace.isInternal(channel))) {
+    return interaction.reply(
+      refusedView("People from another organisation may be able to read this channel, so the result stays private."),
+    );
+  }
+  // Whoever shares it reads the channel too, so it shows no more than they may see.
+  const view = await screen.forPerson(
+    userId,
+    sharedLookupView(lookup, Number(page), userId, interaction.viewing, sheetId),
+  );
+  try {
+    await persistently(() => messenger.post(channel, view, thread));
+  } catch (error) {
+    if (!isUnreachable(error)) throw error;
+    await interaction.reply(refusedView("The bot cannot post in this channel."));
+  }
+}
+
+export async function addLookedUp(interaction: Interaction<"catalog">, role: Role, sheetId: string): Promise<void> {
+  const query = (await interaction.recall<Lookup>(sheetId))?.answers[0]?.query;
+  if (query === undefined) return;
+  const [{ field, value }] = query;
+  await openChangeForm(interaction, { action: "add", role, field: isCertain(query) ? field : null, values: [value] });
+}

@@ -1,0 +1,122 @@
+// The modal in which a person ticks which of some found values to block.
+
+import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import type { TypedExpiry } from "../../core/domain/expiry.ts";
+import { FIELD_NOUNS } from "../../core/domain/fields.ts";
+import type { Gap, Verdict } from "../../core/domain/finding.ts";
+import type { Value } from "../../core/domain/value.ts";
+import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
+import { type Block, plain, present, section } from "../../slack/views/blocks.ts";
+import { gapsBlock } from "../../slack/views/entry.ts";
+import { INPUTS, MODALS } from "../../slack/views/ids.ts";
+import {
+  descriptionInput,
+  expiryInputs,
+  formModal,
+  input,
+  type Metadata,
+  noteModal,
+  reasonInput,
+} from "../../slack/views/inputs.ts";
+import { maskable } from "../../slack/views/maskable.ts";
+import { orderBlocks, unusableBlock } from "../../slack/views/order.ts";
+import { VERDICTS } from "../../slack/views/words.ts";
+
+export interface Choice {
+  value: Value;
+  verdict: Verdict;
+  lastKnown?: string;
+  /** Why it starts unticked. */
+  caution: string | null;
+}
+
+export interface Picking {
+  choices: Choice[];
+  orders: OrderDetails[];
+  unusable: Unusable[];
+  gaps: Gap[];
+  notes: string[];
+  expiry: TypedExpiry | null;
+  description: string | null;
+  /** All the choices are one order's. */
+  isAnOrder?: boolean;
+}
+
+export const PICK_TITLE = "Check against lists";
+const CHECKBOXES_PER_BLOCK = 10;
+
+export const pickModal = maskable((picking: Picking, metadata: Metadata, canBlock: boolean): ModalView => {
+  const { choices, orders, unusable, gaps, notes } = picking;
+  const preamble = present<Block>([
+    ...orders.flatMap(orderBlocks),
+    notes.length > 0 && section(plain(notes.join("\n"))),
+    unusableBlock(unusable),
+    gapsBlock(gaps),
+  ]);
+  if (choices.length === 0)
+    return noteModal(PICK_TITLE, [section(plain("Found nothing that can be blocked.")), ...preamble]);
+  const groups = groupsOf(choices);
+  if (!canBlock) {
+    const lines = (group: Choice[]): string =>
+      group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
+    return noteModal(PICK_TITLE, [...preamble, ...groups.map((group) => section(plain(lines(group))))]);
+  }
+  return formModal(
+    { id: MODALS.pick, title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
+    ...preamble,
+    ...groups.map((group, index) => checkboxes(group, index, "block")),
+    ...expiryInputs(picking.expiry),
+    descriptionInput(picking.description),
+  );
+});
+
+/** `choices` are the order's values that are blocked. */
+export const unblockPickModal = maskable(
+  (
+    { choices, orders, gaps, description }: Pick<Picking, "choices" | "orders" | "gaps" | "description">,
+    metadata: Metadata,
+  ): ModalView => {
+    const title = "Unblock an order";
+    const preamble = present<Block>([...orders.flatMap(orderBlocks), gapsBlock(gaps)]);
+    const nothing =
+      gaps.length > 0 ? "No block was found in the lists that could be read." : "None of its values is blocked.";
+    if (choices.length === 0) return noteModal(title, [section(plain(`${nothing} Nothing was changed.`)), ...preamble]);
+    return formModal(
+      { id: MODALS.unblockPick, title, submit: "Unblock", metadata },
+      ...preamble,
+      ...groupsOf(choices).map((group, index) => checkboxes(group, index, "unblock")),
+      reasonInput(description, "Why. An approver will read it.", true),
+    );
+  },
+);
+
+function groupsOf(choices: Choice[]): Choice[][] {
+  return Array.from({ length: Math.ceil(Math.min(choices.length, MAX_VALUES) / CHECKBOXES_PER_BLOCK) }, (_, group) =>
+    choices.slice(group * CHECKBOXES_PER_BLOCK, (group + 1) * CHECKBOXES_PER_BLOCK),
+  );
+}
+
+function describe({ value, verdict, lastKnown, caution }: Choice): string {
+  const { icon, word } = VERDICTS[verdict];
+  return present([`${icon} ${word}`, lastKnown, FIELD_NOUNS[value.field], caution]).join(" · ");
+}
+
+function checkboxes(choices: Choice[], group: number, verb: string): InputBlock {
+  const options = choices.map(
+    (choice, index): PlainTextOption => ({
+      value: String(group * CHECKBOXES_PER_BLOCK + index),
+      text: plain(choice.value.value, 75),
+      description: plain(describe(choice), 75),
+    }),
+  );
+  const ticked = options.filter((_, index) => choices[index]?.caution === null);
+  const element = { type: "checkboxes", options, ...(ticked.length > 0 && { initial_options: ticked }) } as const;
+  return input(
+    `${INPUTS.picks}_${group}`,
+    group === 0 ? `Values to ${verb}` : `More values (${group + 1})`,
+    element,
+    undefined,
+    true,
+  );
+}

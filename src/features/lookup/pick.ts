@@ -1,0 +1,138 @@
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
+
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
+import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
+import { openModal } from "../../slack/flows/modals.ts";
+import type { Interaction } from "../../slack/interaction.ts";
+import type { ModalCommand } from "../../slack/parsing/command.ts";
+import { markup, present, section } from "../../slack/views/blocks.ts";
+import { noteModal } from "../../slack/views/inputs.ts";
+import { ageText, lastKnownText } from "../../slack/views/mirror.ts";
+import { unreadOrderView } from "../../slack/views/refusals.ts";
+import { count } from "../../slack/views/words.ts";
+import { signalOrderIdOf } from "../signals/signal.ts";
+import { orderName } from "../signals/words.ts";
+import { answersTo } from "./flow.ts";
+import { type Choice, PICK_TITLE, type Picking, pickModal } from "./pick-view.ts";
+import { type Answer, blockable, type Lookup } from "./view.ts";
+
+/** What a pick modal's checkboxes stand for, by position. */
+export interface PickSheet {
+  values: Value[];
+  /** As the description names them. */
+  orderIds: string[];
+  /** Set if all the values are one order's. A block then closes that order's signals. */
+  signalOrderId?: string;
+  /** Otherwise it closes those of each of these orders of which a value was ticked. */
+  signalOrderIds?: string[];
+}
+
+export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
+
+export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);
+export const SHARED = "strangers may share it";
+
+interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
+  /** Those that the person pointed at, as opposed to an order's. */
+  values: Value[];
+  /** Why a value from an alert starts unticked, by its key. */
+  cautions?: ReadonlyMap<string, string | null>;
+  /** If they have been looked up already. */
+  answers?: Answer[];
+  signalOrderId?: string;
+}
+
+export async function blockOrder(
+  interaction: Interaction<PickNeeds>,
+  { id, expiry, description }: ModalCommand & { kind: "block_order" },
+): Promise<void> {
+  if (!(await openModal(interaction, "change", "block an order", CHECKING))) return;
+  const order = await interaction.services.orders.read(id);
+  if (order.ok) await offer(interaction, { values: [], orders: [order.value], expiry, description });
+  else await interaction.reply(unreadOrderView(order.problem, "block", interaction.viewing.prefix));
+}
+
+export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {
+  const lookup = await interaction.recall<Lookup>(sheetId);
+  if (!lookup || !(await openModal(interaction, "change", "block", CHECKING))) return;
+  if (lookup.order) return offer(interaction, { values: [], orders: [lookup.order] });
+  const answers = blockable(lookup);
+  const unsure = lookup.answers.filter(({ verdict }) => verdict === "not_listed").length - answers.length;
+  const notes =
+    unsure > 0
+      ? [`Left out: ${count(unsure, "value")} whose field is not clear. Look ids and names up with a field word.`]
+      : [];
+  await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
+}
+
+export async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise<void> {
+  const { services } = interaction;
+  const { orders = [], notes = [], expiry = null } = found;
+  // An order's spelling of a value is the gateway's own, so it takes the place of the message's.
+  const spellings = new Map(orders.flatMap(({ values }) => values).map((value) => [keyOf(value), value]));
+  const all = distinct([...found.values, ...spellings.values()]).map((value) => spellings.get(keyOf(value)) ?? value);
+  if (all.length > MAX_VALUES)
+    notes.push(`⚠️ Found ${all.length} values. Only the first ${MAX_VALUES} fit here; import a file for the rest.`);
+  const answers =
+    found.answers ??
+    (await answersTo(
+      services,
+      all.slice(0, MAX_VALUES).map((value) => [value]),
+    ));
+
+  notes.push(...present([ageText(answers)]));
+
+  const access = await interaction.check("change");
+  const person = access.kind === "granted" ? access.person : undefined;
+  const choices: Choice[] = [];
+  const unusable: Unusable[] = [...(found.unusable ?? [])];
+  for (const answer of answers) {
+    const [value] = answer.query;
+    const reason = services.catalog.obstacleTo({ role: "block" }, value);
+    if (reason === null)
+      choices.push({
+        value,
+        verdict: answer.verdict,
+        lastKnown:
+          answer.verdict === "unknown" && answer.lastKnown
+            ? lastKnownText(answer.lastKnown, interaction.now)
+            : undefined,
+        caution: value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found),
+      });
+    else unusable.push({ field: value.field, reason });
+  }
+  const orderIds = orders.map(({ id }) => orderName(id));
+  const isAnOrder = orders.length === 1 && found.values.length === 0;
+  const signalOrderIds = orders.map(({ id }) => signalOrderIdOf(id));
+  const closes = isAnOrder ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
+  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
+  const description = present([orderNote(orders), found.description]).join(": ");
+  const gaps = answers.flatMap((answer) => answer.gaps);
+  const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
+
+  await interaction.showModal(
+    pickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }, person !== undefined),
+  );
+}
+
+export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
+  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => orderName(id)).join(", ")}`;
+}
+
+/** Why one of an order's values starts unticked. */
+export function cautionInOrder({ field }: Value): string | null {
+  if (field === "email" || field === "card") return null;
+  return field === "customer" ? "the whole account" : SHARED;
+}
+
+function cautionAbout(
+  { services }: Interaction<"protectedValues">,
+  { query: [value], verdict }: Answer,
+  found: Found,
+): string | null {
+  if (services.protectedValues.has(value)) return "protected";
+  if (verdict === "allowed") return "someone chose to allow it";
+  if (found.cautions) return found.cautions.get(keyOf(value)) ?? null;
+  return found.orders ? cautionInOrder(value) : null;
+}

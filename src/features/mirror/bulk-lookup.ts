@@ -1,0 +1,117 @@
+// Finds many values in the mirror. Catching up makes "not there" exact, but only a sweep finds deletions, so an entry
+// that is there is either read again live or comes with its age.
+import { setImmediate } from "node:timers/promises";
+import { type Entry, isLive, type List, refOf, sameList } from "../../core/domain/entry.ts";
+import type { Finding } from "../../core/domain/finding.ts";
+import { keyOf, spellingsOf, type Value } from "../../core/domain/value.ts";
+import type { Shortcut } from "../../core/lists/finder.ts";
+import { type CallOptions, PAGE_SIZE, type Source } from "../../core/lists/gateway.ts";
+import { pagesOf } from "../../core/lists/pages.ts";
+import { CHUNK } from "../../core/store/items.ts";
+import { knownAt, type Mirrored, type SourceState } from "./state.ts";
+import type { MirrorTables } from "./store/index.ts";
+import { listKeyOf } from "./store/rows.ts";
+import { windowStart } from "./sync/window.ts";
+
+/** Which listed values are read again live: the first few, or all where something is promised or written on their word. */
+export type Confirm = "first" | "all";
+
+interface Listed {
+  value: Value;
+  list: List;
+}
+
+/** Few enough that, with the catching up, no call waits for the default rate limit. */
+const CALLS_TO_CONFIRM = { v1: 4, v2: 3 };
+/** A mirror that is further behind than this saves nothing. */
+const MOST_PAGES_TO_CATCH_UP = 5;
+
+export async function shortcutFor(
+  tables: MirrorTables,
+  all: readonly SourceState[],
+  values: readonly Value[],
+  { confirm, now }: { confirm: Confirm; now: number },
+): Promise<Shortcut> {
+  const states = all.filter(({ syncedAt }) => syncedAt !== null);
+  const lists = states.flatMap((state) => state.lists);
+  const held = new Map<string, Mirrored[]>();
+  for (let from = 0; from < values.length && lists.length > 0; from += CHUNK) {
+    if (from > 0) await setImmediate();
+    const rows = await tables.entries.ofValues(values.slice(from, from + CHUNK), lists);
+    for (const [key, group] of byValue(rows, ({ entry }) => entry)) held.set(key, group);
+  }
+  const first = confirm === "first" ? firstListed(values, held, now) : [];
+  const counts = await tables.counts.live(now);
+
+  const leavesOut: Shortcut["leavesOut"] = (source, value) =>
+    first.some((each) => each.value === value && source.lists.some((list) => sameList(list, each.list)));
+  const answer: Shortcut["answer"] = async (source, findings, call) => {
+    const state = states.find(({ key }) => key === source.key);
+    const recent = state && (await catchUp(source, await windowStart(tables.entries, state), call));
+    if (!state || !recent) return null;
+    const keys = state.lists.map(listKeyOf);
+    const toRead: Finding[] = [];
+    for (const [index, finding] of findings.entries()) {
+      if (index % CHUNK === CHUNK - 1) await setImmediate();
+      const key = keyOf(finding.value);
+      const fresh = recent.get(key) ?? [];
+      const rows = (held.get(key) ?? []).filter(
+        ({ entry }) => keys.includes(listKeyOf(entry.list)) && !fresh.some((each) => refOf(each) === refOf(entry)),
+      );
+      const entries = [...fresh, ...rows.map(({ entry }) => entry)];
+      if (entries.length === 0) continue;
+      const old = rows.filter(({ entry }) => isLive(entry, now));
+      const needsReading =
+        // Another spelling counts only if the gateway's own search finds it, as for one value.
+        entries.some(({ value }) => !spellingsOf(finding.value).includes(value)) ||
+        old.some((row) => confirm === "all" || row.checkAt !== null);
+      if (needsReading) {
+        toRead.push(finding);
+        continue;
+      }
+      finding.entries.push(...entries);
+      for (const row of old) finding.asOf = Math.min(finding.asOf ?? Infinity, knownAt(row, state));
+    }
+    const size = counts.reduce((sum, { list, amount }) => sum + (keys.includes(list) ? amount : 0), 0);
+    return { toRead, pages: Math.ceil(size / PAGE_SIZE[state.version]) };
+  };
+  return { leavesOut, answer };
+}
+
+/** The entries made since that time, by value. Null if there are too many. */
+async function catchUp(
+  source: Source,
+  since: number | undefined,
+  call: CallOptions,
+): Promise<Map<string, Entry[]> | null> {
+  const recent: Entry[] = [];
+  let pages = 0;
+  for await (const { entries, isLast } of pagesOf(source, { since }, call)) {
+    recent.push(...entries);
+    pages += 1;
+    if (!isLast && pages === MOST_PAGES_TO_CATCH_UP) return null;
+  }
+  return byValue(recent, (entry) => entry);
+}
+
+function firstListed(values: readonly Value[], held: Map<string, Mirrored[]>, now: number): Listed[] {
+  const callsLeft = { ...CALLS_TO_CONFIRM };
+  const first: Listed[] = [];
+  for (const value of values.slice(0, CHUNK)) {
+    for (const row of held.get(keyOf(value))?.filter(({ entry }) => isLive(entry, now)) ?? []) {
+      const { version } = row.entry.list;
+      callsLeft[version] -= spellingsOf(value).length;
+      if (callsLeft[version] >= 0) first.push({ value, list: row.entry.list });
+    }
+  }
+  return first;
+}
+
+function byValue<T>(all: readonly T[], entryOf: (each: T) => Entry): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const each of all) {
+    const key = keyOf(entryOf(each));
+    groups.set(key, [...(groups.get(key) ?? []), each]);
+  }
+  return groups;
+}

@@ -1,0 +1,65 @@
+import { type Entry, isLive, refOf } from "../../core/domain/entry.ts";
+import { areTwins, isSameOrTwin, LAG_WINDOW_MS } from "../../core/domain/twins.ts";
+import type { Tables } from "../../core/store/store.ts";
+import { type Edit, hasSameEffect, type SourceState, type UnansweredWrite } from "./state.ts";
+import { takeOut } from "./sync/removal.ts";
+import { Reports } from "./sync/reports.ts";
+import { OVERLAP_MS, syncedUntil } from "./sync/window.ts";
+
+export interface OwnWrites {
+  added: Entry[];
+  deleted: Entry[];
+  /** The bot went to delete these, and someone had done so first. */
+  alreadyGone: Entry[];
+  unanswered: UnansweredWrite[];
+  /** The deleted entries are as they were at this time or later. Without it, they may be as they were long ago. */
+  readAt?: number;
+}
+
+/** Call in the transaction that records the writes, so that the mirror shows them at once. */
+export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: number): Promise<void> {
+  const { added, deleted, alreadyGone, unanswered, readAt = 0 } = writes;
+  const { mirror } = tables;
+  await mirror.entries.add(
+    added.map((entry) => ({ entry, unseenUntil: entry.list.version === "v2" ? now + LAG_WINDOW_MS : null })),
+    now,
+  );
+  await mirror.unanswered.add(unanswered, now);
+  const gone = [...deleted, ...alreadyGone];
+  const mayBeGone = unanswered.flatMap((write) => (write.kind === "removed" ? write.entry : []));
+  if (gone.length + mayBeGone.length === 0) return;
+
+  // The bot can get to an entry before the sync does. What was done to it outside is news all the same.
+  const held = await takeOut(tables, gone, now);
+  const states = await mirror.sources.all();
+  const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
+    held.find((row) => refOf(row.entry) === refOf(entry));
+  const reports = await Reports.of(tables, [...deleted, ...mayBeGone]);
+  const additionOf = (entry: Entry): Edit[] =>
+    mayBeUnsynced(entry, states) && isLive(entry, now) ? [{ kind: "added", entry }] : [];
+  const editsOf = (entry: Entry): Edit[] => {
+    // While the bot waited for its reply, or while Solidgate hid the entry, a sweep may have taken it out.
+    const was = rowOf(entry)?.entry ?? reports.removalOf(entry)?.withdraw();
+    if (was)
+      return hasSameEffect(was, entry) || reports.isOutdated(entry, readAt) ? [] : [{ kind: "edited", entry, was }];
+    return held.some((row) => areTwins(row.entry, entry)) || reports.hasLostTwinOf(entry) ? [] : additionOf(entry);
+  };
+  const removals = alreadyGone.flatMap((entry): Edit[] => {
+    const row = rowOf(entry);
+    return row?.checkAt === null && isLive(row.entry, now) ? [{ kind: "removed", entry: row.entry }] : [];
+  });
+  // If such a delete has landed, no sync will ever see its entry.
+  const known = await mirror.entries.withIdsOf(mayBeGone, await mirror.sources.lists());
+  const unseen = mayBeGone.filter(
+    (entry) => !known.some((row) => isSameOrTwin(row.entry, entry)) && !reports.removalOf(entry),
+  );
+  await mirror.edits.notice([...deleted.flatMap(editsOf), ...unseen.flatMap(additionOf), ...removals], now);
+  await reports.save(now);
+}
+
+/** Whether it was made after the first sync, and so lately that no other need have seen it. */
+function mayBeUnsynced({ list, createdAt }: Entry, states: SourceState[]): boolean {
+  const state = states.find(({ lists }) => lists.some(({ id }) => id === list.id));
+  if (state === undefined || state.syncedAt === null) return false;
+  return (createdAt ?? 0) >= Math.max(state.inheritsBefore ?? 0, (syncedUntil(state) ?? 0) - OVERLAP_MS);
+}

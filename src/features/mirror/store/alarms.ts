@@ -1,0 +1,114 @@
+import { sql } from "kysely";
+import type { Item } from "../../../core/domain/item.ts";
+import type { ApprovalReason } from "../../../core/domain/policy.ts";
+import { erasedKeyOf } from "../../../core/domain/value.ts";
+import { CHUNK } from "../../../core/store/items.ts";
+import type { Session } from "../../../core/store/schema.ts";
+import { type Alarm, type AlarmedEdit, EDIT_KINDS, type EditCounts } from "../state.ts";
+
+const IS_ERASED = sql<boolean>`value_key like ${sql.lit(erasedKeyOf("%"))}`;
+
+/** The edits that alarms tell of, and what has become of each. */
+export class MirrorAlarms {
+  constructor(private readonly session: Session) {}
+
+  async get(id: string, shown: number): Promise<Omit<Alarm, "unchecked"> | undefined> {
+    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id).where("isTwin", "=", 0);
+    const isErased = sql<number>`case when ${IS_ERASED} then 1 else 0 end`;
+    const [groups, first] = await Promise.all([
+      rows
+        .select(["kind", "reasons", "resolution", "resolvedBy", isErased.as("isErased")])
+        .select(sql<number>`count(*)`.as("count"))
+        .groupBy(["kind", "reasons", "resolution", "resolvedBy", isErased])
+        .execute(),
+      // What is still so comes first. In a bulk edit, what weakens protection must not be hidden behind the rest.
+      rows
+        .select(["kind", "entry", "was", "resolution"])
+        .orderBy(sql`case resolution when 'withdrawn' then 2 when 'restored' then 1 else 0 end`)
+        .orderBy(sql`reasons is null`)
+        .orderBy("id")
+        .limit(shown)
+        .execute(),
+    ]);
+    if (first.length === 0) return undefined;
+    type Test = (group: (typeof groups)[number]) => boolean;
+    const total = (test: Test): number => groups.filter(test).reduce((sum, { count }) => sum + count, 0);
+    const byKind = (test: Test): EditCounts => {
+      const [added = 0, removed = 0, edited = 0] = EDIT_KINDS.map((kind) =>
+        total((each) => each.kind === kind && test(each)),
+      );
+      return { added, removed, edited };
+    };
+    return {
+      id,
+      made: byKind(({ resolution }) => resolution !== "withdrawn"),
+      toRestore: byKind(({ resolution, isErased }) => resolution === null && isErased === 0),
+      restored: total(({ resolution }) => resolution === "restored"),
+      withdrawn: total(({ resolution }) => resolution === "withdrawn"),
+      erased: total(({ resolution, isErased }) => resolution === null && isErased === 1),
+      restoreIds: [...new Set(groups.flatMap(({ resolvedBy }) => resolvedBy ?? []))],
+      reasons: [...new Set(groups.flatMap((each): ApprovalReason[] => each.reasons ?? ["bulk"]))],
+      first,
+    };
+  }
+
+  /** Null if there is no such alarm. */
+  async lastEditIdOf(id: string): Promise<number | null> {
+    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id);
+    return (await rows.select(sql<number | null>`max(id)`.as("last")).executeTakeFirstOrThrow()).last;
+  }
+
+  /** The edits that are still to be taken back. Those of one value are always on one page, oldest first. */
+  async *open(id: string, lastEditId = Number.MAX_SAFE_INTEGER): AsyncGenerator<AlarmedEdit[]> {
+    const rows = this.session.db
+      .selectFrom("mirrorEdits")
+      .where("alarmId", "=", id)
+      .where("resolution", "is", null)
+      .where(sql<boolean>`not ${IS_ERASED} and id <= cast(${lastEditId} as bigint)`);
+    for (let after = ""; ; ) {
+      const keys = rows.select("valueKey").where("valueKey", ">", after).orderBy("valueKey").limit(CHUNK);
+      const edits = rows.select(["id", "kind", "entry", "was", "noticedAt", "valueKey", "isTwin"]);
+      const page = await edits.where("valueKey", "in", keys).orderBy("valueKey").orderBy("id").execute();
+      const last = page.at(-1);
+      if (last === undefined) return;
+      yield page;
+      after = last.valueKey;
+    }
+  }
+
+  /** A Restore's items for these values. */
+  async itemsOf(changeId: string, valueKeys: readonly string[]): Promise<Item[]> {
+    if (valueKeys.length === 0) return [];
+    const items = this.session.db.selectFrom("items").selectAll();
+    return items.where("valueKey", "in", valueKeys).where("changeId", "=", changeId).execute();
+  }
+
+  async markRestored(editIds: readonly number[], changeId: string): Promise<void> {
+    const update = this.session.db.updateTable("mirrorEdits").set({ resolution: "restored", resolvedBy: changeId });
+    if (editIds.length > 0) await update.where("id", "in", editIds).where("resolution", "is", null).execute();
+  }
+
+  /** The alarm about the latest removal, if that was noticed at this time or later. */
+  async ofRemovalsSince(time: number): Promise<string | undefined> {
+    const rows = this.session.db.selectFrom("mirrorEdits").select(["alarmId", "noticedAt"]);
+    const removals = rows.where("stage", "=", "alarmed").where("kind", "=", "removed");
+    const latest = await removals.orderBy("id", "desc").limit(1).executeTakeFirst();
+    return latest?.alarmId && latest.noticedAt >= time ? latest.alarmId : undefined;
+  }
+
+  async countOpenSince(time: number): Promise<number> {
+    const rows = this.session.db.selectFrom("mirrorEdits").where("stage", "=", "alarmed").where("isTwin", "=", 0);
+    const open = rows.where("resolution", "is", null).where("noticedAt", ">=", time);
+    return (await open.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
+  }
+
+  /** An alarm goes whole, so that its counts never shrink. */
+  async forgetBefore(time: number): Promise<void> {
+    const { db } = this.session;
+    const alarmed = db.selectFrom("mirrorEdits").select("alarmId").where("stage", "=", "alarmed");
+    await db
+      .deleteFrom("mirrorEdits")
+      .where("alarmId", "in", alarmed.where("noticedAt", "<", time))
+      .execute();
+  }
+}

@@ -1,0 +1,117 @@
+// How an entry is laid out in `mirror_entries`. Its text is in that one row: every index holds numbers or trigrams.
+import { hash } from "node:crypto";
+import { type RawBuilder, sql } from "kysely";
+import type { Entry, List } from "../../../core/domain/entry.ts";
+import type { Field } from "../../../core/domain/fields.ts";
+import { familyKeyOf, spellingKeyOf } from "../../../core/domain/similar.ts";
+import type { Value } from "../../../core/domain/value.ts";
+import type { Mirrored } from "../state.ts";
+
+export interface EntryRow {
+  /** Orders entries by age: the time of creation, then a number that settles ties. It is too large for a `number`. */
+  seq: string;
+  hash: number;
+  list: string;
+  id: string;
+  field: Field;
+  spelling: string;
+  description: string | null;
+  createdBy: string | null;
+  searchText: string;
+  createdAt: number | null;
+  expiresAt: number | null;
+  /** 0 once it has expired, and while it is in doubt. */
+  isActive: number;
+  /** 1 if it was there before the mirror, and so is in no history. */
+  isInherited: number;
+  /** 1 on v2 if v1 shows an entry with the same id and value. It is one entry, and is counted and listed there. */
+  isTwin: number;
+  storedAt: number;
+  unseenUntil: number | null;
+  checkAt: number | null;
+  remindAt: number | null;
+  reminderId: string | null;
+}
+
+export type ReadRow = Omit<EntryRow, "hash" | "searchText" | "isActive" | "remindAt" | "reminderId">;
+
+/** A list and a field: the unit that is counted, and that an index holds in order. */
+export interface Place {
+  list: string;
+  field: Field;
+}
+
+export const READ_COLUMNS: RawBuilder<unknown> = sql.raw(
+  "cast(seq as text) as seq, list, id, field, spelling, description, created_by, created_at, expires_at, stored_at, unseen_until, check_at, is_inherited, is_twin",
+);
+
+/** How many entries can be made in one millisecond. */
+export const TIES = 2 ** 21;
+const LATEST_TIME = 2 ** 42 - 2;
+const FAMILY_SIZE = 2 ** 24;
+
+export function timeInSeq(time: number | null): number {
+  return Math.min(Math.max(0, Math.floor(time ?? 0)), LATEST_TIME);
+}
+
+/** The first `seq` of that time. */
+export function seqAt(time: number): RawBuilder<unknown> {
+  return seqOf(String(BigInt(timeInSeq(time)) * BigInt(TIES)));
+}
+
+export function seqOf(text: string): RawBuilder<unknown> {
+  return sql`cast(${text} as bigint)`;
+}
+
+export function listKeyOf({ version, id }: Pick<List, "version" | "id">): string {
+  return `${version}:${id}`;
+}
+
+/** A value's family is in the high bits, so one index finds both a value and its near matches. Hashes can collide. */
+export function hashOf(value: Pick<Value, "field" | "value">): number {
+  return familyRangeOf(value)[0] + leadingDigits(spellingKeyOf(value), 6);
+}
+
+export function familyRangeOf(value: Pick<Value, "field" | "value">): [first: number, last: number] {
+  const first = leadingDigits(familyKeyOf(value), 7) * FAMILY_SIZE;
+  return [first, first + FAMILY_SIZE - 1];
+}
+
+function leadingDigits(text: string, count: number): number {
+  return Number.parseInt(hash("sha1", text).slice(0, count), 16);
+}
+
+/** Rows on other lists than these are left out. */
+export function mirroredOf(rows: readonly ReadRow[], lists: readonly List[]): Mirrored[] {
+  const byKey = new Map(lists.map((list) => [listKeyOf(list), list]));
+  return rows.flatMap((row) => {
+    const list = byKey.get(row.list);
+    if (list === undefined) return [];
+    const { id, field, spelling: value, description, createdBy, createdAt, expiresAt } = row;
+    const entry: Entry = { id, list, field, value, expiresAt, description, createdBy, createdAt, deletedAt: null };
+    const { storedAt, unseenUntil, checkAt } = row;
+    return { entry, storedAt, unseenUntil, checkAt, isInherited: row.isInherited === 1, isTwin: row.isTwin === 1 };
+  });
+}
+
+/** PostgreSQL refuses these characters, and one odd entry must not stop the sync. */
+export function storable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, "\ufffd");
+}
+
+export function entriesOf(rows: readonly ReadRow[], lists: readonly List[]): Entry[] {
+  return mirroredOf(rows, lists).map(({ entry }) => entry);
+}
+
+export function isOn(lists: readonly List[]): RawBuilder<unknown> {
+  return lists.length === 0 ? sql`1 = 0` : sql`list in (${sql.join(lists.map(listKeyOf))})`;
+}
+
+/** SQLite joins at most 500 queries into one. */
+export function unionOf(queries: readonly RawBuilder<unknown>[]): RawBuilder<unknown> {
+  if (queries.length > 400) return unionOf([unionOf(queries.slice(0, 400)), unionOf(queries.slice(400))]);
+  return sql.join(
+    queries.map((query) => sql`select * from (${query}) as part`),
+    sql` union all `,
+  );
+}

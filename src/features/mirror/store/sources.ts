@@ -1,0 +1,72 @@
+import { sql } from "kysely";
+import type { List } from "../../../core/domain/entry.ts";
+import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
+import { JobQueue } from "../../../core/store/jobs.ts";
+import type { Session } from "../../../core/store/schema.ts";
+import type { SourceState } from "../state.ts";
+
+/** How far each source has got, and the ids that its sweep has seen so far. Only the replica that syncs writes here. */
+export class MirrorSources {
+  constructor(private readonly session: Session) {}
+
+  async all(): Promise<SourceState[]> {
+    const rows = await this.session.db.selectFrom("mirrorSources").select("data").orderBy("id").execute();
+    return rows.map(({ data }) => data);
+  }
+
+  async lists(): Promise<List[]> {
+    return (await this.all()).flatMap(({ lists }) => lists);
+  }
+
+  async save(state: SourceState): Promise<void> {
+    const replacing = "on conflict (id) do update set data = excluded.data";
+    await insert(this.session, "mirrorSources", [{ id: state.key, data: state }], replacing);
+  }
+
+  async remove(key: string): Promise<void> {
+    await this.session.db.deleteFrom("mirrorSources").where("id", "=", key).execute();
+    await this.forgetPages(key);
+  }
+
+  /** One row for a page, where a mark on each entry would rewrite the whole mirror at every sweep. */
+  async savePage(source: string, number: number, ids: string[]): Promise<void> {
+    await insert(this.session, "mirrorPages", [{ source, number, data: ids }], UNLESS_PRESENT);
+  }
+
+  async idsOnPage(source: string, number: number): Promise<string[]> {
+    const pages = this.session.db.selectFrom("mirrorPages").select("data").where("source", "=", source);
+    return (await pages.where("number", "=", number).executeTakeFirst())?.data ?? [];
+  }
+
+  async forgetPages(source: string): Promise<void> {
+    await this.session.db.deleteFrom("mirrorPages").where("source", "=", source).execute();
+  }
+}
+
+const SYNC = "sync";
+
+/** The sync is a single job that never ends, so whichever replica holds its lease is the one that syncs. */
+export class MirrorJob extends JobQueue<{ id: string }> {
+  protected readonly table = "mirrorJobs";
+
+  async create(now: number): Promise<void> {
+    await insert(this.session, "mirrorJobs", [{ id: SYNC, dueAt: now, lease: null }], UNLESS_PRESENT);
+  }
+
+  /** Call first in a transaction: no other replica can then take the job until that ends. */
+  async isHeldBy(token: string): Promise<boolean> {
+    const { rows } = await sql`update mirror_jobs set lease = lease where lease = ${token} returning id`.execute(
+      this.session.db,
+    );
+    return rows.length > 0;
+  }
+
+  /** Call first in a transaction that writes to the mirror without the job, so that it takes turns with the sync's. */
+  async lock(): Promise<void> {
+    await sql`update mirror_jobs set lease = lease`.execute(this.session.db);
+  }
+
+  async release(token: string, dueAt: number): Promise<void> {
+    await this.session.db.updateTable("mirrorJobs").set({ lease: null, dueAt }).where("lease", "=", token).execute();
+  }
+}

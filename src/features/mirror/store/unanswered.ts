@@ -1,0 +1,64 @@
+import { type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
+import { masksInWords } from "../../../core/domain/masks.ts";
+import { isSameTime } from "../../../core/domain/twins.ts";
+import { keyOf } from "../../../core/domain/value.ts";
+import { digestOf } from "../../../core/ids.ts";
+import { insert } from "../../../core/store/insert.ts";
+import type { Session } from "../../../core/store/schema.ts";
+import type { Edit, UnansweredWrite } from "../state.ts";
+
+export interface UnansweredRow {
+  digest: string;
+  kind: UnansweredWrite["kind"];
+  role: Role | null;
+  expiresAt: number | null;
+  at: number;
+}
+
+type Mark = Omit<UnansweredRow, "at">;
+
+/** Writes that may yet turn up as edits. Each is kept as a digest, which is enough to know it again. */
+export class UnansweredWrites {
+  constructor(private readonly session: Session) {}
+
+  async add(writes: readonly UnansweredWrite[], at: number): Promise<void> {
+    const rows = writes.flatMap((write) => marksOf(write).map((mark) => ({ ...mark, at })));
+    await insert(this.session, "unansweredWrites", rows);
+  }
+
+  /** Those of the edits that are just what such a write would have done, through either version. */
+  async explained<Noticed extends Edit>(edits: readonly Noticed[]): Promise<Noticed[]> {
+    const marks = edits.map(({ kind, entry }) => (kind === "edited" ? [] : marksOf({ kind, entry })));
+    const digests = marks.flat().map(({ digest }) => digest);
+    if (digests.length === 0) return [];
+    const rows = await this.session.db
+      .selectFrom("unansweredWrites")
+      .selectAll()
+      .where("digest", "in", digests)
+      .execute();
+    const isStored = ({ digest, kind, role, expiresAt }: Mark): boolean =>
+      rows.some(
+        (row) =>
+          row.digest === digest &&
+          row.kind === kind &&
+          (row.role === null || role === null || row.role === role) &&
+          isSameTime(row.expiresAt, expiresAt),
+      );
+    return edits.filter((_, index) => marks[index]?.some(isStored));
+  }
+
+  async forgetBefore(kind: UnansweredWrite["kind"], time: number): Promise<void> {
+    await this.session.db.deleteFrom("unansweredWrites").where("kind", "=", kind).where("at", "<", time).execute();
+  }
+}
+
+/** A delete is known by its entry's id too, since the mirror may hold that entry as it was before an edit in place. */
+function marksOf({ kind, entry }: UnansweredWrite): Mark[] {
+  const byTerms = { digest: digestOfEntry(entry), kind, role: entry.list.role, expiresAt: entry.expiresAt };
+  if (kind === "added") return [byTerms];
+  return [byTerms, { digest: digestOf([refOf(entry)]), kind, role: null, expiresAt: null }];
+}
+
+function digestOfEntry(entry: NewEntry): string {
+  return digestOf([keyOf(entry), masksInWords(entry.description ?? ""), entry.createdBy?.toLowerCase()]);
+}

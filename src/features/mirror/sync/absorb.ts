@@ -1,0 +1,185 @@
+// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
+import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
+import { ERASED } from "../../../core/domain/erasure.ts";
+import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
+import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
+import { keyOf } from "../../../core/domain/value.ts";
+import type { Tables } from "../../../core/store/store.ts";
+import { type Edit, hasSameEffect, type Mirrored, type SourceState } from "../state.ts";
+import type { NewMirrored } from "../store/entries.ts";
+import { storable } from "../store/rows.ts";
+import { giveWay, ROWS_AT_ONCE, type Writer } from "./context.ts";
+import { setAside } from "./removal.ts";
+import { Reports } from "./reports.ts";
+import { latestGatewayTime } from "./window.ts";
+
+export interface Sighting {
+  entries: readonly Entry[];
+  /** When the read was sent. */
+  askedAt: number;
+  /** Whether an entry that is new to the mirror was there before it, and so is no edit. */
+  isInherited(entry: Entry): boolean;
+  /** It was not the sync's own read, so the sync may have made a later one. It then only brings what is wholly new. */
+  isOutOfTurn?: true;
+}
+
+const WORDS = ["description", "createdBy"] as const;
+
+/** Gives how many entries were inherited. */
+export async function absorb(writer: Writer, state: SourceState, read: Sighting): Promise<number> {
+  const { store, erased, clock } = writer;
+  const isInherited = (entry: Entry): boolean =>
+    read.isInherited(entry) || wasLagging(entry, state) || wasLetGo(entry, state, clock.now());
+  const distinct = [...new Map(read.entries.map((entry) => [entry.id, entry])).values()];
+  const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
+  const lists = [...(await store.mirror.sources.lists()), ...state.lists];
+  let inherited = 0;
+  for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
+    await giveWay();
+    const redacted = await erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
+    const seen = redacted.filter((entry) => !isErased(writer, entry, read.askedAt));
+    const held = byRef(await store.mirror.entries.withIdsOf(seen, lists));
+    const entries = seen.filter((entry) => !isUpToDate(entry, held));
+    if (entries.length === 0) continue;
+
+    // An erasure may not have got to these rows yet, and an edit must not carry its value into the history.
+    const earlier = await erased.redact(entries.flatMap((entry) => held.get(refOf(entry))?.entry ?? []));
+    const ofErased = entries.filter((entry) => !held.has(refOf(entry)) && erased.erasedAt(entry) !== undefined);
+    const now = clock.now();
+    await writer.commit(async (tables) => {
+      const { rows, edits, hasWithdrawals } = await takeIn(
+        tables,
+        { ...read, entries, isInherited },
+        { lists, earlier, ofErased, now },
+      );
+      inherited += rows.filter(({ entry, isInherited }) => isInherited && !held.has(refOf(entry))).length;
+      if (edits.length > 0) writer.noticedAt = now;
+      if (hasWithdrawals) writer.withdrawnAt = now;
+    });
+  }
+  return inherited;
+}
+
+/** v2's reads lag, so the first sync may not show what was made in the moments before it. The next read does. */
+function wasLagging({ list, createdAt }: Entry, { watchedSince, syncedAt }: SourceState): boolean {
+  const madeBeforeMs = watchedSince - (watchedSince % 1000) - (createdAt ?? 0);
+  const isEarly = (syncedAt ?? 0) - watchedSince < LAG_WINDOW_MS;
+  return list.version === "v2" && isEarly && madeBeforeMs > 0 && madeBeforeMs < LAG_WINDOW_MS;
+}
+
+/** An entry that is over, or nearly, leaves the mirror in silence when an answer leaves it out. It may show again. */
+function wasLetGo({ createdAt, expiresAt }: Entry, state: SourceState, now: number): boolean {
+  const isOld = (createdAt ?? 0) <= Math.min(state.watchedSince, (state.syncedAt ?? 0) - LAG_WINDOW_MS);
+  return isOld && (expiresAt ?? Infinity) <= latestGatewayTime(state, now);
+}
+
+/** An entry of an erased value stays out, unless a read that cannot be behind shows it in force. */
+function isErased({ erased, clock }: Writer, entry: Entry, askedAt: number): boolean {
+  const erasedAt = erased.erasedAt(entry);
+  if (erasedAt === undefined) return false;
+  return !isLive(entry, clock.now()) || askedAt < erasedAt + (entry.list.version === "v2" ? LAG_WINDOW_MS : 0);
+}
+
+function isUpToDate(entry: Entry, held: Map<string, Mirrored>): boolean {
+  const row = held.get(refOf(entry));
+  if (row === undefined || row.unseenUntil !== null || !isUnchanged(row.entry, entry)) return false;
+  const inV1 = entry.list.version === "v2" ? held.get(`v1:${entry.id}`) : undefined;
+  return row.isTwin === (inV1?.checkAt === null && keyOf(inV1.entry) === keyOf(entry));
+}
+
+async function takeIn(
+  tables: Tables,
+  sighting: Sighting,
+  { lists, earlier, ofErased, now }: { lists: List[]; earlier: Entry[]; ofErased: Entry[]; now: number },
+): Promise<{ rows: NewMirrored[]; edits: Edit[]; hasWithdrawals: boolean }> {
+  const { mirror, ownEntries } = tables;
+  const { entries, askedAt, isOutOfTurn } = sighting;
+  // Read again, since others write too.
+  const held = byRef(await mirror.entries.withIdsOf(entries, lists));
+  const [same, fresh] = partition(entries, (entry) => {
+    const row = held.get(refOf(entry));
+    return row !== undefined && (isOutOfTurn ?? isUnchanged(row.entry, entry));
+  });
+  const own = await ownEntries.ofValues(fresh.map(keyOf));
+  const ofValues = await mirror.entries.ofValues([...fresh, ...earlier], lists);
+  const reports = await Reports.of(tables, fresh, ofErased);
+
+  const rows: NewMirrored[] = [];
+  const edits: Edit[] = [];
+  const outdated: Entry[] = [];
+  const staleTwins: Mirrored[] = [];
+  for (const entry of fresh) {
+    const known = held.get(refOf(entry));
+    const records = own.filter((record) => isSameOrTwin(record.entry, entry));
+    const row = rowFor(entry, records, askedAt);
+    const removal = known ? undefined : reports.removalOf(entry);
+    if (known) outdated.push(known.entry);
+    if (row === null || (removal && (isOutOfTurn || removal.mayBeLagging(askedAt)))) continue;
+
+    const isOwn = records.some(isAddition);
+    const twins = ofValues.filter((other) => mayBeTwins(other.entry, known?.entry ?? entry));
+    const was = known
+      ? (earlier.find((each) => isOneEntry(each, known.entry)) ?? known.entry)
+      : (removal?.withdraw() ?? (sighting.isInherited(entry) ? undefined : reports.lastWordOn(entry)));
+    if (was) {
+      rows.push({ ...row, isInherited: known?.isInherited ?? !(isOwn || reports.hasAdditionOf(entry)) });
+      if (!isEdited(was, entry)) continue;
+      edits.push({ kind: "edited", entry, was });
+      staleTwins.push(...twins.filter((twin) => !isUnchanged({ ...twin.entry, list: entry.list }, entry)));
+      continue;
+    }
+    const isInherited = !isOwn && sighting.isInherited(entry);
+    // Whatever there is to say of it has been said of its twin.
+    const isAccountedFor = twins.some((twin) => !reports.isAboutToTellOf(twin.entry)) || reports.hasLostTwinOf(entry);
+    rows.push({ ...row, isInherited });
+    if (!isOwn && !isInherited && !isAccountedFor) edits.push({ kind: "added", entry });
+  }
+
+  if (!isOutOfTurn) await mirror.entries.markSeen(same);
+  await mirror.entries.markTwins(same);
+  await mirror.entries.remove(outdated);
+  await setAside(tables, staleTwins, now);
+  await mirror.entries.add(rows, now);
+  await reports.save(now);
+  await mirror.edits.notice(edits, now);
+  return { rows, edits, hasWithdrawals: reports.hasWithdrawals };
+}
+
+/** Null for an entry that the bot has removed since, or so shortly before that v2 still shows it. */
+function rowFor(entry: Entry, records: OwnEntry[], askedAt: number): NewMirrored | null {
+  const removals = records.filter(({ removedAt }) => removedAt !== null && askedAt < removedAt + LAG_WINDOW_MS);
+  if (removals.some(({ ref }) => ref === refOf(entry))) return null;
+  const twinRemovedAt = removals.find((row) => areTwins(row.entry, entry))?.removedAt;
+  // The author of one of the bot's own blocks is reminded in person.
+  const needsNoReminder = records.some(isAddition) || (entry.expiresAt ?? 0) <= askedAt;
+  return {
+    entry,
+    checkAt: twinRemovedAt ? twinRemovedAt + LAG_WINDOW_MS : null,
+    remindAt: needsNoReminder ? null : remindAtOf(entry.createdAt ?? askedAt, entry.expiresAt),
+  };
+}
+
+function isAddition({ addedBy }: OwnEntry): boolean {
+  return addedBy !== null;
+}
+
+function isUnchanged(held: Entry, seen: Entry): boolean {
+  return (
+    hasSameEffect({ ...held, value: storable(held.value) }, { ...seen, value: storable(seen.value) }) &&
+    WORDS.every((part) => storable(held[part] ?? "") === storable(seen[part] ?? ""))
+  );
+}
+
+/** Words from which something has been erased are not Solidgate's own, so they cannot show an edit. */
+function isEdited(was: Entry, seen: Entry): boolean {
+  const erasedFrom = WORDS.filter((part) => [was, seen].some((each) => each[part]?.includes(ERASED)));
+  return !isUnchanged(was, { ...seen, ...Object.fromEntries(erasedFrom.map((part) => [part, was[part]])) });
+}
+
+function byRef(rows: readonly Mirrored[]): Map<string, Mirrored> {
+  return new Map(rows.map((row) => [refOf(row.entry), row]));
+}
+
+function partition<T>(all: readonly T[], isFirst: (each: T) => boolean): [T[], T[]] {
+  return [all.filter(isFirst), all.filter((each) => !isFirst(each))];
+}

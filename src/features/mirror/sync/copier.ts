@@ -1,0 +1,256 @@
+import { type Entry, isLive } from "../../../core/domain/entry.ts";
+import { failureOf } from "../../../core/domain/failure.ts";
+import { LAG_WINDOW_MS } from "../../../core/domain/twins.ts";
+import type { Source, SourceFilter } from "../../../core/lists/gateway.ts";
+import { assertAdvances, pagesOf } from "../../../core/lists/pages.ts";
+import type { Tables } from "../../../core/store/store.ts";
+import { InvalidRequestError } from "../../../solidgate/index.ts";
+import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../state.ts";
+import { absorb } from "./absorb.ts";
+import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
+import { putBack, takeOut } from "./removal.ts";
+import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
+
+/** Everything that the first sync finds was there before it. */
+export const ALWAYS = Number.MAX_SAFE_INTEGER;
+
+/** How soon a sweep that lost entries after an empty page is repeated. By then no read of v2 is merely behind. */
+const SWEEP_AGAIN_MS = LAG_WINDOW_MS + 5_000;
+
+/** Keeps the copy of one source. Each step stores how far it got, so that any replica can carry on from there. */
+export class Copier {
+  private missing: MissingEntries | null = null;
+  /** Set while a sweep reads its pages a second time: the ids that are gone if this read does not show them either. */
+  private presumedGone: Set<string> | null = null;
+  /** Whether this sweep has missed entries after an empty page. */
+  private isInDoubt = false;
+  private readonly followed = new Set<string>();
+
+  constructor(
+    private readonly shift: Shift,
+    public state: SourceState,
+    private readonly sourceOf: (state: SourceState) => Source,
+  ) {}
+
+  get isConfirming(): boolean {
+    return this.missing !== null || this.presumedGone !== null;
+  }
+
+  /** Fetches the entries made since the last time. */
+  async catchUp(): Promise<void> {
+    const { shift, state } = this;
+    const askedAt = shift.clock.now();
+    const since = await windowStart(shift.store.mirror.entries, state);
+    let { skewMs } = state;
+    for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {})) {
+      skewMs = skewAfter(skewMs, entries, shift.clock.now());
+      await absorb(shift, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
+    }
+    await this.save({ syncedAt: askedAt, skewMs });
+  }
+
+  /** One call's worth of reading the source whole. The first sweep is the first sync. */
+  async sweepOn(): Promise<void> {
+    const startedAt = this.shift.clock.now();
+    const sweep = this.state.sweep ?? { startedAt, cursor: null, pages: 0, isRead: false, hasInherited: false };
+    if (!sweep.isRead) return this.readPage(sweep);
+    if (this.state.syncedAt === null) return this.endFirstSync(sweep);
+    this.missing ??= await this.findMissing(sweep);
+    const { missing } = this;
+    const isListed = await missing.askForOne((row) => this.confirm(row));
+    const count = missing.rows.length;
+    if (count > SAMPLE_SIZE || (count > 0 && this.state.missing))
+      await this.save({ missing: { count, since: this.state.missing?.since ?? sweep.startedAt } });
+
+    const wasPageFalse = isListed === true && sweep.endsEmpty === true;
+    if (this.presumedGone === null && (wasPageFalse || missing.isWorthRereading(sweep.pages))) {
+      this.presumedGone = new Set(wasPageFalse ? [] : missing.rows.map(({ entry }) => entry.id));
+      return this.endSweep({ sweepAgainAt: startedAt });
+    }
+    if (count === 0) await this.finishSweep(sweep);
+  }
+
+  /**
+   * Lists have no stated order and change while they are paged, so a read of the value itself says whether an entry is
+   * gone. True if it is still there.
+   */
+  async confirm({ entry, checkAt }: Mirrored): Promise<boolean> {
+    const { shift } = this;
+    const askedAt = shift.clock.now();
+    const found = await this.readDirectly(entry);
+    if (found?.deletedAt === null) {
+      await absorb(shift, this.state, { entries: [found], askedAt, isInherited: () => false });
+      if (checkAt !== null) await shift.commit((tables) => putBack(tables, found, shift.clock.now()));
+      return true;
+    }
+    const hasExpired = found?.deletedAt ? found.deletedAt >= (entry.expiresAt ?? Infinity) : this.mayHaveExpired(entry);
+    await this.drop([entry], !hasExpired);
+    return false;
+  }
+
+  /** For a v2 list that has been deleted. */
+  async dropAll(): Promise<void> {
+    for (const list of this.state.lists) {
+      for await (const rows of this.shift.store.mirror.entries.pagesOf(list)) {
+        const entries = rows.map(({ entry }) => entry);
+        await this.drop(entries, this.state.syncedAt !== null);
+        await giveWay();
+      }
+    }
+    await this.shift.commit(({ mirror }) => mirror.sources.remove(this.state.key));
+  }
+
+  async save(patch: Partial<SourceState>, alongside?: (tables: Tables) => Promise<void>): Promise<void> {
+    const state = { ...this.state, ...patch };
+    await this.shift.commit(async (tables) => {
+      await tables.mirror.sources.save(state);
+      await alongside?.(tables);
+    });
+    this.state = state;
+  }
+
+  private async readPage(sweep: Sweep): Promise<void> {
+    const { shift, state } = this;
+    const source = this.sourceOf(state);
+    const askedAt = shift.clock.now();
+    const { items: entries, next } = await source
+      .page({}, { cursor: sweep.cursor }, {})
+      .catch(async (error: unknown) => {
+        // A cursor may not outlive a long pause.
+        if (error instanceof InvalidRequestError && sweep.cursor !== null) await this.endSweep({});
+        throw error;
+      });
+    if (sweep.cursor !== null) this.followed.add(sweep.cursor);
+    try {
+      assertAdvances(source, this.followed, next);
+    } catch (error) {
+      await this.endSweep({});
+      throw error;
+    }
+    const skewMs = skewAfter(state.skewMs, entries, shift.clock.now());
+    const isInherited = (entry: Entry): boolean => isInheritedBy(state, entry);
+    const inherited = await absorb(shift, state, { entries, askedAt, isInherited });
+    const hasInherited = sweep.hasInherited || inherited > 0;
+    const ids = entries.filter(({ deletedAt }) => deletedAt === null).map(({ id }) => id);
+    const progress = { cursor: next, pages: sweep.pages + 1, isRead: next === null, endsEmpty: entries.length === 0 };
+    await this.save({ skewMs, sweep: { ...sweep, ...progress, hasInherited } }, async ({ mirror }) =>
+      state.syncedAt === null ? undefined : mirror.sources.savePage(state.key, sweep.pages, ids),
+    );
+  }
+
+  /** What was made while the pages were read is fetched before the mirror is trusted. */
+  private async endFirstSync({ startedAt, pages, endsEmpty }: Sweep): Promise<void> {
+    const { shift, state } = this;
+    const done = { syncedAt: startedAt, sweptAt: startedAt, inheritsBefore: null };
+    // If the list only seemed empty, what it held all along must not be taken for additions when it shows.
+    const mayHide = endsEmpty && state.inheritsBefore !== null;
+    if (pages === 1) return this.endSweep({ ...done, inheritsBefore: mayHide ? startedAt - OVERLAP_MS : null });
+
+    const askedAt = shift.clock.now();
+    const since = await windowStart(shift.store.mirror.entries, { ...state, syncedAt: startedAt });
+    const isInherited = (): boolean => state.inheritsBefore !== null;
+    for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {}))
+      await absorb(shift, state, { entries, askedAt, isInherited });
+    await shift.store.mirror.entries.analyse();
+    const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
+    const sweepAgainAt = endsEmpty ? askedAt + SWEEP_AGAIN_MS : undefined;
+    await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore, sweepAgainAt });
+  }
+
+  private async finishSweep({ startedAt, pages, endsEmpty, hasInherited }: Sweep): Promise<void> {
+    const { shift, state } = this;
+    const isEmpty = endsEmpty && pages === 1;
+    // A list that has emptied takes one call to read, so it is read at every sync until it shows something.
+    const stillEmptyMs = isEmpty && state.sweepAgainAt !== undefined ? shift.syncEveryMs : undefined;
+    const againInMs = this.isInDoubt ? SWEEP_AGAIN_MS : stillEmptyMs;
+    await this.endSweep({
+      sweptAt: startedAt,
+      // Paging can skip entries, so older ones are inherited until a whole sweep has found no more of them.
+      inheritsBefore: hasInherited || isEmpty ? state.inheritsBefore : null,
+      missing: undefined,
+      sweepAgainAt: againInMs && shift.clock.now() + againInMs,
+    });
+    this.presumedGone = null;
+    this.isInDoubt = false;
+  }
+
+  private async endSweep(patch: Partial<SourceState>): Promise<void> {
+    await this.save({ ...patch, sweep: null }, ({ mirror }) => mirror.sources.forgetPages(this.state.key));
+    this.missing = null;
+    this.followed.clear();
+  }
+
+  /** What two reads have missed, with a sample of it asked for in between, is gone. The rest is asked for one by one. */
+  private async findMissing(sweep: Sweep): Promise<MissingEntries> {
+    const unseen = await this.findUnseen(sweep);
+    this.isInDoubt ||= unseen.length > 0 && sweep.endsEmpty === true;
+    const isGone = ({ entry }: Mirrored): boolean =>
+      this.presumedGone?.has(entry.id) === true && !this.mayHaveExpired(entry);
+    const gone = unseen.filter(isGone).map(({ entry }) => entry);
+    for (; gone.length > 0; await giveWay()) await this.drop(gone.splice(0, ROWS_AT_ONCE), true);
+    return new MissingEntries(unseen.filter((row) => !isGone(row)));
+  }
+
+  private mayHaveExpired({ expiresAt }: Entry): boolean {
+    return (expiresAt ?? Infinity) <= latestGatewayTime(this.state, this.shift.clock.now());
+  }
+
+  private async findUnseen({ pages, startedAt }: Sweep): Promise<Mirrored[]> {
+    const { store, clock } = this.shift;
+    const seen = new Set<string>();
+    for (let page = 0; page < pages; page += 1) {
+      for (const id of await store.mirror.sources.idsOnPage(this.state.key, page)) seen.add(id);
+      await giveWay();
+    }
+    const missing: Mirrored[] = [];
+    for (const list of this.state.lists) {
+      for await (const rows of store.mirror.entries.pagesOf(list)) {
+        this.shift.signal.throwIfAborted();
+        const unseen = rows.filter(
+          ({ entry, storedAt, unseenUntil, checkAt }) =>
+            !seen.has(entry.id) && checkAt === null && Math.max(storedAt, unseenUntil ?? 0) < startedAt,
+        );
+        const now = clock.now();
+        missing.push(...unseen.filter(({ entry }) => isLive(entry, now)));
+        // An expired entry has no effect either way, and is not worth a call.
+        await this.drop(
+          unseen.map(({ entry }) => entry).filter((entry) => !isLive(entry, now)),
+          false,
+        );
+        await giveWay();
+      }
+    }
+    return missing;
+  }
+
+  private async readDirectly(entry: Entry): Promise<Entry | undefined> {
+    const { field, value, createdAt } = entry;
+    const find = async (filter: SourceFilter): Promise<Entry | undefined> => {
+      for await (const { entries } of pagesOf(this.sourceOf(this.state), { ...filter, field, deleted: true }, {})) {
+        const found = entries.find((each) => each.id === entry.id && each.value === value);
+        if (found) return found;
+      }
+      return undefined;
+    };
+    return find({ value }).catch((error: unknown) => {
+      if (failureOf(error).kind !== "invalid") throw error;
+      // The Hub can store a value that the API's own filter refuses.
+      return find(createdAt === null ? {} : { since: createdAt - 1000, before: createdAt + 1000 });
+    });
+  }
+
+  private async drop(entries: Entry[], isNews: boolean): Promise<void> {
+    if (entries.length === 0) return;
+    const now = this.shift.clock.now();
+    await this.shift.commit(async (tables) => {
+      const held = await takeOut(tables, entries, now);
+      const removed = held.filter(({ entry, checkAt }) => isNews && checkAt === null && isLive(entry, now));
+      await tables.mirror.edits.notice(
+        removed.map(({ entry }) => ({ kind: "removed", entry })),
+        now,
+      );
+      if (removed.length > 0) this.shift.noticedAt = now;
+    });
+  }
+}

@@ -1,0 +1,138 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { List } from "../../../core/domain/entry.ts";
+import { JobRunner, type Lease, LeaseLostError } from "../../../core/jobs/runner.ts";
+import type { Catalog } from "../../../core/lists/catalog.ts";
+import { missingIn } from "../state.ts";
+import type { Shift, SyncParts, SyncSettings } from "./context.ts";
+import { judgeEdits, raiseAlarm } from "./outside-edits.ts";
+import { discardSources, tidyUp } from "./upkeep.ts";
+import { Lane, SECOND_LOOK_MS } from "./version-sync.ts";
+
+const IDLE_MS = 250;
+const TIDY_EVERY_MS = 10_000;
+/** While edits keep coming, an alarm waits this long for the end of them. */
+const LONGEST_HOLD_MS = 15_000;
+const STOP_GRACE_MS = 2_000;
+
+/** Keeps the mirror, on whichever replica holds the lease. Without settings it deletes the mirror. Returns its stop. */
+export async function startSync(parts: SyncParts, settings: SyncSettings | null): Promise<() => Promise<void>> {
+  const { store, clock, log } = parts;
+  const stopping = new AbortController();
+  if (settings === null) {
+    const discarding = discardSources(store, () => false, stopping.signal).catch((error: unknown) =>
+      log.warn({ err: error }, "cannot delete the mirror"),
+    );
+    return () => {
+      stopping.abort();
+      return discarding;
+    };
+  }
+
+  await store.mirror.job.create(clock.now());
+  const work = async (_: unknown, lease: Lease): Promise<void> => {
+    const ending = new AbortController();
+    const end = (): void => ending.abort();
+    stopping.signal.addEventListener("abort", end);
+    try {
+      if (!stopping.signal.aborted) await runShift(await Sync.begin(parts, settings, lease, ending.signal), ending);
+    } finally {
+      stopping.signal.removeEventListener("abort", end);
+    }
+    // The next replica knows nothing of this second's calls.
+    await store.mirror.job.release(lease.token, clock.now() + 1_000);
+  };
+  const runner = new JobRunner({ queue: store.mirror.job, work, concurrency: 1, clock, log });
+  runner.start();
+  return () => {
+    stopping.abort();
+    return runner.stop(STOP_GRACE_MS);
+  };
+}
+
+/** Runs until it is aborted. If one part fails, all stop, and the next shift starts again from what is stored. */
+async function runShift(sync: Sync, ending: AbortController): Promise<void> {
+  const { signal } = ending;
+  const errors: unknown[] = [];
+  const repeat = async (step: () => Promise<boolean>): Promise<void> => {
+    try {
+      while (!signal.aborted) if (!(await step())) await sleep(IDLE_MS, undefined, { signal });
+    } catch (error) {
+      if (!signal.aborted) errors.push(error);
+      ending.abort();
+    }
+  };
+  await Promise.all([
+    ...sync.lanes.map((lane) => repeat(() => lane.step())),
+    repeat(() => sync.review().then(() => false)),
+  ]);
+  if (errors.length > 0) throw errors[0];
+}
+
+export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
+  return [...(hasV1 ? (["v1"] as const) : []), ...(hasV2 ? (["v2"] as const) : [])];
+}
+
+/** The work of one shift. It has no timers of its own. */
+export class Sync {
+  private heldSince: number | null = null;
+  private tidiedAt = 0;
+  /** From when many entries go missing, until all of them have been told of. Their removals make one alarm. */
+  private missingSince: number | null = null;
+
+  private constructor(
+    private readonly shift: Shift,
+    readonly lanes: Lane[],
+  ) {}
+
+  static async begin(parts: SyncParts, settings: SyncSettings, lease: Lease, signal: AbortSignal): Promise<Sync> {
+    const { store, catalog } = parts;
+    const commit: Shift["commit"] = (work) => {
+      signal.throwIfAborted();
+      return store.transaction(async (tables) => {
+        if (!(await tables.mirror.job.isHeldBy(lease.token))) throw new LeaseLostError();
+        return work(tables);
+      });
+    };
+    const shift: Shift = { ...parts, ...settings, signal, assertHeld: lease.assertHeld, commit, noticedAt: null };
+    const versions = versionsOf(catalog);
+    await discardSources(store, ({ version }) => versions.includes(version), signal);
+    const states = await store.mirror.sources.all();
+    // The last shift may have ended in the middle of a run of edits.
+    if (await store.mirror.edits.hasUnfinished()) shift.noticedAt = parts.clock.now();
+    return new Sync(
+      shift,
+      versions.map((version) => new Lane(shift, version, states)),
+    );
+  }
+
+  /** Judges what the lanes have noticed, once no more is coming, so that many edits at once make one message. */
+  async review(): Promise<void> {
+    const { shift, lanes } = this;
+    const now = shift.clock.now();
+    shift.assertHeld();
+    if (now - this.tidiedAt >= TIDY_EVERY_MS) {
+      await tidyUp(shift);
+      this.tidiedAt = now;
+    }
+    const missing = missingIn(lanes.flatMap((lane) => lane.states));
+    this.missingSince ??= missing?.since ?? null;
+    const { edits, alarms } = shift.store.mirror;
+    const isUnfinished = await edits.hasUnfinished();
+    if (isUnfinished && this.waitsForMore(now)) return;
+    this.heldSince = null;
+    const hasCheckedAll = missing === null && this.missingSince !== null;
+    if (!isUnfinished && !hasCheckedAll) return;
+
+    await judgeEdits(shift);
+    const growingId = this.missingSince === null ? undefined : await alarms.ofRemovalsSince(this.missingSince);
+    await raiseAlarm(shift, growingId, missing?.count ?? 0);
+    if (hasCheckedAll) this.missingSince = null;
+  }
+
+  private waitsForMore(now: number): boolean {
+    const quietSince = (this.shift.noticedAt ?? 0) + SECOND_LOOK_MS;
+    const isQuiet = this.lanes.every((lane) => !lane.isConfirming && lane.hasSyncedSince(quietSince));
+    this.heldSince ??= now;
+    return !isQuiet && now - this.heldSince < LONGEST_HOLD_MS;
+  }
+}

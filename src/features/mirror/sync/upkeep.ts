@@ -1,0 +1,38 @@
+import { DAY_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
+import type { Store } from "../../../core/store/store.ts";
+import { freshnessOf, type SourceState } from "../state.ts";
+import { listKeyOf } from "../store/rows.ts";
+import { giveWay, type Shift } from "./context.ts";
+
+/** How long an alarm's Restore works. */
+const ALARM_LIFETIME_MS = 30 * DAY_MS;
+/** How late a request that went unanswered is believed to take effect. */
+const LATEST_LANDING_MS = MINUTE_MS;
+
+/** Keeps the counts quick to read, and forgets what is no longer needed. */
+export async function tidyUp({ store, clock, commit }: Shift): Promise<void> {
+  while (await commit(({ mirror }) => mirror.entries.retireExpired(clock.now()))) await giveWay();
+  const freshness = freshnessOf(await store.mirror.sources.all());
+  await commit(async ({ mirror }) => {
+    await mirror.counts.compact();
+    await mirror.alarms.forgetBefore(clock.now() - ALARM_LIFETIME_MS);
+    if (freshness === null || (await mirror.edits.hasUnfinished())) return;
+    await mirror.unanswered.forgetBefore("added", freshness.syncedAt - LATEST_LANDING_MS);
+    await mirror.unanswered.forgetBefore("removed", freshness.sweptAt - LATEST_LANDING_MS);
+  });
+}
+
+/** Deletes the copy of every source but those kept. It is not trusted from the first step on, however far that gets. */
+export async function discardSources(
+  store: Store,
+  isKept: (state: SourceState) => boolean,
+  signal: AbortSignal,
+): Promise<void> {
+  const states = await store.mirror.sources.all();
+  const kept = states.filter(isKept);
+  if (kept.length > 0 && kept.length === states.length) return;
+  for (const { key } of states.filter((state) => !isKept(state))) await store.mirror.sources.remove(key);
+  const lists = kept.flatMap((state) => state.lists).map(listKeyOf);
+  while (!signal.aborted && (await store.transaction(({ mirror }) => mirror.entries.removeStrays(lists))))
+    await giveWay();
+}

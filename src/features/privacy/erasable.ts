@@ -1,0 +1,68 @@
+import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
+import { ROUND_DEADLINE_MS, type Run } from "../../core/changes/leased-change.ts";
+import { withDeadline } from "../../core/clock.ts";
+import type { Core } from "../../core/core.ts";
+import { isLong } from "../../core/domain/change.ts";
+import { type Entry, isLive } from "../../core/domain/entry.ts";
+import { inEveryField, isValueOf } from "../../core/domain/erasure.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import type { Item } from "../../core/domain/item.ts";
+import { possibleValues } from "../../core/domain/parse-value.ts";
+import { keyOf, type Value } from "../../core/domain/value.ts";
+import type { CallOptions } from "../../core/lists/gateway.ts";
+
+/** What the lists say of a value's text, under every field and spelling that it may be listed in. */
+export interface Listing {
+  value: Value;
+  entries: Entry[];
+  /** Set if a list could not be read. */
+  failure: Failure | undefined;
+}
+
+/** A value is erased only when it is certainly on no list and in no unfinished work. */
+export async function obstacleToErasing(run: Run, items: readonly Item[]): Promise<Obstacle | null> {
+  const values = items.map(({ value }) => value);
+  if (values.length === 0) return null;
+  if ((await run.core.store.usage.unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
+    return { kind: "refused", refusal: { kind: "in_unfinished_work" } };
+  const listings = await withDeadline(ROUND_DEADLINE_MS, (signal) => listingsOf(run.core, values, run.call(signal)));
+  if (listings.some(({ entries }) => entries.some((entry) => isLive(entry, run.now))))
+    return { kind: "refused", refusal: { kind: "still_listed" } };
+  const failure = listings.find((listing) => listing.failure)?.failure;
+  return failure ? { kind: "trouble", failure } : null;
+}
+
+/** A button can outlive its value. What it asks for then must not reach a list. */
+export function isLeftWithNothing({ change }: Run, items: readonly Item[]): boolean {
+  const hasErased = ({ plan }: Item): boolean =>
+    plan?.kind === "remove" && [...plan.entries, plan.restore].some((entry) => entry?.erasedAs);
+  return change.status === "received" && !isLong(change) && (items.length === 0 || items.some(hasErased));
+}
+
+export async function listingsOf(
+  { store, reader, catalog }: Pick<Core, "store" | "reader" | "catalog">,
+  values: readonly Value[],
+  call: CallOptions,
+): Promise<Listing[]> {
+  // The gateway's search may be case-sensitive, so every spelling that the bot has seen is asked for.
+  const all = values.flatMap(inEveryField);
+  const own = await store.ownEntries.ofValues(all.map(keyOf));
+  const mirrored = await store.mirror.entries.ofValues(all, catalog.known());
+  const seen = [...own, ...mirrored].map(({ entry: { field, value } }) => ({ field, value }));
+  const queries = values.map((value) => {
+    const possible = possibleValues(value.value);
+    const spellings = [...(possible.ok ? possible.value : []), ...seen, value].filter((other) =>
+      isValueOf(other.value, value),
+    );
+    return { value, spellings: [...new Map(spellings.map((each) => [each.field + each.value, each])).values()] };
+  });
+  const findings = await reader.read(
+    queries.flatMap(({ spellings }) => spellings),
+    { call, deleted: true, freshCatalog: true },
+  );
+  return queries.map(({ value, spellings }) => {
+    const found = findings.splice(0, spellings.length);
+    const [gap] = found.flatMap(({ gaps }) => gaps);
+    return { value, entries: found.flatMap(({ entries }) => entries), failure: gap?.failure };
+  });
+}

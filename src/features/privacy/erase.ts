@@ -1,0 +1,129 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Run, TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
+import { changeEvent } from "../../core/domain/audit.ts";
+import type { Item } from "../../core/domain/item.ts";
+import { Redactor } from "../../core/domain/redactor.ts";
+import { ERASURE_KNOWN_WITHIN_MS } from "../../core/lists/erased.ts";
+import { COPIES, RECORDS } from "../../core/store/coverage.ts";
+import type { Session } from "../../core/store/schema.ts";
+import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
+import { type ChangeNotice, noticesOf } from "../../slack/announcer/notice.ts";
+import { NEWEST } from "../history/history.ts";
+import { giveWay } from "../mirror/sync/context.ts";
+import { HandedBackError, type Hit, Search } from "./search.ts";
+
+// An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
+// again from the top, and afterwards nothing that is left to do needs them.
+
+/** How long it waits for the chat to take its edits, and for readers of the log. */
+const PATIENCE_MS = 10_000;
+/** How long work that names a value is turned away, if the erasure dies before it can say that it is done. */
+const FENCE_MS = 60_000;
+const MOST_OWN_EVENTS = 10_000;
+
+/** Carries out an erasure that has been authorised. */
+export async function erase(run: Run): Promise<void> {
+  const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
+  try {
+    if (items.length > 0 && !(await eraseFromTables(run, items))) return await run.release(run.now + TURN_CHECK_MS, {});
+    await finish(run);
+  } catch (error) {
+    if (!(error instanceof HandedBackError)) throw error;
+    await run.release(run.now + TURN_CHECK_MS, {});
+  }
+}
+
+/** False if it has to wait for other work that names a value. */
+async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
+  const { store, erased } = run.core;
+  const { id, judgedAt, origin, message } = run.change;
+  // In a large database this takes a while, so the person hears that it has begun.
+  if (origin && !message) await store.notices.redraw(id, run.now);
+  const values = items.map(({ value }) => value);
+  const redactor = new Redactor(items.map(({ value, position }) => ({ value, mark: `${id}:${position}` })));
+  const search = new Search(run, redactor);
+
+  // Before anything is rewritten, so that the sync stops bringing in what is about to be taken out.
+  const at = judgedAt ?? run.now;
+  await search.pass(RECORDS, async () => {
+    await erased.remember(values, redactor.spared, at);
+    await sleep(ERASURE_KNOWN_WITHIN_MS);
+  });
+  // Others write meanwhile, so it ends only with a pass that finds nothing.
+  while ((await search.pass(RECORDS)) > 0);
+  await erased.remember(values, redactor.spared, Math.max(at, search.latestEntryAt));
+
+  // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
+  const underWay = await store.usage.announcing();
+  await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)), Infinity);
+  await search.deleteLateFiles();
+  if (search.isHeldUp) return false;
+  // An answer that is being worked on would be stored behind this pass.
+  await run.commit({}, (tables) => erased.fence(tables, values, run.now + FENCE_MS));
+  await sleep(ERASURE_KNOWN_WITHIN_MS);
+  await search.pass(COPIES);
+
+  const report = { done: 0, waiting: 0, refused: 0, isLogKept: false, spared: redactor.spared.size };
+  await run.commit({ ask: { kind: "erase", report } }, async (tables) => {
+    const events = await tables.audit.ofChange(id, NEWEST, MOST_OWN_EVENTS);
+    const own: Hit[] = [
+      { table: "changes", key: { id } },
+      ...items.map(({ position }): Hit => ({ table: "items", key: { change_id: id, position } })),
+      ...events.map(({ seq }): Hit => ({ table: "audit_details", key: { seq } })),
+    ];
+    await search.rewriteAll(tables, own);
+    await erased.fence(tables, values, run.now);
+    await run.leaveTurns(tables);
+  });
+  return true;
+}
+
+async function finish(run: Run): Promise<void> {
+  const { store } = run.core;
+  const { id, origin, decision, retries, actor } = run.change;
+  if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
+
+  await inSteps(run, mergeSearchIndex);
+  await inSteps(run, zeroUnallocated);
+  const isLogKept = !(await until(run, () => emptyLog(store.session)));
+  if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
+
+  const spared = run.change.ask.kind === "erase" ? run.change.ask.report?.spared : undefined;
+  const hasUnknownPosts = await store.posts.hasUnknown();
+  const report = { ...(await store.posts.progressOf(id)), isLogKept, spared, hasUnknownPosts };
+  const ask = { kind: "erase", report } as const;
+  const told: ChangeNotice[] = [
+    { kind: "result", changeId: id, retries, from: 0 },
+    ...noticesOf(id, decision === "approved" ? ["direct"] : []),
+    ...noticesOf(id, decision === "approved" && origin?.thread ? ["origin_result"] : []),
+  ];
+  const { now } = run;
+  await run.release(null, { ask, status: "applied", finishedAt: now, trouble: null }, async (tables) => {
+    const items = await tables.items.page(id);
+    const actorEmail = (await tables.changes.get(id))?.actorEmail;
+    await tables.audit.append([changeEvent("erased", run.change, { at: now, actorId: actor.id, actorEmail, items })]);
+    // Retention is routine, and shows only in the history.
+    if (origin) await tables.notices.add(told, now);
+  });
+  run.core.countOutcome("applied");
+  run.log.info({ outcome: "applied", size: run.change.size }, "erasure ended");
+}
+
+/** Each step is a short transaction, and says where the next one starts. */
+async function inSteps(run: Run, step: (session: Session, from?: number) => Promise<number | null>): Promise<void> {
+  for (let next: number | undefined | null; next !== null; await giveWay()) {
+    if (run.lease.isDraining()) throw new HandedBackError();
+    const from: number | undefined = next;
+    next = await run.core.store.transaction(({ session }) => step(session, from));
+  }
+}
+
+/** False if its patience ran out first. */
+async function until({ lease }: Run, isDone: () => Promise<boolean>, patienceMs = PATIENCE_MS): Promise<boolean> {
+  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(50)) {
+    if (await isDone()) return true;
+    lease.assertHeld();
+    if (lease.isDraining()) throw new HandedBackError();
+  }
+  return false;
+}

@@ -1,0 +1,114 @@
+import type { ChangeMessage } from "../../core/domain/change.ts";
+import { searchLinesOf } from "../../core/domain/filter.ts";
+import type { Redactor } from "../../core/domain/redactor.ts";
+import { erasedKeyOf, type Value } from "../../core/domain/value.ts";
+import { SEARCHED, type SearchedTable } from "../../core/store/coverage.ts";
+import type { Tables } from "../../core/store/store.ts";
+import { takeOutErased } from "../mirror/sync/removal.ts";
+import type { Row } from "./rows.ts";
+
+// What erasure does to one row of each table.
+
+export interface Erasing {
+  id: string;
+  redactor: Redactor;
+  now: number;
+}
+
+/** The row's columns that name a value, as they read without it. Null if none does. */
+export function patchFor(table: SearchedTable, row: Row, redactor: Redactor): Row | null {
+  const { json, prose = [] } = SEARCHED[table];
+  const patch: Row = {};
+  for (const column of [...json, ...prose]) {
+    const cell = row[column];
+    if (typeof cell !== "string" || !redactor.mayBeIn(cell)) continue;
+    let next: string | null;
+    if (table === "scratch") next = redactor.isNamedIn(cell) ? null : cell;
+    else if (column === "spelling") next = redactor.markOf(cell) ? null : cell;
+    else next = json.includes(column) ? redactor.json(cell) : redactor.text(cell, column);
+    if (next !== cell) patch[column] = next;
+  }
+  return Object.keys(patch).length > 0 ? patch : null;
+}
+
+/** Call in a transaction, with a row that is locked. */
+export async function rewrite(
+  tables: Tables,
+  table: SearchedTable,
+  row: Row,
+  patch: Row,
+  erasing: Erasing,
+): Promise<void> {
+  const { rows } = tables;
+  const mark = markIn(patch[SEARCHED[table].subject ?? ""]);
+  const rekeyed = mark === undefined || row.value_key === null ? patch : { ...patch, value_key: erasedKeyOf(mark) };
+  switch (table) {
+    case "scratch":
+      return rows.delete(table, row);
+    case "mirror_entries":
+      return rewriteMirrored(tables, row, patch, erasing);
+    case "signal_values": {
+      const order = await tables.signalOrders.get(String(row.signal_order_id));
+      if (order?.message) await tables.signalOrders.saveMessage(order.id, withoutDigests(order.message));
+      return rows.delete(table, row);
+    }
+    case "items": {
+      // Retry takes up the items that failed or have no result.
+      const isOpen = mark !== undefined && (row.result === null || row.result === "failed");
+      return rows.update(table, row, isOpen ? { ...rekeyed, result: "erased" } : rekeyed);
+    }
+    case "own_entries":
+      return rows.update(table, row, mark ? { ...rekeyed, ...NO_REMINDER } : patch);
+    case "posts":
+      await tables.posts.markErased("id", String(row.id), erasing.id, erasing.now);
+      return rows.update(table, row, patch);
+    default:
+      return rows.update(table, row, rekeyed);
+  }
+}
+
+/** Call in the transaction that rewrites a change or one of its items. */
+export async function forgetDerived(tables: Tables, id: string, erasing: Erasing): Promise<void> {
+  const { changes, posts, notices } = tables;
+  const change = await changes.get(id);
+  if (change === undefined) return;
+  const { message, status } = change;
+  const isOpen = status === "pending";
+  await changes.update(
+    id,
+    {},
+    { ...(!isOpen && { fingerprint: null }), ...(message && { message: withoutDigests(message) }) },
+  );
+  await deleteFiles(tables, id, erasing);
+  // An earlier version kept no copy of the message, so it is drawn again from the record.
+  if (message && !(await posts.has(message))) await notices.add([{ kind: "erased", changeId: id }], erasing.now);
+}
+
+/** A file cannot be edited. An approver still needs one, so an open request gets it again. */
+export async function deleteFiles({ changes, posts, notices }: Tables, id: string, erasing: Erasing): Promise<void> {
+  const files = await posts.markErased("changeId", id, erasing.id, erasing.now);
+  if (files > 0 && (await changes.get(id))?.status === "pending")
+    await notices.add([{ kind: "values_file", changeId: id }], erasing.now);
+}
+
+const NO_REMINDER = { block_ends_at: null, remind_at: null, reminder_id: null };
+
+async function rewriteMirrored(tables: Tables, row: Row, patch: Row, { redactor, now }: Erasing): Promise<void> {
+  const mark = redactor.markOf(String(row.spelling));
+  if (mark !== undefined) return takeOutErased(tables, { list: String(row.list), id: String(row.id) }, mark, now);
+  const textOf = (column: string): string => String(patch[column] ?? row[column] ?? "");
+  const entry = { value: textOf("spelling"), description: textOf("description"), createdBy: textOf("created_by") };
+  await tables.rows.update("mirror_entries", row, { ...patch, search_text: searchLinesOf(entry).join("\n") });
+}
+
+/** A digest of what a message said would confirm a guess at the value. */
+function withoutDigests(message: ChangeMessage): ChangeMessage {
+  return { ...message, digest: "", confirmations: message.confirmations?.map((each) => ({ ...each, digest: "" })) };
+}
+
+/** An event is about the first of its values. Its entry may have had another, before or after an edit in place. */
+function markIn(json: Row[string] | undefined): string | undefined {
+  if (typeof json !== "string") return undefined;
+  const subject: { erasedAs?: string; values?: Value[] } = JSON.parse(json);
+  return (subject.values?.[0] ?? subject).erasedAs;
+}

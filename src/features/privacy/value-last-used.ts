@@ -1,0 +1,112 @@
+import { sql } from "kysely";
+import type { AuditEvent } from "../../core/domain/audit.ts";
+import type { Change } from "../../core/domain/change.ts";
+import { RETENTION } from "../../core/domain/erasure.ts";
+import { keyOf, type Value } from "../../core/domain/value.ts";
+import type { Session } from "../../core/store/schema.ts";
+import { hashOf } from "../mirror/store/rows.ts";
+
+const KEYS_AT_ONCE = 200;
+
+/** Which values the bot holds, and what it last had to do with them. */
+export class Usage {
+  constructor(private readonly session: Session) {}
+
+  /** Those of the keys that an unfinished change or an open request has. Another erasure does not count. */
+  async unfinished(keys: readonly string[]): Promise<Set<string>> {
+    const rows = await this.session.db
+      .selectFrom("items")
+      .innerJoin("changes", "changes.id", "items.changeId")
+      .select(["valueKey", "status", "ask"])
+      .where("valueKey", "in", keys)
+      .where("status", "in", ["received", "pending", "approved"])
+      .execute();
+    return new Set(rows.filter(({ ask }) => ask.kind !== "erase").map(({ valueKey }) => valueKey));
+  }
+
+  /** The changes for which this one waits: those ahead of it in a queue, those ahead of them, and so on. */
+  async aheadOf(changeId: string): Promise<Pick<Change, "ask" | "status" | "judgedAt">[]> {
+    const { rows } = await sql<Pick<Change, "ask" | "status" | "judgedAt">>`
+      with recursive chain (id) as (
+        select cast(${changeId} as text)
+        union select ahead.change_id from chain
+          join turns as own on own.change_id = chain.id
+          join turns as ahead on ahead.value_key = own.value_key and ahead.seq < own.seq
+      )
+      select ask, status, judged_at from chain join changes using (id) where id <> ${changeId}
+    `.execute(this.session.db);
+    return rows;
+  }
+
+  /** Those of the values that the mirror has in any spelling, or that a change, an event or a signal has. And by chance others. */
+  async onRecord(values: readonly Value[]): Promise<Value[]> {
+    const { db } = this.session;
+    const isWanted = sql`value_key in (${sql.join(values.map(keyOf))})`;
+    const { rows } = await sql<{ valueKey: string }>`
+      select value_key from items where ${isWanted}
+      union select value_key from audit_details where ${isWanted}
+      union select value_key from signal_values where ${isWanted}
+    `.execute(db);
+    const keys = new Set(rows.map(({ valueKey }) => valueKey));
+    const mirrored = db
+      .selectFrom("mirrorEntries")
+      .select(["field", "spelling"])
+      .where("hash", "in", values.map(hashOf));
+    return [
+      ...values.filter((value) => keys.has(keyOf(value))),
+      ...(await mirrored.execute()).map(({ field, spelling }) => ({ field, value: spelling })),
+    ];
+  }
+
+  /** Names each try at an announcement that is under way. */
+  async announcing(): Promise<string[]> {
+    const notices = this.session.db.selectFrom("notices").select(["id", "lease"]).where("lease", "is not", null);
+    return (await notices.execute()).map(({ id, lease }) => `${id}:${lease}`);
+  }
+
+  /** Those of the keys that a change, an event or a signal has had since that time, or that an open request has. */
+  async usedSince(keys: readonly string[], since: number): Promise<Set<string>> {
+    const isWanted = sql`value_key in (${sql.join(keys)})`;
+    const { rows } = await sql<{ valueKey: string }>`
+      select value_key from items join changes on changes.id = items.change_id
+        where ${isWanted} and (finished_at is null or (finished_at > ${since} and actor_id <> ${RETENTION.id}))
+      union select value_key from audit_trail where ${isWanted} and at > ${since}
+      union select value_key from signal_values join signal_orders on signal_orders.id = signal_order_id
+        where ${isWanted} and signalled_at > ${since}
+    `.execute(this.session.db);
+    return new Set(rows.map(({ valueKey }) => valueKey));
+  }
+
+  /** Every value in a change, a signal or an event, and those of the mirror that expired before that time. Some repeat. */
+  async *values(expiredBefore: number): AsyncGenerator<Value[]> {
+    for (const table of ["items", "signal_values"]) {
+      for await (const rows of this.oneOfEachKey<{ value: Value }>(table, "value"))
+        yield rows.map(({ value }) => value);
+    }
+    for await (const rows of this.oneOfEachKey<Pick<AuditEvent, "detail">>("audit_details", "detail"))
+      yield rows.flatMap(({ detail }) => detail.values?.slice(0, 1) ?? []);
+
+    const entries = this.session.db.selectFrom("mirrorEntries").select(["hash", "field", "spelling", "expiresAt"]);
+    for (let after: number | undefined = -1; after !== undefined; ) {
+      const rows: Awaited<ReturnType<typeof entries.execute>> = await entries
+        .where("hash", ">", after)
+        .orderBy("hash")
+        .limit(KEYS_AT_ONCE)
+        .execute();
+      const expired = rows.filter(({ expiresAt }) => expiresAt !== null && expiresAt < expiredBefore);
+      yield expired.map(({ field, spelling }) => ({ field, value: spelling }));
+      after = rows.at(-1)?.hash;
+    }
+  }
+
+  private async *oneOfEachKey<Row>(table: string, column: string): AsyncGenerator<Row[]> {
+    for (let after: string | undefined = ""; after !== undefined; ) {
+      const { rows }: { rows: (Row & { valueKey: string })[] } = await sql<Row & { valueKey: string }>`
+        select value_key, min(${sql.ref(column)}) as ${sql.ref(column)} from ${sql.table(table)}
+        where value_key > ${after} group by value_key order by value_key limit ${KEYS_AT_ONCE}
+      `.execute(this.session.db);
+      yield rows;
+      after = rows.at(-1)?.valueKey;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Settings } from "../../config.ts";
+import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import { withDeadline } from "../../core/clock.ts";
+import { HOUR_MS } from "../../core/domain/expiry.ts";
+import { describeFailure, failureOf } from "../../core/domain/failure.ts";
+import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { SolidgateV1 } from "../../solidgate/index.ts";
+import { REPORT_NAMES } from "../../solidgate/index.ts";
+import type { ReportName } from "../../solidgate/signal-types.ts";
+import { webhookKeysOf } from "./start.ts";
+import { reportNoun } from "./words.ts";
+
+export async function checkSignals(settings: Settings, v1: SolidgateV1 | undefined): Promise<Result[]> {
+  const isPolled = settings.FRAUDLIST_SIGNALS_CHANNEL && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports;
+  const reports = isPolled ? await Promise.all(REPORT_NAMES.map((name) => checkReport(v1, name))) : [];
+  return [...checkSignalSettings(settings, v1), ...reports];
+}
+
+/** Settings that are each valid, but that together do less than they seem to. This calls nothing. */
+export function checkSignalSettings(settings: Settings, v1: SolidgateV1 | undefined): Result[] {
+  const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
+  const hasWebhooks = webhookKeysOf(settings) !== undefined;
+  if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) {
+    const idle = hasRules ? "FRAUDLIST_AUTO_BLOCK blocks nothing" : hasWebhooks && "Solidgate's webhooks are not taken";
+    return idle ? [warn(`${idle} until FRAUDLIST_SIGNALS_CHANNEL is set.`)] : [];
+  }
+  const results: Result[] = [];
+  const wantsPolling = settings.FRAUDLIST_SIGNALS_POLL !== null;
+  if (!v1) {
+    const text =
+      "Without SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY the bot cannot read reports or a signal's order";
+    results.push(hasRules ? fail(`${text}, so rules block nothing.`) : warn(`${text}.`));
+  } else if (wantsPolling && !v1.hasReports) {
+    results.push(warn("SOLIDGATE_PAY_URL is changed, so the reports are not read. Set SOLIDGATE_REPORTS_URL."));
+  }
+  if (!hasWebhooks && !(wantsPolling && v1?.hasReports))
+    results.push(
+      fail(
+        "FRAUDLIST_SIGNALS_CHANNEL is set, but no signal can arrive. Let the bot poll the reports, or set a webhook secret.",
+      ),
+    );
+  return results;
+}
+
+async function checkReport(v1: SolidgateV1, name: ReportName): Promise<Result> {
+  const period = { from: new Date(Date.now() - HOUR_MS), to: new Date() };
+  const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
+    v1.reportPage(name, period, { size: 1 }, { signal }).then(() => null, failureOf),
+  );
+  const report = `SOLIDGATE_REPORTS_URL: the report of ${reportNoun(name)}`;
+  if (failure === null) return pass(`${report} can be read`);
+  const remedy =
+    failure.kind === "credentials"
+      ? "Check that the v1 keys may read reports."
+      : "Check the address, which ends in /api/v1, and the network.";
+  return fail(`${report} cannot be read. ${describeFailure(failure)} ${remedy}`);
+}

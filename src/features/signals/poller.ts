@@ -1,0 +1,115 @@
+import { backoffMs } from "../../core/clock.ts";
+import type { Core } from "../../core/core.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
+import { type Failure, failureOf } from "../../core/domain/failure.ts";
+import { JobRunner, type Lease } from "../../core/jobs/runner.ts";
+import type { SolidgateV1 } from "../../solidgate/index.ts";
+import { REPORT_NAMES, UnavailableError } from "../../solidgate/index.ts";
+import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
+import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
+import { sightingOf } from "./sightings.ts";
+import { SignalHealthNotes } from "./store/health.ts";
+import type { ReportCursor } from "./store/reports.ts";
+
+export const FIRST_LOOK_BACK_MS = DAY_MS;
+/** A row shows in a report about an hour after its own time. This allows for a far worse day. */
+const REREAD_MS = 6 * HOUR_MS;
+/** Solidgate's other reports stop at 36 days. */
+const LONGEST_PERIOD_MS = 30 * DAY_MS;
+
+/** A shorter outage costs nothing, since the reports are an hour behind anyway. */
+const TELL_AFTER_MS = 15 * MINUTE_MS;
+
+/** A run of failed readings. It is over once the cursor has moved, whichever replica moved it. */
+interface Streak extends Pick<ReportCursor, "readUntil"> {
+  since: number;
+  attempts: number;
+}
+
+export interface PollerNeeds extends Pick<Core, "store" | "clock" | "log"> {
+  v1: SolidgateV1;
+  recorder: Recorder;
+  everyMs: number;
+}
+
+/** Reads each report by itself, so that one which fails holds up no other. A cursor moves only past what is stored. */
+export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
+  const { store, clock, log, everyMs } = needs;
+  const streaks = new Map<ReportName, Streak>();
+
+  async function work(cursor: ReportCursor, lease: Lease): Promise<void> {
+    const { id: report, startsAt, readUntil } = cursor;
+    const now = clock.now();
+    const from = Math.max(startsAt, Math.min(readUntil ?? 0, now) - REREAD_MS);
+    const to = Math.min(now, from + LONGEST_PERIOD_MS);
+    // An alert never changes, but the others are wanted again at each stage.
+    const by = report === "fraud_alerts" ? "created" : "updated";
+    const result = await readPeriod(needs, cursor, { from: new Date(from), to: new Date(to), by }, lease).catch(
+      failureOf,
+    );
+    if (result === "interrupted") return store.signalReports.release(cursor, lease.token, now);
+    if (result === "read") {
+      await store.alerts.clear(alertOf(report));
+      return store.signalReports.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
+    }
+    const streak = streaks.get(report);
+    const { since, attempts } = streak?.readUntil === readUntil ? streak : { since: now, attempts: 0 };
+    streaks.set(report, { readUntil, since, attempts: attempts + 1 });
+    if (result.kind === "credentials" || now - since >= TELL_AFTER_MS) await tellOnce(needs, report, result);
+    log.warn(
+      { report, cause: result.kind, code: result.code, attempts },
+      "cannot read a report; it will be read again",
+    );
+    const waitMs = Math.max(backoffMs(attempts + 1, Math.min(everyMs, 5 * MINUTE_MS)), result.retryAfterMs ?? 0);
+    return store.signalReports.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
+  }
+
+  return new JobRunner({ queue: store.signalReports, work, concurrency: REPORT_NAMES.length, clock, log });
+}
+
+function alertOf(report: ReportName): string {
+  return `report:${report}`;
+}
+
+/** A quiet channel looks like good news, so the team has to hear that it is not. */
+function tellOnce({ store, clock }: PollerNeeds, report: ReportName, { kind, code }: Failure): Promise<void> {
+  return store.transaction(async ({ alerts, notices }) => {
+    if (await alerts.raise(alertOf(report), alertOf(report)))
+      await notices.add([{ kind: "report_alert", report, failure: { kind, code } }], clock.now());
+  });
+}
+
+async function readPeriod(
+  { v1, recorder, store, clock, log }: PollerNeeds,
+  { id: report, startsAt, readUntil }: ReportCursor,
+  period: ReportPeriod,
+  lease: Lease,
+): Promise<"read" | "interrupted"> {
+  const call = { background: true, retries: 0, beforeSend: lease.assertHeld };
+  const seen = new Set<string | null>();
+  let cursor: string | null = null;
+  let unreadableRows = 0;
+  do {
+    if (lease.isDraining()) return "interrupted";
+    if (seen.has(cursor)) throw new UnavailableError({ version: "v1" }, "a page cursor was repeated");
+    seen.add(cursor);
+    const { items, next, unreadable }: Awaited<ReturnType<SolidgateV1["reportPage"]>> = await v1.reportPage(
+      report,
+      period,
+      { cursor },
+      call,
+    );
+    unreadableRows += unreadable;
+    // A row with no date was not there at the last reading, which is all that is known of its age.
+    const sightings = items.map((event) => sightingOf(event, "v1", readUntil ?? startsAt));
+    // A part at a time, so that a webhook never waits behind a whole page.
+    while (sightings.length > 0)
+      await Promise.all(sightings.splice(0, MAX_IN_A_COMMIT).map((each) => recorder.record(each)));
+    cursor = next;
+  } while (cursor !== null);
+  if (unreadableRows > 0) {
+    log.warn({ report, unreadable: unreadableRows }, "a report has rows with no id or no order");
+    await new SignalHealthNotes(store).noteUnreadable(report, { at: clock.now(), rows: unreadableRows });
+  }
+  return "read";
+}

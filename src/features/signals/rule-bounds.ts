@@ -1,0 +1,147 @@
+// Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
+// change's turn and before every try at the gateway, because the lists can change while it waits.
+
+import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
+import { ROUND_DEADLINE_MS, type Run } from "../../core/changes/leased-change.ts";
+import { withDeadline } from "../../core/clock.ts";
+import { alreadyListed } from "../../core/domain/already-listed.ts";
+import { changeEvent } from "../../core/domain/audit.ts";
+import { isLive } from "../../core/domain/entry.ts";
+import { HOUR_MS } from "../../core/domain/expiry.ts";
+import type { Finding } from "../../core/domain/finding.ts";
+import type { Item } from "../../core/domain/item.ts";
+import { displacedBy, hasBegun } from "../../core/domain/progress.ts";
+import { keyOf } from "../../core/domain/value.ts";
+import type { Tables } from "../../core/store/store.ts";
+import { liftedAmong } from "./lifts.ts";
+import type { Left } from "./rule.ts";
+import { liftsCountFrom } from "./rule-lifts.ts";
+
+type Reasons = Map<Item, Left["why"]>;
+
+const LEFT_FOR_A_PERSON: Obstacle = { kind: "refused", refusal: { kind: "left_for_a_person" } };
+
+const NOTES: Record<Left["why"], string> = {
+  allowed: "left for a person: on an allow list",
+  lifted: "left for a person: someone unblocked it",
+  protected: "left for a person: protected",
+  limit: "left for a person: past the rules' hourly limit",
+  no_list: "left for a person: no list takes it",
+  already_blocked: "already blocked",
+};
+
+/** Gives the items that the rule may go on with, and takes the others out of its change. */
+export async function keepWithinBounds(run: Run, items: Item[]): Promise<Item[] | Obstacle> {
+  const { change, core } = run;
+  if (change.ask.kind !== "add" || change.ask.destination.role !== "block")
+    return { kind: "refused", refusal: { kind: "invalid", problem: "A rule can only block." } };
+  // An entry that was deleted to make room has to be replaced or put back, whatever has happened since.
+  if (items.length === 0 || items.some(({ progress }) => displacedBy(progress, run.now))) return items;
+
+  const values = items.map(({ value }) => value);
+  const findings = await withDeadline(ROUND_DEADLINE_MS, (signal) =>
+    core.reader.read(values, { call: run.call(signal) }),
+  );
+  const gap = findings.flatMap(({ gaps }) => gaps).find((each) => core.catalog.mayHideAllowed(each));
+  if (gap) return { kind: "trouble", failure: gap.failure };
+
+  const isFirst = change.reasons === null;
+  const lifted = await liftedSinceOrder(run, change.ask.signalOrderId, findings);
+  const reasons: Reasons = new Map();
+  for (const [index, item] of items.entries()) {
+    const finding = findings[index];
+    const why = whyLeave(run, item, finding, { isFirst, wasLifted: lifted.some((each) => each === finding) });
+    if (why) reasons.set(item, why);
+  }
+  await run.commit({}, async (tables) => {
+    // The limit is on what is blocked with nobody looking.
+    if (change.decision !== "approved") await applyLimit(run, tables, items, reasons);
+    await recordRuling(run, tables, reasons);
+    if (!endsHere(run, reasons)) await takeOut(run, tables, [...reasons.keys()]);
+  });
+  if (endsHere(run, reasons)) return LEFT_FOR_A_PERSON;
+  run.change.size -= reasons.size;
+  return items.filter((item) => !reasons.has(item));
+}
+
+/** With nothing left to do the change is refused whole. If a write may have landed, it ends and says how far it got. */
+function endsHere({ change }: Run, reasons: Reasons): boolean {
+  return reasons.size === change.size || [...reasons.keys()].some(({ progress }) => hasBegun(progress));
+}
+
+async function liftedSinceOrder(run: Run, signalOrderId: string | undefined, findings: Finding[]): Promise<Finding[]> {
+  const { store } = run.core;
+  const order = signalOrderId === undefined ? undefined : await store.signalOrders.get(signalOrderId);
+  const since = order ? liftsCountFrom(order) : run.change.createdAt;
+  return liftedAmong(store, findings, { since, now: run.now, askingId: run.change.id });
+}
+
+function whyLeave(
+  { core, now }: Run,
+  item: Item,
+  finding: Finding | undefined,
+  { isFirst, wasLifted }: { isFirst: boolean; wasLifted: boolean },
+): Left["why"] | null {
+  if (item.plan === null) return "no_list";
+  if (finding?.entries.some((entry) => entry.list.role === "allow" && isLive(entry, now))) return "allowed";
+  // Later on, the entry that is found may be the change's own.
+  if (isFirst && finding && alreadyListed(item, finding, now)) return "already_blocked";
+  if (wasLifted) return "lifted";
+  return core.policy.protectedValues.has(item.value) ? "protected" : null;
+}
+
+async function applyLimit({ core, change, now }: Run, tables: Tables, items: Item[], reasons: Reasons): Promise<void> {
+  const { ruleLimit: limit } = core.policy;
+  await tables.locks.take(["rule-limit"]);
+  const room = Math.max(
+    0,
+    limit - (change.size - items.length) - (await tables.rules.grantedAfter(now - HOUR_MS, change.id)),
+  );
+  const excess = items.filter((item) => !reasons.has(item)).slice(room);
+  for (const item of excess) reasons.set(item, "limit");
+  if (excess.length > 0) await tellOfLimit(tables, limit, now);
+}
+
+/** At most once an hour. */
+export async function tellOfLimit({ scratch, notices }: Tables, limit: number, now: number): Promise<void> {
+  if (await scratch.put("rule-limit", {}, now + HOUR_MS)) await notices.add([{ kind: "rule_limit", limit }], now);
+}
+
+async function recordRuling(run: Run, tables: Tables, reasons: Reasons): Promise<void> {
+  const { change, now } = run;
+  const earlier = await tables.rules.rulingOn(change.id);
+  const left = [
+    ...(earlier?.data.left ?? []),
+    ...[...reasons].map(([{ value }, why]) => ({ field: value.field, why })),
+  ];
+  // The hour counts from the latest try, which is the one that may write.
+  const granted = change.size - [...reasons.keys()].filter(({ progress }) => !hasBegun(progress)).length;
+  await tables.rules.save({ changeId: change.id, at: now, granted, data: { left } });
+
+  // Like a person who is told "already blocked", the rule now counts on that entry.
+  const blocked = [...reasons.keys()].filter((item) => reasons.get(item) === "already_blocked");
+  await tables.reliances.add(
+    change.actor.id,
+    blocked.map(({ value }) => keyOf(value)),
+  );
+  await tables.audit.append(
+    [...reasons].map(([item, why]) => {
+      const facts = { at: now, actorId: change.actor.id, items: [item], note: NOTES[why] };
+      const event = changeEvent(
+        why === "already_blocked" ? "already_listed" : "refused",
+        { ...change, size: 1 },
+        facts,
+      );
+      return { ...event, valueKey: keyOf(item.value) };
+    }),
+  );
+}
+
+async function takeOut(run: Run, tables: Tables, items: Item[]): Promise<void> {
+  if (items.length === 0) return;
+  const { change } = run;
+  const positions = items.map(({ position }) => position);
+  await tables.items.delete(change.id, positions);
+  await tables.changes.update(change.id, {}, { size: change.size - positions.length });
+  await run.leaveTurns(tables, positions);
+}

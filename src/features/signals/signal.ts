@@ -1,0 +1,150 @@
+// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
+
+import type { Change, ChangeMessage } from "../../core/domain/change.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import type { Field } from "../../core/domain/fields.ts";
+import type { Verdict } from "../../core/domain/finding.ts";
+import type { Outcome } from "../../core/domain/item.ts";
+import type { Value } from "../../core/domain/value.ts";
+import { digestOf } from "../../core/ids.ts";
+import type { OrderEvent } from "../../solidgate/signal-types.ts";
+import { type Left, triggerOf } from "./rule.ts";
+
+export type SignalKind = OrderEvent["kind"];
+
+/** What was reported, in one shape for every kind. */
+export interface Report {
+  kind: SignalKind;
+  /** A card scheme, or the provider of a prevention alert. */
+  source: string | null;
+  code: string | null;
+  /** A chargeback's reason group, a dispute's reason, or a prevention alert's type. */
+  reason: string | null;
+  description: string | null;
+  stage: string | null;
+  status: string | null;
+  amount: number | null;
+  currency: string | null;
+  /** When Solidgate first had it, as far as is known. */
+  createdAt: number;
+  /** Set if no delivery has given that time, and it is worked out from the issuer's date or from the arrival. */
+  isTimeEstimated?: true;
+  updatedAt: number | null;
+}
+
+/** One delivery of a signal, by webhook or in a report. */
+export interface Sighting {
+  orderId: string;
+  version: "v1" | "v2";
+  gatewayId: string;
+  report: Report;
+}
+
+export interface Signal {
+  signalOrderId: string;
+  /** Counts an order's signals in the order of their arrival. */
+  position: number;
+  data: {
+    report: Report;
+    gatewayIds: Partial<Record<Sighting["version"], string>>;
+    /** The stages that it has been shown at, so that a late copy of one is not taken for news. */
+    pastStages: string[];
+    receivedAt: number;
+  };
+  /** Counts the times that it was news for an order that had a signal already, and how many of those have been told. */
+  news: number;
+  told: number;
+  /** When the rules for its kind had their one go at the order. */
+  ruledAt: number | null;
+}
+
+export interface OrderFacts {
+  status: string | null;
+  amount: number | null;
+  currency: string | null;
+  cards: { brand: string | null; lastFour: string | null }[];
+  /** The fields in which the order has something that is no value. */
+  unusable: Field[];
+  /** The field of each of its values, erased ones too. This and the next two are missing if version 0.2 read the order. */
+  fields?: Field[];
+  createdAt?: number | null;
+  declineCode?: string | null;
+}
+
+/** An order that has signals. Its values are kept apart, as `SignalValue`s, and nowhere else. */
+export interface SignalOrder {
+  id: string;
+  orderId: string;
+  createdAt: number;
+  /** When it last had a new signal. */
+  signalledAt: number;
+  /** Null until the order has been read. */
+  data: OrderFacts | null;
+  /** Why the order or the lists could not be read. */
+  trouble: { failure: Failure; since: number; isGivenUp?: true } | null;
+  /** Set if it came in a flood, and is a row of this summary in place of having a message. */
+  summaryId: string | null;
+  message: ChangeMessage | null;
+  dismissedBy: string | null;
+  dismissedAt: number | null;
+  /** When a change dealt with it. */
+  blockedAt: number | null;
+  /** Goes up whenever there is a reason to review it, so that one which comes during a review is not lost. */
+  revision: number;
+}
+
+export interface SignalValue {
+  value: Value;
+  verdict: Verdict;
+  /** 1 if someone has ended its block since the order was made. */
+  isLifted: number;
+}
+
+export interface SignalSummary {
+  id: string;
+  createdAt: number;
+  /** The page that its message shows, from 0. */
+  page: number;
+  message: ChangeMessage | null;
+}
+
+/** A change that was made about an order: from its form, by a rule, or to undo one of those. */
+export interface SignalChange {
+  change: Change;
+  items: { value: Value; result: Outcome["kind"] | "erased" | null }[];
+  left: Left[];
+}
+
+/** All that is shown of an order. */
+export interface SignalCase {
+  order: SignalOrder;
+  signals: Signal[];
+  values: SignalValue[];
+  changes: SignalChange[];
+  /** Set if it has not been read, and the bot has no keys to read it with. */
+  isUnreadable?: true;
+}
+
+/** The id of an order's record, whether or not it has had a signal yet. */
+export function signalOrderIdOf(orderId: string): string {
+  return `sig_${digestOf(orderId)}`;
+}
+
+/** A new signal opens a dismissed order again. A new stage does not. */
+export function isDismissed({ dismissedAt, signalledAt }: SignalOrder): boolean {
+  return dismissedAt !== null && dismissedAt >= signalledAt;
+}
+
+export function isOpen(order: SignalOrder): boolean {
+  return order.blockedAt === null && !isDismissed(order);
+}
+
+export function isBlocking({ verdict }: SignalValue): boolean {
+  return verdict === "blocked" || verdict === "conflict";
+}
+
+/** The signal that speaks for an order: the latest that says fraud, or else the latest. */
+export function leadingReport(signals: readonly Signal[]): Report | undefined {
+  const reports = signals.map(({ data }) => data.report);
+  return reports.findLast((report) => triggerOf(report) !== null) ?? reports.at(-1);
+}

@@ -1,0 +1,126 @@
+import { type SelectQueryBuilder, sql } from "kysely";
+import type { ChangeMessage } from "../../../core/domain/change.ts";
+import { insert } from "../../../core/store/insert.ts";
+import { JobQueue } from "../../../core/store/jobs.ts";
+import type { Schema } from "../../../core/store/schema.ts";
+import type { SignalOrder } from "../signal.ts";
+
+export type SignalOrderRow = Schema["signalOrders"];
+export type Review = Partial<Pick<SignalOrder, "data" | "trouble" | "blockedAt">>;
+
+/** Jobs are taken in the order in which they fell due, so this is ahead of any backlog. */
+export const AT_ONCE = 0;
+
+const IS_OPEN = sql<boolean>`blocked_at is null and (dismissed_at is null or dismissed_at < signalled_at)`;
+
+/** An order's row is also the job of reviewing it. */
+export class SignalOrderTable extends JobQueue<SignalOrder> {
+  protected readonly table = "signalOrders";
+
+  async insert(rows: readonly SignalOrderRow[]): Promise<void> {
+    await insert(this.session, "signalOrders", rows);
+    if (rows.some(({ dueAt }) => dueAt !== null)) this.session.wake("signalOrders");
+  }
+
+  get(id: string): Promise<SignalOrder | undefined> {
+    return this.all().where("id", "=", id).executeTakeFirst();
+  }
+
+  async awaitsFirstReview(id: string, createdAfter: number): Promise<boolean> {
+    const { rows } = await sql`
+      select id from signal_orders
+      where id = ${id} and created_at > ${createdAfter} and data is null and trouble is null and due_at is not null
+    `.execute(this.session.db);
+    return rows.length > 0;
+  }
+
+  withIds(ids: readonly string[]): Promise<SignalOrder[]> {
+    return this.all().where("id", "in", ids).execute();
+  }
+
+  /** Newest first. */
+  createdAfter(time: number, limit: number): Promise<SignalOrder[]> {
+    return this.all().where("createdAt", ">", time).orderBy("createdAt", "desc").limit(limit).execute();
+  }
+
+  /** Those with the latest signals first. */
+  open(limit: number): Promise<SignalOrder[]> {
+    return this.all().where(IS_OPEN).orderBy("signalledAt", "desc").limit(limit).execute();
+  }
+
+  async countOpen(summaryId?: string): Promise<number> {
+    let query = this.session.db.selectFrom("signalOrders").select(sql<number>`count(*)`.as("count")).where(IS_OPEN);
+    if (summaryId !== undefined) query = query.where("summaryId", "=", summaryId);
+    return (await query.executeTakeFirstOrThrow()).count;
+  }
+
+  inSummary(summaryId: string, from: number, limit: number): Promise<SignalOrder[]> {
+    const rows = this.all().where("summaryId", "=", summaryId).where("summaryRow", ">=", from);
+    return rows.orderBy("summaryRow").limit(limit).execute();
+  }
+
+  async sizeOfSummary(summaryId: string): Promise<number> {
+    const rows = this.session.db.selectFrom("signalOrders").where("summaryId", "=", summaryId);
+    const last = await rows.select("summaryRow").orderBy("summaryRow", "desc").limit(1).executeTakeFirst();
+    return (last?.summaryRow ?? -1) + 1;
+  }
+
+  /** A new signal counts as later than a dismissal that it follows, even within a millisecond or on a slower clock. */
+  async signalled(id: string, now: number): Promise<void> {
+    const signalledAt = sql<number>`case when dismissed_at >= ${now} then dismissed_at + 1 else ${now} end`;
+    await this.session.db.updateTable("signalOrders").set({ signalledAt }).where("id", "=", id).execute();
+  }
+
+  /** False if it is closed already. */
+  async dismiss(id: string, dismissedBy: string, now: number): Promise<boolean> {
+    const dismissedAt = sql<number>`case when signalled_at > ${now} then signalled_at else ${now} end`;
+    const update = this.session.db.updateTable("signalOrders").set({ dismissedBy, dismissedAt });
+    return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+  }
+
+  async saveFacts(id: string, data: SignalOrder["data"]): Promise<void> {
+    await this.session.db.updateTable("signalOrders").set({ data }).where("id", "=", id).execute();
+  }
+
+  async saveMessage(id: string, message: ChangeMessage): Promise<void> {
+    await this.session.db.updateTable("signalOrders").set({ message }).where("id", "=", id).execute();
+  }
+
+  /** Asks for a review by `dueAt`. An order that is under review now gets another. */
+  async needReview(ids: readonly string[], dueAt: number): Promise<void> {
+    if (ids.length === 0) return;
+    await sql`
+      update signal_orders set revision = revision + 1,
+        due_at = case when lease is not null or due_at < ${dueAt} then due_at else ${dueAt} end
+      where id in (${sql.join(ids)})
+    `.execute(this.session.db);
+    this.session.wake("signalOrders");
+  }
+
+  /** Ends the rules' go at every row of a summary that waits to be read for their sake alone. */
+  async leaveUnreadRows(now: number): Promise<void> {
+    const isWaiting = sql`
+      due_at is not null and lease is null and summary_id is not null and data is null
+        and not exists (select 1 from signal_changes where signal_order_id = signal_orders.id)`;
+    // On PostgreSQL a reviewer could otherwise take a row between the two statements.
+    const lock = this.session.isPostgres ? sql`for update` : sql``;
+    await sql`
+      update signals set ruled_at = ${now}
+      where ruled_at is null and signal_order_id in (select id from signal_orders where ${isWaiting} ${lock})
+    `.execute(this.session.db);
+    await sql`update signal_orders set due_at = null, trouble = null where ${isWaiting}`.execute(this.session.db);
+  }
+
+  /** Ends a review, until `dueAt` or for good. False if another worker has taken the order. */
+  async release({ id, revision }: SignalOrder, token: string, dueAt: number | null, review: Review): Promise<boolean> {
+    const next = sql<number>`case when revision = ${revision} then cast(${dueAt} as bigint) else ${sql.lit(AT_ONCE)} end`;
+    const update = this.session.db.updateTable("signalOrders").set({ ...review, lease: null, dueAt: next });
+    const result = await update.where("id", "=", id).where("lease", "=", token).executeTakeFirstOrThrow();
+    this.session.wake("signalOrders");
+    return result.numUpdatedRows === 1n;
+  }
+
+  private all(): SelectQueryBuilder<Schema, "signalOrders", SignalOrderRow> {
+    return this.session.db.selectFrom("signalOrders").selectAll();
+  }
+}

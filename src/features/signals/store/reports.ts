@@ -1,0 +1,33 @@
+import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
+import { JobQueue } from "../../../core/store/jobs.ts";
+import type { ReportName } from "../../../solidgate/signal-types.ts";
+
+/** How far one report has been read. */
+export interface ReportCursor {
+  id: ReportName;
+  /** Nothing older is ever asked for. */
+  startsAt: number;
+  /** Null until it has been read once. */
+  readUntil: number | null;
+}
+
+/** Each report's row is the job of reading it, so one replica does that at a time. */
+export class SignalReportTable extends JobQueue<ReportCursor> {
+  protected readonly table = "signalReports";
+
+  /** Adds the reports that are new, and makes all due now. */
+  async begin(names: readonly ReportName[], startsAt: number, now: number): Promise<void> {
+    const rows = names.map((id) => ({ id, startsAt, dueAt: now }));
+    await insert(this.session, "signalReports", rows, UNLESS_PRESENT);
+    await this.session.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
+  }
+
+  all(): Promise<ReportCursor[]> {
+    return this.session.db.selectFrom("signalReports").selectAll().orderBy("id").execute();
+  }
+
+  async release({ id, readUntil }: ReportCursor, token: string, dueAt: number): Promise<void> {
+    const update = this.session.db.updateTable("signalReports").set({ readUntil, dueAt, lease: null });
+    await update.where("id", "=", id).where("lease", "=", token).execute();
+  }
+}

@@ -1,0 +1,51 @@
+import { sql } from "kysely";
+import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
+import type { Session } from "../../../core/store/schema.ts";
+import { type Left, TRIGGERS, type Trigger } from "../rule.ts";
+
+/** What a rule's change was allowed: how many values count towards the hourly limit, and what it had to leave. */
+export interface Ruling {
+  changeId: string;
+  at: number;
+  granted: number;
+  data: { left: Left[] };
+}
+
+export class RuleTable {
+  constructor(private readonly session: Session) {}
+
+  /** Gives since when each trigger has had a rule, which is `now` for one that had none. */
+  async switchOn(triggers: readonly Trigger[], now: number): Promise<Map<Trigger, number>> {
+    await insert(
+      this.session,
+      "ruleStarts",
+      triggers.map((id) => ({ id, since: now })),
+      UNLESS_PRESENT,
+    );
+    const rows = await this.session.db.selectFrom("ruleStarts").selectAll().execute();
+    return new Map(rows.map(({ id, since }) => [id, since]));
+  }
+
+  async switchOffAllBut(triggers: readonly Trigger[]): Promise<void> {
+    const others = TRIGGERS.filter((trigger) => !triggers.includes(trigger));
+    if (others.length > 0) await this.session.db.deleteFrom("ruleStarts").where("id", "in", others).execute();
+  }
+
+  rulingOn(changeId: string): Promise<Ruling | undefined> {
+    return this.session.db.selectFrom("rulings").selectAll().where("changeId", "=", changeId).executeTakeFirst();
+  }
+
+  async save(ruling: Ruling): Promise<void> {
+    const update =
+      "on conflict (change_id) do update set at = excluded.at, granted = excluded.granted, data = excluded.data";
+    await insert(this.session, "rulings", [ruling], update);
+  }
+
+  /** How many values rules have been granted after that time, in changes other than this one. */
+  async grantedAfter(time: number, otherThan = ""): Promise<number> {
+    const { rows } = await sql<{ total: number }>`
+      select coalesce(sum(granted), 0) as total from rulings where granted > 0 and at > ${time} and change_id <> ${otherThan}
+    `.execute(this.session.db);
+    return rows[0]?.total ?? 0;
+  }
+}

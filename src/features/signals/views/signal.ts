@@ -1,0 +1,277 @@
+// An order's signals: its message, its row in a summary or on Home, and the news in its thread.
+
+import type { Button, RichTextElement } from "@slack/types";
+import type { Status } from "../../../core/domain/change.ts";
+import { declineText } from "../../../core/domain/decline-codes.ts";
+import { describeFailure } from "../../../core/domain/failure.ts";
+import { FIELD_NOUNS } from "../../../core/domain/fields.ts";
+import {
+  actions,
+  type Block,
+  button,
+  context,
+  cut,
+  type Maybe,
+  type Message,
+  markup,
+  message,
+  plain,
+  present,
+  rich,
+  say,
+  span,
+  type Text,
+} from "../../../slack/views/blocks.ts";
+import { ACTIONS } from "../../../slack/views/ids.ts";
+import { maskable } from "../../../slack/views/maskable.ts";
+import { amountOf } from "../../../slack/views/order.ts";
+import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
+import type { UntoldSignal } from "../inbox.ts";
+import { type Left, triggerOf } from "../rule.ts";
+import {
+  isBlocking,
+  isDismissed,
+  isOpen,
+  leadingReport,
+  type Report,
+  type SignalCase,
+  type SignalChange,
+  type SignalOrder,
+} from "../signal.ts";
+import { countOf, erasedFields, standingOf } from "../standing.ts";
+import { kindText, reasonText, stageText } from "../words.ts";
+
+type Spans = Maybe<RichTextElement>[];
+
+const SHOWN = { signals: 5, values: 12, changes: 5, news: 10 };
+
+const WHY_LEFT: Record<Left["why"], string> = {
+  allowed: "is left for a person: it is on an allow list",
+  lifted: "is left for a person: someone unblocked it",
+  protected: "is left for a person: it is protected",
+  limit: "is left for a person: rules have reached their hourly limit",
+  no_list: "is left for a person: no block list takes it",
+  already_blocked: "was blocked already",
+};
+
+const GONE = {
+  lifted: { wholly: "Block lifted", partly: "Block partly lifted" },
+  ended: { wholly: "No longer blocked", partly: "Only partly blocked" },
+};
+
+const ENDINGS: Partial<Record<Status, string>> = {
+  pending: "it waits for approval",
+  partly_applied: "it was only partly applied",
+  failed: "it failed",
+  refused: "it was refused",
+  rejected: "it was rejected",
+  withdrawn: "it was withdrawn",
+  lapsed: "the request lapsed",
+};
+
+/** `links` has the address of each change's message, by the change's id. `prefix` is that of the commands. */
+export const signalView = maskable(
+  (known: SignalCase, links: ReadonlyMap<string, string | null>, prefix: string): Message => {
+    const { order, signals, values, changes } = known;
+    const lead = leadingReport(signals);
+    const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
+    const allowed = values.filter(({ verdict }) => verdict === "allowed" || verdict === "conflict");
+    const deeds = present([
+      order.dismissedBy &&
+        order.dismissedAt !== null &&
+        `Dismissed by ${mention(order.dismissedBy)}, ${when(order.dismissedAt)}${isOpen(order) ? ", before the latest signal" : ""}`,
+      ...changes.slice(-SHOWN.changes).flatMap((each) => deedLines(each, links.get(each.change.id) ?? null)),
+    ]);
+    return message(
+      present([lead && `${iconOf(lead)} ${kindText(lead)}`, lead && amountOf(lead)]).join(" · "),
+      rich(headlineSpans(known, 255)),
+      lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
+      lines(
+        values.slice(0, SHOWN.values).map((each) => {
+          const { value, verdict, isLifted } = each;
+          const { icon, word } = VERDICTS[verdict];
+          const note = isLifted && !isBlocking(each) ? " · someone unblocked it" : "";
+          return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}${note}`)];
+        }),
+      ),
+      lines(
+        allowed
+          .slice(0, SHOWN.values)
+          .map(({ value }) => [
+            span("⚠️ "),
+            span(value.value, "code"),
+            span(" is on an allow list.", "bold"),
+            isOpen(order) && span(" Check why before you block it."),
+          ]),
+      ),
+      context(missingNote(known, prefix)),
+      context(deeds.length > 0 && markup(deeds.join("\n"))),
+      actions(...signalButtons(known)),
+      context(plain(orderDetails(known), 500), markup(when(order.signalledAt))),
+    );
+  },
+  ({ order }) => `signal:${order.id}`,
+);
+
+/** One order among others. */
+export function signalRow(known: SignalCase, { url, canAct }: { url?: string | null; canAct: boolean }): Block[] {
+  const more = known.signals.length - 1;
+  const hasAllowed = known.values.some(({ verdict }) => verdict === "allowed" || verdict === "conflict");
+  const row = rich([
+    ...headlineSpans(known, 80),
+    more > 0 && span(` · ${count(more, "more signal")}`),
+    hasAllowed && span(" · ⚠️ a value is on an allow list"),
+    url && span(" · "),
+    url && { type: "link", url, text: "Open the message" },
+  ]);
+  return present<Block>([row, canAct && actions(...signalButtons(known))]);
+}
+
+export function newsView(news: readonly UntoldSignal[]): Message {
+  const rows = news.slice(0, SHOWN.news).map(({ orderId, position, told, data }): Spans => {
+    const isNewSignal = position > 0 && told === 0;
+    return [
+      span(isNewSignal ? "New signal: " : "New stage: "),
+      ...reportSpans(data.report),
+      ...orderSpans(orderId, 80),
+    ];
+  });
+  const more = news.length > SHOWN.news && markup(`And ${count(news.length - SHOWN.news, "other update")}.`);
+  return message(
+    `🔔 ${[...new Set(news.map(({ data }) => kindText(data.report)))].join(", ")}: update`,
+    lines(rows),
+    context(more),
+  );
+}
+
+export function alreadyClosedView({ dismissedBy, blockedAt }: SignalOrder): Message {
+  const how = blockedAt === null && dismissedBy ? `dismissed by ${mention(dismissedBy)}` : "closed by a block";
+  return say(`That order was already ${how}. Your click changed nothing.`);
+}
+
+function signalButtons(known: SignalCase): Maybe<Button>[] {
+  const { order, values, isUnreadable } = known;
+  const isGone = order.blockedAt !== null && standingOf(known).kind === "gone";
+  const hasValues = order.data === null ? !isUnreadable : values.length > 0;
+  return [
+    (isOpen(order) || isGone) && hasValues && button("Block…", ACTIONS.signalBlock, order.id, { style: "danger" }),
+    isOpen(order) && button("Dismiss", ACTIONS.signalDismiss, order.id),
+  ];
+}
+
+function headlineSpans(known: SignalCase, longestId: number): Spans {
+  const { order, signals } = known;
+  const lead = leadingReport(signals);
+  const report = lead ? reportSpans({ ...lead, ...(lead.amount === null && order.data && sumOf(order.data)) }) : [];
+  return [
+    ...(stateSpans(known) ?? [lead && span(`${iconOf(lead)} `)]),
+    ...report,
+    ...orderSpans(order.orderId, longestId),
+  ];
+}
+
+function sumOf({ amount, currency }: Pick<Report, "amount" | "currency">): Pick<Report, "amount" | "currency"> {
+  return { amount, currency };
+}
+
+/** How a closed order was closed. It says "Blocked" only while the lists do. */
+function stateSpans(known: SignalCase): Spans | undefined {
+  const { order } = known;
+  const by = (userId: string): Spans => [span(" by "), { type: "user", user_id: userId }];
+  if (order.blockedAt !== null) {
+    const standing = standingOf(known);
+    if (standing.kind === "gone") {
+      const words = GONE[standing.isLifted ? "lifted" : "ended"][standing.isPartly ? "partly" : "wholly"];
+      return [span("↩️ "), span(words, "bold"), span(" · ")];
+    }
+    const actor = standing.by;
+    const who = actor?.kind === "person" ? by(actor.id) : [actor && span(" by a rule")];
+    return [span("⛔ "), span(actor ? "Blocked" : "Already blocked", "bold"), ...who, span(" · ")];
+  }
+  if (!isDismissed(order) || order.dismissedBy === null) return undefined;
+  return [span("☑️ "), span("Dismissed", "bold"), ...by(order.dismissedBy), span(" · ")];
+}
+
+function reportSpans(report: Report): Spans {
+  const facts = present([reasonText(report), stageText(report), amountOf(report)]).join(" · ");
+  return [span(kindText(report), "bold"), span(` · ${cut(facts, 250)}`)];
+}
+
+function orderSpans(orderId: string, longest: number): Spans {
+  return [span(" · order "), span(cut(orderId, longest), "code")];
+}
+
+function iconOf(report: Report): string {
+  return triggerOf(report) ? "🚨" : "🔔";
+}
+
+function lines(rows: Spans[]): Maybe<Block> {
+  return rows.length > 0 && rich(rows.flatMap((row, index) => [index > 0 && span("\n"), ...row]));
+}
+
+/** Why values or verdicts are missing from the message, if any are. */
+function missingNote(known: SignalCase, prefix: string): Maybe<Text> {
+  const { data, trouble } = known.order;
+  if (known.isUnreadable)
+    return markup(
+      `Orders cannot be read without Solidgate's v1 keys, so no rule acts on this one. Find its values in the Hub, and type ${command(prefix, "block")}.`,
+    );
+  if (trouble) {
+    const what = data ? "Some lists could not be checked" : "The order could not be read";
+    const next = trouble.isGivenUp ? "tried for a week, and has stopped" : "tries again for a week, and fills this in";
+    return plain(`⚠️ ${what}. ${describeFailure(trouble.failure)} The bot ${next}.`);
+  }
+  if (data === null) return plain("The order has not been read yet. The bot fills this in once it has.");
+  const erased = erasedFields(known).map((field) => FIELD_NOUNS[field]);
+  if (erased.length > 0)
+    return markup(
+      `Erased from the bot's records, so not shown and not blocked by any rule: the order's ${erased.join(", ")}. ` +
+        `To choose from all its values, type ${command(prefix, "block order ID")}.`,
+    );
+  return known.values.length === 0 && plain("The bot holds no value of this order that a list can take.");
+}
+
+function orderDetails({ order: { data } }: SignalCase): string {
+  const cards =
+    data?.cards.map(({ brand, lastFour }) => present([brand, lastFour && `ending ${lastFour}`]).join(" ")) ?? [];
+  const unusable = data?.unusable.map((field) => `its ${FIELD_NOUNS[field]} cannot be listed`) ?? [];
+  const paid = data && amountOf(data);
+  return (
+    present([
+      data?.status && `Order status ${data.status}`,
+      data && declineText(data),
+      paid,
+      ...new Set([...cards, ...unusable]),
+    ]).join(" · ") || "From Solidgate"
+  );
+}
+
+/** Markup. */
+function deedLines(deed: SignalChange, url: string | null): string[] {
+  const { change, left } = deed;
+  const who = capitalised(actorMarkup(change.actor));
+  return [
+    change.refusal?.kind === "left_for_a_person"
+      ? `${who} blocked nothing`
+      : `${who} ${deedText(deed)}${url ? ` · ${link(url, "see the change")}` : ""}`,
+    ...new Set(left.map(({ field, why }) => `The ${FIELD_NOUNS[field]} ${WHY_LEFT[why]}`)),
+  ];
+}
+
+function deedText(deed: SignalChange): string {
+  const { ask, status, size } = deed.change;
+  const ending = ENDINGS[status] ?? "it is not yet in force";
+  if (ask.kind === "undo") {
+    if (status !== "applied") return `asked to undo the block: ${ending}`;
+    return countOf(deed, "removed") > 0 ? "undid the block" : "asked to undo the block: it had gone already";
+  }
+  const [added, extended] = [countOf(deed, "added"), countOf(deed, "extended")];
+  const already = countOf(deed, "already_listed");
+  const done = present([
+    added > 0 && `blocked ${count(added, "value")}`,
+    extended > 0 && `extended ${count(extended, "block")}`,
+    already > 0 && `found ${count(already, "value")} already blocked`,
+  ]).join(" and ");
+  if (status === "applied" && done) return done;
+  return `asked to block ${count(size, "value")}${done && `, and ${done}`}: ${ending}`;
+}

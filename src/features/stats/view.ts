@@ -1,0 +1,114 @@
+import { FIELD_NOUNS } from "../../core/domain/fields.ts";
+import {
+  type Block,
+  context,
+  cut,
+  type Maybe,
+  type Message,
+  markup,
+  plain,
+  say,
+  section,
+} from "../../slack/views/blocks.ts";
+import { maskable } from "../../slack/views/maskable.ts";
+import { freshnessMarkup, spanText, totalText } from "../../slack/views/mirror.ts";
+import { count, listText } from "../../slack/views/words.ts";
+import { type Figures, type Holdings, OLD_IP_BLOCK_DAYS, type ToReview, WEEKS, type Week } from "./figures.ts";
+
+const MOST_LISTS = 20;
+const NO_HOLDINGS = {
+  off: "The mirror is off, so there are no figures for the entries, and the weeks hold only the bot's own changes.",
+  syncing: "The figures for the entries will be here once the mirror's first sync ends.",
+};
+
+export const statsView = maskable(({ holdings, weeks, approvals }: Figures, prefix: string): Message => {
+  const held = typeof holdings === "string" ? null : holdings;
+  const size = held?.lists.reduce((sum, { fields }) => sum + sumOf(fields), 0) ?? 0;
+  const waits = approvals
+    ? `median ${spanText(approvals.medianMs)} · longest ${spanText(approvals.longestMs)} · ${count(approvals.count, "request")}`
+    : `no request was approved in ${WEEKS} weeks`;
+  return say(
+    held ? `📊 *${count(size, "entry", "entries")} in force* on ${count(held.lists.length, "list")}` : "📊 *Stats*",
+    held && section(plain(listLines(held))),
+    chartOf(weeks),
+    // The same figures in words, for a screen reader and for a Slack that refuses the chart.
+    context(plain(`By week, added / removed: ${weeks.map(weekText).join(" · ")}`)),
+    section(markup(`*Time to approval:* ${waits}`)),
+    ...(held ? reviewBlocks(held, `/${prefix}fraudlist list`) : []),
+    context(markup(typeof holdings === "string" ? NO_HOLDINGS[holdings] : freshnessMarkup(holdings.freshness))),
+  );
+});
+
+function listLines({ lists }: Holdings): string {
+  const lines = lists.slice(0, MOST_LISTS).map(({ list, fields }) => {
+    const byField = fields
+      .filter(({ amount }) => amount > 0)
+      .toSorted((a, b) => b.amount - a.amount)
+      .map(({ field, amount }) => count(amount, FIELD_NOUNS[field], field === "ip" ? "IP addresses" : undefined))
+      .join(" · ");
+    return `${cut(listText(list), 60)}: ${sumOf(fields).toLocaleString("en")}${byField && ` (${byField})`}`;
+  });
+  return [
+    ...lines,
+    ...(lists.length > MOST_LISTS ? [`and ${count(lists.length - MOST_LISTS, "more list")}`] : []),
+  ].join("\n");
+}
+
+function sumOf(fields: { amount: number }[]): number {
+  return fields.reduce((sum, { amount }) => sum + amount, 0);
+}
+
+function chartOf(weeks: Week[]): Block {
+  const series = (
+    name: string,
+    kind: "added" | "removed",
+  ): { name: string; data: { label: string; value: number }[] } => ({
+    name,
+    data: weeks.map((week) => ({ label: labelOf(week), value: week[kind] })),
+  });
+  return {
+    type: "data_visualization",
+    title: "Additions and removals by week",
+    chart: {
+      type: "bar",
+      series: [series("Added", "added"), series("Removed", "removed")],
+      axis_config: { categories: weeks.map(labelOf) },
+    },
+  };
+}
+
+function labelOf({ startsAt }: Week): string {
+  return new Date(startsAt).toUTCString().slice(5, 11).replace(/^0/, "");
+}
+
+function weekText(week: Week): string {
+  return `${labelOf(week)} +${week.added.toLocaleString("en")} / −${week.removed.toLocaleString("en")}`;
+}
+
+function reviewBlocks({ review }: Holdings, list: string): Maybe<Block>[] {
+  const row = (
+    { total, examples, redated }: ToReview,
+    [one, many]: [string, string],
+    filters?: string,
+  ): Maybe<Block>[] => {
+    const values = examples.map(({ value }) => cut(value, 60)).join(", ");
+    return [
+      context(
+        markup(`*${totalText(total, one, many)}*${filters && total.count > 0 ? ` · \`${list} ${filters}\`` : ""}`),
+        values && plain(total.count > examples.length ? `${values}, …` : values),
+        redated ? markup(`That list leaves out ${count(redated, "block")} to which an edit gave a new date.`) : null,
+      ),
+    ];
+  };
+  const old = `older than ${OLD_IP_BLOCK_DAYS} days`;
+  return [
+    section(markup("*Needs review*")),
+    ...row(review.permanentAllows, ["permanent allow", "permanent allows"], "allow permanent"),
+    ...row(review.conflicts, ["value on both lists", "values on both lists"]),
+    ...row(
+      review.oldIpBlocks,
+      [`permanent IP block ${old}`, `permanent IP blocks ${old}`],
+      `block ip permanent before:${OLD_IP_BLOCK_DAYS}d`,
+    ),
+  ];
+}

@@ -1,0 +1,49 @@
+import type { Clock } from "../../core/clock.ts";
+import type { List } from "../../core/domain/entry.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import type { Log } from "../../core/log.ts";
+import type { Store } from "../../core/store/store.ts";
+import { REPORT_NAMES } from "../../solidgate/index.ts";
+
+export interface GatewayCall {
+  version: List["version"];
+  action: string;
+  outcome: "ok" | Failure["kind"];
+}
+
+const RECHECK_EVERY_MS = 30_000;
+
+/** Announces broken credentials or a switched-off feature once, and again only after it has been seen to work. */
+export class GatewayAlerts {
+  /** What each call last came to and when that was stored, which spares the database a write for every call. */
+  private readonly stored = new Map<string, { outcome: string; at: number }>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  observe({ version, action, outcome }: GatewayCall): void {
+    if (outcome !== "ok" && outcome !== "credentials" && outcome !== "feature_off") return;
+    // A report's trouble says nothing of the lists, and the poller tells of it.
+    if (REPORT_NAMES.some((report) => report === action)) return;
+    // By call, since a key may be allowed to read but not to write.
+    const call = `${version}:${action}`;
+    const now = this.clock.now();
+    const last = this.stored.get(call);
+    if (last?.outcome === outcome && now - last.at < RECHECK_EVERY_MS) return;
+    this.stored.set(call, { outcome, at: now });
+    const storing =
+      outcome === "ok"
+        ? this.store.alerts.clear(call)
+        : this.store.transaction(async ({ alerts, notices }) => {
+            const isNews = await alerts.raise(`${version}:${outcome}`, call);
+            if (isNews) await notices.add([{ kind: "gateway_alert", version, failure: { kind: outcome } }], now);
+          });
+    storing.catch((error: unknown) => {
+      this.stored.delete(call);
+      this.log.warn({ err: error }, "cannot record the gateway's state");
+    });
+  }
+}

@@ -1,8 +1,0 @@
-import { statsView } from "../views/stats.ts";
-import type { Interaction } from "./interaction.ts";
-
-export async function showStats(interaction: Interaction<"stats" | "settings">): Promise<void> {
-  if (!(await interaction.begin("read", "stats"))) return;
-  const { stats, settings } = interaction.services;
-  await interaction.reply(statsView(await stats.figures(), settings.FRAUDLIST_COMMAND_PREFIX));
-}

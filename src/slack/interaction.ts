@@ -1,0 +1,271 @@
+import type { ViewResponseAction } from "@slack/bolt";
+import type { HomeView, ModalView } from "@slack/types";
+import { DEADLINE_MS, NotRecordedError, readInTime, withAckDeadline } from "../core/changes/ack-deadline.ts";
+import type { Asker } from "../core/changes/submit/intake.ts";
+import { within } from "../core/clock.ts";
+import type { Access, Person, Place, Right } from "../core/domain/actor.ts";
+import { personEvent } from "../core/domain/audit.ts";
+import { ErasedMeanwhileError } from "../core/lists/erased.ts";
+import { logUnexpected } from "../core/log.ts";
+import { persistently } from "./api/web.ts";
+import { KeptModal } from "./flows/kept-modal.ts";
+import type { Needs, Services } from "./services.ts";
+import type { Message } from "./views/blocks.ts";
+import { fits } from "./views/budget.ts";
+import { lateErrorsView, NOT_CONFIRMED_YET } from "./views/delays.ts";
+import { ERASED_MEANWHILE } from "./views/erasure.ts";
+import { noteModal } from "./views/inputs.ts";
+import { isMaskable } from "./views/maskable.ts";
+import {
+  MASKED_FORM,
+  noAccessText,
+  notRecordedView,
+  OUTDATED,
+  RESTARTING,
+  refusedView,
+  unexpectedView,
+} from "./views/refusals.ts";
+import { type Viewing, viewingOf } from "./views/viewing.ts";
+
+/** One delivery from Slack, whichever kind it is. */
+export interface Delivery {
+  kind: "command" | "message" | "click" | "submission" | "shortcut" | "home";
+  /** The same for a redelivery, and for nothing else. */
+  key: string;
+  place: Place;
+  triggerId?: string;
+  /** The modal in which the person acted. */
+  modalId?: string;
+  isFromHome?: boolean;
+  ack(response?: Message | ViewResponseAction): Promise<void>;
+}
+
+const MODAL_TITLE = "Fraud lists";
+/** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
+const ROLE_WAIT_MS = 1_500;
+/** Just after the database's deadline, whose failure is the more exact answer. */
+const OVERDUE_MS = DEADLINE_MS + 50;
+/** How long an ack that can carry no answer waits for the answer to be sent. */
+const ANSWER_WAIT_MS = 250;
+/** Later than this, Slack may have given up on the ack, and would drop an answer in it. */
+const ACK_CARRIES_UNTIL_MS = 2_600;
+
+/** What answering a person takes, whatever they asked. */
+type Basics =
+  | "settings"
+  | "clock"
+  | "log"
+  | "people"
+  | "messenger"
+  | "screen"
+  | "views"
+  | "sheets"
+  | "recordEvent"
+  | "unfinished"
+  | "erased";
+
+/** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
+export class Interaction<in Name extends keyof Services = never> {
+  place: Place;
+  private modalId: string | undefined;
+  private keptModal: KeptModal | undefined;
+  private isAcked = false;
+  private readonly startedAt = performance.now();
+  /** By the clock that all replicas share. */
+  private readonly askedAt: number;
+
+  constructor(
+    readonly services: Needs<Basics | Name>,
+    readonly delivery: Delivery,
+  ) {
+    this.place = delivery.place;
+    this.modalId = delivery.modalId;
+    this.askedAt = this.now;
+  }
+
+  /** Runs a flow. Whatever goes wrong, the person hears of it where they are, with a reference that is in the log. */
+  async run(flow: (interaction: this) => Promise<unknown>): Promise<void> {
+    const { unfinished, log } = this.services;
+    const abandon = (): Promise<void> => this.interrupt(RESTARTING);
+    unfinished.add(abandon);
+    // An ack says that a change is safe. One that cannot wait any longer must not be taken for that.
+    const overdue = setTimeout(() => {
+      if (!this.isAcked) this.interrupt(NOT_CONFIRMED_YET).catch((error: unknown) => logUnexpected(log, error));
+    }, OVERDUE_MS);
+    try {
+      await withAckDeadline(
+        () => this.isAcked,
+        () => flow(this),
+      ).finally(() => {
+        clearTimeout(overdue);
+        unfinished.delete(abandon);
+      });
+    } catch (error) {
+      if (error instanceof ErasedMeanwhileError) return await this.interrupt(ERASED_MEANWHILE);
+      const reference = logUnexpected(log, error);
+      await this.interrupt(
+        error instanceof NotRecordedError ? notRecordedView(error, reference) : unexpectedView(reference),
+      );
+    } finally {
+      await this.keptModal?.release();
+    }
+  }
+
+  /** Who is asking, for a change that this action starts. */
+  get asker(): Asker {
+    return { deliveryKey: this.delivery.key, actor: { kind: "person", id: this.place.userId }, origin: this.place };
+  }
+
+  get now(): number {
+    return this.services.clock.now();
+  }
+
+  get viewing(): Viewing {
+    return viewingOf(this.services);
+  }
+
+  /** For a private answer that has buttons. If Slack cannot say, they are offered: a click is checked anyway. */
+  async ownViewing(): Promise<Viewing> {
+    const { kind } = await this.check("change");
+    return { ...this.viewing, isReadOnly: kind === "denied" };
+  }
+
+  /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
+  async ack(response?: Message | ViewResponseAction): Promise<void> {
+    // The form has been closed, so it cannot show them.
+    if (this.isAcked && response && "errors" in response) return this.reply(lateErrorsView(response.errors));
+    this.isAcked = true;
+    if (this.keptModal === undefined) await this.delivery.ack(response);
+  }
+
+  /** Answers at once, in the acknowledgement where that is still possible: it needs no further call to Slack. */
+  async interrupt(whole: Message): Promise<void> {
+    const message = await this.screened(whole, ROLE_WAIT_MS);
+    const { kind } = this.delivery;
+    const isOpen = !this.isAcked && performance.now() - this.startedAt < ACK_CARRIES_UNTIL_MS;
+    if (isOpen && kind === "command" && fits(message.blocks)) return this.ack(message);
+    if (isOpen && kind === "submission")
+      return this.ack({ response_action: "update", view: noteModal(MODAL_TITLE, message.blocks) });
+    this.isAcked = true;
+    // The answer goes first, so that a kill between the two cannot leave a bare ack, which looks like success.
+    const answering = this.reply(message);
+    await within(ANSWER_WAIT_MS, answering).finally(() => this.ack());
+    await answering;
+  }
+
+  /** Answers privately. */
+  async reply(message: Message): Promise<void> {
+    if (this.modalId !== undefined) {
+      try {
+        return await this.drawModal(noteModal(MODAL_TITLE, (await this.screened(message)).blocks));
+      } catch (error) {
+        this.services.log.info({ err: error }, "the modal has been closed");
+      }
+    }
+    await this.deliver("privately", message);
+  }
+
+  /** Answers in the place of the private message whose button was pressed. */
+  replace(message: Message): Promise<void> {
+    if (this.modalId !== undefined) return this.reply(message);
+    return this.deliver("replace", message);
+  }
+
+  private deliver(way: "privately" | "replace", message: Message): Promise<void> {
+    const { messenger, erased } = this.services;
+    let tries = 0;
+    return persistently(async () => {
+      // A whole erasure can pass between two tries.
+      const isOvertaken = tries++ > 0 && (await erased.overtaking(message, this.askedAt));
+      return messenger[way](this.place, isOvertaken ? ERASED_MEANWHILE : message);
+    });
+  }
+
+  /** Opens a modal, or redraws the one that is open. Later replies go there too. */
+  async showModal(whole: ModalView): Promise<void> {
+    const view = await this.screened(whole, this.modalId === undefined ? ROLE_WAIT_MS : undefined);
+    // A form that was filled with masks would send them back.
+    const isMaskedForm = view !== whole && view.submit !== undefined && isMaskable(whole);
+    await this.drawModal(isMaskedForm ? noteModal(MODAL_TITLE, MASKED_FORM.blocks) : view);
+  }
+
+  async showHome(view: HomeView): Promise<void> {
+    await this.services.views.publish({ user_id: this.place.userId, view: await this.screened(view) });
+  }
+
+  /** Whether this person sees masks in place of values. */
+  isMasked(): Promise<boolean> {
+    return this.services.screen.masksPerson(this.place.userId);
+  }
+
+  private screened<View extends object>(view: View, waitMs?: number): Promise<View> {
+    return this.services.screen.forPerson(this.place.userId, view, waitMs);
+  }
+
+  private async drawModal(view: ModalView): Promise<void> {
+    const { views } = this.services;
+    const { modalId, keptModal } = this;
+    if (modalId === undefined) {
+      this.modalId = (await views.open({ trigger_id: this.delivery.triggerId ?? "", view })).view?.id;
+      return;
+    }
+    const update = (): Promise<unknown> => views.update({ view_id: modalId, view });
+    await (keptModal ? keptModal.show(view, update) : update());
+  }
+
+  /** Keeps a submitted modal open for the reply, showing the placeholder if that is slow to come. */
+  keepModal(modalId: string, placeholder: ModalView): void {
+    this.keptModal = new KeptModal((response) => this.delivery.ack(response), placeholder);
+    this.modalId = modalId;
+    this.isAcked = true;
+  }
+
+  check(right: Right): Promise<Access> {
+    return this.services.people.check(this.place.userId, right);
+  }
+
+  /** The person, if they have the right. Otherwise they are told, and the refusal is audited. */
+  async admit(right: Right, attempt: string, checking = this.check(right)): Promise<Person | undefined> {
+    const access = await checking;
+    if (access.kind === "granted") return access.person;
+    const denial = access.kind === "denied" ? access.denial : null;
+    const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
+    await Promise.all([
+      this.reply(refusedView(noAccessText(denial))),
+      this.services.recordEvent(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
+    ]);
+    return undefined;
+  }
+
+  /** The start of everything but a write: acknowledge, pass over a redelivery, and check the person's right. */
+  async begin(right: Right, attempt: string): Promise<Person | undefined> {
+    await this.ack();
+    const checking = this.check(right);
+    return (await this.isFirstDelivery()) ? this.admit(right, attempt, checking) : undefined;
+  }
+
+  isFirstDelivery(): Promise<boolean> {
+    return this.services.sheets.isFirstDelivery(this.delivery.key);
+  }
+
+  /** Call before the data is stored or sent. Ends the flow if it names a value that has been erased since the flow began. */
+  async assertNotOvertaken(data: object): Promise<void> {
+    if (await this.services.erased.overtaking(data, this.askedAt)) throw new ErasedMeanwhileError();
+  }
+
+  /** Stores what a private message's buttons refer to, and returns the id for them to carry. */
+  async keep(data: object): Promise<string> {
+    await this.assertNotOvertaken(data);
+    const { channel, thread, threadIsNew } = this.place;
+    return this.services.sheets.keep({ data, from: { channel, thread, threadIsNew } });
+  }
+
+  /** What `keep` stored. A click on a private message does not say which thread it is in, so that is restored too. */
+  async recall<Data>(id: string): Promise<Data | undefined> {
+    type Sheet = { data: Data; from: Pick<Place, "channel" | "thread" | "threadIsNew"> };
+    const sheet = await readInTime(this.services.sheets.recall<Sheet>(id));
+    if (sheet === undefined) await this.interrupt(OUTDATED);
+    else this.place = { ...this.place, ...sheet.from };
+    return sheet?.data;
+  }
+}

@@ -1,0 +1,64 @@
+import { sql } from "kysely";
+import type { ErasureReport, Post } from "../../core/domain/erasure.ts";
+import { insert } from "../../core/store/insert.ts";
+import { JobQueue } from "../../core/store/jobs.ts";
+
+type Address = Pick<Post, "channel" | "ts">;
+
+export function postIdOf({ channel, ts }: Address): string {
+  return `${channel}:${ts}`;
+}
+
+/** What the bot has posted. A row falls due when an erasure has changed it, until the chat has been told. */
+export class PostTable extends JobQueue<Post> {
+  protected readonly table = "posts";
+
+  async keep(post: Omit<Post, "id">): Promise<void> {
+    const replacing = "on conflict (id) do update set data = excluded.data";
+    await insert(this.session, "posts", [{ ...post, id: postIdOf(post) }], replacing);
+  }
+
+  async has(message: Address): Promise<boolean> {
+    const row = this.session.db.selectFrom("posts").select("id").where("id", "=", postIdOf(message));
+    return (await row.executeTakeFirst()) !== undefined;
+  }
+
+  /** Whether anything happened here before copies were kept, as it has if version 0.1 ran on this database. */
+  async hasUnknown(): Promise<boolean> {
+    const { rows } = await sql<{ at: number; keptSince: string }>`
+      select at, (select timestamp from kysely_migration where name = '007-erasable-details') as kept_since
+      from audit_events order by seq limit 1
+    `.execute(this.session.db);
+    return rows.some(({ at, keptSince }) => at < Date.parse(keptSince));
+  }
+
+  /** Makes one post due, or a change's files. Gives how many. */
+  async markErased(by: "id" | "changeId", id: string, erasedBy: string | null, now: number): Promise<number> {
+    const dueAt = sql<number>`case when lease is null then ${now} else due_at end`;
+    const update = this.session.db.updateTable("posts").set({ erasedBy, isRefused: 0, dueAt }).where(by, "=", id);
+    this.session.wake("posts");
+    return Number((await update.executeTakeFirstOrThrow()).numUpdatedRows);
+  }
+
+  /** A message that has changed since it was claimed falls due again, since the older text may have arrived last. */
+  async finish({ id, data }: Post, token: string, isRefused: boolean): Promise<void> {
+    await sql`
+      update posts set lease = null, change_id = null, is_refused = ${Number(isRefused)},
+        due_at = case when data is null or data = ${data} then null else 0 end
+      where id = ${id} and lease = ${token}
+    `.execute(this.session.db);
+  }
+
+  async postpone({ id }: Post, token: string, dueAt: number): Promise<void> {
+    const update = this.session.db.updateTable("posts").set({ lease: null, dueAt });
+    await update.where("id", "=", id).where("lease", "=", token).execute();
+  }
+
+  async progressOf(erasureId: string): Promise<Omit<ErasureReport, "isLogKept">> {
+    const posts = this.session.db.selectFrom("posts").select(["dueAt", "isRefused"]);
+    const rows = await posts.where("erasedBy", "=", erasureId).execute();
+    const waiting = rows.filter(({ dueAt }) => dueAt !== null).length;
+    const refused = rows.filter(({ isRefused }) => isRefused === 1).length;
+    return { done: rows.length - waiting - refused, waiting, refused };
+  }
+}
