@@ -26,7 +26,7 @@ import { countPendingMigrations, describeOpeningError, migrate } from "./core/st
 import { rewriteOldFile } from "./core/store/sqlite-file.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
-import { Browser } from "./features/browse/entry-pager.ts";
+import { EntryPager } from "./features/browse/entry-pager.ts";
 import { ExportQueue } from "./features/files/export-queue.ts";
 import { Imports } from "./features/files/imports.ts";
 import { History } from "./features/history/history.ts";
@@ -38,20 +38,20 @@ import { erase } from "./features/privacy/erase.ts";
 import { beginPost, createCorrector } from "./features/privacy/posts.ts";
 import { startRetention } from "./features/privacy/retention.ts";
 import { ExpiryReminders } from "./features/reminders/reminders.ts";
-import { createDesk, prepareSignals } from "./features/signals/start.ts";
+import { createInbox, prepareSignals } from "./features/signals/start.ts";
 import { Stats } from "./features/stats/figures.ts";
 import { GatewayAlerts } from "./features/status/gateway-alerts.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
 import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
-import { Screen } from "./slack/api/masking.ts";
+import { Masking } from "./slack/api/masking.ts";
 import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
 import { RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
-import { Sheets } from "./slack/button-state.ts";
+import { ButtonState } from "./slack/button-state.ts";
 import { addListeners } from "./slack/listeners/index.ts";
 import type { Services } from "./slack/services.ts";
 import type { RequestEvent } from "./solidgate/types.ts";
@@ -242,7 +242,7 @@ export function createCore(
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
   const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
   const { store, clock, log, intake, reader, mirror } = core;
-  const screen = new Screen(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.usage, texts));
+  const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.usage, texts));
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
     entryButtons: new EntryButtons(store, intake),
@@ -251,18 +251,18 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),
     outbox: new Outbox(store, clock),
-    signals: createDesk(settings, remotes, core),
+    signals: createInbox(settings, remotes, core),
     recordEvent: (event) => store.record(event),
-    browser: new Browser(gateway, catalog, clock, mirror),
+    browser: new EntryPager(gateway, catalog, clock, mirror),
     stats: new Stats(store, mirror, clock),
     mirror,
     changes: new ChangeReader(store, clock),
     history: new History(store.audit),
-    sheets: new Sheets(store.scratch, clock),
+    buttonState: new ButtonState(store.scratch, clock),
     protectedValues: core.policy.protectedValues,
     probeGateway: () => probeGateway(gateway, catalog),
-    messenger: new Messenger(web, dispatcher, log, screen),
-    screen,
+    messenger: new Messenger(web, dispatcher, log, masking),
+    masking,
     erased: core.erased,
     files: new FileTransfer(web, dispatcher),
     exports: new ExportQueue(),

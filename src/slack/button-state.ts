@@ -7,7 +7,7 @@ import type { ScratchTable } from "../core/store/scratch.ts";
 export const SHEET_LIFETIME_MS = 7 * DAY_MS;
 
 /** A sheet is what the buttons of a private answer refer to. It is stored, so that any replica can take the click. */
-export class Sheets {
+export class ButtonState {
   constructor(
     private readonly scratch: ScratchTable,
     private readonly clock: Clock,

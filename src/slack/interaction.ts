@@ -3,7 +3,7 @@ import type { HomeView, ModalView } from "@slack/types";
 import { DEADLINE_MS, NotRecordedError, readInTime, withAckDeadline } from "../core/changes/ack-deadline.ts";
 import type { Asker } from "../core/changes/submit/intake.ts";
 import { within } from "../core/clock.ts";
-import type { Access, Person, Place, Right } from "../core/domain/actor.ts";
+import type { Access, ChatOrigin, Person, Right } from "../core/domain/actor.ts";
 import { personEvent } from "../core/domain/audit.ts";
 import { ErasedMeanwhileError } from "../core/lists/erased.ts";
 import { logUnexpected } from "../core/log.ts";
@@ -32,7 +32,7 @@ export interface Delivery {
   kind: "command" | "message" | "click" | "submission" | "shortcut" | "home";
   /** The same for a redelivery, and for nothing else. */
   key: string;
-  place: Place;
+  place: ChatOrigin;
   triggerId?: string;
   /** The modal in which the person acted. */
   modalId?: string;
@@ -57,16 +57,16 @@ type Basics =
   | "log"
   | "people"
   | "messenger"
-  | "screen"
+  | "masking"
   | "views"
-  | "sheets"
+  | "buttonState"
   | "recordEvent"
   | "unfinished"
   | "erased";
 
 /** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
 export class Interaction<in Name extends keyof Services = never> {
-  place: Place;
+  place: ChatOrigin;
   private modalId: string | undefined;
   private keptModal: KeptModal | undefined;
   private isAcked = false;
@@ -195,11 +195,11 @@ export class Interaction<in Name extends keyof Services = never> {
 
   /** Whether this person sees masks in place of values. */
   isMasked(): Promise<boolean> {
-    return this.services.screen.masksPerson(this.place.userId);
+    return this.services.masking.masksPerson(this.place.userId);
   }
 
   private screened<View extends object>(view: View, waitMs?: number): Promise<View> {
-    return this.services.screen.forPerson(this.place.userId, view, waitMs);
+    return this.services.masking.forPerson(this.place.userId, view, waitMs);
   }
 
   private async drawModal(view: ModalView): Promise<void> {
@@ -245,7 +245,7 @@ export class Interaction<in Name extends keyof Services = never> {
   }
 
   isFirstDelivery(): Promise<boolean> {
-    return this.services.sheets.isFirstDelivery(this.delivery.key);
+    return this.services.buttonState.isFirstDelivery(this.delivery.key);
   }
 
   /** Call before the data is stored or sent. Ends the flow if it names a value that has been erased since the flow began. */
@@ -257,13 +257,13 @@ export class Interaction<in Name extends keyof Services = never> {
   async keep(data: object): Promise<string> {
     await this.assertNotOvertaken(data);
     const { channel, thread, threadIsNew } = this.place;
-    return this.services.sheets.keep({ data, from: { channel, thread, threadIsNew } });
+    return this.services.buttonState.keep({ data, from: { channel, thread, threadIsNew } });
   }
 
   /** What `keep` stored. A click on a private message does not say which thread it is in, so that is restored too. */
   async recall<Data>(id: string): Promise<Data | undefined> {
-    type Sheet = { data: Data; from: Pick<Place, "channel" | "thread" | "threadIsNew"> };
-    const sheet = await readInTime(this.services.sheets.recall<Sheet>(id));
+    type Sheet = { data: Data; from: Pick<ChatOrigin, "channel" | "thread" | "threadIsNew"> };
+    const sheet = await readInTime(this.services.buttonState.recall<Sheet>(id));
     if (sheet === undefined) await this.interrupt(OUTDATED);
     else this.place = { ...this.place, ...sheet.from };
     return sheet?.data;

@@ -14,21 +14,21 @@ import type { Orders } from "../core/lists/orders.ts";
 import type { Probe } from "../core/lists/probe.ts";
 import type { Reader } from "../core/lists/reader.ts";
 import type { Log } from "../core/log.ts";
-import type { Browser } from "../features/browse/entry-pager.ts";
+import type { EntryPager } from "../features/browse/entry-pager.ts";
 import type { ExportQueue } from "../features/files/export-queue.ts";
 import type { Imports } from "../features/files/imports.ts";
 import type { History } from "../features/history/history.ts";
 import type { Alarms } from "../features/mirror/alarms/alarms.ts";
 import type { Mirror } from "../features/mirror/mirror.ts";
 import type { ExpiryReminders } from "../features/reminders/reminders.ts";
-import type { SignalDesk } from "../features/signals/inbox.ts";
+import type { SignalInbox } from "../features/signals/inbox.ts";
 import type { Stats } from "../features/stats/figures.ts";
 import type { Outbox } from "./announcer/outbox.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
-import type { Screen } from "./api/masking.ts";
+import type { Masking } from "./api/masking.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";
-import type { Sheets } from "./button-state.ts";
+import type { ButtonState } from "./button-state.ts";
 
 /**
  * All that the Slack layer can reach, which is neither the database nor a write to the gateway.
@@ -56,16 +56,16 @@ export interface Services {
   decisions: Decisions;
   reminders: ExpiryReminders;
   outbox: Outbox;
-  signals: SignalDesk;
+  signals: SignalInbox;
   recordEvent(event: NewEvent): Promise<void>;
 
   reader: Pick<Reader, "lookUp">;
-  browser: Browser;
+  browser: EntryPager;
   stats: Stats;
   mirror: Pick<Mirror, "status"> | null;
   changes: ChangeReader;
   history: History;
-  sheets: Sheets;
+  buttonState: ButtonState;
   catalog: Catalog;
   orders: Orders;
   protectedValues: ProtectedValues;
@@ -74,7 +74,7 @@ export interface Services {
   people: People;
   workspace: Workspace;
   messenger: Messenger;
-  screen: Screen;
+  masking: Masking;
   erased: ErasedValues;
   files: FileTransfer;
   exports: ExportQueue;

@@ -1,7 +1,7 @@
 // Work that began before an erasure, and that is held up until the erasure is over.
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Reader } from "../../src/core/lists/reader.ts";
-import { Browser } from "../../src/features/browse/entry-pager.ts";
+import { EntryPager } from "../../src/features/browse/entry-pager.ts";
 import { Imports } from "../../src/features/files/imports.ts";
 import { Messenger } from "../../src/slack/api/messenger.ts";
 import { startRig } from "../support/bot.ts";
@@ -30,7 +30,7 @@ async function withAFriend(options) {
 describe.each(DATABASES)("on %s", (database) => {
   test.each([
     [`/lookup ${ZOE}`, Reader, "lookUp"],
-    ["/fraudlist list", Browser, "page"],
+    ["/fraudlist list", EntryPager, "page"],
   ])("%s is dropped, and can be asked again", async (command, owner, name) => {
     const rig = await withAFriend({ database, replicas: database === "postgres" ? 2 : 1 });
     eraseDuring(rig, owner, name);
@@ -59,8 +59,8 @@ test("an import's preview is not stored", async () => {
 
 test("an export that has read the value is not sent", async () => {
   const rig = await withAFriend();
-  const { all } = Browser.prototype;
-  const spy = vi.spyOn(Browser.prototype, "all").mockImplementationOnce(async function* (...args) {
+  const { all } = EntryPager.prototype;
+  const spy = vi.spyOn(EntryPager.prototype, "all").mockImplementationOnce(async function* (...args) {
     yield* all.apply(this, args);
     await erase(rig, ZOE, null);
   });

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Screen } from "../../src/slack/api/masking.ts";
+import { Masking } from "../../src/slack/api/masking.ts";
 import { hiddenSourceOf } from "../../src/slack/views/maskable.ts";
 
 const filesIn = (folder) =>
@@ -62,7 +62,7 @@ function recordsAbout(value) {
     refusal: { kind: "unchecked", failure },
   };
   const viewing = { now: NOW, approvalFor: [], prefix: "" };
-  const story = { change, items, totals: {}, fates: [], removedSince: 0, url: null };
+  const story = { change, items, totals: {}, histories: [], removedSince: 0, url: null };
   const alone = { ...story, change: { ...change, size: 1 }, items: items.slice(0, 1) };
   const facts = { ...story, ...viewing, approvers: { users: [], groups: [] } };
   const event = { seq: 1, at: NOW, type: "added", detail: { values: [value], entry, note: words } };
@@ -132,7 +132,7 @@ function recordsAbout(value) {
 
 const DRAWN = Object.keys(recordsAbout(VALUES[0]));
 const IN_CHANNELS = "alarm brief change delay expiring pointer refusal results sharedLookup signal totals".split(" ");
-const screenFor = (maskFor, kind) => new Screen(maskFor, { check: async () => ({ kind }) });
+const screenFor = (maskFor, kind) => new Masking(maskFor, { check: async () => ({ kind }) });
 
 test("every view is maskable and drawn here, or is known to show no records", () => {
   const plain = namesMatching(

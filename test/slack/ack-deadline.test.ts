@@ -5,7 +5,7 @@ import { Intake } from "../../src/core/changes/submit/intake.ts";
 import { ItemTable } from "../../src/core/store/items.ts";
 import { OwnEntryTable } from "../../src/core/store/own-entries.ts";
 import { TurnTable } from "../../src/core/store/turns.ts";
-import { Sheets } from "../../src/slack/button-state.ts";
+import { ButtonState } from "../../src/slack/button-state.ts";
 import { Interaction } from "../../src/slack/interaction.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf, WORK } from "../support/world.ts";
@@ -56,7 +56,7 @@ test("a form that is not recorded in time says so in its place", async () => {
   await operator.seesModal("Description");
   await settled();
   const before = structuredClone(gateway.entries());
-  delayOnce(Sheets, "recall", () => sleep(1_500));
+  delayOnce(ButtonState, "recall", () => sleep(1_500));
   const release = hold(TurnTable, "joinLocked");
 
   await operator.submit({ Description: "second" });

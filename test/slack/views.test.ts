@@ -113,7 +113,7 @@ const summary = fc.tuple(change, upTo(item, 100, 1), oneOf(0, 99_900)).map(([bas
   change: { ...base, size: items.length + more },
   items,
   totals: { added: 1, failed: 1 },
-  fates: [],
+  histories: [],
   removedSince: 1,
   url: "https://a.example/p1",
 }));

@@ -2,7 +2,7 @@ import { standingEvents } from "../../features/mirror/sync/reports.ts";
 import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
 import { isLive, refOf } from "../domain/entry.ts";
-import { type Story, traceEntry } from "../domain/entry-history.ts";
+import { type ChangeWithHistory, traceEntry } from "../domain/entry-history.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
 import { isSameOrTwin } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
@@ -56,7 +56,7 @@ export class ChangeReader {
     return { change, items, totals };
   }
 
-  async storyOf(summary: ChangeSummary): Promise<Story> {
+  async withHistory(summary: ChangeSummary): Promise<ChangeWithHistory> {
     const { change, items } = summary;
     const { ownEntries } = this.tables;
     const listed = items.flatMap(({ position, outcome }) => {
@@ -72,16 +72,19 @@ export class ChangeReader {
       return trace ? [{ ...each, ...trace }] : [];
     });
     const later = await Promise.all([...new Set(traced.flatMap(({ byId }) => byId ?? []))].map((id) => this.get(id)));
-    const fates = traced.map(({ byId, ...fate }) => ({ ...fate, by: later.find((by) => by?.id === byId) ?? null }));
-    const mayHaveLost = fates.length > 0 || isLong(change);
+    const histories = traced.map(({ byId, ...history }) => ({
+      ...history,
+      by: later.find((by) => by?.id === byId) ?? null,
+    }));
+    const mayHaveLost = histories.length > 0 || isLong(change);
     const removedOutside = records.filter(
       ({ ref, addedBy, removedAt }) =>
         addedBy === change.id &&
         removedAt === null &&
-        fates.some(({ original, entry, isOutside }) => isOutside && !entry && refOf(original) === ref),
+        histories.some(({ original, entry, isOutside }) => isOutside && !entry && refOf(original) === ref),
     );
     const removed = mayHaveLost ? await ownEntries.countRemoved(change.id) : 0;
-    return { ...summary, fates, removedSince: removed + removedOutside.length };
+    return { ...summary, histories, removedSince: removed + removedOutside.length };
   }
 
   /** Whether it waits for an earlier change to one of its values. */

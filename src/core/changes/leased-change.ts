@@ -1,6 +1,6 @@
 import { backoffMs } from "../clock.ts";
 import type { Core } from "../core.ts";
-import type { Change, Trouble } from "../domain/change.ts";
+import type { Change, RetryState } from "../domain/change.ts";
 import { PATIENCE_MS } from "../domain/change.ts";
 import type { Failure } from "../domain/failure.ts";
 import { type Lease, LeaseLostError } from "../jobs/runner.ts";
@@ -21,7 +21,7 @@ interface Write {
 }
 
 /** One worker's hold on one change. */
-export class Run {
+export class LeasedChange {
   readonly log: Log;
   private successors: string[] = [];
   private staged: Write[] = [];
@@ -74,16 +74,16 @@ export class Run {
   }
 
   /** The trouble so far with this failure added. Any progress starts the count again. */
-  troubleWith(failure: Failure, { madeProgress = false } = {}): Trouble {
+  troubleWith(failure: Failure, { madeProgress = false } = {}): RetryState {
     const earlier = madeProgress ? null : this.change.trouble;
     return { failure, since: earlier?.since ?? this.now, attempts: (earlier?.attempts ?? 0) + 1 };
   }
 
-  nextTry(trouble: Trouble): number {
+  nextTry(trouble: RetryState): number {
     return Math.min(this.now + pauseAfter(trouble), trouble.since + PATIENCE_MS);
   }
 }
 
-export function pauseAfter({ failure, attempts }: Trouble): number {
+export function pauseAfter({ failure, attempts }: RetryState): number {
   return Math.max(backoffMs(attempts - 1), Math.min(failure.retryAfterMs ?? 0, PATIENCE_MS));
 }

@@ -8,16 +8,16 @@ import { postponeApplying } from "./apply/postpone.ts";
 import { authorise, needsJudging } from "./approve/authorise.ts";
 import { postponeAuthorising } from "./approve/obstacles.ts";
 import { remindOrLapse } from "./approve/requests.ts";
-import { Run } from "./leased-change.ts";
+import { LeasedChange } from "./leased-change.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
 
 /** The change's row is the job: its status says what is left to do. */
-export function createWorker(core: Core, erase: (run: Run) => Promise<void>): JobRunner<Change> {
+export function createWorker(core: Core, erase: (run: LeasedChange) => Promise<void>): JobRunner<Change> {
   const applier = new Applier();
 
-  async function carryOn(run: Run): Promise<void> {
+  async function carryOn(run: LeasedChange): Promise<void> {
     const { id, status } = run.change;
     if (status === "pending") return remindOrLapse(run);
     if (!isRunning(status)) return age(run);
@@ -28,7 +28,7 @@ export function createWorker(core: Core, erase: (run: Run) => Promise<void>): Jo
   }
 
   async function work(change: Change, lease: Lease): Promise<void> {
-    const run = new Run(core, change, lease);
+    const run = new LeasedChange(core, change, lease);
     try {
       await carryOn(run);
     } catch (error) {

@@ -4,7 +4,7 @@ export type Actor = { kind: "person"; id: string } | { kind: "rule"; id: string;
 export type Denial = "outsider" | "bot" | "deactivated" | "guest" | "not_named" | "viewer" | "not_approver";
 
 /** Where a person acted. The core only carries it back to the chat layer. */
-export interface Place {
+export interface ChatOrigin {
   userId: string;
   channel: string | null;
   thread: string | null;

@@ -1,4 +1,4 @@
-import type { Actor, Denial, Place } from "./actor.ts";
+import type { Actor, ChatOrigin, Denial } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
 import type { ErasureReport } from "./erasure.ts";
 import type { Expiry, TypedExpiry } from "./expiry.ts";
@@ -22,7 +22,7 @@ export type Status =
   | "failed";
 
 /** What the person asked for. */
-export type Ask =
+export type ChangeRequest =
   | {
       kind: "add";
       destination: Destination;
@@ -68,7 +68,7 @@ export type Refusal =
   | { kind: "unchecked"; failure: Failure };
 
 /** Why a change is not yet in force. */
-export interface Trouble {
+export interface RetryState {
   failure: Failure;
   since: number;
   attempts: number;
@@ -79,13 +79,13 @@ export interface Change {
   /** From the delivery that asked for it, so that a redelivery records nothing new. */
   deliveryKey: string;
   status: Status;
-  ask: Ask;
+  ask: ChangeRequest;
   size: number;
   actor: Actor;
   /** What its entries carry as their author. It is known once the change is authorised. */
   actorEmail: string | null;
   /** Null for a change that was not asked for in chat. */
-  origin: Place | null;
+  origin: ChatOrigin | null;
   createdAt: number;
   reasons: ApprovalReason[] | null;
   /** Equal for two requests that would do the same. */
@@ -104,7 +104,7 @@ export interface Change {
   refusal: Refusal | null;
   /** The open request that it was refused for repeating. */
   repeats: string | null;
-  trouble: Trouble | null;
+  trouble: RetryState | null;
   /** How many times Retry has been pressed. */
   retries: number;
   /** Set from a Retry until that is authorised. Its failed items stay failed meanwhile. */

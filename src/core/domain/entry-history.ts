@@ -6,7 +6,7 @@ import { isOneEntry, isSameTime } from "./twins.ts";
 import { keyOf } from "./value.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */
-export interface Fate {
+export interface EntryHistory {
   position: number;
   original: Entry;
   /** What stands in its place now, if anything. */
@@ -20,14 +20,14 @@ export interface Fate {
 }
 
 /** A change, with what has become of its entries. */
-export interface Story extends ChangeSummary {
+export interface ChangeWithHistory extends ChangeSummary {
   /** Only for the items in the summary whose entry is gone or changed. */
-  fates: Fate[];
+  histories: EntryHistory[];
   /** How many of the entries that it created have been removed or replaced. */
   removedSince: number;
 }
 
-type Trace = Pick<Fate, "entry" | "expiredAt" | "isOutside"> & { byId: string | null };
+type Trace = Pick<EntryHistory, "entry" | "expiredAt" | "isOutside"> & { byId: string | null };
 
 /**
  * Follows an entry through each replacement, among the bot's records of its value, and through the outside edits since
@@ -79,7 +79,7 @@ function afterOutsideEdits(original: Entry, history: readonly AuditEvent[]): Ent
 }
 
 /** It was replaced or edited, and then put back as it was. */
-export function isAsBefore({ original, entry }: Pick<Fate, "original" | "entry">): boolean {
+export function isAsBefore({ original, entry }: Pick<EntryHistory, "original" | "entry">): boolean {
   return (
     entry !== null && isSameTime(entry.expiresAt, original.expiresAt) && entry.description === original.description
   );

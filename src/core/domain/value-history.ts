@@ -1,6 +1,6 @@
 // A change or an event can concern many customers. The history of one value holds only that value's part of it.
 import type { AuditEvent } from "./audit.ts";
-import type { Ask, Change, ChangeSummary, Status } from "./change.ts";
+import type { Change, ChangeRequest, ChangeSummary, Status } from "./change.ts";
 import type { Item } from "./item.ts";
 import { keyOf } from "./value.ts";
 
@@ -14,7 +14,7 @@ export function partOf(change: Change, item: Item): ChangeSummary {
 }
 
 /** Each row of a file has its own list, expiry and description. */
-function askFor(ask: Ask, { plan }: Item): Ask {
+function askFor(ask: ChangeRequest, { plan }: Item): ChangeRequest {
   if (ask.kind !== "import" || plan?.kind !== "add") return ask;
   return { kind: "add", destination: { name: plan.list.name }, expiry: plan.expiry, description: plan.description };
 }

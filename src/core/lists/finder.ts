@@ -8,7 +8,7 @@ import type { CallOptions, Gateway, Source } from "./gateway.ts";
 import { pagesOf } from "./pages.ts";
 
 /** Answers for one source without asking it for each value. */
-export interface Shortcut {
+export interface BulkLookup {
   /** Whether the value is to be read live in any case, and so need not wait for `answer`. */
   leavesOut(source: Source, value: Value): boolean;
   /** Gives the findings that still have to be read live, and how many pages the source has; or null if it cannot help. */
@@ -16,7 +16,7 @@ export interface Shortcut {
 }
 
 export interface FindOptions {
-  shortcut?: Shortcut;
+  bulkLookup?: BulkLookup;
   call: CallOptions;
   /** Include v1's deleted entries. */
   deleted?: boolean;
@@ -73,7 +73,7 @@ export class Finder {
   }
 
   private async read(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
-    const leftOut = new Set(findings.filter(({ value }) => options.shortcut?.leavesOut(source, value)));
+    const leftOut = new Set(findings.filter(({ value }) => options.bulkLookup?.leavesOut(source, value)));
     const others = findings.filter((finding) => !leftOut.has(finding));
     await Promise.all([
       this.readTogether(source, others, options),
@@ -84,7 +84,7 @@ export class Finder {
   private async readTogether(source: Source, findings: Finding[], options: FindOptions): Promise<void> {
     let toAsk = findings;
     try {
-      const rest = findings.length > 0 ? await options.shortcut?.answer(source, findings, options.call) : null;
+      const rest = findings.length > 0 ? await options.bulkLookup?.answer(source, findings, options.call) : null;
       toAsk = rest?.toRead ?? findings;
       if (toAsk.length >= FEWEST_VALUES_FOR_A_WHOLE_READ && toAsk.length > (rest?.pages ?? 0))
         toAsk = await this.readWhole(source, toAsk, options);

@@ -17,7 +17,7 @@ const FEW_VALUES = 10;
 /** An order's values, or a page of answers. Up to this many are always read live. */
 const MOST_VALUES_READ_LIVE = 8;
 
-export interface ReadOptions extends Omit<FindOptions, "shortcut"> {
+export interface ReadOptions extends Omit<FindOptions, "bulkLookup"> {
   /** Lets many values be found through the mirror. A finding that rests on it has an `asOf`, which `all` rules out. */
   confirm?: Confirm;
 }
@@ -57,8 +57,8 @@ export class Reader {
 
   /** One finding for each value, in order. */
   async read(values: readonly Value[], { confirm, ...options }: ReadOptions): Promise<Finding[]> {
-    const shortcut = confirm && isMany(values) ? await this.mirror?.shortcut(values, confirm) : undefined;
-    const findings = await this.finder.find(values, { ...options, shortcut });
+    const bulkLookup = confirm && isMany(values) ? await this.mirror?.bulkLookup(values, confirm) : undefined;
+    const findings = await this.finder.find(values, { ...options, bulkLookup });
     for (let start = 0; start < findings.length; start += CHUNK) {
       if (start > 0) await setImmediate();
       const chunk = findings.slice(start, start + CHUNK);

@@ -7,9 +7,9 @@ import { detectField } from "../domain/parse-value.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
 
 /** How records reach a reader: as they are, or masked. */
-export type Sight = <Records>(records: Records) => Promise<Records>;
+export type Visibility = <Records>(records: Records) => Promise<Records>;
 
-export const WHOLE: Sight = async (records) => records;
+export const WHOLE: Visibility = async (records) => records;
 
 type Fields = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
 import { giveWay } from "../../features/mirror/sync/context.ts";
-import type { Usage } from "../../features/privacy/value-last-used.ts";
+import type { ValueLastUsed } from "../../features/privacy/value-last-used.ts";
 import type { Field } from "../domain/fields.ts";
 import { phrasesIn } from "../domain/mentions.ts";
 import { MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
@@ -12,7 +12,7 @@ const COULD_BE_A_VALUE = /^(?!\p{ASCII}{1,3}$)\S*[\p{L}\p{N}].*\S$/u;
 const VALUES_AT_ONCE = 1_000;
 
 /** The names and ids on record that these texts may name. Unlike an address, neither shows by its shape. */
-export async function valuesNamedIn(usage: Usage, texts: readonly string[]): Promise<Value[]> {
+export async function valuesNamedIn(usage: ValueLastUsed, texts: readonly string[]): Promise<Value[]> {
   const tried = new Set<string>();
   const toTry: Value[] = [];
   const found: Value[] = [];

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { CamelCasePlugin, Kysely, sql } from "kysely";
 import { MirrorTables } from "../../features/mirror/store/index.ts";
 import { SearchedRows } from "../../features/privacy/rows.ts";
-import { Usage } from "../../features/privacy/value-last-used.ts";
+import { ValueLastUsed } from "../../features/privacy/value-last-used.ts";
 import { SignalOrderTable } from "../../features/signals/store/orders.ts";
 import { SignalReportTable } from "../../features/signals/store/reports.ts";
 import { RuleTable } from "../../features/signals/store/rules.ts";
@@ -49,7 +49,7 @@ export class Tables {
   readonly rows: SearchedRows;
   readonly posts: PostTable;
   readonly erasedValues: ErasedValueTable;
-  readonly usage: Usage;
+  readonly usage: ValueLastUsed;
 
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
@@ -72,7 +72,7 @@ export class Tables {
     this.rows = new SearchedRows(session);
     this.posts = new PostTable(session);
     this.erasedValues = new ErasedValueTable(session, this.locks);
-    this.usage = new Usage(session);
+    this.usage = new ValueLastUsed(session);
   }
 }
 

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { Turn } from "../domain/turns.ts";
+import type { ValueQueueSlot } from "../domain/turns.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Locks } from "./locks.ts";
@@ -16,13 +16,13 @@ export class TurnTable {
    * Call in a transaction. An item that is already queued keeps its place. The values are locked because PostgreSQL
    * numbers rows before they commit, so two changes could otherwise each see an empty queue.
    */
-  async join(changeId: string, items: readonly Turn[]): Promise<void> {
+  async join(changeId: string, items: readonly ValueQueueSlot[]): Promise<void> {
     await this.locks.take(items.map(({ value }) => keyOf(value)));
     await this.joinLocked({ id: changeId, turns: items });
   }
 
   /** For a transaction that has locked the values already. */
-  async joinLocked(...changes: { id: string; turns: readonly Turn[] }[]): Promise<void> {
+  async joinLocked(...changes: { id: string; turns: readonly ValueQueueSlot[] }[]): Promise<void> {
     const rows = changes.flatMap(({ id, turns }) =>
       turns.map(({ position, value }) => ({ changeId: id, position, valueKey: keyOf(value) })),
     );

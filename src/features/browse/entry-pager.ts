@@ -40,7 +40,7 @@ const CALLS_PER_PAGE = 10;
 const MOST_SCANNED = 100_000;
 
 /** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
-export class Browser {
+export class EntryPager {
   constructor(
     private readonly gateway: Gateway,
     private readonly catalog: Catalog,

@@ -1,5 +1,5 @@
 import type { InputBlock, ModalView } from "@slack/types";
-import type { Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { type Block, context, cut, markup } from "../../slack/views/blocks.ts";
 import { MODALS } from "../../slack/views/ids.ts";
 import { formModal, input, select } from "../../slack/views/inputs.ts";
@@ -52,7 +52,7 @@ export function columnInputs({ columns }: Survey): ColumnInputs {
   };
 }
 
-export function columnsModal(survey: Survey, origin: Place, sheetId: string): ModalView {
+export function columnsModal(survey: Survey, origin: ChatOrigin, sheetId: string): ModalView {
   const { shown, menus } = columnInputs(survey);
   return formModal(
     { id: MODALS.importColumns, title: "Change columns", submit: "Preview", metadata: { origin, sheetId } },

@@ -4,7 +4,7 @@ import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
 import { parseFilters } from "../../core/input/filters.ts";
-import { type Sight, WHOLE } from "../../core/masking/masked-records.ts";
+import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Posted } from "../../slack/api/messenger.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
 import type { Interaction } from "../../slack/interaction.ts";
@@ -32,7 +32,7 @@ interface Export {
   /** What was asked for, for the audit trail. */
   scope: string;
   columns: string[];
-  pages(sight: Sight): AsyncIterable<string[][]>;
+  pages(visibility: Visibility): AsyncIterable<string[][]>;
   caveat?: string;
 }
 
@@ -49,8 +49,8 @@ export async function exportEntries(
   const selected = await browser.select(filter.value);
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
   const { sources, gaps } = selected.value;
-  const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
-    for await (const entries of browser.all(sources, filter.value)) yield (await sight(entries)).map(entryCells);
+  const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
+    for await (const entries of browser.all(sources, filter.value)) yield (await visibility(entries)).map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
   const unsupported = catalog.unsupported();
@@ -91,9 +91,9 @@ function sendHistory(
   person: Person,
   subject: HistorySubject,
 ): Promise<void> {
-  const pages = async function* (sight: Sight): AsyncGenerator<string[][]> {
+  const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
     for await (const events of interaction.services.history.all(subject))
-      yield (await sight(events)).flatMap(eventRows);
+      yield (await visibility(events)).flatMap(eventRows);
   };
   return send(interaction, person, {
     subject: "history",
@@ -118,8 +118,8 @@ async function writeAndUpload(
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
 ): Promise<void> {
-  const { messenger, screen, recordEvent, log, erased } = interaction.services;
-  const sight = await screen.sightOfPerson(person.id);
+  const { messenger, masking, recordEvent, log, erased } = interaction.services;
+  const visibility = await masking.visibilityOfPerson(person.id);
   let rows = 0;
   let progress: Posted | undefined;
   let reportedAt = performance.now();
@@ -134,7 +134,7 @@ async function writeAndUpload(
   };
   const counted = async function* (): AsyncGenerator<string[][]> {
     try {
-      for await (const page of pages(sight)) {
+      for await (const page of pages(visibility)) {
         rows += page.length;
         yield page;
         if (performance.now() - reportedAt > PROGRESS_EVERY_MS)
@@ -152,7 +152,7 @@ async function writeAndUpload(
     const note = `${subject}, ${count(rows, "row")}${scope && `: ${await erased.redactWords(scope, 0)}`}`;
     await recordEvent(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
     const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
-    const comment = `Your export: ${count(rows, "row")}${sight === WHOLE ? "" : ", with values masked"}. ${caveat}`;
+    const comment = `Your export: ${count(rows, "row")}${visibility === WHOLE ? "" : ", with values masked"}. ${caveat}`;
     await sendFile(interaction, { name, content, comment: comment.trim() });
   });
 }

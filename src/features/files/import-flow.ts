@@ -1,5 +1,5 @@
 import { toCsv } from "../../core/csv/export.ts";
-import type { Person, Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin, Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
@@ -29,7 +29,7 @@ interface PreviewSheet {
   survey: Survey;
   draftId: string | null;
   /** Where the import was asked for, which is where its change is announced. */
-  origin: Place;
+  origin: ChatOrigin;
 }
 
 type Planned =

@@ -42,7 +42,7 @@ async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
     decide.kind === "granted" ? linked(changes.openRequests({ notBy: userId, limit: HOME_LIMITS.toDecide + 1 })) : null,
     linked(changes.openRequests({ by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
     linked(changes.latestBy(userId, HOME_LIMITS.recent)).then((all) =>
-      Promise.all(all.map(async (each) => ({ ...each, ...(await changes.storyOf(each)) }))),
+      Promise.all(all.map(async (each) => ({ ...each, ...(await changes.withHistory(each)) }))),
     ),
     services.reminders.expiringSoon(HOME_LIMITS.expiring),
   ]);

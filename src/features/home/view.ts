@@ -1,5 +1,5 @@
 import type { HomeView } from "@slack/types";
-import type { Story } from "../../core/domain/entry-history.ts";
+import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import {
   actions,
@@ -28,7 +28,7 @@ export interface Home {
   /** Null for someone who is no approver. */
   toDecide: Linked[] | null;
   ownRequests: Linked[];
-  recent: (Linked & Story)[];
+  recent: (Linked & ChangeWithHistory)[];
   expiring: ExpiringBlock[];
   prefix: string;
   now: number;
@@ -95,6 +95,6 @@ function isNews({ change }: Linked): boolean {
   return change.ask.kind !== "undo" || change.status !== "applied";
 }
 
-function recentBlocks(recent: Linked & Story): Block[] {
+function recentBlocks(recent: Linked & ChangeWithHistory): Block[] {
   return changeRow(recent, currentHeadline(recent), [when(recent.change.createdAt)]);
 }

@@ -105,14 +105,14 @@ export async function shareLookup(interaction: Interaction<"workspace">, id: str
   const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
   const { channel, thread, userId } = interaction.place;
   if (!lookup || channel === null) return;
-  const { workspace, messenger, screen } = interaction.services;
+  const { workspace, messenger, masking } = interaction.services;
   if (!(await workspace.isInternal(channel))) {
     return interaction.reply(
       refusedView("People from another organisation may be able to read this channel, so the result stays private."),
     );
   }
   // Whoever shares it reads the channel too, so it shows no more than they may see.
-  const view = await screen.forPerson(
+  const view = await masking.forPerson(
     userId,
     sharedLookupView(lookup, Number(page), userId, interaction.viewing, sheetId),
   );

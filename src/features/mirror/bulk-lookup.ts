@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { type Entry, isLive, type List, refOf, sameList } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../../core/domain/value.ts";
-import type { Shortcut } from "../../core/lists/finder.ts";
+import type { BulkLookup } from "../../core/lists/finder.ts";
 import { type CallOptions, PAGE_SIZE, type Source } from "../../core/lists/gateway.ts";
 import { pagesOf } from "../../core/lists/pages.ts";
 import { CHUNK } from "../../core/store/items.ts";
@@ -26,12 +26,12 @@ const CALLS_TO_CONFIRM = { v1: 4, v2: 3 };
 /** A mirror that is further behind than this saves nothing. */
 const MOST_PAGES_TO_CATCH_UP = 5;
 
-export async function shortcutFor(
+export async function bulkLookupFor(
   tables: MirrorTables,
   all: readonly SourceState[],
   values: readonly Value[],
   { confirm, now }: { confirm: Confirm; now: number },
-): Promise<Shortcut> {
+): Promise<BulkLookup> {
   const states = all.filter(({ syncedAt }) => syncedAt !== null);
   const lists = states.flatMap((state) => state.lists);
   const held = new Map<string, Mirrored[]>();
@@ -43,9 +43,9 @@ export async function shortcutFor(
   const first = confirm === "first" ? firstListed(values, held, now) : [];
   const counts = await tables.counts.live(now);
 
-  const leavesOut: Shortcut["leavesOut"] = (source, value) =>
+  const leavesOut: BulkLookup["leavesOut"] = (source, value) =>
     first.some((each) => each.value === value && source.lists.some((list) => sameList(list, each.list)));
-  const answer: Shortcut["answer"] = async (source, findings, call) => {
+  const answer: BulkLookup["answer"] = async (source, findings, call) => {
     const state = states.find(({ key }) => key === source.key);
     const recent = state && (await catchUp(source, await windowStart(tables.entries, state), call));
     if (!state || !recent) return null;

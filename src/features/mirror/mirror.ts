@@ -3,8 +3,8 @@ import { HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Filter } from "../../core/domain/filter.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import type { Value } from "../../core/domain/value.ts";
-import type { Shortcut } from "../../core/lists/finder.ts";
-import { type Confirm, shortcutFor } from "./bulk-lookup.ts";
+import type { BulkLookup } from "../../core/lists/finder.ts";
+import { bulkLookupFor, type Confirm } from "./bulk-lookup.ts";
 import { addHints } from "./hints.ts";
 import { type Freshness, freshnessOf, missingIn, type SourceState } from "./state.ts";
 import type { SearchResult } from "./store/search.ts";
@@ -35,7 +35,7 @@ export interface MirrorStatus {
 
 const SYNCS_MISSED_WHEN_BEHIND = 3;
 /** A round of calls and a change of replica can take this long, however short the interval. */
-const SLACK_MS = 30_000;
+const STALE_GRACE_MS = 30_000;
 
 /** Reads from the local copy of the lists. Every answer says how old it is. */
 export class Mirror {
@@ -63,7 +63,7 @@ export class Mirror {
       store.mirror.counts.distinct(now),
       store.mirror.alarms.countOpenSince(now - HOUR_MS),
     ]);
-    const lateAfterMs = SYNCS_MISSED_WHEN_BEHIND * this.syncEveryMs + SLACK_MS;
+    const lateAfterMs = SYNCS_MISSED_WHEN_BEHIND * this.syncEveryMs + STALE_GRACE_MS;
     const isBehind = copy !== null && now - copy.freshness.syncedAt > lateAfterMs;
     const missing = missingIn(states)?.count ?? 0;
     return {
@@ -87,8 +87,11 @@ export class Mirror {
   }
 
   /** A way to find many values with about one call for each list. */
-  async shortcut(values: readonly Value[], confirm: Confirm): Promise<Shortcut> {
-    return shortcutFor(this.parts.store.mirror, await this.states(), values, { confirm, now: this.parts.clock.now() });
+  async bulkLookup(values: readonly Value[], confirm: Confirm): Promise<BulkLookup> {
+    return bulkLookupFor(this.parts.store.mirror, await this.states(), values, {
+      confirm,
+      now: this.parts.clock.now(),
+    });
   }
 
   /** Adds what only the mirror knows: similar entries, and what was last known of the lists that could not be read. */

@@ -1,5 +1,5 @@
 import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
-import { ROUND_DEADLINE_MS, type Run } from "../../core/changes/leased-change.ts";
+import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import { isLong } from "../../core/domain/change.ts";
@@ -20,7 +20,7 @@ export interface Listing {
 }
 
 /** A value is erased only when it is certainly on no list and in no unfinished work. */
-export async function obstacleToErasing(run: Run, items: readonly Item[]): Promise<Obstacle | null> {
+export async function obstacleToErasing(run: LeasedChange, items: readonly Item[]): Promise<Obstacle | null> {
   const values = items.map(({ value }) => value);
   if (values.length === 0) return null;
   if ((await run.core.store.usage.unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
@@ -33,7 +33,7 @@ export async function obstacleToErasing(run: Run, items: readonly Item[]): Promi
 }
 
 /** A button can outlive its value. What it asks for then must not reach a list. */
-export function isLeftWithNothing({ change }: Run, items: readonly Item[]): boolean {
+export function isLeftWithNothing({ change }: LeasedChange, items: readonly Item[]): boolean {
   const hasErased = ({ plan }: Item): boolean =>
     plan?.kind === "remove" && [...plan.entries, plan.restore].some((entry) => entry?.erasedAs);
   return change.status === "received" && !isLong(change) && (items.length === 0 || items.some(hasErased));

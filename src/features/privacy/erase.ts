@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Run, TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
+import { type LeasedChange, TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
 import { changeEvent } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { Redactor } from "../../core/domain/redactor.ts";
@@ -22,7 +22,7 @@ const FENCE_MS = 60_000;
 const MOST_OWN_EVENTS = 10_000;
 
 /** Carries out an erasure that has been authorised. */
-export async function erase(run: Run): Promise<void> {
+export async function erase(run: LeasedChange): Promise<void> {
   const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
   try {
     if (items.length > 0 && !(await eraseFromTables(run, items))) return await run.release(run.now + TURN_CHECK_MS, {});
@@ -34,7 +34,7 @@ export async function erase(run: Run): Promise<void> {
 }
 
 /** False if it has to wait for other work that names a value. */
-async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
+async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolean> {
   const { store, erased } = run.core;
   const { id, judgedAt, origin, message } = run.change;
   // In a large database this takes a while, so the person hears that it has begun.
@@ -78,7 +78,7 @@ async function eraseFromTables(run: Run, items: Item[]): Promise<boolean> {
   return true;
 }
 
-async function finish(run: Run): Promise<void> {
+async function finish(run: LeasedChange): Promise<void> {
   const { store } = run.core;
   const { id, origin, decision, retries, actor } = run.change;
   if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
@@ -110,7 +110,10 @@ async function finish(run: Run): Promise<void> {
 }
 
 /** Each step is a short transaction, and says where the next one starts. */
-async function inSteps(run: Run, step: (session: Session, from?: number) => Promise<number | null>): Promise<void> {
+async function inSteps(
+  run: LeasedChange,
+  step: (session: Session, from?: number) => Promise<number | null>,
+): Promise<void> {
   for (let next: number | undefined | null; next !== null; await giveWay()) {
     if (run.lease.isDraining()) throw new HandedBackError();
     const from: number | undefined = next;
@@ -119,7 +122,11 @@ async function inSteps(run: Run, step: (session: Session, from?: number) => Prom
 }
 
 /** False if its patience ran out first. */
-async function until({ lease }: Run, isDone: () => Promise<boolean>, patienceMs = PATIENCE_MS): Promise<boolean> {
+async function until(
+  { lease }: LeasedChange,
+  isDone: () => Promise<boolean>,
+  patienceMs = PATIENCE_MS,
+): Promise<boolean> {
   for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(50)) {
     if (await isDone()) return true;
     lease.assertHeld();

@@ -1,4 +1,4 @@
-import type { Run } from "../../core/changes/leased-change.ts";
+import type { LeasedChange } from "../../core/changes/leased-change.ts";
 import { discardDraft } from "../../core/changes/submit/drafts.ts";
 import { type Change, isRunning } from "../../core/domain/change.ts";
 import type { Redactor } from "../../core/domain/redactor.ts";
@@ -28,7 +28,7 @@ export class Search {
   private readonly rewrittenChanges = new Set<string>();
 
   constructor(
-    private readonly run: Run,
+    private readonly run: LeasedChange,
     private readonly redactor: Redactor,
   ) {}
 

@@ -9,7 +9,7 @@ import { hashOf } from "../mirror/store/rows.ts";
 const KEYS_AT_ONCE = 200;
 
 /** Which values the bot holds, and what it last had to do with them. */
-export class Usage {
+export class ValueLastUsed {
   constructor(private readonly session: Session) {}
 
   /** Those of the keys that an unfinished change or an open request has. Another erasure does not count. */

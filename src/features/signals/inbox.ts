@@ -3,7 +3,7 @@ import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
-import type { Ask, ChangeMessage } from "../../core/domain/change.ts";
+import type { ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Store } from "../../core/store/store.ts";
 import type { SignalNotice } from "../../slack/announcer/notice.ts";
@@ -43,7 +43,7 @@ const MOST_NEWS_IN_A_REPLY = 200;
 const MOST_REDRAWN_FOR_A_CHANGE = 50;
 
 /** All that the chat layer reads and does about signals. Buttons that were posted keep working after they are switched off. */
-export class SignalDesk {
+export class SignalInbox {
   constructor(
     private readonly store: Store,
     private readonly clock: Clock,
@@ -174,7 +174,7 @@ export class SignalDesk {
   }
 
   /** Those that have had a signal, of the orders that a block was asked for. */
-  private async ordersOf({ signalOrderId, signalOrderIds = [] }: Ask & { kind: "add" }): Promise<string[]> {
+  private async ordersOf({ signalOrderId, signalOrderIds = [] }: ChangeRequest & { kind: "add" }): Promise<string[]> {
     const ids = signalOrderId === undefined ? signalOrderIds : [signalOrderId];
     return ids.length === 0 ? [] : (await this.store.signalOrders.withIds(ids)).map(({ id }) => id);
   }

@@ -31,7 +31,7 @@ export interface ReviewerNeeds extends Pick<Core, "store" | "clock" | "log" | "r
   rules: Rules;
 }
 
-type Trouble = NonNullable<SignalOrder["trouble"]>;
+type RetryState = NonNullable<SignalOrder["trouble"]>;
 
 interface Reading {
   facts: OrderFacts | null;
@@ -174,14 +174,14 @@ async function dueRules(needs: ReviewerNeeds, { order, signals }: SignalCase, re
   return rules.matching((await store.signalOrders.get(order.id)) ?? order, signals);
 }
 
-function troubleOf(failure: Failure, since: number, now: number): Trouble {
+function troubleOf(failure: Failure, since: number, now: number): RetryState {
   // The gateway's own words can quote a value, which is to be stored in one place only.
   const trouble = { failure: { ...failure, detail: undefined, requestId: undefined }, since };
   return now - since > GIVE_UP_AFTER_MS ? { ...trouble, isGivenUp: true } : trouble;
 }
 
 /** The longer a trouble has lasted, the longer the wait. */
-function nextTry({ failure, since, isGivenUp }: Trouble, now: number): number | null {
+function nextTry({ failure, since, isGivenUp }: RetryState, now: number): number | null {
   if (isGivenUp) return null;
   return now + Math.max(1_000, Math.min(Math.round((now - since) / 4), HOUR_MS), Math.ceil(failure.retryAfterMs ?? 0));
 }

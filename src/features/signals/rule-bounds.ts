@@ -2,7 +2,7 @@
 // change's turn and before every try at the gateway, because the lists can change while it waits.
 
 import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
-import { ROUND_DEADLINE_MS, type Run } from "../../core/changes/leased-change.ts";
+import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { alreadyListed } from "../../core/domain/already-listed.ts";
 import { changeEvent } from "../../core/domain/audit.ts";
@@ -31,7 +31,7 @@ const NOTES: Record<Left["why"], string> = {
 };
 
 /** Gives the items that the rule may go on with, and takes the others out of its change. */
-export async function keepWithinBounds(run: Run, items: Item[]): Promise<Item[] | Obstacle> {
+export async function keepWithinBounds(run: LeasedChange, items: Item[]): Promise<Item[] | Obstacle> {
   const { change, core } = run;
   if (change.ask.kind !== "add" || change.ask.destination.role !== "block")
     return { kind: "refused", refusal: { kind: "invalid", problem: "A rule can only block." } };
@@ -65,11 +65,15 @@ export async function keepWithinBounds(run: Run, items: Item[]): Promise<Item[] 
 }
 
 /** With nothing left to do the change is refused whole. If a write may have landed, it ends and says how far it got. */
-function endsHere({ change }: Run, reasons: Reasons): boolean {
+function endsHere({ change }: LeasedChange, reasons: Reasons): boolean {
   return reasons.size === change.size || [...reasons.keys()].some(({ progress }) => hasBegun(progress));
 }
 
-async function liftedSinceOrder(run: Run, signalOrderId: string | undefined, findings: Finding[]): Promise<Finding[]> {
+async function liftedSinceOrder(
+  run: LeasedChange,
+  signalOrderId: string | undefined,
+  findings: Finding[],
+): Promise<Finding[]> {
   const { store } = run.core;
   const order = signalOrderId === undefined ? undefined : await store.signalOrders.get(signalOrderId);
   const since = order ? liftsCountFrom(order) : run.change.createdAt;
@@ -77,7 +81,7 @@ async function liftedSinceOrder(run: Run, signalOrderId: string | undefined, fin
 }
 
 function whyLeave(
-  { core, now }: Run,
+  { core, now }: LeasedChange,
   item: Item,
   finding: Finding | undefined,
   { isFirst, wasLifted }: { isFirst: boolean; wasLifted: boolean },
@@ -90,7 +94,12 @@ function whyLeave(
   return core.policy.protectedValues.has(item.value) ? "protected" : null;
 }
 
-async function applyLimit({ core, change, now }: Run, tables: Tables, items: Item[], reasons: Reasons): Promise<void> {
+async function applyLimit(
+  { core, change, now }: LeasedChange,
+  tables: Tables,
+  items: Item[],
+  reasons: Reasons,
+): Promise<void> {
   const { ruleLimit: limit } = core.policy;
   await tables.locks.take(["rule-limit"]);
   const room = Math.max(
@@ -107,7 +116,7 @@ export async function tellOfLimit({ scratch, notices }: Tables, limit: number, n
   if (await scratch.put("rule-limit", {}, now + HOUR_MS)) await notices.add([{ kind: "rule_limit", limit }], now);
 }
 
-async function recordRuling(run: Run, tables: Tables, reasons: Reasons): Promise<void> {
+async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons): Promise<void> {
   const { change, now } = run;
   const earlier = await tables.rules.rulingOn(change.id);
   const left = [
@@ -137,7 +146,7 @@ async function recordRuling(run: Run, tables: Tables, reasons: Reasons): Promise
   );
 }
 
-async function takeOut(run: Run, tables: Tables, items: Item[]): Promise<void> {
+async function takeOut(run: LeasedChange, tables: Tables, items: Item[]): Promise<void> {
   if (items.length === 0) return;
   const { change } = run;
   const positions = items.map(({ position }) => position);

@@ -3,7 +3,7 @@ import type { Core } from "../../core/core.ts";
 import type { JobRunner } from "../../core/jobs/runner.ts";
 import type { Orders } from "../../core/lists/orders.ts";
 import { REPORT_NAMES, type SolidgateV1, type WebhookKeys } from "../../solidgate/index.ts";
-import { SignalDesk } from "./inbox.ts";
+import { SignalInbox } from "./inbox.ts";
 import { createPoller, FIRST_LOOK_BACK_MS } from "./poller.ts";
 import { Recorder } from "./recorder.ts";
 import { createReviewer } from "./reviewer.ts";
@@ -41,10 +41,10 @@ export async function prepareSignals(
   return signals;
 }
 
-export function createDesk(settings: Settings, { v1 }: { v1: SolidgateV1 | undefined }, core: Core): SignalDesk {
+export function createInbox(settings: Settings, { v1 }: { v1: SolidgateV1 | undefined }, core: Core): SignalInbox {
   const isOn = settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined;
   const keys = webhookKeysOf(settings);
-  return new SignalDesk(core.store, core.clock, isOn, {
+  return new SignalInbox(core.store, core.clock, isOn, {
     webhooks: (["v1", "v2"] as const).filter((version) => isOn && keys?.[version]),
     hasReports: isOn && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports === true,
     hasOrders: v1 !== undefined,

@@ -22,7 +22,7 @@ export class MessageKeeper {
   static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<MessageKeeper> {
     const { changes, settings } = services;
     return new MessageKeeper(services, poster, {
-      ...(await changes.storyOf(summary)),
+      ...(await changes.withHistory(summary)),
       ...viewingOf(services),
       isQueued: await changes.isQueued(summary.change),
       approvers: settings.FRAUDLIST_APPROVERS,
@@ -118,7 +118,7 @@ export class MessageKeeper {
     if (!isFinished(this.change.status)) return message;
     for (const confirmation of before.confirmations ?? []) {
       const isOfIt = ({ position }: { position: number }): boolean => confirmation.positions.includes(position);
-      if (!confirmation.isRedrawn && !facts.fates.some(isOfIt)) continue;
+      if (!confirmation.isRedrawn && !facts.histories.some(isOfIt)) continue;
       const view = resultsView(facts, facts.items.filter(isOfIt), facts);
       const digest = this.poster.digestIn(message.channel, view);
       if (digest === confirmation.digest) continue;

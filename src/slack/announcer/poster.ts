@@ -9,7 +9,7 @@ import type { Message } from "../views/blocks.ts";
 import type { QueuedNotice } from "./notice.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
-export type PosterNeeds = "messenger" | "screen" | "files" | "workspace" | "settings" | "outbox";
+export type PosterNeeds = "messenger" | "masking" | "files" | "workspace" | "settings" | "outbox";
 
 /** Another organisation can read the channel, or Slack will not say that none can. */
 export class SharedChannelError extends Error {}
@@ -45,7 +45,7 @@ export class Poster {
 
   /** Of what the channel would be shown, so that a change to the masking counts as a change to the message. */
   digestIn(channel: string, view: Message): string {
-    return digestOf(this.services.screen.forChannel(channel, view));
+    return digestOf(this.services.masking.forChannel(channel, view));
   }
 
   /** An alert holds no value, so it does not matter who can read the team's channel. */

@@ -1,8 +1,8 @@
 import { csvParts } from "../../core/csv/export.ts";
 import { withSpool } from "../../core/csv/spool.ts";
-import type { Ask, Change, ChangeMessage } from "../../core/domain/change.ts";
+import type { Change, ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
 import { entryOf, type Item } from "../../core/domain/item.ts";
-import { type Sight, WHOLE } from "../../core/masking/masked-records.ts";
+import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import { ITEM_COLUMNS, itemCells } from "../../features/files/columns/reports.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
@@ -13,7 +13,7 @@ import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts"
 
 export class NoMessageYetError extends Error {}
 
-type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "screen">;
+type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "masking">;
 
 const FILES = {
   values_file: { name: "values", contents: "Every value in this request." },
@@ -31,13 +31,13 @@ export async function attachValues(
   const { id, message } = change;
   if (message === null) throw new NoMessageYetError();
   const pages = services.changes.itemPages(id, kind === "failures_file" ? { result: "failed" } : {});
-  const sight = services.screen.sightOfChannel(message.channel);
+  const visibility = services.masking.visibilityOfChannel(message.channel);
   const name = `${id}-${FILES[kind].name}.csv`;
   const { contents } = FILES[kind];
-  const comment = sight === WHOLE ? contents : `${contents} They are masked: press Show on the change's message.`;
+  const comment = visibility === WHOLE ? contents : `${contents} They are masked: press Show on the change's message.`;
   try {
     await poster.prepareUpload(message);
-    await withSpool(valuesCsv(change.ask, pages, sight, kind === "results_file"), (content) =>
+    await withSpool(valuesCsv(change.ask, pages, visibility, kind === "results_file"), (content) =>
       deliver(services, poster, { ...change, message }, { name, comment, content }),
     );
   } catch (error) {
@@ -49,14 +49,14 @@ export async function attachValues(
 }
 
 export function valuesCsv(
-  ask: Ask,
+  ask: ChangeRequest,
   pages: AsyncIterable<Item[]>,
-  sight: Sight,
+  visibility: Visibility,
   withResults = false,
 ): AsyncGenerator<Buffer> {
   const rows = async function* (): AsyncGenerator<string[][]> {
     for await (const items of pages) {
-      yield (await sight(items)).map((item) => [
+      yield (await visibility(items)).map((item) => [
         ...itemCells(item),
         item.outcome?.kind === "failed" ? failureText(item.outcome, ask) : "",
         ...(withResults ? [item.outcome?.kind.replace("_", " ") ?? "", entryOf(item.outcome)?.id ?? ""] : []),

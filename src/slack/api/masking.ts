@@ -1,7 +1,7 @@
 import type { Settings } from "../../config.ts";
 import { within } from "../../core/clock.ts";
 import type { People, Right } from "../../core/domain/actor.ts";
-import { maskedRecords, proseIn, type Sight, WHOLE } from "../../core/masking/masked-records.ts";
+import { maskedRecords, proseIn, type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Spelled } from "../../core/masking/value-masks.ts";
 import type { Message } from "../views/blocks.ts";
 import { maskedView, proseBehind } from "../views/maskable.ts";
@@ -12,7 +12,7 @@ export function isDirect(channel: string): boolean {
 }
 
 /** Decides who sees whole values. Every message, modal, Home tab and file passes here on its way to Slack. */
-export class Screen {
+export class Masking {
   constructor(
     private readonly maskFor: Settings["FRAUDLIST_MASK_FOR"],
     private readonly people: People,
@@ -53,14 +53,14 @@ export class Screen {
   }
 
   /** For the rows of a file. */
-  async sightOfPerson(userId: string): Promise<Sight> {
+  async visibilityOfPerson(userId: string): Promise<Visibility> {
     return (await this.masksPerson(userId)) ? this.masked : WHOLE;
   }
 
-  sightOfChannel(channel: string): Sight {
+  visibilityOfChannel(channel: string): Visibility {
     return this.masksChannel(channel) ? this.masked : WHOLE;
   }
 
-  private readonly masked: Sight = async (records) =>
+  private readonly masked: Visibility = async (records) =>
     maskedRecords(records, await this.valuesNamedIn(proseIn(records)));
 }

@@ -1,12 +1,12 @@
 import type { ChatPostMessageResponse, WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
-import type { Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import type { Log } from "../../core/log.ts";
 import { type Message, rich, span } from "../views/blocks.ts";
 import { BUDGET, BUDGET_BESIDE_SHOW, inParts, shortened } from "../views/budget.ts";
 import { hiddenSourceOf } from "../views/maskable.ts";
 import { withShow } from "../views/show.ts";
-import { isDirect, type Screen } from "./masking.ts";
+import { isDirect, type Masking } from "./masking.ts";
 import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 
 export interface Posted {
@@ -31,7 +31,7 @@ export class Messenger {
     private readonly web: WebClient,
     private readonly dispatcher: Dispatcher,
     private readonly log: Log,
-    private readonly screen: Screen,
+    private readonly masking: Masking,
   ) {}
 
   /** Returns the first part's address. */
@@ -49,7 +49,7 @@ export class Messenger {
     whole: Message,
     split: (message: Message, budget: number) => Parts,
   ): Promise<Parts> {
-    const message = await this.screen.toPostIn(channel, whole);
+    const message = await this.masking.toPostIn(channel, whole);
     const source = isDirect(channel) ? undefined : hiddenSourceOf(message);
     if (source === undefined) return split(message, BUDGET);
     const [first, ...rest] = split(message, BUDGET_BESIDE_SHOW);
@@ -82,7 +82,7 @@ export class Messenger {
   }
 
   async direct(userId: string, message: Message): Promise<Posted> {
-    return this.post(await this.directChannel(userId), await this.screen.forPerson(userId, message));
+    return this.post(await this.directChannel(userId), await this.masking.forPerson(userId, message));
   }
 
   async directChannel(userId: string): Promise<string> {
@@ -90,7 +90,7 @@ export class Messenger {
   }
 
   /** A direct message, which lasts. If Slack refuses that, the person is told at the place. */
-  async directOrAt(place: Place, message: Message): Promise<void> {
+  async directOrAt(place: ChatOrigin, message: Message): Promise<void> {
     await this.direct(place.userId, message).catch((error: unknown) => {
       if (!isUnreachable(error) || isPersonGone(error)) throw error;
       return this.privately(place, message);
@@ -98,15 +98,15 @@ export class Messenger {
   }
 
   /** Tells one person, as near as it can to where they acted. */
-  async privately(place: Place, message: Message): Promise<void> {
-    for (const part of inParts(await this.screen.forPerson(place.userId, message))) await this.byAnyRoute(place, part);
+  async privately(place: ChatOrigin, message: Message): Promise<void> {
+    for (const part of inParts(await this.masking.forPerson(place.userId, message))) await this.byAnyRoute(place, part);
   }
 
   /** Puts a message in the place of the private one whose button was pressed. */
-  async replace(place: Place, message: Message): Promise<void> {
+  async replace(place: ChatOrigin, message: Message): Promise<void> {
     const { directMessage, responseUrl } = place;
     if (responseUrl === null) return this.privately(place, message);
-    const [first, ...rest] = inParts(await this.screen.forPerson(place.userId, message));
+    const [first, ...rest] = inParts(await this.masking.forPerson(place.userId, message));
     try {
       // The bot keeps a copy of each edit, for erasure. What goes through a response URL would escape that.
       if (directMessage) await this.edit(directMessage, first);
@@ -118,7 +118,7 @@ export class Messenger {
     for (const part of rest) await this.byAnyRoute(place, part);
   }
 
-  private async byAnyRoute(place: Place, message: Message): Promise<void> {
+  private async byAnyRoute(place: ChatOrigin, message: Message): Promise<void> {
     const { userId, channel, responseUrl } = place;
     // An ephemeral reply under a message that has no thread yet would never be seen.
     const thread = place.threadIsNew ? null : place.thread;

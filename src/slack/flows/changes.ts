@@ -3,7 +3,7 @@ import type { Decision } from "../../core/changes/approve/decisions.ts";
 import type { Entry } from "../../core/domain/entry.ts";
 import { type HomeNeeds, refreshHome } from "../../features/home/flow.ts";
 import type { Interaction } from "../interaction.ts";
-import type { ChangeRequest } from "../parsing/command.ts";
+import type { TypedChange } from "../parsing/command.ts";
 import { say } from "../views/blocks.ts";
 import { rejectedView } from "../views/notices.ts";
 import { goneView, OUTDATED, objectionView, refusedView } from "../views/refusals.ts";
@@ -12,7 +12,7 @@ import { pendingPage } from "./pending.ts";
 
 export async function requestChange(
   { services, asker }: Interaction<"intake">,
-  { ask, values }: ChangeRequest,
+  { ask, values }: TypedChange,
 ): Promise<void> {
   await services.intake.submit({ ...asker, ask, items: values.map((value) => ({ value, plan: null })) });
 }

@@ -21,7 +21,7 @@ type ShowNeeds = "changes" | "alarms" | "reminders" | "signals" | "files";
 
 /** `source` is a kind of record and its id. */
 export async function showWhole(interaction: Interaction<ShowNeeds>, source: string): Promise<void> {
-  const person = await interaction.begin(interaction.services.screen.rightToWhole, "show");
+  const person = await interaction.begin(interaction.services.masking.rightToWhole, "show");
   if (!person) return;
   const [kind, id = "", ...rest] = source.split(":");
   if (kind === "change") return showChange(interaction, person, id);
@@ -33,16 +33,17 @@ export async function showWhole(interaction: Interaction<ShowNeeds>, source: str
 
 async function showChange(interaction: Interaction<ShowNeeds>, person: Person, id: string): Promise<void> {
   const { services, viewing } = interaction;
-  const { changes, settings, screen } = services;
+  const { changes, settings, masking } = services;
   const change = await changes.get(id);
   if (change === undefined) return interaction.reply(NOTHING_TO_SHOW);
-  const story = await changes.storyOf(await changes.summarise(change));
+  const story = await changes.withHistory(await changes.summarise(change));
   const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE;
   await audit(interaction, person, `change ${id}`);
   await interaction.reply(shownChangeView({ ...story, ...viewing, approvers: settings.FRAUDLIST_APPROVERS }, hasFile));
   if (!hasFile) return;
-  await withSpool(valuesCsv(change.ask, changes.itemPages(id, {}), await screen.sightOfPerson(person.id)), (content) =>
-    sendFile(interaction, { name: `${id}-values.csv`, content, comment: `Every value in ${id}.` }),
+  await withSpool(
+    valuesCsv(change.ask, changes.itemPages(id, {}), await masking.visibilityOfPerson(person.id)),
+    (content) => sendFile(interaction, { name: `${id}-values.csv`, content, comment: `Every value in ${id}.` }),
   );
 }
 
@@ -65,7 +66,7 @@ async function draw(
       return known && signalView(known, new Map(), viewing.prefix);
     }
     case "lookup": {
-      const sheet = await services.sheets.recall<{ data: Lookup }>(id);
+      const sheet = await services.buttonState.recall<{ data: Lookup }>(id);
       return sheet && sharedLookupView(sheet.data, Number(page), sharerId, viewing, id);
     }
     default:

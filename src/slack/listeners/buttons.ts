@@ -1,6 +1,6 @@
 import type { App, BlockButtonAction } from "@slack/bolt";
 import { z } from "zod";
-import type { Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { digestOf } from "../../core/ids.ts";
 import { deleteShown, entriesPage, turnPage } from "../../features/browse/flow.ts";
 import { exportShownHistory } from "../../features/files/export.ts";
@@ -85,7 +85,7 @@ export function listenForButtons(app: App, services: Services): void {
   );
 }
 
-function placeOf(body: BlockButtonAction): Place {
+function placeOf(body: BlockButtonAction): ChatOrigin {
   const { channel_id, thread_ts } = container.safeParse(body.container).data ?? {};
   const parent = z.string().safeParse(body.message?.thread_ts).data;
   const thread = thread_ts ?? parent ?? null;

@@ -1,5 +1,5 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
-import type { Ask } from "../../core/domain/change.ts";
+import type { ChangeRequest } from "../../core/domain/change.ts";
 import type { Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import type { Field } from "../../core/domain/fields.ts";
@@ -25,8 +25,8 @@ export const MAX_COMMAND_LENGTH = 16_000;
 /** Far beyond any value. The patterns that read a word take time by the square of its length. */
 const MAX_WORD_LENGTH = 600;
 
-export interface ChangeRequest {
-  ask: Extract<Ask, { kind: "add" | "remove" | "erase" }>;
+export interface TypedChange {
+  ask: Extract<ChangeRequest, { kind: "add" | "remove" | "erase" }>;
   values: Value[];
 }
 
@@ -58,7 +58,7 @@ export type ModalCommand =
 
 export type Command =
   | ModalCommand
-  | ({ kind: "change"; offers: Draft[] } & ChangeRequest)
+  | ({ kind: "change"; offers: Draft[] } & TypedChange)
   | { kind: "lookup"; queries: Query[] }
   | { kind: "lookup_order"; id: string }
   | { kind: "erase"; value: Value }

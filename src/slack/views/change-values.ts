@@ -3,7 +3,7 @@ import type { RichTextElement } from "@slack/types";
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
-import type { Story } from "../../core/domain/entry-history.ts";
+import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
 import { verdictOf } from "../../core/domain/finding.ts";
 import type { Item } from "../../core/domain/item.ts";
@@ -17,7 +17,11 @@ const ENTRIES_PER_VALUE = 3;
  * What the headline leaves out: up to `limit` of several values, and the description. Under each value of a request go
  * the entries that it has now, unless there is no room.
  */
-export function valueBlocks(summary: ChangeSummary | Story, limit: number, { withEntries = true } = {}): Block[] {
+export function valueBlocks(
+  summary: ChangeSummary | ChangeWithHistory,
+  limit: number,
+  { withEntries = true } = {},
+): Block[] {
   const words = wordsNow(summary);
   return present<Block>([valueList(summary, limit, withEntries), words && quote(words)]);
 }
@@ -55,8 +59,8 @@ function wordsGiven({ ask }: Change): string | null {
 }
 
 /** Where all its entries have since been replaced, the description that they have now. */
-export function wordsNow(summary: ChangeSummary | Story): string | null {
-  const standing = "fates" in summary ? summary.fates.flatMap(({ entry }) => entry ?? []) : [];
+export function wordsNow(summary: ChangeSummary | ChangeWithHistory): string | null {
+  const standing = "histories" in summary ? summary.histories.flatMap(({ entry }) => entry ?? []) : [];
   const descriptions = new Set(standing.map(({ description }) => description));
   const isReplaced = standing.length === summary.change.size && descriptions.size === 1;
   return isReplaced ? (standing[0]?.description ?? null) : wordsGiven(summary.change);

@@ -8,7 +8,7 @@ import {
   MOST_VALUES_WITHOUT_A_FILE,
   PATIENCE_MS,
 } from "../../core/domain/change.ts";
-import type { Story } from "../../core/domain/entry-history.ts";
+import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
 import { createdCount, entryOf, type Item, isExposed } from "../../core/domain/item.ts";
 import {
@@ -36,7 +36,7 @@ import { resultBlocks, resultOf } from "./results.ts";
 import type { Viewing } from "./viewing.ts";
 import { capitalised, count, mention, when, whyApproval } from "./words.ts";
 
-export interface ChangeFacts extends Story, Viewing {
+export interface ChangeFacts extends ChangeWithHistory, Viewing {
   /** An earlier change to one of its values has yet to finish. */
   isQueued?: boolean;
   approvers: Audience;

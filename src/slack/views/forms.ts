@@ -1,5 +1,5 @@
 import type { ModalView } from "@slack/types";
-import type { Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
@@ -38,7 +38,7 @@ interface Extras {
 export function changeModal(
   draft: Draft,
   lists: readonly List[],
-  origin: Place,
+  origin: ChatOrigin,
   { approvalFor = [], orderSheetId }: Extras = {},
 ): ModalView {
   const approvals = approvalFor
@@ -74,7 +74,7 @@ function nothingYet({ action, role }: Draft): string {
   return `Nothing is ${action === "remove" ? "removed" : role === "allow" ? "allowed" : "blocked"} yet.`;
 }
 
-export function lookupModal(origin: Place): ModalView {
+export function lookupModal(origin: ChatOrigin): ModalView {
   return formModal(
     { id: MODALS.lookup, title: "Look up", submit: "Look up", metadata: { origin } },
     fieldInput(null, "Any field"),
@@ -82,7 +82,7 @@ export function lookupModal(origin: Place): ModalView {
   );
 }
 
-export function importModal(lists: readonly List[], origin: Place): ModalView {
+export function importModal(lists: readonly List[], origin: ChatOrigin): ModalView {
   const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
   return formModal(
     { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
@@ -103,7 +103,7 @@ export function reasonModal(metadata: Metadata): ModalView {
 }
 
 /** Asks for the id that `block order` or `unblock order` was typed without. */
-export function orderModal(verb: "block" | "unblock", origin: Place): ModalView {
+export function orderModal(verb: "block" | "unblock", origin: ChatOrigin): ModalView {
   const id = verb === "block" ? MODALS.blockOrder : MODALS.unblockOrder;
   return formModal(
     { id, title: `${capitalised(verb)} an order`, submit: "Next", metadata: { origin } },

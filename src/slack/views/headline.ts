@@ -3,7 +3,7 @@
 import type { Actor } from "../../core/domain/actor.ts";
 import { type ChangeSummary, isFinished, isLong } from "../../core/domain/change.ts";
 import { type Entry, outlasts } from "../../core/domain/entry.ts";
-import { type Fate, isAsBefore, type Story } from "../../core/domain/entry-history.ts";
+import { type ChangeWithHistory, type EntryHistory, isAsBefore } from "../../core/domain/entry-history.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
 import { createdCount, entryOf, listsOf, type Totals } from "../../core/domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
@@ -50,14 +50,14 @@ export function headline(summary: ChangeSummary): Line {
 }
 
 /** What is true of it today, after any Undo, removal, extension or edit. */
-export function currentHeadline(story: Story): Line {
+export function currentHeadline(story: ChangeWithHistory): Line {
   const { change, items, totals, removedSince } = story;
-  const fates = story.fates.filter((fate) => !isAsBefore(fate));
-  const words = fates.map((fate) => fateWord(fate, change.id));
-  const [first] = fates;
-  const isWhole = isLong(change) ? removedSince === change.size : fates.length === items.length;
+  const histories = story.histories.filter((history) => !isAsBefore(history));
+  const words = histories.map((history) => fateWord(history, change.id));
+  const [first] = histories;
+  const isWhole = isLong(change) ? removedSince === change.size : histories.length === items.length;
   if (first && isWhole && new Set(words).size === 1 && change.status === "applied")
-    return overtakenHeadline(story, fates, fateWord(first, change.id));
+    return overtakenHeadline(story, histories, fateWord(first, change.id));
 
   const since = isLong(change)
     ? tally([[Math.min(removedSince, createdCount(totals)), "since removed or replaced"]])
@@ -84,7 +84,7 @@ const FATE_ICONS = {
 };
 
 export function fateWord(
-  { original, entry, by, expiredAt, isOutside }: Fate,
+  { original, entry, by, expiredAt, isOutside }: EntryHistory,
   changeId: string,
 ): keyof typeof FATE_ICONS {
   if (expiredAt !== null) return "Expired";
@@ -99,20 +99,22 @@ export function fateWord(
   return original.list.role === "block" ? "Unblocked" : "Removed";
 }
 
-function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_ICONS): Line {
+function overtakenHeadline(story: ChangeWithHistory, histories: EntryHistory[], word: keyof typeof FATE_ICONS): Line {
   const { actor } = story.change;
-  const standing = fates.flatMap(({ entry }) => entry ?? []);
+  const standing = histories.flatMap(({ entry }) => entry ?? []);
   const [entry] = standing;
-  const [first] = fates;
-  const some = standing.length < fates.length ? "some " : "";
-  const keepsItsEnd = fates.every((fate) => fate.entry?.expiresAt === fate.original.expiresAt);
+  const [first] = histories;
+  const some = standing.length < histories.length ? "some " : "";
+  const keepsItsEnd = histories.every((history) => history.entry?.expiresAt === history.original.expiresAt);
   const now = entry && [
     span(`: ${some}${keepsItsEnd ? "still" : "now"} ${stateOn(entry.list)}`),
     ...(isLong(story.change)
       ? [span(" as before")]
       : expiriesLine(standing.map(({ expiresAt }) => expiryAt(expiresAt)))),
   ];
-  const [by, another] = new Map(fates.flatMap((fate) => (fate.by ? [[fate.by.actor.id, fate.by.actor]] : []))).values();
+  const [by, another] = new Map(
+    histories.flatMap((history) => (history.by ? [[history.by.actor.id, history.by.actor]] : [])),
+  ).values();
   const isByAuthor = by?.id === actor.id && !another;
   return [
     ...lead(FATE_ICONS[word], word),
@@ -121,7 +123,7 @@ function overtakenHeadline(story: Story, fates: Fate[], word: keyof typeof FATE_
     ...(word === "Expired"
       ? [
           span(`: was ${first ? stateOn(first.original.list) : "listed"}`),
-          ...expiriesLine(fates.map(({ expiredAt }) => expiryAt(expiredAt))),
+          ...expiriesLine(histories.map(({ expiredAt }) => expiryAt(expiredAt))),
         ]
       : []),
     ...(by && !another ? credit(by) : []),

@@ -1,6 +1,6 @@
 // The inputs that the modals share.
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
-import type { Place } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import type { List, Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/fields.ts";
@@ -21,7 +21,7 @@ const PRESETS = ["1 hour", "12 hours", "1 day", "7 days", "30 days", "90 days", 
 
 /** What a submission needs to know that its inputs do not say. */
 export interface Metadata {
-  origin: Place;
+  origin: ChatOrigin;
   sheetId?: string;
 }
 

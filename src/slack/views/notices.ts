@@ -133,7 +133,7 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
   const remedy =
     failure.kind === "credentials"
       ? `Check \`${KEY_SETTINGS[version]}\`, then restart the bot.`
-      : "Ask Solidgate to enable it.";
+      : "ChangeRequest Solidgate to enable it.";
   return say(
     `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
   );

@@ -1,9 +1,9 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 import type { Button } from "@slack/types";
-import { type Ask, type ChangeSummary, isLong } from "../../core/domain/change.ts";
+import { type ChangeRequest, type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { Entry } from "../../core/domain/entry.ts";
-import { isAsBefore, type Story } from "../../core/domain/entry-history.ts";
+import { type ChangeWithHistory, isAsBefore } from "../../core/domain/entry-history.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import type { Failed, Item, Warnings } from "../../core/domain/item.ts";
@@ -43,17 +43,17 @@ interface Result {
   buttons: Button[];
 }
 
-export const resultsView = maskable((story: Story, items: Item[], viewing: Viewing): Message => {
+export const resultsView = maskable((story: ChangeWithHistory, items: Item[], viewing: Viewing): Message => {
   const { text } = led(headline(story));
   return { text, blocks: items.flatMap((item) => resultBlocks(story, item, viewing)) };
 }, ofChange);
 
 /** The items, in runs that each fit one message. The runs are the same whatever has since become of the entries. */
-export function resultGroups(story: Story, items: Item[], viewing: Viewing): Item[][] {
+export function resultGroups(story: ChangeWithHistory, items: Item[], viewing: Viewing): Item[][] {
   const groups: Item[][] = [];
   for (const item of items) {
     const last = groups.at(-1);
-    const { blocks } = resultsView({ ...story, fates: [] }, [...(last ?? []), item], viewing);
+    const { blocks } = resultsView({ ...story, histories: [] }, [...(last ?? []), item], viewing);
     if (last && fits(blocks, viewing.budget) && blocks.length <= MOST_BLOCKS) last.push(item);
     else groups.push([item]);
   }
@@ -68,12 +68,16 @@ export const totalsView = maskable((summary: ChangeSummary, { prefix }: Viewing)
   return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)));
 }, ofChange);
 
-export function resultBlocks(story: Story, item: Item, viewing: Viewing): Block[] {
+export function resultBlocks(story: ChangeWithHistory, item: Item, viewing: Viewing): Block[] {
   const { title, details, warning, buttons } = resultOf(story, item, viewing);
   return present<Block>([section(plain(title)), context(...details), warning, actions(...buttons)]);
 }
 
-export function resultOf({ change, fates }: Story, { position, value, outcome }: Item, viewing: Viewing): Result {
+export function resultOf(
+  { change, histories }: ChangeWithHistory,
+  { position, value, outcome }: Item,
+  viewing: Viewing,
+): Result {
   const { now } = viewing;
   switch (outcome?.kind) {
     case "added":
@@ -82,14 +86,14 @@ export function resultOf({ change, fates }: Story, { position, value, outcome }:
     case "already_listed": {
       const { entry } = outcome;
       const title = `${VERBS[outcome.kind]}: ${valueText(entry)} · ${listText(entry.list)}`;
-      const fate = fates.find((each) => each.position === position);
+      const history = histories.find((each) => each.position === position);
       const id = `${change.id}:${position}`;
       const buttons = [editButton(ACTIONS.editResult, id), deleteButton(entry, ACTIONS.deleteResult, id, viewing)];
-      if (fate) {
-        const word = isAsBefore(fate) ? "replaced, and put back" : fateWord(fate, change.id).toLowerCase();
+      if (history) {
+        const word = isAsBefore(history) ? "replaced, and put back" : fateWord(history, change.id).toLowerCase();
         const was = `Was ${entry.expiresAt === null ? "permanent" : expiryMarkup(expiryAt(entry.expiresAt))}`;
         const details = [markup(`*Since ${word}* · ${was}`), plain(`id ${entry.id}`)];
-        return { title, details, buttons: fate.entry?.id === entry.id ? buttons : [] };
+        return { title, details, buttons: history.entry?.id === entry.id ? buttons : [] };
       }
       const replaced = outcome.kind === "already_listed" ? null : outcome.replaced;
       return {
@@ -124,7 +128,10 @@ function formerEnd(replaced: Entry | null): Text | null {
   return markup(replaced.expiresAt === null ? "It was permanent" : `It was to end ${when(replaced.expiresAt)}`);
 }
 
-export function failureText({ failure, unconfirmed, removed, restored, lost }: Failed, { kind }: Ask): string {
+export function failureText(
+  { failure, unconfirmed, removed, restored, lost }: Failed,
+  { kind }: ChangeRequest,
+): string {
   const isUntouched = !unconfirmed && removed.length === 0 && !restored && !lost;
   const deletion = unconfirmed ? "may have been deleted to make room" : "was deleted to make room";
   return present([

@@ -3,9 +3,9 @@ import { isLong } from "../../domain/change.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import { entryOf, type Item } from "../../domain/item.ts";
 import { keyOf } from "../../domain/value.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 
-export async function age(run: Run): Promise<void> {
+export async function age(run: LeasedChange): Promise<void> {
   const { change, core, now } = run;
   const items = isLong(change) ? [] : await core.store.items.page(change.id);
   const expired = items.filter((item) => endOfItem(item) <= now).map(({ value }) => keyOf(value));

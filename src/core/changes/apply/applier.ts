@@ -5,7 +5,7 @@ import type { Failure } from "../../domain/failure.ts";
 import { isPlanned, type PlannedItem } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-import { type Run, TURN_CHECK_MS } from "../leased-change.ts";
+import { type LeasedChange, TURN_CHECK_MS } from "../leased-change.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
 import { finish } from "./finish.ts";
 import { isOpenRemoval, withoutChangedEntries, withSuccessors } from "./follow.ts";
@@ -30,7 +30,7 @@ export class Applier {
   private readonly snapshots = new LRUCache<string, Snapshot>({ max: 2, ttl: 10 * MINUTE_MS, ttlAutopurge: true });
 
   /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
-  async apply(run: Run, waiting: ReadonlySet<number>): Promise<void> {
+  async apply(run: LeasedChange, waiting: ReadonlySet<number>): Promise<void> {
     const stopRedrawing = keepMessageCurrent(run);
     try {
       const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run, waiting);
@@ -43,7 +43,7 @@ export class Applier {
     }
   }
 
-  private async applyLong(run: Run): Promise<Pass> {
+  private async applyLong(run: LeasedChange): Promise<Pass> {
     const { store } = run.core;
     const { id } = run.change;
     const snapshot = run.change.stoppedBy ? undefined : (this.snapshots.get(id) ?? (await Snapshot.take(run)));
@@ -79,7 +79,7 @@ export class Applier {
   }
 }
 
-async function applyShort(run: Run, waiting: ReadonlySet<number>): Promise<Pass> {
+async function applyShort(run: LeasedChange, waiting: ReadonlySet<number>): Promise<Pass> {
   const { store } = run.core;
   const open = (await store.items.page(run.change.id, { result: null })).filter(isPlanned);
   const items = run.change.stoppedBy ? await withoutStopped(run, open) : open;
@@ -90,7 +90,7 @@ async function applyShort(run: Run, waiting: ReadonlySet<number>): Promise<Pass>
   return { ...result, skipped: items.length - ready.length };
 }
 
-async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> {
+async function* batchesOf({ core, change }: LeasedChange): AsyncGenerator<PlannedItem[]> {
   for await (const page of core.store.items.pages(change.id, { result: null, limit: V1_BATCH_SIZE })) {
     const items = page.filter(isPlanned);
     const sharesOneCall = items.every(({ plan }) => plan.kind === "add" && plan.list.version === "v1");
@@ -100,7 +100,7 @@ async function* batchesOf({ core, change }: Run): AsyncGenerator<PlannedItem[]> 
 }
 
 /** After Stop, items that have not begun are dropped. One that has begun is taken to a safe end. */
-async function withoutStopped(run: Run, items: PlannedItem[]): Promise<PlannedItem[]> {
+async function withoutStopped(run: LeasedChange, items: PlannedItem[]): Promise<PlannedItem[]> {
   run.change.stoppedBy ??= (await run.core.store.changes.get(run.change.id))?.stoppedBy ?? null;
   if (!run.change.stoppedBy) return items;
   const dropped = items.filter((item) => !hasBegun(item.progress));
@@ -116,7 +116,7 @@ function longestWait(failures: Failure[]): Failure {
   return failures.reduce((longest, each) => ((each.retryAfterMs ?? 0) > (longest.retryAfterMs ?? 0) ? each : longest));
 }
 
-function keepMessageCurrent(run: Run): () => void {
+function keepMessageCurrent(run: LeasedChange): () => void {
   const redraw = (): void => {
     timer = setTimeout(redraw, REDRAW_EVERY_MS).unref();
     run.core.store.notices

@@ -4,7 +4,7 @@ import { isLong } from "../../domain/change.ts";
 import type { Failure } from "../../domain/failure.ts";
 import type { PlannedItem } from "../../domain/item.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
-import { ROUND_DEADLINE_MS, type Run } from "../leased-change.ts";
+import { type LeasedChange, ROUND_DEADLINE_MS } from "../leased-change.ts";
 import { listToWrite } from "./entry-to-write.ts";
 import { withoutOutdatedDeletes } from "./follow.ts";
 import { nextStep } from "./next-step.ts";
@@ -28,7 +28,7 @@ interface Round {
  * Going in step lets their reads and their v1 creates share calls.
  */
 export async function applyBatch(
-  run: Run,
+  run: LeasedChange,
   items: readonly PlannedItem[],
   known?: Map<number, Seen>,
 ): Promise<BatchResult> {
@@ -55,7 +55,7 @@ export async function applyBatch(
   };
 }
 
-function planRound(run: Run, tasks: Task[]): Round {
+function planRound(run: LeasedChange, tasks: Task[]): Round {
   const situation = {
     now: run.now,
     actorEmail: run.change.actorEmail,
@@ -74,7 +74,7 @@ function planRound(run: Run, tasks: Task[]): Round {
   return round;
 }
 
-async function saveRound(run: Run, tasks: Task[]): Promise<void> {
+async function saveRound(run: LeasedChange, tasks: Task[]): Promise<void> {
   const changed = tasks.filter(({ stored, item }) => stored !== item);
   if (changed.length === 0) return;
   await saveItems(
@@ -85,7 +85,7 @@ async function saveRound(run: Run, tasks: Task[]): Promise<void> {
   for (const task of changed) task.stored = task.item;
 }
 
-async function read(run: Run, tasks: Task[], call: CallOptions): Promise<void> {
+async function read(run: LeasedChange, tasks: Task[], call: CallOptions): Promise<void> {
   if (tasks.length === 0) return;
   const needed = tasks.flatMap(({ item }) => listToWrite(item) ?? []);
   // By default v1 lists only "active" entries, which may leave out the expired one that is in the way.

@@ -10,11 +10,11 @@ import {
   UNDO_WINDOW_MS,
 } from "../../domain/change.ts";
 import { type Item, isCertainlyOwn, type Totals } from "../../domain/item.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { nextAgeing } from "./ageing.ts";
 
 /** Closes a change whose items all have an outcome, and queues the word of it in the same transaction. */
-export async function finish(run: Run): Promise<void> {
+export async function finish(run: LeasedChange): Promise<void> {
   const { change, now, core } = run;
   const totals = await core.store.items.totals(change.id);
   const status = statusOf(totals);

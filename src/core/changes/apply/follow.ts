@@ -7,7 +7,7 @@ import type { Failure } from "../../domain/failure.ts";
 import type { Item, Plan, PlannedItem } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { fail } from "./answers.ts";
 import { inPhase } from "./phases.ts";
 import { mirroredEntries, readAgain } from "./read-again.ts";
@@ -24,7 +24,7 @@ interface Current {
  * Follows each entry through the bot's own edits and put-backs. One that someone has made longer is theirs, and one that
  * an Undo or a Restore brought back is its first author's: those are left.
  */
-export async function withSuccessors<Each extends Item>({ core, now }: Run, items: Each[]): Promise<Each[]> {
+export async function withSuccessors<Each extends Item>({ core, now }: LeasedChange, items: Each[]): Promise<Each[]> {
   const removals = items.filter(isOpenRemoval);
   const records = await core.store.ownEntries.ofValues(removals.map(({ value }) => keyOf(value)));
   const successors = new Map<string, Entry>();
@@ -38,7 +38,7 @@ export async function withSuccessors<Each extends Item>({ core, now }: Run, item
 }
 
 /** Takes each entry as the gateway has it now. */
-export async function withCurrentEntries(run: Run, items: Item[]): Promise<Current> {
+export async function withCurrentEntries(run: LeasedChange, items: Item[]): Promise<Current> {
   const named = items.filter(isOpenRemoval).map(({ value, plan }) => ({ value, entries: plan.entries }));
   const { current, outage } = await readAgain(run, named);
   const asNow = (entry: Entry): Entry | null => {
@@ -50,7 +50,7 @@ export async function withCurrentEntries(run: Run, items: Item[]): Promise<Curre
 }
 
 /** A replacement is not judged again between its tries, so it looks before it repeats a delete that had to wait. */
-export async function withoutOutdatedDeletes(run: Run, items: readonly PlannedItem[]): Promise<PlannedItem[]> {
+export async function withoutOutdatedDeletes(run: LeasedChange, items: readonly PlannedItem[]): Promise<PlannedItem[]> {
   const named = items.flatMap((item) => {
     const { value, progress } = item;
     return progress && "toDelete" in progress && !isOpenRemoval(item) ? [{ value, entries: progress.toDelete }] : [];
@@ -70,7 +70,7 @@ export async function withoutOutdatedDeletes(run: Run, items: readonly PlannedIt
  * A long change is not judged entry by entry, and a read of each would double its calls. It leaves those that the
  * mirror has seen moved or made longer, and their twins with them.
  */
-export async function withoutChangedEntries<Each extends Item>(run: Run, items: Each[]): Promise<Each[]> {
+export async function withoutChangedEntries<Each extends Item>(run: LeasedChange, items: Each[]): Promise<Each[]> {
   const named = items.filter(isOpenRemoval).flatMap(({ plan }) => plan.entries);
   const mirrored = await mirroredEntries(run, named);
   const isChanged = (seen: Entry): boolean => isMoreThan(seen, mirrored.get(refOf(seen)));

@@ -1,13 +1,13 @@
 // What becomes of a change that the gateway has not let through.
 
 import { noticesOf } from "../../../slack/announcer/notice.ts";
-import { PATIENCE_MS, type Trouble } from "../../domain/change.ts";
+import { PATIENCE_MS, type RetryState } from "../../domain/change.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { isPlanned } from "../../domain/item.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import type { Tables } from "../../store/store.ts";
-import { pauseAfter, type Run } from "../leased-change.ts";
+import { type LeasedChange, pauseAfter } from "../leased-change.ts";
 import { fail } from "./answers.ts";
 import { finish } from "./finish.ts";
 import { saveItems } from "./save-items.ts";
@@ -15,7 +15,7 @@ import { saveItems } from "./save-items.ts";
 /** A quick change gets one message, when it is done. A slower one first gets one that says "not yet in force". */
 export const FIRST_MESSAGE_AFTER_MS = 700;
 
-export async function postponeApplying(run: Run, failure: Failure, madeProgress = false): Promise<void> {
+export async function postponeApplying(run: LeasedChange, failure: Failure, madeProgress = false): Promise<void> {
   const trouble = run.troubleWith(failure, { madeProgress });
   run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet in force");
   const mayPass = isPassing(failure) && run.now - trouble.since < PATIENCE_MS;
@@ -23,7 +23,7 @@ export async function postponeApplying(run: Run, failure: Failure, madeProgress 
 }
 
 /** Fails every item that is still open. One that must first put an entry back goes on trying that, however long it takes. */
-export async function giveUp(run: Run, failure: Failure): Promise<void> {
+export async function giveUp(run: LeasedChange, failure: Failure): Promise<void> {
   let isPuttingBack = false;
   let hasJustBegun = false;
   for await (const page of run.core.store.items.pages(run.change.id, { result: null, limit: V1_BATCH_SIZE })) {
@@ -41,12 +41,16 @@ export async function giveUp(run: Run, failure: Failure): Promise<void> {
 }
 
 /** Once for each cause and try. */
-export async function tellOfDelay({ change, now }: Run, tables: Tables, cause: "delay" | "exposed"): Promise<void> {
+export async function tellOfDelay(
+  { change, now }: LeasedChange,
+  tables: Tables,
+  cause: "delay" | "exposed",
+): Promise<void> {
   const isNews = await tables.scratch.put(`${cause}:${change.id}:${change.retries}`, {}, now + DAY_MS);
   if (isNews) await tables.notices.add(noticesOf(change.id, ["delay"]), now);
 }
 
-export function postponeUntil(run: Run, dueAt: number, trouble: Trouble | null): Promise<void> {
+export function postponeUntil(run: LeasedChange, dueAt: number, trouble: RetryState | null): Promise<void> {
   const { id, message, createdAt } = run.change;
   const isNews =
     trouble?.failure.kind !== run.change.trouble?.failure.kind ||

@@ -8,14 +8,14 @@ import type { Value } from "../../domain/value.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
 import { pagesOf } from "../../lists/pages.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;
 
 /** `current` is by `refOf`. `outage` is set if an entry could not be read, for a cause that is not its own. */
 export async function readAgain(
-  run: Run,
+  run: LeasedChange,
   named: readonly { value: Value; entries: readonly Entry[] }[],
 ): Promise<{ current: Map<string, Entry>; outage?: Failure }> {
   const all = named.flatMap(({ entries }) => entries);
@@ -42,7 +42,7 @@ export async function readAgain(
 }
 
 /** By `refOf`. */
-export async function mirroredEntries({ core }: Run, named: readonly Entry[]): Promise<Map<string, Entry>> {
+export async function mirroredEntries({ core }: LeasedChange, named: readonly Entry[]): Promise<Map<string, Entry>> {
   const { entries, sources } = core.store.mirror;
   const rows = named.length > 0 && core.mirror ? await entries.withIdsOf(named, await sources.lists()) : [];
   return new Map(rows.map(({ entry }) => [refOf(entry), entry]));
@@ -50,7 +50,7 @@ export async function mirroredEntries({ core }: Run, named: readonly Entry[]): P
 
 /** Its value may be what was changed. Neither version reads by id, so it is then looked for by when it was made. */
 async function findAgain(
-  { core, now }: Run,
+  { core, now }: LeasedChange,
   entry: Entry,
   finding: Finding | undefined,
   call: CallOptions,

@@ -8,14 +8,14 @@ import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { ChangePatch } from "../../store/changes.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { forRetry } from "./answers.ts";
 import { tellEarlierChanges } from "./earlier-changes.ts";
 import { abandonedWrites } from "./unanswered.ts";
 
 /** Stores items, with the audit events and own entries for what has happened to each since `before`, atomically. */
 export async function saveItems(
-  run: Run,
+  run: LeasedChange,
   before: readonly Item[],
   after: readonly Item[],
   patch: ChangePatch = {},

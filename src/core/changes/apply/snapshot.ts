@@ -5,7 +5,7 @@ import { hides } from "../../domain/finding.ts";
 import type { PlannedItem } from "../../domain/item.ts";
 import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 
 const NOTHING: Seen = { entries: [], gaps: [] };
 
@@ -16,7 +16,7 @@ export class Snapshot {
     private readonly listed: Map<string, Seen>,
   ) {}
 
-  static async take(run: Run): Promise<Snapshot | Failure> {
+  static async take(run: LeasedChange): Promise<Snapshot | Failure> {
     const takenAt = run.now;
     const values: Value[] = [];
     const lists = new Map<string, List>();
@@ -46,7 +46,7 @@ export class Snapshot {
    * What was seen of each item, by position. Some are left out, to be read afresh: any that the bot has touched since,
    * and any that would be confirmed as already listed on the word of an old read.
    */
-  async seenFor(run: Run, items: readonly PlannedItem[]): Promise<Map<number, Seen>> {
+  async seenFor(run: LeasedChange, items: readonly PlannedItem[]): Promise<Map<number, Seen>> {
     const rows = await run.core.store.ownEntries.ofValues(items.map(({ value }) => keyOf(value)));
     const isRecent = (time: number | null): boolean => time !== null && time > this.takenAt - LAG_WINDOW_MS;
     const touched = new Set(

@@ -9,7 +9,7 @@ import type { Creating, Deleting, MakingRoom } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { afterDelete, afterFailedCreate, fail, SETTLE_MS, waitsOut } from "./answers.ts";
 import { afterWrite, inPhase } from "./phases.ts";
 
@@ -48,7 +48,7 @@ export function callsFor(creates: Create[]): Create[][] {
   return calls;
 }
 
-export async function create(run: Run, group: Create[], call: CallOptions): Promise<void> {
+export async function create(run: LeasedChange, group: Create[], call: CallOptions): Promise<void> {
   for (const { task } of group) task.seen = null;
   try {
     const wanted = group.map(({ phase }) => phase.sent.entry);
@@ -74,7 +74,11 @@ export async function create(run: Run, group: Create[], call: CallOptions): Prom
 }
 
 /** Deleting is safe to repeat, and deleting what is already gone is success. */
-export async function deleteEntries(run: Run, { task, phase: before }: Delete, call: CallOptions): Promise<void> {
+export async function deleteEntries(
+  run: LeasedChange,
+  { task, phase: before }: Delete,
+  call: CallOptions,
+): Promise<void> {
   task.seen = null;
   let phase = before;
   for (const entry of before.toDelete) {

@@ -3,11 +3,11 @@ import { type Entry, type List, outlasts, refOf } from "../../domain/entry.ts";
 import type { Item, NewItem } from "../../domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { isOutstanding } from "./planning.ts";
 
 /** Why what the change has still to do needs a second person, under today's settings. */
-export async function reasonsFor(run: Run, items: Item[]): Promise<ApprovalReason[]> {
+export async function reasonsFor(run: LeasedChange, items: Item[]): Promise<ApprovalReason[]> {
   const { change, core } = run;
   const reasons = new Set<ApprovalReason>();
   for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
@@ -19,7 +19,7 @@ export async function reasonsFor(run: Run, items: Item[]): Promise<ApprovalReaso
 }
 
 /** An approval holds for what the approver was shown, for as long as a request would, and while they are an approver. */
-export async function hasApprovalFor({ change, core, now }: Run, reasons: ApprovalReason[]): Promise<boolean> {
+export async function hasApprovalFor({ change, core, now }: LeasedChange, reasons: ApprovalReason[]): Promise<boolean> {
   const { decision, decidedBy, decidedAt } = change;
   if (decision !== "approved" || decidedBy === null || decidedAt === null) return false;
   if (now - decidedAt > core.policy.approvalTtlMs) return false;
@@ -28,7 +28,7 @@ export async function hasApprovalFor({ change, core, now }: Run, reasons: Approv
 }
 
 /** The author is taking back their own block, or an operator a rule's, in time, and nobody else has come to rely on it. */
-export async function isOwnUndo({ change, core, now }: Run, items: Item[]): Promise<boolean> {
+export async function isOwnUndo({ change, core, now }: LeasedChange, items: Item[]): Promise<boolean> {
   if (change.ask.kind !== "undo") return false;
   const undoUntil = (await core.store.changes.get(change.ask.sourceId))?.undoUntil ?? 0;
   // The first click came in time, and is not to blame for a slow gateway.
@@ -43,7 +43,7 @@ export async function isOwnUndo({ change, core, now }: Run, items: Item[]): Prom
 }
 
 /** The plan without what is done, and with each list in the role that it has now. */
-function whatIsLeft({ core }: Run, { value, plan, progress }: Item): NewItem {
+function whatIsLeft({ core }: LeasedChange, { value, plan, progress }: Item): NewItem {
   const asNow = <Holder extends { list: List }>(holder: Holder): Holder => ({
     ...holder,
     list: core.catalog.withCurrentRole(holder.list),

@@ -10,7 +10,7 @@ import type { Item } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { takesMore, withCurrentEntries, withSuccessors } from "../apply/follow.ts";
 import { giveUp, postponeApplying } from "../apply/postpone.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import { hasApprovalFor, isOwnUndo, reasonsFor } from "./approval-needed.ts";
 import { type Obstacle, postponeAuthorising, refuse, waitForTurn } from "./obstacles.ts";
 import { isOutstanding, plan } from "./planning.ts";
@@ -24,7 +24,7 @@ export function needsJudging({ ask, actor, judgedAt, stoppedBy }: Change, now: n
 }
 
 /** True if the change may be applied now. Otherwise it has been refused, held for approval or postponed. */
-export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> {
+export async function authorise(run: LeasedChange, isItsTurn: boolean): Promise<boolean> {
   const verdict = await judge(run, isItsTurn);
   if (typeof verdict === "boolean") return verdict;
   if (verdict.kind === "trouble" && run.change.status === "approved" && run.change.ask.kind !== "erase")
@@ -36,7 +36,7 @@ export async function authorise(run: Run, isItsTurn: boolean): Promise<boolean> 
   return false;
 }
 
-async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> {
+async function judge(run: LeasedChange, isItsTurn: boolean): Promise<boolean | Obstacle> {
   const person = await admit(run);
   if ("kind" in person) return person;
   if (run.change.ask.kind === "erase") return judgeErasure(run, isItsTurn);
@@ -69,7 +69,7 @@ async function judge(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> 
 }
 
 /** A person's erasure needs a second one, unless nothing does. Retention is part of the settings. */
-async function judgeErasure(run: Run, isItsTurn: boolean): Promise<boolean | Obstacle> {
+async function judgeErasure(run: LeasedChange, isItsTurn: boolean): Promise<boolean | Obstacle> {
   const { change, core } = run;
   const items = (await core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
   const obstacle = await obstacleToErasing(run, items);
@@ -80,14 +80,14 @@ async function judgeErasure(run: Run, isItsTurn: boolean): Promise<boolean | Obs
   return letThrough(run, items, true);
 }
 
-function isOnlyPuttingBack({ change }: Run, items: Item[]): boolean {
+function isOnlyPuttingBack({ change }: LeasedChange, items: Item[]): boolean {
   return (
     change.status === "approved" && items.every(({ progress }) => progress && "givenUp" in progress && progress.givenUp)
   );
 }
 
 /** Checks the actor's rights. Their words enter the audit trail only once they are known to be one of the team. */
-async function admit(run: Run): Promise<Person | Obstacle> {
+async function admit(run: LeasedChange): Promise<Person | Obstacle> {
   const { change, core } = run;
   const { actor, actorEmail } = change;
   const access = await accessOf(core.people, actor);
@@ -111,7 +111,7 @@ async function admit(run: Run): Promise<Person | Obstacle> {
   return access.person;
 }
 
-async function letThrough(run: Run, items: Item[], isItsTurn: boolean): Promise<true> {
+async function letThrough(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<true> {
   const { change, now } = run;
   const isNew = change.status === "received";
   // A value that still waits for its turn is judged again when that comes.
@@ -126,7 +126,7 @@ async function letThrough(run: Run, items: Item[], isItsTurn: boolean): Promise<
 }
 
 /** One that has written something, or may have, cannot just be refused or held: it has to end, and say how far it got. */
-async function isUnderway({ change, core }: Run): Promise<boolean> {
+async function isUnderway({ change, core }: LeasedChange): Promise<boolean> {
   if (change.status === "received" || change.statusBeforeRetry) return false;
   for await (const items of core.store.items.pages(change.id))
     if (items.some(({ outcome, progress }) => outcome !== null || hasBegun(progress))) return true;

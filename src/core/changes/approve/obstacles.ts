@@ -6,7 +6,7 @@ import { closedAs, MAX_VALUES, PATIENCE_MS, type Refusal } from "../../domain/ch
 import { describeFailure, type Failure, isPassing } from "../../domain/failure.ts";
 import type { Tables } from "../../store/store.ts";
 import { tellOfDelay } from "../apply/postpone.ts";
-import { type Run, TURN_CHECK_MS } from "../leased-change.ts";
+import { type LeasedChange, TURN_CHECK_MS } from "../leased-change.ts";
 
 export type Obstacle =
   { kind: "refused"; refusal: Refusal } | { kind: "trouble"; failure: Failure } | { kind: "not_its_turn" };
@@ -15,7 +15,7 @@ export type Obstacle =
 const PATIENCE_WITH_DIRECTORY_MS = 8_000;
 const TELL_OF_DELAY_AFTER_MS = 3_000;
 
-export async function postponeAuthorising(run: Run, failure: Failure): Promise<void> {
+export async function postponeAuthorising(run: LeasedChange, failure: Failure): Promise<void> {
   const isDirectory = failure.kind === "unconfirmed_person";
   // Time spent waiting for the gateway must not use up the short patience with the directory.
   const madeProgress = isDirectory && run.change.trouble?.failure.kind !== failure.kind;
@@ -28,12 +28,12 @@ export async function postponeAuthorising(run: Run, failure: Failure): Promise<v
   await run.release(run.nextTry(trouble), { trouble }, (tables) => tables.notices.add(delay, run.now));
 }
 
-export async function waitForTurn(run: Run): Promise<void> {
+export async function waitForTurn(run: LeasedChange): Promise<void> {
   const isSlow = run.now - run.change.createdAt > TELL_OF_DELAY_AFTER_MS;
   await run.release(run.now + TURN_CHECK_MS, {}, async (tables) => isSlow && tellOfDelay(run, tables, "delay"));
 }
 
-export async function refuse(run: Run, refusal: Refusal): Promise<void> {
+export async function refuse(run: LeasedChange, refusal: Refusal): Promise<void> {
   const { change, now } = run;
   const repeats = refusal.kind === "already_requested" ? refusal.changeId : null;
   await run.release(
@@ -50,7 +50,7 @@ export async function refuse(run: Run, refusal: Refusal): Promise<void> {
 }
 
 /** Anyone who can reach the bot can type at it. Of a stranger, the trail keeps who and when, but nothing that they wrote. */
-async function auditRefusal({ change, now }: Run, refusal: Refusal, tables: Tables): Promise<void> {
+async function auditRefusal({ change, now }: LeasedChange, refusal: Refusal, tables: Tables): Promise<void> {
   const { id, actor, ask, size } = change;
   const facts = { at: now, actorId: actor.id, note: refusalNote(refusal) };
   if (await tables.audit.hasRequestOf(id)) {

@@ -1,6 +1,6 @@
 import { withDeadline } from "../../clock.ts";
 import type { Person } from "../../domain/actor.ts";
-import type { Ask, Change } from "../../domain/change.ts";
+import type { Change, ChangeRequest } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { resolveExpiry } from "../../domain/expiry.ts";
@@ -9,7 +9,7 @@ import { type Gap, hides } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { numbered } from "../../domain/item.ts";
 import { listNamed, route } from "../../lists/catalog.ts";
-import { ROUND_DEADLINE_MS, type Run } from "../leased-change.ts";
+import { type LeasedChange, ROUND_DEADLINE_MS } from "../leased-change.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
 import type { Obstacle } from "./obstacles.ts";
 
@@ -17,7 +17,7 @@ import type { Obstacle } from "./obstacles.ts";
  * The items that are still to do, each with exactly what it will write. A plan is made once, so that an approval and
  * a Retry mean what was shown. The items of a long change stay in the store.
  */
-export async function plan(run: Run, person: Person): Promise<Item[] | Obstacle> {
+export async function plan(run: LeasedChange, person: Person): Promise<Item[] | Obstacle> {
   const { change } = run;
   const isPlanned = change.reasons !== null;
   if (isLong(change)) return isPlanned || change.ask.kind === "import" ? [] : deriveItems(run);
@@ -33,8 +33,8 @@ export function isOutstanding({ value, outcome }: Item, { statusBeforeRetry }: C
 }
 
 async function planAdding(
-  run: Run,
-  ask: Ask & { kind: "add" },
+  run: LeasedChange,
+  ask: ChangeRequest & { kind: "add" },
   items: Item[],
   person: Person,
 ): Promise<Item[] | Obstacle> {
@@ -61,7 +61,11 @@ async function planAdding(
 }
 
 /** The entries are named now, so that an approval covers these and none that appear later. */
-async function planRemoving(run: Run, ask: Ask & { kind: "remove" }, items: Item[]): Promise<Item[] | Obstacle> {
+async function planRemoving(
+  run: LeasedChange,
+  ask: ChangeRequest & { kind: "remove" },
+  items: Item[],
+): Promise<Item[] | Obstacle> {
   const { reader, catalog } = run.core;
   const findings = await withDeadline(ROUND_DEADLINE_MS, (signal) =>
     reader.read(
@@ -91,7 +95,7 @@ async function planRemoving(run: Run, ask: Ask & { kind: "remove" }, items: Item
   }));
 }
 
-async function deriveItems(run: Run): Promise<Item[]> {
+async function deriveItems(run: LeasedChange): Promise<Item[]> {
   const { store } = run.core;
   const { id, ask, size } = run.change;
   // An earlier run may have got part of the way.

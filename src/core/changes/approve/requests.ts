@@ -19,7 +19,7 @@ import { digestOf } from "../../ids.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
 import { finish } from "../apply/finish.ts";
 import { saveItems } from "../apply/save-items.ts";
-import type { Run } from "../leased-change.ts";
+import type { LeasedChange } from "../leased-change.ts";
 import type { Obstacle } from "./obstacles.ts";
 import { isOutstanding } from "./planning.ts";
 
@@ -30,7 +30,11 @@ class AlreadyRequestedError extends Error {
 }
 
 /** Holds a change for an approver, with what the lists say now. Nobody is asked to approve what would do nothing. */
-export async function requestApproval(run: Run, items: Item[], reasons: ApprovalReason[]): Promise<Obstacle | false> {
+export async function requestApproval(
+  run: LeasedChange,
+  items: Item[],
+  reasons: ApprovalReason[],
+): Promise<Obstacle | false> {
   const { change, core } = run;
   const sample = isLong(change) ? await core.store.items.page(change.id, { limit: SAMPLE_OF_A_LONG_CHANGE }) : items;
   const shown = await withStanding(run, sample);
@@ -59,7 +63,7 @@ export async function requestApproval(run: Run, items: Item[], reasons: Approval
   return false;
 }
 
-function hold(run: Run, shown: Item[], reasons: ApprovalReason[], fingerprint: string): Promise<void> {
+function hold(run: LeasedChange, shown: Item[], reasons: ApprovalReason[], fingerprint: string): Promise<void> {
   const { change, now } = run;
   const ttlMs = run.core.policy.approvalTtlMs;
   const undecided = { decision: null, decidedBy: null, decidedAt: null, rejectionReason: null };
@@ -88,7 +92,7 @@ function hold(run: Run, shown: Item[], reasons: ApprovalReason[], fingerprint: s
 }
 
 /** A pending change falls due twice: half-way, for its one reminder, and when it lapses. */
-export async function remindOrLapse(run: Run): Promise<void> {
+export async function remindOrLapse(run: LeasedChange): Promise<void> {
   const { change, now } = run;
   if (change.lapsesAt !== null && now < change.lapsesAt) {
     return run.release(change.lapsesAt, {}, (tables) => tables.notices.add(noticesOf(change.id, ["reminder"]), now));
@@ -103,7 +107,7 @@ export async function remindOrLapse(run: Run): Promise<void> {
   run.log.info({ outcome: "lapsed" }, "change ended");
 }
 
-async function withStanding(run: Run, items: Item[]): Promise<Item[]> {
+async function withStanding(run: LeasedChange, items: Item[]): Promise<Item[]> {
   const values = items.map(({ value }) => value);
   const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>
     run.core.reader.read(values, { call: { ...run.call(signal), retries: 1 }, freshCatalog: true }),
@@ -126,7 +130,7 @@ function isGone({ plan, standing }: Item): boolean {
 }
 
 /** Who asks and why are left out: two requests are the same if they would leave the lists the same. */
-async function fingerprintOf({ core, change }: Run, items: Item[]): Promise<string> {
+async function fingerprintOf({ core, change }: LeasedChange, items: Item[]): Promise<string> {
   let fingerprint = "";
   for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
     const effects = page.filter((item) => isOutstanding(item, change)).map((item) => JSON.stringify(effectOf(item)));

@@ -1,5 +1,5 @@
 import { restoreItems } from "../../../features/mirror/alarms/restore-items.ts";
-import type { Ask } from "../../domain/change.ts";
+import type { ChangeRequest } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
@@ -7,7 +7,7 @@ import type { ExpiringBlock } from "../../domain/own-entry.ts";
 import type { Store } from "../../store/store.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
-export async function* derivedItems(store: Store, ask: Ask): AsyncGenerator<NewItem[]> {
+export async function* derivedItems(store: Store, ask: ChangeRequest): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const page of store.items.pages(ask.sourceId)) {
       const items = page.filter(({ value }) => value.erasedAs === undefined);

@@ -1,9 +1,9 @@
 import DataLoader from "dataloader";
 import { type Clock, within } from "../../clock.ts";
-import type { Ask, Change } from "../../domain/change.ts";
+import type { Change, ChangeRequest } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Item, type NewItem, numbered } from "../../domain/item.ts";
-import { type Turn, turnsOf } from "../../domain/turns.ts";
+import { turnsOf, type ValueQueueSlot } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/load-shedding.ts";
@@ -15,7 +15,7 @@ import { derivedItems } from "./follow-up-items.ts";
 export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;
 
 export interface Submission extends Asker {
-  ask: Ask;
+  ask: ChangeRequest;
   items: readonly NewItem[];
   /** For a long change whose items the worker will derive. */
   size?: number;
@@ -25,7 +25,7 @@ export interface Submission extends Asker {
 interface Arrival {
   submission: Submission;
   items: Item[];
-  turns: readonly Turn[];
+  turns: readonly ValueQueueSlot[];
   lockKeys: string[];
   dueAt: number;
 }

@@ -1,5 +1,5 @@
 // What a Restore writes, and whether that has taken an outside edit back.
-import type { Ask } from "../../../core/domain/change.ts";
+import type { ChangeRequest } from "../../../core/domain/change.ts";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
 import { type Item, listsOf, type NewItem, type Outcome } from "../../../core/domain/item.ts";
@@ -19,7 +19,7 @@ export interface Difference {
   twins: Entry[];
 }
 
-type RestoreAsk = Ask & { kind: "restore" };
+type RestoreAsk = ChangeRequest & { kind: "restore" };
 
 export async function* restoreItems(store: Store, ask: RestoreAsk): AsyncGenerator<NewItem[]> {
   for await (const differences of differencesOf(store, ask)) yield differences.flatMap(itemsFor);

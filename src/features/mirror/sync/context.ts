@@ -32,8 +32,8 @@ export interface SyncParts {
 }
 
 /** One replica's time as the one that syncs. */
-export interface Shift extends SyncParts, SyncSettings {
-  /** Aborts when the shift ends. */
+export interface SyncSession extends SyncParts, SyncSettings {
+  /** Aborts when the session ends. */
   signal: AbortSignal;
   assertHeld(): void;
   /** The only way in which the sync writes: nothing commits unless the lease is still its own. */
@@ -45,7 +45,7 @@ export interface Shift extends SyncParts, SyncSettings {
 }
 
 /** What it takes to bring entries into the mirror. */
-export type Writer = Pick<Shift, "store" | "erased" | "clock" | "commit" | "noticedAt" | "withdrawnAt">;
+export type Writer = Pick<SyncSession, "store" | "erased" | "clock" | "commit" | "noticedAt" | "withdrawnAt">;
 
 /** SQLite runs on the event loop, so the sync writes this many entries at a time. */
 export const ROWS_AT_ONCE = 200;

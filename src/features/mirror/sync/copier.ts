@@ -7,7 +7,7 @@ import type { Tables } from "../../../core/store/store.ts";
 import { InvalidRequestError } from "../../../solidgate/index.ts";
 import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../state.ts";
 import { absorb } from "./absorb.ts";
-import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
 import { putBack, takeOut } from "./removal.ts";
 import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
@@ -28,7 +28,7 @@ export class Copier {
   private readonly followed = new Set<string>();
 
   constructor(
-    private readonly shift: Shift,
+    private readonly session: SyncSession,
     public state: SourceState,
     private readonly sourceOf: (state: SourceState) => Source,
   ) {}
@@ -39,20 +39,20 @@ export class Copier {
 
   /** Fetches the entries made since the last time. */
   async catchUp(): Promise<void> {
-    const { shift, state } = this;
-    const askedAt = shift.clock.now();
-    const since = await windowStart(shift.store.mirror.entries, state);
+    const { session, state } = this;
+    const askedAt = session.clock.now();
+    const since = await windowStart(session.store.mirror.entries, state);
     let { skewMs } = state;
     for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {})) {
-      skewMs = skewAfter(skewMs, entries, shift.clock.now());
-      await absorb(shift, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
+      skewMs = skewAfter(skewMs, entries, session.clock.now());
+      await absorb(session, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
     }
     await this.save({ syncedAt: askedAt, skewMs });
   }
 
   /** One call's worth of reading the source whole. The first sweep is the first sync. */
   async sweepOn(): Promise<void> {
-    const startedAt = this.shift.clock.now();
+    const startedAt = this.session.clock.now();
     const sweep = this.state.sweep ?? { startedAt, cursor: null, pages: 0, isRead: false, hasInherited: false };
     if (!sweep.isRead) return this.readPage(sweep);
     if (this.state.syncedAt === null) return this.endFirstSync(sweep);
@@ -76,12 +76,12 @@ export class Copier {
    * gone. True if it is still there.
    */
   async confirm({ entry, checkAt }: Mirrored): Promise<boolean> {
-    const { shift } = this;
-    const askedAt = shift.clock.now();
+    const { session } = this;
+    const askedAt = session.clock.now();
     const found = await this.readDirectly(entry);
     if (found?.deletedAt === null) {
-      await absorb(shift, this.state, { entries: [found], askedAt, isInherited: () => false });
-      if (checkAt !== null) await shift.commit((tables) => putBack(tables, found, shift.clock.now()));
+      await absorb(session, this.state, { entries: [found], askedAt, isInherited: () => false });
+      if (checkAt !== null) await session.commit((tables) => putBack(tables, found, session.clock.now()));
       return true;
     }
     const hasExpired = found?.deletedAt ? found.deletedAt >= (entry.expiresAt ?? Infinity) : this.mayHaveExpired(entry);
@@ -92,18 +92,18 @@ export class Copier {
   /** For a v2 list that has been deleted. */
   async dropAll(): Promise<void> {
     for (const list of this.state.lists) {
-      for await (const rows of this.shift.store.mirror.entries.pagesOf(list)) {
+      for await (const rows of this.session.store.mirror.entries.pagesOf(list)) {
         const entries = rows.map(({ entry }) => entry);
         await this.drop(entries, this.state.syncedAt !== null);
         await giveWay();
       }
     }
-    await this.shift.commit(({ mirror }) => mirror.sources.remove(this.state.key));
+    await this.session.commit(({ mirror }) => mirror.sources.remove(this.state.key));
   }
 
   async save(patch: Partial<SourceState>, alongside?: (tables: Tables) => Promise<void>): Promise<void> {
     const state = { ...this.state, ...patch };
-    await this.shift.commit(async (tables) => {
+    await this.session.commit(async (tables) => {
       await tables.mirror.sources.save(state);
       await alongside?.(tables);
     });
@@ -111,9 +111,9 @@ export class Copier {
   }
 
   private async readPage(sweep: Sweep): Promise<void> {
-    const { shift, state } = this;
+    const { session, state } = this;
     const source = this.sourceOf(state);
-    const askedAt = shift.clock.now();
+    const askedAt = session.clock.now();
     const { items: entries, next } = await source
       .page({}, { cursor: sweep.cursor }, {})
       .catch(async (error: unknown) => {
@@ -128,9 +128,9 @@ export class Copier {
       await this.endSweep({});
       throw error;
     }
-    const skewMs = skewAfter(state.skewMs, entries, shift.clock.now());
+    const skewMs = skewAfter(state.skewMs, entries, session.clock.now());
     const isInherited = (entry: Entry): boolean => isInheritedBy(state, entry);
-    const inherited = await absorb(shift, state, { entries, askedAt, isInherited });
+    const inherited = await absorb(session, state, { entries, askedAt, isInherited });
     const hasInherited = sweep.hasInherited || inherited > 0;
     const ids = entries.filter(({ deletedAt }) => deletedAt === null).map(({ id }) => id);
     const progress = { cursor: next, pages: sweep.pages + 1, isRead: next === null, endsEmpty: entries.length === 0 };
@@ -141,35 +141,35 @@ export class Copier {
 
   /** What was made while the pages were read is fetched before the mirror is trusted. */
   private async endFirstSync({ startedAt, pages, endsEmpty }: Sweep): Promise<void> {
-    const { shift, state } = this;
+    const { session, state } = this;
     const done = { syncedAt: startedAt, sweptAt: startedAt, inheritsBefore: null };
     // If the list only seemed empty, what it held all along must not be taken for additions when it shows.
     const mayHide = endsEmpty && state.inheritsBefore !== null;
     if (pages === 1) return this.endSweep({ ...done, inheritsBefore: mayHide ? startedAt - OVERLAP_MS : null });
 
-    const askedAt = shift.clock.now();
-    const since = await windowStart(shift.store.mirror.entries, { ...state, syncedAt: startedAt });
+    const askedAt = session.clock.now();
+    const since = await windowStart(session.store.mirror.entries, { ...state, syncedAt: startedAt });
     const isInherited = (): boolean => state.inheritsBefore !== null;
     for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {}))
-      await absorb(shift, state, { entries, askedAt, isInherited });
-    await shift.store.mirror.entries.analyse();
+      await absorb(session, state, { entries, askedAt, isInherited });
+    await session.store.mirror.entries.analyse();
     const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
     const sweepAgainAt = endsEmpty ? askedAt + SWEEP_AGAIN_MS : undefined;
     await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore, sweepAgainAt });
   }
 
   private async finishSweep({ startedAt, pages, endsEmpty, hasInherited }: Sweep): Promise<void> {
-    const { shift, state } = this;
+    const { session, state } = this;
     const isEmpty = endsEmpty && pages === 1;
     // A list that has emptied takes one call to read, so it is read at every sync until it shows something.
-    const stillEmptyMs = isEmpty && state.sweepAgainAt !== undefined ? shift.syncEveryMs : undefined;
+    const stillEmptyMs = isEmpty && state.sweepAgainAt !== undefined ? session.syncEveryMs : undefined;
     const againInMs = this.isInDoubt ? SWEEP_AGAIN_MS : stillEmptyMs;
     await this.endSweep({
       sweptAt: startedAt,
       // Paging can skip entries, so older ones are inherited until a whole sweep has found no more of them.
       inheritsBefore: hasInherited || isEmpty ? state.inheritsBefore : null,
       missing: undefined,
-      sweepAgainAt: againInMs && shift.clock.now() + againInMs,
+      sweepAgainAt: againInMs && session.clock.now() + againInMs,
     });
     this.presumedGone = null;
     this.isInDoubt = false;
@@ -193,11 +193,11 @@ export class Copier {
   }
 
   private mayHaveExpired({ expiresAt }: Entry): boolean {
-    return (expiresAt ?? Infinity) <= latestGatewayTime(this.state, this.shift.clock.now());
+    return (expiresAt ?? Infinity) <= latestGatewayTime(this.state, this.session.clock.now());
   }
 
   private async findUnseen({ pages, startedAt }: Sweep): Promise<Mirrored[]> {
-    const { store, clock } = this.shift;
+    const { store, clock } = this.session;
     const seen = new Set<string>();
     for (let page = 0; page < pages; page += 1) {
       for (const id of await store.mirror.sources.idsOnPage(this.state.key, page)) seen.add(id);
@@ -206,7 +206,7 @@ export class Copier {
     const missing: Mirrored[] = [];
     for (const list of this.state.lists) {
       for await (const rows of store.mirror.entries.pagesOf(list)) {
-        this.shift.signal.throwIfAborted();
+        this.session.signal.throwIfAborted();
         const unseen = rows.filter(
           ({ entry, storedAt, unseenUntil, checkAt }) =>
             !seen.has(entry.id) && checkAt === null && Math.max(storedAt, unseenUntil ?? 0) < startedAt,
@@ -242,15 +242,15 @@ export class Copier {
 
   private async drop(entries: Entry[], isNews: boolean): Promise<void> {
     if (entries.length === 0) return;
-    const now = this.shift.clock.now();
-    await this.shift.commit(async (tables) => {
+    const now = this.session.clock.now();
+    await this.session.commit(async (tables) => {
       const held = await takeOut(tables, entries, now);
       const removed = held.filter(({ entry, checkAt }) => isNews && checkAt === null && isLive(entry, now));
       await tables.mirror.edits.notice(
         removed.map(({ entry }) => ({ kind: "removed", entry })),
         now,
       );
-      if (removed.length > 0) this.shift.noticedAt = now;
+      if (removed.length > 0) this.session.noticedAt = now;
     });
   }
 }

@@ -10,7 +10,7 @@ import { distinct, keyOf } from "../../../core/domain/value.ts";
 import { newId } from "../../../core/ids.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
-import { giveWay, ROWS_AT_ONCE, type Shift } from "./context.ts";
+import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { redrawOutdated } from "./redraw.ts";
 import { standingEvents } from "./reports.ts";
 
@@ -18,8 +18,8 @@ import { standingEvents } from "./reports.ts";
 type Judgement = "known" | "twin" | "outside";
 
 /** Puts the outside edits among those noticed into the history. */
-export async function judgeEdits(shift: Shift): Promise<void> {
-  const { edits } = shift.store.mirror;
+export async function judgeEdits(session: SyncSession): Promise<void> {
+  const { edits } = session.store.mirror;
   for (let after = 0; ; await giveWay()) {
     const page = await edits.noticed(after, ROWS_AT_ONCE);
     const last = page.at(-1);
@@ -30,10 +30,10 @@ export async function judgeEdits(shift: Shift): Promise<void> {
     const busy = await edits.beingWritten(keys);
     const ready = new Set(page.filter(({ entry }) => !busy.has(keyOf(entry))).map(({ id }) => id));
     if (ready.size === 0) continue;
-    await shift.commit(async (tables) => {
+    await session.commit(async (tables) => {
       // A removal may have been withdrawn since the page was read.
       const left = (await tables.mirror.edits.noticedOf(keys)).filter(({ id }) => ready.has(id));
-      if (left.length > 0) await record(shift, tables, left);
+      if (left.length > 0) await record(session, tables, left);
     });
   }
 }
@@ -42,9 +42,9 @@ export async function judgeEdits(shift: Shift): Promise<void> {
  * Raises one alarm for all the outside edits that would have needed approval. While a sweep is still asking after
  * `missing` entries, the removals join the alarm that it has raised already, if any.
  */
-export async function raiseAlarm(shift: Shift, growingId: string | undefined, missing: number): Promise<void> {
-  const { policy, clock } = shift;
-  await shift.commit(async ({ mirror: { edits }, notices }) => {
+export async function raiseAlarm(session: SyncSession, growingId: string | undefined, missing: number): Promise<void> {
+  const { policy, clock } = session;
+  await session.commit(async ({ mirror: { edits }, notices }) => {
     const sizes = await edits.countOutside();
     sizes.removed += missing + (growingId === undefined ? 0 : await edits.countRemovedIn(growingId));
     const bulk = EDIT_KINDS.filter((kind) => reasonsForApproval(policy, { size: sizes[kind], items: [] }).length > 0);
@@ -57,7 +57,7 @@ export async function raiseAlarm(shift: Shift, growingId: string | undefined, mi
   });
 }
 
-async function record({ policy, clock }: Shift, tables: Tables, edits: NoticedEdit[]): Promise<void> {
+async function record({ policy, clock }: SyncSession, tables: Tables, edits: NoticedEdit[]): Promise<void> {
   const { mirror, audit } = tables;
   const now = clock.now();
   const history: NewEvent[] = await standingEvents(

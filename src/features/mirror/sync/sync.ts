@@ -3,10 +3,10 @@ import type { List } from "../../../core/domain/entry.ts";
 import { JobRunner, type Lease, LeaseLostError } from "../../../core/jobs/runner.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
 import { missingIn } from "../state.ts";
-import type { Shift, SyncParts, SyncSettings } from "./context.ts";
+import type { SyncParts, SyncSession, SyncSettings } from "./context.ts";
 import { judgeEdits, raiseAlarm } from "./outside-edits.ts";
 import { discardSources, tidyUp } from "./upkeep.ts";
-import { Lane, SECOND_LOOK_MS } from "./version-sync.ts";
+import { SECOND_LOOK_MS, VersionSync } from "./version-sync.ts";
 
 const IDLE_MS = 250;
 const TIDY_EVERY_MS = 10_000;
@@ -34,7 +34,7 @@ export async function startSync(parts: SyncParts, settings: SyncSettings | null)
     const end = (): void => ending.abort();
     stopping.signal.addEventListener("abort", end);
     try {
-      if (!stopping.signal.aborted) await runShift(await Sync.begin(parts, settings, lease, ending.signal), ending);
+      if (!stopping.signal.aborted) await runSession(await Sync.begin(parts, settings, lease, ending.signal), ending);
     } finally {
       stopping.signal.removeEventListener("abort", end);
     }
@@ -49,8 +49,8 @@ export async function startSync(parts: SyncParts, settings: SyncSettings | null)
   };
 }
 
-/** Runs until it is aborted. If one part fails, all stop, and the next shift starts again from what is stored. */
-async function runShift(sync: Sync, ending: AbortController): Promise<void> {
+/** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */
+async function runSession(sync: Sync, ending: AbortController): Promise<void> {
   const { signal } = ending;
   const errors: unknown[] = [];
   const repeat = async (step: () => Promise<boolean>): Promise<void> => {
@@ -72,7 +72,7 @@ export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
   return [...(hasV1 ? (["v1"] as const) : []), ...(hasV2 ? (["v2"] as const) : [])];
 }
 
-/** The work of one shift. It has no timers of its own. */
+/** The work of one session. It has no timers of its own. */
 export class Sync {
   private heldSince: number | null = null;
   private tidiedAt = 0;
@@ -80,57 +80,64 @@ export class Sync {
   private missingSince: number | null = null;
 
   private constructor(
-    private readonly shift: Shift,
-    readonly lanes: Lane[],
+    private readonly session: SyncSession,
+    readonly lanes: VersionSync[],
   ) {}
 
   static async begin(parts: SyncParts, settings: SyncSettings, lease: Lease, signal: AbortSignal): Promise<Sync> {
     const { store, catalog } = parts;
-    const commit: Shift["commit"] = (work) => {
+    const commit: SyncSession["commit"] = (work) => {
       signal.throwIfAborted();
       return store.transaction(async (tables) => {
         if (!(await tables.mirror.job.isHeldBy(lease.token))) throw new LeaseLostError();
         return work(tables);
       });
     };
-    const shift: Shift = { ...parts, ...settings, signal, assertHeld: lease.assertHeld, commit, noticedAt: null };
+    const session: SyncSession = {
+      ...parts,
+      ...settings,
+      signal,
+      assertHeld: lease.assertHeld,
+      commit,
+      noticedAt: null,
+    };
     const versions = versionsOf(catalog);
     await discardSources(store, ({ version }) => versions.includes(version), signal);
     const states = await store.mirror.sources.all();
-    // The last shift may have ended in the middle of a run of edits.
-    if (await store.mirror.edits.hasUnfinished()) shift.noticedAt = parts.clock.now();
+    // The last session may have ended in the middle of a run of edits.
+    if (await store.mirror.edits.hasUnfinished()) session.noticedAt = parts.clock.now();
     return new Sync(
-      shift,
-      versions.map((version) => new Lane(shift, version, states)),
+      session,
+      versions.map((version) => new VersionSync(session, version, states)),
     );
   }
 
   /** Judges what the lanes have noticed, once no more is coming, so that many edits at once make one message. */
   async review(): Promise<void> {
-    const { shift, lanes } = this;
-    const now = shift.clock.now();
-    shift.assertHeld();
+    const { session, lanes } = this;
+    const now = session.clock.now();
+    session.assertHeld();
     if (now - this.tidiedAt >= TIDY_EVERY_MS) {
-      await tidyUp(shift);
+      await tidyUp(session);
       this.tidiedAt = now;
     }
     const missing = missingIn(lanes.flatMap((lane) => lane.states));
     this.missingSince ??= missing?.since ?? null;
-    const { edits, alarms } = shift.store.mirror;
+    const { edits, alarms } = session.store.mirror;
     const isUnfinished = await edits.hasUnfinished();
     if (isUnfinished && this.waitsForMore(now)) return;
     this.heldSince = null;
     const hasCheckedAll = missing === null && this.missingSince !== null;
     if (!isUnfinished && !hasCheckedAll) return;
 
-    await judgeEdits(shift);
+    await judgeEdits(session);
     const growingId = this.missingSince === null ? undefined : await alarms.ofRemovalsSince(this.missingSince);
-    await raiseAlarm(shift, growingId, missing?.count ?? 0);
+    await raiseAlarm(session, growingId, missing?.count ?? 0);
     if (hasCheckedAll) this.missingSince = null;
   }
 
   private waitsForMore(now: number): boolean {
-    const quietSince = (this.shift.noticedAt ?? 0) + SECOND_LOOK_MS;
+    const quietSince = (this.session.noticedAt ?? 0) + SECOND_LOOK_MS;
     const isQuiet = this.lanes.every((lane) => !lane.isConfirming && lane.hasSyncedSince(quietSince));
     this.heldSince ??= now;
     return !isQuiet && now - this.heldSince < LONGEST_HOLD_MS;

@@ -2,7 +2,7 @@ import { DAY_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
 import type { Store } from "../../../core/store/store.ts";
 import { freshnessOf, type SourceState } from "../state.ts";
 import { listKeyOf } from "../store/rows.ts";
-import { giveWay, type Shift } from "./context.ts";
+import { giveWay, type SyncSession } from "./context.ts";
 
 /** How long an alarm's Restore works. */
 const ALARM_LIFETIME_MS = 30 * DAY_MS;
@@ -10,7 +10,7 @@ const ALARM_LIFETIME_MS = 30 * DAY_MS;
 const LATEST_LANDING_MS = MINUTE_MS;
 
 /** Keeps the counts quick to read, and forgets what is no longer needed. */
-export async function tidyUp({ store, clock, commit }: Shift): Promise<void> {
+export async function tidyUp({ store, clock, commit }: SyncSession): Promise<void> {
   while (await commit(({ mirror }) => mirror.entries.retireExpired(clock.now()))) await giveWay();
   const freshness = freshnessOf(await store.mirror.sources.all());
   await commit(async ({ mirror }) => {

@@ -5,7 +5,7 @@ import type { CallOptions, Source } from "../../../core/lists/gateway.ts";
 import { RECENT_MS } from "../../../core/lists/traffic.ts";
 import { RateLimiter } from "../../../solidgate/rate-limiter.ts";
 import type { SourceState } from "../state.ts";
-import type { Shift } from "./context.ts";
+import type { SyncSession } from "./context.ts";
 import { ALWAYS, Copier } from "./copier.ts";
 
 /** Payments share the account's rate limit. */
@@ -18,7 +18,7 @@ export const SECOND_LOOK_MS = 1_000;
 export const CATALOG_KEY = "v2";
 
 /** Syncs one API version, a call at a time. Each version has its own rate limit, so each has its own lane. */
-export class Lane {
+export class VersionSync {
   private readonly limiter: RateLimiter;
   private readonly copiers = new Map<string, Copier>();
   /** The sources whose last call failed. One broken list must not hold up the others. */
@@ -26,11 +26,11 @@ export class Lane {
   private lastSweepCallAt = -Infinity;
 
   constructor(
-    private readonly shift: Shift,
+    private readonly session: SyncSession,
     private readonly version: List["version"],
     states: readonly SourceState[],
   ) {
-    this.limiter = new RateLimiter(shift.callsPerSecond * SHARE_OF_THE_RATE_LIMIT);
+    this.limiter = new RateLimiter(session.callsPerSecond * SHARE_OF_THE_RATE_LIMIT);
     for (const state of states) if (state.version === version) this.adopt(state);
     if (this.copiers.size > 0) return;
     this.adopt(version === "v1" ? this.newState(Object.values(V1_LISTS), ALWAYS) : this.newState([], null));
@@ -67,13 +67,13 @@ export class Lane {
    * but never stops. A first sync does not, since people's lookups cost the most until it ends.
    */
   private yieldsToPeople({ syncedAt }: SourceState): boolean {
-    const { gateway, callsPerSecond } = this.shift;
+    const { gateway, callsPerSecond } = this.session;
     const areBusy = gateway.traffic[this.version].recentCalls >= callsPerSecond * SHARE_WHEN_PEOPLE_ARE_BUSY;
     return areBusy && syncedAt !== null && performance.now() - this.lastSweepCallAt < RECENT_MS;
   }
 
   private catchUpDueAt(state: SourceState): number {
-    const { syncEveryMs, noticedAt } = this.shift;
+    const { syncEveryMs, noticedAt } = this.session;
     if (state.syncedAt === null) return isCatalog(state) ? 0 : Infinity;
     const secondLook = noticedAt === null || isCatalog(state) ? -Infinity : noticedAt + SECOND_LOOK_MS;
     return Math.min(state.syncedAt + syncEveryMs, secondLook > state.syncedAt ? secondLook : Infinity);
@@ -83,14 +83,14 @@ export class Lane {
   private sweepDueAt(state: SourceState): number {
     if (isCatalog(state)) return Infinity;
     if (state.sweep !== null) return 0;
-    const { sweepEveryMs, withdrawnAt = -Infinity } = this.shift;
+    const { sweepEveryMs, withdrawnAt = -Infinity } = this.session;
     if (state.sweptAt === null) return 1;
     if (state.sweptAt < withdrawnAt) return withdrawnAt;
     return Math.min(state.sweptAt + sweepEveryMs, state.sweepAgainAt ?? Infinity);
   }
 
   private dueBy(dueAt: (state: SourceState) => number): Copier[] {
-    const now = this.shift.clock.now();
+    const now = this.session.clock.now();
     return [...this.copiers.values()]
       .filter(({ state }) => Math.max(dueAt(state), this.failing.get(state.key)?.until ?? 0) <= now)
       .sort((a, b) => dueAt(a.state) - dueAt(b.state));
@@ -101,7 +101,7 @@ export class Lane {
   }
 
   private async checkTwin(): Promise<boolean> {
-    const { store, clock } = this.shift;
+    const { store, clock } = this.session;
     const copiers = this.healthy();
     const lists = copiers.flatMap(({ state }) => state.lists);
     const [row] = await store.mirror.entries.dueForCheck(lists, clock.now());
@@ -111,7 +111,7 @@ export class Lane {
   }
 
   private async attempt(copier: Copier, work: () => Promise<unknown>): Promise<void> {
-    const { catalog, clock, log, signal, syncEveryMs } = this.shift;
+    const { catalog, clock, log, signal, syncEveryMs } = this.session;
     const { key, lists } = copier.state;
     try {
       await work();
@@ -134,7 +134,7 @@ export class Lane {
 
   /** A list that appears later was made in the Hub, and so were its entries: they are edits, not an inheritance. */
   private async readCatalog(catalogCopier: Copier): Promise<void> {
-    const { catalog, clock } = this.shift;
+    const { catalog, clock } = this.session;
     const askedAt = clock.now();
     const inheritsBefore = catalogCopier.state.syncedAt === null ? ALWAYS : null;
     for (const list of await this.paced((call) => catalog.reload(call))) {
@@ -149,7 +149,7 @@ export class Lane {
   }
 
   private newState(lists: List[], inheritsBefore: number | null): SourceState {
-    const key = this.shift.gateway.sources(lists)[0]?.key ?? CATALOG_KEY;
+    const key = this.session.gateway.sources(lists)[0]?.key ?? CATALOG_KEY;
     return {
       key,
       version: this.version,
@@ -159,25 +159,25 @@ export class Lane {
       sweep: null,
       skewMs: null,
       inheritsBefore,
-      watchedSince: this.copiers.get(CATALOG_KEY)?.state.watchedSince ?? this.shift.clock.now(),
+      watchedSince: this.copiers.get(CATALOG_KEY)?.state.watchedSince ?? this.session.clock.now(),
     };
   }
 
   private adopt(state: SourceState): Copier {
-    const copier = new Copier(this.shift, state, ({ lists }) => this.sourceOf(lists));
+    const copier = new Copier(this.session, state, ({ lists }) => this.sourceOf(lists));
     this.copiers.set(state.key, copier);
     return copier;
   }
 
   private sourceOf(lists: List[]): Source {
-    const [source] = this.shift.gateway.sources(lists);
+    const [source] = this.session.gateway.sources(lists);
     if (source === undefined) throw new Error("A source of the mirror has no list");
     return { ...source, page: (filter, page) => this.paced((call) => source.page(filter, page, call)) };
   }
 
   /** Every call keeps to the sync's share, and waits behind people's. The lane does its own retrying. */
   private async paced<T>(send: (call: CallOptions) => Promise<T>): Promise<T> {
-    const { signal, assertHeld } = this.shift;
+    const { signal, assertHeld } = this.session;
     const turn = await this.limiter.take({ signal, background: true });
     try {
       signal.throwIfAborted();
