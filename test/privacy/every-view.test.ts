@@ -9,11 +9,12 @@ const filesIn = (folder) =>
   readdirSync(folder, { recursive: true })
     .filter((name) => name.endsWith(".ts"))
     .map((name) => ({ name, source: readFileSync(join(folder, name), "utf8") }));
-const FILES = filesIn("src/slack/views");
+const BOT = filesIn("src").filter(({ name }) => !name.startsWith("sandbox"));
+const FILES = BOT.filter(({ name }) => /\bviews?\b/.test(name));
 const namesMatching = (pattern) => FILES.flatMap(({ source }) => [...source.matchAll(pattern)].map(([, name]) => name));
 const views = Object.assign(
   {},
-  ...(await Promise.all(FILES.map(({ name }) => import(`../../src/slack/views/${name.slice(0, -3)}.ts`)))),
+  ...(await Promise.all(FILES.map(({ name }) => import(join(process.cwd(), "src", name))))),
 );
 
 const NOT_MASKABLE = {
@@ -163,12 +164,12 @@ test("a view that is given only text still has its addresses masked", () => {
   expect(JSON.stringify(view)).not.toMatch(WHOLE);
 });
 
-test("only the files that use the screen can send a view to Slack", () => {
-  const senders = filesIn("src/slack").filter(({ source }) =>
+test("only the files that use the masking can send a view to Slack", () => {
+  const senders = BOT.filter(({ source }) =>
     /\b(?:views\.(?:open|update|push|publish)|chat\.(?:post\w+|update))\(/.test(source),
   );
   expect(senders.map(({ name }) => name).sort()).toEqual([
-    join("api", "messenger.ts"),
-    join("flows", "interaction.ts"),
+    join("slack", "api", "messenger.ts"),
+    join("slack", "interaction.ts"),
   ]);
 });
