@@ -4,13 +4,14 @@ import type { WebClientOptions } from "@slack/web-api";
 import type { Settings } from "./config.ts";
 import { Decisions } from "./core/changes/approve/decisions.ts";
 import { ChangeReader } from "./core/changes/change-reader.ts";
-import { startHousekeeping } from "./core/changes/housekeeping.ts";
+import { housekeeping } from "./core/changes/housekeeping.ts";
 import { EntryButtons } from "./core/changes/submit/entry-buttons.ts";
 import { Intake } from "./core/changes/submit/intake.ts";
 import { createWorker } from "./core/changes/worker.ts";
 import { type Clock, systemClock, within } from "./core/clock.ts";
 import type { Core } from "./core/core.ts";
 import { ProtectedValues } from "./core/domain/protected.ts";
+import { Scheduler } from "./core/jobs/scheduler.ts";
 import { createGatewayAccess, type GatewayAccess } from "./core/lists/access.ts";
 import { ErasedValues } from "./core/lists/erased.ts";
 import { Finder } from "./core/lists/finder.ts";
@@ -33,10 +34,10 @@ import { History } from "./features/history/history.ts";
 import { Alarms } from "./features/mirror/alarms/alarms.ts";
 import { Mirror } from "./features/mirror/mirror.ts";
 import { syncSettingsOf } from "./features/mirror/sync/context.ts";
-import { startSync } from "./features/mirror/sync/sync.ts";
+import { syncJob } from "./features/mirror/sync/sync.ts";
 import { erase } from "./features/privacy/erase.ts";
 import { beginPost, createCorrector } from "./features/privacy/posts.ts";
-import { startRetention } from "./features/privacy/retention.ts";
+import { retentionJobs } from "./features/privacy/retention.ts";
 import { ExpiryReminders } from "./features/reminders/reminders.ts";
 import { createInbox, prepareSignals } from "./features/signals/start.ts";
 import { Stats } from "./features/stats/figures.ts";
@@ -70,16 +71,8 @@ export interface Remotes extends GatewayAccess, Pick<Services, "workspace" | "or
   webOptions: WebClientOptions;
 }
 
-/** Together they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
-const GRACE_MS = {
-  listeners: 5_000,
-  apologies: 2_000,
-  signals: 1_000,
-  corrector: 500,
-  worker: 10_000,
-  announcer: 5_000,
-  database: 2_000,
-};
+/** With the scheduler's, they stay under the 30 seconds that Kubernetes allows a pod for stopping. */
+const GRACE_MS = { listeners: 5_000, apologies: 2_000, database: 2_000 };
 
 export function createRemotes(
   settings: Settings,
@@ -141,20 +134,18 @@ export async function startBot(
     addListeners(connection.app, services);
 
     const signals = await prepareSignals(settings, remotes, core);
-    const [worker, announcer] = [createWorker(core, erase), createAnnouncer(services)];
-    worker.start();
-    announcer.start();
-    teardown.add(() => announcer.stop(GRACE_MS.announcer));
-    teardown.add(() => worker.stop(GRACE_MS.worker));
-    const signalRunners = [signals.poller, signals.reviewer].flatMap((runner) => runner ?? []);
-    for (const runner of signalRunners) runner.start();
-    teardown.add(() => Promise.all(signalRunners.map((runner) => runner.stop(GRACE_MS.signals))));
-    const corrector = createCorrector(core, (post) => remotes.web.correct(post));
-    corrector.start();
-    teardown.add(() => corrector.stop(GRACE_MS.corrector));
-    teardown.add(startRetention(core, settings.FRAUDLIST_RETENTION));
-    teardown.add(startHousekeeping(core, services.reminders));
-    teardown.add(await startSync(core, syncSettingsOf(settings)));
+    const scheduler = new Scheduler(core);
+    teardown.add(() => scheduler.stop());
+    scheduler.start([
+      createWorker(core, erase),
+      createAnnouncer(services),
+      housekeeping(core),
+      services.reminders.job,
+      createCorrector(core, (post) => remotes.web.correct(post)),
+      ...retentionJobs(core, settings.FRAUDLIST_RETENTION),
+      await syncJob(core, syncSettingsOf(settings)),
+      ...signals.jobs,
+    ]);
     // Also shows at once, in the team's channel, if v2's key is broken.
     void remotes.catalog.tryLoad({}).then((failure) => {
       if (failure) log.warn({ cause: failure.kind, code: failure.code }, "cannot read v2's lists yet");

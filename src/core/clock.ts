@@ -1,9 +1,30 @@
-/** The current time in epoch milliseconds. Injected, so that tests can move it. */
+/** Injected, so that a test can step time. */
 export interface Clock {
+  /** In epoch milliseconds. */
   now(): number;
+  /** Ends early, without an error, if the signal aborts. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void>;
 }
 
-export const systemClock: Clock = { now: () => Date.now() };
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  sleep: (ms, signal) =>
+    new Promise((resolve) => {
+      if (signal?.aborted) return resolve();
+      const end = (): void => {
+        clearTimeout(timer);
+        signal?.removeEventListener("abort", end);
+        resolve();
+      };
+      const timer = setTimeout(end, Math.max(0, ms));
+      signal?.addEventListener("abort", end);
+    }),
+};
+
+/** Pauses for `ms` and takes a step, again and again until the signal aborts. */
+export async function every(clock: Clock, ms: number, signal: AbortSignal, step: () => unknown): Promise<void> {
+  for (await clock.sleep(ms, signal); !signal.aborted; await clock.sleep(ms, signal)) await step();
+}
 
 /** Runs `work` with a signal that aborts after `ms`, and leaves no timer behind. `extend` starts the count again. */
 export async function withDeadline<T>(

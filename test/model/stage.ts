@@ -1,11 +1,14 @@
 // The real bot between the two stand-ins, with nothing left to a timer: the story says when a job runs, and when
 // time passes. So a story is quick, and plays the same each time.
+
 import { rmSync } from "node:fs";
 import { sql } from "kysely";
 import { createCore, createRemotes, createServices } from "../../src/app.ts";
 import { readSettings } from "../../src/config.ts";
 import { createWorker } from "../../src/core/changes/worker.ts";
-import { LeaseLostError } from "../../src/core/jobs/runner.ts";
+import { systemClock } from "../../src/core/clock.ts";
+import { LeaseLostError } from "../../src/core/jobs/job.ts";
+import { Scheduler } from "../../src/core/jobs/scheduler.ts";
 import { createLog } from "../../src/core/log.ts";
 import { listen, portOf, webhookRoutes } from "../../src/core/server.ts";
 import { migrate } from "../../src/core/store/migrate.ts";
@@ -30,7 +33,7 @@ export const emailOf = (id) => `${id.slice(2).toLowerCase()}@staff.example`;
 const LEASE_MS = 8_000;
 
 export async function setStage(databaseUrl, { versions, switches, approvalFor, syncEvery }) {
-  const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at };
+  const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at, sleep: systemClock.sleep };
   const slack = await startSlackSandbox({
     now: clock.now,
     people: Object.values(PEOPLE).map((id) => ({ id, name: id, email: emailOf(id) })),
@@ -90,18 +93,20 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   const eraseAndCorrect = async (run) => {
     if ((await store.usage.announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
     store.wakeUps.removeAllListeners("posts");
-    const corrector = createCorrector(core, (post) => remotes.web.correct(post));
-    corrector.start();
-    await erase(run).finally(() => corrector.stop(LEASE_MS));
+    const corrector = new Scheduler(core);
+    corrector.start([createCorrector(core, (post) => remotes.web.correct(post))]);
+    await erase(run).finally(() => corrector.stop());
   };
   const boot = async () => {
     store.wakeUps.removeAllListeners();
-    const { reviewer } = await prepareSignals(settings, remotes, { ...core, store: mortal });
+    const {
+      jobs: [reviewer],
+    } = await prepareSignals(settings, remotes, { ...core, store: mortal });
     const worker = createWorker({ ...core, store: mortal }, eraseAndCorrect);
     return { reviewer, worker, announcer: createAnnouncer(services) };
   };
   const beginSync = async () => {
-    const lease = { token: "lease_sync", assertHeld() {}, isDraining: () => false };
+    const lease = { token: "lease_sync", assertHeld() {}, stopping: new AbortController().signal, wakeAt() {} };
     await store.mirror.job.create(clock.at);
     await store.mirror.job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
     return Sync.begin(core, syncSettingsOf(settings), lease, new AbortController().signal);
@@ -129,8 +134,8 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
     },
     /** Runs each job that is due, once, through `around`. Gives how many there were. */
     async runDue(name, around = (_, run) => run()) {
-      const { queue, work } = runners[name].options;
-      const lease = { token: `lease_${++leases}`, assertHeld, isDraining: () => false };
+      const { queue, work } = runners[name];
+      const lease = { token: `lease_${++leases}`, assertHeld, stopping: new AbortController().signal, wakeAt() {} };
       const rows = await queue.claim({ token: lease.token, now: clock.at, until: clock.at + LEASE_MS, limit: 50 });
       for (const row of rows.toSorted((a, b) => a.createdAt - b.createdAt)) {
         await around(row, () =>

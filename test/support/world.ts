@@ -1,6 +1,8 @@
 // The stand-ins, stocked with one person and one channel of each kind, and ways to read what they hold.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished } from "vitest";
+import { systemClock } from "../../src/core/clock.ts";
 import { buttonsOf, startSlackSandbox, textOf } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { emptyDatabase } from "./databases.ts";
@@ -31,7 +33,7 @@ const NO_WAY_OUT = { HTTPS_PROXY: "http://127.0.0.1:9" };
 
 export async function startWorld({ versions = "v1", transport = "http", database = "sqlite", ...options } = {}) {
   let skewMs = 0;
-  const clock = { now: () => Date.now() + skewMs };
+  const clock = { ...systemClock, now: () => Date.now() + skewMs };
   const slack = await startSlackSandbox({
     people: structuredClone(Object.values(PEOPLE)),
     channels: [

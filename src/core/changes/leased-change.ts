@@ -3,7 +3,7 @@ import type { Core } from "../core.ts";
 import type { Change, RetryState } from "../domain/change.ts";
 import { PATIENCE_MS } from "../domain/change.ts";
 import type { Failure } from "../domain/failure.ts";
-import { type Lease, LeaseLostError } from "../jobs/runner.ts";
+import { type Lease, LeaseLostError } from "../jobs/job.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { ChangePatch } from "../store/changes.ts";

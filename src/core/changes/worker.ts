@@ -1,6 +1,6 @@
 import type { Core } from "../core.ts";
 import { type Change, isLong, isRunning } from "../domain/change.ts";
-import { JobRunner, type Lease, LeaseLostError } from "../jobs/runner.ts";
+import { type Lease, type LeasedJob, LeaseLostError } from "../jobs/job.ts";
 import { logUnexpected } from "../log.ts";
 import { age } from "./apply/ageing.ts";
 import { Applier } from "./apply/applier.ts";
@@ -14,7 +14,7 @@ import { LeasedChange } from "./leased-change.ts";
 const CHANGES_AT_ONCE = 200;
 
 /** The change's row is the job: its status says what is left to do. */
-export function createWorker(core: Core, erase: (run: LeasedChange) => Promise<void>): JobRunner<Change> {
+export function createWorker(core: Core, erase: (run: LeasedChange) => Promise<void>): LeasedJob<Change> {
   const applier = new Applier();
 
   async function carryOn(run: LeasedChange): Promise<void> {
@@ -43,8 +43,5 @@ export function createWorker(core: Core, erase: (run: LeasedChange) => Promise<v
     }
   }
 
-  const { store, clock, log } = core;
-  const worker = new JobRunner({ queue: store.changes, work, concurrency: CHANGES_AT_ONCE, clock, log });
-  store.wakeUps.on("changes", () => worker.wake());
-  return worker;
+  return { name: "changes", stage: "apply", queue: core.store.changes, concurrency: CHANGES_AT_ONCE, work };
 }

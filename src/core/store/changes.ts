@@ -25,7 +25,7 @@ export interface RequestQuery {
 const MOST_REDRAWN_A_VALUE = 20;
 
 export class ChangeTable extends JobQueue<Change> {
-  protected readonly table = "changes";
+  readonly table = "changes";
 
   /** Gives the ids of those that it stored. The others' deliveries have been recorded before. */
   async insert(changes: readonly Change[], dueAt: number | null): Promise<Set<string>> {

@@ -10,7 +10,7 @@ export interface Claim {
 
 /** A table whose rows are jobs. */
 export abstract class JobQueue<Row extends { id: string | number }> {
-  protected abstract readonly table: JobTable;
+  abstract readonly table: JobTable;
   /** A further condition on a due row, which is called `job`. */
   protected readonly isReady: RawBuilder<unknown> = sql`1 = 1`;
 

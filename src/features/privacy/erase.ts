@@ -115,7 +115,7 @@ async function inSteps(
   step: (session: Session, from?: number) => Promise<number | null>,
 ): Promise<void> {
   for (let next: number | undefined | null; next !== null; await giveWay()) {
-    if (run.lease.isDraining()) throw new HandedBackError();
+    if (run.lease.stopping.aborted) throw new HandedBackError();
     const from: number | undefined = next;
     next = await run.core.store.transaction(({ session }) => step(session, from));
   }
@@ -130,7 +130,7 @@ async function until(
   for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(50)) {
     if (await isDone()) return true;
     lease.assertHeld();
-    if (lease.isDraining()) throw new HandedBackError();
+    if (lease.stopping.aborted) throw new HandedBackError();
   }
   return false;
 }

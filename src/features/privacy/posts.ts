@@ -1,9 +1,6 @@
-import type { Clock } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import type { Post } from "../../core/domain/erasure.ts";
-import { JobRunner, type Lease } from "../../core/jobs/runner.ts";
-import type { Log } from "../../core/log.ts";
-import type { Store } from "../../core/store/store.ts";
+import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
 import { postIdOf } from "../../slack/store/posts.ts";
 
 /** What came of making the chat match a post: it does, it never will, or it may after a wait. */
@@ -28,15 +25,13 @@ export function beginPost({
 
 /** Sends each post that an erasure has changed to the chat. One at a time, so that it crowds out no other edit. */
 export function createCorrector(
-  { store, clock, log }: { store: Store; clock: Clock; log: Log },
+  { store, clock }: Pick<Core, "store" | "clock">,
   correct: (post: Post) => Promise<Correction>,
-): JobRunner<Post> {
+): LeasedJob<Post> {
   async function work(post: Post, { token }: Lease): Promise<void> {
     const result = await correct(post);
     if (typeof result === "object") await store.posts.postpone(post, token, clock.now() + result.retryAfterMs);
     else await store.posts.finish(post, token, result === "refused");
   }
-  const runner = new JobRunner({ queue: store.posts, work, concurrency: 1, clock, log });
-  store.wakeUps.on("posts", () => runner.wake());
-  return runner;
+  return { name: "corrections", queue: store.posts, concurrency: 1, work };
 }

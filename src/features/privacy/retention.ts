@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Core } from "../../core/core.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import { isLive } from "../../core/domain/entry.ts";
@@ -6,32 +5,17 @@ import { inEveryField, RETENTION } from "../../core/domain/erasure.ts";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
+import type { Job } from "../../core/jobs/job.ts";
 import { giveWay } from "../mirror/sync/context.ts";
 import { type Listing, listingsOf } from "./erasable.ts";
 
 const LOOK_EVERY_MS = 1_000;
 
-/** Erases the values that have been on no list for `keepMs`. Null keeps them for ever. Returns its stop. */
-export function startRetention(core: Core, keepMs: number | null): () => Promise<void> {
-  if (keepMs === null) return async () => {};
-  const stopping = new AbortController();
-  const { signal } = stopping;
-  const running = (async () => {
-    while (!signal.aborted) {
-      try {
-        await sleep(LOOK_EVERY_MS, undefined, { signal });
-        // Whichever replica stores this row does the round.
-        const nextAt = core.clock.now() + Math.min(HOUR_MS, Math.ceil(keepMs / 4));
-        if (await core.store.scratch.put("retention", {}, nextAt)) await new Round(core, keepMs, signal).run();
-      } catch (error) {
-        if (!signal.aborted) core.log.warn({ err: error }, "retention failed; it will run again");
-      }
-    }
-  })();
-  return () => {
-    stopping.abort();
-    return running;
-  };
+/** Erases the values that have been on no list for `keepMs`. Null keeps them for ever. */
+export function retentionJobs(core: Core, keepMs: number | null): Job[] {
+  if (keepMs === null) return [];
+  const run = (stopping: AbortSignal): Promise<void> => new Round(core, keepMs, stopping).run();
+  return [{ name: "retention", everyMs: Math.min(HOUR_MS, Math.ceil(keepMs / 4)), onOneReplica: true, run }];
 }
 
 /** One walk through every value that the bot holds. */
@@ -103,13 +87,15 @@ class Round {
 
   /** One batch at a time, since each goes through the whole database. */
   private async erase(values: Value[]): Promise<void> {
-    const { intake, store } = this.core;
+    const { intake, store, clock } = this.core;
     const deliveryKey = newId("retention");
     // A batch can take long to fill, and a value may have been used meanwhile.
     const items = (await this.unusedAmong(distinct(values))).map((value) => ({ value, plan: null }));
     if (items.length === 0) return;
     await intake.submit({ deliveryKey, actor: RETENTION, origin: null, ask: { kind: "erase" }, items });
-    while ((await store.changes.withDeliveryKey(deliveryKey))?.finishedAt === null)
-      await sleep(LOOK_EVERY_MS, undefined, { signal: this.signal });
+    while ((await store.changes.withDeliveryKey(deliveryKey))?.finishedAt === null) {
+      await clock.sleep(LOOK_EVERY_MS, this.signal);
+      this.signal.throwIfAborted();
+    }
   }
 }

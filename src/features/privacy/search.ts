@@ -111,7 +111,7 @@ export class Search {
   async pause(): Promise<void> {
     await giveWay();
     this.run.lease.assertHeld();
-    if (this.run.lease.isDraining()) throw new HandedBackError();
+    if (this.run.lease.stopping.aborted) throw new HandedBackError();
   }
 }
 

@@ -8,6 +8,7 @@ import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import { isSameOrTwin } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
+import type { Job } from "../../core/jobs/job.ts";
 import type { ReadOptions } from "../../core/lists/reader.ts";
 import { CHUNK } from "../../core/store/items.ts";
 
@@ -24,6 +25,9 @@ interface Checked {
 
 /** The blocks that are about to end: the bot's own, and through the mirror those made in the Hub. */
 export class ExpiryReminders {
+  /** Every replica runs it: each step is safe to race. */
+  readonly job: Job = { name: "reminders", everyMs: 2_000, run: () => this.queue() };
+
   constructor(private readonly core: Pick<Core, "store" | "clock" | "reader" | "mirror">) {}
 
   /** Queues one reminder for each author with a block that has a day left, and one for the team about everyone else's. */

@@ -2,7 +2,7 @@ import { backoffMs } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import { type Failure, failureOf } from "../../core/domain/failure.ts";
-import { JobRunner, type Lease } from "../../core/jobs/runner.ts";
+import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
 import type { SolidgateV1 } from "../../solidgate/index.ts";
 import { REPORT_NAMES, UnavailableError } from "../../solidgate/index.ts";
 import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
@@ -33,7 +33,7 @@ export interface PollerNeeds extends Pick<Core, "store" | "clock" | "log"> {
 }
 
 /** Reads each report by itself, so that one which fails holds up no other. A cursor moves only past what is stored. */
-export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
+export function createPoller(needs: PollerNeeds): LeasedJob<ReportCursor> {
   const { store, clock, log, everyMs } = needs;
   const streaks = new Map<ReportName, Streak>();
 
@@ -64,7 +64,7 @@ export function createPoller(needs: PollerNeeds): JobRunner<ReportCursor> {
     return store.signalReports.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
   }
 
-  return new JobRunner({ queue: store.signalReports, work, concurrency: REPORT_NAMES.length, clock, log });
+  return { name: "reports", queue: store.signalReports, concurrency: REPORT_NAMES.length, work };
 }
 
 function alertOf(report: ReportName): string {
@@ -90,7 +90,7 @@ async function readPeriod(
   let cursor: string | null = null;
   let unreadableRows = 0;
   do {
-    if (lease.isDraining()) return "interrupted";
+    if (lease.stopping.aborted) return "interrupted";
     if (seen.has(cursor)) throw new UnavailableError({ version: "v1" }, "a page cursor was repeated");
     seen.add(cursor);
     const { items, next, unreadable }: Awaited<ReturnType<SolidgateV1["reportPage"]>> = await v1.reportPage(

@@ -9,7 +9,7 @@ import { type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { Field } from "../../core/domain/fields.ts";
 import { type Gap, verdictOf } from "../../core/domain/finding.ts";
 import type { Value } from "../../core/domain/value.ts";
-import { JobRunner, type Lease, LeaseLostError } from "../../core/jobs/runner.ts";
+import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.ts";
 import type { CallOptions } from "../../core/lists/gateway.ts";
 import type { OrderDetails, Orders } from "../../core/lists/orders.ts";
 import type { Tables } from "../../core/store/store.ts";
@@ -40,12 +40,9 @@ interface Reading {
   failure: Failure | undefined;
 }
 
-export function createReviewer(needs: ReviewerNeeds): JobRunner<SignalOrder> {
-  const { store, clock, log } = needs;
+export function createReviewer(needs: ReviewerNeeds): LeasedJob<SignalOrder> {
   const work = (order: SignalOrder, lease: Lease): Promise<void> => review(needs, order, lease);
-  const runner = new JobRunner({ queue: store.signalOrders, work, concurrency: ORDERS_AT_ONCE, clock, log });
-  store.wakeUps.on("signalOrders", () => runner.wake());
-  return runner;
+  return { name: "signals", queue: needs.store.signalOrders, concurrency: ORDERS_AT_ONCE, work };
 }
 
 async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Settings } from "../../config.ts";
 import type { Core } from "../../core/core.ts";
-import type { JobRunner } from "../../core/jobs/runner.ts";
+import type { Job } from "../../core/jobs/job.ts";
 import type { Orders } from "../../core/lists/orders.ts";
 import { REPORT_NAMES, type SolidgateV1, type WebhookKeys } from "../../solidgate/index.ts";
 import { SignalInbox } from "./inbox.ts";
@@ -8,14 +8,11 @@ import { createPoller, FIRST_LOOK_BACK_MS } from "./poller.ts";
 import { Recorder } from "./recorder.ts";
 import { createReviewer } from "./reviewer.ts";
 import { Rules } from "./rules.ts";
-import type { SignalOrder } from "./signal.ts";
-import type { ReportCursor } from "./store/reports.ts";
 import { type WebhookReceiver, webhookReceiver } from "./webhooks.ts";
 
-/** Each part is there only if the settings ask for it. The runners are yet to be started. */
+/** Each part is there only if the settings ask for it. */
 export interface Signals {
-  reviewer?: JobRunner<SignalOrder>;
-  poller?: JobRunner<ReportCursor>;
+  jobs: Job[];
   receiveWebhook?: WebhookReceiver;
 }
 
@@ -27,16 +24,16 @@ export async function prepareSignals(
   const { store, clock } = core;
   const rules = new Rules(settings, core);
   await rules.begin();
-  if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) return {};
+  if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) return { jobs: [] };
 
   const recorder = new Recorder(store, clock, rules, core.erased);
-  const signals: Signals = { reviewer: createReviewer({ ...core, orders, rules }) };
+  const signals: Signals = { jobs: [createReviewer({ ...core, orders, rules })] };
   const keys = webhookKeysOf(settings);
   if (keys) signals.receiveWebhook = webhookReceiver(keys, recorder, core);
   const everyMs = settings.FRAUDLIST_SIGNALS_POLL;
   if (everyMs !== null && v1?.hasReports) {
     await store.signalReports.begin(REPORT_NAMES, clock.now() - FIRST_LOOK_BACK_MS, clock.now());
-    signals.poller = createPoller({ ...core, v1, recorder, everyMs });
+    signals.jobs.push(createPoller({ ...core, v1, recorder, everyMs }));
   }
   return signals;
 }

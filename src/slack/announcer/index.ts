@@ -1,6 +1,6 @@
 import { backoffMs } from "../../core/clock.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
-import { type JobRunner, type Lease, LeaseLostError } from "../../core/jobs/runner.ts";
+import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.ts";
 import { alarmView, EDITS_IN_AN_ALARM } from "../../features/mirror/alarms/view.ts";
 import { sumOf } from "../../features/mirror/state.ts";
 import { announceSignals, type SignalNeeds } from "../../features/signals/notices.ts";
@@ -23,10 +23,9 @@ const EAGER = { forMs: 15 * MINUTE_MS, capMs: 8_000 };
 const PATIENT_CAP_MS = 2 * MINUTE_MS;
 
 /** Sends stored notices to Slack. It is apart from the worker, so that Slack never repeats or holds up a write. */
-export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotice> {
+export function createAnnouncer(services: AnnouncerNeeds): LeasedJob<QueuedNotice> {
   const { outbox, clock, log } = services;
   const pacing = new Pacing(services);
-  const runner = outbox.runner({ work, concurrency: NOTICES_AT_ONCE, log });
 
   async function work(row: QueuedNotice, lease: Lease): Promise<void> {
     const { notice } = row;
@@ -53,11 +52,14 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     await outbox.remove(row, lease.token);
   }
 
-  async function awaitTurn(row: QueuedNotice, { token }: Lease, { dueAt, place }: NotItsTurnError): Promise<void> {
+  async function awaitTurn(
+    row: QueuedNotice,
+    { token, wakeAt }: Lease,
+    { dueAt, place }: NotItsTurnError,
+  ): Promise<void> {
     await outbox.awaitTurn(row, token, dueAt, place);
-    // The runner's own polling would add up to a quarter of a second to every turn.
-    const waitMs = Math.max(0, dueAt - clock.now());
-    if (waitMs < 2 * POST_EVERY_MS) setTimeout(() => runner.wake(), waitMs).unref();
+    // The scheduler's own polling would add up to a quarter of a second to every turn.
+    if (dueAt - clock.now() < 2 * POST_EVERY_MS) wakeAt(dueAt);
   }
 
   /** Even a notice that its last place has refused is kept, since an admin can mend a channel or a token. */
@@ -76,7 +78,7 @@ export function createAnnouncer(services: AnnouncerNeeds): JobRunner<QueuedNotic
     await outbox.postpone(row, token, clock.now() + waitMs, needsAnotherPlace(error));
   }
 
-  return runner;
+  return { name: "notices", stage: "announce", queue: outbox.queue, concurrency: NOTICES_AT_ONCE, work };
 }
 
 async function remindOfExpiry(

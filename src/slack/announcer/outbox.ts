@@ -1,7 +1,7 @@
 import type { Clock } from "../../core/clock.ts";
 import type { Change, ChangeMessage } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
-import { JobRunner, type JobRunnerOptions } from "../../core/jobs/runner.ts";
+import type { JobQueue } from "../../core/store/jobs.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import type { ChannelPaceTable } from "../store/channel-paces.ts";
 import {
@@ -30,10 +30,8 @@ export class Outbox {
     return this.store.channelPaces;
   }
 
-  runner(options: Pick<JobRunnerOptions<QueuedNotice>, "work" | "concurrency" | "log">): JobRunner<QueuedNotice> {
-    const runner = new JobRunner({ ...options, queue: this.store.notices, clock: this.clock });
-    this.store.wakeUps.on("notices", () => runner.wake());
-    return runner;
+  get queue(): JobQueue<QueuedNotice> {
+    return this.store.notices;
   }
 
   undelivered(): Promise<Undelivered | null> {

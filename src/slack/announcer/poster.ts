@@ -1,6 +1,6 @@
 import type { ChangeMessage } from "../../core/domain/change.ts";
 import { digestOf } from "../../core/ids.ts";
-import type { Lease } from "../../core/jobs/runner.ts";
+import type { Lease } from "../../core/jobs/job.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";

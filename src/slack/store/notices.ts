@@ -7,7 +7,7 @@ import { ALARM_KINDS, type Undelivered } from "../announcer/undelivered.ts";
 
 /** What is still to be announced. A notice is stored with the transition that it tells of, and deleted once sent. */
 export class NoticeTable extends JobQueue<QueuedNotice> {
-  protected readonly table = "notices";
+  readonly table = "notices";
   protected override readonly isReady = sql`not exists (select 1 from notices where lane = job.lane and id < job.id)`;
 
   async add(notices: readonly Notice[], now: number): Promise<void> {

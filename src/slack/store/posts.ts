@@ -11,7 +11,7 @@ export function postIdOf({ channel, ts }: Address): string {
 
 /** What the bot has posted. A row falls due when an erasure has changed it, until the chat has been told. */
 export class PostTable extends JobQueue<Post> {
-  protected readonly table = "posts";
+  readonly table = "posts";
 
   async keep(post: Omit<Post, "id">): Promise<void> {
     const replacing = "on conflict (id) do update set data = excluded.data";

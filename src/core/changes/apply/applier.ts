@@ -54,7 +54,7 @@ export class Applier {
     const batches = batchesOf(run);
     const work = async (): Promise<void> => {
       for await (const batch of batches) {
-        if (run.lease.isDraining()) {
+        if (run.lease.stopping.aborted) {
           pass.skipped += batch.length;
           return;
         }

@@ -47,7 +47,7 @@ const SYNC = "sync";
 
 /** The sync is a single job that never ends, so whichever replica holds its lease is the one that syncs. */
 export class MirrorJob extends JobQueue<{ id: string }> {
-  protected readonly table = "mirrorJobs";
+  readonly table = "mirrorJobs";
 
   async create(now: number): Promise<void> {
     await insert(this.session, "mirrorJobs", [{ id: SYNC, dueAt: now, lease: null }], UNLESS_PRESENT);

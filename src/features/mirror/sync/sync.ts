@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import type { Clock } from "../../../core/clock.ts";
 import type { List } from "../../../core/domain/entry.ts";
-import { JobRunner, type Lease, LeaseLostError } from "../../../core/jobs/runner.ts";
+import { type Job, type Lease, LeaseLostError } from "../../../core/jobs/job.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
 import { missingIn } from "../state.ts";
 import type { SyncParts, SyncSession, SyncSettings } from "./context.ts";
@@ -12,53 +12,37 @@ const IDLE_MS = 250;
 const TIDY_EVERY_MS = 10_000;
 /** While edits keep coming, an alarm waits this long for the end of them. */
 const LONGEST_HOLD_MS = 15_000;
-const STOP_GRACE_MS = 2_000;
 
-/** Keeps the mirror, on whichever replica holds the lease. Without settings it deletes the mirror. Returns its stop. */
-export async function startSync(parts: SyncParts, settings: SyncSettings | null): Promise<() => Promise<void>> {
-  const { store, clock, log } = parts;
-  const stopping = new AbortController();
-  if (settings === null) {
-    const discarding = discardSources(store, () => false, stopping.signal).catch((error: unknown) =>
-      log.warn({ err: error }, "cannot delete the mirror"),
-    );
-    return () => {
-      stopping.abort();
-      return discarding;
+/** Keeps the mirror, on whichever replica holds the lease. Without settings it deletes the mirror. */
+export async function syncJob(parts: SyncParts, settings: SyncSettings | null): Promise<Job> {
+  const { store, clock } = parts;
+  if (settings === null)
+    return {
+      name: "deleting the mirror",
+      everyMs: null,
+      run: (stopping) => discardSources(store, () => false, stopping),
     };
-  }
 
   await store.mirror.job.create(clock.now());
   const work = async (_: unknown, lease: Lease): Promise<void> => {
-    const ending = new AbortController();
-    const end = (): void => ending.abort();
-    stopping.signal.addEventListener("abort", end);
-    try {
-      if (!stopping.signal.aborted) await runSession(await Sync.begin(parts, settings, lease, ending.signal), ending);
-    } finally {
-      stopping.signal.removeEventListener("abort", end);
-    }
+    const failing = new AbortController();
+    const signal = AbortSignal.any([lease.stopping, failing.signal]);
+    if (!signal.aborted) await runSession(await Sync.begin(parts, settings, lease, signal), clock, signal, failing);
     // The next replica knows nothing of this second's calls.
     await store.mirror.job.release(lease.token, clock.now() + 1_000);
   };
-  const runner = new JobRunner({ queue: store.mirror.job, work, concurrency: 1, clock, log });
-  runner.start();
-  return () => {
-    stopping.abort();
-    return runner.stop(STOP_GRACE_MS);
-  };
+  return { name: "mirror", queue: store.mirror.job, concurrency: 1, work };
 }
 
 /** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */
-async function runSession(sync: Sync, ending: AbortController): Promise<void> {
-  const { signal } = ending;
+async function runSession(sync: Sync, clock: Clock, signal: AbortSignal, failing: AbortController): Promise<void> {
   const errors: unknown[] = [];
   const repeat = async (step: () => Promise<boolean>): Promise<void> => {
     try {
-      while (!signal.aborted) if (!(await step())) await sleep(IDLE_MS, undefined, { signal });
+      while (!signal.aborted) if (!(await step())) await clock.sleep(IDLE_MS, signal);
     } catch (error) {
       if (!signal.aborted) errors.push(error);
-      ending.abort();
+      failing.abort();
     }
   };
   await Promise.all([

@@ -15,7 +15,7 @@ const IS_OPEN = sql<boolean>`blocked_at is null and (dismissed_at is null or dis
 
 /** An order's row is also the job of reviewing it. */
 export class SignalOrderTable extends JobQueue<SignalOrder> {
-  protected readonly table = "signalOrders";
+  readonly table = "signalOrders";
 
   async insert(rows: readonly SignalOrderRow[]): Promise<void> {
     await insert(this.session, "signalOrders", rows);

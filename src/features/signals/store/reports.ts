@@ -13,7 +13,7 @@ export interface ReportCursor {
 
 /** Each report's row is the job of reading it, so one replica does that at a time. */
 export class SignalReportTable extends JobQueue<ReportCursor> {
-  protected readonly table = "signalReports";
+  readonly table = "signalReports";
 
   /** Adds the reports that are new, and makes all due now. */
   async begin(names: readonly ReportName[], startsAt: number, now: number): Promise<void> {

@@ -1,0 +1,46 @@
+import type { JobQueue } from "../store/jobs.ts";
+
+/** Background work, as it is declared to the scheduler. */
+export type Job = LeasedJob | PeriodicJob;
+
+/** At shutdown the stages stop in this order, so that each can finish what those before it have left for it. */
+export type Stage = "feed" | "apply" | "announce";
+
+interface Named {
+  /** For the log. */
+  name: string;
+  /** "feed" unless it is given. */
+  stage?: Stage;
+}
+
+export interface JobRow {
+  id: string | number;
+}
+
+/** Each due row of a table is worked on by one replica, under a lease. */
+export interface LeasedJob<Row extends JobRow = JobRow> extends Named {
+  queue: JobQueue<Row>;
+  concurrency: number;
+  /** Must end by releasing or deleting the row. If it throws, the row is due again when its lease ends. */
+  work(row: Row, lease: Lease): Promise<void>;
+}
+
+export interface PeriodicJob extends Named {
+  /** The pause before each run. Null runs it once, at the start. */
+  everyMs: number | null;
+  /** One replica runs it in each period, in place of all. The name is then a stored key, and must not change. */
+  onOneReplica?: boolean;
+  run(stopping: AbortSignal): Promise<void>;
+}
+
+export interface Lease {
+  token: string;
+  /** Throws unless the row is certainly still this worker's. Called right before anything is sent. */
+  assertHeld(): void;
+  /** Aborts when the process starts to shut down, and long work should hand itself back. */
+  stopping: AbortSignal;
+  /** Looks for due rows at this time, where the next poll would be too late. */
+  wakeAt(time: number): void;
+}
+
+export class LeaseLostError extends Error {}
