@@ -1,6 +1,9 @@
 import { atRate, BOT, onStage, PLAIN_BOT, percentile, until } from "./stage.mjs";
 
-function underLoad(program, database) {
+const PAIRS = Number(process.env.BENCH_PAIRS ?? 5);
+
+/** Gives `measure` a warm bot, and a way to send it so many `/block` a second for so many seconds. */
+function underLoad(program, database, measure) {
   return onStage({ program, database }, async ({ gateway, type, usage }) => {
     let [sent, stored] = [0, 0];
     gateway.onStored = () => (stored += 1);
@@ -12,26 +15,33 @@ function underLoad(program, database) {
       return { times: acks.map(({ ackMs }) => ackMs), missed, peakMb: (await usage()).peakMb };
     };
     await send(50, 5);
-    return { steady: await send(50, 20), surge: await send(500, 5) };
+    return measure(send);
   });
 }
 
 export async function load(report) {
-  const [bot, plain] = [await underLoad(BOT), await underLoad(PLAIN_BOT)];
-  const median = ({ steady }) => percentile(steady.times, 0.5);
-  report.ratio("Median ack at 50 `/block` a second, against the plain bot's", median(bot), median(plain), "ms");
-  for (const [database, { surge }] of Object.entries({ SQLite: bot, PostgreSQL: await underLoad(BOT, "PostgreSQL") })) {
+  const run = (program) => underLoad(program, "SQLite", (send) => send(50, 20));
+  // One pair's ratio of acks varies severalfold with what else the host is doing.
+  const pairs = [];
+  while (pairs.length < PAIRS) pairs.push([await run(BOT), await run(PLAIN_BOT)]);
+  const each = (figure) => pairs.map((pair) => pair.map(figure));
+  const acks = each(({ times }) => percentile(times, 0.5));
+  const peaks = each(({ peakMb }) => peakMb);
+  const missed = pairs.reduce((sum, [bot]) => sum + bot.missed, 0);
+  report.pairs("Median ack at 50 `/block` a second, against the plain bot's", acks, "ms");
+  report.pairs("Peak memory at 50 a second, against the plain bot's", peaks, "MB", 1.32);
+  report.limit("Commands not recorded at that load", missed, "", 0);
+}
+
+export async function surge(report) {
+  const run = (program, database) => underLoad(program, database, (send) => send(500, 5));
+  const runs = { SQLite: await run(BOT, "SQLite"), PostgreSQL: await run(BOT, "PostgreSQL") };
+  for (const [database, { times, missed }] of Object.entries(runs)) {
     const name = `99th percentile of acks at 500 a second for 5 seconds, on ${database}`;
-    report.limit(name, percentile(surge.times, 0.99), "ms", 250);
-    report.limit("Slowest ack at that load", Math.max(...surge.times), "ms", 3_000);
-    report.limit("Commands not recorded at that load", surge.missed, "", 0);
+    report.limit(name, percentile(times, 0.99), "ms", 250);
+    report.limit("Slowest ack at that load", Math.max(...times), "ms", 3_000);
+    report.limit("Commands not recorded at that load", missed, "", 0);
   }
-  report.ratio(
-    "Peak memory at 50 a second, against the plain bot's",
-    bot.steady.peakMb,
-    plain.steady.peakMb,
-    "MB",
-    1.5,
-  );
-  report.ratio("Peak memory at 500 a second, against the plain bot's", bot.surge.peakMb, plain.surge.peakMb, "MB", 1.5);
+  const plain = await run(PLAIN_BOT, "SQLite");
+  report.ratio("Peak memory at 500 a second, against the plain bot's", runs.SQLite.peakMb, plain.peakMb, "MB", 1.5);
 }

@@ -4,12 +4,14 @@ import { cpus } from "node:os";
 import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
-import { load } from "./load.mjs";
+import { load, surge } from "./load.mjs";
 import { migration } from "./migration.mjs";
 import { mirror, search } from "./mirror.mjs";
+import { modules } from "./modules.mjs";
 import { signals } from "./signals.mjs";
+import { percentile } from "./stage.mjs";
 
-const PARTS = { latency, load, growth, imports, mirror, search, signals, migration };
+const PARTS = { latency, modules, load, surge, growth, imports, mirror, search, signals, migration };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, write) =>
@@ -17,14 +19,19 @@ const verdict = (number, target, write) =>
 const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 
 const report = {
-  ratio(name, measured, yardstick, unit, target) {
-    const ratio = measured / yardstick;
+  /** The pair whose ratio is the median, and the range of the ratios. */
+  pairs(name, pairs, unit, target) {
+    const ratios = pairs.map(([measured, yardstick]) => measured / yardstick);
+    const ratio = percentile(ratios, 0.5);
+    const both = pairs[ratios.indexOf(ratio)].map((number) => amount(number, unit)).join(", ");
+    const range = `; ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)} in ${pairs.length} pairs`;
     row(
       name,
-      `${ratio.toFixed(2)}× (${amount(measured, unit)}, ${amount(yardstick, unit)})`,
+      `${ratio.toFixed(2)}× (${both})${pairs.length > 1 ? range : ""}`,
       verdict(ratio, target, (most) => `${most}×`),
     );
   },
+  ratio: (name, measured, yardstick, unit, target) => report.pairs(name, [[measured, yardstick]], unit, target),
   limit: (name, measured, unit, target) =>
     row(
       name,

@@ -1,9 +1,10 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import { listen, portOf } from "../../dist/core/server.js";
 import { startSlackSandbox, textOf } from "../../dist/sandbox/slack/index.js";
 import { startSolidgateSandbox } from "../../dist/sandbox/solidgate/index.js";
@@ -11,7 +12,9 @@ import { startPostgres } from "../support/postgres.mjs";
 
 export const DATABASES = ["SQLite", "PostgreSQL"];
 export const CHANNEL = "C0TEAM";
-export const BOT = ["dist/cli/main.js", "start"];
+/** The bot under test can come from another checkout, which is then measured with this one's stand-ins and plain bot. */
+const DIST = realpathSync(join(process.env.BENCH_CHECKOUT ?? ".", "dist"));
+export const BOT = [join(DIST, "cli/main.js"), "start"];
 export const PLAIN_BOT = ["test/bench/plain-bot.mjs"];
 
 export function percentile(samples, share) {
@@ -90,7 +93,13 @@ export async function onStage({ program = BOT, database: kind = "SQLite", env = 
     slack.requestUrls = [`http://127.0.0.1:${port}/slack/events`];
     const operator = slack.as("U0OPERATOR");
     const type = (text) => operator.command(text, { channel: CHANNEL });
-    const usage = async () => child.send("usage") && (await once(child, "message"))[0];
+    const probe = async (question) => child.send(question) && (await once(child, "message"))[0];
+    const usage = () => probe("usage");
+    /** The bot's own that are loaded, as paths in `dist`. */
+    const modules = async () => {
+      const root = `${pathToFileURL(DIST)}/`;
+      return (await probe("scripts")).filter((url) => url.startsWith(root)).map((url) => url.slice(root.length));
+    };
 
     /** From the start of `action` until the person sees an answer that matches. */
     const timeToAnswer = (action, pattern) => {
@@ -124,6 +133,7 @@ export async function onStage({ program = BOT, database: kind = "SQLite", env = 
       operator,
       type,
       usage,
+      modules,
       timeToAnswer,
       timeToEntry,
     });
