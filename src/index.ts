@@ -1,1 +1,2 @@
 export * from "./solidgate/index.ts";
+export * from "./solidgate/webhooks.ts";

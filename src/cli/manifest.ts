@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { stringify } from "yaml";
 import { readCommandPrefix } from "../config.ts";
 import { manifestFor } from "../slack/manifest.ts";
 import { readEnvironment } from "./environment.ts";
@@ -6,7 +7,7 @@ import { readEnvironment } from "./environment.ts";
 export async function run(args: string[]): Promise<number> {
   const { url } = parseArgs({ args, options: { url: { type: "string" } } }).values;
   process.stdout.write(
-    manifestFor(readCommandPrefix(readEnvironment()), url === undefined ? undefined : requestUrl(url)),
+    stringify(manifestFor(readCommandPrefix(readEnvironment()), url === undefined ? undefined : requestUrl(url))),
   );
   return 0;
 }

@@ -1,4 +1,3 @@
-import { stringify } from "yaml";
 import { SHORTCUT } from "./views/ids.ts";
 
 /** Each scope with what it is for, which `doctor` quotes when one is missing. */
@@ -27,9 +26,9 @@ export const COMMANDS = {
 
 const EVENTS = ["app_home_opened", "app_mention", "message.im"];
 
-/** The Slack app's manifest, as YAML. With a URL it is for HTTP mode, and otherwise for Socket Mode. */
-export function manifestFor(prefix: string, url?: string): string {
-  const manifest = {
+/** The Slack app's manifest. With a URL it is for HTTP mode, and otherwise for Socket Mode. */
+export function manifestFor(prefix: string, url?: string): object {
+  return {
     display_information: {
       name: "Fraud lists",
       description: "Manage Solidgate's fraud lists, with two-person approvals and an audit trail",
@@ -62,5 +61,4 @@ export function manifestFor(prefix: string, url?: string): string {
       token_rotation_enabled: false,
     },
   };
-  return stringify(manifest);
 }

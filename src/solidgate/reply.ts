@@ -9,8 +9,10 @@ import {
   UnavailableError,
 } from "./errors.ts";
 import type { HttpResponse } from "./exchange.ts";
-import type { Effect } from "./retry.ts";
 import type { ApiVersion } from "./types.ts";
+
+/** A keyed write carries an idempotency key, so the gateway applies it once however often it arrives. */
+export type Effect = "read" | "write" | "keyed-write";
 
 export interface Reply extends ErrorOrigin {
   effect: Effect;

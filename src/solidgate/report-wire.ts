@@ -15,8 +15,6 @@ const rows = z
 const metadata = z.object({ next_page_iterator: optionalText });
 const orderWithChargebacks = z.object({ chargebacks: rows });
 
-export const REPORT_NAMES: readonly ReportName[] = ["fraud_alerts", "chargebacks", "paypal_disputes"];
-
 export const REPORTS: { [Name in ReportName]: { path: string; reply: z.ZodType<ReportPage<Reports[Name]>> } } = {
   fraud_alerts: {
     path: "/card-orders/fraud-alerts",

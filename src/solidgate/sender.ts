@@ -2,12 +2,10 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher } from "undici";
 import type { z } from "zod";
-import type { Endpoint } from "./endpoint.ts";
 import { RateLimitedError, SolidgateError, UnavailableError } from "./errors.ts";
-import { exchange } from "./exchange.ts";
+import { type Endpoint, exchange } from "./exchange.ts";
 import { RateLimiter, type Turn } from "./rate-limiter.ts";
-import { inconclusive, type RefusalReader, readReply, toReply } from "./reply.ts";
-import { type Effect, errorToReport, LONGEST_WAIT_MS, retryDelayMs, shouldRetry } from "./retry.ts";
+import { type Effect, inconclusive, type RefusalReader, readReply, toReply } from "./reply.ts";
 import type { ApiVersion, CallOptions, ClientOptions, RequestEvent } from "./types.ts";
 
 export interface Operation<T> {
@@ -23,6 +21,10 @@ export interface Operation<T> {
 }
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
+/** A longer wait than this is handed to the caller, who can schedule it or tell a person. */
+const LONGEST_WAIT_MS = 10_000;
+const FIRST_BACKOFF_MS = 200;
+const LONGEST_BACKOFF_MS = 2000;
 
 /** The one way out to the gateway: rate limit, timeout, retries and typed errors. */
 export class Sender {
@@ -125,4 +127,24 @@ export class Sender {
       // A broken metrics hook must not hide the result of a write that has happened.
     }
   }
+}
+
+function shouldRetry(error: SolidgateError, effect: Effect): boolean {
+  if (error instanceof RateLimitedError) return error.retryAfterMs <= LONGEST_WAIT_MS;
+  if (error instanceof UnavailableError) return !error.permanent;
+  return error.kind === "outcome_unknown" && effect === "keyed-write";
+}
+
+/** `retry` counts from 0, and `jitter` is a random number from 0 to 1. */
+export function retryDelayMs(error: SolidgateError, retry: number, jitter: number): number {
+  const backoffMs = (Math.min(LONGEST_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** retry) * (1 + jitter)) / 2;
+  return error instanceof RateLimitedError ? Math.max(error.retryAfterMs, backoffMs) : backoffMs;
+}
+
+/** Which of two attempts' errors to report. Once a write may have happened, a later failure cannot say it did not. */
+function errorToReport(earlier: SolidgateError | null, latest: SolidgateError): SolidgateError {
+  if (earlier?.kind === "outcome_unknown") return earlier;
+  if (!(earlier instanceof RateLimitedError && earlier.inProgress)) return latest;
+  // These are the gateway's verdict on the running request itself; any other error says nothing about it.
+  return ["invalid", "duplicate", "not_found", "outcome_unknown"].includes(latest.kind) ? latest : earlier;
 }

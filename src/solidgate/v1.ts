@@ -1,11 +1,8 @@
-import { type Endpoint, parseEndpoint } from "./endpoint.ts";
 import { InvalidRequestError, OutcomeUnknownError, SolidgateError } from "./errors.ts";
-import { orderReply } from "./order-wire.ts";
+import { type Endpoint, parseEndpoint } from "./exchange.ts";
 import { eachItem, eachPage } from "./paging.ts";
-import { REPORTS, reportRequest } from "./report-wire.ts";
 import { type Operation, Sender } from "./sender.ts";
 import type { ReportName, ReportPage, ReportPeriod, Reports } from "./signal-types.ts";
-import { sign, type V1Keys } from "./signature.ts";
 import type {
   CallOptions,
   ClientOptions,
@@ -17,8 +14,17 @@ import type {
   V1Filters,
   V1Item,
 } from "./types.ts";
-import { readOrderRefusal, readV1Refusal } from "./v1-refusals.ts";
-import { createReply, createRequest, itemReply, listReply, listRequest } from "./v1-wire.ts";
+import {
+  createReply,
+  createRequest,
+  itemReply,
+  listReply,
+  listRequest,
+  readOrderRefusal,
+  readV1Refusal,
+  sign,
+  type V1Keys,
+} from "./v1-wire.ts";
 
 export interface V1Options extends ClientOptions, V1Keys {
   /** The card payments API, which `order` reads: the part before `/status`. */
@@ -30,6 +36,8 @@ export interface V1Options extends ClientOptions, V1Keys {
 }
 
 type SignedParts = Pick<Operation<unknown>, "method" | "endpoint" | "headers" | "body" | "readRefusal">;
+
+export const REPORT_NAMES: readonly ReportName[] = ["fraud_alerts", "chargebacks", "paypal_disputes"];
 
 const PAY_URL = "https://pay.solidgate.com/api/v1";
 const GATE_URL = "https://gate.solidgate.com/api/v1";
@@ -125,6 +133,8 @@ export class SolidgateV1 {
   async orderAt(host: OrderHost, orderId: string, options?: CallOptions): Promise<Order> {
     const endpoint = this.#orderEndpoints.get(host);
     if (!endpoint) throw new TypeError("gateUrl has no default where payUrl is changed");
+    // The schemas of orders and reports take memory, and a caller who only keeps lists never needs them.
+    const { orderReply } = await import("./order-wire.ts");
     return this.#sender.send(
       {
         ...this.#signed("POST", { order_id: orderId }),
@@ -153,6 +163,7 @@ export class SolidgateV1 {
   ): Promise<ReportPage<Reports[Name]>> {
     const endpoint = this.#reports;
     if (!endpoint) throw new TypeError("reportsUrl has no default where payUrl is changed");
+    const { REPORTS, reportRequest } = await import("./report-wire.ts");
     const { path, reply: schema } = REPORTS[name];
     const signed = this.#signed("POST", reportRequest(period, page));
     return this.#sender.send({ ...signed, endpoint, action: name, effect: "read", path, schema }, options);

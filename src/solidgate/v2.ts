@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { z } from "zod";
-import { type Endpoint, parseEndpoint } from "./endpoint.ts";
 import { InvalidRequestError } from "./errors.ts";
+import { type Endpoint, parseEndpoint } from "./exchange.ts";
 import { eachItem, eachPage } from "./paging.ts";
 import { type Operation, Sender } from "./sender.ts";
 import type {
@@ -17,7 +17,6 @@ import type {
   V2ListFilters,
   WriteOptions,
 } from "./types.ts";
-import { readV2Refusal } from "./v2-refusals.ts";
 import * as wire from "./v2-wire.ts";
 
 export interface V2Options extends ClientOptions {
@@ -112,7 +111,7 @@ export class SolidgateV2 {
       headers: { authorization: this.#authorization },
       body: JSON.stringify(request),
       schema,
-      readRefusal: readV2Refusal,
+      readRefusal: wire.readV2Refusal,
     };
   }
 }

@@ -2,8 +2,8 @@ import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 import { z } from "zod";
 import type { OrderEvent } from "./signal-types.ts";
 import * as wire from "./signal-wire.ts";
-import { sign, type V1Keys } from "./signature.ts";
 import type { ApiVersion } from "./types.ts";
+import { sign, type V1Keys } from "./v1-wire.ts";
 
 export interface WebhookRequest {
   /** With lower-case names, as Node gives them. */

@@ -3,7 +3,7 @@ import { Agent, buildConnector } from "undici";
 import { expect, onTestFinished, test, vi } from "vitest";
 import type { Fault } from "../../src/sandbox/solidgate/index.ts";
 import { RateLimitedError, UnavailableError } from "../../src/solidgate/index.ts";
-import { retryDelayMs } from "../../src/solidgate/retry.ts";
+import { retryDelayMs } from "../../src/solidgate/sender.ts";
 import type { RequestEvent } from "../../src/solidgate/types.ts";
 import { answering, block, failure, ONCE, setUp, THIEF } from "./support.ts";
 

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sign } from "../../src/solidgate/signature.ts";
+import { sign } from "../../src/solidgate/v1-wire.ts";
 
 type SdkApi = new (publicKey: string, secretKey: string) => { _generateSignature(body: string): string };
 
