@@ -89,9 +89,4 @@ export class Scanner {
     if (field) this.rest = ahead.rest;
     return field;
   }
-
-  /** Takes `name:value` or `name:"two words"`. */
-  option(name: string): string | undefined {
-    return this.take(new RegExp(`^${name}: *`, "i")) ? (this.word()?.text ?? "") : undefined;
-  }
 }

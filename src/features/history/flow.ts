@@ -4,7 +4,7 @@ import type { Item } from "../../core/domain/item.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { namingOnly } from "../../core/domain/value-history.ts";
 import { newId } from "../../core/ids.ts";
-import type { Query } from "../../core/input/value-lists.ts";
+import type { Query } from "../../core/input/typed-values.ts";
 import { withLinks } from "../../slack/flows/summaries.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Needs } from "../../slack/services.ts";

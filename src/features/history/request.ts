@@ -5,7 +5,7 @@ import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parse
 import { quoted } from "../../core/domain/text.ts";
 import { parseFilters } from "../../core/input/filters.ts";
 import { Scanner } from "../../core/input/scanner.ts";
-import { parseQueries, type Query } from "../../core/input/value-lists.ts";
+import { parseQueries, type Query } from "../../core/input/typed-values.ts";
 import type { HistoryFilter } from "./history.ts";
 
 /** What was typed after `history`. The filters are read later, once the person's time zone is known. */

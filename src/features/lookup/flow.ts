@@ -1,7 +1,7 @@
 import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
 import { keyOf } from "../../core/domain/value.ts";
-import type { Query } from "../../core/input/value-lists.ts";
+import type { Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
 import { openChangeForm } from "../../slack/flows/modals.ts";

@@ -2,7 +2,7 @@ import { detectField } from "../../core/domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
-import { parseQueries } from "../../core/input/value-lists.ts";
+import { parseQueries } from "../../core/input/typed-values.ts";
 
 /** What follows `erase`: one value, of a field that is certain. */
 export function parseValueToErase(scanner: Scanner): Parsed<Value> {

@@ -8,13 +8,11 @@ import { detectField } from "../../core/domain/parse-value.ts";
 import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
 import { parseDescription, QUOTATION, quoted } from "../../core/domain/text.ts";
 import { Scanner } from "../../core/input/scanner.ts";
-import { unlistableAtStart } from "../../core/input/unlistable.ts";
-import { tooMany } from "../../core/input/value-lists.ts";
-import { type Taken, type TypedValue, takeValues } from "./leading-values.ts";
-import { type OtherValue, otherValuesIn } from "./other-values.ts";
+import { type TypedValue, tooMany, unlistableAtStart } from "../../core/input/typed-values.ts";
+import { openFragmentOf } from "./reason.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
-import { openFragmentOf } from "./wrapped.ts";
+import { type OtherValue, otherValuesIn, type Taken, takeValues } from "./values.ts";
 
 export interface ChangeText extends Taken {
   /** The field word that was typed. */

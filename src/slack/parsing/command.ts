@@ -9,14 +9,19 @@ import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parse
 import { parseDescription, quoted } from "../../core/domain/text.ts";
 import { keyOf, type Value } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
-import { parseTypedValue } from "../../core/input/typed-value.ts";
-import { parseQueries, parseValues, type Query } from "../../core/input/value-lists.ts";
+import {
+  parseQueries,
+  parseTypedValue,
+  parseValues,
+  type Query,
+  type TypedValue,
+} from "../../core/input/typed-values.ts";
 import { type HistoryRequest, parseHistoryRequest } from "../../features/history/request.ts";
 import { parseValueToErase } from "../../features/privacy/command.ts";
 import { type ChangeText, MAX_PROSE_LENGTH, readChangeText } from "./change-text.ts";
-import { shapeOf, type TypedValue } from "./leading-values.ts";
 import { fromMarkup } from "./markup.ts";
 import { readExpiry } from "./time/expiry.ts";
+import { shapeOf } from "./values.ts";
 import { asksForARemoval } from "./verbs.ts";
 
 /** Room for 100 values of the greatest length, with a reason. */

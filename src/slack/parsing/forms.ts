@@ -5,7 +5,7 @@ import { type Field, fieldNamed } from "../../core/domain/fields.ts";
 import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import { parseDescription, tidy } from "../../core/domain/text.ts";
 import type { Value } from "../../core/domain/value.ts";
-import { parseQueries, parseValueLines, type Query } from "../../core/input/value-lists.ts";
+import { parseQueries, parseValueLines, type Query } from "../../core/input/typed-values.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../features/files/limits.ts";
 import { INPUTS } from "../views/ids.ts";
 import { ANY_LIST, EXPIRY_BY_DATE, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";

@@ -1,4 +1,4 @@
-import { domainRunsOn, openFragmentOf } from "../../../slack/parsing/wrapped.ts";
+import { openFragmentOf } from "../../../slack/parsing/reason.ts";
 import {
   DOUBTS,
   type Doubt,
@@ -77,4 +77,11 @@ function doubtAboutOwner(local: string, before: string): Doubt | null {
     before.endsWith("<") && (local.length > 24 || /[A-Z]{2}.*\d/.test(local) || local.replace(/\D/g, "").length > 10);
   const isAnothers = isMessageId || ROLE.test(local) || MAIL_HEADER.test(before) || SOMEONE_ELSE.test(before);
   return isAnothers ? DOUBTS.notThePayer : null;
+}
+
+/** Whether the next line could hold the rest of a domain. `after` is what follows the address on its own line. */
+function domainRunsOn(after: string, nextLine: string): boolean {
+  const next = nextLine.replace(/^[\s>]+/, "");
+  if (after.trim() === "") return /^(?:[.-][a-z]{2}|[a-z]{1,2}[.,>)]?$)/.test(next);
+  return after.trim() === "." && /^(?:(?:com|net|org)(?![\w@:-]|\.\w*@)|[a-z]{2}[.,>)]?$)/.test(next);
 }
