@@ -32,7 +32,7 @@ import { ExportQueue } from "./features/files/export-queue.ts";
 import { Imports } from "./features/files/imports.ts";
 import { History } from "./features/history/history.ts";
 import { Alarms } from "./features/mirror/alarms/alarms.ts";
-import { Mirror } from "./features/mirror/mirror.ts";
+import { StoredMirror } from "./features/mirror/mirror.ts";
 import { syncSettingsOf } from "./features/mirror/sync/context.ts";
 import { syncJob } from "./features/mirror/sync/sync.ts";
 import { erase } from "./features/privacy/erase.ts";
@@ -40,7 +40,6 @@ import { beginPost, createCorrector } from "./features/privacy/posts.ts";
 import { retentionJobs } from "./features/privacy/retention.ts";
 import { ExpiryReminders } from "./features/reminders/reminders.ts";
 import { createInbox, prepareSignals } from "./features/signals/start.ts";
-import { Stats } from "./features/stats/figures.ts";
 import { GatewayAlerts } from "./features/status/gateway-alerts.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
@@ -213,7 +212,8 @@ export function createCore(
 ): Core {
   const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL;
   const erased = new ErasedValues(store);
-  const mirror = syncEveryMs === null ? null : new Mirror({ store, gateway, catalog, erased, clock, log }, syncEveryMs);
+  const mirror =
+    syncEveryMs === null ? null : new StoredMirror({ store, gateway, catalog, erased, clock, log }, syncEveryMs);
   gateway.redactWith((entries) => erased.redact(entries));
   return {
     ...{ store, clock, log, erased, gateway, catalog, people, mirror },
@@ -225,7 +225,7 @@ export function createCore(
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
-    intake: new Intake(store, clock, log),
+    intake: new Intake(store, clock, log, mirror),
     countOutcome: (status) => metrics?.countOutcome(status),
   };
 }
@@ -233,10 +233,10 @@ export function createCore(
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
   const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
   const { store, clock, log, intake, reader, mirror } = core;
-  const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.usage, texts));
+  const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.session, texts));
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
-    entryButtons: new EntryButtons(store, intake),
+    entryButtons: new EntryButtons(store, intake, mirror),
     alarms: new Alarms(store, intake, clock),
     imports: new Imports(core),
     decisions: new Decisions(core),
@@ -245,7 +245,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     signals: createInbox(settings, remotes, core),
     recordEvent: (event) => store.record(event),
     browser: new EntryPager(gateway, catalog, clock, mirror),
-    stats: new Stats(store, mirror, clock),
+    store,
     mirror,
     changes: new ChangeReader(store, clock),
     history: new History(store.audit),

@@ -1,4 +1,3 @@
-import type { Mirror } from "../features/mirror/mirror.ts";
 import type { Intake } from "./changes/submit/intake.ts";
 import type { Clock } from "./clock.ts";
 import type { People } from "./domain/actor.ts";
@@ -7,6 +6,7 @@ import type { Policy } from "./domain/policy.ts";
 import type { Catalog } from "./lists/catalog.ts";
 import type { ErasedValues } from "./lists/erased.ts";
 import type { Gateway } from "./lists/gateway.ts";
+import type { Mirror } from "./lists/mirror.ts";
 import type { Reader } from "./lists/reader.ts";
 import type { Log } from "./log.ts";
 import type { Store } from "./store/store.ts";

@@ -1,4 +1,5 @@
 import { freshnessOf } from "../features/mirror/state.ts";
+import { MirrorTables } from "../features/mirror/store/tables.ts";
 import { unreadableRows } from "../features/signals/health.ts";
 import { SignalHealthNotes } from "../features/signals/store/health.ts";
 import type { RequestEvent } from "../solidgate/types.ts";
@@ -74,7 +75,7 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     return reports.reduce((sum, report) => sum + unreadableRows(report, clock.now()), 0);
   });
   const mirrorAge = async (since: "syncedAt" | "sweptAt"): Promise<number> =>
-    (clock.now() - (freshnessOf(await store.mirror.sources.all())?.[since] ?? Number.NaN)) / 1000;
+    (clock.now() - (freshnessOf(await store.of(MirrorTables).sources.all())?.[since] ?? Number.NaN)) / 1000;
   gauge("fraudlist_mirror_age_seconds", "Since every list was last synced; NaN without a mirror", () =>
     mirrorAge("syncedAt"),
   );

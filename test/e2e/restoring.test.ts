@@ -1,6 +1,8 @@
 // What docs/operations.md says of restoring a backup.
+
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { orderOf, RULES, signalOf, startSignals } from "../signals/support.ts";
 import { openStore, tempFolder } from "../support/databases.ts";
 import { runCli } from "../support/process.ts";
@@ -19,7 +21,7 @@ async function backUpAndGoOn() {
   const rig = await startSignals({ env: USUAL });
   const sweptBy = (store) => {
     const now = rig.clock.now();
-    return found(async () => (await store.mirror.sources.all()).some(({ sweptAt }) => sweptAt > now));
+    return found(async () => (await store.of(MirrorTables).sources.all()).some(({ sweptAt }) => sweptAt > now));
   };
   await sweptBy(rig.store);
   const copy = join(tempFolder(), "copy.db");

@@ -1,3 +1,4 @@
+import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { startRig } from "../support/bot.ts";
 import { found, textOf } from "../support/world.ts";
 
@@ -9,7 +10,7 @@ export async function startMirrored({ stock, mirror = EVERY_SECOND, ...options }
   const rig = await startRig(options);
   await stock?.(rig);
   await rig.restart(mirror);
-  const states = async () => (await rig.store.mirror.sources.all()).filter(({ lists }) => lists.length > 0);
+  const states = async () => (await rig.store.of(MirrorTables).sources.all()).filter(({ lists }) => lists.length > 0);
   const sources = { v1: 1, v2: 4, both: 5 }[options.versions ?? "v1"];
   const passed = async (time, what) => {
     const all = await states();
@@ -24,7 +25,7 @@ export async function startMirrored({ stock, mirror = EVERY_SECOND, ...options }
       await rig.settled();
       const now = rig.clock.now();
       await found(() => passed(now, "sweptAt"));
-      await found(async () => !(await rig.store.mirror.edits.hasUnfinished()));
+      await found(async () => !(await rig.store.of(MirrorTables).edits.hasUnfinished()));
       await rig.settled();
     },
     alarms: () =>

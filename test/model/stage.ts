@@ -13,10 +13,12 @@ import { createLog } from "../../src/core/log.ts";
 import { listen, portOf, webhookRoutes } from "../../src/core/server.ts";
 import { migrate } from "../../src/core/store/migrate.ts";
 import { Store } from "../../src/core/store/store.ts";
+import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { syncSettingsOf } from "../../src/features/mirror/sync/context.ts";
 import { Sync } from "../../src/features/mirror/sync/sync.ts";
 import { erase } from "../../src/features/privacy/erase.ts";
 import { beginPost, createCorrector } from "../../src/features/privacy/posts.ts";
+import { ValueLastUsed } from "../../src/features/privacy/value-last-used.ts";
 import { prepareSignals } from "../../src/features/signals/start.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
@@ -91,7 +93,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   });
   /** An erasure waits on the real clock for the announcer and the corrector, which here have no timers of their own. */
   const eraseAndCorrect = async (run) => {
-    if ((await store.usage.announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
+    if ((await store.of(ValueLastUsed).announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
     store.wakeUps.removeAllListeners("posts");
     const corrector = new Scheduler(core);
     corrector.start([createCorrector(core, (post) => remotes.web.correct(post))]);
@@ -107,8 +109,8 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
   };
   const beginSync = async () => {
     const lease = { token: "lease_sync", assertHeld() {}, stopping: new AbortController().signal, wakeAt() {} };
-    await store.mirror.job.create(clock.at);
-    await store.mirror.job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
+    await store.of(MirrorTables).job.create(clock.at);
+    await store.of(MirrorTables).job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
     return Sync.begin(core, syncSettingsOf(settings), lease, new AbortController().signal);
   };
   let runners = await boot();

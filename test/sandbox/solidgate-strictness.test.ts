@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { SolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
-import { sign } from "../../src/solidgate/signature.ts";
+import { sign } from "../../src/solidgate/v1-wire.ts";
 import { setUp, THIEF } from "../solidgate/support.ts";
 
 // These requests are made by hand, because the client would never send most of them.

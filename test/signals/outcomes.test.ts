@@ -1,5 +1,8 @@
 // What rules do, and what an order's message says, when signals meet what people have done to the same values.
+
 import { describe, expect, test } from "vitest";
+import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { SignalTables } from "../../src/features/signals/store/tables.ts";
 import { erase } from "../privacy/traces.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, textOf, WORK } from "../support/world.ts";
@@ -109,7 +112,7 @@ describe("with a mirror that sweeps hourly", () => {
   async function watched(stock) {
     const rig = await start(TWO_RULES, { env: { FRAUDLIST_SYNC_INTERVAL: "1s", FRAUDLIST_SWEEP_INTERVAL: "1h" } });
     const recorded = (type) => found(async () => (await rig.events()).some((event) => event.type === type));
-    await found(async () => (await rig.store.mirror.sources.all()).some(({ sweptAt }) => sweptAt !== null));
+    await found(async () => (await rig.store.of(MirrorTables).sources.all()).some(({ sweptAt }) => sweptAt !== null));
     await stock?.(rig);
     return { ...rig, recorded, entryId: () => rig.gateway.entries().find(({ value }) => value === EMAIL).id };
   }
@@ -204,7 +207,7 @@ test("/block order closes that order's signal, and Undo opens it again", async (
   await rig.operator.seesModal(/Values to block/);
   await rig.operator.submit();
   const message = await rig.shown(1, /Blocked by.*U0OPERATOR.*blocked 2 values/s);
-  expect([buttonsOf(message), await rig.store.signalOrders.countOpen()]).toEqual([[], 0]);
+  expect([buttonsOf(message), await rig.store.of(SignalTables).signalOrders.countOpen()]).toEqual([[], 0]);
   await rig.operator.click(await found(() => rig.posts().find((each) => buttonsOf(each).includes("Undo"))), "Undo");
   expect(buttonsOf(await rig.shown(1, /undid the block/))).toEqual(["Block…", "Dismiss"]);
 });

@@ -1,4 +1,3 @@
-import { standingEvents } from "../../features/mirror/sync/reports.ts";
 import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
 import { isLive, refOf } from "../domain/entry.ts";
@@ -66,7 +65,7 @@ export class ChangeReader {
     const keys = listed.map(({ original }) => keyOf(original));
     const records = await ownEntries.ofValues(keys);
     const now = this.clock.now();
-    const history = (await standingEvents(this.tables, keys)).filter(({ at }) => at >= change.createdAt);
+    const history = (await this.tables.audit.standing(keys)).filter(({ at }) => at >= change.createdAt);
     const traced = listed.flatMap((each) => {
       const trace = traceEntry(each.original, records, now, history);
       return trace ? [{ ...each, ...trace }] : [];
@@ -105,7 +104,7 @@ export class ChangeReader {
   /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */
   private async withStandingNow({ createdAt }: Change, items: Item[]): Promise<Item[]> {
     const keys = items.map(({ value }) => keyOf(value));
-    const since = (await standingEvents(this.tables, keys)).filter(({ at }) => at >= createdAt);
+    const since = (await this.tables.audit.standing(keys)).filter(({ at }) => at >= createdAt);
     return items.map((item) => {
       if (item.standing === null) return item;
       let { entries } = item.standing;

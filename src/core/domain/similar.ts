@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { Entry } from "./entry.ts";
 import { spaced, spellingOf } from "./spelling.ts";
 import { isIpv6, type Value } from "./value.ts";
@@ -26,4 +27,20 @@ export function familyKeyOf(value: Spelled): string {
 export function likenessOf(entry: Entry, value: Spelled): Similar["kind"] {
   if (spellingKeyOf(entry) === spellingKeyOf(value)) return "spelling";
   return value.field === "email" ? "mailbox" : "network";
+}
+
+const FAMILY_SIZE = 2 ** 24;
+
+/** A value's family is in the high bits, so one index finds both a value and its near matches. Hashes can collide. */
+export function hashOf(value: Pick<Value, "field" | "value">): number {
+  return familyRangeOf(value)[0] + leadingDigits(spellingKeyOf(value), 6);
+}
+
+export function familyRangeOf(value: Pick<Value, "field" | "value">): [first: number, last: number] {
+  const first = leadingDigits(familyKeyOf(value), 7) * FAMILY_SIZE;
+  return [first, first + FAMILY_SIZE - 1];
+}
+
+function leadingDigits(text: string, count: number): number {
+  return Number.parseInt(hash("sha1", text).slice(0, count), 16);
 }

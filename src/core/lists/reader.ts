@@ -1,6 +1,4 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
-import type { Confirm } from "../../features/mirror/bulk-lookup.ts";
-import type { Mirror } from "../../features/mirror/mirror.ts";
 import { type Clock, withDeadline } from "../clock.ts";
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
@@ -11,6 +9,7 @@ import { CHUNK } from "../store/items.ts";
 import type { Store } from "../store/store.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
 import type { Finder, FindOptions } from "./finder.ts";
+import type { Confirm, Mirror } from "./mirror.ts";
 
 const LAG_REREADS = 8;
 const FEW_VALUES = 10;

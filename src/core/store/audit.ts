@@ -75,6 +75,13 @@ export class AuditTable {
     return events.where("type", "in", OF_ENTRIES).execute();
   }
 
+  /** The same, oldest first and without the removals that were withdrawn. */
+  async standing(keys: readonly string[]): Promise<AuditEvent[]> {
+    const events = keys.length === 0 ? [] : await this.ofEntries(keys);
+    const withdrawn = new Set(events.map(({ detail }) => detail.withdraws?.seq));
+    return events.filter(({ seq }) => !withdrawn.has(seq)).sort((a, b) => a.seq - b.seq);
+  }
+
   /** Newest first. It reads no more of an index than it returns. */
   rows({ actorId, since = 0, below, limit }: RowQuery): Promise<AuditEvent[]> {
     const query = this.session.db

@@ -1,15 +1,6 @@
 // Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
 
 import type { Generated, Kysely } from "kysely";
-import type { SourceState } from "../../features/mirror/state.ts";
-import type { PlaceCount } from "../../features/mirror/store/counts.ts";
-import type { EditRow } from "../../features/mirror/store/edits.ts";
-import type { EntryRow } from "../../features/mirror/store/rows.ts";
-import type { UnansweredRow } from "../../features/mirror/store/unanswered.ts";
-import type { Trigger } from "../../features/signals/rule.ts";
-import type { Signal, SignalOrder, SignalSummary, SignalValue } from "../../features/signals/signal.ts";
-import type { ReportCursor } from "../../features/signals/store/reports.ts";
-import type { Ruling } from "../../features/signals/store/rules.ts";
 import type { ChannelPace, QueuedNotice } from "../../slack/announcer/notice.ts";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
@@ -24,8 +15,9 @@ export interface Job {
   lease: string | null;
 }
 
-type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
+export type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, Generated<number>>;
 
+/** Each feature adds its tables to this, beside its queries. */
 export interface Schema {
   /** `actorId` repeats the actor's id, for the indexes. */
   changes: Change & Job & { actorId: string };
@@ -41,24 +33,6 @@ export interface Schema {
   channelPaces: ChannelPace;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
-  mirrorJobs: Job & { id: string };
-  mirrorSources: { id: string; data: SourceState };
-  mirrorPages: { source: string; number: number; data: string[] };
-  mirrorEntries: EntryRow;
-  mirrorCounts: PlaceCount;
-  mirrorEdits: Numbered<EditRow, "id">;
-  unansweredWrites: UnansweredRow;
-  /** Entries that the bot did not make, for the stats. A trigger adds the inherited ones as they leave the mirror. */
-  outsideAdditions: { id: string; madeAt: number };
-  signalSummaries: SignalSummary;
-  /** `summaryRow` is its position in its summary. */
-  signalOrders: SignalOrder & Job & { summaryRow: number | null };
-  signals: Signal;
-  signalValues: SignalValue & { signalOrderId: string; valueKey: string; position: number };
-  signalChanges: { signalOrderId: string; changeId: string };
-  signalReports: ReportCursor & Job;
-  ruleStarts: { id: Trigger; since: number };
-  rulings: Ruling;
   posts: Post & Job & { erasedBy: string | null; isRefused: Generated<number> };
   erasureKeys: { id: number; secret: string };
   erasedValues: Numbered<ErasedValue, "seq">;
@@ -71,7 +45,7 @@ export const JSON_COLUMNS = [
   ...["detail", "entry", "was", "notice", "data"],
 ];
 
-export type JobTable = "changes" | "notices" | "mirrorJobs" | "signalOrders" | "signalReports" | "posts";
+export type JobTable = { [Name in keyof Schema]: Schema[Name] extends Job ? Name : never }[keyof Schema];
 
 /** A connection or a transaction. */
 export interface Session {

@@ -1,14 +1,6 @@
 import { EventEmitter } from "node:events";
 import { fileURLToPath } from "node:url";
 import { CamelCasePlugin, Kysely, sql } from "kysely";
-import { MirrorTables } from "../../features/mirror/store/index.ts";
-import { SearchedRows } from "../../features/privacy/rows.ts";
-import { ValueLastUsed } from "../../features/privacy/value-last-used.ts";
-import { SignalOrderTable } from "../../features/signals/store/orders.ts";
-import { SignalReportTable } from "../../features/signals/store/reports.ts";
-import { RuleTable } from "../../features/signals/store/rules.ts";
-import { SignalTable } from "../../features/signals/store/signals.ts";
-import { StatsQueries } from "../../features/stats/queries.ts";
 import { ChannelPaceTable } from "../../slack/store/channel-paces.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
@@ -27,8 +19,9 @@ import type { JobTable, Schema, Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
 import { TurnTable } from "./turns.ts";
 
-/** Every query, over one connection or transaction. */
+/** The core's queries, over one connection or transaction. */
 export class Tables {
+  private readonly others = new Map<unknown, unknown>();
   readonly changes: ChangeTable;
   readonly items: ItemTable;
   readonly locks: Locks;
@@ -40,16 +33,8 @@ export class Tables {
   readonly channelPaces: ChannelPaceTable;
   readonly scratch: ScratchTable;
   readonly alerts: AlertTable;
-  readonly mirror: MirrorTables;
-  readonly stats: StatsQueries;
-  readonly signalOrders: SignalOrderTable;
-  readonly signals: SignalTable;
-  readonly signalReports: SignalReportTable;
-  readonly rules: RuleTable;
-  readonly rows: SearchedRows;
   readonly posts: PostTable;
   readonly erasedValues: ErasedValueTable;
-  readonly usage: ValueLastUsed;
 
   constructor(readonly session: Session) {
     this.changes = new ChangeTable(session);
@@ -63,16 +48,17 @@ export class Tables {
     this.channelPaces = new ChannelPaceTable(session);
     this.scratch = new ScratchTable(session);
     this.alerts = new AlertTable(session);
-    this.mirror = new MirrorTables(session);
-    this.stats = new StatsQueries(session);
-    this.signalOrders = new SignalOrderTable(session);
-    this.signals = new SignalTable(session);
-    this.signalReports = new SignalReportTable(session);
-    this.rules = new RuleTable(session);
-    this.rows = new SearchedRows(session);
     this.posts = new PostTable(session);
     this.erasedValues = new ErasedValueTable(session, this.locks);
-    this.usage = new ValueLastUsed(session);
+  }
+
+  /** The queries that a feature, or Slack's layer, keeps in its own folder. */
+  of<Own>(Queries: new (session: Session) => Own): Own {
+    const held = this.others.get(Queries);
+    if (held instanceof Queries) return held;
+    const made = new Queries(this.session);
+    this.others.set(Queries, made);
+    return made;
   }
 }
 

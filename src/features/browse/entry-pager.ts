@@ -6,9 +6,8 @@ import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
 import { type Catalog, listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Gateway, Source } from "../../core/lists/gateway.ts";
+import type { Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { assertAdvances, pagesOf } from "../../core/lists/pages.ts";
-import type { Mirror } from "../mirror/mirror.ts";
-import type { Freshness } from "../mirror/state.ts";
 
 /** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
 export interface Position {

@@ -1,20 +1,19 @@
 // Finds many values in the mirror. Catching up makes "not there" exact, but only a sweep finds deletions, so an entry
 // that is there is either read again live or comes with its age.
+
 import { setImmediate } from "node:timers/promises";
 import { type Entry, isLive, type List, refOf, sameList } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../../core/domain/value.ts";
 import type { BulkLookup } from "../../core/lists/finder.ts";
 import { type CallOptions, PAGE_SIZE, type Source } from "../../core/lists/gateway.ts";
+import type { Confirm } from "../../core/lists/mirror.ts";
 import { pagesOf } from "../../core/lists/pages.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import { knownAt, type Mirrored, type SourceState } from "./state.ts";
-import type { MirrorTables } from "./store/index.ts";
 import { listKeyOf } from "./store/rows.ts";
+import type { MirrorTables } from "./store/tables.ts";
 import { windowStart } from "./sync/window.ts";
-
-/** Which listed values are read again live: the first few, or all where something is promised or written on their word. */
-export type Confirm = "first" | "all";
 
 interface Listed {
   value: Value;

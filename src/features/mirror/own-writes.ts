@@ -1,25 +1,16 @@
 import { type Entry, isLive, refOf } from "../../core/domain/entry.ts";
 import { areTwins, isSameOrTwin, LAG_WINDOW_MS } from "../../core/domain/twins.ts";
+import type { OwnWrites } from "../../core/lists/mirror.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { type Edit, hasSameEffect, type SourceState, type UnansweredWrite } from "./state.ts";
+import { type Edit, hasSameEffect, type SourceState } from "./state.ts";
+import { MirrorTables } from "./store/tables.ts";
 import { takeOut } from "./sync/removal.ts";
 import { Reports } from "./sync/reports.ts";
 import { OVERLAP_MS, syncedUntil } from "./sync/window.ts";
 
-export interface OwnWrites {
-  added: Entry[];
-  deleted: Entry[];
-  /** The bot went to delete these, and someone had done so first. */
-  alreadyGone: Entry[];
-  unanswered: UnansweredWrite[];
-  /** The deleted entries are as they were at this time or later. Without it, they may be as they were long ago. */
-  readAt?: number;
-}
-
-/** Call in the transaction that records the writes, so that the mirror shows them at once. */
 export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: number): Promise<void> {
   const { added, deleted, alreadyGone, unanswered, readAt = 0 } = writes;
-  const { mirror } = tables;
+  const mirror = tables.of(MirrorTables);
   await mirror.entries.add(
     added.map((entry) => ({ entry, unseenUntil: entry.list.version === "v2" ? now + LAG_WINDOW_MS : null })),
     now,

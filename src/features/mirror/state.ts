@@ -1,6 +1,7 @@
-import { type Entry, type List, type NewEntry, sameList } from "../../core/domain/entry.ts";
+import { type Entry, type List, sameList } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { isSameTime } from "../../core/domain/twins.ts";
+import type { Freshness } from "../../core/lists/mirror.ts";
 
 /** How far the copy of one source has got. A source is what one paged read covers: v1's two lists, or one v2 list. */
 export interface SourceState {
@@ -40,12 +41,6 @@ export interface Sweep {
   endsEmpty?: boolean;
 }
 
-/** How old the mirror is, going by its stalest source. */
-export interface Freshness {
-  syncedAt: number;
-  sweptAt: number;
-}
-
 /** An entry as the mirror holds it. */
 export interface Mirrored {
   entry: Entry;
@@ -80,9 +75,6 @@ export interface AlarmedEdit extends NoticedEdit {
   /** 1 for an edit that has been told of through the other version. Only Restore has a use for it. */
   isTwin: number;
 }
-
-/** A write that got no answer, and that its change has stopped looking for. It may take effect all the same. */
-export type UnansweredWrite = { kind: "added"; entry: NewEntry } | { kind: "removed"; entry: Entry };
 
 export type EditCounts = Record<Edit["kind"], number>;
 

@@ -10,6 +10,8 @@ import type { Item } from "../../core/domain/item.ts";
 import { possibleValues } from "../../core/domain/parse-value.ts";
 import { keyOf, type Value } from "../../core/domain/value.ts";
 import type { CallOptions } from "../../core/lists/gateway.ts";
+import { mirrored } from "../mirror/index.ts";
+import { ValueLastUsed } from "./value-last-used.ts";
 
 /** What the lists say of a value's text, under every field and spelling that it may be listed in. */
 export interface Listing {
@@ -23,7 +25,7 @@ export interface Listing {
 export async function obstacleToErasing(run: LeasedChange, items: readonly Item[]): Promise<Obstacle | null> {
   const values = items.map(({ value }) => value);
   if (values.length === 0) return null;
-  if ((await run.core.store.usage.unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
+  if ((await run.core.store.of(ValueLastUsed).unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
     return { kind: "refused", refusal: { kind: "in_unfinished_work" } };
   const listings = await withDeadline(ROUND_DEADLINE_MS, (signal) => listingsOf(run.core, values, run.call(signal)));
   if (listings.some(({ entries }) => entries.some((entry) => isLive(entry, run.now))))
@@ -47,8 +49,8 @@ export async function listingsOf(
   // The gateway's search may be case-sensitive, so every spelling that the bot has seen is asked for.
   const all = values.flatMap(inEveryField);
   const own = await store.ownEntries.ofValues(all.map(keyOf));
-  const mirrored = await store.mirror.entries.ofValues(all, catalog.known());
-  const seen = [...own, ...mirrored].map(({ entry: { field, value } }) => ({ field, value }));
+  const held = await mirrored(store, all);
+  const seen = [...own, ...held].map(({ entry: { field, value } }) => ({ field, value }));
   const queries = values.map((value) => {
     const possible = possibleValues(value.value);
     const spellings = [...(possible.ok ? possible.value : []), ...seen, value].filter((other) =>

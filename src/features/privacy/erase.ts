@@ -11,6 +11,7 @@ import { type ChangeNotice, noticesOf } from "../../slack/announcer/notice.ts";
 import { NEWEST } from "../history/history.ts";
 import { giveWay } from "../mirror/sync/context.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
+import { ValueLastUsed } from "./value-last-used.ts";
 
 // An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
 // again from the top, and afterwards nothing that is left to do needs them.
@@ -54,8 +55,12 @@ async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolea
   await erased.remember(values, redactor.spared, Math.max(at, search.latestEntryAt));
 
   // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
-  const underWay = await store.usage.announcing();
-  await until(run, async () => !(await store.usage.announcing()).some((each) => underWay.includes(each)), Infinity);
+  const underWay = await store.of(ValueLastUsed).announcing();
+  await until(
+    run,
+    async () => !(await store.of(ValueLastUsed).announcing()).some((each) => underWay.includes(each)),
+    Infinity,
+  );
   await search.deleteLateFiles();
   if (search.isHeldUp) return false;
   // An answer that is being worked on would be stored behind this pass.

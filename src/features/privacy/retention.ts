@@ -6,8 +6,10 @@ import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
 import type { Job } from "../../core/jobs/job.ts";
+import { mirrored } from "../mirror/index.ts";
 import { giveWay } from "../mirror/sync/context.ts";
 import { type Listing, listingsOf } from "./erasable.ts";
+import { ValueLastUsed } from "./value-last-used.ts";
 
 const LOOK_EVERY_MS = 1_000;
 
@@ -32,7 +34,7 @@ class Round {
 
   async run(): Promise<void> {
     const due: Value[] = [];
-    for await (const page of this.core.store.usage.values(this.cutoff)) {
+    for await (const page of this.core.store.of(ValueLastUsed).values(this.cutoff)) {
       await giveWay();
       this.signal.throwIfAborted();
       const idle = await this.idleAmong(distinct(page.filter(({ erasedAs }) => erasedAs === undefined)));
@@ -47,9 +49,9 @@ class Round {
   /** Those that are worth a call to the gateway: unused since the cutoff, not live in the mirror, and not just asked for. */
   private async idleAmong(values: Value[]): Promise<Value[]> {
     if (values.length === 0) return [];
-    const { store, catalog, clock } = this.core;
-    const mirrored = await store.mirror.entries.ofValues(values, catalog.known());
-    const live = new Set(mirrored.filter(({ entry }) => isLive(entry, this.cutoff)).map(({ entry }) => keyOf(entry)));
+    const { store, clock } = this.core;
+    const held = await mirrored(store, values);
+    const live = new Set(held.filter(({ entry }) => isLive(entry, this.cutoff)).map(({ entry }) => keyOf(entry)));
     const askAgainAt = clock.now() + Math.min(DAY_MS, Math.ceil(this.keepMs / 4));
     const idle: Value[] = [];
     for (const value of await this.unusedAmong(values.filter((each) => !live.has(keyOf(each)))))
@@ -60,7 +62,7 @@ class Round {
   private async unusedAmong(values: Value[]): Promise<Value[]> {
     if (values.length === 0) return [];
     const keysOf = (value: Value): string[] => inEveryField(value).map(keyOf);
-    const used = await this.core.store.usage.usedSince(values.flatMap(keysOf), this.cutoff);
+    const used = await this.core.store.of(ValueLastUsed).usedSince(values.flatMap(keysOf), this.cutoff);
     return values.filter((value) => !keysOf(value).some((key) => used.has(key)));
   }
 

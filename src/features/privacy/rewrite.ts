@@ -4,8 +4,10 @@ import type { Redactor } from "../../core/domain/redactor.ts";
 import { erasedKeyOf, type Value } from "../../core/domain/value.ts";
 import { SEARCHED, type SearchedTable } from "../../core/store/coverage.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { takeOutErased } from "../mirror/sync/removal.ts";
+import { takeOutErased } from "../mirror/index.ts";
+import { SignalTables } from "../signals/store/tables.ts";
 import type { Row } from "./rows.ts";
+import { SearchedRows } from "./rows.ts";
 
 // What erasure does to one row of each table.
 
@@ -39,7 +41,7 @@ export async function rewrite(
   patch: Row,
   erasing: Erasing,
 ): Promise<void> {
-  const { rows } = tables;
+  const rows = tables.of(SearchedRows);
   const mark = markIn(patch[SEARCHED[table].subject ?? ""]);
   const rekeyed = mark === undefined || row.value_key === null ? patch : { ...patch, value_key: erasedKeyOf(mark) };
   switch (table) {
@@ -48,8 +50,9 @@ export async function rewrite(
     case "mirror_entries":
       return rewriteMirrored(tables, row, patch, erasing);
     case "signal_values": {
-      const order = await tables.signalOrders.get(String(row.signal_order_id));
-      if (order?.message) await tables.signalOrders.saveMessage(order.id, withoutDigests(order.message));
+      const order = await tables.of(SignalTables).signalOrders.get(String(row.signal_order_id));
+      if (order?.message)
+        await tables.of(SignalTables).signalOrders.saveMessage(order.id, withoutDigests(order.message));
       return rows.delete(table, row);
     }
     case "items": {
@@ -98,7 +101,9 @@ async function rewriteMirrored(tables: Tables, row: Row, patch: Row, { redactor,
   if (mark !== undefined) return takeOutErased(tables, { list: String(row.list), id: String(row.id) }, mark, now);
   const textOf = (column: string): string => String(patch[column] ?? row[column] ?? "");
   const entry = { value: textOf("spelling"), description: textOf("description"), createdBy: textOf("created_by") };
-  await tables.rows.update("mirror_entries", row, { ...patch, search_text: searchLinesOf(entry).join("\n") });
+  await tables
+    .of(SearchedRows)
+    .update("mirror_entries", row, { ...patch, search_text: searchLinesOf(entry).join("\n") });
 }
 
 /** A digest of what a message said would confirm a guess at the value. */

@@ -6,7 +6,8 @@ import type { SearchedTable } from "../../core/store/coverage.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { giveWay } from "../mirror/sync/context.ts";
 import { deleteFiles, type Erasing, forgetDerived, patchFor, rewrite } from "./rewrite.ts";
-import { keyOfRow, type Row } from "./rows.ts";
+import { keyOfRow, type Row, SearchedRows } from "./rows.ts";
+import { ValueLastUsed } from "./value-last-used.ts";
 
 export interface Hit {
   table: SearchedTable;
@@ -38,7 +39,7 @@ export class Search {
     const { store } = run.core;
     const hits: Hit[] = [];
     for (const table of tables) {
-      for await (const rows of store.rows.pages(table)) {
+      for await (const rows of store.of(SearchedRows).pages(table)) {
         for (const row of rows) if (patchFor(table, row, redactor)) hits.push({ table, key: keyOfRow(table, row) });
         await this.pause();
       }
@@ -64,7 +65,7 @@ export class Search {
     const touched = new Set<string>();
     let rewritten = 0;
     for (const { table, key } of hits) {
-      const row = await tables.rows.lock(table, key);
+      const row = await tables.of(SearchedRows).lock(table, key);
       const patch = row && patchFor(table, row, this.redactor);
       if (!row || !patch) continue;
       const owner = typeof row.owner === "string" ? await tables.changes.get(row.owner) : undefined;
@@ -116,8 +117,8 @@ export class Search {
 }
 
 /** Such a change came after that erasure began, and brings its words afresh. Waiting for it could never end. */
-async function waitsForAnErasure({ usage }: Tables, change: Change): Promise<boolean> {
-  return isRunning(change.status) && (await usage.aheadOf(change.id)).some(isErasing);
+async function waitsForAnErasure(tables: Tables, change: Change): Promise<boolean> {
+  return isRunning(change.status) && (await tables.of(ValueLastUsed).aheadOf(change.id)).some(isErasing);
 }
 
 function isErasing({ ask, status, judgedAt }: Pick<Change, "ask" | "status" | "judgedAt">): boolean {

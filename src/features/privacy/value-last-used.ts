@@ -2,9 +2,8 @@ import { sql } from "kysely";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import type { Change } from "../../core/domain/change.ts";
 import { RETENTION } from "../../core/domain/erasure.ts";
-import { keyOf, type Value } from "../../core/domain/value.ts";
+import type { Value } from "../../core/domain/value.ts";
 import type { Session } from "../../core/store/schema.ts";
-import { hashOf } from "../mirror/store/rows.ts";
 
 const KEYS_AT_ONCE = 200;
 
@@ -36,26 +35,6 @@ export class ValueLastUsed {
       select ask, status, judged_at from chain join changes using (id) where id <> ${changeId}
     `.execute(this.session.db);
     return rows;
-  }
-
-  /** Those of the values that the mirror has in any spelling, or that a change, an event or a signal has. And by chance others. */
-  async onRecord(values: readonly Value[]): Promise<Value[]> {
-    const { db } = this.session;
-    const isWanted = sql`value_key in (${sql.join(values.map(keyOf))})`;
-    const { rows } = await sql<{ valueKey: string }>`
-      select value_key from items where ${isWanted}
-      union select value_key from audit_details where ${isWanted}
-      union select value_key from signal_values where ${isWanted}
-    `.execute(db);
-    const keys = new Set(rows.map(({ valueKey }) => valueKey));
-    const mirrored = db
-      .selectFrom("mirrorEntries")
-      .select(["field", "spelling"])
-      .where("hash", "in", values.map(hashOf));
-    return [
-      ...values.filter((value) => keys.has(keyOf(value))),
-      ...(await mirrored.execute()).map(({ field, spelling }) => ({ field, value: spelling })),
-    ];
   }
 
   /** Names each try at an announcement that is under way. */

@@ -45,24 +45,26 @@ export class ExpiryReminders {
           await notices.add([notice], now);
       });
     }
-    if (!mirror || !(await store.mirror.expiring.hasDue(now)) || !(await mirror.copy())) return;
+    if (!mirror || !(await mirror.expiring(store).hasDue(now)) || !(await mirror.copy())) return;
     const notice = { kind: "expiring_outside", reminderId: newId("rem") } as const;
-    await store.transaction(async ({ mirror, notices }) => {
-      if (await mirror.expiring.gather(now + TOGETHER_MS, notice.reminderId)) await notices.add([notice], now);
+    await store.transaction(async (tables) => {
+      if (await mirror.expiring(tables).gather(now + TOGETHER_MS, notice.reminderId))
+        await tables.notices.add([notice], now);
     });
   }
 
   /** A reminder's blocks that are still about to end, or why that cannot be told. The rest are taken out of it. */
   async stillExpiring(reminderId: string): Promise<ExpiringBlock[] | Failure> {
-    const { ownEntries, mirror } = this.core.store;
+    const { ownEntries } = this.core.store;
+    const outside = this.core.mirror?.expiring(this.core.store);
     const rows: ExpiringBlock[] = [];
     for await (const page of ownEntries.inReminder(reminderId)) rows.push(...page);
-    for await (const page of mirror.expiring.inReminder(reminderId)) {
+    for await (const page of outside?.inReminder(reminderId) ?? []) {
       // A sync can see one of the bot's blocks before the bot has recorded it. Its author is reminded in person.
       const own = await ownEntries.ofValues(page.map(({ entry }) => keyOf(entry)));
       const isOwn = ({ entry }: ExpiringBlock): boolean =>
         own.some((row) => row.addedBy && isSameOrTwin(row.entry, entry));
-      await mirror.expiring.dropFromReminder(
+      await outside?.dropFromReminder(
         reminderId,
         page.filter(isOwn).map(({ entry }) => entry),
       );
@@ -73,7 +75,7 @@ export class ExpiryReminders {
     while (over.length > 0) {
       const some = over.splice(0, CHUNK);
       await ownEntries.dropFromReminder(some.map(({ ref }) => ref));
-      await mirror.expiring.dropFromReminder(
+      await outside?.dropFromReminder(
         reminderId,
         some.map(({ entry }) => entry),
       );
@@ -87,7 +89,7 @@ export class ExpiryReminders {
     const now = clock.now();
     const own = await store.ownEntries.blocksEnding(now, now + SOON_MS, limit);
     // Twice as many, since each may show through both versions.
-    const mirrored = mirror ? await store.mirror.expiring.ending(now, now + SOON_MS, 2 * limit) : [];
+    const mirrored = mirror ? await mirror.expiring(store).ending(now, now + SOON_MS, 2 * limit) : [];
     const rows = [...own, ...mirrored]
       .filter((row, index, all) => all.findIndex(({ entry }) => isSameOrTwin(entry, row.entry)) === index)
       .sort((a, b) => (a.entry.expiresAt ?? 0) - (b.entry.expiresAt ?? 0))

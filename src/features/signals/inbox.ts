@@ -15,6 +15,7 @@ import type { Signal, SignalCase, SignalOrder, SignalSummary } from "./signal.ts
 import { SignalHealthNotes } from "./store/health.ts";
 import { AT_ONCE } from "./store/orders.ts";
 import type { UntoldSignal } from "./store/signals.ts";
+import { SignalTables } from "./store/tables.ts";
 import { orderName } from "./words.ts";
 
 export type { UntoldSignal };
@@ -64,13 +65,13 @@ export class SignalInbox {
   }
 
   async get(id: string): Promise<SignalCase | undefined> {
-    const order = await this.store.signalOrders.get(id);
+    const order = await this.store.of(SignalTables).signalOrders.get(id);
     return order && this.caseOf(order);
   }
 
   /** Whether the order is so new that its message should wait for its values. */
   isBeingRead(id: string): Promise<boolean> {
-    return this.store.signalOrders.awaitsFirstReview(id, this.clock.now() - WAIT_FOR_THE_ORDER_MS);
+    return this.store.of(SignalTables).signalOrders.awaitsFirstReview(id, this.clock.now() - WAIT_FOR_THE_ORDER_MS);
   }
 
   async untilRead(id: string): Promise<void> {
@@ -83,13 +84,13 @@ export class SignalInbox {
 
   /** The latest open orders, and how many there are. */
   async open(limit: number): Promise<{ cases: SignalCase[]; total: number }> {
-    const { signalOrders } = this.store;
+    const { signalOrders } = this.store.of(SignalTables);
     const [orders, total] = await Promise.all([signalOrders.open(limit), signalOrders.countOpen()]);
     return { cases: await this.casesOf(orders), total };
   }
 
   async summaryPage(id: string): Promise<SummaryPage | undefined> {
-    const { signals, signalOrders } = this.store;
+    const { signals, signalOrders } = this.store.of(SignalTables);
     const summary = await signals.summary(id);
     if (summary === undefined) return undefined;
     const open = await signalOrders.countOpen(id);
@@ -100,12 +101,16 @@ export class SignalInbox {
 
   /** The order's own message, or its summary's. */
   async messageOf({ message, summaryId }: SignalOrder): Promise<ChangeMessage | null> {
-    return summaryId === null ? message : ((await this.store.signals.summary(summaryId))?.message ?? null);
+    return summaryId === null
+      ? message
+      : ((await this.store.of(SignalTables).signals.summary(summaryId))?.message ?? null);
   }
 
   /** False if there is no such page. */
   turnPage(id: string, page: number): Promise<boolean> {
-    return recordInTime(this.store, async ({ signals, signalOrders, notices }) => {
+    return recordInTime(this.store, async (tables) => {
+      const { notices } = tables;
+      const { signals, signalOrders } = tables.of(SignalTables);
       if (!Number.isInteger(page) || page < 0 || page * ROWS_PER_PAGE >= (await signalOrders.sizeOfSummary(id)))
         return false;
       await signals.updateSummary(id, { page });
@@ -120,10 +125,12 @@ export class SignalInbox {
     person: Person,
     deliveryKey: string,
   ): Promise<{ order: SignalOrder; wasClosed: boolean } | undefined> {
-    const order = await readInTime(this.store.signalOrders.get(id));
+    const order = await readInTime(this.store.of(SignalTables).signalOrders.get(id));
     if (order === undefined) return undefined;
     const at = this.clock.now();
-    return recordInTime(this.store, async ({ signalOrders, audit, notices, scratch }) => {
+    return recordInTime(this.store, async (tables) => {
+      const { audit, notices, scratch } = tables;
+      const { signalOrders } = tables.of(SignalTables);
       // A late redelivery of the click must not dismiss a signal that has come since.
       if (!(await scratch.put(`dismiss:${deliveryKey}`, {}, at + DAY_MS))) return { order, wasClosed: false };
       const isDone = await signalOrders.dismiss(id, person.id, at);
@@ -146,11 +153,13 @@ export class SignalInbox {
     const own = source?.kind === "add" && refusal?.kind !== "access" ? await this.ordersOf(source) : [];
     const hasWritten = status === "applied" || status === "partly_applied" || status === "failed";
     const others = hasWritten
-      ? await this.store.signals.ordersSharingValuesWith(changeId, MOST_REDRAWN_FOR_A_CHANGE)
+      ? await this.store.of(SignalTables).signals.ordersSharingValuesWith(changeId, MOST_REDRAWN_FOR_A_CHANGE)
       : [];
     if (own.length === 0 && others.length === 0) return;
     const now = this.clock.now();
-    await this.store.transaction(async ({ locks, scratch, signals, signalOrders }) => {
+    await this.store.transaction(async (tables) => {
+      const { locks, scratch } = tables;
+      const { signals, signalOrders } = tables.of(SignalTables);
       await locks.take([SIGNALS_LOCK]);
       if (!(await scratch.put(`signals:${changeId}:${status}:${retries}`, {}, now + DAY_MS))) return;
       await signalOrders.needReview(others, now);
@@ -160,23 +169,23 @@ export class SignalInbox {
   }
 
   untold({ kind, id }: SignalNotice): Promise<UntoldSignal[]> {
-    return this.store.signals.untold(kind === "signal" ? "id" : "summaryId", id, MOST_NEWS_IN_A_REPLY);
+    return this.store.of(SignalTables).signals.untold(kind === "signal" ? "id" : "summaryId", id, MOST_NEWS_IN_A_REPLY);
   }
 
   async markTold(notice: SignalNotice, signals: readonly Signal[]): Promise<void> {
-    for (const signal of signals) await this.store.signals.markTold(signal);
+    for (const signal of signals) await this.store.of(SignalTables).signals.markTold(signal);
     if (signals.length === MOST_NEWS_IN_A_REPLY) await this.store.notices.addOnce(notice, this.clock.now());
   }
 
   saveMessage({ kind, id }: SignalNotice, message: ChangeMessage): Promise<void> {
-    const { signals, signalOrders } = this.store;
+    const { signals, signalOrders } = this.store.of(SignalTables);
     return kind === "signal" ? signalOrders.saveMessage(id, message) : signals.updateSummary(id, { message });
   }
 
   /** Those that have had a signal, of the orders that a block was asked for. */
   private async ordersOf({ signalOrderId, signalOrderIds = [] }: ChangeRequest & { kind: "add" }): Promise<string[]> {
     const ids = signalOrderId === undefined ? signalOrderIds : [signalOrderId];
-    return ids.length === 0 ? [] : (await this.store.signalOrders.withIds(ids)).map(({ id }) => id);
+    return ids.length === 0 ? [] : (await this.store.of(SignalTables).signalOrders.withIds(ids)).map(({ id }) => id);
   }
 
   private casesOf(orders: readonly SignalOrder[]): Promise<SignalCase[]> {

@@ -10,6 +10,7 @@ import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
 import { SignalHealthNotes } from "./store/health.ts";
 import type { ReportCursor } from "./store/reports.ts";
+import { SignalTables } from "./store/tables.ts";
 
 export const FIRST_LOOK_BACK_MS = DAY_MS;
 /** A row shows in a report about an hour after its own time. This allows for a far worse day. */
@@ -47,10 +48,12 @@ export function createPoller(needs: PollerNeeds): LeasedJob<ReportCursor> {
     const result = await readPeriod(needs, cursor, { from: new Date(from), to: new Date(to), by }, lease).catch(
       failureOf,
     );
-    if (result === "interrupted") return store.signalReports.release(cursor, lease.token, now);
+    if (result === "interrupted") return store.of(SignalTables).signalReports.release(cursor, lease.token, now);
     if (result === "read") {
       await store.alerts.clear(alertOf(report));
-      return store.signalReports.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
+      return store
+        .of(SignalTables)
+        .signalReports.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
     }
     const streak = streaks.get(report);
     const { since, attempts } = streak?.readUntil === readUntil ? streak : { since: now, attempts: 0 };
@@ -61,10 +64,10 @@ export function createPoller(needs: PollerNeeds): LeasedJob<ReportCursor> {
       "cannot read a report; it will be read again",
     );
     const waitMs = Math.max(backoffMs(attempts + 1, Math.min(everyMs, 5 * MINUTE_MS)), result.retryAfterMs ?? 0);
-    return store.signalReports.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
+    return store.of(SignalTables).signalReports.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
   }
 
-  return { name: "reports", queue: store.signalReports, concurrency: REPORT_NAMES.length, work };
+  return { name: "reports", queue: store.of(SignalTables).signalReports, concurrency: REPORT_NAMES.length, work };
 }
 
 function alertOf(report: ReportName): string {

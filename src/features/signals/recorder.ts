@@ -11,6 +11,7 @@ import { merge } from "./merge.ts";
 import type { Rules } from "./rules.ts";
 import { type Sighting, type Signal, type SignalOrder, signalOrderIdOf } from "./signal.ts";
 import { AT_ONCE, type SignalOrderRow } from "./store/orders.ts";
+import { SignalTables } from "./store/tables.ts";
 
 /** Taken by every transaction that writes to several orders, so that no two of them can wait for each other. */
 export const SIGNALS_LOCK = "signals";
@@ -61,8 +62,8 @@ export class Recorder {
     const updates = await updatesFrom(tables, sightings, now);
     if (updates.length === 0) return;
 
-    const known = await tables.signalOrders.withIds(updates.map(({ id }) => id));
-    const place = await placesFor(tables, updates.length - known.length, now);
+    const known = await tables.of(SignalTables).signalOrders.withIds(updates.map(({ id }) => id));
+    const place = await placesFor(tables.of(SignalTables), updates.length - known.length, now);
     const added: SignalOrderRow[] = [];
     const notices = new Map<string, { notice: SignalNotice; waitMs: number }>();
     for (const { id, orderId, signals, hasNewSignal } of updates) {
@@ -72,15 +73,15 @@ export class Recorder {
       const hasStake = order.data !== null || signals.some((signal) => this.rules.mayActOn(signal));
       const dueAt = order.summaryId === null ? AT_ONCE : hasStake ? now : null;
       if (earlier === undefined) added.push({ summaryRow: null, ...order, dueAt, lease: null });
-      if (earlier && hasNewSignal) await tables.signalOrders.signalled(id, now);
-      if (earlier && dueAt !== null) await tables.signalOrders.needReview([id], dueAt);
+      if (earlier && hasNewSignal) await tables.of(SignalTables).signalOrders.signalled(id, now);
+      if (earlier && dueAt !== null) await tables.of(SignalTables).signalOrders.needReview([id], dueAt);
       const notice = noticeOf(order);
       // A first message does its waiting in the announcer, which has a call to make meanwhile.
       const waitMs = order.summaryId !== null ? REDRAW_EVERY_MS : earlier ? WAIT_FOR_THE_ORDER_MS : 0;
       notices.set(notice.id, { notice, waitMs });
     }
-    await tables.signalOrders.insert(added);
-    await tables.signals.save(updates.flatMap(({ signals }) => signals));
+    await tables.of(SignalTables).signalOrders.insert(added);
+    await tables.of(SignalTables).signals.save(updates.flatMap(({ signals }) => signals));
     if (added.some(({ summaryId, dueAt }) => summaryId !== null && dueAt !== null))
       await this.rules.leaveFloodIfAtLimit(tables);
     for (const { notice, waitMs } of notices.values()) await tables.notices.addOnce(notice, now + waitMs);
@@ -103,7 +104,7 @@ interface Update {
 /** What the sightings add, for each order to which they add anything. */
 async function updatesFrom(tables: Tables, sightings: readonly Sighting[], now: number): Promise<Update[]> {
   const ids = new Map(sightings.map(({ orderId }) => [orderId, signalOrderIdOf(orderId)]));
-  const stored = await tables.signals.ofOrders([...ids.values()]);
+  const stored = await tables.of(SignalTables).signals.ofOrders([...ids.values()]);
   return [...ids].flatMap(([orderId, id]) => {
     const all = stored.filter(({ signalOrderId }) => signalOrderId === id);
     const changed = new Map<number, Signal>();
@@ -122,7 +123,7 @@ async function updatesFrom(tables: Tables, sightings: readonly Sighting[], now: 
 type Place = Pick<SignalOrderRow, "summaryId" | "summaryRow">;
 
 /** Gives each of `count` new orders its place in turn: a message of its own or, past ten in a minute, a summary's row. */
-async function placesFor({ signalOrders, signals }: Tables, count: number, now: number): Promise<() => Place> {
+async function placesFor({ signalOrders, signals }: SignalTables, count: number, now: number): Promise<() => Place> {
   const ownMessage = { summaryId: null, summaryRow: null };
   const recent = count === 0 ? [] : await signalOrders.createdAfter(now - MINUTE_MS, MOST_MESSAGES_IN_A_MINUTE);
   let messagesLeft = MOST_MESSAGES_IN_A_MINUTE - recent.length;

@@ -20,6 +20,7 @@ import { liftsCountFrom } from "./rule-lifts.ts";
 import type { Match, Rules } from "./rules.ts";
 import type { OrderFacts, SignalCase, SignalOrder, SignalValue } from "./signal.ts";
 import { isDealtWith, withoutOthersChanges } from "./standing.ts";
+import { SignalTables } from "./store/tables.ts";
 
 /** Few, so that a person's block, and a rule's, never has many of these calls ahead of it. */
 const ORDERS_AT_ONCE = 12;
@@ -42,7 +43,7 @@ interface Reading {
 
 export function createReviewer(needs: ReviewerNeeds): LeasedJob<SignalOrder> {
   const work = (order: SignalOrder, lease: Lease): Promise<void> => review(needs, order, lease);
-  return { name: "signals", queue: needs.store.signalOrders, concurrency: ORDERS_AT_ONCE, work };
+  return { name: "signals", queue: needs.store.of(SignalTables).signalOrders, concurrency: ORDERS_AT_ONCE, work };
 }
 
 async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): Promise<void> {
@@ -73,10 +74,14 @@ async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): P
   const reviewed = withoutOthersChanges({ ...known, order: { ...order, data: facts }, values });
   const outcome = { trouble, blockedAt: isDealtWith(reviewed) ? (order.blockedAt ?? now) : null };
   await store.transaction(async (tables) => {
-    if (!(await tables.signalOrders.release(order, lease.token, trouble && nextTry(trouble, now), outcome)))
+    if (
+      !(await tables
+        .of(SignalTables)
+        .signalOrders.release(order, lease.token, trouble && nextTry(trouble, now), outcome))
+    )
       throw new LeaseLostError();
     if (matches.length === 0) await saveReading(tables, order, reading);
-    await tables.signals.markRuled(
+    await tables.of(SignalTables).signals.markRuled(
       order.id,
       matches.map(({ signal }) => signal),
       now,
@@ -87,9 +92,9 @@ async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): P
 
 /** Values are added only at the first reading, so one that is erased afterwards stays gone. */
 async function saveReading(tables: Tables, order: SignalOrder, { facts, values }: Reading): Promise<void> {
-  if (facts !== order.data) await tables.signalOrders.saveFacts(order.id, facts);
-  if (order.data === null) await tables.signals.addValues(order.id, values);
-  else for (const value of values) await tables.signals.saveVerdict(order.id, value);
+  if (facts !== order.data) await tables.of(SignalTables).signalOrders.saveFacts(order.id, facts);
+  if (order.data === null) await tables.of(SignalTables).signals.addValues(order.id, values);
+  else for (const value of values) await tables.of(SignalTables).signals.saveVerdict(order.id, value);
 }
 
 /** The rest of its flood goes with it, in one statement. */
@@ -101,8 +106,8 @@ function leaveUnread(
   return store.transaction(async (tables) => {
     await tables.locks.take([SIGNALS_LOCK]);
     await rules.leaveFloodIfAtLimit(tables);
-    if (await tables.signalOrders.release(order, lease.token, null, { trouble: null }))
-      await tables.signals.markRuled(order.id, signals, clock.now());
+    if (await tables.of(SignalTables).signalOrders.release(order, lease.token, null, { trouble: null }))
+      await tables.of(SignalTables).signals.markRuled(order.id, signals, clock.now());
   });
 }
 
@@ -168,7 +173,7 @@ async function dueRules(needs: ReviewerNeeds, { order, signals }: SignalCase, re
   const { store, rules, catalog } = needs;
   if (reading.facts === null || reading.gaps.some((gap) => catalog.mayHideAllowed(gap))) return [];
   // Read again, since someone may have pressed Dismiss during the calls.
-  return rules.matching((await store.signalOrders.get(order.id)) ?? order, signals);
+  return rules.matching((await store.of(SignalTables).signalOrders.get(order.id)) ?? order, signals);
 }
 
 function troubleOf(failure: Failure, since: number, now: number): RetryState {

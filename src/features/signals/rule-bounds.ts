@@ -16,6 +16,7 @@ import type { Tables } from "../../core/store/store.ts";
 import { liftedAmong } from "./lifts.ts";
 import type { Left } from "./rule.ts";
 import { liftsCountFrom } from "./rule-lifts.ts";
+import { SignalTables } from "./store/tables.ts";
 
 type Reasons = Map<Item, Left["why"]>;
 
@@ -75,7 +76,7 @@ async function liftedSinceOrder(
   findings: Finding[],
 ): Promise<Finding[]> {
   const { store } = run.core;
-  const order = signalOrderId === undefined ? undefined : await store.signalOrders.get(signalOrderId);
+  const order = signalOrderId === undefined ? undefined : await store.of(SignalTables).signalOrders.get(signalOrderId);
   const since = order ? liftsCountFrom(order) : run.change.createdAt;
   return liftedAmong(store, findings, { since, now: run.now, askingId: run.change.id });
 }
@@ -104,7 +105,7 @@ async function applyLimit(
   await tables.locks.take(["rule-limit"]);
   const room = Math.max(
     0,
-    limit - (change.size - items.length) - (await tables.rules.grantedAfter(now - HOUR_MS, change.id)),
+    limit - (change.size - items.length) - (await tables.of(SignalTables).rules.grantedAfter(now - HOUR_MS, change.id)),
   );
   const excess = items.filter((item) => !reasons.has(item)).slice(room);
   for (const item of excess) reasons.set(item, "limit");
@@ -118,14 +119,14 @@ export async function tellOfLimit({ scratch, notices }: Tables, limit: number, n
 
 async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons): Promise<void> {
   const { change, now } = run;
-  const earlier = await tables.rules.rulingOn(change.id);
+  const earlier = await tables.of(SignalTables).rules.rulingOn(change.id);
   const left = [
     ...(earlier?.data.left ?? []),
     ...[...reasons].map(([{ value }, why]) => ({ field: value.field, why })),
   ];
   // The hour counts from the latest try, which is the one that may write.
   const granted = change.size - [...reasons.keys()].filter(({ progress }) => !hasBegun(progress)).length;
-  await tables.rules.save({ changeId: change.id, at: now, granted, data: { left } });
+  await tables.of(SignalTables).rules.save({ changeId: change.id, at: now, granted, data: { left } });
 
   // Like a person who is told "already blocked", the rule now counts on that entry.
   const blocked = [...reasons.keys()].filter((item) => reasons.get(item) === "already_blocked");

@@ -6,6 +6,7 @@ import type { Tables } from "../../core/store/store.ts";
 import { type Rule, type Trigger, triggerOf } from "./rule.ts";
 import { tellOfLimit } from "./rule-bounds.ts";
 import type { Signal, SignalOrder } from "./signal.ts";
+import { SignalTables } from "./store/tables.ts";
 import { descriptionOf } from "./words.ts";
 
 export interface Match {
@@ -40,8 +41,8 @@ export class Rules {
   /** Notes which rules are on. One that is switched off and on again starts afresh. */
   async begin(): Promise<void> {
     const { store, clock } = this.core;
-    await store.rules.switchOffAllBut(this.triggers);
-    if (this.triggers.length > 0) await store.rules.switchOn(this.triggers, clock.now());
+    await store.of(SignalTables).rules.switchOffAllBut(this.triggers);
+    if (this.triggers.length > 0) await store.of(SignalTables).rules.switchOn(this.triggers, clock.now());
   }
 
   mayActOn({ data }: Signal): boolean {
@@ -52,11 +53,12 @@ export class Rules {
   async leaveFloodIfAtLimit(tables: Tables): Promise<void> {
     if (!(await this.isAtLimit(tables))) return;
     const { clock, policy } = this.core;
-    await tables.signalOrders.leaveUnreadRows(clock.now());
+    await tables.of(SignalTables).signalOrders.leaveUnreadRows(clock.now());
     await tellOfLimit(tables, policy.ruleLimit, clock.now());
   }
 
-  async isAtLimit({ rules }: Pick<Tables, "rules">): Promise<boolean> {
+  async isAtLimit(tables: Tables): Promise<boolean> {
+    const { rules } = tables.of(SignalTables);
     const { clock, policy } = this.core;
     return (await rules.grantedAfter(clock.now() - HOUR_MS)) >= policy.ruleLimit;
   }
@@ -75,7 +77,7 @@ export class Rules {
         each.data.receivedAt > (order.dismissedAt ?? 0),
     );
     if (undecided.length === 0) return [];
-    const starts = await store.rules.switchOn(this.triggers, clock.now());
+    const starts = await store.of(SignalTables).rules.switchOn(this.triggers, clock.now());
     return this.rules.flatMap((rule) => {
       const since = starts.get(rule.trigger) ?? Infinity;
       // Solidgate's times are in whole seconds.

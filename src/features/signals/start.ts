@@ -8,6 +8,7 @@ import { createPoller, FIRST_LOOK_BACK_MS } from "./poller.ts";
 import { Recorder } from "./recorder.ts";
 import { createReviewer } from "./reviewer.ts";
 import { Rules } from "./rules.ts";
+import { SignalTables } from "./store/tables.ts";
 import { type WebhookReceiver, webhookReceiver } from "./webhooks.ts";
 
 /** Each part is there only if the settings ask for it. */
@@ -32,7 +33,7 @@ export async function prepareSignals(
   if (keys) signals.receiveWebhook = webhookReceiver(keys, recorder, core);
   const everyMs = settings.FRAUDLIST_SIGNALS_POLL;
   if (everyMs !== null && v1?.hasReports) {
-    await store.signalReports.begin(REPORT_NAMES, clock.now() - FIRST_LOOK_BACK_MS, clock.now());
+    await store.of(SignalTables).signalReports.begin(REPORT_NAMES, clock.now() - FIRST_LOOK_BACK_MS, clock.now());
     signals.jobs.push(createPoller({ ...core, v1, recorder, everyMs }));
   }
   return signals;

@@ -1,10 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { type RawBuilder, sql } from "kysely";
 import type { AuditEvent } from "../../core/domain/audit.ts";
-import type { Entry, List } from "../../core/domain/entry.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Session } from "../../core/store/schema.ts";
-import { entriesOf, isOn, type Place, READ_COLUMNS, type ReadRow, seqAt } from "../mirror/store/rows.ts";
 
 /** Spelled as the index spells it, or SQLite would not use that. */
 const IS_OF_ENTRY = sql<boolean>`type in ('added', 'removed', 'added_outside', 'removed_outside')`;
@@ -23,17 +21,9 @@ export class StatsQueries {
     return this.count(sql`audit_events where ${IS_OF_ENTRY} and type = ${type} and at >= ${from} and at < ${to}`);
   }
 
-  /** The entries that others made then, other than those that `inheritedBetween` counts. */
+  /** The entries that others made then, other than those that `countInherited` counts. */
   outsideAdditionsBetween(from: number, to: number): Promise<number> {
     return this.count(sql`outside_additions where made_at >= ${from} and made_at < ${to}`);
-  }
-
-  /** The entries made then that are older than the mirror, and have been in it ever since. */
-  inheritedBetween({ list, field }: Place, from: number, to: number): Promise<number> {
-    return this.count(sql`
-      mirror_entries where list = ${list} and field = ${field} and is_active in (0, 1)
-        and seq >= ${seqAt(from)} and seq < ${seqAt(to)} and is_inherited = 1 and is_twin = 0
-        and not exists (select 1 from outside_additions as gone where gone.id = mirror_entries.id)`);
   }
 
   async *removalsSince(since: number): AsyncGenerator<Removal[]> {
@@ -86,31 +76,6 @@ export class StatsQueries {
       from audit_events as approval where type = 'approved' and at >= ${since}
     `.execute(this.session.db);
     return rows.flatMap(({ waitMs }) => waitMs ?? []).sort((a, b) => a - b);
-  }
-
-  /** The keys of IP addresses whose entry the bot has replaced by one that has no end. */
-  async replacedIpKeys(): Promise<string[]> {
-    const { rows } = await sql<{ valueKey: string }>`
-      select distinct value_key from own_entries as former
-      where removed_at is not null and substr(value_key, 1, 3) = 'ip:' and exists (
-        select 1 from own_entries
-        where value_key = former.value_key and added_by = former.removed_by and removed_at is null and block_ends_at is null
-      )
-    `.execute(this.session.db);
-    return rows.map(({ valueKey }) => valueKey);
-  }
-
-  /** Live allows whose value is blocked too. */
-  async conflicts(lists: readonly List[], now: number, limit: number): Promise<Entry[]> {
-    const isLiveOn = (role: List["role"]): ReturnType<typeof isOn> =>
-      sql`${isOn(lists.filter((list) => list.role === role))} and is_active = 1 and (expires_at is null or expires_at > ${now})`;
-    const { rows } = await sql<ReadRow>`
-      select ${READ_COLUMNS} from mirror_entries as allowed where ${isLiveOn("allow")} and is_twin = 0 and exists (
-        select 1 from mirror_entries
-        where hash = allowed.hash and (field <> 'customer' or spelling = allowed.spelling) and ${isLiveOn("block")}
-      ) limit ${limit}
-    `.execute(this.session.db);
-    return entriesOf(rows, lists);
   }
 
   private async count(source: RawBuilder<unknown>): Promise<number> {

@@ -13,7 +13,8 @@ import {
 import { maskable } from "../../slack/views/maskable.ts";
 import { freshnessMarkup, spanText, totalText } from "../../slack/views/mirror.ts";
 import { count, listText } from "../../slack/views/words.ts";
-import { type Figures, type Holdings, OLD_IP_BLOCK_DAYS, type ToReview, WEEKS, type Week } from "./figures.ts";
+import type { Holdings, ToReview } from "../mirror/index.ts";
+import { type Figures, OLD_IP_BLOCK_DAYS, WEEKS, type Week } from "./figures.ts";
 
 const MOST_LISTS = 20;
 const NO_HOLDINGS = {

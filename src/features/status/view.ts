@@ -1,12 +1,12 @@
 import type { Backlog } from "../../core/changes/change-reader.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
+import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import type { Probe } from "../../core/lists/probe.ts";
 import type { Undelivered } from "../../slack/announcer/undelivered.ts";
 import { context, type Message, markup, plain, present, say, section } from "../../slack/views/blocks.ts";
 import { mirrorStatusText, spanText } from "../../slack/views/mirror.ts";
 import { count, when } from "../../slack/views/words.ts";
-import type { MirrorStatus } from "../mirror/mirror.ts";
 import {
   isRefusing,
   type ReportHealth,

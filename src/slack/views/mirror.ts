@@ -4,8 +4,7 @@ import { expiryAt } from "../../core/domain/expiry.ts";
 import type { Total } from "../../core/domain/filter.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
 import type { Similar } from "../../core/domain/similar.ts";
-import type { MirrorStatus } from "../../features/mirror/mirror.ts";
-import type { Freshness } from "../../features/mirror/state.ts";
+import type { Freshness, MirrorStatus } from "../../core/lists/mirror.ts";
 import { type Block, context, markup, plain, present } from "./blocks.ts";
 import { count, expiryMarkup, listText, utc, VERDICTS, when } from "./words.ts";
 

@@ -43,9 +43,8 @@ export async function readAgain(
 
 /** By `refOf`. */
 export async function mirroredEntries({ core }: LeasedChange, named: readonly Entry[]): Promise<Map<string, Entry>> {
-  const { entries, sources } = core.store.mirror;
-  const rows = named.length > 0 && core.mirror ? await entries.withIdsOf(named, await sources.lists()) : [];
-  return new Map(rows.map(({ entry }) => [refOf(entry), entry]));
+  const held = (named.length > 0 && (await core.mirror?.withIdsOf(named))) || [];
+  return new Map(held.map((entry) => [refOf(entry), entry]));
 }
 
 /** Its value may be what was changed. Neither version reads by id, so it is then looked for by when it was made. */

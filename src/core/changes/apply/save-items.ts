@@ -1,4 +1,3 @@
-import { mirrorOwnWrites, type OwnWrites } from "../../../features/mirror/own-writes.ts";
 import type { EventType, NewEvent } from "../../domain/audit.ts";
 import { type Change, isLong } from "../../domain/change.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
@@ -7,6 +6,7 @@ import { editOf, type Item, isPlainRemoval } from "../../domain/item.ts";
 import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
+import type { OwnWrites } from "../../lists/mirror.ts";
 import type { ChangePatch } from "../../store/changes.ts";
 import type { LeasedChange } from "../leased-change.ts";
 import { forRetry } from "./answers.ts";
@@ -77,7 +77,7 @@ export async function saveItems(
     await tables.items.save(change.id, after.map(slimmed));
     await tables.audit.append(events);
     await tables.ownEntries.recordAdded(added);
-    if (run.core.mirror) await mirrorOwnWrites(tables, writes, now);
+    await run.core.mirror?.recordOwnWrites(tables, writes, now);
     await tables.reliances.add(change.actor.id, reliedOn);
     await tables.reliances.forget(removed.map(({ ref }) => ref));
     await tables.ownEntries.recordRemoved(removed);

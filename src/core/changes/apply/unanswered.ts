@@ -1,6 +1,6 @@
-import type { UnansweredWrite } from "../../../features/mirror/state.ts";
 import type { Item } from "../../domain/item.ts";
 import { isBeforeWrite, type Progress, type Sent } from "../../domain/progress.ts";
+import type { UnansweredWrite } from "../../lists/mirror.ts";
 import { unansweredIn } from "./answers.ts";
 
 /** The writes that an item stops looking for in this step, although they may have taken effect or may yet. */

@@ -101,7 +101,7 @@ async function deriveItems(run: LeasedChange): Promise<Item[]> {
   // An earlier run may have got part of the way.
   await store.items.deleteAll(id, size);
   let stored = 0;
-  for await (const items of derivedItems(store, ask)) {
+  for await (const items of derivedItems(run.core, ask)) {
     await run.commit({}, (tables) => tables.items.insert({ id, items: numbered(items, stored) }));
     stored += items.length;
   }

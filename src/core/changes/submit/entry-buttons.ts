@@ -1,5 +1,6 @@
 import { type Entry, refOf } from "../../domain/entry.ts";
 import { type Edit, entryOf, type Plan } from "../../domain/item.ts";
+import type { Mirror } from "../../lists/mirror.ts";
 import type { Tables } from "../../store/store.ts";
 import { readInTime } from "../ack-deadline.ts";
 import { extensionOf, removalOf } from "./follow-up-items.ts";
@@ -11,8 +12,9 @@ export type Submitted = "recorded" | "gone";
 /** The changes that start from an entry's own Delete, Edit or Extend. */
 export class EntryButtons {
   constructor(
-    private readonly tables: Pick<Tables, "changes" | "items" | "ownEntries" | "mirror">,
+    private readonly tables: Tables,
     private readonly intake: Intake,
+    private readonly mirror: Mirror | null,
   ) {}
 
   /** The entry that one value of a change came to. */
@@ -46,17 +48,17 @@ export class EntryButtons {
 
   async extend(asker: Asker, ref: string): Promise<Submitted> {
     const own = await readInTime(this.tables.ownEntries.get(ref));
-    const block = own ?? (await readInTime(this.tables.mirror.expiring.get(ref)));
-    if (block === undefined || own?.removedAt || block.entry.erasedAs) return this.goneUnlessRepeat(asker);
+    const block = own ?? (this.mirror && (await readInTime(this.mirror.expiring(this.tables).get(ref))));
+    if (!block || own?.removedAt || block.entry.erasedAs) return this.goneUnlessRepeat(asker);
     await this.intake.submit({ ...asker, ask: { kind: "extend" }, items: [extensionOf(block)] });
     return "recorded";
   }
 
   async extendAll(asker: Asker, reminderId: string): Promise<Submitted> {
-    const { ownEntries, mirror } = this.tables;
+    const { tables, mirror } = this;
     const size =
-      (await readInTime(ownEntries.countInReminder(reminderId))) ||
-      (await readInTime(mirror.expiring.countInReminder(reminderId)));
+      (await readInTime(tables.ownEntries.countInReminder(reminderId))) ||
+      (mirror ? await readInTime(mirror.expiring(tables).countInReminder(reminderId)) : 0);
     if (size === 0) return this.goneUnlessRepeat(asker);
     await this.intake.submitDerived({ ...asker, ask: { kind: "extend", reminderId } }, size);
     return "recorded";

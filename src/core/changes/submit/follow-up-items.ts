@@ -1,13 +1,16 @@
 import { restoreItems } from "../../../features/mirror/alarms/restore-items.ts";
+import type { Core } from "../../core.ts";
 import type { ChangeRequest } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
-import type { Store } from "../../store/store.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
-export async function* derivedItems(store: Store, ask: ChangeRequest): AsyncGenerator<NewItem[]> {
+export async function* derivedItems(
+  { store, mirror }: Pick<Core, "store" | "mirror">,
+  ask: ChangeRequest,
+): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const page of store.items.pages(ask.sourceId)) {
       const items = page.filter(({ value }) => value.erasedAs === undefined);
@@ -18,7 +21,7 @@ export async function* derivedItems(store: Store, ask: ChangeRequest): AsyncGene
     }
   } else if (ask.kind === "extend" && ask.reminderId !== undefined) {
     for await (const rows of store.ownEntries.inReminder(ask.reminderId)) yield rows.map(extensionOf);
-    for await (const rows of store.mirror.expiring.inReminder(ask.reminderId)) yield rows.map(extensionOf);
+    for await (const rows of mirror?.expiring(store).inReminder(ask.reminderId) ?? []) yield rows.map(extensionOf);
   } else if (ask.kind === "restore") {
     yield* restoreItems(store, ask);
   }

@@ -7,6 +7,7 @@ import { turnsOf, type ValueQueueSlot } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/load-shedding.ts";
+import type { Mirror } from "../../lists/mirror.ts";
 import type { Log } from "../../log.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { ackDeadline, recordInTime } from "../ack-deadline.ts";
@@ -51,6 +52,7 @@ export class Intake {
     private readonly store: Store,
     private readonly clock: Clock,
     private readonly log: Log,
+    private readonly mirror: Mirror | null = null,
   ) {}
 
   /** False for a redelivery. */
@@ -67,7 +69,8 @@ export class Intake {
   async submitDerived(submission: Omit<Submission, "items">, size: number): Promise<boolean> {
     if (isLong({ size })) return this.submit({ ...submission, items: [], size });
     const items: NewItem[] = [];
-    for await (const page of derivedItems(this.store, submission.ask)) items.push(...page);
+    for await (const page of derivedItems({ store: this.store, mirror: this.mirror }, submission.ask))
+      items.push(...page);
     return this.submit({ ...submission, items });
   }
 

@@ -1,7 +1,7 @@
 import { type Kysely, sql } from "kysely";
-import { hashOf } from "../../../features/mirror/store/rows.ts";
 import type { Field } from "../../domain/fields.ts";
 import { searchLinesOf } from "../../domain/filter.ts";
+import { hashOf } from "../../domain/similar.ts";
 
 interface Row {
   hash: number;

@@ -6,6 +6,7 @@ import { DAY_MS } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Store } from "../../../core/store/store.ts";
 import { type Alarm, missingIn, sumOf } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { differencesOf, isTakenBack, restoreItems } from "./restore-items.ts";
 
 const MOST_PAIRED_AT_ONCE = 2_000;
@@ -26,7 +27,7 @@ export class Alarms {
   ) {}
 
   async get(id: string, shown: number): Promise<Alarm | undefined> {
-    const { alarms, sources } = this.store.mirror;
+    const { alarms, sources } = this.store.of(MirrorTables);
     const missing = missingIn(await sources.all());
     const isGrowing = missing !== null && (await alarms.ofRemovalsSince(missing.since)) === id;
     const alarm = await alarms.get(id, shown);
@@ -56,13 +57,15 @@ export class Alarms {
     const followed = `restore_followed:${id}:${retries}`;
     if (await store.scratch.get(followed, now)) return;
 
-    const lists = await store.mirror.sources.lists();
+    const lists = await store.of(MirrorTables).sources.lists();
     for await (const differences of differencesOf(store, ask)) {
       const entries = differences.flatMap(({ before, after }) => [before ?? [], after ?? []].flat());
-      const items = await store.mirror.alarms.itemsOf(id, entries.map(keyOf));
-      const mirrored = (await store.mirror.entries.ofValues(entries, lists)).filter(({ checkAt }) => checkAt === null);
+      const items = await store.of(MirrorTables).alarms.itemsOf(id, entries.map(keyOf));
+      const mirrored = (await store.of(MirrorTables).entries.ofValues(entries, lists)).filter(
+        ({ checkAt }) => checkAt === null,
+      );
       const undone = differences.filter((each) => isTakenBack(each, items, mirrored, now));
-      await store.mirror.alarms.markRestored(
+      await store.of(MirrorTables).alarms.markRestored(
         undone.flatMap(({ edits }) => edits.map((edit) => edit.id)),
         id,
       );
@@ -75,11 +78,11 @@ export class Alarms {
 
   async restore(asker: Asker, alarmId: string): Promise<"recorded" | "too_old" | "nothing_left"> {
     const { store } = this;
-    const lastEditId = await readInTime(store.mirror.alarms.lastEditIdOf(alarmId));
+    const lastEditId = await readInTime(store.of(MirrorTables).alarms.lastEditIdOf(alarmId));
     if (lastEditId === null) return "too_old";
     const ask = { kind: "restore", alarmId, asOf: { at: this.clock.now(), lastEditId } } as const;
     const countItems = async (): Promise<number> => {
-      const alarm = await store.mirror.alarms.get(alarmId, 1);
+      const alarm = await store.of(MirrorTables).alarms.get(alarmId, 1);
       // Pairing so many would outlast the ack. The worker does that, and may find fewer items.
       if (alarm && sumOf(alarm.toRestore) > MOST_PAIRED_AT_ONCE) return sumOf(alarm.toRestore);
       let size = 0;

@@ -1,4 +1,5 @@
 // What a Restore writes, and whether that has taken an outside edit back.
+
 import type { ChangeRequest } from "../../../core/domain/change.ts";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
@@ -7,6 +8,7 @@ import { areTwins } from "../../../core/domain/twins.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Store } from "../../../core/store/store.ts";
 import { type AlarmedEdit, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 
 /** All that an alarm's edits did to one entry, or to one entry and another that took its place. */
 export interface Difference {
@@ -26,7 +28,7 @@ export async function* restoreItems(store: Store, ask: RestoreAsk): AsyncGenerat
 }
 
 export async function* differencesOf(store: Store, { alarmId, asOf }: RestoreAsk): AsyncGenerator<Difference[]> {
-  for await (const edits of store.mirror.alarms.open(alarmId, asOf?.lastEditId)) {
+  for await (const edits of store.of(MirrorTables).alarms.open(alarmId, asOf?.lastEditId)) {
     const byValue = new Map<string, AlarmedEdit[]>();
     for (const edit of edits) byValue.set(edit.valueKey, [...(byValue.get(edit.valueKey) ?? []), edit]);
     yield [...byValue.values()].flatMap((ofValue) => differencesIn(ofValue, asOf?.at ?? 0));

@@ -2,6 +2,7 @@ import { type RawBuilder, sql } from "kysely";
 import { type Entry, isLive, type List } from "../../../core/domain/entry.ts";
 import { FIELDS } from "../../../core/domain/fields.ts";
 import { searchLinesOf } from "../../../core/domain/filter.ts";
+import { familyRangeOf, hashOf } from "../../../core/domain/similar.ts";
 import type { Value } from "../../../core/domain/value.ts";
 import { snakeCase } from "../../../core/store/insert.ts";
 import { CHUNK } from "../../../core/store/items.ts";
@@ -11,8 +12,6 @@ import type { MirrorCounts } from "./counts.ts";
 import {
   type EntryRow,
   entriesOf,
-  familyRangeOf,
-  hashOf,
   isOn,
   listKeyOf,
   mirroredOf,

@@ -1,16 +1,17 @@
 import { sql } from "kysely";
 import type { Entry, List } from "../../../core/domain/entry.ts";
 import type { ExpiringBlock } from "../../../core/domain/own-entry.ts";
+import { hashOf } from "../../../core/domain/similar.ts";
+import type { ExpiringBlocks } from "../../../core/lists/mirror.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import { isOneOf } from "./entries.ts";
-import { entriesOf, hashOf, isOn, READ_COLUMNS, type ReadRow, seqOf } from "./rows.ts";
+import { entriesOf, isOn, READ_COLUMNS, type ReadRow, seqOf } from "./rows.ts";
 import type { MirrorSources } from "./sources.ts";
 
 const REF = /^mirror:(\d+):(.+)$/s;
 
-/** The mirror's blocks that are about to end, in the form in which the bot's own are. */
-export class MirrorExpiring {
+export class MirrorExpiring implements ExpiringBlocks {
   constructor(
     private readonly session: Session,
     private readonly sources: MirrorSources,
@@ -40,7 +41,6 @@ export class MirrorExpiring {
     return (await due.limit(1).executeTakeFirst()) !== undefined;
   }
 
-  /** Puts the blocks that fall due by then into one reminder. False if there are none. */
   async gather(dueBy: number, reminderId: string): Promise<boolean> {
     await sql`
       update mirror_entries set remind_at = null, reminder_id = case when is_twin = 0 and ${isOn(await this.blockLists())} then ${reminderId} end

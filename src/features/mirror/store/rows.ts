@@ -1,10 +1,6 @@
-// How an entry is laid out in `mirror_entries`. Its text is in that one row: every index holds numbers or trigrams.
-import { hash } from "node:crypto";
 import { type RawBuilder, sql } from "kysely";
 import type { Entry, List } from "../../../core/domain/entry.ts";
 import type { Field } from "../../../core/domain/fields.ts";
-import { familyKeyOf, spellingKeyOf } from "../../../core/domain/similar.ts";
-import type { Value } from "../../../core/domain/value.ts";
 import type { Mirrored } from "../state.ts";
 
 export interface EntryRow {
@@ -48,7 +44,6 @@ export const READ_COLUMNS: RawBuilder<unknown> = sql.raw(
 /** How many entries can be made in one millisecond. */
 export const TIES = 2 ** 21;
 const LATEST_TIME = 2 ** 42 - 2;
-const FAMILY_SIZE = 2 ** 24;
 
 export function timeInSeq(time: number | null): number {
   return Math.min(Math.max(0, Math.floor(time ?? 0)), LATEST_TIME);
@@ -65,20 +60,6 @@ export function seqOf(text: string): RawBuilder<unknown> {
 
 export function listKeyOf({ version, id }: Pick<List, "version" | "id">): string {
   return `${version}:${id}`;
-}
-
-/** A value's family is in the high bits, so one index finds both a value and its near matches. Hashes can collide. */
-export function hashOf(value: Pick<Value, "field" | "value">): number {
-  return familyRangeOf(value)[0] + leadingDigits(spellingKeyOf(value), 6);
-}
-
-export function familyRangeOf(value: Pick<Value, "field" | "value">): [first: number, last: number] {
-  const first = leadingDigits(familyKeyOf(value), 7) * FAMILY_SIZE;
-  return [first, first + FAMILY_SIZE - 1];
-}
-
-function leadingDigits(text: string, count: number): number {
-  return Number.parseInt(hash("sha1", text).slice(0, count), 16);
 }
 
 /** Rows on other lists than these are left out. */

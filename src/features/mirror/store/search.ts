@@ -1,8 +1,10 @@
 // Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
+
 import { type RawBuilder, sql } from "kysely";
-import type { Entry, List } from "../../../core/domain/entry.ts";
+import type { List } from "../../../core/domain/entry.ts";
 import type { Filter, Reading, Total } from "../../../core/domain/filter.ts";
 import { spellingOf } from "../../../core/domain/spelling.ts";
+import type { SearchResult } from "../../../core/lists/mirror.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { MirrorCounts, PlaceCount } from "./counts.ts";
 import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt, seqOf, unionOf } from "./rows.ts";
@@ -14,12 +16,6 @@ export interface SearchQuery {
   after?: string;
   limit: number;
   now: number;
-}
-
-export interface SearchResult {
-  entries: Entry[];
-  next: string | null;
-  total: Total;
 }
 
 type Sql = RawBuilder<unknown>;

@@ -3,9 +3,10 @@ import { masksInWords } from "../../../core/domain/masks.ts";
 import { isSameTime } from "../../../core/domain/twins.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { digestOf } from "../../../core/ids.ts";
+import type { UnansweredWrite } from "../../../core/lists/mirror.ts";
 import { insert } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import type { Edit, UnansweredWrite } from "../state.ts";
+import type { Edit } from "../state.ts";
 
 export interface UnansweredRow {
   digest: string;

@@ -1,4 +1,5 @@
 // Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
+
 import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
@@ -8,6 +9,7 @@ import type { Tables } from "../../../core/store/store.ts";
 import { type Edit, hasSameEffect, type Mirrored, type SourceState } from "../state.ts";
 import type { NewMirrored } from "../store/entries.ts";
 import { storable } from "../store/rows.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { giveWay, ROWS_AT_ONCE, type Writer } from "./context.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
@@ -32,13 +34,13 @@ export async function absorb(writer: Writer, state: SourceState, read: Sighting)
     read.isInherited(entry) || wasLagging(entry, state) || wasLetGo(entry, state, clock.now());
   const distinct = [...new Map(read.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
-  const lists = [...(await store.mirror.sources.lists()), ...state.lists];
+  const lists = [...(await store.of(MirrorTables).sources.lists()), ...state.lists];
   let inherited = 0;
   for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
     await giveWay();
     const redacted = await erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
     const seen = redacted.filter((entry) => !isErased(writer, entry, read.askedAt));
-    const held = byRef(await store.mirror.entries.withIdsOf(seen, lists));
+    const held = byRef(await store.of(MirrorTables).entries.withIdsOf(seen, lists));
     const entries = seen.filter((entry) => !isUpToDate(entry, held));
     if (entries.length === 0) continue;
 
@@ -92,7 +94,8 @@ async function takeIn(
   sighting: Sighting,
   { lists, earlier, ofErased, now }: { lists: List[]; earlier: Entry[]; ofErased: Entry[]; now: number },
 ): Promise<{ rows: NewMirrored[]; edits: Edit[]; hasWithdrawals: boolean }> {
-  const { mirror, ownEntries } = tables;
+  const { ownEntries } = tables;
+  const mirror = tables.of(MirrorTables);
   const { entries, askedAt, isOutOfTurn } = sighting;
   // Read again, since others write too.
   const held = byRef(await mirror.entries.withIdsOf(entries, lists));

@@ -6,6 +6,7 @@ import { assertAdvances, pagesOf } from "../../../core/lists/pages.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { InvalidRequestError } from "../../../solidgate/index.ts";
 import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { absorb } from "./absorb.ts";
 import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
@@ -41,7 +42,7 @@ export class Copier {
   async catchUp(): Promise<void> {
     const { session, state } = this;
     const askedAt = session.clock.now();
-    const since = await windowStart(session.store.mirror.entries, state);
+    const since = await windowStart(session.store.of(MirrorTables).entries, state);
     let { skewMs } = state;
     for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {})) {
       skewMs = skewAfter(skewMs, entries, session.clock.now());
@@ -92,19 +93,19 @@ export class Copier {
   /** For a v2 list that has been deleted. */
   async dropAll(): Promise<void> {
     for (const list of this.state.lists) {
-      for await (const rows of this.session.store.mirror.entries.pagesOf(list)) {
+      for await (const rows of this.session.store.of(MirrorTables).entries.pagesOf(list)) {
         const entries = rows.map(({ entry }) => entry);
         await this.drop(entries, this.state.syncedAt !== null);
         await giveWay();
       }
     }
-    await this.session.commit(({ mirror }) => mirror.sources.remove(this.state.key));
+    await this.session.commit((tables) => tables.of(MirrorTables).sources.remove(this.state.key));
   }
 
   async save(patch: Partial<SourceState>, alongside?: (tables: Tables) => Promise<void>): Promise<void> {
     const state = { ...this.state, ...patch };
     await this.session.commit(async (tables) => {
-      await tables.mirror.sources.save(state);
+      await tables.of(MirrorTables).sources.save(state);
       await alongside?.(tables);
     });
     this.state = state;
@@ -134,8 +135,8 @@ export class Copier {
     const hasInherited = sweep.hasInherited || inherited > 0;
     const ids = entries.filter(({ deletedAt }) => deletedAt === null).map(({ id }) => id);
     const progress = { cursor: next, pages: sweep.pages + 1, isRead: next === null, endsEmpty: entries.length === 0 };
-    await this.save({ skewMs, sweep: { ...sweep, ...progress, hasInherited } }, async ({ mirror }) =>
-      state.syncedAt === null ? undefined : mirror.sources.savePage(state.key, sweep.pages, ids),
+    await this.save({ skewMs, sweep: { ...sweep, ...progress, hasInherited } }, async (tables) =>
+      state.syncedAt === null ? undefined : tables.of(MirrorTables).sources.savePage(state.key, sweep.pages, ids),
     );
   }
 
@@ -148,11 +149,11 @@ export class Copier {
     if (pages === 1) return this.endSweep({ ...done, inheritsBefore: mayHide ? startedAt - OVERLAP_MS : null });
 
     const askedAt = session.clock.now();
-    const since = await windowStart(session.store.mirror.entries, { ...state, syncedAt: startedAt });
+    const since = await windowStart(session.store.of(MirrorTables).entries, { ...state, syncedAt: startedAt });
     const isInherited = (): boolean => state.inheritsBefore !== null;
     for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {}))
       await absorb(session, state, { entries, askedAt, isInherited });
-    await session.store.mirror.entries.analyse();
+    await session.store.of(MirrorTables).entries.analyse();
     const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
     const sweepAgainAt = endsEmpty ? askedAt + SWEEP_AGAIN_MS : undefined;
     await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore, sweepAgainAt });
@@ -176,7 +177,7 @@ export class Copier {
   }
 
   private async endSweep(patch: Partial<SourceState>): Promise<void> {
-    await this.save({ ...patch, sweep: null }, ({ mirror }) => mirror.sources.forgetPages(this.state.key));
+    await this.save({ ...patch, sweep: null }, (tables) => tables.of(MirrorTables).sources.forgetPages(this.state.key));
     this.missing = null;
     this.followed.clear();
   }
@@ -200,12 +201,12 @@ export class Copier {
     const { store, clock } = this.session;
     const seen = new Set<string>();
     for (let page = 0; page < pages; page += 1) {
-      for (const id of await store.mirror.sources.idsOnPage(this.state.key, page)) seen.add(id);
+      for (const id of await store.of(MirrorTables).sources.idsOnPage(this.state.key, page)) seen.add(id);
       await giveWay();
     }
     const missing: Mirrored[] = [];
     for (const list of this.state.lists) {
-      for await (const rows of store.mirror.entries.pagesOf(list)) {
+      for await (const rows of store.of(MirrorTables).entries.pagesOf(list)) {
         this.session.signal.throwIfAborted();
         const unseen = rows.filter(
           ({ entry, storedAt, unseenUntil, checkAt }) =>
@@ -246,7 +247,7 @@ export class Copier {
     await this.session.commit(async (tables) => {
       const held = await takeOut(tables, entries, now);
       const removed = held.filter(({ entry, checkAt }) => isNews && checkAt === null && isLive(entry, now));
-      await tables.mirror.edits.notice(
+      await tables.of(MirrorTables).edits.notice(
         removed.map(({ entry }) => ({ kind: "removed", entry })),
         now,
       );

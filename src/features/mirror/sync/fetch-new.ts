@@ -2,6 +2,7 @@ import { withDeadline } from "../../../core/clock.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
 import { pagesOf } from "../../../core/lists/pages.ts";
 import { isInheritedBy, type SourceState } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { absorb } from "./absorb.ts";
 import type { SyncParts, Writer } from "./context.ts";
 import { windowStart } from "./window.ts";
@@ -16,14 +17,14 @@ export function fetchNew(parts: Omit<SyncParts, "policy">, states: readonly Sour
     const commit: Writer["commit"] = (work) => {
       signal.throwIfAborted();
       return store.transaction(async (tables) => {
-        await tables.mirror.job.lock();
+        await tables.of(MirrorTables).job.lock();
         return work(tables);
       });
     };
     const writer = { ...parts, commit, noticedAt: null };
     const fetch = async (state: SourceState): Promise<SourceState> => {
       const askedAt = clock.now();
-      const since = await windowStart(store.mirror.entries, state);
+      const since = await windowStart(store.of(MirrorTables).entries, state);
       const sighting = { askedAt, isInherited: isInheritedBy.bind(null, state), isOutOfTurn: true } as const;
       try {
         for (const source of gateway.sources(state.lists))

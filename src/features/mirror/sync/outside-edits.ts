@@ -1,4 +1,5 @@
 // Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
+
 import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
 import { type Entry, isLive, outlasts, refOf } from "../../../core/domain/entry.ts";
 import { NEVER } from "../../../core/domain/expiry.ts";
@@ -10,16 +11,16 @@ import { distinct, keyOf } from "../../../core/domain/value.ts";
 import { newId } from "../../../core/ids.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { redrawOutdated } from "./redraw.ts";
-import { standingEvents } from "./reports.ts";
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
 type Judgement = "known" | "twin" | "outside";
 
 /** Puts the outside edits among those noticed into the history. */
 export async function judgeEdits(session: SyncSession): Promise<void> {
-  const { edits } = session.store.mirror;
+  const { edits } = session.store.of(MirrorTables);
   for (let after = 0; ; await giveWay()) {
     const page = await edits.noticed(after, ROWS_AT_ONCE);
     const last = page.at(-1);
@@ -32,7 +33,7 @@ export async function judgeEdits(session: SyncSession): Promise<void> {
     if (ready.size === 0) continue;
     await session.commit(async (tables) => {
       // A removal may have been withdrawn since the page was read.
-      const left = (await tables.mirror.edits.noticedOf(keys)).filter(({ id }) => ready.has(id));
+      const left = (await tables.of(MirrorTables).edits.noticedOf(keys)).filter(({ id }) => ready.has(id));
       if (left.length > 0) await record(session, tables, left);
     });
   }
@@ -44,7 +45,8 @@ export async function judgeEdits(session: SyncSession): Promise<void> {
  */
 export async function raiseAlarm(session: SyncSession, growingId: string | undefined, missing: number): Promise<void> {
   const { policy, clock } = session;
-  await session.commit(async ({ mirror: { edits }, notices }) => {
+  await session.commit(async (tables) => {
+    const { edits } = tables.of(MirrorTables);
     const sizes = await edits.countOutside();
     sizes.removed += missing + (growingId === undefined ? 0 : await edits.countRemovedIn(growingId));
     const bulk = EDIT_KINDS.filter((kind) => reasonsForApproval(policy, { size: sizes[kind], items: [] }).length > 0);
@@ -53,17 +55,15 @@ export async function raiseAlarm(session: SyncSession, growingId: string | undef
     const freshId = newId("alarm");
     if (await edits.gather(freshId, EDIT_KINDS, bulk)) alarmIds.push(freshId);
     await edits.forgetOutside();
-    for (const alarmId of alarmIds) await notices.addOnce({ kind: "outside_edits", alarmId }, clock.now());
+    for (const alarmId of alarmIds) await tables.notices.addOnce({ kind: "outside_edits", alarmId }, clock.now());
   });
 }
 
 async function record({ policy, clock }: SyncSession, tables: Tables, edits: NoticedEdit[]): Promise<void> {
-  const { mirror, audit } = tables;
+  const { audit } = tables;
+  const mirror = tables.of(MirrorTables);
   const now = clock.now();
-  const history: NewEvent[] = await standingEvents(
-    tables,
-    edits.map(({ entry }) => keyOf(entry)),
-  );
+  const history: NewEvent[] = await tables.audit.standing(edits.map(({ entry }) => keyOf(entry)));
   const unanswered = await mirror.unanswered.explained(edits);
   const events: NewEvent[] = [];
   const ids: Record<"known" | "twin", number[]> = { known: [], twin: [] };

@@ -5,10 +5,11 @@ import { LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import type { Mirrored } from "../state.ts";
 import { listKeyOf } from "../store/rows.ts";
+import { MirrorTables } from "../store/tables.ts";
 
 /** Takes entries that are gone out of the mirror, and gives those that it held, as it held them. */
 export async function takeOut(tables: Tables, gone: readonly Entry[], now: number): Promise<Mirrored[]> {
-  const { sources, entries } = tables.mirror;
+  const { sources, entries } = tables.of(MirrorTables);
   const lists: List[] = [...(await sources.lists()), ...gone.map(({ list }) => list)];
   const refs = new Set(gone.map(refOf));
   const held = (await entries.withIdsOf(gone, lists)).filter(({ entry }) => refs.has(refOf(entry)));
@@ -24,7 +25,8 @@ export async function takeOut(tables: Tables, gone: readonly Entry[], now: numbe
  * For the twins of entries that have gone or changed. A twin may be the same entry or only look like it, so it is left
  * out of answers until v2's reads have caught up and can tell.
  */
-export async function setAside({ mirror }: Tables, twins: readonly Mirrored[], now: number): Promise<void> {
+export async function setAside(tables: Tables, twins: readonly Mirrored[], now: number): Promise<void> {
+  const mirror = tables.of(MirrorTables);
   await mirror.entries.remove(twins.map(({ entry }) => entry));
   await mirror.entries.add(
     twins.map(({ entry, isInherited }) => ({ entry, isInherited, checkAt: now + LAG_WINDOW_MS })),
@@ -42,7 +44,7 @@ export async function takeOutErased(
   erasedAs: string,
   now: number,
 ): Promise<void> {
-  const { sources, entries, unanswered, edits } = tables.mirror;
+  const { sources, entries, unanswered, edits } = tables.of(MirrorTables);
   const lists = (await sources.lists()).filter((each) => listKeyOf(each) === list);
   const [held] = await entries.withIdsOf([{ id }], lists);
   await entries.removeRow(list, id);
@@ -54,7 +56,8 @@ export async function takeOutErased(
 }
 
 /** For an entry that was set aside and is still there. */
-export async function putBack({ mirror }: Tables, entry: Entry, now: number): Promise<void> {
+export async function putBack(tables: Tables, entry: Entry, now: number): Promise<void> {
+  const mirror = tables.of(MirrorTables);
   const remindAt = remindAtOf(entry.createdAt ?? now, entry.expiresAt);
   const [held] = await mirror.entries.withIdsOf([entry], [entry.list]);
   if (held === undefined || held.checkAt === null) return;

@@ -4,6 +4,7 @@ import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS } from "../../../core
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { hasSameEffect, type NoticedEdit } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import { redrawOutdated } from "./redraw.ts";
 
 /** The word, given or about to be, that an entry was removed outside the bot. */
@@ -32,14 +33,14 @@ export class Reports {
 
   /** `ofErased` are those of the entries whose value has been erased since they were made, as when Solidgate hid them. */
   static async of(tables: Tables, entries: readonly Entry[], ofErased: readonly Entry[] = []): Promise<Reports> {
-    const { edits } = tables.mirror;
+    const { edits } = tables.of(MirrorTables);
     const keys = entries.map(keyOf);
     for (const { id } of ofErased) keys.push(...(await edits.erasedKeysOf(id)));
     const named = (told: Entry): Entry => {
       const seen = told.erasedAs === undefined ? undefined : ofErased.find(({ id }) => id === told.id);
       return seen ? { ...seen, list: told.list, expiresAt: told.expiresAt } : told;
     };
-    const history = (await standingEvents(tables, keys)).flatMap((source) =>
+    const history = (await tables.audit.standing(keys)).flatMap((source) =>
       source.detail.entry ? { entry: named(source.detail.entry), source } : [],
     );
     const waiting = (await edits.noticedOf(keys)).map((edit) => ({ ...edit, entry: named(edit.entry) }));
@@ -104,7 +105,8 @@ export class Reports {
 
   /** Stores the withdrawals, and has their alarms redrawn. */
   async save(now: number): Promise<void> {
-    const { audit, mirror, notices } = this.tables;
+    const { audit, notices } = this.tables;
+    const mirror = this.tables.of(MirrorTables);
     await mirror.edits.dismiss(this.dismissed);
     const withdrawals = this.withdrawn.map((event) => withdrawalOf(event, now));
     await audit.append(withdrawals);
@@ -117,13 +119,6 @@ export class Reports {
   private eventsOf(type: AuditEvent["type"]): Told[] {
     return this.history.filter(({ source }) => source.type === type);
   }
-}
-
-/** The history of these values' entries, oldest first, without the removals that were withdrawn. */
-export async function standingEvents({ audit }: Tables, keys: readonly string[]): Promise<AuditEvent[]> {
-  const events = keys.length === 0 ? [] : await audit.ofEntries(keys);
-  const withdrawn = new Set(events.map(({ detail }) => detail.withdraws?.seq));
-  return events.filter(({ seq }) => !withdrawn.has(seq)).sort((a, b) => a.seq - b.seq);
 }
 
 function withdrawalOf({ seq, at, valueKey, detail }: AuditEvent, now: number): NewEvent {

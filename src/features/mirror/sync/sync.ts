@@ -3,6 +3,7 @@ import type { List } from "../../../core/domain/entry.ts";
 import { type Job, type Lease, LeaseLostError } from "../../../core/jobs/job.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
 import { missingIn } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import type { SyncParts, SyncSession, SyncSettings } from "./context.ts";
 import { judgeEdits, raiseAlarm } from "./outside-edits.ts";
 import { discardSources, tidyUp } from "./upkeep.ts";
@@ -23,15 +24,15 @@ export async function syncJob(parts: SyncParts, settings: SyncSettings | null): 
       run: (stopping) => discardSources(store, () => false, stopping),
     };
 
-  await store.mirror.job.create(clock.now());
+  await store.of(MirrorTables).job.create(clock.now());
   const work = async (_: unknown, lease: Lease): Promise<void> => {
     const failing = new AbortController();
     const signal = AbortSignal.any([lease.stopping, failing.signal]);
     if (!signal.aborted) await runSession(await Sync.begin(parts, settings, lease, signal), clock, signal, failing);
     // The next replica knows nothing of this second's calls.
-    await store.mirror.job.release(lease.token, clock.now() + 1_000);
+    await store.of(MirrorTables).job.release(lease.token, clock.now() + 1_000);
   };
-  return { name: "mirror", queue: store.mirror.job, concurrency: 1, work };
+  return { name: "mirror", queue: store.of(MirrorTables).job, concurrency: 1, work };
 }
 
 /** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */
@@ -73,7 +74,7 @@ export class Sync {
     const commit: SyncSession["commit"] = (work) => {
       signal.throwIfAborted();
       return store.transaction(async (tables) => {
-        if (!(await tables.mirror.job.isHeldBy(lease.token))) throw new LeaseLostError();
+        if (!(await tables.of(MirrorTables).job.isHeldBy(lease.token))) throw new LeaseLostError();
         return work(tables);
       });
     };
@@ -87,9 +88,9 @@ export class Sync {
     };
     const versions = versionsOf(catalog);
     await discardSources(store, ({ version }) => versions.includes(version), signal);
-    const states = await store.mirror.sources.all();
+    const states = await store.of(MirrorTables).sources.all();
     // The last session may have ended in the middle of a run of edits.
-    if (await store.mirror.edits.hasUnfinished()) session.noticedAt = parts.clock.now();
+    if (await store.of(MirrorTables).edits.hasUnfinished()) session.noticedAt = parts.clock.now();
     return new Sync(
       session,
       versions.map((version) => new VersionSync(session, version, states)),
@@ -107,7 +108,7 @@ export class Sync {
     }
     const missing = missingIn(lanes.flatMap((lane) => lane.states));
     this.missingSince ??= missing?.since ?? null;
-    const { edits, alarms } = session.store.mirror;
+    const { edits, alarms } = session.store.of(MirrorTables);
     const isUnfinished = await edits.hasUnfinished();
     if (isUnfinished && this.waitsForMore(now)) return;
     this.heldSince = null;

@@ -5,6 +5,7 @@ import type { CallOptions, Source } from "../../../core/lists/gateway.ts";
 import { RECENT_MS } from "../../../core/lists/traffic.ts";
 import { RateLimiter } from "../../../solidgate/rate-limiter.ts";
 import type { SourceState } from "../state.ts";
+import { MirrorTables } from "../store/tables.ts";
 import type { SyncSession } from "./context.ts";
 import { ALWAYS, Copier } from "./copier.ts";
 
@@ -104,7 +105,7 @@ export class VersionSync {
     const { store, clock } = this.session;
     const copiers = this.healthy();
     const lists = copiers.flatMap(({ state }) => state.lists);
-    const [row] = await store.mirror.entries.dueForCheck(lists, clock.now());
+    const [row] = await store.of(MirrorTables).entries.dueForCheck(lists, clock.now());
     const copier = row && copiers.find(({ state }) => state.lists.includes(row.entry.list));
     if (row && copier) await this.attempt(copier, () => copier.confirm(row));
     return copier !== undefined;

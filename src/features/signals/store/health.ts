@@ -2,6 +2,7 @@ import type { Tables } from "../../../core/store/store.ts";
 import type { ReportName } from "../../../solidgate/signal-types.ts";
 import type { ApiVersion } from "../../../solidgate/types.ts";
 import type { ReportHealth, SignalHealth, WebhookHealth } from "../health.ts";
+import { SignalTables } from "./tables.ts";
 
 type Refused = NonNullable<WebhookHealth["refused"]>;
 type Unreadable = NonNullable<ReportHealth["unreadable"]>;
@@ -11,7 +12,7 @@ const NEVER = Number.MAX_SAFE_INTEGER;
 
 /** The latest of each thing that says whether signals get through. It is stored, so that every replica says the same. */
 export class SignalHealthNotes {
-  constructor(private readonly tables: Pick<Tables, "scratch" | "signalReports">) {}
+  constructor(private readonly tables: Tables) {}
 
   noteAccepted(version: ApiVersion, at: number): Promise<void> {
     return this.tables.scratch.set(`webhook-accepted:${version}`, { at }, NEVER);
@@ -27,7 +28,7 @@ export class SignalHealthNotes {
 
   /** Has both versions, and each report that has ever been asked for, whatever the settings are now. */
   async read(): Promise<SignalHealth> {
-    const { scratch, signalReports } = this.tables;
+    const { scratch } = this.tables;
     const latest = async <Note extends object>(id: string): Promise<Note | null> =>
       (await scratch.get<Note>(id, 0)) ?? null;
     const webhooks = (["v1", "v2"] as const).map(async (version) => ({
@@ -35,7 +36,10 @@ export class SignalHealthNotes {
       acceptedAt: (await latest<{ at: number }>(`webhook-accepted:${version}`))?.at ?? null,
       refused: await latest<Refused>(`webhook-refused:${version}`),
     }));
-    const [ofWebhooks, cursors] = await Promise.all([Promise.all(webhooks), signalReports.all()]);
+    const [ofWebhooks, cursors] = await Promise.all([
+      Promise.all(webhooks),
+      this.tables.of(SignalTables).signalReports.all(),
+    ]);
     const reports = cursors.map(async ({ id, readUntil }) => ({
       report: id,
       readUntil,

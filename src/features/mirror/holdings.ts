@@ -1,0 +1,133 @@
+// The figures that only the mirror can give.
+
+import { setImmediate } from "node:timers/promises";
+import { sql } from "kysely";
+import type { Entry, List } from "../../core/domain/entry.ts";
+import { refOf } from "../../core/domain/entry.ts";
+import { traceEntry } from "../../core/domain/entry-history.ts";
+import type { Field } from "../../core/domain/fields.ts";
+import { FIELDS } from "../../core/domain/fields.ts";
+import type { Filter, Total } from "../../core/domain/filter.ts";
+import { coversList } from "../../core/domain/filter.ts";
+import { distinct } from "../../core/domain/value.ts";
+import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
+import { CHUNK } from "../../core/store/items.ts";
+import type { Store } from "../../core/store/store.ts";
+import type { ReadRow } from "./store/rows.ts";
+import { entriesOf, isOn, listKeyOf, READ_COLUMNS, seqAt } from "./store/rows.ts";
+import { MOST_COUNTED } from "./store/search.ts";
+import { MirrorTables, mirrored } from "./store/tables.ts";
+
+const EXAMPLES = 3;
+
+export interface ToReview {
+  total: Total;
+  examples: Entry[];
+  /** How many of them an edit has given a new date, so that a filter by age leaves them out. */
+  redated?: number;
+}
+
+export interface Holdings {
+  freshness: Freshness;
+  lists: { list: List; fields: { field: Field; amount: number }[] }[];
+  review: Record<"permanentAllows" | "conflicts" | "oldIpBlocks", ToReview>;
+}
+
+export async function holdingsOf(
+  store: Store,
+  mirror: Mirror,
+  { lists, freshness }: Copy,
+  { now, oldBefore: before }: { now: number; oldBefore: number },
+): Promise<Holdings> {
+  const places = await store.of(MirrorTables).counts.distinct(now);
+  const matching = async (filter: Filter): Promise<ToReview> => {
+    const covered = lists.filter((list) => coversList(filter, list));
+    const { total, entries } = await mirror.search(filter, covered, { limit: EXAMPLES });
+    return { total, examples: entries };
+  };
+  const found = await conflictsIn(store, lists, now, MOST_COUNTED);
+  const conflicts = distinct(found);
+  const old = await matching({ role: "block", field: "ip", permanent: true, before });
+  const redated = await redatedIpBlocks(store, before, now);
+  return {
+    freshness,
+    lists: lists.map((list) => ({ list, fields: places.filter((place) => place.list === listKeyOf(list)) })),
+    review: {
+      permanentAllows: await matching({ role: "allow", permanent: true }),
+      conflicts: {
+        total: { count: conflicts.length, isExact: found.length < MOST_COUNTED },
+        examples: conflicts.slice(0, EXAMPLES),
+      },
+      oldIpBlocks: {
+        total: { ...old.total, count: old.total.count + redated.length },
+        examples: [...redated, ...old.examples].slice(0, EXAMPLES),
+        redated: redated.length,
+      },
+    },
+  };
+}
+
+/** The permanent blocks that stand in the place of one made before that time. */
+async function redatedIpBlocks(store: Store, before: number, now: number): Promise<Entry[]> {
+  const isOld = ({ createdAt }: Entry): boolean => createdAt !== null && createdAt < before;
+  const isPermanentBlock = ({ list, expiresAt }: Entry): boolean => list.role === "block" && expiresAt === null;
+  const keys = await replacedIpKeys(store);
+  const found: Entry[] = [];
+  for (let from = 0; from < keys.length; from += CHUNK) {
+    await setImmediate();
+    const records = await store.ownEntries.ofValues(keys.slice(from, from + CHUNK));
+    const originals = records.map(({ entry }) => entry).filter((entry) => isOld(entry) && isPermanentBlock(entry));
+    const successors = originals.flatMap((entry) => traceEntry(entry, records, now)?.entry ?? []);
+    const refs = new Set(successors.map(refOf));
+    const held = (await mirrored(store, successors)).map(({ entry }) => entry);
+    found.push(...held.filter((entry) => refs.has(refOf(entry)) && isPermanentBlock(entry) && !isOld(entry)));
+  }
+  return found;
+}
+
+/** The keys of IP addresses whose entry the bot has replaced by one that has no end. */
+async function replacedIpKeys({ session }: Store): Promise<string[]> {
+  const { rows } = await sql<{ valueKey: string }>`
+      select distinct value_key from own_entries as former
+      where removed_at is not null and substr(value_key, 1, 3) = 'ip:' and exists (
+        select 1 from own_entries
+        where value_key = former.value_key and added_by = former.removed_by and removed_at is null and block_ends_at is null
+      )
+    `.execute(session.db);
+  return rows.map(({ valueKey }) => valueKey);
+}
+
+/** Live allows whose value is blocked too. */
+async function conflictsIn({ session }: Store, lists: readonly List[], now: number, limit: number): Promise<Entry[]> {
+  const isLiveOn = (role: List["role"]): ReturnType<typeof isOn> =>
+    sql`${isOn(lists.filter((list) => list.role === role))} and is_active = 1 and (expires_at is null or expires_at > ${now})`;
+  const { rows } = await sql<ReadRow>`
+      select ${READ_COLUMNS} from mirror_entries as allowed where ${isLiveOn("allow")} and is_twin = 0 and exists (
+        select 1 from mirror_entries
+        where hash = allowed.hash and (field <> 'customer' or spelling = allowed.spelling) and ${isLiveOn("block")}
+      ) limit ${limit}
+    `.execute(session.db);
+  return entriesOf(rows, lists);
+}
+
+/** The entries made in that span that are older than the mirror, and have been in it ever since. */
+export async function countInherited(
+  { session }: Store,
+  lists: readonly List[],
+  from: number,
+  to: number,
+): Promise<number> {
+  let sum = 0;
+  for (const list of lists) {
+    for (const field of list.version === "v1" ? FIELDS : [list.field]) {
+      await setImmediate();
+      const { rows } = await sql<{ count: number }>`
+        select count(*) as count from mirror_entries where list = ${listKeyOf(list)} and field = ${field} and is_active in (0, 1)
+          and seq >= ${seqAt(from)} and seq < ${seqAt(to)} and is_inherited = 1 and is_twin = 0
+          and not exists (select 1 from outside_additions as gone where gone.id = mirror_entries.id)
+      `.execute(session.db);
+      sum += rows[0]?.count ?? 0;
+    }
+  }
+  return sum;
+}
