@@ -42,7 +42,7 @@ export function isLeftWithNothing({ change }: LeasedChange, items: readonly Item
 }
 
 export async function listingsOf(
-  { store, reader, catalog }: Pick<Core, "store" | "reader" | "catalog">,
+  { store, reader }: Pick<Core, "store" | "reader" | "catalog">,
   values: readonly Value[],
   call: CallOptions,
 ): Promise<Listing[]> {
