@@ -1,6 +1,6 @@
 import { InvalidRequestError, OutcomeUnknownError, SolidgateError } from "./errors.ts";
 import { type Endpoint, parseEndpoint } from "./exchange.ts";
-import { eachItem, eachPage } from "./paging.ts";
+import { eachItem, eachPage, itemsByPage } from "./paging.ts";
 import { type Operation, Sender } from "./sender.ts";
 import type { ReportName, ReportPage, ReportPeriod, Reports } from "./signal-types.ts";
 import type {
@@ -100,7 +100,7 @@ export class SolidgateV1 {
   }
 
   pages(filters: V1Filters = {}, options?: CallOptions): AsyncGenerator<V1Item[]> {
-    return eachPage("v1", (cursor) => this.listPage(filters, { cursor }, options));
+    return itemsByPage(eachPage("v1", (cursor) => this.listPage(filters, { cursor }, options)));
   }
 
   items(filters: V1Filters = {}, options?: CallOptions): AsyncGenerator<V1Item> {
@@ -174,7 +174,7 @@ export class SolidgateV1 {
     period: ReportPeriod,
     options?: CallOptions,
   ): AsyncGenerator<Reports[Name]> {
-    return eachItem(eachPage("v1", (cursor) => this.reportPage(name, period, { cursor }, options)));
+    return eachItem(itemsByPage(eachPage("v1", (cursor) => this.reportPage(name, period, { cursor }, options))));
   }
 
   close(): Promise<void> {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { z } from "zod";
 import { InvalidRequestError } from "./errors.ts";
 import { type Endpoint, parseEndpoint } from "./exchange.ts";
-import { eachItem, eachPage } from "./paging.ts";
+import { eachItem, eachPage, itemsByPage } from "./paging.ts";
 import { type Operation, Sender } from "./sender.ts";
 import type {
   CallOptions,
@@ -42,7 +42,7 @@ export class SolidgateV2 {
   }
 
   lists(filters: V2ListFilters = {}, options?: CallOptions): AsyncGenerator<V2List> {
-    return eachItem(eachPage("v2", (cursor) => this.listsPage(filters, { cursor }, options)));
+    return eachItem(itemsByPage(eachPage("v2", (cursor) => this.listsPage(filters, { cursor }, options))));
   }
 
   async getList(id: string, options?: CallOptions): Promise<V2List> {
@@ -67,7 +67,7 @@ export class SolidgateV2 {
   }
 
   itemPages(listId: string, filters: V2ItemFilters = {}, options?: CallOptions): AsyncGenerator<V2Item[]> {
-    return eachPage("v2", (cursor) => this.itemsPage(listId, filters, { cursor }, options));
+    return itemsByPage(eachPage("v2", (cursor) => this.itemsPage(listId, filters, { cursor }, options)));
   }
 
   items(listId: string, filters: V2ItemFilters = {}, options?: CallOptions): AsyncGenerator<V2Item> {

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { countArrival, LoadShedder } from "../../src/core/jobs/load-shedding.ts";
+import { countArrival, LoadShedder } from "../../src/core/jobs/give-way.ts";
 
 /** How many jobs start in each second, with so many requests in each, on an event loop that is half idle. */
 function jobsStarted(requestsBySecond) {

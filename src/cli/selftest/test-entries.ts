@@ -6,7 +6,7 @@ import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { failureOf, isPassing } from "../../core/domain/failure.ts";
 import { LIFETIME_MINUTES, TAG_LENGTH, testAddress } from "../../core/domain/test-entries.ts";
 import type { CallOptions, Gateway, SourceFilter } from "../../core/lists/gateway.ts";
-import { pagesOf } from "../../core/lists/pages.ts";
+import { pagesOf } from "../../core/lists/gateway.ts";
 
 /** How long a write that went unanswered is given to land before it is looked for. */
 const SETTLE_MS = 3_000;
@@ -109,7 +109,7 @@ export class TestEntries {
     const own: Entry[] = [];
     for (const source of this.gateway.sources([list])) {
       let pages = 0;
-      for await (const { entries } of pagesOf(source, { field: "email", ...filter }, call)) {
+      for await (const { items: entries } of pagesOf(source, { field: "email", ...filter }, call)) {
         own.push(...entries.filter((entry) => this.isOwn(entry) && entry.deletedAt === null));
         pages += 1;
         if (pages === MOST_PAGES) break;

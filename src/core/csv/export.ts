@@ -2,7 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { stringify } from "csv-stringify/sync";
 import type { Entry } from "../domain/entry.ts";
 import { masked } from "../domain/masks.ts";
-import { Pacer } from "../jobs/pacer.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import { guarded } from "./cell-guard.ts";
 
 /** The importer knows an export by this header, and then takes its cells literally. */
@@ -43,14 +43,13 @@ type Pages = AsyncIterable<string[][]> | Iterable<string[][]>;
 
 /** A CSV file in which no cell can run as a formula or shows a card number, a few rows at a time. */
 export async function* csvParts(header: string[], pages: Pages): AsyncGenerator<Buffer> {
-  const pacer = new Pacer();
   yield Buffer.concat([Buffer.from(BYTE_ORDER_MARK), linesOf([header])]);
   for await (const page of pages) {
     for (let start = 0; start < page.length; start += ROWS_AT_ONCE) {
       yield linesOf(page.slice(start, start + ROWS_AT_ONCE));
-      if (pacer.due) await pacer.pause();
+      await giveWay();
     }
-    await pacer.pause();
+    await giveWay();
   }
 }
 

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Clock, every, within } from "../clock.ts";
 import { newId } from "../ids.ts";
 import type { Log } from "../log.ts";
+import { LoadShedder, SAMPLE_MS } from "./give-way.ts";
 import { type JobRow, type LeasedJob, LeaseLostError } from "./job.ts";
-import { LoadShedder, SAMPLE_MS } from "./load-shedding.ts";
 
 const LEASE_MS = 8_000;
 const RENEW_EVERY_MS = 2_000;

@@ -1,18 +1,17 @@
 import { createHmac } from "node:crypto";
-import { setImmediate } from "node:timers/promises";
 import type { Entry } from "../domain/entry.ts";
 import { FIELDS } from "../domain/fields.ts";
 import { Redactor } from "../domain/redactor.ts";
 import { spellingOf } from "../domain/spelling.ts";
 import { oneLine } from "../domain/text.ts";
 import { keyOf, type Value } from "../domain/value.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import type { ErasedValue } from "../store/erased-values.ts";
 import type { Store, Tables } from "../store/store.ts";
 import { Digests, SHAPES } from "./digests.ts";
 
 /** Within this time every replica knows of an erasure. */
 export const ERASURE_KNOWN_WITHIN_MS = 250;
-const TEXTS_BETWEEN_PAUSES = 100;
 
 type Kind = NonNullable<ErasedValue["kind"]>;
 
@@ -71,7 +70,8 @@ export class ErasedValues {
         return text && (redactor?.text(text, name) ?? text);
       };
       const next = { ...entry, description: clean("description"), createdBy: clean("createdBy") };
-      if (redacted.push(next) % TEXTS_BETWEEN_PAUSES === 0) await setImmediate();
+      redacted.push(next);
+      await giveWay();
     }
     return redacted;
   }
@@ -89,9 +89,8 @@ export class ErasedValues {
     // The erasure may have ended a moment ago, and the value been typed afresh since.
     await this.readNew();
     const named: string[] = [];
-    let count = 0;
     for await (const text of textsIn(data)) {
-      if (++count % TEXTS_BETWEEN_PAUSES === 0) await setImmediate();
+      await giveWay();
       if ((this.redactorFor("fence", [text], beganAt + 1)?.text(text) ?? text) !== text) named.push(text);
     }
     return this.redactorFor("fence", named, beganAt + 1);
@@ -145,7 +144,7 @@ export class ErasedValues {
   }
 
   private async readNew(): Promise<void> {
-    for (; ; await setImmediate()) {
+    for (; ; await giveWay()) {
       const rows = await this.store.erasedValues.after(this.lastSeq);
       if (rows.length === 0) return;
       this.secret ||= await this.store.erasedValues.secret();

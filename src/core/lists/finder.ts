@@ -5,7 +5,7 @@ import { catalogGap, type Finding, gapIn } from "../domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../domain/value.ts";
 import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions, Gateway, Source } from "./gateway.ts";
-import { pagesOf } from "./pages.ts";
+import { pagesOf } from "./gateway.ts";
 
 /** Answers for one source without asking it for each value. */
 export interface BulkLookup {
@@ -112,7 +112,7 @@ export class Finder {
     }
     const inDoubt = new Set<Finding>();
     let pages = 0;
-    for await (const { entries, isLast } of pagesOf(source, filter, call)) {
+    for await (const { items: entries, next } of pagesOf(source, filter, call)) {
       for (const entry of entries) {
         for (const finding of byKey.get(keyOf(entry)) ?? []) {
           // Another spelling may block nobody. It counts only if the gateway's own search finds it, as for one value.
@@ -121,8 +121,8 @@ export class Finder {
         }
       }
       pages += 1;
-      this.pageCounts.set(sizeKey, isLast ? pages : pages + 1);
-      if (!isLast && pages + 1 >= findings.length) return findings;
+      this.pageCounts.set(sizeKey, next === null ? pages : pages + 1);
+      if (next !== null && pages + 1 >= findings.length) return findings;
     }
     return [...inDoubt];
   }
@@ -132,7 +132,7 @@ export class Finder {
     const { field } = finding.value;
     const key = keyOf(finding.value);
     const askFor = async (spelling: string): Promise<void> => {
-      for await (const { entries } of pagesOf(source, { field, value: spelling, deleted }, call)) {
+      for await (const { items: entries } of pagesOf(source, { field, value: spelling, deleted }, call)) {
         for (const entry of entries) if (keyOf(entry) === key) addEntry(finding, entry);
       }
     };

@@ -1,5 +1,6 @@
 import type { SolidgateV1, SolidgateV2 } from "../../solidgate/index.ts";
 import { InvalidRequestError } from "../../solidgate/index.ts";
+import { eachPage } from "../../solidgate/paging.ts";
 import type { CallOptions, Page, V1Item, V2Item } from "../../solidgate/types.ts";
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
@@ -151,4 +152,13 @@ function toEntry(item: V1Item | V2Item, list: List, field: Field, deletedAt: Dat
     createdAt: item.createdAt?.getTime() ?? null,
     deletedAt: deletedAt?.getTime() ?? null,
   };
+}
+
+export function versionOf(source: Source): List["version"] {
+  return source.lists[0]?.version ?? "v1";
+}
+
+/** Reads a source to its end, a page at a time. */
+export function pagesOf(source: Source, filter: SourceFilter, call: CallOptions): AsyncGenerator<Page<Entry>> {
+  return eachPage(versionOf(source), (cursor) => source.page(filter, { cursor }, call));
 }

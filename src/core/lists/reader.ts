@@ -1,10 +1,10 @@
-import { setImmediate, setTimeout } from "node:timers/promises";
 import { type Clock, withDeadline } from "../clock.ts";
 import { type Entry, isLive, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import { isMadeAlike, LAG_WINDOW_MS } from "../domain/twins.ts";
 import { keyOf, type Value } from "../domain/value.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import { CHUNK } from "../store/items.ts";
 import type { Store } from "../store/store.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
@@ -42,7 +42,7 @@ export class Reader {
       for (let rereads = 0; rereads < LAG_REREADS && !signal.aborted; rereads += 1) {
         const behind = findings.filter(({ gaps }) => gaps.some(({ failure }) => failure.kind === "lagging"));
         if (behind.length === 0) break;
-        await setTimeout(400);
+        await this.clock.sleep(400);
         const again = await this.read(
           behind.map(({ value }) => value),
           { call, deleted: true },
@@ -59,7 +59,7 @@ export class Reader {
     const bulkLookup = confirm && isMany(values) ? await this.mirror?.bulkLookup(values, confirm) : undefined;
     const findings = await this.finder.find(values, { ...options, bulkLookup });
     for (let start = 0; start < findings.length; start += CHUNK) {
-      if (start > 0) await setImmediate();
+      if (start > 0) await giveWay();
       const chunk = findings.slice(start, start + CHUNK);
       const rows = await this.store.ownEntries.ofValues(chunk.map(({ value }) => keyOf(value)));
       for (const finding of rows.length > 0 ? chunk : []) {

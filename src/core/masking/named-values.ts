@@ -1,9 +1,9 @@
 import { sql } from "kysely";
-import { giveWay } from "../../features/mirror/sync/context.ts";
 import type { Field } from "../domain/fields.ts";
 import { phrasesIn } from "../domain/mentions.ts";
 import { hashOf } from "../domain/similar.ts";
 import { keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import type { Session } from "../store/schema.ts";
 
 /** Enough for a name of six words, a UUID, or an id like `gid://shop/Customer/77`. */

@@ -1,7 +1,7 @@
-import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
 import type { Item, Outcome, Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Session } from "./schema.ts";
 
@@ -48,7 +48,7 @@ export class ItemTable {
   }
 
   async *pages(changeId: string, query: ItemQuery = {}): AsyncGenerator<Item[]> {
-    for (let from = 0; ; await setImmediate()) {
+    for (let from = 0; ; await giveWay()) {
       const items = await this.page(changeId, { ...query, from });
       const last = items.at(-1);
       if (last === undefined) return;
@@ -84,7 +84,7 @@ export class ItemTable {
   async deleteAll(changeId: string, size: number): Promise<void> {
     for (let end = CHUNK; end < size + CHUNK; end += CHUNK) {
       await this.session.db.deleteFrom("items").where("changeId", "=", changeId).where("position", "<", end).execute();
-      await setImmediate();
+      await giveWay();
     }
   }
 }

@@ -1,6 +1,6 @@
-import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
 import type { OwnEntry } from "../domain/own-entry.ts";
+import { giveWay } from "../jobs/give-way.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import { CHUNK } from "./items.ts";
 import type { Session } from "./schema.ts";
@@ -83,7 +83,7 @@ export class OwnEntryTable {
 
   async *inReminder(reminderId: string): AsyncGenerator<OwnEntry[]> {
     const rows = this.session.db.selectFrom("ownEntries").selectAll().where("reminderId", "=", reminderId);
-    for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
+    for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
       const page: OwnEntry[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
       if (page.length > 0) yield page;
       after = page.at(-1)?.ref;

@@ -6,8 +6,9 @@ import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
 import { type Catalog, listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Gateway, Source } from "../../core/lists/gateway.ts";
+import { pagesOf, versionOf } from "../../core/lists/gateway.ts";
 import type { Freshness, Mirror } from "../../core/lists/mirror.ts";
-import { assertAdvances, pagesOf } from "../../core/lists/pages.ts";
+import { assertAdvances } from "../../solidgate/paging.ts";
 
 /** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
 export interface Position {
@@ -92,7 +93,7 @@ export class EntryPager {
         const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
         try {
           const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
-          assertAdvances(source, new Set([cursor]), next);
+          assertAdvances(versionOf(source), new Set([cursor]), next);
           const read = position.read + items.length;
           const fresh = items.filter(
             (entry) =>
@@ -135,7 +136,7 @@ export class EntryPager {
   async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
     const inV1 = new Set<string>();
     for (const source of sources) {
-      for await (const { entries } of pagesOf(source, filter, { background: true })) {
+      for await (const { items: entries } of pagesOf(source, filter, { background: true })) {
         yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(identityOf(entry)));
         if (isV1(source) && sources.length > 1) for (const entry of entries) inV1.add(identityOf(entry));
       }

@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import { relyOn } from "../../core/changes/submit/reliance.ts";
 import type { Core } from "../../core/core.ts";
 import { alreadyListed, warningsFor } from "../../core/domain/already-listed.ts";
@@ -11,6 +10,7 @@ import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { reasonsForApproval } from "../../core/domain/policy.ts";
 import { keyOf } from "../../core/domain/value.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import { route } from "../../core/lists/catalog.ts";
 import { V1_BATCH_SIZE } from "../../core/lists/gateway.ts";
 import { CHUNK } from "../../core/store/items.ts";
@@ -63,8 +63,8 @@ export async function planImport(
 
   const lists = core.catalog.known();
   const byPlace = new Map<string, Routed>();
-  for (const [index, { row, destination, expiry, description, ...value }] of file.rows.entries()) {
-    if (index % CHUNK === 0) await setImmediate();
+  for (const { row, destination, expiry, description, ...value } of file.rows) {
+    await giveWay();
     const list = route(lists, destination, value);
     const named = destination.name !== undefined;
     if (!list.ok) {
@@ -95,7 +95,7 @@ export async function planImport(
   const items: Routed[] = [];
   const unchecked = new Set<string>();
   for (const [index, item] of routed.entries()) {
-    if (index % CHUNK === 0) await setImmediate();
+    await giveWay();
     const seen = findings[index] ?? { entries: [], gaps: [] };
     const { list } = item.plan;
     const gap = seen.gaps.find((each) => each.failure.kind !== "lagging" && hides(each, list));
@@ -118,7 +118,7 @@ export async function planImport(
   for (let from = 0; from < items.length; from += CHUNK) {
     const proposal = { size: items.length, items: items.slice(from, from + CHUNK) };
     for (const reason of reasonsForApproval(core.policy, proposal)) reasons.add(reason);
-    await setImmediate();
+    await giveWay();
   }
   const on = (version: List["version"]): number => items.filter(({ plan }) => plan.list.version === version).length;
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
@@ -134,7 +134,7 @@ function alreadyListedNote({ list, expiresAt }: Entry): string {
 async function blockedAlready(items: Routed[], findings: Finding[], now: number): Promise<string[]> {
   const keys: string[] = [];
   for (const [index, item] of items.entries()) {
-    if (index % CHUNK === 0) await setImmediate();
+    await giveWay();
     const seen = findings[index];
     if (seen && item.plan.list.role !== "allow" && alreadyListed(item, seen, now)) keys.push(keyOf(item.value));
   }

@@ -1,5 +1,5 @@
 import { ok, problem } from "../../core/domain/parsed.ts";
-import { Pacer } from "../../core/jobs/pacer.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import { isUsed, isValueColumn } from "./columns/column.ts";
 import { describeLayout, type Layout } from "./columns/layout.ts";
 import { questionAbout, surveyOf } from "./columns/survey.ts";
@@ -38,12 +38,11 @@ async function readTable(
   { table, firstRows, layout }: OpenTable,
   options: ImportOptions,
 ): Promise<Omit<ImportFile, "survey">> {
-  const pacer = new Pacer();
   const reader = new RowReader(layout, table.delimited, options);
   for (const rows of [firstRows, table.rows]) {
     for await (const row of rows) {
       reader.add(row);
-      if (pacer.due) await pacer.pause();
+      await giveWay();
     }
   }
   refuseMergedCells(table, layout);

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { HomeView } from "@slack/types";
 import { withLinks } from "../../slack/flows/summaries.ts";
 import type { Interaction } from "../../slack/interaction.ts";
@@ -20,7 +19,7 @@ export async function followOnHome(interaction: Interaction<HomeNeeds>): Promise
   for (let look = 0; look < FOLLOWING.looks; look += 1) {
     const [latest] = await interaction.services.changes.latestBy(interaction.place.userId, 1);
     if (latest?.status !== "received" && latest?.status !== "approved") break;
-    await sleep(FOLLOWING.everyMs);
+    await interaction.services.clock.sleep(FOLLOWING.everyMs);
   }
   await refreshHome(interaction);
 }

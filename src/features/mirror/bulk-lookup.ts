@@ -1,14 +1,13 @@
 // Finds many values in the mirror. Catching up makes "not there" exact, but only a sweep finds deletions, so an entry
 // that is there is either read again live or comes with its age.
 
-import { setImmediate } from "node:timers/promises";
 import { type Entry, isLive, type List, refOf, sameList } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../../core/domain/value.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import type { BulkLookup } from "../../core/lists/finder.ts";
-import { type CallOptions, PAGE_SIZE, type Source } from "../../core/lists/gateway.ts";
+import { type CallOptions, PAGE_SIZE, pagesOf, type Source } from "../../core/lists/gateway.ts";
 import type { Confirm } from "../../core/lists/mirror.ts";
-import { pagesOf } from "../../core/lists/pages.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import { knownAt, type Mirrored, type SourceState } from "./state.ts";
 import { listKeyOf } from "./store/rows.ts";
@@ -35,7 +34,7 @@ export async function bulkLookupFor(
   const lists = states.flatMap((state) => state.lists);
   const held = new Map<string, Mirrored[]>();
   for (let from = 0; from < values.length && lists.length > 0; from += CHUNK) {
-    if (from > 0) await setImmediate();
+    await giveWay();
     const rows = await tables.entries.ofValues(values.slice(from, from + CHUNK), lists);
     for (const [key, group] of byValue(rows, ({ entry }) => entry)) held.set(key, group);
   }
@@ -50,8 +49,8 @@ export async function bulkLookupFor(
     if (!state || !recent) return null;
     const keys = state.lists.map(listKeyOf);
     const toRead: Finding[] = [];
-    for (const [index, finding] of findings.entries()) {
-      if (index % CHUNK === CHUNK - 1) await setImmediate();
+    for (const finding of findings) {
+      await giveWay();
       const key = keyOf(finding.value);
       const fresh = recent.get(key) ?? [];
       const rows = (held.get(key) ?? []).filter(
@@ -85,10 +84,10 @@ async function catchUp(
 ): Promise<Map<string, Entry[]> | null> {
   const recent: Entry[] = [];
   let pages = 0;
-  for await (const { entries, isLast } of pagesOf(source, { since }, call)) {
+  for await (const { items: entries, next } of pagesOf(source, { since }, call)) {
     recent.push(...entries);
     pages += 1;
-    if (!isLast && pages === MOST_PAGES_TO_CATCH_UP) return null;
+    if (next !== null && pages === MOST_PAGES_TO_CATCH_UP) return null;
   }
   return byValue(recent, (entry) => entry);
 }

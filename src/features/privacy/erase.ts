@@ -1,15 +1,14 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { type LeasedChange, TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
 import { changeEvent } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { Redactor } from "../../core/domain/redactor.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import { ERASURE_KNOWN_WITHIN_MS } from "../../core/lists/erased.ts";
 import { COPIES, RECORDS } from "../../core/store/coverage.ts";
 import type { Session } from "../../core/store/schema.ts";
 import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
 import { type ChangeNotice, noticesOf } from "../../slack/announcer/notice.ts";
 import { NEWEST } from "../history/history.ts";
-import { giveWay } from "../mirror/sync/context.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
 
@@ -48,7 +47,7 @@ async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolea
   const at = judgedAt ?? run.now;
   await search.pass(RECORDS, async () => {
     await erased.remember(values, redactor.spared, at);
-    await sleep(ERASURE_KNOWN_WITHIN_MS);
+    await run.core.clock.sleep(ERASURE_KNOWN_WITHIN_MS);
   });
   // Others write meanwhile, so it ends only with a pass that finds nothing.
   while ((await search.pass(RECORDS)) > 0);
@@ -65,7 +64,7 @@ async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolea
   if (search.isHeldUp) return false;
   // An answer that is being worked on would be stored behind this pass.
   await run.commit({}, (tables) => erased.fence(tables, values, run.now + FENCE_MS));
-  await sleep(ERASURE_KNOWN_WITHIN_MS);
+  await run.core.clock.sleep(ERASURE_KNOWN_WITHIN_MS);
   await search.pass(COPIES);
 
   const report = { done: 0, waiting: 0, refused: 0, isLogKept: false, spared: redactor.spared.size };
@@ -128,11 +127,11 @@ async function inSteps(
 
 /** False if its patience ran out first. */
 async function until(
-  { lease }: LeasedChange,
+  { core, lease }: LeasedChange,
   isDone: () => Promise<boolean>,
   patienceMs = PATIENCE_MS,
 ): Promise<boolean> {
-  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await sleep(50)) {
+  for (const deadline = performance.now() + patienceMs; performance.now() < deadline; await core.clock.sleep(50)) {
     if (await isDone()) return true;
     lease.assertHeld();
     if (lease.stopping.aborted) throw new HandedBackError();

@@ -5,9 +5,9 @@ import { inEveryField, RETENTION } from "../../core/domain/erasure.ts";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Job } from "../../core/jobs/job.ts";
 import { mirrored } from "../mirror/index.ts";
-import { giveWay } from "../mirror/sync/context.ts";
 import { type Listing, listingsOf } from "./erasable.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
 

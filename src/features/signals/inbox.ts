@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Person } from "../../core/domain/actor.ts";
@@ -77,7 +76,7 @@ export class SignalInbox {
   async untilRead(id: string): Promise<void> {
     // Counted, so that the wait ends even if the replica that recorded the order has a clock that is ahead.
     for (let waitedMs = 0; waitedMs < WAIT_FOR_THE_ORDER_MS; waitedMs += LOOK_AGAIN_MS) {
-      await sleep(LOOK_AGAIN_MS);
+      await this.clock.sleep(LOOK_AGAIN_MS);
       if (!(await this.isBeingRead(id))) return;
     }
   }

@@ -4,7 +4,8 @@ import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import { type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
 import type { SolidgateV1 } from "../../solidgate/index.ts";
-import { REPORT_NAMES, UnavailableError } from "../../solidgate/index.ts";
+import { REPORT_NAMES } from "../../solidgate/index.ts";
+import { eachPage } from "../../solidgate/paging.ts";
 import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
 import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
@@ -88,28 +89,23 @@ async function readPeriod(
   period: ReportPeriod,
   lease: Lease,
 ): Promise<"read" | "interrupted"> {
+  if (lease.stopping.aborted) return "interrupted";
   const call = { background: true, retries: 0, beforeSend: lease.assertHeld };
-  const seen = new Set<string | null>();
-  let cursor: string | null = null;
-  let unreadableRows = 0;
-  do {
-    if (lease.stopping.aborted) return "interrupted";
-    if (seen.has(cursor)) throw new UnavailableError({ version: "v1" }, "a page cursor was repeated");
-    seen.add(cursor);
-    const { items, next, unreadable }: Awaited<ReturnType<SolidgateV1["reportPage"]>> = await v1.reportPage(
-      report,
-      period,
-      { cursor },
-      call,
-    );
-    unreadableRows += unreadable;
+  // Stored before its cursor is checked, so that a report whose pages repeat still gives what it has.
+  const storePage = async (cursor: string | null): ReturnType<SolidgateV1["reportPage"]> => {
+    const page = await v1.reportPage(report, period, { cursor }, call);
     // A row with no date was not there at the last reading, which is all that is known of its age.
-    const sightings = items.map((event) => sightingOf(event, "v1", readUntil ?? startsAt));
+    const sightings = page.items.map((event) => sightingOf(event, "v1", readUntil ?? startsAt));
     // A part at a time, so that a webhook never waits behind a whole page.
     while (sightings.length > 0)
       await Promise.all(sightings.splice(0, MAX_IN_A_COMMIT).map((each) => recorder.record(each)));
-    cursor = next;
-  } while (cursor !== null);
+    return page;
+  };
+  let unreadableRows = 0;
+  for await (const { unreadable, next } of eachPage("v1", storePage)) {
+    if (next !== null && lease.stopping.aborted) return "interrupted";
+    unreadableRows += unreadable;
+  }
   if (unreadableRows > 0) {
     log.warn({ report, unreadable: unreadableRows }, "a report has rows with no id or no order");
     await new SignalHealthNotes(store).noteUnreadable(report, { at: clock.now(), rows: unreadableRows });

@@ -1,10 +1,9 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import DataLoader from "dataloader";
 import type { Clock } from "../../core/clock.ts";
 import { REDRAW_EVERY_MS } from "../../core/domain/change.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { newId } from "../../core/ids.ts";
 import type { ErasedValues } from "../../core/lists/erased.ts";
+import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import type { SignalNotice } from "../../slack/announcer/notice.ts";
 import { merge } from "./merge.ts";
@@ -27,11 +26,12 @@ const REST = { msForEachSignal: 10, mostMs: 80 };
 
 /** Stores signals. Once `record` resolves, everything else follows from the database, whatever becomes of the process. */
 export class Recorder {
-  private idle: Promise<unknown> = Promise.resolve();
-  private readonly arrivals = new DataLoader((sightings: readonly Sighting[]) => this.commit(sightings), {
-    cache: false,
-    maxBatchSize: MAX_IN_A_COMMIT,
-    batchScheduleFn: (dispatch) => void this.idle.then(() => setImmediate(dispatch)),
+  private readonly recordTogether = groupCommit({
+    mostInAGroup: MAX_IN_A_COMMIT,
+    commit: (sightings: readonly Sighting[]) =>
+      this.store.transaction((tables) => this.write(tables, sightings)).then(() => sightings.map(() => undefined)),
+    // One at a time, since each waits for the same lock and would hold a connection meanwhile.
+    readyAfter: (ended, size) => ended.then(() => this.clock.sleep(Math.min(size * REST.msForEachSignal, REST.mostMs))),
   });
 
   constructor(
@@ -43,17 +43,7 @@ export class Recorder {
 
   async record({ report, ...sighting }: Sighting): Promise<void> {
     const description = await this.erased.redactWords(report.description, report.createdAt);
-    return this.arrivals.load({ ...sighting, report: { ...report, description } });
-  }
-
-  /** One at a time, since each waits for the same lock and would hold a connection meanwhile. */
-  private async commit(sightings: readonly Sighting[]): Promise<undefined[]> {
-    const writing = this.idle.then(() => this.store.transaction((tables) => this.write(tables, sightings)));
-    const restMs = Math.min(sightings.length * REST.msForEachSignal, REST.mostMs);
-    // The failure itself goes to those who asked.
-    this.idle = Promise.allSettled([writing]).then(() => sleep(restMs));
-    await writing;
-    return sightings.map(() => undefined);
+    return this.recordTogether({ ...sighting, report: { ...report, description } });
   }
 
   private async write(tables: Tables, sightings: readonly Sighting[]): Promise<void> {

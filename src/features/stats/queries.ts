@@ -1,6 +1,6 @@
-import { setImmediate } from "node:timers/promises";
 import { type RawBuilder, sql } from "kysely";
 import type { AuditEvent } from "../../core/domain/audit.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Session } from "../../core/store/schema.ts";
 
@@ -29,7 +29,7 @@ export class StatsQueries {
   async *removalsSince(since: number): AsyncGenerator<Removal[]> {
     const events = this.session.db.selectFrom("auditTrail").selectAll();
     const removals = events.where(IS_OF_ENTRY).where("type", "=", "removed").orderBy("at").orderBy("seq").limit(CHUNK);
-    for (let after = { at: since, seq: 0 }; ; await setImmediate()) {
+    for (let after = { at: since, seq: 0 }; ; await giveWay()) {
       const page = await removals.where(sql<boolean>`(at, seq) > (${after.at}, ${after.seq})`).execute();
       const last = page.at(-1);
       if (last === undefined) return;
@@ -57,7 +57,7 @@ export class StatsQueries {
       .orderBy("at")
       .orderBy("seq")
       .limit(CHUNK);
-    for (let after = { at: since, seq: 0 }; ; await setImmediate()) {
+    for (let after = { at: since, seq: 0 }; ; await giveWay()) {
       const page = await withdrawals.where(sql<boolean>`(at, seq) > (${after.at}, ${after.seq})`).execute();
       const last = page.at(-1);
       if (last === undefined) return;

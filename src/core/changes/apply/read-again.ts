@@ -7,7 +7,7 @@ import { hasMask } from "../../domain/masks.ts";
 import type { Value } from "../../domain/value.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
 import type { CallOptions } from "../../lists/gateway.ts";
-import { pagesOf } from "../../lists/pages.ts";
+import { pagesOf } from "../../lists/gateway.ts";
 import type { LeasedChange } from "../leased-change.ts";
 
 /** v1 keeps whole seconds. */
@@ -63,7 +63,8 @@ async function findAgain(
   const period = { since: entry.createdAt - ROUNDING_MS, before: entry.createdAt + ROUNDING_MS };
   try {
     for (const source of core.gateway.sources([entry.list]))
-      for await (const { entries } of pagesOf(source, period, call)) if (entries.some(isIt)) return entries.find(isIt);
+      for await (const { items: entries } of pagesOf(source, period, call))
+        if (entries.some(isIt)) return entries.find(isIt);
   } catch (error) {
     return failureOf(error);
   }

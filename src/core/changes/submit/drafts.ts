@@ -1,10 +1,11 @@
 // An import is a draft between its preview and the click on Import.
-import { setImmediate } from "node:timers/promises";
+
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
 import type { Change } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
 import { numbered } from "../../domain/item.ts";
+import { giveWay } from "../../jobs/give-way.ts";
 import { CHUNK } from "../../store/items.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import { changeOf, type Submission } from "./intake.ts";
@@ -18,7 +19,7 @@ export async function stageDraft(
   await store.changes.insert([change], null);
   for (let from = 0; from < change.size; from += CHUNK) {
     await store.items.insert({ id: change.id, items: numbered(submission.items.slice(from, from + CHUNK), from) });
-    await setImmediate();
+    await giveWay();
   }
   return change;
 }

@@ -1,4 +1,3 @@
-import DataLoader from "dataloader";
 import { type Clock, within } from "../../clock.ts";
 import type { Change, ChangeRequest } from "../../domain/change.ts";
 import { isLong } from "../../domain/change.ts";
@@ -6,9 +5,10 @@ import { type Item, type NewItem, numbered } from "../../domain/item.ts";
 import { turnsOf, type ValueQueueSlot } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
-import { countArrival } from "../../jobs/load-shedding.ts";
+import { countArrival } from "../../jobs/give-way.ts";
 import type { Mirror } from "../../lists/mirror.ts";
 import type { Log } from "../../log.ts";
+import { groupCommit } from "../../store/group-commit.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { ackDeadline, recordInTime } from "../ack-deadline.ts";
 import { derivedItems } from "./follow-up-items.ts";
@@ -40,12 +40,10 @@ const MOST_WAIT_MS = 25;
 
 /** Records changes for the worker. Nothing about the person is trusted yet. */
 export class Intake {
-  private previousCommit: Promise<unknown> = Promise.resolve();
-  // What arrives during one commit shares the next, so a surge waits for the database once and not once each.
-  private readonly arrivals = new DataLoader((arrivals: readonly Arrival[]) => this.recordTogether(arrivals), {
-    cache: false,
-    maxBatchSize: MAX_IN_A_COMMIT,
-    batchScheduleFn: (dispatch) => void this.previousCommit.then(() => setImmediate(dispatch)),
+  private readonly recordTogether = groupCommit({
+    mostInAGroup: MAX_IN_A_COMMIT,
+    commit: (arrivals: readonly Arrival[]) => this.record(arrivals, "skip"),
+    readyAfter: (ended) => within(MOST_WAIT_MS, ended),
   });
 
   constructor(
@@ -59,7 +57,7 @@ export class Intake {
   async submit(submission: Submission): Promise<boolean> {
     countArrival();
     const arrival = arrivalOf(submission);
-    const shared = await this.arrivals.load(arrival);
+    const shared = await this.recordTogether(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
     const [result] = shared === "busy" ? await this.record([arrival], "wait") : [shared];
     return result === "new";
@@ -72,13 +70,6 @@ export class Intake {
     for await (const page of derivedItems({ store: this.store, mirror: this.mirror }, submission.ask))
       items.push(...page);
     return this.submit({ ...submission, items });
-  }
-
-  private recordTogether(arrivals: readonly Arrival[]): Promise<Recorded[]> {
-    const recording = this.record(arrivals, "skip");
-    // The failure itself goes to those who asked.
-    this.previousCommit = within(MOST_WAIT_MS, Promise.allSettled([recording]));
-    return recording;
   }
 
   private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {

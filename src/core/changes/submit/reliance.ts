@@ -1,4 +1,4 @@
-import { setImmediate } from "node:timers/promises";
+import { giveWay } from "../../jobs/give-way.ts";
 import { MOST_LOCKS } from "../../store/locks.ts";
 import type { Store } from "../../store/store.ts";
 
@@ -23,7 +23,7 @@ export async function relyOn(
         if (removedAt !== null && removedAt >= readAt) unsettled.add(valueKey);
       await reliances.add(actorId, keys);
     });
-    await setImmediate();
+    await giveWay();
   }
   return unsettled;
 }

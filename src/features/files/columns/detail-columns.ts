@@ -1,6 +1,7 @@
 // The columns that say something about a row's values: their field, list, expiry and description.
+
 import type { Role } from "../../../core/domain/entry.ts";
-import type { Pacer } from "../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import { readDate } from "../rows/dates.ts";
 import type { ImportOptions } from "../types.ts";
 import { ask, type Column, isValueColumn, labelsOf, mostly, undecided } from "./column.ts";
@@ -12,10 +13,10 @@ import { isComingUnixTime, isDate, isLength, isMonthAndYear, isProse, yesOrNo } 
 type Reading = [meaning: Meaning, doubt?: string];
 
 /** Comes before the values are looked for, as a field column changes what "Value" means. */
-export async function findFieldColumn(columns: Column[], pacer: Pacer): Promise<void> {
+export async function findFieldColumn(columns: Column[]): Promise<void> {
   const hasValue = columns.some(({ heading, meaning }) => (meaning ?? heading.plainly) === "value");
   const namesAField = (cell: string): boolean => fieldIn(cell) !== undefined || new Heading(cell).has("email", "ip");
-  await assign(columns, pacer, (column) => {
+  await assign(columns, (column) => {
     const { heading, sample } = column;
     const isLast = column === columns.at(-1);
     if (heading.text === "") return !isLast && mostly(column, fieldIn) ? ["field"] : undefined;
@@ -24,28 +25,28 @@ export async function findFieldColumn(columns: Column[], pacer: Pacer): Promise<
   });
 }
 
-export async function findDetailColumns(columns: Column[], options: ImportOptions, pacer: Pacer): Promise<void> {
+export async function findDetailColumns(columns: Column[], options: ImportOptions): Promise<void> {
   const { role } = options.destination;
-  await assign(columns, pacer, (column) => listReading(column, columns, role));
-  await assign(columns, pacer, ({ heading }) => (heading.plainly === "list_name" ? ["list_name"] : undefined));
-  await assign(columns, pacer, ({ heading }) => (heading.plainly === "deleted" ? ["deleted"] : undefined));
-  await assign(columns, pacer, (column) => tickReading(column, role));
+  await assign(columns, (column) => listReading(column, columns, role));
+  await assign(columns, ({ heading }) => (heading.plainly === "list_name" ? ["list_name"] : undefined));
+  await assign(columns, ({ heading }) => (heading.plainly === "deleted" ? ["deleted"] : undefined));
+  await assign(columns, (column) => tickReading(column, role));
   const hasExpiry = columns.some(({ heading }) => heading.plainly === "expiry");
-  await assign(columns, pacer, (column) =>
+  await assign(columns, (column) =>
     column.heading.plainly === "expiry" || column.heading.has("expiry", "span", "lift")
       ? namedExpiryReading(column, columns)
       : (!hasExpiry && unnamedExpiryReading(column, options.now)) || undefined,
   );
-  await findDescription(columns, pacer);
+  await findDescription(columns);
 }
 
 /** Gives a meaning that only one column can have. The person's choice wins, and two columns that claim it are asked about. */
-async function assign(columns: Column[], pacer: Pacer, read: (column: Column) => Reading | undefined): Promise<void> {
+async function assign(columns: Column[], read: (column: Column) => Reading | undefined): Promise<void> {
   const claims: [Column, ...Reading][] = [];
   for (const column of undecided(columns)) {
     const reading = read(column);
     if (reading) claims.push([column, ...reading]);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   const proven = claims.filter(([, , doubt]) => doubt === undefined).map(([column]) => column);
   const isTaken = (meaning: Meaning): boolean =>
@@ -143,7 +144,7 @@ function unnamedExpiryReading(column: Column, now: number): Reading | undefined 
 }
 
 /** A description changes no verdict, so of several the likeliest is taken without asking. */
-async function findDescription(columns: Column[], pacer: Pacer): Promise<void> {
+async function findDescription(columns: Column[]): Promise<void> {
   if (columns.some(({ meaning }) => meaning === "description")) return;
   const rank = ({ heading, sample }: Column): number =>
     sample.length === 0 ? -2 : ["reason", "description"].indexOf(lettersOf(heading.text));
@@ -157,7 +158,7 @@ async function findDescription(columns: Column[], pacer: Pacer): Promise<void> {
   const prose: Column[] = [];
   for (const column of undecided(columns)) {
     if (column.index > firstValue && mostly(column, (cell) => isProse(cell) && !roleIn(cell))) prose.push(column);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   if (prose[0] && prose.length === 1) prose[0].meaning = "description";
 }

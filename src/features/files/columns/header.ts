@@ -1,4 +1,4 @@
-import type { Pacer } from "../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Row } from "../formats/table.ts";
 import type { ImportOptions } from "../types.ts";
 import { isSameName } from "./choices.ts";
@@ -10,14 +10,14 @@ import { isAddress } from "./shapes.ts";
 const MAX_ROWS_ABOVE = 30;
 
 /** The header among a table's first rows, if it has one. */
-export async function findHeader(firstRows: Row[], options: ImportOptions, pacer: Pacer): Promise<Row | undefined> {
+export async function findHeader(firstRows: Row[], options: ImportOptions): Promise<Row | undefined> {
   const rows = firstRows.slice(0, MAX_ROWS_ABOVE);
   const firstAddress = rows.findIndex(({ cells }) => cells.some(isAddress));
   let best: { row: Row; score: number } | undefined;
   for (const [index, row] of rows.entries()) {
     const score = scoreAsHeader(row, rows[index + 1], index === 0 || index < firstAddress);
     if (score > (best?.score ?? 0)) best = { row, score };
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   const isNamed = (cell: string): boolean => options.columns?.some(({ name }) => isSameName(cell, name)) === true;
   const named = rows.find(({ cells }) => cells.some((cell) => cell.length > 2 && isNamed(cell)) && !holdsData(cells));

@@ -1,5 +1,4 @@
 import { ENTRY_COLUMNS } from "../../../core/csv/export.ts";
-import { Pacer } from "../../../core/jobs/pacer.ts";
 import type { Row, Table } from "../formats/table.ts";
 import { Refusal } from "../refusal.ts";
 import { isBlank } from "../rows/cells.ts";
@@ -27,8 +26,7 @@ export const ROWS_SAMPLED = 100;
 const PREVIEW_KEYS = ["list", "field", "value", "expires_at", "description"];
 
 export async function findLayout({ keys }: Table, firstRows: Row[], options: ImportOptions): Promise<Layout> {
-  const pacer = new Pacer();
-  const header = keys ? { number: 0, cells: keys } : await findHeader(firstRows, options, pacer);
+  const header = keys ? { number: 0, cells: keys } : await findHeader(firstRows, options);
   const headings = header ? headingsIn(header, firstRows) : [];
   const body = firstRows.filter(({ number }) => number > (header?.number ?? 0));
   const width = Math.max(headings.length, ...body.map(({ cells }) => cells.length));
@@ -36,9 +34,9 @@ export async function findLayout({ keys }: Table, firstRows: Row[], options: Imp
     ({ heading, sample }) => heading.text !== "" || sample.length > 0,
   );
   applyChoices(columns, options.columns ?? []);
-  await findFieldColumn(columns, pacer);
-  await findValueColumns(columns, options, pacer);
-  await findDetailColumns(columns, options, pacer);
+  await findFieldColumn(columns);
+  await findValueColumns(columns, options);
+  await findDetailColumns(columns, options);
 
   const letters = new Set(headings.map(lettersOf));
   if (ENTRY_COLUMNS.every((name) => letters.has(lettersOf(name)))) return { header, columns, ownFormat: "export" };

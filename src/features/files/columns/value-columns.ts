@@ -1,7 +1,8 @@
 // Which columns hold the values. A column is read when its heading and its cells name the same field and no other column
 // competes for it. One that might hold values is passed over only when its heading says that they are someone else's.
+
 import { FIELD_NOUNS } from "../../../core/domain/fields.ts";
-import type { Pacer } from "../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { ImportOptions } from "../types.ts";
 import { type Claim, claimOf } from "./claims.ts";
 import { ask, type Column, isValueColumn, labelsOf, mostly, undecided } from "./column.ts";
@@ -10,19 +11,19 @@ import { isAddress } from "./shapes.ts";
 
 const STRENGTH = { none: 0, alone: 1, plain: 2 };
 
-export async function findValueColumns(columns: Column[], options: ImportOptions, pacer: Pacer): Promise<void> {
+export async function findValueColumns(columns: Column[], options: ImportOptions): Promise<void> {
   const found: Claim[] = [];
   for (const column of undecided(columns)) {
     const claim = claimOf(column, columns, options.field);
     if (claim && (!options.field || !claim.field || claim.field === options.field)) found.push(claim);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   const claims = withoutWeakCopies(found);
   const chosen = columns.filter(isValueColumn);
   const authors = new Set<Claim>();
   for (const claim of claims) {
     if (mayBeTheAuthors(claim, claims, columns)) authors.add(claim);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   const likeliest = bestReading(
     claims.filter((claim) => !authors.has(claim)),
@@ -38,7 +39,7 @@ export async function findValueColumns(columns: Column[], options: ImportOptions
     if (isReplaced) column.meaning = "ignore";
     else if (doubt) ask(column, likeliest.includes(claim) ? meaning : "ignore", doubt);
     else column.meaning = meaning;
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   if (claims.length > 0 || chosen.length > 0) return;
   // Its rows will be skipped, each with its cause, which tells the person more than "no column" would.

@@ -1,4 +1,3 @@
-import { Pacer } from "../../../core/jobs/pacer.ts";
 import { Refusal } from "../refusal.ts";
 import type { Table } from "./table.ts";
 import { delimitedTable } from "./text/delimited.ts";
@@ -27,7 +26,7 @@ export async function tablesIn(bytes: Buffer): Promise<Table[]> {
   const cause = OTHER_FORMATS.find(([signature]) => signature.test(start))?.[1];
   if (cause !== undefined) throw new Refusal(cause);
 
-  const text = await decode(bytes, new Pacer());
+  const text = await decode(bytes);
   const sample = text.utf8.toString("utf8", 0, SAMPLE_BYTES);
   refuseOtherText(sample);
   if (isJson(sample)) return jsonTables(text);

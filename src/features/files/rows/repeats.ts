@@ -1,7 +1,7 @@
 import type { Destination, Role } from "../../../core/domain/entry.ts";
 import { endOf } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
-import { Pacer } from "../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { ImportFile, ImportRow, SkippedRow } from "../types.ts";
 
 type Sifted = Pick<ImportFile, "rows" | "skipped">;
@@ -21,7 +21,6 @@ export async function withoutContradictions(rows: ImportRow[]): Promise<Sifted> 
 
 /** Of the rows that put one value on one list, keeps the first with the longest expiry. */
 export async function withoutRepeats(rows: ImportRow[], now: number): Promise<Sifted> {
-  const pacer = new Pacer();
   const endsAt = ({ expiry }: ImportRow): number => endOf(expiry, now) ?? Number.POSITIVE_INFINITY;
   const lists = new Map<string, Map<string, ImportRow>>();
   const keptOn = (destination: Destination): Map<string, ImportRow> => {
@@ -38,7 +37,7 @@ export async function withoutRepeats(rows: ImportRow[], now: number): Promise<Si
     const wins = !rival || endsAt(entry) > endsAt(rival);
     if (wins) kept.set(key, entry);
     if (rival) repeats.add(wins ? rival : entry);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   return sift(rows, (entry) => {
     if (!repeats.has(entry)) return undefined;
@@ -52,25 +51,23 @@ async function firstRows(
   role: Role,
   isWanted: (key: string) => boolean,
 ): Promise<Map<string, number>> {
-  const pacer = new Pacer();
   const found = new Map<string, number>();
   for (const entry of rows) {
     if (entry.destination.role !== role) continue;
     const key = keyOf(entry);
     if (isWanted(key) && !found.has(key)) found.set(key, entry.row);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   return found;
 }
 
 async function sift(rows: ImportRow[], objectionTo: (entry: ImportRow) => SkippedRow | undefined): Promise<Sifted> {
-  const pacer = new Pacer();
   const sifted: Sifted = { rows: [], skipped: [] };
   for (const entry of rows) {
     const objection = objectionTo(entry);
     if (objection) sifted.skipped.push(objection);
     else sifted.rows.push(entry);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
   return sifted;
 }

@@ -2,7 +2,7 @@ import type { Destination } from "../../../core/domain/entry.ts";
 import type { Field } from "../../../core/domain/fields.ts";
 import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
 import type { Value } from "../../../core/domain/value.ts";
-import { Pacer } from "../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import { type Column, isValueColumn } from "../columns/column.ts";
 import { ExpiryColumn } from "../columns/expiry-column.ts";
 import { fieldIn, isKnownHeading, lettersOf, roleIn } from "../columns/headings.ts";
@@ -68,13 +68,12 @@ export class RowReader {
   }
 
   async finish(): Promise<Omit<ImportFile, "survey">> {
-    const pacer = new Pacer();
     const rows: ImportRow[] = [];
     for (const { entry, expiryCell } of this.#drafts.splice(0)) {
       const expiry = this.#expiries.read(expiryCell);
       if (expiry.ok) rows.push(Object.assign(entry, { expiry: expiry.value }));
       else this.#skip(entry.row, entry.value, expiry.problem);
-      if (pacer.due) await pacer.pause();
+      await giveWay();
     }
     return { reading: this.#expiries.reading(), rows, skipped: this.#skipped };
   }

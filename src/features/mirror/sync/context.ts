@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Settings } from "../../../config.ts";
 import type { Clock } from "../../../core/clock.ts";
 import type { Policy } from "../../../core/domain/policy.ts";
@@ -49,8 +48,3 @@ export type Writer = Pick<SyncSession, "store" | "erased" | "clock" | "commit" |
 
 /** SQLite runs on the event loop, so the sync writes this many entries at a time. */
 export const ROWS_AT_ONCE = 200;
-
-/** Between two pieces of work. An ack takes several turns of the event loop, so a single turn would not do. */
-export function giveWay(): Promise<void> {
-  return sleep(2);
-}

@@ -1,14 +1,16 @@
 import { type Entry, isLive } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
 import { LAG_WINDOW_MS } from "../../../core/domain/twins.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Source, SourceFilter } from "../../../core/lists/gateway.ts";
-import { assertAdvances, pagesOf } from "../../../core/lists/pages.ts";
+import { pagesOf, versionOf } from "../../../core/lists/gateway.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { InvalidRequestError } from "../../../solidgate/index.ts";
+import { assertAdvances } from "../../../solidgate/paging.ts";
 import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
 import { absorb } from "./absorb.ts";
-import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
+import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
 import { putBack, takeOut } from "./removal.ts";
 import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
@@ -44,7 +46,7 @@ export class Copier {
     const askedAt = session.clock.now();
     const since = await windowStart(session.store.of(MirrorTables).entries, state);
     let { skewMs } = state;
-    for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {})) {
+    for await (const { items: entries } of pagesOf(this.sourceOf(state), { since }, {})) {
       skewMs = skewAfter(skewMs, entries, session.clock.now());
       await absorb(session, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
     }
@@ -124,7 +126,7 @@ export class Copier {
       });
     if (sweep.cursor !== null) this.followed.add(sweep.cursor);
     try {
-      assertAdvances(source, this.followed, next);
+      assertAdvances(versionOf(source), this.followed, next);
     } catch (error) {
       await this.endSweep({});
       throw error;
@@ -151,7 +153,7 @@ export class Copier {
     const askedAt = session.clock.now();
     const since = await windowStart(session.store.of(MirrorTables).entries, { ...state, syncedAt: startedAt });
     const isInherited = (): boolean => state.inheritsBefore !== null;
-    for await (const { entries } of pagesOf(this.sourceOf(state), { since }, {}))
+    for await (const { items: entries } of pagesOf(this.sourceOf(state), { since }, {}))
       await absorb(session, state, { entries, askedAt, isInherited });
     await session.store.of(MirrorTables).entries.analyse();
     const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
@@ -228,7 +230,11 @@ export class Copier {
   private async readDirectly(entry: Entry): Promise<Entry | undefined> {
     const { field, value, createdAt } = entry;
     const find = async (filter: SourceFilter): Promise<Entry | undefined> => {
-      for await (const { entries } of pagesOf(this.sourceOf(this.state), { ...filter, field, deleted: true }, {})) {
+      for await (const { items: entries } of pagesOf(
+        this.sourceOf(this.state),
+        { ...filter, field, deleted: true },
+        {},
+      )) {
         const found = entries.find((each) => each.id === entry.id && each.value === value);
         if (found) return found;
       }

@@ -1,6 +1,6 @@
 import { withDeadline } from "../../../core/clock.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
-import { pagesOf } from "../../../core/lists/pages.ts";
+import { pagesOf } from "../../../core/lists/gateway.ts";
 import { isInheritedBy, type SourceState } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
 import { absorb } from "./absorb.ts";
@@ -28,7 +28,7 @@ export function fetchNew(parts: Omit<SyncParts, "policy">, states: readonly Sour
       const sighting = { askedAt, isInherited: isInheritedBy.bind(null, state), isOutOfTurn: true } as const;
       try {
         for (const source of gateway.sources(state.lists))
-          for await (const { entries } of pagesOf(source, { since }, { signal, retries: 0 }))
+          for await (const { items: entries } of pagesOf(source, { since }, { signal, retries: 0 }))
             await absorb(writer, state, { ...sighting, entries });
         return { ...state, syncedAt: askedAt };
       } catch (error) {

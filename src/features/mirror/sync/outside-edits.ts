@@ -9,10 +9,11 @@ import { isTestEntry } from "../../../core/domain/test-entries.ts";
 import { areTwins, isSameTime, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
 import { distinct, keyOf } from "../../../core/domain/value.ts";
 import { newId } from "../../../core/ids.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
-import { giveWay, ROWS_AT_ONCE, type SyncSession } from "./context.ts";
+import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { redrawOutdated } from "./redraw.ts";
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */

@@ -1,9 +1,10 @@
 import { DAY_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Store } from "../../../core/store/store.ts";
 import { freshnessOf, type SourceState } from "../state.ts";
 import { listKeyOf } from "../store/rows.ts";
 import { MirrorTables } from "../store/tables.ts";
-import { giveWay, type SyncSession } from "./context.ts";
+import type { SyncSession } from "./context.ts";
 
 /** How long an alarm's Restore works. */
 const ALARM_LIFETIME_MS = 30 * DAY_MS;

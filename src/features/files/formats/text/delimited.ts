@@ -1,6 +1,6 @@
 import { CsvError, type Options, Parser } from "csv-parse";
 import { detectField } from "../../../../core/domain/parse-value.ts";
-import { Pacer } from "../../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { isKnownHeading } from "../../columns/headings.ts";
 import { isAddress } from "../../columns/shapes.ts";
 import { MAX_COLUMNS } from "../../limits.ts";
@@ -72,7 +72,6 @@ function isComment([first = "", ...rest]: string[]): boolean {
 }
 
 async function* records(utf8: Buffer, delimiter: string): AsyncGenerator<Row> {
-  const pacer = new Pacer();
   const parsed: Row[] = [];
   const parser = new Parser({
     ...OPTIONS,
@@ -99,7 +98,7 @@ async function* records(utf8: Buffer, delimiter: string): AsyncGenerator<Row> {
     if (start - rowStart > MAX_ROW_BYTES) {
       throw new Refusal(`Row ${rowsEnded() + 1} is too long to be a row. Look for a quote in it that is never closed.`);
     }
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
 }
 

@@ -1,4 +1,4 @@
-import { Pacer } from "../../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { MAX_COLUMNS, MAX_ROWS } from "../../limits.ts";
 import { Refusal } from "../../refusal.ts";
 import { cited, figure } from "../../wording.ts";
@@ -54,13 +54,12 @@ export async function jsonTables({ utf8, encoding }: Text): Promise<Table[]> {
 }
 
 async function tableOf(items: Item[], reading: string[]): Promise<Table> {
-  const pacer = new Pacer();
   const positions = new Map<string, number>();
   for (const [, content] of items) {
     for (const [key] of isObject(content) ? membersOf(content) : [])
       positions.set(key, positions.get(key) ?? positions.size);
     if (positions.size > MAX_COLUMNS) throw new Refusal(`The JSON has over ${MAX_COLUMNS} different keys.`);
-    if (pacer.due) await pacer.pause();
+    await giveWay();
   }
 
   function rowOf([number, content]: Item): Row {
@@ -79,7 +78,7 @@ async function tableOf(items: Item[], reading: string[]): Promise<Table> {
     for (const item of items.splice(0)) {
       const row = rowOf(item);
       if (row.cells.some(Boolean)) yield row;
-      if (pacer.due) await pacer.pause();
+      await giveWay();
     }
   }
 
@@ -88,12 +87,11 @@ async function tableOf(items: Item[], reading: string[]): Promise<Table> {
 }
 
 async function linesOf(text: string): Promise<Item[]> {
-  const pacer = new Pacer();
   const items: Item[] = [];
   let number = 0;
   for (const [, line = ""] of text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
     number += 1;
-    if (pacer.due) await pacer.pause();
+    await giveWay();
     if (line.trim() === "") continue;
     const item = parsed(line.trim().replace(/,$/, ""));
     if (!("content" in item)) throw invalid(number);
@@ -109,7 +107,6 @@ function withoutAsides(text: string): string {
 
 /** Drops trailing commas, and puts long numbers in quotes, as parsing would round a long id into someone else's. */
 async function normalised(text: string): Promise<string> {
-  const pacer = new Pacer();
   const parts: string[] = [];
   let [copied, tokens, containers] = [0, 0, 0];
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
@@ -121,7 +118,7 @@ async function normalised(text: string): Promise<string> {
     if (++tokens > MAX_TOKENS || containers > MAX_CONTAINERS) {
       throw new Refusal(`The JSON holds more than ${figure(MAX_ROWS)} rows would. Split it.`);
     }
-    if (tokens % 1000 === 0 && pacer.due) await pacer.pause();
+    if (tokens % 1000 === 0) await giveWay();
   }
   return parts.join("") + text.slice(copied);
 }

@@ -1,5 +1,5 @@
 import { detectField } from "../../../../core/domain/parse-value.ts";
-import { Pacer } from "../../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { addressField, isAddress, isDate, isLength } from "../../columns/shapes.ts";
 import { cited, figure, MAX_CELL_LENGTH } from "../../wording.ts";
 import type { Row, Table } from "../table.ts";
@@ -47,10 +47,9 @@ export function plainTable({ utf8, encoding }: Text, sample: string): Table {
   let comments = 0;
 
   async function* rows(): AsyncGenerator<Row> {
-    const pacer = new Pacer();
     let number = 0;
     for (const [, raw = ""] of utf8.toString().matchAll(LINE)) {
-      if (pacer.due) await pacer.pause();
+      await giveWay();
       number += 1;
       const line = raw.trim();
       if (COMMENT.test(line)) comments += 1;

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { SaxesParser } from "saxes";
 import { type Entry, fromBufferPromise, type ZipFile } from "yauzl";
-import { Pacer } from "../../../../core/jobs/pacer.ts";
+import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { MAX_UNPACKED_BYTES, megabytes } from "../../limits.ts";
 import { Refusal } from "../../refusal.ts";
 
@@ -63,7 +63,6 @@ export class Archive {
     // Counted again here, as any number of sheets can name the same part.
     this.#unpackedBytes += part.uncompressedSize;
     refuseOverLimit(this.#unpackedBytes);
-    const pacer = new Pacer();
     const decoder = new TextDecoder("utf-8", { fatal: true });
     const parser = parserFor(visitor);
     let checksum = 0;
@@ -72,7 +71,7 @@ export class Archive {
         checksum = crc32(chunk, checksum);
         parser.write(decoder.decode(chunk, { stream: true }));
         yield;
-        if (pacer.due) await pacer.pause();
+        await giveWay();
       }
       parser.close();
     } catch (error) {

@@ -1,3 +1,22 @@
+// An ack has 3 seconds, and SQLite and the readers of files run on the event loop. So other work gives way to acks.
+import { setImmediate } from "node:timers/promises";
+
+const SLICE_MS = 5;
+/** A request takes several turns of the event loop to reach its ack, so a single turn would not do. */
+const TURNS_FOR_AN_ACK = 8;
+
+let resumedAt = 0;
+
+/** Awaited between two pieces of long work. It pauses only when such work has had its slice of the event loop. */
+export function giveWay(): Promise<void> | undefined {
+  return performance.now() - resumedAt > SLICE_MS ? letRequestsThrough() : undefined;
+}
+
+async function letRequestsThrough(): Promise<void> {
+  for (let turn = 0; turn < TURNS_FOR_AN_ACK; turn += 1) await setImmediate();
+  resumedAt = performance.now();
+}
+
 export const SAMPLE_MS = 50;
 const JOBS_PER_SAMPLE = 10;
 const SATURATED = 0.9;
