@@ -29,7 +29,10 @@ freeloader deadbeat delinquent collections writeoff write_off hoard hoarder snip
 black_market underground forum marketplace copycat lookalike stuffer crawl spammy scammy abusive_language misconduct
 bot_like refunding refund_scam double_dip double_dipping bans previous_ban prior_ban card_not_present too_risky too_high
 misidentified misclassified misflagged mistyped multi_account hopper stacker farmer spamming scripted reuser tactic
-method technique operation fraud_wave attempted
+method technique operation fraud_wave attempted backdoor brushing cardable catfish chargebacker counterfeiter deceive
+deception deepfake fictitious fraudy freebie harvester hijacker honeypot imposter impostor infostealer injection insider
+intruder intrusion keylogger loophole masquerade misleading multiaccounter perp perpetrator recidivist shill skimmer
+stealer swindler typosquat vishing brute_forcing
 
 chargeback charge cb cbs chb chbk cback dispute refund refunder return reversal reversed retrieval representment
 arbitration prearb inquiry claim complain complaint alert report flag signal notice indicator sign red_flag notified
@@ -44,7 +47,7 @@ disputer categorized classified category type kind level metric outlier correlat
 detection prevention protection screening scoring blocked_bin breach_list watch_list sanctions_hit reputation gdpr pci
 psd2 regulation rules guideline agreement requirement age_verification honor honour decline_code soft_decline
 hard_decline enrolled frictionless friction positives negative denial refusal rejection non_delivery non_receipt
-nondelivery described defective false_claim detector scorer
+nondelivery described defective false_claim detector scorer allegation affidavit complainant frequency unmatched
 
 card cardholder holder bin iin pan prepaid virtual debit credit gift giftcard wallet crypto bitcoin cash money bank
 issuer issuing acquirer processor psp gateway network merchant pay paid payer payment payout purchase buy bought buyer
@@ -63,7 +66,8 @@ programme feature usage seat upgrade cheap expensive overcharge double_charged r
 locker po_box shipped_to delivery_to shipping_to travel_agency travel_agent test_entry test_transactions test_purchase
 test_ip test_customer test_suite every_order every_attempt every_payment every_charge every_purchase every_transaction
 sum worth revenue annual_plan monthly_plan annual_subscription monthly_subscription subscription_renewal sale_item
-discounted gifting billed shopper consumer guest visitor recipient sender beneficiary payee tenant host
+discounted gifting billed shopper consumer guest visitor recipient sender beneficiary payee tenant host acquiring
+advertiser aggregator airline counterparty overpayment redemption reimbursement remittance storefront transacting wire
 
 account acct acc profile user username customer cust client member owner person people guy individual identity id name
 surname email mail mailbox inbox address addr domain alias ip device fingerprint browser agent session cookie login
@@ -82,6 +86,7 @@ biometric image picture video_call voice text sms_code comment post fake_review 
 pdf spreadsheet export entry stale outdated obsolete legacy cleanup clean_up housekeeping imported migrated dotted dot
 load_balancer health_check healthcheck firewall waf infra infrastructure backend cdn runner ci e2e automation geoip
 vpn_exit state contact_details bank_statement utility_bill paperwork documentation ownership recovery authenticator
+freemail geolocated identifier incognito jailbroken rooted emulated obfuscated infected origin destination portal
 
 vip whale trust legit legitimate genuine real valid good loyal regular frequent longtime longstanding long_standing
 long_time_customer long_time_client long_time_user long_time_subscriber long_term_customer long_term_client
@@ -101,7 +106,7 @@ long_time_buyer long_time_member long_time_partner long_time_loyal long_time_pay
 after_all all_fine all_ok all_legit to_be_legit to_be_fraud no_longer_needed not_needed anymore unnecessary pentester
 researcher bounty big_spender high_roller paying repeat_buyer normal_behaviour normal_behavior normal_activity is_normal
 good_standing renowned coworker teammate personal_card family_member customer_success exception_approved
-approved_exception
+approved_exception retail accountant investigator bystander
 
 support team risk_ops ops compliance legal finance security manager management lead analyst supervisor head director
 boss department dept desk helpdesk rep ceo cfo cs sales police law_enforcement court regulator case incident ref
@@ -122,7 +127,7 @@ unblock_request block_request was_removed sign_off signoff csm kam ticketed case
 confirmed confirms verified unverified validated vetted checked checks_out reviewed investigated cleared approved
 accepted resolved settled repaid recovered restored secured reset fixed closed opened created added changed updated
 switched cancelled canceled cancellation withdrawn dropped won blocked banned terminated detected identified found
-caught spotted seen see noticed observed triggered tripped raised filed submitted customer_provided provided_id
+caught spotted seen see noticed observed triggered tripped tripping raised filed submitted customer_provided provided_id
 provided_documents provided_docs provided_proof provided_fake documents_provided docs_provided uploaded supplied
 presented produced entered typed posted sold sent received receiving got gave given made making placed placing passed
 completed exceeded contacted spoke emailed told said says asked admitted refused demanded kept keeps use reuse share
@@ -202,5 +207,5 @@ can't cannot couldn't wouldn't won't_pay don't_match do_not_match for_the_same f
 for_reselling for_multi for_harassment for_threats for_carding for_ato for_account_takeover for_money_laundering
 for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent for_suspicious
 for_excessive for_dispute for_reference for_context attempt_to try_to refusing_to in_error on_request at_the_request
-at_request on_behalf on_the_blacklist on_sanctions so
+at_request on_behalf on_the_blacklist on_sanctions so anyway with_us
 `;

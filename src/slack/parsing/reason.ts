@@ -74,6 +74,8 @@ const LABEL =
   /^(?:ticket|case|order|ref|id|code|rule|score|risk|error|alert|dispute|incident|invoice|txn|bin|tier|level|reason|rc|visa|mc|zd|zendesk|jira|see|no|number|request|report|ending|last4|amount|total|usd|eur|gbp)$/i;
 const ID =
   /^(?:[A-Z]{2,10}-\d+|[a-z]+[_-]?\d{3,}|[a-z]+_\w*\d\w*|(?=(?:.*\d){5})[a-z\d]+|[a-z]+(?:-[a-z]+)*(?:-\d{3,})+)$/i;
+/** As Mastercard and Visa write them: 4837, 10.4. */
+const REASON_CODE = /^(?:(?!20)\d{4}|1[0-3]\.\d(?:\.\d)?)$/;
 /** An id cannot be told from `until-2027` or `31dec2027` by its shape. */
 const TIME_IN_AN_ID = new RegExp(
   `(?<![a-z])(?:${MONTH}|until|till?|thru|to|for|ttl|exp\\w*|te?mp(?:orar\\w+)?|hold|days?|weeks?|fy|[ck]w)(?![a-z])`,
@@ -95,7 +97,7 @@ function isReference(word: string, previous: string): boolean {
   if (/^[@#]/.test(word) || DOMAIN.test(word)) return true;
   if (TIME_IN_AN_ID.test(word)) return false;
   if (LABEL.test(previous) && /^(?:\d+(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
-  if (/^(?:chargeback|cb|claim|refund)$/i.test(previous) && /^(?!20)\d{4}$/.test(word)) return true;
+  if (/^(?:chargeback|cb|claim|refund)$/i.test(previous) && REASON_CODE.test(word)) return true;
   return ID.test(word) && !/^20\d{6}$/.test(word);
 }
 
@@ -205,6 +207,10 @@ const STORIES: [phrase: string, follows: (before: string) => boolean][] = [
     () => true,
   ],
   [`for ${SPELLED}`, (before) => /\bbeen (?:\w+ing|an?|with)\b(?!.* for )/i.test(before)],
+  [
+    `for (?:(?:over )?\\d+\\+? |${NUMBER_WORD} |many )?years`,
+    (before) => /^ *(?:customer |client )?with us $/i.test(before),
+  ],
   [`(?:of ${SPELLED}|for (?:many )?years)`, (before) => /\b(?:customer|client|member|subscriber) $/i.test(before)],
   [`${SPAN} (?:free )?(?:trial|plan|refund|return)`, (before) => /\b(?:the|our|of|\w+ing) $/i.test(before)],
   [

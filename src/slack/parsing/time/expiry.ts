@@ -120,8 +120,9 @@ const REFINEMENT =
 /** In "18:00 Berlin" the name is a zone, and in "until March 14 cards tried" the number may be a count. */
 const RUNS_ON =
   /(?::\d\d|[apAP][mM])\n \(?\p{Lu}|\p{L} \d\d?\n (?:\w+ )?(?:payment|card|order|attempt|decline|chargeback|dispute|refund|account)s\b/u;
-/** These are an expiry even without "until". */
-const NEAR = /^(?:today|tonight|tomorrow|tmrw?|the day|(?:the |this )?weekend|(?:the )?(?:rest|end) of .*|eo.)$/i;
+/** These are an expiry even without "until". "EOD", "end of month" or a bare "today" may say when to act instead. */
+const NEAR =
+  /^(?:for (?:today|tonight|the day|(?:the |this )?weekend)|(?:for )?(?:tomorrow|tmrw?|(?:the )?rest of .*))$/i;
 
 /** What its place in the sentence makes of a phrase. A likely expiry is offered in the form, and an unclear one is not. */
 function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "unclear" {
@@ -139,7 +140,7 @@ function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "un
     if (lead === "until") return opens || (endsAReason() && !/(?:ed|paid|valid) $/i.test(before)) ? "expiry" : "likely";
     if (!opens || (!closes && lead === null)) return "unclear";
     const isRefused = readingOf(phrase, 0)?.expiry.ok === false;
-    return lead === "expires" || NEAR.test(words) || isRefused ? "expiry" : "likely";
+    return lead === "expires" || NEAR.test(lead ? `${lead} ${words}` : words) || isRefused ? "expiry" : "likely";
   }
 
   // People write an expiry as `7d`, and tell a story in whole words.
