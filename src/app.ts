@@ -32,17 +32,19 @@ import { ExportQueue } from "./features/files/export-queue.ts";
 import { Imports } from "./features/files/imports.ts";
 import { History } from "./features/history/history.ts";
 import { Alarms } from "./features/mirror/alarms/alarms.ts";
+import { restoreItems } from "./features/mirror/alarms/restore-items.ts";
 import { StoredMirror } from "./features/mirror/mirror.ts";
 import { syncSettingsOf } from "./features/mirror/sync/context.ts";
 import { syncJob } from "./features/mirror/sync/sync.ts";
-import { erase } from "./features/privacy/erase.ts";
 import { beginPost, createCorrector } from "./features/privacy/posts.ts";
 import { retentionJobs } from "./features/privacy/retention.ts";
 import { ExpiryReminders } from "./features/reminders/reminders.ts";
+import { keepWithinBounds } from "./features/signals/rule-bounds.ts";
 import { createInbox, prepareSignals } from "./features/signals/start.ts";
 import { GatewayAlerts } from "./features/status/gateway-alerts.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
+import { queueNotices, redrawWhileApplying } from "./slack/announcer/subscriber.ts";
 import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Masking } from "./slack/api/masking.ts";
@@ -136,7 +138,7 @@ export async function startBot(
     const scheduler = new Scheduler(core);
     teardown.add(() => scheduler.stop());
     scheduler.start([
-      createWorker(core, erase),
+      createWorker(core),
       createAnnouncer(services),
       housekeeping(core),
       services.reminders.job,
@@ -225,7 +227,14 @@ export function createCore(
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
-    intake: new Intake(store, clock, log, mirror),
+    intake: new Intake(store, clock, log),
+    hooks: {
+      subscribers: [queueNotices],
+      watchers: [(change, done) => redrawWhileApplying({ store, clock, log }, change, done)],
+      kinds: { erase: async () => (await import("./features/privacy/erase.ts")).erasure },
+      keepRuleWithinBounds: keepWithinBounds,
+      restoreItems: (ask) => restoreItems(store, ask),
+    },
     countOutcome: (status) => metrics?.countOutcome(status),
   };
 }
@@ -236,7 +245,7 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
   const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.session, texts));
   return {
     ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
-    entryButtons: new EntryButtons(store, intake, mirror),
+    entryButtons: new EntryButtons(core),
     alarms: new Alarms(store, intake, clock),
     imports: new Imports(core),
     decisions: new Decisions(core),

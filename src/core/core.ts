@@ -1,3 +1,4 @@
+import type { ChangeHooks } from "./changes/events.ts";
 import type { Intake } from "./changes/submit/intake.ts";
 import type { Clock } from "./clock.ts";
 import type { People } from "./domain/actor.ts";
@@ -25,5 +26,6 @@ export interface Core {
   /** Null when it is switched off. */
   mirror: Mirror | null;
   intake: Intake;
+  hooks: ChangeHooks;
   countOutcome(status: Status): void;
 }

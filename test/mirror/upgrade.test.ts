@@ -13,8 +13,8 @@ async function olderStore(url) {
   const store = await openStore(url, { migrated: false });
   const { db, isPostgres } = store.session;
   const migrations = {};
-  for (const name of readdirSync("src/store/migrations").filter((each) => /^00[1-7]-/.test(each))) {
-    const { up } = await import(`../../src/store/migrations/${name.slice(0, -3)}.ts`);
+  for (const name of readdirSync("src/core/store/migrations").filter((each) => /^00[1-7]-/.test(each))) {
+    const { up } = await import(`../../src/core/store/migrations/${name.slice(0, -3)}.ts`);
     migrations[name.slice(0, -3)] = { up: (each) => up(each, isPostgres) };
   }
   const provider = { getMigrations: async () => migrations };

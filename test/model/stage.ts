@@ -16,7 +16,7 @@ import { Store } from "../../src/core/store/store.ts";
 import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { syncSettingsOf } from "../../src/features/mirror/sync/context.ts";
 import { Sync } from "../../src/features/mirror/sync/sync.ts";
-import { erase } from "../../src/features/privacy/erase.ts";
+import { erasure } from "../../src/features/privacy/erase.ts";
 import { beginPost, createCorrector } from "../../src/features/privacy/posts.ts";
 import { ValueLastUsed } from "../../src/features/privacy/value-last-used.ts";
 import { prepareSignals } from "../../src/features/signals/start.ts";
@@ -97,14 +97,15 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
     store.wakeUps.removeAllListeners("posts");
     const corrector = new Scheduler(core);
     corrector.start([createCorrector(core, (post) => remotes.web.correct(post))]);
-    await erase(run).finally(() => corrector.stop());
+    await erasure.carryOut(run).finally(() => corrector.stop());
   };
+  const hooks = { ...core.hooks, kinds: { erase: async () => ({ ...erasure, carryOut: eraseAndCorrect }) } };
   const boot = async () => {
     store.wakeUps.removeAllListeners();
     const {
       jobs: [reviewer],
     } = await prepareSignals(settings, remotes, { ...core, store: mortal });
-    const worker = createWorker({ ...core, store: mortal }, eraseAndCorrect);
+    const worker = createWorker({ ...core, store: mortal, hooks });
     return { reviewer, worker, announcer: createAnnouncer(services) };
   };
   const beginSync = async () => {

@@ -24,7 +24,7 @@ async function releasedStore(database) {
   const db = store.session.db.withoutPlugins();
   const migrations = {};
   for (const name of RELEASED) {
-    const { up } = await import(`../../src/store/migrations/${name}.ts`);
+    const { up } = await import(`../../src/core/store/migrations/${name}.ts`);
     migrations[name] = { up: (each) => up(each, store.session.isPostgres) };
   }
   const { error } = await new Migrator({ db, provider: { getMigrations: async () => migrations } }).migrateToLatest();

@@ -26,7 +26,9 @@ describe.each(DATABASES)("the store on %s", (kind) => {
   test("records a delivery once, however many arrive together", async () => {
     const store = await fresh();
     const results = await Promise.all(Array.from({ length: 8 }, () => record(store, "same")));
-    expect(results.filter(Boolean)).toHaveLength(1);
+    expect(results.filter(({ isNew }) => isNew)).toHaveLength(1);
+    const { id } = await store.changes.withDeliveryKey("same");
+    expect(results).toMatchObject(Array(8).fill({ id }));
     expect(await store.changes.backlog(["received"])).toMatchObject({ count: 1 });
   });
 
@@ -35,7 +37,7 @@ describe.each(DATABASES)("the store on %s", (kind) => {
     const commits = vi.spyOn(store, "transaction");
     const intake = intakeOf(store);
     const results = await Promise.all(["a", "b", "a", "c"].map((key) => intake.submit(submission(key))));
-    expect(results).toEqual([true, true, false, true]);
+    expect(results.map(({ isNew }) => isNew)).toEqual([true, true, false, true]);
     expect(commits).toHaveBeenCalledOnce();
 
     const [a, b, c] = await Promise.all(["a", "b", "c"].map((key) => store.changes.withDeliveryKey(key)));
@@ -54,10 +56,10 @@ describe.each(DATABASES)("the store on %s", (kind) => {
       .mockImplementationOnce((work) => stuck.then(() => transaction(work)));
     const first = intake.submit(submission("first"));
     await expect.poll(() => commits).toHaveBeenCalledOnce();
-    expect(await intake.submit(submission("second", "b@example.com"))).toBe(true);
+    expect((await intake.submit(submission("second", "b@example.com"))).isNew).toBe(true);
     expect(await store.changes.backlog(["received"])).toMatchObject({ count: 1 });
     unstick();
-    expect(await first).toBe(true);
+    expect((await first).isNew).toBe(true);
   });
 
   test("when a shared commit fails, everyone in it hears that nothing was recorded, and nothing is", async () => {

@@ -2,6 +2,7 @@ import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
 import { isLive, refOf } from "../domain/entry.ts";
 import { type ChangeWithHistory, traceEntry } from "../domain/entry-history.ts";
+import { isErasure } from "../domain/erasure.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
 import { isSameOrTwin } from "../domain/twins.ts";
 import { keyOf } from "../domain/value.ts";
@@ -43,8 +44,7 @@ export class ChangeReader {
 
   async summarise(change: Change): Promise<ChangeSummary> {
     // An erasure shows its value only to those who decide on it.
-    if (change.ask.kind === "erase" && change.status !== "pending")
-      return { change, items: [], totals: { open: change.size } };
+    if (isErasure(change) && change.status !== "pending") return { change, items: [], totals: { open: change.size } };
     const limit = isLong(change) ? SAMPLE_OF_A_LONG_CHANGE : MAX_VALUES;
     const stored = await this.tables.items.page(change.id, { limit });
     const items = change.status === "pending" ? await this.withStandingNow(change, stored) : stored;

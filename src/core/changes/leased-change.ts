@@ -1,34 +1,38 @@
 import { backoffMs } from "../clock.ts";
 import type { Core } from "../core.ts";
-import type { Change, RetryState } from "../domain/change.ts";
-import { PATIENCE_MS } from "../domain/change.ts";
+import { type Change, type ChangeRequest, type ListRequest, PATIENCE_MS, type RetryState } from "../domain/change.ts";
 import type { Failure } from "../domain/failure.ts";
 import { type Lease, LeaseLostError } from "../jobs/job.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
 import type { ChangePatch } from "../store/changes.ts";
 import type { Tables } from "../store/store.ts";
+import { decide, type WorkerInput } from "./decide.ts";
+import { applyTransition, type News, publish } from "./events.ts";
 
 /** A waiting change is woken when the one ahead of it finishes. It also looks for itself, in case that is missed. */
 export const TURN_CHECK_MS = 1_000;
-/** Bounds one round of calls, the wait for the rate limit included, so that a long 429 shows on the message. */
+/** Bounds one round of calls, the wait for the rate limit included, so that people hear of a long 429. */
 export const ROUND_DEADLINE_MS = 60_000;
 const ABOVE_THIS_SIZE_IN_BACKGROUND = 10;
 
-interface Write {
-  patch: ChangePatch;
-  alongside?: (tables: Tables) => Promise<unknown>;
-}
+type Alongside = (tables: Tables) => Promise<unknown>;
 
-/** One worker's hold on one change. */
-export class LeasedChange {
+/** A worker may change what was asked for only within its kind. */
+type Patch<Ask> = Omit<ChangePatch, "ask"> & { ask?: Ask };
+
+/** For the steps that every kind of change shares. */
+export type AnyLeasedChange = LeasedChange<ChangeRequest>;
+
+/** One worker's hold on one change. Unless its type says otherwise, that is a change to the lists. */
+export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
   readonly log: Log;
   private successors: string[] = [];
-  private staged: Write[] = [];
+  private staged: { patch: Patch<Ask>; alongside?: Alongside }[] = [];
 
   constructor(
     readonly core: Core,
-    public change: Change,
+    public change: Change<Ask>,
     readonly lease: Lease,
   ) {
     this.log = core.log.child({ changeId: change.id });
@@ -45,27 +49,46 @@ export class LeasedChange {
   }
 
   /** Adds to whichever commit comes next, which spares the disk one. */
-  withNextCommit(patch: ChangePatch, alongside?: Write["alongside"]): void {
+  withNextCommit(patch: Patch<Ask>, alongside?: Alongside): void {
     this.staged.push({ patch, alongside });
   }
 
-  /** The only way in which a worker writes to the database: nothing commits unless the lease is still its own. */
-  async commit(own: ChangePatch, alongside?: Write["alongside"]): Promise<void> {
-    const { store } = this.core;
+  /** Nothing that a worker writes commits unless the lease is still its own. */
+  commit(own: Patch<Ask>, alongside?: Alongside): Promise<void> {
     const lease = this.lease.token;
-    const writes = [...this.staged, { patch: own, alongside }];
-    const patch = writes.reduce<ChangePatch>((all, write) => Object.assign(all, write.patch), {});
-    await store.transaction(async (tables) => {
+    return this.write(own, alongside, async (tables, patch, writeTheRest) => {
       if (!(await tables.changes.update(this.change.id, { lease }, { lease, ...patch }))) throw new LeaseLostError();
-      for (const write of writes) await write.alongside?.(tables);
+      await writeTheRest(tables);
+      return patch;
     });
-    this.staged = [];
-    this.change = { ...this.change, ...patch };
-    await store.changes.hurry(this.successors.splice(0), this.now);
+  }
+
+  /** Commits the transition that follows from what the worker has found. */
+  async move(input: WorkerInput, alongside?: Alongside): Promise<void> {
+    const { core, change: from, now: at } = this;
+    const decided = decide(from, input, at);
+    if (decided.kind !== "transition") throw new Error(`A change that is ${from.status} cannot take "${input.kind}"`);
+    await this.write({}, alongside, async (tables, staged, writeTheRest) => {
+      const expected = { ...decided.expected, lease: this.lease.token };
+      const transition = { ...decided, expected, patch: { ...staged, ...decided.patch } };
+      const moved = await applyTransition(core, tables, { from, transition, at }, writeTheRest);
+      if (moved === undefined) throw new LeaseLostError();
+      return { ...moved, ask: staged.ask ?? from.ask };
+    });
+    if (decided.outcome === undefined) return;
+    core.countOutcome(decided.outcome);
+    const cause = input.kind === "refuse" ? input.refusal.kind : undefined;
+    const totals = input.kind === "finish" ? input.totals : undefined;
+    this.log.info({ outcome: decided.outcome, cause, totals }, "change ended");
+  }
+
+  /** Tells the subscribers, as part of a commit, of something that changes no status. */
+  tell(news: News): Alongside {
+    return (tables) => publish(this.core, tables, { ...news, change: this.change, at: this.now });
   }
 
   /** Commits and lets go of the change until `dueAt`, or for good. */
-  release(dueAt: number | null, patch: ChangePatch, alongside?: Write["alongside"]): Promise<void> {
+  release(dueAt: number | null, patch: Patch<Ask>, alongside?: Alongside): Promise<void> {
     return this.commit({ ...patch, lease: null, dueAt }, alongside);
   }
 
@@ -81,6 +104,24 @@ export class LeasedChange {
 
   nextTry(trouble: RetryState): number {
     return Math.min(this.now + pauseAfter(trouble), trouble.since + PATIENCE_MS);
+  }
+
+  /** Runs `update` in a transaction, with what has been staged. It gives the fields that it has changed. */
+  private async write(
+    own: Patch<Ask>,
+    alongside: Alongside | undefined,
+    update: (tables: Tables, patch: Patch<Ask>, writeTheRest: Alongside) => Promise<Patch<Ask>>,
+  ): Promise<void> {
+    const { store } = this.core;
+    const writes = [...this.staged, { patch: own, alongside }];
+    const patch = writes.reduce<Patch<Ask>>((all, write) => Object.assign(all, write.patch), {});
+    const writeTheRest: Alongside = async (tables) => {
+      for (const write of writes) await write.alongside?.(tables);
+    };
+    const changed = await store.transaction((tables) => update(tables, patch, writeTheRest));
+    this.staged = [];
+    this.change = { ...this.change, ...changed };
+    await store.changes.hurry(this.successors.splice(0), this.now);
   }
 }
 

@@ -1,47 +1,79 @@
 import type { Core } from "../core.ts";
-import { type Change, isLong, isRunning } from "../domain/change.ts";
+import type { Person } from "../domain/actor.ts";
+import { type Change, type ChangeRequest, isLong, isRunning, type Refusal } from "../domain/change.ts";
+import type { Failure } from "../domain/failure.ts";
+import { endOfItem } from "../domain/item.ts";
+import { keyOf } from "../domain/value.ts";
 import { type Lease, type LeasedJob, LeaseLostError } from "../jobs/job.ts";
 import { logUnexpected } from "../log.ts";
-import { age } from "./apply/ageing.ts";
-import { Applier } from "./apply/applier.ts";
-import { postponeApplying } from "./apply/postpone.ts";
-import { authorise, needsJudging } from "./approve/authorise.ts";
-import { postponeAuthorising } from "./approve/obstacles.ts";
-import { remindOrLapse } from "./approve/requests.ts";
-import { LeasedChange } from "./leased-change.ts";
+import { admit, type Obstacle } from "./approve/authorise.ts";
+import { listChanges } from "./approve/list-changes.ts";
+import { nextAgeing } from "./decide.ts";
+import { type AnyLeasedChange, LeasedChange, TURN_CHECK_MS } from "./leased-change.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
 
-/** The change's row is the job: its status says what is left to do. */
-export function createWorker(core: Core, erase: (run: LeasedChange) => Promise<void>): LeasedJob<Change> {
-  const applier = new Applier();
+/** The work that is particular to one kind of change. Rights, turns, requests and their lapsing are common to all. */
+export interface ChangeKind<Ask extends ChangeRequest> {
+  needsJudging(change: Change<Ask>, now: number): boolean;
+  /** True if it may be carried out now, and false if it has been held for approval or has ended. */
+  judge(run: LeasedChange<Ask>, author: Person, isItsTurn: boolean): Promise<boolean | Obstacle>;
+  /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
+  carryOut(run: LeasedChange<Ask>, waiting: ReadonlySet<number>): Promise<void>;
+  refuse(run: LeasedChange<Ask>, refusal: Refusal): Promise<void>;
+  /** Tries again later, or gives up. */
+  postpone(run: LeasedChange<Ask>, failure: Failure): Promise<void>;
+  /** If so, an unexpected error does not count against its patience. It runs again when its lease ends. */
+  mustGoOn?(change: Change<Ask>): boolean;
+}
 
-  async function carryOn(run: LeasedChange): Promise<void> {
-    const { id, status } = run.change;
-    if (status === "pending") return remindOrLapse(run);
-    if (!isRunning(status)) return age(run);
-    // Read before the judgement, so that no value can come to its turn unjudged.
-    const waiting = isLong(run.change) ? new Set<number>() : await core.store.turns.waiting(id);
-    if (needsJudging(run.change, run.now) && !(await authorise(run, waiting.size === 0))) return;
-    await (run.change.ask.kind === "erase" ? erase(run) : applier.apply(run, waiting));
-  }
+/** The change's row is the job: its status says what is left to do. */
+export function createWorker(core: Core): LeasedJob<Change> {
+  const lists = listChanges();
 
   async function work(change: Change, lease: Lease): Promise<void> {
-    const run = new LeasedChange(core, change, lease);
-    try {
-      await carryOn(run);
-    } catch (error) {
-      const postpone = { received: postponeAuthorising, approved: postponeApplying };
-      const { ask, judgedAt } = run.change;
-      // An erasure that has begun is never given up. It runs again when its lease ends.
-      if (ask.kind === "erase" && judgedAt !== null) throw error;
-      const status = ask.kind === "erase" && run.change.status === "approved" ? "received" : run.change.status;
-      if (error instanceof LeaseLostError || !isRunning(status)) throw error;
-      lease.assertHeld();
-      await postpone[status](run, { kind: "internal", detail: `reference ${logUnexpected(run.log, error)}` });
-    }
+    const { ask } = change;
+    if (ask.kind !== "erase") return attempt(new LeasedChange(core, { ...change, ask }, lease), lists);
+    return attempt(new LeasedChange(core, { ...change, ask }, lease), await core.hooks.kinds[ask.kind]());
   }
 
   return { name: "changes", stage: "apply", queue: core.store.changes, concurrency: CHANGES_AT_ONCE, work };
+}
+
+async function attempt<Ask extends ChangeRequest>(run: LeasedChange<Ask>, kind: ChangeKind<Ask>): Promise<void> {
+  try {
+    await carryOn(run, kind);
+  } catch (error) {
+    if (error instanceof LeaseLostError || !isRunning(run.change.status) || kind.mustGoOn?.(run.change)) throw error;
+    run.lease.assertHeld();
+    await kind.postpone(run, { kind: "internal", detail: `reference ${logUnexpected(run.log, error)}` });
+  }
+}
+
+async function carryOn<Ask extends ChangeRequest>(run: LeasedChange<Ask>, kind: ChangeKind<Ask>): Promise<void> {
+  const change: Change = run.change;
+  if (change.status === "pending")
+    return run.now < change.lapsesAt
+      ? run.release(change.lapsesAt, {}, run.tell({ kind: "half_way" }))
+      : run.move({ kind: "lapse" });
+  if (!isRunning(change.status)) return age(run);
+  // Read before the judgement, so that no value can come to its turn unjudged.
+  const waiting = isLong(change) ? new Set<number>() : await run.core.store.turns.waiting(change.id);
+  if (!kind.needsJudging(run.change, run.now)) return kind.carryOut(run, waiting);
+
+  const author = await admit(run);
+  const verdict = "kind" in author ? author : await kind.judge(run, author, waiting.size === 0);
+  if (typeof verdict === "boolean") return verdict ? kind.carryOut(run, waiting) : undefined;
+  if (verdict.kind === "trouble") return kind.postpone(run, verdict.failure);
+  if (verdict.kind === "refused") return kind.refuse(run, verdict.refusal);
+  return run.release(run.now + TURN_CHECK_MS, {}, run.tell({ kind: "queued" }));
+}
+
+/** A change that has ended falls due again when its Undo closes, and when its entries expire. */
+async function age(run: AnyLeasedChange): Promise<void> {
+  const { change, core, now } = run;
+  const items = isLong(change) ? [] : await core.store.items.page(change.id);
+  const expiredKeys = items.filter((item) => endOfItem(item) <= now).map(({ value }) => keyOf(value));
+  await run.release(nextAgeing(items, change.undoUntil, now), {}, run.tell({ kind: "aged", expiredKeys }));
 }

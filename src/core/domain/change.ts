@@ -1,28 +1,32 @@
 import type { Actor, ChatOrigin, Denial } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
-import type { ErasureReport } from "./erasure.ts";
-import type { Expiry, TypedExpiry } from "./expiry.ts";
-import { MINUTE_MS } from "./expiry.ts";
+import type { ErasureRequest } from "./erasure.ts";
+import { type Expiry, MINUTE_MS, type TypedExpiry } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
 import type { Item, Totals } from "./item.ts";
 import type { ApprovalReason } from "./policy.ts";
 
-/** A draft is a long change whose items are still being stored, or an import that awaits its Import click. */
-export type Status =
-  | "draft"
-  | "received"
-  | "refused"
-  | "pending"
-  | "rejected"
-  | "withdrawn"
-  | "lapsed"
-  | "approved"
-  | "applied"
-  | "partly_applied"
-  | "failed";
+export type FinishedStatus = "applied" | "partly_applied" | "failed";
 
-/** What the person asked for. */
-export type ChangeRequest =
+/** Each status, with the fields that are certain to be set while a change has it. */
+export type State =
+  /** A draft is an import that awaits its Import click. */
+  | { status: "draft" }
+  | { status: "received" }
+  | { status: "pending"; reasons: ApprovalReason[]; lapsesAt: number }
+  | { status: "approved"; reasons: ApprovalReason[] }
+  | { status: "refused"; refusal: Refusal; finishedAt: number }
+  | { status: "rejected" | "withdrawn" | "lapsed"; decidedAt: number; finishedAt: number }
+  | { status: FinishedStatus; finishedAt: number };
+
+export type Status = State["status"];
+
+export type Change<Ask = ChangeRequest> = ChangeRow<Ask> & State;
+
+export type ChangeRequest = ListRequest | ErasureRequest;
+
+/** What someone asked to be done to the lists. */
+export type ListRequest =
   | {
       kind: "add";
       destination: Destination;
@@ -35,7 +39,6 @@ export type ChangeRequest =
     }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
-  | { kind: "erase"; report?: ErasureReport }
   | { kind: "edit"; description: string | null }
   /** What a stranger asked for is not kept. */
   | { kind: "withheld" }
@@ -74,12 +77,13 @@ export interface RetryState {
   attempts: number;
 }
 
-export interface Change {
+/** A change as it is stored. */
+export interface ChangeRow<Ask = ChangeRequest> {
   id: string;
   /** From the delivery that asked for it, so that a redelivery records nothing new. */
   deliveryKey: string;
   status: Status;
-  ask: ChangeRequest;
+  ask: Ask;
   size: number;
   actor: Actor;
   /** What its entries carry as their author. It is known once the change is authorised. */
@@ -108,7 +112,7 @@ export interface Change {
   /** How many times Retry has been pressed. */
   retries: number;
   /** Set from a Retry until that is authorised. Its failed items stay failed meanwhile. */
-  statusBeforeRetry: Status | null;
+  statusBeforeRetry: FinishedStatus | null;
   finishedAt: number | null;
   undoUntil: number | null;
   message: ChangeMessage | null;
@@ -119,26 +123,13 @@ export const MAX_VALUES = 100;
 export const UNDO_WINDOW_MS = 10 * MINUTE_MS;
 /** How long a change keeps trying, with no value getting through, before it fails. A judgement holds as long. */
 export const PATIENCE_MS = 15 * MINUTE_MS;
-/** How many values one message of a confirmation holds. */
-export const RESULTS_PER_NOTICE = 15;
 
-/** How many values of a long change its message shows. */
+/** How many values stand for a long change, in its summary and its request. */
 export const SAMPLE_OF_A_LONG_CHANGE = 10;
-
-/** How often the message of a change that is still going on is redrawn. */
-export const REDRAW_EVERY_MS = 3_000;
-
-/** A request's message is sure to have room for this many values. */
-export const MOST_VALUES_WITHOUT_A_FILE = 10;
 
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */
 export function isLong({ size }: Pick<Change, "size">): boolean {
   return size > MAX_VALUES;
-}
-
-/** Its confirmation is one reply with the totals, and not a result for each value. */
-export function isSummedUp(change: Pick<Change, "size" | "ask">): boolean {
-  return isLong(change) || (change.ask.kind === "import" && change.size > MOST_VALUES_WITHOUT_A_FILE);
 }
 
 /** The worker has it in hand, and no person has to act for it to go on. */
@@ -146,7 +137,7 @@ export function isRunning(status: Status): status is "received" | "approved" {
   return status === "received" || status === "approved";
 }
 
-export function isFinished(status: Status): boolean {
+export function isFinished(status: Status): status is FinishedStatus {
   return status === "applied" || status === "partly_applied" || status === "failed";
 }
 
@@ -165,11 +156,8 @@ export function onlyAdds({ ask }: Change): boolean {
   return ask.kind === "add" || ask.kind === "extend" || ask.kind === "import";
 }
 
-/** Ends a change that is not authorised. If that was a Retry, what it had done before still stands, and is its status. */
-export function closedAs(
-  status: "refused" | "rejected" | "withdrawn" | "lapsed",
-  { statusBeforeRetry }: Change,
-  now: number,
-): Pick<Change, "status" | "statusBeforeRetry" | "trouble" | "finishedAt"> {
-  return { status: statusBeforeRetry ?? status, statusBeforeRetry: null, trouble: null, finishedAt: now };
+/** The change has still to do it, or will try it again. */
+export function isOutstanding({ value, outcome }: Item, { statusBeforeRetry }: Change): boolean {
+  if (value.erasedAs !== undefined) return false;
+  return outcome === null || (outcome.kind === "failed" && statusBeforeRetry !== null);
 }

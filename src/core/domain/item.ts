@@ -123,3 +123,9 @@ export function isCertainlyOwn(outcome: Outcome | null): boolean {
 export function isExposed({ outcome, progress }: Item, now: number): boolean {
   return outcome ? outcome.kind === "failed" && outcome.lost !== null : displacedBy(progress, now) !== null;
 }
+
+/** When the entry that it left on a list expires. */
+export function endOfItem({ outcome }: Item): number {
+  const entry = outcome && "restored" in outcome ? outcome.restored : entryOf(outcome);
+  return entry?.expiresAt ?? Infinity;
+}

@@ -1,13 +1,13 @@
 // A change or an event can concern many customers. The history of one value holds only that value's part of it.
 import type { AuditEvent } from "./audit.ts";
-import type { Change, ChangeRequest, ChangeSummary, Status } from "./change.ts";
+import type { Change, ChangeRequest, ChangeSummary, State } from "./change.ts";
 import type { Item } from "./item.ts";
 import { keyOf } from "./value.ts";
 
 /** The change as it would read had it been about this item alone. */
 export function partOf(change: Change, item: Item): ChangeSummary {
   return {
-    change: { ...change, size: 1, ask: askFor(change.ask, item), status: statusFor(change, item) },
+    change: { ...change, size: 1, ask: askFor(change.ask, item), ...stateFor(change, item) },
     items: [item],
     totals: { [item.outcome?.kind ?? "open"]: 1 },
   };
@@ -19,10 +19,11 @@ function askFor(ask: ChangeRequest, { plan }: Item): ChangeRequest {
   return { kind: "add", destination: { name: plan.list.name }, expiry: plan.expiry, description: plan.description };
 }
 
-function statusFor({ status, statusBeforeRetry }: Change, { outcome }: Item): Status {
-  if (outcome === null) return status;
-  if (outcome.kind === "failed") return statusBeforeRetry ? status : "failed";
-  return outcome.kind === "stopped" ? "partly_applied" : "applied";
+/** Nothing, where the change's own state says it. */
+function stateFor({ statusBeforeRetry, finishedAt, createdAt }: Change, { outcome }: Item): State | null {
+  if (outcome === null || (outcome.kind === "failed" && statusBeforeRetry)) return null;
+  const status = outcome.kind === "failed" ? "failed" : outcome.kind === "stopped" ? "partly_applied" : "applied";
+  return { status, finishedAt: finishedAt ?? createdAt };
 }
 
 /** An event of a whole change, naming these items' values in place of the change's first few. */

@@ -1,10 +1,17 @@
-import type { SelectQueryBuilder } from "kysely";
-import { type Change, MAX_VALUES, type Status } from "../domain/change.ts";
+import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysely";
+import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
 import { insert } from "./insert.ts";
 import { JobQueue } from "./jobs.ts";
 import type { Job, Schema } from "./schema.ts";
 
-export type ChangePatch = Partial<Omit<Change, "id"> & Job>;
+/** What can be written outside a transition. */
+export type ChangePatch = Partial<
+  Pick<ChangeRow, "ask" | "size" | "actorEmail" | "fingerprint" | "judgedAt" | "stoppedBy" | "trouble" | "message"> &
+    Job
+>;
+
+/** A new status comes with all that its state is certain of. */
+export type StatePatch = Partial<Omit<ChangeRow, "id" | "status"> & Job> & (State | { status?: never });
 
 /** What must still be true of a change for an update to happen. */
 export interface Expected {
@@ -27,26 +34,23 @@ const MOST_REDRAWN_A_VALUE = 20;
 export class ChangeTable extends JobQueue<Change> {
   readonly table = "changes";
 
-  /** Gives the ids of those that it stored. The others' deliveries have been recorded before. */
-  async insert(changes: readonly Change[], dueAt: number | null): Promise<Set<string>> {
+  /** Gives the id on record for each delivery key. It is another change's if the delivery has been recorded before. */
+  async insert(changes: readonly Change[], dueAt: number | null): Promise<Map<string, string>> {
     const rows = changes.map((change) => ({ ...change, actorId: change.actor.id, dueAt }));
     const stored = await insert(this.session, "changes", rows, "on conflict (delivery_key) do nothing");
     if (dueAt !== null) this.session.wake("changes");
-    const ids = changes.map(({ id }) => id);
-    if (stored === ids.length) return new Set(ids);
-    const found = await this.session.db.selectFrom("changes").select("id").where("id", "in", ids).execute();
-    return new Set(found.map(({ id }) => id));
+    const keys = changes.map(({ deliveryKey }) => deliveryKey);
+    const onRecord = stored === keys.length ? changes : await this.all().where("deliveryKey", "in", keys).execute();
+    return new Map(onRecord.map(({ deliveryKey, id }) => [deliveryKey, id]));
   }
 
-  /** Every transition is this one conditional update, which alone settles double clicks and racing replicas. */
   async update(id: string, expected: Expected, patch: ChangePatch): Promise<boolean> {
-    let query = this.session.db.updateTable("changes").set(patch).where("id", "=", id);
-    if (expected.status !== undefined) query = query.where("status", "=", expected.status);
-    if (expected.lease !== undefined) query = query.where("lease", "=", expected.lease);
-    if (expected.retries !== undefined) query = query.where("retries", "=", expected.retries);
-    if (expected.notLapsedAt !== undefined) query = query.where("lapsesAt", ">", expected.notLapsedAt);
-    if (expected.notStopped) query = query.where("stoppedBy", "is", null);
-    return (await query.executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+    return (await this.updating(id, expected, patch).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+  }
+
+  /** For `applyTransition` alone. Gives the change as it is afterwards. */
+  move(id: string, expected: Expected, patch: StatePatch): Promise<Change | undefined> {
+    return this.updating(id, expected, patch).returningAll().$castTo<Change>().executeTakeFirst();
   }
 
   /** Makes changes that are asleep due now. */
@@ -147,8 +151,22 @@ export class ChangeTable extends JobQueue<Change> {
     await this.session.db.deleteFrom("changes").where("id", "=", id).where("status", "=", "draft").execute();
   }
 
+  private updating(
+    id: string,
+    expected: Expected,
+    patch: Partial<ChangeRow & Job>,
+  ): UpdateQueryBuilder<Schema, "changes", "changes", UpdateResult> {
+    let query = this.session.db.updateTable("changes").set(patch).where("id", "=", id);
+    if (expected.status !== undefined) query = query.where("status", "=", expected.status);
+    if (expected.lease !== undefined) query = query.where("lease", "=", expected.lease);
+    if (expected.retries !== undefined) query = query.where("retries", "=", expected.retries);
+    if (expected.notLapsedAt !== undefined) query = query.where("lapsesAt", ">", expected.notLapsedAt);
+    return expected.notStopped ? query.where("stoppedBy", "is", null) : query;
+  }
+
+  /** Every row is in one of the states, since a status is only ever written as part of a `StatePatch`. */
   private all(): ChangeQuery {
-    return this.session.db.selectFrom("changes").selectAll();
+    return this.session.db.selectFrom("changes").selectAll().$castTo<Change>();
   }
 
   private open(now: number): ChangeQuery {
@@ -156,4 +174,4 @@ export class ChangeTable extends JobQueue<Change> {
   }
 }
 
-type ChangeQuery = SelectQueryBuilder<Schema, "changes", Schema["changes"]>;
+type ChangeQuery = SelectQueryBuilder<Schema, "changes", Change>;

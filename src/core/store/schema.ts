@@ -3,7 +3,7 @@
 import type { Generated, Kysely } from "kysely";
 import type { ChannelPace, QueuedNotice } from "../../slack/announcer/notice.ts";
 import type { AuditEvent } from "../domain/audit.ts";
-import type { Change } from "../domain/change.ts";
+import type { ChangeRow } from "../domain/change.ts";
 import type { Post } from "../domain/erasure.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
@@ -20,7 +20,7 @@ export type Numbered<Row, Key extends keyof Row> = Omit<Row, Key> & Record<Key, 
 /** Each feature adds its tables to this, beside its queries. */
 export interface Schema {
   /** `actorId` repeats the actor's id, for the indexes. */
-  changes: Change & Job & { actorId: string };
+  changes: ChangeRow & Job & { actorId: string };
   items: Item & { changeId: string; valueKey: string; result: Outcome["kind"] | "erased" | null };
   turns: { seq: Generated<number>; valueKey: string; changeId: string; position: number };
   /** A view, through which events are read and appended. It joins what can never change to what can be erased. */

@@ -2,6 +2,7 @@ import { readInTime } from "../../core/changes/ack-deadline.ts";
 import { discardDraft, stageDraft, startDraft } from "../../core/changes/submit/drafts.ts";
 import type { Submission } from "../../core/changes/submit/intake.ts";
 import type { Core } from "../../core/core.ts";
+import { isPerson } from "../../core/domain/actor.ts";
 import type { Change } from "../../core/domain/change.ts";
 import type { Parsed } from "../../core/domain/parsed.ts";
 import { SHEET_LIFETIME_MS } from "../../slack/button-state.ts";
@@ -10,7 +11,7 @@ import type { ImportFile } from "./types.ts";
 
 /** An import, from its preview to the click on Import or Cancel. */
 export class Imports {
-  constructor(private readonly core: Pick<Core, "store" | "clock" | "catalog" | "reader" | "policy">) {}
+  constructor(private readonly core: Pick<Core, "store" | "clock" | "hooks" | "catalog" | "reader" | "policy">) {}
 
   plan(file: ImportFile, userId: string): Promise<Parsed<ImportPlan>> {
     return planImport(this.core, file, userId);
@@ -41,6 +42,6 @@ export class Imports {
 
   private async ownDraft(id: string, userId: string): Promise<Change | undefined> {
     const draft = await readInTime(this.core.store.changes.get(id));
-    return draft?.actor.id === userId ? draft : undefined;
+    return draft && isPerson(draft.actor, userId) ? draft : undefined;
   }
 }

@@ -1,10 +1,9 @@
-import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
+import type { Obstacle } from "../../core/changes/approve/authorise.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
-import { isLong } from "../../core/domain/change.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
-import { inEveryField, isValueOf } from "../../core/domain/erasure.ts";
+import { type ErasureRequest, inEveryField, isValueOf } from "../../core/domain/erasure.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { possibleValues } from "../../core/domain/parse-value.ts";
@@ -12,6 +11,8 @@ import { keyOf, type Value } from "../../core/domain/value.ts";
 import type { CallOptions } from "../../core/lists/gateway.ts";
 import { mirrored } from "../mirror/index.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
+
+export type LeasedErasure = LeasedChange<ErasureRequest>;
 
 /** What the lists say of a value's text, under every field and spelling that it may be listed in. */
 export interface Listing {
@@ -22,7 +23,7 @@ export interface Listing {
 }
 
 /** A value is erased only when it is certainly on no list and in no unfinished work. */
-export async function obstacleToErasing(run: LeasedChange, items: readonly Item[]): Promise<Obstacle | null> {
+export async function obstacleToErasing(run: LeasedErasure, items: readonly Item[]): Promise<Obstacle | null> {
   const values = items.map(({ value }) => value);
   if (values.length === 0) return null;
   if ((await run.core.store.of(ValueLastUsed).unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
@@ -32,13 +33,6 @@ export async function obstacleToErasing(run: LeasedChange, items: readonly Item[
     return { kind: "refused", refusal: { kind: "still_listed" } };
   const failure = listings.find((listing) => listing.failure)?.failure;
   return failure ? { kind: "trouble", failure } : null;
-}
-
-/** A button can outlive its value. What it asks for then must not reach a list. */
-export function isLeftWithNothing({ change }: LeasedChange, items: readonly Item[]): boolean {
-  const hasErased = ({ plan }: Item): boolean =>
-    plan?.kind === "remove" && [...plan.entries, plan.restore].some((entry) => entry?.erasedAs);
-  return change.status === "received" && !isLong(change) && (items.length === 0 || items.some(hasErased));
 }
 
 export async function listingsOf(

@@ -1,5 +1,17 @@
-import { type LeasedChange, TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
-import { changeEvent } from "../../core/domain/audit.ts";
+import {
+  hasApprovalFor,
+  letThrough,
+  type Obstacle,
+  postponeJudging,
+  refuse,
+  requestApproval,
+  withStanding,
+} from "../../core/changes/approve/authorise.ts";
+import { TURN_CHECK_MS } from "../../core/changes/leased-change.ts";
+import type { ChangeKind } from "../../core/changes/worker.ts";
+import type { Person } from "../../core/domain/actor.ts";
+import { isOutstanding } from "../../core/domain/change.ts";
+import type { ErasureRequest } from "../../core/domain/erasure.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { Redactor } from "../../core/domain/redactor.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
@@ -7,8 +19,8 @@ import { ERASURE_KNOWN_WITHIN_MS } from "../../core/lists/erased.ts";
 import { COPIES, RECORDS } from "../../core/store/coverage.ts";
 import type { Session } from "../../core/store/schema.ts";
 import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
-import { type ChangeNotice, noticesOf } from "../../slack/announcer/notice.ts";
 import { NEWEST } from "../history/history.ts";
+import { type LeasedErasure, obstacleToErasing } from "./erasable.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
 
@@ -21,8 +33,29 @@ const PATIENCE_MS = 10_000;
 const FENCE_MS = 60_000;
 const MOST_OWN_EVENTS = 10_000;
 
-/** Carries out an erasure that has been authorised. */
-export async function erase(run: LeasedChange): Promise<void> {
+/** Half an erasure is of use to nobody, so one that has begun is neither judged again nor given up. */
+export const erasure: ChangeKind<ErasureRequest> = {
+  needsJudging: ({ judgedAt }) => judgedAt === null,
+  mustGoOn: ({ judgedAt }) => judgedAt !== null,
+  judge,
+  carryOut: erase,
+  refuse,
+  postpone: postponeJudging,
+};
+
+/** An erasure needs a second person, unless nothing does. Retention is a rule, and part of the settings. */
+async function judge(run: LeasedErasure, _author: Person, isItsTurn: boolean): Promise<boolean | Obstacle> {
+  const { change, core } = run;
+  const items = (await core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
+  const obstacle = await obstacleToErasing(run, items);
+  if (obstacle) return obstacle;
+  if (!isItsTurn) return { kind: "not_its_turn" };
+  const needsApproval = change.actor.kind !== "rule" && core.policy.approvalFor.length > 0 && items.length > 0;
+  if (!needsApproval || (await hasApprovalFor(run, ["erase"]))) return letThrough(run, items, true);
+  return requestApproval(run, await withStanding(run, items), ["erase"]);
+}
+
+async function erase(run: LeasedErasure): Promise<void> {
   const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
   try {
     if (items.length > 0 && !(await eraseFromTables(run, items))) return await run.release(run.now + TURN_CHECK_MS, {});
@@ -34,7 +67,7 @@ export async function erase(run: LeasedChange): Promise<void> {
 }
 
 /** False if it has to wait for other work that names a value. */
-async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolean> {
+async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boolean> {
   const { store, erased } = run.core;
   const { id, judgedAt, origin, message } = run.change;
   // In a large database this takes a while, so the person hears that it has begun.
@@ -82,9 +115,9 @@ async function eraseFromTables(run: LeasedChange, items: Item[]): Promise<boolea
   return true;
 }
 
-async function finish(run: LeasedChange): Promise<void> {
+async function finish(run: LeasedErasure): Promise<void> {
   const { store } = run.core;
-  const { id, origin, decision, retries, actor } = run.change;
+  const { id, origin, ask } = run.change;
   if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
 
   await inSteps(run, mergeSearchIndex);
@@ -92,30 +125,15 @@ async function finish(run: LeasedChange): Promise<void> {
   const isLogKept = !(await until(run, () => emptyLog(store.session)));
   if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
 
-  const spared = run.change.ask.kind === "erase" ? run.change.ask.report?.spared : undefined;
   const hasUnknownPosts = await store.posts.hasUnknown();
-  const report = { ...(await store.posts.progressOf(id)), isLogKept, spared, hasUnknownPosts };
-  const ask = { kind: "erase", report } as const;
-  const told: ChangeNotice[] = [
-    { kind: "result", changeId: id, retries, from: 0 },
-    ...noticesOf(id, decision === "approved" ? ["direct"] : []),
-    ...noticesOf(id, decision === "approved" && origin?.thread ? ["origin_result"] : []),
-  ];
-  const { now } = run;
-  await run.release(null, { ask, status: "applied", finishedAt: now, trouble: null }, async (tables) => {
-    const items = await tables.items.page(id);
-    const actorEmail = (await tables.changes.get(id))?.actorEmail;
-    await tables.audit.append([changeEvent("erased", run.change, { at: now, actorId: actor.id, actorEmail, items })]);
-    // Retention is routine, and shows only in the history.
-    if (origin) await tables.notices.add(told, now);
-  });
-  run.core.countOutcome("applied");
-  run.log.info({ outcome: "applied", size: run.change.size }, "erasure ended");
+  const report = { ...(await store.posts.progressOf(id)), isLogKept, spared: ask.report?.spared, hasUnknownPosts };
+  run.withNextCommit({ ask: { ...ask, report } });
+  await run.move({ kind: "finish_erasing" });
 }
 
 /** Each step is a short transaction, and says where the next one starts. */
 async function inSteps(
-  run: LeasedChange,
+  run: LeasedErasure,
   step: (session: Session, from?: number) => Promise<number | null>,
 ): Promise<void> {
   for (let next: number | undefined | null; next !== null; await giveWay()) {
@@ -127,7 +145,7 @@ async function inSteps(
 
 /** False if its patience ran out first. */
 async function until(
-  { core, lease }: LeasedChange,
+  { core, lease }: LeasedErasure,
   isDone: () => Promise<boolean>,
   patienceMs = PATIENCE_MS,
 ): Promise<boolean> {

@@ -1,10 +1,10 @@
-import type { LeasedChange } from "../../core/changes/leased-change.ts";
 import { discardDraft } from "../../core/changes/submit/drafts.ts";
 import { type Change, isRunning } from "../../core/domain/change.ts";
 import type { Redactor } from "../../core/domain/redactor.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { SearchedTable } from "../../core/store/coverage.ts";
 import type { Tables } from "../../core/store/store.ts";
+import type { LeasedErasure } from "./erasable.ts";
 import { deleteFiles, type Erasing, forgetDerived, patchFor, rewrite } from "./rewrite.ts";
 import { keyOfRow, type Row, SearchedRows } from "./rows.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
@@ -29,7 +29,7 @@ export class Search {
   private readonly rewrittenChanges = new Set<string>();
 
   constructor(
-    private readonly run: LeasedChange,
+    private readonly run: LeasedErasure,
     private readonly redactor: Redactor,
   ) {}
 

@@ -1,11 +1,11 @@
 import type { Clock } from "../../core/clock.ts";
-import { REDRAW_EVERY_MS } from "../../core/domain/change.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { newId } from "../../core/ids.ts";
 import type { ErasedValues } from "../../core/lists/erased.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import type { SignalNotice } from "../../slack/announcer/notice.ts";
+import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import { merge } from "./merge.ts";
 import type { Rules } from "./rules.ts";
 import { type Sighting, type Signal, type SignalOrder, signalOrderIdOf } from "./signal.ts";

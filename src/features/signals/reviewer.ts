@@ -3,7 +3,6 @@
 
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
-import { REDRAW_EVERY_MS } from "../../core/domain/change.ts";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import { type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { Field } from "../../core/domain/fields.ts";
@@ -13,6 +12,7 @@ import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.
 import type { CallOptions } from "../../core/lists/gateway.ts";
 import type { OrderDetails, Orders } from "../../core/lists/orders.ts";
 import type { Tables } from "../../core/store/store.ts";
+import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import { caseOf } from "./cases.ts";
 import { liftedAmong } from "./lifts.ts";
 import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";

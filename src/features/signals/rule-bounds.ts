@@ -1,7 +1,7 @@
 // Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
 // change's turn and before every try at the gateway, because the lists can change while it waits.
 
-import type { Obstacle } from "../../core/changes/approve/obstacles.ts";
+import type { Obstacle } from "../../core/changes/approve/authorise.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { alreadyListed } from "../../core/domain/already-listed.ts";

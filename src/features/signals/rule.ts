@@ -37,11 +37,6 @@ export function parseRule(text: string): Rule | undefined {
   return duration?.ok ? { ...rule, expiry: duration.value } : undefined;
 }
 
-/** No id of a person has a colon in it. */
-export function isRuleId(actorId: string): boolean {
-  return actorId.includes(":");
-}
-
 /** Null unless the report says that it is fraud. A prevention alert never says. */
 export function triggerOf({ kind, reason, code }: Report): Trigger | null {
   if (kind === "fraud_alert") return "fraud_alert";

@@ -1,6 +1,6 @@
 // A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
 
-import type { Change, ChangeMessage } from "../../core/domain/change.ts";
+import type { ChangeMessage, ChangeRow } from "../../core/domain/change.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { Field } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
@@ -110,7 +110,7 @@ export interface SignalSummary {
 
 /** A change that was made about an order: from its form, by a rule, or to undo one of those. */
 export interface SignalChange {
-  change: Change;
+  change: ChangeRow;
   items: { value: Value; result: Outcome["kind"] | "erased" | null }[];
   left: Left[];
 }

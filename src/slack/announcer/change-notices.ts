@@ -1,10 +1,10 @@
-import type { Change, ChangeMessage, ChangeSummary } from "../../core/domain/change.ts";
-import { isFinished, isSummedUp, RESULTS_PER_NOTICE } from "../../core/domain/change.ts";
-import { RETENTION } from "../../core/domain/erasure.ts";
+import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
+import { isErasure, RETENTION } from "../../core/domain/erasure.ts";
 import { type Item, isExposed } from "../../core/domain/item.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
 import { inParts } from "../views/budget.ts";
+import { isSummedUp } from "../views/change-values.ts";
 import { erasedView } from "../views/erasure.ts";
 import {
   briefView,
@@ -24,6 +24,7 @@ import { viewingOf } from "../views/viewing.ts";
 import { isInAThread, MessageKeeper, type MessageNeeds } from "./change-message.ts";
 import type { ChangeNotice } from "./notice.ts";
 import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
+import { RESULTS_PER_NOTICE } from "./subscriber.ts";
 import { attachValues } from "./values-file.ts";
 
 export type NoticeNeeds = MessageNeeds | PosterNeeds | "alarms";
@@ -39,7 +40,7 @@ export async function announceChange(
   if (change === undefined) return;
   const whole = await changes.summarise(change);
   // A private message cannot be edited, so none names a value that is to be erased.
-  const summary = change.ask.kind === "erase" ? { ...whole, items: [] } : whole;
+  const summary = isErasure(change) ? { ...whole, items: [] } : whole;
   const { message, origin } = change;
   const tell = async (view: Message | undefined): Promise<void> => view && tellActor(services, poster, change, view);
 
@@ -141,8 +142,7 @@ function isDue(notice: ChangeNotice & { kind: "result" }, change: Change): boole
 }
 
 function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary): Item[] | undefined {
-  if (notice.kind !== "result" || !isDue(notice, change) || isSummedUp(change) || change.ask.kind === "erase")
-    return undefined;
+  if (notice.kind !== "result" || !isDue(notice, change) || isSummedUp(change) || isErasure(change)) return undefined;
   return items.slice(notice.from, notice.from + RESULTS_PER_NOTICE);
 }
 

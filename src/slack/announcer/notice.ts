@@ -1,6 +1,7 @@
 import type { List } from "../../core/domain/entry.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
+import type { Maybe } from "../views/blocks.ts";
 
 /** Something that people are owed word of. It is worded from the records when it is sent. */
 export type Notice =
@@ -32,11 +33,11 @@ export type FollowUp = "extended" | "edited" | "removed";
 /** Why a change's message is not in the team's channel. */
 export type MissingCause = "refused" | "shared";
 
-export function noticesOf(changeId: string, kinds: readonly PlainNoticeKind[]): ChangeNotice[] {
-  return kinds.map((kind) => ({ kind, changeId }));
+export function noticesOf(changeId: string, kinds: readonly Maybe<PlainNoticeKind>[]): ChangeNotice[] {
+  return kinds.flatMap((kind) => (kind ? { kind, changeId } : []));
 }
 
-type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
+export type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
 
 export interface QueuedNotice {
   id: number;

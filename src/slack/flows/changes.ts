@@ -1,4 +1,6 @@
 // Each way of asking for a change ends here, in a record. Rights and policy are the worker's to check.
+
+import { readInTime } from "../../core/changes/ack-deadline.ts";
 import type { Decision } from "../../core/changes/approve/decisions.ts";
 import type { Entry } from "../../core/domain/entry.ts";
 import { type HomeNeeds, refreshHome } from "../../features/home/flow.ts";
@@ -46,13 +48,18 @@ export async function extendAll(interaction: Interaction<"entryButtons">, remind
 
 /** `id` is a change's id. In the pending list it is followed by the number of the page, which is then drawn again. */
 export async function decideOn(
-  interaction: Interaction<"decisions" | HomeNeeds>,
+  interaction: Interaction<"decisions" | "changes" | HomeNeeds>,
   decision: Decision,
   id: string,
 ): Promise<void> {
   const [changeId = "", page] = id.split(":");
   const { services, delivery, viewing } = interaction;
-  const objection = await services.decisions.take(decision, changeId, interaction.asker);
+  const { asker } = interaction;
+  // An Undo is confirmed in the thread of the message that it takes back.
+  const undone = decision === "undo" ? (await readInTime(services.changes.get(changeId)))?.message : null;
+  const origin =
+    asker.origin && undone ? { ...asker.origin, channel: undone.channel, thread: undone.thread } : asker.origin;
+  const objection = await services.decisions.take(decision, changeId, { ...asker, origin });
   await interaction.ack();
   // A redelivered click finds itself overtaken by its own first delivery, which is no news.
   if (await interaction.isFirstDelivery()) {

@@ -3,7 +3,6 @@
 import { withSpool } from "../../core/csv/spool.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
-import { MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { type Lookup, sharedLookupView } from "../../features/lookup/view.ts";
 import { alarmView, EDITS_IN_AN_ALARM } from "../../features/mirror/alarms/view.ts";
@@ -12,6 +11,7 @@ import { valuesCsv } from "../announcer/values-file.ts";
 import type { Interaction } from "../interaction.ts";
 import type { Needs } from "../services.ts";
 import type { Message } from "../views/blocks.ts";
+import { MOST_VALUES_WITHOUT_A_FILE } from "../views/change-values.ts";
 import { expiringView } from "../views/notices.ts";
 import { problemView } from "../views/refusals.ts";
 import { NOTHING_TO_SHOW, shownChangeView, shownView } from "../views/show.ts";

@@ -1,13 +1,11 @@
 // The part of a message that says exactly what a change does.
 import type { RichTextElement } from "@slack/types";
-import type { Change, ChangeSummary } from "../../core/domain/change.ts";
-import { MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
+import { type Change, type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
 import { verdictOf } from "../../core/domain/finding.ts";
-import type { Item } from "../../core/domain/item.ts";
-import { isPlainRemoval, listsOf } from "../../core/domain/item.ts";
+import { type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
 import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
 
@@ -132,4 +130,12 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
     items.some(keepsItsWords) && "an entry that was already listed keeps its own description",
   ]);
   return parts.length > 0 ? plain(parts.join(" · ")) : undefined;
+}
+
+/** A request's message is sure to have room for this many values. */
+export const MOST_VALUES_WITHOUT_A_FILE = 10;
+
+/** Its confirmation is one reply with the totals, and not a result for each value. */
+export function isSummedUp(change: Pick<Change, "size" | "ask">): boolean {
+  return isLong(change) || (change.ask.kind === "import" && change.size > MOST_VALUES_WITHOUT_A_FILE);
 }

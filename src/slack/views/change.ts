@@ -1,13 +1,7 @@
 import type { Button } from "@slack/types";
 import type { Audience } from "../../config.ts";
-import type { Change } from "../../core/domain/change.ts";
-import {
-  type ChangeSummary,
-  isFinished,
-  isLong,
-  MOST_VALUES_WITHOUT_A_FILE,
-  PATIENCE_MS,
-} from "../../core/domain/change.ts";
+import { type Click, type Clicker, decide, objectionToTakingBack } from "../../core/changes/decide.ts";
+import { type Change, type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../core/domain/change.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
 import { createdCount, entryOf, type Item, isExposed } from "../../core/domain/item.ts";
@@ -27,7 +21,7 @@ import {
   wordsOf,
 } from "./blocks.ts";
 import { fits, MOST_BLOCKS, mostThatFit, shortened } from "./budget.ts";
-import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
+import { MOST_VALUES_WITHOUT_A_FILE, reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { currentHeadline, totalsText } from "./headline.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
@@ -169,27 +163,37 @@ export function exposureWarning(items: readonly Item[], now: number): Block | un
   return exposed.length > 0 ? section(plain(`⚠️ Not on the list right now: ${exposed.join(", ")}. ${why}`)) : undefined;
 }
 
+/** A button is drawn if `decide` would take a click on it from someone, and that click would be of some use. */
 function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const { change, totals, removedSince, now } = facts;
   const { id, status } = change;
-  if (status === "pending")
-    return [...decisionButtons(facts), withdrawButton(id), !change.requestReason && reasonButton(id)];
-  if (status === "rejected") return [!change.rejectionReason && reasonButton(id)];
-  if (status === "approved")
-    return [isWatchable(change) && !change.stoppedBy && button("Stop", ACTIONS.stop, id, { style: "danger" })];
-  if (!isFinished(status)) return [];
-  const standing = createdCount(totals) - removedSince;
+  const clicker = (id: string): Clicker => ({ id, email: null, isApprover: true });
+  const author = clicker(change.actor.id);
+  const takes = (click: Click): boolean => decide(change, click, now).kind === "transition";
+  const created = createdCount(totals) - removedSince;
+  const takesBack = (kind: "undo" | "revert"): boolean =>
+    created > 0 && objectionToTakingBack(change, { kind, by: author, created }, now) === null;
+  const hasFailures = (totals.failed ?? 0) > facts.items.filter(isPastMending).length;
+  const lacksReason =
+    status === "rejected"
+      ? !change.rejectionReason
+      : !change.requestReason && (status === "pending" || Boolean(totals.removed));
+  const explainer = status === "rejected" ? clicker(change.decidedBy ?? "") : author;
   const confirm = {
     title: "Revert this import?",
     text: "This removes the entries that it added, unless someone has made them longer since.",
     yes: "Revert",
   };
   return [
-    (totals.failed ?? 0) > facts.items.filter(isPastMending).length &&
+    ...(takes({ kind: "approve", by: clicker("another") }) ? decisionButtons(facts) : []),
+    takes({ kind: "withdraw", by: author }) && withdrawButton(id),
+    isWatchable(change) && takes({ kind: "stop", by: author }) && button("Stop", ACTIONS.stop, id, { style: "danger" }),
+    hasFailures &&
+      takes({ kind: "retry", by: author, hasFailures }) &&
       button("Retry", ACTIONS.retry, id, { style: "primary" }),
-    standing > 0 && now < (change.undoUntil ?? 0) && button("Undo", ACTIONS.undo, id),
-    standing > 0 && change.ask.kind === "import" && button("Revert", ACTIONS.revert, id, { style: "danger", confirm }),
-    change.ask.kind === "delete" && Boolean(totals.removed) && !change.requestReason && reasonButton(id),
+    takesBack("undo") && button("Undo", ACTIONS.undo, id),
+    takesBack("revert") && button("Revert", ACTIONS.revert, id, { style: "danger", confirm }),
+    lacksReason && takes({ kind: "explain", by: explainer, reason: "" }) && reasonButton(id),
   ];
 }
 
@@ -202,7 +206,7 @@ function isPastMending({ outcome }: Item): boolean {
 function footnotes({ change, totals }: ChangeFacts): Maybe<string>[] {
   return [
     change.size > 1 && totalsText(totals),
-    change.status === "pending" && change.lapsesAt !== null && `Lapses ${when(change.lapsesAt)}`,
+    change.status === "pending" && `Lapses ${when(change.lapsesAt)}`,
     decisionOf(change),
     change.stoppedBy && `Stopped by ${mention(change.stoppedBy)}`,
     `Change ${change.id}`,

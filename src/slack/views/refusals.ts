@@ -1,7 +1,7 @@
 // Each says what happened, that nothing changed, and what to do next.
 
 import type { NotRecordedError } from "../../core/changes/ack-deadline.ts";
-import type { Objection } from "../../core/changes/approve/decisions.ts";
+import type { ClickObjection } from "../../core/changes/approve/decisions.ts";
 import type { Denial } from "../../core/domain/actor.ts";
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
@@ -23,6 +23,7 @@ const DENIALS: Record<Denial, string> = {
     "You don't have access to the fraud lists. A guest has to be named: ask whoever runs this bot to add you as an operator or viewer.",
   not_named: "You don't have access to the fraud lists. Ask whoever runs this bot to add you as an operator or viewer.",
   viewer: "You have read-only access. To make changes, ask whoever runs this bot to add you as an operator.",
+  unknown_actor: "The bot cannot tell who asked for this.",
   not_approver: "Only an approver can decide a request, and you are not one.",
 };
 
@@ -139,7 +140,7 @@ export const refusalView = maskable(
   ofChange,
 );
 
-export function objectionView(objection: Objection, prefix: string): Message {
+export function objectionView(objection: ClickObjection, prefix: string): Message {
   switch (objection.kind) {
     case "access":
       return refusedView(noAccessText(objection.denial));

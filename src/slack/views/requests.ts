@@ -1,7 +1,7 @@
 // Changes as rows among others: in the pending list, on Home and in the history.
 
 import type { Button } from "@slack/types";
-import { type ChangeSummary, MOST_VALUES_WITHOUT_A_FILE } from "../../core/domain/change.ts";
+import type { ChangeSummary } from "../../core/domain/change.ts";
 import {
   actions,
   type Block,
@@ -20,7 +20,7 @@ import {
   type Text,
 } from "./blocks.ts";
 import { decisionButtons, withdrawButton } from "./change.ts";
-import { sourceText, wordsNow } from "./change-values.ts";
+import { MOST_VALUES_WITHOUT_A_FILE, sourceText, wordsNow } from "./change-values.ts";
 import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
 import { maskable } from "./maskable.ts";

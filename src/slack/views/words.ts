@@ -1,6 +1,6 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 import type { RichTextElement } from "@slack/types";
-import type { Actor } from "../../core/domain/actor.ts";
+import { type Actor, isRuleId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { Duration, Expiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS } from "../../core/domain/fields.ts";
@@ -8,8 +8,6 @@ import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import type { Value } from "../../core/domain/value.ts";
-import { isRuleId } from "../../features/signals/rule.ts";
-
 import { span } from "./blocks.ts";
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
@@ -121,7 +119,7 @@ export function actorIdMarkup(id: string): string {
 }
 
 export function actorSpans({ kind, id }: Actor): RichTextElement[] {
-  return [kind === "person" ? { type: "user", user_id: id } : span(`the rule ${id}`)];
+  return [kind === "person" ? { type: "user", user_id: id } : span(kind === "rule" ? `the rule ${id}` : id)];
 }
 
 /** Markup for something to type. Both arguments are the bot's own. */

@@ -71,7 +71,7 @@ export function fixtureOf(version) {
 async function fillPostgres(db, applied, rows) {
   const migrations = {};
   for (const { name } of applied) {
-    const { up } = await import(`../../../src/store/migrations/${name}.ts`);
+    const { up } = await import(`../../../src/core/store/migrations/${name}.ts`);
     migrations[name] = { up: (each) => up(each, true) };
   }
   const provider = { getMigrations: async () => migrations };

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { isLong, REDRAW_EVERY_MS } from "../../domain/change.ts";
+import { isLong } from "../../domain/change.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import type { Failure } from "../../domain/failure.ts";
 import { isPlanned, type PlannedItem } from "../../domain/item.ts";
@@ -7,10 +7,9 @@ import { hasBegun } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type LeasedChange, TURN_CHECK_MS } from "../leased-change.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
-import { finish } from "./finish.ts";
+import { finish, postponeApplying, postponeUntil } from "./ending.ts";
 import { isOpenRemoval, withoutChangedEntries, withSuccessors } from "./follow.ts";
 import { settle } from "./phases.ts";
-import { FIRST_MESSAGE_AFTER_MS, postponeApplying, postponeUntil } from "./postpone.ts";
 import { saveItems } from "./save-items.ts";
 import { Snapshot } from "./snapshot.ts";
 
@@ -29,9 +28,9 @@ export class Applier {
   /** Kept between runs, so that a hiccup in a long import does not cost another read of the whole list. */
   private readonly snapshots = new LRUCache<string, Snapshot>({ max: 2, ttl: 10 * MINUTE_MS, ttlAutopurge: true });
 
-  /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
   async apply(run: LeasedChange, waiting: ReadonlySet<number>): Promise<void> {
-    const stopRedrawing = keepMessageCurrent(run);
+    const done = new AbortController();
+    for (const watch of run.core.hooks.watchers) void watch(run.change, done.signal);
     try {
       const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run, waiting);
       if (pass.failures.length > 0) return await postponeApplying(run, longestWait(pass.failures), pass.settled > 0);
@@ -39,7 +38,7 @@ export class Applier {
       this.snapshots.delete(run.change.id);
       await finish(run);
     } finally {
-      stopRedrawing();
+      done.abort();
     }
   }
 
@@ -114,15 +113,4 @@ async function withoutStopped(run: LeasedChange, items: PlannedItem[]): Promise<
 
 function longestWait(failures: Failure[]): Failure {
   return failures.reduce((longest, each) => ((each.retryAfterMs ?? 0) > (longest.retryAfterMs ?? 0) ? each : longest));
-}
-
-function keepMessageCurrent(run: LeasedChange): () => void {
-  const redraw = (): void => {
-    timer = setTimeout(redraw, REDRAW_EVERY_MS).unref();
-    run.core.store.notices
-      .redraw(run.change.id, run.now)
-      .catch((error: unknown) => run.log.warn({ err: error }, "cannot redraw a message"));
-  };
-  let timer = setTimeout(redraw, FIRST_MESSAGE_AFTER_MS).unref();
-  return () => clearTimeout(timer);
 }

@@ -7,10 +7,10 @@ import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { OwnWrites } from "../../lists/mirror.ts";
-import type { ChangePatch } from "../../store/changes.ts";
+import type { Tables } from "../../store/store.ts";
+import type { WorkerInput } from "../decide.ts";
 import type { LeasedChange } from "../leased-change.ts";
 import { forRetry } from "./answers.ts";
-import { tellEarlierChanges } from "./earlier-changes.ts";
 import { abandonedWrites } from "./unanswered.ts";
 
 /** Stores items, with the audit events and own entries for what has happened to each since `before`, atomically. */
@@ -18,10 +18,9 @@ export async function saveItems(
   run: LeasedChange,
   before: readonly Item[],
   after: readonly Item[],
-  patch: ChangePatch = {},
+  input?: WorkerInput,
 ): Promise<void> {
-  const { now } = run;
-  const change = { ...run.change, ...patch };
+  const { change, now } = run;
   const events: NewEvent[] = [];
   const reliedOn: string[] = [];
   const ended: Item[] = [];
@@ -73,7 +72,7 @@ export async function saveItems(
 
   const added = writes.added.map((entry) => addedRow(entry, change, now));
   const removed = [...writes.deleted, ...writes.alreadyGone].map((entry) => removedRow(entry, change, now));
-  await run.commit(patch, async (tables) => {
+  const save = async (tables: Tables): Promise<void> => {
     await tables.items.save(change.id, after.map(slimmed));
     await tables.audit.append(events);
     await tables.ownEntries.recordAdded(added);
@@ -81,12 +80,14 @@ export async function saveItems(
     await tables.reliances.add(change.actor.id, reliedOn);
     await tables.reliances.forget(removed.map(({ ref }) => ref));
     await tables.ownEntries.recordRemoved(removed);
-    await tellEarlierChanges(tables, change, { written: [...added, ...removed], ended }, now);
+    const written = [...added, ...removed];
+    if (written.length + ended.length > 0) await run.tell({ kind: "progressed", written, ended })(tables);
     await run.leaveTurns(
       tables,
       after.filter(({ outcome }) => outcome !== null).map(({ position }) => position),
     );
-  });
+  };
+  await (input ? run.move(input, save) : run.commit({}, save));
 }
 
 /** Only Retry has any use for the progress of an item that has ended. */

@@ -1,93 +1,38 @@
-// Every change is judged here, whatever started it: when it takes its turn, and again after Retry or a long pause.
+// The steps of judging that every kind of change shares. A change is judged by the worker, whatever started it.
 
-import { isLeftWithNothing, obstacleToErasing } from "../../../features/privacy/erasable.ts";
-import { keepWithinBounds } from "../../../features/signals/rule-bounds.ts";
+import { withDeadline } from "../../clock.ts";
 import { accessOf, type Person } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
-import { type Change, MAX_VALUES, onlyAdds, PATIENCE_MS } from "../../domain/change.ts";
-import { isPassing } from "../../domain/failure.ts";
+import { isLong, isOutstanding, MAX_VALUES, onlyAdds, PATIENCE_MS, type Refusal } from "../../domain/change.ts";
+import { isLive, refOf } from "../../domain/entry.ts";
+import { type Failure, isPassing } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
-import { hasBegun } from "../../domain/progress.ts";
-import { takesMore, withCurrentEntries, withSuccessors } from "../apply/follow.ts";
-import { giveUp, postponeApplying } from "../apply/postpone.ts";
-import type { LeasedChange } from "../leased-change.ts";
-import { hasApprovalFor, isOwnUndo, reasonsFor } from "./approval-needed.ts";
-import { type Obstacle, postponeAuthorising, refuse, waitForTurn } from "./obstacles.ts";
-import { isOutstanding, plan } from "./planning.ts";
-import { requestApproval } from "./requests.ts";
+import type { ApprovalReason } from "../../domain/policy.ts";
+import { keyOf } from "../../domain/value.ts";
+import { digestOf } from "../../ids.ts";
+import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
+import type { AnyLeasedChange } from "../leased-change.ts";
 
-export function needsJudging({ ask, actor, judgedAt, stoppedBy }: Change, now: number): boolean {
-  // Half an erasure is of use to nobody, so one that has begun goes on to its end.
-  if (ask.kind === "erase") return judgedAt === null;
-  // All that a stopped change still does is come to a safe end.
-  return stoppedBy === null && (judgedAt === null || actor.kind === "rule" || now - judgedAt > PATIENCE_MS);
-}
+export type Obstacle =
+  { kind: "refused"; refusal: Refusal } | { kind: "trouble"; failure: Failure } | { kind: "not_its_turn" };
 
-/** True if the change may be applied now. Otherwise it has been refused, held for approval or postponed. */
-export async function authorise(run: LeasedChange, isItsTurn: boolean): Promise<boolean> {
-  const verdict = await judge(run, isItsTurn);
-  if (typeof verdict === "boolean") return verdict;
-  if (verdict.kind === "trouble" && run.change.status === "approved" && run.change.ask.kind !== "erase")
-    await postponeApplying(run, verdict.failure);
-  else if (verdict.kind === "trouble") await postponeAuthorising(run, verdict.failure);
-  else if (verdict.kind === "not_its_turn") await waitForTurn(run);
-  else if (await isUnderway(run)) await giveUp(run, { kind: "no_longer_authorised" });
-  else await refuse(run, verdict.refusal);
-  return false;
-}
+/** The person is still waiting for an answer, and is better off knowing than waiting. */
+const PATIENCE_WITH_DIRECTORY_MS = 8_000;
 
-async function judge(run: LeasedChange, isItsTurn: boolean): Promise<boolean | Obstacle> {
-  const person = await admit(run);
-  if ("kind" in person) return person;
-  if (run.change.ask.kind === "erase") return judgeErasure(run, isItsTurn);
-  // An addition goes ahead value by value. What a removal takes away, or a rule may do, depends on every change before it.
-  const isByRule = run.change.actor.kind === "rule";
-  if (!isItsTurn && (isByRule || !onlyAdds(run.change))) return { kind: "not_its_turn" };
-
-  const planned = await plan(run, person);
-  if (!Array.isArray(planned)) return planned;
-  if (isLeftWithNothing(run, planned)) return { kind: "refused", refusal: { kind: "value_erased" } };
-  if (isByRule && isOnlyPuttingBack(run, planned)) return true;
-  const isJustRead = run.change.ask.kind === "remove" && run.change.reasons === null;
-  const followed = await withSuccessors(run, planned);
-  const { items: current, outage } = isJustRead ? { items: planned } : await withCurrentEntries(run, followed);
-  const items = isByRule ? await keepWithinBounds(run, current) : current;
-  if (!Array.isArray(items)) return items;
-  const isAsSeen = !takesMore(followed, current);
-  const isOwn = isAsSeen && (await isOwnUndo(run, items));
-  const reasons = isOwn ? [] : await reasonsFor(run, items);
-  // A delete goes by id, and would take whatever an unread entry has become. Undo's right rests on what that is.
-  const mustBeRead = outage && (isOwn || isPassing(outage));
-  if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
-    return mustBeRead ? { kind: "trouble", failure: outage } : letThrough(run, items, isItsTurn);
-
-  if (await isUnderway(run)) {
-    await giveUp(run, { kind: "no_longer_authorised" });
-    return false;
+export async function postponeJudging(run: AnyLeasedChange, failure: Failure): Promise<void> {
+  const isDirectory = failure.kind === "unconfirmed_person";
+  // Time spent waiting for the gateway must not use up the short patience with the directory.
+  const madeProgress = isDirectory && run.change.trouble?.failure.kind !== failure.kind;
+  const trouble = run.troubleWith(failure, { madeProgress });
+  if (!isPassing(failure) || run.now - trouble.since >= (isDirectory ? PATIENCE_WITH_DIRECTORY_MS : PATIENCE_MS)) {
+    return refuse(run, { kind: "unchecked", failure });
   }
-  return isItsTurn ? requestApproval(run, items, reasons) : { kind: "not_its_turn" };
-}
-
-/** A person's erasure needs a second one, unless nothing does. Retention is part of the settings. */
-async function judgeErasure(run: LeasedChange, isItsTurn: boolean): Promise<boolean | Obstacle> {
-  const { change, core } = run;
-  const items = (await core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
-  const obstacle = await obstacleToErasing(run, items);
-  if (obstacle) return obstacle;
-  if (!isItsTurn) return { kind: "not_its_turn" };
-  const needsApproval = change.actor.kind === "person" && core.policy.approvalFor.length > 0 && items.length > 0;
-  if (needsApproval && !(await hasApprovalFor(run, ["erase"]))) return requestApproval(run, items, ["erase"]);
-  return letThrough(run, items, true);
-}
-
-function isOnlyPuttingBack({ change }: LeasedChange, items: Item[]): boolean {
-  return (
-    change.status === "approved" && items.every(({ progress }) => progress && "givenUp" in progress && progress.givenUp)
-  );
+  run.log.warn({ cause: failure.kind, attempts: trouble.attempts }, "change not yet authorised");
+  await run.release(run.nextTry(trouble), { trouble }, run.tell({ kind: "judging_postponed", trouble }));
 }
 
 /** Checks the actor's rights. Their words enter the audit trail only once they are known to be one of the team. */
-async function admit(run: LeasedChange): Promise<Person | Obstacle> {
+export async function admit(run: AnyLeasedChange): Promise<Person | Obstacle> {
   const { change, core } = run;
   const { actor, actorEmail } = change;
   const access = await accessOf(core.people, actor);
@@ -111,24 +56,95 @@ async function admit(run: LeasedChange): Promise<Person | Obstacle> {
   return access.person;
 }
 
-async function letThrough(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<true> {
-  const { change, now } = run;
-  const isNew = change.status === "received";
-  // A value that still waits for its turn is judged again when that comes.
-  const judgedAt = isItsTurn ? now : null;
-  const patch = { status: "approved", reasons: change.reasons ?? [], judgedAt, statusBeforeRetry: null } as const;
-  await run.commit({ ...patch, ...(isNew && { trouble: null }) }, async (tables) => {
-    if (isNew || !onlyAdds(change)) await tables.items.save(change.id, items);
+/** An approval holds for what the approver was shown, for as long as a request would, and while they are an approver. */
+export async function hasApprovalFor(
+  { change, core, now }: AnyLeasedChange,
+  reasons: ApprovalReason[],
+): Promise<boolean> {
+  const { decision, decidedBy, decidedAt } = change;
+  if (decision !== "approved" || decidedBy === null || decidedAt === null) return false;
+  if (now - decidedAt > core.policy.approvalTtlMs) return false;
+  if (!reasons.every((reason) => change.reasons?.includes(reason))) return false;
+  return (await core.people.check(decidedBy, "decide")).kind !== "denied";
+}
+
+export async function letThrough(run: AnyLeasedChange, items: Item[], isItsTurn: boolean): Promise<true> {
+  const { change } = run;
+  await run.move({ kind: "authorise", isItsTurn }, async (tables) => {
+    if (change.status === "received" || !onlyAdds(change)) await tables.items.save(change.id, items);
     if (change.statusBeforeRetry) await tables.items.reopenFailed(change.id);
-    if (isNew) await tables.audit.append([changeEvent("authorised", change, { at: now, actorId: null })]);
   });
   return true;
 }
 
-/** One that has written something, or may have, cannot just be refused or held: it has to end, and say how far it got. */
-async function isUnderway({ change, core }: LeasedChange): Promise<boolean> {
-  if (change.status === "received" || change.statusBeforeRetry) return false;
-  for await (const items of core.store.items.pages(change.id))
-    if (items.some(({ outcome, progress }) => outcome !== null || hasBegun(progress))) return true;
+export async function refuse(run: AnyLeasedChange, refusal: Refusal): Promise<void> {
+  const { id, size } = run.change;
+  await run.move({ kind: "refuse", refusal }, async (tables) => {
+    await run.leaveTurns(tables);
+    // What a stranger wrote is not kept. Someone whom the directory could not confirm may yet press Retry.
+    if (refusal.kind !== "access" || (await tables.audit.hasRequestOf(id))) return;
+    await tables.items.deleteAll(id, size);
+    await tables.changes.update(id, {}, { ask: { kind: "withheld" } });
+  });
+}
+
+class AlreadyRequestedError extends Error {
+  constructor(readonly changeId: string) {
+    super("An equal request is open");
+  }
+}
+
+/** Holds a change for an approver, unless an equal request is open. `shown` is from `withStanding`. */
+export async function requestApproval(
+  run: AnyLeasedChange,
+  shown: Item[],
+  reasons: ApprovalReason[],
+): Promise<Obstacle | false> {
+  const { change, core } = run;
+  const fingerprint = await fingerprintOf(run, shown);
+  try {
+    await run.move({ kind: "hold", reasons, fingerprint, ttlMs: core.policy.approvalTtlMs, shown }, async (tables) => {
+      await tables.locks.take([`request:${fingerprint}`]);
+      const open = await tables.changes.openRequestLike(fingerprint, run.now, change.id);
+      if (open) throw new AlreadyRequestedError(open.id);
+      await tables.items.save(change.id, shown);
+      // An open request must not hold up a block of the same value.
+      await run.leaveTurns(tables);
+    });
+  } catch (error) {
+    if (!(error instanceof AlreadyRequestedError)) throw error;
+    return { kind: "refused", refusal: { kind: "already_requested", changeId: error.changeId } };
+  }
+  run.log.info({ reasons }, "change awaits approval");
   return false;
+}
+
+/** The items with what the lists say of them now. */
+export async function withStanding(run: AnyLeasedChange, items: Item[]): Promise<Item[]> {
+  const values = items.map(({ value }) => value);
+  const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>
+    run.core.reader.read(values, { call: { ...run.call(signal), retries: 1 }, freshCatalog: true }),
+  );
+  return items.map((item, index) => {
+    const { entries = [], gaps = [] } = findings[index] ?? {};
+    const isProtected = item.plan?.kind === "add" && run.core.policy.protectedValues.has(item.value);
+    return { ...item, standing: { entries: entries.filter((entry) => isLive(entry, run.now)), gaps, isProtected } };
+  });
+}
+
+/** Who asks and why are left out: two requests are the same if they would leave the lists the same. */
+async function fingerprintOf({ core, change }: AnyLeasedChange, items: Item[]): Promise<string> {
+  let fingerprint = "";
+  for await (const page of isLong(change) ? core.store.items.pages(change.id) : [items]) {
+    const effects = page.filter((item) => isOutstanding(item, change)).map((item) => JSON.stringify(effectOf(item)));
+    fingerprint = digestOf([fingerprint, effects.sort()]);
+  }
+  return fingerprint;
+}
+
+function effectOf({ value, plan }: Item): unknown[] {
+  if (plan === null) return ["erase", keyOf(value)];
+  if (plan?.kind === "add") return [keyOf(value), plan.list.id, plan.expiry];
+  if (plan?.edit) return [plan.entries.map(refOf), plan.edit];
+  return [...(plan?.entries.map(refOf).sort() ?? []), ...(plan?.restore ? [{ restore: refOf(plan.restore) }] : [])];
 }

@@ -1,17 +1,15 @@
 import { withDeadline } from "../../clock.ts";
 import type { Person } from "../../domain/actor.ts";
-import type { Change, ChangeRequest } from "../../domain/change.ts";
-import { isLong } from "../../domain/change.ts";
+import { type ChangeRequest, isLong, isOutstanding } from "../../domain/change.ts";
 import { isLive, type List, sameList } from "../../domain/entry.ts";
 import { resolveExpiry } from "../../domain/expiry.ts";
 import { failureOf } from "../../domain/failure.ts";
 import { type Gap, hides } from "../../domain/finding.ts";
-import type { Item } from "../../domain/item.ts";
-import { numbered } from "../../domain/item.ts";
+import { type Item, numbered } from "../../domain/item.ts";
 import { listNamed, route } from "../../lists/catalog.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../leased-change.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
-import type { Obstacle } from "./obstacles.ts";
+import type { Obstacle } from "./authorise.ts";
 
 /**
  * The items that are still to do, each with exactly what it will write. A plan is made once, so that an approval and
@@ -25,11 +23,6 @@ export async function plan(run: LeasedChange, person: Person): Promise<Item[] | 
   if (isPlanned) return items;
   if (change.ask.kind === "add") return planAdding(run, change.ask, items, person);
   return change.ask.kind === "remove" ? planRemoving(run, change.ask, items) : items;
-}
-
-export function isOutstanding({ value, outcome }: Item, { statusBeforeRetry }: Change): boolean {
-  if (value.erasedAs !== undefined) return false;
-  return outcome === null || (outcome.kind === "failed" && statusBeforeRetry !== null);
 }
 
 async function planAdding(

@@ -2,12 +2,13 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
-import type { Change } from "../../domain/change.ts";
-import { isLong } from "../../domain/change.ts";
+import { type Change, isLong } from "../../domain/change.ts";
 import { numbered } from "../../domain/item.ts";
 import { giveWay } from "../../jobs/give-way.ts";
 import { CHUNK } from "../../store/items.ts";
 import { recordInTime } from "../ack-deadline.ts";
+import { decide } from "../decide.ts";
+import { applyTransition } from "../events.ts";
 import { changeOf, type Submission } from "./intake.ts";
 
 /** Stores an import without starting it. */
@@ -36,11 +37,12 @@ function withExpiries(submission: Submission): Submission {
 }
 
 /** False if the draft has been started or cancelled already. */
-export function startDraft({ store, clock }: Pick<Core, "store" | "clock">, draft: Change): Promise<boolean> {
-  const now = clock.now();
-  return recordInTime(store, async (tables) => {
-    const started = { status: "received", createdAt: now, dueAt: now } as const;
-    if (!(await tables.changes.update(draft.id, { status: "draft", notStopped: true }, started))) return false;
+export async function startDraft(core: Pick<Core, "store" | "clock" | "hooks">, draft: Change): Promise<boolean> {
+  const at = core.clock.now();
+  const transition = decide(draft, { kind: "start" }, at);
+  if (transition.kind !== "transition") return false;
+  return recordInTime(core.store, async (tables) => {
+    if (!(await applyTransition(core, tables, { from: draft, transition, at }))) return false;
     if (!isLong(draft)) await tables.turns.join(draft.id, await tables.items.page(draft.id));
     tables.session.wake("changes");
     return true;

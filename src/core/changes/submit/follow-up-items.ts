@@ -1,6 +1,5 @@
-import { restoreItems } from "../../../features/mirror/alarms/restore-items.ts";
 import type { Core } from "../../core.ts";
-import type { ChangeRequest } from "../../domain/change.ts";
+import type { ListRequest } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
@@ -8,8 +7,8 @@ import type { ExpiringBlock } from "../../domain/own-entry.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
 export async function* derivedItems(
-  { store, mirror }: Pick<Core, "store" | "mirror">,
-  ask: ChangeRequest,
+  { store, mirror, hooks }: Pick<Core, "store" | "mirror" | "hooks">,
+  ask: ListRequest,
 ): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const page of store.items.pages(ask.sourceId)) {
@@ -23,7 +22,7 @@ export async function* derivedItems(
     for await (const rows of store.ownEntries.inReminder(ask.reminderId)) yield rows.map(extensionOf);
     for await (const rows of mirror?.expiring(store).inReminder(ask.reminderId) ?? []) yield rows.map(extensionOf);
   } else if (ask.kind === "restore") {
-    yield* restoreItems(store, ask);
+    yield* hooks.restoreItems(ask);
   }
 }
 

@@ -1,17 +1,14 @@
 import { type Clock, within } from "../../clock.ts";
-import type { Change, ChangeRequest } from "../../domain/change.ts";
-import { isLong } from "../../domain/change.ts";
+import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
 import { type Item, type NewItem, numbered } from "../../domain/item.ts";
 import { turnsOf, type ValueQueueSlot } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/give-way.ts";
-import type { Mirror } from "../../lists/mirror.ts";
 import type { Log } from "../../log.ts";
 import { groupCommit } from "../../store/group-commit.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { ackDeadline, recordInTime } from "../ack-deadline.ts";
-import { derivedItems } from "./follow-up-items.ts";
 
 export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;
 
@@ -31,8 +28,11 @@ interface Arrival {
   dueAt: number;
 }
 
-/** `busy` means that another transaction had one of its values, and nothing was stored. */
-type Recorded = "new" | "repeat" | "busy";
+/** A redelivery is not new, and has the id that its first delivery got. */
+export interface Receipt {
+  id: string;
+  isNew: boolean;
+}
 
 const MAX_IN_A_COMMIT = 50;
 /** A commit that is stuck holds up the next one no longer than this. */
@@ -50,58 +50,64 @@ export class Intake {
     private readonly store: Store,
     private readonly clock: Clock,
     private readonly log: Log,
-    private readonly mirror: Mirror | null = null,
   ) {}
 
-  /** False for a redelivery. */
-  async submit(submission: Submission): Promise<boolean> {
+  async submit(submission: Submission): Promise<Receipt> {
     countArrival();
     const arrival = arrivalOf(submission);
-    const shared = await this.recordTogether(arrival);
+    let receipt = await this.recordTogether(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
-    const [result] = shared === "busy" ? await this.record([arrival], "wait") : [shared];
-    return result === "new";
+    while (receipt === undefined) [receipt] = await this.record([arrival], "wait");
+    return receipt;
   }
 
   /** For a change that follows from earlier records. A long one's items are left for the worker to derive. */
-  async submitDerived(submission: Omit<Submission, "items">, size: number): Promise<boolean> {
+  async submitDerived(
+    submission: Omit<Submission, "items">,
+    size: number,
+    pages: AsyncIterable<NewItem[]>,
+  ): Promise<Receipt> {
     if (isLong({ size })) return this.submit({ ...submission, items: [], size });
     const items: NewItem[] = [];
-    for await (const page of derivedItems({ store: this.store, mirror: this.mirror }, submission.ask))
-      items.push(...page);
+    for await (const page of pages) items.push(...page);
     return this.submit({ ...submission, items });
   }
 
-  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<Recorded[]> {
+  /** Gives no receipt for an arrival that it skips because another transaction has one of its values. */
+  private record(arrivals: readonly Arrival[], whenBusy: "skip" | "wait"): Promise<(Receipt | undefined)[]> {
     const now = this.clock.now();
     const keys = arrivals.flatMap(({ lockKeys }) => lockKeys);
-    const work = async (tables: Tables): Promise<Recorded[]> => {
+    const work = async (tables: Tables): Promise<(Receipt | undefined)[]> => {
       if (whenBusy === "wait") await tables.locks.take(keys);
       const busyKeys = whenBusy === "skip" ? await tables.locks.takeFree(keys) : new Set<string>();
       const free = arrivals.filter(({ lockKeys }) => !lockKeys.some((key) => busyKeys.has(key)));
-      const stored = await this.insert(tables, free, now);
-      return arrivals.map((each) => (stored.includes(each) ? "new" : free.includes(each) ? "repeat" : "busy"));
+      const receipts = await this.insert(tables, free, now);
+      return arrivals.map((each) => receipts.get(each));
     };
     return recordInTime(this.store, work, Math.min(...arrivals.map(({ dueAt }) => dueAt)));
   }
 
-  /** One statement for each table, since in a surge every statement waits its turn. Gives those that were new. */
-  private async insert(tables: Tables, arrivals: Arrival[], now: number): Promise<Arrival[]> {
+  /** One statement for each table, since in a surge every statement waits its turn. */
+  private async insert(tables: Tables, arrivals: Arrival[], now: number): Promise<Map<Arrival, Receipt>> {
     const all = arrivals.map((arrival) => {
       const change = changeOf(arrival.submission, "received", now);
       return { arrival, change, id: change.id, items: arrival.items, turns: arrival.turns };
     });
-    const storedIds = await tables.changes.insert(
+    const onRecord = await tables.changes.insert(
       all.map(({ change }) => change),
       now,
     );
-    const stored = all.filter(({ id }) => storedIds.has(id));
+    const stored = all.filter(({ change }) => onRecord.get(change.deliveryKey) === change.id);
     await tables.items.insert(...stored);
     // Queued now, so that changes to one value apply in the order in which they were acknowledged.
     await tables.turns.joinLocked(...stored);
     for (const { id, ask, size } of stored.map(({ change }) => change))
       this.log.debug({ changeId: id, kind: ask.kind, size }, "recording a change");
-    return stored.map(({ arrival }) => arrival);
+    const receiptOf = ({ id: own, deliveryKey }: Change): Receipt => {
+      const id = onRecord.get(deliveryKey) ?? own;
+      return { id, isNew: onRecord.has(deliveryKey) && id === own };
+    };
+    return new Map(all.map(({ arrival, change }) => [arrival, receiptOf(change)]));
   }
 }
 
@@ -113,7 +119,7 @@ function arrivalOf(submission: Submission): Arrival {
 
 export function changeOf(
   { deliveryKey, actor, origin, ask, items, size }: Submission,
-  status: Change["status"],
+  status: "draft" | "received",
   now: number,
 ): Change {
   return {

@@ -91,7 +91,7 @@ export class Alarms {
     };
     const size = await readInTime(countItems());
     if (size === 0) return "nothing_left";
-    await this.intake.submitDerived({ ...asker, ask }, size);
+    await this.intake.submitDerived({ ...asker, ask }, size, restoreItems(store, ask));
     return "recorded";
   }
 }

@@ -1,19 +1,12 @@
-// What becomes of a change that the gateway has not let through.
+// How a try at applying a change ends: it is put off, given up or finished.
 
-import { noticesOf } from "../../../slack/announcer/notice.ts";
-import { PATIENCE_MS, type RetryState } from "../../domain/change.ts";
-import { DAY_MS } from "../../domain/expiry.ts";
+import { isLong, PATIENCE_MS, type RetryState } from "../../domain/change.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import { isPlanned } from "../../domain/item.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-import type { Tables } from "../../store/store.ts";
 import { type LeasedChange, pauseAfter } from "../leased-change.ts";
 import { fail } from "./answers.ts";
-import { finish } from "./finish.ts";
 import { saveItems } from "./save-items.ts";
-
-/** A quick change gets one message, when it is done. A slower one first gets one that says "not yet in force". */
-export const FIRST_MESSAGE_AFTER_MS = 700;
 
 export async function postponeApplying(run: LeasedChange, failure: Failure, madeProgress = false): Promise<void> {
   const trouble = run.troubleWith(failure, { madeProgress });
@@ -35,25 +28,24 @@ export async function giveUp(run: LeasedChange, failure: Failure): Promise<void>
   }
   if (!isPuttingBack) return finish(run);
   // All that is left is putting back, which is not judged.
-  run.withNextCommit({ judgedAt: run.now }, (tables) => tellOfDelay(run, tables, "exposed"));
+  run.withNextCommit({ judgedAt: run.now }, run.tell({ kind: "putting_back" }));
   const trouble = run.troubleWith(failure);
   return postponeUntil(run, run.now + (hasJustBegun ? 0 : pauseAfter(trouble)), trouble);
 }
 
-/** Once for each cause and try. */
-export async function tellOfDelay(
-  { change, now }: LeasedChange,
-  tables: Tables,
-  cause: "delay" | "exposed",
-): Promise<void> {
-  const isNews = await tables.scratch.put(`${cause}:${change.id}:${change.retries}`, {}, now + DAY_MS);
-  if (isNews) await tables.notices.add(noticesOf(change.id, ["delay"]), now);
+export function postponeUntil(run: LeasedChange, dueAt: number, trouble: RetryState | null): Promise<void> {
+  const isNewCause = trouble?.failure.kind !== run.change.trouble?.failure.kind;
+  return run.release(dueAt, { trouble }, run.tell({ kind: "applying_postponed", isNewCause }));
 }
 
-export function postponeUntil(run: LeasedChange, dueAt: number, trouble: RetryState | null): Promise<void> {
-  const { id, message, createdAt } = run.change;
-  const isNews =
-    trouble?.failure.kind !== run.change.trouble?.failure.kind ||
-    (!message && run.now - createdAt > FIRST_MESSAGE_AFTER_MS);
-  return run.release(dueAt, { trouble }, async ({ notices }) => isNews && notices.redraw(id, run.now));
+/** Closes a change whose items all have an outcome. */
+export async function finish(run: LeasedChange): Promise<void> {
+  const { change, core } = run;
+  const totals = await core.store.items.totals(change.id);
+  const items = isLong(change) ? [] : await core.store.items.page(change.id);
+  // A Retry that was stopped before it was authorised has queued for values that it never came to.
+  await run.move(
+    { kind: "finish", totals, items },
+    async (tables) => change.statusBeforeRetry && run.leaveTurns(tables),
+  );
 }
