@@ -101,6 +101,8 @@ describe("words about time", () => {
     ["until Monday 6pm", "2027-01-11T17:00"],
     ["until Tuesday", "2027-01-12T22:59"],
     ["30 day return policy abuse", "asks: 30 day"],
+    ["3D check failed", "asks: 3 day"],
+    ["3D, card testing", "3 day"],
     ["2-year warranty fraud", "asks: 2 year"],
     ["one month free promo abuse", "asks: 1 month"],
     ["30 day block, returns abuse", "30 day"],
@@ -258,6 +260,7 @@ test.each([
   ["a hedge", "maybe 7d | ~7d | 7d I think | at least 7d | until Friday probably | almost forever"],
   ["a remark about it", "30d is not enough for this one | 30d too short | 24h did nothing | 8h nightly | 7d x2"],
   ["a limit", "forever, well at least through Q1 | forever pending review | forever, lift when KYC passes"],
+  ["a narrower scope or a floor", "30d only on mobile | 30d for orders over $500 | min 30d"],
   ["another end", "7d through New Year | 7d over the holidays | 1.000 days"],
 ])("an expiry beside %s is not chosen", (_, texts) => {
   for (const words of split(texts)) expect(outcome(words), words).toBe("asks: empty");

@@ -119,10 +119,10 @@ analysis finding audit_finding investigation_showed investigation_complete revie
 failed_review passed_check failed_check liveness age_check check_failed check_passed committee discussion discussed
 attached summary writeup postmortem outcome verdict conclusion recommendation advice guidance directive subpoena warrant
 lawsuit lawyer attorney authority fbi interpol trust_and_safety soc infosec engineering marketing billing accounting
-success appealed review_found review_cleared review_confirmed review_showed investigation_cleared see_investigation
-internal_investigation compliance_review security_review kyc_review weekly_risk_review do_not_unblock never_unblock
-unblocking allowing whitelisting allowlisting blacklisting banning removing adding unblocked requested_unblock
-unblock_request block_request was_removed sign_off signoff csm kam ticketed case_closed
+success appealed review_found review_cleared review_confirmed review_showed investigation_cleared won_the_appeal
+see_investigation internal_investigation compliance_review security_review kyc_review weekly_risk_review do_not_unblock
+never_unblock unblocking allowing whitelisting allowlisting blacklisting banning removing adding unblocked
+requested_unblock unblock_request block_request was_removed sign_off signoff csm kam ticketed case_closed
 
 confirmed confirms verified unverified validated vetted checked checks_out reviewed investigated cleared approved
 accepted resolved settled repaid recovered restored secured reset fixed closed opened created added changed updated

@@ -154,10 +154,10 @@ function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "un
   return lead === null && endsAReason() ? "expiry" : "likely";
 }
 
-/** A unit in the singular can be an adjective, of the block ("30 day hold") or of anything else ("30 day return policy"). */
+/** A unit in the singular can be an adjective: "30 day hold", but also "30 day return policy" and "3D check failed". */
 function describesWhatFollows(length: string, after: string): boolean {
   const [, next = ""] = /^[ -](\S+)/.exec(after) ?? [];
-  return /[ -][a-z]+[^s]$/i.test(length) && !saysNothing(next);
+  return (length === "3D" || /[ -][a-z]+[^s]$/i.test(length)) && !saysNothing(next);
 }
 
 function saysNothing(words: string): boolean {
@@ -194,9 +194,9 @@ const SECOND_THOUGHT = new RegExp(
   [
     // A correction, or a wish that nothing be done yet.
     "\\b(?:no,? wait|wait,? no|wait for|make (?:that|it)|(?:scratch|cancel|ignore) (?:that|this)|never ?mind|i meant?|oops|sorry|jk)\\b",
-    "\\b(?:do not|don['’]?t) (?:block|allow|run|do)\\b|(?<=\\n[ ,]*)(?:actually|no(?= *$)|instead|but|except|only for)\\b",
+    "\\b(?:do not|don['’]?t) (?:block|allow|run|do)\\b|(?<=\\n[ ,]*)(?:actually|no(?= *$)|instead|but|except|only (?:for|on|in|from)|for orders)\\b",
     // A hedge.
-    "(?:\\b(?:maybe|probably|perhaps|almost|at least|at most)|~) *(?=\\n)|\\bat least (?:through|thru|for|a)\\b",
+    "(?:\\b(?:maybe|probably|perhaps|almost|at least|at most|min(?:imum)?)|~) *(?=\\n)|\\bat least (?:through|thru|for|a)\\b",
     "(?<=\\n[ ,]*)(?:maybe|probably|perhaps|i (?:think|guess)|at least|minimum)(?= *(?:$|[,;.?]))",
     // The time is what the sentence is about, or it recurs.
     "(?<=\\n *)(?:(?:is|was|did)(?:n['’]?t| not| too| nothing)|won['’]?t|would\\w*|too|x ?\\d|daily|nightly|every|each (?:day|night)|on week\\w+)\\b",
