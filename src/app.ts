@@ -12,11 +12,11 @@ import { type Clock, systemClock, within } from "./core/clock.ts";
 import type { Core } from "./core/core.ts";
 import { ProtectedValues } from "./core/domain/protected.ts";
 import { Scheduler } from "./core/jobs/scheduler.ts";
+import { instancesFor } from "./core/lazy.ts";
 import { createGatewayAccess, type GatewayAccess } from "./core/lists/access.ts";
 import { ErasedValues } from "./core/lists/erased.ts";
 import { Finder } from "./core/lists/finder.ts";
 import { Orders } from "./core/lists/orders.ts";
-import { probeGateway } from "./core/lists/probe.ts";
 import { Reader } from "./core/lists/reader.ts";
 import type { Log } from "./core/log.ts";
 import { valuesNamedIn } from "./core/masking/named-values.ts";
@@ -27,10 +27,7 @@ import { countPendingMigrations, describeOpeningError, migrate } from "./core/st
 import { rewriteOldFile } from "./core/store/sqlite-file.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
-import { EntryPager } from "./features/browse/entry-pager.ts";
-import { ExportQueue } from "./features/files/export-queue.ts";
-import { Imports } from "./features/files/imports.ts";
-import { History } from "./features/history/history.ts";
+import { FEATURES } from "./features/index.ts";
 import { Alarms } from "./features/mirror/alarms/alarms.ts";
 import { restoreItems } from "./features/mirror/alarms/restore-items.ts";
 import { StoredMirror } from "./features/mirror/mirror.ts";
@@ -41,7 +38,6 @@ import { retentionJobs } from "./features/privacy/retention.ts";
 import { ExpiryReminders } from "./features/reminders/reminders.ts";
 import { keepWithinBounds } from "./features/signals/rule-bounds.ts";
 import { createInbox, prepareSignals } from "./features/signals/start.ts";
-import { GatewayAlerts } from "./features/status/gateway-alerts.ts";
 import { createAnnouncer } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
 import { queueNotices, redrawWhileApplying } from "./slack/announcer/subscriber.ts";
@@ -54,7 +50,9 @@ import { RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
 import { ButtonState } from "./slack/button-state.ts";
-import { addListeners } from "./slack/listeners/index.ts";
+import { GatewayAlerts } from "./slack/gateway-alerts.ts";
+import { addListeners } from "./slack/listeners.ts";
+import { Router } from "./slack/router.ts";
 import type { Services } from "./slack/services.ts";
 import type { RequestEvent } from "./solidgate/types.ts";
 
@@ -240,35 +238,27 @@ export function createCore(
 }
 
 export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
-  const { web, dispatcher, gateway, catalog, people, orders, workspace } = remotes;
-  const { store, clock, log, intake, reader, mirror } = core;
+  const { web, dispatcher, orders, workspace } = remotes;
+  const { store, clock, log, intake, people } = core;
   const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.session, texts));
-  return {
-    ...{ settings, clock, log, intake, reader, catalog, orders, people, workspace },
+  const services: Services = {
+    ...{ ...core, settings, orders, workspace, masking },
+    router: new Router(FEATURES, settings),
     entryButtons: new EntryButtons(core),
     alarms: new Alarms(store, intake, clock),
-    imports: new Imports(core),
     decisions: new Decisions(core),
     reminders: new ExpiryReminders(core),
     outbox: new Outbox(store, clock),
     signals: createInbox(settings, remotes, core),
-    recordEvent: (event) => store.record(event),
-    browser: new EntryPager(gateway, catalog, clock, mirror),
-    store,
-    mirror,
     changes: new ChangeReader(store, clock),
-    history: new History(store.audit),
     buttonState: new ButtonState(store.scratch, clock),
-    protectedValues: core.policy.protectedValues,
-    probeGateway: () => probeGateway(gateway, catalog),
     messenger: new Messenger(web, dispatcher, log, masking),
-    masking,
-    erased: core.erased,
     files: new FileTransfer(web, dispatcher),
-    exports: new ExportQueue(),
     views: web.views,
     unfinished: new Set(),
+    of: instancesFor(() => services),
   };
+  return services;
 }
 
 /** A refused token stops the start. An outage does not: recorded changes can still be applied. */

@@ -15,3 +15,17 @@ export function lazy(load: () => Promise<Record<PropertyKey, AnyFunction>>): (na
       return (await loading)[name]?.(...args);
     };
 }
+
+/** Makes at most one instance of each class that it is given, from the same argument. */
+export function instancesFor<Argument>(
+  argument: () => Argument,
+): <Made>(Class: new (argument: Argument) => Made) => Made {
+  const instances = new Map<unknown, unknown>();
+  return (Class) => {
+    const held = instances.get(Class);
+    if (held instanceof Class) return held;
+    const made = new Class(argument());
+    instances.set(Class, made);
+    return made;
+  };
+}

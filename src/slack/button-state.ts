@@ -23,7 +23,6 @@ export class ButtonState {
     return this.scratch.get<Data>(id, this.clock.now());
   }
 
-  /** True only once for each delivery, so that a repeat gets no second answer. */
   isFirstDelivery(key: string): Promise<boolean> {
     return this.scratch.put(`delivery:${key}`, {}, this.clock.now() + HOUR_MS);
   }

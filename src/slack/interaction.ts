@@ -7,20 +7,25 @@ import type { Access, ChatOrigin, Person, Right } from "../core/domain/actor.ts"
 import { personEvent } from "../core/domain/audit.ts";
 import { ErasedMeanwhileError } from "../core/lists/erased.ts";
 import { logUnexpected } from "../core/log.ts";
-import { persistently } from "./api/web.ts";
+import { isSlackFailure, persistently, refusalOf } from "./api/web.ts";
+import type { Action } from "./feature.ts";
 import { KeptModal } from "./flows/kept-modal.ts";
-import type { Needs, Services } from "./services.ts";
+import type { TypedChange } from "./parsing/change-command.ts";
+import type { Services } from "./services.ts";
 import type { Message } from "./views/blocks.ts";
 import { fits } from "./views/budget.ts";
-import { lateErrorsView, NOT_CONFIRMED_YET } from "./views/delays.ts";
 import { ERASED_MEANWHILE } from "./views/erasure.ts";
+import { usageOf } from "./views/help.ts";
 import { noteModal } from "./views/inputs.ts";
 import { isMaskable } from "./views/maskable.ts";
 import {
+  lateErrorsView,
   MASKED_FORM,
+  NOT_CONFIRMED_YET,
   noAccessText,
   notRecordedView,
   OUTDATED,
+  problemView,
   RESTARTING,
   refusedView,
   unexpectedView,
@@ -40,6 +45,12 @@ export interface Delivery {
   ack(response?: Message | ViewResponseAction): Promise<void>;
 }
 
+/** Ends a flow whose person has had their answer. */
+class EndedError extends Error {}
+
+/** A trigger lasts 3 seconds. An empty form gives nothing away, so it does not wait longer than this for the check. */
+const ACCESS_WAIT_MS = 300;
+
 const MODAL_TITLE = "Fraud lists";
 /** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
 const ROLE_WAIT_MS = 1_500;
@@ -50,32 +61,21 @@ const ANSWER_WAIT_MS = 250;
 /** Later than this, Slack may have given up on the ack, and would drop an answer in it. */
 const ACK_CARRIES_UNTIL_MS = 2_600;
 
-/** What answering a person takes, whatever they asked. */
-type Basics =
-  | "settings"
-  | "clock"
-  | "log"
-  | "people"
-  | "messenger"
-  | "masking"
-  | "views"
-  | "buttonState"
-  | "recordEvent"
-  | "unfinished"
-  | "erased";
-
-/** A person's action, and the ways of answering it. `Name` is what its flow needs beyond that. */
-export class Interaction<in Name extends keyof Services = never> {
+/** A person's action, and the ways of answering it. */
+export class Interaction {
   place: ChatOrigin;
   private modalId: string | undefined;
   private keptModal: KeptModal | undefined;
   private isAcked = false;
+  private declared: Pick<Action<never>, "right" | "attempt" | "isRepeatable"> | undefined;
+  private admitted: Person | undefined;
+  private isFirst: Promise<boolean> | undefined;
   private readonly startedAt = performance.now();
   /** By the clock that all replicas share. */
   private readonly askedAt: number;
 
   constructor(
-    readonly services: Needs<Basics | Name>,
+    readonly services: Services,
     readonly delivery: Delivery,
   ) {
     this.place = delivery.place;
@@ -101,6 +101,7 @@ export class Interaction<in Name extends keyof Services = never> {
         unfinished.delete(abandon);
       });
     } catch (error) {
+      if (error instanceof EndedError) return;
       if (error instanceof ErasedMeanwhileError) return await this.interrupt(ERASED_MEANWHILE);
       const reference = logUnexpected(log, error);
       await this.interrupt(
@@ -111,9 +112,22 @@ export class Interaction<in Name extends keyof Services = never> {
     }
   }
 
+  /** Runs a declared action. Until its right is confirmed, its flow can show nothing but an empty form or an `interrupt`. */
+  async perform<Input>(action: Action<Input>, input: Input): Promise<void> {
+    this.declared = action;
+    this.admitted = undefined;
+    if (!action.isUrgent) await this.guard();
+    await action.run(this, input);
+  }
+
   /** Who is asking, for a change that this action starts. */
   get asker(): Asker {
     return { deliveryKey: this.delivery.key, actor: { kind: "person", id: this.place.userId }, origin: this.place };
+  }
+
+  /** Records a change. Rights and policy are the worker's to check. */
+  async request({ ask, values }: TypedChange): Promise<void> {
+    await this.services.intake.submit({ ...this.asker, ask, items: values.map((value) => ({ value, plan: null })) });
   }
 
   get now(): number {
@@ -133,7 +147,7 @@ export class Interaction<in Name extends keyof Services = never> {
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
   async ack(response?: Message | ViewResponseAction): Promise<void> {
     // The form has been closed, so it cannot show them.
-    if (this.isAcked && response && "errors" in response) return this.reply(lateErrorsView(response.errors));
+    if (this.isAcked && response && "errors" in response) return this.answer(lateErrorsView(response.errors));
     this.isAcked = true;
     if (this.keptModal === undefined) await this.delivery.ack(response);
   }
@@ -148,13 +162,23 @@ export class Interaction<in Name extends keyof Services = never> {
       return this.ack({ response_action: "update", view: noteModal(MODAL_TITLE, message.blocks) });
     this.isAcked = true;
     // The answer goes first, so that a kill between the two cannot leave a bare ack, which looks like success.
-    const answering = this.reply(message);
+    const answering = this.answer(message);
     await within(ANSWER_WAIT_MS, answering).finally(() => this.ack());
     await answering;
   }
 
   /** Answers privately. */
   async reply(message: Message): Promise<void> {
+    await this.guard();
+    await this.answer(message);
+  }
+
+  /** Answers a mistake in a command with an example of it, and ends the flow. */
+  correct(problem: string, verb: string): Promise<never> {
+    return this.end(problemView(problem, usageOf(this.services.router.commands, verb, this.viewing.prefix)));
+  }
+
+  private async answer(message: Message): Promise<void> {
     if (this.modalId !== undefined) {
       try {
         return await this.drawModal(noteModal(MODAL_TITLE, (await this.screened(message)).blocks));
@@ -166,9 +190,9 @@ export class Interaction<in Name extends keyof Services = never> {
   }
 
   /** Answers in the place of the private message whose button was pressed. */
-  replace(message: Message): Promise<void> {
-    if (this.modalId !== undefined) return this.reply(message);
-    return this.deliver("replace", message);
+  async replace(message: Message): Promise<void> {
+    await this.guard();
+    await (this.modalId === undefined ? this.deliver("replace", message) : this.answer(message));
   }
 
   private deliver(way: "privately" | "replace", message: Message): Promise<void> {
@@ -181,8 +205,31 @@ export class Interaction<in Name extends keyof Services = never> {
     });
   }
 
-  /** Opens a modal, or redraws the one that is open. Later replies go there too. */
-  async showModal(whole: ModalView): Promise<void> {
+  /** Opens a modal at once. Someone without the right is told instead, or in its place if that is learnt late. */
+  async openModal(view: ModalView): Promise<Person> {
+    await this.ack();
+    const checking = this.check(this.right);
+    const access = await within(ACCESS_WAIT_MS, checking);
+    if (access === undefined || access.kind === "granted") {
+      await this.drawScreened(view).catch(async (error: unknown) => {
+        if (!isSlackFailure(error)) throw error;
+        this.services.log.warn({ err: error }, "cannot open a modal");
+        // A trigger has one use, so a redelivery ends here.
+        if (refusalOf(error) !== "exchanged_trigger_id")
+          await this.answer(refusedView("Slack did not open the form. Try again."));
+        throw new EndedError();
+      });
+    }
+    return this.admit(checking);
+  }
+
+  /** Redraws the modal that is open. Later replies go there too. */
+  async showModal(view: ModalView): Promise<void> {
+    await this.guard();
+    await this.drawScreened(view);
+  }
+
+  private async drawScreened(whole: ModalView): Promise<void> {
     const view = await this.screened(whole, this.modalId === undefined ? ROLE_WAIT_MS : undefined);
     // A form that was filled with masks would send them back.
     const isMaskedForm = view !== whole && view.submit !== undefined && isMaskable(whole);
@@ -224,28 +271,45 @@ export class Interaction<in Name extends keyof Services = never> {
     return this.services.people.check(this.place.userId, right);
   }
 
-  /** The person, if they have the right. Otherwise they are told, and the refusal is audited. */
-  async admit(right: Right, attempt: string, checking = this.check(right)): Promise<Person | undefined> {
-    const access = await checking;
-    if (access.kind === "granted") return access.person;
-    const denial = access.kind === "denied" ? access.denial : null;
-    const note = `${attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
-    await Promise.all([
-      this.reply(refusedView(noAccessText(denial))),
-      this.services.recordEvent(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
-    ]);
-    return undefined;
-  }
-
-  /** The start of everything but a write: acknowledge, pass over a redelivery, and check the person's right. */
-  async begin(right: Right, attempt: string): Promise<Person | undefined> {
+  /** Who is acting, once their right is confirmed. It acknowledges first, and ends the flow of a redelivery. */
+  async person(): Promise<Person> {
+    if (this.admitted) return this.admitted;
     await this.ack();
-    const checking = this.check(right);
-    return (await this.isFirstDelivery()) ? this.admit(right, attempt, checking) : undefined;
+    const checking = this.check(this.right);
+    if (!this.declared?.isRepeatable && !(await this.isFirstDelivery())) throw new EndedError();
+    return this.admit(checking);
   }
 
+  /** Confirms the right and no more. Someone without it is told, the refusal is audited, and the flow ends. */
+  async admit(checking = this.check(this.right)): Promise<Person> {
+    const access = await checking;
+    if (access.kind === "granted") {
+      this.admitted = access.person;
+      return access.person;
+    }
+    const denial = access.kind === "denied" ? access.denial : null;
+    const note = `${this.declared?.attempt}: no access: ${denial ?? "unconfirmed"}`.replaceAll("_", " ");
+    await Promise.all([
+      this.answer(refusedView(noAccessText(denial))),
+      this.services.store.record(personEvent("refused", { at: this.now, actorId: this.place.userId, note })),
+    ]);
+    throw new EndedError();
+  }
+
+  private async guard(): Promise<void> {
+    if (this.declared?.right !== "the core's") await this.person();
+  }
+
+  private get right(): Right {
+    const right = this.declared?.right ?? "read";
+    if (right === "to see whole values") return this.services.masking.rightToWhole;
+    return right === "the core's" ? "change" : right;
+  }
+
+  /** True only once for each delivery, so that a repeat gets no second answer. */
   isFirstDelivery(): Promise<boolean> {
-    return this.services.buttonState.isFirstDelivery(this.delivery.key);
+    this.isFirst ??= this.services.buttonState.isFirstDelivery(this.delivery.key);
+    return this.isFirst;
   }
 
   /** Call before the data is stored or sent. Ends the flow if it names a value that has been erased since the flow began. */
@@ -260,12 +324,18 @@ export class Interaction<in Name extends keyof Services = never> {
     return this.services.buttonState.keep({ data, from: { channel, thread, threadIsNew } });
   }
 
-  /** What `keep` stored. A click on a private message does not say which thread it is in, so that is restored too. */
-  async recall<Data>(id: string): Promise<Data | undefined> {
+  /** What `keep` stored; if it is gone, the flow ends. A click on a private message does not say which thread it is in, so that is restored too. */
+  async recall<Data>(id: string): Promise<Data> {
     type Sheet = { data: Data; from: Pick<ChatOrigin, "channel" | "thread" | "threadIsNew"> };
     const sheet = await readInTime(this.services.buttonState.recall<Sheet>(id));
-    if (sheet === undefined) await this.interrupt(OUTDATED);
-    else this.place = { ...this.place, ...sheet.from };
-    return sheet?.data;
+    if (sheet === undefined) return this.end(OUTDATED);
+    this.place = { ...this.place, ...sheet.from };
+    return sheet.data;
+  }
+
+  /** Answers at once, and ends the flow. */
+  async end(message: Message): Promise<never> {
+    await this.interrupt(message);
+    throw new EndedError();
   }
 }

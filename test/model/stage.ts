@@ -24,7 +24,7 @@ import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { createAnnouncer } from "../../src/slack/announcer/index.ts";
 import { Connection } from "../../src/slack/api/connection.ts";
-import { addListeners } from "../../src/slack/listeners/index.ts";
+import { addListeners } from "../../src/slack/listeners.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
 import { SIGNAL_SETTINGS } from "./signals.ts";
 

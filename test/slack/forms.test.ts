@@ -1,8 +1,8 @@
 // What the forms do with what people type and choose, and the buttons that save typing a command again.
 import { expect, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
-import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { startRig } from "../support/bot.ts";
+import { parseCommand } from "../support/commands.ts";
 import { DAY, found, textOf } from "../support/world.ts";
 
 const ORDER = { status: "approved", amount: 100, currency: "USD", email: "buyer@example.com" };

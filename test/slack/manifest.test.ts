@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { addListeners } from "../../src/slack/listeners/index.ts";
+import { FEATURES } from "../../src/features/index.ts";
+import { addListeners } from "../../src/slack/listeners.ts";
 import { COMMANDS } from "../../src/slack/manifest.ts";
+import { Router } from "../../src/slack/router.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf } from "../support/world.ts";
 
@@ -31,7 +33,7 @@ const SCOPES_NEEDED = {
 function listeners() {
   const heard = { command: [], event: [], shortcut: [], action: [], view: [] };
   const app = Object.fromEntries(Object.entries(heard).map(([kind, names]) => [kind, (name) => names.push(name)]));
-  addListeners({ ...app, use() {} }, { settings: { FRAUDLIST_COMMAND_PREFIX: "" } });
+  addListeners(app, { settings: { FRAUDLIST_COMMAND_PREFIX: "" }, router: new Router(FEATURES, {}) });
   return heard;
 }
 

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { endOf } from "../../src/core/domain/expiry.ts";
 import { parseFilters } from "../../src/core/input/filters.ts";
-import { MAX_COMMAND_LENGTH, parseCommand } from "../../src/slack/parsing/command.ts";
+import { MAX_COMMAND_LENGTH } from "../../src/slack/parsing/command.ts";
+import { parseCommand } from "../support/commands.ts";
 
 const SEEDED = { seed: 20_270_131, numRuns: 500 };
 const CARD_ID = "0e5f1a52-93c4-4b7d-8a16-5d2c7f40b9e3";

@@ -2,8 +2,8 @@
 import { expect, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { IncompleteForm } from "../../src/sandbox/slack/person/form.ts";
-import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { startRig } from "../support/bot.ts";
+import { parseCommand } from "../support/commands.ts";
 import { buttonsOf, found, HOUR, textOf, WORK } from "../support/world.ts";
 
 const NO_APPROVALS = { FRAUDLIST_APPROVAL_FOR: "none" };

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { resolveExpiry } from "../../src/core/domain/expiry.ts";
-import { parseCommand } from "../../src/slack/parsing/command.ts";
 import { FormReader } from "../../src/slack/parsing/forms.ts";
 import { REASON_WORDS } from "../../src/slack/parsing/reason-words.ts";
 import { expiryInputs } from "../../src/slack/views/inputs.ts";
+import { parseCommand } from "../support/commands.ts";
 
 /** A Monday in Berlin, where it is 00:30, while it is still Sunday in UTC. */
 const NOW = Date.parse("2027-01-10T23:30Z");

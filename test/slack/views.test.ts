@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { entriesView, listsView } from "../../src/features/browse/view.ts";
-import { previewView } from "../../src/features/files/import-view.ts";
+import { importModal, previewView } from "../../src/features/files/import-view.ts";
 import { historyView } from "../../src/features/history/view.ts";
 import { homeView } from "../../src/features/home/view.ts";
 import { pickModal } from "../../src/features/lookup/pick-view.ts";
@@ -10,7 +10,7 @@ import { lookupView, sharedLookupView } from "../../src/features/lookup/view.ts"
 import { checkMessage, checkView } from "../../src/sandbox/slack/index.ts";
 import { BUDGET, inParts, shortened } from "../../src/slack/views/budget.ts";
 import { changeView, changeWithResultsView } from "../../src/slack/views/change.ts";
-import { changeModal, importModal } from "../../src/slack/views/forms.ts";
+import { changeModal } from "../../src/slack/views/forms.ts";
 import { briefView, delayView, expiringView, pointerView } from "../../src/slack/views/notices.ts";
 import { problemView, refusalView } from "../../src/slack/views/refusals.ts";
 import { pendingView } from "../../src/slack/views/requests.ts";

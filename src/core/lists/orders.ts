@@ -5,11 +5,12 @@ import { withDeadline } from "../clock.ts";
 import { hasCardNumber } from "../domain/card-numbers.ts";
 import { describeFailure, failureOf } from "../domain/failure.ts";
 import type { Field } from "../domain/fields.ts";
-import { hasMask, MASK_PROBLEM, masked } from "../domain/masks.ts";
+import { hasMask, MASK_PROBLEM, masked, masksInWords } from "../domain/masks.ts";
 import { parseValue } from "../domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { quoted } from "../domain/text.ts";
 import { distinct, inOwnSpelling, type Value } from "../domain/value.ts";
+import { digestOf } from "../ids.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions } from "./gateway.ts";
 
@@ -106,4 +107,14 @@ function detailsOf(order: Order): OrderDetails {
 function inGatewaySpelling(value: Value, text: string): Value {
   if (value.field === "ip") return value;
   return { ...inOwnSpelling(value), ...(value.field !== "email" && { value: text.trim() }), exact: true };
+}
+
+/** The id under which an order's signals are kept. A block names it, to close them. */
+export function signalOrderIdOf(orderId: string): string {
+  return `sig_${digestOf(orderId)}`;
+}
+
+/** A description takes nothing that looks like a card number, so such an order is named by its last digits. */
+export function orderName(orderId: string): string {
+  return masksInWords(masked(orderId));
 }

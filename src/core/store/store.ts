@@ -5,6 +5,7 @@ import { ChannelPaceTable } from "../../slack/store/channel-paces.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
 import type { NewEvent } from "../domain/audit.ts";
+import { instancesFor } from "../lazy.ts";
 import type { Log } from "../log.ts";
 import { AlertTable } from "./alerts.ts";
 import { AuditTable } from "./audit.ts";
@@ -21,7 +22,8 @@ import { TurnTable } from "./turns.ts";
 
 /** The core's queries, over one connection or transaction. */
 export class Tables {
-  private readonly others = new Map<unknown, unknown>();
+  /** The queries that a feature, or Slack's layer, keeps in its own folder. */
+  readonly of = instancesFor(() => this.session);
   readonly changes: ChangeTable;
   readonly items: ItemTable;
   readonly locks: Locks;
@@ -50,15 +52,6 @@ export class Tables {
     this.alerts = new AlertTable(session);
     this.posts = new PostTable(session);
     this.erasedValues = new ErasedValueTable(session, this.locks);
-  }
-
-  /** The queries that a feature, or Slack's layer, keeps in its own folder. */
-  of<Own>(Queries: new (session: Session) => Own): Own {
-    const held = this.others.get(Queries);
-    if (held instanceof Queries) return held;
-    const made = new Queries(this.session);
-    this.others.set(Queries, made);
-    return made;
   }
 }
 

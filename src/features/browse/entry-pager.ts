@@ -1,13 +1,14 @@
-import { type Clock, withDeadline } from "../../core/clock.ts";
+import { withDeadline } from "../../core/clock.ts";
+import type { Core } from "../../core/core.ts";
 import type { Entry } from "../../core/domain/entry.ts";
 import { failureOf } from "../../core/domain/failure.ts";
 import { coversList, type Filter, matches, type Total } from "../../core/domain/filter.ts";
 import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
-import { type Catalog, listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
-import type { Gateway, Source } from "../../core/lists/gateway.ts";
+import { listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { Source } from "../../core/lists/gateway.ts";
 import { pagesOf, versionOf } from "../../core/lists/gateway.ts";
-import type { Freshness, Mirror } from "../../core/lists/mirror.ts";
+import type { Freshness } from "../../core/lists/mirror.ts";
 import { assertAdvances } from "../../solidgate/paging.ts";
 
 /** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
@@ -41,12 +42,7 @@ const MOST_SCANNED = 100_000;
 
 /** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
 export class EntryPager {
-  constructor(
-    private readonly gateway: Gateway,
-    private readonly catalog: Catalog,
-    private readonly clock: Clock,
-    private readonly mirror: Mirror | null,
-  ) {}
+  constructor(private readonly core: Pick<Core, "gateway" | "catalog" | "clock" | "mirror">) {}
 
   /** `shorter` is for a page that has just been read, and did not fit. */
   async page(filter: Filter, start: Position, shorter?: number): Promise<Parsed<EntryPage>> {
@@ -57,17 +53,17 @@ export class EntryPager {
   private async mirroredPage(filter: Filter, start: Position, shorter?: number): Promise<EntryPage | null> {
     // The mirror keeps no deleted entry, and pages that began live go on live.
     const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
-    const copy = isLive ? null : await this.mirror?.copy();
-    if (!copy || !this.mirror) return null;
-    if (isTooShortForTheIndex(filter) && (await this.mirror.status()).entries > MOST_SCANNED) return null;
+    const copy = isLive ? null : await this.core.mirror?.copy();
+    if (!copy || !this.core.mirror) return null;
+    if (isTooShortForTheIndex(filter) && (await this.core.mirror.status()).entries > MOST_SCANNED) return null;
     const named = filter.listName === undefined ? undefined : listNamed(copy.lists, filter.listName);
     // The list may be newer than the last sync.
     if (named?.ok === false) return null;
     const lists = (named ? [named.value] : copy.lists).filter((list) => coversList(filter, list));
     const isFirstRead = start.inMirror === undefined && shorter === undefined;
-    const syncedAt = (isFirstRead ? await this.mirror.catchUp(lists) : undefined) ?? copy.freshness.syncedAt;
+    const syncedAt = (isFirstRead ? await this.core.mirror.catchUp(lists) : undefined) ?? copy.freshness.syncedAt;
     const wanted = { after: start.inMirror, limit: shorter ?? PAGE_LENGTH };
-    const { entries, next, total } = await this.mirror.search(filter, lists, wanted);
+    const { entries, next, total } = await this.core.mirror.search(filter, lists, wanted);
     const mirror = { total, freshness: { ...copy.freshness, syncedAt } };
     return { entries, next: next === null ? null : { ...START, inMirror: next }, gaps: [], read: null, mirror };
   }
@@ -97,7 +93,9 @@ export class EntryPager {
           const read = position.read + items.length;
           const fresh = items.filter(
             (entry) =>
-              matches(entry, filter, this.clock.now()) && !shown.includes(entry.id) && !inV1.has(identityOf(entry)),
+              matches(entry, filter, this.core.clock.now()) &&
+              !shown.includes(entry.id) &&
+              !inV1.has(identityOf(entry)),
           );
           const taken = fresh.slice(0, length - entries.length);
           entries.push(...taken);
@@ -120,16 +118,16 @@ export class EntryPager {
   /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
   async select(filter: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
     const { listName } = filter;
-    const failure = await this.catalog.tryLoad({ fresh: true });
+    const failure = await this.core.catalog.tryLoad({ fresh: true });
     const gaps = failure ? [catalogGap(failure)] : [];
-    let lists = this.catalog.known().filter((list) => !failure || list.version === "v1");
+    let lists = this.core.catalog.known().filter((list) => !failure || list.version === "v1");
     if (listName !== undefined) {
       const named = listNamed(lists, listName);
       if (!named.ok && !failure) return named;
       lists = named.ok ? [named.value] : [];
     }
     const wanted = lists.filter((list) => coversList(filter, list));
-    return ok({ sources: this.gateway.sources(wanted), gaps });
+    return ok({ sources: this.core.gateway.sources(wanted), gaps });
   }
 
   /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
@@ -137,7 +135,7 @@ export class EntryPager {
     const inV1 = new Set<string>();
     for (const source of sources) {
       for await (const { items: entries } of pagesOf(source, filter, { background: true })) {
-        yield entries.filter((entry) => matches(entry, filter, this.clock.now()) && !inV1.has(identityOf(entry)));
+        yield entries.filter((entry) => matches(entry, filter, this.core.clock.now()) && !inV1.has(identityOf(entry)));
         if (isV1(source) && sources.length > 1) for (const entry of entries) inV1.add(identityOf(entry));
       }
     }

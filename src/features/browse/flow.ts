@@ -1,66 +1,40 @@
-import type { Entry } from "../../core/domain/entry.ts";
+import { ENTRY_COLUMNS, entryCells } from "../../core/csv/export.ts";
+import { describeFailure, failureOf } from "../../core/domain/failure.ts";
 import type { Filter } from "../../core/domain/filter.ts";
 import { catalogGap } from "../../core/domain/finding.ts";
 import { parseFilters, parseSearch } from "../../core/input/filters.ts";
-import { deleteEntry } from "../../slack/flows/changes.ts";
+import type { Visibility } from "../../core/masking/masked-records.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { Services } from "../../slack/services.ts";
+import type { Wanted } from "../../slack/pages.ts";
+import { firstPage, turning } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
-import { usageOf } from "../../slack/views/help.ts";
-import { noPartsView, OUTDATED, problemView } from "../../slack/views/refusals.ts";
-import type { Lookup } from "../lookup/view.ts";
-import { type Position, START } from "./entry-pager.ts";
-import { entriesThatFit, entriesView, listsView } from "./view.ts";
+import { noPartsView, problemView } from "../../slack/views/refusals.ts";
+import type { Export } from "../files/index.ts";
+import { sendExport } from "../files/index.ts";
+import { EntryPager, type Position, START } from "./entry-pager.ts";
+import { entriesThatFit, entriesView, filterText, listsView, unsupportedText } from "./view.ts";
 
-/** A page that has been shown. Each names the one before it, so Previous needs no backward cursor from the gateway. */
-export interface PageSheet<Subject, Cursor> {
-  subject: Subject;
-  cursor: Cursor;
-  next: Cursor | null;
-  previousId: string | null;
-  number: number;
-}
-
-export type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
-type Pager<Name extends keyof Services, Subject, Cursor> = (
-  interaction: Interaction<Name>,
-  wanted: Wanted<Subject, Cursor>,
-) => Promise<Message>;
-
-export async function listEntries(
-  interaction: Interaction<"browser">,
-  verb: "list" | "search",
-  text: string,
-): Promise<void> {
-  const person = await interaction.begin("read", verb);
-  if (!person) return;
-  const filter = (verb === "search" ? parseSearch : parseFilters)(text, person, interaction.now);
-  if (!filter.ok) return interaction.reply(problemView(filter.problem, usageOf(verb, interaction.viewing.prefix)));
+export async function listEntries(interaction: Interaction, text: string): Promise<void> {
   await interaction.reply(
-    await entriesPage(interaction, { subject: filter.value, cursor: START, previousId: null, number: 1 }),
+    await entriesPage(interaction, firstPage(await readFilter(interaction, "list", text), START)),
   );
 }
 
-/** Previous carries the id of the page to show again; Next carries that of the page to go on from. */
-export async function turnPage<Name extends keyof Services, Subject, Cursor>(
-  interaction: Interaction<NoInfer<Name>>,
-  pager: Pager<Name, Subject, Cursor>,
-  direction: "previous" | "next",
-  id: string,
-): Promise<void> {
-  const sheet = (await interaction.begin("read", "page")) && (await interaction.recall<PageSheet<Subject, Cursor>>(id));
-  if (!sheet) return;
-  const { subject, next, number } = sheet;
-  const wanted =
-    direction === "next" && next !== null ? { subject, cursor: next, previousId: id, number: number + 1 } : sheet;
-  await interaction.replace(await pager(interaction, wanted));
+export async function searchEntries(interaction: Interaction, text: string): Promise<void> {
+  await interaction.reply(
+    await entriesPage(interaction, firstPage(await readFilter(interaction, "search", text), START)),
+  );
 }
 
-export async function entriesPage(
-  interaction: Interaction<"browser">,
-  wanted: Wanted<Filter, Position>,
-): Promise<Message> {
-  const { browser } = interaction.services;
+export const turnEntriesPage = turning(entriesPage);
+
+async function readFilter(interaction: Interaction, verb: string, text: string): Promise<Filter> {
+  const filter = (verb === "search" ? parseSearch : parseFilters)(text, await interaction.person(), interaction.now);
+  return filter.ok ? filter.value : interaction.correct(filter.problem, verb);
+}
+
+async function entriesPage(interaction: Interaction, wanted: Wanted<Filter, Position>): Promise<Message> {
+  const browser = interaction.services.of(EntryPager);
   const viewing = await interaction.ownViewing();
   if (await probesParts(interaction, wanted.subject)) return noPartsView(viewing.prefix);
   const full = await browser.page(wanted.subject, wanted.cursor);
@@ -74,29 +48,39 @@ export async function entriesPage(
 }
 
 /** Even with every value masked, whether anything matches would give one away a letter at a time. */
-export async function probesParts(interaction: Interaction, { text, contains }: Filter): Promise<boolean> {
+async function probesParts(interaction: Interaction, { text, contains }: Filter): Promise<boolean> {
   return Boolean(text || contains) && interaction.isMasked();
 }
 
-/** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
-export async function shownEntry(interaction: Interaction, id: string): Promise<Entry | undefined> {
-  const [sheetId = "", first, second] = id.split(":");
-  const sheet = await interaction.recall<{ entries: Entry[] } | Lookup>(sheetId);
-  if (sheet === undefined) return undefined;
-  const entry =
-    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)];
-  if (entry === undefined) await interaction.interrupt(OUTDATED);
-  return entry;
-}
-
-export async function deleteShown(interaction: Interaction<"entryButtons">, id: string): Promise<void> {
-  const entry = await shownEntry(interaction, id);
-  if (entry) await deleteEntry(interaction, entry);
-}
-
-export async function showLists(interaction: Interaction<"catalog">): Promise<void> {
-  if (!(await interaction.begin("read", "lists"))) return;
+export async function showLists(interaction: Interaction): Promise<void> {
   const { catalog } = interaction.services;
   const failure = await catalog.tryLoad({ fresh: true });
   await interaction.reply(listsView(catalog.known(), catalog.unsupported(), failure ? [catalogGap(failure)] : []));
+}
+
+export async function exportEntries(interaction: Interaction, filters: string): Promise<void> {
+  const { of, catalog } = interaction.services;
+  const browser = of(EntryPager);
+  const filter = await readFilter(interaction, "export", filters);
+  if (await probesParts(interaction, filter)) return interaction.reply(noPartsView(interaction.viewing.prefix));
+  const selected = await browser.select(filter);
+  if (!selected.ok) return interaction.reply(problemView(selected.problem));
+  const { sources, gaps } = selected.value;
+  const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
+    for await (const entries of browser.all(sources, filter)) yield (await visibility(entries)).map(entryCells);
+  };
+  // A file that silently lacked a list would be taken for the whole.
+  const unsupported = catalog.unsupported();
+  const job: Export = {
+    subject: "entries",
+    scope: filterText(filter),
+    columns: ENTRY_COLUMNS,
+    pages,
+    caveat: unsupported.length > 0 ? unsupportedText(unsupported) : undefined,
+  };
+  const failure = gaps[0]?.failure ?? (await sendExport(interaction, job).then(() => null, failureOf));
+  if (failure)
+    await interaction.reply(
+      problemView(`Could not check every list, so no file was made. ${describeFailure(failure)}`),
+    );
 }

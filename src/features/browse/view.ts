@@ -3,12 +3,14 @@ import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Filter } from "../../core/domain/filter.ts";
 import type { Gap } from "../../core/domain/finding.ts";
 import { newId } from "../../core/ids.ts";
+import type { Paging } from "../../slack/pages.ts";
 import {
   actions,
   button,
   context,
   type Message,
   markup,
+  pageButtons,
   parted,
   plain,
   present,
@@ -23,13 +25,6 @@ import { freshnessMarkup, totalText } from "../../slack/views/mirror.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
 import { capitalised, count, utc } from "../../slack/views/words.ts";
 import { type EntryPage, START } from "./entry-pager.ts";
-
-/** The ids that a page's buttons carry. */
-export interface Paging {
-  id: string;
-  previousId: string | null;
-  number: number;
-}
 
 export const entriesView = maskable(
   (page: EntryPage, filter: Filter, { id, previousId, number }: Paging, viewing: Viewing): Message => {
@@ -70,8 +65,7 @@ export const entriesView = maskable(
         entries.some((entry) => !isLive(entry, now)) && markup("Deleted and expired entries have no effect."),
       ),
       actions(
-        previousId && button("Previous", ACTIONS.entriesPrevious, previousId),
-        next && button("Next", ACTIONS.entriesNext, id),
+        ...pageButtons("entries", previousId, next && id),
         !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
       ),
     );

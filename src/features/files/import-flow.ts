@@ -1,21 +1,23 @@
 import { toCsv } from "../../core/csv/export.ts";
+import { SKIPPED_COLUMNS } from "../../core/csv/reports.ts";
 import type { ChatOrigin, Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import { persistently } from "../../slack/api/web.ts";
+import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
-import { openModal } from "../../slack/flows/modals.ts";
+import { openWithLists } from "../../slack/flows/forms.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { FormReader, UploadedFile } from "../../slack/parsing/forms.ts";
+import type { UploadedFile } from "../../slack/parsing/forms.ts";
 import { type Message, say } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
 import { command } from "../../slack/views/words.ts";
-import { SKIPPED_COLUMNS } from "./columns/reports.ts";
 import { type Choices, readChoices } from "./columns-form.ts";
 import { columnsModal } from "./columns-view.ts";
 import type { ImportPlan } from "./import-plan.ts";
-import { countsText, previewView, questionView } from "./import-view.ts";
+import { countsText, importModal, previewView, questionView } from "./import-view.ts";
+import { Imports } from "./imports.ts";
 import type { ImportOptions, Survey } from "./types.ts";
 
 export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description">, Choices {
@@ -35,30 +37,38 @@ interface PreviewSheet {
 type Planned =
   { ok: true; reading: string[]; survey: Survey; plan: ImportPlan } | { ok: false; problem: string; survey?: Survey };
 
-type Importing = Interaction<"imports" | "files" | "settings">;
-
 const GONE = "That preview has been replaced, imported or cancelled already, or is over a day old.";
 
-export async function previewImport(interaction: Importing, request: ImportRequest): Promise<void> {
-  const person = await interaction.begin("change", "import");
-  if (!person) return;
+export function openImportForm(interaction: Interaction): Promise<void> {
+  return openWithLists(interaction, (lists) => importModal(lists, interaction.place));
+}
+
+export async function submitImport(interaction: Interaction, { form }: Submitted): Promise<void> {
+  const [file, destination, expiry, description] = [
+    form.file(),
+    form.destination(),
+    form.expiry(interaction.now),
+    form.description(),
+  ];
+  if (!file || !destination || !expiry || description === undefined) return;
+  const request = { file, destination, field: form.field() ?? undefined, expiry, description };
+  const person = await interaction.person();
   await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
   await sendPreview(interaction, person, request);
 }
 
 export async function openColumnsForm(interaction: Interaction, previewId: string): Promise<void> {
   const sheet = await interaction.recall<PreviewSheet>(previewId);
-  if (sheet) await openModal(interaction, "change", "import", columnsModal(sheet.survey, interaction.place, previewId));
+  await interaction.openModal(columnsModal(sheet.survey, interaction.place, previewId));
 }
 
-export async function changeColumns(interaction: Importing, form: FormReader, previewId: string): Promise<void> {
+export async function changeColumns(interaction: Interaction, { form, sheetId: previewId }: Submitted): Promise<void> {
   const sheet = await interaction.recall<PreviewSheet>(previewId);
-  const choices = sheet && readChoices(form, sheet.survey);
-  if (!sheet || !choices) return;
-  const person = await interaction.begin("change", "import");
-  if (!person) return;
+  const choices = readChoices(form, sheet.survey);
+  if (!choices) return;
+  const person = await interaction.person();
   // Ended before the file is read again, so that there are never two previews of it that can be imported.
-  if (!(await interaction.services.imports.supersede(previewId, sheet.draftId, person.id))) {
+  if (!(await interaction.services.of(Imports).supersede(previewId, sheet.draftId, person.id))) {
     return interaction.reply(refusedView(GONE));
   }
   await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
@@ -68,7 +78,7 @@ export async function changeColumns(interaction: Importing, form: FormReader, pr
 
 /** `lastSurvey` lets the person try again after a failure that came before the columns were read. */
 async function sendPreview(
-  interaction: Importing,
+  interaction: Interaction,
   person: Person,
   request: ImportRequest,
   lastSurvey?: Survey,
@@ -103,7 +113,7 @@ async function sendPreview(
 }
 
 async function planUpload(
-  { services, place, now }: Importing,
+  { services, place, now }: Interaction,
   { file, ...options }: ImportRequest,
   timeZone: string,
 ): Promise<Planned> {
@@ -111,23 +121,23 @@ async function planUpload(
   if (!expiry.ok) return expiry;
   const bytes = await persistently(() => services.files.download(file));
   if (!bytes.ok) return bytes;
-  // The readers of spreadsheets and code pages are large, and most days nobody imports.
+  // The readers of spreadsheets and code pages are large, and would hold up the form.
   const { readImport } = await import("./read-import.ts");
   const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
   if (!read.ok) return read;
-  const plan = await services.imports.plan(read.value, place.userId);
+  const plan = await services.of(Imports).plan(read.value, place.userId);
   return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
 }
 
 /** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
 async function stage(
-  { services, asker }: Importing,
+  { services, asker }: Interaction,
   fileName: string,
   { items, counts }: ImportPlan,
 ): Promise<string | null> {
   if (items.length === 0) return null;
   const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
-  return (await services.imports.stage({ ...asker, ask, items })).id;
+  return (await services.of(Imports).stage({ ...asker, ask, items })).id;
 }
 
 /** A file's address repeats its name. Where that holds a card number, the id is enough to find the file again. */
@@ -136,8 +146,8 @@ function storable(request: ImportRequest): ImportRequest {
   return name && hasCardNumber(name) ? { ...request, file: { id, name: maskCardNumbers(name) } } : request;
 }
 
-export async function startImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
-  const isStarted = await interaction.services.imports.start(draftId, interaction.place.userId);
+export async function startImport(interaction: Interaction, draftId: string): Promise<void> {
+  const isStarted = await interaction.services.of(Imports).start(draftId, interaction.place.userId);
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
   if (isStarted)
@@ -149,10 +159,10 @@ export async function startImport(interaction: Interaction<"imports">, draftId: 
   else await interaction.reply(refusedView(GONE));
 }
 
-export async function cancelImport(interaction: Interaction<"imports">, draftId: string): Promise<void> {
+export async function cancelImport(interaction: Interaction, draftId: string): Promise<void> {
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
-  if (await interaction.services.imports.cancel(draftId, interaction.place.userId))
+  if (await interaction.services.of(Imports).cancel(draftId, interaction.place.userId))
     await interaction.replace(refusedView("The import is cancelled."));
   else await interaction.reply(refusedView(GONE));
 }

@@ -1,3 +1,6 @@
+import type { ModalView } from "@slack/types";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
+import type { List } from "../../core/domain/entry.ts";
 import type { Item } from "../../core/domain/item.ts";
 import {
   actions,
@@ -11,11 +14,13 @@ import {
   say,
   section,
 } from "../../slack/views/blocks.ts";
-import { ACTIONS } from "../../slack/views/ids.ts";
+import { ACTIONS, INPUTS, MODALS } from "../../slack/views/ids.ts";
+import { descriptionInput, expiryInputs, fieldInput, formModal, input, listInput } from "../../slack/views/inputs.ts";
 import { count, expiryText, listText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
 import { type Addition, headline } from "./columns/headline.ts";
 import { MEANING_LABELS } from "./columns-view.ts";
 import type { ImportCounts, ImportPlan } from "./import-plan.ts";
+import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "./limits.ts";
 import type { Survey } from "./types.ts";
 
 export interface Preview {
@@ -125,4 +130,17 @@ function timeText(seconds: number): string {
   return seconds < 90 * 60
     ? `about ${count(Math.round(seconds / 60), "minute")}`
     : `about ${(seconds / 3600).toFixed(1)} hours`;
+}
+
+export function importModal(lists: readonly List[], origin: ChatOrigin): ModalView {
+  const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
+  return formModal(
+    { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
+    input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),
+    context(markup("The rest applies to rows that give none of their own. You see a preview before anything changes.")),
+    listInput(lists, "block", null),
+    fieldInput(null, "Detect from the file"),
+    ...expiryInputs(null),
+    descriptionInput(null),
+  );
 }

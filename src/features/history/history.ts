@@ -1,8 +1,10 @@
-import type { AuditEvent } from "../../core/domain/audit.ts";
+import type { Core } from "../../core/core.ts";
+import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { namingOnly } from "../../core/domain/value-history.ts";
 import type { AuditTable, HistoryQuery } from "../../core/store/audit.ts";
 import { CHUNK } from "../../core/store/items.ts";
+import type { Store } from "../../core/store/store.ts";
 
 export interface HistoryFilter {
   keys?: readonly string[];
@@ -18,7 +20,11 @@ export const NEWEST = Number.MAX_SAFE_INTEGER;
 
 /** The audit trail, newest first. */
 export class History {
-  constructor(private readonly audit: AuditTable) {}
+  private readonly audit: AuditTable;
+
+  constructor({ store }: Pick<Core, "store">) {
+    this.audit = store.audit;
+  }
 
   /** With `keys`, no event names any other value. */
   async page(query: HistoryQuery): Promise<AuditEvent[]> {
@@ -126,4 +132,12 @@ async function* pages(read: (cursor: number) => Promise<AuditEvent[]>): AsyncGen
     yield events;
     cursor = events[CHUNK - 1]?.seq;
   }
+}
+
+/** Bookkeeping that an export keeps and a reader can do without. */
+export const UNSHOWN_EVENTS: EventType[] = ["authorised", "finished"];
+
+/** What has lately happened to these values. */
+export function latestEvents(store: Store, keys: readonly string[], limit: number): Promise<AuditEvent[]> {
+  return new History({ store }).page({ keys, without: UNSHOWN_EVENTS, limit });
 }

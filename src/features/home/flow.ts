@@ -1,30 +1,23 @@
 import type { HomeView } from "@slack/types";
-import { withLinks } from "../../slack/flows/summaries.ts";
+import type { HomeRedraw } from "../../slack/feature.ts";
+import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { noAccessText } from "../../slack/views/refusals.ts";
-import { MOST_SIGNALS_ON_HOME, withOpenSignals } from "../signals/views/lists.ts";
 import { closedHomeView, HOME_LIMITS, homeView } from "./view.ts";
-
-export type HomeNeeds = "signals" | "changes" | "reminders" | "workspace" | "settings";
 
 const FOLLOWING = { looks: 12, everyMs: 250 };
 
-export async function refreshHome(interaction: Interaction<HomeNeeds>): Promise<void> {
-  await interaction.ack();
-  await interaction.showHome(await homeOf(interaction));
-}
-
-/** Redraws Home once the person's latest change has come to rest, or after a few seconds as it then stands. */
-export async function followOnHome(interaction: Interaction<HomeNeeds>): Promise<void> {
-  for (let look = 0; look < FOLLOWING.looks; look += 1) {
+/** Waits only a few seconds for the person's latest change to come to rest, and then draws it as it stands. */
+export async function showHome(interaction: Interaction, when: HomeRedraw): Promise<void> {
+  for (let look = 0; when !== "at once" && look < FOLLOWING.looks; look += 1) {
     const [latest] = await interaction.services.changes.latestBy(interaction.place.userId, 1);
     if (latest?.status !== "received" && latest?.status !== "approved") break;
     await interaction.services.clock.sleep(FOLLOWING.everyMs);
   }
-  await refreshHome(interaction);
+  await interaction.showHome(await homeOf(interaction));
 }
 
-async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
+async function homeOf(interaction: Interaction): Promise<HomeView> {
   const { services, now } = interaction;
   const { userId } = interaction.place;
   const [read, change, decide] = await Promise.all([
@@ -46,19 +39,7 @@ async function homeOf(interaction: Interaction<HomeNeeds>): Promise<HomeView> {
     services.reminders.expiringSoon(HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;
-  const home = homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });
-  return services.signals.isOn ? withSignals(interaction, home, change.kind === "granted") : home;
-}
-
-async function withSignals(
-  { services }: Interaction<"signals" | "workspace">,
-  home: HomeView,
-  canAct: boolean,
-): Promise<HomeView> {
-  const { signals, workspace } = services;
-  const { cases, total } = await signals.open(MOST_SIGNALS_ON_HOME);
-  const rows = await Promise.all(
-    cases.map(async (known) => ({ known, url: await workspace.linkTo(await signals.messageOf(known.order)) })),
-  );
-  return withOpenSignals(home, { rows, total, canAct });
+  let home = homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });
+  for (const feature of services.router.running) home = (await feature.homeSection?.(interaction, home)) ?? home;
+  return home;
 }

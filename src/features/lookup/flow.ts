@@ -4,26 +4,39 @@ import { keyOf } from "../../core/domain/value.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
-import { openChangeForm } from "../../slack/flows/modals.ts";
+import type { Submitted } from "../../slack/feature.ts";
+import { openChangeForm } from "../../slack/flows/forms.ts";
 import type { Interaction } from "../../slack/interaction.ts";
+import type { PageTurn } from "../../slack/pages.ts";
 import type { Needs } from "../../slack/services.ts";
+import type { Message } from "../../slack/views/blocks.ts";
 import { refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
 import { VERDICTS } from "../../slack/views/words.ts";
-import { UNSHOWN_EVENTS } from "../history/view.ts";
+import { latestEvents } from "../history/index.ts";
+import { CHECKING, lookupModal } from "./pick-view.ts";
 import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "./view.ts";
-
-export type LookupNeeds = "reader" | "history" | "catalog";
 
 const LATEST_EVENTS = 4;
 const MOST_SIMILAR = 20;
 const VERDICT_ORDER = Object.keys(VERDICTS);
 
-export async function lookUp(interaction: Interaction<LookupNeeds>, queries: Query[]): Promise<void> {
-  if (await interaction.begin("read", "lookup")) await answer(interaction, queries, null);
+export async function lookUp(interaction: Interaction, { queries }: { queries: Query[] }): Promise<void> {
+  await answer(interaction, queries, null);
 }
 
-export async function lookUpOrder(interaction: Interaction<LookupNeeds | "orders">, id: string): Promise<void> {
-  if (!(await interaction.begin("read", "lookup"))) return;
+export async function openLookupForm(interaction: Interaction): Promise<void> {
+  await interaction.openModal(lookupModal(interaction.place));
+}
+
+export async function submitLookup(interaction: Interaction, { form, modalId }: Submitted): Promise<void> {
+  const queries = form.queries();
+  if (!queries) return;
+  interaction.keepModal(modalId, CHECKING);
+  await interaction.person();
+  await answer(interaction, queries, null);
+}
+
+export async function lookUpOrder(interaction: Interaction, id: string): Promise<void> {
   const order = await interaction.services.orders.read(id);
   if (!order.ok) return interaction.reply(unreadOrderView(order.problem, "lookup", interaction.viewing.prefix));
   await answer(
@@ -64,16 +77,12 @@ function hintsOf(findings: Finding[]): Pick<Finding, "asOf" | "lastKnown" | "sim
   };
 }
 
-async function answer(
-  interaction: Interaction<LookupNeeds>,
-  queries: Query[],
-  order: OrderDetails | null,
-): Promise<void> {
+async function answer(interaction: Interaction, queries: Query[], order: OrderDetails | null): Promise<void> {
   const { services, delivery } = interaction;
-  const history = { keys: queries.flat().map(keyOf), without: UNSHOWN_EVENTS, limit: LATEST_EVENTS };
+
   const [answers, events] = await Promise.all([
     answersTo(services, queries),
-    queries.length === 1 ? services.history.page(history) : [],
+    queries.length === 1 ? latestEvents(services.store, queries.flat().map(keyOf), LATEST_EVENTS) : [],
   ]);
   // Two masks can be alike, and then only their order says which is which.
   if (!(await interaction.isMasked()))
@@ -93,18 +102,16 @@ async function answer(
   await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
 }
 
-/** `id` is a stored lookup's id and a page number. */
-export async function turnLookupPage(interaction: Interaction, id: string): Promise<void> {
-  const [sheetId = "", page] = id.split(":");
-  const lookup = (await interaction.begin("read", "lookup")) && (await interaction.recall<Lookup>(sheetId));
-  if (lookup) await interaction.replace(lookupView(lookup, sheetId, Number(page), await interaction.ownViewing()));
+export async function turnLookupPage(interaction: Interaction, { id, page }: PageTurn): Promise<void> {
+  const lookup = await interaction.recall<Lookup>(id);
+  await interaction.replace(lookupView(lookup, id, page, await interaction.ownViewing()));
 }
 
-export async function shareLookup(interaction: Interaction<"workspace">, id: string): Promise<void> {
+export async function shareLookup(interaction: Interaction, id: string): Promise<void> {
   const [sheetId = "", page] = id.split(":");
-  const lookup = (await interaction.begin("read", "share")) && (await interaction.recall<Lookup>(sheetId));
+  const lookup = await interaction.recall<Lookup>(sheetId);
   const { channel, thread, userId } = interaction.place;
-  if (!lookup || channel === null) return;
+  if (channel === null) return;
   const { workspace, messenger, masking } = interaction.services;
   if (!(await workspace.isInternal(channel))) {
     return interaction.reply(
@@ -124,9 +131,21 @@ export async function shareLookup(interaction: Interaction<"workspace">, id: str
   }
 }
 
-export async function addLookedUp(interaction: Interaction<"catalog">, role: Role, sheetId: string): Promise<void> {
-  const query = (await interaction.recall<Lookup>(sheetId))?.answers[0]?.query;
+export async function addLookedUp(interaction: Interaction, role: Role, sheetId: string): Promise<void> {
+  const query = (await interaction.recall<Lookup>(sheetId)).answers[0]?.query;
   if (query === undefined) return;
   const [{ field, value }] = query;
-  await openChangeForm(interaction, { action: "add", role, field: isCertain(query) ? field : null, values: [value] });
+  await openChangeForm(interaction, {
+    draft: { action: "add", role, field: isCertain(query) ? field : null, values: [value] },
+  });
+}
+
+export async function drawShared(
+  { services, viewing }: Interaction,
+  id: string,
+  page: string,
+  sharerId = "",
+): Promise<Message | undefined> {
+  const sheet = await services.buttonState.recall<{ data: Lookup }>(id);
+  return sheet && sharedLookupView(sheet.data, Number(page), sharerId, viewing, id);
 }

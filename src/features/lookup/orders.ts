@@ -1,72 +1,57 @@
 // `unblock order`, and the form that asks for an order's id.
+
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
 import { ok, problem } from "../../core/domain/parsed.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
-import { requestChange } from "../../slack/flows/changes.ts";
-import { openModal } from "../../slack/flows/modals.ts";
+import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { ModalCommand } from "../../slack/parsing/command.ts";
-import type { FormReader } from "../../slack/parsing/forms.ts";
+import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/ids.ts";
-import { unreadOrderView } from "../../slack/views/refusals.ts";
+import type { OrderForm } from "./commands.ts";
 import { answersTo } from "./flow.ts";
-import { CHECKING, offer, orderNote, type PickNeeds, type PickSheet } from "./pick.ts";
-import { unblockPickModal } from "./pick-view.ts";
+import { offer, orderNote, type PickSheet, readOrder } from "./pick.ts";
+import { CHECKING, orderModal, unblockPickModal } from "./pick-view.ts";
 
 export async function unblockOrder(
-  interaction: Interaction<PickNeeds>,
-  { id, reason }: ModalCommand & { kind: "unblock_order" },
+  interaction: Interaction,
+  { id, reason }: OrderCommand & { kind: "unblock_order" },
 ): Promise<void> {
-  if (!(await openModal(interaction, "change", "unblock an order", CHECKING))) return;
-  const order = await readOrder(interaction, "unblock", id);
-  if (order) await offerUnblock(interaction, order, reason);
+  await interaction.openModal(CHECKING);
+  await offerUnblock(interaction, await readOrder(interaction, "unblock", id), reason);
+}
+
+export async function askForOrderId(interaction: Interaction, { verb }: OrderForm): Promise<void> {
+  await interaction.openModal(orderModal(verb, interaction.place));
 }
 
 export async function submitOrderId(
-  interaction: Interaction<PickNeeds>,
+  interaction: Interaction,
   verb: "block" | "unblock",
-  form: FormReader,
-  modalId: string,
+  { form, modalId }: Submitted,
 ): Promise<void> {
   const text = form.text(INPUTS.order).trim();
   const isOneId = /^\S{1,255}$/.test(text) ? ok(text) : problem("Give one order id.");
   const id = form.check(INPUTS.order, hasCardNumber(`order ${text}`) ? problem(CARD_NUMBER_PROBLEM) : isOneId);
   if (id === undefined) return;
   interaction.keepModal(modalId, CHECKING);
-  const order = (await interaction.begin("change", `${verb} an order`)) && (await readOrder(interaction, verb, id));
-  if (!order) return;
+  await interaction.person();
+  const order = await readOrder(interaction, verb, id);
   await (verb === "block"
     ? offer(interaction, { values: [], orders: [order] })
     : offerUnblock(interaction, order, null));
 }
 
-export async function submitUnblock(
-  interaction: Interaction<"intake">,
-  form: FormReader,
-  sheetId: string,
-): Promise<void> {
+export async function submitUnblock(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
   const [picks, reason] = [form.picks(), form.description()];
   if (!picks || reason === undefined) return;
-  const values = (await interaction.recall<PickSheet>(sheetId))?.values.filter((_, position) =>
+  const values = (await interaction.recall<PickSheet>(sheetId)).values.filter((_, position) =>
     picks.includes(position),
   );
-  if (values)
-    await requestChange(interaction, { values, ask: { kind: "remove", role: "block", listName: null, reason } });
+  await interaction.request({ values, ask: { kind: "remove", role: "block", listName: null, reason } });
 }
 
-async function readOrder(interaction: Interaction<"orders">, verb: string, id: string): Promise<OrderDetails | null> {
-  const order = await interaction.services.orders.read(id);
-  if (order.ok) return order.value;
-  await interaction.reply(unreadOrderView(order.problem, verb, interaction.viewing.prefix));
-  return null;
-}
-
-async function offerUnblock(
-  interaction: Interaction<PickNeeds>,
-  order: OrderDetails,
-  reason: string | null,
-): Promise<void> {
+async function offerUnblock(interaction: Interaction, order: OrderDetails, reason: string | null): Promise<void> {
   const answers = await answersTo(
     interaction.services,
     order.values.map((value) => [value]),

@@ -1,27 +1,31 @@
 // The modal in which a person ticks which of some found values to block.
 
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
+import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Gap, Verdict } from "../../core/domain/finding.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
-import { type Block, plain, present, section } from "../../slack/views/blocks.ts";
+import { type Block, markup, plain, present, section } from "../../slack/views/blocks.ts";
 import { gapsBlock } from "../../slack/views/entry.ts";
+import { ONE_A_LINE } from "../../slack/views/forms.ts";
 import { INPUTS, MODALS } from "../../slack/views/ids.ts";
 import {
   descriptionInput,
   expiryInputs,
+  fieldInput,
   formModal,
   input,
   type Metadata,
   noteModal,
   reasonInput,
+  textBox,
 } from "../../slack/views/inputs.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { orderBlocks, unusableBlock } from "../../slack/views/order.ts";
-import { VERDICTS } from "../../slack/views/words.ts";
+import { capitalised, VERDICTS } from "../../slack/views/words.ts";
 
 export interface Choice {
   value: Value;
@@ -118,5 +122,24 @@ function checkboxes(choices: Choice[], group: number, verb: string): InputBlock 
     element,
     undefined,
     true,
+  );
+}
+
+export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);
+
+export function lookupModal(origin: ChatOrigin): ModalView {
+  return formModal(
+    { id: MODALS.lookup, title: "Look up", submit: "Look up", metadata: { origin } },
+    fieldInput(null, "Any field"),
+    input(INPUTS.values, "Value", textBox(null, true), ONE_A_LINE),
+  );
+}
+
+/** Asks for the id that `block order` or `unblock order` was typed without. */
+export function orderModal(verb: "block" | "unblock", origin: ChatOrigin): ModalView {
+  const id = verb === "block" ? MODALS.blockOrder : MODALS.unblockOrder;
+  return formModal(
+    { id, title: `${capitalised(verb)} an order`, submit: "Next", metadata: { origin } },
+    input(INPUTS.order, "Order id", textBox(null, false), `Next, you tick which of its values to ${verb}.`),
   );
 }

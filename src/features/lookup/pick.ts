@@ -1,20 +1,20 @@
 // From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 import { MAX_VALUES } from "../../core/domain/change.ts";
+import { parseDescription } from "../../core/domain/text.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
-import { openModal } from "../../slack/flows/modals.ts";
+import { orderName, signalOrderIdOf } from "../../core/lists/orders.ts";
+import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { ModalCommand } from "../../slack/parsing/command.ts";
-import { markup, present, section } from "../../slack/views/blocks.ts";
-import { noteModal } from "../../slack/views/inputs.ts";
+import type { OrderCommand } from "../../slack/parsing/change-command.ts";
+import { present } from "../../slack/views/blocks.ts";
+import { INPUTS } from "../../slack/views/ids.ts";
 import { ageText, lastKnownText } from "../../slack/views/mirror.ts";
 import { unreadOrderView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
-import { signalOrderIdOf } from "../signals/signal.ts";
-import { orderName } from "../signals/words.ts";
 import { answersTo } from "./flow.ts";
-import { type Choice, PICK_TITLE, type Picking, pickModal } from "./pick-view.ts";
+import { CHECKING, type Choice, type Picking, pickModal } from "./pick-view.ts";
 import { type Answer, blockable, type Lookup } from "./view.ts";
 
 /** What a pick modal's checkboxes stand for, by position. */
@@ -28,12 +28,9 @@ export interface PickSheet {
   signalOrderIds?: string[];
 }
 
-export type PickNeeds = "reader" | "orders" | "catalog" | "protectedValues";
-
-export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);
 export const SHARED = "strangers may share it";
 
-interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
+export interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
   /** Those that the person pointed at, as opposed to an order's. */
   values: Value[];
   /** Why a value from an alert starts unticked, by its key. */
@@ -44,18 +41,27 @@ interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | 
 }
 
 export async function blockOrder(
-  interaction: Interaction<PickNeeds>,
-  { id, expiry, description }: ModalCommand & { kind: "block_order" },
+  interaction: Interaction,
+  { id, expiry, description }: OrderCommand & { kind: "block_order" },
 ): Promise<void> {
-  if (!(await openModal(interaction, "change", "block an order", CHECKING))) return;
-  const order = await interaction.services.orders.read(id);
-  if (order.ok) await offer(interaction, { values: [], orders: [order.value], expiry, description });
-  else await interaction.reply(unreadOrderView(order.problem, "block", interaction.viewing.prefix));
+  await interaction.openModal(CHECKING);
+  await offer(interaction, { values: [], orders: [await readOrder(interaction, "block", id)], expiry, description });
 }
 
-export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId: string): Promise<void> {
+export async function offerOrder(interaction: Interaction, read: () => Promise<Omit<Found, "values">>): Promise<void> {
+  await interaction.openModal(CHECKING);
+  await offer(interaction, { values: [], ...(await read()) });
+}
+
+/** If it cannot be read, the person is told and the flow ends. */
+export async function readOrder(interaction: Interaction, verb: string, id: string): Promise<OrderDetails> {
+  const order = await interaction.services.orders.read(id);
+  return order.ok ? order.value : interaction.end(unreadOrderView(order.problem, verb, interaction.viewing.prefix));
+}
+
+export async function blockLookedUp(interaction: Interaction, sheetId: string): Promise<void> {
   const lookup = await interaction.recall<Lookup>(sheetId);
-  if (!lookup || !(await openModal(interaction, "change", "block", CHECKING))) return;
+  await interaction.openModal(CHECKING);
   if (lookup.order) return offer(interaction, { values: [], orders: [lookup.order] });
   const answers = blockable(lookup);
   const unsure = lookup.answers.filter(({ verdict }) => verdict === "not_listed").length - answers.length;
@@ -66,7 +72,7 @@ export async function blockLookedUp(interaction: Interaction<PickNeeds>, sheetId
   await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
 }
 
-export async function offer(interaction: Interaction<PickNeeds>, found: Found): Promise<void> {
+export async function offer(interaction: Interaction, found: Found): Promise<void> {
   const { services } = interaction;
   const { orders = [], notes = [], expiry = null } = found;
   // An order's spelling of a value is the gateway's own, so it takes the place of the message's.
@@ -116,6 +122,21 @@ export async function offer(interaction: Interaction<PickNeeds>, found: Found): 
   );
 }
 
+export async function submitPicks(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+  const [picks, expiry, typed] = [form.picks(), form.expiry(interaction.now), form.description()];
+  if (!picks || !expiry || typed === undefined) return;
+  const sheet = await interaction.recall<PickSheet>(sheetId);
+  const unnamed = sheet.orderIds.filter((id) => !typed?.includes(id)).map((id) => ({ id }));
+  const description = form.check(INPUTS.description, parseDescription(present([orderNote(unnamed), typed]).join(": ")));
+  if (description === undefined) return;
+  const values = sheet.values.filter((_, position) => picks.includes(position));
+  const { signalOrderId, signalOrderIds } = sheet;
+  await interaction.request({
+    values,
+    ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId, signalOrderIds },
+  });
+}
+
 export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
   return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => orderName(id)).join(", ")}`;
 }
@@ -126,12 +147,8 @@ export function cautionInOrder({ field }: Value): string | null {
   return field === "customer" ? "the whole account" : SHARED;
 }
 
-function cautionAbout(
-  { services }: Interaction<"protectedValues">,
-  { query: [value], verdict }: Answer,
-  found: Found,
-): string | null {
-  if (services.protectedValues.has(value)) return "protected";
+function cautionAbout({ services }: Interaction, { query: [value], verdict }: Answer, found: Found): string | null {
+  if (services.policy.protectedValues.has(value)) return "protected";
   if (verdict === "allowed") return "someone chose to allow it";
   if (found.cautions) return found.cautions.get(keyOf(value)) ?? null;
   return found.orders ? cautionInOrder(value) : null;

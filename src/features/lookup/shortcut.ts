@@ -2,7 +2,6 @@
 import { within } from "../../core/clock.ts";
 import type { Duration } from "../../core/domain/expiry.ts";
 import { keyOf } from "../../core/domain/value.ts";
-import { openModal } from "../../slack/flows/modals.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Needs } from "../../slack/services.ts";
 import { present } from "../../slack/views/blocks.ts";
@@ -10,7 +9,8 @@ import { DOUBTS } from "./alerts/bounds.ts";
 import { extractValues } from "./alerts/extract.ts";
 import { isWorthDownloading } from "./alerts/message-files.ts";
 import { type MessageText, readMessage } from "./alerts/message-text.ts";
-import { CHECKING, cautionInOrder, offer, type PickNeeds, SHARED } from "./pick.ts";
+import { cautionInOrder, offer, SHARED } from "./pick.ts";
+import { CHECKING } from "./pick-view.ts";
 
 const MOST_ORDERS = 5;
 const MOST_DOWNLOADS = 3;
@@ -20,8 +20,8 @@ const EXPIRY: Duration = { kind: "duration", amount: 30, unit: "day" };
 const HOW_IDS_ARE_FOUND =
   "The bot looks for emails, IP addresses, and ids that follow the word card, customer or order.";
 
-export async function checkMessage(interaction: Interaction<PickNeeds | "files">, message: unknown): Promise<void> {
-  if (!(await openModal(interaction, "read", "check a message", CHECKING))) return;
+export async function checkMessage(interaction: Interaction, message: unknown): Promise<void> {
+  await interaction.openModal(CHECKING);
   const { services } = interaction;
   const { text, unread } = await readWithFiles(services, message);
   const { values, doubts, orderIds, sureOrderIds, unusable, hadCardNumber } = extractValues(text);

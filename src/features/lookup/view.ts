@@ -16,19 +16,20 @@ import {
   type Message,
   markup,
   message,
+  pageButtons,
   present,
   rich,
   section,
   span,
 } from "../../slack/views/blocks.ts";
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
+import { eventBlocks } from "../../slack/views/events.ts";
 import { ACTIONS } from "../../slack/views/ids.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { ageText, lastKnownBlock, similarBlock } from "../../slack/views/mirror.ts";
 import { orderBlocks } from "../../slack/views/order.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "../../slack/views/words.ts";
-import { eventBlocks } from "../history/view.ts";
 
 export interface Answer extends Pick<Finding, "asOf" | "lastKnown" | "similar"> {
   query: Query;
@@ -62,8 +63,11 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
     titleOf(lookup),
     ...body(lookup, viewing.isReadOnly ? null : id, page, viewing),
     actions(
-      page > 0 && button("Previous", ACTIONS.lookupPrevious, `${id}:${page - 1}`),
-      (page + 1) * ANSWERS_PER_PAGE < answers.length && button("Next", ACTIONS.lookupNext, `${id}:${page + 1}`),
+      ...pageButtons(
+        "lookup",
+        page > 0 && `${id}:${page - 1}`,
+        (page + 1) * ANSWERS_PER_PAGE < answers.length && `${id}:${page + 1}`,
+      ),
       ...(viewing.isReadOnly ? [] : addButtons(lookup, id)),
       canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
     ),

@@ -1,54 +1,80 @@
+import type { HomeView } from "@slack/types";
 // The buttons on a signal's message, on a summary and on Home.
 import { readInTime } from "../../core/changes/ack-deadline.ts";
+import { within } from "../../core/clock.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
-import { openModal } from "../../slack/flows/modals.ts";
+import type { StatusLine } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
+import type { PageTurn } from "../../slack/pages.ts";
+import type { Services } from "../../slack/services.ts";
+import type { Message } from "../../slack/views/blocks.ts";
+import { present } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
-import { type HomeNeeds, refreshHome } from "../home/flow.ts";
-import { CHECKING, offer, type PickNeeds } from "../lookup/pick.ts";
+import { unwell } from "../../slack/views/words.ts";
+import { offerOrder } from "../lookup/index.ts";
 import { leadingReport, type SignalCase } from "./signal.ts";
-import { alreadyClosedView } from "./views/signal.ts";
+import { healthLines } from "./views/health.ts";
+import { MOST_SIGNALS_ON_HOME, withOpenSignals } from "./views/lists.ts";
+import { alreadyClosedView, signalView } from "./views/signal.ts";
 import { signalNote } from "./words.ts";
 
+const CHANNEL_WAIT_MS = 1_500;
 const NO_RECORD = refusedView("The bot has no record of that signal.");
 
-export async function blockSignalled(interaction: Interaction<PickNeeds | "signals">, id: string): Promise<void> {
+export function blockSignalled(interaction: Interaction, id: string): Promise<void> {
   const { signals, orders } = interaction.services;
-  if (!(await openModal(interaction, "change", "block a signal's order", CHECKING))) return;
-  const known = await readInTime(signals.get(id));
-  if (known === undefined) return interaction.reply(NO_RECORD);
-  const order = storedOrder(known) ?? (await orders.read(known.order.orderId));
-  if (!order.ok) return interaction.reply(problemView(order.problem));
-
-  // The block is confirmed in the signal's thread, even if it was asked for on Home.
-  const message = await signals.messageOf(known.order);
-  if (message)
-    interaction.place = { ...interaction.place, channel: message.channel, thread: message.thread, threadIsNew: true };
-  const report = leadingReport(known.signals);
-  await offer(interaction, {
-    values: [],
-    orders: [order.value],
-    description: report && signalNote(report),
-    signalOrderId: id,
+  return offerOrder(interaction, async () => {
+    const known = (await readInTime(signals.get(id))) ?? (await interaction.end(NO_RECORD));
+    const order = storedOrder(known) ?? (await orders.read(known.order.orderId));
+    if (!order.ok) return interaction.end(problemView(order.problem));
+    // The block is confirmed in the signal's thread, even if it was asked for on Home.
+    const message = await signals.messageOf(known.order);
+    if (message)
+      interaction.place = { ...interaction.place, channel: message.channel, thread: message.thread, threadIsNew: true };
+    const report = leadingReport(known.signals);
+    return { orders: [order.value], description: report && signalNote(report), signalOrderId: id };
   });
 }
 
-export async function dismissSignalled(interaction: Interaction<"signals" | HomeNeeds>, id: string): Promise<void> {
-  const person = await interaction.admit("change", "dismiss a signal");
-  if (person === undefined) return;
+export async function dismissSignalled(interaction: Interaction, id: string): Promise<void> {
+  const person = await interaction.admit();
   const result = await interaction.services.signals.dismiss(id, person, interaction.delivery.key);
   await interaction.ack();
   if (result === undefined) await interaction.reply(NO_RECORD);
   else if (result.wasClosed) await interaction.reply(alreadyClosedView(result.order));
-  if (interaction.delivery.isFromHome) await refreshHome(interaction);
 }
 
-/** `target` is a summary's id and a page. The summary is one message, so it turns for everyone. */
-export async function turnSummaryPage(interaction: Interaction<"signals">, target: string): Promise<void> {
-  if (!(await interaction.begin("read", "page through signals"))) return;
-  const [id = "", page] = target.split(":");
-  if (!(await interaction.services.signals.turnPage(id, Number(page)))) await interaction.reply(NO_RECORD);
+/** The summary is one message, so it turns for everyone. */
+export async function turnSummaryPage(interaction: Interaction, { id, page }: PageTurn): Promise<void> {
+  if (!(await interaction.services.signals.turnPage(id, page))) await interaction.reply(NO_RECORD);
+}
+
+export async function drawSignal({ services, viewing }: Interaction, id: string): Promise<Message | undefined> {
+  const known = await services.signals.get(id);
+  return known && signalView(known, new Map(), viewing.prefix);
+}
+
+export async function addOpenSignals(interaction: Interaction, home: HomeView): Promise<HomeView> {
+  const { signals, workspace } = interaction.services;
+  const { cases, total } = await signals.open(MOST_SIGNALS_ON_HOME);
+  const rows = await Promise.all(
+    cases.map(async (known) => ({ known, url: await workspace.linkTo(await signals.messageOf(known.order)) })),
+  );
+  return withOpenSignals(home, { rows, total, canAct: (await interaction.check("change")).kind === "granted" });
+}
+
+export async function statusOfSignals({ signals, workspace, settings, clock }: Services): Promise<StatusLine[]> {
+  const { FRAUDLIST_SIGNALS_CHANNEL: channel = "", FRAUDLIST_SIGNALS_POLL: everyMs } = settings;
+  const [problem, health] = await Promise.all([
+    // Slack being down must not hide what the database says.
+    within(
+      CHANNEL_WAIT_MS,
+      workspace.problemWith(channel, "FRAUDLIST_SIGNALS_CHANNEL").catch(() => null),
+    ),
+    signals.health(),
+  ]);
+  return present([problem && unwell(problem), ...healthLines(health, everyMs ?? 0, clock.now())]);
 }
 
 function storedOrder({ order: { orderId, data }, values }: SignalCase): Parsed<OrderDetails> | null {

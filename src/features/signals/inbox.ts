@@ -4,6 +4,7 @@ import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
 import type { ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
+import { orderName } from "../../core/lists/orders.ts";
 import type { Store } from "../../core/store/store.ts";
 import type { SignalNotice } from "../../slack/announcer/notice.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
@@ -15,7 +16,6 @@ import { SignalHealthNotes } from "./store/health.ts";
 import { AT_ONCE } from "./store/orders.ts";
 import type { UntoldSignal } from "./store/signals.ts";
 import { SignalTables } from "./store/tables.ts";
-import { orderName } from "./words.ts";
 
 export type { UntoldSignal };
 

@@ -2,13 +2,14 @@ import type { Clock } from "../../core/clock.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { newId } from "../../core/ids.ts";
 import type { ErasedValues } from "../../core/lists/erased.ts";
+import { signalOrderIdOf } from "../../core/lists/orders.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import type { SignalNotice } from "../../slack/announcer/notice.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import { merge } from "./merge.ts";
 import type { Rules } from "./rules.ts";
-import { type Sighting, type Signal, type SignalOrder, signalOrderIdOf } from "./signal.ts";
+import type { Sighting, Signal, SignalOrder } from "./signal.ts";
 import { AT_ONCE, type SignalOrderRow } from "./store/orders.ts";
 import { SignalTables } from "./store/tables.ts";
 

@@ -6,7 +6,6 @@ import type { Field } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import type { Outcome } from "../../core/domain/item.ts";
 import type { Value } from "../../core/domain/value.ts";
-import { digestOf } from "../../core/ids.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
 import { type Left, triggerOf } from "./rule.ts";
 
@@ -123,11 +122,6 @@ export interface SignalCase {
   changes: SignalChange[];
   /** Set if it has not been read, and the bot has no keys to read it with. */
   isUnreadable?: true;
-}
-
-/** The id of an order's record, whether or not it has had a signal yet. */
-export function signalOrderIdOf(orderId: string): string {
-  return `sig_${digestOf(orderId)}`;
 }
 
 /** A new signal opens a dismissed order again. A new stage does not. */

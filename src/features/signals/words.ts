@@ -1,7 +1,8 @@
 // Signals in plain words, for messages and for entries' descriptions. These may quote the gateway, so none is markup.
 
-import { masked, masksInWords } from "../../core/domain/masks.ts";
+import { masksInWords } from "../../core/domain/masks.ts";
 import { MAX_DESCRIPTION_LENGTH } from "../../core/domain/text.ts";
+import { orderName } from "../../core/lists/orders.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
 import { triggerOf } from "./rule.ts";
 import type { Report } from "./signal.ts";
@@ -81,11 +82,6 @@ export function stageText({ stage, status }: Report): string {
 export function signalNote(report: Report): string {
   const kind = kindText(report);
   return masksInWords(`${report.kind === "dispute" ? kind : kind.toLowerCase()} (${reasonText(report)})`);
-}
-
-/** A description takes nothing that looks like a card number, so such an order is named by its last digits. */
-export function orderName(orderId: string): string {
-  return masksInWords(masked(orderId));
 }
 
 /** The order and the signal, within what an entry can hold. */

@@ -1,9 +1,9 @@
 import { csvParts } from "../../core/csv/export.ts";
+import { ITEM_COLUMNS, itemCells } from "../../core/csv/reports.ts";
 import { withSpool } from "../../core/csv/spool.ts";
 import type { Change, ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
 import { entryOf, type Item } from "../../core/domain/item.ts";
 import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
-import { ITEM_COLUMNS, itemCells } from "../../features/files/columns/reports.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";

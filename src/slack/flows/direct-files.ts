@@ -4,7 +4,7 @@ import type { Interaction } from "../interaction.ts";
 import { problemView } from "../views/refusals.ts";
 
 /** Sends the person a file. Slack has no ephemeral files, so it is a direct message. */
-export async function sendFile(interaction: Interaction<"files">, upload: Upload): Promise<void> {
+export async function sendFile(interaction: Interaction, upload: Upload): Promise<void> {
   const { files, messenger } = interaction.services;
   try {
     await persistently(async () => files.upload(await messenger.directChannel(interaction.place.userId), upload));

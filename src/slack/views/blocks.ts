@@ -13,7 +13,6 @@ import type {
   SectionBlock,
 } from "@slack/types";
 import { masked } from "../../core/domain/masks.ts";
-import type { ActionId } from "./ids.ts";
 
 export type Block = KnownBlock;
 export type Text = PlainTextElement | MrkdwnElement;
@@ -144,7 +143,7 @@ export interface ButtonOptions {
 /** The value is an id and nothing else: whatever it names is loaded, and rights are checked, at the click. */
 export function button(
   label: string,
-  action_id: ActionId,
+  action_id: string,
   value: string,
   { style, confirm }: ButtonOptions = {},
 ): Button {
@@ -163,4 +162,9 @@ export function button(
     ...(style && { style }),
     ...(dialog && { confirm: dialog }),
   };
+}
+
+/** Each value is that of the button, where there is such a page. */
+export function pageButtons(name: string, previous: Maybe<string>, next: Maybe<string>): Maybe<Button>[] {
+  return [previous && button("Previous", `${name}_previous`, previous), next && button("Next", `${name}_next`, next)];
 }

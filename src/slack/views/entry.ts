@@ -16,7 +16,6 @@ import {
   section,
   type Text,
 } from "./blocks.ts";
-import type { ActionId } from "./ids.ts";
 import type { Viewing } from "./viewing.ts";
 import { fieldNote, listText, ROLE_ICONS, when } from "./words.ts";
 
@@ -49,14 +48,14 @@ export function entryBlocks(
   return present<Block>([section(plain(title), beside), context(...entryDetails(entry, now)), actions(...below)]);
 }
 
-export function deleteButton(entry: Entry, action: ActionId, id: string, { approvalFor }: Viewing): Button {
+export function deleteButton(entry: Entry, action: string, id: string, { approvalFor }: Viewing): Button {
   const needsApproval = approvalFor.includes(removalEffect(entry.list));
   const effect = needsApproval ? "This needs approval." : "This applies at once.";
   const text = `Remove ${entry.value} from ${cut(listText(entry.list), 80)}? ${effect}`;
   return button("Delete", action, id, { confirm: { title: "Delete this entry?", text, yes: "Delete" } });
 }
 
-export function editButton(action: ActionId, id: string): Button {
+export function editButton(action: string, id: string): Button {
   return button("Edit", action, id);
 }
 

@@ -3,8 +3,7 @@ import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
-import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "../../features/files/limits.ts";
-import type { Draft } from "../parsing/command.ts";
+import type { Draft } from "../parsing/change-command.ts";
 import { actions, button, context, markup, plain, section } from "./blocks.ts";
 import { ACTIONS, INPUTS, MODALS } from "./ids.ts";
 import {
@@ -19,9 +18,8 @@ import {
   reasonInput,
   textBox,
 } from "./inputs.ts";
-import { capitalised, count } from "./words.ts";
 
-const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
+export const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
 
 /** What each form can do that may need a second person. */
 const APPROVAL_NOTES: Record<Draft["action"], Partial<Record<ApprovalReason, string>>> = {
@@ -74,39 +72,9 @@ function nothingYet({ action, role }: Draft): string {
   return `Nothing is ${action === "remove" ? "removed" : role === "allow" ? "allowed" : "blocked"} yet.`;
 }
 
-export function lookupModal(origin: ChatOrigin): ModalView {
-  return formModal(
-    { id: MODALS.lookup, title: "Look up", submit: "Look up", metadata: { origin } },
-    fieldInput(null, "Any field"),
-    input(INPUTS.values, "Value", textBox(null, true), ONE_A_LINE),
-  );
-}
-
-export function importModal(lists: readonly List[], origin: ChatOrigin): ModalView {
-  const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
-  return formModal(
-    { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
-    input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),
-    context(markup("The rest applies to rows that give none of their own. You see a preview before anything changes.")),
-    listInput(lists, "block", null),
-    fieldInput(null, "Detect from the file"),
-    ...expiryInputs(null),
-    descriptionInput(null),
-  );
-}
-
 export function reasonModal(metadata: Metadata): ModalView {
   return formModal(
     { id: MODALS.reason, title: "Add a reason", submit: "Add", metadata },
     reasonInput(null, "It is shown on the request, and kept in the history.", false),
-  );
-}
-
-/** Asks for the id that `block order` or `unblock order` was typed without. */
-export function orderModal(verb: "block" | "unblock", origin: ChatOrigin): ModalView {
-  const id = verb === "block" ? MODALS.blockOrder : MODALS.unblockOrder;
-  return formModal(
-    { id, title: `${capitalised(verb)} an order`, submit: "Next", metadata: { origin } },
-    input(INPUTS.order, "Order id", textBox(null, false), `Next, you tick which of its values to ${verb}.`),
   );
 }

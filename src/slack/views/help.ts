@@ -1,7 +1,9 @@
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { oneLine } from "../../core/domain/text.ts";
+import type { Command } from "../feature.ts";
 import { COMMANDS } from "../manifest.ts";
-import type { LikelyCommand } from "../parsing/verbs.ts";
+import type { LikelyCommand } from "../parsing/command.ts";
+import type { Maybe } from "./blocks.ts";
 import {
   actions,
   button,
@@ -30,36 +32,18 @@ const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
   erase: "erasing a value",
 };
 
-export function helpView({ prefix, approvalFor }: Viewing): Message {
-  const lines = (...rows: [usage: string, effect: string][]): string =>
-    rows.map(([usage, effect]) => `${command(prefix, usage)}  ${effect}`).join("\n");
-  const examples = lines(
-    ["block thief@example.com 7d card testing", "blocks for 7 days, and says why"],
-    ["lookup thief@example.com", "checks every list"],
-    ["unblock 203.0.113.7 false alarm", "lifts a block"],
-    ["allow friend@example.com 30d", "lets a good customer through"],
-    ["block order ord_1001", "lets you tick an order's values"],
-  );
+export function helpView(commands: readonly Command[], { prefix, approvalFor }: Viewing): Message {
+  const lines = (areExamples: boolean): string =>
+    commands
+      .flatMap(({ help }) =>
+        help && Boolean(help.isExample) === areExamples ? `${command(prefix, help.usage)}  ${help.effect}` : [],
+      )
+      .join("\n");
   const reasons = approvalFor.length > 0 ? [...approvalFor, "erase" as const] : [];
   const needs = reasons.map((reason) => NEEDS_APPROVAL[reason]).join(", ");
   const approval = needs
     ? `*Needs approval* from a second person: ${needs}. Anything else applies at once.`
     : "*Nothing needs approval:* every change applies at once.";
-  const more = lines(
-    ["lookup order ID", "checks an order's values"],
-    ["unblock order ID", "lifts the blocks on them"],
-    ["fraudlist list", "pages through entries"],
-    ["fraudlist search TEXT", "finds text in values, descriptions and authors"],
-    ["fraudlist stats", "counts entries, and names what needs review"],
-    ["fraudlist export", "sends you the entries as a CSV file"],
-    ["fraudlist import", "adds the values in a file"],
-    ["fraudlist remove VALUE", "removes from any list"],
-    ["fraudlist pending", "shows the open requests"],
-    ["fraudlist history", "shows who did what"],
-    ["fraudlist erase VALUE", "removes a value from the bot's records"],
-    ["fraudlist lists", "names the lists"],
-    ["fraudlist status", "says whether all is well"],
-  );
   const parts = [
     "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
     "*Values:* separate several with commas, and put a name in quotes. `list:NAME` picks a named list.",
@@ -70,33 +54,21 @@ export function helpView({ prefix, approvalFor }: Viewing): Message {
   const tips = `*Undo* is on a block's own message. In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
   return message(
     "Fraud lists: help",
-    section(markup(`*Try these*\n${examples}`)),
+    section(markup(`*Try these*\n${lines(true)}`)),
     section(markup(approval)),
     DIVIDER,
-    section(markup(more)),
+    section(markup(lines(false))),
     DIVIDER,
     section(markup(parts.join("\n"))),
     context(markup(tips)),
   );
 }
 
-const EXAMPLES: Record<string, string> = {
-  block: "block thief@example.com 7d card testing",
-  allow: "allow friend@example.com 30d",
-  unblock: "unblock thief@example.com false alarm",
-  lookup: "lookup thief@example.com",
-  remove: "fraudlist remove friend@example.com",
-  list: "fraudlist list block email since:7d",
-  search: "fraudlist search chargeback since:30d",
-  export: "fraudlist export block email since:7d",
-  erase: "fraudlist erase customer@example.com",
-  history: "fraudlist history by:me since:7d",
-};
-
 /** Markup: what to type after a command with that verb was refused. */
-export function usageOf(verb: string, prefix: string): string {
+export function usageOf(commands: readonly Command[], verb: string, prefix: string): string {
   const help = command(prefix, "fraudlist help");
-  const example = Object.hasOwn(EXAMPLES, verb) && EXAMPLES[verb];
+  const named = commands.find((each) => each.verb === verb && !each.follows);
+  const example = named?.example ?? (named?.help?.isExample && named.help.usage);
   return example ? `Type it like ${command(prefix, example)}, or see ${help}.` : `Type ${help} to see every command.`;
 }
 
@@ -108,7 +80,7 @@ export function suggestionView(
   prefix: string,
 ): Message {
   const usage = Object.hasOwn(COMMANDS, verb) ? verb : `fraudlist ${verb}`;
-  const refusal = problemView(problem, `Did you mean ${command(prefix, usage)}? ${usageOf("", prefix)}`);
+  const refusal = problemView(problem, `Did you mean ${command(prefix, usage)}? ${usageOf([], "", prefix)}`);
   const label = `${verb === "lookup" ? "Look up" : capitalised(verb)} ${oneLine(rest)}`.trim();
   return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, ACTIONS.runCommand, sheetId))]) };
 }
@@ -122,10 +94,10 @@ export function relatedValuesView(offers: { label: string; sheetId: string }[]):
 }
 
 /** A message cannot open a modal, but a button can. */
-export function modalOfferView(label: string, doubt: string | null, sheetId: string): Message {
+export function modalOfferView(verb: string, doubt: Maybe<string>, sheetId: string): Message {
   return say(
     "That needs a form. Nothing has been changed yet.",
     doubt && section(plain(doubt)),
-    actions(button(label, ACTIONS.openModal, sheetId, { style: "primary" })),
+    actions(button(`${capitalised(verb)}…`, ACTIONS.openModal, sheetId, { style: "primary" })),
   );
 }

@@ -18,15 +18,7 @@ export const ACTIONS = {
   addReason: "add_reason",
   extend: "extend",
   extendAll: "extend_all",
-  entriesPrevious: "entries_previous",
-  entriesNext: "entries_next",
-  historyPrevious: "history_previous",
-  historyNext: "history_next",
   historyExport: "history_export",
-  pendingPrevious: "pending_previous",
-  pendingNext: "pending_next",
-  lookupPrevious: "lookup_previous",
-  lookupNext: "lookup_next",
   lookupBlock: "lookup_block",
   lookupAllow: "lookup_allow",
   lookupBlockAll: "lookup_block_all",
@@ -37,14 +29,10 @@ export const ACTIONS = {
   homeLookUp: "home_look_up",
   signalBlock: "signal_block",
   signalDismiss: "signal_dismiss",
-  signalsPrevious: "signals_previous",
-  signalsNext: "signals_next",
   importStart: "import_start",
   importCancel: "import_cancel",
   importColumns: "import_columns",
 } as const;
-
-export type ActionId = (typeof ACTIONS)[keyof typeof ACTIONS];
 
 export const MODALS = {
   add: "add",

@@ -5,13 +5,13 @@ import type { ChangeSummary } from "../../core/domain/change.ts";
 import {
   actions,
   type Block,
-  button,
   context,
   DIVIDER,
   type Line,
   type Maybe,
   type Message,
   markup,
+  pageButtons,
   plain,
   present,
   rich,
@@ -21,7 +21,6 @@ import {
 } from "./blocks.ts";
 import { decisionButtons, withdrawButton } from "./change.ts";
 import { MOST_VALUES_WITHOUT_A_FILE, sourceText, wordsNow } from "./change-values.ts";
-import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
 import { maskable } from "./maskable.ts";
 import { actorSpans, count, link, when, whyApproval } from "./words.ts";
@@ -80,10 +79,7 @@ export const pendingView = maskable(
     return say(
       title,
       ...requests.flatMap((request) => [DIVIDER, ...requestRow(request, buttonsFor(request))]),
-      actions(
-        page > 0 && button("Previous", ACTIONS.pendingPrevious, `${page - 1}`),
-        hasNext && button("Next", ACTIONS.pendingNext, `${page + 1}`),
-      ),
+      actions(...pageButtons("pending", page > 0 && `${page - 1}`, hasNext && `${page + 1}`)),
     );
   },
 );

@@ -1,4 +1,5 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
+
 import type { RichTextElement } from "@slack/types";
 import { type Actor, isRuleId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
@@ -8,6 +9,8 @@ import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import type { Value } from "../../core/domain/value.ts";
+import type { StatusLine } from "../feature.ts";
+
 import { span } from "./blocks.ts";
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
@@ -136,3 +139,7 @@ export function fieldNote({ field }: Pick<Value, "field">): string {
 export function link(url: string | null, label: string): string {
   return url === null ? label : `<${url.replaceAll("&", "&amp;")}|${label}>`;
 }
+
+export const well = (text: string): StatusLine => ({ isWell: true, text: `✅ ${text}` });
+
+export const unwell = (text: string): StatusLine => ({ isWell: false, text: `❌ ${text}` });

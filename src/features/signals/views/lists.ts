@@ -4,16 +4,15 @@ import type { HomeView } from "@slack/types";
 import {
   actions,
   type Block,
-  button,
   context,
   DIVIDER,
   header,
   type Message,
   markup,
+  pageButtons,
   present,
   say,
 } from "../../../slack/views/blocks.ts";
-import { ACTIONS } from "../../../slack/views/ids.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { count, when } from "../../../slack/views/words.ts";
 import type { SummaryPage } from "../inbox.ts";
@@ -37,10 +36,7 @@ export function summaryView({ summary, cases, total, open, pages }: SummaryPage)
   return say(
     `🚨 *Signals for ${count(total, "more order")}* · ${open.toLocaleString("en")} open`,
     ...cases.flatMap((known) => signalRow(known, { canAct: true })),
-    actions(
-      page > 0 && button("Previous", ACTIONS.signalsPrevious, `${id}:${page - 1}`),
-      page + 1 < pages && button("Next", ACTIONS.signalsNext, `${id}:${page + 1}`),
-    ),
+    actions(...pageButtons("signals", page > 0 && `${id}:${page - 1}`, page + 1 < pages && `${id}:${page + 1}`)),
     context(
       markup(`Page ${page + 1} of ${pages} · One summary, since over ten came in a minute · From ${when(createdAt)}`),
     ),

@@ -1,9 +1,9 @@
 // The columns of the files that the bot sends, other than an export of entries.
 
-import type { AuditEvent } from "../../../core/domain/audit.ts";
-import type { Entry } from "../../../core/domain/entry.ts";
-import type { Expiry } from "../../../core/domain/expiry.ts";
-import type { Item } from "../../../core/domain/item.ts";
+import type { AuditEvent } from "../domain/audit.ts";
+import type { Entry } from "../domain/entry.ts";
+import type { Expiry } from "../domain/expiry.ts";
+import type { Item } from "../domain/item.ts";
 
 export const SKIPPED_COLUMNS: string[] = ["row", "value", "reason"];
 

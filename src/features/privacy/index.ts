@@ -1,11 +1,29 @@
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import type { Parsed } from "../../core/domain/parsed.ts";
+import { ok, problem } from "../../core/domain/parsed.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries } from "../../core/input/typed-values.ts";
+import type { Feature } from "../../slack/feature.ts";
+import { defineCommand } from "../../slack/feature.ts";
+/** Erasure, and the retention that erases by itself. */
+export const privacy: Feature = {
+  commands: [
+    defineCommand({
+      verb: "erase",
+      otherNames: /^(forget|purge|gdpr)$/,
+      help: { usage: "fraudlist erase VALUE", effect: "removes a value from the bot's records" },
+      example: "fraudlist erase customer@example.com",
+      right: "change",
+      isUrgent: true,
+      parse: parseValueToErase,
+      run: (interaction, value) => interaction.request({ ask: { kind: "erase" }, values: [value] }),
+    }),
+  ],
+};
 
 /** What follows `erase`: one value, of a field that is certain. */
-export function parseValueToErase(scanner: Scanner): Parsed<Value> {
+function parseValueToErase(scanner: Scanner): Parsed<Value> {
   const field = scanner.field();
   const queries = parseQueries(field, scanner.rest);
   if (!queries.ok) return queries;

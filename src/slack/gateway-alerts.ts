@@ -1,9 +1,9 @@
-import type { Clock } from "../../core/clock.ts";
-import type { List } from "../../core/domain/entry.ts";
-import type { Failure } from "../../core/domain/failure.ts";
-import type { Log } from "../../core/log.ts";
-import type { Store } from "../../core/store/store.ts";
-import { REPORT_NAMES } from "../../solidgate/index.ts";
+import type { Clock } from "../core/clock.ts";
+import type { List } from "../core/domain/entry.ts";
+import type { Failure } from "../core/domain/failure.ts";
+import type { Log } from "../core/log.ts";
+import type { Store } from "../core/store/store.ts";
+import { REPORT_NAMES } from "../solidgate/index.ts";
 
 export interface GatewayCall {
   version: List["version"];

@@ -1,0 +1,45 @@
+import { lazy } from "../../core/lazy.ts";
+import type { Feature } from "../../slack/feature.ts";
+import { defineCommand, restOfLine } from "../../slack/feature.ts";
+import { pageActions } from "../../slack/pages.ts";
+
+const flow = lazy(() => import("./flow.ts"));
+
+/** The entries of the lists: in pages, by search, and as a file. */
+export const browse: Feature = {
+  commands: [
+    defineCommand({
+      verb: "list",
+      otherNames: /^(ls|show)$/,
+      help: { usage: "fraudlist list", effect: "pages through entries" },
+      example: "fraudlist list block email since:7d",
+      right: "read",
+      parse: restOfLine,
+      run: flow("listEntries"),
+    }),
+    defineCommand({
+      verb: "search",
+      help: { usage: "fraudlist search TEXT", effect: "finds text in values, descriptions and authors" },
+      example: "fraudlist search chargeback since:30d",
+      right: "read",
+      parse: restOfLine,
+      run: flow("searchEntries"),
+    }),
+    defineCommand({
+      verb: "export",
+      help: { usage: "fraudlist export", effect: "sends you the entries as a CSV file" },
+      example: "fraudlist export block email since:7d",
+      right: "read",
+      parse: restOfLine,
+      run: flow("exportEntries"),
+    }),
+    {
+      verb: "lists",
+      help: { usage: "fraudlist lists", effect: "names the lists" },
+      right: "read",
+      parse: restOfLine,
+      run: flow("showLists"),
+    },
+  ],
+  buttons: pageActions("entries", "page", flow("turnEntriesPage")),
+};

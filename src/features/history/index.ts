@@ -1,0 +1,41 @@
+import type { Parsed } from "../../core/domain/parsed.ts";
+import type { Scanner } from "../../core/input/scanner.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { Feature } from "../../slack/feature.ts";
+import { defineCommand } from "../../slack/feature.ts";
+import { pageActions } from "../../slack/pages.ts";
+import type { HistoryRequest } from "./request.ts";
+import { parseHistoryRequest } from "./request.ts";
+
+const flow = lazy(() => import("./flow.ts"));
+
+export const latestEvents = lazy(() => import("./history.ts"))("latestEvents");
+
+const parse = (scanner: Scanner, { markup }: { markup: string }): Parsed<HistoryRequest> =>
+  parseHistoryRequest(scanner.rest, markup);
+
+/** Who did what: the audit trail in pages, and as a file. */
+export const history: Feature = {
+  commands: [
+    defineCommand({
+      verb: "history",
+      otherNames: /^(logs?|audit)$/,
+      help: { usage: "fraudlist history", effect: "shows who did what" },
+      example: "fraudlist history by:me since:7d",
+      right: "read",
+      parse,
+      run: flow("showHistory"),
+    }),
+    defineCommand({
+      verb: "history",
+      follows: (scanner) => scanner.take(/^export(?=$|\s)/i) !== null,
+      right: "read",
+      parse,
+      run: flow("exportHistory"),
+    }),
+  ],
+  buttons: {
+    ...pageActions("history", "page", flow("turnHistoryPage")),
+    history_export: { right: "read", attempt: "export", run: flow("exportShownHistory") },
+  },
+};

@@ -1,0 +1,29 @@
+import { basics } from "../slack/basics.ts";
+import type { Feature } from "../slack/feature.ts";
+import { browse } from "./browse/index.ts";
+import { files } from "./files/index.ts";
+import { history } from "./history/index.ts";
+import { home } from "./home/index.ts";
+import { lookup } from "./lookup/index.ts";
+import { mirror } from "./mirror/index.ts";
+import { privacy } from "./privacy/index.ts";
+import { reminders } from "./reminders/index.ts";
+import { signals } from "./signals/index.ts";
+import { stats } from "./stats/index.ts";
+import { status } from "./status/index.ts";
+
+/** One line registers a feature. The help lists their commands in this order. */
+export const FEATURES: readonly Feature[] = [
+  basics,
+  lookup,
+  browse,
+  stats,
+  files,
+  history,
+  privacy,
+  status,
+  home,
+  reminders,
+  mirror,
+  signals,
+];

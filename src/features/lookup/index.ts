@@ -1,0 +1,77 @@
+import { lazy } from "../../core/lazy.ts";
+import type { Feature } from "../../slack/feature.ts";
+import { changing, defineCommand } from "../../slack/feature.ts";
+import { pageActions } from "../../slack/pages.ts";
+import { SHORTCUT } from "../../slack/views/ids.ts";
+import type { OrderForm } from "./commands.ts";
+import { parseBlockOrder, parseLookup, parseOrderId, parseUnblockOrder, takesAnOrder } from "./commands.ts";
+
+const flow = lazy(() => import("./flow.ts"));
+const orders = lazy(() => import("./orders.ts"));
+const pick = lazy(() => import("./pick.ts"));
+const shortcut = lazy(() => import("./shortcut.ts"));
+
+/** Opens the form in which an order's values are ticked. `read` finds the order once the form is open. */
+export const offerOrder = pick("offerOrder");
+
+/** What the lists say of a value, an order or an alert, and the forms that block what was found. */
+export const lookup: Feature = {
+  commands: [
+    defineCommand({
+      verb: "lookup",
+      otherNames: /^(check|find|edit)$/,
+      help: { usage: "lookup thief@example.com", effect: "checks every list", isExample: true },
+      right: "read",
+      parse: parseLookup,
+      run: flow("lookUp"),
+    }),
+    defineCommand({
+      verb: "lookup",
+      follows: takesAnOrder,
+      help: { usage: "lookup order ID", effect: "checks an order's values" },
+      right: "read",
+      parse: parseOrderId,
+      run: flow("lookUpOrder"),
+    }),
+    {
+      verb: "block",
+      follows: takesAnOrder,
+      help: { usage: "block order ord_1001", effect: "lets you tick an order's values", isExample: true },
+      right: "change",
+      parse: parseBlockOrder,
+    },
+    {
+      verb: "unblock",
+      follows: takesAnOrder,
+      help: { usage: "unblock order ID", effect: "lifts the blocks on them" },
+      right: "change",
+      parse: parseUnblockOrder,
+    },
+  ],
+  buttons: {
+    ...pageActions("lookup", "lookup", flow("turnLookupPage")),
+    lookup_share: { right: "read", attempt: "share", run: flow("shareLookup") },
+    lookup_block: changing("add", (click, id) => flow("addLookedUp")(click, "block", id)),
+    lookup_allow: changing("add", (click, id) => flow("addLookedUp")(click, "allow", id)),
+    lookup_block_all: changing("block", pick("blockLookedUp")),
+  },
+  openers: {
+    lookup_form: { right: "read", attempt: "lookup", offer: () => ({ verb: "look up" }), run: flow("openLookupForm") },
+    block_order: { ...changing("block an order", pick("blockOrder")), offer: () => ({ verb: "block" }) },
+    unblock_order: { ...changing("unblock an order", orders("unblockOrder")), offer: () => ({ verb: "unblock" }) },
+    order_form: { ...changing("name an order", orders("askForOrderId")), offer: ({ verb }: OrderForm) => ({ verb }) },
+  },
+  forms: {
+    lookup: { right: "read", attempt: "lookup", isUrgent: true, run: flow("submitLookup") },
+    pick: changing("block", pick("submitPicks")),
+    unblock_pick: changing("unblock", orders("submitUnblock")),
+    block_order: changing("block an order", (interaction, form) => orders("submitOrderId")(interaction, "block", form)),
+    unblock_order: changing("unblock an order", (interaction, form) =>
+      orders("submitOrderId")(interaction, "unblock", form),
+    ),
+  },
+  shortcuts: {
+    [SHORTCUT.callbackId]: { right: "read", attempt: "check a message", isUrgent: true, run: shortcut("checkMessage") },
+  },
+  shows: { lookup: flow("drawShared") },
+};

@@ -1,0 +1,126 @@
+// The change's own commands, buttons and forms. They are always there, and are declared as a feature's are.
+
+import type { Decision } from "../core/changes/approve/decisions.ts";
+import { ok } from "../core/domain/parsed.ts";
+import { lazy } from "../core/lazy.ts";
+import type { Action, Command, Feature } from "./feature.ts";
+import { changing, defineCommand, restOfLine } from "./feature.ts";
+import { pageActions } from "./pages.ts";
+import type { ChangeForm, Draft } from "./parsing/change-command.ts";
+import { parseChange, verbOf } from "./parsing/change-command.ts";
+import { helpView } from "./views/help.ts";
+
+const entries = lazy(() => import("./flows/entries.ts"));
+const forms = lazy(() => import("./flows/forms.ts"));
+const requests = lazy(() => import("./flows/requests.ts"));
+const show = lazy(() => import("./flows/show.ts"));
+
+export const basics: Feature = {
+  commands: [
+    changeCommand(
+      "block",
+      { action: "add", role: "block" },
+      {
+        otherNames: /^(ban|add|deny|(black|block)list)$/,
+        help: {
+          usage: "block thief@example.com 7d card testing",
+          effect: "blocks for 7 days, and says why",
+          isExample: true,
+        },
+      },
+    ),
+    changeCommand(
+      "allow",
+      { action: "add", role: "allow" },
+      {
+        otherNames: /^(white|allow)list$/,
+        help: { usage: "allow friend@example.com 30d", effect: "lets a good customer through", isExample: true },
+      },
+    ),
+    changeCommand(
+      "unblock",
+      { action: "remove", role: "block" },
+      {
+        otherNames: /^(unban|lift)$/,
+        help: { usage: "unblock 203.0.113.7 false alarm", effect: "lifts a block", isExample: true },
+        example: "unblock thief@example.com false alarm",
+      },
+    ),
+    changeCommand(
+      "remove",
+      { action: "remove", role: null },
+      {
+        otherNames: /^(unallow|rm|del|delete|revoke)$/,
+        help: { usage: "fraudlist remove VALUE", effect: "removes from any list" },
+        example: "fraudlist remove friend@example.com",
+      },
+    ),
+    {
+      verb: "pending",
+      otherNames: /^(requests?|approvals?|approve|reject)$/,
+      help: { usage: "fraudlist pending", effect: "shows the open requests" },
+      right: "read",
+      parse: () => ok({ page: 0 }),
+      run: requests("showPending"),
+    },
+    {
+      verb: "help",
+      right: "read",
+      parse: restOfLine,
+      run: (interaction) => interaction.reply(helpView(interaction.services.router.commands, interaction.viewing)),
+    },
+  ],
+  buttons: {
+    ...Object.fromEntries(
+      (["approve", "reject", "withdraw", "retry", "stop", "undo", "revert"] as const).map((id) => [id, decision(id)]),
+    ),
+    ...pageActions("pending", "pending", requests("showPending")),
+    add_reason: changing("add a reason", requests("openReasonForm")),
+    delete_result: changing("delete", entries("deleteResult")),
+    delete_shown: changing("delete", entries("deleteShown")),
+    edit_result: changing("edit", entries("editResult")),
+    edit_shown: changing("edit", entries("editShown")),
+    edit_on_page: changing("edit", entries("editOnPage")),
+    extend: { ...changing("extend", entries("extendOne")), redrawsHome: "once the change rests" },
+    extend_all: changing("extend", entries("extendAll")),
+    show: { right: "to see whole values", attempt: "show", run: show("showWhole") },
+    // What these two stand for is then checked under its own right.
+    open_modal: changing("open", async (click, id) => click.services.router.open(click, await click.recall(id))),
+    run_command: changing("command", async (click, id) =>
+      click.services.router.command(click, (await click.recall<{ text: string }>(id)).text),
+    ),
+  },
+  openers: {
+    form: {
+      right: "change",
+      attempt: "add or remove",
+      offer: ({ draft }: ChangeForm) => ({ verb: verbOf(draft), doubt: draft.doubt }),
+      run: forms("openChangeForm"),
+    },
+  },
+  forms: {
+    add: changing("add", forms("submitAddition")),
+    remove: changing("remove", forms("submitRemoval")),
+    edit: changing("edit", entries("submitEdit")),
+    reason: changing("add a reason", requests("submitReason")),
+  },
+};
+
+function changeCommand(verb: string, draft: Draft, words: Pick<Command, "otherNames" | "help" | "example">): Command {
+  return defineCommand({
+    verb,
+    ...words,
+    right: "change",
+    isUrgent: true,
+    parse: (scanner, { now }) => parseChange(scanner.rest, draft, now),
+    async run(interaction, change) {
+      await interaction.request(change);
+      if (change.offers.length > 0) await forms("offerRelated")(interaction, change.offers);
+    },
+  });
+}
+
+function decision(id: Decision): Action<string> {
+  const run: Action<string>["run"] = (click, value) => requests("decideOn")(click, id, value);
+  return { right: "the core's", attempt: id, isUrgent: true, redrawsHome: "at once", run };
+}

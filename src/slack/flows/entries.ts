@@ -1,0 +1,106 @@
+// Delete, Edit and Extend. Each ends in a record, and rights and policy are the worker's to check.
+
+import type { Entry } from "../../core/domain/entry.ts";
+import { isLive } from "../../core/domain/entry.ts";
+import { resolveExpiry } from "../../core/domain/expiry.ts";
+import { masked } from "../../core/domain/masks.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import { oneLine } from "../../core/domain/text.ts";
+import type { Submitted } from "../feature.ts";
+import type { Interaction } from "../interaction.ts";
+import { say } from "../views/blocks.ts";
+import { editChoiceModal, editModal } from "../views/edit.ts";
+import { INPUTS } from "../views/ids.ts";
+import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
+import { command } from "../views/words.ts";
+
+/** `id` is a change's id and the position of one of its values. */
+async function resultEntry(interaction: Interaction, id: string): Promise<Entry> {
+  const [changeId = "", position] = id.split(":");
+  return (await interaction.services.entryButtons.entryAt(changeId, Number(position))) ?? interaction.end(OUTDATED);
+}
+
+/** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
+async function shownEntry(interaction: Interaction, id: string): Promise<Entry> {
+  const [sheetId = "", first, second] = id.split(":");
+  const sheet = await interaction.recall<{ entries: Entry[] } | { answers: { entries: Entry[] }[] }>(sheetId);
+  const entry =
+    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)];
+  return entry ?? interaction.end(OUTDATED);
+}
+
+export async function deleteResult(interaction: Interaction, id: string): Promise<void> {
+  await deleteEntry(interaction, await resultEntry(interaction, id));
+}
+
+export async function deleteShown(interaction: Interaction, id: string): Promise<void> {
+  await deleteEntry(interaction, await shownEntry(interaction, id));
+}
+
+async function deleteEntry(interaction: Interaction, entry: Entry): Promise<void> {
+  const { services, asker, delivery, viewing } = interaction;
+  if ((await services.entryButtons.delete(asker, entry)) === "gone") return interaction.reply(goneView(viewing.prefix));
+  // A modal hides the channel in which the change's message will appear.
+  if (delivery.modalId !== undefined)
+    await interaction.interrupt(say("Your request is recorded. The bot will message you with what becomes of it."));
+}
+
+export async function extendOne(interaction: Interaction, ref: string): Promise<void> {
+  if ((await interaction.services.entryButtons.extend(interaction.asker, ref)) === "gone")
+    await turnDown(interaction, "That block has");
+}
+
+export async function extendAll(interaction: Interaction, reminderId: string): Promise<void> {
+  if ((await interaction.services.entryButtons.extendAll(interaction.asker, reminderId)) === "gone")
+    await turnDown(interaction, "Those blocks have");
+}
+
+function turnDown(interaction: Interaction, subject: string): Promise<void> {
+  const next = `Type ${command(interaction.viewing.prefix, "lookup VALUE")} to see what applies now.`;
+  return interaction.reply(refusedView(`${subject} already been extended or removed. ${next}`));
+}
+
+export async function editResult(interaction: Interaction, id: string): Promise<void> {
+  await openEditForm(interaction, await resultEntry(interaction, id));
+}
+
+export async function editShown(interaction: Interaction, id: string): Promise<void> {
+  await openEditForm(interaction, await shownEntry(interaction, id));
+}
+
+/** A page of entries has one Edit button, which asks which of them is meant. */
+export async function editOnPage(interaction: Interaction, sheetId: string): Promise<void> {
+  const page = await interaction.recall<{ entries: Entry[] }>(sheetId);
+
+  const choices = page.entries
+    .map((entry, index) => ({ entry, id: `${sheetId}:${index}` }))
+    .filter(({ entry }) => isLive(entry, interaction.now));
+  const [first, second] = choices;
+  if (second) await interaction.openModal(editChoiceModal(choices));
+  else await (first ? openEditForm(interaction, first.entry) : interaction.interrupt(OUTDATED));
+}
+
+async function openEditForm(interaction: Interaction, entry: Entry): Promise<void> {
+  const { services, viewing } = interaction;
+  if (!isLive(entry, viewing.now) || (await services.entryButtons.isGone(entry)))
+    return interaction.reply(goneView(viewing.prefix));
+  const metadata = { origin: interaction.place, sheetId: await interaction.keep({ entry }) };
+  await interaction.openModal(editModal(entry, metadata, viewing));
+}
+
+export async function submitEdit(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+  const { services, now } = interaction;
+  const { entry } = await interaction.recall<{ entry: Entry }>(sheetId);
+  // The Hub takes descriptions that the form would not, so one that is left as it was is not checked.
+  const keepsText = oneLine(form.text(INPUTS.description)) === oneLine(masked(entry.description ?? ""));
+  const [typed, text] = [form.newExpiry(now), keepsText ? entry.description : form.description()];
+  if (typed === undefined || text === undefined) return;
+  // The form's choices are lengths and instants, which need no time zone.
+  const expiry = typed && form.check(INPUTS.expiry, resolveExpiry(typed, "UTC", now));
+  if (expiry === undefined) return;
+  const keepsEnd = expiry === null || (expiry.kind === "never" && entry.expiresAt === null);
+  if (keepsText && keepsEnd) return form.check(INPUTS.expiry, problem("Change the expiry or the description."));
+  const edit = { expiry: keepsEnd ? null : expiry, description: text };
+  if ((await services.entryButtons.edit(interaction.asker, entry, edit)) === "gone")
+    await interaction.interrupt(goneView(interaction.viewing.prefix));
+}

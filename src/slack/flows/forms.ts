@@ -1,0 +1,76 @@
+// The forms that add and remove values.
+
+import type { ModalView } from "@slack/types";
+import { within } from "../../core/clock.ts";
+import type { List } from "../../core/domain/entry.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import type { Submitted } from "../feature.ts";
+import type { Interaction } from "../interaction.ts";
+import type { ChangeForm, Draft } from "../parsing/change-command.ts";
+import { verbOf } from "../parsing/change-command.ts";
+import { context, plain } from "../views/blocks.ts";
+import { changeModal } from "../views/forms.ts";
+import { relatedValuesView } from "../views/help.ts";
+import { INPUTS } from "../views/ids.ts";
+import { capitalised } from "../views/words.ts";
+
+export async function openChangeForm(
+  interaction: Interaction,
+  { draft, asOrder }: Omit<ChangeForm, "kind">,
+): Promise<void> {
+  const orderSheetId = asOrder && (await interaction.keep(asOrder));
+  const extras = { approvalFor: interaction.viewing.approvalFor, orderSheetId };
+  return openWithLists(interaction, (lists) => changeModal(draft, lists, interaction.place, extras));
+}
+
+/** The modal opens with the lists last seen, or none for someone not yet admitted, and is redrawn if they differ. */
+export async function openWithLists(interaction: Interaction, viewOf: (lists: List[]) => ModalView): Promise<void> {
+  const { catalog, log } = interaction.services;
+  const isKnown = (await within(0, interaction.check("change")))?.kind === "granted";
+  const first = viewOf(isKnown ? catalog.known() : []);
+  await interaction.openModal(first);
+
+  const failure = await catalog.tryLoad({ fresh: true });
+  const view = viewOf(catalog.known());
+  const warning = failure && context(plain(`⚠️ Named lists may be missing. ${describeFailure(failure)}`));
+  if (warning) view.blocks.push(warning);
+  if (JSON.stringify(view) === JSON.stringify(first)) return;
+  // By now the person may have submitted or closed it.
+  await interaction
+    .showModal(view)
+    .catch((error: unknown) => log.info({ err: error }, "cannot add the lists to a modal"));
+}
+
+export async function submitAddition(interaction: Interaction, { form }: Submitted): Promise<void> {
+  const [destination, values, expiry, description] = [
+    form.destination(),
+    form.values(),
+    form.expiry(interaction.now),
+    form.description(),
+  ];
+  if (!destination || !values || !expiry || description === undefined) return;
+  const obstacle = values.map((value) => interaction.services.catalog.obstacleTo(destination, value)).find(Boolean);
+  if (obstacle) return form.check(INPUTS.values, problem(obstacle));
+  await interaction.request({ values, ask: { kind: "add", destination, expiry, description } });
+}
+
+export async function submitRemoval(interaction: Interaction, { form }: Submitted): Promise<void> {
+  const [scope, values, reason] = [form.destination(), form.values(), form.description()];
+  if (scope === undefined || !values || reason === undefined) return;
+  await interaction.request({
+    values,
+    ask: { kind: "remove", role: scope?.role ?? null, listName: scope?.name ?? null, reason },
+  });
+}
+
+export async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<void> {
+  await interaction.ack();
+  // Someone without the right hears so from the worker, about the change itself.
+  if ((await interaction.check("change")).kind !== "granted" || !(await interaction.isFirstDelivery())) return;
+  const offers = drafts.map(async (draft) => ({
+    label: `${capitalised(verbOf(draft))} ${draft.values?.[0]}…`,
+    sheetId: await interaction.keep({ kind: "form", draft } satisfies ChangeForm),
+  }));
+  await interaction.reply(relatedValuesView(await Promise.all(offers)));
+}

@@ -1,0 +1,73 @@
+// Deciding on changes, and the list of those that wait.
+
+import { readInTime } from "../../core/changes/ack-deadline.ts";
+import type { Decision } from "../../core/changes/approve/decisions.ts";
+import type { Change } from "../../core/domain/change.ts";
+import { problem } from "../../core/domain/parsed.ts";
+import type { Submitted } from "../feature.ts";
+import type { Interaction } from "../interaction.ts";
+import type { Needs } from "../services.ts";
+import { reasonModal } from "../views/forms.ts";
+import { INPUTS } from "../views/ids.ts";
+import { rejectedView } from "../views/notices.ts";
+import { objectionView } from "../views/refusals.ts";
+import type { Linked } from "../views/requests.ts";
+import { pendingView } from "../views/requests.ts";
+
+const REQUESTS_PER_PAGE = 5;
+
+export async function decideOn(interaction: Interaction, decision: Decision, id: string): Promise<void> {
+  // In the pending list the change's id is followed by the number of the page, which is then drawn again.
+  const [changeId = "", page] = id.split(":");
+  const { services, delivery, viewing } = interaction;
+  const { asker } = interaction;
+  // An Undo is confirmed in the thread of the message that it takes back.
+  const undone = decision === "undo" ? (await readInTime(services.changes.get(changeId)))?.message : null;
+  const origin =
+    asker.origin && undone ? { ...asker.origin, channel: undone.channel, thread: undone.thread } : asker.origin;
+  const objection = await services.decisions.take(decision, changeId, { ...asker, origin });
+  await interaction.ack();
+  // A redelivered click finds itself overtaken by its own first delivery, which is no news.
+  if (!(await interaction.isFirstDelivery())) return;
+  if (page !== undefined && (await interaction.check("read")).kind === "granted")
+    await showPending(interaction, { page: Number(page) });
+  const isAway = page !== undefined || delivery.isFromHome;
+  if (objection) await interaction.reply(objectionView(objection, viewing.prefix));
+  else if (decision === "reject" && isAway) await interaction.reply(rejectedView(changeId));
+}
+
+export async function showPending(interaction: Interaction, { page }: { page: number }): Promise<void> {
+  const { services, place } = interaction;
+  const requests = await services.changes.openRequests({
+    offset: page * REQUESTS_PER_PAGE,
+    limit: REQUESTS_PER_PAGE + 1,
+  });
+  const hasNext = requests.splice(REQUESTS_PER_PAGE).length > 0;
+  const onlooker = { id: place.userId, canDecide: (await interaction.check("decide")).kind === "granted" };
+  const view = pendingView(await withLinks(services, requests), page, hasNext, onlooker);
+  await (interaction.delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
+}
+
+export function withLinks({ changes, workspace }: Needs<"changes" | "workspace">, all: Change[]): Promise<Linked[]> {
+  return Promise.all(
+    all.map(async (change) => ({ ...(await changes.summarise(change)), url: await workspace.linkTo(change.message) })),
+  );
+}
+
+/** A reason is added after the request or the rejection, so that neither has to wait for a form. */
+export async function openReasonForm(interaction: Interaction, changeId: string): Promise<void> {
+  const { services, place, viewing } = interaction;
+  const objection = await services.decisions.objectionToReason(changeId, place.userId);
+  if (objection) return interaction.reply(objectionView(objection, viewing.prefix));
+  const sheetId = await interaction.keep({ changeId });
+  await interaction.openModal(reasonModal({ origin: place, sheetId }));
+}
+
+export async function submitReason(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+  const reason = form.description();
+  if (reason === null) return form.check(INPUTS.description, problem("Write the reason."));
+  if (!reason) return;
+  const sheet = await interaction.recall<{ changeId: string }>(sheetId);
+  const objection = await interaction.services.decisions.addReason(sheet.changeId, interaction.asker, reason);
+  if (objection) await interaction.interrupt(objectionView(objection, interaction.viewing.prefix));
+}

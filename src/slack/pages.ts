@@ -1,0 +1,61 @@
+// Previous and Next. A button's value is `[ID:]PAGE`, or only an id where each page is stored with its cursor.
+
+import type { Action } from "./feature.ts";
+import type { Interaction } from "./interaction.ts";
+import type { Message } from "./views/blocks.ts";
+export interface PageTurn {
+  id: string;
+  page: number;
+  isNext: boolean;
+}
+
+/** Declares the two buttons that `pageButtons` draws under that name. */
+export function pageActions(
+  name: string,
+  attempt: string,
+  turn: (interaction: Interaction, to: PageTurn) => Promise<void>,
+): Record<string, Action<string>> {
+  const action = (isNext: boolean): Action<string> => ({
+    right: "read",
+    attempt,
+    run(interaction, value) {
+      const parts = value.split(":");
+      return turn(interaction, { id: parts[0] ?? "", page: Number(parts.at(-1)), isNext });
+    },
+  });
+  return { [`${name}_previous`]: action(false), [`${name}_next`]: action(true) };
+}
+
+/** A page that has been shown. Each names the one before it, so Previous needs no backward cursor from the gateway. */
+export interface PageSheet<Subject, Cursor> {
+  subject: Subject;
+  cursor: Cursor;
+  next: Cursor | null;
+  previousId: string | null;
+  number: number;
+}
+
+export type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
+
+export function firstPage<Subject, Cursor>(subject: Subject, cursor: Cursor): Wanted<Subject, Cursor> {
+  return { subject, cursor, previousId: null, number: 1 };
+}
+
+/** Turns pages that follow a cursor. Previous carries the id of the page to show again; Next, that of the page to go on from. */
+export function turning<Subject, Cursor>(
+  draw: (interaction: Interaction, wanted: Wanted<Subject, Cursor>) => Promise<Message>,
+): (interaction: Interaction, to: PageTurn) => Promise<void> {
+  return async (interaction, { id, isNext }) => {
+    const sheet = await interaction.recall<PageSheet<Subject, Cursor>>(id);
+    const { subject, next, number } = sheet;
+    const wanted = isNext && next !== null ? { subject, cursor: next, previousId: id, number: number + 1 } : sheet;
+    await interaction.replace(await draw(interaction, wanted));
+  };
+}
+
+/** What a view needs for the buttons of a page that follows a cursor. */
+export interface Paging {
+  id: string;
+  previousId: string | null;
+  number: number;
+}
