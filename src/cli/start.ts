@@ -10,6 +10,8 @@ export async function run(args: string[]): Promise<number> {
   parseArgs({ args });
   // On a host with memory to spare V8 lets the heap quadruple between collections, and an import would show it.
   setFlagsFromString("--heap-growing-percent=30");
+  // undici parses HTTP in WebAssembly. Optimising that one large function takes up to 35 MB, and never pays it back.
+  setFlagsFromString("--no-wasm-dynamic-tiering --no-wasm-tier-up");
   const settings = readSettings(readEnvironment());
   const log = createLog(settings.LOG_LEVEL);
   // Node would print the error's message, which can quote a list value.
