@@ -22,6 +22,11 @@ export function oneLine(text: string): string {
   return tidy(text).replace(/\s+/g, " ").trim();
 }
 
+/** A terminal's colours. Dropping the escape character alone would leave `[31m` stuck to the next word. */
+export function withoutColours(text: string): string {
+  return text.replace(/[^\P{Cc}\s]\[[\d;]*m/gu, "");
+}
+
 /** Undoes the ways that alerts and threat feeds make an address unclickable: `a[at]example[.]com`. */
 export function refang(text: string): string {
   return text

@@ -1,4 +1,3 @@
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import {
   type Block,
   context,
@@ -12,7 +11,7 @@ import {
 } from "../../slack/views/blocks.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { freshnessMarkup, spanText, totalText } from "../../slack/views/mirror.ts";
-import { count, listText } from "../../slack/views/words.ts";
+import { count, fieldCount, listText } from "../../slack/views/words.ts";
 import type { Holdings, ToReview } from "../mirror/index.ts";
 import { type Figures, OLD_IP_BLOCK_DAYS, WEEKS, type Week } from "./figures.ts";
 
@@ -45,7 +44,7 @@ function listLines({ lists }: Holdings): string {
     const byField = fields
       .filter(({ amount }) => amount > 0)
       .toSorted((a, b) => b.amount - a.amount)
-      .map(({ field, amount }) => count(amount, FIELD_NOUNS[field], field === "ip" ? "IP addresses" : undefined))
+      .map(({ field, amount }) => fieldCount(amount, field))
       .join(" · ");
     return `${cut(listText(list), 60)}: ${sumOf(fields).toLocaleString("en")}${byField && ` (${byField})`}`;
   });

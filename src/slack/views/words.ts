@@ -57,6 +57,10 @@ export function count(number: number, one: string, many = `${one}s`): string {
   return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
 }
 
+export function fieldCount(number: number, field: Value["field"]): string {
+  return count(number, FIELD_NOUNS[field], field === "ip" ? "IP addresses" : undefined);
+}
+
 /** "3 added · 1 failed", leaving out what is zero. */
 export function tally(counts: readonly (readonly [number | undefined, string])[]): string {
   return counts.flatMap(([number, what]) => (number ? count(number, what, what) : [])).join(" · ");

@@ -1,6 +1,7 @@
 import type { Role } from "../../../core/domain/entry.ts";
 import type { Expiry } from "../../../core/domain/expiry.ts";
-import { FIELD_NOUNS, type Field } from "../../../core/domain/fields.ts";
+import type { Field } from "../../../core/domain/fields.ts";
+import { capitalised, count, expiryText, fieldCount } from "../../../slack/views/words.ts";
 import type { SurveyedColumn } from "../types.ts";
 import { figure } from "../wording.ts";
 
@@ -12,7 +13,6 @@ export interface Addition {
 }
 
 const LETTERS_SHOWN = 6;
-const AND = new Intl.ListFormat("en-GB");
 
 /** "Block 120 emails from column C, permanently". It holds none of the file's text, so it is safe as markup. */
 export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[]): string {
@@ -32,7 +32,7 @@ export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[
   if (!first) return "Nothing to add";
 
   const deeds = [...counts].map(([verb, byField]) => {
-    const values = AND.format([...byField].map(([field, count]) => counted(count, FIELD_NOUNS[field])));
+    const values = joined([...byField].map(([field, number]) => fieldCount(number, field)));
     return verb === "add" ? `add ${values} to a named list` : `${verb} ${values}`;
   });
   const letters = columns.filter(({ meaning }) => fields.has(meaning)).map(({ letter }) => letter);
@@ -40,22 +40,16 @@ export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[
     permanent > 0
       ? `${figure(permanent)} permanently and ${figure(total - permanent)} with an expiry`
       : "each with its own expiry";
-  const line = `${deeds.join(", and ")}${sourceText(letters)}, ${isUniform ? expiryText(first) : mixed}`;
-  return line.charAt(0).toUpperCase() + line.slice(1);
+  return capitalised(`${deeds.join(", and ")}${sourceText(letters)}, ${isUniform ? expiryText(first) : mixed}`);
 }
 
 function sourceText(letters: string[]): string {
   if (letters.length === 0) return "";
-  if (letters.length > LETTERS_SHOWN) return ` from ${counted(letters.length, "column")}`;
-  return ` from ${letters.length > 1 ? "columns" : "column"} ${AND.format(letters)}`;
+  if (letters.length > LETTERS_SHOWN) return ` from ${count(letters.length, "column")}`;
+  return ` from ${letters.length > 1 ? "columns" : "column"} ${joined(letters)}`;
 }
 
-function expiryText(expiry: Expiry): string {
-  if (expiry.kind === "never") return "permanently";
-  if (expiry.kind === "duration") return `for ${counted(expiry.amount, expiry.unit)}`;
-  return `until ${new Date(expiry.at).toISOString().slice(0, 16).replace("T", " ")} UTC`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${figure(count)} ${count === 1 ? noun : noun + (noun.endsWith("s") ? "es" : "s")}`;
+/** Made at each call, since the first one brings megabytes of locale data into memory. */
+function joined(parts: string[]): string {
+  return new Intl.ListFormat("en-GB").format(parts);
 }

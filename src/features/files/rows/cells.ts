@@ -3,7 +3,7 @@ import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK, proseHasCardNumber } from "..
 import type { Field } from "../../../core/domain/fields.ts";
 import { detectField, parseValue } from "../../../core/domain/parse-value.ts";
 import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
-import { oneLine, parseDescription, tidy } from "../../../core/domain/text.ts";
+import { oneLine, parseDescription, tidy, withoutColours } from "../../../core/domain/text.ts";
 import { inOwnSpelling, MAX_VALUE_LENGTH, type Value } from "../../../core/domain/value.ts";
 import { withoutLabel } from "../columns/shapes.ts";
 import { cited, MAX_CELL_LENGTH } from "../wording.ts";
@@ -78,9 +78,4 @@ export function shown(cell: string): string {
   // Rounded, a card number fails its checksum but still gives away nearly every digit.
   if (hasCardNumber(text) || /^\d[.,]\d{6,}E/i.test(text)) return "";
   return text.length > MAX_VALUE_LENGTH ? `${oneLine(text.slice(0, MAX_VALUE_LENGTH))}…` : text;
-}
-
-/** Text copied from a terminal. Dropping the escape character alone would leave `[31m` behind. */
-function withoutColours(text: string): string {
-  return text.replace(/\p{Cc}\[[\d;]*m/gu, "");
 }

@@ -1,7 +1,7 @@
 // Alerts quote their values out of JSON, URLs, HTML and mail. Each layer is undone before anything is looked for.
 import { unescape as percentDecoded } from "node:querystring";
 import { decodeHTMLStrict } from "entities";
-import { refang, tidy } from "../../../core/domain/text.ts";
+import { refang, tidy, withoutColours } from "../../../core/domain/text.ts";
 
 /** Stands where an escape has two readings. It parts words but is no boundary, so nothing beside it starts ticked. */
 const UNSURE = "\ufffd";
@@ -20,11 +20,6 @@ export function decode(text: string): string {
     decoded = fromHtml(decoded).replace(BACKSLASHED, fromBackslash).replace(/\S+/g, fromPercents);
   }
   return refang(tidy(withoutColours(decoded))).replaceAll("＠", "@");
-}
-
-/** A terminal's colours. Dropping the escape character alone would leave `[31m` stuck to the next word. */
-export function withoutColours(text: string): string {
-  return text.replace(/[^\P{Cc}\s]\[[\d;]*m/gu, "");
 }
 
 function fromHtml(text: string): string {

@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { quoted, tidy } from "../../../core/domain/text.ts";
+import { quoted, tidy, withoutColours } from "../../../core/domain/text.ts";
 import { fromMarkup } from "../../../slack/parsing/markup.ts";
-import { withoutColours } from "./decode.ts";
 import { contentOf, type MessageFile, messageFile } from "./message-files.ts";
 import { APART, fromRows, withTablesPaired } from "./tables.ts";
 
