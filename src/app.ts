@@ -28,17 +28,17 @@ import { rewriteOldFile } from "./core/store/sqlite-file.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
 import { FEATURES } from "./features/index.ts";
-import { Alarms } from "./features/mirror/alarms/alarms.ts";
+import { Alarms, alarmNotices, queueEndOfRestore } from "./features/mirror/alarms/alarms.ts";
 import { restoreItems } from "./features/mirror/alarms/restore-items.ts";
 import { StoredMirror } from "./features/mirror/mirror.ts";
 import { syncSettingsOf } from "./features/mirror/sync/context.ts";
 import { syncJob } from "./features/mirror/sync/sync.ts";
-import { beginPost, createCorrector } from "./features/privacy/posts.ts";
 import { retentionJobs } from "./features/privacy/retention.ts";
-import { ExpiryReminders } from "./features/reminders/reminders.ts";
+import { ExpiryReminders, reminderNotices } from "./features/reminders/reminders.ts";
+import { queueForOrders, signalNotices } from "./features/signals/notices.ts";
 import { keepWithinBounds } from "./features/signals/rule-bounds.ts";
 import { createInbox, prepareSignals } from "./features/signals/start.ts";
-import { createAnnouncer } from "./slack/announcer/index.ts";
+import { createAnnouncer, createCorrector, type NoticeHandlers } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
 import { queueNotices, redrawWhileApplying } from "./slack/announcer/subscriber.ts";
 import { Connection } from "./slack/api/connection.ts";
@@ -46,11 +46,11 @@ import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Masking } from "./slack/api/masking.ts";
 import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
-import { RecordingClient } from "./slack/api/recording-client.ts";
+import { beginPost, RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
 import { ButtonState } from "./slack/button-state.ts";
-import { GatewayAlerts } from "./slack/gateway-alerts.ts";
+import { GatewayAlerts, gatewayAlertNotices } from "./slack/gateway-alerts.ts";
 import { addListeners } from "./slack/listeners.ts";
 import { Router } from "./slack/router.ts";
 import type { Services } from "./slack/services.ts";
@@ -137,10 +137,10 @@ export async function startBot(
     teardown.add(() => scheduler.stop());
     scheduler.start([
       createWorker(core),
-      createAnnouncer(services),
+      createAnnouncer(services, noticeHandlers(services)),
       housekeeping(core),
       services.reminders.job,
-      createCorrector(core, (post) => remotes.web.correct(post)),
+      createCorrector(core, remotes.web),
       ...retentionJobs(core, settings.FRAUDLIST_RETENTION),
       await syncJob(core, syncSettingsOf(settings)),
       ...signals.jobs,
@@ -227,7 +227,7 @@ export function createCore(
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
     intake: new Intake(store, clock, log),
     hooks: {
-      subscribers: [queueNotices],
+      subscribers: [queueNotices, queueEndOfRestore, ...(settings.FRAUDLIST_SIGNALS_CHANNEL ? [queueForOrders] : [])],
       watchers: [(change, done) => redrawWhileApplying({ store, clock, log }, change, done)],
       kinds: { erase: async () => (await import("./features/privacy/erase.ts")).erasure },
       keepRuleWithinBounds: keepWithinBounds,
@@ -259,6 +259,15 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
     of: instancesFor(() => services),
   };
   return services;
+}
+
+export function noticeHandlers(services: Services): NoticeHandlers {
+  return {
+    ...gatewayAlertNotices,
+    ...reminderNotices(services),
+    ...alarmNotices(services),
+    ...signalNotices(services),
+  };
 }
 
 /** A refused token stops the start. An outage does not: recorded changes can still be applied. */

@@ -2,6 +2,7 @@ import { freshnessOf } from "../features/mirror/state.ts";
 import { MirrorTables } from "../features/mirror/store/tables.ts";
 import { unreadableRows } from "../features/signals/health.ts";
 import { SignalHealthNotes } from "../features/signals/store/health.ts";
+import { NoticeTable } from "../slack/store/notices.ts";
 import type { RequestEvent } from "../solidgate/types.ts";
 import type { Clock } from "./clock.ts";
 import type { Status } from "./domain/change.ts";
@@ -63,9 +64,9 @@ export async function createMetrics(store: Store, clock: Clock): Promise<Metrics
     const { since } = await store.changes.backlog(["received", "approved"]);
     return since === null ? 0 : (clock.now() - since) / 1000;
   });
-  gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.notices.count());
+  gauge("fraudlist_unsent_announcements", "Messages that Slack is still owed", () => store.of(NoticeTable).count());
   const undelivered = async (what: "messages" | "alarms"): Promise<number> =>
-    (await store.notices.undelivered())?.[what] ?? 0;
+    (await store.of(NoticeTable).undelivered())?.[what] ?? 0;
   gauge("fraudlist_undelivered_messages", "Messages that were tried and could not be posted", () =>
     undelivered("messages"),
   );

@@ -4,12 +4,25 @@ import type { Failure } from "../core/domain/failure.ts";
 import type { Log } from "../core/log.ts";
 import type { Store } from "../core/store/store.ts";
 import { REPORT_NAMES } from "../solidgate/index.ts";
+import type { NoticeHandlers } from "./announcer/index.ts";
+import { NoticeTable } from "./store/notices.ts";
+import { gatewayAlertView } from "./views/notices.ts";
 
 export interface GatewayCall {
   version: List["version"];
   action: string;
   outcome: "ok" | Failure["kind"];
 }
+
+declare module "./store/notices.ts" {
+  interface FeatureNotices {
+    gateway_alert: { version: List["version"]; failure: Failure };
+  }
+}
+
+export const gatewayAlertNotices: NoticeHandlers = {
+  gateway_alert: ({ version, failure }, poster) => poster.alert(gatewayAlertView(version, failure)),
+};
 
 const RECHECK_EVERY_MS = 30_000;
 
@@ -37,9 +50,10 @@ export class GatewayAlerts {
     const storing =
       outcome === "ok"
         ? this.store.alerts.clear(call)
-        : this.store.transaction(async ({ alerts, notices }) => {
-            const isNews = await alerts.raise(`${version}:${outcome}`, call);
-            if (isNews) await notices.add([{ kind: "gateway_alert", version, failure: { kind: outcome } }], now);
+        : this.store.transaction(async (tables) => {
+            const isNews = await tables.alerts.raise(`${version}:${outcome}`, call);
+            const notice = { kind: "gateway_alert", version, failure: { kind: outcome } } as const;
+            if (isNews) await tables.of(NoticeTable).addTo(notice.kind, notice, now);
           });
     storing.catch((error: unknown) => {
       this.stored.delete(call);

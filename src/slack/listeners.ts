@@ -1,10 +1,9 @@
 import type { App, BlockButtonAction, MessageShortcut } from "@slack/bolt";
 import { z } from "zod";
-import type { ChatOrigin } from "../core/domain/actor.ts";
 import { digestOf } from "../core/ids.ts";
 import { isDirect } from "./api/masking.ts";
-import type { Delivery } from "./interaction.ts";
-import { Interaction } from "./interaction.ts";
+import type { ChatOrigin } from "./api/messenger.ts";
+import { type Delivery, Interaction } from "./interaction.ts";
 import { COMMANDS } from "./manifest.ts";
 import { FormReader, readMetadata } from "./parsing/forms.ts";
 import { homeDelivery } from "./router.ts";

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { NotRecordedError, readInTime, recordInTime, withAckDeadline } from "../../src/core/changes/ack-deadline.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 
 /** The latest that an answer can still travel in the ack. */
@@ -25,5 +26,5 @@ test.each([0, 1_500])("after a read of %i ms, a stuck commit is refused in time 
   unstick(true);
   expect(refused).toHaveBeenCalledWith(new NotRecordedError(false));
   // SQLite has one connection, so this read comes after the transaction has ended.
-  expect(await store.notices.count()).toBe(0);
+  expect(await store.of(NoticeTable).count()).toBe(0);
 });

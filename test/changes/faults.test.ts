@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
@@ -83,7 +84,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await operator.type("/block a@example.com");
     const waiting = await runningCard(/Not yet in force.*not answering/s);
     // A jump of the clock hands a message that is not yet ticked off to the other replica.
-    await found(async () => (await store.notices.count()) === 0);
+    await found(async () => (await store.of(NoticeTable).count()) === 0);
     advance(16 * MINUTE);
     expect(await card("Failed")).toBe(waiting);
     mend();

@@ -1,6 +1,8 @@
 // Sends the built bot signals by every way, twice and out of order, through the same faults and kills as changes meet.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { openStore } from "../support/databases.ts";
 import { found, textOf, WORK } from "../support/world.ts";
 import { startChaos } from "./storm.ts";
@@ -63,7 +65,7 @@ export async function runSignalStorm({ database, orders: total, kills, seed }) {
   const isQuiet = async () =>
     (await rowsOf("signalReports")).every(({ readUntil }) => readUntil > sentBy) &&
     (await rowsOf("signalOrders")).every(({ dueAt }) => dueAt === null) &&
-    (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count()) === 0;
+    (await store.changes.backlog(["received", "approved"])).count + (await store.of(NoticeTable).count()) === 0;
   await found(async () => (await sleep(200).then(isQuiet)) && sleep(200).then(isQuiet), undefined, 600_000);
 
   const [rows, signals] = [await rowsOf("signalOrders"), await rowsOf("signals")];

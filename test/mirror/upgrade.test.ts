@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { migrate } from "../../src/core/store/migrate.ts";
 import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 import { DAY, found, textOf } from "../support/world.ts";
@@ -39,7 +40,7 @@ test.each(DATABASES)("an alarm that 0.2 stored can be restored, even with the mi
       await addAlarm(store, "alarm_1", plant("thief@example.com", { list: "pass" }));
     },
   });
-  await rig.store.notices.add([{ kind: "outside_edits", alarmId: "alarm_1" }], rig.clock.now());
+  await rig.store.of(NoticeTable).addTo("alarm_1", { kind: "outside_edits", alarmId: "alarm_1" }, rig.clock.now());
   const alarm = await rig.message(/thief@example.com.* added to Allow list/);
   await rig.operator.click(alarm, "Restore");
   await found(() => textOf(alarm).includes("Restored by"));

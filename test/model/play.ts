@@ -1,5 +1,6 @@
 import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { buttonsOf } from "../../src/sandbox/slack/index.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { ACTIONS, valuesBroughtBy } from "./actions.ts";
 import { changeIdOf, checkMessage } from "./messages.ts";
 import { lengthOf } from "./promises.ts";
@@ -77,7 +78,7 @@ class Player {
   async end() {
     const { store } = this.stage;
     const isBusy = async () =>
-      (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count());
+      (await store.changes.backlog(["received", "approved"])).count + (await store.of(NoticeTable).count());
     await this.waitForSolidgate();
     // An erasure waits for the sync to judge the edits of its value.
     for (let minutes = 0; minutes < 60 && (await isBusy()); minutes += 1) await this.waitAndSync("1min");
@@ -103,7 +104,7 @@ class Player {
   async readMessages(ids) {
     const { stage, witness, messages, unread } = this;
     const readable = [...ids].filter((id) => messages.get(id).channel !== stage.barredChannel);
-    if (readable.length === 0 || (await stage.store.notices.count()) > 0) return;
+    if (readable.length === 0 || (await stage.store.of(NoticeTable).count()) > 0) return;
     for (const id of readable) {
       const record = await witness.recordOf(id);
       // A change that a click has just set going is redrawn when the worker comes to it.

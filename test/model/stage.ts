@@ -3,7 +3,7 @@
 
 import { rmSync } from "node:fs";
 import { sql } from "kysely";
-import { createCore, createRemotes, createServices } from "../../src/app.ts";
+import { createCore, createRemotes, createServices, noticeHandlers } from "../../src/app.ts";
 import { readSettings } from "../../src/config.ts";
 import { createWorker } from "../../src/core/changes/worker.ts";
 import { systemClock } from "../../src/core/clock.ts";
@@ -17,13 +17,13 @@ import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { syncSettingsOf } from "../../src/features/mirror/sync/context.ts";
 import { Sync } from "../../src/features/mirror/sync/sync.ts";
 import { erasure } from "../../src/features/privacy/erase.ts";
-import { beginPost, createCorrector } from "../../src/features/privacy/posts.ts";
 import { ValueLastUsed } from "../../src/features/privacy/value-last-used.ts";
 import { prepareSignals } from "../../src/features/signals/start.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
-import { createAnnouncer } from "../../src/slack/announcer/index.ts";
+import { createAnnouncer, createCorrector } from "../../src/slack/announcer/index.ts";
 import { Connection } from "../../src/slack/api/connection.ts";
+import { beginPost } from "../../src/slack/api/recording-client.ts";
 import { addListeners } from "../../src/slack/listeners.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
 import { SIGNAL_SETTINGS } from "./signals.ts";
@@ -96,7 +96,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
     if ((await store.of(ValueLastUsed).announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
     store.wakeUps.removeAllListeners("posts");
     const corrector = new Scheduler(core);
-    corrector.start([createCorrector(core, (post) => remotes.web.correct(post))]);
+    corrector.start([createCorrector(core, remotes.web)]);
     await erasure.carryOut(run).finally(() => corrector.stop());
   };
   const hooks = { ...core.hooks, kinds: { erase: async () => ({ ...erasure, carryOut: eraseAndCorrect }) } };
@@ -106,7 +106,7 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
       jobs: [reviewer],
     } = await prepareSignals(settings, remotes, { ...core, store: mortal });
     const worker = createWorker({ ...core, store: mortal, hooks });
-    return { reviewer, worker, announcer: createAnnouncer(services) };
+    return { reviewer, worker, announcer: createAnnouncer(services, noticeHandlers(services)) };
   };
   const beginSync = async () => {
     const lease = { token: "lease_sync", assertHeld() {}, stopping: new AbortController().signal, wakeAt() {} };

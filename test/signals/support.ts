@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { found, textOf, WORK } from "../support/world.ts";
 
@@ -31,7 +32,7 @@ export async function startSignals({ env, ...options } = {}) {
   const isIdle = async () => {
     const due = store.session.db.selectFrom("signalOrders").select("id").where("dueAt", "is not", null);
     const { count } = await store.changes.backlog(["received", "approved"]);
-    return count + (await due.execute()).length + (await store.notices.count()) === 0;
+    return count + (await due.execute()).length + (await store.of(NoticeTable).count()) === 0;
   };
   return {
     ...rig,

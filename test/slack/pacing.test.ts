@@ -1,7 +1,9 @@
 // Slack takes about one message a second in a channel.
+
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ScratchTable } from "../../src/core/store/scratch.ts";
 import { Outbox } from "../../src/slack/announcer/outbox.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { found, TEAM, textOf } from "../support/world.ts";
 
@@ -49,7 +51,7 @@ test.each([
     [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("⛔ Blocked"));
   await expect.poll(() => values.filter((value) => !seen().some((text) => text.includes(value)))).toEqual([]);
 
-  while ((await store.notices.count()) > 0) await pass(1_000);
+  while ((await store.of(NoticeTable).count()) > 0) await pass(1_000);
   const taken = posts(slack).filter(({ wasRateLimited }) => !wasRateLimited);
   expect(taken.map(({ args }) => Boolean(args.thread_ts))).toEqual([...Array(21).fill(false), ...Array(20).fill(true)]);
   expect(posts(slack).length - taken.length).toBeLessThanOrEqual(5 * replicas);
@@ -110,7 +112,7 @@ test("a confirmation in several parts repeats none of them when it has to wait",
   const values = Array.from({ length: 20 }, (_, n) => `v${n}@example.com`);
   await operator.type(`/block ${values.join(" ")}`);
   do await pass(1_000);
-  while ((await store.notices.count()) > 0);
+  while ((await store.of(NoticeTable).count()) > 0);
   const replies = slack.thread(cards()[0]).map(textOf);
   expect(replies.length).toBeGreaterThan(2);
   expect(replies.join("\n").match(/(?<=Added: )\S+/g)).toEqual(values);

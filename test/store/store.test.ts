@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from "vitest";
 import { Intake } from "../../src/core/changes/submit/intake.ts";
 import { createLog } from "../../src/core/log.ts";
 import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/core/store/migrate.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
 const EVENT = { at: 1, type: "exported", actorId: "U1", changeId: null, valueKey: null, detail: {} };
@@ -108,14 +109,14 @@ describe.each(DATABASES)("the store on %s", (kind) => {
 
   test("hands out a change's announcements one at a time, in order", async () => {
     const store = await fresh();
-    await store.notices.add(
+    await store.of(NoticeTable).add(
       ["decision", "reminder"].map((notice) => ({ kind: notice, changeId: "c" })),
       1,
     );
-    const claim = () => store.notices.claim({ token: "t", now: 1, until: 2, limit: 10 });
+    const claim = () => store.of(NoticeTable).claim({ token: "t", now: 1, until: 2, limit: 10 });
     const [head, ...others] = await claim();
     expect([head.notice.kind, others]).toEqual(["decision", []]);
-    await store.notices.remove(head.id, "t");
+    await store.of(NoticeTable).remove(head.id, "t");
     expect((await claim())[0].notice.kind).toBe("reminder");
   });
 

@@ -2,6 +2,7 @@ import { expect, onTestFinished } from "vitest";
 import { startBot } from "../../src/app.ts";
 import { readSettings } from "../../src/config.ts";
 import { createLog } from "../../src/core/log.ts";
+import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { openStore } from "./databases.ts";
 import { found, startWorld } from "./world.ts";
 
@@ -44,7 +45,8 @@ export async function startRig({ replicas = 1, expectErrors = false, prepare = a
     /** Waits until every recorded change has got as far as it can and has been announced. */
     settled: () =>
       found(
-        async () => (await store.changes.backlog(["received", "approved"])).count + (await store.notices.count()) === 0,
+        async () =>
+          (await store.changes.backlog(["received", "approved"])).count + (await store.of(NoticeTable).count()) === 0,
       ),
     /** Oldest first. */
     events: async () => (await store.audit.history({ limit: 10_000 })).reverse(),

@@ -35,7 +35,7 @@ export function describeProbe(version: Probe["version"], failure: Failure): stri
   const url = `SOLIDGATE_${version.toUpperCase()}_URL`;
   const remedies: Partial<Record<Failure["kind"], string>> = {
     credentials: `Copy ${KEY_SETTINGS[version]} again from Solidgate's Hub.`,
-    feature_off: "ChangeRequest Solidgate to enable it.",
+    feature_off: "Ask Solidgate to enable it.",
     refused: `Check ${url} and the keys, or ask Solidgate about the account.`,
   };
   const remedy = remedies[failure.kind] ?? `Check the network, ${url} and HTTPS_PROXY.`;

@@ -15,7 +15,6 @@ export interface Backlog {
   /** When the oldest unfinished change began to wait. */
   since: number | null;
   pending: number;
-  unsent: number;
 }
 
 /** Where changes stand. */
@@ -92,13 +91,12 @@ export class ChangeReader {
   }
 
   async backlog(): Promise<Backlog> {
-    const { changes, notices } = this.tables;
-    const [unfinished, pending, unsent] = await Promise.all([
+    const { changes } = this.tables;
+    const [unfinished, pending] = await Promise.all([
       changes.backlog(["received", "approved"]),
       changes.backlog(["pending"]),
-      notices.count(),
     ]);
-    return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count, unsent };
+    return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count };
   }
 
   /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */

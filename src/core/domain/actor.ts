@@ -4,18 +4,6 @@ export type Actor = { kind: "person"; id: string } | { kind: "rule"; id: string;
 export type Denial =
   "outsider" | "bot" | "deactivated" | "guest" | "not_named" | "viewer" | "not_approver" | "unknown_actor";
 
-/** Where a person acted. The core only carries it back to the chat layer. */
-export interface ChatOrigin {
-  userId: string;
-  channel: string | null;
-  thread: string | null;
-  /** The thread would start at the person's own message, and so does not exist yet. */
-  threadIsNew?: boolean;
-  responseUrl: string | null;
-  /** The message whose button was pressed, if that is a lasting one that only this person reads. */
-  directMessage?: { channel: string; ts: string };
-}
-
 /** Viewers read, operators also change, and approvers also decide. */
 export type Right = "read" | "change" | "decide";
 

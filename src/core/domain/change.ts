@@ -1,4 +1,4 @@
-import type { Actor, ChatOrigin, Denial } from "./actor.ts";
+import type { Actor, Denial } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
 import type { ErasureRequest } from "./erasure.ts";
 import { type Expiry, MINUTE_MS, type TypedExpiry } from "./expiry.ts";
@@ -48,16 +48,13 @@ export type ListRequest =
   | { kind: "import"; fileName: string; standing: string; expiries?: Expiry[] }
   | { kind: "undo" | "revert"; sourceId: string };
 
-/** Where a change's message stands, and a digest of what it last said. */
-export interface ChangeMessage {
-  channel: string;
-  ts: string;
-  /** The parent of the replies: the message itself, or the thread in which it was posted. */
-  thread: string;
-  digest: string;
-  /** The replies that confirm it, each with the positions of its values. One that is redrawn may have to be again. */
-  confirmations?: { ts: string; positions: number[]; digest: string; isRedrawn?: boolean }[];
-}
+/** Where a change was asked for. The core stores it and never looks inside: the way in declares its members. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled in from outside
+export interface Origin {}
+
+/** Where a change has been announced. It is as opaque to the core. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled in from outside
+export interface Announcement {}
 
 export type Refusal =
   | { kind: "access"; denial: Denial }
@@ -88,8 +85,8 @@ export interface ChangeRow<Ask = ChangeRequest> {
   actor: Actor;
   /** What its entries carry as their author. It is known once the change is authorised. */
   actorEmail: string | null;
-  /** Null for a change that was not asked for in chat. */
-  origin: ChatOrigin | null;
+  /** Null for a change that was not asked for by a person. */
+  origin: Origin | null;
   createdAt: number;
   reasons: ApprovalReason[] | null;
   /** Equal for two requests that would do the same. */
@@ -115,7 +112,7 @@ export interface ChangeRow<Ask = ChangeRequest> {
   statusBeforeRetry: FinishedStatus | null;
   finishedAt: number | null;
   undoUntil: number | null;
-  message: ChangeMessage | null;
+  message: Announcement | null;
 }
 
 /** The most values that a person can type into one change or lookup. Longer changes come from files and buttons. */

@@ -44,14 +44,3 @@ export interface ErasureReport {
   /** Version 0.1 ran on this database, and kept no ids for most of what it posted. */
   hasUnknownPosts?: boolean;
 }
-
-/** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
-export interface Post {
-  id: string;
-  channel: string;
-  ts: string;
-  /** What the message says. Null for a file. */
-  data: object | null;
-  /** For a file, the change whose values it holds. */
-  changeId: string | null;
-}

@@ -1,10 +1,8 @@
 // Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
 
 import type { Generated, Kysely } from "kysely";
-import type { ChannelPace, QueuedNotice } from "../../slack/announcer/notice.ts";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { ChangeRow } from "../domain/change.ts";
-import type { Post } from "../domain/erasure.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import type { ErasedValue } from "./erased-values.ts";
@@ -29,11 +27,8 @@ export interface Schema {
   auditDetails: Pick<AuditEvent, "seq" | "valueKey" | "detail">;
   ownEntries: OwnEntry;
   reliances: { ref: string; actorId: string };
-  notices: Numbered<QueuedNotice, "id"> & Job & { waitsFor: string | null; urgency: number | null };
-  channelPaces: ChannelPace;
   scratch: { id: string; data: object; expiresAt: number };
   alerts: { id: string; action: string };
-  posts: Post & Job & { erasedBy: string | null; isRefused: Generated<number> };
   erasureKeys: { id: number; secret: string };
   erasedValues: Numbered<ErasedValue, "seq">;
 }

@@ -1,9 +1,6 @@
 import { EventEmitter } from "node:events";
 import { fileURLToPath } from "node:url";
 import { CamelCasePlugin, Kysely, sql } from "kysely";
-import { ChannelPaceTable } from "../../slack/store/channel-paces.ts";
-import { NoticeTable } from "../../slack/store/notices.ts";
-import { PostTable } from "../../slack/store/posts.ts";
 import type { NewEvent } from "../domain/audit.ts";
 import { instancesFor } from "../lazy.ts";
 import type { Log } from "../log.ts";
@@ -31,11 +28,8 @@ export class Tables {
   readonly turns: TurnTable;
   readonly audit: AuditTable;
   readonly ownEntries: OwnEntryTable;
-  readonly notices: NoticeTable;
-  readonly channelPaces: ChannelPaceTable;
   readonly scratch: ScratchTable;
   readonly alerts: AlertTable;
-  readonly posts: PostTable;
   readonly erasedValues: ErasedValueTable;
 
   constructor(readonly session: Session) {
@@ -46,11 +40,8 @@ export class Tables {
     this.turns = new TurnTable(session, this.locks);
     this.audit = new AuditTable(session);
     this.ownEntries = new OwnEntryTable(session);
-    this.notices = new NoticeTable(session);
-    this.channelPaces = new ChannelPaceTable(session);
     this.scratch = new ScratchTable(session);
     this.alerts = new AlertTable(session);
-    this.posts = new PostTable(session);
     this.erasedValues = new ErasedValueTable(session, this.locks);
   }
 }

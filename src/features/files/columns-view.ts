@@ -1,5 +1,5 @@
 import type { InputBlock, ModalView } from "@slack/types";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
+import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { type Block, context, cut, markup } from "../../slack/views/blocks.ts";
 import { MODALS } from "../../slack/views/ids.ts";
 import { formModal, input, select } from "../../slack/views/inputs.ts";

@@ -1,9 +1,10 @@
 import { toCsv } from "../../core/csv/export.ts";
 import { SKIPPED_COLUMNS } from "../../core/csv/reports.ts";
-import type { ChatOrigin, Person } from "../../core/domain/actor.ts";
+import type { Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
+import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";

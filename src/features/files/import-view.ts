@@ -1,7 +1,7 @@
 import type { ModalView } from "@slack/types";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { Item } from "../../core/domain/item.ts";
+import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import {
   actions,
   button,

@@ -1,13 +1,13 @@
 // The modal in which a person ticks which of some found values to block.
 
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Gap, Verdict } from "../../core/domain/finding.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
+import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { type Block, markup, plain, present, section } from "../../slack/views/blocks.ts";
 import { gapsBlock } from "../../slack/views/entry.ts";
 import { ONE_A_LINE } from "../../slack/views/forms.ts";

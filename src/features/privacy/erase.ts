@@ -19,6 +19,8 @@ import { ERASURE_KNOWN_WITHIN_MS } from "../../core/lists/erased.ts";
 import { COPIES, RECORDS } from "../../core/store/coverage.ts";
 import type { Session } from "../../core/store/schema.ts";
 import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import { PostTable } from "../../slack/store/posts.ts";
 import { NEWEST } from "../history/history.ts";
 import { type LeasedErasure, obstacleToErasing } from "./erasable.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
@@ -71,7 +73,7 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boole
   const { store, erased } = run.core;
   const { id, judgedAt, origin, message } = run.change;
   // In a large database this takes a while, so the person hears that it has begun.
-  if (origin && !message) await store.notices.redraw(id, run.now);
+  if (origin && !message) await store.of(NoticeTable).redraw(id, run.now);
   const values = items.map(({ value }) => value);
   const redactor = new Redactor(items.map(({ value, position }) => ({ value, mark: `${id}:${position}` })));
   const search = new Search(run, redactor);
@@ -118,17 +120,22 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boole
 async function finish(run: LeasedErasure): Promise<void> {
   const { store } = run.core;
   const { id, origin, ask } = run.change;
-  if (origin) await until(run, async () => (await store.posts.progressOf(id)).waiting === 0);
+  if (origin) await until(run, async () => (await store.of(PostTable).progressOf(id)).waiting === 0);
 
   await inSteps(run, mergeSearchIndex);
   await inSteps(run, zeroUnallocated);
   const isLogKept = !(await until(run, () => emptyLog(store.session)));
   if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
 
-  const hasUnknownPosts = await store.posts.hasUnknown();
-  const report = { ...(await store.posts.progressOf(id)), isLogKept, spared: ask.report?.spared, hasUnknownPosts };
+  const hasUnknownPosts = await store.of(PostTable).hasUnknown();
+  const report = {
+    ...(await store.of(PostTable).progressOf(id)),
+    isLogKept,
+    spared: ask.report?.spared,
+    hasUnknownPosts,
+  };
   run.withNextCommit({ ask: { ...ask, report } });
-  await run.move({ kind: "finish_erasing" });
+  await run.move({ kind: "finish_erasing" }, (tables) => tables.of(PostTable).forgetGone());
 }
 
 /** Each step is a short transaction, and says where the next one starts. */

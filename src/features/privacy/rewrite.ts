@@ -1,13 +1,14 @@
-import type { ChangeMessage } from "../../core/domain/change.ts";
 import { searchLinesOf } from "../../core/domain/filter.ts";
 import type { Redactor } from "../../core/domain/redactor.ts";
 import { erasedKeyOf, type Value } from "../../core/domain/value.ts";
 import { SEARCHED, type SearchedTable } from "../../core/store/coverage.ts";
 import type { Tables } from "../../core/store/store.ts";
+import type { KeptMessage } from "../../slack/api/messenger.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import { PostTable } from "../../slack/store/posts.ts";
 import { takeOutErased } from "../mirror/index.ts";
 import { SignalTables } from "../signals/store/tables.ts";
-import type { Row } from "./rows.ts";
-import { SearchedRows } from "./rows.ts";
+import { type Row, SearchedRows } from "./rows.ts";
 
 // What erasure does to one row of each table.
 
@@ -63,7 +64,7 @@ export async function rewrite(
     case "own_entries":
       return rows.update(table, row, mark ? { ...rekeyed, ...NO_REMINDER } : patch);
     case "posts":
-      await tables.posts.markErased("id", String(row.id), erasing.id, erasing.now);
+      await tables.of(PostTable).markErased("id", String(row.id), erasing.id, erasing.now);
       return rows.update(table, row, patch);
     default:
       return rows.update(table, row, rekeyed);
@@ -72,7 +73,7 @@ export async function rewrite(
 
 /** Call in the transaction that rewrites a change or one of its items. */
 export async function forgetDerived(tables: Tables, id: string, erasing: Erasing): Promise<void> {
-  const { changes, posts, notices } = tables;
+  const { changes } = tables;
   const change = await changes.get(id);
   if (change === undefined) return;
   const { message, status } = change;
@@ -84,14 +85,15 @@ export async function forgetDerived(tables: Tables, id: string, erasing: Erasing
   );
   await deleteFiles(tables, id, erasing);
   // An earlier version kept no copy of the message, so it is drawn again from the record.
-  if (message && !(await posts.has(message))) await notices.add([{ kind: "erased", changeId: id }], erasing.now);
+  if (message && !(await tables.of(PostTable).has(message)))
+    await tables.of(NoticeTable).add([{ kind: "erased", changeId: id }], erasing.now);
 }
 
 /** A file cannot be edited. An approver still needs one, so an open request gets it again. */
-export async function deleteFiles({ changes, posts, notices }: Tables, id: string, erasing: Erasing): Promise<void> {
-  const files = await posts.markErased("changeId", id, erasing.id, erasing.now);
-  if (files > 0 && (await changes.get(id))?.status === "pending")
-    await notices.add([{ kind: "values_file", changeId: id }], erasing.now);
+export async function deleteFiles(tables: Tables, id: string, erasing: Erasing): Promise<void> {
+  const files = await tables.of(PostTable).markErased("changeId", id, erasing.id, erasing.now);
+  if (files > 0 && (await tables.changes.get(id))?.status === "pending")
+    await tables.of(NoticeTable).add([{ kind: "values_file", changeId: id }], erasing.now);
 }
 
 const NO_REMINDER = { block_ends_at: null, remind_at: null, reminder_id: null };
@@ -107,7 +109,7 @@ async function rewriteMirrored(tables: Tables, row: Row, patch: Row, { redactor,
 }
 
 /** A digest of what a message said would confirm a guess at the value. */
-function withoutDigests(message: ChangeMessage): ChangeMessage {
+function withoutDigests(message: KeptMessage): KeptMessage {
   return { ...message, digest: "", confirmations: message.confirmations?.map((each) => ({ ...each, digest: "" })) };
 }
 

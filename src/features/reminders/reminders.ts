@@ -11,11 +11,22 @@ import { newId } from "../../core/ids.ts";
 import type { Job } from "../../core/jobs/job.ts";
 import type { ReadOptions } from "../../core/lists/reader.ts";
 import { CHUNK } from "../../core/store/items.ts";
+import type { NoticeHandlers } from "../../slack/announcer/index.ts";
+import type { Needs } from "../../slack/services.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import { expiringView } from "../../slack/views/notices.ts";
 
 /** Reminders that fall due within this of each other are one message. */
 const TOGETHER_MS = HOUR_MS;
 const SOON_MS = 3 * DAY_MS;
 const QUICK_CHECK_MS = 1_500;
+
+declare module "../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    expiring: { userId: string; reminderId: string };
+    expiring_outside: { reminderId: string };
+  }
+}
 
 interface Checked {
   ending: ExpiringBlock[];
@@ -40,16 +51,16 @@ export class ExpiryReminders {
       userId = await store.ownEntries.authorToRemind(now)
     ) {
       const notice = { kind: "expiring", userId, reminderId: newId("rem") } as const;
-      await store.transaction(async ({ ownEntries, notices }) => {
-        if (await ownEntries.gather(notice.userId, now + TOGETHER_MS, notice.reminderId))
-          await notices.add([notice], now);
+      await store.transaction(async (tables) => {
+        if (await tables.ownEntries.gather(notice.userId, now + TOGETHER_MS, notice.reminderId))
+          await tables.of(NoticeTable).addTo(notice.reminderId, notice, now);
       });
     }
     if (!mirror || !(await mirror.expiring(store).hasDue(now)) || !(await mirror.copy())) return;
     const notice = { kind: "expiring_outside", reminderId: newId("rem") } as const;
     await store.transaction(async (tables) => {
       if (await mirror.expiring(tables).gather(now + TOGETHER_MS, notice.reminderId))
-        await tables.notices.add([notice], now);
+        await tables.of(NoticeTable).addTo(notice.reminderId, notice, now);
     });
   }
 
@@ -123,4 +134,29 @@ export class ExpiryReminders {
     }
     return result;
   }
+}
+
+export function reminderNotices(
+  services: Needs<"reminders" | "people" | "messenger" | "settings" | "clock">,
+): NoticeHandlers {
+  const { reminders, people, messenger, clock } = services;
+  const channel = services.settings.FRAUDLIST_CHANNEL;
+  return {
+    async expiring({ userId, reminderId }, poster) {
+      const access = await people.check(userId, "change");
+      if (access.kind === "denied") return;
+      const rows = access.kind === "granted" ? await reminders.stillExpiring(reminderId) : undefined;
+      if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
+      poster.assertHeld();
+      const inTeam = { userId, channel, thread: null, responseUrl: null };
+      if (rows.length > 0) await messenger.directOrAt(inTeam, expiringView(rows, reminderId, clock.now()));
+    },
+    // Who made a block in the Hub cannot be known, so the whole team is reminded of it.
+    async expiring_outside({ reminderId }, poster) {
+      const rows = await reminders.stillExpiring(reminderId);
+      if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
+      if (rows.length === 0) return;
+      await poster.post(channel, null, expiringView(rows, reminderId, clock.now(), "made in the Hub"), "message");
+    },
+  };
 }

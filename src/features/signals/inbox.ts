@@ -2,15 +2,16 @@ import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
-import type { ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
+import type { ChangeRequest } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import { orderName } from "../../core/lists/orders.ts";
 import type { Store } from "../../core/store/store.ts";
-import type { SignalNotice } from "../../slack/announcer/notice.ts";
+import type { KeptMessage } from "../../slack/api/messenger.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
 import { caseOf } from "./cases.ts";
 import { isRefusing, type SignalHealth } from "./health.ts";
-import { noticeOf, SIGNALS_LOCK, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
+import { noticeOf, queueRedraw, SIGNALS_LOCK, type SignalNotice, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
 import type { Signal, SignalCase, SignalOrder, SignalSummary } from "./signal.ts";
 import { SignalHealthNotes } from "./store/health.ts";
 import { AT_ONCE } from "./store/orders.ts";
@@ -99,7 +100,7 @@ export class SignalInbox {
   }
 
   /** The order's own message, or its summary's. */
-  async messageOf({ message, summaryId }: SignalOrder): Promise<ChangeMessage | null> {
+  async messageOf({ message, summaryId }: SignalOrder): Promise<KeptMessage | null> {
     return summaryId === null
       ? message
       : ((await this.store.of(SignalTables).signals.summary(summaryId))?.message ?? null);
@@ -108,12 +109,11 @@ export class SignalInbox {
   /** False if there is no such page. */
   turnPage(id: string, page: number): Promise<boolean> {
     return recordInTime(this.store, async (tables) => {
-      const { notices } = tables;
       const { signals, signalOrders } = tables.of(SignalTables);
       if (!Number.isInteger(page) || page < 0 || page * ROWS_PER_PAGE >= (await signalOrders.sizeOfSummary(id)))
         return false;
       await signals.updateSummary(id, { page });
-      await notices.addOnce({ kind: "signal_summary", id }, this.clock.now());
+      await tables.of(NoticeTable).addOnce(id, { kind: "signal_summary", id }, this.clock.now());
       return true;
     });
   }
@@ -128,7 +128,7 @@ export class SignalInbox {
     if (order === undefined) return undefined;
     const at = this.clock.now();
     return recordInTime(this.store, async (tables) => {
-      const { audit, notices, scratch } = tables;
+      const { audit, scratch } = tables;
       const { signalOrders } = tables.of(SignalTables);
       // A late redelivery of the click must not dismiss a signal that has come since.
       if (!(await scratch.put(`dismiss:${deliveryKey}`, {}, at + DAY_MS))) return { order, wasClosed: false };
@@ -136,14 +136,14 @@ export class SignalInbox {
       if (isDone) {
         const note = `signals of order ${orderName(order.orderId)}`;
         await audit.append([personEvent("dismissed", { at, actorId: person.id, actorEmail: person.email, note })]);
-        await notices.addOnce(noticeOf(order), at);
+        await queueRedraw(tables, noticeOf(order), at);
       }
       return { order: (await signalOrders.get(id)) ?? order, wasClosed: !isDone };
     });
   }
 
   /** Keeps orders true to a change that has moved on: those that it was made for, and those that share its values. */
-  async follow(changeId: string): Promise<void> {
+  async catchUpWith(changeId: string): Promise<void> {
     const change = this.isOn ? await this.store.changes.get(changeId) : undefined;
     if (change === undefined) return;
     const { ask, status, retries, refusal } = change;
@@ -173,10 +173,10 @@ export class SignalInbox {
 
   async markTold(notice: SignalNotice, signals: readonly Signal[]): Promise<void> {
     for (const signal of signals) await this.store.of(SignalTables).signals.markTold(signal);
-    if (signals.length === MOST_NEWS_IN_A_REPLY) await this.store.notices.addOnce(notice, this.clock.now());
+    if (signals.length === MOST_NEWS_IN_A_REPLY) await queueRedraw(this.store, notice, this.clock.now());
   }
 
-  saveMessage({ kind, id }: SignalNotice, message: ChangeMessage): Promise<void> {
+  saveMessage({ kind, id }: SignalNotice, message: KeptMessage): Promise<void> {
     const { signals, signalOrders } = this.store.of(SignalTables);
     return kind === "signal" ? signalOrders.saveMessage(id, message) : signals.updateSummary(id, { message });
   }

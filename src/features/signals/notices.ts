@@ -1,24 +1,57 @@
-import type { ChangeMessage } from "../../core/domain/change.ts";
-import type { SignalNotice } from "../../slack/announcer/notice.ts";
-import { needsAnotherPlace, type Poster } from "../../slack/announcer/poster.ts";
+import type { Subscriber } from "../../core/changes/events.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import type { NoticeHandlers } from "../../slack/announcer/index.ts";
+import { inFirstPlace, MessageKeeper, type Poster, unlessRefused } from "../../slack/announcer/poster.ts";
+import { FIRST_MESSAGE_AFTER_MS } from "../../slack/announcer/subscriber.ts";
+import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Needs } from "../../slack/services.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
 import type { Message } from "../../slack/views/blocks.ts";
+import type { ReportName } from "../../solidgate/signal-types.ts";
+import type { SignalNotice } from "./recorder.ts";
+import { reportAlertView, ruleLimitView } from "./views/alerts.ts";
 import { summaryView } from "./views/lists.ts";
 import { newsView, signalView } from "./views/signal.ts";
 
-export type SignalNeeds = "signals" | "workspace" | "settings";
+type SignalNeeds = "signals" | "workspace" | "settings";
+
+declare module "../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    signal: { id: string };
+    signal_summary: { id: string };
+    /** A change has moved on, and may concern orders. */
+    signal_change: { id: string };
+    rule_limit: { limit: number };
+    report_alert: { report: ReportName; failure: Failure };
+  }
+}
 
 interface Drawing {
   view: Message;
-  message: ChangeMessage | null;
+  message: KeptMessage | null;
+}
+
+/** Finding a change's orders takes the signals' lock, which no transition may wait for. So it is only queued here. */
+export const queueForOrders: Subscriber = async ({ kind, change: { id, ask }, at }, tx) => {
+  const mayBeOfAnOrder = ask.kind === "undo" || (ask.kind === "add" && (ask.signalOrderId ?? ask.signalOrderIds));
+  if (kind === "progressed" || !(mayBeOfAnOrder || kind === "finished" || kind === "aged")) return;
+  // Most changes have finished by then, and their orders are drawn once.
+  const dueAt = kind === "authorised" || kind === "queued" ? at + FIRST_MESSAGE_AFTER_MS : at;
+  await tx.of(NoticeTable).addOnce(`${id}:signal_change`, { kind: "signal_change", id }, dueAt);
+};
+
+export function signalNotices(services: Needs<SignalNeeds>): NoticeHandlers {
+  return {
+    signal: (notice, poster) => announceSignals(services, poster, notice),
+    signal_summary: (notice, poster) => announceSignals(services, poster, notice),
+    signal_change: ({ id }) => services.signals.catchUpWith(id),
+    rule_limit: ({ limit }, poster) => poster.alert(ruleLimitView(limit, services.settings.FRAUDLIST_SIGNALS_CHANNEL)),
+    report_alert: ({ report, failure }, poster) => poster.alert(reportAlertView(report, failure)),
+  };
 }
 
 /** Makes an order's message, or a summary, say what the records say, and tells its thread whatever is news. */
-export async function announceSignals(
-  services: Needs<SignalNeeds>,
-  poster: Poster,
-  notice: SignalNotice,
-): Promise<void> {
+async function announceSignals(services: Needs<SignalNeeds>, poster: Poster, notice: SignalNotice): Promise<void> {
   const { signals, settings } = services;
   const { FRAUDLIST_CHANNEL: team, FRAUDLIST_SIGNALS_CHANNEL: own = team } = settings;
   // Slack is asked who can read the channel while the order is read, so that the post need not wait for that too.
@@ -28,29 +61,22 @@ export async function announceSignals(
   const news = await signals.untold(notice);
   const drawing = await draw(services, notice);
   if (drawing === undefined) return;
-  const { view } = drawing;
-
-  const keep = async (message: ChangeMessage): Promise<ChangeMessage> => {
-    await signals.saveMessage(notice, message);
-    return message;
-  };
-  const redraw = async (message: ChangeMessage): Promise<ChangeMessage> => {
-    const digest = poster.digestIn(message.channel, view);
-    if (message.digest === digest) return message;
-    await poster.update(message, view);
-    return keep({ ...message, digest });
-  };
-  const postIn = async (channel: string): Promise<ChangeMessage> => {
-    const posted = await poster.post(channel, null, view, "signal");
-    return keep({ ...posted, thread: posted.ts, digest: poster.digestIn(channel, view) });
-  };
-
-  const standing = drawing.message && (await unlessRefused(redraw(drawing.message)));
-  const message = standing ?? (own === team ? null : await unlessRefused(postIn(own))) ?? (await postIn(team));
+  const { view, message: standing } = drawing;
+  const keeper = new MessageKeeper(poster, {
+    urgency: "signal",
+    view: () => view,
+    save: (message) => signals.saveMessage(notice, message),
+  });
+  const { channel, thread } = await inFirstPlace(
+    standing && (() => keeper.redraw(standing)),
+    own !== team && (() => keeper.post(own)),
+    () => keeper.post(team),
+  );
   if (news.length === 0) return;
-  const reply = (channel: string, thread: string | null): Promise<unknown> =>
-    poster.post(channel, thread, newsView(news), "signal");
-  if (!(await unlessRefused(reply(message.channel, message.thread)))) await reply(team, null);
+  await inFirstPlace(
+    () => poster.post(channel, thread, newsView(news), "signal"),
+    () => poster.post(team, null, newsView(news), "signal"),
+  );
   await signals.markTold(notice, news);
 }
 
@@ -67,12 +93,4 @@ async function draw(
   const links = new Map<string, string | null>();
   for (const { change } of known.changes) links.set(change.id, await workspace.linkTo(change.message));
   return { view: signalView(known, links, settings.FRAUDLIST_COMMAND_PREFIX), message: known.order.message };
-}
-
-/** Null if it has to go somewhere else. */
-function unlessRefused<T>(sending: Promise<T>): Promise<T | null> {
-  return sending.catch((error: unknown) => {
-    if (needsAnotherPlace(error)) return null;
-    throw error;
-  });
 }

@@ -3,8 +3,8 @@ import type { Core } from "../../core/core.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import { type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
-import type { SolidgateV1 } from "../../solidgate/index.ts";
-import { REPORT_NAMES } from "../../solidgate/index.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import { eachPage } from "../../solidgate/paging.ts";
 import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
 import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
@@ -77,9 +77,11 @@ function alertOf(report: ReportName): string {
 
 /** A quiet channel looks like good news, so the team has to hear that it is not. */
 function tellOnce({ store, clock }: PollerNeeds, report: ReportName, { kind, code }: Failure): Promise<void> {
-  return store.transaction(async ({ alerts, notices }) => {
-    if (await alerts.raise(alertOf(report), alertOf(report)))
-      await notices.add([{ kind: "report_alert", report, failure: { kind, code } }], clock.now());
+  return store.transaction(async (tables) => {
+    if (await tables.alerts.raise(alertOf(report), alertOf(report)))
+      await tables
+        .of(NoticeTable)
+        .addTo("report_alert", { kind: "report_alert", report, failure: { kind, code } }, clock.now());
   });
 }
 

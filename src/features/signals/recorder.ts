@@ -5,8 +5,8 @@ import type { ErasedValues } from "../../core/lists/erased.ts";
 import { signalOrderIdOf } from "../../core/lists/orders.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
-import type { SignalNotice } from "../../slack/announcer/notice.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
+import { type FeatureNotice, NoticeTable } from "../../slack/store/notices.ts";
 import { merge } from "./merge.ts";
 import type { Rules } from "./rules.ts";
 import type { Sighting, Signal, SignalOrder } from "./signal.ts";
@@ -75,8 +75,15 @@ export class Recorder {
     await tables.of(SignalTables).signals.save(updates.flatMap(({ signals }) => signals));
     if (added.some(({ summaryId, dueAt }) => summaryId !== null && dueAt !== null))
       await this.rules.leaveFloodIfAtLimit(tables);
-    for (const { notice, waitMs } of notices.values()) await tables.notices.addOnce(notice, now + waitMs);
+    for (const { notice, waitMs } of notices.values()) await queueRedraw(tables, notice, now + waitMs);
   }
+}
+
+/** The message of an order that has signals, or of a summary of such orders, may be out of date. */
+export type SignalNotice = FeatureNotice<"signal" | "signal_summary">;
+
+export function queueRedraw(tables: Tables, notice: SignalNotice, dueAt: number): Promise<void> {
+  return tables.of(NoticeTable).addOnce(notice.id, notice, dueAt);
 }
 
 /** The notice that brings an order's message, or its summary, up to date. */

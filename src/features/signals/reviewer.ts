@@ -15,7 +15,7 @@ import type { Tables } from "../../core/store/store.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import { caseOf } from "./cases.ts";
 import { liftedAmong } from "./lifts.ts";
-import { noticeOf, SIGNALS_LOCK } from "./recorder.ts";
+import { noticeOf, queueRedraw, SIGNALS_LOCK } from "./recorder.ts";
 import { liftsCountFrom } from "./rule-lifts.ts";
 import type { Match, Rules } from "./rules.ts";
 import type { OrderFacts, SignalCase, SignalOrder, SignalValue } from "./signal.ts";
@@ -86,7 +86,7 @@ async function review(needs: ReviewerNeeds, order: SignalOrder, lease: Lease): P
       matches.map(({ signal }) => signal),
       now,
     );
-    await tables.notices.addOnce(noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
+    await queueRedraw(tables, noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
   });
 }
 

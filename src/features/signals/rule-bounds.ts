@@ -13,6 +13,7 @@ import type { Item } from "../../core/domain/item.ts";
 import { displacedBy, hasBegun } from "../../core/domain/progress.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { Tables } from "../../core/store/store.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
 import { liftedAmong } from "./lifts.ts";
 import type { Left } from "./rule.ts";
 import { liftsCountFrom } from "./rule-lifts.ts";
@@ -113,8 +114,9 @@ async function applyLimit(
 }
 
 /** At most once an hour. */
-export async function tellOfLimit({ scratch, notices }: Tables, limit: number, now: number): Promise<void> {
-  if (await scratch.put("rule-limit", {}, now + HOUR_MS)) await notices.add([{ kind: "rule_limit", limit }], now);
+export async function tellOfLimit(tables: Tables, limit: number, now: number): Promise<void> {
+  if (await tables.scratch.put("rule-limit", {}, now + HOUR_MS))
+    await tables.of(NoticeTable).addTo("rule_limit", { kind: "rule_limit", limit }, now);
 }
 
 async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons): Promise<void> {

@@ -1,11 +1,12 @@
 // A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
 
-import type { ChangeMessage, ChangeRow } from "../../core/domain/change.ts";
+import type { ChangeRow } from "../../core/domain/change.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { Field } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import type { Outcome } from "../../core/domain/item.ts";
 import type { Value } from "../../core/domain/value.ts";
+import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
 import { type Left, triggerOf } from "./rule.ts";
 
@@ -83,7 +84,7 @@ export interface SignalOrder {
   trouble: { failure: Failure; since: number; isGivenUp?: true } | null;
   /** Set if it came in a flood, and is a row of this summary in place of having a message. */
   summaryId: string | null;
-  message: ChangeMessage | null;
+  message: KeptMessage | null;
   dismissedBy: string | null;
   dismissedAt: number | null;
   /** When a change dealt with it. */
@@ -104,7 +105,7 @@ export interface SignalSummary {
   createdAt: number;
   /** The page that its message shows, from 0. */
   page: number;
-  message: ChangeMessage | null;
+  message: KeptMessage | null;
 }
 
 /** A change that was made about an order: from its form, by a rule, or to undo one of those. */

@@ -14,12 +14,12 @@ export async function showStatus(interaction: Interaction): Promise<void> {
     const logged = reading.catch((error: unknown) => void log.warn({ err: error, part }, "cannot read the status"));
     return (await within(ANSWER_DEADLINE_MS, logged)) ?? null;
   };
-  const reading = Promise.all([changes.backlog(), outbox.undelivered()]);
+  const reading = Promise.all([changes.backlog(), outbox.notices.count(), outbox.notices.undelivered()]);
   const [probes, stored, copy, channelProblem, lines] = await Promise.all([
     probeGateway(gateway, catalog),
     orNull(
       "database",
-      reading.then(([backlog, undelivered]) => ({ backlog, undelivered })),
+      reading.then(([backlog, unsent, undelivered]) => ({ backlog: { ...backlog, unsent }, undelivered })),
     ),
     mirror ? orNull("mirror", mirror.status()) : ("off" as const),
     orNull("channel", workspace.problemWith(settings.FRAUDLIST_CHANNEL, "FRAUDLIST_CHANNEL")),

@@ -2,11 +2,13 @@ import type { Backlog } from "../../core/changes/change-reader.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import type { Probe } from "../../core/lists/probe.ts";
-import type { Undelivered } from "../../slack/announcer/undelivered.ts";
 import type { StatusLine } from "../../slack/feature.ts";
+import type { Undelivered } from "../../slack/store/notices.ts";
 import { context, type Message, markup, plain, present, say, section } from "../../slack/views/blocks.ts";
 import { mirrorStatusText, spanText } from "../../slack/views/mirror.ts";
 import { count, unwell, well, when } from "../../slack/views/words.ts";
+
+type Work = Backlog & { unsent: number };
 
 export interface Health {
   version: string;
@@ -15,7 +17,7 @@ export interface Health {
   missingLists: string[];
   channelProblem: string | null;
   /** Null when the database is not answering. */
-  stored: { backlog: Backlog; undelivered: Undelivered | null } | null;
+  stored: { backlog: Work; undelivered: Undelivered | null } | null;
   mirror: MirrorStatus | "off" | null;
   ofFeatures: StatusLine[];
 }
@@ -47,7 +49,7 @@ function undeliveredLine({ messages, alarms, since }: Undelivered, now: number):
   );
 }
 
-function workText({ unfinished, since, pending, unsent }: Backlog): string {
+function workText({ unfinished, since, pending, unsent }: Work): string {
   return [
     `${count(unfinished, "change")} in progress${since === null ? "" : `, the oldest since ${when(since)}`}`,
     `${count(pending, "request")} waiting for approval`,

@@ -1,27 +1,49 @@
-import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
+import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import type { Item } from "../../core/domain/item.ts";
+import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
-import type { Message } from "../views/blocks.ts";
 import { type ChangeFacts, changeView, changeWithResultsView } from "../views/change.ts";
 import { movedView } from "../views/notices.ts";
 import { resultGroups, resultsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
-import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
+import {
+  inFirstPlace,
+  isInAThread,
+  MessageKeeper,
+  needsAnotherPlace,
+  type Poster,
+  SharedChannelError,
+  unlessRefused,
+} from "./poster.ts";
 
 export type MessageNeeds = "changes" | "outbox" | "settings" | "clock" | "log";
 
 /** A change's one message. Its places, in order, are where it stands, where the person acted and the team's channel. */
-export class MessageKeeper {
+export class ChangeMessage {
+  private readonly keeper: MessageKeeper;
+
   private constructor(
     private readonly services: Needs<MessageNeeds>,
     private readonly poster: Poster,
     readonly facts: ChangeFacts,
-  ) {}
+  ) {
+    const { id, origin, status, actor } = facts.change;
+    const isElsewhere = (message: KeptMessage): boolean =>
+      origin !== null &&
+      (message.channel !== origin.channel || (isInAThread(message) ? message.thread : null) !== origin.thread);
+    this.keeper = new MessageKeeper(poster, {
+      // A flood of signals can make rules ask dozens of times, and a person's request must not wait behind those.
+      urgency: status === "pending" && actor.kind === "person" ? "request" : "message",
+      view: (inAThread) => (inAThread && changeWithResultsView(facts)) || changeView(facts),
+      save: (message, isNew) =>
+        services.outbox.saveMessage(id, message, { owesPointer: isNew && isElsewhere(message) }),
+    });
+  }
 
-  static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<MessageKeeper> {
+  static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<ChangeMessage> {
     const { changes, settings } = services;
-    return new MessageKeeper(services, poster, {
+    return new ChangeMessage(services, poster, {
       ...(await changes.withHistory(summary)),
       ...viewingOf(services),
       isQueued: await changes.isQueued(summary.change),
@@ -34,30 +56,25 @@ export class MessageKeeper {
   }
 
   /** In someone else's thread, the message is its own confirmation where there is room. */
-  holdsResults(message: ChangeMessage): boolean {
+  holdsResults(message: KeptMessage): boolean {
     return isInAThread(message) && changeWithResultsView(this.facts) !== undefined;
   }
 
   /** Makes the message say what its record says. If no channel takes it, the person is told, and this throws. */
-  async sync({ checkPlace }: { checkPlace: boolean }): Promise<ChangeMessage> {
+  async sync({ checkPlace }: { checkPlace: boolean }): Promise<KeptMessage> {
     const { change } = this;
     const { message, origin } = change;
     const teamChannel = this.services.settings.FRAUDLIST_CHANNEL;
+    // A change that has come to need approval belongs where the approvers are.
+    const isMisplaced = change.status === "pending" && message?.channel !== teamChannel;
+    if (message && isMisplaced) await unlessRefused(this.poster.update(message, movedView(change, teamChannel)));
+    const askedIn = change.reasons?.length ? null : origin?.channel;
     try {
-      // A change that has come to need approval belongs where the approvers are.
-      const isMisplaced = change.status === "pending" && message?.channel !== teamChannel;
-      if (message && isMisplaced) await this.poster.update(message, movedView(change, teamChannel));
-      else if (message) return await this.redraw(message, checkPlace);
-    } catch (error) {
-      if (!needsAnotherPlace(error)) throw error;
-    }
-    try {
-      if (origin?.channel && !change.reasons?.length) return await this.post(origin.channel, origin.thread);
-    } catch (error) {
-      if (!needsAnotherPlace(error)) throw error;
-    }
-    try {
-      return await this.moveToTeam();
+      return await inFirstPlace(
+        message && !isMisplaced && (() => this.redraw(message, checkPlace)),
+        askedIn && (() => this.keeper.post(askedIn, origin?.thread)),
+        () => this.moveToTeam(),
+      );
     } catch (error) {
       const cause = error instanceof SharedChannelError ? "shared" : "refused";
       if (needsAnotherPlace(error)) await this.services.outbox.tellOfMissingMessage(change, cause);
@@ -79,12 +96,12 @@ export class MessageKeeper {
     }
   }
 
-  moveToTeam(): Promise<ChangeMessage> {
-    return this.post(this.services.settings.FRAUDLIST_CHANNEL, null);
+  moveToTeam(): Promise<KeptMessage> {
+    return this.keeper.post(this.services.settings.FRAUDLIST_CHANNEL);
   }
 
   /** Confirms these items in the thread, and remembers where, so that their buttons can be taken off later. */
-  async confirm(message: ChangeMessage, items: Item[]): Promise<void> {
+  async confirm(message: KeptMessage, items: Item[]): Promise<void> {
     const { facts } = this;
     const groups = resultGroups(facts, items, facts);
     const views = groups.map((group) => resultsView(facts, group, facts));
@@ -97,22 +114,12 @@ export class MessageKeeper {
     });
   }
 
-  private viewFor(inAThread: boolean): Message {
-    return (inAThread && changeWithResultsView(this.facts)) || changeView(this.facts);
-  }
-
-  private async redraw(message: ChangeMessage, checkPlace: boolean): Promise<ChangeMessage> {
-    const view = this.viewFor(isInAThread(message));
-    const redrawn = { ...message, digest: this.poster.digestIn(message.channel, view) };
+  private async redraw(message: KeptMessage, checkPlace: boolean): Promise<KeptMessage> {
     if (checkPlace) await this.poster.check(message.channel);
-    if (redrawn.digest !== message.digest) {
-      await this.poster.update(message, view);
-      await this.services.outbox.saveMessage(this.change.id, redrawn);
-    }
-    return this.redrawConfirmations(redrawn);
+    return this.redrawConfirmations(await this.keeper.redraw(message));
   }
 
-  private async redrawConfirmations(before: ChangeMessage): Promise<ChangeMessage> {
+  private async redrawConfirmations(before: KeptMessage): Promise<KeptMessage> {
     const { facts } = this;
     let message = before;
     if (!isFinished(this.change.status)) return message;
@@ -134,22 +141,4 @@ export class MessageKeeper {
     }
     return message;
   }
-
-  private async post(channel: string, thread: string | null): Promise<ChangeMessage> {
-    const { outbox } = this.services;
-    const { id, origin, status, actor } = this.change;
-    const view = this.viewFor(thread !== null);
-    // A flood of signals can make rules ask dozens of times, and a person's request must not wait behind those.
-    const kind = status === "pending" && actor.kind !== "rule" ? "request" : "message";
-    const posted = await this.poster.post(channel, thread, view, kind);
-    const message = { ...posted, thread: thread ?? posted.ts, digest: this.poster.digestIn(channel, view) };
-    const isElsewhere = origin !== null && (channel !== origin.channel || thread !== origin.thread);
-    await (isElsewhere ? outbox.saveDistantMessage(id, message) : outbox.saveMessage(id, message));
-    return message;
-  }
-}
-
-/** It stands in a thread that it did not start, such as an incident's. */
-export function isInAThread({ ts, thread }: ChangeMessage): boolean {
-  return ts !== thread;
 }

@@ -1,7 +1,9 @@
-import { type Change, type ChangeMessage, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
+import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import { isErasure, RETENTION } from "../../core/domain/erasure.ts";
 import { type Item, isExposed } from "../../core/domain/item.ts";
+import type { KeptMessage } from "../api/messenger.ts";
 import type { Needs } from "../services.ts";
+import type { ChangeNotice } from "../store/notices.ts";
 import type { Message } from "../views/blocks.ts";
 import { inParts } from "../views/budget.ts";
 import { isSummedUp } from "../views/change-values.ts";
@@ -21,13 +23,12 @@ import { refusalView } from "../views/refusals.ts";
 import type { Linked } from "../views/requests.ts";
 import { resultsView, totalsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
-import { isInAThread, MessageKeeper, type MessageNeeds } from "./change-message.ts";
-import type { ChangeNotice } from "./notice.ts";
-import { needsAnotherPlace, type Poster, type PosterNeeds } from "./poster.ts";
+import { ChangeMessage, type MessageNeeds } from "./change-message.ts";
+import { inFirstPlace, isInAThread, type Poster, type PosterNeeds, unlessRefused } from "./poster.ts";
 import { RESULTS_PER_NOTICE } from "./subscriber.ts";
 import { attachValues } from "./values-file.ts";
 
-export type NoticeNeeds = MessageNeeds | PosterNeeds | "alarms";
+export type NoticeNeeds = MessageNeeds | PosterNeeds;
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
 export async function announceChange(
@@ -78,7 +79,7 @@ export async function announceChange(
       return;
     case "erased":
     case "aged":
-      return (await MessageKeeper.of(services, poster, whole)).redrawInPlace();
+      return (await ChangeMessage.of(services, poster, whole)).redrawInPlace();
     case "origin_result":
       return confirmAtOrigin(services, poster, summary);
     case "values_file":
@@ -108,10 +109,9 @@ async function announceInThread(
   notice: ChangeNotice,
   summary: ChangeSummary,
 ): Promise<void> {
-  const keeper = await MessageKeeper.of(services, poster, summary);
+  const keeper = await ChangeMessage.of(services, poster, summary);
   const message = await keeper.sync({ checkPlace: notice.kind === "message" });
   const { change } = summary;
-  await services.alarms.follow(change);
   const items = itemsToConfirm(notice, summary);
   if (items && keeper.holdsResults(message)) {
     // An edit notifies nobody, and whoever asked has to hear of a failure.
@@ -122,18 +122,14 @@ async function announceInThread(
   const { facts } = keeper;
   const reply = items ? resultsView(facts, items, facts) : await threadReply(services, notice, summary, message);
   if (reply === undefined) return;
-  const send = (at: ChangeMessage): Promise<void> =>
+  const send = (at: KeptMessage): Promise<void> =>
     items ? keeper.confirm(at, items) : poster.reply(at, inParts(reply));
-  try {
-    await send(message).catch(async (error: unknown) => {
-      if (!needsAnotherPlace(error) || message.channel === services.settings.FRAUDLIST_CHANNEL) throw error;
-      await send(await keeper.moveToTeam());
-    });
-  } catch (error) {
-    if (!needsAnotherPlace(error)) throw error;
+  await inFirstPlace(
+    () => send(message),
+    message.channel !== services.settings.FRAUDLIST_CHANNEL && (async () => send(await keeper.moveToTeam())),
     // Away from its thread, only a confirmation says by itself which change it is about.
-    await tellActor(services, poster, change, notice.kind === "result" ? reply : briefView(summary, null, reply.text));
-  }
+    () => tellActor(services, poster, change, notice.kind === "result" ? reply : briefView(summary, null, reply.text)),
+  );
 }
 
 /** After Retry, the next result says it all. */
@@ -157,7 +153,7 @@ async function threadReply(
   services: Needs<NoticeNeeds>,
   notice: ChangeNotice,
   summary: ChangeSummary,
-  message: ChangeMessage,
+  message: KeptMessage,
 ): Promise<Message | undefined> {
   const { change } = summary;
   switch (notice.kind) {
@@ -189,10 +185,7 @@ async function confirmAtOrigin(
 ): Promise<void> {
   const { origin, message } = summary.change;
   if (!origin?.channel) return;
-  try {
-    await poster.post(origin.channel, origin.thread, briefView(summary, await workspace.linkTo(message)), "reply");
-  } catch (error) {
-    // The requester has it as a direct message as well.
-    if (!needsAnotherPlace(error)) throw error;
-  }
+  const view = briefView(summary, await workspace.linkTo(message));
+  // The requester has it as a direct message as well.
+  await unlessRefused(poster.post(origin.channel, origin.thread, view, "reply"));
 }

@@ -1,18 +1,17 @@
 import type { Clock } from "../../core/clock.ts";
-import type { Change, ChangeMessage } from "../../core/domain/change.ts";
+import type { Change } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
-import type { JobQueue } from "../../core/store/jobs.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
-import type { ChannelPaceTable } from "../store/channel-paces.ts";
+import type { KeptMessage } from "../api/messenger.ts";
 import {
   type ChangeNotice,
   type MissingCause,
+  NoticeTable,
   noticesOf,
   type PlaceInLine,
   postsTheMessage,
   type QueuedNotice,
-} from "./notice.ts";
-import type { Undelivered } from "./undelivered.ts";
+} from "../store/notices.ts";
 
 /** How long an announcement that the chat will not take is kept. */
 export const GIVE_UP_AFTER_MS = 7 * DAY_MS;
@@ -21,54 +20,35 @@ const LATE_AFTER_MS = 2_500;
 
 /** What people are still owed word of, and where each change's message stands. */
 export class Outbox {
+  readonly notices: NoticeTable;
+
   constructor(
     private readonly store: Store,
     private readonly clock: Clock,
-  ) {}
-
-  get paces(): ChannelPaceTable {
-    return this.store.channelPaces;
-  }
-
-  get queue(): JobQueue<QueuedNotice> {
-    return this.store.notices;
-  }
-
-  undelivered(): Promise<Undelivered | null> {
-    return this.store.notices.undelivered();
-  }
-
-  remove({ id }: QueuedNotice, leaseToken: string): Promise<void> {
-    return this.store.notices.remove(id, leaseToken);
+  ) {
+    this.notices = store.of(NoticeTable);
   }
 
   /** `isExplained` means that the person has been told why the message is missing. */
   postpone(notice: QueuedNotice, leaseToken: string, dueAt: number, isExplained: boolean): Promise<void> {
-    const release = ({ notices }: Tables): Promise<void> => notices.postpone(notice, leaseToken, dueAt);
+    const release = (tables: Tables): Promise<void> => tables.of(NoticeTable).postpone(notice, leaseToken, dueAt);
     return isExplained ? release(this.store) : this.putOff(notice, dueAt, release);
   }
 
   awaitTurn(notice: QueuedNotice, leaseToken: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
-    return this.putOff(notice, dueAt, ({ notices }) => notices.awaitTurn(notice, leaseToken, dueAt, place));
-  }
-
-  savePartsSent(notice: QueuedNotice, leaseToken: string, partsSent: number): Promise<void> {
-    return this.store.notices.savePartsSent(notice, leaseToken, partsSent);
+    return this.putOff(notice, dueAt, (tables) => tables.of(NoticeTable).awaitTurn(notice, leaseToken, dueAt, place));
   }
 
   redraw(changeId: string): Promise<void> {
-    return this.store.notices.redraw(changeId, this.clock.now());
+    return this.notices.redraw(changeId, this.clock.now());
   }
 
-  async saveMessage(changeId: string, message: ChangeMessage): Promise<void> {
-    await this.store.changes.update(changeId, {}, { message });
-  }
-
-  /** For a message that stands somewhere other than where the person acted, who is then owed a pointer to it. */
-  saveDistantMessage(changeId: string, message: ChangeMessage): Promise<void> {
-    return this.store.transaction(async ({ changes, notices }) => {
-      await changes.update(changeId, {}, { message });
-      await notices.add(noticesOf(changeId, ["pointer"]), this.clock.now());
+  /** If a new message stands somewhere other than where the person acted, they are owed a pointer to it. */
+  async saveMessage(changeId: string, message: KeptMessage, { owesPointer = false } = {}): Promise<void> {
+    if (!owesPointer) return void (await this.store.changes.update(changeId, {}, { message }));
+    await this.store.transaction(async (tables) => {
+      await tables.changes.update(changeId, {}, { message });
+      await tables.of(NoticeTable).add(noticesOf(changeId, ["pointer"]), this.clock.now());
     });
   }
 
@@ -109,6 +89,6 @@ export class Outbox {
   private async addIfNews(tables: Tables, { id, status, retries }: Change, notice: ChangeNotice): Promise<void> {
     const now = this.clock.now();
     const isNews = await tables.scratch.put(`${notice.kind}:${id}:${status}:${retries}`, {}, now + GIVE_UP_AFTER_MS);
-    if (isNews) await tables.notices.add([notice], now);
+    if (isNews) await tables.of(NoticeTable).add([notice], now);
   }
 }

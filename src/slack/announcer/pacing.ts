@@ -1,7 +1,10 @@
+import { sql } from "kysely";
 import pLimit, { type LimitFunction } from "p-limit";
+import type { Clock } from "../../core/clock.ts";
+import type { Session } from "../../core/store/schema.ts";
+import type { Store } from "../../core/store/store.ts";
 import { retryAfterMs } from "../api/web.ts";
-import type { Needs } from "../services.ts";
-import type { PlaceInLine } from "./notice.ts";
+import type { PlaceInLine } from "../store/notices.ts";
 
 /** In a busy channel the most urgent post goes first. These numbers are stored. */
 export const URGENCY = { signal: -1, reply: 0, message: 1, request: 2 } as const;
@@ -15,6 +18,7 @@ const FIRST_POSTS_AT_ONCE = 4;
 
 /** What a notice wants to send. An edit has no urgency, since it does not use up a turn. */
 export interface Sending {
+  /** Its place among those as urgent. */
   noticeId: number;
   channel: string;
   urgency: number | null;
@@ -33,11 +37,18 @@ export class NotItsTurnError extends Error {
 export class Pacing {
   private readonly bursts = new Map<string, { limit: LimitFunction; size: number }>();
 
-  constructor(private readonly services: Needs<"outbox" | "clock">) {}
+  private readonly paces: ChannelPaceTable;
+
+  constructor(
+    store: Store,
+    private readonly clock: Clock,
+  ) {
+    this.paces = store.of(ChannelPaceTable);
+  }
 
   /** Runs `post` in the notice's turn. Throws `NotItsTurnError` if that is yet to come. */
   async inTurn<T>(sending: Sending, post: () => Promise<T>): Promise<T> {
-    const { outbox, clock } = this.services;
+    const { paces, clock } = this;
     const { channel } = sending;
     const burst = this.bursts.get(channel) ?? { limit: pLimit(FIRST_POSTS_AT_ONCE), size: 0 };
     this.bursts.set(channel, burst);
@@ -47,7 +58,7 @@ export class Pacing {
         const isPaced = await this.takeTurn(sending);
         const result = await post();
         // Counted from Slack's answer, since the post reached it some time after the turn began.
-        if (isPaced) await outbox.paces.hold({ channel, pausedUntil: 0, nextPostAt: clock.now() + POST_EVERY_MS });
+        if (isPaced) await paces.hold({ channel, pausedUntil: 0, nextPostAt: clock.now() + POST_EVERY_MS });
         else burst.limit.concurrency += 1;
         return result;
       });
@@ -59,9 +70,9 @@ export class Pacing {
 
   /** Returns whether this used up a turn, or throws `NotItsTurnError`. */
   async takeTurn({ noticeId, channel, urgency }: Sending): Promise<boolean> {
-    const { paces } = this.services.outbox;
+    const { paces } = this;
     const pace = await paces.get(channel);
-    const now = this.services.clock.now();
+    const now = this.clock.now();
     if (pace === undefined || now >= pace.nextPostAt + QUIET_MS) return false;
     if (urgency === null) {
       if (now < pace.pausedUntil) throw new NotItsTurnError(pace.pausedUntil, null);
@@ -80,16 +91,65 @@ export class Pacing {
 
   /** A 429 to this call holds the whole channel for as long as Slack says. */
   async heed<T>({ noticeId, channel, urgency }: Sending, call: Promise<T>): Promise<T> {
-    const { outbox, clock } = this.services;
+    const { paces, clock } = this;
     try {
       return await call;
     } catch (error) {
       if (retryAfterMs(error) === 0) throw error;
       const until = clock.now() + retryAfterMs(error);
-      await outbox.paces.hold({ channel, pausedUntil: until, nextPostAt: until });
+      await paces.hold({ channel, pausedUntil: until, nextPostAt: until });
       const place = urgency === null ? null : { waitsFor: channel, urgency };
-      const ahead = place ? await outbox.paces.countAhead(noticeId, place) : 0;
+      const ahead = place ? await paces.countAhead(noticeId, place) : 0;
       throw new NotItsTurnError(until + ahead * POST_EVERY_MS, place);
     }
+  }
+}
+
+interface ChannelPace {
+  channel: string;
+  /** Until then nothing is sent to the channel, not even an edit. */
+  pausedUntil: number;
+  nextPostAt: number;
+}
+
+declare module "../../core/store/schema.ts" {
+  interface Schema {
+    channelPaces: ChannelPace;
+  }
+}
+
+/** The channels in which the chat has told the bot to slow down. It is a table so that every replica heeds that. */
+class ChannelPaceTable {
+  constructor(private readonly session: Session) {}
+
+  get(channel: string): Promise<ChannelPace | undefined> {
+    return this.session.db.selectFrom("channelPaces").selectAll().where("channel", "=", channel).executeTakeFirst();
+  }
+
+  /** Times only ever move later, whatever the order in which replicas write. */
+  async hold({ channel, pausedUntil, nextPostAt }: ChannelPace): Promise<void> {
+    const later = sql.raw(this.session.isPostgres ? "greatest" : "max");
+    await sql`
+      insert into channel_paces (channel, paused_until, next_post_at) values (${channel}, ${pausedUntil}, ${nextPostAt})
+      on conflict (channel) do update set
+        paused_until = ${later}(channel_paces.paused_until, excluded.paused_until),
+        next_post_at = ${later}(channel_paces.next_post_at, excluded.next_post_at)
+    `.execute(this.session.db);
+  }
+
+  /** False if the channel's next post is not due, or another worker has just taken it. */
+  async takeTurn(channel: string, now: number, nextPostAt: number): Promise<boolean> {
+    const update = this.session.db.updateTable("channelPaces").set({ nextPostAt });
+    const due = update.where("channel", "=", channel).where("nextPostAt", "<=", now);
+    return (await due.returning("channel").execute()).length > 0;
+  }
+
+  /** How many notices wait for the channel and are more urgent, or as urgent and older. */
+  async countAhead(noticeId: number, { waitsFor, urgency }: PlaceInLine): Promise<number> {
+    const { rows } = await sql<{ count: number }>`
+      select count(*) as count from notices where waits_for = ${waitsFor} and id <> ${noticeId}
+        and (urgency > ${urgency} or (urgency = ${urgency} and id < ${noticeId}))
+    `.execute(this.session.db);
+    return rows[0]?.count ?? 0;
   }
 }

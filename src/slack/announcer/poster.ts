@@ -1,12 +1,11 @@
-import type { ChangeMessage } from "../../core/domain/change.ts";
 import { digestOf } from "../../core/ids.ts";
 import type { Lease } from "../../core/jobs/job.ts";
 import type { Upload } from "../api/file-transfer.ts";
-import type { Posted } from "../api/messenger.ts";
+import type { KeptMessage, Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Needs } from "../services.ts";
-import type { Message } from "../views/blocks.ts";
-import type { QueuedNotice } from "./notice.ts";
+import type { QueuedNotice } from "../store/notices.ts";
+import { type Maybe, type Message, present } from "../views/blocks.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
 
 export type PosterNeeds = "messenger" | "masking" | "files" | "workspace" | "settings" | "outbox";
@@ -17,6 +16,28 @@ export class SharedChannelError extends Error {}
 /** Whether what was to be sent has to go somewhere else. */
 export function needsAnotherPlace(error: unknown): boolean {
   return error instanceof SharedChannelError || isUnreachable(error);
+}
+
+/** Makes each attempt in turn until one is not refused its place. If the last is refused too, this throws. */
+export async function inFirstPlace<T>(...attempts: [...Maybe<() => Promise<T>>[], () => Promise<T>]): Promise<T> {
+  let refusal: unknown;
+  for (const attempt of present(attempts)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!needsAnotherPlace(error)) throw error;
+      refusal = error;
+    }
+  }
+  throw refusal;
+}
+
+/** Null if it is refused its place. */
+export function unlessRefused<T>(sending: Promise<T>): Promise<T | null> {
+  return inFirstPlace<T | null>(
+    () => sending,
+    async () => null,
+  );
 }
 
 type Kind = keyof typeof URGENCY;
@@ -57,7 +78,7 @@ export class Poster {
 
   /** A thread can be locked, or barred in its channel. The reply then goes to the channel itself. */
   async reply(
-    { channel, thread }: ChangeMessage,
+    { channel, thread }: KeptMessage,
     parts: readonly Message[],
     onPosted?: (posted: Posted, index: number) => Promise<void>,
   ): Promise<void> {
@@ -69,7 +90,7 @@ export class Poster {
       await onPosted?.(posted, this.partsSent);
       this.partsSent += 1;
       if (this.partsSent < parts.length)
-        await this.services.outbox.savePartsSent(this.notice, this.lease.token, this.partsSent);
+        await this.services.outbox.notices.savePartsSent(this.notice, this.lease.token, this.partsSent);
     }
   }
 
@@ -81,12 +102,12 @@ export class Poster {
   }
 
   /** Throws now what would stop an upload, so that no file is made in vain. */
-  async prepareUpload({ channel }: ChangeMessage): Promise<void> {
+  async prepareUpload({ channel }: KeptMessage): Promise<void> {
     await this.pacing.takeTurn(this.sending(channel, "message"));
     await this.check(channel);
   }
 
-  async upload({ channel, thread }: ChangeMessage, upload: Upload): Promise<void> {
+  async upload({ channel, thread }: KeptMessage, upload: Upload): Promise<void> {
     const { files } = this.services;
     const file = await files.store(upload);
     // Storing a long file takes a while, so the earlier answer is too old.
@@ -105,10 +126,51 @@ export class Poster {
       if (!isSafe) throw new SharedChannelError(`${channel} may be shared with another organisation`);
       this.checked.add(channel);
     }
+    this.assertHeld();
+  }
+
+  /** Call right before sending by any other way. */
+  assertHeld(): void {
     this.lease.assertHeld();
   }
 
   private sending(channel: string, kind: Kind | "edit"): Sending {
     return { noticeId: this.notice.id, channel, urgency: kind === "edit" ? null : URGENCY[kind] };
   }
+}
+
+/** One message that is posted once and then kept current: a change's, a signal's or an alarm. */
+export class MessageKeeper {
+  constructor(
+    private readonly poster: Poster,
+    private readonly subject: {
+      urgency: Kind;
+      view(isInAThread: boolean): Message;
+      save(message: KeptMessage, isNew: boolean): Promise<void>;
+    },
+  ) {}
+
+  async post(channel: string, thread: string | null = null): Promise<KeptMessage> {
+    const { poster, subject } = this;
+    const view = subject.view(thread !== null);
+    const posted = await poster.post(channel, thread, view, subject.urgency);
+    const message = { ...posted, thread: thread ?? posted.ts, digest: poster.digestIn(channel, view) };
+    await subject.save(message, true);
+    return message;
+  }
+
+  /** Edits it only if it would now read otherwise. */
+  async redraw(message: KeptMessage): Promise<KeptMessage> {
+    const view = this.subject.view(isInAThread(message));
+    const redrawn = { ...message, digest: this.poster.digestIn(message.channel, view) };
+    if (redrawn.digest === message.digest) return message;
+    await this.poster.update(message, view);
+    await this.subject.save(redrawn, false);
+    return redrawn;
+  }
+}
+
+/** It stands in a thread that it did not start, such as an incident's. */
+export function isInAThread({ ts, thread }: KeptMessage): boolean {
+  return ts !== thread;
 }

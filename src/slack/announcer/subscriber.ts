@@ -9,9 +9,9 @@ import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Outcome } from "../../core/domain/item.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { Tables } from "../../core/store/store.ts";
+import { type ChangeNotice, type FollowUp, NoticeTable, noticesOf, type PlainNoticeKind } from "../store/notices.ts";
 import type { Maybe } from "../views/blocks.ts";
 import { isSummedUp, MOST_VALUES_WITHOUT_A_FILE } from "../views/change-values.ts";
-import { type ChangeNotice, type FollowUp, noticesOf, type PlainNoticeKind } from "./notice.ts";
 
 /** How many values one message of a confirmation holds. */
 export const RESULTS_PER_NOTICE = 15;
@@ -26,7 +26,8 @@ const TELL_OF_QUEUE_AFTER_MS = 3_000;
 export async function queueNotices(event: ChangeEvent, tx: Tables): Promise<void> {
   const { change, at } = event;
   const { id, message } = change;
-  const { notices, changes, scratch } = tx;
+  const { changes, scratch } = tx;
+  const notices = tx.of(NoticeTable);
   const add = (...kinds: Maybe<PlainNoticeKind>[]): Promise<void> => notices.add(noticesOf(id, kinds), at);
   const tellOfDelayOnce = async (cause: string): Promise<void> =>
     add((await scratch.put(`${cause}:${id}:${change.retries}`, {}, at + DAY_MS)) && "delay");
@@ -89,7 +90,8 @@ export async function redrawWhileApplying(
   done: AbortSignal,
 ): Promise<void> {
   for (await clock.sleep(FIRST_MESSAGE_AFTER_MS, done); !done.aborted; await clock.sleep(REDRAW_EVERY_MS, done))
-    await store.notices
+    await store
+      .of(NoticeTable)
       .redraw(id, clock.now())
       .catch((err: unknown) => log.warn({ err, changeId: id }, "cannot redraw a message"));
 }
@@ -118,7 +120,8 @@ async function tellEarlierChanges(
   { change, at: now, ...step }: ChangeEvent & { kind: "progressed" },
   tables: Tables,
 ): Promise<void> {
-  const { changes, ownEntries, notices, scratch } = tables;
+  const { changes, ownEntries, scratch } = tables;
+  const notices = tables.of(NoticeTable);
   for (const id of await changes.requesting(step.written.map(({ valueKey }) => valueKey)))
     await notices.redraw(id, now);
 

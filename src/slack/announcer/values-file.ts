@@ -1,10 +1,11 @@
 import { csvParts } from "../../core/csv/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../core/csv/reports.ts";
 import { withSpool } from "../../core/csv/spool.ts";
-import type { Change, ChangeMessage, ChangeRequest } from "../../core/domain/change.ts";
+import type { Change, ChangeRequest } from "../../core/domain/change.ts";
 import { entryOf, type Item } from "../../core/domain/item.ts";
 import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Upload } from "../api/file-transfer.ts";
+import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
@@ -70,7 +71,7 @@ export function valuesCsv(
 async function deliver(
   services: FileNeeds,
   poster: Poster,
-  { message, origin }: Change & { message: ChangeMessage },
+  { message, origin }: Change & { message: KeptMessage },
   upload: Upload,
 ): Promise<void> {
   try {

@@ -1,6 +1,5 @@
 import type { ChatPostMessageResponse, WebClient } from "@slack/web-api";
 import type { Dispatcher } from "undici";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
 import type { Log } from "../../core/log.ts";
 import { type Message, rich, span } from "../views/blocks.ts";
 import { BUDGET, BUDGET_BESIDE_SHOW, inParts, shortened } from "../views/budget.ts";
@@ -12,6 +11,34 @@ import { isPersonGone, isUnreachable, post, refusalOf } from "./web.ts";
 export interface Posted {
   channel: string;
   ts: string;
+}
+
+/** Where a person acted. */
+export interface ChatOrigin {
+  userId: string;
+  channel: string | null;
+  thread: string | null;
+  /** The thread would start at the person's own message, and so does not exist yet. */
+  threadIsNew?: boolean;
+  responseUrl: string | null;
+  /** The message whose button was pressed, if that is a lasting one that only this person reads. */
+  directMessage?: { channel: string; ts: string };
+}
+
+/** Where a message that the bot keeps current stands, and a digest of what it last said. */
+export interface KeptMessage {
+  channel: string;
+  ts: string;
+  /** The parent of the replies: the message itself, or the thread in which it was posted. */
+  thread: string;
+  digest: string;
+  /** The replies that confirm it, each with the positions of its values. One that is redrawn may have to be again. */
+  confirmations?: { ts: string; positions: number[]; digest: string; isRedrawn?: boolean }[];
+}
+
+declare module "../../core/domain/change.ts" {
+  interface Origin extends ChatOrigin {}
+  interface Announcement extends KeptMessage {}
 }
 
 type Parts = [Message, ...Message[]];

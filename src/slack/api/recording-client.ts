@@ -1,10 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { type WebAPICallResult, WebClient, type WebClientOptions } from "@slack/web-api";
 import { z } from "zod";
-import type { Post } from "../../core/domain/erasure.ts";
+import type { Core } from "../../core/core.ts";
 import type { Log } from "../../core/log.ts";
-import type { Correction } from "../../features/privacy/posts.ts";
-import { isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
+import { type Post, PostTable, postIdOf } from "../store/posts.ts";
 
 /** Called as a call begins. What it gives is called with the post, if that is what the call made. */
 type Recorder = () => (post: Omit<Post, "id">) => Promise<void>;
@@ -13,10 +11,8 @@ const address = z.object({ channel: z.string(), ts: z.string() });
 const share = z.object({ channel_id: z.string(), files: z.tuple([z.object({ id: z.string(), title: z.string() })]) });
 /** A change's files are named after it. Any other is an export, which is the person's own. */
 const CHANGE_OF_A_FILE = /^chg_[\da-f]+/;
-const GONE = ["message_not_found", "file_not_found", "file_deleted"];
-const RETRY_AFTER_MS = 3_000;
 
-/** Keeps a copy of every message that it posts or edits. The bot may not read channels, so erasure works from these. */
+/** Hands every message that it posts or edits to its recorder. The bot may not read channels, so erasure works from copies. */
 export class RecordingClient extends WebClient {
   private recorder: Recorder | undefined;
 
@@ -42,20 +38,8 @@ export class RecordingClient extends WebClient {
   }
 
   /** Makes a message say what its copy says, or deletes a file. */
-  async correct({ channel, ts, data }: Post): Promise<Correction> {
-    try {
-      await (data
-        ? super.apiCall("chat.update", { channel, ts, ...data })
-        : super.apiCall("files.delete", { file: ts }));
-      return "done";
-    } catch (error) {
-      if (GONE.includes(refusalOf(error) ?? "")) return "done";
-      this.log.warn({ err: error, channel, ts }, "cannot erase from a message or a file");
-      if (isUnreachable(error)) return "refused";
-      // The limit is on the method, so the posts behind this one wait too.
-      await sleep(retryAfterMs(error), undefined, { ref: false });
-      return { retryAfterMs: retryAfterMs(error) > 0 ? 0 : RETRY_AFTER_MS };
-    }
+  correct({ channel, ts, data }: Post): Promise<unknown> {
+    return data ? super.apiCall("chat.update", { channel, ts, ...data }) : super.apiCall("files.delete", { file: ts });
   }
 }
 
@@ -67,4 +51,29 @@ function postOf(method: string, options: Record<string, unknown>, reply: object)
   const shared = method === "files.completeUploadExternal" ? share.safeParse(options).data : undefined;
   const [changeId] = CHANGE_OF_A_FILE.exec(shared?.files[0].title ?? "") ?? [];
   return shared && changeId ? { channel: shared.channel_id, ts: shared.files[0].id, data: null, changeId } : undefined;
+}
+
+const markup = z.object({ type: z.literal("mrkdwn") });
+/** Nothing that a person, a file or Solidgate wrote is ever markup, so a message of only markup has nothing to erase. */
+const inOwnWords = z.object({
+  blocks: z.array(
+    z.union([
+      z.strictObject({ type: z.literal("section"), text: markup }),
+      z.strictObject({ type: z.literal("context"), elements: z.array(markup) }),
+    ]),
+  ),
+});
+
+/** Keeps a copy of a post that is being sent now, if erasure could need one. One that an erasure overtakes is corrected. */
+export function beginPost({ store, clock, erased }: Pick<Core, "store" | "clock" | "erased">): ReturnType<Recorder> {
+  const sentAt = clock.now();
+  return async (post) => {
+    if (inOwnWords.safeParse(post.data).success) return store.of(PostTable).update(post);
+    const redactor = post.data && (await erased.overtaking(post.data, sentAt));
+    if (!redactor) return store.of(PostTable).keep(post);
+    await store.transaction(async (tables) => {
+      await tables.of(PostTable).keep({ ...post, data: JSON.parse(redactor.json(JSON.stringify(post.data))) });
+      await tables.of(PostTable).markErased("id", postIdOf(post), null, clock.now());
+    });
+  };
 }

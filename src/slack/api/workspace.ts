@@ -1,8 +1,8 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../core/clock.ts";
-import type { ChangeMessage } from "../../core/domain/change.ts";
 import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "./channel-problem.ts";
+import type { KeptMessage } from "./messenger.ts";
 import { isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
 export interface Identity {
@@ -68,7 +68,7 @@ export class Workspace {
   }
 
   /** Built here rather than fetched, since a page of requests would cost a call for each. */
-  async linkTo(message: ChangeMessage | null): Promise<string | null> {
+  async linkTo(message: KeptMessage | null): Promise<string | null> {
     if (message === null) return null;
     const thread = message.thread === message.ts ? "" : `?thread_ts=${message.thread}`;
     return `${(await this.identity()).url}/archives/${message.channel}/p${message.ts.replace(".", "")}${thread}`;

@@ -1,31 +1,105 @@
 import { sql, type Updateable } from "kysely";
 import { insert } from "../../core/store/insert.ts";
 import { JobQueue } from "../../core/store/jobs.ts";
-import type { Schema } from "../../core/store/schema.ts";
-import type { Notice, PlaceInLine, QueuedNotice } from "../announcer/notice.ts";
-import { ALARM_KINDS, type Undelivered } from "../announcer/undelivered.ts";
+import type { Numbered, Schema } from "../../core/store/schema.ts";
+import type { Maybe } from "../views/blocks.ts";
+
+/** Each feature declares its own kinds of notice here, with what each holds, and hands the announcer their handlers. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled in from outside
+export interface FeatureNotices {}
+
+export type FeatureNotice<Kind extends keyof FeatureNotices = keyof FeatureNotices> = {
+  [Each in Kind]: { kind: Each } & FeatureNotices[Each];
+}[Kind];
+
+/** Something that people are owed word of. It is worded from the records when it is sent. */
+export type Notice = ChangeNotice | FeatureNotice;
+
+export type ChangeNotice = { changeId: string } & (
+  | { kind: "message" | "decision" | "reminder" | "pointer" | "direct" | "refusal" | "delay" | "late" }
+  /** Its message names a value that has been erased, or an entry that has expired or been edited outside. Neither is news. */
+  | { kind: "erased" | "aged" }
+  | { kind: "unposted"; cause?: MissingCause }
+  | { kind: "values_file" | "failures_file" | "results_file" | "origin_result" | "repeated_request" }
+  | { kind: "result"; from: number; retries: number }
+  | { kind: "follow_up"; byChangeId: string; outcome?: FollowUp }
+);
+
+/** What a later change did to a change's entry. */
+export type FollowUp = "extended" | "edited" | "removed";
+
+/** Why a change's message is not in the team's channel. */
+export type MissingCause = "refused" | "shared";
+
+export function noticesOf(changeId: string, kinds: readonly Maybe<PlainNoticeKind>[]): ChangeNotice[] {
+  return kinds.flatMap((kind) => (kind ? { kind, changeId } : []));
+}
+
+export type PlainNoticeKind = Exclude<ChangeNotice["kind"], "result" | "follow_up">;
+
+export interface QueuedNotice {
+  id: number;
+  /** Notices in one lane are sent in order. */
+  lane: string;
+  notice: Notice;
+  createdAt: number;
+  attempts: number;
+  /** A long reply goes in parts, and a later try starts after these. */
+  partsSent: number;
+}
+
+/** The busy channel for which a notice waits. The higher its urgency, the sooner its turn. */
+export interface PlaceInLine {
+  waitsFor: string;
+  urgency: number;
+}
+
+/** A change's message and its thread have the change's id as their lane. */
+export function postsTheMessage({ lane, notice }: QueuedNotice): boolean {
+  return "changeId" in notice && lane === notice.changeId;
+}
+
+/** The notices that have been tried and could not be sent. */
+export interface Undelivered {
+  messages: number;
+  /** How many of them are alarms. */
+  alarms: number;
+  since: number;
+}
+
+/** The notices that tell of something wrong, which a quiet channel would hide. */
+const ALARM_KINDS: readonly Notice["kind"][] = ["outside_edits", "gateway_alert", "report_alert", "rule_limit"];
+
+declare module "../../core/store/schema.ts" {
+  interface Schema {
+    notices: Numbered<QueuedNotice, "id"> & Job & { waitsFor: string | null; urgency: number | null };
+  }
+}
+
+const IN_THE_THREAD: ChangeNotice["kind"][] = [
+  "message",
+  "erased",
+  "aged",
+  "decision",
+  "reminder",
+  "result",
+  "follow_up",
+];
 
 /** What is still to be announced. A notice is stored with the transition that it tells of, and deleted once sent. */
 export class NoticeTable extends JobQueue<QueuedNotice> {
   readonly table = "notices";
   protected override readonly isReady = sql`not exists (select 1 from notices where lane = job.lane and id < job.id)`;
 
-  async add(notices: readonly Notice[], now: number): Promise<void> {
-    if (notices.length === 0) return;
-    const rows = notices.map((notice) => ({
-      lane: laneOf(notice),
-      notice,
-      createdAt: now,
-      attempts: 0,
-      partsSent: 0,
-      dueAt: now,
-    }));
-    await this.hasten(
-      rows.map(({ lane }) => lane),
+  add(notices: readonly ChangeNotice[], now: number): Promise<void> {
+    return this.insert(
+      notices.map((notice) => ({ notice, lane: laneOf(notice) })),
       now,
     );
-    await insert(this.session, "notices", rows);
-    this.session.wake("notices");
+  }
+
+  addTo(lane: string, notice: FeatureNotice, dueAt: number): Promise<void> {
+    return this.insert([{ lane, notice }], dueAt);
   }
 
   /** Asks for a message to be redrawn, unless a notice that will redraw it is already waiting. */
@@ -38,12 +112,12 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
   }
 
   /** Queues a notice for `dueAt`, or brings forward one that is waiting in its lane. That one's row stays locked, so it is not sent before this commits. */
-  async addOnce(notice: Notice, dueAt: number): Promise<void> {
+  async addOnce(lane: string, notice: FeatureNotice, dueAt: number): Promise<void> {
     const { rows } = await sql`
       update notices set due_at = case when due_at < ${dueAt} or waits_for is not null then due_at else ${dueAt} end
-      where lane = ${laneOf(notice)} and lease is null returning id
+      where lane = ${lane} and lease is null returning id
     `.execute(this.session.db);
-    if (rows.length === 0) await this.add([notice], dueAt);
+    if (rows.length === 0) await this.addTo(lane, notice, dueAt);
     else this.session.wake("notices");
   }
 
@@ -82,6 +156,17 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     return rows.find(({ messages }) => messages > 0) ?? null;
   }
 
+  private async insert(notices: Pick<QueuedNotice, "lane" | "notice">[], dueAt: number): Promise<void> {
+    if (notices.length === 0) return;
+    const rows = notices.map((each) => ({ ...each, createdAt: dueAt, attempts: 0, partsSent: 0, dueAt }));
+    await this.hasten(
+      rows.map(({ lane }) => lane),
+      dueAt,
+    );
+    await insert(this.session, "notices", rows);
+    this.session.wake("notices");
+  }
+
   private async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
     await this.session.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
   }
@@ -98,29 +183,6 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
 }
 
 /** A message and its thread share a lane. Anything else has its own, so that a failed upload holds up no message. */
-function laneOf(notice: Notice): string {
-  switch (notice.kind) {
-    case "signal":
-    case "signal_summary":
-      return notice.id;
-    case "rule_limit":
-    case "report_alert":
-    case "gateway_alert":
-      return notice.kind;
-    case "outside_edits":
-      return notice.alarmId;
-    case "expiring_outside":
-    case "expiring":
-      return notice.reminderId;
-    case "message":
-    case "erased":
-    case "aged":
-    case "decision":
-    case "reminder":
-    case "result":
-    case "follow_up":
-      return notice.changeId;
-    default:
-      return `${notice.changeId}:${notice.kind}`;
-  }
+function laneOf({ kind, changeId }: ChangeNotice): string {
+  return IN_THE_THREAD.includes(kind) ? changeId : `${changeId}:${kind}`;
 }

@@ -1,7 +1,27 @@
-import { sql } from "kysely";
-import type { ErasureReport, Post } from "../../core/domain/erasure.ts";
+import { type Generated, sql } from "kysely";
+import type { ErasureReport } from "../../core/domain/erasure.ts";
 import { insert } from "../../core/store/insert.ts";
 import { JobQueue } from "../../core/store/jobs.ts";
+
+/** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
+export interface Post {
+  id: string;
+  channel: string;
+  ts: string;
+  /** What the message says. Null for a file. */
+  data: object | null;
+  /** For a file, the change whose values it holds. */
+  changeId: string | null;
+}
+
+declare module "../../core/store/schema.ts" {
+  interface Schema {
+    posts: Post & Job & { erasedBy: string | null; isRefused: Generated<number> };
+  }
+}
+
+/** What came of making Slack match a copy. `gone` means that the message or file no longer exists. */
+export type Correction = "done" | "gone" | "refused";
 
 type Address = Pick<Post, "channel" | "ts">;
 
@@ -16,6 +36,11 @@ export class PostTable extends JobQueue<Post> {
   async keep(post: Omit<Post, "id">): Promise<void> {
     const replacing = "on conflict (id) do update set data = excluded.data";
     await insert(this.session, "posts", [{ ...post, id: postIdOf(post) }], replacing);
+  }
+
+  /** For a message that needs no copy. If it has one from before, a correction from that must not undo the edit. */
+  async update(post: Omit<Post, "id">): Promise<void> {
+    await this.session.db.updateTable("posts").set({ data: post.data }).where("id", "=", postIdOf(post)).execute();
   }
 
   async has(message: Address): Promise<boolean> {
@@ -41,9 +66,10 @@ export class PostTable extends JobQueue<Post> {
   }
 
   /** A message that has changed since it was claimed falls due again, since the older text may have arrived last. */
-  async finish({ id, data }: Post, token: string, isRefused: boolean): Promise<void> {
+  async finish({ id, data }: Post, token: string, result: Correction): Promise<void> {
     await sql`
-      update posts set lease = null, change_id = null, is_refused = ${Number(isRefused)},
+      update posts set lease = null, change_id = null, is_refused = ${Number(result === "refused")},
+        data = ${sql.raw(result === "gone" ? "null" : "data")},
         due_at = case when data is null or data = ${data} then null else 0 end
       where id = ${id} and lease = ${token}
     `.execute(this.session.db);
@@ -52,6 +78,14 @@ export class PostTable extends JobQueue<Post> {
   async postpone({ id }: Post, token: string, dueAt: number): Promise<void> {
     const update = this.session.db.updateTable("posts").set({ lease: null, dueAt });
     await update.where("id", "=", id).where("lease", "=", token).execute();
+  }
+
+  /** What no longer exists in Slack is kept only to be counted in its erasure's report. */
+  async forgetGone(): Promise<void> {
+    await sql`
+      delete from posts where erased_by is not null and data is null and due_at is null and is_refused = 0
+        and erased_by not in (select id from changes where status = 'approved')
+    `.execute(this.session.db);
   }
 
   async progressOf(erasureId: string): Promise<Omit<ErasureReport, "isLogKept">> {

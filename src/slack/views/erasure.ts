@@ -6,7 +6,7 @@ const OUT_OF_REACH = [
   "• exported files, lists of skipped rows, and the files that people uploaded",
   "• backups of the database",
   "• Solidgate's own deleted and expired entries, and its descriptions",
-  "• people's own messages, and private answers that are still on someone's masking",
+  "• people's own messages, and private answers that are still on someone's screen",
   "• the earlier text of edited messages, which Slack keeps if your workspace keeps edits",
 ];
 const UNKNOWN_POSTS =

@@ -1,8 +1,8 @@
 import type { ModalView } from "@slack/types";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
+import type { ChatOrigin } from "../api/messenger.ts";
 import type { Draft } from "../parsing/change-command.ts";
 import { actions, button, context, markup, plain, section } from "./blocks.ts";
 import { ACTIONS, INPUTS, MODALS } from "./ids.ts";

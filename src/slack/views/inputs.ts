@@ -1,9 +1,9 @@
 // The inputs that the modals share.
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
-import type { ChatOrigin } from "../../core/domain/actor.ts";
 import type { List, Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/fields.ts";
+import type { ChatOrigin } from "../api/messenger.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
 import { INPUTS, type ModalId } from "./ids.ts";
 import { capitalised, durationText } from "./words.ts";

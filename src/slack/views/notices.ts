@@ -6,7 +6,7 @@ import type { Change, ChangeSummary } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
 import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
-import type { FollowUp, MissingCause } from "../announcer/notice.ts";
+import type { FollowUp, MissingCause } from "../store/notices.ts";
 import {
   actions,
   type Block,
@@ -133,7 +133,7 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
   const remedy =
     failure.kind === "credentials"
       ? `Check \`${KEY_SETTINGS[version]}\`, then restart the bot.`
-      : "ChangeRequest Solidgate to enable it.";
+      : "Ask Solidgate to enable it.";
   return say(
     `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
   );

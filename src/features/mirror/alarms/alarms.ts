@@ -1,21 +1,69 @@
 import { readInTime } from "../../../core/changes/ack-deadline.ts";
+import type { Subscriber } from "../../../core/changes/events.ts";
 import type { Asker, Intake } from "../../../core/changes/submit/intake.ts";
 import type { Clock } from "../../../core/clock.ts";
 import { type Change, isFinished } from "../../../core/domain/change.ts";
 import { DAY_MS } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Store } from "../../../core/store/store.ts";
+import type { NoticeHandlers } from "../../../slack/announcer/index.ts";
+import { MessageKeeper, unlessRefused } from "../../../slack/announcer/poster.ts";
+import type { Posted } from "../../../slack/api/messenger.ts";
+import type { Needs } from "../../../slack/services.ts";
+import { NoticeTable } from "../../../slack/store/notices.ts";
 import { type Alarm, missingIn, sumOf } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
+import { queueAlarm } from "../sync/redraw.ts";
 import { differencesOf, isTakenBack, restoreItems } from "./restore-items.ts";
+import { alarmView, EDITS_IN_AN_ALARM } from "./view.ts";
 
 const MOST_PAIRED_AT_ONCE = 2_000;
 /** An alarm's Restore works for 30 days, and may then wait for approval. */
 const MESSAGE_KEPT_MS = 45 * DAY_MS;
 
-interface AlarmMessage {
-  channel: string;
-  ts: string;
+declare module "../../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    outside_edits: { alarmId: string };
+    restore_ended: { restoreId: string };
+  }
+}
+
+/** Working out what a Restore took back can take long, so it is only queued here. Sheer failure took nothing back. */
+export const queueEndOfRestore: Subscriber = async ({ kind, change: { id, ask, status }, at }, tx) => {
+  if (kind === "finished" && ask.kind === "restore" && status !== "failed")
+    await tx.of(NoticeTable).addTo(`${id}:restore_ended`, { kind: "restore_ended", restoreId: id }, at);
+};
+
+export function alarmNotices({
+  alarms,
+  store,
+  clock,
+  settings,
+  workspace,
+}: Needs<"alarms" | "store" | "clock" | "settings" | "workspace">): NoticeHandlers {
+  return {
+    restore_ended: ({ restoreId }) => alarms.markRestored(restoreId),
+    async outside_edits({ alarmId }, poster) {
+      const alarm = await alarms.get(alarmId, EDITS_IN_AN_ALARM);
+      if (alarm === undefined) return;
+      const key = `alarm_message:${alarmId}`;
+      const [posted, change] = await Promise.all([
+        store.scratch.get<Posted>(key, clock.now()),
+        alarms.restoredBy(alarm),
+      ]);
+      const view = alarmView(alarm, change && { actor: change.actor, url: await workspace.linkTo(change.message) });
+      const keeper = new MessageKeeper(poster, {
+        urgency: "request",
+        view: () => view,
+        // Without the digest, which would confirm a guess at a value after its erasure.
+        save: async ({ channel, ts }) =>
+          void (await store.scratch.put(key, { channel, ts }, clock.now() + MESSAGE_KEPT_MS)),
+      });
+      // The history has it all, so an alarm that cannot be edited is not posted again.
+      if (posted) await unlessRefused(keeper.redraw({ ...posted, thread: posted.ts, digest: "" }));
+      else if (sumOf(alarm.made) > 0) await keeper.post(settings.FRAUDLIST_CHANNEL);
+    },
+  };
 }
 
 /** The alarms about outside edits, and their Restore. */
@@ -34,24 +82,19 @@ export class Alarms {
     return alarm && { ...alarm, unchecked: isGrowing ? missing.count : 0 };
   }
 
-  messageOf(id: string): Promise<AlarmMessage | undefined> {
-    return this.store.scratch.get<AlarmMessage>(`alarm_message:${id}`, this.clock.now());
-  }
-
-  async saveMessage(id: string, { channel, ts }: AlarmMessage): Promise<void> {
-    await this.store.scratch.put(`alarm_message:${id}`, { channel, ts }, this.clock.now() + MESSAGE_KEPT_MS);
-  }
-
   /** The latest Restore that took some of the alarm's edits back. */
   async restoredBy({ restoreIds }: Alarm): Promise<Change | undefined> {
     const changes = await Promise.all(restoreIds.map((id) => this.store.changes.get(id)));
     return changes.toSorted((a, b) => (b?.finishedAt ?? 0) - (a?.finishedAt ?? 0))[0];
   }
 
-  /** Once a Restore has ended, and not in sheer failure, marks the edits that it did take back and has the alarm redrawn. */
-  async follow({ id, ask, status, retries }: Change): Promise<void> {
-    if (ask.kind !== "restore" || !isFinished(status) || status === "failed") return;
+  /** Marks the edits that a Restore did take back, and has the alarm redrawn. */
+  async markRestored(id: string): Promise<void> {
     const { store } = this;
+    const change = await store.changes.get(id);
+    // After a Retry, its next end says it all.
+    if (change?.ask.kind !== "restore" || !isFinished(change.status)) return;
+    const { ask, retries } = change;
     const now = this.clock.now();
     // Only once, or what others do to the lists later would be put down to this Restore.
     const followed = `restore_followed:${id}:${retries}`;
@@ -70,9 +113,9 @@ export class Alarms {
         id,
       );
     }
-    await store.transaction(async ({ scratch, notices }) => {
-      await scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
-      await notices.addOnce({ kind: "outside_edits", alarmId: ask.alarmId }, now);
+    await store.transaction(async (tables) => {
+      await tables.scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
+      await queueAlarm(tables, ask.alarmId, now);
     });
   }
 

@@ -14,7 +14,7 @@ import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
 import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
-import { redrawOutdated } from "./redraw.ts";
+import { queueAlarm, redrawOutdated } from "./redraw.ts";
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
 type Judgement = "known" | "twin" | "outside";
@@ -56,7 +56,7 @@ export async function raiseAlarm(session: SyncSession, growingId: string | undef
     const freshId = newId("alarm");
     if (await edits.gather(freshId, EDIT_KINDS, bulk)) alarmIds.push(freshId);
     await edits.forgetOutside();
-    for (const alarmId of alarmIds) await tables.notices.addOnce({ kind: "outside_edits", alarmId }, clock.now());
+    for (const alarmId of alarmIds) await queueAlarm(tables, alarmId, clock.now());
   });
 }
 

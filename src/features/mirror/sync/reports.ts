@@ -5,7 +5,7 @@ import { keyOf } from "../../../core/domain/value.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { hasSameEffect, type NoticedEdit } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
-import { redrawOutdated } from "./redraw.ts";
+import { queueAlarm, redrawOutdated } from "./redraw.ts";
 
 /** The word, given or about to be, that an entry was removed outside the bot. */
 export interface Removal {
@@ -105,15 +105,14 @@ export class Reports {
 
   /** Stores the withdrawals, and has their alarms redrawn. */
   async save(now: number): Promise<void> {
-    const { audit, notices } = this.tables;
+    const { audit } = this.tables;
     const mirror = this.tables.of(MirrorTables);
     await mirror.edits.dismiss(this.dismissed);
     const withdrawals = this.withdrawn.map((event) => withdrawalOf(event, now));
     await audit.append(withdrawals);
     await redrawOutdated(this.tables, withdrawals, now);
     const entries = this.withdrawn.flatMap(({ detail }) => detail.entry ?? []);
-    for (const alarmId of await mirror.edits.withdraw(entries))
-      await notices.addOnce({ kind: "outside_edits", alarmId }, now);
+    for (const alarmId of await mirror.edits.withdraw(entries)) await queueAlarm(this.tables, alarmId, now);
   }
 
   private eventsOf(type: AuditEvent["type"]): Told[] {

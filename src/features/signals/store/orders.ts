@@ -1,8 +1,8 @@
 import { type SelectQueryBuilder, sql } from "kysely";
-import type { ChangeMessage } from "../../../core/domain/change.ts";
 import { insert } from "../../../core/store/insert.ts";
 import { JobQueue } from "../../../core/store/jobs.ts";
 import type { Schema } from "../../../core/store/schema.ts";
+import type { KeptMessage } from "../../../slack/api/messenger.ts";
 import type { SignalOrder } from "../signal.ts";
 
 export type SignalOrderRow = Schema["signalOrders"];
@@ -82,7 +82,7 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     await this.session.db.updateTable("signalOrders").set({ data }).where("id", "=", id).execute();
   }
 
-  async saveMessage(id: string, message: ChangeMessage): Promise<void> {
+  async saveMessage(id: string, message: KeptMessage): Promise<void> {
     await this.session.db.updateTable("signalOrders").set({ message }).where("id", "=", id).execute();
   }
 
