@@ -59,6 +59,8 @@ import type { RequestEvent } from "./solidgate/types.ts";
 export interface Bot {
   port: number;
   metricsPort: number | undefined;
+  /** Waits for the deliveries that are being answered, for `graceMs` at most. */
+  drain(graceMs: number): Promise<void>;
   /** Stops taking deliveries, finishes the work that is due, and lets go of everything. */
   stop(): Promise<void>;
 }
@@ -98,12 +100,16 @@ export function createRemotes(
   };
 }
 
-/** `inspect` may check the set-up while the bot starts, within the bot's own rate limit. */
+/**
+ * `inspect` may check the set-up while the bot starts, within the bot's own rate limit.
+ * `schedulerFor` lets the model test say when each job runs.
+ */
 export async function startBot(
   settings: Settings,
   log: Log,
   clock: Clock = systemClock,
   inspect?: (remotes: Remotes) => void,
+  schedulerFor = (core: Core): Pick<Scheduler, "start" | "stop"> => new Scheduler(core),
 ): Promise<Bot> {
   const teardown = new Teardown();
   try {
@@ -133,7 +139,7 @@ export async function startBot(
     addListeners(connection.app, services);
 
     const signals = await prepareSignals(settings, remotes, core);
-    const scheduler = new Scheduler(core);
+    const scheduler = schedulerFor(core);
     teardown.add(() => scheduler.stop());
     scheduler.start([
       createWorker(core),
@@ -178,7 +184,7 @@ export async function startBot(
 
     const [port = 0, metricsPort] = servers.map(portOf);
     log.info({ port, metricsPort, mode: socket ? "socket" : "http" }, "started");
-    return { port, metricsPort, stop: () => teardown.run() };
+    return { port, metricsPort, drain: (graceMs) => connection.drain(graceMs), stop: () => teardown.run() };
   } catch (error) {
     await teardown.run();
     throw error;

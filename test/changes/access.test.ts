@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
-import { textOf } from "../support/world.ts";
+import { eventually, textOf } from "../support/world.ts";
 
 const COMMANDS = [
   "/block a@example.com",
@@ -17,9 +17,9 @@ test.each(["bystander", "guest", "outsider"])("every command refuses a %s, and t
   for (const command of [...COMMANDS, ...READS]) await rig[who].ask(command, "don't have access");
   expect(rig.gateway.calls).toEqual([]);
   expect(rig[who].modal).toBeUndefined();
-  await expect
-    .poll(async () => (await rig.events()).filter(({ type }) => type === "refused"))
-    .toHaveLength(COMMANDS.length + READS.length);
+  await eventually(async () => (await rig.events()).filter(({ type }) => type === "refused")).toHaveLength(
+    COMMANDS.length + READS.length,
+  );
 });
 
 test("a viewer reads, and changes nothing by command or by button", async () => {
@@ -55,7 +55,7 @@ describe("everyone means full members of the organisation", () => {
     const person = { id: "U0SOMEONE", name: "someone", email: "someone@staff.example", ...traits };
     slack.people.set(person.id, person);
     await slack.as(person.id).command("/lookup a@example.com", { channel: "C0WORK" });
-    await expect.poll(() => slack.as(person.id).privateMessages.map(textOf).join()).toContain(answer);
+    await eventually(() => slack.as(person.id).privateMessages.map(textOf).join()).toContain(answer);
   });
 });
 
@@ -78,7 +78,7 @@ test.each(["users.info", "usergroups.users.list"])(
     const mend = slack.fail({ method, times: Infinity, fault: { kind: "status", status: 500 } });
     await operator.ask("/lookup a@example.com", "could not confirm");
     await operator.type("/block a@example.com");
-    await expect.poll(() => logs.join()).toContain("not yet authorised");
+    await eventually(() => logs.join()).toContain("not yet authorised");
     advance(10_000);
     const refusal = await operator.told("could not be checked");
     expect(gateway.calls).toEqual([]);

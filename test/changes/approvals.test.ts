@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
 
 async function withRequest(options) {
   const rig = await startRig(options);
@@ -142,7 +142,7 @@ describe("Undo", () => {
     const stale = structuredClone(blocked);
     advance(10 * MINUTE + 1_000);
     await operator.answerTo(() => operator.click(stale, "Undo"), "has passed");
-    await expect.poll(() => buttonsOf(blocked)).toEqual([]);
+    await eventually(() => buttonsOf(blocked)).toEqual([]);
     expect(values("reject")).toEqual(["a@example.com"]);
   });
 

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, found, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, found, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
 
 const CREATE = ["create", "create-item"];
 const WOULD_DOUBLE = { v1Duplicates: "store", v2Duplicates: "store" };
@@ -280,7 +280,7 @@ test("Socket Mode reconnects by itself, even when Slack is still down at its fir
   await found(() => slack.calls.filter(({ method }) => method === "apps.connections.open").length > 2);
   expect(await readiness()).toBe(503);
   mend();
-  await expect.poll(readiness).toBe(200);
+  await eventually(readiness).toBe(200);
   await operator.type("/block a@example.com");
   expect(textOf(await card("Blocked"))).toContain("a@example.com");
 });
@@ -299,7 +299,7 @@ test("a value on which the gateway keeps failing does not hold the rest of its b
   const { operator, gateway, values } = await startRig();
   gateway.fail({ ...DOWN, action: "create", when: ({ body }) => JSON.stringify(body).includes("bad@") });
   await operator.type("/block a@example.com bad@example.com c@example.com");
-  await expect.poll(() => values("reject").sort()).toEqual(["a@example.com", "c@example.com"]);
+  await eventually(() => values("reject").sort()).toEqual(["a@example.com", "c@example.com"]);
 });
 
 test.each([
@@ -322,5 +322,5 @@ test("a revoked token fails /readyz, and a role for a list that does not exist s
   await operator.ask("/fraudlist status", /needs attention.*Renamed/s);
   slack.fail({ times: Infinity, fault: { kind: "error", error: "token_revoked" } });
   advance(MINUTE);
-  await expect.poll(async () => (await fetch(`http://127.0.0.1:${bots[0].port}/readyz`)).status).toBe(503);
+  await eventually(async () => (await fetch(`http://127.0.0.1:${bots[0].port}/readyz`)).status).toBe(503);
 });

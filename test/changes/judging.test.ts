@@ -1,11 +1,12 @@
 // Rights and policy count as they are when a change takes its turn, not as they were when it was typed.
+
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
 import { Intake } from "../../src/core/changes/submit/intake.ts";
 import { createLog } from "../../src/core/log.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, found, MINUTE, TEAM, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, found, MINUTE, TEAM, textOf } from "../support/world.ts";
 
 const DOWN = { times: Infinity, fault: { kind: "status", status: 503 } };
 
@@ -61,7 +62,7 @@ test("an approved unblock that the bot was down for is asked for again", async (
   await found(() => buttonsOf(request).includes("Approve"));
   expect(values("reject")).toEqual(["a@example.com"]);
   await approver.click(request, "Approve");
-  await expect.poll(() => values("reject")).toEqual([]);
+  await eventually(() => values("reject")).toEqual([]);
 });
 
 test("Delete on an entry whose list has since been given the block role needs approval", async () => {

@@ -4,7 +4,7 @@ import { Locks } from "../../src/core/store/locks.ts";
 import { startRig } from "../support/bot.ts";
 import { emptyDatabase, openStore } from "../support/databases.ts";
 import { behindPgBouncer, PGBOUNCER } from "../support/pgbouncer.ts";
-import { textOf } from "../support/world.ts";
+import { eventually, textOf } from "../support/world.ts";
 
 /**
  * Another replica, in the middle of recording a change to that value. It stays active until `freeze`, so that on a busy
@@ -39,7 +39,7 @@ test.for([
     operator.ask("/block held@example.com", "nothing was recorded"),
     colleague.type("/block other@example.com"),
   ]);
-  await expect.poll(() => values("reject")).toEqual(["other@example.com"]);
+  await eventually(() => values("reject")).toEqual(["other@example.com"]);
 
   freeze();
   const tryAgain = () => operator.type("/block held@example.com").then(() => values("reject"));
@@ -64,6 +64,6 @@ test("more values than one transaction may lock are all recorded", async () => {
   const rig = await startRig({ database: "postgres", replicas: 2, env: { FRAUDLIST_APPROVAL_FOR: "none" } });
   const hundred = (name) => Array.from({ length: 100 }, (_, n) => `${name}${n}@example.com`).join(" ");
   await Promise.all([..."abcdef"].map((name) => rig.operator.type(`/block ${hundred(name)}`)));
-  await expect.poll(() => rig.values("reject")).toHaveLength(600);
+  await eventually(() => rig.values("reject")).toHaveLength(600);
   await rig.settled();
 });

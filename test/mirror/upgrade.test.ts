@@ -35,6 +35,7 @@ function addAlarm({ session }, alarmId, { id, value, createdAt }) {
 test.each(DATABASES)("an alarm that 0.2 stored can be restored, even with the mirror off (%s)", async (database) => {
   const rig = await startRig({
     database,
+    migrated: false,
     async prepare({ env, plant }) {
       const store = await olderStore(env.DATABASE_URL);
       await addAlarm(store, "alarm_1", plant("thief@example.com", { list: "pass" }));

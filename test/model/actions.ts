@@ -45,7 +45,7 @@ export const ACTIONS = {
 
   async click(player, action) {
     // Extend is on the reminders, which housekeeping would have queued by now.
-    if (action.label === "Extend") await player.stage.services.reminders.queue().then(() => player.runJobs());
+    if (action.label === "Extend") await player.stage.run("reminders").then(() => player.runJobs());
     await player.click(action);
   },
 

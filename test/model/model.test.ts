@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { DATABASES, emptyDatabase } from "../support/databases.ts";
+import { DATABASES } from "../support/databases.ts";
 import { CLOSE_CALLS, CLOSE_CALLS_ELSEWHERE, click, inTheHub, V1, WATCHED_CLOSE_CALLS } from "./close-calls.ts";
 import { play } from "./play.ts";
 import { shrink } from "./shrink.ts";
@@ -26,22 +26,15 @@ const MUST_OCCUR = [
   ...(MODEL_ACTIONS >= 5_000 ? ["gap closed"] : []),
 ];
 
-/** A story is over in moments, so nothing of it need reach the disk. */
-async function quickDatabase(kind) {
-  const url = await emptyDatabase(kind);
-  return kind === "postgres" ? `${url}?options=-c%20synchronous_commit%3Doff` : url;
-}
-
 describe.each(DATABASES)("on %s", (kind) => {
   const timeout = 120_000 + MODEL_ACTIONS * 500;
 
   test("the promises hold in random stories", { timeout }, async () => {
-    const url = await quickDatabase(kind);
     const totals = { stories: 0, actions: 0 };
     for (let seed = Number(MODEL_SEED) + FIRST_SEEDS[kind]; totals.actions < MODEL_ACTIONS; seed += 1) {
       const [each] = fc.sample(story, { seed, numRuns: 1, unbiased: true });
-      const counts = await play(url, each).catch(async (error) => {
-        const least = await shrink(url, each, error);
+      const counts = await play(kind, each).catch(async (error) => {
+        const least = await shrink(kind, each, error);
         const again = `MODEL_SEED=${seed - FIRST_SEEDS[kind]}`;
         expect.fail(`${least.error.stack}\n\nThe story (${again}), shrunk:\n${tell(least.story)}`);
       });
@@ -55,17 +48,17 @@ describe.each(DATABASES)("on %s", (kind) => {
 
 describe.each(DATABASES)("on %s", (kind) => {
   test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
-    expect(await play(await quickDatabase(kind), { world: V1, actions })).toHaveProperty([result]);
+    expect(await play(kind, { world: V1, actions })).toHaveProperty([result]);
   });
 
   test.each(Object.entries(WATCHED_CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
     const world = { ...V1, syncEvery: 100 };
-    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty([result]);
+    expect(await play(kind, { world, actions })).toHaveProperty([result]);
   });
 
   test.each(Object.entries(CLOSE_CALLS_ELSEWHERE))("%s", async (_, [result, differences, ...actions]) => {
     const world = { ...V1, syncEvery: 1, ...differences };
-    expect(await play(await quickDatabase(kind), { world, actions })).toHaveProperty([result]);
+    expect(await play(kind, { world, actions })).toHaveProperty([result]);
   });
 
   test("Restore of two spellings of one value knows each entry for its own", async () => {
@@ -81,6 +74,6 @@ describe.each(DATABASES)("on %s", (kind) => {
       settle,
       click("Restore"),
     ];
-    expect(await play(await quickDatabase(kind), { world, actions })).toMatchObject({ added: 2 });
+    expect(await play(kind, { world, actions })).toMatchObject({ added: 2 });
   });
 });

@@ -11,8 +11,8 @@ import { Watchman } from "./watchman.ts";
 import { Witness } from "./witness.ts";
 
 /** Plays a story, and throws at the first broken promise. Gives a count of what happened in it. */
-export async function play(databaseUrl, { world, actions }) {
-  const stage = await setStage(databaseUrl, world);
+export async function play(database, { world, actions }) {
+  const stage = await setStage(database, world);
   // The jitter of retries would make a story play differently each time.
   const { random } = Math;
   let state = 1;
@@ -117,7 +117,7 @@ class Player {
   /** Long enough for v2's lag to pass, and for a second look after an edit. */
   async letTheMirrorSettle() {
     await this.waitForSolidgate();
-    if (!this.stage.services.mirror) return;
+    if (!this.stage.hasMirror) return;
     await this.waitAndSync("20s", "2s", "2s");
     await this.wait("2s", "5s", "5s");
     // The edits of a value wait while a change is writing it.
@@ -129,7 +129,7 @@ class Player {
   async waitAndSync(...spans) {
     for (const span of spans) {
       await this.wait(span);
-      if (this.stage.services.mirror) await this.stage.sync();
+      if (this.stage.hasMirror) await this.stage.sync();
     }
   }
 
@@ -150,11 +150,11 @@ class Player {
         for (const body of this.late.splice(0)) await this.land(body);
       });
     gateway.faultFor = faults.gateway;
-    while ((await stage.runDue("reviewer")) + (await stage.runDue("worker", watched)));
+    while ((await stage.runDue("signals")) + (await stage.runDue("changes", watched)));
     gateway.faultFor = null;
     gateway.switches.credentialsValid = true;
     slack.faultFor = faults.slack;
-    while (await stage.runDue("announcer"));
+    while (await stage.runDue("notices"));
     slack.faultFor = null;
     this.noteMessages();
   }

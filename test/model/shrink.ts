@@ -5,11 +5,11 @@ const DETAILS = ["trouble", "slackTrouble", "hurried", "meanwhile"];
 const promiseOf = ({ message }) => message.split(":")[0];
 
 /** Gives the shorter story, with its error. */
-export async function shrink(databaseUrl, story, error) {
+export async function shrink(database, story, error) {
   let least = { story: { ...story, actions: story.actions.slice(0, error.actionsPlayed) }, error };
   const stillFails = async (change) => {
     const shorter = { ...least.story, ...change };
-    const again = await play(databaseUrl, shorter).catch((thrown) => thrown);
+    const again = await play(database, shorter).catch((thrown) => thrown);
     const isSame = again instanceof Error && promiseOf(again) === promiseOf(error);
     if (isSame) least = { story: shorter, error: again };
     return isSame;

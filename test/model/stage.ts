@@ -1,41 +1,26 @@
 // The real bot between the two stand-ins, with nothing left to a timer: the story says when a job runs, and when
 // time passes. So a story is quick, and plays the same each time.
 
-import { rmSync } from "node:fs";
-import { sql } from "kysely";
-import { createCore, createRemotes, createServices, noticeHandlers } from "../../src/app.ts";
+import { startBot } from "../../src/app.ts";
 import { readSettings } from "../../src/config.ts";
-import { createWorker } from "../../src/core/changes/worker.ts";
-import { systemClock } from "../../src/core/clock.ts";
-import { LeaseLostError } from "../../src/core/jobs/job.ts";
-import { Scheduler } from "../../src/core/jobs/scheduler.ts";
 import { createLog } from "../../src/core/log.ts";
-import { listen, portOf, webhookRoutes } from "../../src/core/server.ts";
-import { migrate } from "../../src/core/store/migrate.ts";
 import { Store } from "../../src/core/store/store.ts";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
-import { syncSettingsOf } from "../../src/features/mirror/sync/context.ts";
-import { Sync } from "../../src/features/mirror/sync/sync.ts";
-import { erasure } from "../../src/features/privacy/erase.ts";
-import { ValueLastUsed } from "../../src/features/privacy/value-last-used.ts";
-import { prepareSignals } from "../../src/features/signals/start.ts";
 import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
-import { createAnnouncer, createCorrector } from "../../src/slack/announcer/index.ts";
-import { Connection } from "../../src/slack/api/connection.ts";
-import { beginPost } from "../../src/slack/api/recording-client.ts";
-import { addListeners } from "../../src/slack/listeners.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
+import { disposableDatabase } from "../support/databases.ts";
 import { SIGNAL_SETTINGS } from "./signals.ts";
+import { StoryScheduler } from "./story-scheduler.ts";
 
 export const TEAM = "C0TEAM";
 export const WORK = "C0WORK";
 export const PEOPLE = { operator: "U0OPERATOR", colleague: "U0COLLEAGUE", approver: "U0APPROVER", second: "U0SECOND" };
 export const emailOf = (id) => `${id.slice(2).toLowerCase()}@staff.example`;
-const LEASE_MS = 8_000;
 
-export async function setStage(databaseUrl, { versions, switches, approvalFor, syncEvery }) {
-  const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at, sleep: systemClock.sleep };
+export async function setStage(database, { versions, switches, approvalFor, syncEvery }) {
+  let scheduler = null;
+  const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at, sleep: (ms, signal) => scheduler.sleep(ms, signal) };
+  const { url: databaseUrl, dispose } = await disposableDatabase(database);
   const slack = await startSlackSandbox({
     now: clock.now,
     people: Object.values(PEOPLE).map((id) => ({ id, name: id, email: emailOf(id) })),
@@ -55,6 +40,9 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
     ...(named ? { FRAUDLIST_BLOCK_LISTS: "Blocked", FRAUDLIST_ALLOW_LISTS: "Allowed" } : { SOLIDGATE_API_KEY: "" }),
     // Any call to a real host would be HTTPS, and so ends at this closed loopback port.
     HTTPS_PROXY: "http://127.0.0.1:9",
+    HOST: "127.0.0.1",
+    PORT: "0",
+    DATABASE_URL: databaseUrl,
     SOLIDGATE_RATE_LIMIT: "100000",
     FRAUDLIST_SYNC_INTERVAL: syncEvery ? "1s" : "off",
     FRAUDLIST_SWEEP_INTERVAL: "1s",
@@ -68,106 +56,48 @@ export async function setStage(databaseUrl, { versions, switches, approvalFor, s
 
   const errors = [];
   const log = createLog("error", { write: (line) => errors.push(line) });
-  const store = await emptyStore(databaseUrl, log);
-  const remotes = createRemotes(settings, log, clock);
-  withoutQuickRetries(remotes.gateway);
-  const core = createCore(settings, remotes, { store, clock, log });
-  const services = createServices(settings, remotes, core);
-  remotes.web.recordWith(() => beginPost(core));
-  const { SLACK_BOT_TOKEN: botToken, SLACK_SIGNING_SECRET: signingSecret } = settings;
-  const { webOptions: web, dispatcher } = remotes;
-  const connection = new Connection({ botToken, signingSecret, web, dispatcher, log, onAck() {} });
-  addListeners(connection.app, services);
-  const { receiveWebhook } = await prepareSignals(settings, remotes, core);
-  const routes = { "POST /slack/events": connection.requestListener, ...webhookRoutes(receiveWebhook) };
-  const server = await listen(routes, 0, "127.0.0.1");
-  slack.requestUrls = [`http://127.0.0.1:${portOf(server)}/slack/events`];
-
-  let isKilled = false;
-  let leases = 0;
-  const assertHeld = () => {
-    if (isKilled) throw new LeaseLostError();
-  };
-  const mortal = Object.assign(Object.create(store), {
-    transaction: async (work) => assertHeld() ?? store.transaction(work),
-  });
-  /** An erasure waits on the real clock for the announcer and the corrector, which here have no timers of their own. */
-  const eraseAndCorrect = async (run) => {
-    if ((await store.of(ValueLastUsed).announcing()).length > 0) return run.release(clock.at + LEASE_MS, {});
-    store.wakeUps.removeAllListeners("posts");
-    const corrector = new Scheduler(core);
-    corrector.start([createCorrector(core, remotes.web)]);
-    await erasure.carryOut(run).finally(() => corrector.stop());
-  };
-  const hooks = { ...core.hooks, kinds: { erase: async () => ({ ...erasure, carryOut: eraseAndCorrect }) } };
-  const boot = async () => {
-    store.wakeUps.removeAllListeners();
-    const {
-      jobs: [reviewer],
-    } = await prepareSignals(settings, remotes, { ...core, store: mortal });
-    const worker = createWorker({ ...core, store: mortal, hooks });
-    return { reviewer, worker, announcer: createAnnouncer(services, noticeHandlers(services)) };
-  };
-  const beginSync = async () => {
-    const lease = { token: "lease_sync", assertHeld() {}, stopping: new AbortController().signal, wakeAt() {} };
-    await store.of(MirrorTables).job.create(clock.at);
-    await store.of(MirrorTables).job.claim({ token: lease.token, now: clock.at, until: clock.at, limit: 1 });
-    return Sync.begin(core, syncSettingsOf(settings), lease, new AbortController().signal);
-  };
-  let runners = await boot();
+  const store = await Store.open(databaseUrl, log);
+  let bot = null;
+  async function boot() {
+    let catalog = null;
+    const inspect = (remotes) => {
+      catalog = remotes.catalog;
+      withoutQuickRetries(remotes.gateway);
+    };
+    scheduler = new StoryScheduler(clock);
+    bot = await startBot(settings, log, clock, inspect, (core) => scheduler.on(core.store));
+    // The bot reads v2's lists as it starts, and that must not fall into the story.
+    await catalog.tryLoad({});
+    slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
+  }
+  await boot();
 
   return {
-    ...{ clock, slack, gateway, store, services, settings, errors, versions, databaseUrl },
-    port: portOf(server),
+    ...{ clock, slack, gateway, store, settings, errors, versions, databaseUrl },
+    hasMirror: Boolean(syncEvery),
+    get port() {
+      return bot.port;
+    },
     lists: { block: ["reject", named.block], allow: ["pass", named.allow], named },
     /** Does what a person does, and waits for the flow behind it to end. */
     async act(deliver) {
       await deliver();
-      await connection.drain(30_000);
+      await bot.drain(30_000);
     },
-    /** The job that is running gets no further call out, and nothing more into the database. */
-    kill() {
-      isKilled = true;
-    },
-    /** Does all that the mirror's sync has to do at this moment. A kill starts it again from what is stored. */
-    async sync() {
-      runners.sync ??= await beginSync();
-      for (const lane of runners.sync.lanes) while (await lane.step());
-      await runners.sync.review();
-    },
-    /** Runs each job that is due, once, through `around`. Gives how many there were. */
-    async runDue(name, around = (_, run) => run()) {
-      const { queue, work } = runners[name];
-      const lease = { token: `lease_${++leases}`, assertHeld, stopping: new AbortController().signal, wakeAt() {} };
-      const rows = await queue.claim({ token: lease.token, now: clock.at, until: clock.at + LEASE_MS, limit: 50 });
-      for (const row of rows.toSorted((a, b) => a.createdAt - b.createdAt)) {
-        await around(row, () =>
-          work(row, lease).catch((error) => {
-            if (!(error instanceof LeaseLostError)) throw error;
-          }),
-        );
-        if (isKilled) {
-          isKilled = false;
-          runners = await boot();
-          break;
-        }
-      }
-      return rows.length;
+    kill: () => scheduler.kill(),
+    sync: () => scheduler.turnLoopsOf("mirror"),
+    run: (name) => scheduler.run(name),
+    /** Works on each due row of a job, once, through `around`. Gives how many there were. A kill ends in a restart. */
+    async runDue(name, around) {
+      const count = await scheduler.runDue(name, around);
+      if (scheduler.isKilled) await bot.stop().then(boot);
+      return count;
     },
     async close() {
-      server.close().closeAllConnections();
-      await Promise.all([remotes.close(), store.close()]);
-      await Promise.all([slack.close(), gateway.close()]);
+      await Promise.all([bot.stop(), store.close()]);
+      await Promise.all([slack.close(), gateway.close(), dispose()]);
     },
   };
-}
-
-async function emptyStore(url, log) {
-  if (url.startsWith("file:")) for (const end of ["", "-wal", "-shm"]) rmSync(url.slice(5) + end, { force: true });
-  const store = await Store.open(url, log);
-  if (store.session.isPostgres) await sql`drop schema public cascade; create schema public`.execute(store.session.db);
-  await migrate(store.session);
-  return store;
 }
 
 /** The client waits between its own retries on the real clock. The worker's retries, which are durable, remain. */

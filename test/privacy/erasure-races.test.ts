@@ -1,10 +1,11 @@
 // Orders of events in which a value could outlive its erasure, or an erasure could take too much.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { DAY, found, HOUR, TEAM, textOf } from "../support/world.ts";
+import { DAY, eventually, found, HOUR, TEAM, textOf } from "../support/world.ts";
 import { ALONE, erasures, hasBegun, withEndedBlock, ZOE } from "./support.ts";
 import { done, erase, expectSoundFile, preview, tracesOf } from "./traces.ts";
 
@@ -144,7 +145,7 @@ describe("retention", () => {
     rig.gateway.switches.credentialsValid = true;
     rig.advance(12 * DAY);
     await found(async () => (await erasures(rig)).length > 0);
-    await expect.poll(() => tracesOf(rig, "old@example"), { timeout: 10_000 }).toEqual([]);
+    await eventually(() => tracesOf(rig, "old@example"), { timeout: 10_000 }).toEqual([]);
     expect(textOf(await rig.card("Failed"))).toContain(ZOE);
   });
 

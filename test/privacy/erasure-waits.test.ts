@@ -7,12 +7,12 @@ import { ErasedValues } from "../../src/core/lists/erased.ts";
 import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { found, HOUR } from "../support/world.ts";
+import { eventually, found, HOUR } from "../support/world.ts";
 import { ALONE, erasures, withEndedBlock, ZOE } from "./support.ts";
 import { done, erase, tracesOf } from "./traces.ts";
 
 const MAX = "max@example.com";
-const ended = (rig, count) => expect.poll(() => erasures(rig), { timeout: 25_000 }).toHaveLength(count);
+const ended = (rig, count) => eventually(() => erasures(rig), { timeout: 25_000 }).toHaveLength(count);
 
 /** Holds the next erasure just before its first pass, until `meanwhile` is done. */
 function onceAnErasureHasBegun(meanwhile) {

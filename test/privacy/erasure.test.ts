@@ -6,7 +6,7 @@ import { startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { spawnBot } from "../support/process.ts";
-import { DAY, found, HOUR, startWorld, textOf } from "../support/world.ts";
+import { DAY, eventually, found, HOUR, startWorld, textOf } from "../support/world.ts";
 import { around, done, erase, expectSoundFile, postedText, preview, storedBytes, tracesOf } from "./traces.ts";
 
 const ALONE = { FRAUDLIST_APPROVAL_FOR: "none" };
@@ -81,7 +81,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await done(rig, "/block stays@example.com", "/block late@example.com 20d");
     rig.advance(32 * DAY);
     await found(async () => (await rig.events()).some(({ type }) => type === "erased"));
-    await expect.poll(() => tracesOf(rig, "(gone|ended)@example"), { timeout: 10_000 }).toEqual([]);
+    await eventually(() => tracesOf(rig, "(gone|ended)@example"), { timeout: 10_000 }).toEqual([]);
     for (const kept of ["stays", "late"])
       expect(textOf(await rig.operator.ask(`/fraudlist history ${kept}@example.com`))).toContain("Blocked");
     expect(textOf(await rig.operator.ask("/fraudlist history"))).toMatch(/Erased\W+2 values/);

@@ -7,7 +7,7 @@ import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, found, HOUR, textOf } from "../support/world.ts";
+import { buttonsOf, eventually, found, HOUR, textOf } from "../support/world.ts";
 import { ALONE, ZOE } from "./support.ts";
 import { done, erase, postedText, tracesOf } from "./traces.ts";
 
@@ -202,9 +202,9 @@ test("what version 0.2 remembers of an erasure still keeps the value out", async
   await rig.store.erasedValues.add([...rows, rowOf("cardholder", "josé berg", 9), rowOf("customer", "Cus_A1", 6)]);
   const description = "顧客KIM@bücher.example様, 2001:0db8:0:0:0:0:0:1, JOSÉ BERG, José_Berg, Cus_A1";
   rig.plant("a@example.com", { description, ...EARLIER() });
-  await expect
-    .poll(() => read(rig.operator, "/fraudlist list"))
-    .toContain("顧客[erased]様, [erased], [erased], [erased], [erased]");
+  await eventually(() => read(rig.operator, "/fraudlist list")).toContain(
+    "顧客[erased]様, [erased], [erased], [erased], [erased]",
+  );
 });
 
 test("the receipt speaks of Slack's earlier text, and of version 0.1 only where that has run", async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
-import { found, textOf } from "../support/world.ts";
+import { eventually, found, textOf } from "../support/world.ts";
 
 const opened = (slack) => slack.calls.filter(({ method }) => method === "apps.connections.open").length;
 const readiness = async ({ port }) => (await fetch(`http://127.0.0.1:${port}/readyz`)).status;
@@ -16,7 +16,7 @@ test.each(["warning", "refresh_requested"])("commands around a %s are all acknow
   expect(await readiness(bots[0])).toBe(200);
   await found(() => slack.connections === 2);
   for (const name of ["c", "d"]) expect((await operator.type(`/block ${name}@example.com`)).acked).toBe(true);
-  await expect.poll(() => values("reject")).toHaveLength(4);
+  await eventually(() => values("reject")).toHaveLength(4);
 });
 
 test("the old socket serves until a new one opens, and is then closed", async () => {

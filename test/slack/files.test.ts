@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, DAY, found, textOf } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, found, textOf } from "../support/world.ts";
 
 const emails = (count) => Array.from({ length: count }, (_, n) => `a${n}@example.com`);
 
@@ -81,7 +81,7 @@ test.each(["sqlite", "postgres"])(
     await approver.click(await card("asks to revert the import of 650"), "Approve");
     await card(/Reverted.*650 removed/s);
     expect(values("reject")).toEqual(["earlier@example.com"]);
-    await expect.poll(() => buttonsOf(request)).toEqual([]);
+    await eventually(() => buttonsOf(request)).toEqual([]);
   },
 );
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, DAY, HOUR, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, HOUR, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
 
 const CARD_ID = "0e5f1a52-93c4-4b7d-8a16-5d2c7f40b9e3";
 const ORDER = {
@@ -207,7 +207,7 @@ describe("App Home", () => {
 
     await approver.click(await approver.seesHome(/your decision.*good@.*open requests.*own@/s), "Approve");
     await approver.seesHome(/your decision\nNone/);
-    await expect.poll(() => values("pass")).toEqual(["good@example.com"]);
+    await eventually(() => values("pass")).toEqual(["good@example.com"]);
   });
 
   test("looks a value up in a modal, from which it can be blocked", async () => {

@@ -5,7 +5,7 @@ import { parseDescription } from "../../src/core/domain/text.ts";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { cut } from "../../src/slack/views/blocks.ts";
 import { startRig } from "../support/bot.ts";
-import { DAY, found, HOUR, textOf, WORK } from "../support/world.ts";
+import { DAY, eventually, found, HOUR, textOf, WORK } from "../support/world.ts";
 
 const [ONE, OTHER] = ["4539578763621486", "4111111111111111"];
 const CUSTOMER = { field: "customer_id" };
@@ -88,7 +88,7 @@ test("no mask reaches the gateway from a command, a form or an export that is im
     await operator.answerTo(() => operator.submit({ File: { name: "export.csv", content } }), "Import preview"),
     "Import",
   );
-  await expect.poll(() => values("reject")).toContain("a@example.com");
+  await eventually(() => values("reject")).toContain("a@example.com");
   await settled();
   expect(gateway.entries()).toMatchObject([{ value: "a@example.com", description: "Was ending 1111" }]);
 });
@@ -117,7 +117,7 @@ test("a typed order id that looks like a card number is looked up and blocked, a
   await operator.type(`/block order ${ONE} 7d`);
   await operator.seesModal("payer@example.com");
   await operator.submit();
-  await expect.poll(() => gateway.entries().map(({ value }) => value)).toContain("payer@example.com");
+  await eventually(() => gateway.entries().map(({ value }) => value)).toContain("payer@example.com");
   await rig.settled();
   expect(JSON.stringify(gateway.entries())).not.toContain(ONE);
   expectNeverShown(rig);

@@ -5,7 +5,7 @@ import { ScratchTable } from "../../src/core/store/scratch.ts";
 import { Outbox } from "../../src/slack/announcer/outbox.ts";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
-import { found, TEAM, textOf } from "../support/world.ts";
+import { eventually, found, TEAM, textOf } from "../support/world.ts";
 
 const posts = (slack) => slack.calls.filter(({ method }) => method === "chat.postMessage");
 
@@ -49,7 +49,7 @@ test.each([
   await pass(1_000);
   const seen = () =>
     [...cards(), ...operator.privateMessages].map(textOf).filter((text) => text.includes("⛔ Blocked"));
-  await expect.poll(() => values.filter((value) => !seen().some((text) => text.includes(value)))).toEqual([]);
+  await eventually(() => values.filter((value) => !seen().some((text) => text.includes(value)))).toEqual([]);
 
   while ((await store.of(NoticeTable).count()) > 0) await pass(1_000);
   const taken = posts(slack).filter(({ wasRateLimited }) => !wasRateLimited);

@@ -1,8 +1,9 @@
 // Each button is pressed as the release drew it, whatever today's bot has since made of its message.
+
 import { describe, expect, test } from "vitest";
 import { controlsOf } from "../../src/sandbox/slack/block-kit/blocks.ts";
 import { DATABASES } from "../support/databases.ts";
-import { buttonsOf, DAY, found, textOf, WORK } from "../support/world.ts";
+import { buttonsOf, DAY, eventually, found, textOf, WORK } from "../support/world.ts";
 import { naming, RELEASED, startUpgraded } from "./release-0.1.0/load.ts";
 
 function pressing(rig, actionId) {
@@ -21,9 +22,9 @@ function pressing(rig, actionId) {
 }
 
 const entriesOf = ({ gateway }, name) => gateway.entries({ value: `${name}@example.com` });
-const comesTo = (rig, name, count) => expect.poll(() => entriesOf(rig, name)).toHaveLength(count);
+const comesTo = (rig, name, count) => eventually(() => entriesOf(rig, name)).toHaveLength(count);
 const isAudited = ({ events }, type) =>
-  expect.poll(async () => (await events()).map((each) => each.type)).toContain(type);
+  eventually(async () => (await events()).map((each) => each.type)).toContain(type);
 
 async function approveNew({ approver, cards }, name) {
   const isRequest = (each) => naming(name).test(textOf(each)) && buttonsOf(each).includes("Approve");
@@ -162,7 +163,7 @@ describe.each(DATABASES)("what the release put in Slack, on %s", (database) => {
     lift();
 
     await pressing(rig, "import_cancel")(operator, "2 new");
-    await expect.poll(async () => (await store.changes.backlog(["draft"])).count).toBe(0);
+    await eventually(async () => (await store.changes.backlog(["draft"])).count).toBe(0);
     await approver.submit({ Value: "from-a-form@example.com" });
     await colleague.submit();
     await settled();

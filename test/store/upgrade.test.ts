@@ -1,9 +1,10 @@
 // Today's bot on the database that the release left when it was killed. See release-0.1.0/story.mjs.
+
 import { describe, expect, test } from "vitest";
 import { keyOf } from "../../src/core/domain/value.ts";
 import { countPendingMigrations } from "../../src/core/store/migrate.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
-import { DAY, HOUR, MINUTE, textOf } from "../support/world.ts";
+import { DAY, eventually, HOUR, MINUTE, textOf } from "../support/world.ts";
 import { loadDatabase, naming, RELEASED, releasedRows, startUpgraded } from "./release-0.1.0/load.ts";
 
 const FOR_EVER = Infinity;
@@ -101,7 +102,7 @@ describe.each(DATABASES)("the release's data on %s", (database) => {
     const rig = await startUpgraded({ database });
     await rig.settled();
     for (const name of Object.keys(FAILED)) await rig.operator.click(withButton(rig, name, "retry"), "Retry");
-    await expect.poll(() => endingsOf(rig, FAILED)).toEqual(FAILED);
+    await eventually(() => endingsOf(rig, FAILED)).toEqual(FAILED);
   });
 
   test("keeps a colleague's reliance, and knows its open requests and international addresses", async () => {
@@ -111,7 +112,7 @@ describe.each(DATABASES)("the release's data on %s", (database) => {
     const open = async () => (await store.changes.backlog(["pending"])).count;
     const before = await open();
     await operator.click(withButton(rig, "relied-on", "undo"), "Undo");
-    await expect.poll(open).toBe(before + 1);
+    await eventually(open).toBe(before + 1);
     expect(gateway.entries({ value: "relied-on@example.com" })).toHaveLength(1);
 
     await colleague.type("/allow request0@example.com");
@@ -120,7 +121,7 @@ describe.each(DATABASES)("the release's data on %s", (database) => {
     expect(await open()).toBe(before + 1);
     expect((await events()).findLast(({ type }) => type === "already_listed").valueKey).toContain("bcher");
     await operator.click(withButton(rig, "käufer", "undo"), "Undo");
-    await expect.poll(open).toBe(before + 2);
+    await eventually(open).toBe(before + 2);
   });
 
   test("loses no block that it had deleted to make room, though the author's rights have gone meanwhile", async () => {

@@ -4,6 +4,7 @@ import { readSettings } from "../../src/config.ts";
 import { createLog } from "../../src/core/log.ts";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { openStore } from "./databases.ts";
+import { steppingThrough, stepTime } from "./time.ts";
 import { found, startWorld } from "./world.ts";
 
 /** Every value in the tests is at an example domain or a documentation address, and so are these. */
@@ -11,9 +12,16 @@ const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xo
 /** Random, so these can hold 4242 by chance. */
 const RANDOM_PARTS = /"(pid|port|metricsPort)":\d+|\b(chg|ref)_[\da-f]{16}\b/g;
 
-/** The real bot, in this process so that its clock can be moved, in a world of stand-ins. */
-export async function startRig({ replicas = 1, expectErrors = false, prepare = async () => {}, ...options } = {}) {
-  const world = await startWorld(options);
+/** The real bot in this process, in a world of stand-ins. Time is stepped, unless another process has to keep up. */
+export async function startRig({
+  replicas = 1,
+  expectErrors = false,
+  realTime = false,
+  prepare = async () => {},
+  ...options
+} = {}) {
+  if (!realTime) stepTime();
+  const world = await startWorld({ migrated: true, ...options });
   await prepare(world);
   const logs = [];
   const log = createLog("debug", { write: (line) => logs.push(line) });
@@ -24,9 +32,9 @@ export async function startRig({ replicas = 1, expectErrors = false, prepare = a
     if (!world.env.SLACK_APP_TOKEN)
       world.slack.requestUrls = bots.map(({ port }) => `http://127.0.0.1:${port}/slack/events`);
   };
-  const stop = () => Promise.all(bots.splice(0).map((bot) => bot.stop()));
+  const stop = () => steppingThrough(Promise.all(bots.splice(0).map((bot) => bot.stop())));
   await start();
-  const store = await openStore(world.env.DATABASE_URL);
+  const store = await openStore(world.env.DATABASE_URL, { migrated: false });
   onTestFinished(async () => {
     await stop();
     expect(logs.filter((line) => NEVER_IN_A_LOG.test(line.replace(RANDOM_PARTS, "")))).toEqual([]);

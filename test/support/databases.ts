@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
@@ -25,18 +25,32 @@ function requirePostgres() {
 }
 
 /** The address of an empty database that lasts as long as the test. */
-export async function emptyDatabase(kind) {
-  if (kind === "sqlite") return `file:${join(tempFolder(), "test.db")}`;
+export const emptyDatabase = (kind) => forThisTest(disposableDatabase(kind, { migrated: false }));
+
+/** Likewise, with the tables in it. */
+export const migratedDatabase = (kind) => forThisTest(disposableDatabase(kind));
+
+async function forThisTest(making) {
+  const { url, dispose } = await making;
+  onTestFinished(dispose);
+  return url;
+}
+
+let admin = null;
+
+/** A migrated one is a copy, which takes a fraction of the time that the migrations do. */
+export async function disposableDatabase(kind, { migrated = true } = {}) {
+  if (kind === "sqlite") {
+    const folder = mkdtempSync(join(tmpdir(), "fraudlist-test-"));
+    const path = join(folder, "test.db");
+    if (migrated) copyFileSync(inject("migratedFile"), path);
+    return { url: `file:${path}`, dispose: () => rmSync(folder, { recursive: true, force: true }) };
+  }
   requirePostgres();
+  admin ??= new pg.Pool({ connectionString: `${inject("postgresUrl")}/postgres`, idleTimeoutMillis: 0 });
   const name = `test_${randomBytes(6).toString("hex")}`;
-  const admin = async (statement) => {
-    const client = new pg.Client(`${inject("postgresUrl")}/postgres`);
-    await client.connect();
-    await client.query(statement).finally(() => client.end());
-  };
-  await admin(`create database ${name}`);
-  onTestFinished(() => admin(`drop database ${name} with (force)`));
-  return `${inject("postgresUrl")}/${name}`;
+  await admin.query(`create database ${name} template ${migrated ? "migrated" : "template1"}`);
+  return { url: `${inject("postgresUrl")}/${name}`, dispose: () => admin.query(`drop database ${name} with (force)`) };
 }
 
 export async function openStore(url, { migrated = true } = {}) {

@@ -23,7 +23,7 @@ const DEBIAN_VERSIONS = "/usr/lib/postgresql";
 const SUFFIX = process.platform === "win32" ? ".exe" : "";
 
 /** A server with a folder of its own. Both are gone after `stop`, or if it does not start. */
-export async function startPostgres(port) {
+export async function startPostgres(port, moreSettings = []) {
   const [initdb, postgres] = ["initdb", "postgres"].map(postgresProgram);
   // PostgreSQL refuses to run as root.
   const user = process.getuid?.() === 0 ? idsOf("nobody") : undefined;
@@ -36,7 +36,13 @@ export async function startPostgres(port) {
     const flags = ["--username=postgres", "--auth=password", "--pwfile=password", "--encoding=UTF8", "--no-sync"];
     execFileSync(initdb, ["--pgdata=data", ...flags], options);
 
-    const settings = [`port=${port}`, "listen_addresses=127.0.0.1", "unix_socket_directories=", "max_connections=300"];
+    const settings = [
+      `port=${port}`,
+      "listen_addresses=127.0.0.1",
+      "unix_socket_directories=",
+      "max_connections=300",
+      ...moreSettings,
+    ];
     const server = spawn(postgres, ["-D", "data", ...settings.flatMap((each) => ["-c", each])], options);
     process.once("exit", () => server.kill("SIGQUIT"));
     await untilReady(server);

@@ -5,7 +5,8 @@ import { expect, onTestFinished } from "vitest";
 import { systemClock } from "../../src/core/clock.ts";
 import { buttonsOf, startSlackSandbox, textOf } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
-import { emptyDatabase } from "./databases.ts";
+import { emptyDatabase, migratedDatabase } from "./databases.ts";
+import { nextMoment } from "./time.ts";
 
 export { buttonsOf, textOf };
 
@@ -76,7 +77,7 @@ export async function startWorld({ versions = "v1", transport = "http", database
     FRAUDLIST_SYNC_INTERVAL: "off",
     HOST: "127.0.0.1",
     PORT: "0",
-    DATABASE_URL: await emptyDatabase(database),
+    DATABASE_URL: await (options.migrated ? migratedDatabase : emptyDatabase)(database),
     FRAUDLIST_CHANNEL: TEAM,
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: "S0LEADS",
@@ -132,11 +133,22 @@ const matching = (pattern) => (message) =>
 
 /** Waits until `find` gives something. On failure, `seen` says what there was instead. */
 export async function found(find, seen = () => [], timeoutMs = 25_000) {
-  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await sleep(10)) {
+  for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await nextMoment()) {
     const result = await find();
     if (result) return result;
   }
   throw new Error(`Not found by ${find}. There was:\n${seen().join("\n-----\n")}`);
+}
+
+/** `expect.poll`, with time stepped between its looks for as long as the timeout. */
+export function eventually(look, { timeout = 20_000 } = {}) {
+  const deadline = performance.now() + timeout;
+  let looks = 0;
+  const lookAgain = async () => {
+    if (looks++ > 0) await (performance.now() < deadline ? nextMoment() : sleep(20));
+    return look();
+  };
+  return expect.poll(lookAgain, { timeout, interval: 0 });
 }
 
 function personAt(slack, id) {

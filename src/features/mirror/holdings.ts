@@ -1,6 +1,5 @@
 // The figures that only the mirror can give.
 
-import { setImmediate } from "node:timers/promises";
 import { sql } from "kysely";
 import type { Entry, List } from "../../core/domain/entry.ts";
 import { refOf } from "../../core/domain/entry.ts";
@@ -10,6 +9,7 @@ import { FIELDS } from "../../core/domain/fields.ts";
 import type { Filter, Total } from "../../core/domain/filter.ts";
 import { coversList } from "../../core/domain/filter.ts";
 import { distinct } from "../../core/domain/value.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
@@ -74,7 +74,7 @@ async function redatedIpBlocks(store: Store, before: number, now: number): Promi
   const keys = await replacedIpKeys(store);
   const found: Entry[] = [];
   for (let from = 0; from < keys.length; from += CHUNK) {
-    await setImmediate();
+    await giveWay();
     const records = await store.ownEntries.ofValues(keys.slice(from, from + CHUNK));
     const originals = records.map(({ entry }) => entry).filter((entry) => isOld(entry) && isPermanentBlock(entry));
     const successors = originals.flatMap((entry) => traceEntry(entry, records, now)?.entry ?? []);
@@ -120,7 +120,7 @@ export async function countInherited(
   let sum = 0;
   for (const list of lists) {
     for (const field of list.version === "v1" ? FIELDS : [list.field]) {
-      await setImmediate();
+      await giveWay();
       const { rows } = await sql<{ count: number }>`
         select count(*) as count from mirror_entries where list = ${listKeyOf(list)} and field = ${field} and is_active in (0, 1)
           and seq >= ${seqAt(from)} and seq < ${seqAt(to)} and is_inherited = 1 and is_twin = 0

@@ -25,7 +25,7 @@ export function fixtureOf(version) {
       await loadDatabase(world.env.DATABASE_URL, loadSlack(RELEASED, world.slack));
       await before(world);
     }
-    return startRig({ versions: "both", ...options, prepare });
+    return startRig({ versions: "both", ...options, migrated: false, prepare });
   }
 
   function readDatabase(read) {

@@ -1,4 +1,4 @@
-import type { Clock } from "../../../core/clock.ts";
+import { type Clock, every } from "../../../core/clock.ts";
 import type { List } from "../../../core/domain/entry.ts";
 import { type Job, type Lease, LeaseLostError } from "../../../core/jobs/job.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
@@ -38,18 +38,15 @@ export async function syncJob(parts: SyncParts, settings: SyncSettings | null): 
 /** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */
 async function runSession(sync: Sync, clock: Clock, signal: AbortSignal, failing: AbortController): Promise<void> {
   const errors: unknown[] = [];
-  const repeat = async (step: () => Promise<boolean>): Promise<void> => {
-    try {
-      while (!signal.aborted) if (!(await step())) await clock.sleep(IDLE_MS, signal);
-    } catch (error) {
+  const repeat = (step: () => Promise<void>): Promise<void> =>
+    every(clock, IDLE_MS, signal, step).catch((error: unknown) => {
       if (!signal.aborted) errors.push(error);
       failing.abort();
-    }
+    });
+  const catchUp = async (lane: VersionSync): Promise<void> => {
+    while (!signal.aborted && (await lane.step()));
   };
-  await Promise.all([
-    ...sync.lanes.map((lane) => repeat(() => lane.step())),
-    repeat(() => sync.review().then(() => false)),
-  ]);
+  await Promise.all([...sync.lanes.map((lane) => repeat(() => catchUp(lane))), repeat(() => sync.review())]);
   if (errors.length > 0) throw errors[0];
 }
 
@@ -58,7 +55,7 @@ export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
 }
 
 /** The work of one session. It has no timers of its own. */
-export class Sync {
+class Sync {
   private heldSince: number | null = null;
   private tidiedAt = 0;
   /** From when many entries go missing, until all of them have been told of. Their removals make one alarm. */
