@@ -18,7 +18,7 @@ const USUAL = {
 
 /** After the backup, a rule blocks a customer, a person lifts that, and another value is allowed. */
 async function backUpAndGoOn() {
-  const rig = await startSignals({ env: USUAL });
+  const rig = await startSignals({ env: USUAL, realTime: true });
   const sweptBy = (store) => {
     const now = rig.clock.now();
     return found(async () => (await store.of(MirrorTables).sources.all()).some(({ sweptAt }) => sweptAt > now));
