@@ -195,7 +195,7 @@ export async function startBot(
 export async function openStore(url: string, log: Log, teardown: Teardown): Promise<Store> {
   try {
     const path = sqlitePath(url);
-    if (path !== undefined) teardown.add((await import("./core/store/sqlite-lock.ts")).lockForWriting(path));
+    if (path !== undefined) teardown.add((await import("./core/store/sqlite.ts")).lockForWriting(path));
     const store = await Store.open(url, log);
     teardown.add(() => within(GRACE_MS.database, store.close()));
     if ((await countPendingMigrations(store.session)) > 0) {

@@ -2,13 +2,15 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { keyOf } from "../../src/core/domain/value.ts";
 import { extractValues } from "../../src/features/lookup/alerts/extract.ts";
-import { readMessage, textOfMessage } from "../../src/features/lookup/alerts/message-text.ts";
+import { readMessage } from "../../src/features/lookup/alerts/message-text.ts";
 
 const CARD_ID = "0e5f1a52-93c4-4b7d-8a16-5d2c7f40b9e3";
 const span = (text, style) => ({ type: "text", text, style });
 
 function valuesIn(message) {
-  const { values, orderIds } = extractValues(textOfMessage(typeof message === "string" ? { text: message } : message));
+  const { values, orderIds } = extractValues(
+    readMessage(typeof message === "string" ? { text: message } : message).text,
+  );
   return [...values.map(({ field, value }) => `${field}=${value}`), ...orderIds.map((id) => `order=${id}`)];
 }
 
@@ -66,7 +68,7 @@ test("a range is shown with the reason that no list takes it", () => {
 /** What the reader is sure of, apart from IP addresses, which never start ticked. */
 function sureIn(message) {
   const { values, doubts, sureOrderIds } = extractValues(
-    textOfMessage(typeof message === "string" ? { text: message } : message),
+    readMessage(typeof message === "string" ? { text: message } : message).text,
   );
   const sure = values.filter((value) => value.field !== "ip" && doubts.get(keyOf(value)) === null);
   return [...sure.map(({ value }) => value), ...sureOrderIds].sort();

@@ -47,7 +47,7 @@ export interface Picking {
   isAnOrder?: boolean;
 }
 
-export const PICK_TITLE = "Check against lists";
+const PICK_TITLE = "Check against lists";
 const CHECKBOXES_PER_BLOCK = 10;
 
 export const pickModal = maskable((picking: Picking, metadata: Metadata, canBlock: boolean): ModalView => {

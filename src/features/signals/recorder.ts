@@ -16,7 +16,7 @@ import { SignalTables } from "./store/tables.ts";
 /** Taken by every transaction that writes to several orders, so that no two of them can wait for each other. */
 export const SIGNALS_LOCK = "signals";
 
-export const MOST_MESSAGES_IN_A_MINUTE = 10;
+const MOST_MESSAGES_IN_A_MINUTE = 10;
 export const MAX_IN_A_COMMIT = 100;
 /** An edit notifies nobody, so a flood that lasts gets a new summary this often. */
 const SUMMARY_GATHERS_MS = 15 * MINUTE_MS;

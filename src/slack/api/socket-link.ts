@@ -1,10 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Receiver, ReceiverEvent } from "@slack/bolt";
-import type { SocketModeOptions } from "@slack/socket-mode";
+import { SocketModeClient, type SocketModeOptions } from "@slack/socket-mode";
+import { z } from "zod";
 import { backoffMs, within } from "../../core/clock.ts";
 import { type Log, logUnexpected } from "../../core/log.ts";
-import { type RefreshReason, Socket } from "./socket.ts";
 import { isBadToken, retryAfterMs } from "./web.ts";
+
+const refreshNotice = z.object({ type: z.literal("disconnect"), reason: z.enum(["warning", "refresh_requested"]) });
+
+/** Slack sends "warning" about ten seconds before it closes a socket, and "refresh_requested" when it is about to. */
+type RefreshReason = z.infer<typeof refreshNotice>["reason"];
 
 const CONNECT_DEADLINE_MS = 15_000;
 const LONGEST_PAUSE_MS = 10_000;
@@ -120,5 +125,26 @@ export class SocketLink implements Receiver {
   /** Ends early when the bot stops. */
   private pause(ms: number): Promise<void> {
     return sleep(ms, undefined, { signal: this.stopping.signal }).catch(() => undefined);
+  }
+}
+
+/** One Socket Mode connection. The library would close it when Slack announces a refresh; this emits "refresh". */
+class Socket extends SocketModeClient {
+  protected override async onWebSocketMessage(
+    ...frame: Parameters<SocketModeClient["onWebSocketMessage"]>
+  ): Promise<void> {
+    const reason = refreshReasonIn(frame[0]);
+    if (reason) this.emit("refresh", reason);
+    else await super.onWebSocketMessage(...frame);
+  }
+}
+
+function refreshReasonIn(data: string | ArrayBuffer): RefreshReason | undefined {
+  const text = typeof data === "string" ? data : new TextDecoder().decode(data);
+  try {
+    return text.includes('"disconnect"') ? refreshNotice.safeParse(JSON.parse(text)).data?.reason : undefined;
+  } catch {
+    // The library reports a frame that is not JSON.
+    return undefined;
   }
 }

@@ -34,10 +34,6 @@ export function readMessage(message: unknown, downloads: ReadonlyMap<string, str
   return { text: `${text.slice(0, MAX_LENGTH)}…`, unread: [...unread, "the end of this long message"], files };
 }
 
-export function textOfMessage(message: unknown): string {
-  return readMessage(message).text;
-}
-
 class MessageReader {
   /** Read after the text, so that an address does not come between a label and its value. */
   readonly links: string[] = [];
