@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { WebClientOptions } from "@slack/web-api";
-import type { Settings } from "./config.ts";
 import { Decisions } from "./core/changes/approve/decisions.ts";
 import { ChangeReader } from "./core/changes/change-reader.ts";
 import { housekeeping } from "./core/changes/housekeeping.ts";
@@ -11,6 +10,7 @@ import { createWorker } from "./core/changes/worker.ts";
 import { type Clock, systemClock, within } from "./core/clock.ts";
 import type { Core } from "./core/core.ts";
 import { ProtectedValues } from "./core/domain/protected.ts";
+import type { Job } from "./core/jobs/job.ts";
 import { Scheduler } from "./core/jobs/scheduler.ts";
 import { instancesFor } from "./core/lazy.ts";
 import { createGatewayAccess, type GatewayAccess } from "./core/lists/access.ts";
@@ -20,27 +20,21 @@ import { Orders } from "./core/lists/orders.ts";
 import { Reader } from "./core/lists/reader.ts";
 import type { Log } from "./core/log.ts";
 import { valuesNamedIn } from "./core/masking/named-values.ts";
-import { createMetrics, type Metrics } from "./core/metrics.ts";
-import { healthRoutes, listen, metricsRoutes, portOf, webhookRoutes } from "./core/server.ts";
+import type { Metrics } from "./core/metrics.ts";
+import { healthRoutes, listen, metricsRoutes, portOf, type Routes } from "./core/server.ts";
+import type { Settings } from "./core/settings.ts";
 import { DatabaseInUseError } from "./core/store/in-use.ts";
 import { countPendingMigrations, describeOpeningError, migrate } from "./core/store/migrate.ts";
 import { rewriteOldFile } from "./core/store/sqlite-file.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
 import { FEATURES } from "./features/index.ts";
-import { Alarms, alarmNotices, queueEndOfRestore } from "./features/mirror/alarms/alarms.ts";
-import { restoreItems } from "./features/mirror/alarms/restore-items.ts";
-import { StoredMirror } from "./features/mirror/mirror.ts";
-import { syncSettingsOf } from "./features/mirror/sync/context.ts";
-import { syncJob } from "./features/mirror/sync/sync.ts";
-import { retentionJobs } from "./features/privacy/retention.ts";
-import { ExpiryReminders, reminderNotices } from "./features/reminders/reminders.ts";
-import { queueForOrders, signalNotices } from "./features/signals/notices.ts";
-import { keepWithinBounds } from "./features/signals/rule-bounds.ts";
-import { createInbox, prepareSignals } from "./features/signals/start.ts";
-import { createAnnouncer, createCorrector, type NoticeHandlers } from "./slack/announcer/index.ts";
+import { openMirror, restoreItems } from "./features/mirror/index.ts";
+import { loadErasure } from "./features/privacy/index.ts";
+import { keepRuleWithinBounds } from "./features/signals/index.ts";
+import { createAnnouncer, createCorrector } from "./slack/announcer/index.ts";
 import { Outbox } from "./slack/announcer/outbox.ts";
-import { queueNotices, redrawWhileApplying } from "./slack/announcer/subscriber.ts";
+import { redrawWhileApplying } from "./slack/announcer/subscriber.ts";
 import { Connection } from "./slack/api/connection.ts";
 import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Masking } from "./slack/api/masking.ts";
@@ -50,7 +44,8 @@ import { beginPost, RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
 import { ButtonState } from "./slack/button-state.ts";
-import { GatewayAlerts, gatewayAlertNotices } from "./slack/gateway-alerts.ts";
+import { isOn } from "./slack/feature.ts";
+import { GatewayAlerts } from "./slack/gateway-alerts.ts";
 import { addListeners } from "./slack/listeners.ts";
 import { Router } from "./slack/router.ts";
 import type { Services } from "./slack/services.ts";
@@ -114,7 +109,8 @@ export async function startBot(
   const teardown = new Teardown();
   try {
     const store = await openStore(settings.DATABASE_URL, log, teardown);
-    const metrics = settings.METRICS_PORT === undefined ? undefined : await createMetrics(store, clock);
+    const metrics =
+      settings.METRICS_PORT === undefined ? undefined : (await import("./core/metrics.ts")).createMetrics();
     const alerts = new GatewayAlerts(store, clock, log);
     const remotes = createRemotes(settings, log, clock, (event) => {
       metrics?.observeGateway(event);
@@ -124,9 +120,13 @@ export async function startBot(
     await greetSlack("SLACK_BOT_TOKEN", within(3_000, remotes.workspace.identity()), log);
     inspect?.(remotes);
 
-    const core = createCore(settings, remotes, { store, clock, log }, metrics);
+    const core = await createCore(settings, remotes, { store, clock, log }, metrics);
     remotes.web.recordWith(() => beginPost(core));
-    const services = createServices(settings, remotes, core);
+    const services = createServices(settings, remotes, core, metrics);
+    metrics?.addGauges(
+      FEATURES.flatMap(({ gauges = [] }) => gauges),
+      services,
+    );
     const connection = new Connection({
       botToken: settings.SLACK_BOT_TOKEN,
       appToken: settings.SLACK_APP_TOKEN,
@@ -138,18 +138,15 @@ export async function startBot(
     });
     addListeners(connection.app, services);
 
-    const signals = await prepareSignals(settings, remotes, core);
     const scheduler = schedulerFor(core);
     teardown.add(() => scheduler.stop());
     scheduler.start([
       createWorker(core),
-      createAnnouncer(services, noticeHandlers(services)),
+      createAnnouncer(services, FEATURES),
       housekeeping(core),
-      services.reminders.job,
+
       createCorrector(core, remotes.web),
-      ...retentionJobs(core, settings.FRAUDLIST_RETENTION),
-      await syncJob(core, syncSettingsOf(settings)),
-      ...signals.jobs,
+      ...(await jobsOfFeatures(services)),
     ]);
     // Also shows at once, in the team's channel, if v2's key is broken.
     void remotes.catalog.tryLoad({}).then((failure) => {
@@ -173,11 +170,8 @@ export async function startBot(
       for (const server of servers) server.closeAllConnections();
       await Promise.all(closed);
     });
-    const routes = {
-      ...healthRoutes(readiness),
-      ...webhookRoutes(signals.receiveWebhook, metrics),
-      "POST /slack/events": requestListener,
-    };
+    const routes: Routes = { ...healthRoutes(readiness), "POST /slack/events": requestListener };
+    for (const feature of services.router.running) Object.assign(routes, await feature.routes?.(services));
     servers.push(await listen(routes, settings.PORT, settings.HOST));
     if (metrics) servers.push(await listen(metricsRoutes(metrics), settings.METRICS_PORT ?? 0, settings.HOST));
     if (socket) await greetSlack("SLACK_APP_TOKEN", socket.start(), log);
@@ -210,16 +204,14 @@ export async function openStore(url: string, log: Log, teardown: Teardown): Prom
   }
 }
 
-export function createCore(
+async function createCore(
   settings: Settings,
   { gateway, catalog, people }: Remotes,
   { store, clock, log }: Pick<Core, "store" | "clock" | "log">,
   metrics?: Metrics,
-): Core {
-  const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL;
+): Promise<Core> {
   const erased = new ErasedValues(store);
-  const mirror =
-    syncEveryMs === null ? null : new StoredMirror({ store, gateway, catalog, erased, clock, log }, syncEveryMs);
+  const mirror = await openMirror({ store, gateway, catalog, erased, clock, log }, settings);
   gateway.redactWith((entries) => erased.redact(entries));
   return {
     ...{ store, clock, log, erased, gateway, catalog, people, mirror },
@@ -233,29 +225,29 @@ export function createCore(
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
     intake: new Intake(store, clock, log),
     hooks: {
-      subscribers: [queueNotices, queueEndOfRestore, ...(settings.FRAUDLIST_SIGNALS_CHANNEL ? [queueForOrders] : [])],
+      subscribers: FEATURES.flatMap((feature) => (isOn(feature, settings) && feature.onChange) || []),
       watchers: [(change, done) => redrawWhileApplying({ store, clock, log }, change, done)],
-      kinds: { erase: async () => (await import("./features/privacy/erase.ts")).erasure },
-      keepRuleWithinBounds: keepWithinBounds,
+      kinds: { erase: loadErasure },
+      keepRuleWithinBounds,
       restoreItems: (ask) => restoreItems(store, ask),
     },
     countOutcome: (status) => metrics?.countOutcome(status),
   };
 }
 
-export function createServices(settings: Settings, remotes: Remotes, core: Core): Services {
-  const { web, dispatcher, orders, workspace } = remotes;
-  const { store, clock, log, intake, people } = core;
+function createServices(settings: Settings, remotes: Remotes, core: Core, metrics?: Metrics): Services {
+  const { web, dispatcher, orders, workspace, v1 } = remotes;
+  const { store, clock, log, people } = core;
   const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.session, texts));
   const services: Services = {
-    ...{ ...core, settings, orders, workspace, masking },
+    ...{ ...core, settings, orders, workspace, masking, v1, metrics },
     router: new Router(FEATURES, settings),
     entryButtons: new EntryButtons(core),
-    alarms: new Alarms(store, intake, clock),
+
     decisions: new Decisions(core),
-    reminders: new ExpiryReminders(core),
+
     outbox: new Outbox(store, clock),
-    signals: createInbox(settings, remotes, core),
+
     changes: new ChangeReader(store, clock),
     buttonState: new ButtonState(store.scratch, clock),
     messenger: new Messenger(web, dispatcher, log, masking),
@@ -267,13 +259,14 @@ export function createServices(settings: Settings, remotes: Remotes, core: Core)
   return services;
 }
 
-export function noticeHandlers(services: Services): NoticeHandlers {
-  return {
-    ...gatewayAlertNotices,
-    ...reminderNotices(services),
-    ...alarmNotices(services),
-    ...signalNotices(services),
-  };
+async function jobsOfFeatures(services: Services): Promise<Job[]> {
+  const jobs: Job[] = [];
+  for (const feature of FEATURES) {
+    const { whenOff } = feature;
+    if (isOn(feature, services.settings)) jobs.push(...((await feature.jobs?.(services)) ?? []));
+    else if (whenOff) jobs.push({ name: "tidying up", everyMs: null, run: (stopping) => whenOff(services, stopping) });
+  }
+  return jobs;
 }
 
 /** A refused token stops the start. An outage does not: recorded changes can still be applied. */

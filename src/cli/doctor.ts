@@ -1,10 +1,11 @@
 import { parseArgs } from "node:util";
 import { createRemotes } from "../app.ts";
-import { type Environment, readSettings, SETTING_NAMES, SettingsError } from "../config.ts";
+import { readSettings, SETTING_NAMES, SettingsError } from "../config.ts";
 import { fail, pass, type Result, warn } from "../core/checks.ts";
 import { systemClock } from "../core/clock.ts";
 import { createLog } from "../core/log.ts";
-import { checkSignals } from "../features/signals/checks.ts";
+import type { Environment } from "../core/settings.ts";
+import { FEATURES } from "../features/index.ts";
 import { checkDatabase } from "./checks/database.ts";
 import { checkGateway } from "./checks/gateway.ts";
 import { checkOrders } from "./checks/orders.ts";
@@ -42,7 +43,7 @@ async function examine(environment: Environment): Promise<Result[]> {
       checkSlack(settings, remotes),
       checkGateway(settings, remotes),
       checkOrders(settings, remotes.v1),
-      checkSignals(settings, remotes.v1),
+      ...FEATURES.map(({ checks }) => checks?.(settings, remotes, "doctor") ?? []),
       checkProtected(settings.FRAUDLIST_PROTECTED),
       checkDatabase(settings.DATABASE_URL, log),
       checkPorts(settings),

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { isMostlyUtf8, wideEncodingOf } from "../features/files/formats/text/unicode.ts";
-import { codeOf } from "./error-code.ts";
+import { isMostlyUtf8, wideEncodingOf } from "../core/input/files.ts";
+import { codeOf } from "../core/log.ts";
 
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
 const COMMENT = /^(?:$|[#;]|```)/;

@@ -1,4 +1,5 @@
-import { type Environment, SETTING_NAMES } from "../config.ts";
+import { SETTING_NAMES } from "../config.ts";
+import type { Environment } from "../core/settings.ts";
 import { readEnvFile, unquoted } from "./env-file.ts";
 
 /** Quoted as a whole, or never closed. `"Kim Berg", "Ann Lee"` is neither. */

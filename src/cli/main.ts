@@ -30,7 +30,7 @@ const SUBCOMMANDS = new Map<string, Subcommand>(
     preview: {
       usage: "FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...",
       summary: "Read an import file offline, and print its entries as JSON",
-      load: () => import("./preview.ts"),
+      load: () => import("../features/files/preview.ts"),
     },
     backup: {
       usage: "FILE",

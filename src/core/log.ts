@@ -39,3 +39,8 @@ function describeError(error: unknown): object {
     cause: error.cause === undefined ? undefined : describeError(error.cause),
   };
 }
+
+/** The system's name for an error, such as `ENOENT`. */
+export function codeOf(error: unknown): unknown {
+  return error instanceof Error && "code" in error ? error.code : undefined;
+}

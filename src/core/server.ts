@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { createServer, type RequestListener, type Server } from "node:http";
-import type { WebhookReceiver } from "../features/signals/webhooks.ts";
 import { within } from "./clock.ts";
 import type { Metrics } from "./metrics.ts";
 
@@ -9,7 +8,6 @@ export type Routes = Record<string, RequestListener | undefined>;
 const READINESS_DEADLINE_MS = 2_000;
 /** Longer than load balancers keep an idle connection, so that none is closed just as it is reused. */
 const KEEP_ALIVE_MS = 125_000;
-const MAX_WEBHOOK_BYTES = 1024 * 1024;
 
 export async function listen(routes: Routes, port: number, host?: string): Promise<Server> {
   const byPath = new Map(Object.entries(routes));
@@ -52,27 +50,6 @@ export function metricsRoutes(metrics: Metrics): Routes {
     "GET /metrics": async (_, response) => {
       const { type, body } = await metrics.render();
       response.writeHead(200, { "content-type": type }).end(body);
-    },
-  };
-}
-
-export function webhookRoutes(receive: WebhookReceiver | undefined, metrics?: Metrics): Routes {
-  if (receive === undefined) return {};
-  return {
-    "POST /solidgate/webhooks": (request, response) => {
-      const chunks: Buffer[] = [];
-      let size = 0;
-      response.on("finish", () => metrics?.countWebhook(response.statusCode));
-      request.on("data", (chunk: Buffer) => {
-        size += chunk.length;
-        if (size <= MAX_WEBHOOK_BYTES) chunks.push(chunk);
-        // The rest is read and dropped, since a sender that is cut off half-way would never see the answer.
-        else if (!response.headersSent) response.writeHead(413).end();
-      });
-      request.on("end", async () => {
-        if (size > MAX_WEBHOOK_BYTES) return;
-        response.writeHead(await receive({ headers: request.headers, body: Buffer.concat(chunks) })).end();
-      });
     },
   };
 }

@@ -1,14 +1,14 @@
-// The change's own commands, buttons and forms. They are always there, and are declared as a feature's are.
-
 import type { Decision } from "../core/changes/approve/decisions.ts";
 import { ok } from "../core/domain/parsed.ts";
 import { lazy } from "../core/lazy.ts";
-import type { Action, Command, Feature } from "./feature.ts";
-import { changing, defineCommand, restOfLine } from "./feature.ts";
+import { queueNotices } from "./announcer/subscriber.ts";
+import { type Action, type Command, changing, defineCommand, type Feature, restOfLine } from "./feature.ts";
 import { pageActions } from "./pages.ts";
-import type { ChangeForm, Draft } from "./parsing/change-command.ts";
-import { parseChange, verbOf } from "./parsing/change-command.ts";
+import { type ChangeForm, type Draft, parseChange, verbOf } from "./parsing/change-command.ts";
 import { helpView } from "./views/help.ts";
+import { gatewayAlertView } from "./views/notices.ts";
+
+// The change's own commands, buttons and forms. They are always there, and are declared as a feature's are.
 
 const entries = lazy(() => import("./flows/entries.ts"));
 const forms = lazy(() => import("./flows/forms.ts"));
@@ -104,6 +104,33 @@ export const basics: Feature = {
     edit: changing("edit", entries("submitEdit")),
     reason: changing("add a reason", requests("submitReason")),
   },
+  onChange: queueNotices,
+  notices: { gateway_alert: (_, { version, failure }, poster) => poster.alert(gatewayAlertView(version, failure)) },
+  gauges: [
+    {
+      name: "fraudlist_oldest_unfinished_change_age_seconds",
+      help: "Not counting those that await approval",
+      async read({ store, clock }) {
+        const { since } = await store.changes.backlog(["received", "approved"]);
+        return since === null ? 0 : (clock.now() - since) / 1000;
+      },
+    },
+    {
+      name: "fraudlist_unsent_announcements",
+      help: "Messages that Slack is still owed",
+      read: ({ outbox }) => outbox.notices.count(),
+    },
+    {
+      name: "fraudlist_undelivered_messages",
+      help: "Messages that were tried and could not be posted",
+      read: async ({ outbox }) => (await outbox.notices.undelivered())?.messages ?? 0,
+    },
+    {
+      name: "fraudlist_undelivered_alarms",
+      help: "The alarms among them",
+      read: async ({ outbox }) => (await outbox.notices.undelivered())?.alarms ?? 0,
+    },
+  ],
 };
 
 function changeCommand(verb: string, draft: Draft, words: Pick<Command, "otherNames" | "help" | "example">): Command {

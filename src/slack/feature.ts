@@ -1,19 +1,27 @@
-// What a feature declares in its index.ts. Only that file is loaded at the start: it names its flows through `lazy`.
-
 import type { HomeView } from "@slack/types";
-import type { Settings } from "../config.ts";
+import type { Subscriber } from "../core/changes/events.ts";
+import type { Result } from "../core/checks.ts";
+import type { Core } from "../core/core.ts";
 import type { Right } from "../core/domain/actor.ts";
-import type { Parsed } from "../core/domain/parsed.ts";
-import { ok } from "../core/domain/parsed.ts";
+import { ok, type Parsed } from "../core/domain/parsed.ts";
 import type { Scanner } from "../core/input/scanner.ts";
+import type { Job } from "../core/jobs/job.ts";
+import type { GatewayAccess } from "../core/lists/access.ts";
+import type { Gauge } from "../core/metrics.ts";
+import type { Routes } from "../core/server.ts";
+import type { Settings, SettingsGroup } from "../core/settings.ts";
+import type { NoticeHandlers } from "./announcer/index.ts";
 import type { Interaction } from "./interaction.ts";
 import type { FormReader } from "./parsing/forms.ts";
 import type { Services } from "./services.ts";
 import type { Message } from "./views/blocks.ts";
+// What a feature declares in its index.ts. Only that file is loaded at the start: it names its flows through `lazy`.
 
 export interface Feature {
   /** For a feature that can be switched off. Its commands and buttons then answer with `offText`, and nothing of it runs. */
   switch?: { isOn(settings: Settings): boolean; offText: string };
+
+  settings?: SettingsGroup;
 
   commands?: Command[];
   /** By action id. Messages outlive releases, so no id may be renamed. The input is the button's value. */
@@ -32,6 +40,20 @@ export interface Feature {
   homeSection?(interaction: Interaction, home: HomeView): Promise<HomeView>;
   /** Its lines in `/fraudlist status`. */
   status?(services: Services): Promise<StatusLine[]>;
+
+  /** Called once, at the start. */
+  jobs?(services: Services): Promise<Job[]> | Job[];
+  routes?(services: Services): Promise<Routes>;
+  /** Runs once at the start if it is off, to take away what it stored while it was on. */
+  whenOff?(core: Core, stopping: AbortSignal): Promise<void>;
+  onChange?: Subscriber;
+
+  // What follows is used even while it is off.
+  /** Sends the notices that it queues. Those that were queued before it was switched off are still owed. */
+  notices?: NoticeHandlers;
+  /** For `doctor`. Those made at the start go into the log, and so may call nothing and quote no value. */
+  checks?(settings: Settings, remotes: Pick<GatewayAccess, "v1">, when: "start" | "doctor"): Promise<Result[]>;
+  gauges?: Gauge<Services>[];
 }
 
 export type HomeRedraw = "at once" | "once the change rests";

@@ -4,9 +4,7 @@ import type { Failure } from "../core/domain/failure.ts";
 import type { Log } from "../core/log.ts";
 import type { Store } from "../core/store/store.ts";
 import { REPORT_NAMES } from "../solidgate/index.ts";
-import type { NoticeHandlers } from "./announcer/index.ts";
 import { NoticeTable } from "./store/notices.ts";
-import { gatewayAlertView } from "./views/notices.ts";
 
 export interface GatewayCall {
   version: List["version"];
@@ -19,10 +17,6 @@ declare module "./store/notices.ts" {
     gateway_alert: { version: List["version"]; failure: Failure };
   }
 }
-
-export const gatewayAlertNotices: NoticeHandlers = {
-  gateway_alert: ({ version, failure }, poster) => poster.alert(gatewayAlertView(version, failure)),
-};
 
 const RECHECK_EVERY_MS = 30_000;
 

@@ -1,10 +1,16 @@
-import type { Settings } from "../config.ts";
 import { Scanner } from "../core/input/scanner.ts";
 import { logUnexpected } from "../core/log.ts";
-import type { Action, Command, Feature, HomeRedraw, Opener, Submitted } from "./feature.ts";
-import { isOn } from "./feature.ts";
-import type { Delivery } from "./interaction.ts";
-import { Interaction } from "./interaction.ts";
+import type { Settings } from "../core/settings.ts";
+import {
+  type Action,
+  type Command,
+  type Feature,
+  type HomeRedraw,
+  isOn,
+  type Opener,
+  type Submitted,
+} from "./feature.ts";
+import { type Delivery, Interaction } from "./interaction.ts";
 import { likelyCommand, parseCommand, takeVerb } from "./parsing/command.ts";
 import { fromMarkup } from "./parsing/markup.ts";
 import type { Message } from "./views/blocks.ts";

@@ -1,13 +1,12 @@
 import type { WebClient } from "@slack/web-api";
-import type { Settings } from "../config.ts";
 import type { Decisions } from "../core/changes/approve/decisions.ts";
 import type { ChangeReader } from "../core/changes/change-reader.ts";
 import type { EntryButtons } from "../core/changes/submit/entry-buttons.ts";
 import type { Core } from "../core/core.ts";
 import type { Orders } from "../core/lists/orders.ts";
-import type { Alarms } from "../features/mirror/alarms/alarms.ts";
-import type { ExpiryReminders } from "../features/reminders/reminders.ts";
-import type { SignalInbox } from "../features/signals/inbox.ts";
+import type { Metrics } from "../core/metrics.ts";
+import type { Settings } from "../core/settings.ts";
+import type { SolidgateV1 } from "../solidgate/v1.ts";
 import type { Outbox } from "./announcer/outbox.ts";
 import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Masking } from "./api/masking.ts";
@@ -24,9 +23,8 @@ export interface Services extends Core {
   decisions: Decisions;
   changes: ChangeReader;
   orders: Orders;
-  alarms: Alarms;
-  reminders: ExpiryReminders;
-  signals: SignalInbox;
+  v1: SolidgateV1 | undefined;
+  metrics: Metrics | undefined;
   outbox: Outbox;
   buttonState: ButtonState;
   workspace: Workspace;

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { MOST_MODULES, modulesLoaded } from "./modules.mjs";
 
 const beyondIndex = (loaded, feature) =>
-  loaded.filter((path) => path.startsWith(`features/${feature}/`) && path !== `features/${feature}/index.js`);
+  loaded.filter((path) => path.startsWith(`features/${feature}/`) && !/\/(index|settings)\.js$/.test(path));
 
 test(`a default start loads at most ${MOST_MODULES} of the bot's modules, and none for signals or the sandbox`, async () => {
   const { whenReady, afterBlock } = await modulesLoaded();

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { expect, test, vi } from "vitest";
-import { run } from "../../src/cli/preview.ts";
-import { MAX_FILE_BYTES } from "../../src/features/files/limits.ts";
+import { MAX_FILE_BYTES } from "../../src/core/input/files.ts";
+import { run } from "../../src/features/files/preview.ts";
 import { savedFile } from "../files/saved-file.ts";
 import { lines } from "../files/support.ts";
 

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES } from "../../src/features/files/limits.ts";
+import { MAX_FILE_BYTES } from "../../src/core/input/files.ts";
+import { MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES } from "../../src/features/files/limits.ts";
 import { lines, read, refusalOf, skipsOf } from "./support.ts";
 import { workbook } from "./workbooks.ts";
 

@@ -243,7 +243,7 @@ describe("what people type after /block", () => {
     fc.assert(
       fc.property(verb, fc.array(piece, { maxLength: 14 }), fc.constantFrom("", " "), (first, pieces, glue) => {
         const parsed = parseCommand(`${first} ${pieces.join(glue)}`);
-        expect(parsed.ok ? parsed.value.kind : parsed.problem).toMatch(/\w/);
+        expect(parsed.ok ? parsed.command.verb : parsed.problem).toMatch(/\w/);
       }),
       { ...SEEDED, numRuns: 4_000 },
     );

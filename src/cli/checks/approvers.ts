@@ -1,6 +1,6 @@
 import type { Remotes } from "../../app.ts";
-import type { Settings } from "../../config.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import type { Settings } from "../../core/settings.ts";
 import { refusalOf } from "../../slack/api/web.ts";
 
 /** Slack allows 100 reads of people a minute, and the bot may be running. */

@@ -1,8 +1,8 @@
 import type { Remotes } from "../../app.ts";
-import type { Settings } from "../../config.ts";
 import { isPassing } from "../../core/domain/failure.ts";
 import { probeGateway } from "../../core/lists/probe.ts";
-import { checkSignalSettings } from "../../features/signals/checks.ts";
+import type { Settings } from "../../core/settings.ts";
+import { FEATURES } from "../../features/index.ts";
 import { describeProbe } from "./gateway.ts";
 import { checkProtected } from "./protected.ts";
 
@@ -15,7 +15,8 @@ export async function reportFaults(settings: Settings, remotes: Remotes, say: (l
   if (checkProtected(settings.FRAUDLIST_PROTECTED).some(({ level }) => level === "fail")) {
     say("FRAUDLIST_PROTECTED has a rule that protects nothing. Run doctor to see which.");
   }
-  for (const { text } of checkSignalSettings(settings, remotes.v1)) say(text);
+  for (const { checks } of FEATURES)
+    for (const { text } of (await checks?.(settings, remotes, "start")) ?? []) say(text);
   await Promise.all([reportGateway(remotes, say), reportChannel(settings, remotes, say)]);
 }
 

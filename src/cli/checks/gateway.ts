@@ -1,9 +1,9 @@
 import type { Remotes } from "../../app.ts";
-import { KEY_SETTINGS, type Settings } from "../../config.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
 import { answersTo } from "../../core/lists/catalog.ts";
 import { type Probe, probeGateway } from "../../core/lists/probe.ts";
+import { KEY_SETTINGS, type Settings } from "../../core/settings.ts";
 
 export async function checkGateway(settings: Settings, { gateway, catalog }: Remotes): Promise<Result[]> {
   const results = (await probeGateway(gateway, catalog)).map(resultOf);

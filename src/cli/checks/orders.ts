@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import type { Settings } from "../../config.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
 import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { Settings } from "../../core/settings.ts";
 import type { SolidgateV1 } from "../../solidgate/index.ts";
 import type { OrderHost } from "../../solidgate/types.ts";
 

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { Client } from "undici";
-import type { Settings } from "../../config.ts";
 import { fail, pass, type Result } from "../../core/checks.ts";
-import { codeOf } from "../error-code.ts";
+import { codeOf } from "../../core/log.ts";
+import type { Settings } from "../../core/settings.ts";
 
 /** Where a running bot answers on each port, and something that only its answer holds. */
 const SIGNS_OF_THE_BOT = {

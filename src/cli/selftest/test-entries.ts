@@ -5,8 +5,7 @@ import type { Entry, List } from "../../core/domain/entry.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { failureOf, isPassing } from "../../core/domain/failure.ts";
 import { LIFETIME_MINUTES, TAG_LENGTH, testAddress } from "../../core/domain/test-entries.ts";
-import type { CallOptions, Gateway, SourceFilter } from "../../core/lists/gateway.ts";
-import { pagesOf } from "../../core/lists/gateway.ts";
+import { type CallOptions, type Gateway, pagesOf, type SourceFilter } from "../../core/lists/gateway.ts";
 
 /** How long a write that went unanswered is given to land before it is looked for. */
 const SETTLE_MS = 3_000;

@@ -1,5 +1,4 @@
-import type { Change } from "./change.ts";
-import { MAX_VALUES } from "./change.ts";
+import { type Change, MAX_VALUES } from "./change.ts";
 import type { Entry } from "./entry.ts";
 import type { NewItem } from "./item.ts";
 import type { Value } from "./value.ts";

@@ -1,8 +1,8 @@
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
-import type { GatewaySettings } from "../../config.ts";
 import { SolidgateV1, SolidgateV2 } from "../../solidgate/index.ts";
 import type { RequestEvent } from "../../solidgate/types.ts";
 import type { Clock } from "../clock.ts";
+import type { GatewaySettings } from "../settings.ts";
 import { Catalog } from "./catalog.ts";
 import { Gateway } from "./gateway.ts";
 

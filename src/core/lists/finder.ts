@@ -4,8 +4,7 @@ import { type Failure, failureOf } from "../domain/failure.ts";
 import { catalogGap, type Finding, gapIn } from "../domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../domain/value.ts";
 import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
-import type { CallOptions, Gateway, Source } from "./gateway.ts";
-import { pagesOf } from "./gateway.ts";
+import { type CallOptions, type Gateway, pagesOf, type Source } from "./gateway.ts";
 
 /** Answers for one source without asking it for each value. */
 export interface BulkLookup {

@@ -1,5 +1,4 @@
-import type { SolidgateV1, SolidgateV2 } from "../../solidgate/index.ts";
-import { InvalidRequestError } from "../../solidgate/index.ts";
+import { InvalidRequestError, type SolidgateV1, type SolidgateV2 } from "../../solidgate/index.ts";
 import { eachPage } from "../../solidgate/paging.ts";
 import type { CallOptions, Page, V1Item, V2Item } from "../../solidgate/types.ts";
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";

@@ -1,5 +1,4 @@
-import type { SolidgateV1 } from "../../solidgate/index.ts";
-import { NotFoundError } from "../../solidgate/index.ts";
+import { NotFoundError, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { Order, OrderHost } from "../../solidgate/types.ts";
 import { withDeadline } from "../clock.ts";
 import { hasCardNumber } from "../domain/card-numbers.ts";

@@ -6,8 +6,7 @@ import { coversList, type Filter, matches, type Total } from "../../core/domain/
 import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
 import { listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
-import type { Source } from "../../core/lists/gateway.ts";
-import { pagesOf, versionOf } from "../../core/lists/gateway.ts";
+import { pagesOf, type Source, versionOf } from "../../core/lists/gateway.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 import { assertAdvances } from "../../solidgate/paging.ts";
 

@@ -5,12 +5,10 @@ import { catalogGap } from "../../core/domain/finding.ts";
 import { parseFilters, parseSearch } from "../../core/input/filters.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { Wanted } from "../../slack/pages.ts";
-import { firstPage, turning } from "../../slack/pages.ts";
+import { firstPage, turning, type Wanted } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { noPartsView, problemView } from "../../slack/views/refusals.ts";
-import type { Export } from "../files/index.ts";
-import { sendExport } from "../files/index.ts";
+import { type Export, sendExport } from "../files/index.ts";
 import { EntryPager, type Position, START } from "./entry-pager.ts";
 import { entriesThatFit, entriesView, filterText, listsView, unsupportedText } from "./view.ts";
 

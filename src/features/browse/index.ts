@@ -1,6 +1,5 @@
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { defineCommand, restOfLine } from "../../slack/feature.ts";
+import { defineCommand, type Feature, restOfLine } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
 
 const flow = lazy(() => import("./flow.ts"));

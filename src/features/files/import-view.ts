@@ -1,6 +1,7 @@
 import type { ModalView } from "@slack/types";
 import type { List } from "../../core/domain/entry.ts";
 import type { Item } from "../../core/domain/item.ts";
+import { MAX_FILE_BYTES, megabytes } from "../../core/input/files.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import {
   actions,
@@ -20,7 +21,7 @@ import { count, expiryText, listText, tally, valueText, whyApproval } from "../.
 import { type Addition, headline } from "./columns/headline.ts";
 import { MEANING_LABELS } from "./columns-view.ts";
 import type { ImportCounts, ImportPlan } from "./import-plan.ts";
-import { MAX_FILE_BYTES, MAX_ROWS, megabytes } from "./limits.ts";
+import { MAX_ROWS } from "./limits.ts";
 import type { Survey } from "./types.ts";
 
 export interface Preview {

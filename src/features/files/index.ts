@@ -1,11 +1,11 @@
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { changing, opening } from "../../slack/feature.ts";
+import { changing, type Feature, opening } from "../../slack/feature.ts";
 
 export type { Export } from "./export.ts";
 
 const flow = lazy(() => import("./import-flow.ts"));
 
+export const previewFile = lazy(() => import("./preview.ts"))("run");
 export const sendExport = lazy(() => import("./export.ts"))("sendExport");
 
 /** Imports, and the sending of exports. */

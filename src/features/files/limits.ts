@@ -1,7 +1,4 @@
-const MEGABYTE = 1024 * 1024;
-
-export const MAX_FILE_BYTES = 10 * MEGABYTE;
-export const FILE_TOO_LARGE = `The file is over ${megabytes(MAX_FILE_BYTES)}. Split it.`;
+import { MEGABYTE } from "../../core/input/files.ts";
 
 /** Rows of data: a title, the header, comments and empty rows do not count. */
 export const MAX_ROWS = 100_000;
@@ -16,7 +13,3 @@ export const MAX_UNPACKED_BYTES = 100 * MEGABYTE;
 
 /** The text of an xlsx file's cells, which is the one part that has to be held whole. */
 export const MAX_TEXT_BYTES = 32 * MEGABYTE;
-
-export function megabytes(bytes: number): string {
-  return `${bytes / MEGABYTE} MB`;
-}

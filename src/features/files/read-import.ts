@@ -1,4 +1,5 @@
 import { ok, problem } from "../../core/domain/parsed.ts";
+import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { isUsed, isValueColumn } from "./columns/column.ts";
 import { describeLayout, type Layout } from "./columns/layout.ts";
@@ -6,7 +7,6 @@ import { questionAbout, surveyOf } from "./columns/survey.ts";
 import { tablesIn } from "./formats/formats.ts";
 import { type OpenTable, openBestTable } from "./formats/sheet-choice.ts";
 import type { Table } from "./formats/table.ts";
-import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "./limits.ts";
 import { Refusal } from "./refusal.ts";
 import { withoutContradictions, withoutRepeats } from "./rows/repeats.ts";
 import { RowReader } from "./rows/row-reader.ts";

@@ -1,11 +1,9 @@
 import type { Parsed } from "../../core/domain/parsed.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { defineCommand } from "../../slack/feature.ts";
+import { defineCommand, type Feature } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
-import type { HistoryRequest } from "./request.ts";
-import { parseHistoryRequest } from "./request.ts";
+import { type HistoryRequest, parseHistoryRequest } from "./request.ts";
 
 const flow = lazy(() => import("./flow.ts"));
 

@@ -3,6 +3,7 @@ import type { HomeRedraw } from "../../slack/feature.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { noAccessText } from "../../slack/views/refusals.ts";
+import { ExpiryReminders } from "../reminders/index.ts";
 import { closedHomeView, HOME_LIMITS, homeView } from "./view.ts";
 
 const FOLLOWING = { looks: 12, everyMs: 250 };
@@ -36,7 +37,7 @@ async function homeOf(interaction: Interaction): Promise<HomeView> {
     linked(changes.latestBy(userId, HOME_LIMITS.recent)).then((all) =>
       Promise.all(all.map(async (each) => ({ ...each, ...(await changes.withHistory(each)) }))),
     ),
-    services.reminders.expiringSoon(HOME_LIMITS.expiring),
+    services.of(ExpiryReminders).expiringSoon(HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;
   let home = homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });

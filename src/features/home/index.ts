@@ -1,6 +1,5 @@
 import { lazy } from "../../core/lazy.ts";
-import type { Action, Feature } from "../../slack/feature.ts";
-import { changing } from "../../slack/feature.ts";
+import { type Action, changing, type Feature } from "../../slack/feature.ts";
 import type { ChangeForm } from "../../slack/parsing/change-command.ts";
 
 const flow = lazy(() => import("./flow.ts"));

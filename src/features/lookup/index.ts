@@ -1,10 +1,15 @@
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { changing, defineCommand } from "../../slack/feature.ts";
+import { changing, defineCommand, type Feature } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
 import { SHORTCUT } from "../../slack/views/ids.ts";
-import type { OrderForm } from "./commands.ts";
-import { parseBlockOrder, parseLookup, parseOrderId, parseUnblockOrder, takesAnOrder } from "./commands.ts";
+import {
+  type OrderForm,
+  parseBlockOrder,
+  parseLookup,
+  parseOrderId,
+  parseUnblockOrder,
+  takesAnOrder,
+} from "./commands.ts";
 
 const flow = lazy(() => import("./flow.ts"));
 const orders = lazy(() => import("./orders.ts"));

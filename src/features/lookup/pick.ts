@@ -1,10 +1,7 @@
-// From an alert's values, an order or a long lookup to a modal of checkboxes.
-
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import { parseDescription } from "../../core/domain/text.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
-import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
-import { orderName, signalOrderIdOf } from "../../core/lists/orders.ts";
+import { type OrderDetails, orderName, signalOrderIdOf, type Unusable } from "../../core/lists/orders.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
@@ -16,6 +13,7 @@ import { count } from "../../slack/views/words.ts";
 import { answersTo } from "./flow.ts";
 import { CHECKING, type Choice, type Picking, pickModal } from "./pick-view.ts";
 import { type Answer, blockable, type Lookup } from "./view.ts";
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 /** What a pick modal's checkboxes stand for, by position. */
 export interface PickSheet {

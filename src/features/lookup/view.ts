@@ -3,8 +3,7 @@ import type { AuditEvent } from "../../core/domain/audit.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Finding, Gap, Verdict } from "../../core/domain/finding.ts";
-import type { Query } from "../../core/input/typed-values.ts";
-import { binAnswerFor } from "../../core/input/typed-values.ts";
+import { binAnswerFor, type Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import {
   actions,

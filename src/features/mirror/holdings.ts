@@ -1,22 +1,18 @@
-// The figures that only the mirror can give.
-
 import { sql } from "kysely";
-import type { Entry, List } from "../../core/domain/entry.ts";
-import { refOf } from "../../core/domain/entry.ts";
+import { type Entry, type List, refOf } from "../../core/domain/entry.ts";
 import { traceEntry } from "../../core/domain/entry-history.ts";
-import type { Field } from "../../core/domain/fields.ts";
-import { FIELDS } from "../../core/domain/fields.ts";
-import type { Filter, Total } from "../../core/domain/filter.ts";
-import { coversList } from "../../core/domain/filter.ts";
+import { FIELDS, type Field } from "../../core/domain/fields.ts";
+import { coversList, type Filter, type Total } from "../../core/domain/filter.ts";
 import { distinct } from "../../core/domain/value.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
-import type { ReadRow } from "./store/rows.ts";
-import { entriesOf, isOn, listKeyOf, READ_COLUMNS, seqAt } from "./store/rows.ts";
+import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt } from "./store/rows.ts";
 import { MOST_COUNTED } from "./store/search.ts";
 import { MirrorTables, mirrored } from "./store/tables.ts";
+
+// The figures that only the mirror can give.
 
 const EXAMPLES = 3;
 

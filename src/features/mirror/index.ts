@@ -1,6 +1,15 @@
+import { sql } from "kysely";
+import type { Core } from "../../core/core.ts";
+import type { ListRequest } from "../../core/domain/change.ts";
+import type { NewItem } from "../../core/domain/item.ts";
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { changing } from "../../slack/feature.ts";
+import type { Freshness, Mirror } from "../../core/lists/mirror.ts";
+import type { Gauge } from "../../core/metrics.ts";
+import { durationMs, intervalOrOff, type Settings, type SettingsGroup } from "../../core/settings.ts";
+import type { Store } from "../../core/store/store.ts";
+import { changing, type Feature } from "../../slack/feature.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import type { SyncParts } from "./sync/context.ts";
 
 export type { Holdings, ToReview } from "./holdings.ts";
 
@@ -11,12 +20,61 @@ export const countInherited = lazy(() => import("./holdings.ts"))("countInherite
 
 const alarms = lazy(() => import("./alarms/flow.ts"));
 
+export async function* restoreItems(store: Store, ask: ListRequest & { kind: "restore" }): AsyncGenerator<NewItem[]> {
+  yield* await lazy(() => import("./alarms/restore-items.ts"))("restoreItems")(store, ask);
+}
+
+/** Null when it is switched off. */
+export async function openMirror(
+  parts: Omit<SyncParts, "policy">,
+  { FRAUDLIST_SYNC_INTERVAL: everyMs }: Settings,
+): Promise<Mirror | null> {
+  return everyMs === null ? null : new (await import("./mirror.ts")).StoredMirror(parts, everyMs);
+}
+
+const settings = {
+  shape: {
+    FRAUDLIST_SYNC_INTERVAL: intervalOrOff.prefault("1min"),
+    FRAUDLIST_SWEEP_INTERVAL: durationMs.prefault("1h"),
+  },
+} satisfies SettingsGroup;
+
+declare module "../../core/settings.ts" {
+  interface Settings extends SettingsOf<typeof settings> {}
+}
+
 /** The local copy of the lists, and its alarms about edits made outside the bot. */
 export const mirror: Feature = {
+  settings,
   switch: {
     isOn: (settings) => settings.FRAUDLIST_SYNC_INTERVAL !== null,
     offText: "The mirror is switched off. FRAUDLIST_SYNC_INTERVAL switches it on.",
   },
   buttons: { restore: changing("restore", alarms("restore")) },
   shows: { alarm: alarms("drawAlarm") },
+  jobs: lazy(() => import("./sync/sync.ts"))("syncJobs"),
+  async whenOff({ store }, stopping) {
+    const { rows } = await sql`select 1 from mirror_sources union all select 1 from mirror_entries limit 1`.execute(
+      store.session.db,
+    );
+    if (rows.length > 0) await (await import("./sync/upkeep.ts")).discardSources(store, () => false, stopping);
+  },
+  // Working out what a Restore took back can take long, so it is only queued here. Sheer failure took nothing back.
+  async onChange({ kind, change: { id, ask, status }, at }, tx) {
+    if (kind === "finished" && ask.kind === "restore" && status !== "failed")
+      await tx.of(NoticeTable).addTo(`${id}:restore_ended`, { kind: "restore_ended", restoreId: id }, at);
+  },
+  notices: { outside_edits: alarms("announceAlarm"), restore_ended: alarms("markRestored") },
+  gauges: [
+    age("syncedAt", "fraudlist_mirror_age_seconds", "Since every list was last synced; NaN without a mirror"),
+    age("sweptAt", "fraudlist_mirror_sweep_age_seconds", "Since every list was last read whole"),
+  ],
 };
+
+function age(since: keyof Freshness, name: string, help: string): Gauge<Core> {
+  return {
+    name,
+    help,
+    read: async ({ mirror, clock }) => (clock.now() - ((await mirror?.copy())?.freshness[since] ?? Number.NaN)) / 1000,
+  };
+}

@@ -1,5 +1,4 @@
-import type { Entry } from "../../core/domain/entry.ts";
-import { type List, sameList } from "../../core/domain/entry.ts";
+import { type Entry, type List, sameList } from "../../core/domain/entry.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Filter } from "../../core/domain/filter.ts";
 import type { Finding } from "../../core/domain/finding.ts";

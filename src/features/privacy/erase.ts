@@ -21,7 +21,6 @@ import type { Session } from "../../core/store/schema.ts";
 import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
-import { NEWEST } from "../history/history.ts";
 import { type LeasedErasure, obstacleToErasing } from "./erasable.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
@@ -104,7 +103,7 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boole
 
   const report = { done: 0, waiting: 0, refused: 0, isLogKept: false, spared: redactor.spared.size };
   await run.commit({ ask: { kind: "erase", report } }, async (tables) => {
-    const events = await tables.audit.ofChange(id, NEWEST, MOST_OWN_EVENTS);
+    const events = await tables.audit.ofChange(id, Number.MAX_SAFE_INTEGER, MOST_OWN_EVENTS);
     const own: Hit[] = [
       { table: "changes", key: { id } },
       ...items.map(({ position }): Hit => ({ table: "items", key: { change_id: id, position } })),

@@ -1,13 +1,31 @@
+import type { ChangeKind } from "../../core/changes/worker.ts";
+import type { ErasureRequest } from "../../core/domain/erasure.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import type { Parsed } from "../../core/domain/parsed.ts";
-import { ok, problem } from "../../core/domain/parsed.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries } from "../../core/input/typed-values.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { defineCommand } from "../../slack/feature.ts";
+import { durationOr, type SettingsGroup } from "../../core/settings.ts";
+import { defineCommand, type Feature } from "../../slack/feature.ts";
+export const loadErasure = async (): Promise<ChangeKind<ErasureRequest>> => (await import("./erase.ts")).erasure;
+
+const settings = {
+  shape: {
+    FRAUDLIST_RETENTION: durationOr("forever", "must be a duration such as 180d or 2y, or forever").prefault("forever"),
+  },
+} satisfies SettingsGroup;
+
+declare module "../../core/settings.ts" {
+  interface Settings extends SettingsOf<typeof settings> {}
+}
+
 /** Erasure, and the retention that erases by itself. */
 export const privacy: Feature = {
+  settings,
+  async jobs(services) {
+    const keepMs = services.settings.FRAUDLIST_RETENTION;
+    return keepMs === null ? [] : [(await import("./retention.ts")).retentionJob(services, keepMs)];
+  },
   commands: [
     defineCommand({
       verb: "erase",

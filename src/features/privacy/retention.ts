@@ -14,10 +14,9 @@ import { ValueLastUsed } from "./value-last-used.ts";
 const LOOK_EVERY_MS = 1_000;
 
 /** Erases the values that have been on no list for `keepMs`. Null keeps them for ever. */
-export function retentionJobs(core: Core, keepMs: number | null): Job[] {
-  if (keepMs === null) return [];
+export function retentionJob(core: Core, keepMs: number): Job {
   const run = (stopping: AbortSignal): Promise<void> => new Round(core, keepMs, stopping).run();
-  return [{ name: "retention", everyMs: Math.min(HOUR_MS, Math.ceil(keepMs / 4)), onOneReplica: true, run }];
+  return { name: "retention", everyMs: Math.min(HOUR_MS, Math.ceil(keepMs / 4)), onOneReplica: true, run };
 }
 
 /** One walk through every value that the bot holds. */

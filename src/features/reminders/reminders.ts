@@ -8,13 +8,9 @@ import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import { isSameOrTwin } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
-import type { Job } from "../../core/jobs/job.ts";
 import type { ReadOptions } from "../../core/lists/reader.ts";
 import { CHUNK } from "../../core/store/items.ts";
-import type { NoticeHandlers } from "../../slack/announcer/index.ts";
-import type { Needs } from "../../slack/services.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
-import { expiringView } from "../../slack/views/notices.ts";
 
 /** Reminders that fall due within this of each other are one message. */
 const TOGETHER_MS = HOUR_MS;
@@ -36,9 +32,6 @@ interface Checked {
 
 /** The blocks that are about to end: the bot's own, and through the mirror those made in the Hub. */
 export class ExpiryReminders {
-  /** Every replica runs it: each step is safe to race. */
-  readonly job: Job = { name: "reminders", everyMs: 2_000, run: () => this.queue() };
-
   constructor(private readonly core: Pick<Core, "store" | "clock" | "reader" | "mirror">) {}
 
   /** Queues one reminder for each author with a block that has a day left, and one for the team about everyone else's. */
@@ -134,29 +127,4 @@ export class ExpiryReminders {
     }
     return result;
   }
-}
-
-export function reminderNotices(
-  services: Needs<"reminders" | "people" | "messenger" | "settings" | "clock">,
-): NoticeHandlers {
-  const { reminders, people, messenger, clock } = services;
-  const channel = services.settings.FRAUDLIST_CHANNEL;
-  return {
-    async expiring({ userId, reminderId }, poster) {
-      const access = await people.check(userId, "change");
-      if (access.kind === "denied") return;
-      const rows = access.kind === "granted" ? await reminders.stillExpiring(reminderId) : undefined;
-      if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
-      poster.assertHeld();
-      const inTeam = { userId, channel, thread: null, responseUrl: null };
-      if (rows.length > 0) await messenger.directOrAt(inTeam, expiringView(rows, reminderId, clock.now()));
-    },
-    // Who made a block in the Hub cannot be known, so the whole team is reminded of it.
-    async expiring_outside({ reminderId }, poster) {
-      const rows = await reminders.stillExpiring(reminderId);
-      if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
-      if (rows.length === 0) return;
-      await poster.post(channel, null, expiringView(rows, reminderId, clock.now(), "made in the Hub"), "message");
-    },
-  };
 }

@@ -1,29 +1,29 @@
-import type { Settings } from "../../config.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
 import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
-import type { SolidgateV1 } from "../../solidgate/index.ts";
-import { REPORT_NAMES } from "../../solidgate/index.ts";
+import type { Settings } from "../../core/settings.ts";
+import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { webhookKeysOf } from "./start.ts";
+import { webhookKeysOf } from "./settings.js";
 import { reportNoun } from "./words.ts";
 
-export async function checkSignals(settings: Settings, v1: SolidgateV1 | undefined): Promise<Result[]> {
-  const isPolled = settings.FRAUDLIST_SIGNALS_CHANNEL && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports;
+export async function checkSignals(
+  settings: Settings,
+  v1: SolidgateV1 | undefined,
+  mayCall: boolean,
+): Promise<Result[]> {
+  const isPolled = mayCall && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports;
   const reports = isPolled ? await Promise.all(REPORT_NAMES.map((name) => checkReport(v1, name))) : [];
   return [...checkSignalSettings(settings, v1), ...reports];
 }
 
 /** Settings that are each valid, but that together do less than they seem to. This calls nothing. */
-export function checkSignalSettings(settings: Settings, v1: SolidgateV1 | undefined): Result[] {
+function checkSignalSettings(settings: Settings, v1: SolidgateV1 | undefined): Result[] {
   const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
   const hasWebhooks = webhookKeysOf(settings) !== undefined;
-  if (settings.FRAUDLIST_SIGNALS_CHANNEL === undefined) {
-    const idle = hasRules ? "FRAUDLIST_AUTO_BLOCK blocks nothing" : hasWebhooks && "Solidgate's webhooks are not taken";
-    return idle ? [warn(`${idle} until FRAUDLIST_SIGNALS_CHANNEL is set.`)] : [];
-  }
+
   const results: Result[] = [];
   const wantsPolling = settings.FRAUDLIST_SIGNALS_POLL !== null;
   if (!v1) {

@@ -1,5 +1,4 @@
 import type { HomeView } from "@slack/types";
-// The buttons on a signal's message, on a summary and on Home.
 import { readInTime } from "../../core/changes/ack-deadline.ts";
 import { within } from "../../core/clock.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
@@ -8,22 +7,25 @@ import type { StatusLine } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
 import type { Services } from "../../slack/services.ts";
-import type { Message } from "../../slack/views/blocks.ts";
-import { present } from "../../slack/views/blocks.ts";
+import { type Message, present } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
 import { unwell } from "../../slack/views/words.ts";
 import { offerOrder } from "../lookup/index.ts";
+import { SignalInbox } from "./inbox.ts";
 import { leadingReport, type SignalCase } from "./signal.ts";
 import { healthLines } from "./views/health.ts";
 import { MOST_SIGNALS_ON_HOME, withOpenSignals } from "./views/lists.ts";
 import { alreadyClosedView, signalView } from "./views/signal.ts";
 import { signalNote } from "./words.ts";
 
+// The buttons on a signal's message, on a summary and on Home.
+
 const CHANNEL_WAIT_MS = 1_500;
 const NO_RECORD = refusedView("The bot has no record of that signal.");
 
 export function blockSignalled(interaction: Interaction, id: string): Promise<void> {
-  const { signals, orders } = interaction.services;
+  const { of, orders } = interaction.services;
+  const signals = of(SignalInbox);
   return offerOrder(interaction, async () => {
     const known = (await readInTime(signals.get(id))) ?? (await interaction.end(NO_RECORD));
     const order = storedOrder(known) ?? (await orders.read(known.order.orderId));
@@ -39,7 +41,7 @@ export function blockSignalled(interaction: Interaction, id: string): Promise<vo
 
 export async function dismissSignalled(interaction: Interaction, id: string): Promise<void> {
   const person = await interaction.admit();
-  const result = await interaction.services.signals.dismiss(id, person, interaction.delivery.key);
+  const result = await interaction.services.of(SignalInbox).dismiss(id, person, interaction.delivery.key);
   await interaction.ack();
   if (result === undefined) await interaction.reply(NO_RECORD);
   else if (result.wasClosed) await interaction.reply(alreadyClosedView(result.order));
@@ -47,16 +49,17 @@ export async function dismissSignalled(interaction: Interaction, id: string): Pr
 
 /** The summary is one message, so it turns for everyone. */
 export async function turnSummaryPage(interaction: Interaction, { id, page }: PageTurn): Promise<void> {
-  if (!(await interaction.services.signals.turnPage(id, page))) await interaction.reply(NO_RECORD);
+  if (!(await interaction.services.of(SignalInbox).turnPage(id, page))) await interaction.reply(NO_RECORD);
 }
 
 export async function drawSignal({ services, viewing }: Interaction, id: string): Promise<Message | undefined> {
-  const known = await services.signals.get(id);
+  const known = await services.of(SignalInbox).get(id);
   return known && signalView(known, new Map(), viewing.prefix);
 }
 
 export async function addOpenSignals(interaction: Interaction, home: HomeView): Promise<HomeView> {
-  const { signals, workspace } = interaction.services;
+  const { of, workspace } = interaction.services;
+  const signals = of(SignalInbox);
   const { cases, total } = await signals.open(MOST_SIGNALS_ON_HOME);
   const rows = await Promise.all(
     cases.map(async (known) => ({ known, url: await workspace.linkTo(await signals.messageOf(known.order)) })),
@@ -64,7 +67,7 @@ export async function addOpenSignals(interaction: Interaction, home: HomeView): 
   return withOpenSignals(home, { rows, total, canAct: (await interaction.check("change")).kind === "granted" });
 }
 
-export async function statusOfSignals({ signals, workspace, settings, clock }: Services): Promise<StatusLine[]> {
+export async function statusOfSignals({ of, workspace, settings, clock }: Services): Promise<StatusLine[]> {
   const { FRAUDLIST_SIGNALS_CHANNEL: channel = "", FRAUDLIST_SIGNALS_POLL: everyMs } = settings;
   const [problem, health] = await Promise.all([
     // Slack being down must not hide what the database says.
@@ -72,7 +75,7 @@ export async function statusOfSignals({ signals, workspace, settings, clock }: S
       CHANNEL_WAIT_MS,
       workspace.problemWith(channel, "FRAUDLIST_SIGNALS_CHANNEL").catch(() => null),
     ),
-    signals.health(),
+    of(SignalInbox).health(),
   ]);
   return present([problem && unwell(problem), ...healthLines(health, everyMs ?? 0, clock.now())]);
 }

@@ -7,11 +7,12 @@ import { DAY_MS } from "../../core/domain/expiry.ts";
 import { orderName } from "../../core/lists/orders.ts";
 import type { Store } from "../../core/store/store.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
+import type { Services } from "../../slack/services.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
-import type { ApiVersion } from "../../solidgate/types.ts";
 import { caseOf } from "./cases.ts";
 import { isRefusing, type SignalHealth } from "./health.ts";
 import { noticeOf, queueRedraw, SIGNALS_LOCK, type SignalNotice, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
+import { webhookKeysOf } from "./settings.js";
 import type { Signal, SignalCase, SignalOrder, SignalSummary } from "./signal.ts";
 import { SignalHealthNotes } from "./store/health.ts";
 import { AT_ONCE } from "./store/orders.ts";
@@ -28,14 +29,6 @@ export interface SummaryPage {
   pages: number;
 }
 
-/** What the settings let the bot hear and read. */
-export interface WaysIn {
-  /** The versions that have a webhook key. */
-  webhooks: ApiVersion[];
-  hasReports: boolean;
-  hasOrders: boolean;
-}
-
 const ROWS_PER_PAGE = 8;
 /** Another replica may be the one that reads an order, so only the database can say when it is done. */
 const LOOK_AGAIN_MS = 10;
@@ -43,23 +36,25 @@ const MOST_NEWS_IN_A_REPLY = 200;
 /** Each costs a few calls, so after an import only the latest messages get their verdicts again. */
 const MOST_REDRAWN_FOR_A_CHANGE = 50;
 
-/** All that the chat layer reads and does about signals. Buttons that were posted keep working after they are switched off. */
+/** All that the chat layer reads and does about signals.  */
 export class SignalInbox {
-  constructor(
-    private readonly store: Store,
-    private readonly clock: Clock,
-    readonly isOn: boolean,
-    private readonly waysIn: WaysIn,
-  ) {}
+  private readonly store: Store;
+  private readonly clock: Clock;
+
+  constructor(private readonly services: Services) {
+    this.store = services.store;
+    this.clock = services.clock;
+  }
 
   /** Of the webhooks and reports that are switched on, and of any other webhook that was refused for want of its key. */
   async health(): Promise<SignalHealth> {
-    const { webhooks, hasReports } = this.waysIn;
-    if (webhooks.length === 0 && !hasReports) return { webhooks: [], reports: [] };
+    const { settings, v1 } = this.services;
+    const [keys, hasReports] = [webhookKeysOf(settings), settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports];
+    if (!keys && !hasReports) return { webhooks: [], reports: [] };
     const all = await new SignalHealthNotes(this.store).read();
     const now = this.clock.now();
     return {
-      webhooks: all.webhooks.filter((each) => webhooks.includes(each.version) || isRefusing(each, now)),
+      webhooks: all.webhooks.filter((each) => keys?.[each.version] || isRefusing(each, now)),
       reports: hasReports ? all.reports : [],
     };
   }
@@ -144,7 +139,7 @@ export class SignalInbox {
 
   /** Keeps orders true to a change that has moved on: those that it was made for, and those that share its values. */
   async catchUpWith(changeId: string): Promise<void> {
-    const change = this.isOn ? await this.store.changes.get(changeId) : undefined;
+    const change = await this.store.changes.get(changeId);
     if (change === undefined) return;
     const { ask, status, retries, refusal } = change;
     const source = ask.kind === "undo" ? (await this.store.changes.get(ask.sourceId))?.ask : ask;
@@ -193,6 +188,6 @@ export class SignalInbox {
 
   private async caseOf(order: SignalOrder): Promise<SignalCase> {
     const known = await caseOf(this.store, order);
-    return order.data === null && !this.waysIn.hasOrders ? { ...known, isUnreadable: true } : known;
+    return order.data === null && !this.services.v1 ? { ...known, isUnreadable: true } : known;
   }
 }

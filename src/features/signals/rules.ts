@@ -1,10 +1,11 @@
-import type { Settings } from "../../config.ts";
 import type { Core } from "../../core/core.ts";
 import { endOf, HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Value } from "../../core/domain/value.ts";
+import type { Settings } from "../../core/settings.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { type Rule, type Trigger, triggerOf } from "./rule.ts";
+import { triggerOf } from "./rule.ts";
 import { tellOfLimit } from "./rule-bounds.ts";
+import type { Rule, Trigger } from "./settings.js";
 import type { Signal, SignalOrder } from "./signal.ts";
 import { SignalTables } from "./store/tables.ts";
 import { descriptionOf } from "./words.ts";

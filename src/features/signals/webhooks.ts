@@ -1,6 +1,8 @@
 import { within } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import { logUnexpected } from "../../core/log.ts";
+import type { Metrics } from "../../core/metrics.ts";
+import type { Routes } from "../../core/server.ts";
 import type { WebhookKeys, WebhookRequest } from "../../solidgate/index.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
 import { readWebhook } from "../../solidgate/webhooks.ts";
@@ -14,6 +16,7 @@ export type WebhookReceiver = (request: WebhookRequest) => Promise<number>;
 
 type Needs = Pick<Core, "store" | "clock" | "log">;
 
+const MAX_WEBHOOK_BYTES = 1024 * 1024;
 /** Together they stay well inside the 30 seconds that Solidgate waits. */
 const DEADLINES_MS = { recording: 10_000, noting: 1_000 };
 /** Anyone can send a webhook that is refused, so a run of like answers is written down only this often. */
@@ -64,5 +67,25 @@ function answerNoter({ store, clock, log }: Needs): (version: ApiVersion, answer
       DEADLINES_MS.noting,
       noting.catch((error: unknown) => log.warn({ err: error }, "cannot note a webhook for status")),
     );
+  };
+}
+
+export function webhookRoutes(receive: WebhookReceiver, metrics?: Metrics): Routes {
+  return {
+    "POST /solidgate/webhooks": (request, response) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      response.on("finish", () => metrics?.countWebhook(response.statusCode));
+      request.on("data", (chunk: Buffer) => {
+        size += chunk.length;
+        if (size <= MAX_WEBHOOK_BYTES) chunks.push(chunk);
+        // The rest is read and dropped, since a sender that is cut off half-way would never see the answer.
+        else if (!response.headersSent) response.writeHead(413).end();
+      });
+      request.on("end", async () => {
+        if (size > MAX_WEBHOOK_BYTES) return;
+        response.writeHead(await receive({ headers: request.headers, body: Buffer.concat(chunks) })).end();
+      });
+    },
   };
 }

@@ -1,10 +1,8 @@
 import type { Core } from "../../core/core.ts";
-import type { List } from "../../core/domain/entry.ts";
-import { isLive, sameList } from "../../core/domain/entry.ts";
+import { isLive, type List, sameList } from "../../core/domain/entry.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Store } from "../../core/store/store.ts";
-import type { Holdings } from "../mirror/index.ts";
-import { countInherited, holdingsOf } from "../mirror/index.ts";
+import { countInherited, type Holdings, holdingsOf } from "../mirror/index.ts";
 import { StatsQueries } from "./queries.ts";
 export const WEEKS = 8;
 /** Addresses change hands, so by then the block may fall on someone else. */

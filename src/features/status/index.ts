@@ -1,6 +1,5 @@
 import { lazy } from "../../core/lazy.ts";
-import type { Feature } from "../../slack/feature.ts";
-import { restOfLine } from "../../slack/feature.ts";
+import { type Feature, restOfLine } from "../../slack/feature.ts";
 
 const flow = lazy(() => import("./flow.ts"));
 

@@ -4,17 +4,18 @@ import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.ts";
 import type { RecordingClient } from "../api/recording-client.ts";
 import { isPersonGone, isUnreachable, refusalOf, retryAfterMs } from "../api/web.ts";
-import type { Needs } from "../services.ts";
+import type { Feature } from "../feature.ts";
+import type { Services } from "../services.ts";
 import { type FeatureNotice, type FeatureNotices, postsTheMessage, type QueuedNotice } from "../store/notices.ts";
 import { type Post, PostTable } from "../store/posts.ts";
-import { announceChange, type NoticeNeeds } from "./change-notices.ts";
+import { announceChange } from "./change-notices.ts";
 import { GIVE_UP_AFTER_MS } from "./outbox.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
 import { needsAnotherPlace, Poster } from "./poster.ts";
 import { NoMessageYetError } from "./values-file.ts";
 
 export type NoticeHandlers = {
-  [Kind in keyof FeatureNotices]?: (notice: FeatureNotice<Kind>, poster: Poster) => Promise<void>;
+  [Kind in keyof FeatureNotices]?: (services: Services, notice: FeatureNotice<Kind>, poster: Poster) => Promise<void>;
 };
 
 const NOTICES_AT_ONCE = 32;
@@ -25,18 +26,18 @@ const CORRECT_AGAIN_AFTER_MS = 3_000;
 const GONE = ["message_not_found", "file_not_found", "file_deleted"];
 
 /** Sends stored notices to Slack. It is apart from the worker, so that Slack never repeats or holds up a write. */
-export function createAnnouncer(
-  services: Needs<NoticeNeeds | "store">,
-  handlers: NoticeHandlers,
-): LeasedJob<QueuedNotice> {
+export function createAnnouncer(services: Services, features: readonly Feature[]): LeasedJob<QueuedNotice> {
   const { store, outbox, clock, log } = services;
   const pacing = new Pacing(store, clock);
+  const handlers: NoticeHandlers = Object.fromEntries(features.flatMap(({ notices = {} }) => Object.entries(notices)));
 
   async function work(row: QueuedNotice, lease: Lease): Promise<void> {
     const { notice } = row;
     const poster = new Poster(services, pacing, row, lease);
     try {
-      await ("changeId" in notice ? announceChange(services, poster, notice) : handle(handlers, notice, poster));
+      await ("changeId" in notice
+        ? announceChange(services, poster, notice)
+        : handle(handlers, services, notice, poster));
     } catch (error) {
       if (error instanceof LeaseLostError) throw error;
       return error instanceof NotItsTurnError ? awaitTurn(row, lease, error) : retryOrGiveUp(row, lease, error);
@@ -75,12 +76,13 @@ export function createAnnouncer(
 
 async function handle<Kind extends keyof FeatureNotices>(
   handlers: NoticeHandlers,
+  services: Services,
   notice: FeatureNotice<Kind>,
   poster: Poster,
 ): Promise<void> {
   const handler = handlers[notice.kind];
   if (handler === undefined) throw new Error(`No feature handles a notice of the kind "${notice.kind}"`);
-  await handler(notice, poster);
+  await handler(services, notice, poster);
 }
 
 /** Sends the edits that erasures have made to the copies, paced like any other. One at a time, so as to crowd out none. */

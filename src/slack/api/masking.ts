@@ -1,8 +1,8 @@
-import type { Settings } from "../../config.ts";
 import { within } from "../../core/clock.ts";
 import type { People, Right } from "../../core/domain/actor.ts";
 import { maskedRecords, proseIn, type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Spelled } from "../../core/masking/value-masks.ts";
+import type { Settings } from "../../core/settings.ts";
 import type { Message } from "../views/blocks.ts";
 import { maskedView, proseBehind } from "../views/maskable.ts";
 

@@ -1,10 +1,10 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import type { Audience } from "../../config.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { Access, Denial, People, Person, Right } from "../../core/domain/actor.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import type { Log } from "../../core/log.ts";
+import type { Audience } from "../settings.ts";
 import { refusalOf, retryAfterMs } from "./web.ts";
 import type { Workspace } from "./workspace.ts";
 

@@ -1,7 +1,4 @@
-// Delete, Edit and Extend. Each ends in a record, and rights and policy are the worker's to check.
-
-import type { Entry } from "../../core/domain/entry.ts";
-import { isLive } from "../../core/domain/entry.ts";
+import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { resolveExpiry } from "../../core/domain/expiry.ts";
 import { masked } from "../../core/domain/masks.ts";
 import { problem } from "../../core/domain/parsed.ts";
@@ -13,6 +10,8 @@ import { editChoiceModal, editModal } from "../views/edit.ts";
 import { INPUTS } from "../views/ids.ts";
 import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
+
+// Delete, Edit and Extend. Each ends in a record, and rights and policy are the worker's to check.
 
 /** `id` is a change's id and the position of one of its values. */
 async function resultEntry(interaction: Interaction, id: string): Promise<Entry> {

@@ -1,5 +1,3 @@
-// The forms that add and remove values.
-
 import type { ModalView } from "@slack/types";
 import { within } from "../../core/clock.ts";
 import type { List } from "../../core/domain/entry.ts";
@@ -7,13 +5,13 @@ import { describeFailure } from "../../core/domain/failure.ts";
 import { problem } from "../../core/domain/parsed.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
-import type { ChangeForm, Draft } from "../parsing/change-command.ts";
-import { verbOf } from "../parsing/change-command.ts";
+import { type ChangeForm, type Draft, verbOf } from "../parsing/change-command.ts";
 import { context, plain } from "../views/blocks.ts";
 import { changeModal } from "../views/forms.ts";
 import { relatedValuesView } from "../views/help.ts";
 import { INPUTS } from "../views/ids.ts";
 import { capitalised } from "../views/words.ts";
+// The forms that add and remove values.
 
 export async function openChangeForm(
   interaction: Interaction,

@@ -1,5 +1,3 @@
-// Deciding on changes, and the list of those that wait.
-
 import { readInTime } from "../../core/changes/ack-deadline.ts";
 import type { Decision } from "../../core/changes/approve/decisions.ts";
 import type { Change } from "../../core/domain/change.ts";
@@ -11,8 +9,9 @@ import { reasonModal } from "../views/forms.ts";
 import { INPUTS } from "../views/ids.ts";
 import { rejectedView } from "../views/notices.ts";
 import { objectionView } from "../views/refusals.ts";
-import type { Linked } from "../views/requests.ts";
-import { pendingView } from "../views/requests.ts";
+import { type Linked, pendingView } from "../views/requests.ts";
+
+// Deciding on changes, and the list of those that wait.
 
 const REQUESTS_PER_PAGE = 5;
 

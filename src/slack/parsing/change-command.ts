@@ -9,8 +9,7 @@ import { parseDescription } from "../../core/domain/text.ts";
 import { keyOf, type Value } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseTypedValue, parseValues, type TypedValue } from "../../core/input/typed-values.ts";
-import type { Opening } from "../feature.ts";
-import { opening } from "../feature.ts";
+import { type Opening, opening } from "../feature.ts";
 import { type ChangeText, readChangeText } from "./change-text.ts";
 
 export interface TypedChange {

@@ -1,10 +1,10 @@
 import type { Button } from "@slack/types";
-import type { Audience } from "../../config.ts";
 import { type Click, type Clicker, decide, objectionToTakingBack } from "../../core/changes/decide.ts";
 import { type Change, type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../core/domain/change.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
 import { createdCount, entryOf, type Item, isExposed } from "../../core/domain/item.ts";
+import type { Audience } from "../settings.ts";
 import {
   actions,
   type Block,

@@ -1,14 +1,12 @@
-// One event of the audit trail, in the history and under a lookup.
-
 import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
-import type { Entry } from "../../core/domain/entry.ts";
-import { sameList } from "../../core/domain/entry.ts";
+import { type Entry, sameList } from "../../core/domain/entry.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
 import { isSameTime } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
-import type { Block, Maybe } from "./blocks.ts";
-import { context, cut, markup, plain, present } from "./blocks.ts";
+import { type Block, context, cut, type Maybe, markup, plain, present } from "./blocks.ts";
 import { actorIdMarkup, count, expiryMarkup, listText, when } from "./words.ts";
+
+// One event of the audit trail, in the history and under a lookup.
 
 const VALUES_NAMED = 3;
 

@@ -3,12 +3,12 @@ import { oneLine } from "../../core/domain/text.ts";
 import type { Command } from "../feature.ts";
 import { COMMANDS } from "../manifest.ts";
 import type { LikelyCommand } from "../parsing/command.ts";
-import type { Maybe } from "./blocks.ts";
 import {
   actions,
   button,
   context,
   DIVIDER,
+  type Maybe,
   type Message,
   markup,
   message,

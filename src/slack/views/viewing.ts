@@ -1,6 +1,6 @@
-import type { Settings } from "../../config.ts";
 import type { Clock } from "../../core/clock.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
+import type { Settings } from "../../core/settings.ts";
 import { BUDGET_BEFORE_MASKING } from "./budget.ts";
 
 /** What a view needs to know besides the records that it shows. */

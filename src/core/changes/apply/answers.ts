@@ -1,7 +1,5 @@
-// What the gateway's answers mean for an item. Pure, like the steps that lead to them.
 import { longestOf } from "../../domain/already-listed.ts";
-import type { NewEntry } from "../../domain/entry.ts";
-import { type Entry, isLive, outlasts } from "../../domain/entry.ts";
+import { type Entry, isLive, type NewEntry, outlasts } from "../../domain/entry.ts";
 import { type Failure, isAboutTheEntry, isPassing } from "../../domain/failure.ts";
 import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
 import {
@@ -17,6 +15,7 @@ import {
 } from "../../domain/progress.ts";
 import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
+// What the gateway's answers mean for an item. Pure, like the steps that lead to them.
 
 /** How long a request that went unanswered is given to land before the list is read for the last time. */
 export const SETTLE_MS = { afterError: 2_000, afterTimeout: 5_000, afterCrash: 10_000 };

@@ -1,4 +1,3 @@
-// A delete goes by id, and takes whatever its entry has become. These find out what that is.
 import { withDeadline } from "../../clock.ts";
 import { type Entry, isLive, refOf } from "../../domain/entry.ts";
 import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
@@ -6,9 +5,10 @@ import { type Finding, hides } from "../../domain/finding.ts";
 import { hasMask } from "../../domain/masks.ts";
 import type { Value } from "../../domain/value.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
-import type { CallOptions } from "../../lists/gateway.ts";
-import { pagesOf } from "../../lists/gateway.ts";
+import { type CallOptions, pagesOf } from "../../lists/gateway.ts";
 import type { LeasedChange } from "../leased-change.ts";
+
+// A delete goes by id, and takes whatever its entry has become. These find out what that is.
 
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;

@@ -3,17 +3,14 @@ import type { Session } from "../../../core/store/schema.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import type { Mirrored, SourceState } from "../state.ts";
 import { MirrorAlarms } from "./alarms.ts";
-import type { PlaceCount } from "./counts.ts";
-import { MirrorCounts } from "./counts.ts";
-import type { EditRow } from "./edits.ts";
-import { MirrorEdits } from "./edits.ts";
+import { MirrorCounts, type PlaceCount } from "./counts.ts";
+import { type EditRow, MirrorEdits } from "./edits.ts";
 import { MirrorEntries } from "./entries.ts";
 import { MirrorExpiring } from "./expiring.ts";
 import type { EntryRow } from "./rows.ts";
 import { MirrorSearch } from "./search.ts";
 import { MirrorJob, MirrorSources } from "./sources.ts";
-import type { UnansweredRow } from "./unanswered.ts";
-import { UnansweredWrites } from "./unanswered.ts";
+import { type UnansweredRow, UnansweredWrites } from "./unanswered.ts";
 
 declare module "../../../core/store/schema.ts" {
   interface Schema {

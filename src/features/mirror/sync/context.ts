@@ -1,4 +1,3 @@
-import type { Settings } from "../../../config.ts";
 import type { Clock } from "../../../core/clock.ts";
 import type { Policy } from "../../../core/domain/policy.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
@@ -12,12 +11,6 @@ export interface SyncSettings {
   sweepEveryMs: number;
   /** The whole of the bot's allowance, for each API version. */
   callsPerSecond: number;
-}
-
-/** Null when the mirror is switched off. */
-export function syncSettingsOf(settings: Settings): SyncSettings | null {
-  const { FRAUDLIST_SYNC_INTERVAL: syncEveryMs, FRAUDLIST_SWEEP_INTERVAL: sweepEveryMs } = settings;
-  return syncEveryMs === null ? null : { syncEveryMs, sweepEveryMs, callsPerSecond: settings.SOLIDGATE_RATE_LIMIT };
 }
 
 export interface SyncParts {

@@ -2,6 +2,7 @@ import { type Clock, every } from "../../../core/clock.ts";
 import type { List } from "../../../core/domain/entry.ts";
 import { type Job, type Lease, LeaseLostError } from "../../../core/jobs/job.ts";
 import type { Catalog } from "../../../core/lists/catalog.ts";
+import type { Settings } from "../../../core/settings.ts";
 import { missingIn } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
 import type { SyncParts, SyncSession, SyncSettings } from "./context.ts";
@@ -14,15 +15,15 @@ const TIDY_EVERY_MS = 10_000;
 /** While edits keep coming, an alarm waits this long for the end of them. */
 const LONGEST_HOLD_MS = 15_000;
 
-/** Keeps the mirror, on whichever replica holds the lease. Without settings it deletes the mirror. */
-export async function syncJob(parts: SyncParts, settings: SyncSettings | null): Promise<Job> {
+/** Keeps the mirror, on whichever replica holds the lease.  */
+export async function syncJobs(parts: SyncParts & { settings: Settings }): Promise<Job[]> {
   const { store, clock } = parts;
-  if (settings === null)
-    return {
-      name: "deleting the mirror",
-      everyMs: null,
-      run: (stopping) => discardSources(store, () => false, stopping),
-    };
+  const { FRAUDLIST_SYNC_INTERVAL, FRAUDLIST_SWEEP_INTERVAL, SOLIDGATE_RATE_LIMIT } = parts.settings;
+  const settings = {
+    syncEveryMs: FRAUDLIST_SYNC_INTERVAL ?? Infinity,
+    sweepEveryMs: FRAUDLIST_SWEEP_INTERVAL,
+    callsPerSecond: SOLIDGATE_RATE_LIMIT,
+  };
 
   await store.of(MirrorTables).job.create(clock.now());
   const work = async (_: unknown, lease: Lease): Promise<void> => {
@@ -32,7 +33,7 @@ export async function syncJob(parts: SyncParts, settings: SyncSettings | null): 
     // The next replica knows nothing of this second's calls.
     await store.of(MirrorTables).job.release(lease.token, clock.now() + 1_000);
   };
-  return { name: "mirror", queue: store.of(MirrorTables).job, concurrency: 1, work };
+  return [{ name: "mirror", queue: store.of(MirrorTables).job, concurrency: 1, work }];
 }
 
 /** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */

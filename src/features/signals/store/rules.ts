@@ -1,7 +1,8 @@
 import { sql } from "kysely";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import { type Left, TRIGGERS, type Trigger } from "../rule.ts";
+import type { Left } from "../rule.ts";
+import { TRIGGERS, type Trigger } from "../settings.js";
 
 /** What a rule's change was allowed: how many values count towards the hourly limit, and what it had to leave. */
 export interface Ruling {

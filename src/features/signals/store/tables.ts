@@ -1,11 +1,9 @@
 import type { Session } from "../../../core/store/schema.ts";
-import type { Trigger } from "../rule.ts";
+import type { Trigger } from "../settings.js";
 import type { Signal, SignalOrder, SignalSummary, SignalValue } from "../signal.ts";
 import { SignalOrderTable } from "./orders.ts";
-import type { ReportCursor } from "./reports.ts";
-import { SignalReportTable } from "./reports.ts";
-import type { Ruling } from "./rules.ts";
-import { RuleTable } from "./rules.ts";
+import { type ReportCursor, SignalReportTable } from "./reports.ts";
+import { RuleTable, type Ruling } from "./rules.ts";
 import { SignalTable } from "./signals.ts";
 
 declare module "../../../core/store/schema.ts" {

@@ -2,8 +2,7 @@ import { MINUTE_MS } from "../../../core/domain/expiry.ts";
 import type { StatusLine } from "../../../slack/feature.ts";
 import { spanText } from "../../../slack/views/mirror.ts";
 import { count, unwell, well } from "../../../slack/views/words.ts";
-import type { ReportHealth, SignalHealth, WebhookHealth } from "../health.ts";
-import { isRefusing, unreadableRows } from "../health.ts";
+import { isRefusing, type ReportHealth, type SignalHealth, unreadableRows, type WebhookHealth } from "../health.ts";
 import { reportNoun } from "../words.ts";
 
 const WEBHOOK_KEYS = {

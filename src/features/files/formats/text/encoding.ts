@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
+import { isMostlyUtf8, wideEncodingOf } from "../../../../core/input/files.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { Refusal } from "../../refusal.ts";
 import { cited } from "../../wording.ts";
-import { isMostlyUtf8, wideEncodingOf } from "./unicode.ts";
 
 export interface Text {
   /** Without a byte-order mark. Bytes that could not be decoded come out as U+FFFD, never as a wrong letter. */

@@ -1,8 +1,9 @@
 import { crc32 } from "node:zlib";
 import { SaxesParser } from "saxes";
 import { type Entry, fromBufferPromise, type ZipFile } from "yauzl";
+import { megabytes } from "../../../../core/input/files.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
-import { MAX_UNPACKED_BYTES, megabytes } from "../../limits.ts";
+import { MAX_UNPACKED_BYTES } from "../../limits.ts";
 import { Refusal } from "../../refusal.ts";
 
 export type Attributes = Record<string, string | undefined>;

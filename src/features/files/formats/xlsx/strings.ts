@@ -1,4 +1,5 @@
-import { MAX_TEXT_BYTES, megabytes } from "../../limits.ts";
+import { megabytes } from "../../../../core/input/files.ts";
+import { MAX_TEXT_BYTES } from "../../limits.ts";
 import { Refusal } from "../../refusal.ts";
 import { MAX_CELL_LENGTH } from "../../wording.ts";
 import { type Archive, damaged } from "./archive.ts";

@@ -25,3 +25,13 @@ export function isMostlyUtf8(sample: Buffer): boolean {
   const beyondAscii = sample.toString().match(/\P{ASCII}/gu) ?? [];
   return beyondAscii.filter((character) => character === "\ufffd").length <= beyondAscii.length / 2;
 }
+
+export const MEGABYTE = 1024 * 1024;
+
+export const MAX_FILE_BYTES = 10 * MEGABYTE;
+
+export const FILE_TOO_LARGE = `The file is over ${megabytes(MAX_FILE_BYTES)}. Split it.`;
+
+export function megabytes(bytes: number): string {
+  return `${bytes / MEGABYTE} MB`;
+}

@@ -3,17 +3,17 @@ import { Readable, type Writable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { parseArgs } from "node:util";
-import { endOf, NEVER } from "../core/domain/expiry.ts";
-import { FIELDS, fieldNamed } from "../core/domain/fields.ts";
-import { ok, type Parsed, problem } from "../core/domain/parsed.ts";
-import { type Addition, headline } from "../features/files/columns/headline.ts";
-import { holdsValues, MEANINGS, meaningNamed } from "../features/files/columns/meanings.ts";
-import { addressField, isAddress } from "../features/files/columns/shapes.ts";
-import { MAX_FILE_BYTES } from "../features/files/limits.ts";
-import { type ImportFile, type ImportOptions, readImport } from "../features/files/read-import.ts";
-import type { ColumnChoice, ImportOutcome, Survey } from "../features/files/types.ts";
-import { figure } from "../features/files/wording.ts";
-import { codeOf } from "./error-code.ts";
+import { endOf, NEVER } from "../../core/domain/expiry.ts";
+import { FIELDS, fieldNamed } from "../../core/domain/fields.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { MAX_FILE_BYTES } from "../../core/input/files.ts";
+import { codeOf } from "../../core/log.ts";
+import { type Addition, headline } from "./columns/headline.ts";
+import { holdsValues, MEANINGS, meaningNamed } from "./columns/meanings.ts";
+import { addressField, isAddress } from "./columns/shapes.ts";
+import { type ImportFile, type ImportOptions, readImport } from "./read-import.ts";
+import type { ColumnChoice, ImportOutcome, Survey } from "./types.ts";
+import { figure } from "./wording.ts";
 
 const USAGE =
   "Usage: fraudlist-bot preview FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...";

@@ -1,0 +1,80 @@
+import { z } from "zod";
+import { type Duration, parseDuration } from "../../core/domain/expiry.js";
+import { fieldNamed } from "../../core/domain/fields.js";
+import { intervalOrOff, names, type Settings, type SettingsGroup, secret } from "../../core/settings.js";
+import type { SettingsOf } from "../../core/settings.ts";
+import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.js";
+import type { Field } from "../../solidgate/types.js";
+import type { WebhookKeys } from "../../solidgate/webhooks.ts";
+
+export const TRIGGERS = ["fraud_alert", "fraud_chargeback", "fraud_dispute"] as const;
+
+export type Trigger = (typeof TRIGGERS)[number];
+
+/** Blocks some of an order's values without a click. */
+export interface Rule {
+  /** As it is written in the settings, such as `fraud_alert:email+card:180d`. */
+  id: string;
+  trigger: Trigger;
+  fields: Field[];
+  expiry: Duration | { kind: "never" };
+}
+
+const rules = names
+  .refine(
+    (texts) => /^none$/i.test(texts.join()) || texts.every(parseRule),
+    `must be rules such as fraud_alert:email+card:180d, separated by commas. The signals are ${TRIGGERS.join(", ")}; the expiry is a duration or forever`,
+  )
+  .transform((texts) => texts.flatMap((text) => parseRule(text) ?? []));
+
+export const signalSettings = {
+  shape: {
+    FRAUDLIST_SIGNALS_CHANNEL: z
+      .string()
+      .transform((id) => (/^off$/i.test(id) ? undefined : id))
+      .refine((id) => id === undefined || CHANNEL_ID.test(id), CHANNEL_HINT)
+      .optional(),
+    FRAUDLIST_SIGNALS_POLL: intervalOrOff.prefault("5min"),
+    SOLIDGATE_WEBHOOK_PUBLIC_KEY: secret().optional(),
+    SOLIDGATE_WEBHOOK_SECRET_KEY: secret().optional(),
+    SOLIDGATE_WEBHOOK_SECRET: secret().optional(),
+    FRAUDLIST_AUTO_BLOCK: rules,
+    FRAUDLIST_AUTO_BLOCK_AUTHOR: z.email("must be an email address").optional(),
+  },
+  problems: (given) => [
+    [
+      !/^none$/i.test(given.FRAUDLIST_AUTO_BLOCK ?? "none") && !given.FRAUDLIST_AUTO_BLOCK_AUTHOR,
+      "FRAUDLIST_AUTO_BLOCK_AUTHOR is required with FRAUDLIST_AUTO_BLOCK: the email that rules write as an entry's author.",
+    ],
+    [
+      !given.SOLIDGATE_WEBHOOK_PUBLIC_KEY !== !given.SOLIDGATE_WEBHOOK_SECRET_KEY,
+      "SOLIDGATE_WEBHOOK_PUBLIC_KEY and SOLIDGATE_WEBHOOK_SECRET_KEY are a pair: set both.",
+    ],
+  ],
+} satisfies SettingsGroup;
+
+declare module "../../core/settings.ts" {
+  interface Settings extends SettingsOf<typeof signalSettings> {}
+}
+
+export function webhookKeysOf(settings: Settings): WebhookKeys | undefined {
+  const { SOLIDGATE_WEBHOOK_PUBLIC_KEY: publicKey, SOLIDGATE_WEBHOOK_SECRET_KEY: secretKey } = settings;
+  const keys = {
+    v1: publicKey && secretKey ? { publicKey, secretKey } : undefined,
+    v2: settings.SOLIDGATE_WEBHOOK_SECRET,
+  };
+  return keys.v1 || keys.v2 ? keys : undefined;
+}
+
+export function parseRule(text: string): Rule | undefined {
+  const parts = text.split(":").map((part) => part.trim().toLowerCase());
+  const [signal, names = "", length = ""] = parts;
+  const trigger = TRIGGERS.find((each) => each === signal);
+  const named = names.split("+").map((name) => fieldNamed(name.trim()));
+  const fields = [...new Set(named)].flatMap((field) => field ?? []);
+  if (parts.length !== 3 || trigger === undefined || named.includes(undefined)) return undefined;
+  const rule = { id: `${trigger}:${fields.join("+")}:${length}`, trigger, fields };
+  if (length === "forever") return { ...rule, expiry: { kind: "never" } };
+  const duration = parseDuration(length);
+  return duration?.ok ? { ...rule, expiry: duration.value } : undefined;
+}
