@@ -3,6 +3,7 @@ import assert from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLog } from "../../dist/core/log.js";
 import { Store } from "../../dist/core/store/store.js";
+import { MirrorTables } from "../../dist/features/mirror/store/tables.js";
 import { DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
 
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);
@@ -38,7 +39,7 @@ function stock(gateway, size, list, first = 0) {
 async function untilMirror({ DATABASE_URL }, isDone, meanwhile = () => sleep(200)) {
   const store = await Store.open(DATABASE_URL, createLog("silent"));
   try {
-    while (!isDone(await store.mirror.sources.all())) await meanwhile();
+    while (!isDone(await store.of(MirrorTables).sources.all())) await meanwhile();
   } finally {
     await store.close();
   }
@@ -72,8 +73,8 @@ async function syncQuickly(gateway, settings) {
   await untilMirror(settings, isSynced(6));
   await bot.stop();
   const store = await Store.open(settings.DATABASE_URL, createLog("silent"));
-  for (const state of await store.mirror.sources.all())
-    await store.mirror.sources.save({ ...state, sweptAt: Date.now() - HOUR_MS + QUIET_MS });
+  for (const state of await store.of(MirrorTables).sources.all())
+    await store.of(MirrorTables).sources.save({ ...state, sweptAt: Date.now() - HOUR_MS + QUIET_MS });
   await store.close();
   gateway.latencyMs = GATEWAY_MS;
 }
