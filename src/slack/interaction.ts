@@ -199,7 +199,7 @@ export class Interaction {
   private deliver(way: "privately" | "replace", message: Message): Promise<void> {
     const { messenger, erased } = this.services;
     let tries = 0;
-    return persistently(async () => {
+    return persistently(this.services.clock, async () => {
       // A whole erasure can pass between two tries.
       const isOvertaken = tries++ > 0 && (await erased.overtaking(message, this.askedAt));
       return messenger[way](this.place, isOvertaken ? ERASED_MEANWHILE : message);
@@ -263,7 +263,7 @@ export class Interaction {
 
   /** Keeps a submitted modal open for the reply, showing the placeholder if that is slow to come. */
   keepModal(modalId: string, placeholder: ModalView): void {
-    this.keptModal = new KeptModal((response) => this.delivery.ack(response), placeholder);
+    this.keptModal = new KeptModal(this.services.clock, (response) => this.delivery.ack(response), placeholder);
     this.modalId = modalId;
     this.isAcked = true;
   }

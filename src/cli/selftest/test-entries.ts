@@ -1,6 +1,5 @@
 import { randomInt } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
-import { backoffMs } from "../../core/clock.ts";
+import { backoffMs, systemClock } from "../../core/clock.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { failureOf, isPassing } from "../../core/domain/failure.ts";
@@ -86,7 +85,7 @@ export class TestEntries {
       } catch (error) {
         const failure = failureOf(error);
         if (failure.kind === "not_found" && (attempt > 0 || this.hasExpired(entry))) this.deleted.add(entry.id);
-        else if (isPassing(failure) && attempt + 1 < DELETE_ATTEMPTS) await sleep(backoffMs(attempt));
+        else if (isPassing(failure) && attempt + 1 < DELETE_ATTEMPTS) await systemClock.sleep(backoffMs(attempt));
         else throw error;
       }
     }
@@ -94,7 +93,7 @@ export class TestEntries {
 
   /** Goes on after an interruption. Gives how many entries may be left. */
   async deleteAll(): Promise<number> {
-    await sleep(Math.max(0, this.settledAt - Date.now()));
+    await systemClock.sleep(this.settledAt - Date.now());
     const searches = [...this.inDoubt].map((value) =>
       this.read(this.list, { value }, {}).then((found) => void this.remember(found), failureOf),
     );

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { type Clock, every, within } from "../clock.ts";
 import { newId } from "../ids.ts";
 import type { Log } from "../log.ts";
@@ -37,7 +36,7 @@ export class LeaseRunner {
     if (this.isStopped) return;
     this.wanted = true;
     // A moment later, so that the ack of whatever woke it goes out first.
-    this.claiming ??= sleep(1).then(() => this.claimWhileWanted());
+    this.claiming ??= this.clock.sleep(1).then(() => this.claimWhileWanted());
   }
 
   /** Works until nothing is due, for `graceMs` at most. */
@@ -57,7 +56,7 @@ export class LeaseRunner {
       while (this.wanted && this.running.size < concurrency && !this.isStopped) {
         const limit = Math.min(concurrency - this.running.size, this.shedder.available());
         if (limit === 0) {
-          await sleep(SAMPLE_MS / 2);
+          await clock.sleep(SAMPLE_MS / 2);
           continue;
         }
         this.wanted = false;

@@ -84,8 +84,8 @@ async function sendPreview(
   request: ImportRequest,
   lastSurvey?: Survey,
 ): Promise<void> {
-  const { messenger, settings } = interaction.services;
-  const send = (view: Message): Promise<unknown> => persistently(() => messenger.direct(person.id, view));
+  const { messenger, settings, clock } = interaction.services;
+  const send = (view: Message): Promise<unknown> => persistently(clock, () => messenger.direct(person.id, view));
   const keep = (survey: Survey, draftId: string | null): Promise<string> =>
     interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewSheet);
   const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
@@ -120,7 +120,7 @@ async function planUpload(
 ): Promise<Planned> {
   const expiry = resolveExpiry(options.expiry, timeZone, now);
   if (!expiry.ok) return expiry;
-  const bytes = await persistently(() => services.files.download(file));
+  const bytes = await persistently(services.clock, () => services.files.download(file));
   if (!bytes.ok) return bytes;
   // The readers of spreadsheets and code pages are large, and would hold up the form.
   const { readImport } = await import("./read-import.ts");

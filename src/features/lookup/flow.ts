@@ -124,7 +124,7 @@ export async function shareLookup(interaction: Interaction, id: string): Promise
     sharedLookupView(lookup, Number(page), userId, interaction.viewing, sheetId),
   );
   try {
-    await persistently(() => messenger.post(channel, view, thread));
+    await persistently(interaction.services.clock, () => messenger.post(channel, view, thread));
   } catch (error) {
     if (!isUnreachable(error)) throw error;
     await interaction.reply(refusedView("The bot cannot post in this channel."));

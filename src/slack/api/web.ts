@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import {
   type FetchFunction,
   type Logger,
@@ -9,7 +8,7 @@ import {
   type WebClientOptions,
 } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
-import { backoffMs, withDeadline } from "../../core/clock.ts";
+import { backoffMs, type Clock, withDeadline } from "../../core/clock.ts";
 import type { Log } from "../../core/log.ts";
 
 const SLACK_TIMEOUT_MS = 5_000;
@@ -114,7 +113,7 @@ export function isPersonGone(error: unknown): boolean {
 const PATIENCE = { attempts: 4, longestWaitMs: 60_000 };
 
 /** Waits out a 429 or a blip, for an answer or a file that is stored nowhere and would otherwise be lost. */
-export async function persistently<T>(call: () => Promise<T>): Promise<T> {
+export async function persistently<T>(clock: Clock, call: () => Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt += 1) {
     try {
       return await call();
@@ -122,7 +121,7 @@ export async function persistently<T>(call: () => Promise<T>): Promise<T> {
       const waitMs = retryAfterMs(error) || backoffMs(attempt);
       if (refusalOf(error) !== undefined || attempt === PATIENCE.attempts || waitMs > PATIENCE.longestWaitMs)
         throw error;
-      await sleep(waitMs);
+      await clock.sleep(waitMs);
     }
   }
 }

@@ -7,7 +7,9 @@ import { problemView } from "../views/refusals.ts";
 export async function sendFile(interaction: Interaction, upload: Upload): Promise<void> {
   const { files, messenger } = interaction.services;
   try {
-    await persistently(async () => files.upload(await messenger.directChannel(interaction.place.userId), upload));
+    await persistently(interaction.services.clock, async () =>
+      files.upload(await messenger.directChannel(interaction.place.userId), upload),
+    );
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal === undefined) throw error;

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { ViewResponseAction } from "@slack/bolt";
 import type { ModalView } from "@slack/types";
+import type { Clock } from "../../core/clock.ts";
 
 /** How long the ack waits for an answer to carry. Slack shows the form as busy meanwhile. */
 const HOLD_MS = 800;
@@ -16,6 +16,7 @@ export class KeptModal {
   private ackedAt: Promise<number> | undefined;
 
   constructor(
+    private readonly clock: Clock,
     private readonly ack: (response: ViewResponseAction) => Promise<void>,
     private readonly placeholder: ModalView,
   ) {}
@@ -23,7 +24,7 @@ export class KeptModal {
   /** `update` is called if the ack has already gone. */
   async show(view: ModalView, update: () => Promise<unknown>): Promise<void> {
     if (this.ackedAt === undefined) return this.release(view);
-    await sleep(Math.max(0, (await this.ackedAt) + SETTLE_MS - performance.now()));
+    await this.clock.sleep((await this.ackedAt) + SETTLE_MS - performance.now());
     await update();
   }
 
