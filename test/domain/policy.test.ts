@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { ProtectedValues } from "../../src/core/domain/policy.js";
 import { reasonsForApproval } from "../../src/core/domain/policy.ts";
-import { ProtectedValues } from "../../src/core/domain/protected.ts";
 
 const protectedValues = new ProtectedValues([
   "VIP@example.com",

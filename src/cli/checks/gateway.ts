@@ -1,8 +1,8 @@
 import type { Remotes } from "../../app.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
+import { type Probe, probeGateway } from "../../core/lists/access.js";
 import { answersTo } from "../../core/lists/catalog.ts";
-import { type Probe, probeGateway } from "../../core/lists/probe.ts";
 import { KEY_SETTINGS, type Settings } from "../../core/settings.ts";
 
 export async function checkGateway(settings: Settings, { gateway, catalog }: Remotes): Promise<Result[]> {

@@ -1,15 +1,17 @@
 import type { Core } from "../core.ts";
 import type { Person } from "../domain/actor.ts";
 import { type Change, type ChangeRequest, isLong, isRunning, type Refusal } from "../domain/change.ts";
+import { DAY_MS } from "../domain/expiry.ts";
 import type { Failure } from "../domain/failure.ts";
 import { endOfItem } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
-import { type Lease, type LeasedJob, LeaseLostError } from "../jobs/job.ts";
+import { type Lease, type LeasedJob, LeaseLostError, type PeriodicJob } from "../jobs/job.ts";
 import { logUnexpected } from "../log.ts";
 import { admit, type Obstacle } from "./approve/authorise.ts";
 import { listChanges } from "./approve/list-changes.ts";
 import { nextAgeing } from "./decide.ts";
 import { type AnyLeasedChange, LeasedChange, TURN_CHECK_MS } from "./leased-change.ts";
+import { discardDraft } from "./submit/drafts.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
@@ -76,4 +78,18 @@ async function age(run: AnyLeasedChange): Promise<void> {
   const items = isLong(change) ? [] : await core.store.items.page(change.id);
   const expiredKeys = items.filter((item) => endOfItem(item) <= now).map(({ value }) => keyOf(value));
   await run.release(nextAgeing(items, change.undoUntil, now), {}, run.tell({ kind: "aged", expiredKeys }));
+}
+
+const HOUSEKEEPING_EVERY_MS = 2_000;
+/** A preview this old no longer says what the lists hold. */
+const DRAFT_LIFETIME_MS = DAY_MS;
+
+/** Prunes short-lived rows. Every replica does it: each step is safe to race. */
+export function housekeeping(core: Pick<Core, "store" | "clock">): PeriodicJob {
+  async function run(): Promise<void> {
+    const now = core.clock.now();
+    await core.store.scratch.prune(now);
+    for (const draft of await core.store.changes.draftsBefore(now - DRAFT_LIFETIME_MS)) await discardDraft(core, draft);
+  }
+  return { name: "housekeeping", everyMs: HOUSEKEEPING_EVERY_MS, run };
 }

@@ -97,3 +97,8 @@ export function askNote({ ask }: Change): string {
 function withReason(action: string, reason: string | null): string {
   return reason === null ? action : `${action}: ${reason}`;
 }
+
+/** A rule passes over a value by taking it out of its change, so that this event is all there is of it. */
+export function isPassedOverByRule({ type, changeId, valueKey, detail }: AuditEvent): boolean {
+  return changeId !== null && valueKey !== null && (type === "refused" || (type === "already_listed" && !detail.entry));
+}

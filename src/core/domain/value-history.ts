@@ -32,8 +32,3 @@ export function namingOnly(event: AuditEvent, items: readonly Item[]): AuditEven
   const values = new Map(items.map(({ value }) => [keyOf(value), { field: value.field, value: value.value }]));
   return { ...event, detail: { ...event.detail, values: [...values.values()] } };
 }
-
-/** A rule passes over a value by taking it out of its change, so that this event is all there is of it. */
-export function isPassedOverByRule({ type, changeId, valueKey, detail }: AuditEvent): boolean {
-  return changeId !== null && valueKey !== null && (type === "refused" || (type === "already_listed" && !detail.entry));
-}

@@ -1,9 +1,11 @@
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import { SolidgateV1, SolidgateV2 } from "../../solidgate/index.ts";
 import type { RequestEvent } from "../../solidgate/types.ts";
-import type { Clock } from "../clock.ts";
+import { type Clock, withDeadline } from "../clock.ts";
+import type { List } from "../domain/entry.ts";
+import { type Failure, failureOf } from "../domain/failure.ts";
 import type { GatewaySettings } from "../settings.ts";
-import { Catalog } from "./catalog.ts";
+import { Catalog, READ_DEADLINE_MS } from "./catalog.ts";
 import { Gateway } from "./gateway.ts";
 
 /** The ways to Solidgate. Making them calls nothing. */
@@ -53,4 +55,23 @@ export function createGatewayAccess(
     catalog: new Catalog(v1 !== undefined, v2, roles, clock),
     close: async () => void (await Promise.all([v1?.close(), v2?.close(), dispatcher.destroy()])),
   };
+}
+
+export interface Probe {
+  version: List["version"];
+  failure: Failure | null;
+}
+
+/** One harmless read of each API version that has credentials. */
+export function probeGateway(gateway: Gateway, catalog: Catalog): Promise<Probe[]> {
+  const probe = async (version: Probe["version"], read: Promise<unknown>): Promise<Probe> => ({
+    version,
+    failure: await read.then(() => null, failureOf),
+  });
+  return withDeadline(READ_DEADLINE_MS, (signal) =>
+    Promise.all([
+      ...(catalog.hasV1 ? [probe("v1", gateway.pingV1({ signal }))] : []),
+      ...(catalog.hasV2 ? [probe("v2", catalog.load({ fresh: true }))] : []),
+    ]),
+  );
 }

@@ -5,7 +5,6 @@ import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.
 import { ERASED } from "../domain/erasure.ts";
 import type { Field } from "../domain/fields.ts";
 import { hasMask, masked, maskedProse, masksInWords } from "../domain/masks.ts";
-import { Traffic } from "./traffic.ts";
 
 export type { CallOptions };
 
@@ -160,4 +159,26 @@ export function versionOf(source: Source): List["version"] {
 /** Reads a source to its end, a page at a time. */
 export function pagesOf(source: Source, filter: SourceFilter, call: CallOptions): AsyncGenerator<Page<Entry>> {
   return eachPage(versionOf(source), (cursor) => source.page(filter, { cursor }, call));
+}
+
+export const RECENT_MS = 2_000;
+
+/** Counts the recent calls to one API version for which a person was waiting. */
+class Traffic {
+  private readonly times: number[] = [];
+
+  note({ background }: CallOptions): void {
+    this.forgetOld();
+    if (!background) this.times.push(performance.now());
+  }
+
+  get recentCalls(): number {
+    this.forgetOld();
+    return this.times.length;
+  }
+
+  private forgetOld(): void {
+    const oldest = performance.now() - RECENT_MS;
+    while ((this.times[0] ?? Infinity) < oldest) this.times.shift();
+  }
 }

@@ -1,8 +1,8 @@
 import { sql } from "kysely";
+import { isPassedOverByRule } from "../domain/audit.js";
 import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item } from "../domain/item.ts";
-import { isPassedOverByRule } from "../domain/value-history.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Session } from "./schema.ts";
 

@@ -1,5 +1,5 @@
 import { CompiledQuery, type Insertable } from "kysely";
-import { toParameter } from "./json.ts";
+import { toParameter } from "./schema.js";
 import type { Schema, Session } from "./schema.ts";
 
 /**

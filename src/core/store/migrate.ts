@@ -1,31 +1,20 @@
-import { type Migration, Migrator } from "kysely";
-import * as initial from "./migrations/001-initial.ts";
-import * as actorsAndPhases from "./migrations/002-actors-and-phases.ts";
-import * as noticePacing from "./migrations/003-notice-pacing.ts";
-import * as mirror from "./migrations/004-mirror.ts";
-import * as signals from "./migrations/005-signals.ts";
-import * as reasonsAndEdits from "./migrations/006-reasons-and-edits.ts";
-import * as erasableDetails from "./migrations/007-erasable-details.ts";
-import * as oneSpelling from "./migrations/008-one-spelling.ts";
-import * as editsInPlace from "./migrations/009-edits-in-place.ts";
-import * as stats from "./migrations/010-stats.ts";
-import * as rulesBySignal from "./migrations/011-rules-by-signal.ts";
+import { type Migration, Migrator, sql } from "kysely";
 import type { Session } from "./schema.ts";
 
-/** A released migration is never edited: add another. */
-const MIGRATIONS = {
-  "001-initial": initial,
-  "002-actors-and-phases": actorsAndPhases,
-  "003-notice-pacing": noticePacing,
-  "004-mirror": mirror,
-  "005-signals": signals,
-  "006-reasons-and-edits": reasonsAndEdits,
-  "007-erasable-details": erasableDetails,
-  "008-one-spelling": oneSpelling,
-  "009-edits-in-place": editsInPlace,
-  "010-stats": stats,
-  "011-rules-by-signal": rulesBySignal,
-};
+/** The files in `migrations/`, which are loaded only if one is pending. A released one is never edited: add another. */
+const MIGRATIONS = [
+  "001-initial",
+  "002-actors-and-phases",
+  "003-notice-pacing",
+  "004-mirror",
+  "005-signals",
+  "006-reasons-and-edits",
+  "007-erasable-details",
+  "008-one-spelling",
+  "009-edits-in-place",
+  "010-stats",
+  "011-rules-by-signal",
+];
 
 export class NewerDatabaseError extends Error {
   constructor() {
@@ -36,11 +25,12 @@ export class NewerDatabaseError extends Error {
 /** Brings the database up to date. Kysely holds a lock meanwhile, so replicas can start together. */
 export async function migrate(session: Session): Promise<void> {
   await countPendingMigrations(session);
-  const migrations = Object.entries(MIGRATIONS).map(([name, { up }]): [string, Migration] => [
-    name,
-    { up: (db) => up(db, session.isPostgres) },
-  ]);
-  const provider = { getMigrations: async () => Object.fromEntries(migrations) };
+  const migrations: Record<string, Migration> = {};
+  for (const name of MIGRATIONS) {
+    const { up } = await import(`./migrations/${name}.ts`);
+    migrations[name] = { up: (db) => up(db, session.isPostgres) };
+  }
+  const provider = { getMigrations: async () => migrations };
   const { error } = await new Migrator({ db: session.db.withoutPlugins(), provider }).migrateToLatest();
   if (error) throw error;
 }
@@ -51,8 +41,8 @@ export async function countPendingMigrations({ db }: Session): Promise<number> {
   const tables = await plain.introspection.getTables({ withInternalKyselyTables: true });
   const isMigrated = tables.some(({ name }) => name === "kysely_migration");
   const applied = isMigrated ? await plain.selectFrom("kysely_migration").select("name").execute() : [];
-  if (applied.some(({ name }) => !(name in MIGRATIONS))) throw new NewerDatabaseError();
-  return Object.keys(MIGRATIONS).length - applied.length;
+  if (applied.some(({ name }) => !MIGRATIONS.includes(name))) throw new NewerDatabaseError();
+  return MIGRATIONS.length - applied.length;
 }
 
 /** For whoever starts the bot. Drivers name the host or file at fault, and never the password. */
@@ -61,4 +51,31 @@ export function describeOpeningError(error: unknown): string {
   const cause = error instanceof AggregateError ? error.errors[0] : error;
   const reason = cause instanceof Error ? cause.message : "unknown error";
   return `The database cannot be opened (${reason}). Check DATABASE_URL, and that the bot may reach and write to it.`;
+}
+
+const REWRITTEN = 1;
+
+/** Rewrites, once, a file that was written without `secure_delete`. It blocks, so it is for the start. */
+export async function rewriteOldFile({ db, isPostgres }: Session): Promise<void> {
+  if (isPostgres) return;
+  const { rows } = await sql<{ userVersion: number }>`select user_version from pragma_user_version`.execute(db);
+  if (rows[0]?.userVersion === REWRITTEN) return;
+  // The copy is made in a temporary file where there is room for one, and otherwise in memory.
+  await sql`pragma temp_store = file`.execute(db);
+  const hasFailed = await sql`vacuum`.execute(db).then(
+    () => false,
+    () => true,
+  );
+  await sql`pragma temp_store = default`.execute(db);
+  if (hasFailed) await sql`vacuum`.execute(db);
+  await sql`pragma user_version = ${sql.lit(REWRITTEN)}`.execute(db);
+  await sql`pragma wal_checkpoint(truncate)`.execute(db);
+}
+
+export class DatabaseInUseError extends Error {
+  constructor(path: string) {
+    super(
+      `Another fraudlist-bot is using ${path}, and a second writer could corrupt an SQLite file. Stop that one first. To run several, set DATABASE_URL to a PostgreSQL database.`,
+    );
+  }
 }

@@ -1,11 +1,10 @@
-// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
-
-import type { Generated, Kysely } from "kysely";
+import type { Generated, Kysely, KyselyPlugin } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { ChangeRow } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import type { ErasedValue } from "./erased-values.ts";
+// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {
@@ -34,7 +33,7 @@ export interface Schema {
 }
 
 /** Stored as text in both databases, and parsed by name. */
-export const JSON_COLUMNS = [
+const JSON_COLUMNS = [
   ...["ask", "actor", "origin", "reasons", "refusal", "trouble", "message"],
   ...["value", "plan", "standing", "progress", "outcome"],
   ...["detail", "entry", "was", "notice", "data"],
@@ -49,3 +48,21 @@ export interface Session {
   /** Wakes this process's worker for that table, once the write is committed. */
   wake(table: JobTable): void;
 }
+
+export function toParameter(value: unknown): unknown {
+  return typeof value === "object" && value !== null ? JSON.stringify(value) : value;
+}
+
+/** Parses by column name. Kysely's own plugin goes by content, and would parse a person's text that looks like JSON. */
+export const jsonColumns: KyselyPlugin = {
+  transformQuery: ({ node }) => node,
+  async transformResult({ result }) {
+    for (const row of result.rows) {
+      for (const column of JSON_COLUMNS) {
+        const text = row[column];
+        if (typeof text === "string") row[column] = JSON.parse(text);
+      }
+    }
+    return result;
+  },
+};

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { Session } from "./schema.ts";
 
-// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in four places, which this file clears.
+// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in three places, which this file clears.
 
 const PAGES_AT_ONCE = 64;
 /** The length of a b-tree page's header, by the page's first byte. See sqlite.org/fileformat2.html, section 1.6. */
@@ -11,24 +11,6 @@ const MOST_PAGES = 2 ** 25;
 const POINTER_BYTES = 5;
 /** SQLite stores nothing in the page that holds this byte. */
 const LOCK_BYTE = 2 ** 30;
-const REWRITTEN = 1;
-
-/** Rewrites, once, a file that was written without `secure_delete`. It blocks, so it is for the start. */
-export async function rewriteOldFile({ db, isPostgres }: Session): Promise<void> {
-  if (isPostgres) return;
-  const { rows } = await sql<{ userVersion: number }>`select user_version from pragma_user_version`.execute(db);
-  if (rows[0]?.userVersion === REWRITTEN) return;
-  // The copy is made in a temporary file where there is room for one, and otherwise in memory.
-  await sql`pragma temp_store = file`.execute(db);
-  const hasFailed = await sql`vacuum`.execute(db).then(
-    () => false,
-    () => true,
-  );
-  await sql`pragma temp_store = default`.execute(db);
-  if (hasFailed) await sql`vacuum`.execute(db);
-  await sql`pragma user_version = ${sql.lit(REWRITTEN)}`.execute(db);
-  await sql`pragma wal_checkpoint(truncate)`.execute(db);
-}
 
 /**
  * Call in a transaction. The search index keeps a deleted row's trigrams until its segments are merged. This merges a

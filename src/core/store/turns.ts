@@ -1,5 +1,7 @@
 import { sql } from "kysely";
-import type { ValueQueueSlot } from "../domain/turns.ts";
+import type { ChangeRequest } from "../domain/change.ts";
+import { inEveryField } from "../domain/erasure.ts";
+import { type Item, type NewItem, numbered } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
 import type { Locks } from "./locks.ts";
@@ -58,4 +60,13 @@ export class TurnTable {
     `.execute(this.session.db);
     return rows.map((row) => row.changeId);
   }
+}
+
+/** A place in the queue for a value. */
+export type ValueQueueSlot = Pick<Item, "position" | "value">;
+
+/** An erasure queues under every field, so that no change to the same text runs beside it and loses its records. */
+export function turnsOf(ask: ChangeRequest, items: readonly Item[]): readonly ValueQueueSlot[] {
+  if (ask.kind !== "erase") return items;
+  return numbered(items.flatMap(({ value }) => inEveryField(value)).map((value): NewItem => ({ value, plan: null })));
 }

@@ -1,7 +1,7 @@
 import type { Backlog } from "../../core/changes/change-reader.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
+import type { Probe } from "../../core/lists/access.js";
 import type { MirrorStatus } from "../../core/lists/mirror.ts";
-import type { Probe } from "../../core/lists/probe.ts";
 import type { StatusLine } from "../../slack/feature.ts";
 import type { Undelivered } from "../../slack/store/notices.ts";
 import { context, type Message, markup, plain, present, say, section } from "../../slack/views/blocks.ts";

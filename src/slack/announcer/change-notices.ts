@@ -26,7 +26,6 @@ import { viewingOf } from "../views/viewing.ts";
 import { ChangeMessage, type MessageNeeds } from "./change-message.ts";
 import { inFirstPlace, isInAThread, type Poster, type PosterNeeds, unlessRefused } from "./poster.ts";
 import { RESULTS_PER_NOTICE } from "./subscriber.ts";
-import { attachValues } from "./values-file.ts";
 
 export type NoticeNeeds = MessageNeeds | PosterNeeds;
 
@@ -85,7 +84,7 @@ export async function announceChange(
     case "values_file":
     case "failures_file":
     case "results_file":
-      return attachValues(services, poster, change, notice.kind);
+      return (await import("./values-file.ts")).attachValues(services, poster, change, notice.kind);
     default:
       return announceInThread(services, poster, notice, whole);
   }

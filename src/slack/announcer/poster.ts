@@ -174,3 +174,6 @@ export class MessageKeeper {
 export function isInAThread({ ts, thread }: KeptMessage): boolean {
   return ts !== thread;
 }
+
+/** A file waits for the message in whose thread it goes. */
+export class NoMessageYetError extends Error {}

@@ -10,9 +10,8 @@ import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
 import { failureText } from "../views/results.ts";
+import { NoMessageYetError } from "./poster.js";
 import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
-
-export class NoMessageYetError extends Error {}
 
 type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "masking">;
 

@@ -1,16 +1,21 @@
-// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
-// another id, or someone may have changed it in place at the gateway.
 import { isDeepStrictEqual } from "node:util";
-import { type Entry, outlasts, refOf, sameList } from "../../domain/entry.ts";
+import { withDeadline } from "../../clock.ts";
+import { type Entry, isLive, outlasts, refOf, sameList } from "../../domain/entry.ts";
 import { traceEntry } from "../../domain/entry-history.ts";
-import type { Failure } from "../../domain/failure.ts";
+import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
+import { type Finding, hides } from "../../domain/finding.ts";
 import type { Item, Plan, PlannedItem } from "../../domain/item.ts";
+import { hasMask } from "../../domain/masks.ts";
 import { hasBegun } from "../../domain/progress.ts";
-import { keyOf } from "../../domain/value.ts";
+import { keyOf, type Value } from "../../domain/value.ts";
+import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
+import { type CallOptions, pagesOf } from "../../lists/gateway.ts";
 import type { LeasedChange } from "../leased-change.ts";
 import { fail } from "./answers.ts";
 import { inPhase } from "./phases.ts";
-import { mirroredEntries, readAgain } from "./read-again.ts";
+
+// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
+// another id, or someone may have changed it in place at the gateway.
 
 type Removal = Plan & { kind: "remove" };
 
@@ -125,4 +130,67 @@ function withEntries(plan: Removal, entries: Entry[]): Removal {
   if (!edit || !seen || !entry) return { ...plan, entries };
   const description = edit.description === seen.description ? entry.description : edit.description;
   return { ...plan, entries, restore: entry, edit: { ...edit, description } };
+}
+
+// A delete goes by id, and takes whatever its entry has become. These find out what that is.
+
+/** v1 keeps whole seconds. */
+const ROUNDING_MS = 1_000;
+
+/** `current` is by `refOf`. `outage` is set if an entry could not be read, for a cause that is not its own. */
+async function readAgain(
+  run: LeasedChange,
+  named: readonly { value: Value; entries: readonly Entry[] }[],
+): Promise<{ current: Map<string, Entry>; outage?: Failure }> {
+  const all = named.flatMap(({ entries }) => entries);
+  // A read can miss an entry that is still there, and the mirror may then know more of it than the plan does.
+  const current = await mirroredEntries(run, all);
+  if (all.length === 0) return { current };
+  const failures: Failure[] = [];
+  await withDeadline(READ_DEADLINE_MS, async (signal) => {
+    const call = run.call(signal);
+    const values = named.map(({ value }) => value);
+    const findings = await run.core.reader.read(values, { call, needed: all.map(({ list }) => list) });
+    for (const [index, { entries }] of named.entries()) {
+      for (const entry of entries) {
+        const found = await findAgain(run, entry, findings[index], call);
+        if (found && "kind" in found) {
+          failures.push(found);
+          current.set(refOf(entry), entry);
+        } else if (found) current.set(refOf(entry), found);
+      }
+    }
+  });
+  // An entry that v2 is merely slow to show was written moments ago.
+  return { current, outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging") };
+}
+
+/** By `refOf`. */
+async function mirroredEntries({ core }: LeasedChange, named: readonly Entry[]): Promise<Map<string, Entry>> {
+  const held = (named.length > 0 && (await core.mirror?.withIdsOf(named))) || [];
+  return new Map(held.map((entry) => [refOf(entry), entry]));
+}
+
+/** Its value may be what was changed. Neither version reads by id, so it is then looked for by when it was made. */
+async function findAgain(
+  { core, now }: LeasedChange,
+  entry: Entry,
+  finding: Finding | undefined,
+  call: CallOptions,
+): Promise<Entry | Failure | undefined> {
+  const isIt = (other: Entry): boolean => refOf(other) === refOf(entry);
+  const found = finding?.entries.find(isIt);
+  const gap = finding?.gaps.find((each) => hides(each, entry.list));
+  if (found || gap) return found ?? gap?.failure;
+  // An entry from format 1 may hold a mask in place of its value.
+  if (!isLive(entry, now) || entry.createdAt === null || hasMask(entry.value)) return undefined;
+  const period = { since: entry.createdAt - ROUNDING_MS, before: entry.createdAt + ROUNDING_MS };
+  try {
+    for (const source of core.gateway.sources([entry.list]))
+      for await (const { items: entries } of pagesOf(source, period, call))
+        if (entries.some(isIt)) return entries.find(isIt);
+  } catch (error) {
+    return failureOf(error);
+  }
+  return undefined;
 }

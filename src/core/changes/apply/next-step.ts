@@ -1,5 +1,3 @@
-// Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
-// worker that picks the item up after a crash comes to the same decision.
 import { alreadyListed, longestOf, type Seen, warningsFor } from "../../domain/already-listed.ts";
 import { PATIENCE_MS } from "../../domain/change.ts";
 import { type Entry, hasSameTerms, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
@@ -20,8 +18,10 @@ import {
 import { newId } from "../../ids.ts";
 import { abandon, editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, waitsOut, writtenOutcome } from "./answers.ts";
 import { entryToWrite, listToWrite } from "./entry-to-write.ts";
-import { resultsOf } from "./own-write.ts";
 import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
+import { resultsOf } from "./unanswered.js";
+// Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
+// worker that picks the item up after a crash comes to the same decision.
 
 /** The item in a step is stored before the step is carried out. */
 export type Step = { item: PlannedItem } & (

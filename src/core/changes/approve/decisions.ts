@@ -1,19 +1,18 @@
-// What a click on a change's button does. The button names a change and nothing else: the record and the clicker's
-// rights are loaded here, at the click.
-
 import type { Core } from "../../core.ts";
 import { type Access, accessOf, type Denial, type Right, speaksFor } from "../../domain/actor.ts";
 import { changeEvent, personEvent } from "../../domain/audit.ts";
 import { type Change, cameToNothing, isLong, isOutstanding, MAX_VALUES } from "../../domain/change.ts";
 import { isErasure } from "../../domain/erasure.ts";
 import { createdCount } from "../../domain/item.ts";
-import { turnsOf } from "../../domain/turns.ts";
 import type { Tables } from "../../store/store.ts";
+import { turnsOf } from "../../store/turns.js";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
 import { type Click, type Clicker, decide, type Objection, objectionToTakingBack } from "../decide.ts";
 import { applyTransition } from "../events.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
 import type { Asker } from "../submit/intake.ts";
+// What a click on a change's button does. The button names a change and nothing else: the record and the clicker's
+// rights are loaded here, at the click.
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 

@@ -1,13 +1,13 @@
 import { type Clock, within } from "../../clock.ts";
 import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
 import { type Item, type NewItem, numbered } from "../../domain/item.ts";
-import { turnsOf, type ValueQueueSlot } from "../../domain/turns.ts";
 import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/give-way.ts";
 import type { Log } from "../../log.ts";
 import { groupCommit } from "../../store/group-commit.ts";
 import type { Store, Tables } from "../../store/store.ts";
+import { turnsOf, type ValueQueueSlot } from "../../store/turns.js";
 import { ackDeadline, recordInTime } from "../ack-deadline.ts";
 
 export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;

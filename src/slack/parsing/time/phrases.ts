@@ -1,5 +1,4 @@
-// Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
-import { weekdayNamed } from "../../../core/domain/calendar.ts";
+import { weekdayNamed } from "../../../core/domain/expiry.js";
 import {
   DAY_MS,
   type Duration,
@@ -12,6 +11,7 @@ import {
 } from "../../../core/domain/expiry.ts";
 import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
 import { quoted } from "../../../core/domain/text.ts";
+// Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
 
 export interface TimePhrase {
   kind: "length" | "day" | "never";
