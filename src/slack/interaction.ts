@@ -1,6 +1,6 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { HomeView, ModalView } from "@slack/types";
-import { DEADLINE_MS, NotRecordedError, readInTime, withAckDeadline } from "../core/changes/ack-deadline.ts";
+import { NotRecordedError, readInTime, withAckDeadline } from "../core/changes/ack-deadline.ts";
 import type { Asker } from "../core/changes/submit/intake.ts";
 import { within } from "../core/clock.ts";
 import type { Access, Person, Right } from "../core/domain/actor.ts";
@@ -55,6 +55,8 @@ const ACCESS_WAIT_MS = 300;
 const MODAL_TITLE = "Fraud lists";
 /** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
 const ROLE_WAIT_MS = 1_500;
+/** How long the database may take. It leaves time to say so within Slack's 3 seconds. */
+const DEADLINE_MS = 2_200;
 /** Just after the database's deadline, whose failure is the more exact answer. */
 const OVERDUE_MS = DEADLINE_MS + 50;
 /** How long an ack that can carry no answer waits for the answer to be sent. */
@@ -95,6 +97,7 @@ export class Interaction {
     }, OVERDUE_MS);
     try {
       await withAckDeadline(
+        DEADLINE_MS,
         () => this.isAcked,
         () => flow(this),
       ).finally(() => {

@@ -14,13 +14,17 @@ test.each([0, 1_500])("after a read of %i ms, a stuck commit is refused in time 
   const stuck = new Promise((resolve) => {
     unstick = resolve;
   });
-  const work = ({ notices }) => notices.add([{ kind: "message", changeId: "chg_1" }], 0).then(() => stuck);
+  const work = (tables) =>
+    tables
+      .of(NoticeTable)
+      .add([{ kind: "message", changeId: "chg_1" }], 0)
+      .then(() => stuck);
   const refused = vi.fn();
   const readThenRecord = async () => {
     await readInTime(new Promise((resolve) => setTimeout(resolve, waitedMs)));
     await recordInTime(store, work);
   };
-  withAckDeadline(() => false, readThenRecord).catch(refused);
+  withAckDeadline(2_200, () => false, readThenRecord).catch(refused);
 
   await vi.advanceTimersByTimeAsync(IN_TIME_MS);
   unstick(true);

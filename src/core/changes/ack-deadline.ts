@@ -3,8 +3,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { within } from "../clock.ts";
 import type { Store, Tables } from "../store/store.ts";
 
-/** Leaves time to say so within Slack's 3 seconds. */
-export const DEADLINE_MS = 2_200;
+/** For work that no ack is waiting for any more, though a person is. */
+const OWN_DEADLINE_MS = 2_200;
 
 export class NotRecordedError extends Error {
   /** `inDoubt` means that the commit was sent and not answered, so the change may go ahead after all. */
@@ -18,9 +18,9 @@ export class NotRecordedError extends Error {
 
 const delivery = new AsyncLocalStorage<{ dueAt: number; isAcked(): boolean }>();
 
-/** Every `readInTime` and `recordInTime` that `work` comes to before the ack shares one deadline, counted from now. */
-export function withAckDeadline<T>(isAcked: () => boolean, work: () => Promise<T>): Promise<T> {
-  return delivery.run({ dueAt: performance.now() + DEADLINE_MS, isAcked }, work);
+/** Every `readInTime` and `recordInTime` that `work` comes to before the ack shares one deadline, `ms` from now. */
+export function withAckDeadline<T>(ms: number, isAcked: () => boolean, work: () => Promise<T>): Promise<T> {
+  return delivery.run({ dueAt: performance.now() + ms, isAcked }, work);
 }
 
 /**
@@ -30,7 +30,7 @@ export function withAckDeadline<T>(isAcked: () => boolean, work: () => Promise<T
 export function ackDeadline(): number {
   const now = performance.now();
   const current = delivery.getStore();
-  return current && now < current.dueAt && !current.isAcked() ? current.dueAt : now + DEADLINE_MS;
+  return current && now < current.dueAt && !current.isAcked() ? current.dueAt : now + OWN_DEADLINE_MS;
 }
 
 /** Runs a transaction that a person is waiting on. One that is late rolls back, so "nothing was recorded" is true. */

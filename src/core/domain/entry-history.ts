@@ -1,8 +1,8 @@
 import type { AuditEvent } from "./audit.ts";
 import type { Change, ChangeSummary } from "./change.ts";
+import { isOneEntry, isSameTime } from "./entry.js";
 import { type Entry, refOf, sameList } from "./entry.ts";
 import type { OwnEntry } from "./own-entry.ts";
-import { isOneEntry, isSameTime } from "./twins.ts";
 import { keyOf } from "./value.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */

@@ -49,3 +49,6 @@ export function gapIn([list]: readonly List[], name: string, failure: Failure): 
 export function catalogGap(failure: Failure): Gap {
   return gapIn([], "Named lists", failure);
 }
+
+/** What a read showed of one value. */
+export type Seen = Omit<Finding, "value">;

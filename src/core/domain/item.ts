@@ -1,7 +1,8 @@
-import type { Entry, List } from "./entry.ts";
-import { type Expiry, endOf } from "./expiry.ts";
+import { longestOf } from "./entry.js";
+import { type Entry, isLive, type List, sameList } from "./entry.ts";
+import { type Expiry, endOf, MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
-import type { Finding } from "./finding.ts";
+import type { Seen } from "./finding.js";
 import { displacedBy, type Progress } from "./progress.ts";
 import type { Value } from "./value.ts";
 
@@ -59,7 +60,7 @@ export interface Item {
   value: Value;
   plan: Plan | null;
   /** What the lists said when approval was asked for. */
-  standing: (Omit<Finding, "value"> & { isProtected?: boolean }) | null;
+  standing: (Seen & { isProtected?: boolean }) | null;
   progress: Progress | null;
   outcome: Outcome | null;
 }
@@ -128,4 +129,34 @@ export function isExposed({ outcome, progress }: Item, now: number): boolean {
 export function endOfItem({ outcome }: Item): number {
   const entry = outcome && "restored" in outcome ? outcome.restored : entryOf(outcome);
   return entry?.expiresAt ?? Infinity;
+}
+
+/**
+ * The outcome for a value that is already listed for as long as is asked, or longer; otherwise null.
+ * A shorter expiry therefore never shortens a block.
+ */
+export function alreadyListed({ value, plan }: NewItem, seen: Seen, now: number): Outcome | null {
+  if (plan?.kind !== "add") return null;
+  const wantedEnd = endOf(plan.expiry, now) ?? Infinity;
+  // Two people who type "7d" a few minutes apart mean the same block, not an extension.
+  const slackMs = Math.max(MINUTE_MS, plan.expiry.kind === "duration" ? (wantedEnd - now) / 100 : 0);
+  const entry = longestOf(
+    seen.entries.filter(
+      (each) =>
+        isLive(each, now) &&
+        (plan.named ? sameList(each.list, plan.list) : each.list.role === plan.list.role) &&
+        (!value.exact || each.value === value.value),
+    ),
+  );
+  if (entry === null || (entry.expiresAt ?? Infinity) < wantedEnd - slackMs) return null;
+  return { kind: "already_listed", entry, warnings: warningsFor(plan, seen, now) };
+}
+
+export function warningsFor(plan: Plan, { entries, gaps }: Seen, now: number): Warnings {
+  const worksAgainst = ({ list }: Entry): boolean =>
+    plan.kind === "remove" || (list.role !== null && plan.list.role !== null && list.role !== plan.list.role);
+  return {
+    others: entries.filter((entry) => isLive(entry, now) && worksAgainst(entry)),
+    unchecked: [...new Set(gaps.filter(({ failure }) => failure.kind !== "lagging").map(({ name }) => name))],
+  };
 }

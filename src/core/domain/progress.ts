@@ -1,3 +1,7 @@
+import { longestOf } from "./entry.js";
+import { type Entry, isLive, type NewEntry } from "./entry.ts";
+import type { Failure } from "./failure.ts";
+import type { Warnings } from "./item.ts";
 // How far one value of a change has got at the gateway. It is stored before each write, so that any worker can carry on.
 //
 //   checking -> creating -> (confirming) -> deleting -> an outcome
@@ -6,10 +10,6 @@
 //       +---------------------+
 //
 // A plain removal starts at `deleting`.
-import { longestOf } from "./already-listed.ts";
-import { type Entry, isLive, type NewEntry } from "./entry.ts";
-import type { Failure } from "./failure.ts";
-import type { Warnings } from "./item.ts";
 
 export type Progress = Checking | Creating | Refused | MakingRoom | Confirming | Deleting;
 

@@ -1,4 +1,4 @@
-// An ack has 3 seconds, and SQLite and the readers of files run on the event loop. So other work gives way to acks.
+// An ack cannot wait, and SQLite and the readers of files run on the event loop. So other work gives way to acks.
 import { setImmediate } from "node:timers/promises";
 
 const SLICE_MS = 5;
@@ -32,7 +32,7 @@ export function countArrival(): void {
 
 /**
  * Rations new jobs in a surge of requests, and while the event loop is saturated. A recorded change can wait for that
- * to pass, but an ack cannot: after 3 seconds Slack tells the person that the command failed.
+ * to pass, but an ack cannot: when it is late, the person is told that the command failed.
  */
 export class LoadShedder {
   private sample = performance.eventLoopUtilization();

@@ -1,4 +1,6 @@
 import { sql } from "kysely";
+import { within } from "../clock.js";
+import type { People, Right } from "../domain/actor.js";
 import { type Field, fieldNamed } from "../domain/fields.ts";
 import { HIDDEN } from "../domain/masks.ts";
 import { phrasesIn } from "../domain/mentions.ts";
@@ -6,6 +8,7 @@ import { detectField } from "../domain/parse-value.ts";
 import { hashOf } from "../domain/similar.ts";
 import { keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
 import { giveWay } from "../jobs/give-way.ts";
+import type { Settings } from "../settings.js";
 import type { Session } from "../store/schema.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
 // The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
@@ -126,4 +129,33 @@ async function onRecord({ db }: Session, values: readonly Value[]): Promise<Valu
     ...values.filter((value) => keys.has(keyOf(value))),
     ...(await mirrored.execute()).map(({ field, spelling }) => ({ field, value: spelling })),
   ];
+}
+
+/** Decides who sees whole values, whichever way they came in. */
+export class MaskingPolicy {
+  constructor(
+    protected readonly maskFor: Settings["FRAUDLIST_MASK_FOR"],
+    private readonly people: People,
+    protected readonly valuesNamedIn: (texts: readonly string[]) => Promise<Spelled[]> = async () => [],
+  ) {}
+
+  /** What it takes to see whole values in private. */
+  get rightToWhole(): Right {
+    return this.maskFor.includes("viewers") ? "change" : "read";
+  }
+
+  /** Someone whose right the directory does not confirm, or not within `waitMs`, sees masks. */
+  async masksPerson(userId: string, waitMs?: number): Promise<boolean> {
+    if (this.maskFor.length === 0) return false;
+    const checking = this.people.check(userId, this.rightToWhole);
+    return (await (waitMs === undefined ? checking : within(waitMs, checking)))?.kind !== "granted";
+  }
+
+  /** For records that go out as they are, such as the rows of a file. */
+  async visibilityOfPerson(userId: string): Promise<Visibility> {
+    return (await this.masksPerson(userId)) ? this.masked : WHOLE;
+  }
+
+  protected readonly masked: Visibility = async (records) =>
+    maskedRecords(records, await this.valuesNamedIn(proseIn(records)));
 }

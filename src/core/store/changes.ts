@@ -1,7 +1,7 @@
 import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysely";
 import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
+import { JobQueue } from "../jobs/job.js";
 import { insert } from "./insert.ts";
-import { JobQueue } from "./jobs.ts";
 import type { Job, Schema } from "./schema.ts";
 
 /** What can be written outside a transition. */

@@ -9,7 +9,7 @@ import { toParameter } from "./schema.js";
 export function sqliteDialect(path: string): Dialect {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const database = new Database(path);
-  // The wait for another process's lock blocks this one, and has to fit inside Slack's 3 seconds.
+  // The wait for another process's lock blocks this one, and has to fit inside an ack's deadline.
   database.exec("pragma busy_timeout = 500; pragma journal_mode = wal; pragma foreign_keys = on");
   // What is deleted or overwritten is zeroed, or an erased value would stay in the file.
   database.exec("pragma secure_delete = on");

@@ -1,10 +1,10 @@
 import { relyOn } from "../../core/changes/submit/reliance.ts";
 import type { Core } from "../../core/core.ts";
-import { alreadyListed, warningsFor } from "../../core/domain/already-listed.ts";
 import { type Entry, isLive, type List, sameList } from "../../core/domain/entry.ts";
 import { endOf } from "../../core/domain/expiry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
+import { alreadyListed, warningsFor } from "../../core/domain/item.js";
 import type { NewItem, Plan } from "../../core/domain/item.ts";
 import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../core/domain/policy.ts";

@@ -1,7 +1,7 @@
+import { isSameOrTwin } from "../../core/domain/entry.js";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
 import { familyKeyOf, likenessOf } from "../../core/domain/similar.ts";
-import { isSameOrTwin } from "../../core/domain/twins.ts";
 import { spellingsOf } from "../../core/domain/value.ts";
 import { canHold } from "../../core/lists/catalog.ts";
 import { knownAt, type Mirrored, type SourceState } from "./state.ts";

@@ -1,6 +1,6 @@
+import { isSameTime } from "../../core/domain/entry.js";
 import { type Entry, type List, sameList } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
-import { isSameTime } from "../../core/domain/twins.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 
 /** How far the copy of one source has got. A source is what one paged read covers: v1's two lists, or one v2 list. */

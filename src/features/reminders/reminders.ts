@@ -1,11 +1,11 @@
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
+import { isSameOrTwin } from "../../core/domain/entry.js";
 import { isLive, refOf } from "../../core/domain/entry.ts";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import { hides } from "../../core/domain/finding.ts";
 import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
-import { isSameOrTwin } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
 import type { ReadOptions } from "../../core/lists/reader.ts";

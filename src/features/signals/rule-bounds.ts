@@ -1,14 +1,11 @@
-// Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
-// change's turn and before every try at the gateway, because the lists can change while it waits.
-
 import type { Obstacle } from "../../core/changes/approve/authorise.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
-import { alreadyListed } from "../../core/domain/already-listed.ts";
 import { changeEvent } from "../../core/domain/audit.ts";
 import { isLive } from "../../core/domain/entry.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
+import { alreadyListed } from "../../core/domain/item.js";
 import type { Item } from "../../core/domain/item.ts";
 import { displacedBy, hasBegun } from "../../core/domain/progress.ts";
 import { keyOf } from "../../core/domain/value.ts";
@@ -18,6 +15,9 @@ import { liftedAmong } from "./lifts.ts";
 import type { Left } from "./rule.ts";
 import { liftsCountFrom } from "./rule-lifts.ts";
 import { SignalTables } from "./store/tables.ts";
+
+// Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
+// change's turn and before every try at the gateway, because the lists can change while it waits.
 
 type Reasons = Map<Item, Left["why"]>;
 

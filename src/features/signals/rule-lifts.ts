@@ -1,10 +1,10 @@
-// A rule does not overrule people: a block that they have lifted is theirs to bring back.
 import type { AuditEvent } from "../../core/domain/audit.ts";
+import { isSameOrTwin } from "../../core/domain/entry.js";
 import { type Entry, isLive, outlasts } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
-import { isSameOrTwin } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { SignalOrder } from "./signal.ts";
+// A rule does not overrule people: a block that they have lifted is theirs to bring back.
 
 /** What people decided before the payment was not about it, so a new fraud is not spared for that. */
 export function liftsCountFrom({ createdAt, data }: Pick<SignalOrder, "createdAt" | "data">): number {

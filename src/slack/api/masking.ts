@@ -1,8 +1,5 @@
-import { within } from "../../core/clock.ts";
-import type { People, Right } from "../../core/domain/actor.ts";
-import { maskedRecords, proseIn, type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
-import type { Spelled } from "../../core/masking/value-masks.ts";
-import type { Settings } from "../../core/settings.ts";
+import { MaskingPolicy } from "../../core/masking/masked-records.js";
+import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Message } from "../views/blocks.ts";
 import { maskedView, proseBehind } from "../views/maskable.ts";
 
@@ -11,26 +8,8 @@ export function isDirect(channel: string): boolean {
   return /^[DUW]/.test(channel);
 }
 
-/** Decides who sees whole values. Every message, modal, Home tab and file passes here on its way to Slack. */
-export class Masking {
-  constructor(
-    private readonly maskFor: Settings["FRAUDLIST_MASK_FOR"],
-    private readonly people: People,
-    private readonly valuesNamedIn: (texts: readonly string[]) => Promise<Spelled[]> = async () => [],
-  ) {}
-
-  /** What it takes to see whole values in private. */
-  get rightToWhole(): Right {
-    return this.maskFor.includes("viewers") ? "change" : "read";
-  }
-
-  /** Someone whose right Slack does not confirm, or not within `waitMs`, sees masks. */
-  async masksPerson(userId: string, waitMs?: number): Promise<boolean> {
-    if (this.maskFor.length === 0) return false;
-    const checking = this.people.check(userId, this.rightToWhole);
-    return (await (waitMs === undefined ? checking : within(waitMs, checking)))?.kind !== "granted";
-  }
-
+/** The core's masking, for Slack's views and channels. Every message, modal, Home tab and file passes here on its way to Slack. */
+export class Masking extends MaskingPolicy {
   masksChannel(channel: string): boolean {
     return this.maskFor.includes("channels") && !isDirect(channel);
   }
@@ -52,15 +31,7 @@ export class Masking {
     return this.masksChannel(channel) ? maskedView(message, await this.valuesNamedIn(proseBehind(message))) : message;
   }
 
-  /** For the rows of a file. */
-  async visibilityOfPerson(userId: string): Promise<Visibility> {
-    return (await this.masksPerson(userId)) ? this.masked : WHOLE;
-  }
-
   visibilityOfChannel(channel: string): Visibility {
     return this.masksChannel(channel) ? this.masked : WHOLE;
   }
-
-  private readonly masked: Visibility = async (records) =>
-    maskedRecords(records, await this.valuesNamedIn(proseIn(records)));
 }

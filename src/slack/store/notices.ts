@@ -1,6 +1,6 @@
 import { sql, type Updateable } from "kysely";
+import { JobQueue } from "../../core/jobs/job.js";
 import { insert } from "../../core/store/insert.ts";
-import { JobQueue } from "../../core/store/jobs.ts";
 import type { Numbered, Schema } from "../../core/store/schema.ts";
 import type { Maybe } from "../views/blocks.ts";
 

@@ -1,7 +1,7 @@
 import { type Generated, sql } from "kysely";
 import type { ErasureReport } from "../../core/domain/erasure.ts";
+import { JobQueue } from "../../core/jobs/job.js";
 import { insert } from "../../core/store/insert.ts";
-import { JobQueue } from "../../core/store/jobs.ts";
 
 /** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
 export interface Post {

@@ -1,7 +1,7 @@
 import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
+import { isSameTime } from "../../core/domain/entry.js";
 import { type Entry, sameList } from "../../core/domain/entry.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
-import { isSameTime } from "../../core/domain/twins.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present } from "./blocks.ts";
 import { actorIdMarkup, count, expiryMarkup, listText, when } from "./words.ts";

@@ -1,4 +1,4 @@
-import { longestOf } from "../../domain/already-listed.ts";
+import { LAG_WINDOW_MS, longestOf } from "../../domain/entry.js";
 import { type Entry, isLive, type NewEntry, outlasts } from "../../domain/entry.ts";
 import { type Failure, isAboutTheEntry, isPassing } from "../../domain/failure.ts";
 import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
@@ -13,7 +13,6 @@ import {
   type Sent,
   type Written,
 } from "../../domain/progress.ts";
-import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
 // What the gateway's answers mean for an item. Pure, like the steps that lead to them.
 

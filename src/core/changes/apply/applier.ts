@@ -1,13 +1,14 @@
 import { LRUCache } from "lru-cache";
-import { alreadyListed, type Seen } from "../../domain/already-listed.ts";
 import { isLong } from "../../domain/change.ts";
+import { LAG_WINDOW_MS } from "../../domain/entry.js";
 import type { List } from "../../domain/entry.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import type { Failure } from "../../domain/failure.ts";
+import type { Seen } from "../../domain/finding.js";
 import { hides } from "../../domain/finding.ts";
+import { alreadyListed } from "../../domain/item.js";
 import { isPlanned, type PlannedItem } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
-import { LAG_WINDOW_MS } from "../../domain/twins.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type LeasedChange, TURN_CHECK_MS } from "../leased-change.ts";

@@ -1,9 +1,9 @@
 import { OutcomeUnknownError, RateLimitedError } from "../../../solidgate/index.ts";
 import { withDeadline } from "../../clock.ts";
-import type { Seen } from "../../domain/already-listed.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Entry, type NewEntry, refOf } from "../../domain/entry.ts";
 import { type Failure, failureOf } from "../../domain/failure.ts";
+import type { Seen } from "../../domain/finding.js";
 import type { PlannedItem } from "../../domain/item.ts";
 import type { Creating, Deleting, MakingRoom } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";

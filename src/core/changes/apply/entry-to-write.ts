@@ -1,4 +1,4 @@
-import { longestOf } from "../../domain/already-listed.ts";
+import { longestOf } from "../../domain/entry.js";
 import { type Entry, isLive, type List, type NewEntry } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
 import { edited, type PlannedItem } from "../../domain/item.ts";

@@ -1,8 +1,10 @@
-import { alreadyListed, longestOf, type Seen, warningsFor } from "../../domain/already-listed.ts";
 import { PATIENCE_MS } from "../../domain/change.ts";
+import { longestOf } from "../../domain/entry.js";
 import { type Entry, hasSameTerms, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
 import type { Failure } from "../../domain/failure.ts";
+import type { Seen } from "../../domain/finding.js";
 import { hides } from "../../domain/finding.ts";
+import { alreadyListed, warningsFor } from "../../domain/item.js";
 import { editOf, type Outcome, type PlannedItem } from "../../domain/item.ts";
 import {
   type BeforeWrite,

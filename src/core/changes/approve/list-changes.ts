@@ -1,7 +1,4 @@
-// A change to the lists is judged when it takes its turn, and again after Retry or a long pause.
-
 import type { Person } from "../../domain/actor.ts";
-import { alreadyListed } from "../../domain/already-listed.ts";
 import {
   isLong,
   isOutstanding,
@@ -13,6 +10,7 @@ import {
 import { type Entry, type List, outlasts, refOf } from "../../domain/entry.ts";
 import { isPassing } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
+import { alreadyListed } from "../../domain/item.js";
 import type { Item, NewItem } from "../../domain/item.ts";
 import { hasMask } from "../../domain/masks.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../domain/policy.ts";
@@ -34,6 +32,7 @@ import {
   withStanding,
 } from "./authorise.ts";
 import { plan } from "./planning.ts";
+// A change to the lists is judged when it takes its turn, and again after Retry or a long pause.
 
 export function listChanges(): ChangeKind<ListRequest> {
   const applier = new Applier();

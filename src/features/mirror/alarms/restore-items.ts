@@ -1,14 +1,13 @@
-// What a Restore writes, and whether that has taken an outside edit back.
-
 import type { ChangeRequest } from "../../../core/domain/change.ts";
+import { areTwins } from "../../../core/domain/entry.js";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
 import { type Item, listsOf, type NewItem, type Outcome } from "../../../core/domain/item.ts";
-import { areTwins } from "../../../core/domain/twins.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Store } from "../../../core/store/store.ts";
 import { type AlarmedEdit, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";
+// What a Restore writes, and whether that has taken an outside edit back.
 
 /** All that an alarm's edits did to one entry, or to one entry and another that took its place. */
 export interface Difference {

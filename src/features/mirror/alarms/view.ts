@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
 import type { Actor } from "../../../core/domain/actor.ts";
+import { isSameTime } from "../../../core/domain/entry.js";
 import { type Entry, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
-import { isSameTime } from "../../../core/domain/twins.ts";
 import {
   actions,
   button,

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
+import { JobQueue } from "../../../core/jobs/job.js";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
-import { JobQueue } from "../../../core/store/jobs.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { SourceState } from "../state.ts";
 

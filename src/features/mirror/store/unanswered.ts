@@ -1,6 +1,6 @@
+import { isSameTime } from "../../../core/domain/entry.js";
 import { type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
 import { masksInWords } from "../../../core/domain/masks.ts";
-import { isSameTime } from "../../../core/domain/twins.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { digestOf } from "../../../core/ids.ts";
 import type { UnansweredWrite } from "../../../core/lists/mirror.ts";

@@ -1,9 +1,7 @@
-// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
-
+import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
 import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
-import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Tables } from "../../../core/store/store.ts";
@@ -15,6 +13,7 @@ import { ROWS_AT_ONCE, type Writer } from "./context.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
 import { latestGatewayTime } from "./window.ts";
+// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
 
 export interface Sighting {
   entries: readonly Entry[];

@@ -1,6 +1,6 @@
+import { LAG_WINDOW_MS } from "../../../core/domain/entry.js";
 import { type Entry, isLive } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
-import { LAG_WINDOW_MS } from "../../../core/domain/twins.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import { pagesOf, type Source, type SourceFilter, versionOf } from "../../../core/lists/gateway.ts";
 import type { Tables } from "../../../core/store/store.ts";

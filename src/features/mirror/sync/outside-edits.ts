@@ -1,12 +1,10 @@
-// Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
-
 import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
+import { areTwins, isSameTime, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
 import { type Entry, isLive, outlasts, refOf } from "../../../core/domain/entry.ts";
 import { NEVER } from "../../../core/domain/expiry.ts";
 import type { NewItem } from "../../../core/domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../../core/domain/policy.ts";
 import { isTestEntry } from "../../../core/domain/test-entries.ts";
-import { areTwins, isSameTime, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
 import { distinct, keyOf } from "../../../core/domain/value.ts";
 import { newId } from "../../../core/ids.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
@@ -15,6 +13,8 @@ import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit }
 import { MirrorTables } from "../store/tables.ts";
 import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
 import { queueAlarm, redrawOutdated } from "./redraw.ts";
+
+// Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
 
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
 type Judgement = "known" | "twin" | "outside";

@@ -1,7 +1,7 @@
+import { LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
 import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { remindAtOf } from "../../../core/domain/own-entry.ts";
-import { LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/twins.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import type { Mirrored } from "../state.ts";
 import { listKeyOf } from "../store/rows.ts";

@@ -1,9 +1,9 @@
-// From when to ask for new entries. `created_at` is by the gateway's clock, which need not agree with the bot's.
+import { LAG_WINDOW_MS } from "../../../core/domain/entry.js";
 import type { Entry } from "../../../core/domain/entry.ts";
 import { HOUR_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
-import { LAG_WINDOW_MS } from "../../../core/domain/twins.ts";
 import type { SourceState } from "../state.ts";
 import type { MirrorEntries } from "../store/entries.ts";
+// From when to ask for new entries. `created_at` is by the gateway's clock, which need not agree with the bot's.
 
 /** For an entry that is stamped some time before it shows, and for gateway servers whose clocks differ. */
 export const OVERLAP_MS = 5 * MINUTE_MS;

@@ -1,6 +1,6 @@
 import { type SelectQueryBuilder, sql } from "kysely";
+import { JobQueue } from "../../../core/jobs/job.js";
 import { insert } from "../../../core/store/insert.ts";
-import { JobQueue } from "../../../core/store/jobs.ts";
 import type { Schema } from "../../../core/store/schema.ts";
 import type { KeptMessage } from "../../../slack/api/messenger.ts";
 import type { SignalOrder } from "../signal.ts";

@@ -1,5 +1,5 @@
+import { JobQueue } from "../../../core/jobs/job.js";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
-import { JobQueue } from "../../../core/store/jobs.ts";
 import type { ReportName } from "../../../solidgate/signal-types.ts";
 
 /** How far one report has been read. */
