@@ -5,11 +5,10 @@ import { Decisions } from "./core/changes/approve/decisions.ts";
 import { ChangeReader } from "./core/changes/change-reader.ts";
 import { EntryButtons } from "./core/changes/submit/entry-buttons.ts";
 import { Intake } from "./core/changes/submit/intake.ts";
-import { housekeeping } from "./core/changes/worker.js";
-import { createWorker } from "./core/changes/worker.ts";
+import { createWorker, housekeeping } from "./core/changes/worker.ts";
 import { type Clock, systemClock, within } from "./core/clock.ts";
 import type { Core } from "./core/core.ts";
-import { ProtectedValues } from "./core/domain/policy.js";
+import { ProtectedValues } from "./core/domain/policy.ts";
 import type { Job } from "./core/jobs/job.ts";
 import { Scheduler } from "./core/jobs/scheduler.ts";
 import { instancesFor } from "./core/lazy.ts";
@@ -19,12 +18,17 @@ import { Finder } from "./core/lists/finder.ts";
 import { Orders } from "./core/lists/orders.ts";
 import { Reader } from "./core/lists/reader.ts";
 import type { Log } from "./core/log.ts";
-import { valuesNamedIn } from "./core/masking/masked-records.js";
+import { valuesNamedIn } from "./core/masking/masked-records.ts";
 import type { Metrics } from "./core/metrics.ts";
 import { healthRoutes, listen, metricsRoutes, portOf, type Routes } from "./core/server.ts";
 import type { Settings } from "./core/settings.ts";
-import { DatabaseInUseError, rewriteOldFile } from "./core/store/migrate.js";
-import { countPendingMigrations, describeOpeningError, migrate } from "./core/store/migrate.ts";
+import {
+  countPendingMigrations,
+  DatabaseInUseError,
+  describeOpeningError,
+  migrate,
+  rewriteOldFile,
+} from "./core/store/migrate.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
 import { FEATURES } from "./features/index.ts";

@@ -3,7 +3,7 @@ import { parseArgs } from "node:util";
 import { openStore } from "../app.ts";
 import { createLog } from "../core/log.ts";
 import { copyStore } from "../core/store/copy.ts";
-import { DatabaseInUseError } from "../core/store/migrate.js";
+import { DatabaseInUseError } from "../core/store/migrate.ts";
 import { sqlitePath } from "../core/store/store.ts";
 import { Teardown } from "../core/teardown.ts";
 import { readEnvironment } from "./environment.ts";

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { ProtectedValues } from "../../src/core/domain/policy.js";
-import { reasonsForApproval } from "../../src/core/domain/policy.ts";
+import { ProtectedValues, reasonsForApproval } from "../../src/core/domain/policy.ts";
 
 const protectedValues = new ProtectedValues([
   "VIP@example.com",

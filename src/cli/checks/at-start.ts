@@ -1,6 +1,6 @@
 import type { Remotes } from "../../app.ts";
 import { isPassing } from "../../core/domain/failure.ts";
-import { probeGateway } from "../../core/lists/access.js";
+import { probeGateway } from "../../core/lists/access.ts";
 import type { Settings } from "../../core/settings.ts";
 import { FEATURES } from "../../features/index.ts";
 import { describeProbe } from "./gateway.ts";

@@ -1,7 +1,7 @@
 import type { Remotes } from "../../app.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
-import { type Probe, probeGateway } from "../../core/lists/access.js";
+import { type Probe, probeGateway } from "../../core/lists/access.ts";
 import { answersTo } from "../../core/lists/catalog.ts";
 import { KEY_SETTINGS, type Settings } from "../../core/settings.ts";
 

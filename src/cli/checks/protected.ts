@@ -1,7 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { fail, pass, type Result } from "../../core/checks.ts";
 import { parseValue } from "../../core/domain/parse-value.ts";
-import { ProtectedValues } from "../../core/domain/policy.js";
+import { ProtectedValues } from "../../core/domain/policy.ts";
 import { quoted } from "../../core/domain/text.ts";
 
 const DOMAIN = /^([\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u;

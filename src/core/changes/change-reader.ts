@@ -1,7 +1,6 @@
 import type { Clock } from "../clock.ts";
 import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_CHANGE } from "../domain/change.ts";
-import { isSameOrTwin } from "../domain/entry.js";
-import { isLive, refOf } from "../domain/entry.ts";
+import { isLive, isSameOrTwin, refOf } from "../domain/entry.ts";
 import { type ChangeWithHistory, traceEntry } from "../domain/entry-history.ts";
 import { isErasure } from "../domain/erasure.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";

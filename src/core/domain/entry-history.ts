@@ -1,7 +1,6 @@
 import type { AuditEvent } from "./audit.ts";
 import type { Change, ChangeSummary } from "./change.ts";
-import { isOneEntry, isSameTime } from "./entry.js";
-import { type Entry, refOf, sameList } from "./entry.ts";
+import { type Entry, isOneEntry, isSameTime, refOf, sameList } from "./entry.ts";
 import type { OwnEntry } from "./own-entry.ts";
 import { keyOf } from "./value.ts";
 

@@ -1,8 +1,7 @@
-import { longestOf } from "./entry.js";
-import { type Entry, isLive, type List, sameList } from "./entry.ts";
+import { type Entry, isLive, type List, longestOf, sameList } from "./entry.ts";
 import { type Expiry, endOf, MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
-import type { Seen } from "./finding.js";
+import type { Seen } from "./finding.ts";
 import { displacedBy, type Progress } from "./progress.ts";
 import type { Value } from "./value.ts";
 

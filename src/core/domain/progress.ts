@@ -1,5 +1,4 @@
-import { longestOf } from "./entry.js";
-import { type Entry, isLive, type NewEntry } from "./entry.ts";
+import { type Entry, isLive, longestOf, type NewEntry } from "./entry.ts";
 import type { Failure } from "./failure.ts";
 import type { Warnings } from "./item.ts";
 // How far one value of a change has got at the gateway. It is stored before each write, so that any worker can carry on.

@@ -1,6 +1,5 @@
 import { type Clock, withDeadline } from "../clock.ts";
-import { isMadeAlike, LAG_WINDOW_MS } from "../domain/entry.js";
-import { type Entry, isLive, refOf } from "../domain/entry.ts";
+import { type Entry, isLive, isMadeAlike, LAG_WINDOW_MS, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import { keyOf, type Value } from "../domain/value.ts";

@@ -1,6 +1,5 @@
 import { sql } from "kysely";
-import { isPassedOverByRule } from "../domain/audit.js";
-import type { AuditEvent, EventType, NewEvent } from "../domain/audit.ts";
+import { type AuditEvent, type EventType, isPassedOverByRule, type NewEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item } from "../domain/item.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";

@@ -1,6 +1,6 @@
 import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysely";
 import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
-import { JobQueue } from "../jobs/job.js";
+import { JobQueue } from "../jobs/job.ts";
 import { insert } from "./insert.ts";
 import type { Job, Schema } from "./schema.ts";
 

@@ -1,6 +1,5 @@
 import { CompiledQuery, type Insertable } from "kysely";
-import { toParameter } from "./schema.js";
-import type { Schema, Session } from "./schema.ts";
+import { type Schema, type Session, toParameter } from "./schema.ts";
 
 /**
  * Inserts rows of one shape, and gives how many were stored. An ack waits for four of these and an import makes

@@ -12,7 +12,7 @@ import {
 } from "kysely";
 import pg from "pg";
 import type { Log } from "../log.ts";
-import { toParameter } from "./schema.js";
+import { toParameter } from "./schema.ts";
 
 const SILENCE_LIMIT_MS = 15_000;
 

@@ -3,8 +3,8 @@ import { dirname } from "node:path";
 import { type Dialect, SqliteAdapter, SqliteDialect, type SqliteStatement } from "kysely";
 import Database from "libsql";
 import { LRUCache } from "lru-cache";
-import { DatabaseInUseError } from "./migrate.js";
-import { toParameter } from "./schema.js";
+import { DatabaseInUseError } from "./migrate.ts";
+import { toParameter } from "./schema.ts";
 
 export function sqliteDialect(path: string): Dialect {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });

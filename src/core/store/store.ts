@@ -10,10 +10,8 @@ import { ChangeTable } from "./changes.ts";
 import { ErasedValueTable } from "./erased-values.ts";
 import { ItemTable } from "./items.ts";
 import { Locks } from "./locks.ts";
-import { RelianceTable } from "./own-entries.js";
-import { OwnEntryTable } from "./own-entries.ts";
-import { jsonColumns } from "./schema.js";
-import type { JobTable, Schema, Session } from "./schema.ts";
+import { OwnEntryTable, RelianceTable } from "./own-entries.ts";
+import { type JobTable, jsonColumns, type Schema, type Session } from "./schema.ts";
 import { ScratchTable } from "./scratch.ts";
 import { TurnTable } from "./turns.ts";
 

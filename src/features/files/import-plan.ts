@@ -4,8 +4,7 @@ import { type Entry, isLive, type List, sameList } from "../../core/domain/entry
 import { endOf } from "../../core/domain/expiry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
-import { alreadyListed, warningsFor } from "../../core/domain/item.js";
-import type { NewItem, Plan } from "../../core/domain/item.ts";
+import { alreadyListed, type NewItem, type Plan, warningsFor } from "../../core/domain/item.ts";
 import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../core/domain/policy.ts";
 import { keyOf } from "../../core/domain/value.ts";

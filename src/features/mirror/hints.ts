@@ -1,5 +1,4 @@
-import { isSameOrTwin } from "../../core/domain/entry.js";
-import { type Entry, isLive } from "../../core/domain/entry.ts";
+import { type Entry, isLive, isSameOrTwin } from "../../core/domain/entry.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
 import { familyKeyOf, likenessOf } from "../../core/domain/similar.ts";
 import { spellingsOf } from "../../core/domain/value.ts";

@@ -1,5 +1,4 @@
-import { areTwins, isSameOrTwin, LAG_WINDOW_MS } from "../../core/domain/entry.js";
-import { type Entry, isLive, refOf } from "../../core/domain/entry.ts";
+import { areTwins, type Entry, isLive, isSameOrTwin, LAG_WINDOW_MS, refOf } from "../../core/domain/entry.ts";
 import type { OwnWrites } from "../../core/lists/mirror.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { type Edit, hasSameEffect, type SourceState } from "./state.ts";

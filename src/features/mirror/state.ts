@@ -1,5 +1,4 @@
-import { isSameTime } from "../../core/domain/entry.js";
-import { type Entry, type List, sameList } from "../../core/domain/entry.ts";
+import { type Entry, isSameTime, type List, sameList } from "../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 

@@ -1,7 +1,6 @@
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
-import { isSameOrTwin } from "../../core/domain/entry.js";
-import { isLive, refOf } from "../../core/domain/entry.ts";
+import { isLive, isSameOrTwin, refOf } from "../../core/domain/entry.ts";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import { hides } from "../../core/domain/finding.ts";

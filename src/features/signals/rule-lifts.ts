@@ -1,6 +1,5 @@
 import type { AuditEvent } from "../../core/domain/audit.ts";
-import { isSameOrTwin } from "../../core/domain/entry.js";
-import { type Entry, isLive, outlasts } from "../../core/domain/entry.ts";
+import { type Entry, isLive, isSameOrTwin, outlasts } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { SignalOrder } from "./signal.ts";

@@ -1,8 +1,14 @@
 import { z } from "zod";
-import { type Duration, parseDuration } from "../../core/domain/expiry.js";
-import { fieldNamed } from "../../core/domain/fields.js";
-import { intervalOrOff, names, type Settings, type SettingsGroup, secret } from "../../core/settings.js";
-import type { SettingsOf } from "../../core/settings.ts";
+import { type Duration, parseDuration } from "../../core/domain/expiry.ts";
+import { fieldNamed } from "../../core/domain/fields.ts";
+import {
+  intervalOrOff,
+  names,
+  type Settings,
+  type SettingsGroup,
+  type SettingsOf,
+  secret,
+} from "../../core/settings.ts";
 import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.js";
 import type { Field } from "../../solidgate/types.js";
 import type { WebhookKeys } from "../../solidgate/webhooks.ts";

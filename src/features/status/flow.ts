@@ -1,5 +1,5 @@
 import { within } from "../../core/clock.ts";
-import { probeGateway } from "../../core/lists/access.js";
+import { probeGateway } from "../../core/lists/access.ts";
 import { VERSION } from "../../core/version.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { present } from "../../slack/views/blocks.ts";

@@ -1,6 +1,6 @@
 import type { Backlog } from "../../core/changes/change-reader.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
-import type { Probe } from "../../core/lists/access.js";
+import type { Probe } from "../../core/lists/access.ts";
 import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import type { StatusLine } from "../../slack/feature.ts";
 import type { Undelivered } from "../../slack/store/notices.ts";

@@ -11,8 +11,7 @@ import { type Post, PostTable } from "../store/posts.ts";
 import { announceChange } from "./change-notices.ts";
 import { GIVE_UP_AFTER_MS } from "./outbox.ts";
 import { NotItsTurnError, Pacing, POST_EVERY_MS } from "./pacing.ts";
-import { NoMessageYetError } from "./poster.js";
-import { needsAnotherPlace, Poster } from "./poster.ts";
+import { NoMessageYetError, needsAnotherPlace, Poster } from "./poster.ts";
 
 export type NoticeHandlers = {
   [Kind in keyof FeatureNotices]?: (services: Services, notice: FeatureNotice<Kind>, poster: Poster) => Promise<void>;

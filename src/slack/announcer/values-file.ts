@@ -10,8 +10,7 @@ import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Needs } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
 import { failureText } from "../views/results.ts";
-import { NoMessageYetError } from "./poster.js";
-import { needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
+import { NoMessageYetError, needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
 
 type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "masking">;
 

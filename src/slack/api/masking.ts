@@ -1,5 +1,4 @@
-import { MaskingPolicy } from "../../core/masking/masked-records.js";
-import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
+import { MaskingPolicy, type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Message } from "../views/blocks.ts";
 import { maskedView, proseBehind } from "../views/maskable.ts";
 

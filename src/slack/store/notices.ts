@@ -1,5 +1,5 @@
 import { sql, type Updateable } from "kysely";
-import { JobQueue } from "../../core/jobs/job.js";
+import { JobQueue } from "../../core/jobs/job.ts";
 import { insert } from "../../core/store/insert.ts";
 import type { Numbered, Schema } from "../../core/store/schema.ts";
 import type { Maybe } from "../views/blocks.ts";

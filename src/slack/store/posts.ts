@@ -1,6 +1,6 @@
 import { type Generated, sql } from "kysely";
 import type { ErasureReport } from "../../core/domain/erasure.ts";
-import { JobQueue } from "../../core/jobs/job.js";
+import { JobQueue } from "../../core/jobs/job.ts";
 import { insert } from "../../core/store/insert.ts";
 
 /** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */

@@ -1,6 +1,5 @@
 import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
-import { isSameTime } from "../../core/domain/entry.js";
-import { type Entry, sameList } from "../../core/domain/entry.ts";
+import { type Entry, isSameTime, sameList } from "../../core/domain/entry.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present } from "./blocks.ts";

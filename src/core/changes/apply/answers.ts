@@ -1,5 +1,4 @@
-import { LAG_WINDOW_MS, longestOf } from "../../domain/entry.js";
-import { type Entry, isLive, type NewEntry, outlasts } from "../../domain/entry.ts";
+import { type Entry, isLive, LAG_WINDOW_MS, longestOf, type NewEntry, outlasts } from "../../domain/entry.ts";
 import { type Failure, isAboutTheEntry, isPassing } from "../../domain/failure.ts";
 import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
 import {

@@ -1,13 +1,10 @@
 import { LRUCache } from "lru-cache";
 import { isLong } from "../../domain/change.ts";
-import { LAG_WINDOW_MS } from "../../domain/entry.js";
-import type { List } from "../../domain/entry.ts";
+import { LAG_WINDOW_MS, type List } from "../../domain/entry.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import type { Failure } from "../../domain/failure.ts";
-import type { Seen } from "../../domain/finding.js";
-import { hides } from "../../domain/finding.ts";
-import { alreadyListed } from "../../domain/item.js";
-import { isPlanned, type PlannedItem } from "../../domain/item.ts";
+import { hides, type Seen } from "../../domain/finding.ts";
+import { alreadyListed, isPlanned, type PlannedItem } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";

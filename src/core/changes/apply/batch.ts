@@ -3,7 +3,7 @@ import { withDeadline } from "../../clock.ts";
 import { isLong } from "../../domain/change.ts";
 import { type Entry, type NewEntry, refOf } from "../../domain/entry.ts";
 import { type Failure, failureOf } from "../../domain/failure.ts";
-import type { Seen } from "../../domain/finding.js";
+import type { Seen } from "../../domain/finding.ts";
 import type { PlannedItem } from "../../domain/item.ts";
 import type { Creating, Deleting, MakingRoom } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";

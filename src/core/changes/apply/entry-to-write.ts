@@ -1,5 +1,4 @@
-import { longestOf } from "../../domain/entry.js";
-import { type Entry, isLive, type List, type NewEntry } from "../../domain/entry.ts";
+import { type Entry, isLive, type List, longestOf, type NewEntry } from "../../domain/entry.ts";
 import { endOf } from "../../domain/expiry.ts";
 import { edited, type PlannedItem } from "../../domain/item.ts";
 import { parseValue } from "../../domain/parse-value.ts";

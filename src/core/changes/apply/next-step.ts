@@ -1,11 +1,17 @@
 import { PATIENCE_MS } from "../../domain/change.ts";
-import { longestOf } from "../../domain/entry.js";
-import { type Entry, hasSameTerms, isLive, type NewEntry, outlasts, refOf, sameList } from "../../domain/entry.ts";
+import {
+  type Entry,
+  hasSameTerms,
+  isLive,
+  longestOf,
+  type NewEntry,
+  outlasts,
+  refOf,
+  sameList,
+} from "../../domain/entry.ts";
 import type { Failure } from "../../domain/failure.ts";
-import type { Seen } from "../../domain/finding.js";
-import { hides } from "../../domain/finding.ts";
-import { alreadyListed, warningsFor } from "../../domain/item.js";
-import { editOf, type Outcome, type PlannedItem } from "../../domain/item.ts";
+import { hides, type Seen } from "../../domain/finding.ts";
+import { alreadyListed, editOf, type Outcome, type PlannedItem, warningsFor } from "../../domain/item.ts";
 import {
   type BeforeWrite,
   type Confirming,
@@ -21,7 +27,7 @@ import { newId } from "../../ids.ts";
 import { abandon, editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, waitsOut, writtenOutcome } from "./answers.ts";
 import { entryToWrite, listToWrite } from "./entry-to-write.ts";
 import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
-import { resultsOf } from "./unanswered.js";
+import { resultsOf } from "./unanswered.ts";
 // Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
 // worker that picks the item up after a crash comes to the same decision.
 

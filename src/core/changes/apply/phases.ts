@@ -1,5 +1,4 @@
-import { longestOf } from "../../domain/entry.js";
-import { type Entry, isLive, refOf } from "../../domain/entry.ts";
+import { type Entry, isLive, longestOf, refOf } from "../../domain/entry.ts";
 import type { Outcome, PlannedItem } from "../../domain/item.ts";
 import type { Attempts, Checking, Deleting, Deletions, Progress, Sent, Written } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";

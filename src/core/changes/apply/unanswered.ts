@@ -1,5 +1,5 @@
 import { type Entry, isLive, refOf, sameList } from "../../domain/entry.ts";
-import type { Seen } from "../../domain/finding.js";
+import type { Seen } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { masksInWords } from "../../domain/masks.ts";
 import { isBeforeWrite, type Progress, type Sent } from "../../domain/progress.ts";

@@ -5,7 +5,7 @@ import { type Change, cameToNothing, isLong, isOutstanding, MAX_VALUES } from ".
 import { isErasure } from "../../domain/erasure.ts";
 import { createdCount } from "../../domain/item.ts";
 import type { Tables } from "../../store/store.ts";
-import { turnsOf } from "../../store/turns.js";
+import { turnsOf } from "../../store/turns.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
 import { type Click, type Clicker, decide, type Objection, objectionToTakingBack } from "../decide.ts";
 import { applyTransition } from "../events.ts";

@@ -10,8 +10,7 @@ import {
 import { type Entry, type List, outlasts, refOf } from "../../domain/entry.ts";
 import { isPassing } from "../../domain/failure.ts";
 import { hides } from "../../domain/finding.ts";
-import { alreadyListed } from "../../domain/item.js";
-import type { Item, NewItem } from "../../domain/item.ts";
+import { alreadyListed, type Item, type NewItem } from "../../domain/item.ts";
 import { hasMask } from "../../domain/masks.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../domain/policy.ts";
 import { hasBegun } from "../../domain/progress.ts";

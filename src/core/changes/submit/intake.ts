@@ -7,7 +7,7 @@ import { countArrival } from "../../jobs/give-way.ts";
 import type { Log } from "../../log.ts";
 import { groupCommit } from "../../store/group-commit.ts";
 import type { Store, Tables } from "../../store/store.ts";
-import { turnsOf, type ValueQueueSlot } from "../../store/turns.js";
+import { turnsOf, type ValueQueueSlot } from "../../store/turns.ts";
 import { ackDeadline, recordInTime } from "../ack-deadline.ts";
 
 export type Asker = Pick<Change, "deliveryKey" | "actor" | "origin">;

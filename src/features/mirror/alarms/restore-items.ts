@@ -1,6 +1,5 @@
 import type { ChangeRequest } from "../../../core/domain/change.ts";
-import { areTwins } from "../../../core/domain/entry.js";
-import { type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
+import { areTwins, type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
 import { type Item, listsOf, type NewItem, type Outcome } from "../../../core/domain/item.ts";
 import { keyOf } from "../../../core/domain/value.ts";

@@ -1,7 +1,6 @@
 import type { Button } from "@slack/types";
 import type { Actor } from "../../../core/domain/actor.ts";
-import { isSameTime } from "../../../core/domain/entry.js";
-import { type Entry, sameList } from "../../../core/domain/entry.ts";
+import { type Entry, isSameTime, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
 import {
   actions,

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
-import { JobQueue } from "../../../core/jobs/job.js";
+import { JobQueue } from "../../../core/jobs/job.ts";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { SourceState } from "../state.ts";

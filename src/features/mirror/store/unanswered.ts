@@ -1,5 +1,4 @@
-import { isSameTime } from "../../../core/domain/entry.js";
-import { type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
+import { isSameTime, type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
 import { masksInWords } from "../../../core/domain/masks.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { digestOf } from "../../../core/ids.ts";

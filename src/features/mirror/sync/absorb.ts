@@ -1,5 +1,14 @@
-import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
-import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
+import {
+  areTwins,
+  type Entry,
+  isLive,
+  isOneEntry,
+  isSameOrTwin,
+  LAG_WINDOW_MS,
+  type List,
+  mayBeTwins,
+  refOf,
+} from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
 import { keyOf } from "../../../core/domain/value.ts";

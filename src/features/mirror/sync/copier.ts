@@ -1,5 +1,4 @@
-import { LAG_WINDOW_MS } from "../../../core/domain/entry.js";
-import { type Entry, isLive } from "../../../core/domain/entry.ts";
+import { type Entry, isLive, LAG_WINDOW_MS } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import { pagesOf, type Source, type SourceFilter, versionOf } from "../../../core/lists/gateway.ts";

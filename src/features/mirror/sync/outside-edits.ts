@@ -1,6 +1,14 @@
 import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
-import { areTwins, isSameTime, LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
-import { type Entry, isLive, outlasts, refOf } from "../../../core/domain/entry.ts";
+import {
+  areTwins,
+  type Entry,
+  isLive,
+  isSameTime,
+  LAG_WINDOW_MS,
+  mayBeTwins,
+  outlasts,
+  refOf,
+} from "../../../core/domain/entry.ts";
 import { NEVER } from "../../../core/domain/expiry.ts";
 import type { NewItem } from "../../../core/domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../../core/domain/policy.ts";

@@ -1,5 +1,4 @@
-import { LAG_WINDOW_MS, mayBeTwins } from "../../../core/domain/entry.js";
-import { type Entry, isLive, type List, refOf } from "../../../core/domain/entry.ts";
+import { type Entry, isLive, LAG_WINDOW_MS, type List, mayBeTwins, refOf } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { remindAtOf } from "../../../core/domain/own-entry.ts";
 import type { Tables } from "../../../core/store/store.ts";

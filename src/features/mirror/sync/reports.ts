@@ -1,6 +1,5 @@
 import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
-import { areTwins, isOneEntry, isSameOrTwin, LAG_WINDOW_MS } from "../../../core/domain/entry.js";
-import { type Entry, refOf } from "../../../core/domain/entry.ts";
+import { areTwins, type Entry, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, refOf } from "../../../core/domain/entry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { hasSameEffect, type NoticedEdit } from "../state.ts";

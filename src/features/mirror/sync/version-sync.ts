@@ -1,8 +1,7 @@
 import { backoffMs } from "../../../core/clock.ts";
 import { type List, V1_LISTS } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
-import { RECENT_MS } from "../../../core/lists/gateway.js";
-import type { CallOptions, Source } from "../../../core/lists/gateway.ts";
+import { type CallOptions, RECENT_MS, type Source } from "../../../core/lists/gateway.ts";
 import { RateLimiter } from "../../../solidgate/rate-limiter.ts";
 import type { SourceState } from "../state.ts";
 import { MirrorTables } from "../store/tables.ts";

@@ -1,5 +1,4 @@
-import { LAG_WINDOW_MS } from "../../../core/domain/entry.js";
-import type { Entry } from "../../../core/domain/entry.ts";
+import { type Entry, LAG_WINDOW_MS } from "../../../core/domain/entry.ts";
 import { HOUR_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
 import type { SourceState } from "../state.ts";
 import type { MirrorEntries } from "../store/entries.ts";

@@ -1,5 +1,5 @@
 import { type SelectQueryBuilder, sql } from "kysely";
-import { JobQueue } from "../../../core/jobs/job.js";
+import { JobQueue } from "../../../core/jobs/job.ts";
 import { insert } from "../../../core/store/insert.ts";
 import type { Schema } from "../../../core/store/schema.ts";
 import type { KeptMessage } from "../../../slack/api/messenger.ts";

@@ -1,4 +1,4 @@
-import { JobQueue } from "../../../core/jobs/job.js";
+import { JobQueue } from "../../../core/jobs/job.ts";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { ReportName } from "../../../solidgate/signal-types.ts";
 

@@ -1,4 +1,3 @@
-import { weekdayNamed } from "../../../core/domain/expiry.js";
 import {
   DAY_MS,
   type Duration,
@@ -8,6 +7,7 @@ import {
   parseDuration,
   resolveExpiry,
   type TypedExpiry,
+  weekdayNamed,
 } from "../../../core/domain/expiry.ts";
 import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
 import { quoted } from "../../../core/domain/text.ts";
