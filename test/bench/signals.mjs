@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLog } from "../../dist/core/log.js";
 import { Store } from "../../dist/core/store/store.js";
-import { SignalTables } from "../../dist/features/signals/store/tables.js";
+import { SignalOrderTable } from "../../dist/features/signals/store/orders.js";
 import { WEBHOOK_ENV } from "../../dist/sandbox/solidgate/index.js";
 import { roundTrips } from "./latency.mjs";
 import { atRate, CHANNEL, DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
@@ -47,8 +47,8 @@ function flood(report, database) {
     // None is sent twice, so one that was refused counts as lost.
     const store = await Store.open(settings.DATABASE_URL, createLog("silent"));
     const kept = await store
-      .of(SignalTables)
-      .signalOrders.countOpen()
+      .of(SignalOrderTable)
+      .countOpen()
       .finally(() => store.close());
     const sent = FLOOD.signals.toLocaleString("en");
     report.limit(`Signals lost of ${sent} at 200 a second, on ${database}`, FLOOD.signals - kept, "", 0);

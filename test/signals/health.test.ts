@@ -1,12 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { isRefusing, unreadableRows } from "../../src/features/signals/health.ts";
-import { SignalHealthNotes } from "../../src/features/signals/store/health.ts";
+import { isRefusing, readHealth, unreadableRows } from "../../src/features/signals/health.ts";
 import { deliver, signed } from "../../src/sandbox/solidgate/signals.ts";
 import { DATABASES } from "../support/databases.ts";
 import { DAY, found, HOUR, MINUTE } from "../support/world.ts";
 import { signalOf, startSignals } from "./support.ts";
 
-const healthOf = (rig) => new SignalHealthNotes(rig.store).read();
+const healthOf = (rig) => readHealth(rig.store);
 const refusing = async (rig) =>
   (await healthOf(rig)).webhooks
     .filter((each) => isRefusing(each, rig.clock.now()))

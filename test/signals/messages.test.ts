@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { SignalTables } from "../../src/features/signals/store/tables.ts";
+import { SignalOrderTable } from "../../src/features/signals/store/orders.ts";
 import { deliver, signed } from "../../src/sandbox/solidgate/signals.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, TEAM, textOf, WORK } from "../support/world.ts";
@@ -206,9 +206,9 @@ test("a webhook that is forged, too large, unreadable or of no use stores nothin
     signed("v2", '{"event_type":"ANTIFRAUD_RESULT_CREATED","data":{}}'),
   ];
   expect(await Promise.all(deliveries.map((each) => deliver(port, each)))).toEqual([401, 401, 413, 400, 200, 200]);
-  expect(await rig.store.of(SignalTables).signalOrders.countOpen()).toBe(0);
+  expect(await rig.store.of(SignalOrderTable).countOpen()).toBe(0);
   expect(await deliver(port, alert)).toBe(200);
-  expect(await rig.store.of(SignalTables).signalOrders.countOpen()).toBe(1);
+  expect(await rig.store.of(SignalOrderTable).countOpen()).toBe(1);
 });
 
 test("without a channel there is no route, no call and nothing on Home", async () => {

@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from "vitest";
 import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
-import { SignalTables } from "../../src/features/signals/store/tables.ts";
+import { SignalOrderTable } from "../../src/features/signals/store/orders.ts";
 import { erase } from "../privacy/traces.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, textOf, WORK } from "../support/world.ts";
@@ -207,7 +207,7 @@ test("/block order closes that order's signal, and Undo opens it again", async (
   await rig.operator.seesModal(/Values to block/);
   await rig.operator.submit();
   const message = await rig.shown(1, /Blocked by.*U0OPERATOR.*blocked 2 values/s);
-  expect([buttonsOf(message), await rig.store.of(SignalTables).signalOrders.countOpen()]).toEqual([[], 0]);
+  expect([buttonsOf(message), await rig.store.of(SignalOrderTable).countOpen()]).toEqual([[], 0]);
   await rig.operator.click(await found(() => rig.posts().find((each) => buttonsOf(each).includes("Undo"))), "Undo");
   expect(buttonsOf(await rig.shown(1, /undid the block/))).toEqual(["Block…", "Dismiss"]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { SignalTables } from "../../src/features/signals/store/tables.ts";
+import { SignalOrderTable } from "../../src/features/signals/store/orders.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
 import { orderOf, RULES, signalOf, startSignals } from "./support.ts";
@@ -46,7 +46,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.idle();
     expect(rig.gateway.entries()).toHaveLength(5);
     expect(rig.posts().filter((each) => /reached their limit/.test(textOf(each)))).toMatchObject([{ channel: TEAM }]);
-    expect(await rig.store.of(SignalTables).signalOrders.countOpen()).toBe(4);
+    expect(await rig.store.of(SignalOrderTable).countOpen()).toBe(4);
 
     rig.advance(HOUR + MINUTE);
     await rig.send(signalOf("fraud_alert", 7));

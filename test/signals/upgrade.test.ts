@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
 import { up } from "../../src/core/store/migrations/011-rules-by-signal.ts";
-import { SignalTables } from "../../src/features/signals/store/tables.ts";
+import { SignalOrderTable } from "../../src/features/signals/store/orders.ts";
 import { DATABASES } from "../support/databases.ts";
 import { orderOf, RULES, signalOf, startSignals } from "./support.ts";
 
@@ -48,7 +48,7 @@ describe.each(DATABASES)("on %s, after an upgrade from 0.2", (database) => {
     await rig.send(signalOf("chargeback", 1));
     await rig.idle();
     expect([await rig.ruleChanges(), rig.values("reject")]).toEqual([2, ["buyer1@example.com", "card-1"]]);
-    expect((await rig.store.of(SignalTables).signalOrders.open(1)).length).toBe(0);
+    expect((await rig.store.of(SignalOrderTable).open(1)).length).toBe(0);
   });
 
   test("a chargeback that 0.2 passed over is not acted on at its next stage", async () => {

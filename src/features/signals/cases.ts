@@ -1,13 +1,20 @@
-import type { Tables } from "../../core/store/store.ts";
+import type { Services } from "../../slack/services.ts";
 import type { SignalCase, SignalOrder } from "./signal.ts";
 import { withoutOthersChanges } from "./standing.ts";
-import { SignalTables } from "./store/tables.ts";
+import { SignalOrderTable } from "./store/orders.ts";
+import { SignalTable } from "./store/signals.ts";
 
-export async function caseOf(tables: Tables, order: SignalOrder): Promise<SignalCase> {
+export async function caseOf({ store, v1 }: Services, order: SignalOrder): Promise<SignalCase> {
+  const table = store.of(SignalTable);
   const [signals, values, changes] = await Promise.all([
-    tables.of(SignalTables).signals.ofOrders([order.id]),
-    tables.of(SignalTables).signals.valuesOf(order.id),
-    tables.of(SignalTables).signals.changesOf(order.id),
+    table.ofOrders([order.id]),
+    table.valuesOf(order.id),
+    table.changesOf(order.id),
   ]);
-  return withoutOthersChanges({ order, signals, values, changes });
+  return withoutOthersChanges({ order, signals, values, changes, isUnreadable: order.data === null && !v1 });
+}
+
+export async function findCase(services: Services, id: string): Promise<SignalCase | undefined> {
+  const order = await services.store.of(SignalOrderTable).get(id);
+  return order && caseOf(services, order);
 }

@@ -6,39 +6,34 @@ import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Settings } from "../../core/settings.ts";
 import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { webhookKeysOf } from "./settings.js";
+import { webhookKeysOf } from "./settings.ts";
 import { reportNoun } from "./words.ts";
 
+/** Settings that are each valid, but that together do less than they seem to; and whether the reports can be read. */
 export async function checkSignals(
   settings: Settings,
   v1: SolidgateV1 | undefined,
   mayCall: boolean,
 ): Promise<Result[]> {
-  const isPolled = mayCall && settings.FRAUDLIST_SIGNALS_POLL !== null && v1?.hasReports;
-  const reports = isPolled ? await Promise.all(REPORT_NAMES.map((name) => checkReport(v1, name))) : [];
-  return [...checkSignalSettings(settings, v1), ...reports];
-}
-
-/** Settings that are each valid, but that together do less than they seem to. This calls nothing. */
-function checkSignalSettings(settings: Settings, v1: SolidgateV1 | undefined): Result[] {
-  const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
-  const hasWebhooks = webhookKeysOf(settings) !== undefined;
-
   const results: Result[] = [];
   const wantsPolling = settings.FRAUDLIST_SIGNALS_POLL !== null;
+  const isPolled = wantsPolling && v1?.hasReports;
   if (!v1) {
     const text =
       "Without SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY the bot cannot read reports or a signal's order";
-    results.push(hasRules ? fail(`${text}, so rules block nothing.`) : warn(`${text}.`));
+    results.push(
+      settings.FRAUDLIST_AUTO_BLOCK.length > 0 ? fail(`${text}, so rules block nothing.`) : warn(`${text}.`),
+    );
   } else if (wantsPolling && !v1.hasReports) {
     results.push(warn("SOLIDGATE_PAY_URL is changed, so the reports are not read. Set SOLIDGATE_REPORTS_URL."));
   }
-  if (!hasWebhooks && !(wantsPolling && v1?.hasReports))
+  if (!webhookKeysOf(settings) && !isPolled)
     results.push(
       fail(
         "FRAUDLIST_SIGNALS_CHANNEL is set, but no signal can arrive. Let the bot poll the reports, or set a webhook secret.",
       ),
     );
+  if (mayCall && isPolled) results.push(...(await Promise.all(REPORT_NAMES.map((name) => checkReport(v1, name)))));
   return results;
 }
 

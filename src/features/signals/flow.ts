@@ -1,37 +1,37 @@
+// The buttons on a signal's message, on a summary and on Home.
+
 import type { HomeView } from "@slack/types";
-import { readInTime } from "../../core/changes/ack-deadline.ts";
-import { within } from "../../core/clock.ts";
+import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
+import { personEvent } from "../../core/domain/audit.ts";
+import { DAY_MS } from "../../core/domain/expiry.ts";
 import { ok, type Parsed } from "../../core/domain/parsed.ts";
-import type { OrderDetails } from "../../core/lists/orders.ts";
-import type { StatusLine } from "../../slack/feature.ts";
+import { type OrderDetails, orderName } from "../../core/lists/orders.ts";
+import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
 import type { Services } from "../../slack/services.ts";
-import { type Message, present } from "../../slack/views/blocks.ts";
+import type { Message } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
-import { unwell } from "../../slack/views/words.ts";
 import { offerOrder } from "../lookup/index.ts";
-import { SignalInbox } from "./inbox.ts";
-import { leadingReport, type SignalCase } from "./signal.ts";
-import { healthLines } from "./views/health.ts";
-import { MOST_SIGNALS_ON_HOME, withOpenSignals } from "./views/lists.ts";
+import { caseOf, findCase } from "./cases.ts";
+import { noticeOf, queueRedraw } from "./recorder.ts";
+import { leadingReport, type SignalCase, type SignalOrder } from "./signal.ts";
+import { SignalOrderTable } from "./store/orders.ts";
+import { SignalTable } from "./store/signals.ts";
+import { MOST_SIGNALS_ON_HOME, ROWS_PER_PAGE, withOpenSignals } from "./views/lists.ts";
 import { alreadyClosedView, signalView } from "./views/signal.ts";
 import { signalNote } from "./words.ts";
 
-// The buttons on a signal's message, on a summary and on Home.
-
-const CHANNEL_WAIT_MS = 1_500;
 const NO_RECORD = refusedView("The bot has no record of that signal.");
 
 export function blockSignalled(interaction: Interaction, id: string): Promise<void> {
-  const { of, orders } = interaction.services;
-  const signals = of(SignalInbox);
+  const { services } = interaction;
   return offerOrder(interaction, async () => {
-    const known = (await readInTime(signals.get(id))) ?? (await interaction.end(NO_RECORD));
-    const order = storedOrder(known) ?? (await orders.read(known.order.orderId));
+    const known = (await readInTime(findCase(services, id))) ?? (await interaction.end(NO_RECORD));
+    const order = storedOrder(known) ?? (await services.orders.read(known.order.orderId));
     if (!order.ok) return interaction.end(problemView(order.problem));
     // The block is confirmed in the signal's thread, even if it was asked for on Home.
-    const message = await signals.messageOf(known.order);
+    const message = await messageOf(services, known.order);
     if (message)
       interaction.place = { ...interaction.place, channel: message.channel, thread: message.thread, threadIsNew: true };
     const report = leadingReport(known.signals);
@@ -41,43 +41,57 @@ export function blockSignalled(interaction: Interaction, id: string): Promise<vo
 
 export async function dismissSignalled(interaction: Interaction, id: string): Promise<void> {
   const person = await interaction.admit();
-  const result = await interaction.services.of(SignalInbox).dismiss(id, person, interaction.delivery.key);
+  const { store } = interaction.services;
+  const order = await readInTime(store.of(SignalOrderTable).get(id));
+  if (order === undefined) return interaction.reply(NO_RECORD);
+  const at = interaction.now;
+  const { closedAlready } = await recordInTime(store, async (tables) => {
+    const orders = tables.of(SignalOrderTable);
+    // A late redelivery of the click must not dismiss a signal that has come since.
+    if (!(await tables.scratch.put(`dismiss:${interaction.delivery.key}`, {}, at + DAY_MS))) return {};
+    if (!(await orders.dismiss(id, person.id, at))) return { closedAlready: (await orders.get(id)) ?? order };
+    const note = `signals of order ${orderName(order.orderId)}`;
+    await tables.audit.append([personEvent("dismissed", { at, actorId: person.id, actorEmail: person.email, note })]);
+    await queueRedraw(tables, noticeOf(order), at);
+    return {};
+  });
   await interaction.ack();
-  if (result === undefined) await interaction.reply(NO_RECORD);
-  else if (result.wasClosed) await interaction.reply(alreadyClosedView(result.order));
+  if (closedAlready) await interaction.reply(alreadyClosedView(closedAlready));
 }
 
 /** The summary is one message, so it turns for everyone. */
 export async function turnSummaryPage(interaction: Interaction, { id, page }: PageTurn): Promise<void> {
-  if (!(await interaction.services.of(SignalInbox).turnPage(id, page))) await interaction.reply(NO_RECORD);
+  const isTurned = await recordInTime(interaction.services.store, async (tables) => {
+    const size = await tables.of(SignalOrderTable).sizeOfSummary(id);
+    if (!Number.isInteger(page) || page < 0 || page * ROWS_PER_PAGE >= size) return false;
+    await tables.of(SignalTable).updateSummary(id, { page });
+    await queueRedraw(tables, { kind: "signal_summary", id }, interaction.now);
+    return true;
+  });
+  if (!isTurned) await interaction.reply(NO_RECORD);
 }
 
 export async function drawSignal({ services, viewing }: Interaction, id: string): Promise<Message | undefined> {
-  const known = await services.of(SignalInbox).get(id);
+  const known = await findCase(services, id);
   return known && signalView(known, new Map(), viewing.prefix);
 }
 
 export async function addOpenSignals(interaction: Interaction, home: HomeView): Promise<HomeView> {
-  const { of, workspace } = interaction.services;
-  const signals = of(SignalInbox);
-  const { cases, total } = await signals.open(MOST_SIGNALS_ON_HOME);
+  const { services } = interaction;
+  const table = services.store.of(SignalOrderTable);
+  const [orders, total] = await Promise.all([table.open(MOST_SIGNALS_ON_HOME), table.countOpen()]);
   const rows = await Promise.all(
-    cases.map(async (known) => ({ known, url: await workspace.linkTo(await signals.messageOf(known.order)) })),
+    orders.map(async (order) => ({
+      known: await caseOf(services, order),
+      url: await services.workspace.linkTo(await messageOf(services, order)),
+    })),
   );
   return withOpenSignals(home, { rows, total, canAct: (await interaction.check("change")).kind === "granted" });
 }
 
-export async function statusOfSignals({ of, workspace, settings, clock }: Services): Promise<StatusLine[]> {
-  const { FRAUDLIST_SIGNALS_CHANNEL: channel = "", FRAUDLIST_SIGNALS_POLL: everyMs } = settings;
-  const [problem, health] = await Promise.all([
-    // Slack being down must not hide what the database says.
-    within(
-      CHANNEL_WAIT_MS,
-      workspace.problemWith(channel, "FRAUDLIST_SIGNALS_CHANNEL").catch(() => null),
-    ),
-    of(SignalInbox).health(),
-  ]);
-  return present([problem && unwell(problem), ...healthLines(health, everyMs ?? 0, clock.now())]);
+/** The order's own message, or its summary's. */
+async function messageOf({ store }: Services, { message, summaryId }: SignalOrder): Promise<KeptMessage | null> {
+  return summaryId === null ? message : ((await store.of(SignalTable).summary(summaryId))?.message ?? null);
 }
 
 function storedOrder({ order: { orderId, data }, values }: SignalCase): Parsed<OrderDetails> | null {

@@ -1,19 +1,18 @@
 import { backoffMs } from "../../core/clock.ts";
-import type { Core } from "../../core/core.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import { type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
+import type { Services } from "../../slack/services.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import { eachPage } from "../../solidgate/paging.ts";
 import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
-import { MAX_IN_A_COMMIT, type Recorder } from "./recorder.ts";
+import { noteHealth } from "./health.ts";
+import { MAX_IN_A_COMMIT, Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
-import { SignalHealthNotes } from "./store/health.ts";
-import type { ReportCursor } from "./store/reports.ts";
-import { SignalTables } from "./store/tables.ts";
+import { type ReportCursor, SignalReportTable } from "./store/reports.ts";
 
-export const FIRST_LOOK_BACK_MS = DAY_MS;
+const FIRST_LOOK_BACK_MS = DAY_MS;
 /** A row shows in a report about an hour after its own time. This allows for a far worse day. */
 const REREAD_MS = 6 * HOUR_MS;
 /** Solidgate's other reports stop at 36 days. */
@@ -28,47 +27,43 @@ interface Streak extends Pick<ReportCursor, "readUntil"> {
   attempts: number;
 }
 
-export interface PollerNeeds extends Pick<Core, "store" | "clock" | "log"> {
-  v1: SolidgateV1;
-  recorder: Recorder;
-  everyMs: number;
-}
-
 /** Reads each report by itself, so that one which fails holds up no other. A cursor moves only past what is stored. */
-export function createPoller(needs: PollerNeeds): LeasedJob<ReportCursor> {
-  const { store, clock, log, everyMs } = needs;
+export async function pollerJobs(services: Services): Promise<LeasedJob<ReportCursor>[]> {
+  const { store, clock, log, v1 } = services;
+  const everyMs = services.settings.FRAUDLIST_SIGNALS_POLL;
+  if (everyMs === null || !v1?.hasReports) return [];
+  const queue = store.of(SignalReportTable);
+  await queue.begin(REPORT_NAMES, clock.now() - FIRST_LOOK_BACK_MS, clock.now());
   const streaks = new Map<ReportName, Streak>();
 
-  async function work(cursor: ReportCursor, lease: Lease): Promise<void> {
+  const work = async (cursor: ReportCursor, lease: Lease): Promise<void> => {
     const { id: report, startsAt, readUntil } = cursor;
     const now = clock.now();
     const from = Math.max(startsAt, Math.min(readUntil ?? 0, now) - REREAD_MS);
     const to = Math.min(now, from + LONGEST_PERIOD_MS);
     // An alert never changes, but the others are wanted again at each stage.
-    const by = report === "fraud_alerts" ? "created" : "updated";
-    const result = await readPeriod(needs, cursor, { from: new Date(from), to: new Date(to), by }, lease).catch(
-      failureOf,
-    );
-    if (result === "interrupted") return store.of(SignalTables).signalReports.release(cursor, lease.token, now);
+    const period: ReportPeriod = {
+      from: new Date(from),
+      to: new Date(to),
+      by: report === "fraud_alerts" ? "created" : "updated",
+    };
+    const result = await readPeriod(services, v1, cursor, period, lease).catch(failureOf);
+    if (result === "interrupted") return queue.release(cursor, lease.token, now);
     if (result === "read") {
       await store.alerts.clear(alertOf(report));
-      return store
-        .of(SignalTables)
-        .signalReports.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
+      return queue.release({ ...cursor, readUntil: to }, lease.token, to < now ? now : now + everyMs);
     }
     const streak = streaks.get(report);
     const { since, attempts } = streak?.readUntil === readUntil ? streak : { since: now, attempts: 0 };
     streaks.set(report, { readUntil, since, attempts: attempts + 1 });
-    if (result.kind === "credentials" || now - since >= TELL_AFTER_MS) await tellOnce(needs, report, result);
-    log.warn(
-      { report, cause: result.kind, code: result.code, attempts },
-      "cannot read a report; it will be read again",
-    );
+    if (result.kind === "credentials" || now - since >= TELL_AFTER_MS) await tellOnce(services, report, result);
+    const facts = { report, cause: result.kind, code: result.code, attempts };
+    log.warn(facts, "cannot read a report; it will be read again");
     const waitMs = Math.max(backoffMs(attempts + 1, Math.min(everyMs, 5 * MINUTE_MS)), result.retryAfterMs ?? 0);
-    return store.of(SignalTables).signalReports.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
-  }
+    return queue.release(cursor, lease.token, clock.now() + Math.ceil(waitMs));
+  };
 
-  return { name: "reports", queue: store.of(SignalTables).signalReports, concurrency: REPORT_NAMES.length, work };
+  return [{ name: "reports", queue, concurrency: REPORT_NAMES.length, work }];
 }
 
 function alertOf(report: ReportName): string {
@@ -76,17 +71,20 @@ function alertOf(report: ReportName): string {
 }
 
 /** A quiet channel looks like good news, so the team has to hear that it is not. */
-function tellOnce({ store, clock }: PollerNeeds, report: ReportName, { kind, code }: Failure): Promise<void> {
-  return store.transaction(async (tables) => {
-    if (await tables.alerts.raise(alertOf(report), alertOf(report)))
-      await tables
-        .of(NoticeTable)
-        .addTo("report_alert", { kind: "report_alert", report, failure: { kind, code } }, clock.now());
+function tellOnce({ store, clock }: Services, report: ReportName, { kind, code }: Failure): Promise<void> {
+  return store.transaction(async ({ alerts, of }) => {
+    if (await alerts.raise(alertOf(report), alertOf(report)))
+      await of(NoticeTable).addTo(
+        "report_alert",
+        { kind: "report_alert", report, failure: { kind, code } },
+        clock.now(),
+      );
   });
 }
 
 async function readPeriod(
-  { v1, recorder, store, clock, log }: PollerNeeds,
+  { of, store, clock, log }: Services,
+  v1: SolidgateV1,
   { id: report, startsAt, readUntil }: ReportCursor,
   period: ReportPeriod,
   lease: Lease,
@@ -100,7 +98,7 @@ async function readPeriod(
     const sightings = page.items.map((event) => sightingOf(event, "v1", readUntil ?? startsAt));
     // A part at a time, so that a webhook never waits behind a whole page.
     while (sightings.length > 0)
-      await Promise.all(sightings.splice(0, MAX_IN_A_COMMIT).map((each) => recorder.record(each)));
+      await Promise.all(sightings.splice(0, MAX_IN_A_COMMIT).map((each) => of(Recorder).record(each)));
     return page;
   };
   let unreadableRows = 0;
@@ -110,7 +108,7 @@ async function readPeriod(
   }
   if (unreadableRows > 0) {
     log.warn({ report, unreadable: unreadableRows }, "a report has rows with no id or no order");
-    await new SignalHealthNotes(store).noteUnreadable(report, { at: clock.now(), rows: unreadableRows });
+    await noteHealth(store, "unreadable-rows", report, { at: clock.now(), rows: unreadableRows });
   }
   return "read";
 }

@@ -1,3 +1,6 @@
+// Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
+// change's turn and before every try at the gateway, because the lists can change while it waits.
+
 import type { Obstacle } from "../../core/changes/approve/authorise.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
@@ -9,11 +12,11 @@ import { alreadyListed, type Item } from "../../core/domain/item.ts";
 import { displacedBy, hasBegun } from "../../core/domain/progress.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { NoticeTable } from "../../slack/store/notices.ts";
-import { liftedAmong } from "./lifts.ts";
-import type { Left } from "./rule.ts";
-import { liftsCountFrom } from "./rule-lifts.ts";
-import { SignalTables } from "./store/tables.ts";
+import { liftedAmong, liftsCountFrom } from "./lifts.ts";
+import { tellOfLimit } from "./rules.ts";
+import type { Left } from "./signal.ts";
+import { SignalOrderTable } from "./store/orders.ts";
+import { RuleTable } from "./store/rules.ts";
 
 // Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
 // change's turn and before every try at the gateway, because the lists can change while it waits.
@@ -46,12 +49,13 @@ export async function keepWithinBounds(run: LeasedChange, items: Item[]): Promis
   const gap = findings.flatMap(({ gaps }) => gaps).find((each) => core.catalog.mayHideAllowed(each));
   if (gap) return { kind: "trouble", failure: gap.failure };
 
-  const isFirst = change.reasons === null;
-  const lifted = await liftedSinceOrder(run, change.ask.signalOrderId, findings);
+  const { signalOrderId } = change.ask;
+  const order = signalOrderId === undefined ? undefined : await core.store.of(SignalOrderTable).get(signalOrderId);
+  const since = order ? liftsCountFrom(order) : change.createdAt;
+  const lifted = await liftedAmong(core.store, findings, { since, now: run.now, askingId: change.id });
   const reasons: Reasons = new Map();
   for (const [index, item] of items.entries()) {
-    const finding = findings[index];
-    const why = whyLeave(run, item, finding, { isFirst, wasLifted: lifted.some((each) => each === finding) });
+    const why = whyLeave(run, item, findings[index], lifted);
     if (why) reasons.set(item, why);
   }
   await run.commit({}, async (tables) => {
@@ -70,80 +74,41 @@ function endsHere({ change }: LeasedChange, reasons: Reasons): boolean {
   return reasons.size === change.size || [...reasons.keys()].some(({ progress }) => hasBegun(progress));
 }
 
-async function liftedSinceOrder(
-  run: LeasedChange,
-  signalOrderId: string | undefined,
-  findings: Finding[],
-): Promise<Finding[]> {
-  const { store } = run.core;
-  const order = signalOrderId === undefined ? undefined : await store.of(SignalTables).signalOrders.get(signalOrderId);
-  const since = order ? liftsCountFrom(order) : run.change.createdAt;
-  return liftedAmong(store, findings, { since, now: run.now, askingId: run.change.id });
-}
-
-function whyLeave(
-  { core, now }: LeasedChange,
-  item: Item,
-  finding: Finding | undefined,
-  { isFirst, wasLifted }: { isFirst: boolean; wasLifted: boolean },
-): Left["why"] | null {
+function whyLeave(run: LeasedChange, item: Item, finding: Finding | undefined, lifted: Finding[]): Left["why"] | null {
+  const { core, change, now } = run;
   if (item.plan === null) return "no_list";
   if (finding?.entries.some((entry) => entry.list.role === "allow" && isLive(entry, now))) return "allowed";
   // Later on, the entry that is found may be the change's own.
-  if (isFirst && finding && alreadyListed(item, finding, now)) return "already_blocked";
-  if (wasLifted) return "lifted";
+  if (change.reasons === null && finding && alreadyListed(item, finding, now)) return "already_blocked";
+  if (finding && lifted.includes(finding)) return "lifted";
   return core.policy.protectedValues.has(item.value) ? "protected" : null;
 }
 
-async function applyLimit(
-  { core, change, now }: LeasedChange,
-  tables: Tables,
-  items: Item[],
-  reasons: Reasons,
-): Promise<void> {
-  const { ruleLimit: limit } = core.policy;
+async function applyLimit(run: LeasedChange, tables: Tables, items: Item[], reasons: Reasons): Promise<void> {
+  const { core, change, now } = run;
   await tables.locks.take(["rule-limit"]);
-  const room = Math.max(
-    0,
-    limit - (change.size - items.length) - (await tables.of(SignalTables).rules.grantedAfter(now - HOUR_MS, change.id)),
-  );
-  const excess = items.filter((item) => !reasons.has(item)).slice(room);
+  const used = change.size - items.length + (await tables.of(RuleTable).grantedAfter(now - HOUR_MS, change.id));
+  const excess = items.filter((item) => !reasons.has(item)).slice(Math.max(0, core.policy.ruleLimit - used));
   for (const item of excess) reasons.set(item, "limit");
-  if (excess.length > 0) await tellOfLimit(tables, limit, now);
-}
-
-/** At most once an hour. */
-export async function tellOfLimit(tables: Tables, limit: number, now: number): Promise<void> {
-  if (await tables.scratch.put("rule-limit", {}, now + HOUR_MS))
-    await tables.of(NoticeTable).addTo("rule_limit", { kind: "rule_limit", limit }, now);
+  if (excess.length > 0) await tellOfLimit(core, tables);
 }
 
 async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons): Promise<void> {
   const { change, now } = run;
-  const earlier = await tables.of(SignalTables).rules.rulingOn(change.id);
-  const left = [
-    ...(earlier?.data.left ?? []),
-    ...[...reasons].map(([{ value }, why]) => ({ field: value.field, why })),
-  ];
+  const earlier = await tables.of(RuleTable).rulingOn(change.id);
+  const left = (earlier?.data.left ?? []).concat([...reasons].map(([{ value }, why]) => ({ field: value.field, why })));
   // The hour counts from the latest try, which is the one that may write.
   const granted = change.size - [...reasons.keys()].filter(({ progress }) => !hasBegun(progress)).length;
-  await tables.of(SignalTables).rules.save({ changeId: change.id, at: now, granted, data: { left } });
+  await tables.of(RuleTable).save({ changeId: change.id, at: now, granted, data: { left } });
 
   // Like a person who is told "already blocked", the rule now counts on that entry.
-  const blocked = [...reasons.keys()].filter((item) => reasons.get(item) === "already_blocked");
-  await tables.reliances.add(
-    change.actor.id,
-    blocked.map(({ value }) => keyOf(value)),
-  );
+  const reliedOn = [...reasons].flatMap(([{ value }, why]) => (why === "already_blocked" ? keyOf(value) : []));
+  await tables.reliances.add(change.actor.id, reliedOn);
   await tables.audit.append(
     [...reasons].map(([item, why]) => {
       const facts = { at: now, actorId: change.actor.id, items: [item], note: NOTES[why] };
-      const event = changeEvent(
-        why === "already_blocked" ? "already_listed" : "refused",
-        { ...change, size: 1 },
-        facts,
-      );
-      return { ...event, valueKey: keyOf(item.value) };
+      const type = why === "already_blocked" ? "already_listed" : "refused";
+      return { ...changeEvent(type, { ...change, size: 1 }, facts), valueKey: keyOf(item.value) };
     }),
   );
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { type Result, warn } from "../../core/checks.ts";
 import { type Duration, parseDuration } from "../../core/domain/expiry.ts";
 import { fieldNamed } from "../../core/domain/fields.ts";
 import {
@@ -9,8 +10,8 @@ import {
   type SettingsOf,
   secret,
 } from "../../core/settings.ts";
-import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.js";
-import type { Field } from "../../solidgate/types.js";
+import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.ts";
+import type { Field } from "../../solidgate/types.ts";
 import type { WebhookKeys } from "../../solidgate/webhooks.ts";
 
 export const TRIGGERS = ["fraud_alert", "fraud_chargeback", "fraud_dispute"] as const;
@@ -72,7 +73,16 @@ export function webhookKeysOf(settings: Settings): WebhookKeys | undefined {
   return keys.v1 || keys.v2 ? keys : undefined;
 }
 
-export function parseRule(text: string): Rule | undefined {
+/** What is set, and does nothing while signals are off. */
+export function idleSettings(settings: Settings): Result[] {
+  const idle =
+    settings.FRAUDLIST_AUTO_BLOCK.length > 0
+      ? "FRAUDLIST_AUTO_BLOCK blocks nothing"
+      : webhookKeysOf(settings) && "Solidgate's webhooks are not taken";
+  return idle ? [warn(`${idle} until FRAUDLIST_SIGNALS_CHANNEL is set.`)] : [];
+}
+
+function parseRule(text: string): Rule | undefined {
   const parts = text.split(":").map((part) => part.trim().toLowerCase());
   const [signal, names = "", length = ""] = parts;
   const trigger = TRIGGERS.find((each) => each === signal);

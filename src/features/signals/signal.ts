@@ -6,15 +6,15 @@ import type { Field } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import type { Outcome } from "../../core/domain/item.ts";
 import type { Value } from "../../core/domain/value.ts";
+import type { OrderDetails } from "../../core/lists/orders.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
-import { type Left, triggerOf } from "./rule.ts";
-
-export type SignalKind = OrderEvent["kind"];
+import type { ApiVersion } from "../../solidgate/types.ts";
+import type { Trigger } from "./settings.ts";
 
 /** What was reported, in one shape for every kind. */
 export interface Report {
-  kind: SignalKind;
+  kind: OrderEvent["kind"];
   /** A card scheme, or the provider of a prevention alert. */
   source: string | null;
   code: string | null;
@@ -35,7 +35,7 @@ export interface Report {
 /** One delivery of a signal, by webhook or in a report. */
 export interface Sighting {
   orderId: string;
-  version: "v1" | "v2";
+  version: ApiVersion;
   gatewayId: string;
   report: Report;
 }
@@ -46,7 +46,7 @@ export interface Signal {
   position: number;
   data: {
     report: Report;
-    gatewayIds: Partial<Record<Sighting["version"], string>>;
+    gatewayIds: Partial<Record<ApiVersion, string>>;
     /** The stages that it has been shown at, so that a late copy of one is not taken for news. */
     pastStages: string[];
     receivedAt: number;
@@ -58,17 +58,12 @@ export interface Signal {
   ruledAt: number | null;
 }
 
-export interface OrderFacts {
-  status: string | null;
-  amount: number | null;
-  currency: string | null;
-  cards: { brand: string | null; lastFour: string | null }[];
+/** What version 0.2 read has no `fields`, `createdAt` or `declineCode`. */
+export interface OrderFacts extends Omit<OrderDetails, "id" | "values" | "unusable"> {
   /** The fields in which the order has something that is no value. */
   unusable: Field[];
-  /** The field of each of its values, erased ones too. This and the next two are missing if version 0.2 read the order. */
+  /** The field of each of its values, erased ones too. */
   fields?: Field[];
-  createdAt?: number | null;
-  declineCode?: string | null;
 }
 
 /** An order that has signals. Its values are kept apart, as `SignalValue`s, and nowhere else. */
@@ -108,6 +103,12 @@ export interface SignalSummary {
   message: KeptMessage | null;
 }
 
+/** A value that a rule did not block, named only by its field. */
+export interface Left {
+  field: Field;
+  why: "allowed" | "lifted" | "protected" | "limit" | "no_list" | "already_blocked";
+}
+
 /** A change that was made about an order: from its form, by a rule, or to undo one of those. */
 export interface SignalChange {
   change: ChangeRow;
@@ -121,8 +122,8 @@ export interface SignalCase {
   signals: Signal[];
   values: SignalValue[];
   changes: SignalChange[];
-  /** Set if it has not been read, and the bot has no keys to read it with. */
-  isUnreadable?: true;
+  /** It has not been read, and the bot has no keys to read it with. */
+  isUnreadable: boolean;
 }
 
 /** A new signal opens a dismissed order again. A new stage does not. */
@@ -138,8 +139,24 @@ export function isBlocking({ verdict }: SignalValue): boolean {
   return verdict === "blocked" || verdict === "conflict";
 }
 
+export function isAllowing({ verdict }: SignalValue): boolean {
+  return verdict === "allowed" || verdict === "conflict";
+}
+
 /** The signal that speaks for an order: the latest that says fraud, or else the latest. */
 export function leadingReport(signals: readonly Signal[]): Report | undefined {
   const reports = signals.map(({ data }) => data.report);
   return reports.findLast((report) => triggerOf(report) !== null) ?? reports.at(-1);
+}
+
+/** Visa's 10.1 to 10.5, and Mastercard's four. */
+const FRAUD_CODE = /^(10\.[1-5]|4837|4840|4849|4863)$/;
+
+/** Null unless the report says that it is fraud. A prevention alert never says. */
+export function triggerOf({ kind, reason, code }: Report): Trigger | null {
+  if (kind === "fraud_alert") return "fraud_alert";
+  if (kind === "dispute") return /^unauthori[sz]ed$/.test(reason ?? "") ? "fraud_dispute" : null;
+  return kind === "chargeback" && (/^fraud/i.test(reason ?? "") || FRAUD_CODE.test(code ?? ""))
+    ? "fraud_chargeback"
+    : null;
 }

@@ -4,8 +4,7 @@ import { masksInWords } from "../../core/domain/masks.ts";
 import { MAX_DESCRIPTION_LENGTH } from "../../core/domain/text.ts";
 import { orderName } from "../../core/lists/orders.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { triggerOf } from "./rule.ts";
-import type { Report } from "./signal.ts";
+import { type Report, triggerOf } from "./signal.ts";
 
 /** The first five fraud types mean the same in both schemes. */
 const SHARED_TYPES = {

@@ -1,12 +1,21 @@
 import { type SelectQueryBuilder, sql } from "kysely";
 import { JobQueue } from "../../../core/jobs/job.ts";
 import { insert } from "../../../core/store/insert.ts";
-import type { Schema } from "../../../core/store/schema.ts";
-import type { KeptMessage } from "../../../slack/api/messenger.ts";
+import type { Job, Schema } from "../../../core/store/schema.ts";
 import type { SignalOrder } from "../signal.ts";
 
-export type SignalOrderRow = Schema["signalOrders"];
-export type Review = Partial<Pick<SignalOrder, "data" | "trouble" | "blockedAt">>;
+/** `summaryRow` is its position in its summary. */
+export type SignalOrderRow = SignalOrder & Job & { summaryRow: number | null };
+type Review = Partial<Pick<SignalOrder, "trouble" | "blockedAt">>;
+
+declare module "../../../core/store/schema.ts" {
+  interface Schema {
+    signalOrders: SignalOrderRow;
+  }
+}
+
+/** Taken by every transaction that writes to several orders, so that no two of them can wait for each other. */
+export const SIGNALS_LOCK = "signals";
 
 /** Jobs are taken in the order in which they fell due, so this is ahead of any backlog. */
 export const AT_ONCE = 0;
@@ -22,16 +31,8 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     if (rows.some(({ dueAt }) => dueAt !== null)) this.session.wake("signalOrders");
   }
 
-  get(id: string): Promise<SignalOrder | undefined> {
+  get(id: string): Promise<SignalOrderRow | undefined> {
     return this.all().where("id", "=", id).executeTakeFirst();
-  }
-
-  async awaitsFirstReview(id: string, createdAfter: number): Promise<boolean> {
-    const { rows } = await sql`
-      select id from signal_orders
-      where id = ${id} and created_at > ${createdAfter} and data is null and trouble is null and due_at is not null
-    `.execute(this.session.db);
-    return rows.length > 0;
   }
 
   withIds(ids: readonly string[]): Promise<SignalOrder[]> {
@@ -78,12 +79,8 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
   }
 
-  async saveFacts(id: string, data: SignalOrder["data"]): Promise<void> {
-    await this.session.db.updateTable("signalOrders").set({ data }).where("id", "=", id).execute();
-  }
-
-  async saveMessage(id: string, message: KeptMessage): Promise<void> {
-    await this.session.db.updateTable("signalOrders").set({ message }).where("id", "=", id).execute();
+  async update(id: string, patch: Partial<Pick<SignalOrder, "data" | "message">>): Promise<void> {
+    await this.session.db.updateTable("signalOrders").set(patch).where("id", "=", id).execute();
   }
 
   /** Asks for a review by `dueAt`. An order that is under review now gets another. */

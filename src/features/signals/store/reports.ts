@@ -11,6 +11,12 @@ export interface ReportCursor {
   readUntil: number | null;
 }
 
+declare module "../../../core/store/schema.ts" {
+  interface Schema {
+    signalReports: ReportCursor & Job;
+  }
+}
+
 /** Each report's row is the job of reading it, so one replica does that at a time. */
 export class SignalReportTable extends JobQueue<ReportCursor> {
   readonly table = "signalReports";

@@ -1,15 +1,22 @@
 import { sql } from "kysely";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import type { Left } from "../rule.ts";
-import { TRIGGERS, type Trigger } from "../settings.js";
+import { TRIGGERS, type Trigger } from "../settings.ts";
+import type { Left } from "../signal.ts";
 
 /** What a rule's change was allowed: how many values count towards the hourly limit, and what it had to leave. */
-export interface Ruling {
+interface Ruling {
   changeId: string;
   at: number;
   granted: number;
   data: { left: Left[] };
+}
+
+declare module "../../../core/store/schema.ts" {
+  interface Schema {
+    ruleStarts: { id: Trigger; since: number };
+    rulings: Ruling;
+  }
 }
 
 export class RuleTable {
@@ -17,12 +24,8 @@ export class RuleTable {
 
   /** Gives since when each trigger has had a rule, which is `now` for one that had none. */
   async switchOn(triggers: readonly Trigger[], now: number): Promise<Map<Trigger, number>> {
-    await insert(
-      this.session,
-      "ruleStarts",
-      triggers.map((id) => ({ id, since: now })),
-      UNLESS_PRESENT,
-    );
+    const starts = triggers.map((id) => ({ id, since: now }));
+    await insert(this.session, "ruleStarts", starts, UNLESS_PRESENT);
     const rows = await this.session.db.selectFrom("ruleStarts").selectAll().execute();
     return new Map(rows.map(({ id, since }) => [id, since]));
   }

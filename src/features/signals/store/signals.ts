@@ -4,6 +4,15 @@ import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { Signal, SignalChange, SignalOrder, SignalSummary, SignalValue } from "../signal.ts";
 
+declare module "../../../core/store/schema.ts" {
+  interface Schema {
+    signals: Signal;
+    signalValues: SignalValue & { signalOrderId: string; valueKey: string; position: number };
+    signalChanges: { signalOrderId: string; changeId: string };
+    signalSummaries: SignalSummary;
+  }
+}
+
 export type UntoldSignal = Signal & Pick<SignalOrder, "orderId">;
 
 /** What hangs from an order that has signals: those signals, its values, its changes and its summary. */

@@ -15,24 +15,28 @@ import {
 } from "../../../slack/views/blocks.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { count, when } from "../../../slack/views/words.ts";
-import type { SummaryPage } from "../inbox.ts";
-import type { SignalCase } from "../signal.ts";
+import type { SignalCase, SignalSummary } from "../signal.ts";
 import { signalRow } from "./signal.ts";
 
-export interface OpenSignals {
+interface OpenSignals {
   rows: { known: SignalCase; url: string | null }[];
   total: number;
   canAct: boolean;
 }
 
+export const ROWS_PER_PAGE = 8;
 export const MOST_SIGNALS_ON_HOME = 10;
 const MOST_BLOCKS_ON_HOME = 100;
 /** A divider, the heading and the count. */
 const FRAME_BLOCKS = 3;
 const BLOCKS_PER_ROW = 2;
 
-export function summaryView({ summary, cases, total, open, pages }: SummaryPage): Message {
-  const { id, page, createdAt } = summary;
+export function summaryView(
+  { id, page, createdAt }: SignalSummary,
+  cases: SignalCase[],
+  { total, open }: { total: number; open: number },
+): Message {
+  const pages = Math.ceil(total / ROWS_PER_PAGE);
   return say(
     `🚨 *Signals for ${count(total, "more order")}* · ${open.toLocaleString("en")} open`,
     ...cases.flatMap((known) => signalRow(known, { canAct: true })),

@@ -26,19 +26,21 @@ import { ACTIONS } from "../../../slack/views/ids.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { amountOf } from "../../../slack/views/order.ts";
 import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
-import type { UntoldSignal } from "../inbox.ts";
-import { type Left, triggerOf } from "../rule.ts";
 import {
+  isAllowing,
   isBlocking,
   isDismissed,
   isOpen,
+  type Left,
   leadingReport,
   type Report,
   type SignalCase,
   type SignalChange,
   type SignalOrder,
+  triggerOf,
 } from "../signal.ts";
 import { countOf, erasedFields, standingOf } from "../standing.ts";
+import type { UntoldSignal } from "../store/signals.ts";
 import { kindText, reasonText, stageText } from "../words.ts";
 
 type Spans = Maybe<RichTextElement>[];
@@ -75,7 +77,7 @@ export const signalView = maskable(
     const { order, signals, values, changes } = known;
     const lead = leadingReport(signals);
     const others = signals.map(({ data }) => data.report).filter((report) => report !== lead);
-    const allowed = values.filter(({ verdict }) => verdict === "allowed" || verdict === "conflict");
+    const allowed = values.filter(isAllowing).slice(0, SHOWN.values);
     const deeds = present([
       order.dismissedBy &&
         order.dismissedAt !== null &&
@@ -95,14 +97,12 @@ export const signalView = maskable(
         }),
       ),
       lines(
-        allowed
-          .slice(0, SHOWN.values)
-          .map(({ value }) => [
-            span("⚠️ "),
-            span(value.value, "code"),
-            span(" is on an allow list.", "bold"),
-            isOpen(order) && span(" Check why before you block it."),
-          ]),
+        allowed.map(({ value }) => [
+          span("⚠️ "),
+          span(value.value, "code"),
+          span(" is on an allow list.", "bold"),
+          isOpen(order) && span(" Check why before you block it."),
+        ]),
       ),
       context(missingNote(known, prefix)),
       context(deeds.length > 0 && markup(deeds.join("\n"))),
@@ -116,11 +116,11 @@ export const signalView = maskable(
 /** One order among others. */
 export function signalRow(known: SignalCase, { url, canAct }: { url?: string | null; canAct: boolean }): Block[] {
   const more = known.signals.length - 1;
-  const hasAllowed = known.values.some(({ verdict }) => verdict === "allowed" || verdict === "conflict");
+
   const row = rich([
     ...headlineSpans(known, 80),
     more > 0 && span(` · ${count(more, "more signal")}`),
-    hasAllowed && span(" · ⚠️ a value is on an allow list"),
+    known.values.some(isAllowing) && span(" · ⚠️ a value is on an allow list"),
     url && span(" · "),
     url && { type: "link", url, text: "Open the message" },
   ]);
@@ -162,16 +162,10 @@ function signalButtons(known: SignalCase): Maybe<Button>[] {
 function headlineSpans(known: SignalCase, longestId: number): Spans {
   const { order, signals } = known;
   const lead = leadingReport(signals);
-  const report = lead ? reportSpans({ ...lead, ...(lead.amount === null && order.data && sumOf(order.data)) }) : [];
-  return [
-    ...(stateSpans(known) ?? [lead && span(`${iconOf(lead)} `)]),
-    ...report,
-    ...orderSpans(order.orderId, longestId),
-  ];
-}
-
-function sumOf({ amount, currency }: Pick<Report, "amount" | "currency">): Pick<Report, "amount" | "currency"> {
-  return { amount, currency };
+  // A signal that gives no amount shows the order's.
+  const sum = lead?.amount === null && order.data && { amount: order.data.amount, currency: order.data.currency };
+  const state = stateSpans(known) ?? [lead && span(`${iconOf(lead)} `)];
+  return [...state, ...(lead ? reportSpans({ ...lead, ...sum }) : []), ...orderSpans(order.orderId, longestId)];
 }
 
 /** How a closed order was closed. It says "Blocked" only while the lists do. */
