@@ -1,21 +1,19 @@
 import type { Dispatcher } from "undici";
+import { type SolidgateError, UnavailableError } from "./errors.ts";
+import type { ApiVersion } from "./types.ts";
+import { type Effect, inconclusive, type Reply } from "./wire.ts";
 
-export interface HttpResponse {
-  status: number;
-  headers: Record<string, string | string[] | undefined>;
-  text: string;
+export interface HttpRequest {
+  effect: Effect;
+  method: "POST" | "DELETE";
+  endpoint: Endpoint;
+  path: string;
+  headers: Record<string, string>;
+  body: string;
 }
 
-export interface HttpFailure {
-  /** Safe to log. */
-  reason: string;
-  /** Whether any of the request can have left this process. */
-  sent: boolean;
-  /** Whether this side stopped waiting, as opposed to the connection ending. */
-  abandoned: boolean;
-}
-
-export interface ExchangeOptions {
+interface ExchangeOptions {
+  version: ApiVersion;
   timeoutMs: number;
   signal: AbortSignal | undefined;
   /** Called when the request has reached the other side, as far as can be told, or never will. It may be called twice. */
@@ -35,18 +33,25 @@ const MAX_REPLY_BYTES = 32 * 1024 * 1024;
  */
 export function exchange(
   dispatcher: Dispatcher,
-  request: Dispatcher.DispatchOptions,
-  { timeoutMs, signal, onArrived }: ExchangeOptions,
-): Promise<HttpResponse | HttpFailure> {
+  { effect, method, endpoint, path, headers, body }: HttpRequest,
+  { version, timeoutMs, signal, onArrived }: ExchangeOptions,
+): Promise<Reply | SolidgateError> {
+  const request = {
+    origin: endpoint.origin,
+    path: endpoint.basePath + path,
+    method,
+    headers: { accept: "application/json", "content-type": "application/json", ...headers },
+    body: body === "" ? null : body,
+  };
   return new Promise((resolve) => {
-    const response: HttpResponse = { status: 0, headers: {}, text: "" };
+    const reply: Reply = { version, effect, status: 0, body: undefined, retryAfter: null };
     const chunks: Buffer[] = [];
     let receivedBytes = 0;
     let inFlight: Dispatcher.DispatchController | null = null;
     let transit: NodeJS.Timeout | undefined;
     let settled = false;
 
-    const settle = (result: HttpResponse | HttpFailure): void => {
+    const settle = (result: Reply | SolidgateError): void => {
       settled = true;
       clearTimeout(timer);
       // One that has left may still be on its way, and is left to its timer.
@@ -54,14 +59,18 @@ export function exchange(
       signal?.removeEventListener("abort", onAbort);
       resolve(result);
     };
+    const fail = (reason: string, isAbandoned: boolean): void =>
+      settle(
+        inFlight === null
+          ? new UnavailableError({ version }, reason)
+          : inconclusive({ version, effect }, reason, isAbandoned),
+      );
     const abandon = (reason: string): void => {
-      settle({ reason, sent: inFlight !== null, abandoned: true });
+      fail(reason, true);
       inFlight?.abort(new Error(reason));
     };
     const onAbort = (): void => abandon("the call was aborted");
-    const onError = (error: unknown): void => {
-      settle({ reason: `the connection failed (${errorCode(error)})`, sent: inFlight !== null, abandoned: false });
-    };
+    const onError = (error: unknown): void => fail(`the connection failed (${errorCode(error)})`, false);
 
     const timer = setTimeout(() => abandon(`no reply within ${timeoutMs} ms`), timeoutMs);
     if (signal?.aborted) return onAbort();
@@ -74,18 +83,18 @@ export function exchange(
         inFlight = controller;
         transit ??= setTimeout(onArrived, LONGEST_TRANSIT_MS);
       },
-      onResponseStart(_controller, status, headers) {
+      onResponseStart(_controller, status, received) {
         clearTimeout(transit);
         onArrived();
-        response.status = status;
-        response.headers = headers;
+        const header = (name: string): string | null => [received[name]].flat()[0] ?? null;
+        Object.assign(reply, { status, requestId: header("request-id"), retryAfter: header("retry-after") });
       },
       onResponseData(_controller, chunk) {
         receivedBytes += chunk.length;
         if (receivedBytes > MAX_REPLY_BYTES) abandon("the reply is too large");
         else chunks.push(chunk);
       },
-      onResponseEnd: () => settle({ ...response, text: Buffer.concat(chunks).toString() }),
+      onResponseEnd: () => settle({ ...reply, body: parseBody(Buffer.concat(chunks).toString()) }),
       onResponseError: (_controller, error) => onError(error),
     };
     try {
@@ -94,6 +103,15 @@ export function exchange(
       onError(error);
     }
   });
+}
+
+function parseBody(text: string): unknown {
+  if (text.trim() === "") return undefined;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
 }
 
 /** Only the code: a parser's error can carry the bytes that it choked on. */

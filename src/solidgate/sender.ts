@@ -3,19 +3,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type Dispatcher } from "undici";
 import type { z } from "zod";
 import { RateLimitedError, SolidgateError, UnavailableError } from "./errors.ts";
-import { type Endpoint, exchange } from "./exchange.ts";
+import { exchange, type HttpRequest } from "./exchange.ts";
 import { RateLimiter, type Turn } from "./rate-limiter.ts";
-import { type Effect, inconclusive, type RefusalReader, readReply, toReply } from "./reply.ts";
 import type { ApiVersion, CallOptions, ClientOptions, RequestEvent } from "./types.ts";
+import { type Effect, type RefusalReader, readReply } from "./wire.ts";
 
-export interface Operation<T> {
+export interface Operation<T> extends HttpRequest {
   action: string;
-  effect: Effect;
-  method: "POST" | "DELETE";
-  endpoint: Endpoint;
-  path: string;
-  headers: Record<string, string>;
-  body: string;
   schema: z.ZodType<T>;
   readRefusal: RefusalReader;
 }
@@ -93,7 +87,13 @@ export class Sender {
       throw error;
     }
     const startedAt = performance.now();
-    const result = await this.#roundTrip(operation, turn, signal);
+    const reply = await exchange(this.#dispatcher, operation, {
+      version: this.#version,
+      timeoutMs: this.#timeoutMs,
+      signal,
+      onArrived: turn,
+    });
+    const result = reply instanceof SolidgateError ? reply : readReply(reply, operation.readRefusal, operation.schema);
     if (result instanceof RateLimitedError && !result.inProgress) this.#limiter.pause(result.retryAfterMs);
     this.#report({
       version: this.#version,
@@ -102,22 +102,6 @@ export class Sender {
       durationMs: performance.now() - startedAt,
     });
     return result;
-  }
-
-  async #roundTrip<T>(operation: Operation<T>, turn: Turn, signal?: AbortSignal): Promise<T | SolidgateError> {
-    const { endpoint, method, body, effect } = operation;
-    const version = this.#version;
-    const request = {
-      origin: endpoint.origin,
-      path: endpoint.basePath + operation.path,
-      method,
-      headers: { accept: "application/json", "content-type": "application/json", ...operation.headers },
-      body: body === "" ? null : body,
-    };
-    const result = await exchange(this.#dispatcher, request, { timeoutMs: this.#timeoutMs, signal, onArrived: turn });
-    if ("status" in result) return readReply(toReply(result, version, effect), operation.readRefusal, operation.schema);
-    if (!result.sent) return new UnavailableError({ version }, result.reason);
-    return inconclusive({ version, effect }, result.reason, result.abandoned);
   }
 
   #report(event: RequestEvent): void {

@@ -10,13 +10,16 @@ import {
   type SolidgateError,
   UnavailableError,
 } from "./errors.ts";
-import { inconclusive, type Reply, refusalByStatus, statedWaitMs } from "./reply.ts";
 import type { NewV1Item, Page, PageRequest, V1Filters, V1Item, V1List } from "./types.ts";
 import {
   argumentAt,
+  inconclusive,
   informativeTime,
   optionalText,
   optionalTime,
+  type Reply,
+  refusalByStatus,
+  statedWaitMs,
   unlessBlank,
   WIRE_FIELDS,
   wireField,

@@ -35,7 +35,8 @@ export interface V1Options extends ClientOptions, V1Keys {
   reportsUrl?: string;
 }
 
-type SignedParts = Pick<Operation<unknown>, "method" | "endpoint" | "headers" | "body" | "readRefusal">;
+/** Unless it says otherwise, a call reads from the lists' host by POST. */
+type Call<T> = Pick<Operation<T>, "action" | "path" | "schema"> & Partial<Operation<T>>;
 
 export const REPORT_NAMES: readonly ReportName[] = ["fraud_alerts", "chargebacks", "paypal_disputes"];
 
@@ -92,11 +93,8 @@ export class SolidgateV1 {
     if (filters.value !== undefined && filters.field === undefined) {
       throw new InvalidRequestError({ version: "v1" }, "field", "A value filter needs a field");
     }
-    const signed = this.#signed("POST", listRequest(filters, page));
-    return this.#sender.send(
-      { ...signed, action: "list", effect: "read", path: `${ITEMS_PATH}/list`, schema: listReply },
-      options,
-    );
+    const call = { action: "list", path: `${ITEMS_PATH}/list`, schema: listReply };
+    return this.#send(call, listRequest(filters, page), options);
   }
 
   pages(filters: V1Filters = {}, options?: CallOptions): AsyncGenerator<V1Item[]> {
@@ -109,10 +107,7 @@ export class SolidgateV1 {
 
   async delete(id: string, options?: CallOptions): Promise<V1Item> {
     const path = `${ITEMS_PATH}/${encodeURIComponent(id)}`;
-    return this.#sender.send(
-      { ...this.#signed("DELETE"), action: "delete", effect: "write", path, schema: itemReply },
-      options,
-    );
+    return this.#send({ action: "delete", effect: "write", method: "DELETE", path, schema: itemReply }, null, options);
   }
 
   /** Asks each host in turn. The order is "not found" only when every one says so. */
@@ -135,18 +130,9 @@ export class SolidgateV1 {
     if (!endpoint) throw new TypeError("gateUrl has no default where payUrl is changed");
     // The schemas of orders and reports take memory, and a caller who only keeps lists never needs them.
     const { orderReply } = await import("./order-wire.ts");
-    return this.#sender.send(
-      {
-        ...this.#signed("POST", { order_id: orderId }),
-        endpoint,
-        action: host === "pay" ? "status" : "gate-status",
-        effect: "read",
-        path: "/status",
-        schema: orderReply,
-        readRefusal: readOrderRefusal,
-      },
-      options,
-    );
+    const action = host === "pay" ? "status" : "gate-status";
+    const call = { action, endpoint, path: "/status", schema: orderReply, readRefusal: readOrderRefusal };
+    return this.#send(call, { order_id: orderId }, options);
   }
 
   /** Whether `report` has an address to ask. */
@@ -165,8 +151,7 @@ export class SolidgateV1 {
     if (!endpoint) throw new TypeError("reportsUrl has no default where payUrl is changed");
     const { REPORTS, reportRequest } = await import("./report-wire.ts");
     const { path, reply: schema } = REPORTS[name];
-    const signed = this.#signed("POST", reportRequest(period, page));
-    return this.#sender.send({ ...signed, endpoint, action: name, effect: "read", path, schema }, options);
+    return this.#send({ action: name, endpoint, path, schema }, reportRequest(period, page), options);
   }
 
   report<Name extends ReportName>(
@@ -182,18 +167,16 @@ export class SolidgateV1 {
   }
 
   async #createBatch(batch: readonly NewV1Item[], options?: CallOptions): Promise<V1Item[]> {
-    const signed = this.#signed("POST", createRequest(batch));
-    const created = await this.#sender.send(
-      { ...signed, action: "create", effect: "write", path: `${ITEMS_PATH}/create`, schema: createReply },
-      options,
-    );
+    const call = { action: "create", effect: "write", path: `${ITEMS_PATH}/create`, schema: createReply } as const;
+    const created = await this.#send(call, createRequest(batch), options);
     if (created.length === batch.length) return created;
     throw new OutcomeUnknownError({ version: "v1" }, `the reply confirms ${created.length} of ${batch.length} items`);
   }
 
-  #signed(method: SignedParts["method"], request?: object): SignedParts {
+  #send<T>(call: Call<T>, request: object | null, options?: CallOptions): Promise<T> {
     const body = request ? JSON.stringify(request) : "";
     const headers = { merchant: this.#keys.publicKey, signature: sign(this.#keys, body) };
-    return { method, endpoint: this.#risks, headers, body, readRefusal: readV1Refusal };
+    const usual = { effect: "read", method: "POST", endpoint: this.#risks, readRefusal: readV1Refusal } as const;
+    return this.#sender.send({ ...usual, ...call, headers, body }, options);
   }
 }

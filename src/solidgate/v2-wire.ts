@@ -9,13 +9,15 @@ import {
   type SolidgateError,
   UnavailableError,
 } from "./errors.ts";
-import { type Reply, refusalByStatus, statedWaitMs } from "./reply.ts";
 import type { Field, NewV2Item, Page, PageRequest, V2Item, V2ItemFilters, V2List, V2ListFilters } from "./types.ts";
 import {
   argumentAt,
   informativeTime,
   optionalText,
   optionalTime,
+  type Reply,
+  refusalByStatus,
+  statedWaitMs,
   unlessBlank,
   WIRE_FIELDS,
   wireField,

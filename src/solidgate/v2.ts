@@ -38,7 +38,7 @@ export class SolidgateV2 {
   }
 
   async listsPage(filters: V2ListFilters = {}, page: PageRequest = {}, options?: CallOptions): Promise<Page<V2List>> {
-    return this.#read("list", wire.listsRequest(filters, page), wire.listsReply, options);
+    return this.#send("list", wire.listsRequest(filters, page), wire.listsReply, options);
   }
 
   lists(filters: V2ListFilters = {}, options?: CallOptions): AsyncGenerator<V2List> {
@@ -46,7 +46,7 @@ export class SolidgateV2 {
   }
 
   async getList(id: string, options?: CallOptions): Promise<V2List> {
-    return this.#read("get", { id }, wire.listReply, options);
+    return this.#send("get", { id }, wire.listReply, options);
   }
 
   async createList({ name, field }: { name: string; field: Field }, options?: WriteOptions): Promise<V2List> {
@@ -63,7 +63,7 @@ export class SolidgateV2 {
     page: PageRequest = {},
     options?: CallOptions,
   ): Promise<Page<V2Item>> {
-    return this.#read("list-item", wire.itemsRequest(listId, filters, page), wire.itemsReply, options);
+    return this.#send("list-item", wire.itemsRequest(listId, filters, page), wire.itemsReply, options);
   }
 
   itemPages(listId: string, filters: V2ItemFilters = {}, options?: CallOptions): AsyncGenerator<V2Item[]> {
@@ -86,32 +86,28 @@ export class SolidgateV2 {
     return this.#sender.close();
   }
 
-  #read<T>(action: string, request: object, schema: z.ZodType<T>, options?: CallOptions): Promise<T> {
-    return this.#sender.send(this.#operation(action, request, schema), options);
-  }
-
   #write<T>(action: string, request: object, schema: z.ZodType<T>, options: WriteOptions = {}): Promise<T> {
     const key = options.idempotencyKey ?? randomUUID();
     if (!IDEMPOTENCY_KEY.test(key)) {
       const detail = "An idempotency key is 1 to 255 printable ASCII characters, without spaces";
       throw new InvalidRequestError({ version: "v2" }, "idempotencyKey", detail);
     }
-    const operation = this.#operation(action, request, schema);
-    const headers = { ...operation.headers, "idempotency-key": key };
-    return this.#sender.send({ ...operation, effect: "keyed-write", headers }, options);
+    return this.#send(action, request, schema, options, key);
   }
 
-  #operation<T>(action: string, request: object, schema: z.ZodType<T>): Operation<T> {
-    return {
+  /** Every write has an idempotency key, so a call without one is a read. */
+  #send<T>(action: string, request: object, schema: z.ZodType<T>, options?: CallOptions, key?: string): Promise<T> {
+    const operation: Operation<T> = {
       action,
-      effect: "read",
+      effect: key ? "keyed-write" : "read",
       method: "POST",
       endpoint: this.#endpoint,
       path: `/antifraud-lists/${action}`,
-      headers: { authorization: this.#authorization },
+      headers: { authorization: this.#authorization, ...(key && { "idempotency-key": key }) },
       body: JSON.stringify(request),
       schema,
       readRefusal: wire.readV2Refusal,
     };
+    return this.#sender.send(operation, options);
   }
 }
