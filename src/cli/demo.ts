@@ -15,7 +15,7 @@ import { startSlackSandbox } from "../sandbox/slack/index.ts";
 import { startSolidgateSandbox, WEBHOOK_ENV } from "../sandbox/solidgate/index.ts";
 import { COMMANDS } from "../slack/manifest.ts";
 import { SHORTCUT } from "../slack/views/ids.ts";
-import { stopSignal } from "./signals.ts";
+import { stopSignal } from "./start.ts";
 
 /** Reads neither `.env` nor the environment, so real credentials lying about can never be used by it. */
 export async function run(args: string[]): Promise<number> {

@@ -6,7 +6,7 @@ import { createGatewayAccess } from "../core/lists/access.ts";
 import { readEnvironment } from "./environment.ts";
 import { asJson, asText } from "./selftest/report.ts";
 import { runSelftest } from "./selftest/run.ts";
-import { stopSignal } from "./signals.ts";
+import { stopSignal } from "./start.ts";
 
 const EXIT_INTERRUPTED = 130;
 

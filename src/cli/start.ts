@@ -4,7 +4,6 @@ import { readSettings } from "../config.ts";
 import { systemClock } from "../core/clock.ts";
 import { createLog, logUnexpected } from "../core/log.ts";
 import { readEnvironment } from "./environment.ts";
-import { exitSoon, stopSignal } from "./signals.ts";
 
 export async function run(args: string[]): Promise<number> {
   parseArgs({ args });
@@ -28,6 +27,14 @@ export async function run(args: string[]): Promise<number> {
     await bot.stop();
     return 0;
   } finally {
-    exitSoon();
+    // Exits even if a peer that has gone silent still holds a socket open.
+    setTimeout(() => process.exit(), 1_000).unref();
   }
+}
+
+/** Resolves at the first SIGTERM or SIGINT. Later ones are ignored, since `npm start` passes on a Ctrl-C of its own. */
+export function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
+  });
 }

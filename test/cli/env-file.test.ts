@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readEnvFile } from "../../src/cli/env-file.ts";
+import { readEnvFile } from "../../src/cli/environment.ts";
 import { savedFile } from "../files/saved-file.ts";
 
 const CLEAN = "# Settings\nPORT=3000\n\nFRAUDLIST_BLOCK_LISTS=Cartes volées\n";

@@ -1,10 +1,13 @@
 import type { Remotes } from "../../app.ts";
 import { isPassing } from "../../core/domain/failure.ts";
+import { lazy } from "../../core/lazy.ts";
 import { probeGateway } from "../../core/lists/access.ts";
 import type { Settings } from "../../core/settings.ts";
 import { FEATURES } from "../../features/index.ts";
-import { describeProbe } from "./gateway.ts";
-import { checkProtected } from "./protected.ts";
+
+// A start with no protected values and no fault needs neither.
+const checkProtected = lazy(() => import("./protected.ts"))("checkProtected");
+const describeProbe = lazy(() => import("./gateway.ts"))("describeProbe");
 
 /**
  * Says, a line each, what is wrong with the set-up and will not pass by itself. None of it stops the start: the other
@@ -12,7 +15,8 @@ import { checkProtected } from "./protected.ts";
  * so they hold no value and none of Solidgate's words.
  */
 export async function reportFaults(settings: Settings, remotes: Remotes, say: (line: string) => void): Promise<void> {
-  if (checkProtected(settings.FRAUDLIST_PROTECTED).some(({ level }) => level === "fail")) {
+  const rules = settings.FRAUDLIST_PROTECTED;
+  if (rules.length > 0 && (await checkProtected(rules)).some(({ level }) => level === "fail")) {
     say("FRAUDLIST_PROTECTED has a rule that protects nothing. Run doctor to see which.");
   }
   for (const { checks } of FEATURES)
@@ -22,7 +26,7 @@ export async function reportFaults(settings: Settings, remotes: Remotes, say: (l
 
 async function reportGateway({ gateway, catalog }: Remotes, say: (line: string) => void): Promise<void> {
   for (const { version, failure } of await probeGateway(gateway, catalog)) {
-    if (failure && !isPassing(failure)) say(describeProbe(version, { kind: failure.kind, code: failure.code }));
+    if (failure && !isPassing(failure)) say(await describeProbe(version, { kind: failure.kind, code: failure.code }));
   }
 }
 
