@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { ImportFile, ImportOptions } from "../../src/features/files/read-import.ts";
+import type { ImportFile, ImportOptions } from "../../src/features/files/types.ts";
 import { endsOf, lines, read, skipsOf } from "./support.ts";
 
 function column(cells: string[], options: Partial<ImportOptions> = {}, heading = "expires"): Promise<ImportFile> {

@@ -1,5 +1,6 @@
 import { endOf, NEVER } from "../../src/core/domain/expiry.ts";
-import { type ImportFile, type ImportOptions, readImport } from "../../src/features/files/read-import.ts";
+import { readImport } from "../../src/features/files/read-import.ts";
+import type { ImportFile, ImportOptions } from "../../src/features/files/types.ts";
 
 export const NOW = Date.UTC(2030, 0, 1);
 /** A number that card schemes publish for testing. */

@@ -2,7 +2,6 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Reader } from "../../src/core/lists/reader.ts";
 import { EntryPager } from "../../src/features/browse/entry-pager.ts";
-import { Imports } from "../../src/features/files/imports.ts";
 import { Messenger } from "../../src/slack/api/messenger.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
@@ -49,7 +48,7 @@ test("an answer that does not name the value is given", async () => {
 test("an import's preview is not stored", async () => {
   const rig = await withAFriend();
   const { colleague } = rig;
-  eraseDuring(rig, Imports, "plan");
+  eraseDuring(rig, Reader, "read");
   await colleague.type("/fraudlist import");
   await colleague.seesModal();
   const File = { name: "list.csv", content: Buffer.from(`a@example.com\n${ZOE}`) };

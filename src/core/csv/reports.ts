@@ -5,8 +5,6 @@ import type { Entry } from "../domain/entry.ts";
 import type { Expiry } from "../domain/expiry.ts";
 import type { Item } from "../domain/item.ts";
 
-export const SKIPPED_COLUMNS: string[] = ["row", "value", "reason"];
-
 export const ITEM_COLUMNS: string[] = [
   "action",
   "list",

@@ -1,8 +1,106 @@
+import type { InputBlock, ModalView } from "@slack/types";
 import { problem } from "../../core/domain/parsed.ts";
+import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import type { FormReader } from "../../slack/parsing/forms.ts";
-import { clashIn, holdsValues, type Meaning, meaningNamed } from "./columns/meanings.ts";
-import { columnInputs, SHEET_INPUT } from "./columns-view.ts";
-import type { ImportOptions, Survey } from "./types.ts";
+import { type Block, context, cut, markup } from "../../slack/views/blocks.ts";
+import { MODALS } from "../../slack/views/ids.ts";
+import { formModal, input, select } from "../../slack/views/inputs.ts";
+import { clashIn, holdsValues, MEANINGS, type Meaning, meaningNamed } from "./columns/meanings.ts";
+import type { ImportOptions, Survey, SurveyedColumn } from "./types.ts";
+
+const SHEET_INPUT = "sheet";
+
+/** A modal holds 100 blocks. The rest of a wide file's columns are picked from menus, which hold 100 options each. */
+const COLUMNS_SHOWN = 40;
+const MAX_OPTIONS = 100;
+
+export const MEANING_LABELS: Record<Meaning, string> = {
+  email: "Email",
+  ip: "IP address",
+  card: "Card id",
+  cardholder: "Cardholder",
+  customer: "Customer id",
+  value: "Value of any field",
+  field: "Payment field of the value",
+  list: "List type: block or allow",
+  list_name: "List name",
+  expiry: "Expiry",
+  description: "Description",
+  include: "Only rows marked yes",
+  deleted: "Leave out rows marked here",
+  ignore: "Ignore",
+};
+
+/** Where each column stands in the form. It follows from the survey alone, so any replica can read a submission. */
+interface ColumnInputs {
+  shown: { id: string; column: SurveyedColumn }[];
+  menus: { id: string; meaningId: string; columns: SurveyedColumn[] }[];
+}
+
+function columnInputs({ columns }: Survey): ColumnInputs {
+  const weight = ({ isInDoubt, meaning, sample }: SurveyedColumn): number =>
+    (meaning === "ignore" ? 0 : 4) + (isInDoubt ? 2 : 0) + (sample.length > 0 ? 1 : 0);
+  const foremost = new Set(columns.toSorted((a, b) => weight(b) - weight(a)).slice(0, COLUMNS_SHOWN));
+  const rest = columns.filter((column) => !foremost.has(column));
+  return {
+    shown: columns
+      .filter((column) => foremost.has(column))
+      .map((column) => ({ id: `column_${column.letter}`, column })),
+    menus: Array.from({ length: Math.ceil(rest.length / MAX_OPTIONS) }, (_, page) => ({
+      id: `other_${page}`,
+      meaningId: `other_meaning_${page}`,
+      columns: rest.slice(page * MAX_OPTIONS, (page + 1) * MAX_OPTIONS),
+    })),
+  };
+}
+
+export function columnsModal(survey: Survey, origin: ChatOrigin, sheetId: string): ModalView {
+  const { shown, menus } = columnInputs(survey);
+  return formModal(
+    { id: MODALS.importColumns, title: "Change columns", submit: "Preview", metadata: { origin, sheetId } },
+    context(markup("Say what each column holds. You get a new preview, and nothing changes until you press Import.")),
+    survey.sheets.length > 1 && sheetInput(survey),
+    ...shown.map(({ id, column }) => {
+      const label = `${titleOf(column)}${column.isInDoubt ? " · please check" : ""}`;
+      return input(id, label, meaningMenu(column.meaning), sampleOf(column));
+    }),
+    ...menus.flatMap(otherColumnInputs),
+  );
+}
+
+function sheetInput({ sheets, sheet, isSheetInDoubt }: Survey): Block {
+  const all = sheets.map((name, index): [string, string] => [String(index + 1), name]);
+  const choices = all.slice(Math.max(0, sheet - MAX_OPTIONS)).slice(0, MAX_OPTIONS);
+  const hint = "The columns below are this sheet's. Another sheet gets a preview with its own columns.";
+  return input(SHEET_INPUT, `Sheet${isSheetInDoubt ? " · please check" : ""}`, select(choices, String(sheet)), hint);
+}
+
+function otherColumnInputs({ id, meaningId, columns }: ColumnInputs["menus"][number]): Block[] {
+  const range = `${columns[0]?.letter} to ${columns.at(-1)?.letter}`;
+  const choices = columns.map((column): [string, string] => [
+    column.letter,
+    `${titleOf(column)} · ${sampleOf(column)}`,
+  ]);
+  return [
+    input(id, `Another column, ${range}`, select(choices, undefined), undefined, true),
+    input(meaningId, `Meaning of that column, ${range}`, meaningMenu(), undefined, true),
+  ];
+}
+
+function titleOf({ letter, heading }: SurveyedColumn): string {
+  return heading === "" ? `Column ${letter}` : `${cut(heading, 100)} (column ${letter})`;
+}
+
+function sampleOf({ sample }: SurveyedColumn): string {
+  return sample.length > 0 ? sample.map((cell) => cut(cell, 40)).join(" · ") : "No sample to show";
+}
+
+function meaningMenu(chosen?: Meaning): InputBlock["element"] {
+  return select(
+    MEANINGS.map((meaning) => [meaning, MEANING_LABELS[meaning]]),
+    chosen,
+  );
+}
 
 export type Choices = Pick<ImportOptions, "sheet" | "columns">;
 

@@ -1,11 +1,13 @@
+import { readInTime } from "../../core/changes/ack-deadline.ts";
+import { discardDraft, stageDraft, startDraft } from "../../core/changes/submit/drafts.ts";
 import { toCsv } from "../../core/csv/export.ts";
-import { SKIPPED_COLUMNS } from "../../core/csv/reports.ts";
-import type { Person } from "../../core/domain/actor.ts";
+import { isPerson, type Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { persistently } from "../../slack/api/web.ts";
+import { SHEET_LIFETIME_MS } from "../../slack/button-state.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
 import { openWithLists } from "../../slack/flows/forms.ts";
@@ -14,11 +16,9 @@ import type { UploadedFile } from "../../slack/parsing/forms.ts";
 import { type Message, say } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
 import { command } from "../../slack/views/words.ts";
-import { type Choices, readChoices } from "./columns-form.ts";
-import { columnsModal } from "./columns-view.ts";
-import type { ImportPlan } from "./import-plan.ts";
+import { type Choices, columnsModal, readChoices } from "./columns-form.ts";
+import { type ImportPlan, planImport } from "./import-plan.ts";
 import { countsText, importModal, previewView, questionView } from "./import-view.ts";
-import { Imports } from "./imports.ts";
 import type { ImportOptions, Survey } from "./types.ts";
 
 export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description">, Choices {
@@ -69,12 +69,17 @@ export async function changeColumns(interaction: Interaction, { form, sheetId: p
   if (!choices) return;
   const person = await interaction.person();
   // Ended before the file is read again, so that there are never two previews of it that can be imported.
-  if (!(await interaction.services.of(Imports).supersede(previewId, sheet.draftId, person.id))) {
-    return interaction.reply(refusedView(GONE));
-  }
+  if (!(await supersede(interaction, previewId, sheet.draftId))) return interaction.reply(refusedView(GONE));
   await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
   interaction.place = sheet.origin;
   await sendPreview(interaction, person, { ...sheet.request, ...choices }, sheet.survey);
+}
+
+/** Ends a preview so that another can take its place. True only once, and never after its Import or Cancel. */
+async function supersede(interaction: Interaction, previewId: string, draftId: string | null): Promise<boolean> {
+  const { store, clock } = interaction.services;
+  if (!(await store.scratch.put(`superseded:${previewId}`, {}, clock.now() + SHEET_LIFETIME_MS))) return false;
+  return draftId === null || onOwnDraft(interaction, draftId, discardDraft);
 }
 
 /** `lastSurvey` lets the person try again after a failure that came before the columns were read. */
@@ -108,7 +113,7 @@ async function sendPreview(
   const rows = plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
   await sendFile(interaction, {
     name: "skipped-rows.csv",
-    content: await toCsv(SKIPPED_COLUMNS, [rows]),
+    content: await toCsv(["row", "value", "reason"], [rows]),
     comment: "The skipped rows.",
   });
 }
@@ -126,7 +131,7 @@ async function planUpload(
   const { readImport } = await import("./read-import.ts");
   const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
   if (!read.ok) return read;
-  const plan = await services.of(Imports).plan(read.value, place.userId);
+  const plan = await planImport(services, read.value, place.userId);
   return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
 }
 
@@ -138,7 +143,7 @@ async function stage(
 ): Promise<string | null> {
   if (items.length === 0) return null;
   const ask = { kind: "import", fileName, standing: `At the preview: ${countsText(counts)}` } as const;
-  return (await services.of(Imports).stage({ ...asker, ask, items })).id;
+  return (await stageDraft(services, { ...asker, ask, items })).id;
 }
 
 /** A file's address repeats its name. Where that holds a card number, the id is enough to find the file again. */
@@ -148,7 +153,7 @@ function storable(request: ImportRequest): ImportRequest {
 }
 
 export async function startImport(interaction: Interaction, draftId: string): Promise<void> {
-  const isStarted = await interaction.services.of(Imports).start(draftId, interaction.place.userId);
+  const isStarted = await onOwnDraft(interaction, draftId, startDraft);
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
   if (isStarted)
@@ -163,7 +168,13 @@ export async function startImport(interaction: Interaction, draftId: string): Pr
 export async function cancelImport(interaction: Interaction, draftId: string): Promise<void> {
   await interaction.ack();
   if (!(await interaction.isFirstDelivery())) return;
-  if (await interaction.services.of(Imports).cancel(draftId, interaction.place.userId))
+  if (await onOwnDraft(interaction, draftId, discardDraft))
     await interaction.replace(refusedView("The import is cancelled."));
   else await interaction.reply(refusedView(GONE));
+}
+
+/** False unless the draft is that person's, and still waiting. */
+async function onOwnDraft({ services, place }: Interaction, id: string, act: typeof startDraft): Promise<boolean> {
+  const draft = await readInTime(services.store.changes.get(id));
+  return draft !== undefined && isPerson(draft.actor, place.userId) && act(services, draft);
 }

@@ -14,23 +14,18 @@ import { V1_BATCH_SIZE } from "../../core/lists/gateway.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { ImportFile, SkippedRow } from "./types.ts";
 
-export type Skipped = Omit<SkippedRow, "kind">;
-
-export interface ImportCounts {
+export interface ImportCounts extends Record<SkippedRow["kind"], number> {
   new: number;
-  listed: number;
   /** Already listed, but for less time than the file asks. */
   extended: number;
-  repeated: number;
   opposite: number;
   protected: number;
-  invalid: number;
 }
 
 /** What importing a file would do, given what the lists hold now. */
 export interface ImportPlan {
   items: NewItem[];
-  skipped: Skipped[];
+  skipped: SkippedRow[];
   counts: ImportCounts;
   reasons: ApprovalReason[];
   gatewayCalls: number;
@@ -44,17 +39,8 @@ export async function planImport(
   file: ImportFile,
   actorId: string,
 ): Promise<Parsed<ImportPlan>> {
-  const repeated = file.skipped.filter(({ kind }) => kind === "repeated").length;
-  const counts = {
-    new: 0,
-    listed: 0,
-    extended: 0,
-    repeated,
-    opposite: 0,
-    protected: 0,
-    invalid: file.skipped.length - repeated,
-  };
-  const skipped: Skipped[] = [...file.skipped];
+  const counts = { new: 0, listed: 0, extended: 0, repeated: 0, opposite: 0, protected: 0, invalid: 0 };
+  const skipped = [...file.skipped];
   const unreadable = await core.catalog.tryLoad({ fresh: true });
   const needsV2 = !core.catalog.hasV1 || file.rows.some(({ destination }) => destination.name !== undefined);
   if (unreadable && needsV2) return problem(`Could not check the lists. ${describeFailure(unreadable)}`);
@@ -66,8 +52,7 @@ export async function planImport(
     const list = route(lists, destination, value);
     const named = destination.name !== undefined;
     if (!list.ok) {
-      counts.invalid += 1;
-      skipped.push({ row, value: value.value, reason: list.problem });
+      skipped.push({ row, kind: "invalid", value: value.value, reason: list.problem });
       continue;
     }
     const item: Routed = { row, value, plan: { kind: "add", list: list.value, named, expiry, description } };
@@ -77,8 +62,8 @@ export async function planImport(
     const [kept, dropped] = rival && endOfItem(rival, core) >= endOfItem(item, core) ? [rival, item] : [item, rival];
     byPlace.set(place, kept);
     if (dropped === undefined) continue;
-    counts.repeated += 1;
-    skipped.push({ row: dropped.row, value: value.value, reason: `The same value is imported from row ${kept.row}.` });
+    const reason = `The same value is imported from row ${kept.row}.`;
+    skipped.push({ row: dropped.row, kind: "repeated", value: value.value, reason });
   }
   const routed = [...byPlace.values()];
   byPlace.clear();
@@ -100,8 +85,12 @@ export async function planImport(
     if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
     const outcome = alreadyListed(item, seen, now);
     if (outcome?.kind === "already_listed" && !unsettled.has(keyOf(item.value))) {
-      counts.listed += 1;
-      skipped.push({ row: item.row, value: item.value.value, reason: alreadyListedNote(outcome.entry) });
+      skipped.push({
+        row: item.row,
+        kind: "listed",
+        value: item.value.value,
+        reason: alreadyListedNote(outcome.entry),
+      });
       continue;
     }
     const warnings = warningsFor(item.plan, seen, now);
@@ -120,6 +109,7 @@ export async function planImport(
   }
   const on = (version: List["version"]): number => items.filter(({ plan }) => plan.list.version === version).length;
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
+  for (const { kind } of skipped) counts[kind] += 1;
   skipped.sort((a, b) => a.row - b.row);
   return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
 }

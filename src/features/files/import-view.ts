@@ -19,7 +19,7 @@ import { ACTIONS, INPUTS, MODALS } from "../../slack/views/ids.ts";
 import { descriptionInput, expiryInputs, fieldInput, formModal, input, listInput } from "../../slack/views/inputs.ts";
 import { count, expiryText, listText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
 import { type Addition, headline } from "./columns/headline.ts";
-import { MEANING_LABELS } from "./columns-view.ts";
+import { MEANING_LABELS } from "./columns-form.ts";
 import type { ImportCounts, ImportPlan } from "./import-plan.ts";
 import { MAX_ROWS } from "./limits.ts";
 import type { Survey } from "./types.ts";
@@ -98,7 +98,7 @@ export function questionView({ fileName, problem, survey, previewId }: Question)
 
 function* additionsIn(items: ImportPlan["items"]): Generator<Addition> {
   for (const { value, plan } of items) {
-    if (plan?.kind === "add") yield { role: plan.list.role, field: value.field, expiry: plan.expiry };
+    if (plan?.kind === "add") yield { destination: plan.list, field: value.field, expiry: plan.expiry };
   }
 }
 

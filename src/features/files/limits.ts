@@ -13,3 +13,8 @@ export const MAX_UNPACKED_BYTES = 100 * MEGABYTE;
 
 /** The text of an xlsx file's cells, which is the one part that has to be held whole. */
 export const MAX_TEXT_BYTES = 32 * MEGABYTE;
+
+/** Refuses the whole file. The message is fit to show the person. */
+export class Refusal extends Error {
+  override readonly name = "Refusal";
+}

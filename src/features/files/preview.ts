@@ -8,27 +8,27 @@ import { FIELDS, fieldNamed } from "../../core/domain/fields.ts";
 import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
 import { MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { codeOf } from "../../core/log.ts";
-import { type Addition, headline } from "./columns/headline.ts";
+import { headline } from "./columns/headline.ts";
 import { holdsValues, MEANINGS, meaningNamed } from "./columns/meanings.ts";
 import { addressField, isAddress } from "./columns/shapes.ts";
-import { type ImportFile, type ImportOptions, readImport } from "./read-import.ts";
-import type { ColumnChoice, ImportOutcome, Survey } from "./types.ts";
+import { readImport } from "./read-import.ts";
+import type { ColumnChoice, ImportFile, ImportOptions, ImportOutcome, Survey } from "./types.ts";
 import { figure } from "./wording.ts";
 
 const USAGE =
   "Usage: fraudlist-bot preview FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...";
 
-interface Flags {
-  field?: string;
-  list: string;
-  sheet?: string;
-  column?: string[];
-}
+const OPTIONS = {
+  field: { type: "string" },
+  list: { type: "string", default: "block" },
+  sheet: { type: "string" },
+  column: { type: "string", multiple: true },
+} as const;
 
 /** Reads an import file offline and prints its entries. Returns the exit code. */
 export async function run(args: string[]): Promise<number> {
   const now = Date.now();
-  const file = await read(args, now);
+  const file = await read(args, now).catch(asUsage);
   if (!file.ok) {
     await print([`${file.problem}\n`, ...(file.survey ? adviceLines(file.survey) : [])], process.stderr);
     return 1;
@@ -39,11 +39,9 @@ export async function run(args: string[]): Promise<number> {
 }
 
 async function read(args: string[], now: number): Promise<ImportOutcome> {
-  const { values, positionals } = parse(args) ?? {};
-  const [path, ...extra] = positionals ?? [];
-  if (!values || path === undefined || extra.length > 0) {
-    return problem(USAGE);
-  }
+  const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  const [path, ...extra] = positionals;
+  if (path === undefined || extra.length > 0) return problem(USAGE);
   const role = values.list.toLowerCase();
   if (role !== "block" && role !== "allow") return problem("--list takes block or allow.");
   const field = values.field === undefined ? undefined : fieldNamed(values.field);
@@ -65,22 +63,10 @@ async function read(args: string[], now: number): Promise<ImportOutcome> {
   return bytes.ok ? readImport(bytes.value, options) : bytes;
 }
 
-/** Undefined for an unknown option, or one without its value. */
-function parse(args: string[]): { values: Flags; positionals: string[] } | undefined {
-  try {
-    return parseArgs({
-      args,
-      allowPositionals: true,
-      options: {
-        field: { type: "string" },
-        list: { type: "string", default: "block" },
-        sheet: { type: "string" },
-        column: { type: "string", multiple: true },
-      },
-    });
-  } catch {
-    return undefined;
-  }
+/** For an unknown option, or one without its value. */
+function asUsage(error: unknown): ImportOutcome {
+  if (String(codeOf(error)).startsWith("ERR_PARSE_ARGS")) return problem(USAGE);
+  throw error;
 }
 
 function choicesIn(flags: string[]): Parsed<ColumnChoice[]> {
@@ -142,12 +128,8 @@ function* entryLines({ rows }: ImportFile, now: number): Generator<string> {
   }
 }
 
-function* additionsIn(rows: ImportFile["rows"]): Generator<Addition> {
-  for (const { destination, field, expiry } of rows) yield { role: destination.role, field, expiry };
-}
-
 function* reportLines({ reading, survey, rows, skipped }: ImportFile): Generator<string> {
-  if (rows.length > 0) yield `${headline(additionsIn(rows), survey.columns)}\n`;
+  if (rows.length > 0) yield `${headline(rows, survey.columns)}\n`;
   for (const line of reading) yield `${line}\n`;
   for (const { row, value, reason } of skipped) yield `Skipped row ${row}${value && ` (${value})`}: ${reason}\n`;
   const count = rows.length > 0 ? `Entries: ${figure(rows.length)}` : "The file has no entry to import";

@@ -7,12 +7,10 @@ import { questionAbout, surveyOf } from "./columns/survey.ts";
 import { tablesIn } from "./formats/formats.ts";
 import { type OpenTable, openBestTable } from "./formats/sheet-choice.ts";
 import type { Table } from "./formats/table.ts";
-import { Refusal } from "./refusal.ts";
+import { Refusal } from "./limits.ts";
 import { withoutContradictions, withoutRepeats } from "./rows/repeats.ts";
 import { RowReader } from "./rows/row-reader.ts";
 import type { ImportFile, ImportOptions, ImportOutcome, Survey } from "./types.ts";
-
-export type { ImportFile, ImportOptions } from "./types.ts";
 
 /** Reads a file of entries. A problem or a doubt about a column refuses the whole file; a bad row is only skipped. */
 export async function readImport(bytes: Uint8Array, options: ImportOptions): Promise<ImportOutcome> {

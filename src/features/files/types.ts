@@ -69,7 +69,7 @@ export interface ImportRow extends Value {
 
 export interface SkippedRow {
   row: number;
-  kind: "repeated" | "invalid";
+  kind: "repeated" | "invalid" | "listed";
   /** Empty when it held a card number. */
   value: string;
   reason: string;

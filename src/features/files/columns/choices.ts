@@ -1,7 +1,7 @@
 // What the person has said about the columns.
 import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
 import { oneLine } from "../../../core/domain/text.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../limits.ts";
 import type { ColumnChoice } from "../types.ts";
 import { cited, columnLetters } from "../wording.ts";
 import { type Column, labelsOf } from "./column.ts";

@@ -2,14 +2,12 @@ import type { Role } from "../../../core/domain/entry.ts";
 import type { Expiry } from "../../../core/domain/expiry.ts";
 import type { Field } from "../../../core/domain/fields.ts";
 import { capitalised, count, expiryText, fieldCount } from "../../../slack/views/words.ts";
-import type { SurveyedColumn } from "../types.ts";
+import type { ImportRow, SurveyedColumn } from "../types.ts";
 import { figure } from "../wording.ts";
 
-export interface Addition {
-  /** Undefined or null for a named list that has none. */
-  role: Role | null | undefined;
-  field: Field;
-  expiry: Expiry;
+export interface Addition extends Pick<ImportRow, "field" | "expiry"> {
+  /** A named list may have no role. */
+  destination: { role?: Role | null };
 }
 
 const LETTERS_SHOWN = 6;
@@ -20,9 +18,10 @@ export function headline(additions: Iterable<Addition>, columns: SurveyedColumn[
   const fields = new Set<string>(["value"]);
   let first: Expiry | undefined;
   let [total, permanent, isUniform] = [0, 0, true];
-  for (const { role, field, expiry } of additions) {
-    const byField = counts.get(role ?? "add") ?? new Map<Field, number>();
-    counts.set(role ?? "add", byField.set(field, (byField.get(field) ?? 0) + 1));
+  for (const { destination, field, expiry } of additions) {
+    const verb = destination.role ?? "add";
+    const byField = counts.get(verb) ?? new Map<Field, number>();
+    counts.set(verb, byField.set(field, (byField.get(field) ?? 0) + 1));
     fields.add(field);
     first ??= expiry;
     isUniform &&= expiry === first || expiryText(expiry) === expiryText(first);

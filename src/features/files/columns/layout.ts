@@ -1,6 +1,6 @@
 import { ENTRY_COLUMNS } from "../../../core/csv/export.ts";
 import type { Row, Table } from "../formats/table.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../limits.ts";
 import { isBlank } from "../rows/cells.ts";
 import type { ImportOptions } from "../types.ts";
 import { cited, columnLetters, listed, MAX_CELL_LENGTH } from "../wording.ts";

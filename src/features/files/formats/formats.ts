@@ -1,4 +1,4 @@
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../limits.ts";
 import type { Table } from "./table.ts";
 import { delimitedTable } from "./text/delimited.ts";
 import { findDelimiter } from "./text/delimiter.ts";

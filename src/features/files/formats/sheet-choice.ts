@@ -2,7 +2,7 @@ import { isSameName } from "../columns/choices.ts";
 import { isValueColumn } from "../columns/column.ts";
 import { findLayout, type Layout, ROWS_SAMPLED } from "../columns/layout.ts";
 import { holdsValues } from "../columns/meanings.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../limits.ts";
 import type { ImportOptions } from "../types.ts";
 import { cited, listed } from "../wording.ts";
 import type { Row, Table } from "./table.ts";

@@ -10,13 +10,11 @@ import { type Layout, repeatsHeader } from "../columns/layout.ts";
 import { isField, type Meaning } from "../columns/meanings.ts";
 import { isAddress, yesOrNo } from "../columns/shapes.ts";
 import type { Row } from "../formats/table.ts";
-import { MAX_ROWS, MAX_VALUES } from "../limits.ts";
+import { MAX_ROWS, MAX_VALUES, Refusal } from "../limits.ts";
 import { memoized } from "../memoized.ts";
-import { Refusal } from "../refusal.ts";
 import type { ImportFile, ImportOptions, ImportRow, SkippedRow } from "../types.ts";
 import { cited, figure, MAX_CELL_LENGTH } from "../wording.ts";
 import { isBlank, readDescription, readText, readValue, shown } from "./cells.ts";
-import { type DestinationReader, destinationReader } from "./destinations.ts";
 
 /** What a row says about every value in it. */
 interface Details {
@@ -34,7 +32,6 @@ export class RowReader {
   readonly #isLiteral: boolean;
   readonly #maxWidth: number;
   readonly #expiries: ExpiryColumn;
-  readonly #readDestination: DestinationReader;
   /** Entries hold the default expiry until the whole column has been seen. */
   readonly #drafts: { entry: ImportRow; expiryCell: string }[] = [];
   readonly #skipped: SkippedRow[] = [];
@@ -48,7 +45,6 @@ export class RowReader {
     this.#isLiteral = layout.ownFormat !== undefined;
     this.#maxWidth = delimited && layout.header ? layout.header.cells.length : Number.POSITIVE_INFINITY;
     this.#expiries = new ExpiryColumn(this.#columnFor.get("expiry")?.heading.text ?? "", options);
-    this.#readDestination = destinationReader(options.destination);
   }
 
   add(row: Row): void {
@@ -112,8 +108,8 @@ export class RowReader {
     const list = this.#cellFor(row, "list");
     const destination =
       isPreview && !/^(block|allow|reject|pass)$/.test(lettersOf(list))
-        ? this.#readDestination("", list)
-        : this.#readDestination(list, this.#cellFor(row, "list_name"));
+        ? this.#destinationsOn("")(list)
+        : this.#destinationsOn(list)(this.#cellFor(row, "list_name"));
     if (!destination.ok) return destination;
     const description = this.#readDescription(this.#cellFor(row, "description"));
     if (!description.ok) return description;
@@ -140,6 +136,20 @@ export class RowReader {
     const field = cell === "" ? this.#options.field : fieldIn(cell);
     if (field || cell === "") return ok(field);
     return problem(`${cited(cell)} is not a field. Write email, ip, card, cardholder or customer.`);
+  });
+
+  /** A row that names its list in either column takes nothing from the default. Like rows share one object. */
+  readonly #destinationsOn = memoized((listCell) => {
+    const role = roleIn(listCell);
+    return memoized((nameCell): Parsed<Destination> => {
+      if (!role && listCell !== "") {
+        return problem(`${cited(listCell)} is not a list. Write block or allow, or name a list in a list_name column.`);
+      }
+      const name = readText(nameCell);
+      if (!name.ok) return name;
+      if (name.value === "") return ok(role ? { role } : this.#options.destination);
+      return ok(role ? { role, name: name.value } : { name: name.value });
+    });
   });
 
   readonly #readDescription = memoized((cell): Parsed<string | null> => {

@@ -3,12 +3,11 @@ import { detectField } from "../../../../core/domain/parse-value.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { isKnownHeading } from "../../columns/headings.ts";
 import { isAddress } from "../../columns/shapes.ts";
-import { MAX_COLUMNS } from "../../limits.ts";
-import { Refusal } from "../../refusal.ts";
-import { cited, figure, MAX_CELL_LENGTH } from "../../wording.ts";
+import { MAX_COLUMNS, Refusal } from "../../limits.ts";
+import { cited, MAX_CELL_LENGTH } from "../../wording.ts";
 import type { Row, Table } from "../table.ts";
 import { DELIMITER_NAMES } from "./delimiter.ts";
-import type { Text } from "./encoding.ts";
+import { readingOf, type Text } from "./encoding.ts";
 
 /** Small, because the parser cannot pause within a chunk and is slow on rows of uneven width. */
 const CHUNK_BYTES = 1024;
@@ -54,15 +53,8 @@ export function delimitedTable({ utf8, encoding }: Text, delimiter: string): Tab
       : previous;
   }
 
-  return {
-    rows: rows(),
-    delimited: true,
-    reading: () => [
-      `Format: CSV, separated by ${DELIMITER_NAMES.get(delimiter) ?? cited(delimiter)}`,
-      `Encoding: ${encoding}`,
-      ...(comments > 0 ? [`Comment lines passed over: ${figure(comments)}`] : []),
-    ],
-  };
+  const format = `CSV, separated by ${DELIMITER_NAMES.get(delimiter) ?? cited(delimiter)}`;
+  return { rows: rows(), delimited: true, reading: () => readingOf(format, encoding, comments) };
 }
 
 /** `#1001` in the first column is an order number, so a mark alone does not make a comment. */

@@ -2,8 +2,8 @@ import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { isMostlyUtf8, wideEncodingOf } from "../../../../core/input/files.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
-import { Refusal } from "../../refusal.ts";
-import { cited } from "../../wording.ts";
+import { Refusal } from "../../limits.ts";
+import { cited, figure } from "../../wording.ts";
 
 export interface Text {
   /** Without a byte-order mark. Bytes that could not be decoded come out as U+FFFD, never as a wrong letter. */
@@ -65,4 +65,10 @@ async function wordsBeyondAscii(bytes: Buffer): Promise<Buffer> {
     await giveWay();
   }
   return Buffer.from(words.slice(0, -1), "latin1");
+}
+
+/** What every text format says of how it was read. */
+export function readingOf(format: string, encoding: string, comments = 0): string[] {
+  const passedOver = comments > 0 ? [`Comment lines passed over: ${figure(comments)}`] : [];
+  return [`Format: ${format}`, `Encoding: ${encoding}`, ...passedOver];
 }

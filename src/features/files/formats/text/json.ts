@@ -1,9 +1,8 @@
 import { giveWay } from "../../../../core/jobs/give-way.ts";
-import { MAX_COLUMNS, MAX_ROWS } from "../../limits.ts";
-import { Refusal } from "../../refusal.ts";
+import { MAX_COLUMNS, MAX_ROWS, Refusal } from "../../limits.ts";
 import { cited, figure } from "../../wording.ts";
 import type { Row, Table } from "../table.ts";
-import type { Text } from "./encoding.ts";
+import { readingOf, type Text } from "./encoding.ts";
 
 /** An item of a list, with its line or its position. */
 type Item = [number: number, content: unknown];
@@ -23,7 +22,7 @@ export function isJson(sample: string): boolean {
 /** A list, or an item a line. The lists in an object, as in `{"data": […]}`, are its sheets. */
 export async function jsonTables({ utf8, encoding }: Text): Promise<Table[]> {
   const text = await normalised(withoutAsides(utf8.toString()));
-  const reading = (format: string): string[] => [`Format: ${format}`, `Encoding: ${encoding}`];
+  const reading = (format: string): string[] => readingOf(format, encoding);
   const [, firstLine] = /^\s*(\S[^\r\n]*)[\r\n]\s*\S/.exec(text) ?? [];
   if (firstLine && "content" in parsed(firstLine.trim().replace(/,$/, "")))
     return [await tableOf(await linesOf(text), reading("JSON lines"))];

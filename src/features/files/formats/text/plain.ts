@@ -1,9 +1,9 @@
 import { detectField } from "../../../../core/domain/parse-value.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
 import { addressField, isAddress, isDate, isLength } from "../../columns/shapes.ts";
-import { cited, figure, MAX_CELL_LENGTH } from "../../wording.ts";
+import { cited, MAX_CELL_LENGTH } from "../../wording.ts";
 import type { Row, Table } from "../table.ts";
-import type { Text } from "./encoding.ts";
+import { readingOf, type Text } from "./encoding.ts";
 
 const COMMENT = /^([#;]|```)/;
 const LINE = /([^\r\n]*)(?:\r\n?|\n|$)/g;
@@ -36,7 +36,7 @@ export function oneLineTable({ utf8, encoding }: Text): Table {
     let number = 0;
     for (const [word] of withoutNames(utf8.toString()).matchAll(/[^\s,;]+/g)) yield { number: ++number, cells: [word] };
   }
-  return { rows: rows(), delimited: false, reading: () => ["Format: text, on one line", `Encoding: ${encoding}`] };
+  return { rows: rows(), delimited: false, reading: () => readingOf("text, on one line", encoding) };
 }
 
 /** One value a line, with `#` or `;` comments. Where most lines go on after an address, spaces separate columns. */
@@ -61,15 +61,8 @@ export function plainTable({ utf8, encoding }: Text, sample: string): Table {
     }
   }
 
-  return {
-    rows: rows(),
-    delimited: false,
-    reading: () => [
-      `Format: text, ${isSpaced ? "separated by spaces" : "one value a line"}`,
-      `Encoding: ${encoding}`,
-      ...(comments > 0 ? [`Comment lines passed over: ${figure(comments)}`] : []),
-    ],
-  };
+  const format = `text, ${isSpaced ? "separated by spaces" : "one value a line"}`;
+  return { rows: rows(), delimited: false, reading: () => readingOf(format, encoding, comments) };
 }
 
 /** An address, a time if one follows, and the rest. A second address may end a range, so that line stays whole. */

@@ -3,8 +3,7 @@ import { SaxesParser } from "saxes";
 import { type Entry, fromBufferPromise, type ZipFile } from "yauzl";
 import { megabytes } from "../../../../core/input/files.ts";
 import { giveWay } from "../../../../core/jobs/give-way.ts";
-import { MAX_UNPACKED_BYTES } from "../../limits.ts";
-import { Refusal } from "../../refusal.ts";
+import { MAX_UNPACKED_BYTES, Refusal } from "../../limits.ts";
 
 export type Attributes = Record<string, string | undefined>;
 
@@ -26,14 +25,12 @@ export function damaged(): Refusal {
 
 /** The zip file that an xlsx file is, read as streams of XML. */
 export class Archive {
-  readonly #zip: ZipFile;
-  readonly #parts: Map<string, Entry>;
   #unpackedBytes = 0;
 
-  private constructor(zip: ZipFile, parts: Map<string, Entry>) {
-    this.#zip = zip;
-    this.#parts = parts;
-  }
+  private constructor(
+    private readonly zip: ZipFile,
+    private readonly parts: Map<string, Entry>,
+  ) {}
 
   static async open(bytes: Buffer): Promise<Archive> {
     const parts = new Map<string, Entry>();
@@ -50,7 +47,7 @@ export class Archive {
   }
 
   has(path: string): boolean {
-    return this.#parts.has(path.toLowerCase());
+    return this.parts.has(path.toLowerCase());
   }
 
   async read(path: string, visitor: XmlVisitor): Promise<void> {
@@ -59,7 +56,7 @@ export class Archive {
 
   /** Yields after each chunk, so that the caller can take what the visitor has gathered. */
   async *stream(path: string, visitor: XmlVisitor): AsyncGenerator<void> {
-    const part = this.#parts.get(path.toLowerCase());
+    const part = this.parts.get(path.toLowerCase());
     if (!part) throw damaged();
     // Counted again here, as any number of sheets can name the same part.
     this.#unpackedBytes += part.uncompressedSize;
@@ -68,7 +65,7 @@ export class Archive {
     const parser = parserFor(visitor);
     let checksum = 0;
     try {
-      for await (const chunk of await this.#zip.openReadStreamPromise(part)) {
+      for await (const chunk of await this.zip.openReadStreamPromise(part)) {
         checksum = crc32(chunk, checksum);
         parser.write(decoder.decode(chunk, { stream: true }));
         yield;

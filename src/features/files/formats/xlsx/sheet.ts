@@ -1,5 +1,4 @@
-import { MAX_COLUMNS } from "../../limits.ts";
-import { Refusal } from "../../refusal.ts";
+import { MAX_COLUMNS, Refusal } from "../../limits.ts";
 import { figure } from "../../wording.ts";
 import type { Row, Table } from "../table.ts";
 import type { Archive, Attributes, XmlVisitor } from "./archive.ts";

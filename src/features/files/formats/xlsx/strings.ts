@@ -1,6 +1,5 @@
 import { megabytes } from "../../../../core/input/files.ts";
-import { MAX_TEXT_BYTES } from "../../limits.ts";
-import { Refusal } from "../../refusal.ts";
+import { MAX_TEXT_BYTES, Refusal } from "../../limits.ts";
 import { MAX_CELL_LENGTH } from "../../wording.ts";
 import { type Archive, damaged } from "./archive.ts";
 

@@ -2,7 +2,7 @@
 // read-excel-file nor exceljs's stream reader reports merged cells or limits the unpacked size. The first also drops
 // number formats (an id's leading zeros) and hidden sheets' state, and reads a formula without a result as empty.
 import { posix } from "node:path";
-import { Refusal } from "../../refusal.ts";
+import { Refusal } from "../../limits.ts";
 import { cited, listed } from "../../wording.ts";
 import type { Table } from "../table.ts";
 import { Archive, damaged } from "./archive.ts";
