@@ -20,7 +20,7 @@ import { Reader } from "./core/lists/reader.ts";
 import type { Log } from "./core/log.ts";
 import { valuesNamedIn } from "./core/masking/masked-records.ts";
 import type { Metrics } from "./core/metrics.ts";
-import { healthRoutes, listen, metricsRoutes, portOf, type Routes } from "./core/server.ts";
+import { healthRoutes, listen, portOf, type Routes } from "./core/server.ts";
 import type { Settings } from "./core/settings.ts";
 import {
   countPendingMigrations,
@@ -43,7 +43,7 @@ import { FileTransfer } from "./slack/api/file-transfer.ts";
 import { Masking } from "./slack/api/masking.ts";
 import { Messenger } from "./slack/api/messenger.ts";
 import { SlackPeople } from "./slack/api/people.ts";
-import { beginPost, RecordingClient } from "./slack/api/recording-client.ts";
+import { RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
 import { ButtonState } from "./slack/button-state.ts";
@@ -124,7 +124,7 @@ export async function startBot(
     inspect?.(remotes);
 
     const core = await createCore(settings, remotes, { store, clock, log }, metrics);
-    remotes.web.recordWith(() => beginPost(core));
+    remotes.web.keepsCopiesIn = core;
     const services = createServices(settings, remotes, core, metrics);
     metrics?.addGauges(
       FEATURES.flatMap(({ gauges = [] }) => gauges),
@@ -176,7 +176,8 @@ export async function startBot(
     const routes: Routes = { ...healthRoutes(readiness), "POST /slack/events": requestListener };
     for (const feature of services.router.running) Object.assign(routes, await feature.routes?.(services));
     servers.push(await listen(routes, settings.PORT, settings.HOST));
-    if (metrics) servers.push(await listen(metricsRoutes(metrics), settings.METRICS_PORT ?? 0, settings.HOST));
+    if (metrics)
+      servers.push(await listen({ "GET /metrics": metrics.serve }, settings.METRICS_PORT ?? 0, settings.HOST));
     if (socket) await greetSlack("SLACK_APP_TOKEN", socket.start(), log);
 
     const [port = 0, metricsPort] = servers.map(portOf);

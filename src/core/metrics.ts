@@ -1,15 +1,7 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { Counter, Histogram, Gauge as PromGauge, Registry } from "prom-client";
 import type { RequestEvent } from "../solidgate/types.ts";
 import type { Status } from "./domain/change.ts";
-
-export interface Metrics {
-  observeAck(ms: number): void;
-  observeGateway(event: RequestEvent): void;
-  countOutcome(status: Status): void;
-  countWebhook(httpStatus: number): void;
-  addGauges<Source>(gauges: Gauge<Source>[], source: Source): void;
-  render(): Promise<{ type: string; body: string }>;
-}
 
 /** A figure that is read from the database at each scrape. */
 export interface Gauge<Source> {
@@ -20,7 +12,9 @@ export interface Gauge<Source> {
 
 const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 3, 5, 10];
 
-export function createMetrics(): Metrics {
+export type Metrics = ReturnType<typeof createMetrics>;
+
+export function createMetrics() {
   const registry = new Registry();
   const registers = [registry];
   const acks = new Histogram({
@@ -51,17 +45,20 @@ export function createMetrics(): Metrics {
   // A series that first appears with a count shows no increase, so an alert would miss the first refusal.
   for (const status of [200, 400, 401, 413, 503]) webhooks.inc({ status }, 0);
   return {
-    observeAck: (ms) => acks.observe(ms / 1000),
-    observeGateway: ({ durationMs, ...labels }) => gateway.observe(labels, durationMs / 1000),
-    countOutcome: (outcome) => changes.inc({ outcome }),
-    countWebhook: (status) => webhooks.inc({ status }),
-    addGauges(gauges, source) {
+    observeAck: (ms: number) => acks.observe(ms / 1000),
+    observeGateway: ({ durationMs, ...labels }: RequestEvent) => gateway.observe(labels, durationMs / 1000),
+    countOutcome: (outcome: Status) => changes.inc({ outcome }),
+    countWebhook: (status: number) => webhooks.inc({ status }),
+    addGauges<Source>(gauges: Gauge<Source>[], source: Source): void {
       for (const { read, ...named } of gauges) {
         // While the database is down it reads NaN, so that the other figures still get out.
         const collect = async (): Promise<void> => gauge.set(await read(source).catch(() => Number.NaN));
         const gauge = new PromGauge({ ...named, registers, collect });
       }
     },
-    render: async () => ({ type: registry.contentType, body: await registry.metrics() }),
+    async serve(_: IncomingMessage, response: ServerResponse): Promise<void> {
+      const body = await registry.metrics();
+      response.writeHead(200, { "content-type": registry.contentType }).end(body);
+    },
   };
 }

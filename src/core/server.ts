@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import { createServer, type RequestListener, type Server } from "node:http";
 import { within } from "./clock.ts";
-import type { Metrics } from "./metrics.ts";
 
 export type Routes = Record<string, RequestListener | undefined>;
 
@@ -41,15 +40,6 @@ export function healthRoutes(checks: Record<string, () => Promise<boolean>>): Ro
       );
       const ok = results.every(([, passed]) => passed);
       response.writeHead(ok ? 200 : 503, json).end(JSON.stringify({ ok, ...Object.fromEntries(results) }));
-    },
-  };
-}
-
-export function metricsRoutes(metrics: Metrics): Routes {
-  return {
-    "GET /metrics": async (_, response) => {
-      const { type, body } = await metrics.render();
-      response.writeHead(200, { "content-type": type }).end(body);
     },
   };
 }

@@ -97,10 +97,10 @@ test("a change that finishes just as its message is put off is still reported pr
   const { operator, slack, gateway, store } = await startStill();
   slack.fail({ method: "chat.postMessage", fault: { kind: "rate-limit", retryAfterSeconds: 30 } });
   gateway.fail({ action: "create", fault: { kind: "delay", ms: 3_000 } });
-  const { awaitTurn } = Outbox.prototype;
-  const slowed = vi.spyOn(Outbox.prototype, "awaitTurn").mockImplementation(async function (...args) {
+  const { putOff } = Outbox.prototype;
+  const slowed = vi.spyOn(Outbox.prototype, "putOff").mockImplementation(async function (...args) {
     await found(async () => (await store.changes.backlog(["approved"])).count === 0);
-    return awaitTurn.apply(this, args);
+    return putOff.apply(this, args);
   });
   onTestFinished(() => slowed.mockRestore());
   expect(textOf(await operator.ask("/block a@example.com", "⛔ Blocked"))).toContain("holding up");

@@ -1,9 +1,9 @@
-import { sql } from "kysely";
+import { type SelectQueryBuilder, sql } from "kysely";
 import { type AuditEvent, type EventType, isPassedOverByRule, type NewEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item } from "../domain/item.ts";
 import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Session } from "./schema.ts";
+import type { Schema, Session } from "./schema.ts";
 
 export interface HistoryQuery {
   /** Only what concerns these values. */
@@ -51,27 +51,16 @@ export class AuditTable {
 
   /** Newest first. Each query walks an index, so the time does not grow with the table. */
   async history({ keys, without, before, limit }: HistoryQuery): Promise<AuditEvent[]> {
-    const { db } = this.session;
-    let query = db.selectFrom("auditTrail").select(COLUMNS).orderBy("seq", "desc").limit(limit);
+    let query = this.events();
     if (before !== undefined) query = query.where("seq", "<", before);
     if (without !== undefined) query = query.where("type", "not in", without);
-    if (keys === undefined) return query.execute();
-
-    const changesOfValue = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
-    const parts = await Promise.all([
-      query.where("valueKey", "in", keys).execute(),
-      query.where("isOfValue", "=", 0).where("changeId", "in", changesOfValue).execute(),
-    ]);
-    return parts
-      .flat()
-      .sort((a, b) => b.seq - a.seq)
-      .slice(0, limit);
+    if (keys === undefined) return newestOf(limit, query);
+    return newestOf(limit, query.where("valueKey", "in", keys), this.ofChangesTo(keys, query));
   }
 
   /** Every addition, edit and removal of these values' entries, by the bot or outside it. */
   ofEntries(keys: readonly string[]): Promise<AuditEvent[]> {
-    const events = this.session.db.selectFrom("auditTrail").select(COLUMNS).where("valueKey", "in", keys);
-    return events.where("type", "in", OF_ENTRIES).execute();
+    return this.events().where("valueKey", "in", keys).where("type", "in", OF_ENTRIES).execute();
   }
 
   /** The same, oldest first and without the removals that were withdrawn. */
@@ -83,9 +72,7 @@ export class AuditTable {
 
   /** Newest first. It reads no more of an index than it returns. */
   rows({ actorId, since = 0, below, limit }: RowQuery): Promise<AuditEvent[]> {
-    const query = this.session.db
-      .selectFrom("auditTrail")
-      .select(COLUMNS)
+    const query = this.events()
       .where(IS_ROW)
       .where("at", ">=", since)
       .where(sql<boolean>`(at, seq) < (${below.at}, ${below.seq})`)
@@ -97,12 +84,9 @@ export class AuditTable {
 
   /** Every row that concerns these values, in no order. */
   async rowsOfValues(keys: readonly string[]): Promise<AuditEvent[]> {
-    const { db } = this.session;
-    const events = db.selectFrom("auditTrail").select(COLUMNS);
-    const changes = db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
     const [ofValues, requests] = await Promise.all([
-      events.where("valueKey", "in", keys).execute(),
-      events.where("isOfValue", "=", 0).where("changeId", "in", changes).where("type", "=", "requested").execute(),
+      this.events().where("valueKey", "in", keys).execute(),
+      this.ofChangesTo(keys, this.events()).where("type", "=", "requested").execute(),
     ]);
     const alone = ofValues.filter((event) => event.changeId === null || isPassedOverByRule(event));
     return [...alone, ...requests.filter((request) => alone.every(({ changeId }) => changeId !== request.changeId))];
@@ -125,22 +109,14 @@ export class AuditTable {
   }
 
   /** One change's events, newest first. */
-  async ofChange(changeId: string, before: number, limit: number): Promise<AuditEvent[]> {
-    const events = this.session.db.selectFrom("auditTrail").select(COLUMNS).where("changeId", "=", changeId);
-    const page = events.where("seq", "<", before).orderBy("seq", "desc").limit(limit);
+  ofChange(changeId: string, before: number, limit: number): Promise<AuditEvent[]> {
+    const events = this.events().where("changeId", "=", changeId).where("seq", "<", before);
     // The index keeps the events of whole changes apart from those of single values.
-    const parts = await Promise.all([
-      page.where("isOfValue", "=", 0).execute(),
-      page.where("isOfValue", "=", 1).execute(),
-    ]);
-    return parts
-      .flat()
-      .sort((a, b) => b.seq - a.seq)
-      .slice(0, limit);
+    return newestOf(limit, events.where("isOfValue", "=", 0), events.where("isOfValue", "=", 1));
   }
 
   get(seq: number): Promise<AuditEvent | undefined> {
-    return this.session.db.selectFrom("auditTrail").select(COLUMNS).where("seq", "=", seq).executeTakeFirst();
+    return this.events().where("seq", "=", seq).executeTakeFirst();
   }
 
   /** The email of someone in the history, by the part before its @. */
@@ -202,4 +178,22 @@ export class AuditTable {
     const request = events.where("changeId", "=", changeId).where("type", "=", "requested");
     return (await request.executeTakeFirst()) !== undefined;
   }
+
+  private events(): EventQuery {
+    return this.session.db.selectFrom("auditTrail").select(COLUMNS);
+  }
+
+  /** Narrows a query to the events of whole changes that have one of these values. */
+  private ofChangesTo(keys: readonly string[], events: EventQuery): EventQuery {
+    const changes = this.session.db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
+    return events.where("isOfValue", "=", 0).where("changeId", "in", changes);
+  }
+}
+
+type EventQuery = SelectQueryBuilder<Schema, "auditTrail", AuditEvent>;
+
+async function newestOf(limit: number, ...queries: EventQuery[]): Promise<AuditEvent[]> {
+  const parts = await Promise.all(queries.map((query) => query.orderBy("seq", "desc").limit(limit).execute()));
+  const newestFirst = parts.flat().sort((a, b) => b.seq - a.seq);
+  return newestFirst.slice(0, limit);
 }

@@ -4,6 +4,9 @@ import { JobQueue } from "../jobs/job.ts";
 import { insert } from "./insert.ts";
 import type { Job, Schema } from "./schema.ts";
 
+/** What a change is recorded with. The rest of its row starts empty. */
+export type NewChange = Pick<ChangeRow, "id" | "deliveryKey" | "actor" | "origin" | "ask" | "size">;
+
 /** What can be written outside a transition. */
 export type ChangePatch = Partial<
   Pick<ChangeRow, "ask" | "size" | "actorEmail" | "fingerprint" | "judgedAt" | "stoppedBy" | "trouble" | "message"> &
@@ -35,8 +38,23 @@ export class ChangeTable extends JobQueue<Change> {
   readonly table = "changes";
 
   /** Gives the id on record for each delivery key. It is another change's if the delivery has been recorded before. */
-  async insert(changes: readonly Change[], dueAt: number | null): Promise<Map<string, string>> {
-    const rows = changes.map((change) => ({ ...change, actorId: change.actor.id, dueAt }));
+  async insert(changes: readonly NewChange[], status: "draft" | "received", now: number): Promise<Map<string, string>> {
+    const dueAt = status === "draft" ? null : now;
+    const rows = changes.map(({ id, deliveryKey, actor, origin, ask, size }) => {
+      return {
+        id,
+        deliveryKey,
+        actor,
+        actorId: actor.id,
+        origin,
+        ask,
+        size,
+        status,
+        retries: 0,
+        createdAt: now,
+        dueAt,
+      };
+    });
     const stored = await insert(this.session, "changes", rows, "on conflict (delivery_key) do nothing");
     if (dueAt !== null) this.session.wake("changes");
     const keys = changes.map(({ deliveryKey }) => deliveryKey);

@@ -1,4 +1,4 @@
-import { type Migration, Migrator, sql } from "kysely";
+import { type Kysely, type Migration, Migrator, sql } from "kysely";
 import type { Session } from "./schema.ts";
 
 /** The files in `migrations/`, which are loaded only if one is pending. A released one is never edited: add another. */
@@ -16,6 +16,8 @@ const MIGRATIONS = [
   "011-rules-by-signal",
 ];
 
+type MigrationFile = { up(db: Kysely<unknown>, isPostgres: boolean): Promise<void> };
+
 export class NewerDatabaseError extends Error {
   constructor() {
     super("The database was written by a newer version of fraudlist-bot. Run that version, or restore a backup.");
@@ -27,7 +29,7 @@ export async function migrate(session: Session): Promise<void> {
   await countPendingMigrations(session);
   const migrations: Record<string, Migration> = {};
   for (const name of MIGRATIONS) {
-    const { up } = await import(`./migrations/${name}.ts`);
+    const { up }: MigrationFile = await import(`./migrations/${name}.ts`);
     migrations[name] = { up: (db) => up(db, session.isPostgres) };
   }
   const provider = { getMigrations: async () => migrations };

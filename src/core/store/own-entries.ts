@@ -13,25 +13,13 @@ export class OwnEntryTable {
     await insert(this.session, "ownEntries", rows, UNLESS_PRESENT);
   }
 
+  /** An entry's first removal stands. */
   async recordRemoved(rows: readonly OwnEntry[]): Promise<void> {
-    if (rows.length === 0) return;
-    await this.session.db
-      .insertInto("ownEntries")
-      .values(rows)
-      .onConflict((conflict) =>
-        conflict
-          .column("ref")
-          .doUpdateSet(({ ref }) => ({
-            entry: ref("excluded.entry"),
-            removedBy: ref("excluded.removedBy"),
-            removedAt: ref("excluded.removedAt"),
-            blockEndsAt: null,
-            remindAt: null,
-            reminderId: null,
-          }))
-          .where("ownEntries.removedAt", "is", null),
-      )
-      .execute();
+    const ending = `on conflict (ref) do update set
+      entry = excluded.entry, removed_by = excluded.removed_by, removed_at = excluded.removed_at,
+      block_ends_at = null, remind_at = null, reminder_id = null
+      where own_entries.removed_at is null`;
+    await insert(this.session, "ownEntries", rows, ending);
   }
 
   get(ref: string): Promise<OwnEntry | undefined> {

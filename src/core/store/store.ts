@@ -19,29 +19,19 @@ import { TurnTable } from "./turns.ts";
 export class Tables {
   /** The queries that a feature, or Slack's layer, keeps in its own folder. */
   readonly of = instancesFor(() => this.session);
-  readonly changes: ChangeTable;
-  readonly items: ItemTable;
-  readonly locks: Locks;
-  readonly reliances: RelianceTable;
-  readonly turns: TurnTable;
-  readonly audit: AuditTable;
-  readonly ownEntries: OwnEntryTable;
-  readonly scratch: ScratchTable;
-  readonly alerts: AlertTable;
-  readonly erasedValues: ErasedValueTable;
-
-  constructor(readonly session: Session) {
-    this.changes = new ChangeTable(session);
-    this.items = new ItemTable(session);
-    this.locks = new Locks(session);
-    this.reliances = new RelianceTable(session);
-    this.turns = new TurnTable(session, this.locks);
-    this.audit = new AuditTable(session);
-    this.ownEntries = new OwnEntryTable(session);
-    this.scratch = new ScratchTable(session);
-    this.alerts = new AlertTable(session);
-    this.erasedValues = new ErasedValueTable(session, this.locks);
-  }
+  constructor(
+    readonly session: Session,
+    readonly changes = new ChangeTable(session),
+    readonly items = new ItemTable(session),
+    readonly locks = new Locks(session),
+    readonly reliances = new RelianceTable(session),
+    readonly turns = new TurnTable(session, locks),
+    readonly audit = new AuditTable(session),
+    readonly ownEntries = new OwnEntryTable(session),
+    readonly scratch = new ScratchTable(session),
+    readonly alerts = new AlertTable(session),
+    readonly erasedValues = new ErasedValueTable(session, locks),
+  ) {}
 }
 
 export class Store extends Tables {

@@ -2,7 +2,7 @@ import { type Change, type ChangeSummary, isFinished } from "../../core/domain/c
 import type { Item } from "../../core/domain/item.ts";
 import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
-import type { Needs } from "../services.ts";
+import type { Services } from "../services.ts";
 import { type ChangeFacts, changeView, changeWithResultsView } from "../views/change.ts";
 import { movedView } from "../views/notices.ts";
 import { resultGroups, resultsView } from "../views/results.ts";
@@ -17,14 +17,12 @@ import {
   unlessRefused,
 } from "./poster.ts";
 
-export type MessageNeeds = "changes" | "outbox" | "settings" | "clock" | "log";
-
 /** A change's one message. Its places, in order, are where it stands, where the person acted and the team's channel. */
 export class ChangeMessage {
   private readonly keeper: MessageKeeper;
 
   private constructor(
-    private readonly services: Needs<MessageNeeds>,
+    private readonly services: Services,
     private readonly poster: Poster,
     readonly facts: ChangeFacts,
   ) {
@@ -41,7 +39,7 @@ export class ChangeMessage {
     });
   }
 
-  static async of(services: Needs<MessageNeeds>, poster: Poster, summary: ChangeSummary): Promise<ChangeMessage> {
+  static async of(services: Services, poster: Poster, summary: ChangeSummary): Promise<ChangeMessage> {
     const { changes, settings } = services;
     return new ChangeMessage(services, poster, {
       ...(await changes.withHistory(summary)),
@@ -77,7 +75,9 @@ export class ChangeMessage {
       );
     } catch (error) {
       const cause = error instanceof SharedChannelError ? "shared" : "refused";
-      if (needsAnotherPlace(error)) await this.services.outbox.tellOfMissingMessage(change, cause);
+      // It is tried again until its channel is mended. Meanwhile the person is told privately.
+      if (needsAnotherPlace(error))
+        await this.services.outbox.onceForEachStatus(change, { kind: "unposted", changeId: change.id, cause });
       throw error;
     }
   }

@@ -2,7 +2,7 @@ import { type Change, type ChangeSummary, isFinished } from "../../core/domain/c
 import { isErasure, RETENTION } from "../../core/domain/erasure.ts";
 import { type Item, isExposed } from "../../core/domain/item.ts";
 import type { KeptMessage } from "../api/messenger.ts";
-import type { Needs } from "../services.ts";
+import type { Services } from "../services.ts";
 import type { ChangeNotice } from "../store/notices.ts";
 import type { Message } from "../views/blocks.ts";
 import { inParts } from "../views/budget.ts";
@@ -23,18 +23,12 @@ import { refusalView } from "../views/refusals.ts";
 import type { Linked } from "../views/requests.ts";
 import { resultsView, totalsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
-import { ChangeMessage, type MessageNeeds } from "./change-message.ts";
-import { inFirstPlace, isInAThread, type Poster, type PosterNeeds, unlessRefused } from "./poster.ts";
+import { ChangeMessage } from "./change-message.ts";
+import { inFirstPlace, isInAThread, type Poster, unlessRefused } from "./poster.ts";
 import { RESULTS_PER_NOTICE } from "./subscriber.ts";
 
-export type NoticeNeeds = MessageNeeds | PosterNeeds;
-
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
-export async function announceChange(
-  services: Needs<NoticeNeeds>,
-  poster: Poster,
-  notice: ChangeNotice,
-): Promise<void> {
+export async function announceChange(services: Services, poster: Poster, notice: ChangeNotice): Promise<void> {
   const { changes, messenger, workspace, settings } = services;
   const change = await changes.get(notice.changeId);
   if (change === undefined) return;
@@ -79,8 +73,13 @@ export async function announceChange(
     case "erased":
     case "aged":
       return (await ChangeMessage.of(services, poster, whole)).redrawInPlace();
-    case "origin_result":
-      return confirmAtOrigin(services, poster, summary);
+    case "origin_result": {
+      // A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too.
+      if (!origin?.channel) return;
+      const view = briefView(summary, await workspace.linkTo(message));
+      // The requester has it as a direct message as well.
+      return void (await unlessRefused(poster.post(origin.channel, origin.thread, view, "reply")));
+    }
     case "values_file":
     case "failures_file":
     case "results_file":
@@ -92,7 +91,7 @@ export async function announceChange(
 
 /** A rule has no private place, so the team hears on its behalf. */
 async function tellActor(
-  { messenger, settings }: Needs<"messenger" | "settings">,
+  { messenger, settings }: Services,
   poster: Poster,
   { origin }: Change,
   view: Message,
@@ -103,7 +102,7 @@ async function tellActor(
 
 /** A reply that its channel refuses takes the message with it to the team's channel. Failing that, it is private. */
 async function announceInThread(
-  services: Needs<NoticeNeeds>,
+  services: Services,
   poster: Poster,
   notice: ChangeNotice,
   summary: ChangeSummary,
@@ -141,7 +140,7 @@ function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary):
   return items.slice(notice.from, notice.from + RESULTS_PER_NOTICE);
 }
 
-async function requestRepeatedBy(services: Needs<NoticeNeeds>, { refusal }: Change): Promise<Linked | undefined> {
+async function requestRepeatedBy(services: Services, { refusal }: Change): Promise<Linked | undefined> {
   const request = refusal?.kind === "already_requested" ? await services.changes.get(refusal.changeId) : undefined;
   return (
     request && { ...(await services.changes.summarise(request)), url: await services.workspace.linkTo(request.message) }
@@ -149,7 +148,7 @@ async function requestRepeatedBy(services: Needs<NoticeNeeds>, { refusal }: Chan
 }
 
 async function threadReply(
-  services: Needs<NoticeNeeds>,
+  services: Services,
   notice: ChangeNotice,
   summary: ChangeSummary,
   message: KeptMessage,
@@ -174,17 +173,4 @@ async function threadReply(
     default:
       return undefined;
   }
-}
-
-/** A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too. */
-async function confirmAtOrigin(
-  { workspace }: Needs<"workspace">,
-  poster: Poster,
-  summary: ChangeSummary,
-): Promise<void> {
-  const { origin, message } = summary.change;
-  if (!origin?.channel) return;
-  const view = briefView(summary, await workspace.linkTo(message));
-  // The requester has it as a direct message as well.
-  await unlessRefused(poster.post(origin.channel, origin.thread, view, "reply"));
 }

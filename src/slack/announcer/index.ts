@@ -39,19 +39,13 @@ export function createAnnouncer(services: Services, features: readonly Feature[]
         : handle(handlers, services, notice, poster));
     } catch (error) {
       if (error instanceof LeaseLostError) throw error;
-      return error instanceof NotItsTurnError ? awaitTurn(row, lease, error) : retryOrGiveUp(row, lease, error);
+      if (!(error instanceof NotItsTurnError)) return retryOrGiveUp(row, lease, error);
+      await outbox.putOff(row, lease.token, { dueAt: error.dueAt, ...error.place });
+      // The scheduler's own polling would add up to a quarter of a second to every turn.
+      if (error.dueAt - clock.now() < 2 * POST_EVERY_MS) lease.wakeAt(error.dueAt);
+      return;
     }
     await outbox.notices.remove(row.id, lease.token);
-  }
-
-  async function awaitTurn(
-    row: QueuedNotice,
-    { token, wakeAt }: Lease,
-    { dueAt, place }: NotItsTurnError,
-  ): Promise<void> {
-    await outbox.awaitTurn(row, token, dueAt, place);
-    // The scheduler's own polling would add up to a quarter of a second to every turn.
-    if (dueAt - clock.now() < 2 * POST_EVERY_MS) wakeAt(dueAt);
   }
 
   /** Even a notice that its last place has refused is kept, since an admin can mend a channel or a token. */
@@ -67,7 +61,9 @@ export function createAnnouncer(services: Services, features: readonly Feature[]
     }
     if (!(error instanceof NoMessageYetError)) log.warn(facts, "announcement postponed");
     const waitMs = retryAfterMs(error) + backoffMs(attempts, age < EAGER.forMs ? EAGER.capMs : PATIENT_CAP_MS);
-    await outbox.postpone(row, token, clock.now() + waitMs, needsAnotherPlace(error));
+    const until = { dueAt: clock.now() + waitMs, attempts: attempts + 1 };
+    // Where it was refused its place, the person has been told why their message is missing.
+    await (needsAnotherPlace(error) ? outbox.notices.release(row.id, token, until) : outbox.putOff(row, token, until));
   }
 
   return { name: "notices", stage: "announce", queue: outbox.notices, concurrency: NOTICES_AT_ONCE, work };

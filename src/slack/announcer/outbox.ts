@@ -5,10 +5,9 @@ import type { Store, Tables } from "../../core/store/store.ts";
 import type { KeptMessage } from "../api/messenger.ts";
 import {
   type ChangeNotice,
-  type MissingCause,
   NoticeTable,
   noticesOf,
-  type PlaceInLine,
+  type Postponement,
   postsTheMessage,
   type QueuedNotice,
 } from "../store/notices.ts";
@@ -29,20 +28,6 @@ export class Outbox {
     this.notices = store.of(NoticeTable);
   }
 
-  /** `isExplained` means that the person has been told why the message is missing. */
-  postpone(notice: QueuedNotice, leaseToken: string, dueAt: number, isExplained: boolean): Promise<void> {
-    const release = (tables: Tables): Promise<void> => tables.of(NoticeTable).postpone(notice, leaseToken, dueAt);
-    return isExplained ? release(this.store) : this.putOff(notice, dueAt, release);
-  }
-
-  awaitTurn(notice: QueuedNotice, leaseToken: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
-    return this.putOff(notice, dueAt, (tables) => tables.of(NoticeTable).awaitTurn(notice, leaseToken, dueAt, place));
-  }
-
-  redraw(changeId: string): Promise<void> {
-    return this.notices.redraw(changeId, this.clock.now());
-  }
-
   /** If a new message stands somewhere other than where the person acted, they are owed a pointer to it. */
   async saveMessage(changeId: string, message: KeptMessage, { owesPointer = false } = {}): Promise<void> {
     if (!owesPointer) return void (await this.store.changes.update(changeId, {}, { message }));
@@ -50,11 +35,6 @@ export class Outbox {
       await tables.changes.update(changeId, {}, { message });
       await tables.of(NoticeTable).add(noticesOf(changeId, ["pointer"]), this.clock.now());
     });
-  }
-
-  /** A message is tried again until its channel is mended. Meanwhile the person is told privately. */
-  tellOfMissingMessage(change: Change, cause: MissingCause): Promise<void> {
-    return this.onceForEachStatus(change, { kind: "unposted", changeId: change.id, cause });
   }
 
   /** Whoever else asked for the same as this request hears what its requester does. */
@@ -72,17 +52,17 @@ export class Outbox {
    * Releases a notice, and tells the person privately if that makes their change's message late. News does not bring a
    * leased notice forward, so the change is kept from moving on between being read here and the release.
    */
-  private putOff(notice: QueuedNotice, dueAt: number, release: (tables: Tables) => Promise<void>): Promise<void> {
-    if (!postsTheMessage(notice)) return release(this.store);
+  putOff(notice: QueuedNotice, leaseToken: string, until: Postponement): Promise<void> {
+    if (!postsTheMessage(notice)) return this.notices.release(notice.id, leaseToken, until);
     return this.store.transaction(async (tables) => {
       const change = await tables.changes.getSteady(notice.lane);
-      await release(tables);
-      if (change?.origin && change.message === null && dueAt - change.createdAt > LATE_AFTER_MS)
+      await tables.of(NoticeTable).release(notice.id, leaseToken, until);
+      if (change?.origin && change.message === null && until.dueAt - change.createdAt > LATE_AFTER_MS)
         await this.addIfNews(tables, change, { kind: "late", changeId: change.id });
     });
   }
 
-  private onceForEachStatus(change: Change, notice: ChangeNotice): Promise<void> {
+  onceForEachStatus(change: Change, notice: ChangeNotice): Promise<void> {
     return this.store.transaction((tables) => this.addIfNews(tables, change, notice));
   }
 

@@ -3,12 +3,10 @@ import type { Lease } from "../../core/jobs/job.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { KeptMessage, Posted } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
-import type { Needs } from "../services.ts";
+import type { Services } from "../services.ts";
 import type { QueuedNotice } from "../store/notices.ts";
 import { type Maybe, type Message, present } from "../views/blocks.ts";
 import { type Pacing, type Sending, URGENCY } from "./pacing.ts";
-
-export type PosterNeeds = "messenger" | "masking" | "files" | "workspace" | "settings" | "outbox";
 
 /** Another organisation can read the channel, or Slack will not say that none can. */
 export class SharedChannelError extends Error {}
@@ -48,7 +46,7 @@ export class Poster {
   private partsSent: number;
 
   constructor(
-    private readonly services: Needs<PosterNeeds>,
+    private readonly services: Services,
     private readonly pacing: Pacing,
     private readonly notice: QueuedNotice,
     private readonly lease: Lease,
@@ -90,7 +88,7 @@ export class Poster {
       await onPosted?.(posted, this.partsSent);
       this.partsSent += 1;
       if (this.partsSent < parts.length)
-        await this.services.outbox.notices.savePartsSent(this.notice, this.lease.token, this.partsSent);
+        await this.services.outbox.notices.update(this.notice.id, this.lease.token, { partsSent: this.partsSent });
     }
   }
 

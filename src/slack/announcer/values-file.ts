@@ -7,12 +7,10 @@ import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Upload } from "../api/file-transfer.ts";
 import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
-import type { Needs } from "../services.ts";
+import type { Services } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
 import { failureText } from "../views/results.ts";
 import { NoMessageYetError, needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
-
-type FileNeeds = Needs<"changes" | "outbox" | "files" | "messenger" | "masking">;
 
 const FILES = {
   values_file: { name: "values", contents: "Every value in this request." },
@@ -22,7 +20,7 @@ const FILES = {
 
 /** Puts a change's values, or those that failed, in its thread as a file. */
 export async function attachValues(
-  services: FileNeeds,
+  services: Services,
   poster: Poster,
   change: Change,
   kind: keyof typeof FILES,
@@ -42,7 +40,7 @@ export async function attachValues(
   } catch (error) {
     if (!(error instanceof SharedChannelError)) throw error;
     // Only the message's own lane may move it, or it could be posted twice. The file then follows it.
-    await services.outbox.redraw(id);
+    await services.outbox.notices.redraw(id, services.clock.now());
     throw new NoMessageYetError();
   }
 }
@@ -67,7 +65,7 @@ export function valuesCsv(
 
 /** A file that the thread refuses goes to the person who asked, and the thread is told. */
 async function deliver(
-  services: FileNeeds,
+  services: Services,
   poster: Poster,
   { message, origin }: Change & { message: KeptMessage },
   upload: Upload,
@@ -85,7 +83,7 @@ async function deliver(
   }
 }
 
-async function sendDirectly({ files, messenger }: FileNeeds, userId: string, upload: Upload): Promise<boolean> {
+async function sendDirectly({ files, messenger }: Services, userId: string, upload: Upload): Promise<boolean> {
   try {
     await files.upload(await messenger.directChannel(userId), upload);
     return true;

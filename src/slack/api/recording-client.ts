@@ -4,17 +4,15 @@ import type { Core } from "../../core/core.ts";
 import type { Log } from "../../core/log.ts";
 import { type Post, PostTable, postIdOf } from "../store/posts.ts";
 
-/** Called as a call begins. What it gives is called with the post, if that is what the call made. */
-type Recorder = () => (post: Omit<Post, "id">) => Promise<void>;
-
 const address = z.object({ channel: z.string(), ts: z.string() });
 const share = z.object({ channel_id: z.string(), files: z.tuple([z.object({ id: z.string(), title: z.string() })]) });
 /** A change's files are named after it. Any other is an export, which is the person's own. */
 const CHANGE_OF_A_FILE = /^chg_[\da-f]+/;
 
-/** Hands every message that it posts or edits to its recorder. The bot may not read channels, so erasure works from copies. */
+/** Keeps a copy of what it posts or edits, where erasure could need one, since the bot may not read channels. */
 export class RecordingClient extends WebClient {
-  private recorder: Recorder | undefined;
+  /** Unset in the commands that have no database. */
+  keepsCopiesIn: Core | undefined;
 
   constructor(
     token: string,
@@ -24,16 +22,16 @@ export class RecordingClient extends WebClient {
     super(token, options);
   }
 
-  recordWith(recorder: Recorder): void {
-    this.recorder = recorder;
-  }
-
   override async apiCall(method: string, options: Record<string, unknown> = {}): Promise<WebAPICallResult> {
-    const keep = this.recorder?.();
+    const core = this.keepsCopiesIn;
+    const sentAt = core?.clock.now() ?? 0;
     const reply = await super.apiCall(method, options);
     const post = postOf(method, options, reply);
     // Slack has the message, so an error here would only have it posted twice.
-    if (post) await keep?.(post).catch((err: unknown) => this.log.warn({ err }, "cannot keep a message's copy"));
+    if (post && core)
+      await keepCopy(core, post, sentAt).catch((err: unknown) =>
+        this.log.warn({ err }, "cannot keep a message's copy"),
+      );
     return reply;
   }
 
@@ -64,16 +62,13 @@ const inOwnWords = z.object({
   ),
 });
 
-/** Keeps a copy of a post that is being sent now, if erasure could need one. One that an erasure overtakes is corrected. */
-export function beginPost({ store, clock, erased }: Pick<Core, "store" | "clock" | "erased">): ReturnType<Recorder> {
-  const sentAt = clock.now();
-  return async (post) => {
-    if (inOwnWords.safeParse(post.data).success) return store.of(PostTable).update(post);
-    const redactor = post.data && (await erased.overtaking(post.data, sentAt));
-    if (!redactor) return store.of(PostTable).keep(post);
-    await store.transaction(async (tables) => {
-      await tables.of(PostTable).keep({ ...post, data: JSON.parse(redactor.json(JSON.stringify(post.data))) });
-      await tables.of(PostTable).markErased("id", postIdOf(post), null, clock.now());
-    });
-  };
+/** A post that an erasure has overtaken since `sentAt` is corrected. */
+async function keepCopy({ store, clock, erased }: Core, post: Omit<Post, "id">, sentAt: number): Promise<void> {
+  if (inOwnWords.safeParse(post.data).success) return store.of(PostTable).update(post);
+  const redactor = post.data && (await erased.overtaking(post.data, sentAt));
+  if (!redactor) return store.of(PostTable).keep(post);
+  await store.transaction(async (tables) => {
+    await tables.of(PostTable).keep({ ...post, data: JSON.parse(redactor.json(JSON.stringify(post.data))) });
+    await tables.of(PostTable).markErased("id", postIdOf(post), null, clock.now());
+  });
 }

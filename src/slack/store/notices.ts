@@ -54,6 +54,9 @@ export interface PlaceInLine {
   urgency: number;
 }
 
+/** A try that failed counts in `attempts`. Waiting for a busy channel is no failure. */
+export type Postponement = { dueAt: number; attempts?: number } & Partial<PlaceInLine>;
+
 /** A change's message and its thread have the change's id as their lane. */
 export function postsTheMessage({ lane, notice }: QueuedNotice): boolean {
   return "changeId" in notice && lane === notice.changeId;
@@ -126,18 +129,9 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     this.session.wake("notices");
   }
 
-  /** After a try that failed. */
-  postpone({ id, attempts }: QueuedNotice, token: string, dueAt: number): Promise<void> {
-    return this.update(id, token, { dueAt, attempts: attempts + 1, lease: null, waitsFor: null, urgency: null });
-  }
-
-  /** Waiting for a busy channel is no failure, so it does not count as a try. */
-  awaitTurn({ id }: QueuedNotice, token: string, dueAt: number, place: PlaceInLine | null): Promise<void> {
-    return this.update(id, token, { dueAt, lease: null, waitsFor: null, urgency: null, ...place });
-  }
-
-  savePartsSent({ id }: QueuedNotice, token: string, partsSent: number): Promise<void> {
-    return this.update(id, token, { partsSent });
+  /** Lets go of a notice until later. It loses its place in line, unless it is given one. */
+  release(id: number, token: string, until: Postponement): Promise<void> {
+    return this.update(id, token, { lease: null, waitsFor: null, urgency: null, ...until });
   }
 
   async count(): Promise<number> {
@@ -167,7 +161,7 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     this.session.wake("notices");
   }
 
-  private async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
+  async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
     await this.session.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
   }
 

@@ -1,23 +1,24 @@
-// An import is a draft between its preview and the click on Import.
-
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
-import { type Change, isLong } from "../../domain/change.ts";
+import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
 import { numbered } from "../../domain/item.ts";
+import { newId } from "../../ids.ts";
 import { giveWay } from "../../jobs/give-way.ts";
+import type { NewChange } from "../../store/changes.ts";
 import { CHUNK } from "../../store/items.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import { decide } from "../decide.ts";
 import { applyTransition } from "../events.ts";
-import { changeOf, type Submission } from "./intake.ts";
+import type { Submission } from "./intake.ts";
+// An import is a draft between its preview and the click on Import.
 
 /** Stores an import without starting it. */
 export async function stageDraft(
   { store, clock }: Pick<Core, "store" | "clock">,
   submission: Submission,
-): Promise<Change> {
-  const change = changeOf(withExpiries(submission), "draft", clock.now());
-  await store.changes.insert([change], null);
+): Promise<NewChange> {
+  const change = { ...submission, id: newId("chg"), ask: withExpiries(submission), size: submission.items.length };
+  await store.changes.insert([change], "draft", clock.now());
   for (let from = 0; from < change.size; from += CHUNK) {
     await store.items.insert({ id: change.id, items: numbered(submission.items.slice(from, from + CHUNK), from) });
     await giveWay();
@@ -26,14 +27,13 @@ export async function stageDraft(
 }
 
 /** A long import's headline names its expiry without reading every item. */
-function withExpiries(submission: Submission): Submission {
-  const { ask, items } = submission;
-  if (ask.kind !== "import") return submission;
+function withExpiries({ ask, items }: Submission): ChangeRequest {
+  if (ask.kind !== "import") return ask;
   const all = items.flatMap(({ plan }) => (plan?.kind === "add" ? plan.expiry : []));
   const [first] = all;
   const other = all.find((each) => each !== first && !isDeepStrictEqual(each, first));
   const expiries = [first, other, all.find(({ kind }) => kind === "never")].filter((each) => each !== undefined);
-  return { ...submission, ask: { ...ask, expiries } };
+  return { ...ask, expiries };
 }
 
 /** False if the draft has been started or cancelled already. */

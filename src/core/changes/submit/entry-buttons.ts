@@ -1,6 +1,6 @@
 import type { Core } from "../../core.ts";
 import { type Entry, refOf } from "../../domain/entry.ts";
-import { type Edit, entryOf, type Plan } from "../../domain/item.ts";
+import { type Edit, entryOf } from "../../domain/item.ts";
 import { readInTime } from "../ack-deadline.ts";
 import { derivedItems, extensionOf, removalOf } from "./follow-up-items.ts";
 import type { Asker } from "./intake.ts";
@@ -25,13 +25,8 @@ export class EntryButtons {
 
   async edit(asker: Asker, entry: Entry, edit: Edit): Promise<Submitted> {
     if (await this.isGone(entry)) return this.goneUnlessRepeat(asker);
-    const { value } = removalOf(entry);
-    const plan: Plan = { kind: "remove", entries: [entry], restore: entry, edit };
-    await this.core.intake.submit({
-      ...asker,
-      ask: { kind: "edit", description: edit.description },
-      items: [{ value, plan }],
-    });
+    const ask = { kind: "edit", description: edit.description } as const;
+    await this.core.intake.submit({ ...asker, ask, items: [removalOf(entry, entry, edit)] });
     return "recorded";
   }
 

@@ -2,7 +2,7 @@ import type { Core } from "../../core.ts";
 import type { ListRequest } from "../../domain/change.ts";
 import type { Entry } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
-import { isCertainlyOwn, type NewItem } from "../../domain/item.ts";
+import { type Edit, isCertainlyOwn, type NewItem } from "../../domain/item.ts";
 import type { ExpiringBlock } from "../../domain/own-entry.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
@@ -26,8 +26,9 @@ export async function* derivedItems(
   }
 }
 
-export function removalOf(entry: Entry, restore: Entry | null = null): NewItem {
-  return { value: { field: entry.field, value: entry.value }, plan: { kind: "remove", entries: [entry], restore } };
+export function removalOf(entry: Entry, restore: Entry | null = null, edit?: Edit): NewItem {
+  const { field, value } = entry;
+  return { value: { field, value }, plan: { kind: "remove", entries: [entry], restore, edit } };
 }
 
 /** Extend blocks the value for as long again. */

@@ -5,6 +5,7 @@ import { keyOf } from "../../domain/value.ts";
 import { newId } from "../../ids.ts";
 import { countArrival } from "../../jobs/give-way.ts";
 import type { Log } from "../../log.ts";
+import type { NewChange } from "../../store/changes.ts";
 import { groupCommit } from "../../store/group-commit.ts";
 import type { Store, Tables } from "../../store/store.ts";
 import { turnsOf, type ValueQueueSlot } from "../../store/turns.ts";
@@ -20,8 +21,7 @@ export interface Submission extends Asker {
 }
 
 /** A submission with what follows from it, worked out once, since the ack waits for it. */
-interface Arrival {
-  submission: Submission;
+interface Arrival extends NewChange {
   items: Item[];
   turns: readonly ValueQueueSlot[];
   lockKeys: string[];
@@ -54,7 +54,11 @@ export class Intake {
 
   async submit(submission: Submission): Promise<Receipt> {
     countArrival();
-    const arrival = arrivalOf(submission);
+    const items = numbered(submission.items);
+    const turns = turnsOf(submission.ask, items);
+    const lockKeys = turns.map(({ value }) => keyOf(value));
+    const size = submission.size ?? items.length;
+    const arrival = { ...submission, id: newId("chg"), size, items, turns, lockKeys, dueAt: ackDeadline() };
     let receipt = await this.recordTogether(arrival);
     // It waits for its values alone, so that a replica which is frozen on one of them holds up nobody else.
     while (receipt === undefined) [receipt] = await this.record([arrival], "wait");
@@ -81,74 +85,20 @@ export class Intake {
       if (whenBusy === "wait") await tables.locks.take(keys);
       const busyKeys = whenBusy === "skip" ? await tables.locks.takeFree(keys) : new Set<string>();
       const free = arrivals.filter(({ lockKeys }) => !lockKeys.some((key) => busyKeys.has(key)));
-      const receipts = await this.insert(tables, free, now);
-      return arrivals.map((each) => receipts.get(each));
+      // One statement for each table, since in a surge every statement waits its turn.
+      const onRecord = await tables.changes.insert(free, "received", now);
+      const stored = free.filter(({ id, deliveryKey }) => onRecord.get(deliveryKey) === id);
+      await tables.items.insert(...stored);
+      // Queued now, so that changes to one value apply in the order in which they were acknowledged.
+      await tables.turns.joinLocked(...stored);
+      for (const { id, ask, size } of stored)
+        this.log.debug({ changeId: id, kind: ask.kind, size }, "recording a change");
+      return arrivals.map((each) =>
+        free.includes(each)
+          ? { id: onRecord.get(each.deliveryKey) ?? each.id, isNew: stored.includes(each) }
+          : undefined,
+      );
     };
     return recordInTime(this.store, work, Math.min(...arrivals.map(({ dueAt }) => dueAt)));
   }
-
-  /** One statement for each table, since in a surge every statement waits its turn. */
-  private async insert(tables: Tables, arrivals: Arrival[], now: number): Promise<Map<Arrival, Receipt>> {
-    const all = arrivals.map((arrival) => {
-      const change = changeOf(arrival.submission, "received", now);
-      return { arrival, change, id: change.id, items: arrival.items, turns: arrival.turns };
-    });
-    const onRecord = await tables.changes.insert(
-      all.map(({ change }) => change),
-      now,
-    );
-    const stored = all.filter(({ change }) => onRecord.get(change.deliveryKey) === change.id);
-    await tables.items.insert(...stored);
-    // Queued now, so that changes to one value apply in the order in which they were acknowledged.
-    await tables.turns.joinLocked(...stored);
-    for (const { id, ask, size } of stored.map(({ change }) => change))
-      this.log.debug({ changeId: id, kind: ask.kind, size }, "recording a change");
-    const receiptOf = ({ id: own, deliveryKey }: Change): Receipt => {
-      const id = onRecord.get(deliveryKey) ?? own;
-      return { id, isNew: onRecord.has(deliveryKey) && id === own };
-    };
-    return new Map(all.map(({ arrival, change }) => [arrival, receiptOf(change)]));
-  }
-}
-
-function arrivalOf(submission: Submission): Arrival {
-  const items = numbered(submission.items);
-  const turns = turnsOf(submission.ask, items);
-  return { submission, items, turns, lockKeys: turns.map(({ value }) => keyOf(value)), dueAt: ackDeadline() };
-}
-
-export function changeOf(
-  { deliveryKey, actor, origin, ask, items, size }: Submission,
-  status: "draft" | "received",
-  now: number,
-): Change {
-  return {
-    id: newId("chg"),
-    deliveryKey,
-    status,
-    ask,
-    size: size ?? items.length,
-    actor,
-    actorEmail: null,
-    origin,
-    createdAt: now,
-    reasons: null,
-    fingerprint: null,
-    lapsesAt: null,
-    decision: null,
-    decidedBy: null,
-    decidedAt: null,
-    requestReason: null,
-    rejectionReason: null,
-    judgedAt: null,
-    stoppedBy: null,
-    refusal: null,
-    repeats: null,
-    trouble: null,
-    retries: 0,
-    statusBeforeRetry: null,
-    finishedAt: null,
-    undoUntil: null,
-    message: null,
-  };
 }
