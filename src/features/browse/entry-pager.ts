@@ -41,7 +41,7 @@ const MOST_SCANNED = 100_000;
 
 /** The entries that match a filter: a page for a person, from the mirror where it can be, or everything for an export. */
 export class EntryPager {
-  constructor(private readonly core: Pick<Core, "gateway" | "catalog" | "clock" | "mirror">) {}
+  constructor(private readonly core: Core) {}
 
   /** `shorter` is for a page that has just been read, and did not fit. */
   async page(filter: Filter, start: Position, shorter?: number): Promise<Parsed<EntryPage>> {

@@ -12,16 +12,9 @@ import { type Export, sendExport } from "../files/index.ts";
 import { EntryPager, type Position, START } from "./entry-pager.ts";
 import { entriesThatFit, entriesView, filterText, listsView, unsupportedText } from "./view.ts";
 
-export async function listEntries(interaction: Interaction, text: string): Promise<void> {
-  await interaction.reply(
-    await entriesPage(interaction, firstPage(await readFilter(interaction, "list", text), START)),
-  );
-}
-
-export async function searchEntries(interaction: Interaction, text: string): Promise<void> {
-  await interaction.reply(
-    await entriesPage(interaction, firstPage(await readFilter(interaction, "search", text), START)),
-  );
+export async function showEntries(interaction: Interaction, verb: "list" | "search", text: string): Promise<void> {
+  const filter = await readFilter(interaction, verb, text);
+  await interaction.reply(await entriesPage(interaction, firstPage(filter, START)));
 }
 
 export const turnEntriesPage = turning(entriesPage);
@@ -32,14 +25,14 @@ async function readFilter(interaction: Interaction, verb: string, text: string):
 }
 
 async function entriesPage(interaction: Interaction, wanted: Wanted<Filter, Position>): Promise<Message> {
-  const browser = interaction.services.of(EntryPager);
+  const pager = interaction.services.of(EntryPager);
   const viewing = await interaction.ownViewing();
   if (await probesParts(interaction, wanted.subject)) return noPartsView(viewing.prefix);
-  const full = await browser.page(wanted.subject, wanted.cursor);
+  const full = await pager.page(wanted.subject, wanted.cursor);
   if (!full.ok) return problemView(full.problem);
   // Next and Previous replace one message, so a page of long entries is read again as a shorter page.
   const room = entriesThatFit(full.value, wanted.subject, viewing);
-  const page = room < full.value.entries.length ? await browser.page(wanted.subject, wanted.cursor, room) : full;
+  const page = room < full.value.entries.length ? await pager.page(wanted.subject, wanted.cursor, room) : full;
   if (!page.ok) return problemView(page.problem);
   const id = await interaction.keep({ ...wanted, next: page.value.next, entries: page.value.entries });
   return entriesView(page.value, wanted.subject, { ...wanted, id }, viewing);
@@ -58,24 +51,19 @@ export async function showLists(interaction: Interaction): Promise<void> {
 
 export async function exportEntries(interaction: Interaction, filters: string): Promise<void> {
   const { of, catalog } = interaction.services;
-  const browser = of(EntryPager);
+  const pager = of(EntryPager);
   const filter = await readFilter(interaction, "export", filters);
   if (await probesParts(interaction, filter)) return interaction.reply(noPartsView(interaction.viewing.prefix));
-  const selected = await browser.select(filter);
+  const selected = await pager.select(filter);
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
   const { sources, gaps } = selected.value;
   const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
-    for await (const entries of browser.all(sources, filter)) yield (await visibility(entries)).map(entryCells);
+    for await (const entries of pager.all(sources, filter)) yield (await visibility(entries)).map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
   const unsupported = catalog.unsupported();
-  const job: Export = {
-    subject: "entries",
-    scope: filterText(filter),
-    columns: ENTRY_COLUMNS,
-    pages,
-    caveat: unsupported.length > 0 ? unsupportedText(unsupported) : undefined,
-  };
+  const caveat = unsupported.length > 0 ? unsupportedText(unsupported) : undefined;
+  const job: Export = { subject: "entries", scope: filterText(filter), columns: ENTRY_COLUMNS, pages, caveat };
   const failure = gaps[0]?.failure ?? (await sendExport(interaction, job).then(() => null, failureOf));
   if (failure)
     await interaction.reply(

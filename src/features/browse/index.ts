@@ -14,7 +14,7 @@ export const browse: Feature = {
       example: "fraudlist list block email since:7d",
       right: "read",
       parse: restOfLine,
-      run: flow("listEntries"),
+      run: (interaction, text) => flow("showEntries")(interaction, "list", text),
     }),
     defineCommand({
       verb: "search",
@@ -22,7 +22,7 @@ export const browse: Feature = {
       example: "fraudlist search chargeback since:30d",
       right: "read",
       parse: restOfLine,
-      run: flow("searchEntries"),
+      run: (interaction, text) => flow("showEntries")(interaction, "search", text),
     }),
     defineCommand({
       verb: "export",

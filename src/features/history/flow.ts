@@ -1,9 +1,14 @@
 import { EVENT_COLUMNS, eventRows } from "../../core/csv/reports.ts";
+import type { Person } from "../../core/domain/actor.ts";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
+import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { quoted } from "../../core/domain/text.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { namingOnly } from "../../core/domain/value-history.ts";
 import { newId } from "../../core/ids.ts";
+import { parseFilters } from "../../core/input/filters.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
@@ -14,14 +19,23 @@ import type { Message } from "../../slack/views/blocks.ts";
 import { fits } from "../../slack/views/budget.ts";
 import type { Linked } from "../../slack/views/requests.ts";
 import { sendExport } from "../files/index.ts";
-import { History, type HistoryFilter, NEWEST, UNSHOWN_EVENTS } from "./history.ts";
-import { type HistoryRequest, nameMentionedIn, parseHistoryFilters } from "./request.ts";
+import {
+  allEvents,
+  changeIdsOf,
+  type HistoryFilter,
+  NEWEST,
+  rowsOf,
+  UNSHOWN_EVENTS,
+  withAuthorsEmails,
+} from "./history.ts";
+import type { HistoryRequest } from "./request.ts";
 import { type HistoryRow, type HistorySubject, historyView, subjectText } from "./view.ts";
 
 /** As a sheet holds it. Those of version 0.1 have only a value, or nothing. */
 type StoredSubject = HistorySubject | Query | null;
 
 const ROWS_PER_PAGE = 10;
+const USER_ID = /^<?@?([UW][A-Z0-9]{2,})(?:\|.*)?>?$/;
 
 export async function showHistory(interaction: Interaction, request: HistoryRequest): Promise<void> {
   await interaction.reply(await historyPage(interaction, firstPage(await readSubject(interaction, request), NEWEST)));
@@ -39,37 +53,48 @@ export async function exportShownHistory(interaction: Interaction, sheetId: stri
 }
 
 function sendHistory(interaction: Interaction, subject: HistorySubject): Promise<void> {
+  const { audit } = interaction.services.store;
   const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
-    for await (const events of interaction.services.of(History).all(subject))
-      yield (await visibility(events)).flatMap(eventRows);
+    for await (const events of allEvents(audit, subject))
+      yield (await visibility(await withAuthorsEmails(audit, events))).flatMap(eventRows);
   };
   return sendExport(interaction, { subject: "history", scope: subjectText(subject), columns: EVENT_COLUMNS, pages });
 }
 
 /** What a request asks for. If that cannot be read, the person is told and the flow ends. */
-async function readSubject(
-  interaction: Interaction,
-  { query, changeId, filters = [] }: HistoryRequest,
-): Promise<HistorySubject> {
+async function readSubject(interaction: Interaction, request: HistoryRequest): Promise<HistorySubject> {
+  const { services } = interaction;
+  const { query, changeId, filters = [] } = request;
   const withEmails = filters.map(async (each) => {
-    const name = nameMentionedIn(each);
-    const email = name && (await interaction.services.of(History).emailNamed(name));
+    // A slash command delivers a mention as a bare name.
+    const name = /^by: *@(\S+)$/i.exec(each)?.[1];
+    const email = name && !USER_ID.test(name) && (await services.store.audit.emailNamed(name));
     return email ? `by:${email}` : each;
   });
   const filter = parseHistoryFilters(await Promise.all(withEmails), await interaction.person(), interaction.now);
-  const isUnknown = changeId !== undefined && (await interaction.services.changes.get(changeId)) === undefined;
-  if (filter.ok && !isUnknown) {
-    const by = await withRefusedAuthors(interaction.services, filter.value.by);
-    return { ...subjectIn(query), ...filter.value, by, changeId };
-  }
-  const problem = filter.ok ? "The bot has no change with that id." : filter.problem;
-  return interaction.correct(problem, "history");
+  if (!filter.ok) return interaction.correct(filter.problem, "history");
+  if (changeId !== undefined && (await services.changes.get(changeId)) === undefined)
+    return interaction.correct("The bot has no change with that id.", "history");
+  return { ...subjectIn(query), ...filter.value, by: await withRefusedAuthors(services, filter.value.by), changeId };
+}
+
+function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
+  const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
+  if (another !== undefined) return problem("Give by: once.");
+  const id = /^me$/i.test(who ?? "") ? person.id : USER_ID.exec(who ?? "")?.[1];
+  if (id === undefined && who !== undefined && detectField(who) !== "email")
+    return problem(`by: takes me or an email address.${who && ` The bot knows nobody as ${quoted(who)}.`}`);
+
+  const read = parseFilters(filters.filter((filter) => !id || !/^by:/i.test(filter)).join(" "), person, now);
+  if (!read.ok) return read;
+  const { since, before, createdBy: email } = read.value;
+  return ok({ since, before, by: id ? { id } : email ? { email } : undefined });
 }
 
 /** The history has no email for someone whose every change was refused, so the directory is asked. */
-async function withRefusedAuthors({ of, people }: Services, by: HistoryFilter["by"]): Promise<HistoryFilter["by"]> {
+async function withRefusedAuthors({ store, people }: Services, by: HistoryFilter["by"]): Promise<HistoryFilter["by"]> {
   if (by === undefined || "id" in by) return by;
-  const answers = await Promise.all((await of(History).authorsWithoutEmail()).map((id) => people.check(id, "read")));
+  const answers = await Promise.all((await store.audit.authorsWithoutEmail()).map((id) => people.check(id, "read")));
   const authors = answers.flatMap((access) => (access.kind === "granted" ? access.person : []));
   const ids = authors.filter(({ email }) => email?.toLowerCase() === by.email.toLowerCase()).map(({ id }) => id);
   return { ...by, ids };
@@ -81,17 +106,18 @@ function subjectIn(stored: StoredSubject): HistorySubject {
 
 async function historyPage(interaction: Interaction, wanted: Wanted<StoredSubject, number>): Promise<Message> {
   const { services } = interaction;
+  const { audit } = services.store;
   const subject = subjectIn(wanted.subject);
   const { changeId, keys } = subject;
   const events = await (changeId === undefined
-    ? services.of(History).rows(subject, wanted.cursor, ROWS_PER_PAGE + 1)
-    : services.of(History).steps(changeId, wanted.cursor, ROWS_PER_PAGE + 1));
+    ? rowsOf(audit, subject, wanted.cursor, ROWS_PER_PAGE + 1)
+    : audit.ofChange(changeId, wanted.cursor, ROWS_PER_PAGE + 1));
   const onPage = events.slice(0, ROWS_PER_PAGE);
   // One change is shown as its row, with each of its steps below.
   const heading = changeId === undefined ? [] : await changeRows(services, changeId);
-  const itemsOf = keys && (await services.of(History).itemsIn(onPage, keys));
+  const items = keys && (await audit.itemsOf(keys, changeIdsOf(onPage)));
   const rows = await Promise.all(
-    onPage.map((event) => (changeId === undefined ? rowsFor(services, event, itemsOf?.(event)) : step(event))),
+    onPage.map((event) => (changeId === undefined ? rowsFor(services, event, items) : step(event))),
   );
   const viewOf = (shown: number, id: string): Message =>
     historyView([...heading, ...rows.slice(0, shown).flat()], subject, { ...wanted, id }, shown < events.length);
@@ -110,8 +136,13 @@ function step(event: AuditEvent): HistoryRow[] {
   return UNSHOWN_EVENTS.includes(event.type) ? [] : [{ ...event, changeId: null }];
 }
 
-/** `own` is the change's items for the one value whose history this is. */
-async function rowsFor(services: Services, event: AuditEvent, own?: Item[]): Promise<HistoryRow[]> {
+/** `items` are those of the one value whose history this is. */
+async function rowsFor(
+  services: Services,
+  event: AuditEvent,
+  items?: (Item & { changeId: string })[],
+): Promise<HistoryRow[]> {
+  const own = items?.filter(({ changeId }) => changeId === event.changeId);
   const [whole] = event.type === "requested" && event.changeId ? await changeRows(services, event.changeId) : [];
   if (whole === undefined) return [own ? namingOnly(event, own) : event];
   // A change that shows no items, as an erasure that has been decided, withholds them here too.

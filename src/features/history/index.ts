@@ -1,16 +1,11 @@
-import type { Parsed } from "../../core/domain/parsed.ts";
-import type { Scanner } from "../../core/input/scanner.ts";
 import { lazy } from "../../core/lazy.ts";
 import { defineCommand, type Feature } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
-import { type HistoryRequest, parseHistoryRequest } from "./request.ts";
+import { parseHistoryRequest } from "./request.ts";
 
 const flow = lazy(() => import("./flow.ts"));
 
 export const latestEvents = lazy(() => import("./history.ts"))("latestEvents");
-
-const parse = (scanner: Scanner, { markup }: { markup: string }): Parsed<HistoryRequest> =>
-  parseHistoryRequest(scanner.rest, markup);
 
 /** Who did what: the audit trail in pages, and as a file. */
 export const history: Feature = {
@@ -21,14 +16,14 @@ export const history: Feature = {
       help: { usage: "fraudlist history", effect: "shows who did what" },
       example: "fraudlist history by:me since:7d",
       right: "read",
-      parse,
+      parse: parseHistoryRequest,
       run: flow("showHistory"),
     }),
     defineCommand({
       verb: "history",
       follows: (scanner) => scanner.take(/^export(?=$|\s)/i) !== null,
       right: "read",
-      parse,
+      parse: parseHistoryRequest,
       run: flow("exportHistory"),
     }),
   ],

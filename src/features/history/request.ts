@@ -1,12 +1,9 @@
-import type { Person } from "../../core/domain/actor.ts";
 import { fieldNamed } from "../../core/domain/fields.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
 import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
 import { quoted } from "../../core/domain/text.ts";
-import { parseFilters } from "../../core/input/filters.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries, type Query } from "../../core/input/typed-values.ts";
-import type { HistoryFilter } from "./history.ts";
 
 /** What was typed after `history`. The filters are read later, once the person's time zone is known. */
 export interface HistoryRequest {
@@ -16,14 +13,13 @@ export interface HistoryRequest {
 }
 
 const TAKES = "History takes a value, a change's id, by:WHO, since:WHEN and before:WHEN.";
-const USER_ID = /^<?@?([UW][A-Z0-9]{2,})(?:\|.*)?>?$/;
 const FILTER = /(?<=^|[\s,;])(?:by|since|before): *(?:["“][^"”]*["”]|[^\s,;]*)/gi;
 /** Without a field word, these are far more likely a filter gone wrong than someone's id or name. */
 const STRAY_WORD =
   /^(?:by|since|before|after|from|last|me|mine|all|today|yesterday|block(?:ed)?|allow(?:ed)?|deleted|\d+(?:min|h|d|w|mo|y)|\d{4}-\d\d-\d\d)$/i;
 
 /** `markup` is the whole command, which alone still has the id of someone mentioned. */
-export function parseHistoryRequest(text: string, markup: string): Parsed<HistoryRequest> {
+export function parseHistoryRequest({ rest: text }: Scanner, { markup }: { markup: string }): Parsed<HistoryRequest> {
   const mentioned = /\bby: *<@(\w+)(?:\|([^>]*))?>/i.exec(markup);
   const withId = mentioned ? text.replace(`@${mentioned[2] || mentioned[1]}`, `@${mentioned[1]}`) : text;
   const filters = withId.match(FILTER) ?? [];
@@ -50,23 +46,4 @@ export function parseHistoryRequest(text: string, markup: string): Parsed<Histor
 function isUnknownFilter(word: string): boolean {
   const name = /^([a-z_-]+)[:=](?!\/\/)/i.exec(word)?.[1];
   return name !== undefined && !fieldNamed(name) && detectField(word) !== "ip";
-}
-
-/** A slash command delivers a mention as a bare name. */
-export function nameMentionedIn(filter: string): string | undefined {
-  const name = /^by: *@(\S+)$/i.exec(filter)?.[1];
-  return name && !USER_ID.test(name) ? name : undefined;
-}
-
-export function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
-  const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
-  if (another !== undefined) return problem("Give by: once.");
-  const id = /^me$/i.test(who ?? "") ? person.id : USER_ID.exec(who ?? "")?.[1];
-  if (id === undefined && who !== undefined && detectField(who) !== "email")
-    return problem(`by: takes me or an email address.${who && ` The bot knows nobody as ${quoted(who)}.`}`);
-
-  const read = parseFilters(filters.filter((filter) => !id || !/^by:/i.test(filter)).join(" "), person, now);
-  if (!read.ok) return read;
-  const { since, before, createdBy: email } = read.value;
-  return ok({ since, before, by: id ? { id } : email ? { email } : undefined });
 }

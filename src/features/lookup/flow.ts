@@ -1,5 +1,7 @@
+import type { Core } from "../../core/core.ts";
 import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
+import type { Value } from "../../core/domain/value.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
@@ -8,7 +10,6 @@ import type { Submitted } from "../../slack/feature.ts";
 import { openChangeForm } from "../../slack/flows/forms.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
-import type { Needs } from "../../slack/services.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
 import { VERDICTS } from "../../slack/views/words.ts";
@@ -20,8 +21,29 @@ const LATEST_EVENTS = 4;
 const MOST_SIMILAR = 20;
 const VERDICT_ORDER = Object.keys(VERDICTS);
 
-export async function lookUp(interaction: Interaction, { queries }: { queries: Query[] }): Promise<void> {
-  await answer(interaction, queries, null);
+interface Question {
+  queries: Query[];
+  /** Whose values they are. */
+  order?: OrderDetails;
+}
+
+export async function lookUp(interaction: Interaction, { queries, order }: Question): Promise<void> {
+  const { services, delivery } = interaction;
+  const [answers, events] = await Promise.all([
+    answersTo(services, queries),
+    queries.length === 1 ? latestEvents(services.store.audit, queries.flat().map(keyOf), LATEST_EVENTS) : [],
+  ]);
+  // Two masks can be alike, and then only their order says which is which.
+  if (!(await interaction.isMasked()))
+    answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
+  const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
+  const unblockable = (order?.values ?? []).flatMap((value) => {
+    const reason = services.catalog.obstacleTo({ role: "block" }, value);
+    return reason === null ? [] : { field: value.field, reason };
+  });
+  const shownOrder = order ? { ...order, unusable: [...order.unusable, ...unblockable] } : null;
+  const lookup: Lookup = { answers, events, order: shownOrder, at: interaction.now, canShare };
+  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
 }
 
 export async function openLookupForm(interaction: Interaction): Promise<void> {
@@ -33,21 +55,22 @@ export async function submitLookup(interaction: Interaction, { form, modalId }: 
   if (!queries) return;
   interaction.keepModal(modalId, CHECKING);
   await interaction.person();
-  await answer(interaction, queries, null);
+  await lookUp(interaction, { queries });
 }
 
 export async function lookUpOrder(interaction: Interaction, id: string): Promise<void> {
   const order = await interaction.services.orders.read(id);
   if (!order.ok) return interaction.reply(unreadOrderView(order.problem, "lookup", interaction.viewing.prefix));
-  await answer(
-    interaction,
-    order.value.values.map((value) => [value]),
-    order.value,
-  );
+  await lookUp(interaction, { queries: queriesFor(order.value.values), order: order.value });
+}
+
+/** Each is looked up in its own field alone. */
+export function queriesFor(values: readonly Value[]): Query[] {
+  return values.map((value) => [value]);
 }
 
 /** One answer for each query, in order. */
-export async function answersTo({ reader, clock }: Needs<"reader" | "clock">, queries: Query[]): Promise<Answer[]> {
+export async function answersTo({ reader, clock }: Core, queries: Query[]): Promise<Answer[]> {
   const findings = queries.length > 0 ? await reader.lookUp(queries.flat()) : [];
   const now = clock.now();
   const rank = (entry: Entry): number =>
@@ -75,31 +98,6 @@ function hintsOf(findings: Finding[]): Pick<Finding, "asOf" | "lastKnown" | "sim
     lastKnown: isAllKnown || listed.length > 0 ? { entries: listed.flatMap(({ entries }) => entries), at } : undefined,
     similar: similar.filter(({ entry }) => !told.has(refOf(entry)) && told.add(refOf(entry))).slice(0, MOST_SIMILAR),
   };
-}
-
-async function answer(interaction: Interaction, queries: Query[], order: OrderDetails | null): Promise<void> {
-  const { services, delivery } = interaction;
-
-  const [answers, events] = await Promise.all([
-    answersTo(services, queries),
-    queries.length === 1 ? latestEvents(services.store, queries.flat().map(keyOf), LATEST_EVENTS) : [],
-  ]);
-  // Two masks can be alike, and then only their order says which is which.
-  if (!(await interaction.isMasked()))
-    answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
-  const canShare = delivery.kind === "message" && !interaction.place.channel?.startsWith("D");
-  const unblockable = (order?.values ?? []).flatMap((value) => {
-    const reason = services.catalog.obstacleTo({ role: "block" }, value);
-    return reason === null ? [] : { field: value.field, reason };
-  });
-  const lookup: Lookup = {
-    answers,
-    events,
-    order: order && { ...order, unusable: [...order.unusable, ...unblockable] },
-    at: interaction.now,
-    canShare,
-  };
-  await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
 }
 
 export async function turnLookupPage(interaction: Interaction, { id, page }: PageTurn): Promise<void> {

@@ -9,8 +9,8 @@ import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/ids.ts";
 import type { OrderForm } from "./commands.ts";
-import { answersTo } from "./flow.ts";
-import { offer, orderNote, type PickSheet, readOrder } from "./pick.ts";
+import { answersTo, queriesFor } from "./flow.ts";
+import { offer, orderNote, type PickSheet, readOrder, ticked } from "./pick.ts";
 import { CHECKING, orderModal, unblockPickModal } from "./pick-view.ts";
 
 export async function unblockOrder(
@@ -37,32 +37,24 @@ export async function submitOrderId(
   interaction.keepModal(modalId, CHECKING);
   await interaction.person();
   const order = await readOrder(interaction, verb, id);
-  await (verb === "block"
-    ? offer(interaction, { values: [], orders: [order] })
-    : offerUnblock(interaction, order, null));
+  await (verb === "block" ? offer(interaction, { orders: [order] }) : offerUnblock(interaction, order, null));
 }
 
 export async function submitUnblock(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
   const [picks, reason] = [form.picks(), form.description()];
   if (!picks || reason === undefined) return;
-  const values = (await interaction.recall<PickSheet>(sheetId)).values.filter((_, position) =>
-    picks.includes(position),
-  );
+  const values = ticked(await interaction.recall<PickSheet>(sheetId), picks);
   await interaction.request({ values, ask: { kind: "remove", role: "block", listName: null, reason } });
 }
 
 async function offerUnblock(interaction: Interaction, order: OrderDetails, reason: string | null): Promise<void> {
-  const answers = await answersTo(
-    interaction.services,
-    order.values.map((value) => [value]),
-  );
+  const answers = await answersTo(interaction.services, queriesFor(order.values));
   const choices = answers
     .filter(({ verdict }) => verdict === "blocked" || verdict === "conflict")
     .map(({ query: [value], verdict }) => ({ value, verdict, caution: null }));
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds: [] };
   const description = present([orderNote([order]), reason]).join(": ");
   const picking = { choices, orders: [order], gaps: answers.flatMap(({ gaps }) => gaps), description };
-  await interaction.showModal(
-    unblockPickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }),
-  );
+  const metadata = { origin: interaction.place, sheetId: await interaction.keep(sheet) };
+  await interaction.showModal(unblockPickModal(picking, metadata));
 }

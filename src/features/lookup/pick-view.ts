@@ -116,13 +116,8 @@ function checkboxes(choices: Choice[], group: number, verb: string): InputBlock 
   );
   const ticked = options.filter((_, index) => choices[index]?.caution === null);
   const element = { type: "checkboxes", options, ...(ticked.length > 0 && { initial_options: ticked }) } as const;
-  return input(
-    `${INPUTS.picks}_${group}`,
-    group === 0 ? `Values to ${verb}` : `More values (${group + 1})`,
-    element,
-    undefined,
-    true,
-  );
+  const label = group === 0 ? `Values to ${verb}` : `More values (${group + 1})`;
+  return input(`${INPUTS.picks}_${group}`, label, element, undefined, true);
 }
 
 export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the lists…"))]);

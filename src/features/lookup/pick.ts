@@ -1,3 +1,6 @@
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
+
+import type { Core } from "../../core/core.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import { parseDescription } from "../../core/domain/text.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
@@ -10,10 +13,9 @@ import { INPUTS } from "../../slack/views/ids.ts";
 import { ageText, lastKnownText } from "../../slack/views/mirror.ts";
 import { unreadOrderView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
-import { answersTo } from "./flow.ts";
+import { answersTo, queriesFor } from "./flow.ts";
 import { CHECKING, type Choice, type Picking, pickModal } from "./pick-view.ts";
 import { type Answer, blockable, type Lookup } from "./view.ts";
-// From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 /** What a pick modal's checkboxes stand for, by position. */
 export interface PickSheet {
@@ -30,7 +32,7 @@ export const SHARED = "strangers may share it";
 
 export interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
   /** Those that the person pointed at, as opposed to an order's. */
-  values: Value[];
+  values?: Value[];
   /** Why a value from an alert starts unticked, by its key. */
   cautions?: ReadonlyMap<string, string | null>;
   /** If they have been looked up already. */
@@ -43,12 +45,12 @@ export async function blockOrder(
   { id, expiry, description }: OrderCommand & { kind: "block_order" },
 ): Promise<void> {
   await interaction.openModal(CHECKING);
-  await offer(interaction, { values: [], orders: [await readOrder(interaction, "block", id)], expiry, description });
+  await offer(interaction, { orders: [await readOrder(interaction, "block", id)], expiry, description });
 }
 
-export async function offerOrder(interaction: Interaction, read: () => Promise<Omit<Found, "values">>): Promise<void> {
+export async function offerOrder(interaction: Interaction, read: () => Promise<Found>): Promise<void> {
   await interaction.openModal(CHECKING);
-  await offer(interaction, { values: [], ...(await read()) });
+  await offer(interaction, await read());
 }
 
 /** If it cannot be read, the person is told and the flow ends. */
@@ -60,31 +62,22 @@ export async function readOrder(interaction: Interaction, verb: string, id: stri
 export async function blockLookedUp(interaction: Interaction, sheetId: string): Promise<void> {
   const lookup = await interaction.recall<Lookup>(sheetId);
   await interaction.openModal(CHECKING);
-  if (lookup.order) return offer(interaction, { values: [], orders: [lookup.order] });
+  if (lookup.order) return offer(interaction, { orders: [lookup.order] });
   const answers = blockable(lookup);
   const unsure = lookup.answers.filter(({ verdict }) => verdict === "not_listed").length - answers.length;
-  const notes =
-    unsure > 0
-      ? [`Left out: ${count(unsure, "value")} whose field is not clear. Look ids and names up with a field word.`]
-      : [];
-  await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes });
+  const note = `Left out: ${count(unsure, "value")} whose field is not clear. Look ids and names up with a field word.`;
+  await offer(interaction, { values: answers.map(({ query }) => query[0]), answers, notes: unsure > 0 ? [note] : [] });
 }
 
 export async function offer(interaction: Interaction, found: Found): Promise<void> {
   const { services } = interaction;
-  const { orders = [], notes = [], expiry = null } = found;
+  const { values = [], orders = [], notes = [], expiry = null } = found;
   // An order's spelling of a value is the gateway's own, so it takes the place of the message's.
-  const spellings = new Map(orders.flatMap(({ values }) => values).map((value) => [keyOf(value), value]));
-  const all = distinct([...found.values, ...spellings.values()]).map((value) => spellings.get(keyOf(value)) ?? value);
+  const spellings = new Map(orders.flatMap((order) => order.values).map((value) => [keyOf(value), value]));
+  const all = distinct([...values, ...spellings.values()]).map((value) => spellings.get(keyOf(value)) ?? value);
   if (all.length > MAX_VALUES)
     notes.push(`⚠️ Found ${all.length} values. Only the first ${MAX_VALUES} fit here; import a file for the rest.`);
-  const answers =
-    found.answers ??
-    (await answersTo(
-      services,
-      all.slice(0, MAX_VALUES).map((value) => [value]),
-    ));
-
+  const answers = found.answers ?? (await answersTo(services, queriesFor(all.slice(0, MAX_VALUES))));
   notes.push(...present([ageText(answers)]));
 
   const access = await interaction.check("change");
@@ -94,30 +87,22 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
   for (const answer of answers) {
     const [value] = answer.query;
     const reason = services.catalog.obstacleTo({ role: "block" }, value);
-    if (reason === null)
-      choices.push({
-        value,
-        verdict: answer.verdict,
-        lastKnown:
-          answer.verdict === "unknown" && answer.lastKnown
-            ? lastKnownText(answer.lastKnown, interaction.now)
-            : undefined,
-        caution: value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(interaction, answer, found),
-      });
+    const caution = value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(services, answer, found);
+    const known = answer.verdict === "unknown" ? answer.lastKnown : undefined;
+    const lastKnown = known && lastKnownText(known, interaction.now);
+    if (reason === null) choices.push({ value, verdict: answer.verdict, lastKnown, caution });
     else unusable.push({ field: value.field, reason });
   }
   const orderIds = orders.map(({ id }) => orderName(id));
-  const isAnOrder = orders.length === 1 && found.values.length === 0;
+  const isAnOrder = orders.length === 1 && values.length === 0;
   const signalOrderIds = orders.map(({ id }) => signalOrderIdOf(id));
   const closes = isAnOrder ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
   const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
   const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
-
-  await interaction.showModal(
-    pickModal(picking, { origin: interaction.place, sheetId: await interaction.keep(sheet) }, person !== undefined),
-  );
+  const metadata = { origin: interaction.place, sheetId: await interaction.keep(sheet) };
+  await interaction.showModal(pickModal(picking, metadata, person !== undefined));
 }
 
 export async function submitPicks(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
@@ -127,12 +112,15 @@ export async function submitPicks(interaction: Interaction, { form, sheetId }: S
   const unnamed = sheet.orderIds.filter((id) => !typed?.includes(id)).map((id) => ({ id }));
   const description = form.check(INPUTS.description, parseDescription(present([orderNote(unnamed), typed]).join(": ")));
   if (description === undefined) return;
-  const values = sheet.values.filter((_, position) => picks.includes(position));
   const { signalOrderId, signalOrderIds } = sheet;
   await interaction.request({
-    values,
+    values: ticked(sheet, picks),
     ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId, signalOrderIds },
   });
+}
+
+export function ticked({ values }: PickSheet, picks: readonly number[]): Value[] {
+  return values.filter((_, position) => picks.includes(position));
 }
 
 export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
@@ -145,8 +133,8 @@ export function cautionInOrder({ field }: Value): string | null {
   return field === "customer" ? "the whole account" : SHARED;
 }
 
-function cautionAbout({ services }: Interaction, { query: [value], verdict }: Answer, found: Found): string | null {
-  if (services.policy.protectedValues.has(value)) return "protected";
+function cautionAbout({ policy }: Core, { query: [value], verdict }: Answer, found: Found): string | null {
+  if (policy.protectedValues.has(value)) return "protected";
   if (verdict === "allowed") return "someone chose to allow it";
   if (found.cautions) return found.cautions.get(keyOf(value)) ?? null;
   return found.orders ? cautionInOrder(value) : null;

@@ -1,9 +1,10 @@
 // The message shortcut: from an alert to the modal of checkboxes.
+
 import { within } from "../../core/clock.ts";
 import type { Duration } from "../../core/domain/expiry.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import type { Needs } from "../../slack/services.ts";
+import type { Services } from "../../slack/services.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { DOUBTS } from "./alerts/bounds.ts";
 import { extractValues } from "./alerts/extract.ts";
@@ -51,7 +52,7 @@ export async function checkMessage(interaction: Interaction, message: unknown): 
 }
 
 /** A file that Slack does not hand over in time is named among the unread parts. */
-async function readWithFiles({ files, log }: Needs<"files" | "log">, message: unknown): Promise<MessageText> {
+async function readWithFiles({ files, log }: Services, message: unknown): Promise<MessageText> {
   const downloads = new Map<string, string>();
   const wanted = readMessage(message).files.filter(isWorthDownloading).slice(0, MOST_DOWNLOADS);
   const downloading = wanted.map(async (file) => {

@@ -2,7 +2,7 @@ import type { Button } from "@slack/types";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { FIELD_NOUNS } from "../../core/domain/fields.ts";
-import type { Finding, Gap, Verdict } from "../../core/domain/finding.ts";
+import type { Finding, Verdict } from "../../core/domain/finding.ts";
 import { binAnswerFor, type Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import {
@@ -30,12 +30,10 @@ import { orderBlocks } from "../../slack/views/order.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "../../slack/views/words.ts";
 
-export interface Answer extends Pick<Finding, "asOf" | "lastKnown" | "similar"> {
+/** Its live entries come first. */
+export interface Answer extends Omit<Finding, "value" | "recorded"> {
   query: Query;
   verdict: Verdict;
-  /** Live entries first. */
-  entries: Entry[];
-  gaps: Gap[];
 }
 
 /** A lookup as it was answered. It is stored, so that its pages and buttons all speak of the same moment. */
@@ -58,15 +56,12 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
   const isAlone = answers.length === 1 && order === null;
   const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
   if (binAnswer && answers[0]?.entries.length === 0) return binView(binAnswer);
+  const hasNext = (page + 1) * ANSWERS_PER_PAGE < answers.length;
   return message(
     titleOf(lookup),
     ...body(lookup, viewing.isReadOnly ? null : id, page, viewing),
     actions(
-      ...pageButtons(
-        "lookup",
-        page > 0 && `${id}:${page - 1}`,
-        (page + 1) * ANSWERS_PER_PAGE < answers.length && `${id}:${page + 1}`,
-      ),
+      ...pageButtons("lookup", page > 0 && `${id}:${page - 1}`, hasNext && `${id}:${page + 1}`),
       ...(viewing.isReadOnly ? [] : addButtons(lookup, id)),
       canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
     ),
@@ -75,17 +70,14 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
 
 function addButtons(lookup: Lookup, id: string): Maybe<Button>[] {
   const { answers, order } = lookup;
-  const isAlone = answers.length === 1 && order === null;
+  const block = (label: string, action: string): Button => button(label, action, id, { style: "danger" });
+  if (order) return [answers.length > 0 && block("Block…", ACTIONS.lookupBlockAll)];
+  if (answers.length !== 1)
+    return [blockable(lookup).length > 0 && block("Block all unlisted…", ACTIONS.lookupBlockAll)];
   const verdict = answers[0]?.verdict;
-  const unlisted = blockable(lookup).length;
-  const blockAll = order ? answers.length > 0 && "Block…" : !isAlone && unlisted > 0 && "Block all unlisted…";
   return [
-    isAlone &&
-      verdict !== "blocked" &&
-      verdict !== "conflict" &&
-      button("Block…", ACTIONS.lookupBlock, id, { style: "danger" }),
-    isAlone && verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
-    blockAll && button(blockAll, ACTIONS.lookupBlockAll, id, { style: "danger" }),
+    verdict !== "blocked" && verdict !== "conflict" && block("Block…", ACTIONS.lookupBlock),
+    verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
   ];
 }
 
@@ -158,15 +150,13 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
   const shown = relevant.slice(0, isAlone ? ENTRIES_SHOWN.alone : ENTRIES_SHOWN.amongOthers);
   const fields = (isCertain(query) ? query.slice(0, 1) : query).map(({ field }) => FIELD_NOUNS[field]).join(" or ");
   const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
-  const remove = (entry: Entry, index: number): Maybe<Button> | Button[] =>
-    id !== null &&
-    isLive(entry, at) &&
-    (isAlone && shown.length <= MOST_WITH_EDIT
-      ? [
-          editButton(ACTIONS.editShown, `${id}:${index}`),
-          deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
-        ]
-      : deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing));
+  const buttonsFor = (entry: Entry, index: number): Maybe<Button> | Button[] => {
+    if (id === null || !isLive(entry, at)) return null;
+    const remove = deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing);
+    return isAlone && shown.length <= MOST_WITH_EDIT
+      ? [editButton(ACTIONS.editShown, `${id}:${index}`), remove]
+      : remove;
+  };
   const titleFor = (entry: Entry): string => {
     const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;
     return `${isLive(entry, at) ? "On" : "Earlier on"} ${listText(entry.list)}${!isCertain(query) || entry.field !== query[0].field ? `, as ${FIELD_NOUNS[entry.field]}` : ""}${spelling}`;
@@ -183,7 +173,7 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
     isAlone &&
       verdict === "conflict" &&
       context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
-    ...shown.flatMap((entry, index) => entryBlocks(entry, at, remove(entry, index), titleFor(entry))),
+    ...shown.flatMap((entry, index) => entryBlocks(entry, at, buttonsFor(entry, index), titleFor(entry))),
     similarBlock(answer, isAlone ? SIMILAR_SHOWN.alone : SIMILAR_SHOWN.amongOthers),
   ]);
 }

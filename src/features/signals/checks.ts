@@ -16,14 +16,13 @@ export async function checkSignals(
   mayCall: boolean,
 ): Promise<Result[]> {
   const results: Result[] = [];
+  const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
   const wantsPolling = settings.FRAUDLIST_SIGNALS_POLL !== null;
   const isPolled = wantsPolling && v1?.hasReports;
   if (!v1) {
     const text =
       "Without SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY the bot cannot read reports or a signal's order";
-    results.push(
-      settings.FRAUDLIST_AUTO_BLOCK.length > 0 ? fail(`${text}, so rules block nothing.`) : warn(`${text}.`),
-    );
+    results.push(hasRules ? fail(`${text}, so rules block nothing.`) : warn(`${text}.`));
   } else if (wantsPolling && !v1.hasReports) {
     results.push(warn("SOLIDGATE_PAY_URL is changed, so the reports are not read. Set SOLIDGATE_REPORTS_URL."));
   }

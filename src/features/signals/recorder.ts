@@ -21,8 +21,6 @@ export const WAIT_FOR_THE_ORDER_MS = 1_500;
 /** A commit costs about the same whatever it holds. Resting after it makes a flood's commits few and large. */
 const REST = { msForEachSignal: 10, mostMs: 80 };
 
-const UNTOUCHED = { data: null, trouble: null, message: null, dismissedBy: null, dismissedAt: null, blockedAt: null };
-
 /** Stores signals. Once `record` resolves, everything else follows from the database, whatever becomes of the process. */
 export class Recorder {
   private readonly recordTogether = groupCommit({
@@ -56,7 +54,7 @@ export class Recorder {
     const notices = new Map<string, { notice: SignalNotice; waitMs: number }>();
     for (const { id, orderId, signals, hasNewSignal } of updates) {
       const earlier = known.find((order) => order.id === id);
-      const order = earlier ?? { ...UNTOUCHED, id, orderId, createdAt: now, signalledAt: now, revision: 0, ...place() };
+      const order = earlier ?? { ...newOrder(id, orderId, now), ...place() };
       // A summary shows no values, so its orders cost no call unless a rule or a change has a stake in them.
       const hasStake = order.data !== null || signals.some((signal) => rulesMayActOn(settings, signal));
       const dueAt = order.summaryId === null ? AT_ONCE : hasStake ? now : null;
@@ -134,4 +132,9 @@ async function placesFor(tables: Tables, count: number, now: number): Promise<()
   if (!isSameFlood) await signals.addSummary({ id: summaryId, createdAt: now, page: 0, message: null });
   let row = isSameFlood ? size : 0;
   return () => (messagesLeft-- > 0 ? ownMessage : { summaryId, summaryRow: row++ });
+}
+
+function newOrder(id: string, orderId: string, now: number): Omit<SignalOrder, "summaryId"> {
+  const unset = { data: null, trouble: null, message: null, dismissedBy: null, dismissedAt: null, blockedAt: null };
+  return { id, orderId, createdAt: now, signalledAt: now, ...unset, revision: 0 };
 }

@@ -12,7 +12,7 @@ import { SignalOrderTable } from "./store/orders.ts";
 import { RuleTable } from "./store/rules.ts";
 import { descriptionOf } from "./words.ts";
 
-export interface Match {
+interface Match {
   rule: Rule;
   signal: Signal;
 }

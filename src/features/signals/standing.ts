@@ -6,8 +6,7 @@ import { keyOf } from "../../core/domain/value.ts";
 import { isBlocking, type SignalCase, type SignalChange, type SignalValue } from "./signal.ts";
 
 /** What has become of the block that closed an order. `by` is null if its values were blocked already. */
-export type BlockStanding =
-  { kind: "in_force"; by: Actor | null } | { kind: "gone"; isPartly: boolean; isLifted: boolean };
+type BlockStanding = { kind: "in_force"; by: Actor | null } | { kind: "gone"; isPartly: boolean; isLifted: boolean };
 
 export function countOf({ items }: SignalChange, outcome: Outcome["kind"]): number {
   return items.filter(({ result }) => result === outcome).length;

@@ -3,6 +3,7 @@
 import { masksInWords } from "../../core/domain/masks.ts";
 import { MAX_DESCRIPTION_LENGTH } from "../../core/domain/text.ts";
 import { orderName } from "../../core/lists/orders.ts";
+import { present } from "../../slack/views/blocks.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
 import { type Report, triggerOf } from "./signal.ts";
 
@@ -69,12 +70,12 @@ export function reasonText(report: Report): string {
   const why =
     kind === "fraud_alert" ? (fraudType(report) ?? description) : (description ?? (reason && inWords(reason)));
   const numbered = code && (kind === "chargeback" || !why) && `code ${code}`;
-  return joined([name, joined([why, numbered], ", ") || "no reason given"], ": ");
+  return present([name, present([why, numbered]).join(", ") || "no reason given"]).join(": ");
 }
 
 /** "second chargeback, in progress". A fraud alert has no stages. */
 export function stageText({ stage, status }: Report): string {
-  return joined([stage && inWords(stage), status && inWords(status)], ", ");
+  return present([stage, status]).map(inWords).join(", ");
 }
 
 /** What an entry's description says after the order: "fraud alert (Visa: card number misused)". */
@@ -104,8 +105,4 @@ function fraudType({ source, code }: Report): string | undefined {
 
 function inWords(word: string): string {
   return WORDS.get(word) ?? word.toLowerCase().replaceAll("_", " ");
-}
-
-function joined(parts: readonly (string | null | undefined | false)[], separator: string): string {
-  return parts.filter(Boolean).join(separator);
 }

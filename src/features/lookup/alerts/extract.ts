@@ -8,7 +8,7 @@ import { emailsIn } from "./emails.ts";
 import { idsIn } from "./ids.ts";
 import { ipsIn } from "./ips.ts";
 
-export interface Extracted {
+interface Extracted {
   values: Value[];
   /** For each value, by its key: why it is not sure, or null if it is. */
   doubts: Map<string, Doubt | null>;
