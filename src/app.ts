@@ -1,9 +1,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { WebClientOptions } from "@slack/web-api";
-import { Decisions } from "./core/changes/approve/decisions.ts";
-import { ChangeReader } from "./core/changes/change-reader.ts";
-import { EntryButtons } from "./core/changes/submit/entry-buttons.ts";
 import { Intake } from "./core/changes/submit/intake.ts";
 import { createWorker, housekeeping } from "./core/changes/worker.ts";
 import { type Clock, systemClock, within } from "./core/clock.ts";
@@ -246,13 +243,8 @@ function createServices(settings: Settings, remotes: Remotes, core: Core, metric
   const services: Services = {
     ...{ ...core, settings, orders, workspace, masking, v1, metrics },
     router: new Router(FEATURES, settings),
-    entryButtons: new EntryButtons(core),
-
-    decisions: new Decisions(core),
-
     outbox: new Outbox(store, clock),
 
-    changes: new ChangeReader(store, clock),
     buttonState: new ButtonState(store.scratch, clock),
     messenger: new Messenger(web, dispatcher, log, masking),
     files: new FileTransfer(web, dispatcher),

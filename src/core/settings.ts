@@ -1,8 +1,8 @@
-import { z } from "zod";
-import { lengthMs, parseDuration } from "./domain/expiry.ts";
 // The core's settings, and the pieces that any part builds its own from.
 
 import ipaddr from "ipaddr.js";
+import { z } from "zod";
+import { lengthMs, parseDuration } from "./domain/expiry.ts";
 
 /** Checked settings, under the names that people set them by. Durations are milliseconds. Each part adds its own. */
 export interface Settings extends GatewaySettings, SettingsOf<typeof coreSettings> {}

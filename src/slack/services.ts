@@ -1,7 +1,4 @@
 import type { WebClient } from "@slack/web-api";
-import type { Decisions } from "../core/changes/approve/decisions.ts";
-import type { ChangeReader } from "../core/changes/change-reader.ts";
-import type { EntryButtons } from "../core/changes/submit/entry-buttons.ts";
 import type { Core } from "../core/core.ts";
 import type { Orders } from "../core/lists/orders.ts";
 import type { Metrics } from "../core/metrics.ts";
@@ -19,9 +16,6 @@ import type { Router } from "./router.ts";
 export interface Services extends Core {
   settings: Settings;
   router: Router;
-  entryButtons: EntryButtons;
-  decisions: Decisions;
-  changes: ChangeReader;
   orders: Orders;
   v1: SolidgateV1 | undefined;
   metrics: Metrics | undefined;

@@ -45,7 +45,7 @@ export function coversList({ role, field }: Filter, list: List): boolean {
   return (!role || list.role === role) && (!field || list.version === "v1" || list.field === field);
 }
 
-/** For entries that are read live. `store/mirror/search.ts` says the same in SQL. */
+/** For entries that are read live. The mirror's search says the same in SQL. */
 export function matches(entry: Entry, filter: Filter, now: number): boolean {
   const { role, field, since = 0, before = Infinity, expiresBy, permanent, deleted } = filter;
   return (

@@ -1,6 +1,3 @@
-import { type Entry, isLive, longestOf, type NewEntry } from "./entry.ts";
-import type { Failure } from "./failure.ts";
-import type { Warnings } from "./item.ts";
 // How far one value of a change has got at the gateway. It is stored before each write, so that any worker can carry on.
 //
 //   checking -> creating -> (confirming) -> deleting -> an outcome
@@ -9,6 +6,10 @@ import type { Warnings } from "./item.ts";
 //       +---------------------+
 //
 // A plain removal starts at `deleting`.
+
+import { type Entry, isLive, longestOf, type NewEntry } from "./entry.ts";
+import type { Failure } from "./failure.ts";
+import type { Warnings } from "./item.ts";
 
 export type Progress = Checking | Creating | Refused | MakingRoom | Confirming | Deleting;
 

@@ -1,10 +1,11 @@
+// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
+
 import type { Generated, Kysely, KyselyPlugin } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { ChangeRow } from "../domain/change.ts";
 import type { Item, Outcome } from "../domain/item.ts";
 import type { OwnEntry } from "../domain/own-entry.ts";
 import type { ErasedValue } from "./erased-values.ts";
-// Rows outlive releases, and most hold the types of `domain/` as JSON: add optional members freely, and migrate anything else.
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */
 export interface Job {

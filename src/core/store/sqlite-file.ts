@@ -1,7 +1,7 @@
+// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in three places, which this file clears.
+
 import { sql } from "kysely";
 import type { Session } from "./schema.ts";
-
-// `secure_delete` zeroes what SQLite deletes. Old bytes can still lie in three places, which this file clears.
 
 const PAGES_AT_ONCE = 64;
 /** The length of a b-tree page's header, by the page's first byte. See sqlite.org/fileformat2.html, section 1.6. */

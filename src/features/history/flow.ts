@@ -73,7 +73,7 @@ async function readSubject(interaction: Interaction, request: HistoryRequest): P
   });
   const filter = parseHistoryFilters(await Promise.all(withEmails), await interaction.person(), interaction.now);
   if (!filter.ok) return interaction.correct(filter.problem, "history");
-  if (changeId !== undefined && (await services.changes.get(changeId)) === undefined)
+  if (changeId !== undefined && (await services.store.changes.get(changeId)) === undefined)
     return interaction.correct("The bot has no change with that id.", "history");
   return { ...subjectIn(query), ...filter.value, by: await withRefusedAuthors(services, filter.value.by), changeId };
 }
@@ -151,6 +151,6 @@ async function rowsFor(
 
 /** Nothing for a change whose author was never admitted, since a stranger's words are not shown. */
 async function changeRows(services: Services, changeId: string): Promise<Linked[]> {
-  const change = await services.changes.get(changeId);
+  const change = await services.store.changes.get(changeId);
   return withLinks(services, change && change.ask.kind !== "withheld" && change.status !== "draft" ? [change] : []);
 }

@@ -1,4 +1,5 @@
 import type { HomeView } from "@slack/types";
+import { withHistory } from "../../core/changes/change-reader.ts";
 import type { HomeRedraw } from "../../slack/feature.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
@@ -11,7 +12,7 @@ const FOLLOWING = { looks: 12, everyMs: 250 };
 /** Waits only a few seconds for the person's latest change to come to rest, and then draws it as it stands. */
 export async function showHome(interaction: Interaction, when: HomeRedraw): Promise<void> {
   for (let look = 0; when !== "at once" && look < FOLLOWING.looks; look += 1) {
-    const [latest] = await interaction.services.changes.latestBy(interaction.place.userId, 1);
+    const [latest] = await interaction.services.store.changes.latestBy(interaction.place.userId, 1);
     if (latest?.status !== "received" && latest?.status !== "approved") break;
     await interaction.services.clock.sleep(FOLLOWING.everyMs);
   }
@@ -28,14 +29,16 @@ async function homeOf(interaction: Interaction): Promise<HomeView> {
   ]);
   if (read.kind !== "granted") return closedHomeView(noAccessText(read.kind === "denied" ? read.denial : null));
 
-  const { changes } = services;
+  const { changes } = services.store;
   const linked = async (reading: ReturnType<typeof changes.latestBy>): ReturnType<typeof withLinks> =>
     withLinks(services, await reading);
   const [toDecide, ownRequests, recent, expiring] = await Promise.all([
-    decide.kind === "granted" ? linked(changes.openRequests({ notBy: userId, limit: HOME_LIMITS.toDecide + 1 })) : null,
-    linked(changes.openRequests({ by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
+    decide.kind === "granted"
+      ? linked(changes.openRequests(services.clock.now(), { notBy: userId, limit: HOME_LIMITS.toDecide + 1 }))
+      : null,
+    linked(changes.openRequests(services.clock.now(), { by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
     linked(changes.latestBy(userId, HOME_LIMITS.recent)).then((all) =>
-      Promise.all(all.map(async (each) => ({ ...each, ...(await changes.withHistory(each)) }))),
+      Promise.all(all.map(async (each) => ({ ...each, ...(await withHistory(services, each)) }))),
     ),
     services.of(ExpiryReminders).expiringSoon(HOME_LIMITS.expiring),
   ]);

@@ -1,8 +1,7 @@
 import type { Core } from "../../core/core.ts";
 import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
-import type { Value } from "../../core/domain/value.ts";
-import { keyOf } from "../../core/domain/value.ts";
+import { keyOf, type Value } from "../../core/domain/value.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";

@@ -1,3 +1,4 @@
+import { backlogOf } from "../../core/changes/change-reader.ts";
 import { within } from "../../core/clock.ts";
 import { probeGateway } from "../../core/lists/access.ts";
 import { VERSION } from "../../core/version.ts";
@@ -9,12 +10,12 @@ const ANSWER_DEADLINE_MS = 2_000;
 
 export async function showStatus(interaction: Interaction): Promise<void> {
   const { services, now } = interaction;
-  const { gateway, catalog, changes, mirror, outbox, router, workspace, settings, log } = services;
+  const { gateway, catalog, mirror, outbox, router, workspace, settings, log } = services;
   const orNull = async <T>(part: string, reading: Promise<T>): Promise<T | null> => {
     const logged = reading.catch((error: unknown) => void log.warn({ err: error, part }, "cannot read the status"));
     return (await within(ANSWER_DEADLINE_MS, logged)) ?? null;
   };
-  const reading = Promise.all([changes.backlog(), outbox.notices.count(), outbox.notices.undelivered()]);
+  const reading = Promise.all([backlogOf(services), outbox.notices.count(), outbox.notices.undelivered()]);
   const [probes, stored, copy, channelProblem, lines] = await Promise.all([
     probeGateway(gateway, catalog),
     orNull(

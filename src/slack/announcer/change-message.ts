@@ -1,3 +1,4 @@
+import { withHistory } from "../../core/changes/change-reader.ts";
 import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import type { Item } from "../../core/domain/item.ts";
 import type { KeptMessage } from "../api/messenger.ts";
@@ -40,12 +41,12 @@ export class ChangeMessage {
   }
 
   static async of(services: Services, poster: Poster, summary: ChangeSummary): Promise<ChangeMessage> {
-    const { changes, settings } = services;
+    const { id, status } = summary.change;
     return new ChangeMessage(services, poster, {
-      ...(await changes.withHistory(summary)),
+      ...(await withHistory(services, summary)),
       ...viewingOf(services),
-      isQueued: await changes.isQueued(summary.change),
-      approvers: settings.FRAUDLIST_APPROVERS,
+      isQueued: status === "approved" && (await services.store.turns.waiting(id)).size > 0,
+      approvers: services.settings.FRAUDLIST_APPROVERS,
     });
   }
 

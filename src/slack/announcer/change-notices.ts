@@ -1,3 +1,4 @@
+import { summarise } from "../../core/changes/change-reader.ts";
 import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import { isErasure, RETENTION } from "../../core/domain/erasure.ts";
 import { type Item, isExposed } from "../../core/domain/item.ts";
@@ -29,10 +30,10 @@ import { RESULTS_PER_NOTICE } from "./subscriber.ts";
 
 /** Words a notice from the change as it is now, so that one sent late is still true, and sends it. */
 export async function announceChange(services: Services, poster: Poster, notice: ChangeNotice): Promise<void> {
-  const { changes, messenger, workspace, settings } = services;
-  const change = await changes.get(notice.changeId);
+  const { store, messenger, workspace, settings } = services;
+  const change = await store.changes.get(notice.changeId);
   if (change === undefined) return;
-  const whole = await changes.summarise(change);
+  const whole = await summarise(services, change);
   // A private message cannot be edited, so none names a value that is to be erased.
   const summary = isErasure(change) ? { ...whole, items: [] } : whole;
   const { message, origin } = change;
@@ -141,10 +142,9 @@ function itemsToConfirm(notice: ChangeNotice, { change, items }: ChangeSummary):
 }
 
 async function requestRepeatedBy(services: Services, { refusal }: Change): Promise<Linked | undefined> {
-  const request = refusal?.kind === "already_requested" ? await services.changes.get(refusal.changeId) : undefined;
-  return (
-    request && { ...(await services.changes.summarise(request)), url: await services.workspace.linkTo(request.message) }
-  );
+  const request =
+    refusal?.kind === "already_requested" ? await services.store.changes.get(refusal.changeId) : undefined;
+  return request && { ...(await summarise(services, request)), url: await services.workspace.linkTo(request.message) };
 }
 
 async function threadReply(
@@ -163,7 +163,7 @@ async function threadReply(
       if (change.ask.kind === "erase") return change.ask.report && erasedView(change.ask.report);
       return isDue(notice, change) ? totalsView(summary, viewingOf(services)) : undefined;
     case "follow_up": {
-      const by = await services.changes.get(notice.byChangeId);
+      const by = await services.store.changes.get(notice.byChangeId);
       // A change that was asked for in this thread reports here itself. In an incident's thread, the headline is enough.
       const isNeedless = by?.origin?.thread === message.thread || isInAThread(message);
       return by && !isNeedless

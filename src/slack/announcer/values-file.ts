@@ -27,7 +27,7 @@ export async function attachValues(
 ): Promise<void> {
   const { id, message } = change;
   if (message === null) throw new NoMessageYetError();
-  const pages = services.changes.itemPages(id, kind === "failures_file" ? { result: "failed" } : {});
+  const pages = services.store.items.pages(id, kind === "failures_file" ? { result: "failed" } : {});
   const visibility = services.masking.visibilityOfChannel(message.channel);
   const name = `${id}-${FILES[kind].name}.csv`;
   const { contents } = FILES[kind];

@@ -1,3 +1,11 @@
+import {
+  entryOfChange,
+  isEntryGone,
+  recordDelete,
+  recordEdit,
+  recordExtend,
+  recordExtendAll,
+} from "../../core/changes/submit/entry-buttons.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { resolveExpiry } from "../../core/domain/expiry.ts";
 import { masked } from "../../core/domain/masks.ts";
@@ -16,7 +24,7 @@ import { command } from "../views/words.ts";
 /** `id` is a change's id and the position of one of its values. */
 async function resultEntry(interaction: Interaction, id: string): Promise<Entry> {
   const [changeId = "", position] = id.split(":");
-  return (await interaction.services.entryButtons.entryAt(changeId, Number(position))) ?? interaction.end(OUTDATED);
+  return (await entryOfChange(interaction.services, changeId, Number(position))) ?? interaction.end(OUTDATED);
 }
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
@@ -38,19 +46,19 @@ export async function deleteShown(interaction: Interaction, id: string): Promise
 
 async function deleteEntry(interaction: Interaction, entry: Entry): Promise<void> {
   const { services, asker, delivery, viewing } = interaction;
-  if ((await services.entryButtons.delete(asker, entry)) === "gone") return interaction.reply(goneView(viewing.prefix));
+  if ((await recordDelete(services, asker, entry)) === "gone") return interaction.reply(goneView(viewing.prefix));
   // A modal hides the channel in which the change's message will appear.
   if (delivery.modalId !== undefined)
     await interaction.interrupt(say("Your request is recorded. The bot will message you with what becomes of it."));
 }
 
 export async function extendOne(interaction: Interaction, ref: string): Promise<void> {
-  if ((await interaction.services.entryButtons.extend(interaction.asker, ref)) === "gone")
+  if ((await recordExtend(interaction.services, interaction.asker, ref)) === "gone")
     await turnDown(interaction, "That block has");
 }
 
 export async function extendAll(interaction: Interaction, reminderId: string): Promise<void> {
-  if ((await interaction.services.entryButtons.extendAll(interaction.asker, reminderId)) === "gone")
+  if ((await recordExtendAll(interaction.services, interaction.asker, reminderId)) === "gone")
     await turnDown(interaction, "Those blocks have");
 }
 
@@ -81,7 +89,7 @@ export async function editOnPage(interaction: Interaction, sheetId: string): Pro
 
 async function openEditForm(interaction: Interaction, entry: Entry): Promise<void> {
   const { services, viewing } = interaction;
-  if (!isLive(entry, viewing.now) || (await services.entryButtons.isGone(entry)))
+  if (!isLive(entry, viewing.now) || (await isEntryGone(services, entry)))
     return interaction.reply(goneView(viewing.prefix));
   const metadata = { origin: interaction.place, sheetId: await interaction.keep({ entry }) };
   await interaction.openModal(editModal(entry, metadata, viewing));
@@ -100,6 +108,6 @@ export async function submitEdit(interaction: Interaction, { form, sheetId }: Su
   const keepsEnd = expiry === null || (expiry.kind === "never" && entry.expiresAt === null);
   if (keepsText && keepsEnd) return form.check(INPUTS.expiry, problem("Change the expiry or the description."));
   const edit = { expiry: keepsEnd ? null : expiry, description: text };
-  if ((await services.entryButtons.edit(interaction.asker, entry, edit)) === "gone")
+  if ((await recordEdit(services, interaction.asker, entry, edit)) === "gone")
     await interaction.interrupt(goneView(interaction.viewing.prefix));
 }

@@ -1,10 +1,11 @@
 import { readInTime } from "../../core/changes/ack-deadline.ts";
-import type { Decision } from "../../core/changes/approve/decisions.ts";
+import { type Decision, objectionToReason, recordReason, takeDecision } from "../../core/changes/approve/decisions.ts";
+import { summarise } from "../../core/changes/change-reader.ts";
 import type { Change } from "../../core/domain/change.ts";
 import { problem } from "../../core/domain/parsed.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
-import type { Needs } from "../services.ts";
+import type { Services } from "../services.ts";
 import { reasonModal } from "../views/forms.ts";
 import { INPUTS } from "../views/ids.ts";
 import { rejectedView } from "../views/notices.ts";
@@ -21,10 +22,10 @@ export async function decideOn(interaction: Interaction, decision: Decision, id:
   const { services, delivery, viewing } = interaction;
   const { asker } = interaction;
   // An Undo is confirmed in the thread of the message that it takes back.
-  const undone = decision === "undo" ? (await readInTime(services.changes.get(changeId)))?.message : null;
+  const undone = decision === "undo" ? (await readInTime(services.store.changes.get(changeId)))?.message : null;
   const origin =
     asker.origin && undone ? { ...asker.origin, channel: undone.channel, thread: undone.thread } : asker.origin;
-  const objection = await services.decisions.take(decision, changeId, { ...asker, origin });
+  const objection = await takeDecision(services, decision, changeId, { ...asker, origin });
   await interaction.ack();
   // A redelivered click finds itself overtaken by its own first delivery, which is no news.
   if (!(await interaction.isFirstDelivery())) return;
@@ -37,7 +38,7 @@ export async function decideOn(interaction: Interaction, decision: Decision, id:
 
 export async function showPending(interaction: Interaction, { page }: { page: number }): Promise<void> {
   const { services, place } = interaction;
-  const requests = await services.changes.openRequests({
+  const requests = await services.store.changes.openRequests(services.clock.now(), {
     offset: page * REQUESTS_PER_PAGE,
     limit: REQUESTS_PER_PAGE + 1,
   });
@@ -47,16 +48,19 @@ export async function showPending(interaction: Interaction, { page }: { page: nu
   await (interaction.delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
 }
 
-export function withLinks({ changes, workspace }: Needs<"changes" | "workspace">, all: Change[]): Promise<Linked[]> {
+export function withLinks(services: Services, all: Change[]): Promise<Linked[]> {
   return Promise.all(
-    all.map(async (change) => ({ ...(await changes.summarise(change)), url: await workspace.linkTo(change.message) })),
+    all.map(async (change) => ({
+      ...(await summarise(services, change)),
+      url: await services.workspace.linkTo(change.message),
+    })),
   );
 }
 
 /** A reason is added after the request or the rejection, so that neither has to wait for a form. */
 export async function openReasonForm(interaction: Interaction, changeId: string): Promise<void> {
   const { services, place, viewing } = interaction;
-  const objection = await services.decisions.objectionToReason(changeId, place.userId);
+  const objection = await objectionToReason(services, changeId, place.userId);
   if (objection) return interaction.reply(objectionView(objection, viewing.prefix));
   const sheetId = await interaction.keep({ changeId });
   await interaction.openModal(reasonModal({ origin: place, sheetId }));
@@ -67,6 +71,6 @@ export async function submitReason(interaction: Interaction, { form, sheetId }: 
   if (reason === null) return form.check(INPUTS.description, problem("Write the reason."));
   if (!reason) return;
   const sheet = await interaction.recall<{ changeId: string }>(sheetId);
-  const objection = await interaction.services.decisions.addReason(sheet.changeId, interaction.asker, reason);
+  const objection = await recordReason(interaction.services, sheet.changeId, interaction.asker, reason);
   if (objection) await interaction.interrupt(objectionView(objection, interaction.viewing.prefix));
 }

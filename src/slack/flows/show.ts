@@ -1,5 +1,6 @@
 // Show, on a masked message: its whole values, in private.
 
+import { summarise, withHistory } from "../../core/changes/change-reader.ts";
 import { withSpool } from "../../core/csv/spool.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
@@ -22,16 +23,16 @@ export async function showWhole(interaction: Interaction, source: string): Promi
 
 async function showChange(interaction: Interaction, person: Person, id: string): Promise<void> {
   const { services, viewing } = interaction;
-  const { changes, settings, masking } = services;
-  const change = await changes.get(id);
+  const { store, settings, masking } = services;
+  const change = await store.changes.get(id);
   if (change === undefined) return interaction.reply(NOTHING_TO_SHOW);
-  const story = await changes.withHistory(await changes.summarise(change));
+  const story = await withHistory(services, await summarise(services, change));
   const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE;
   await audit(interaction, person, `change ${id}`);
   await interaction.reply(shownChangeView({ ...story, ...viewing, approvers: settings.FRAUDLIST_APPROVERS }, hasFile));
   if (!hasFile) return;
   await withSpool(
-    valuesCsv(change.ask, changes.itemPages(id, {}), await masking.visibilityOfPerson(person.id)),
+    valuesCsv(change.ask, store.items.pages(id), await masking.visibilityOfPerson(person.id)),
     (content) => sendFile(interaction, { name: `${id}-values.csv`, content, comment: `Every value in ${id}.` }),
   );
 }

@@ -1,3 +1,5 @@
+// What the gateway's answers mean for an item. Pure, like the steps that lead to them.
+
 import { type Entry, isLive, LAG_WINDOW_MS, longestOf, type NewEntry, outlasts } from "../../domain/entry.ts";
 import { type Failure, isAboutTheEntry, isPassing } from "../../domain/failure.ts";
 import { editOf, type Outcome, type Plan, type PlannedItem } from "../../domain/item.ts";
@@ -13,7 +15,6 @@ import {
   type Written,
 } from "../../domain/progress.ts";
 import { attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
-// What the gateway's answers mean for an item. Pure, like the steps that lead to them.
 
 /** How long a request that went unanswered is given to land before the list is read for the last time. */
 export const SETTLE_MS = { afterError: 2_000, afterTimeout: 5_000, afterCrash: 10_000 };

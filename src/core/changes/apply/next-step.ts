@@ -1,3 +1,6 @@
+// Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
+// worker that picks the item up after a crash comes to the same decision.
+
 import { PATIENCE_MS } from "../../domain/change.ts";
 import {
   type Entry,
@@ -28,8 +31,6 @@ import { abandon, editedOutcome, fail, landsBy, SETTLE_MS, unansweredIn, waitsOu
 import { entryToWrite, listToWrite } from "./entry-to-write.ts";
 import { afterWrite, attemptsOf, checking, deleting, inPhase, progressOf, settle, without } from "./phases.ts";
 import { resultsOf } from "./unanswered.ts";
-// Decides, from an item's stored progress and the latest read, the one thing to do next. It does no I/O, so any
-// worker that picks the item up after a crash comes to the same decision.
 
 /** The item in a step is stored before the step is carried out. */
 export type Step = { item: PlannedItem } & (

@@ -1,9 +1,9 @@
+// The moves from one phase to the next. Each builds a whole phase, so nothing of the last one lingers.
+
 import { type Entry, isLive, longestOf, refOf } from "../../domain/entry.ts";
 import type { Outcome, PlannedItem } from "../../domain/item.ts";
 import type { Attempts, Checking, Deleting, Deletions, Progress, Sent, Written } from "../../domain/progress.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
-
-// The moves from one phase to the next. Each builds a whole phase, so nothing of the last one lingers.
 
 const NO_DELETIONS: Deletions = { deleted: [], alreadyGone: [] };
 

@@ -1,3 +1,5 @@
+// v1 has no idempotency key: after a lost reply, only a read can tell whether the write happened.
+
 import { type Entry, isLive, refOf, sameList } from "../../domain/entry.ts";
 import type { Seen } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
@@ -5,8 +7,6 @@ import { masksInWords } from "../../domain/masks.ts";
 import { isBeforeWrite, type Progress, type Sent } from "../../domain/progress.ts";
 import type { UnansweredWrite } from "../../lists/mirror.ts";
 import { unansweredIn } from "./answers.ts";
-
-// v1 has no idempotency key: after a lost reply, only a read can tell whether the write happened.
 
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;

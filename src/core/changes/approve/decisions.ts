@@ -1,3 +1,6 @@
+// What a click on a change's button does. The button names a change and nothing else: the record and the clicker's
+// rights are loaded here, at the click.
+
 import type { Core } from "../../core.ts";
 import { type Access, accessOf, type Denial, type Right, speaksFor } from "../../domain/actor.ts";
 import { changeEvent, personEvent } from "../../domain/audit.ts";
@@ -11,8 +14,6 @@ import { type Click, type Clicker, decide, type Objection, objectionToTakingBack
 import { applyTransition } from "../events.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
 import type { Asker } from "../submit/intake.ts";
-// What a click on a change's button does. The button names a change and nothing else: the record and the clicker's
-// rights are loaded here, at the click.
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 
@@ -24,106 +25,100 @@ export type ClickObjection =
 
 type Answer = Promise<ClickObjection | null>;
 
-export class Decisions {
-  constructor(private readonly core: Core) {}
+/** Null means that it is done. A click that is turned down is audited and changes nothing. */
+export function takeDecision(core: Core, kind: Decision, changeId: string, asker: Asker): Answer {
+  const { store, people } = core;
+  const right = kind === "approve" || kind === "reject" ? "decide" : "change";
+  return handleClick(core, kind, right, changeId, asker, async (change, by) => {
+    if (kind === "undo" || kind === "revert") return takeBack(core, kind, change, asker);
+    if (kind !== "retry" && kind !== "stop") return applyClick(core, change, { kind, by });
+    const isApprover = !speaksFor(by.id, change.actor) && (await people.check(by.id, "decide")).kind === "granted";
+    const hasFailures = (await store.items.page(change.id, { result: "failed", limit: 1 })).length > 0;
+    return applyClick(core, change, { kind, by: { ...by, isApprover }, hasFailures });
+  });
+}
 
-  /** Null means that it is done. A click that is turned down is audited and changes nothing. */
-  take(kind: Decision, changeId: string, asker: Asker): Answer {
-    const { store, people } = this.core;
-    const right = kind === "approve" || kind === "reject" ? "decide" : "change";
-    return this.handle(kind, right, changeId, asker, async (change, by) => {
-      if (kind === "undo" || kind === "revert") return this.takeBack(kind, change, asker);
-      if (kind !== "retry" && kind !== "stop") return this.apply(change, { kind, by });
-      const isApprover = !speaksFor(by.id, change.actor) && (await people.check(by.id, "decide")).kind === "granted";
-      const hasFailures = (await store.items.page(change.id, { result: "failed", limit: 1 })).length > 0;
-      return this.apply(change, { kind, by: { ...by, isApprover }, hasFailures });
-    });
+/** Null if that person may add a reason now. */
+export async function objectionToReason(core: Core, changeId: string, userId: string): Answer {
+  const change = await readInTime(core.store.changes.get(changeId));
+  if (change === undefined) return { kind: "missing" };
+  const by = { id: userId, email: null, isApprover: false };
+  const decided = decide(change, { kind: "explain", by, reason: "" }, core.clock.now());
+  return decided.kind === "transition" ? null : decided;
+}
+
+export function recordReason(core: Core, changeId: string, asker: Asker, reason: string): Answer {
+  return handleClick(core, "reason", "change", changeId, asker, async (change, by) => {
+    const click = { kind: "explain", by, reason } as const;
+    const decided = decide(change, click, core.clock.now());
+    if (decided.kind !== "transition") return { kind: "overtaken", change };
+    const isRepeat = decided.news?.kind === "explained" && change[decided.news.which] === reason;
+    return isRepeat ? null : applyClick(core, change, click);
+  });
+}
+
+async function handleClick(
+  core: Core,
+  decision: string,
+  right: Right,
+  changeId: string,
+  { actor }: Asker,
+  act: (change: Change, by: Clicker) => Answer,
+): Answer {
+  const { store, people, clock, log } = core;
+  const actorId = actor.id;
+  // Only people press buttons.
+  const checking: Promise<Access> | Access =
+    actor.kind === "person"
+      ? people.check(actorId, right, { fresh: right === "decide" })
+      : { kind: "denied", denial: "unknown_actor" };
+  const [access, change] = await Promise.all([checking, readInTime(store.changes.get(changeId))]);
+  if (change === undefined) return { kind: "missing" };
+  let objection: ClickObjection | null = { kind: "access_unknown" };
+  if (access.kind === "denied") objection = { kind: "access", denial: access.denial };
+  if (access.kind === "granted") objection = await act(change, { ...access.person, isApprover: right === "decide" });
+
+  log.info({ changeId, decision, actorId, objection: objection?.kind }, "click handled");
+  if (objection === null) return null;
+  const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
+  // The values of a change that was never admitted stay out of the trail, whoever clicks on it. So do those of an
+  // erasure, which may take them out of the trail between this read and the write.
+  const items = change.actorEmail && !isErasure(change) ? await store.items.page(changeId, { limit: MAX_VALUES }) : [];
+  const facts = { at: clock.now(), actorId, items, note };
+  await store.record(change.actorEmail ? changeEvent("refused", change, facts) : personEvent("refused", facts));
+  return objection;
+}
+
+async function applyClick(core: Core, from: Change, click: Click): Answer {
+  const { store, clock } = core;
+  const setsItGoing = click.kind === "approve" || click.kind === "retry";
+  if (setsItGoing && decide(from, click, clock.now()).kind === "transition") {
+    const { kind } = await accessOf(core.people, from.actor, { fresh: true });
+    if (kind !== "granted") return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
   }
+  // Decided after that check, during which a request can lapse.
+  const at = clock.now();
+  const transition = decide(from, click, at);
+  if (transition.kind !== "transition") return transition;
+  const isDone = await recordInTime(store, async (tx) => {
+    tx.session.wake("changes");
+    return (await applyTransition(core, tx, { from, transition, at }, setsItGoing ? queueAgain : undefined)) ?? false;
+  });
+  if (!isDone) return { kind: "overtaken", change: (await store.changes.get(from.id)) ?? from };
+  if (transition.outcome) core.countOutcome(transition.outcome);
+  if (click.kind === "stop") await store.changes.hurry([from.id], at);
+  return null;
+}
 
-  /** Null if that person may add a reason now. */
-  async objectionToReason(changeId: string, userId: string): Answer {
-    const change = await readInTime(this.core.store.changes.get(changeId));
-    if (change === undefined) return { kind: "missing" };
-    const by = { id: userId, email: null, isApprover: false };
-    const decided = decide(change, { kind: "explain", by, reason: "" }, this.core.clock.now());
-    return decided.kind === "transition" ? null : decided;
-  }
-
-  addReason(changeId: string, asker: Asker, reason: string): Answer {
-    return this.handle("reason", "change", changeId, asker, async (change, by) => {
-      const click = { kind: "explain", by, reason } as const;
-      const decided = decide(change, click, this.core.clock.now());
-      if (decided.kind !== "transition") return { kind: "overtaken", change };
-      const isRepeat = decided.news?.kind === "explained" && change[decided.news.which] === reason;
-      return isRepeat ? null : this.apply(change, click);
-    });
-  }
-
-  private async handle(
-    decision: string,
-    right: Right,
-    changeId: string,
-    { actor }: Asker,
-    act: (change: Change, by: Clicker) => Answer,
-  ): Answer {
-    const { store, people, clock, log } = this.core;
-    const actorId = actor.id;
-    // Only people press buttons.
-    const checking: Promise<Access> | Access =
-      actor.kind === "person"
-        ? people.check(actorId, right, { fresh: right === "decide" })
-        : { kind: "denied", denial: "unknown_actor" };
-    const [access, change] = await Promise.all([checking, readInTime(store.changes.get(changeId))]);
-    if (change === undefined) return { kind: "missing" };
-    let objection: ClickObjection | null = { kind: "access_unknown" };
-    if (access.kind === "denied") objection = { kind: "access", denial: access.denial };
-    if (access.kind === "granted") objection = await act(change, { ...access.person, isApprover: right === "decide" });
-
-    log.info({ changeId, decision, actorId, objection: objection?.kind }, "click handled");
-    if (objection === null) return null;
-    const note = `${decision}: ${objection.kind === "access" ? objection.denial : objection.kind}`.replaceAll("_", " ");
-    // The values of a change that was never admitted stay out of the trail, whoever clicks on it. So do those of an
-    // erasure, which may take them out of the trail between this read and the write.
-    const items =
-      change.actorEmail && !isErasure(change) ? await store.items.page(changeId, { limit: MAX_VALUES }) : [];
-    const facts = { at: clock.now(), actorId, items, note };
-    await store.record(change.actorEmail ? changeEvent("refused", change, facts) : personEvent("refused", facts));
-    return objection;
-  }
-
-  private async apply(from: Change, click: Click): Answer {
-    const { core } = this;
-    const { store, clock } = core;
-    const setsItGoing = click.kind === "approve" || click.kind === "retry";
-    if (setsItGoing && decide(from, click, clock.now()).kind === "transition") {
-      const { kind } = await accessOf(core.people, from.actor, { fresh: true });
-      if (kind !== "granted") return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
-    }
-    // Decided after that check, during which a request can lapse.
-    const at = clock.now();
-    const transition = decide(from, click, at);
-    if (transition.kind !== "transition") return transition;
-    const isDone = await recordInTime(store, async (tx) => {
-      tx.session.wake("changes");
-      return (await applyTransition(core, tx, { from, transition, at }, setsItGoing ? queueAgain : undefined)) ?? false;
-    });
-    if (!isDone) return { kind: "overtaken", change: (await store.changes.get(from.id)) ?? from };
-    if (transition.outcome) core.countOutcome(transition.outcome);
-    if (click.kind === "stop") await store.changes.hurry([from.id], at);
-    return null;
-  }
-
-  private async takeBack(kind: "undo" | "revert", change: Change, asker: Asker): Answer {
-    const { core } = this;
-    const now = core.clock.now();
-    const created = createdCount(await core.store.items.totals(change.id));
-    const objection = objectionToTakingBack(change, { kind, by: asker.actor, created }, now);
-    if (objection) return objection;
-    const deliveryKey = kind === "undo" ? await undoKey(core, change) : asker.deliveryKey;
-    const ask = { kind, sourceId: change.id };
-    const { isNew } = await core.intake.submitDerived({ ...asker, deliveryKey, ask }, created, derivedItems(core, ask));
-    return isNew || kind === "revert" ? null : { kind: "repeated" };
-  }
+async function takeBack(core: Core, kind: "undo" | "revert", change: Change, asker: Asker): Answer {
+  const now = core.clock.now();
+  const created = createdCount(await core.store.items.totals(change.id));
+  const objection = objectionToTakingBack(change, { kind, by: asker.actor, created }, now);
+  if (objection) return objection;
+  const deliveryKey = kind === "undo" ? await undoKey(core, change) : asker.deliveryKey;
+  const ask = { kind, sourceId: change.id };
+  const { isNew } = await core.intake.submitDerived({ ...asker, deliveryKey, ask }, created, derivedItems(core, ask));
+  return isNew || kind === "revert" ? null : { kind: "repeated" };
 }
 
 async function queueAgain({ items, turns }: Tables, change: Change): Promise<void> {

@@ -1,3 +1,5 @@
+// A change to the lists is judged when it takes its turn, and again after Retry or a long pause.
+
 import type { Person } from "../../domain/actor.ts";
 import {
   isLong,
@@ -31,7 +33,6 @@ import {
   withStanding,
 } from "./authorise.ts";
 import { plan } from "./planning.ts";
-// A change to the lists is judged when it takes its turn, and again after Retry or a long pause.
 
 export function listChanges(): ChangeKind<ListRequest> {
   const applier = new Applier();

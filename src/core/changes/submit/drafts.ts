@@ -1,3 +1,5 @@
+// An import is a draft between its preview and the click on Import.
+
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
 import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
@@ -10,7 +12,6 @@ import { recordInTime } from "../ack-deadline.ts";
 import { decide } from "../decide.ts";
 import { applyTransition } from "../events.ts";
 import type { Submission } from "./intake.ts";
-// An import is a draft between its preview and the click on Import.
 
 /** Stores an import without starting it. */
 export async function stageDraft(
