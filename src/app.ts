@@ -43,7 +43,6 @@ import { SlackPeople } from "./slack/api/people.ts";
 import { RecordingClient } from "./slack/api/recording-client.ts";
 import { isBadToken, refusalOf, webOptions } from "./slack/api/web.ts";
 import { Workspace } from "./slack/api/workspace.ts";
-import { ButtonState } from "./slack/button-state.ts";
 import { isOn } from "./slack/feature.ts";
 import { GatewayAlerts } from "./slack/gateway-alerts.ts";
 import { addListeners } from "./slack/listeners.ts";
@@ -80,17 +79,13 @@ export function createRemotes(
   const options = webOptions(settings.SLACK_API_URL, access.dispatcher, log);
   const web = new RecordingClient(settings.SLACK_BOT_TOKEN, options, log);
   const workspace = new Workspace(web, clock);
-  const audiences = {
-    viewers: settings.FRAUDLIST_VIEWERS,
-    operators: settings.FRAUDLIST_OPERATORS,
-    approvers: settings.FRAUDLIST_APPROVERS,
-  };
+
   return {
     ...access,
     web,
     webOptions: options,
     workspace,
-    people: new SlackPeople(web, workspace, audiences, clock, log),
+    people: new SlackPeople(web, workspace, settings, clock, log),
     orders: new Orders(access.v1),
   };
 }
@@ -127,15 +122,7 @@ export async function startBot(
       FEATURES.flatMap(({ gauges = [] }) => gauges),
       services,
     );
-    const connection = new Connection({
-      botToken: settings.SLACK_BOT_TOKEN,
-      appToken: settings.SLACK_APP_TOKEN,
-      signingSecret: settings.SLACK_SIGNING_SECRET,
-      web: remotes.webOptions,
-      dispatcher: remotes.dispatcher,
-      log,
-      onAck: (ms) => metrics?.observeAck(ms),
-    });
+    const connection = new Connection(settings, remotes, log, metrics);
     addListeners(connection.app, services);
 
     const scheduler = schedulerFor(core);
@@ -245,7 +232,6 @@ function createServices(settings: Settings, remotes: Remotes, core: Core, metric
     router: new Router(FEATURES, settings),
     outbox: new Outbox(store, clock),
 
-    buttonState: new ButtonState(store.scratch, clock),
     messenger: new Messenger(web, dispatcher, log, masking),
     files: new FileTransfer(web, dispatcher),
     views: web.views,

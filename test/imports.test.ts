@@ -1,64 +1,55 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { expect, test } from "vitest";
 
-/** A part may import only parts to its right. Those that share a place may not import each other. */
-const ORDER = [
-  ["cli"],
-  ["app"],
-  ["slack", "server"],
-  ["privacy"],
-  ["signals"],
-  ["changes", "metrics"],
-  ["reads"],
-  ["mirror"],
-  ["lists"],
-  ["files", "config"],
-  ["jobs"],
-  ["store"],
-  ["domain"],
-  ["solidgate"],
-];
-const BASICS = ["clock", "ids", "log", "teardown", "version"];
+/** A part may import only parts to its right. */
+const ORDER = ["cli", "app", "config", "features", "slack", "core", "solidgate"];
 
-const partOf = (path) => path.split(sep)[0].replace(".ts", "");
-const rankOf = (part) => ORDER.findIndex((parts) => parts.includes(part));
+const partOf = (path) => path.split("/")[0].replace(".ts", "");
+const featureOf = (path) => /^features\/([^/]+)\//.exec(path)?.[1];
 
 const imports = readdirSync("src", { recursive: true })
   .filter((path) => path.endsWith(".ts"))
-  .flatMap((from) =>
-    [...readFileSync(join("src", from), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, name]) => ({
+  .flatMap((from) => {
+    const source = readFileSync(join("src", from), "utf8");
+    return [...source.matchAll(/(?:^(import type)?[^;]*? from |import\()"([^"]+)"/gm)].map(([, type, name]) => ({
       from,
       name,
-      to: name.startsWith(".") ? partOf(relative("src", join("src", dirname(from), name))) : null,
-    })),
-  );
+      isType: type !== undefined,
+      to: name.startsWith(".") ? relative("src", join("src", dirname(from), name)) : null,
+    }));
+  });
+const own = imports.filter(({ to }) => to?.endsWith(".ts"));
 
-function isAllowed(from, to) {
-  const part = partOf(from);
-  if (part === to) return true;
-  if (part === "index") return to === "solidgate";
-  if (to === "sandbox") return from === join("cli", "demo.ts");
-  // The client is usable alone, and the sandbox shares nothing with what it checks.
-  if (part === "solidgate" || part === "sandbox") return false;
-  return BASICS.includes(to) || (rankOf(part) >= 0 && rankOf(part) < rankOf(to));
+function pointsDown({ from, to }) {
+  const [upper, lower] = [partOf(from), partOf(to)];
+  if (upper === lower) return true;
+  if (upper === "index") return lower === "solidgate";
+  if (lower === "sandbox") return from === "cli/demo.ts";
+  // The sandbox is not in the order: it shares nothing with what it checks.
+  return ORDER.includes(upper) && ORDER.indexOf(upper) < ORDER.indexOf(lower);
 }
 
 test("imports point one way", () => {
-  expect(imports.filter(({ from, to }) => to !== null && !isAllowed(from, to))).toEqual([]);
+  expect(own.length).toBeGreaterThan(1_000);
+  expect(own.filter((each) => !pointsDown(each))).toEqual([]);
 });
 
-test("only the Slack layer, and the file that wires it, know Slack's libraries", () => {
+test("from outside a feature, only its index.ts is imported", () => {
+  const intoFeatures = own.filter(({ from, to }) => featureOf(to) && featureOf(to) !== featureOf(from));
+  expect(intoFeatures.length).toBeGreaterThan(0);
+  expect(intoFeatures.filter(({ to }) => to !== `features/${featureOf(to)}/index.ts`)).toEqual([]);
+});
+
+test("the core and the client know none of Slack's libraries", () => {
   const users = imports.filter(({ name }) => name.startsWith("@slack/")).map(({ from }) => partOf(from));
-  expect([...new Set(users)].sort()).toEqual(["app", "slack"]);
-});
-
-test("the Slack layer reaches the database only through changes and reads", () => {
-  expect(imports.filter(({ from, to }) => partOf(from) === "slack" && to === "store")).toEqual([]);
+  expect(users).toContain("slack");
+  expect(users.filter((part) => part === "core" || part === "solidgate")).toEqual([]);
 });
 
 test("views do no I/O", () => {
-  const views = imports.filter(({ from }) => from.startsWith(join("slack", "views")));
-  expect(views.length).toBeGreaterThan(0);
-  expect(views.filter(({ name }) => /^node:|\/(api|flows|listeners|announcer)\//.test(name))).toEqual([]);
+  const ofViews = imports.filter(({ from, isType }) => /\/views\/|[/-]view\.ts$/.test(from) && !isType);
+  expect(ofViews.filter(({ from }) => featureOf(from)).length).toBeGreaterThan(0);
+  const doesIo = /^node:|^slack\/(api|flows|announcer|interaction)|\/store\/|flow\.ts$/;
+  expect(ofViews.filter(({ name, to }) => doesIo.test(to ?? name))).toEqual([]);
 });

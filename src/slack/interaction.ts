@@ -5,10 +5,12 @@ import type { Asker } from "../core/changes/submit/intake.ts";
 import { within } from "../core/clock.ts";
 import type { Access, Person, Right } from "../core/domain/actor.ts";
 import { personEvent } from "../core/domain/audit.ts";
+import { DAY_MS, HOUR_MS } from "../core/domain/expiry.js";
+import { newId } from "../core/ids.js";
 import { ErasedMeanwhileError } from "../core/lists/erased.ts";
 import { logUnexpected } from "../core/log.ts";
 import type { ChatOrigin } from "./api/messenger.ts";
-import { isSlackFailure, persistently, refusalOf } from "./api/web.ts";
+import { persistently, refusalOf } from "./api/web.ts";
 import type { Action } from "./feature.ts";
 import { KeptModal } from "./flows/kept-modal.ts";
 import type { TypedChange } from "./parsing/change-command.ts";
@@ -46,12 +48,20 @@ export interface Delivery {
   ack(response?: Message | ViewResponseAction): Promise<void>;
 }
 
+/** What the buttons of a private answer refer to. It is stored, so that any replica can take the click. */
+export interface ButtonState<Data> {
+  data: Data;
+  from: Pick<ChatOrigin, "channel" | "thread" | "threadIsNew">;
+}
+
 /** Ends a flow whose person has had their answer. */
 class EndedError extends Error {}
 
 /** A trigger lasts 3 seconds. An empty form gives nothing away, so it does not wait longer than this for the check. */
 const ACCESS_WAIT_MS = 300;
 
+/** How long the buttons of a private message keep working. */
+export const BUTTON_STATE_LIFETIME_MS = 7 * DAY_MS;
 const MODAL_TITLE = "Fraud lists";
 /** An ack and a trigger last 3 seconds. Past this, someone whose role is not yet confirmed sees masks. */
 const ROLE_WAIT_MS = 1_500;
@@ -216,7 +226,7 @@ export class Interaction {
     const access = await within(ACCESS_WAIT_MS, checking);
     if (access === undefined || access.kind === "granted") {
       await this.drawScreened(view).catch(async (error: unknown) => {
-        if (!isSlackFailure(error)) throw error;
+        if (!(error instanceof SlackError)) throw error;
         this.services.log.warn({ err: error }, "cannot open a modal");
         // A trigger has one use, so a redelivery ends here.
         if (refusalOf(error) !== "exchanged_trigger_id")
@@ -312,8 +322,13 @@ export class Interaction {
 
   /** True only once for each delivery, so that a repeat gets no second answer. */
   isFirstDelivery(): Promise<boolean> {
-    this.isFirst ??= this.services.buttonState.isFirstDelivery(this.delivery.key);
+    this.isFirst ??= this.isFirstTime("");
     return this.isFirst;
+  }
+
+  /** The same, for a further answer that the delivery can have. */
+  isFirstTime(answer: string): Promise<boolean> {
+    return this.services.store.scratch.put(`delivery:${this.delivery.key}${answer}`, {}, this.now + HOUR_MS);
   }
 
   /** Call before the data is stored or sent. Ends the flow if it names a value that has been erased since the flow began. */
@@ -325,16 +340,18 @@ export class Interaction {
   async keep(data: object): Promise<string> {
     await this.assertNotOvertaken(data);
     const { channel, thread, threadIsNew } = this.place;
-    return this.services.buttonState.keep({ data, from: { channel, thread, threadIsNew } });
+    const id = newId("sheet");
+    const state: ButtonState<object> = { data, from: { channel, thread, threadIsNew } };
+    await this.services.store.scratch.put(id, state, this.now + BUTTON_STATE_LIFETIME_MS);
+    return id;
   }
 
   /** What `keep` stored; if it is gone, the flow ends. A click on a private message does not say which thread it is in, so that is restored too. */
   async recall<Data>(id: string): Promise<Data> {
-    type Sheet = { data: Data; from: Pick<ChatOrigin, "channel" | "thread" | "threadIsNew"> };
-    const sheet = await readInTime(this.services.buttonState.recall<Sheet>(id));
-    if (sheet === undefined) return this.end(OUTDATED);
-    this.place = { ...this.place, ...sheet.from };
-    return sheet.data;
+    const state = await readInTime(this.services.store.scratch.get<ButtonState<Data>>(id, this.now));
+    if (state === undefined) return this.end(OUTDATED);
+    this.place = { ...this.place, ...state.from };
+    return state.data;
   }
 
   /** Answers at once, and ends the flow. */

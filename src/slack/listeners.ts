@@ -181,7 +181,7 @@ async function onMessage(services: Services, event: unknown, ack: Delivery["ack"
 /** A command is only what was typed. Whoever sent more with it must not believe that the rest was acted on. */
 async function reportUnread(interaction: Interaction, files: number, attachments: number): Promise<void> {
   if (files + attachments === 0 || (await interaction.check("read")).kind !== "granted") return;
-  if (!(await interaction.services.buttonState.isFirstDelivery(`${interaction.delivery.key}:unread`))) return;
+  if (!(await interaction.isFirstTime(":unread"))) return;
   const parts = present([files > 0 && count(files, "file"), attachments > 0 && count(attachments, "attachment")]);
   await interaction.interrupt(
     say(

@@ -9,7 +9,6 @@ import type { FileTransfer } from "./api/file-transfer.ts";
 import type { Masking } from "./api/masking.ts";
 import type { Messenger } from "./api/messenger.ts";
 import type { Workspace } from "./api/workspace.ts";
-import type { ButtonState } from "./button-state.ts";
 import type { Router } from "./router.ts";
 
 /** All that a feature can reach. */
@@ -20,7 +19,6 @@ export interface Services extends Core {
   v1: SolidgateV1 | undefined;
   metrics: Metrics | undefined;
   outbox: Outbox;
-  buttonState: ButtonState;
   workspace: Workspace;
   messenger: Messenger;
   masking: Masking;

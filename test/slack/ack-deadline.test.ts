@@ -1,14 +1,15 @@
-// An ack with no word beside it means that the action is recorded.
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Intake } from "../../src/core/changes/submit/intake.ts";
 import { ItemTable } from "../../src/core/store/items.ts";
 import { OwnEntryTable } from "../../src/core/store/own-entries.ts";
 import { TurnTable } from "../../src/core/store/turns.ts";
-import { ButtonState } from "../../src/slack/button-state.ts";
+import { ButtonState } from "../../src/slack/interaction.js";
 import { Interaction } from "../../src/slack/interaction.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf, WORK } from "../support/world.ts";
+
+// An ack with no word beside it means that the action is recorded.
 
 /** The next call of that method first waits for `delay`. */
 function delayOnce({ prototype }, method, delay) {

@@ -7,6 +7,7 @@ import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { openChangeForm } from "../../slack/flows/forms.ts";
+import type { ButtonState } from "../../slack/interaction.js";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
@@ -143,6 +144,6 @@ export async function drawShared(
   page: string,
   sharerId = "",
 ): Promise<Message | undefined> {
-  const sheet = await services.buttonState.recall<{ data: Lookup }>(id);
+  const sheet = await services.store.scratch.get<ButtonState<Lookup>>(id, services.clock.now());
   return sheet && sharedLookupView(sheet.data, Number(page), sharerId, viewing, id);
 }

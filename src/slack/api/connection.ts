@@ -4,20 +4,12 @@ import type { WebClientOptions } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import { within } from "../../core/clock.ts";
 import { type Log, logUnexpected } from "../../core/log.ts";
+import type { Metrics } from "../../core/metrics.js";
+import type { Settings } from "../../core/settings.js";
 import { SocketLink } from "./socket-link.ts";
 import { libraryLogger } from "./web.ts";
 
 const MAX_REQUEST_BYTES = 1024 * 1024;
-
-export interface ConnectionOptions {
-  botToken: string;
-  appToken: string | undefined;
-  signingSecret: string | undefined;
-  web: WebClientOptions;
-  dispatcher: Dispatcher;
-  log: Log;
-  onAck(ms: number): void;
-}
 
 /** Bolt, over Socket Mode or HTTP. */
 export class Connection {
@@ -27,8 +19,12 @@ export class Connection {
   readonly requestListener: RequestListener | undefined;
   private readonly inFlight = new Set<Promise<void>>();
 
-  constructor(private readonly options: ConnectionOptions) {
-    const { botToken, appToken, signingSecret = "", web, dispatcher, log } = options;
+  constructor(
+    { SLACK_BOT_TOKEN: botToken, SLACK_APP_TOKEN: appToken, SLACK_SIGNING_SECRET: signingSecret = "" }: Settings,
+    { webOptions: web, dispatcher }: { webOptions: WebClientOptions; dispatcher: Dispatcher },
+    private readonly log: Log,
+    private readonly metrics: Metrics | undefined,
+  ) {
     const logger = libraryLogger(log);
     const receiver = appToken
       ? new SocketLink({ appToken, logger, dispatcher, clientOptions: { ...web } }, log)
@@ -55,14 +51,13 @@ export class Connection {
 
   /** Every delivery is acknowledged once: when its listener says so, or else when it ends. */
   private async handle(event: ReceiverEvent, process: App["processEvent"]): Promise<void> {
-    const { log, onAck } = this.options;
     const arrivedAt = performance.now();
     let isAcked = false;
     const ack: ReceiverEvent["ack"] = async (response) => {
       if (isAcked) return;
       isAcked = true;
-      onAck(performance.now() - arrivedAt);
-      await event.ack(response).catch((error: unknown) => log.warn({ err: error }, "an ack was lost"));
+      this.metrics?.observeAck(performance.now() - arrivedAt);
+      await event.ack(response).catch((error: unknown) => this.log.warn({ err: error }, "an ack was lost"));
     };
     // Bolt acknowledges an event before its listener runs, and Slack would then not resend one that a crash lost.
     // So a message's listener finds the real ack in its context.

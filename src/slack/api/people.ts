@@ -4,8 +4,10 @@ import type { Clock } from "../../core/clock.ts";
 import type { Access, Denial, People, Person, Right } from "../../core/domain/actor.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import type { Log } from "../../core/log.ts";
+import type { Settings } from "../../core/settings.js";
 import type { Audience } from "../settings.ts";
-import { refusalOf, retryAfterMs } from "./web.ts";
+import { heeding429 } from "./web.js";
+import { refusalOf } from "./web.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** How long a removal can take to bite. */
@@ -14,8 +16,6 @@ const CACHE_TTL_MS = 30_000;
 const GROUP_READS_A_MINUTE = 20;
 /** Even a fresh check shares a read this recent. */
 const FRESH_GROUP_MS = 3_000;
-
-export type Audiences = Record<"viewers" | "operators" | "approvers", Audience>;
 
 type Member = { kind: "member" | "guest"; person: Person } | { kind: "denied"; denial: Denial };
 
@@ -28,14 +28,14 @@ export class SlackPeople implements People {
   constructor(
     private readonly web: WebClient,
     private readonly workspace: Workspace,
-    private readonly audiences: Audiences,
+    private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
     // `fetch` shares one call between everyone who asks at once, and keeps no failure.
     const briefly = { max: 5_000, ttl: CACHE_TTL_MS, ttlResolution: 0, perf: clock };
-    this.members = new LRUCache({ ...briefly, fetchMethod: heeding429((id) => this.readMember(id)) });
-    this.groups = new LRUCache({ ...briefly, fetchMethod: heeding429((id) => this.readGroup(id)) });
+    this.members = new LRUCache({ ...briefly, fetchMethod: heeding429(clock, (id) => this.readMember(id)) });
+    this.groups = new LRUCache({ ...briefly, fetchMethod: heeding429(clock, (id) => this.readGroup(id)) });
   }
 
   async check(userId: string, right: Right, { fresh = false } = {}): Promise<Access> {
@@ -58,7 +58,7 @@ export class SlackPeople implements People {
   /** Reading ahead of the cache must leave enough for its refills, or a run of approvals would lock everyone out. */
   private takeEarlyRead(): boolean {
     const now = this.clock.now();
-    const { size } = new Set(Object.values(this.audiences).flatMap(({ groups }) => groups));
+    const { size } = new Set(this.holdersOf("read").flatMap(({ groups }) => groups));
     const refills = (size * MINUTE_MS) / CACHE_TTL_MS;
     this.earlyReads = this.earlyReads.filter((at) => at > now - MINUTE_MS);
     if (this.earlyReads.length + refills >= GROUP_READS_A_MINUTE) return false;
@@ -67,7 +67,11 @@ export class SlackPeople implements People {
   }
 
   private holdersOf(right: Right): Audience[] {
-    const { viewers, operators, approvers } = this.audiences;
+    const {
+      FRAUDLIST_VIEWERS: viewers,
+      FRAUDLIST_OPERATORS: operators,
+      FRAUDLIST_APPROVERS: approvers,
+    } = this.settings;
     return { decide: [approvers], change: [operators, approvers], read: [viewers, operators, approvers] }[right];
   }
 
@@ -88,7 +92,7 @@ export class SlackPeople implements People {
 
   private async whyNot(right: Right, member: Member & { person: Person }): Promise<Denial> {
     if (right === "decide") return "not_approver";
-    if (right === "change" && (await this.isIn([this.audiences.viewers], member))) return "viewer";
+    if (right === "change" && (await this.isIn([this.settings.FRAUDLIST_VIEWERS], member))) return "viewer";
     return member.kind === "guest" ? "guest" : "not_named";
   }
 
@@ -114,16 +118,4 @@ export class SlackPeople implements People {
   private async readGroup(usergroup: string): Promise<Set<string>> {
     return new Set((await this.web.usergroups.users.list({ usergroup })).users);
   }
-}
-
-/** After a 429, fails at once for as long as Slack asked, rather than ask again. */
-function heeding429<T>(read: (id: string) => Promise<T>): (id: string) => Promise<T> {
-  let pause: { until: number; error: unknown } | undefined;
-  return async (id) => {
-    if (pause && performance.now() < pause.until) throw pause.error;
-    return read(id).catch((error: unknown) => {
-      pause = { until: performance.now() + retryAfterMs(error), error };
-      throw error;
-    });
-  };
 }

@@ -2,7 +2,6 @@ import {
   type FetchFunction,
   type Logger,
   LogLevel,
-  SlackError,
   WebAPIPlatformError,
   WebAPIRateLimitedError,
   type WebClientOptions,
@@ -89,10 +88,6 @@ export function refusalOf(error: unknown): string | undefined {
   return error instanceof WebAPIPlatformError && !OUTAGES.has(error.data.error) ? error.data.error : undefined;
 }
 
-export function isSlackFailure(error: unknown): boolean {
-  return error instanceof SlackError;
-}
-
 export function retryAfterMs(error: unknown): number {
   return error instanceof WebAPIRateLimitedError ? error.retryAfter * 1000 : 0;
 }
@@ -124,4 +119,16 @@ export async function persistently<T>(clock: Clock, call: () => Promise<T>): Pro
       await clock.sleep(waitMs);
     }
   }
+}
+
+/** After a 429, fails at once with that error for as long as Slack asked, rather than ask again. */
+export function heeding429<T>(clock: Clock, read: (id: string) => Promise<T>): (id: string) => Promise<T> {
+  let pause: { until: number; error: unknown } | undefined;
+  return async (id) => {
+    if (pause && clock.now() < pause.until) throw pause.error;
+    return read(id).catch((error: unknown) => {
+      if (retryAfterMs(error) > 0) pause = { until: clock.now() + retryAfterMs(error), error };
+      throw error;
+    });
+  };
 }

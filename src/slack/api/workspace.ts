@@ -1,8 +1,8 @@
-import type { WebClient } from "@slack/web-api";
+import type { ConversationsInfoResponse, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../core/clock.ts";
-import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "./channel-problem.ts";
 import type { KeptMessage } from "./messenger.ts";
+import { heeding429 } from "./web.js";
 import { isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
 export interface Identity {
@@ -27,13 +27,14 @@ export class Workspace {
   private readonly token = { isAccepted: true, checkedAt: 0 };
   private readonly asking = new Map<string, Promise<Sharing>>();
   private readonly lastAnswers: LRUCache<string, Sharing>;
-  private rateLimit: { until: number; error: unknown } | undefined;
+  private readonly readChannel: (id: string) => Promise<ConversationsInfoResponse>;
 
   constructor(
     private readonly web: WebClient,
     private readonly clock: Clock,
   ) {
     this.lastAnswers = new LRUCache({ max: 1_000, ttl: SHARING_TRUSTED_MS, ttlResolution: 0, perf: clock });
+    this.readChannel = heeding429(clock, (channel) => web.conversations.info({ channel }));
   }
 
   /** Asked until Slack answers once, so that the bot can start, and finish its work, during an outage. */
@@ -100,23 +101,33 @@ export class Workspace {
   }
 
   private async readSharing(id: string): Promise<Sharing> {
-    if (this.rateLimit && this.clock.now() < this.rateLimit.until) return this.lastAnswer(id, this.rateLimit.error);
     try {
-      const { channel } = await this.web.conversations.info({ channel: id });
-      const sharing = channel?.is_ext_shared || channel?.is_pending_ext_shared ? "shared" : "internal";
+      const { channel } = await this.readChannel(id);
+      const sharing = isShared(channel) ? "shared" : "internal";
       this.lastAnswers.set(id, sharing);
       return sharing;
     } catch (error) {
-      if (isUnreachable(error)) return this.lastAnswers.get(id) === "shared" ? "shared" : "unknown";
-      if (retryAfterMs(error) === 0) throw error;
-      this.rateLimit = { until: this.clock.now() + retryAfterMs(error), error };
-      return this.lastAnswer(id, error);
+      const last = this.lastAnswers.get(id);
+      if (isUnreachable(error)) return last === "shared" ? "shared" : "unknown";
+      if (retryAfterMs(error) === 0 || last === undefined) throw error;
+      return last;
     }
   }
+}
 
-  private lastAnswer(id: string, rateLimitError: unknown): Sharing {
-    const sharing = this.lastAnswers.get(id);
-    if (sharing === undefined) throw rateLimitError;
-    return sharing;
-  }
+const INVITE = "Type /invite @fraudlist in the channel";
+export const UNSEEN_CHANNEL_REMEDY = `Check the id. If it is private: ${INVITE}.`;
+
+/** Why the bot cannot use the channel that a setting names, and how to mend that. */
+export function channelProblem(channel: ConversationsInfoResponse["channel"], setting: string): string | null {
+  if (channel?.is_archived) return `${setting} is archived. Unarchive it, or name another.`;
+  if (channel?.is_member === false) return `The bot is not a member of ${setting}. ${INVITE}.`;
+  if (channel?.is_read_only) return `${setting} is read-only. Let the bot post there, in the channel's settings.`;
+  if (isShared(channel))
+    return `${setting} is shared with another organisation, which would see every value. Name another.`;
+  return null;
+}
+
+function isShared(channel: ConversationsInfoResponse["channel"]): boolean {
+  return Boolean(channel?.is_ext_shared || channel?.is_pending_ext_shared);
 }

@@ -1,10 +1,11 @@
 import type { ModalView } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
-import type { List } from "../../core/domain/entry.ts";
-import type { ApprovalReason } from "../../core/domain/policy.ts";
+import type { Entry, List } from "../../core/domain/entry.ts";
+import { type ApprovalReason, removalEffect } from "../../core/domain/policy.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import type { Draft } from "../parsing/change-command.ts";
-import { actions, button, context, markup, plain, section } from "./blocks.ts";
+import { actions, button, context, markup, plain, present, section } from "./blocks.ts";
+import { editButton, entryDetails, entryTitle } from "./entry.ts";
 import { ACTIONS, INPUTS, MODALS } from "./ids.ts";
 import {
   descriptionInput,
@@ -15,9 +16,13 @@ import {
   listInput,
   MAX_INPUT_LENGTH,
   type Metadata,
+  newExpiryInputs,
+  noteModal,
   reasonInput,
   textBox,
 } from "./inputs.ts";
+import { maskable } from "./maskable.ts";
+import type { Viewing } from "./viewing.ts";
 
 export const ONE_A_LINE = `One a line, up to ${MAX_VALUES}. Never a card number.`;
 
@@ -78,3 +83,27 @@ export function reasonModal(metadata: Metadata): ModalView {
     reasonInput(null, "It is shown on the request, and kept in the history.", false),
   );
 }
+
+const EDIT_TITLE = "Edit an entry";
+
+export const editModal = maskable((entry: Entry, metadata: Metadata, { now, approvalFor }: Viewing): ModalView => {
+  const [shorter, longer] = [removalEffect(entry.list), entry.list.role ?? "allow"];
+  const needs = present([approvalFor.includes(shorter) && "sooner", approvalFor.includes(longer) && "later"]);
+  const approval = needs.length > 0 ? `Making it end ${needs.join(" or ")} needs approval.` : "This applies at once.";
+  return formModal(
+    { id: MODALS.edit, title: EDIT_TITLE, submit: "Save", metadata },
+    section(plain(entryTitle(entry))),
+    context(...entryDetails(entry, now)),
+    ...newExpiryInputs(`A length counts from when the edit is applied. ${approval}`),
+    descriptionInput(entry.description),
+    context(markup("Solidgate cannot change an entry, so the bot replaces it with a new one in your name.")),
+  );
+});
+
+/** `id` is what the entry's Edit button carries. */
+export const editChoiceModal = maskable((choices: { entry: Entry; id: string }[]): ModalView => {
+  return noteModal(
+    EDIT_TITLE,
+    choices.map(({ entry, id }) => section(plain(entryTitle(entry)), editButton(ACTIONS.editShown, id))),
+  );
+});

@@ -15,12 +15,7 @@ export interface Viewing {
   isReadOnly?: boolean;
 }
 
-interface Sources {
-  clock: Clock;
-  settings: Pick<Settings, "FRAUDLIST_APPROVAL_FOR" | "FRAUDLIST_COMMAND_PREFIX" | "FRAUDLIST_MASK_FOR">;
-}
-
-export function viewingOf({ clock, settings }: Sources): Viewing {
+export function viewingOf({ clock, settings }: { clock: Clock; settings: Settings }): Viewing {
   return {
     now: clock.now(),
     approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
