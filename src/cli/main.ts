@@ -30,7 +30,7 @@ const SUBCOMMANDS = new Map<string, Subcommand>(
     preview: {
       usage: "FILE [--field F] [--list block|allow] [--sheet NAME] [--column HEADING=MEANING]...",
       summary: "Read an import file offline, and print its entries as JSON",
-      load: () => import("../features/files/preview.ts"),
+      load: async () => ({ run: (await import("../features/files/index.ts")).previewFile }),
     },
     backup: {
       usage: "FILE",

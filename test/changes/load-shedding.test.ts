@@ -3,7 +3,8 @@ import { countArrival, LoadShedder } from "../../src/core/jobs/give-way.ts";
 
 /** How many jobs start in each second, with so many requests in each, on an event loop that is half idle. */
 function jobsStarted(requestsBySecond) {
-  let now = 0;
+  // Later than the requests of any test before this one, which the process remembers.
+  let now = Math.ceil(performance.now() / 1_000 + 1) * 1_000;
   vi.spyOn(performance, "now").mockImplementation(() => now);
   vi.spyOn(performance, "eventLoopUtilization").mockImplementation((since = { idle: 0 }) => {
     const half = now / 2 - since.idle;

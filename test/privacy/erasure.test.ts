@@ -17,7 +17,7 @@ describe.each(DATABASES)("on %s", (database) => {
   test("a value that has been through everything leaves no trace, and a sync does not bring it back", async () => {
     const rig = await startSignals({ database, versions: "both", env: MIRROR });
     const { operator, approver, gateway, card, plant } = rig;
-    await found(async () => /Mirror.*entr/i.test(textOf(await operator.ask("/fraudlist status"))));
+    await found(async () => /mirror holds/.test(textOf(await operator.ask("/fraudlist status"))));
     plant("zoe@example.com", { expiresAt: Date.now() - DAY });
     plant("friend@example.com", { list: "pass", description: "sister of ZOE@example.com" });
     await rig.message("outside the bot");

@@ -157,7 +157,7 @@ test.each(["v1", "both"])(
   async (versions) => {
     const env = { ...ALONE, FRAUDLIST_APPROVAL_FOR: "unblock", FRAUDLIST_SYNC_INTERVAL: "1s" };
     const rig = await startRig({ versions, env, prepare: async ({ plant }) => plant(ZOE, EARLIER()) });
-    await found(async () => /Mirror.*entr/i.test(await read(rig.operator, "/fraudlist status")));
+    await found(async () => /mirror holds/.test(await read(rig.operator, "/fraudlist status")));
     rig.gateway.deleteEntry(rig.gateway.entries().find(({ value }) => value === ZOE).id);
     await erase(rig, ZOE);
     const alarm = await rig.message(/outside the bot/);

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { FEATURES } from "../../src/features/index.ts";
 import { restOfLine } from "../../src/slack/feature.ts";
 import { actions, button, say } from "../../src/slack/views/blocks.ts";
-import { formModal } from "../../src/slack/views/inputs.ts";
+import { descriptionInput, formModal } from "../../src/slack/views/inputs.ts";
 import { startRig } from "../support/bot.ts";
 import { eventually, textOf } from "../support/world.ts";
 
@@ -16,7 +16,8 @@ async function startWithFeature(extras = {}) {
   };
   const command = (verb, right, run, more) => ({ verb, right, parse: restOfLine, run, ...more });
   const offer = (interaction) => interaction.reply(say("Press it", actions(button("Tell", "made_up", "1"))));
-  const form = (origin) => formModal({ id: "made_up", title: "Made up", submit: "Tell", metadata: { origin } });
+  const form = (origin) =>
+    formModal({ id: "made_up", title: "Made up", submit: "Tell", metadata: { origin } }, descriptionInput(""));
   const feature = {
     commands: [
       command("whisper", "change", tell("command"), { help: { usage: "fraudlist whisper", effect: "tells it" } }),
@@ -39,7 +40,7 @@ const WAYS_IN = {
   button: async (person) => person.click(await person.ask("/fraudlist offer", "Press it"), "Tell"),
   async form(person) {
     await person.type("/fraudlist enquire");
-    await person.seesModal("Made up");
+    await person.seesModal();
     await person.submit();
   },
 };

@@ -18,6 +18,7 @@ export const takeOutErased = lazy(() => import("./sync/removal.ts"))("takeOutEra
 export const holdingsOf = lazy(() => import("./holdings.ts"))("holdingsOf");
 export const countInherited = lazy(() => import("./holdings.ts"))("countInherited");
 
+const syncJobs = lazy(() => import("./sync/sync.ts"))("syncJobs");
 const alarms = lazy(() => import("./alarms/flow.ts"));
 
 export async function* restoreItems(store: Store, ask: ListRequest & { kind: "restore" }): AsyncGenerator<NewItem[]> {
@@ -43,22 +44,16 @@ declare module "../../core/settings.ts" {
   interface Settings extends SettingsOf<typeof settings> {}
 }
 
-/** The local copy of the lists, and its alarms about edits made outside the bot. */
+/** The local copy of the lists, and its alarms. It has no switch: an alarm can be shown and restored with the copy off. */
 export const mirror: Feature = {
   settings,
-  switch: {
-    isOn: (settings) => settings.FRAUDLIST_SYNC_INTERVAL !== null,
-    offText: "The mirror is switched off. FRAUDLIST_SYNC_INTERVAL switches it on.",
-  },
+
   buttons: { restore: changing("restore", alarms("restore")) },
   shows: { alarm: alarms("drawAlarm") },
-  jobs: lazy(() => import("./sync/sync.ts"))("syncJobs"),
-  async whenOff({ store }, stopping) {
-    const { rows } = await sql`select 1 from mirror_sources union all select 1 from mirror_entries limit 1`.execute(
-      store.session.db,
-    );
-    if (rows.length > 0) await (await import("./sync/upkeep.ts")).discardSources(store, () => false, stopping);
-  },
+  jobs: (services) =>
+    services.mirror
+      ? syncJobs(services)
+      : [{ name: "mirror's removal", everyMs: null, run: (stopping) => discardCopy(services.store, stopping) }],
   // Working out what a Restore took back can take long, so it is only queued here. Sheer failure took nothing back.
   async onChange({ kind, change: { id, ask, status }, at }, tx) {
     if (kind === "finished" && ask.kind === "restore" && status !== "failed")
@@ -77,4 +72,11 @@ function age(since: keyof Freshness, name: string, help: string): Gauge<Core> {
     help,
     read: async ({ mirror, clock }) => (clock.now() - ((await mirror?.copy())?.freshness[since] ?? Number.NaN)) / 1000,
   };
+}
+
+async function discardCopy(store: Store, stopping: AbortSignal): Promise<void> {
+  const { rows } = await sql`select 1 from mirror_sources union all select 1 from mirror_entries limit 1`.execute(
+    store.session.db,
+  );
+  if (rows.length > 0) await (await import("./sync/upkeep.ts")).discardSources(store, () => false, stopping);
 }
