@@ -1,5 +1,6 @@
 import type { ViewResponseAction } from "@slack/bolt";
 import type { HomeView, ModalView } from "@slack/types";
+import { SlackError } from "@slack/web-api";
 import { NotRecordedError, readInTime, withAckDeadline } from "../core/changes/ack-deadline.ts";
 import type { Asker } from "../core/changes/submit/intake.ts";
 import { within } from "../core/clock.ts";
