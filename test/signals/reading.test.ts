@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
 import { merge } from "../../src/features/signals/merge.ts";
 import { sightingOf } from "../../src/features/signals/sightings.ts";
-import { triggerOf } from "../../src/features/signals/signal.js";
+import { triggerOf } from "../../src/features/signals/signal.ts";
 import { reasonText } from "../../src/features/signals/words.ts";
 import { readWebhook, SolidgateV1, verifyV2Webhook } from "../../src/index.ts";
 import { startSolidgateSandbox, WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";

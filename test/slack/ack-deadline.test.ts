@@ -3,9 +3,8 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { Intake } from "../../src/core/changes/submit/intake.ts";
 import { ItemTable } from "../../src/core/store/items.ts";
 import { OwnEntryTable } from "../../src/core/store/own-entries.ts";
+import { ScratchTable } from "../../src/core/store/scratch.ts";
 import { TurnTable } from "../../src/core/store/turns.ts";
-import { ButtonState } from "../../src/slack/interaction.js";
-import { Interaction } from "../../src/slack/interaction.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf, WORK } from "../support/world.ts";
 
@@ -57,7 +56,7 @@ test("a form that is not recorded in time says so in its place", async () => {
   await operator.seesModal("Description");
   await settled();
   const before = structuredClone(gateway.entries());
-  delayOnce(ButtonState, "recall", () => sleep(1_500));
+  delayOnce(ScratchTable, "get", () => sleep(1_500));
   const release = hold(TurnTable, "joinLocked");
 
   await operator.submit({ Description: "second" });

@@ -102,7 +102,9 @@ let alarm = null;
 /** Stands for Node's own, and runs in real time between jumps. */
 class Timer {
   constructor(callback, ms) {
-    this.callback = AsyncResource.bind(callback);
+    // `AsyncResource.bind` would cost a twentieth of the tests' time.
+    const context = new AsyncResource("Timer");
+    this.callback = () => context.runInAsyncScope(callback);
     this.ms = Math.max(ms || 0, 1);
     this.refresh();
   }

@@ -2,8 +2,7 @@ import type { Remotes } from "../../app.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import type { Settings } from "../../core/settings.ts";
 import { refusalOf } from "../../slack/api/web.ts";
-import { channelProblem, UNSEEN_CHANNEL_REMEDY } from "../../slack/api/workspace.js";
-import type { Identity } from "../../slack/api/workspace.ts";
+import { channelProblem, type Identity, UNSEEN_CHANNEL_REMEDY } from "../../slack/api/workspace.ts";
 import { SCOPES } from "../../slack/manifest.ts";
 import type { Audience } from "../../slack/settings.ts";
 

@@ -7,11 +7,10 @@ import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { persistently } from "../../slack/api/web.ts";
-import { SHEET_LIFETIME_MS } from "../../slack/button-state.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
 import { openWithLists } from "../../slack/flows/forms.ts";
-import type { Interaction } from "../../slack/interaction.ts";
+import { BUTTON_STATE_LIFETIME_MS, type Interaction } from "../../slack/interaction.ts";
 import type { UploadedFile } from "../../slack/parsing/forms.ts";
 import { type Message, say } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
@@ -78,7 +77,7 @@ export async function changeColumns(interaction: Interaction, { form, sheetId: p
 /** Ends a preview so that another can take its place. True only once, and never after its Import or Cancel. */
 async function supersede(interaction: Interaction, previewId: string, draftId: string | null): Promise<boolean> {
   const { store, clock } = interaction.services;
-  if (!(await store.scratch.put(`superseded:${previewId}`, {}, clock.now() + SHEET_LIFETIME_MS))) return false;
+  if (!(await store.scratch.put(`superseded:${previewId}`, {}, clock.now() + BUTTON_STATE_LIFETIME_MS))) return false;
   return draftId === null || onOwnDraft(interaction, draftId, discardDraft);
 }
 

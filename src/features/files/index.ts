@@ -5,6 +5,7 @@ export type { Export } from "./export.ts";
 
 const flow = lazy(() => import("./import-flow.ts"));
 
+export const previewFile = lazy(() => import("./preview.ts"))("run");
 export const sendExport = lazy(() => import("./export.ts"))("sendExport");
 
 /** Imports, and the sending of exports. */

@@ -4,8 +4,8 @@ import type { WebClientOptions } from "@slack/web-api";
 import type { Dispatcher } from "undici";
 import { within } from "../../core/clock.ts";
 import { type Log, logUnexpected } from "../../core/log.ts";
-import type { Metrics } from "../../core/metrics.js";
-import type { Settings } from "../../core/settings.js";
+import type { Metrics } from "../../core/metrics.ts";
+import type { Settings } from "../../core/settings.ts";
 import { SocketLink } from "./socket-link.ts";
 import { libraryLogger } from "./web.ts";
 

@@ -4,10 +4,9 @@ import type { Clock } from "../../core/clock.ts";
 import type { Access, Denial, People, Person, Right } from "../../core/domain/actor.ts";
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import type { Log } from "../../core/log.ts";
-import type { Settings } from "../../core/settings.js";
+import type { Settings } from "../../core/settings.ts";
 import type { Audience } from "../settings.ts";
-import { heeding429 } from "./web.js";
-import { refusalOf } from "./web.ts";
+import { heeding429, refusalOf } from "./web.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** How long a removal can take to bite. */

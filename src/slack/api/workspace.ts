@@ -2,8 +2,7 @@ import type { ConversationsInfoResponse, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import type { Clock } from "../../core/clock.ts";
 import type { KeptMessage } from "./messenger.ts";
-import { heeding429 } from "./web.js";
-import { isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
+import { heeding429, isBadToken, isUnreachable, refusalOf, retryAfterMs } from "./web.ts";
 
 export interface Identity {
   url: string;

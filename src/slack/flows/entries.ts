@@ -14,7 +14,7 @@ import { oneLine } from "../../core/domain/text.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import { say } from "../views/blocks.ts";
-import { editChoiceModal, editModal } from "../views/forms.js";
+import { editChoiceModal, editModal } from "../views/forms.ts";
 import { INPUTS } from "../views/ids.ts";
 import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
