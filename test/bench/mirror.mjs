@@ -3,7 +3,7 @@ import assert from "node:assert";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createLog } from "../../dist/core/log.js";
 import { Store } from "../../dist/core/store/store.js";
-import { MirrorTables } from "../../dist/features/mirror/store/tables.js";
+import { MirrorSources } from "../../dist/features/mirror/store/sources.js";
 import { DATABASES, medianOf, onStage, percentile } from "./stage.mjs";
 
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);
@@ -39,7 +39,7 @@ function stock(gateway, size, list, first = 0) {
 async function untilMirror({ DATABASE_URL }, isDone, meanwhile = () => sleep(200)) {
   const store = await Store.open(DATABASE_URL, createLog("silent"));
   try {
-    while (!isDone(await store.of(MirrorTables).sources.all())) await meanwhile();
+    while (!isDone(await store.of(MirrorSources).all())) await meanwhile();
   } finally {
     await store.close();
   }
@@ -73,8 +73,8 @@ async function syncQuickly(gateway, settings) {
   await untilMirror(settings, isSynced(6));
   await bot.stop();
   const store = await Store.open(settings.DATABASE_URL, createLog("silent"));
-  for (const state of await store.of(MirrorTables).sources.all())
-    await store.of(MirrorTables).sources.save({ ...state, sweptAt: Date.now() - HOUR_MS + QUIET_MS });
+  for (const state of await store.of(MirrorSources).all())
+    await store.of(MirrorSources).save({ ...state, sweptAt: Date.now() - HOUR_MS + QUIET_MS });
   await store.close();
   gateway.latencyMs = GATEWAY_MS;
 }

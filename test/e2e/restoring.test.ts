@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { orderOf, RULES, signalOf, startSignals } from "../signals/support.ts";
 import { openStore, tempFolder } from "../support/databases.ts";
 import { runCli } from "../support/process.ts";
@@ -21,7 +21,7 @@ async function backUpAndGoOn() {
   const rig = await startSignals({ env: USUAL, realTime: true });
   const sweptBy = (store) => {
     const now = rig.clock.now();
-    return found(async () => (await store.of(MirrorTables).sources.all()).some(({ sweptAt }) => sweptAt > now));
+    return found(async () => (await store.of(MirrorSources).all()).some(({ sweptAt }) => sweptAt > now));
   };
   await sweptBy(rig.store);
   const copy = join(tempFolder(), "copy.db");

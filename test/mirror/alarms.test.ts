@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
+import { MirrorEntries } from "../../src/features/mirror/store/entries.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, textOf } from "../support/world.ts";
 import { EVERY_SECOND, HOURLY, numbered, startMirrored } from "./support.ts";
@@ -57,8 +59,8 @@ describe.each(DATABASES)("on %s", (database) => {
     rig.advance(HOUR);
     const alarm = await rig.message(/41 removed/);
     rig.advance(MINUTE);
-    const held = () => rig.store.of(MirrorTables).entries.withIdsOf(rig.gateway.entries(), lists);
-    const lists = await rig.store.of(MirrorTables).sources.lists();
+    const held = () => rig.store.of(MirrorEntries).withIdsOf(rig.gateway.entries(), lists);
+    const lists = await rig.store.of(MirrorSources).lists();
     await found(async () => (await held()).length === 0);
     rig.gateway.switches.listsEmpty = false;
     rig.advance(MINUTE);
@@ -256,7 +258,7 @@ test("answers that are empty only while a sweep begins raise no alarm at all", a
   rig.advance(HOUR);
   await found(() => directReads >= 5);
   await found(async () => (await rig.states())[0].sweptAt > Date.now());
-  await found(async () => !(await rig.store.of(MirrorTables).edits.hasUnfinished()));
+  await found(async () => !(await rig.store.of(MirrorEdits).hasUnfinished()));
   expect(await rig.outside()).toEqual([]);
   expect(await rig.read("/fraudlist list")).toContain("10 entries");
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
 import { EVERY_SECOND, HOURLY, numbered, startMirrored } from "./support.ts";
@@ -110,9 +110,9 @@ test("an entry that the pages leave out stays while a direct read finds it", asy
   // As if the bot had stored an entry that this sweep's pages skipped.
   await rig.restart(HOURLY);
   const [state] = await rig.states();
-  await rig.store.of(MirrorTables).sources.forgetPages(state.key);
+  await rig.store.of(MirrorSources).forgetPages(state.key);
   const sweep = { startedAt: Date.now() + 1, cursor: null, pages: 0, isRead: true, hasInherited: false };
-  await rig.store.of(MirrorTables).sources.save({ ...state, sweep });
+  await rig.store.of(MirrorSources).save({ ...state, sweep });
   await rig.restart(EVERY_SECOND);
   await rig.swept();
   expect(direct()).toHaveLength(1);

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { runSelftest } from "../../src/cli/selftest/run.ts";
 import { readGatewaySettings } from "../../src/config.ts";
 import { createGatewayAccess } from "../../src/core/lists/access.ts";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorCounts } from "../../src/features/mirror/store/counts.ts";
 import { startMirrored } from "./support.ts";
 
 test("a selftest beside a running bot raises no alarm and leaves no history", async () => {
@@ -10,7 +10,7 @@ test("a selftest beside a running bot raises no alarm and leaves no history", as
   const access = createGatewayAccess(readGatewaySettings(rig.env), rig.clock);
   let mostMirrored = 0;
   const watching = setInterval(async () => {
-    const counts = await rig.store.of(MirrorTables).counts.live(rig.clock.now());
+    const counts = await rig.store.of(MirrorCounts).live(rig.clock.now());
     mostMirrored = Math.max(mostMirrored, ...counts.map(({ amount }) => amount));
   }, 200);
   const report = await runSelftest(access, new AbortController().signal).finally(access.close);

@@ -1,4 +1,5 @@
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { startRig } from "../support/bot.ts";
 import { found, textOf } from "../support/world.ts";
 
@@ -10,7 +11,7 @@ export async function startMirrored({ stock, mirror = EVERY_SECOND, ...options }
   const rig = await startRig(options);
   await stock?.(rig);
   await rig.restart(mirror);
-  const states = async () => (await rig.store.of(MirrorTables).sources.all()).filter(({ lists }) => lists.length > 0);
+  const states = async () => (await rig.store.of(MirrorSources).all()).filter(({ lists }) => lists.length > 0);
   const sources = { v1: 1, v2: 4, both: 5 }[options.versions ?? "v1"];
   const passed = async (time, what) => {
     const all = await states();
@@ -25,7 +26,7 @@ export async function startMirrored({ stock, mirror = EVERY_SECOND, ...options }
       await rig.settled();
       const now = rig.clock.now();
       await found(() => passed(now, "sweptAt"));
-      await found(async () => !(await rig.store.of(MirrorTables).edits.hasUnfinished()));
+      await found(async () => !(await rig.store.of(MirrorEdits).hasUnfinished()));
       await rig.settled();
     },
     alarms: () =>

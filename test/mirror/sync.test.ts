@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES, openStore } from "../support/databases.ts";
 import { spawnBot } from "../support/process.ts";
@@ -23,9 +24,7 @@ describe.each(DATABASES)("on %s", (database) => {
     await found(() => pages().length >= 3);
     expect(textOf(await rig.viewer.ask("/fraudlist status"))).toContain("first sync is under way");
     await rig.restart(HOURLY);
-    await found(async () =>
-      (await rig.store.of(MirrorTables).sources.all()).every(({ syncedAt }) => syncedAt !== null),
-    );
+    await found(async () => (await rig.store.of(MirrorSources).all()).every(({ syncedAt }) => syncedAt !== null));
 
     expect(textOf(await rig.viewer.ask("/fraudlist status"))).toMatch(
       /mirror holds 601 entries: synced \d+ seconds? ago/,
@@ -53,14 +52,11 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(await held()).toBeLessThan(values.length);
 
     await spawnBot(world.env);
-    await found(async () => (await store.of(MirrorTables).sources.all()).every(({ syncedAt }) => syncedAt !== null));
+    await found(async () => (await store.of(MirrorSources).all()).every(({ syncedAt }) => syncedAt !== null));
     expect(await held()).toBe(values.length);
     // Nineteen follow the first, and the kill may have cost the one that was on its way.
     expect(pages().length).toBeLessThanOrEqual(20);
-    expect([await store.of(MirrorTables).edits.hasUnfinished(), await store.audit.history({ limit: 1 })]).toEqual([
-      false,
-      [],
-    ]);
+    expect([await store.of(MirrorEdits).hasUnfinished(), await store.audit.history({ limit: 1 })]).toEqual([false, []]);
   });
 
   test("switched off, it keeps nothing and calls nobody", async () => {

@@ -3,7 +3,8 @@ import { Migrator, sql } from "kysely";
 import { expect, test } from "vitest";
 import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { migrate } from "../../src/core/store/migrate.ts";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorAlarms } from "../../src/features/mirror/store/alarms.ts";
+import { MirrorCounts } from "../../src/features/mirror/store/counts.ts";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
@@ -66,7 +67,7 @@ test.each(DATABASES)("0.2's restored alarms stay restored, and its twins count o
   }
   await migrate(store.session);
 
-  expect(await store.of(MirrorTables).alarms.get("alarm_1", 1)).toMatchObject({ restored: 1, restoreIds: ["chg_1"] });
-  expect(await store.of(MirrorTables).alarms.get("alarm_2", 1)).toMatchObject({ restored: 0, toRestore: { added: 1 } });
-  expect((await store.of(MirrorTables).counts.distinct(Date.now())).map(({ amount }) => amount)).toEqual([1, 1]);
+  expect(await store.of(MirrorAlarms).get("alarm_1", 1)).toMatchObject({ restored: 1, restoreIds: ["chg_1"] });
+  expect(await store.of(MirrorAlarms).get("alarm_2", 1)).toMatchObject({ restored: 0, toRestore: { added: 1 } });
+  expect((await store.of(MirrorCounts).distinct(Date.now())).map(({ amount }) => amount)).toEqual([1, 1]);
 });

@@ -1,4 +1,4 @@
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
 import { buttonsOf } from "../../src/sandbox/slack/index.ts";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
 import { ACTIONS, valuesBroughtBy } from "./actions.ts";
@@ -121,7 +121,7 @@ class Player {
     await this.waitAndSync("20s", "2s", "2s");
     await this.wait("2s", "5s", "5s");
     // The edits of a value wait while a change is writing it.
-    if (await this.stage.store.of(MirrorTables).edits.hasUnfinished()) await this.waitAndSync("20s", "2s", "2s", "5s");
+    if (await this.stage.store.of(MirrorEdits).hasUnfinished()) await this.waitAndSync("20s", "2s", "2s", "5s");
     await this.watchman.check();
     this.witness.hub.mayBeMisread = false;
   }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { ErasedValues } from "../../src/core/lists/erased.ts";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { eventually, found, HOUR } from "../support/world.ts";
@@ -28,7 +28,7 @@ function onceAnErasureHasBegun(meanwhile) {
 function noticeRemoval({ store, clock }, more) {
   const blank = { expiresAt: null, description: null, createdBy: null, createdAt: 0, deletedAt: null };
   const entry = { id: "77", list: V1_LISTS.block, field: "email", value: ZOE, ...blank, ...more };
-  return store.of(MirrorTables).edits.notice([{ kind: "removed", entry }], clock.now() - HOUR);
+  return store.of(MirrorEdits).notice([{ kind: "removed", entry }], clock.now() - HOUR);
 }
 
 describe.each(DATABASES)("on %s", (database) => {

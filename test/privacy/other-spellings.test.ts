@@ -2,7 +2,7 @@
 
 import { createHmac } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startUpgraded } from "../store/release-0.1.0/load.ts";
 import { startRig } from "../support/bot.ts";
@@ -20,7 +20,7 @@ const cardholder = { field: "cardholder" };
 async function swept({ store, clock }) {
   const now = clock.now();
   await found(async () => {
-    const sources = await store.of(MirrorTables).sources.all();
+    const sources = await store.of(MirrorSources).all();
     return sources.length > 0 && sources.every(({ sweptAt }) => sweptAt > now);
   });
 }

@@ -1,7 +1,7 @@
 // What rules do, and what an order's message says, when signals meet what people have done to the same values.
 
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { SignalOrderTable } from "../../src/features/signals/store/orders.ts";
 import { erase } from "../privacy/traces.ts";
 import { DATABASES } from "../support/databases.ts";
@@ -112,7 +112,7 @@ describe("with a mirror that sweeps hourly", () => {
   async function watched(stock) {
     const rig = await start(TWO_RULES, { env: { FRAUDLIST_SYNC_INTERVAL: "1s", FRAUDLIST_SWEEP_INTERVAL: "1h" } });
     const recorded = (type) => found(async () => (await rig.events()).some((event) => event.type === type));
-    await found(async () => (await rig.store.of(MirrorTables).sources.all()).some(({ sweptAt }) => sweptAt !== null));
+    await found(async () => (await rig.store.of(MirrorSources).all()).some(({ sweptAt }) => sweptAt !== null));
     await stock?.(rig);
     return { ...rig, recorded, entryId: () => rig.gateway.entries().find(({ value }) => value === EMAIL).id };
   }

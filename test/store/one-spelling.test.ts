@@ -4,7 +4,8 @@ import { Migrator, sql } from "kysely";
 import { describe, expect, test } from "vitest";
 import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { migrate } from "../../src/core/store/migrate.ts";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorEntries } from "../../src/features/mirror/store/entries.ts";
+import { MirrorSearch } from "../../src/features/mirror/store/search.ts";
 import { expectSoundFile } from "../privacy/traces.ts";
 import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
@@ -56,16 +57,14 @@ describe.each(DATABASES)("on %s", (database) => {
     await migrate(store.session);
 
     const search = async (text) =>
-      (await store.of(MirrorTables).search.page({ filter: { text }, lists, limit: 10, now: 1 })).entries.map(
-        ({ id }) => id,
-      );
+      (await store.of(MirrorSearch).page({ filter: { text }, lists, limit: 10, now: 1 })).entries.map(({ id }) => id);
     const found = await Promise.all(["jose garcia", "bücher.example", "kim berg erased it", "u3099@"].map(search));
     expect(found).toEqual([["0"], ["1"], ["1"], ["3101"]]);
     const values = [
       { field: "cardholder", value: "JOSE GARCIA" },
       ...crowd.map(([field, value]) => ({ field, value })),
     ];
-    expect(await store.of(MirrorTables).entries.ofValues(values, lists)).toHaveLength(values.length);
+    expect(await store.of(MirrorEntries).ofValues(values, lists)).toHaveLength(values.length);
     await expectSoundFile(store);
     if (database === "sqlite")
       await sql`insert into mirror_search (mirror_search, rank) values ('integrity-check', 1)`.execute(db);
@@ -90,7 +89,7 @@ describe.each(DATABASES)("on %s", (database) => {
 
     const [stored] = await store.session.db.selectFrom("mirrorEdits").select("entry").execute();
     expect(stored.entry).toEqual({ ...entry, description: 'a "friend" of [erased], unerased' });
-    const [held] = await store.of(MirrorTables).entries.ofValues([{ field: "email", value: "a@example.com" }], lists);
+    const [held] = await store.of(MirrorEntries).ofValues([{ field: "email", value: "a@example.com" }], lists);
     expect(held.entry.description).toBe("friend of [erased]");
     expect(await store.erasedValues.after(0)).toMatchObject([{ digest: "d", kind: null }]);
   });

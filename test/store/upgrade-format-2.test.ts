@@ -1,7 +1,7 @@
 // Today's bot on the database that release 0.2.0 left when it was killed. See release-0.2.0/story.mjs.
 
 import { describe, expect, test } from "vitest";
-import { MirrorTables } from "../../src/features/mirror/store/tables.ts";
+import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { controlsOf } from "../../src/sandbox/slack/block-kit/blocks.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, found, textOf } from "../support/world.ts";
@@ -59,7 +59,7 @@ describe.each(DATABASES)("on %s", (database) => {
     }
     const now = clock.now();
     await found(async () =>
-      (await store.of(MirrorTables).sources.all()).some(({ key, sweptAt }) => /v1/.test(key) && sweptAt > now),
+      (await store.of(MirrorSources).all()).some(({ key, sweptAt }) => /v1/.test(key) && sweptAt > now),
     );
     await settled();
     expect(["hub-restored", "hub-deleted", "hub-allowed"].map((name) => entriesOf(name).length)).toEqual([1, 1, 0]);

@@ -9,10 +9,11 @@ import type { BulkLookup } from "../../core/lists/finder.ts";
 import { type CallOptions, PAGE_SIZE, pagesOf, type Source } from "../../core/lists/gateway.ts";
 import type { Confirm } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
-import { knownAt, type Mirrored, type SourceState } from "./state.ts";
+import type { MirrorParts } from "./mirror.ts";
+import { groupBy, knownAt, type Mirrored, type SourceState } from "./state.ts";
+import { MirrorCounts } from "./store/counts.ts";
+import { MirrorEntries } from "./store/entries.ts";
 import { listKeyOf } from "./store/rows.ts";
-import type { MirrorTables } from "./store/tables.ts";
-import { windowStart } from "./sync/window.ts";
 
 interface Listed {
   value: Value;
@@ -25,27 +26,28 @@ const CALLS_TO_CONFIRM = { v1: 4, v2: 3 };
 const MOST_PAGES_TO_CATCH_UP = 5;
 
 export async function bulkLookupFor(
-  tables: MirrorTables,
+  { store, clock }: MirrorParts,
   all: readonly SourceState[],
   values: readonly Value[],
-  { confirm, now }: { confirm: Confirm; now: number },
+  confirm: Confirm,
 ): Promise<BulkLookup> {
+  const now = clock.now();
   const states = all.filter(({ syncedAt }) => syncedAt !== null);
   const lists = states.flatMap((state) => state.lists);
   const held = new Map<string, Mirrored[]>();
   for (let from = 0; from < values.length && lists.length > 0; from += CHUNK) {
     await giveWay();
-    const rows = await tables.entries.ofValues(values.slice(from, from + CHUNK), lists);
-    for (const [key, group] of byValue(rows, ({ entry }) => entry)) held.set(key, group);
+    const rows = await store.of(MirrorEntries).ofValues(values.slice(from, from + CHUNK), lists);
+    for (const [key, group] of groupBy(rows, ({ entry }) => keyOf(entry))) held.set(key, group);
   }
   const first = confirm === "first" ? firstListed(values, held, now) : [];
-  const counts = await tables.counts.live(now);
+  const counts = await store.of(MirrorCounts).live(now);
 
   const leavesOut: BulkLookup["leavesOut"] = (source, value) =>
     first.some((each) => each.value === value && source.lists.some((list) => sameList(list, each.list)));
   const answer: BulkLookup["answer"] = async (source, findings, call) => {
     const state = states.find(({ key }) => key === source.key);
-    const recent = state && (await catchUp(source, await windowStart(tables.entries, state), call));
+    const recent = state && (await catchUp(source, await store.of(MirrorEntries).windowStart(state), call));
     if (!state || !recent) return null;
     const keys = state.lists.map(listKeyOf);
     const toRead: Finding[] = [];
@@ -89,7 +91,7 @@ async function catchUp(
     pages += 1;
     if (next !== null && pages === MOST_PAGES_TO_CATCH_UP) return null;
   }
-  return byValue(recent, (entry) => entry);
+  return groupBy(recent, keyOf);
 }
 
 function firstListed(values: readonly Value[], held: Map<string, Mirrored[]>, now: number): Listed[] {
@@ -103,13 +105,4 @@ function firstListed(values: readonly Value[], held: Map<string, Mirrored[]>, no
     }
   }
   return first;
-}
-
-function byValue<T>(all: readonly T[], entryOf: (each: T) => Entry): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const each of all) {
-    const key = keyOf(entryOf(each));
-    groups.set(key, [...(groups.get(key) ?? []), each]);
-  }
-  return groups;
 }

@@ -3,19 +3,20 @@ import { type Finding, hides } from "../../core/domain/finding.ts";
 import { familyKeyOf, likenessOf } from "../../core/domain/similar.ts";
 import { spellingsOf } from "../../core/domain/value.ts";
 import { canHold } from "../../core/lists/catalog.ts";
-import { knownAt, type Mirrored, type SourceState } from "./state.ts";
-import type { MirrorEntries } from "./store/entries.ts";
+import type { MirrorParts } from "./mirror.ts";
+import { groupBy, knownAt, type Mirrored, type SourceState } from "./state.ts";
+import { MirrorEntries } from "./store/entries.ts";
 
 /** A whole /24 is worth counting for one value. Among many, there is room only to say that there are some. */
 const MOST_NEAR = { few: 256, many: 12 };
 const FEW_VALUES = 10;
 
 export async function addHints(
-  entries: MirrorEntries,
+  { store, clock }: MirrorParts,
   all: readonly SourceState[],
   findings: readonly Finding[],
-  now: number,
 ): Promise<void> {
+  const [entries, now] = [store.of(MirrorEntries), clock.now()];
   const states = all.filter(({ syncedAt }) => syncedAt !== null);
   const lists = states.flatMap((state) => state.lists);
   if (lists.length === 0) return;
@@ -26,7 +27,8 @@ export async function addHints(
     entries.nearValues(withFamily, lists, values.length > FEW_VALUES ? MOST_NEAR.many : MOST_NEAR.few),
   ]);
   const live = same.filter(({ entry, checkAt }) => isLive(entry, now) && checkAt === null);
-  const byFamily = groupedByFamily([...live.map(({ entry }) => entry), ...near.filter((entry) => isLive(entry, now))]);
+  const related = [...live.map(({ entry }) => entry), ...near.filter((entry) => isLive(entry, now))];
+  const byFamily = groupBy(related, familyKeyOf);
 
   for (const finding of findings) {
     const spellings = spellingsOf(finding.value);
@@ -69,15 +71,4 @@ function lastKnown({ value, gaps }: Finding, states: readonly SourceState[], row
     entries.push(row.entry);
   }
   return { entries, at };
-}
-
-function groupedByFamily(entries: readonly Entry[]): Map<string, Entry[]> {
-  const groups = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    const key = familyKeyOf(entry);
-    const group = groups.get(key) ?? [];
-    group.push(entry);
-    groups.set(key, group);
-  }
-  return groups;
 }

@@ -1,16 +1,17 @@
 import { sql } from "kysely";
 import { type Entry, type List, refOf } from "../../core/domain/entry.ts";
 import { traceEntry } from "../../core/domain/entry-history.ts";
-import { FIELDS, type Field } from "../../core/domain/fields.ts";
+import type { Field } from "../../core/domain/fields.ts";
 import { coversList, type Filter, type Total } from "../../core/domain/filter.ts";
 import { distinct } from "../../core/domain/value.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
-import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt } from "./store/rows.ts";
+import { MirrorCounts } from "./store/counts.ts";
+import { mirrored } from "./store/entries.ts";
+import { countRows, entriesOf, isOn, listKeyOf, placesOf, readRows, type Sql, seqAt } from "./store/rows.ts";
 import { MOST_COUNTED } from "./store/search.ts";
-import { MirrorTables, mirrored } from "./store/tables.ts";
 
 // The figures that only the mirror can give.
 
@@ -35,13 +36,13 @@ export async function holdingsOf(
   { lists, freshness }: Copy,
   { now, oldBefore: before }: { now: number; oldBefore: number },
 ): Promise<Holdings> {
-  const places = await store.of(MirrorTables).counts.distinct(now);
+  const places = await store.of(MirrorCounts).distinct(now);
   const matching = async (filter: Filter): Promise<ToReview> => {
     const covered = lists.filter((list) => coversList(filter, list));
     const { total, entries } = await mirror.search(filter, covered, { limit: EXAMPLES });
     return { total, examples: entries };
   };
-  const found = await conflictsIn(store, lists, now, MOST_COUNTED);
+  const found = await conflictsIn(store, lists, now);
   const conflicts = distinct(found);
   const old = await matching({ role: "block", field: "ip", permanent: true, before });
   const redated = await redatedIpBlocks(store, before, now);
@@ -94,16 +95,15 @@ async function replacedIpKeys({ session }: Store): Promise<string[]> {
 }
 
 /** Live allows whose value is blocked too. */
-async function conflictsIn({ session }: Store, lists: readonly List[], now: number, limit: number): Promise<Entry[]> {
-  const isLiveOn = (role: List["role"]): ReturnType<typeof isOn> =>
+async function conflictsIn({ session }: Store, lists: readonly List[], now: number): Promise<Entry[]> {
+  const isLiveOn = (role: List["role"]): Sql =>
     sql`${isOn(lists.filter((list) => list.role === role))} and is_active = 1 and (expires_at is null or expires_at > ${now})`;
-  const { rows } = await sql<ReadRow>`
-      select ${READ_COLUMNS} from mirror_entries as allowed where ${isLiveOn("allow")} and is_twin = 0 and exists (
-        select 1 from mirror_entries
-        where hash = allowed.hash and (field <> 'customer' or spelling = allowed.spelling) and ${isLiveOn("block")}
-      ) limit ${limit}
-    `.execute(session.db);
-  return entriesOf(rows, lists);
+  const conflicts = sql`
+    mirror_entries as allowed where ${isLiveOn("allow")} and is_twin = 0 and exists (
+      select 1 from mirror_entries
+      where hash = allowed.hash and (field <> 'customer' or spelling = allowed.spelling) and ${isLiveOn("block")}
+    ) limit ${MOST_COUNTED}`;
+  return entriesOf(await readRows(session, conflicts), lists);
 }
 
 /** The entries made in that span that are older than the mirror, and have been in it ever since. */
@@ -114,16 +114,13 @@ export async function countInherited(
   to: number,
 ): Promise<number> {
   let sum = 0;
-  for (const list of lists) {
-    for (const field of list.version === "v1" ? FIELDS : [list.field]) {
-      await giveWay();
-      const { rows } = await sql<{ count: number }>`
-        select count(*) as count from mirror_entries where list = ${listKeyOf(list)} and field = ${field} and is_active in (0, 1)
-          and seq >= ${seqAt(from)} and seq < ${seqAt(to)} and is_inherited = 1 and is_twin = 0
-          and not exists (select 1 from outside_additions as gone where gone.id = mirror_entries.id)
-      `.execute(session.db);
-      sum += rows[0]?.count ?? 0;
-    }
+  for (const { list, field } of placesOf(lists)) {
+    await giveWay();
+    const inherited = sql`
+      mirror_entries where list = ${list} and field = ${field} and is_active in (0, 1)
+        and seq >= ${seqAt(from)} and seq < ${seqAt(to)} and is_inherited = 1 and is_twin = 0
+        and not exists (select 1 from outside_additions as gone where gone.id = mirror_entries.id)`;
+    sum += await countRows(session, inherited);
   }
   return sum;
 }

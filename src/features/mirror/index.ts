@@ -9,11 +9,11 @@ import { durationMs, intervalOrOff, type Settings, type SettingsGroup } from "..
 import type { Store } from "../../core/store/store.ts";
 import { changing, type Feature } from "../../slack/feature.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
-import type { SyncParts } from "./sync/context.ts";
+import type { MirrorParts } from "./mirror.ts";
 
 export type { Holdings, ToReview } from "./holdings.ts";
 
-export const mirrored = lazy(() => import("./store/tables.ts"))("mirrored");
+export const mirrored = lazy(() => import("./store/entries.ts"))("mirrored");
 export const takeOutErased = lazy(() => import("./sync/removal.ts"))("takeOutErased");
 export const holdingsOf = lazy(() => import("./holdings.ts"))("holdingsOf");
 export const countInherited = lazy(() => import("./holdings.ts"))("countInherited");
@@ -27,7 +27,7 @@ export async function* restoreItems(store: Store, ask: ListRequest & { kind: "re
 
 /** Null when it is switched off. */
 export async function openMirror(
-  parts: Omit<SyncParts, "policy">,
+  parts: MirrorParts,
   { FRAUDLIST_SYNC_INTERVAL: everyMs }: Settings,
 ): Promise<Mirror | null> {
   return everyMs === null ? null : new (await import("./mirror.ts")).StoredMirror(parts, everyMs);
@@ -42,6 +42,13 @@ const settings = {
 
 declare module "../../core/settings.ts" {
   interface Settings extends SettingsOf<typeof settings> {}
+}
+
+declare module "../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    outside_edits: { alarmId: string };
+    restore_ended: { restoreId: string };
+  }
 }
 
 /** The local copy of the lists, and its alarms. It has no switch: an alarm can be shown and restored with the copy off. */
@@ -78,5 +85,5 @@ async function discardCopy(store: Store, stopping: AbortSignal): Promise<void> {
   const { rows } = await sql`select 1 from mirror_sources union all select 1 from mirror_entries limit 1`.execute(
     store.session.db,
   );
-  if (rows.length > 0) await (await import("./sync/upkeep.ts")).discardSources(store, () => false, stopping);
+  if (rows.length > 0) await (await import("./sync/removal.ts")).discardSources(store, () => false, stopping);
 }

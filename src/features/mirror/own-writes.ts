@@ -1,27 +1,29 @@
 import { areTwins, type Entry, isLive, isSameOrTwin, LAG_WINDOW_MS, refOf } from "../../core/domain/entry.ts";
 import type { OwnWrites } from "../../core/lists/mirror.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { type Edit, hasSameEffect, type SourceState } from "./state.ts";
-import { MirrorTables } from "./store/tables.ts";
+import { type Edit, hasSameEffect, OVERLAP_MS, type SourceState, syncedUntil } from "./state.ts";
+import { MirrorEdits } from "./store/edits.ts";
+import { MirrorEntries } from "./store/entries.ts";
+import { MirrorSources } from "./store/sources.ts";
+import { UnansweredWrites } from "./store/unanswered.ts";
 import { takeOut } from "./sync/removal.ts";
 import { Reports } from "./sync/reports.ts";
-import { OVERLAP_MS, syncedUntil } from "./sync/window.ts";
 
 export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: number): Promise<void> {
   const { added, deleted, alreadyGone, unanswered, readAt = 0 } = writes;
-  const mirror = tables.of(MirrorTables);
-  await mirror.entries.add(
+
+  await tables.of(MirrorEntries).add(
     added.map((entry) => ({ entry, unseenUntil: entry.list.version === "v2" ? now + LAG_WINDOW_MS : null })),
     now,
   );
-  await mirror.unanswered.add(unanswered, now);
+  await tables.of(UnansweredWrites).add(unanswered, now);
   const gone = [...deleted, ...alreadyGone];
   const mayBeGone = unanswered.flatMap((write) => (write.kind === "removed" ? write.entry : []));
   if (gone.length + mayBeGone.length === 0) return;
 
   // The bot can get to an entry before the sync does. What was done to it outside is news all the same.
   const held = await takeOut(tables, gone, now);
-  const states = await mirror.sources.all();
+  const states = await tables.of(MirrorSources).all();
   const rowOf = (entry: Entry): (typeof held)[number] | undefined =>
     held.find((row) => refOf(row.entry) === refOf(entry));
   const reports = await Reports.of(tables, [...deleted, ...mayBeGone]);
@@ -39,11 +41,12 @@ export async function mirrorOwnWrites(tables: Tables, writes: OwnWrites, now: nu
     return row?.checkAt === null && isLive(row.entry, now) ? [{ kind: "removed", entry: row.entry }] : [];
   });
   // If such a delete has landed, no sync will ever see its entry.
-  const known = await mirror.entries.withIdsOf(mayBeGone, await mirror.sources.lists());
+  const lists = await tables.of(MirrorSources).lists();
+  const known = await tables.of(MirrorEntries).withIdsOf(mayBeGone, lists);
   const unseen = mayBeGone.filter(
     (entry) => !known.some((row) => isSameOrTwin(row.entry, entry)) && !reports.removalOf(entry),
   );
-  await mirror.edits.notice([...deleted.flatMap(editsOf), ...unseen.flatMap(additionOf), ...removals], now);
+  await tables.of(MirrorEdits).notice([...deleted.flatMap(editsOf), ...unseen.flatMap(additionOf), ...removals], now);
   await reports.save(now);
 }
 

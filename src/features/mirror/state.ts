@@ -1,5 +1,5 @@
 import { type Entry, isSameTime, type List, sameList } from "../../core/domain/entry.ts";
-import type { ApprovalReason } from "../../core/domain/policy.ts";
+import { HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 
 /** How far the copy of one source has got. A source is what one paged read covers: v1's two lists, or one v2 list. */
@@ -80,27 +80,6 @@ export type EditCounts = Record<Edit["kind"], number>;
 /** A Restore has taken the edit back, or it turned out never to have been made. */
 export type Resolution = "restored" | "withdrawn";
 
-/** The outside edits that one message tells of, and what has become of them. */
-export interface Alarm {
-  id: string;
-  /** All but those that were withdrawn. Each is restored, erased or still to restore. */
-  made: EditCounts;
-  toRestore: EditCounts;
-  restored: number;
-  erased: number;
-  withdrawn: number;
-  /** How many more entries its sweep has missed, and is still asking after. */
-  unchecked: number;
-  /** The changes that took edits back. */
-  restoreIds: string[];
-  reasons: ApprovalReason[];
-  first: (Edit & { resolution: Resolution | null })[];
-}
-
-export function sumOf({ added, removed, edited }: EditCounts): number {
-  return added + removed + edited;
-}
-
 /** Whether the two have the same value on the same list. */
 export function isInSamePlace(a: Entry, b: Entry): boolean {
   return sameList(a.list, b.list) && a.field === b.field && a.value === b.value;
@@ -118,10 +97,6 @@ export function missingIn(states: readonly SourceState[]): Missing | null {
   return since === Infinity ? null : { count: Math.max(counts.v1, counts.v2), since };
 }
 
-export function isInheritedBy({ inheritsBefore }: SourceState, { createdAt }: Entry): boolean {
-  return (createdAt ?? 0) < (inheritsBefore ?? 0);
-}
-
 export function freshnessOf(states: readonly SourceState[]): Freshness | null {
   if (states.some(({ syncedAt }) => syncedAt === null)) return null;
   const oldest = (pick: (state: SourceState) => number | null): number =>
@@ -134,4 +109,45 @@ export function freshnessOf(states: readonly SourceState[]): Freshness | null {
 /** The latest time at which the entry is known to have been there. */
 export function knownAt({ storedAt }: Mirrored, { sweptAt }: SourceState): number {
   return Math.max(storedAt, sweptAt ?? 0);
+}
+
+// `created_at` is by the gateway's clock, which need not agree with the bot's.
+
+/** For an entry that is stamped some time before it shows, and for gateway servers whose clocks differ. */
+export const OVERLAP_MS = 5 * MINUTE_MS;
+/** No time zone is further ahead, so a later date is a fault of that entry and not of the clock. */
+const MOST_AHEAD_MS = 14 * HOUR_MS;
+/** A list with no recent entry does not show how far ahead the gateway's clock is. */
+const UNSEEN_SKEW_MS = 15 * MINUTE_MS;
+
+/** An entry cannot be seen before it is made, so each one shows how late it is at least by the gateway's clock. */
+export function skewAfter(skewMs: number | null, entries: readonly Entry[], now: number): number | null {
+  const skew = entries.reduce(
+    (most, { createdAt }) => Math.max(most, (createdAt ?? -Infinity) - now),
+    skewMs ?? -Infinity,
+  );
+  return skew === -Infinity ? null : skew;
+}
+
+/** The latest that it may be by the gateway's clock. A gateway that is ahead stops listing an entry early. */
+export function latestGatewayTime({ skewMs }: SourceState, now: number): number {
+  return now + Math.min(Math.max(0, skewMs ?? 0), MOST_AHEAD_MS) + UNSEEN_SKEW_MS;
+}
+
+/** The last sync's time by the gateway's clock, at the earliest. Null if nothing has shown what that clock says. */
+export function syncedUntil({ syncedAt, skewMs }: SourceState): number | null {
+  // A date in the future must not move the window past what is made today.
+  return syncedAt === null || skewMs === null ? null : syncedAt + Math.min(0, skewMs);
+}
+
+/** `Map.groupBy` is not in Node 20. */
+export function groupBy<T>(all: readonly T[], groupOf: (each: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const each of all) {
+    const key = groupOf(each);
+    const group = groups.get(key) ?? [];
+    group.push(each);
+    groups.set(key, group);
+  }
+  return groups;
 }

@@ -1,12 +1,13 @@
+// What a Restore writes, and whether that has taken an outside edit back.
+
 import type { ChangeRequest } from "../../../core/domain/change.ts";
 import { areTwins, type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
 import { expiryAt } from "../../../core/domain/expiry.ts";
-import { type Item, listsOf, type NewItem, type Outcome } from "../../../core/domain/item.ts";
+import { type Item, listsOf, type NewItem } from "../../../core/domain/item.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Store } from "../../../core/store/store.ts";
-import { type AlarmedEdit, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-// What a Restore writes, and whether that has taken an outside edit back.
+import { type AlarmedEdit, groupBy, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
+import { MirrorAlarms } from "../store/alarms.ts";
 
 /** All that an alarm's edits did to one entry, or to one entry and another that took its place. */
 export interface Difference {
@@ -26,9 +27,8 @@ export async function* restoreItems(store: Store, ask: RestoreAsk): AsyncGenerat
 }
 
 export async function* differencesOf(store: Store, { alarmId, asOf }: RestoreAsk): AsyncGenerator<Difference[]> {
-  for await (const edits of store.of(MirrorTables).alarms.open(alarmId, asOf?.lastEditId)) {
-    const byValue = new Map<string, AlarmedEdit[]>();
-    for (const edit of edits) byValue.set(edit.valueKey, [...(byValue.get(edit.valueKey) ?? []), edit]);
+  for await (const edits of store.of(MirrorAlarms).open(alarmId, asOf?.lastEditId)) {
+    const byValue = groupBy(edits, ({ valueKey }) => valueKey);
     yield [...byValue.values()].flatMap((ofValue) => differencesIn(ofValue, asOf?.at ?? 0));
   }
 }
@@ -94,7 +94,7 @@ export function isTakenBack(difference: Difference, items: Item[], mirrored: Mir
     if (plan?.kind !== "remove" || after === null) return true;
 
     // A removal can end well having found nothing, while the value is listed again under another id.
-    const deleted = done.flatMap(deletedBy).map(refOf);
+    const deleted = done.flatMap((outcome) => (outcome.kind === "removed" ? outcome.entries : [])).map(refOf);
     const isInItsPlace = (entry: Entry): boolean =>
       isInSamePlace(entry, after) ||
       // Solidgate may ignore letter case, so another spelling counts too, unless it is the one that belongs there.
@@ -114,8 +114,4 @@ export function isTakenBack(difference: Difference, items: Item[], mirrored: Mir
       left.some((entry) => isAsBefore(entry) || outlasts(entry, restore));
     return isBack && left.every((entry) => isAsBefore(entry) || wasThereAlready(entry));
   });
-}
-
-function deletedBy(outcome: Outcome): Entry[] {
-  return outcome.kind === "removed" ? outcome.entries : [];
 }

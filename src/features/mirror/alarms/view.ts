@@ -19,7 +19,8 @@ import {
 import { ACTIONS } from "../../../slack/views/ids.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { actorSpans, count, expirySpans, fieldNote, link, listText, tally } from "../../../slack/views/words.ts";
-import { type Alarm, type Edit, isInSamePlace, sumOf } from "../state.ts";
+import { type Edit, isInSamePlace } from "../state.ts";
+import { type Alarm, sumOf } from "../store/alarms.ts";
 
 export const EDITS_IN_AN_ALARM = 10;
 
@@ -41,7 +42,7 @@ export const alarmView = maskable(
     const [icon, word] = isRestored ? ["↩️", "Restored"] : ["🚨", restored > 0 && "Partly restored"];
     const by = restoration ? [span(" by "), ...actorSpans(restoration.actor)] : [];
     const state = [span(`${icon} `), ...(word ? [span(word, "bold"), ...by, span(" · ")] : [])];
-    const what = `${entriesWere(size)} changed outside the bot`;
+    const what = `${size === 1 ? "An entry was" : `${count(size, "entry", "entries")} were`} changed outside the bot`;
     const totals = tally([
       [made.added, "added"],
       [made.removed, "removed"],
@@ -89,10 +90,6 @@ function withdrawnView(size: number): Message {
     rich([span("✅ "), span("Withdrawn", "bold"), span(` · ${what}`)]),
     context(markup(why)),
   );
-}
-
-function entriesWere(size: number): string {
-  return size === 1 ? "An entry was" : `${count(size, "entry", "entries")} were`;
 }
 
 function restoreButton({ id, made, toRestore }: Alarm): Button {

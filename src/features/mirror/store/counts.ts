@@ -9,16 +9,12 @@ export interface PlaceCount extends Place {
   twins: number;
 }
 
-export type Counted = Place & Partial<Pick<EntryRow, "isTwin">>;
-
 /** How many active entries each place holds. A write adds a row instead of updating one, so that no two wait for each other. */
 export class MirrorCounts {
   constructor(private readonly session: Session) {}
 
-  add(rows: readonly Counted[], each: 1 | -1): Promise<void> {
-    return this.adjust(
-      rows.map(({ list, field, isTwin = 0 }) => ({ list, field, amount: each, twins: each * isTwin })),
-    );
+  add(rows: readonly (Place & Pick<EntryRow, "isTwin">)[], each: 1 | -1): Promise<void> {
+    return this.adjust(rows.map(({ list, field, isTwin }) => ({ list, field, amount: each, twins: each * isTwin })));
   }
 
   async adjust(differences: readonly PlaceCount[]): Promise<void> {

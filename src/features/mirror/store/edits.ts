@@ -5,6 +5,7 @@ import { erasedKeyOf, keyOf } from "../../../core/domain/value.ts";
 import { insert } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { AlarmedEdit, Edit, EditCounts, NoticedEdit, Resolution } from "../state.ts";
+import { countRows } from "./rows.ts";
 
 export interface EditRow extends AlarmedEdit {
   /** `noticed` until it is known whose it is, `outside` until it is known whether it alarms, then `alarmed`. */
@@ -91,9 +92,8 @@ export class MirrorEdits {
     return { added: 0, removed: 0, edited: 0, ...Object.fromEntries(groups.map(({ kind, count }) => [kind, count])) };
   }
 
-  async countRemovedIn(alarmId: string): Promise<number> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", alarmId).where("kind", "=", "removed");
-    return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
+  countRemovedIn(alarmId: string): Promise<number> {
+    return countRows(this.session, sql`mirror_edits where alarm_id = ${alarmId} and kind = 'removed'`);
   }
 
   /**
@@ -116,6 +116,16 @@ export class MirrorEdits {
   /** Those that no alarm has got are in the history, and nothing more. */
   async forgetOutside(): Promise<void> {
     await this.session.db.deleteFrom("mirrorEdits").where("stage", "=", "outside").execute();
+  }
+
+  /** An alarm goes whole, so that its counts never shrink. */
+  async forgetAlarmsBefore(time: number): Promise<void> {
+    const { db } = this.session;
+    const alarmed = db.selectFrom("mirrorEdits").select("alarmId").where("stage", "=", "alarmed");
+    await db
+      .deleteFrom("mirrorEdits")
+      .where("alarmId", "in", alarmed.where("noticedAt", "<", time))
+      .execute();
   }
 
   /** Call in a transaction, for entries that were taken for removed. Gives the alarms that told of them. */

@@ -1,30 +1,33 @@
-import { type RawBuilder, sql } from "kysely";
-import { type Entry, isLive, type List } from "../../../core/domain/entry.ts";
-import { FIELDS } from "../../../core/domain/fields.ts";
+import { sql } from "kysely";
+import { type Entry, isLive, LAG_WINDOW_MS, type List } from "../../../core/domain/entry.ts";
 import { searchLinesOf } from "../../../core/domain/filter.ts";
 import { familyRangeOf, hashOf } from "../../../core/domain/similar.ts";
 import type { Value } from "../../../core/domain/value.ts";
 import { snakeCase } from "../../../core/store/insert.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import type { Mirrored } from "../state.ts";
-import type { MirrorCounts } from "./counts.ts";
+import type { Tables } from "../../../core/store/store.ts";
+import { type Mirrored, OVERLAP_MS, type SourceState, syncedUntil } from "../state.ts";
+import { MirrorCounts } from "./counts.ts";
 import {
   type EntryRow,
   entriesOf,
-  isOn,
   listKeyOf,
   mirroredOf,
   type Place,
+  pagesWhere,
+  placesOf,
   READ_COLUMNS,
   type ReadRow,
+  readRows,
+  type Sql,
   seqAt,
-  seqOf,
   storable,
   TIES,
   timeInSeq,
   unionOf,
 } from "./rows.ts";
+import { MirrorSources } from "./sources.ts";
 
 type Touched = Place & Pick<EntryRow, "hash" | "isActive" | "isTwin">;
 type Spelled = Pick<Value, "field" | "value">;
@@ -39,13 +42,17 @@ const NUMBERS = ["hash", "createdAt", "expiresAt", "isActive", "isInherited", "s
 const TIMERS = ["unseenUntil", "checkAt", "remindAt"] as const;
 const TEXTS = ["list", "id", "field", "spelling", "description", "createdBy", "searchText"] as const;
 const WRITTEN = [...NUMBERS, ...TIMERS, ...TEXTS];
+const LEAST_OVERLAP_MS = { v1: 3_000, v2: LAG_WINDOW_MS };
+/** The most known entries that are worth reading again: well under a page. */
+const MOST_REREAD = { v1: 500, v2: 50 };
 
 /** The copy of every list. Entries enter it only through `add`, and leave it only through `removeWhere`. */
 export class MirrorEntries {
-  constructor(
-    private readonly session: Session,
-    private readonly counts: MirrorCounts,
-  ) {}
+  private readonly counts: MirrorCounts;
+
+  constructor(private readonly session: Session) {
+    this.counts = new MirrorCounts(session);
+  }
 
   /** Call in a transaction. Passes over those that it holds already. */
   async add(added: readonly NewMirrored[], now: number): Promise<void> {
@@ -82,13 +89,13 @@ export class MirrorEntries {
   /** The entries of these values in any spelling, and by chance a few others. */
   async ofValues(values: readonly Spelled[], lists: readonly List[]): Promise<Mirrored[]> {
     if (values.length === 0) return [];
-    return mirroredOf(await this.read(sql`${hasHashOf(values)}`), lists);
+    return this.read(hasHashOf(values), lists);
   }
 
   /** The entries with these ids, through either version, whatever their values are now. */
   async withIdsOf(entries: readonly Pick<Entry, "id">[], lists: readonly List[]): Promise<Mirrored[]> {
     if (entries.length === 0) return [];
-    return mirroredOf(await this.read(sql`id in (${sql.join(entries.map(({ id }) => id))})`), lists);
+    return this.read(sql`id in (${sql.join(entries.map(({ id }) => id))})`, lists);
   }
 
   /** Call in a transaction. Adding and removing keep the marks, unless two transactions each add one of a pair. */
@@ -124,41 +131,38 @@ export class MirrorEntries {
     return rows.length;
   }
 
-  async dueForCheck(lists: readonly List[], now: number): Promise<Mirrored[]> {
-    const due = await this.read(sql`check_at <= ${now} order by check_at limit ${CHUNK}`);
-    return mirroredOf(due, lists);
+  dueForCheck(lists: readonly List[], now: number): Promise<Mirrored[]> {
+    return this.read(sql`check_at <= ${now} order by check_at limit ${CHUNK}`, lists);
   }
 
-  /** Every entry of a list, expired ones too. */
-  async *pagesOf(list: List): AsyncGenerator<Mirrored[]> {
-    for (const field of list.version === "v1" ? FIELDS : [list.field]) {
+  /** Every entry of these lists, expired ones too. */
+  async *pagesOf(lists: readonly List[]): AsyncGenerator<Mirrored[]> {
+    for (const { list, field } of placesOf(lists)) {
       for (const active of [1, 0]) {
-        const place = sql`list = ${listKeyOf(list)} and field = ${field} and is_active = ${active}`;
-        for (let after: string | undefined = "-1"; after !== undefined; ) {
-          const rows = await this.read(
-            sql`${place} and seq > ${seqOf(after)} order by mirror_entries.seq limit ${CHUNK}`,
-          );
-          if (rows.length > 0) yield mirroredOf(rows, [list]);
-          after = rows.length === CHUNK ? rows.at(-1)?.seq : undefined;
-        }
+        const place = sql`list = ${list} and field = ${field} and is_active = ${active}`;
+        for await (const rows of pagesWhere(this.session, place)) yield mirroredOf(rows, lists);
       }
     }
   }
 
-  /** When the entry was made that has `count` newer ones on these lists. Null if that was before `since`. */
-  async createdAtOfNewest(count: number, lists: readonly List[], since: number): Promise<number | null> {
-    const places = lists.flatMap((list) =>
-      (list.version === "v1" ? FIELDS : [list.field]).map(
-        (field) => sql`
-          select seq from mirror_entries
-          where ${isOn([list])} and field = ${field} and is_active = 1 and seq >= ${seqAt(since)}
-          order by seq desc limit ${count + 1}`,
-      ),
+  /** From when to ask for new entries. Undefined asks for everything, as for a list that has never held an entry. */
+  async windowStart(state: SourceState): Promise<number | undefined> {
+    const { version, lists } = state;
+    const known = syncedUntil(state);
+    if (known === null) return undefined;
+    const newest = placesOf(lists).map(
+      ({ list, field }) => sql`
+        select seq from mirror_entries
+        where list = ${list} and field = ${field} and is_active = 1 and seq >= ${seqAt(known - OVERLAP_MS)}
+        order by seq desc limit ${MOST_REREAD[version] + 1}`,
     );
+    // After a large import, the whole overlap would be many pages at every sync.
     const { rows } = await sql<{ createdAt: number }>`
-      select seq / ${sql.lit(TIES)} as created_at from (${unionOf(places)}) as newest order by seq desc limit 1 offset ${count}
+      select seq / ${sql.lit(TIES)} as created_at from (${unionOf(newest)}) as newest
+      order by seq desc limit 1 offset ${MOST_REREAD[version]}
     `.execute(this.session.db);
-    return rows[0]?.createdAt ?? null;
+    const crowdedUntil = rows[0]?.createdAt ?? 0;
+    return Math.max(0, Math.min(Math.max(known - OVERLAP_MS, crowdedUntil + 1000), known - LEAST_OVERLAP_MS[version]));
   }
 
   /** PostgreSQL chooses between its indexes by statistics, which it would not gather until a minute later. */
@@ -166,12 +170,11 @@ export class MirrorEntries {
     if (this.session.isPostgres) await sql`analyze mirror_entries`.execute(this.session.db);
   }
 
-  private async read(condition: RawBuilder<unknown>): Promise<ReadRow[]> {
-    return (await sql<ReadRow>`select ${READ_COLUMNS} from mirror_entries where ${condition}`.execute(this.session.db))
-      .rows;
+  private async read(condition: Sql, lists: readonly List[]): Promise<Mirrored[]> {
+    return mirroredOf(await readRows(this.session, sql`mirror_entries where ${condition}`), lists);
   }
 
-  private async removeWhere(condition: RawBuilder<unknown>): Promise<number> {
+  private async removeWhere(condition: Sql): Promise<number> {
     const { rows } = await sql<Touched>`
       delete from mirror_entries where ${condition} returning ${TOUCHED}
     `.execute(this.session.db);
@@ -195,15 +198,20 @@ export class MirrorEntries {
   }
 }
 
+/** The rows of these values, on whichever lists the mirror has. */
+export async function mirrored(tables: Tables, values: readonly Value[]): Promise<Mirrored[]> {
+  return tables.of(MirrorEntries).ofValues(values, await tables.of(MirrorSources).lists());
+}
+
 function isActive(row: Pick<EntryRow, "isActive">): boolean {
   return row.isActive === 1;
 }
 
-function hasHashOf(values: readonly Spelled[]): RawBuilder<unknown> {
+function hasHashOf(values: readonly Spelled[]): Sql {
   return sql`hash in (${sql.join(values.map(hashOf))})`;
 }
 
-export function isOneOf(entries: readonly Entry[]): RawBuilder<unknown> {
+export function isOneOf(entries: readonly Entry[]): Sql {
   const names = entries.map(({ list, id }) => `${listKeyOf(list)} ${id}`);
   return sql`${hasHashOf(entries)} and list || ' ' || id in (${sql.join(names)})`;
 }
@@ -234,7 +242,7 @@ function rowOf({ entry, ...marks }: NewMirrored, now: number): Omit<EntryRow, "s
   };
 }
 
-function postgresRows(cells: string): RawBuilder<unknown> {
+function postgresRows(cells: string): Sql {
   const cell = (index: number): string =>
     `(cells ->> ${index + 1})${index < WRITTEN.length - TEXTS.length ? "::bigint" : ""}`;
   return sql`
@@ -243,7 +251,7 @@ function postgresRows(cells: string): RawBuilder<unknown> {
 }
 
 /** `seq` is the row's id in the search index, so it has to be unique. SQLite has one writer, which can count on from the last. */
-function sqliteRows(cells: string): RawBuilder<unknown> {
+function sqliteRows(cells: string): Sql {
   const first = sql`(value ->> 0) * ${sql.lit(TIES)}`;
   return sql`
     select

@@ -3,36 +3,29 @@ import type { Entry, List } from "../../../core/domain/entry.ts";
 import type { ExpiringBlock } from "../../../core/domain/own-entry.ts";
 import { hashOf } from "../../../core/domain/similar.ts";
 import type { ExpiringBlocks } from "../../../core/lists/mirror.ts";
-import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import { isOneOf } from "./entries.ts";
-import { entriesOf, isOn, READ_COLUMNS, type ReadRow, seqOf } from "./rows.ts";
-import type { MirrorSources } from "./sources.ts";
+import { countRows, entriesOf, isOn, pagesWhere, readRows } from "./rows.ts";
+import { MirrorSources } from "./sources.ts";
 
 const REF = /^mirror:(\d+):(.+)$/s;
 
 export class MirrorExpiring implements ExpiringBlocks {
-  constructor(
-    private readonly session: Session,
-    private readonly sources: MirrorSources,
-  ) {}
+  constructor(private readonly session: Session) {}
 
   async ending(after: number, before: number, limit: number): Promise<ExpiringBlock[]> {
     const lists = await this.blockLists();
-    const { rows } = await sql<ReadRow>`
-      select ${READ_COLUMNS} from mirror_entries ${sql.raw(this.session.isPostgres ? "" : "indexed by mirror_by_expiry")}
+    const ending = sql`
+      mirror_entries ${sql.raw(this.session.isPostgres ? "" : "indexed by mirror_by_expiry")}
       where expires_at > ${after} and expires_at <= ${before} and is_active = 1 and is_twin = 0 and ${isOn(lists)}
-      order by expires_at limit ${limit}
-    `.execute(this.session.db);
-    return entriesOf(rows, lists).map(blockOf);
+      order by expires_at limit ${limit}`;
+    return entriesOf(await readRows(this.session, ending), lists).map(blockOf);
   }
 
   async get(ref: string): Promise<ExpiringBlock | undefined> {
     const [, hash, id] = REF.exec(ref) ?? [];
     if (id === undefined) return undefined;
-    const { rows } = await sql<ReadRow>`
-      select ${READ_COLUMNS} from mirror_entries where hash = ${Number(hash)} and id = ${id}
-    `.execute(this.session.db);
+    const rows = await readRows(this.session, sql`mirror_entries where hash = ${Number(hash)} and id = ${id}`);
     return entriesOf(rows, await this.blockLists()).map(blockOf)[0];
   }
 
@@ -51,19 +44,12 @@ export class MirrorExpiring implements ExpiringBlocks {
 
   async *inReminder(reminderId: string): AsyncGenerator<ExpiringBlock[]> {
     const lists = await this.blockLists();
-    for (let after: string | undefined = "-1"; after !== undefined; ) {
-      const { rows }: { rows: ReadRow[] } = await sql<ReadRow>`
-        select ${READ_COLUMNS} from mirror_entries
-        where reminder_id = ${reminderId} and seq > ${seqOf(after)} order by mirror_entries.seq limit ${CHUNK}
-      `.execute(this.session.db);
-      if (rows.length > 0) yield entriesOf(rows, lists).map(blockOf);
-      after = rows.at(-1)?.seq;
-    }
+    for await (const rows of pagesWhere(this.session, sql`reminder_id = ${reminderId}`))
+      yield entriesOf(rows, lists).map(blockOf);
   }
 
-  async countInReminder(reminderId: string): Promise<number> {
-    const rows = this.session.db.selectFrom("mirrorEntries").where("reminderId", "=", reminderId);
-    return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
+  countInReminder(reminderId: string): Promise<number> {
+    return countRows(this.session, sql`mirror_entries where reminder_id = ${reminderId}`);
   }
 
   async dropFromReminder(reminderId: string, entries: readonly Entry[]): Promise<void> {
@@ -74,7 +60,7 @@ export class MirrorExpiring implements ExpiringBlocks {
   }
 
   private async blockLists(): Promise<List[]> {
-    return (await this.sources.lists()).filter(({ role }) => role === "block");
+    return (await new MirrorSources(this.session).lists()).filter(({ role }) => role === "block");
   }
 }
 

@@ -1,7 +1,28 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Entry, List } from "../../../core/domain/entry.ts";
-import type { Field } from "../../../core/domain/fields.ts";
-import type { Mirrored } from "../state.ts";
+import { FIELDS, type Field } from "../../../core/domain/fields.ts";
+import { CHUNK } from "../../../core/store/items.ts";
+import type { Session } from "../../../core/store/schema.ts";
+import type { Mirrored, SourceState } from "../state.ts";
+import type { PlaceCount } from "./counts.ts";
+import type { EditRow } from "./edits.ts";
+import type { UnansweredRow } from "./unanswered.ts";
+
+declare module "../../../core/store/schema.ts" {
+  interface Schema {
+    mirrorJobs: Job & { id: string };
+    mirrorSources: { id: string; data: SourceState };
+    mirrorPages: { source: string; number: number; data: string[] };
+    mirrorEntries: EntryRow;
+    mirrorCounts: PlaceCount;
+    mirrorEdits: Numbered<EditRow, "id">;
+    unansweredWrites: UnansweredRow;
+    /** Entries that the bot did not make, for the stats. A trigger adds the inherited ones as they leave the mirror. */
+    outsideAdditions: { id: string; madeAt: number };
+  }
+}
+
+export type Sql = RawBuilder<unknown>;
 
 export interface EntryRow {
   /** Orders entries by age: the time of creation, then a number that settles ties. It is too large for a `number`. */
@@ -37,7 +58,7 @@ export interface Place {
   field: Field;
 }
 
-export const READ_COLUMNS: RawBuilder<unknown> = sql.raw(
+export const READ_COLUMNS: Sql = sql.raw(
   "cast(seq as text) as seq, list, id, field, spelling, description, created_by, created_at, expires_at, stored_at, unseen_until, check_at, is_inherited, is_twin",
 );
 
@@ -50,16 +71,42 @@ export function timeInSeq(time: number | null): number {
 }
 
 /** The first `seq` of that time. */
-export function seqAt(time: number): RawBuilder<unknown> {
+export function seqAt(time: number): Sql {
   return seqOf(String(BigInt(timeInSeq(time)) * BigInt(TIES)));
 }
 
-export function seqOf(text: string): RawBuilder<unknown> {
+export function seqOf(text: string): Sql {
   return sql`cast(${text} as bigint)`;
 }
 
 export function listKeyOf({ version, id }: Pick<List, "version" | "id">): string {
   return `${version}:${id}`;
+}
+
+export function placesOf(lists: readonly List[]): Place[] {
+  return lists.flatMap((list) =>
+    (list.version === "v1" ? FIELDS : [list.field]).map((field) => ({ list: listKeyOf(list), field })),
+  );
+}
+
+/** `source` is all that follows `from`. */
+export async function readRows({ db }: Session, source: Sql): Promise<ReadRow[]> {
+  return (await sql<ReadRow>`select ${READ_COLUMNS} from ${source}`.execute(db)).rows;
+}
+
+/** As `readRows`, for any table. */
+export async function countRows({ db }: Session, source: Sql): Promise<number> {
+  return (await sql<{ count: number }>`select count(*) as count from ${source}`.execute(db)).rows[0]?.count ?? 0;
+}
+
+/** Oldest first. */
+export async function* pagesWhere(session: Session, condition: Sql): AsyncGenerator<ReadRow[]> {
+  for (let after: string | undefined = "-1"; after !== undefined; ) {
+    const page = sql`${condition} and seq > ${seqOf(after)} order by mirror_entries.seq limit ${CHUNK}`;
+    const rows: ReadRow[] = await readRows(session, sql`mirror_entries where ${page}`);
+    if (rows.length > 0) yield rows;
+    after = rows[CHUNK - 1]?.seq;
+  }
 }
 
 /** Rows on other lists than these are left out. */
@@ -84,12 +131,12 @@ export function entriesOf(rows: readonly ReadRow[], lists: readonly List[]): Ent
   return mirroredOf(rows, lists).map(({ entry }) => entry);
 }
 
-export function isOn(lists: readonly List[]): RawBuilder<unknown> {
+export function isOn(lists: readonly List[]): Sql {
   return lists.length === 0 ? sql`1 = 0` : sql`list in (${sql.join(lists.map(listKeyOf))})`;
 }
 
 /** SQLite joins at most 500 queries into one. */
-export function unionOf(queries: readonly RawBuilder<unknown>[]): RawBuilder<unknown> {
+export function unionOf(queries: readonly Sql[]): Sql {
   if (queries.length > 400) return unionOf([unionOf(queries.slice(0, 400)), unionOf(queries.slice(400))]);
   return sql.join(
     queries.map((query) => sql`select * from (${query}) as part`),

@@ -1,13 +1,13 @@
 // Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
 
-import { type RawBuilder, sql } from "kysely";
+import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
 import type { Filter, Reading, Total } from "../../../core/domain/filter.ts";
 import { spellingOf } from "../../../core/domain/spelling.ts";
 import type { SearchResult } from "../../../core/lists/mirror.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import type { MirrorCounts, PlaceCount } from "./counts.ts";
-import { entriesOf, isOn, listKeyOf, READ_COLUMNS, type ReadRow, seqAt, seqOf, unionOf } from "./rows.ts";
+import { MirrorCounts, type PlaceCount } from "./counts.ts";
+import { countRows, entriesOf, isOn, listKeyOf, readRows, type Sql, seqAt, seqOf, unionOf } from "./rows.ts";
 
 export interface SearchQuery {
   filter: Filter;
@@ -17,8 +17,6 @@ export interface SearchQuery {
   limit: number;
   now: number;
 }
-
-type Sql = RawBuilder<unknown>;
 
 const KEY = sql`list, field, seq`;
 /** Counting every match of a common word would take longer than finding a page of them. */
@@ -31,16 +29,14 @@ const SAMPLE_SIZE = 100;
 const MOST_SORTED = 5_000;
 
 export class MirrorSearch {
-  constructor(
-    private readonly session: Session,
-    private readonly counts: MirrorCounts,
-  ) {}
+  constructor(private readonly session: Session) {}
 
   /** Live entries, newest first. */
   async page(query: SearchQuery): Promise<SearchResult> {
     const { filter, lists, limit, now } = query;
     const keys = new Set(lists.map(listKeyOf));
-    const places = (await (hasBothVersions(lists) ? this.counts.distinct(now) : this.counts.live(now))).filter(
+    const counts = new MirrorCounts(this.session);
+    const places = (await (hasBothVersions(lists) ? counts.distinct(now) : counts.live(now))).filter(
       ({ list, field }) => keys.has(list) && (filter.field ?? field) === field,
     );
     if (places.length === 0) return { entries: [], next: null, total: { count: 0, isExact: true } };
@@ -69,9 +65,7 @@ export class MirrorSearch {
     } else {
       newest = walk(isAfter(query), limit + 1);
     }
-    const { rows } = await sql<ReadRow>`
-      select ${READ_COLUMNS} from (${newest}) as found order by found.seq desc limit ${limit + 1}
-    `.execute(this.session.db);
+    const rows = await readRows(this.session, sql`(${newest}) as found order by found.seq desc limit ${limit + 1}`);
     const next = rows.splice(limit).length > 0 ? (rows.at(-1)?.seq ?? null) : null;
     return { entries: entriesOf(rows, lists), next, total };
   }
@@ -97,10 +91,7 @@ export class MirrorSearch {
   }
 
   private async count(matching: Sql, most: number): Promise<Total> {
-    const { rows } = await sql<{ count: number }>`
-      select count(*) as count from (${matching} limit ${most + 1}) as found
-    `.execute(this.session.db);
-    const count = rows[0]?.count ?? 0;
+    const count = await countRows(this.session, sql`(${matching} limit ${most + 1}) as found`);
     return { count: Math.min(count, most), isExact: count <= most };
   }
 

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
-import { JobQueue } from "../../../core/jobs/job.ts";
+import { JobQueue, LeaseLostError } from "../../../core/jobs/job.ts";
 import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { SourceState } from "../state.ts";
@@ -53,17 +53,14 @@ export class MirrorJob extends JobQueue<{ id: string }> {
     await insert(this.session, "mirrorJobs", [{ id: SYNC, dueAt: now, lease: null }], UNLESS_PRESENT);
   }
 
-  /** Call first in a transaction: no other replica can then take the job until that ends. */
-  async isHeldBy(token: string): Promise<boolean> {
-    const { rows } = await sql`update mirror_jobs set lease = lease where lease = ${token} returning id`.execute(
-      this.session.db,
-    );
-    return rows.length > 0;
-  }
-
-  /** Call first in a transaction that writes to the mirror without the job, so that it takes turns with the sync's. */
-  async lock(): Promise<void> {
-    await sql`update mirror_jobs set lease = lease`.execute(this.session.db);
+  /**
+   * Call first in a transaction that writes to the mirror, so that all such take turns and no replica can take the job
+   * until it ends. The sync gives its lease's token, and gets no further unless that still holds.
+   */
+  async lock(token?: string): Promise<void> {
+    const held = token === undefined ? sql`` : sql`where lease = ${token}`;
+    const { rows } = await sql`update mirror_jobs set lease = lease ${held} returning id`.execute(this.session.db);
+    if (token !== undefined && rows.length === 0) throw new LeaseLostError();
   }
 
   async release(token: string, dueAt: number): Promise<void> {

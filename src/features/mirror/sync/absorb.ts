@@ -1,3 +1,6 @@
+// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
+
+import type { Core } from "../../../core/core.ts";
 import {
   areTwins,
   type Entry,
@@ -13,43 +16,66 @@ import { ERASED } from "../../../core/domain/erasure.ts";
 import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
-import type { Tables } from "../../../core/store/store.ts";
-import { type Edit, hasSameEffect, type Mirrored, type SourceState } from "../state.ts";
-import type { NewMirrored } from "../store/entries.ts";
+import type { Store, Tables } from "../../../core/store/store.ts";
+import { type Edit, hasSameEffect, latestGatewayTime, type Mirrored, type SourceState } from "../state.ts";
+import { MirrorEdits } from "../store/edits.ts";
+import { MirrorEntries, type NewMirrored } from "../store/entries.ts";
 import { storable } from "../store/rows.ts";
-import { MirrorTables } from "../store/tables.ts";
-import { ROWS_AT_ONCE, type Writer } from "./context.ts";
+import { MirrorJob, MirrorSources } from "../store/sources.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
-import { latestGatewayTime } from "./window.ts";
-// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
+
+/** What it takes to bring entries into the mirror. */
+export interface Writer extends Pick<Core, "store" | "erased" | "clock"> {
+  /** Its only way to write. For the sync, nothing commits unless the lease is still its own. */
+  commit<T>(work: (tables: Tables) => Promise<T>): Promise<T>;
+  /** When an edit was last noticed. More may be on their way. */
+  noticedAt?: number;
+  /** When a removal was last withdrawn. Twins may have left the mirror with it, so every source is swept again. */
+  withdrawnAt?: number;
+}
 
 export interface Sighting {
   entries: readonly Entry[];
   /** When the read was sent. */
   askedAt: number;
-  /** Whether an entry that is new to the mirror was there before it, and so is no edit. */
-  isInherited(entry: Entry): boolean;
+  /** Whether what is new to the mirror was there before it, and so is no edit. Unless given, each entry's age tells. */
+  isInherited?: boolean;
   /** It was not the sync's own read, so the sync may have made a later one. It then only brings what is wholly new. */
   isOutOfTurn?: true;
 }
 
+/** SQLite runs on the event loop, so the sync writes this many entries at a time. */
+export const ROWS_AT_ONCE = 200;
 const WORDS = ["description", "createdBy"] as const;
+
+/** The sync gives its lease's token. */
+export function commitsUntil(signal: AbortSignal, store: Store, token?: string): Writer["commit"] {
+  return (work) => {
+    signal.throwIfAborted();
+    return store.transaction(async (tables) => {
+      await tables.of(MirrorJob).lock(token);
+      return work(tables);
+    });
+  };
+}
 
 /** Gives how many entries were inherited. */
 export async function absorb(writer: Writer, state: SourceState, read: Sighting): Promise<number> {
   const { store, erased, clock } = writer;
   const isInherited = (entry: Entry): boolean =>
-    read.isInherited(entry) || wasLagging(entry, state) || wasLetGo(entry, state, clock.now());
+    (read.isInherited ?? (entry.createdAt ?? 0) < (state.inheritsBefore ?? 0)) ||
+    wasLagging(entry, state) ||
+    wasLetGo(entry, state, clock.now());
   const distinct = [...new Map(read.entries.map((entry) => [entry.id, entry])).values()];
   const standing = distinct.filter(({ deletedAt }) => deletedAt === null);
-  const lists = [...(await store.of(MirrorTables).sources.lists()), ...state.lists];
+  const lists = [...(await store.of(MirrorSources).lists()), ...state.lists];
   let inherited = 0;
   for (let from = 0; from < standing.length; from += ROWS_AT_ONCE) {
     await giveWay();
     const redacted = await erased.redact(standing.slice(from, from + ROWS_AT_ONCE));
     const seen = redacted.filter((entry) => !isErased(writer, entry, read.askedAt));
-    const held = byRef(await store.of(MirrorTables).entries.withIdsOf(seen, lists));
+    const held = byRef(await store.of(MirrorEntries).withIdsOf(seen, lists));
     const entries = seen.filter((entry) => !isUpToDate(entry, held));
     if (entries.length === 0) continue;
 
@@ -100,20 +126,20 @@ function isUpToDate(entry: Entry, held: Map<string, Mirrored>): boolean {
 
 async function takeIn(
   tables: Tables,
-  sighting: Sighting,
+  sighting: Omit<Sighting, "isInherited"> & { isInherited(entry: Entry): boolean },
   { lists, earlier, ofErased, now }: { lists: List[]; earlier: Entry[]; ofErased: Entry[]; now: number },
 ): Promise<{ rows: NewMirrored[]; edits: Edit[]; hasWithdrawals: boolean }> {
-  const { ownEntries } = tables;
-  const mirror = tables.of(MirrorTables);
+  const mirror = tables.of(MirrorEntries);
   const { entries, askedAt, isOutOfTurn } = sighting;
   // Read again, since others write too.
-  const held = byRef(await mirror.entries.withIdsOf(entries, lists));
-  const [same, fresh] = partition(entries, (entry) => {
+  const held = byRef(await mirror.withIdsOf(entries, lists));
+  const isSame = (entry: Entry): boolean => {
     const row = held.get(refOf(entry));
     return row !== undefined && (isOutOfTurn ?? isUnchanged(row.entry, entry));
-  });
-  const own = await ownEntries.ofValues(fresh.map(keyOf));
-  const ofValues = await mirror.entries.ofValues([...fresh, ...earlier], lists);
+  };
+  const [same, fresh] = [entries.filter(isSame), entries.filter((entry) => !isSame(entry))];
+  const own = await tables.ownEntries.ofValues(fresh.map(keyOf));
+  const ofValues = await mirror.ofValues([...fresh, ...earlier], lists);
   const reports = await Reports.of(tables, fresh, ofErased);
 
   const rows: NewMirrored[] = [];
@@ -147,13 +173,13 @@ async function takeIn(
     if (!isOwn && !isInherited && !isAccountedFor) edits.push({ kind: "added", entry });
   }
 
-  if (!isOutOfTurn) await mirror.entries.markSeen(same);
-  await mirror.entries.markTwins(same);
-  await mirror.entries.remove(outdated);
+  if (!isOutOfTurn) await mirror.markSeen(same);
+  await mirror.markTwins(same);
+  await mirror.remove(outdated);
   await setAside(tables, staleTwins, now);
-  await mirror.entries.add(rows, now);
+  await mirror.add(rows, now);
   await reports.save(now);
-  await mirror.edits.notice(edits, now);
+  await tables.of(MirrorEdits).notice(edits, now);
   return { rows, edits, hasWithdrawals: reports.hasWithdrawals };
 }
 
@@ -190,8 +216,4 @@ function isEdited(was: Entry, seen: Entry): boolean {
 
 function byRef(rows: readonly Mirrored[]): Map<string, Mirrored> {
   return new Map(rows.map((row) => [refOf(row.entry), row]));
-}
-
-function partition<T>(all: readonly T[], isFirst: (each: T) => boolean): [T[], T[]] {
-  return [all.filter(isFirst), all.filter((each) => !isFirst(each))];
 }

@@ -1,23 +1,27 @@
-import { type Entry, isLive, LAG_WINDOW_MS } from "../../../core/domain/entry.ts";
+import { type Entry, isLive, LAG_WINDOW_MS, type List } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import { pagesOf, type Source, type SourceFilter, versionOf } from "../../../core/lists/gateway.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { InvalidRequestError } from "../../../solidgate/index.ts";
 import { assertAdvances } from "../../../solidgate/paging.ts";
-import { isInheritedBy, type Mirrored, type SourceState, type Sweep } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-import { absorb } from "./absorb.ts";
-import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
-import { MissingEntries, SAMPLE_SIZE } from "./missing.ts";
+import { latestGatewayTime, type Mirrored, OVERLAP_MS, type SourceState, type Sweep, skewAfter } from "../state.ts";
+import { MirrorEdits } from "../store/edits.ts";
+import { MirrorEntries } from "../store/entries.ts";
+import { MirrorSources } from "../store/sources.ts";
+import { absorb, ROWS_AT_ONCE } from "./absorb.ts";
 import { putBack, takeOut } from "./removal.ts";
-import { latestGatewayTime, OVERLAP_MS, skewAfter, windowStart } from "./window.ts";
+import type { SyncSession } from "./sync.ts";
 
 /** Everything that the first sync finds was there before it. */
 export const ALWAYS = Number.MAX_SAFE_INTEGER;
 
 /** How soon a sweep that lost entries after an empty page is repeated. By then no read of v2 is merely behind. */
 const SWEEP_AGAIN_MS = LAG_WINDOW_MS + 5_000;
+/** So many missing entries in a row that are really gone show that the pages can be believed. */
+const SAMPLE_SIZE = 20;
+/** A prime, so that the entries asked for first are spread over the whole list. */
+const STRIDE = 7_919;
 
 /** Keeps the copy of one source. Each step stores how far it got, so that any replica can carry on from there. */
 export class Copier {
@@ -31,7 +35,7 @@ export class Copier {
   constructor(
     private readonly session: SyncSession,
     public state: SourceState,
-    private readonly sourceOf: (state: SourceState) => Source,
+    private readonly sourceOf: (lists: List[]) => Source,
   ) {}
 
   get isConfirming(): boolean {
@@ -42,11 +46,11 @@ export class Copier {
   async catchUp(): Promise<void> {
     const { session, state } = this;
     const askedAt = session.clock.now();
-    const since = await windowStart(session.store.of(MirrorTables).entries, state);
+    const since = await session.store.of(MirrorEntries).windowStart(state);
     let { skewMs } = state;
-    for await (const { items: entries } of pagesOf(this.sourceOf(state), { since }, {})) {
+    for await (const { items: entries } of pagesOf(this.sourceOf(state.lists), { since }, {})) {
       skewMs = skewAfter(skewMs, entries, session.clock.now());
-      await absorb(session, state, { entries, askedAt, isInherited: (entry) => isInheritedBy(state, entry) });
+      await absorb(session, state, { entries, askedAt });
     }
     await this.save({ syncedAt: askedAt, skewMs });
   }
@@ -81,7 +85,7 @@ export class Copier {
     const askedAt = session.clock.now();
     const found = await this.readDirectly(entry);
     if (found?.deletedAt === null) {
-      await absorb(session, this.state, { entries: [found], askedAt, isInherited: () => false });
+      await absorb(session, this.state, { entries: [found], askedAt, isInherited: false });
       if (checkAt !== null) await session.commit((tables) => putBack(tables, found, session.clock.now()));
       return true;
     }
@@ -92,20 +96,18 @@ export class Copier {
 
   /** For a v2 list that has been deleted. */
   async dropAll(): Promise<void> {
-    for (const list of this.state.lists) {
-      for await (const rows of this.session.store.of(MirrorTables).entries.pagesOf(list)) {
-        const entries = rows.map(({ entry }) => entry);
-        await this.drop(entries, this.state.syncedAt !== null);
-        await giveWay();
-      }
+    for await (const rows of this.session.store.of(MirrorEntries).pagesOf(this.state.lists)) {
+      const entries = rows.map(({ entry }) => entry);
+      await this.drop(entries, this.state.syncedAt !== null);
+      await giveWay();
     }
-    await this.session.commit((tables) => tables.of(MirrorTables).sources.remove(this.state.key));
+    await this.session.commit((tables) => tables.of(MirrorSources).remove(this.state.key));
   }
 
   async save(patch: Partial<SourceState>, alongside?: (tables: Tables) => Promise<void>): Promise<void> {
     const state = { ...this.state, ...patch };
     await this.session.commit(async (tables) => {
-      await tables.of(MirrorTables).sources.save(state);
+      await tables.of(MirrorSources).save(state);
       await alongside?.(tables);
     });
     this.state = state;
@@ -113,7 +115,7 @@ export class Copier {
 
   private async readPage(sweep: Sweep): Promise<void> {
     const { session, state } = this;
-    const source = this.sourceOf(state);
+    const source = this.sourceOf(state.lists);
     const askedAt = session.clock.now();
     const { items: entries, next } = await source
       .page({}, { cursor: sweep.cursor }, {})
@@ -130,13 +132,12 @@ export class Copier {
       throw error;
     }
     const skewMs = skewAfter(state.skewMs, entries, session.clock.now());
-    const isInherited = (entry: Entry): boolean => isInheritedBy(state, entry);
-    const inherited = await absorb(session, state, { entries, askedAt, isInherited });
+    const inherited = await absorb(session, state, { entries, askedAt });
     const hasInherited = sweep.hasInherited || inherited > 0;
     const ids = entries.filter(({ deletedAt }) => deletedAt === null).map(({ id }) => id);
     const progress = { cursor: next, pages: sweep.pages + 1, isRead: next === null, endsEmpty: entries.length === 0 };
     await this.save({ skewMs, sweep: { ...sweep, ...progress, hasInherited } }, async (tables) =>
-      state.syncedAt === null ? undefined : tables.of(MirrorTables).sources.savePage(state.key, sweep.pages, ids),
+      state.syncedAt === null ? undefined : tables.of(MirrorSources).savePage(state.key, sweep.pages, ids),
     );
   }
 
@@ -149,11 +150,10 @@ export class Copier {
     if (pages === 1) return this.endSweep({ ...done, inheritsBefore: mayHide ? startedAt - OVERLAP_MS : null });
 
     const askedAt = session.clock.now();
-    const since = await windowStart(session.store.of(MirrorTables).entries, { ...state, syncedAt: startedAt });
-    const isInherited = (): boolean => state.inheritsBefore !== null;
-    for await (const { items: entries } of pagesOf(this.sourceOf(state), { since }, {}))
-      await absorb(session, state, { entries, askedAt, isInherited });
-    await session.store.of(MirrorTables).entries.analyse();
+    const since = await session.store.of(MirrorEntries).windowStart({ ...state, syncedAt: startedAt });
+    for await (const { items: entries } of pagesOf(this.sourceOf(state.lists), { since }, {}))
+      await absorb(session, state, { entries, askedAt, isInherited: state.inheritsBefore !== null });
+    await session.store.of(MirrorEntries).analyse();
     const inheritsBefore = state.inheritsBefore === null ? null : (since ?? startedAt - OVERLAP_MS);
     const sweepAgainAt = endsEmpty ? askedAt + SWEEP_AGAIN_MS : undefined;
     await this.endSweep({ ...done, syncedAt: askedAt, inheritsBefore, sweepAgainAt });
@@ -177,7 +177,7 @@ export class Copier {
   }
 
   private async endSweep(patch: Partial<SourceState>): Promise<void> {
-    await this.save({ ...patch, sweep: null }, (tables) => tables.of(MirrorTables).sources.forgetPages(this.state.key));
+    await this.save({ ...patch, sweep: null }, (tables) => tables.of(MirrorSources).forgetPages(this.state.key));
     this.missing = null;
     this.followed.clear();
   }
@@ -201,26 +201,24 @@ export class Copier {
     const { store, clock } = this.session;
     const seen = new Set<string>();
     for (let page = 0; page < pages; page += 1) {
-      for (const id of await store.of(MirrorTables).sources.idsOnPage(this.state.key, page)) seen.add(id);
+      for (const id of await store.of(MirrorSources).idsOnPage(this.state.key, page)) seen.add(id);
       await giveWay();
     }
     const missing: Mirrored[] = [];
-    for (const list of this.state.lists) {
-      for await (const rows of store.of(MirrorTables).entries.pagesOf(list)) {
-        this.session.signal.throwIfAborted();
-        const unseen = rows.filter(
-          ({ entry, storedAt, unseenUntil, checkAt }) =>
-            !seen.has(entry.id) && checkAt === null && Math.max(storedAt, unseenUntil ?? 0) < startedAt,
-        );
-        const now = clock.now();
-        missing.push(...unseen.filter(({ entry }) => isLive(entry, now)));
-        // An expired entry has no effect either way, and is not worth a call.
-        await this.drop(
-          unseen.map(({ entry }) => entry).filter((entry) => !isLive(entry, now)),
-          false,
-        );
-        await giveWay();
-      }
+    for await (const rows of store.of(MirrorEntries).pagesOf(this.state.lists)) {
+      this.session.signal.throwIfAborted();
+      const unseen = rows.filter(
+        ({ entry, storedAt, unseenUntil, checkAt }) =>
+          !seen.has(entry.id) && checkAt === null && Math.max(storedAt, unseenUntil ?? 0) < startedAt,
+      );
+      const now = clock.now();
+      missing.push(...unseen.filter(({ entry }) => isLive(entry, now)));
+      // An expired entry has no effect either way, and is not worth a call.
+      await this.drop(
+        unseen.map(({ entry }) => entry).filter((entry) => !isLive(entry, now)),
+        false,
+      );
+      await giveWay();
     }
     return missing;
   }
@@ -228,12 +226,8 @@ export class Copier {
   private async readDirectly(entry: Entry): Promise<Entry | undefined> {
     const { field, value, createdAt } = entry;
     const find = async (filter: SourceFilter): Promise<Entry | undefined> => {
-      for await (const { items: entries } of pagesOf(
-        this.sourceOf(this.state),
-        { ...filter, field, deleted: true },
-        {},
-      )) {
-        const found = entries.find((each) => each.id === entry.id && each.value === value);
+      for await (const { items } of pagesOf(this.sourceOf(this.state.lists), { ...filter, field, deleted: true }, {})) {
+        const found = items.find((each) => each.id === entry.id && each.value === value);
         if (found) return found;
       }
       return undefined;
@@ -251,11 +245,36 @@ export class Copier {
     await this.session.commit(async (tables) => {
       const held = await takeOut(tables, entries, now);
       const removed = held.filter(({ entry, checkAt }) => isNews && checkAt === null && isLive(entry, now));
-      await tables.of(MirrorTables).edits.notice(
+      await tables.of(MirrorEdits).notice(
         removed.map(({ entry }) => ({ kind: "removed", entry })),
         now,
       );
       if (removed.length > 0) this.session.noticedAt = now;
     });
+  }
+}
+
+/** The entries that a sweep did not see, and that are still to be asked for. */
+class MissingEntries {
+  private asked = 0;
+  private goneInARow = 0;
+
+  constructor(readonly rows: Mirrored[]) {}
+
+  /** `isListed` asks the gateway. If it throws, the entry stays to be asked for. Undefined if there is none left. */
+  async askForOne(isListed: (row: Mirrored) => Promise<boolean>): Promise<boolean | undefined> {
+    const index = (this.asked * STRIDE) % this.rows.length;
+    const row = this.rows[index];
+    if (row === undefined) return undefined;
+    const answer = await isListed(row);
+    this.rows.splice(index, 1);
+    this.asked += 1;
+    this.goneInARow = answer ? 0 : this.goneInARow + 1;
+    return answer;
+  }
+
+  /** Whether a second read of that many pages may stand for asking after the rest, and is the quicker way. */
+  isWorthRereading(pages: number): boolean {
+    return this.goneInARow >= SAMPLE_SIZE && this.rows.length > pages;
   }
 }

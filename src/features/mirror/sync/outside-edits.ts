@@ -1,3 +1,5 @@
+// Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
+
 import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
 import {
   areTwins,
@@ -18,9 +20,13 @@ import { newId } from "../../../core/ids.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-import { ROWS_AT_ONCE, type SyncSession } from "./context.ts";
-import { queueAlarm, redrawOutdated } from "./redraw.ts";
+import { MirrorAlarms } from "../store/alarms.ts";
+import { MirrorEdits } from "../store/edits.ts";
+import { MirrorEntries } from "../store/entries.ts";
+import { UnansweredWrites } from "../store/unanswered.ts";
+import { ROWS_AT_ONCE } from "./absorb.ts";
+import { addToHistory, queueAlarm } from "./reports.ts";
+import type { SyncSession } from "./sync.ts";
 
 // Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
 
@@ -29,7 +35,7 @@ type Judgement = "known" | "twin" | "outside";
 
 /** Puts the outside edits among those noticed into the history. */
 export async function judgeEdits(session: SyncSession): Promise<void> {
-  const { edits } = session.store.of(MirrorTables);
+  const edits = session.store.of(MirrorEdits);
   for (let after = 0; ; await giveWay()) {
     const page = await edits.noticed(after, ROWS_AT_ONCE);
     const last = page.at(-1);
@@ -42,7 +48,7 @@ export async function judgeEdits(session: SyncSession): Promise<void> {
     if (ready.size === 0) continue;
     await session.commit(async (tables) => {
       // A removal may have been withdrawn since the page was read.
-      const left = (await tables.of(MirrorTables).edits.noticedOf(keys)).filter(({ id }) => ready.has(id));
+      const left = (await tables.of(MirrorEdits).noticedOf(keys)).filter(({ id }) => ready.has(id));
       if (left.length > 0) await record(session, tables, left);
     });
   }
@@ -50,12 +56,13 @@ export async function judgeEdits(session: SyncSession): Promise<void> {
 
 /**
  * Raises one alarm for all the outside edits that would have needed approval. While a sweep is still asking after
- * `missing` entries, the removals join the alarm that it has raised already, if any.
+ * `missing` entries, the removals join the alarm that it has raised `since` they went missing, if any.
  */
-export async function raiseAlarm(session: SyncSession, growingId: string | undefined, missing: number): Promise<void> {
-  const { policy, clock } = session;
+export async function raiseAlarm(session: SyncSession, since: number | null, missing: number): Promise<void> {
+  const { store, policy, clock } = session;
+  const growingId = since === null ? undefined : await store.of(MirrorAlarms).ofRemovalsSince(since);
   await session.commit(async (tables) => {
-    const { edits } = tables.of(MirrorTables);
+    const edits = tables.of(MirrorEdits);
     const sizes = await edits.countOutside();
     sizes.removed += missing + (growingId === undefined ? 0 : await edits.countRemovedIn(growingId));
     const bulk = EDIT_KINDS.filter((kind) => reasonsForApproval(policy, { size: sizes[kind], items: [] }).length > 0);
@@ -69,11 +76,10 @@ export async function raiseAlarm(session: SyncSession, growingId: string | undef
 }
 
 async function record({ policy, clock }: SyncSession, tables: Tables, edits: NoticedEdit[]): Promise<void> {
-  const { audit } = tables;
-  const mirror = tables.of(MirrorTables);
+  const stored = tables.of(MirrorEdits);
   const now = clock.now();
   const history: NewEvent[] = await tables.audit.standing(edits.map(({ entry }) => keyOf(entry)));
-  const unanswered = await mirror.unanswered.explained(edits);
+  const unanswered = await tables.of(UnansweredWrites).explained(edits);
   const events: NewEvent[] = [];
   const ids: Record<"known" | "twin", number[]> = { known: [], twin: [] };
   const byReasons = new Map<string, { reasons: ApprovalReason[]; ids: number[] }>();
@@ -91,18 +97,19 @@ async function record({ policy, clock }: SyncSession, tables: Tables, edits: Not
     group.ids.push(edit.id);
     byReasons.set(reasons.join(), group);
   }
-  await audit.append(events);
-  await redrawOutdated(tables, events, now);
-  await mirror.edits.dismiss(ids.known);
-  await mirror.edits.markOutside(ids.twin, { isTwin: 1, reasons: null });
+  await addToHistory(tables, events, now);
+  await stored.dismiss(ids.known);
+  await stored.markOutside(ids.twin, { isTwin: 1, reasons: null });
   for (const { reasons, ids } of byReasons.values())
-    await mirror.edits.markOutside(ids, { isTwin: 0, reasons: reasons.length > 0 ? reasons : null });
+    await stored.markOutside(ids, { isTwin: 0, reasons: reasons.length > 0 ? reasons : null });
 
   // On PostgreSQL, a page can be stored in the very moment in which the bot's removal of one of its entries is.
   const removed = history.flatMap(({ type, detail }) =>
     type === "removed" && detail.entry ? refOf(detail.entry) : [],
   );
-  await mirror.entries.remove(edits.map(({ entry }) => entry).filter((entry) => removed.includes(refOf(entry))));
+  await tables
+    .of(MirrorEntries)
+    .remove(edits.map(({ entry }) => entry).filter((entry) => removed.includes(refOf(entry))));
 }
 
 function judge({ kind, entry, noticedAt }: NoticedEdit, history: readonly NewEvent[]): Judgement {

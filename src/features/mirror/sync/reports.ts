@@ -2,9 +2,12 @@ import type { AuditEvent, NewEvent } from "../../../core/domain/audit.ts";
 import { areTwins, type Entry, isOneEntry, isSameOrTwin, LAG_WINDOW_MS, refOf } from "../../../core/domain/entry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import type { Tables } from "../../../core/store/store.ts";
+import { NoticeTable } from "../../../slack/store/notices.ts";
 import { hasSameEffect, type NoticedEdit } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-import { queueAlarm, redrawOutdated } from "./redraw.ts";
+import { MirrorEdits } from "../store/edits.ts";
+
+/** Past this, the edits of old messages would use up Slack's rate limit just when the alarm needs it. */
+const MOST_EDITS_FOLLOWED = 20;
 
 /** The word, given or about to be, that an entry was removed outside the bot. */
 export interface Removal {
@@ -32,7 +35,7 @@ export class Reports {
 
   /** `ofErased` are those of the entries whose value has been erased since they were made, as when Solidgate hid them. */
   static async of(tables: Tables, entries: readonly Entry[], ofErased: readonly Entry[] = []): Promise<Reports> {
-    const { edits } = tables.of(MirrorTables);
+    const edits = tables.of(MirrorEdits);
     const keys = entries.map(keyOf);
     for (const { id } of ofErased) keys.push(...(await edits.erasedKeysOf(id)));
     const named = (told: Entry): Entry => {
@@ -104,14 +107,12 @@ export class Reports {
 
   /** Stores the withdrawals, and has their alarms redrawn. */
   async save(now: number): Promise<void> {
-    const { audit } = this.tables;
-    const mirror = this.tables.of(MirrorTables);
-    await mirror.edits.dismiss(this.dismissed);
+    const edits = this.tables.of(MirrorEdits);
+    await edits.dismiss(this.dismissed);
     const withdrawals = this.withdrawn.map((event) => withdrawalOf(event, now));
-    await audit.append(withdrawals);
-    await redrawOutdated(this.tables, withdrawals, now);
+    await addToHistory(this.tables, withdrawals, now);
     const entries = this.withdrawn.flatMap(({ detail }) => detail.entry ?? []);
-    for (const alarmId of await mirror.edits.withdraw(entries)) await queueAlarm(this.tables, alarmId, now);
+    for (const alarmId of await edits.withdraw(entries)) await queueAlarm(this.tables, alarmId, now);
   }
 
   private eventsOf(type: AuditEvent["type"]): Told[] {
@@ -122,4 +123,28 @@ export class Reports {
 function withdrawalOf({ seq, at, valueKey, detail }: AuditEvent, now: number): NewEvent {
   const about = { ...detail, withdraws: { seq, at } };
   return { at: now, type: "removal_withdrawn", actorId: null, changeId: null, valueKey, detail: about };
+}
+
+/** A request says how its values stand now, and a change's message what became of its entries. So both are redrawn. */
+export async function addToHistory(tables: Tables, events: readonly NewEvent[], now: number): Promise<void> {
+  const { audit, changes } = tables;
+  await audit.append(events);
+  const notices = tables.of(NoticeTable);
+  const keysOf = (some: readonly NewEvent[]): string[] => some.flatMap(({ valueKey }) => valueKey ?? []);
+  for (const id of await changes.requesting(keysOf(events))) await notices.redraw(id, now);
+  const edits = events.filter(({ type }) => type !== "removal_withdrawn");
+  // A message that never told of a removal is left as it is, so withdrawals cost no more calls than the removals did.
+  const withdrawals = events.filter(({ type }) => type === "removal_withdrawn");
+  const showing = await changes.showing(
+    keysOf(edits.length > MOST_EDITS_FOLLOWED ? withdrawals : [...edits, ...withdrawals]),
+  );
+  await notices.add(
+    showing.map((changeId) => ({ kind: "aged", changeId })),
+    now,
+  );
+}
+
+/** Has an alarm posted, or redrawn as it now stands. */
+export function queueAlarm(tables: Tables, alarmId: string, now: number): Promise<void> {
+  return tables.of(NoticeTable).addOnce(alarmId, { kind: "outside_edits", alarmId }, now);
 }

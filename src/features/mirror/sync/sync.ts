@@ -1,43 +1,68 @@
-import { type Clock, every } from "../../../core/clock.ts";
-import type { List } from "../../../core/domain/entry.ts";
-import { type Job, type Lease, LeaseLostError } from "../../../core/jobs/job.ts";
-import type { Catalog } from "../../../core/lists/catalog.ts";
-import type { Settings } from "../../../core/settings.ts";
-import { missingIn } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-import type { SyncParts, SyncSession, SyncSettings } from "./context.ts";
-import { judgeEdits, raiseAlarm } from "./outside-edits.ts";
-import { discardSources, tidyUp } from "./upkeep.ts";
-import { SECOND_LOOK_MS, VersionSync } from "./version-sync.ts";
+import { every } from "../../../core/clock.ts";
+import { DAY_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
+import { giveWay } from "../../../core/jobs/give-way.ts";
+import type { Job, Lease } from "../../../core/jobs/job.ts";
+import { lazy } from "../../../core/lazy.ts";
+import type { Services } from "../../../slack/services.ts";
+import { freshnessOf, missingIn } from "../state.ts";
+import { MirrorCounts } from "../store/counts.ts";
+import { MirrorEdits } from "../store/edits.ts";
+import { MirrorEntries } from "../store/entries.ts";
+import { MirrorJob, MirrorSources } from "../store/sources.ts";
+import { UnansweredWrites } from "../store/unanswered.ts";
+import { commitsUntil, type Writer } from "./absorb.ts";
+import { discardSources } from "./removal.ts";
+import { SECOND_LOOK_MS, VersionSync, versionsOf } from "./version-sync.ts";
 
 const IDLE_MS = 250;
 const TIDY_EVERY_MS = 10_000;
 /** While edits keep coming, an alarm waits this long for the end of them. */
 const LONGEST_HOLD_MS = 15_000;
+/** How long an alarm's Restore works. */
+const ALARM_LIFETIME_MS = 30 * DAY_MS;
+/** How late a request that went unanswered is believed to take effect. */
+const LATEST_LANDING_MS = MINUTE_MS;
 
-/** Keeps the mirror, on whichever replica holds the lease.  */
-export async function syncJobs(parts: SyncParts & { settings: Settings }): Promise<Job[]> {
-  const { store, clock } = parts;
-  const { FRAUDLIST_SYNC_INTERVAL, FRAUDLIST_SWEEP_INTERVAL, SOLIDGATE_RATE_LIMIT } = parts.settings;
-  const settings = {
-    syncEveryMs: FRAUDLIST_SYNC_INTERVAL ?? Infinity,
-    sweepEveryMs: FRAUDLIST_SWEEP_INTERVAL,
-    callsPerSecond: SOLIDGATE_RATE_LIMIT,
-  };
+const outsideEdits = lazy(() => import("./outside-edits.ts"));
 
-  await store.of(MirrorTables).job.create(clock.now());
+/** One replica's time as the one that syncs. */
+export interface SyncSession extends Services, Writer {
+  syncEveryMs: number;
+  /** Aborts when the session ends. */
+  signal: AbortSignal;
+  assertHeld(): void;
+}
+
+/** Keeps the mirror, on whichever replica holds the lease. */
+export async function syncJobs(services: Services): Promise<Job[]> {
+  const { store, clock } = services;
+  const queue = store.of(MirrorJob);
+  await queue.create(clock.now());
   const work = async (_: unknown, lease: Lease): Promise<void> => {
-    const failing = new AbortController();
-    const signal = AbortSignal.any([lease.stopping, failing.signal]);
-    if (!signal.aborted) await runSession(await Sync.begin(parts, settings, lease, signal), clock, signal, failing);
+    if (!lease.stopping.aborted) await runSession(services, lease);
     // The next replica knows nothing of this second's calls.
-    await store.of(MirrorTables).job.release(lease.token, clock.now() + 1_000);
+    await queue.release(lease.token, clock.now() + 1_000);
   };
-  return [{ name: "mirror", queue: store.of(MirrorTables).job, concurrency: 1, work }];
+  return [{ name: "mirror", queue, concurrency: 1, work }];
 }
 
 /** Runs until it is aborted. If one part fails, all stop, and the next session starts again from what is stored. */
-async function runSession(sync: Sync, clock: Clock, signal: AbortSignal, failing: AbortController): Promise<void> {
+async function runSession(services: Services, { stopping, token, assertHeld }: Lease): Promise<void> {
+  const { store, catalog, clock, settings } = services;
+  const failing = new AbortController();
+  const signal = AbortSignal.any([stopping, failing.signal]);
+  const syncEveryMs = settings.FRAUDLIST_SYNC_INTERVAL ?? Infinity;
+  const commit = commitsUntil(signal, store, token);
+  const session: SyncSession = { ...services, syncEveryMs, signal, assertHeld, commit };
+
+  const versions = versionsOf(catalog);
+  await discardSources(store, ({ version }) => versions.includes(version), signal);
+  const states = await store.of(MirrorSources).all();
+  // The last session may have ended in the middle of a run of edits.
+  if (await store.of(MirrorEdits).hasUnfinished()) session.noticedAt = clock.now();
+  const lanes = versions.map((version) => new VersionSync(session, version, states));
+  const reviewer = new Reviewer(session, lanes);
+
   const errors: unknown[] = [];
   const repeat = (step: () => Promise<void>): Promise<void> =>
     every(clock, IDLE_MS, signal, step).catch((error: unknown) => {
@@ -47,53 +72,21 @@ async function runSession(sync: Sync, clock: Clock, signal: AbortSignal, failing
   const catchUp = async (lane: VersionSync): Promise<void> => {
     while (!signal.aborted && (await lane.step()));
   };
-  await Promise.all([...sync.lanes.map((lane) => repeat(() => catchUp(lane))), repeat(() => sync.review())]);
+  await Promise.all([...lanes.map((lane) => repeat(() => catchUp(lane))), repeat(() => reviewer.review())]);
   if (errors.length > 0) throw errors[0];
 }
 
-export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
-  return [...(hasV1 ? (["v1"] as const) : []), ...(hasV2 ? (["v2"] as const) : [])];
-}
-
-/** The work of one session. It has no timers of its own. */
-class Sync {
+/** The part of a session's work that makes no calls. It has no timers of its own. */
+class Reviewer {
   private heldSince: number | null = null;
   private tidiedAt = 0;
   /** From when many entries go missing, until all of them have been told of. Their removals make one alarm. */
   private missingSince: number | null = null;
 
-  private constructor(
+  constructor(
     private readonly session: SyncSession,
-    readonly lanes: VersionSync[],
+    private readonly lanes: VersionSync[],
   ) {}
-
-  static async begin(parts: SyncParts, settings: SyncSettings, lease: Lease, signal: AbortSignal): Promise<Sync> {
-    const { store, catalog } = parts;
-    const commit: SyncSession["commit"] = (work) => {
-      signal.throwIfAborted();
-      return store.transaction(async (tables) => {
-        if (!(await tables.of(MirrorTables).job.isHeldBy(lease.token))) throw new LeaseLostError();
-        return work(tables);
-      });
-    };
-    const session: SyncSession = {
-      ...parts,
-      ...settings,
-      signal,
-      assertHeld: lease.assertHeld,
-      commit,
-      noticedAt: null,
-    };
-    const versions = versionsOf(catalog);
-    await discardSources(store, ({ version }) => versions.includes(version), signal);
-    const states = await store.of(MirrorTables).sources.all();
-    // The last session may have ended in the middle of a run of edits.
-    if (await store.of(MirrorTables).edits.hasUnfinished()) session.noticedAt = parts.clock.now();
-    return new Sync(
-      session,
-      versions.map((version) => new VersionSync(session, version, states)),
-    );
-  }
 
   /** Judges what the lanes have noticed, once no more is coming, so that many edits at once make one message. */
   async review(): Promise<void> {
@@ -106,16 +99,14 @@ class Sync {
     }
     const missing = missingIn(lanes.flatMap((lane) => lane.states));
     this.missingSince ??= missing?.since ?? null;
-    const { edits, alarms } = session.store.of(MirrorTables);
-    const isUnfinished = await edits.hasUnfinished();
+    const isUnfinished = await session.store.of(MirrorEdits).hasUnfinished();
     if (isUnfinished && this.waitsForMore(now)) return;
     this.heldSince = null;
     const hasCheckedAll = missing === null && this.missingSince !== null;
     if (!isUnfinished && !hasCheckedAll) return;
 
-    await judgeEdits(session);
-    const growingId = this.missingSince === null ? undefined : await alarms.ofRemovalsSince(this.missingSince);
-    await raiseAlarm(session, growingId, missing?.count ?? 0);
+    await outsideEdits("judgeEdits")(session);
+    await outsideEdits("raiseAlarm")(session, this.missingSince, missing?.count ?? 0);
     if (hasCheckedAll) this.missingSince = null;
   }
 
@@ -125,4 +116,17 @@ class Sync {
     this.heldSince ??= now;
     return !isQuiet && now - this.heldSince < LONGEST_HOLD_MS;
   }
+}
+
+/** Keeps the counts quick to read, and forgets what is no longer needed. */
+async function tidyUp({ store, clock, commit }: SyncSession): Promise<void> {
+  while (await commit((tables) => tables.of(MirrorEntries).retireExpired(clock.now()))) await giveWay();
+  const freshness = freshnessOf(await store.of(MirrorSources).all());
+  await commit(async (tables) => {
+    await tables.of(MirrorCounts).compact();
+    await tables.of(MirrorEdits).forgetAlarmsBefore(clock.now() - ALARM_LIFETIME_MS);
+    if (freshness === null || (await tables.of(MirrorEdits).hasUnfinished())) return;
+    await tables.of(UnansweredWrites).forgetBefore("added", freshness.syncedAt - LATEST_LANDING_MS);
+    await tables.of(UnansweredWrites).forgetBefore("removed", freshness.sweptAt - LATEST_LANDING_MS);
+  });
 }

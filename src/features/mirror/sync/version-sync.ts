@@ -1,12 +1,13 @@
 import { backoffMs } from "../../../core/clock.ts";
 import { type List, V1_LISTS } from "../../../core/domain/entry.ts";
 import { failureOf } from "../../../core/domain/failure.ts";
+import type { Catalog } from "../../../core/lists/catalog.ts";
 import { type CallOptions, RECENT_MS, type Source } from "../../../core/lists/gateway.ts";
 import { RateLimiter } from "../../../solidgate/rate-limiter.ts";
 import type { SourceState } from "../state.ts";
-import { MirrorTables } from "../store/tables.ts";
-import type { SyncSession } from "./context.ts";
+import { MirrorEntries } from "../store/entries.ts";
 import { ALWAYS, Copier } from "./copier.ts";
+import type { SyncSession } from "./sync.ts";
 
 /** Payments share the account's rate limit. */
 const SHARE_OF_THE_RATE_LIMIT = 1 / 5;
@@ -30,7 +31,7 @@ export class VersionSync {
     private readonly version: List["version"],
     states: readonly SourceState[],
   ) {
-    this.limiter = new RateLimiter(session.callsPerSecond * SHARE_OF_THE_RATE_LIMIT);
+    this.limiter = new RateLimiter(session.settings.SOLIDGATE_RATE_LIMIT * SHARE_OF_THE_RATE_LIMIT);
     for (const state of states) if (state.version === version) this.adopt(state);
     if (this.copiers.size > 0) return;
     this.adopt(version === "v1" ? this.newState(Object.values(V1_LISTS), ALWAYS) : this.newState([], null));
@@ -67,15 +68,16 @@ export class VersionSync {
    * but never stops. A first sync does not, since people's lookups cost the most until it ends.
    */
   private yieldsToPeople({ syncedAt }: SourceState): boolean {
-    const { gateway, callsPerSecond } = this.session;
-    const areBusy = gateway.traffic[this.version].recentCalls >= callsPerSecond * SHARE_WHEN_PEOPLE_ARE_BUSY;
+    const { gateway, settings } = this.session;
+    const areBusy =
+      gateway.traffic[this.version].recentCalls >= settings.SOLIDGATE_RATE_LIMIT * SHARE_WHEN_PEOPLE_ARE_BUSY;
     return areBusy && syncedAt !== null && performance.now() - this.lastSweepCallAt < RECENT_MS;
   }
 
   private catchUpDueAt(state: SourceState): number {
-    const { syncEveryMs, noticedAt } = this.session;
+    const { syncEveryMs, noticedAt = -Infinity } = this.session;
     if (state.syncedAt === null) return isCatalog(state) ? 0 : Infinity;
-    const secondLook = noticedAt === null || isCatalog(state) ? -Infinity : noticedAt + SECOND_LOOK_MS;
+    const secondLook = isCatalog(state) ? -Infinity : noticedAt + SECOND_LOOK_MS;
     return Math.min(state.syncedAt + syncEveryMs, secondLook > state.syncedAt ? secondLook : Infinity);
   }
 
@@ -83,10 +85,10 @@ export class VersionSync {
   private sweepDueAt(state: SourceState): number {
     if (isCatalog(state)) return Infinity;
     if (state.sweep !== null) return 0;
-    const { sweepEveryMs, withdrawnAt = -Infinity } = this.session;
+    const { settings, withdrawnAt = -Infinity } = this.session;
     if (state.sweptAt === null) return 1;
     if (state.sweptAt < withdrawnAt) return withdrawnAt;
-    return Math.min(state.sweptAt + sweepEveryMs, state.sweepAgainAt ?? Infinity);
+    return Math.min(state.sweptAt + settings.FRAUDLIST_SWEEP_INTERVAL, state.sweepAgainAt ?? Infinity);
   }
 
   private dueBy(dueAt: (state: SourceState) => number): Copier[] {
@@ -104,7 +106,7 @@ export class VersionSync {
     const { store, clock } = this.session;
     const copiers = this.healthy();
     const lists = copiers.flatMap(({ state }) => state.lists);
-    const [row] = await store.of(MirrorTables).entries.dueForCheck(lists, clock.now());
+    const [row] = await store.of(MirrorEntries).dueForCheck(lists, clock.now());
     const copier = row && copiers.find(({ state }) => state.lists.includes(row.entry.list));
     if (row && copier) await this.attempt(copier, () => copier.confirm(row));
     return copier !== undefined;
@@ -164,7 +166,7 @@ export class VersionSync {
   }
 
   private adopt(state: SourceState): Copier {
-    const copier = new Copier(this.session, state, ({ lists }) => this.sourceOf(lists));
+    const copier = new Copier(this.session, state, (lists) => this.sourceOf(lists));
     this.copiers.set(state.key, copier);
     return copier;
   }
@@ -191,4 +193,8 @@ export class VersionSync {
 
 function isCatalog({ key }: SourceState): boolean {
   return key === CATALOG_KEY;
+}
+
+export function versionsOf({ hasV1, hasV2 }: Catalog): List["version"][] {
+  return [...(hasV1 ? (["v1"] as const) : []), ...(hasV2 ? (["v2"] as const) : [])];
 }
