@@ -2,7 +2,7 @@ import { readInTime } from "../../../core/changes/ack-deadline.ts";
 import { type Change, isFinished } from "../../../core/domain/change.ts";
 import { DAY_MS } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
-import { MessageKeeper, type Poster, unlessRefused } from "../../../slack/announcer/poster.ts";
+import { MessageKeeper, NoMessageYetError, type Poster, unlessRefused } from "../../../slack/announcer/poster.ts";
 import type { Posted } from "../../../slack/api/messenger.ts";
 import type { Interaction } from "../../../slack/interaction.ts";
 import type { Services } from "../../../slack/services.ts";
@@ -54,20 +54,20 @@ export async function markRestored({ store, clock }: Services, notice: FeatureNo
   const now = clock.now();
   // Only once, or what others do to the lists later would be put down to this Restore.
   const followed = `restore_followed:${id}:${retries}`;
-  if (await store.scratch.get(followed, now)) return;
-
-  for await (const differences of differencesOf(store, ask)) {
-    const entries = differences.flatMap(({ before, after }) => [before ?? [], after ?? []].flat());
-    const items = await store.of(MirrorAlarms).itemsOf(id, entries.map(keyOf));
-    const held = (await mirrored(store, entries)).filter(({ checkAt }) => checkAt === null);
-    const undone = differences.filter((each) => isTakenBack(each, items, held, now));
-    const editIds = undone.flatMap(({ edits }) => edits.map((edit) => edit.id));
-    await store.of(MirrorAlarms).markRestored(editIds, id);
+  if (!(await store.scratch.get(followed, now))) {
+    for await (const differences of differencesOf(store, ask)) {
+      const entries = differences.flatMap(({ before, after }) => [before ?? [], after ?? []].flat());
+      const items = await store.of(MirrorAlarms).itemsOf(id, entries.map(keyOf));
+      const held = (await mirrored(store, entries)).filter(({ checkAt }) => checkAt === null);
+      const undone = differences.filter((each) => isTakenBack(each, items, held, now));
+      const editIds = undone.flatMap(({ edits }) => edits.map((edit) => edit.id));
+      await store.of(MirrorAlarms).markRestored(editIds, id);
+    }
+    await store.scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
   }
-  await store.transaction(async (tables) => {
-    await tables.scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
-    await queueAlarm(tables, ask.alarmId, now);
-  });
+  // The alarm links to the Restore's message.
+  if (change.message === null) throw new NoMessageYetError();
+  await queueAlarm(store, ask.alarmId, now);
 }
 
 export async function drawAlarm({ services }: Interaction, id: string): Promise<Message | undefined> {
