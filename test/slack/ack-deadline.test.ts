@@ -5,6 +5,7 @@ import { ItemTable } from "../../src/core/store/items.ts";
 import { OwnEntryTable } from "../../src/core/store/own-entries.ts";
 import { ScratchTable } from "../../src/core/store/scratch.ts";
 import { TurnTable } from "../../src/core/store/turns.ts";
+import { Interaction } from "../../src/slack/interaction.ts";
 import { startRig } from "../support/bot.ts";
 import { textOf, WORK } from "../support/world.ts";
 
