@@ -13,8 +13,7 @@ import { LIST_ROLES, SAMPLE_FILES, stockAccount } from "../sandbox/scenario/merc
 import { ACCESS, CHANNELS, POSTS, ROLES, SUGGESTIONS, WORKSPACE } from "../sandbox/scenario/team.ts";
 import { startSlackSandbox } from "../sandbox/slack/index.ts";
 import { startSolidgateSandbox, WEBHOOK_ENV } from "../sandbox/solidgate/index.ts";
-import { COMMANDS } from "../slack/manifest.ts";
-import { SHORTCUT } from "../slack/views/ids.ts";
+import { COMMANDS, SHORTCUT } from "../slack/manifest.ts";
 import { stopSignal } from "./start.ts";
 
 /** Reads neither `.env` nor the environment, so real credentials lying about can never be used by it. */

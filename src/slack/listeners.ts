@@ -4,12 +4,11 @@ import { digestOf } from "../core/ids.ts";
 import { isDirect } from "./api/masking.ts";
 import type { ChatOrigin } from "./api/messenger.ts";
 import { type Delivery, Interaction } from "./interaction.ts";
-import { COMMANDS } from "./manifest.ts";
+import { COMMANDS, SHORTCUT } from "./manifest.ts";
 import { FormReader, readMetadata } from "./parsing/forms.ts";
 import { homeDelivery } from "./router.ts";
 import type { Services } from "./services.ts";
 import { present, say } from "./views/blocks.ts";
-import { SHORTCUT } from "./views/ids.ts";
 import { count } from "./views/words.ts";
 
 // Turns each kind of delivery into an interaction for the router.

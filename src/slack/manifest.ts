@@ -1,5 +1,3 @@
-import { SHORTCUT } from "./views/ids.ts";
-
 /** Each scope with what it is for, which `doctor` quotes when one is missing. */
 export const SCOPES: Record<string, string> = {
   "app_mentions:read": "taking commands in threads",
@@ -23,6 +21,8 @@ export const COMMANDS = {
   lookup: { description: "Check a value or an order against the lists", usage_hint: "[field] value… | order ID" },
   fraudlist: { description: "List, import, export and more", usage_hint: "list | pending | history | import | help" },
 };
+
+export const SHORTCUT = { callbackId: "check_message", name: "Check against lists" };
 
 const EVENTS = ["app_home_opened", "app_mention", "message.im"];
 

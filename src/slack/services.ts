@@ -29,5 +29,3 @@ export interface Services extends Core {
   /** The bot's one instance of a feature's class, made at its first use. */
   of<Part>(Class: new (services: Services) => Part): Part;
 }
-
-export type Needs<Name extends keyof Services> = Pick<Services, Name>;

@@ -19,7 +19,6 @@ import {
 } from "../../slack/views/blocks.ts";
 import { fits } from "../../slack/views/budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
-import { ACTIONS } from "../../slack/views/ids.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { freshnessMarkup, totalText } from "../../slack/views/mirror.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
@@ -48,9 +47,7 @@ export const entriesView = maskable(
           entryBlocks(
             entry,
             now,
-            !isReadOnly &&
-              entry.deletedAt === null &&
-              deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing),
+            !isReadOnly && entry.deletedAt === null && deleteButton(entry, "delete_shown", `${id}:${index}`, viewing),
           ),
         ),
       ),
@@ -66,7 +63,7 @@ export const entriesView = maskable(
       ),
       actions(
         ...pageButtons("entries", previousId, next && id),
-        !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", ACTIONS.editOnPage, id),
+        !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", "edit_on_page", id),
       ),
     );
   },

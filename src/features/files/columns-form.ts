@@ -3,7 +3,6 @@ import { problem } from "../../core/domain/parsed.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import type { FormReader } from "../../slack/parsing/forms.ts";
 import { type Block, context, cut, markup } from "../../slack/views/blocks.ts";
-import { MODALS } from "../../slack/views/ids.ts";
 import { formModal, input, select } from "../../slack/views/inputs.ts";
 import { clashIn, holdsValues, MEANINGS, type Meaning, meaningNamed } from "./columns/meanings.ts";
 import type { ImportOptions, Survey, SurveyedColumn } from "./types.ts";
@@ -57,7 +56,7 @@ function columnInputs({ columns }: Survey): ColumnInputs {
 export function columnsModal(survey: Survey, origin: ChatOrigin, sheetId: string): ModalView {
   const { shown, menus } = columnInputs(survey);
   return formModal(
-    { id: MODALS.importColumns, title: "Change columns", submit: "Preview", metadata: { origin, sheetId } },
+    { id: "import_columns", title: "Change columns", submit: "Preview", metadata: { origin, sheetId } },
     context(markup("Say what each column holds. You get a new preview, and nothing changes until you press Import.")),
     survey.sheets.length > 1 && sheetInput(survey),
     ...shown.map(({ id, column }) => {

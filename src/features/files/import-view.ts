@@ -15,8 +15,15 @@ import {
   say,
   section,
 } from "../../slack/views/blocks.ts";
-import { ACTIONS, INPUTS, MODALS } from "../../slack/views/ids.ts";
-import { descriptionInput, expiryInputs, fieldInput, formModal, input, listInput } from "../../slack/views/inputs.ts";
+import {
+  descriptionInput,
+  expiryInputs,
+  fieldInput,
+  formModal,
+  INPUTS,
+  input,
+  listInput,
+} from "../../slack/views/inputs.ts";
 import { count, expiryText, listText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
 import { type Addition, headline } from "./columns/headline.ts";
 import { MEANING_LABELS } from "./columns-form.ts";
@@ -71,9 +78,9 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond, 
     unchecked.length > 0 && context(plain(`⚠️ Not checked for other entries: ${unchecked.join(", ")}.`)),
     draftId && section(markup(outlook.join(" "))),
     actions(
-      draftId && button(`Import ${count(items.length, "value")}`, ACTIONS.importStart, draftId, { style: "primary" }),
-      previewId && button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId),
-      draftId && button("Cancel", ACTIONS.importCancel, draftId),
+      draftId && button(`Import ${count(items.length, "value")}`, "import_start", draftId, { style: "primary" }),
+      previewId && button(CHANGE_COLUMNS, "import_columns", previewId),
+      draftId && button("Cancel", "import_cancel", draftId),
     ),
   );
 }
@@ -92,7 +99,7 @@ export function questionView({ fileName, problem, survey, previewId }: Question)
     context(plain(cut(fileName, 200))),
     section(plain(problem)),
     guesses.length > 0 && section(plain(["The best reading, which the form starts with:", ...guesses].join("\n"))),
-    actions(button(CHANGE_COLUMNS, ACTIONS.importColumns, previewId, { style: "primary" })),
+    actions(button(CHANGE_COLUMNS, "import_columns", previewId, { style: "primary" })),
   );
 }
 
@@ -136,7 +143,7 @@ function timeText(seconds: number): string {
 export function importModal(lists: readonly List[], origin: ChatOrigin): ModalView {
   const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
   return formModal(
-    { id: MODALS.import, title: "Import a file", submit: "Preview", metadata: { origin } },
+    { id: "import", title: "Import a file", submit: "Preview", metadata: { origin } },
     input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),
     context(markup("The rest applies to rows that give none of their own. You see a preview before anything changes.")),
     listInput(lists, "block", null),

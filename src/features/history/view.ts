@@ -21,7 +21,6 @@ import {
 import { decisionOf } from "../../slack/views/change.ts";
 import { eventBlocks } from "../../slack/views/events.ts";
 import { headline, totalsText } from "../../slack/views/headline.ts";
-import { ACTIONS } from "../../slack/views/ids.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { changeRow, type Linked } from "../../slack/views/requests.ts";
 import { count, mention, utc, when } from "../../slack/views/words.ts";
@@ -73,7 +72,7 @@ export const historyView = maskable(
       rows.length === 0 && section(markup(nothing)),
       actions(
         ...pageButtons("history", previousId, hasNext && id),
-        rows.length > 0 && button("Export", ACTIONS.historyExport, id),
+        rows.length > 0 && button("Export", "history_export", id),
       ),
     );
   },

@@ -17,7 +17,6 @@ import {
 import { decisionButtons, reasonButton, withdrawButton } from "../../slack/views/change.ts";
 import { entryBlocks } from "../../slack/views/entry.ts";
 import { currentHeadline } from "../../slack/views/headline.ts";
-import { ACTIONS } from "../../slack/views/ids.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { expiringBlocks } from "../../slack/views/notices.ts";
 import { changeRow, type Linked, requestRow } from "../../slack/views/requests.ts";
@@ -46,8 +45,8 @@ export const homeView = maskable(
     ];
     return home([
       actions(
-        canChange && button("Block…", ACTIONS.homeBlock, "home", { style: "danger" }),
-        button("Look up…", ACTIONS.homeLookUp, "home"),
+        canChange && button("Block…", "home_block", "home", { style: "danger" }),
+        button("Look up…", "home_look_up", "home"),
       ),
       ...(toDecide
         ? part(

@@ -1,7 +1,7 @@
 import { lazy } from "../../core/lazy.ts";
 import { changing, defineCommand, type Feature } from "../../slack/feature.ts";
+import { SHORTCUT } from "../../slack/manifest.ts";
 import { pageActions } from "../../slack/pages.ts";
-import { SHORTCUT } from "../../slack/views/ids.ts";
 import {
   type OrderForm,
   parseBlockOrder,

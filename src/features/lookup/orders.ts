@@ -1,5 +1,3 @@
-// `unblock order`, and the form that asks for an order's id.
-
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
 import { ok, problem } from "../../core/domain/parsed.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
@@ -7,11 +5,12 @@ import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
-import { INPUTS } from "../../slack/views/ids.ts";
+import { INPUTS } from "../../slack/views/inputs.ts";
 import type { OrderForm } from "./commands.ts";
 import { answersTo, queriesFor } from "./flow.ts";
 import { offer, orderNote, type PickSheet, readOrder, ticked } from "./pick.ts";
 import { CHECKING, orderModal, unblockPickModal } from "./pick-view.ts";
+// `unblock order`, and the form that asks for an order's id.
 
 export async function unblockOrder(
   interaction: Interaction,

@@ -1,5 +1,3 @@
-// The modal in which a person ticks which of some found values to block.
-
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
@@ -11,12 +9,12 @@ import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { type Block, markup, plain, present, section } from "../../slack/views/blocks.ts";
 import { gapsBlock } from "../../slack/views/entry.ts";
 import { ONE_A_LINE } from "../../slack/views/forms.ts";
-import { INPUTS, MODALS } from "../../slack/views/ids.ts";
 import {
   descriptionInput,
   expiryInputs,
   fieldInput,
   formModal,
+  INPUTS,
   input,
   type Metadata,
   noteModal,
@@ -26,6 +24,7 @@ import {
 import { maskable } from "../../slack/views/maskable.ts";
 import { orderBlocks, unusableBlock } from "../../slack/views/order.ts";
 import { capitalised, VERDICTS } from "../../slack/views/words.ts";
+// The modal in which a person ticks which of some found values to block.
 
 export interface Choice {
   value: Value;
@@ -67,7 +66,7 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
     return noteModal(PICK_TITLE, [...preamble, ...groups.map((group) => section(plain(lines(group))))]);
   }
   return formModal(
-    { id: MODALS.pick, title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
+    { id: "pick", title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
     ...groups.map((group, index) => checkboxes(group, index, "block")),
     ...expiryInputs(picking.expiry),
@@ -87,7 +86,7 @@ export const unblockPickModal = maskable(
       gaps.length > 0 ? "No block was found in the lists that could be read." : "None of its values is blocked.";
     if (choices.length === 0) return noteModal(title, [section(plain(`${nothing} Nothing was changed.`)), ...preamble]);
     return formModal(
-      { id: MODALS.unblockPick, title, submit: "Unblock", metadata },
+      { id: "unblock_pick", title, submit: "Unblock", metadata },
       ...preamble,
       ...groupsOf(choices).map((group, index) => checkboxes(group, index, "unblock")),
       reasonInput(description, "Why. An approver will read it.", true),
@@ -124,7 +123,7 @@ export const CHECKING = noteModal(PICK_TITLE, [section(markup("🔎 Checking the
 
 export function lookupModal(origin: ChatOrigin): ModalView {
   return formModal(
-    { id: MODALS.lookup, title: "Look up", submit: "Look up", metadata: { origin } },
+    { id: "lookup", title: "Look up", submit: "Look up", metadata: { origin } },
     fieldInput(null, "Any field"),
     input(INPUTS.values, "Value", textBox(null, true), ONE_A_LINE),
   );
@@ -132,7 +131,7 @@ export function lookupModal(origin: ChatOrigin): ModalView {
 
 /** Asks for the id that `block order` or `unblock order` was typed without. */
 export function orderModal(verb: "block" | "unblock", origin: ChatOrigin): ModalView {
-  const id = verb === "block" ? MODALS.blockOrder : MODALS.unblockOrder;
+  const id = verb === "block" ? "block_order" : "unblock_order";
   return formModal(
     { id, title: `${capitalised(verb)} an order`, submit: "Next", metadata: { origin } },
     input(INPUTS.order, "Order id", textBox(null, false), `Next, you tick which of its values to ${verb}.`),

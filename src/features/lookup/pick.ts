@@ -1,5 +1,3 @@
-// From an alert's values, an order or a long lookup to a modal of checkboxes.
-
 import type { Core } from "../../core/core.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import { parseDescription } from "../../core/domain/text.ts";
@@ -9,13 +7,14 @@ import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
-import { INPUTS } from "../../slack/views/ids.ts";
+import { INPUTS } from "../../slack/views/inputs.ts";
 import { ageText, lastKnownText } from "../../slack/views/mirror.ts";
 import { unreadOrderView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
 import { answersTo, queriesFor } from "./flow.ts";
 import { CHECKING, type Choice, type Picking, pickModal } from "./pick-view.ts";
 import { type Answer, blockable, type Lookup } from "./view.ts";
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 /** What a pick modal's checkboxes stand for, by position. */
 export interface PickSheet {

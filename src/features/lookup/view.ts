@@ -23,7 +23,6 @@ import {
 } from "../../slack/views/blocks.ts";
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { eventBlocks } from "../../slack/views/events.ts";
-import { ACTIONS } from "../../slack/views/ids.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { ageText, lastKnownBlock, similarBlock } from "../../slack/views/mirror.ts";
 import { orderBlocks } from "../../slack/views/order.ts";
@@ -63,7 +62,7 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
     actions(
       ...pageButtons("lookup", page > 0 && `${id}:${page - 1}`, hasNext && `${id}:${page + 1}`),
       ...(viewing.isReadOnly ? [] : addButtons(lookup, id)),
-      canShare && button("Share in thread", ACTIONS.lookupShare, `${id}:${page}`),
+      canShare && button("Share in thread", "lookup_share", `${id}:${page}`),
     ),
   );
 });
@@ -71,13 +70,12 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
 function addButtons(lookup: Lookup, id: string): Maybe<Button>[] {
   const { answers, order } = lookup;
   const block = (label: string, action: string): Button => button(label, action, id, { style: "danger" });
-  if (order) return [answers.length > 0 && block("Block…", ACTIONS.lookupBlockAll)];
-  if (answers.length !== 1)
-    return [blockable(lookup).length > 0 && block("Block all unlisted…", ACTIONS.lookupBlockAll)];
+  if (order) return [answers.length > 0 && block("Block…", "lookup_block_all")];
+  if (answers.length !== 1) return [blockable(lookup).length > 0 && block("Block all unlisted…", "lookup_block_all")];
   const verdict = answers[0]?.verdict;
   return [
-    verdict !== "blocked" && verdict !== "conflict" && block("Block…", ACTIONS.lookupBlock),
-    verdict !== "allowed" && verdict !== "conflict" && button("Allow…", ACTIONS.lookupAllow, id),
+    verdict !== "blocked" && verdict !== "conflict" && block("Block…", "lookup_block"),
+    verdict !== "allowed" && verdict !== "conflict" && button("Allow…", "lookup_allow", id),
   ];
 }
 
@@ -152,10 +150,8 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
   const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
   const buttonsFor = (entry: Entry, index: number): Maybe<Button> | Button[] => {
     if (id === null || !isLive(entry, at)) return null;
-    const remove = deleteButton(entry, ACTIONS.deleteShown, `${id}:${index}`, viewing);
-    return isAlone && shown.length <= MOST_WITH_EDIT
-      ? [editButton(ACTIONS.editShown, `${id}:${index}`), remove]
-      : remove;
+    const remove = deleteButton(entry, "delete_shown", `${id}:${index}`, viewing);
+    return isAlone && shown.length <= MOST_WITH_EDIT ? [editButton("edit_shown", `${id}:${index}`), remove] : remove;
   };
   const titleFor = (entry: Entry): string => {
     const spelling = entry.value === query[0].value ? "" : `, spelled ${entry.value}`;

@@ -15,7 +15,7 @@ import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import { say } from "../views/blocks.ts";
 import { editChoiceModal, editModal } from "../views/forms.ts";
-import { INPUTS } from "../views/ids.ts";
+import { INPUTS } from "../views/inputs.ts";
 import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
 

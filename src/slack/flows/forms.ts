@@ -9,7 +9,7 @@ import { type ChangeForm, type Draft, verbOf } from "../parsing/change-command.t
 import { context, plain } from "../views/blocks.ts";
 import { changeModal } from "../views/forms.ts";
 import { relatedValuesView } from "../views/help.ts";
-import { INPUTS } from "../views/ids.ts";
+import { INPUTS } from "../views/inputs.ts";
 import { capitalised } from "../views/words.ts";
 // The forms that add and remove values.
 

@@ -7,7 +7,7 @@ import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import type { Services } from "../services.ts";
 import { reasonModal } from "../views/forms.ts";
-import { INPUTS } from "../views/ids.ts";
+import { INPUTS } from "../views/inputs.ts";
 import { rejectedView } from "../views/notices.ts";
 import { objectionView } from "../views/refusals.ts";
 import { type Linked, pendingView } from "../views/requests.ts";

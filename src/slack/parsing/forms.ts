@@ -7,8 +7,7 @@ import { parseDescription, tidy } from "../../core/domain/text.ts";
 import type { Value } from "../../core/domain/value.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { parseQueries, parseValueLines, type Query } from "../../core/input/typed-values.ts";
-import { INPUTS } from "../views/ids.ts";
-import { ANY_LIST, EXPIRY_BY_DATE, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
+import { ANY_LIST, EXPIRY_BY_DATE, INPUTS, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
 import { parseExpiry } from "./time/phrases.ts";
 
 const option = z.object({ value: z.string() });

@@ -140,7 +140,10 @@ export interface ButtonOptions {
   confirm?: { title: string; text: string; yes: string };
 }
 
-/** The value is an id and nothing else: whatever it names is loaded, and rights are checked, at the click. */
+/**
+ * A feature declares the action id under `buttons`. The value is an id and nothing else: whatever it names is loaded,
+ * and rights are checked, at the click.
+ */
 export function button(
   label: string,
   action_id: string,

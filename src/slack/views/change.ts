@@ -23,7 +23,6 @@ import {
 import { fits, MOST_BLOCKS, mostThatFit, shortened } from "./budget.ts";
 import { MOST_VALUES_WITHOUT_A_FILE, reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { currentHeadline, totalsText } from "./headline.ts";
-import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import { resultBlocks, resultOf } from "./results.ts";
@@ -105,20 +104,20 @@ export function decisionButtons(summary: ChangeSummary, id = summary.change.id):
   const warning = change.ask.kind === "erase" ? " This cannot be undone." : "";
   const text = `The bot will ${wordsOf(intentOf(summary))}.${named}${warning}`;
   return [
-    button("Approve", ACTIONS.approve, id, {
+    button("Approve", "approve", id, {
       style: "primary",
       confirm: { title: "Approve this request?", text, yes: "Approve" },
     }),
-    button("Reject", ACTIONS.reject, id, { style: "danger" }),
+    button("Reject", "reject", id, { style: "danger" }),
   ];
 }
 
 export function withdrawButton(id: string): Button {
-  return button("Withdraw", ACTIONS.withdraw, id);
+  return button("Withdraw", "withdraw", id);
 }
 
 export function reasonButton(changeId: string): Button {
-  return button("Add a reason", ACTIONS.addReason, changeId);
+  return button("Add a reason", "add_reason", changeId);
 }
 
 /** Markup: who decided, and when. What was done before a Retry stands, whatever becomes of the Retry. */
@@ -187,12 +186,12 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   return [
     ...(takes({ kind: "approve", by: clicker("another") }) ? decisionButtons(facts) : []),
     takes({ kind: "withdraw", by: author }) && withdrawButton(id),
-    isWatchable(change) && takes({ kind: "stop", by: author }) && button("Stop", ACTIONS.stop, id, { style: "danger" }),
+    isWatchable(change) && takes({ kind: "stop", by: author }) && button("Stop", "stop", id, { style: "danger" }),
     hasFailures &&
       takes({ kind: "retry", by: author, hasFailures }) &&
-      button("Retry", ACTIONS.retry, id, { style: "primary" }),
-    takesBack("undo") && button("Undo", ACTIONS.undo, id),
-    takesBack("revert") && button("Revert", ACTIONS.revert, id, { style: "danger", confirm }),
+      button("Retry", "retry", id, { style: "primary" }),
+    takesBack("undo") && button("Undo", "undo", id),
+    takesBack("revert") && button("Revert", "revert", id, { style: "danger", confirm }),
     lacksReason && takes({ kind: "explain", by: explainer, reason: "" }) && reasonButton(id),
   ];
 }

@@ -6,12 +6,12 @@ import type { ChatOrigin } from "../api/messenger.ts";
 import type { Draft } from "../parsing/change-command.ts";
 import { actions, button, context, markup, plain, present, section } from "./blocks.ts";
 import { editButton, entryDetails, entryTitle } from "./entry.ts";
-import { ACTIONS, INPUTS, MODALS } from "./ids.ts";
 import {
   descriptionInput,
   expiryInputs,
   fieldInput,
   formModal,
+  INPUTS,
   input,
   listInput,
   MAX_INPUT_LENGTH,
@@ -52,14 +52,14 @@ export function changeModal(
   const fits = values.length <= MAX_INPUT_LENGTH;
   return formModal(
     {
-      id: MODALS[draft.action],
+      id: draft.action,
       title: isAdding ? "Add to a list" : "Remove from a list",
       submit: isAdding ? "Add" : "Remove",
       metadata: { origin },
     },
     draft.doubt && section(plain(`⚠️ ${draft.doubt} ${nothingYet(draft)}`)),
     orderSheetId && section(markup("If it is an order's id, open the order instead: no list holds orders.")),
-    orderSheetId && actions(button("Open order…", ACTIONS.openModal, orderSheetId)),
+    orderSheetId && actions(button("Open order…", "open_modal", orderSheetId)),
     !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
     listInput(lists, draft.role, draft.listName, !isAdding),
     approvals.length > 0 && context(plain(approvals.join(" "))),
@@ -79,7 +79,7 @@ function nothingYet({ action, role }: Draft): string {
 
 export function reasonModal(metadata: Metadata): ModalView {
   return formModal(
-    { id: MODALS.reason, title: "Add a reason", submit: "Add", metadata },
+    { id: "reason", title: "Add a reason", submit: "Add", metadata },
     reasonInput(null, "It is shown on the request, and kept in the history.", false),
   );
 }
@@ -91,7 +91,7 @@ export const editModal = maskable((entry: Entry, metadata: Metadata, { now, appr
   const needs = present([approvalFor.includes(shorter) && "sooner", approvalFor.includes(longer) && "later"]);
   const approval = needs.length > 0 ? `Making it end ${needs.join(" or ")} needs approval.` : "This applies at once.";
   return formModal(
-    { id: MODALS.edit, title: EDIT_TITLE, submit: "Save", metadata },
+    { id: "edit", title: EDIT_TITLE, submit: "Save", metadata },
     section(plain(entryTitle(entry))),
     context(...entryDetails(entry, now)),
     ...newExpiryInputs(`A length counts from when the edit is applied. ${approval}`),
@@ -104,6 +104,6 @@ export const editModal = maskable((entry: Entry, metadata: Metadata, { now, appr
 export const editChoiceModal = maskable((choices: { entry: Entry; id: string }[]): ModalView => {
   return noteModal(
     EDIT_TITLE,
-    choices.map(({ entry, id }) => section(plain(entryTitle(entry)), editButton(ACTIONS.editShown, id))),
+    choices.map(({ entry, id }) => section(plain(entryTitle(entry)), editButton("edit_shown", id))),
   );
 });

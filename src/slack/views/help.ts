@@ -1,7 +1,7 @@
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import type { Command } from "../feature.ts";
-import { COMMANDS } from "../manifest.ts";
+import { COMMANDS, SHORTCUT } from "../manifest.ts";
 import type { LikelyCommand } from "../parsing/command.ts";
 import {
   actions,
@@ -17,7 +17,6 @@ import {
   say,
   section,
 } from "./blocks.ts";
-import { ACTIONS, SHORTCUT } from "./ids.ts";
 import { problemView } from "./refusals.ts";
 import type { Viewing } from "./viewing.ts";
 import { capitalised, command, count } from "./words.ts";
@@ -82,14 +81,14 @@ export function suggestionView(
   const usage = Object.hasOwn(COMMANDS, verb) ? verb : `fraudlist ${verb}`;
   const refusal = problemView(problem, `Did you mean ${command(prefix, usage)}? ${usageOf([], "", prefix)}`);
   const label = `${verb === "lookup" ? "Look up" : capitalised(verb)} ${oneLine(rest)}`.trim();
-  return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, ACTIONS.runCommand, sheetId))]) };
+  return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, "run_command", sheetId))]) };
 }
 
 /** One button for each value that a description names but that was not changed. */
 export function relatedValuesView(offers: { label: string; sheetId: string }[]): Message {
   return say(
     `Your description also names ${count(offers.length, "value")} that I left alone.`,
-    ...offers.map(({ label, sheetId }) => actions(button(label, ACTIONS.openModal, sheetId))),
+    ...offers.map(({ label, sheetId }) => actions(button(label, "open_modal", sheetId))),
   );
 }
 
@@ -98,6 +97,6 @@ export function modalOfferView(verb: string, doubt: Maybe<string>, sheetId: stri
   return say(
     "That needs a form. Nothing has been changed yet.",
     doubt && section(plain(doubt)),
-    actions(button(`${capitalised(verb)}…`, ACTIONS.openModal, sheetId, { style: "primary" })),
+    actions(button(`${capitalised(verb)}…`, "open_modal", sheetId, { style: "primary" })),
   );
 }

@@ -1,12 +1,24 @@
-// The inputs that the modals share.
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import type { List, Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/fields.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
-import { INPUTS, type ModalId } from "./ids.ts";
 import { capitalised, durationText } from "./words.ts";
+// The inputs that the modals share.
+
+/** Each is both the `block_id` and the `action_id` of an input. Open forms outlive releases, so none may be renamed. */
+export const INPUTS = {
+  list: "list_type",
+  field: "payment_field",
+  values: "value",
+  expiry: "expiry",
+  date: "expiry_date",
+  description: "description",
+  file: "file",
+  picks: "picks",
+  order: "order_id",
+} as const;
 
 export const MAX_INPUT_LENGTH = 3_000;
 const DETECT_FIELD = "detect";
@@ -26,7 +38,8 @@ export interface Metadata {
 }
 
 export interface Form {
-  id: ModalId;
+  /** What a feature declares under `forms`. */
+  id: string;
   title: string;
   submit: string;
   metadata: Metadata;

@@ -1,11 +1,11 @@
 // A view that shows records is declared with `maskable`. It is drawn whole, and can be drawn again from masked records
-// when it turns out to be for someone who may not see them. `api/screen.ts` decides which of the two leaves the bot.
+// when it turns out to be for someone who may not see them. `api/masking.ts` decides which of the two leaves the bot.
 import type { ChangeSummary } from "../../core/domain/change.ts";
 import { maskedRecords, proseIn } from "../../core/masking/masked-records.ts";
 import { type Spelled, withAddressesMasked } from "../../core/masking/value-masks.ts";
 
 /** What a Show button stands for. It is read again at the click, so the button holds no value and never goes stale. */
-export type Source = `${"change" | "alarm" | "expiring" | "signal" | "lookup"}:${string}`;
+export type Source = `${string}:${string}`;
 
 /** A symbol stays with a view that is copied, and is left out of its JSON. */
 const RECIPE = Symbol("recipe");

@@ -1,5 +1,3 @@
-// Short announcements about a change, beside its message and its confirmation.
-
 import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
@@ -27,10 +25,11 @@ import { callTo, decisionOf, exposureWarning, reasonButton } from "./change.ts";
 import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
 import { entryBlocks } from "./entry.ts";
 import { headline, totalsText } from "./headline.ts";
-import { ACTIONS } from "./ids.ts";
 import { intentOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts";
+
+// Short announcements about a change, beside its message and its confirmation.
 
 const VALUES_IN_BRIEF = 5;
 const BLOCKS_IN_A_REMINDER = 20;
@@ -141,7 +140,7 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
 }
 
 export function expiringBlocks(row: ExpiringBlock, now: number): Block[] {
-  return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, ACTIONS.extend, row.ref));
+  return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, "extend", row.ref));
 }
 
 export const expiringView = maskable(
@@ -152,7 +151,7 @@ export const expiringView = maskable(
       `⏰ ${rows.length === 1 ? `A block ${whose} expires` : `${count(rows.length, "block")} ${whose} expire`} in about a day.`,
       ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
       more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
-      rows.length > 1 && actions(button(`Extend all ${rows.length}`, ACTIONS.extendAll, reminderId, { confirm })),
+      rows.length > 1 && actions(button(`Extend all ${rows.length}`, "extend_all", reminderId, { confirm })),
     );
   },
   (_rows, reminderId) => `expiring:${reminderId}`,

@@ -1,5 +1,3 @@
-// Each says what happened, that nothing changed, and what to do next.
-
 import type { NotRecordedError } from "../../core/changes/ack-deadline.ts";
 import type { ClickObjection } from "../../core/changes/approve/decisions.ts";
 import type { Denial } from "../../core/domain/actor.ts";
@@ -8,10 +6,11 @@ import { describeFailure } from "../../core/domain/failure.ts";
 import { actions, button, context, cut, led, type Message, markup, plain, say, section, span } from "./blocks.ts";
 import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
-import { ACTIONS } from "./ids.ts";
 import { subjectOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import { command, link } from "./words.ts";
+
+// Each says what happened, that nothing changed, and what to do next.
 
 const UNCHANGED = "Nothing was changed.";
 
@@ -131,7 +130,7 @@ export const refusalView = maskable(
           ],
           ...valueBlocks(summary, 10),
           section(plain(describeFailure(refusal.failure))),
-          actions(button("Retry", ACTIONS.retry, id, { style: "primary" })),
+          actions(button("Retry", "retry", id, { style: "primary" })),
         );
       default:
         return undefined;

@@ -1,5 +1,3 @@
-// The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
-
 import type { Button } from "@slack/types";
 import { type ChangeRequest, type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { Entry } from "../../core/domain/entry.ts";
@@ -23,10 +21,11 @@ import {
 import { fits, MOST_BLOCKS } from "./budget.ts";
 import { deleteButton, editButton, entryDetails } from "./entry.ts";
 import { fateWord, headline, totalsText } from "./headline.ts";
-import { ACTIONS } from "./ids.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import type { Viewing } from "./viewing.ts";
 import { command, expiryMarkup, listText, valueText, when } from "./words.ts";
+
+// The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 const MOST_ENTRIES_NAMED = 3;
 const VERBS = {
@@ -88,7 +87,7 @@ export function resultOf(
       const title = `${VERBS[outcome.kind]}: ${valueText(entry)} · ${listText(entry.list)}`;
       const history = histories.find((each) => each.position === position);
       const id = `${change.id}:${position}`;
-      const buttons = [editButton(ACTIONS.editResult, id), deleteButton(entry, ACTIONS.deleteResult, id, viewing)];
+      const buttons = [editButton("edit_result", id), deleteButton(entry, "delete_result", id, viewing)];
       if (history) {
         const word = isAsBefore(history) ? "replaced, and put back" : fateWord(history, change.id).toLowerCase();
         const was = `Was ${entry.expiresAt === null ? "permanent" : expiryMarkup(expiryAt(entry.expiresAt))}`;

@@ -1,16 +1,15 @@
-// The Show button of a masked message, and what it gives.
 import { type Block, button, context, type Message, markup, present, say } from "./blocks.ts";
 import { MOST_BLOCKS } from "./budget.ts";
 import { type ChangeFacts, changeView } from "./change.ts";
-import { ACTIONS } from "./ids.ts";
 import { maskable, type Source } from "./maskable.ts";
 import { resultBlocks } from "./results.ts";
+// The Show button of a masked message, and what it gives.
 
 export const NOTHING_TO_SHOW = say("The bot no longer has the values that this message was about.");
 
 /** Show joins the message's own buttons. Where each entry has a row of them, it gets a row at the end. */
 export function withShow(message: Message, source: Source): Message {
-  const show = button("Show", ACTIONS.show, source);
+  const show = button("Show", "show", source);
   const { blocks } = message;
   const rows = blocks.filter((block) => block.type === "actions");
   const row = rows.length === 1 || blocks.length >= MOST_BLOCKS ? rows.at(-1) : undefined;

@@ -16,7 +16,6 @@ import {
   rich,
   span,
 } from "../../../slack/views/blocks.ts";
-import { ACTIONS } from "../../../slack/views/ids.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { actorSpans, count, expirySpans, fieldNote, link, listText, tally } from "../../../slack/views/words.ts";
 import { type Edit, isInSamePlace } from "../state.ts";
@@ -107,7 +106,7 @@ function restoreButton({ id, made, toRestore }: Alarm): Button {
     yes: "Restore",
   };
   const label = sumOf(made) === 1 ? "Restore" : sumOf(toRestore) === sumOf(made) ? "Restore all" : "Restore the rest";
-  return button(label, ACTIONS.restore, id, { style: "danger", confirm });
+  return button(label, "restore", id, { style: "danger", confirm });
 }
 
 function editSpans({ kind, entry, was }: Edit): Line {

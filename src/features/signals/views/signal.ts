@@ -1,5 +1,3 @@
-// An order's signals: its message, its row in a summary or on Home, and the news in its thread.
-
 import type { Button, RichTextElement } from "@slack/types";
 import type { Status } from "../../../core/domain/change.ts";
 import { declineText } from "../../../core/domain/decline-codes.ts";
@@ -22,7 +20,6 @@ import {
   span,
   type Text,
 } from "../../../slack/views/blocks.ts";
-import { ACTIONS } from "../../../slack/views/ids.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { amountOf } from "../../../slack/views/order.ts";
 import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
@@ -42,6 +39,8 @@ import {
 import { countOf, erasedFields, standingOf } from "../standing.ts";
 import type { UntoldSignal } from "../store/signals.ts";
 import { kindText, reasonText, stageText } from "../words.ts";
+
+// An order's signals: its message, its row in a summary or on Home, and the news in its thread.
 
 type Spans = Maybe<RichTextElement>[];
 
@@ -154,8 +153,8 @@ function signalButtons(known: SignalCase): Maybe<Button>[] {
   const isGone = order.blockedAt !== null && standingOf(known).kind === "gone";
   const hasValues = order.data === null ? !isUnreadable : values.length > 0;
   return [
-    (isOpen(order) || isGone) && hasValues && button("Block…", ACTIONS.signalBlock, order.id, { style: "danger" }),
-    isOpen(order) && button("Dismiss", ACTIONS.signalDismiss, order.id),
+    (isOpen(order) || isGone) && hasValues && button("Block…", "signal_block", order.id, { style: "danger" }),
+    isOpen(order) && button("Dismiss", "signal_dismiss", order.id),
   ];
 }
 
