@@ -4,8 +4,9 @@ import type { HomeRedraw } from "../../slack/feature.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { noAccessText } from "../../slack/views/refusals.ts";
-import { ExpiryReminders } from "../reminders/index.ts";
-import { closedHomeView, HOME_LIMITS, homeView } from "./view.ts";
+import type { Linked } from "../../slack/views/requests.ts";
+import { expiringSoon } from "../reminders/index.ts";
+import { closedHomeView, HOME_LIMITS, type Home, homeView } from "./view.ts";
 
 const FOLLOWING = { looks: 12, everyMs: 250 };
 
@@ -30,17 +31,17 @@ async function homeOf(interaction: Interaction): Promise<HomeView> {
   if (read.kind !== "granted") return closedHomeView(noAccessText(read.kind === "denied" ? read.denial : null));
 
   const { changes } = services.store;
-  const linked = async (reading: ReturnType<typeof changes.latestBy>): ReturnType<typeof withLinks> =>
-    withLinks(services, await reading);
+  const open = async (whose: { by?: string; notBy?: string; limit: number }): Promise<Linked[]> =>
+    withLinks(services, await changes.openRequests(services.clock.now(), whose));
+  const latest = async (): Promise<Home["recent"]> => {
+    const all = await withLinks(services, await changes.latestBy(userId, HOME_LIMITS.recent));
+    return Promise.all(all.map(async (each) => ({ ...each, ...(await withHistory(services, each)) })));
+  };
   const [toDecide, ownRequests, recent, expiring] = await Promise.all([
-    decide.kind === "granted"
-      ? linked(changes.openRequests(services.clock.now(), { notBy: userId, limit: HOME_LIMITS.toDecide + 1 }))
-      : null,
-    linked(changes.openRequests(services.clock.now(), { by: userId, limit: HOME_LIMITS.ownRequests + 1 })),
-    linked(changes.latestBy(userId, HOME_LIMITS.recent)).then((all) =>
-      Promise.all(all.map(async (each) => ({ ...each, ...(await withHistory(services, each)) }))),
-    ),
-    services.of(ExpiryReminders).expiringSoon(HOME_LIMITS.expiring),
+    decide.kind === "granted" ? open({ notBy: userId, limit: HOME_LIMITS.toDecide + 1 }) : null,
+    open({ by: userId, limit: HOME_LIMITS.ownRequests + 1 }),
+    latest(),
+    expiringSoon(services, HOME_LIMITS.expiring),
   ]);
   const prefix = services.settings.FRAUDLIST_COMMAND_PREFIX;
   let home = homeView({ canChange: change.kind === "granted", toDecide, ownRequests, recent, expiring, prefix, now });

@@ -26,7 +26,7 @@ export interface Listing {
 export async function obstacleToErasing(run: LeasedErasure, items: readonly Item[]): Promise<Obstacle | null> {
   const values = items.map(({ value }) => value);
   if (values.length === 0) return null;
-  if ((await run.core.store.of(ValueLastUsed).unfinished(values.flatMap(inEveryField).map(keyOf))).size > 0)
+  if (await run.core.store.of(ValueLastUsed).isInUnfinishedWork(values.flatMap(inEveryField).map(keyOf)))
     return { kind: "refused", refusal: { kind: "in_unfinished_work" } };
   const listings = await withDeadline(ROUND_DEADLINE_MS, (signal) => listingsOf(run.core, values, run.call(signal)));
   if (listings.some(({ entries }) => entries.some((entry) => isLive(entry, run.now))))
@@ -36,7 +36,7 @@ export async function obstacleToErasing(run: LeasedErasure, items: readonly Item
 }
 
 export async function listingsOf(
-  { store, reader }: Pick<Core, "store" | "reader" | "catalog">,
+  { store, reader }: Core,
   values: readonly Value[],
   call: CallOptions,
 ): Promise<Listing[]> {

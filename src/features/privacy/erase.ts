@@ -59,7 +59,7 @@ async function judge(run: LeasedErasure, _author: Person, isItsTurn: boolean): P
 async function erase(run: LeasedErasure): Promise<void> {
   const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
   try {
-    if (items.length > 0 && !(await eraseFromTables(run, items))) return await run.release(run.now + TURN_CHECK_MS, {});
+    if (items.length > 0) await eraseFromTables(run, items);
     await finish(run);
   } catch (error) {
     if (!(error instanceof HandedBackError)) throw error;
@@ -67,8 +67,7 @@ async function erase(run: LeasedErasure): Promise<void> {
   }
 }
 
-/** False if it has to wait for other work that names a value. */
-async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boolean> {
+async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<void> {
   const { store, erased } = run.core;
   const { id, judgedAt, origin, message } = run.change;
   // In a large database this takes a while, so the person hears that it has begun.
@@ -95,7 +94,7 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boole
     Infinity,
   );
   await search.deleteLateFiles();
-  if (search.isHeldUp) return false;
+  if (search.isHeldUp) throw new HandedBackError();
   // An answer that is being worked on would be stored behind this pass.
   await run.commit({}, (tables) => erased.fence(tables, values, run.now + FENCE_MS));
   await run.core.clock.sleep(ERASURE_KNOWN_WITHIN_MS);
@@ -113,26 +112,21 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<boole
     await erased.fence(tables, values, run.now);
     await run.leaveTurns(tables);
   });
-  return true;
 }
 
 async function finish(run: LeasedErasure): Promise<void> {
   const { store } = run.core;
   const { id, origin, ask } = run.change;
-  if (origin) await until(run, async () => (await store.of(PostTable).progressOf(id)).waiting === 0);
+  const posts = store.of(PostTable);
+  if (origin) await until(run, async () => (await posts.progressOf(id)).waiting === 0);
 
   await inSteps(run, mergeSearchIndex);
   await inSteps(run, zeroUnallocated);
   const isLogKept = !(await until(run, () => emptyLog(store.session)));
   if (isLogKept) run.log.warn("another program is reading the database, so its log still holds erased values");
 
-  const hasUnknownPosts = await store.of(PostTable).hasUnknown();
-  const report = {
-    ...(await store.of(PostTable).progressOf(id)),
-    isLogKept,
-    spared: ask.report?.spared,
-    hasUnknownPosts,
-  };
+  const hasUnknownPosts = await posts.hasUnknown();
+  const report = { ...(await posts.progressOf(id)), isLogKept, spared: ask.report?.spared, hasUnknownPosts };
   run.withNextCommit({ ask: { ...ask, report } });
   await run.move({ kind: "finish_erasing" }, (tables) => tables.of(PostTable).forgetGone());
 }

@@ -7,7 +7,7 @@ import type { KeptMessage } from "../../slack/api/messenger.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
 import { takeOutErased } from "../mirror/index.ts";
-import { SignalOrderTable } from "../signals/store/orders.ts";
+import { loadOrderTable } from "../signals/index.ts";
 import { type Row, SearchedRows } from "./rows.ts";
 
 // What erasure does to one row of each table.
@@ -51,9 +51,9 @@ export async function rewrite(
     case "mirror_entries":
       return rewriteMirrored(tables, row, patch, erasing);
     case "signal_values": {
-      const order = await tables.of(SignalOrderTable).get(String(row.signal_order_id));
-      if (order?.message)
-        await tables.of(SignalOrderTable).update(order.id, { message: withoutDigests(order.message) });
+      const orders = tables.of(await loadOrderTable());
+      const order = await orders.get(String(row.signal_order_id));
+      if (order?.message) await orders.update(order.id, { message: withoutDigests(order.message) });
       return rows.delete(table, row);
     }
     case "items": {

@@ -16,7 +16,7 @@ export interface Hit {
 
 const ROWS_IN_A_COMMIT = 25;
 
-/** The process is stopping, and another has to take the erasure over. */
+/** The erasure has to be taken up again later: the process is stopping, or other work still names a value. */
 export class HandedBackError extends Error {}
 
 /** Goes through whole tables for an erasure's values, in steps so short that no ack waits for one. */
@@ -47,12 +47,9 @@ export class Search {
     await onceFound?.();
     this.isHeldUp = false;
     let rewritten = 0;
-    for (let from = 0; from < hits.length; from += ROWS_IN_A_COMMIT) {
-      await run.commit({}, async (each) => {
-        rewritten += await this.rewriteAll(each, hits.slice(from, from + ROWS_IN_A_COMMIT), run.change.id);
-      });
-      await this.pause();
-    }
+    await this.inCommits(hits, async (tx, some) => {
+      rewritten += await this.rewriteAll(tx, some, run.change.id);
+    });
     for (const draft of this.drafts.values()) await discardDraft(run.core, draft);
     rewritten += this.drafts.size;
     this.drafts.clear();
@@ -94,13 +91,15 @@ export class Search {
   }
 
   /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */
-  async deleteLateFiles(): Promise<void> {
-    const ids = [...this.rewrittenChanges];
-    while (ids.length > 0) {
-      const some = ids.splice(0, ROWS_IN_A_COMMIT);
-      await this.run.commit({}, async (tables) => {
-        for (const id of some) await deleteFiles(tables, id, this.erasing);
-      });
+  deleteLateFiles(): Promise<void> {
+    return this.inCommits([...this.rewrittenChanges], async (tables, ids) => {
+      for (const id of ids) await deleteFiles(tables, id, this.erasing);
+    });
+  }
+
+  private async inCommits<T>(all: T[], work: (tables: Tables, some: T[]) => Promise<void>): Promise<void> {
+    for (let from = 0; from < all.length; from += ROWS_IN_A_COMMIT) {
+      await this.run.commit({}, (tables) => work(tables, all.slice(from, from + ROWS_IN_A_COMMIT)));
       await this.pause();
     }
   }
@@ -109,7 +108,7 @@ export class Search {
     return { id: this.run.change.id, redactor: this.redactor, now: this.run.now };
   }
 
-  async pause(): Promise<void> {
+  private async pause(): Promise<void> {
     await giveWay();
     this.run.lease.assertHeld();
     if (this.run.lease.stopping.aborted) throw new HandedBackError();

@@ -11,16 +11,16 @@ const KEYS_AT_ONCE = 200;
 export class ValueLastUsed {
   constructor(private readonly session: Session) {}
 
-  /** Those of the keys that an unfinished change or an open request has. Another erasure does not count. */
-  async unfinished(keys: readonly string[]): Promise<Set<string>> {
+  /** Whether an unfinished change or an open request has one of the keys. Another erasure does not count. */
+  async isInUnfinishedWork(keys: readonly string[]): Promise<boolean> {
     const rows = await this.session.db
       .selectFrom("items")
       .innerJoin("changes", "changes.id", "items.changeId")
-      .select(["valueKey", "status", "ask"])
+      .select("ask")
       .where("valueKey", "in", keys)
       .where("status", "in", ["received", "pending", "approved"])
       .execute();
-    return new Set(rows.filter(({ ask }) => ask.kind !== "erase").map(({ valueKey }) => valueKey));
+    return rows.some(({ ask }) => ask.kind !== "erase");
   }
 
   /** The changes for which this one waits: those ahead of it in a queue, those ahead of them, and so on. */

@@ -7,9 +7,9 @@ import type { FeatureNotice } from "../../slack/store/notices.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { expiringView } from "../../slack/views/notices.ts";
 import { problemView } from "../../slack/views/refusals.ts";
-import { ExpiryReminders } from "./reminders.ts";
+import { stillExpiring } from "./expiring.ts";
 export async function drawReminder({ services, now }: Interaction, id: string): Promise<Message | undefined> {
-  const rows = await services.of(ExpiryReminders).stillExpiring(id);
+  const rows = await stillExpiring(services, id);
   if (!Array.isArray(rows)) return problemView(`Could not check those blocks. ${describeFailure(rows)}`);
   return rows.length > 0 ? expiringView(rows, id, now, "made in the Hub") : undefined;
 }
@@ -41,8 +41,8 @@ export async function remindTeam(
   await poster.post(services.settings.FRAUDLIST_CHANNEL, null, view, "message");
 }
 
-async function checkedRows({ of }: Services, reminderId: string): Promise<ExpiringBlock[]> {
-  const rows = await of(ExpiryReminders).stillExpiring(reminderId);
+async function checkedRows(services: Services, reminderId: string): Promise<ExpiringBlock[]> {
+  const rows = await stillExpiring(services, reminderId);
   if (!Array.isArray(rows)) throw new Error("A reminder cannot be checked yet");
   return rows;
 }

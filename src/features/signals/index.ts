@@ -12,6 +12,8 @@ const reviewerJob = lazy(() => import("./reviewer.ts"))("reviewerJob");
 const pollerJobs = lazy(() => import("./poller.ts"))("pollerJobs");
 
 export const keepRuleWithinBounds = lazy(() => import("./rule-bounds.ts"))("keepWithinBounds");
+/** For erasure, which reaches the orders' messages even while signals are off. */
+export const loadOrderTable = async () => (await import("./store/orders.ts")).SignalOrderTable;
 
 /** Fraud alerts and chargebacks in a channel, and the rules that block on them. */
 export const signals: Feature = {

@@ -13,7 +13,17 @@ import { maskable } from "../../slack/views/maskable.ts";
 import { freshnessMarkup, spanText, totalText } from "../../slack/views/mirror.ts";
 import { count, fieldCount, listText } from "../../slack/views/words.ts";
 import type { Holdings, ToReview } from "../mirror/index.ts";
-import { type Figures, OLD_IP_BLOCK_DAYS, WEEKS, type Week } from "./figures.ts";
+import { WEEKS, type Week } from "./weeks.ts";
+
+/** Addresses change hands, so by then the block may fall on someone else. */
+export const OLD_IP_BLOCK_DAYS = 90;
+
+export interface Figures {
+  holdings: Holdings | "off" | "syncing";
+  /** Oldest first. */
+  weeks: Week[];
+  approvals: { count: number; medianMs: number; longestMs: number } | null;
+}
 
 const MOST_LISTS = 20;
 const NO_HOLDINGS = {
@@ -59,21 +69,14 @@ function sumOf(fields: { amount: number }[]): number {
 }
 
 function chartOf(weeks: Week[]): Block {
-  const series = (
-    name: string,
-    kind: "added" | "removed",
-  ): { name: string; data: { label: string; value: number }[] } => ({
+  const series = Object.entries({ Added: "added", Removed: "removed" } as const).map(([name, kind]) => ({
     name,
     data: weeks.map((week) => ({ label: labelOf(week), value: week[kind] })),
-  });
+  }));
   return {
     type: "data_visualization",
     title: "Additions and removals by week",
-    chart: {
-      type: "bar",
-      series: [series("Added", "added"), series("Removed", "removed")],
-      axis_config: { categories: weeks.map(labelOf) },
-    },
+    chart: { type: "bar", series, axis_config: { categories: weeks.map(labelOf) } },
   };
 }
 

@@ -1,10 +1,14 @@
-import { backlogOf } from "../../core/changes/change-reader.ts";
+import { type Backlog, backlogOf } from "../../core/changes/change-reader.ts";
 import { within } from "../../core/clock.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
 import { probeGateway } from "../../core/lists/access.ts";
 import { VERSION } from "../../core/version.ts";
+import type { StatusLine } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import { present } from "../../slack/views/blocks.ts";
-import { statusView } from "./view.ts";
+import type { Undelivered } from "../../slack/store/notices.ts";
+import { context, markup, plain, present, say, section } from "../../slack/views/blocks.ts";
+import { mirrorStatusText, spanText } from "../../slack/views/mirror.ts";
+import { count, unwell, well, when } from "../../slack/views/words.ts";
 
 const ANSWER_DEADLINE_MS = 2_000;
 
@@ -15,17 +19,45 @@ export async function showStatus(interaction: Interaction): Promise<void> {
     const logged = reading.catch((error: unknown) => void log.warn({ err: error, part }, "cannot read the status"));
     return (await within(ANSWER_DEADLINE_MS, logged)) ?? null;
   };
-  const reading = Promise.all([backlogOf(services), outbox.notices.count(), outbox.notices.undelivered()]);
-  const [probes, stored, copy, channelProblem, lines] = await Promise.all([
+  const [probes, stored, copy, channelProblem, ofFeatures] = await Promise.all([
     probeGateway(gateway, catalog),
-    orNull(
-      "database",
-      reading.then(([backlog, unsent, undelivered]) => ({ backlog: { ...backlog, unsent }, undelivered })),
-    ),
+    orNull("database", Promise.all([backlogOf(services), outbox.notices.count(), outbox.notices.undelivered()])),
     mirror ? orNull("mirror", mirror.status()) : ("off" as const),
     orNull("channel", workspace.problemWith(settings.FRAUDLIST_CHANNEL, "FRAUDLIST_CHANNEL")),
     Promise.all(router.running.map(({ status }) => status && orNull("feature", status(services)))),
   ]);
-  const parts = { probes, stored, channelProblem, mirror: copy, ofFeatures: present(lines).flat() };
-  await interaction.reply(statusView({ version: VERSION, now, missingLists: catalog.missing(), ...parts }));
+  const [backlog, unsent = 0, undelivered] = stored ?? [];
+  const lines = present([
+    ...probes.map(({ version, failure }) =>
+      failure ? unwell(`Solidgate ${version}: ${describeFailure(failure)}`) : well(`Solidgate ${version} answers.`),
+    ),
+    ...catalog.missing().map((name) => unwell(`The settings give “${name}” a role, but there is no such list.`)),
+    stored ? well("The database answers.") : unwell("The database is not answering, so no change can be recorded."),
+    channelProblem && unwell(channelProblem),
+    undelivered && undeliveredLine(undelivered, now),
+    copy && { isWell: copy === "off" || !copy.needsAttention, text: mirrorStatusText(copy) },
+    ...ofFeatures.flat(),
+  ]);
+  await interaction.reply(
+    say(
+      `*Status:* ${lines.every(({ isWell }) => isWell) ? "all is well" : "something needs attention"}`,
+      section(plain(lines.map(({ text }) => text).join("\n"))),
+      context(backlog && markup(workText(backlog, unsent)), plain(`fraudlist-bot ${VERSION}`)),
+    ),
+  );
+}
+
+function undeliveredLine({ messages, alarms, since }: Undelivered, now: number): StatusLine {
+  const among = alarms > 0 ? `, including ${count(alarms, "alarm")}` : "";
+  return unwell(
+    `${count(messages, "message")} could not be posted${among}. The oldest has waited ${spanText(now - since)}, and the bot keeps trying.`,
+  );
+}
+
+function workText({ unfinished, since, pending }: Backlog, unsent: number): string {
+  return [
+    `${count(unfinished, "change")} in progress${since === null ? "" : `, the oldest since ${when(since)}`}`,
+    `${count(pending, "request")} waiting for approval`,
+    `${count(unsent, "message")} still to send`,
+  ].join(" · ");
 }

@@ -98,11 +98,6 @@ export class MirrorEntries {
     return this.read(sql`id in (${sql.join(entries.map(({ id }) => id))})`, lists);
   }
 
-  /** Call in a transaction. Adding and removing keep the marks, unless two transactions each add one of a pair. */
-  markTwins(entries: readonly Entry[]): Promise<void> {
-    return this.markTwinsAmong(entries.map(hashOf));
-  }
-
   /** For each value, up to `limit` live entries of the same mailbox or network, and by chance a few others. */
   async nearValues(values: readonly Spelled[], lists: readonly List[], limit: number): Promise<Entry[]> {
     const ranges = new Map(values.map(familyRangeOf));
@@ -183,7 +178,8 @@ export class MirrorEntries {
     return rows.length;
   }
 
-  private async markTwinsAmong(hashes: readonly number[]): Promise<void> {
+  /** Call in a transaction. Adding and removing keep the marks, unless two transactions each add one of a pair. */
+  async markTwinsAmong(hashes: readonly number[]): Promise<void> {
     if (hashes.length === 0) return;
     const { rows } = await sql<Touched>`
       update mirror_entries set is_twin = 1 - is_twin

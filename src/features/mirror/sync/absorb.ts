@@ -14,6 +14,7 @@ import {
 } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
 import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
+import { hashOf } from "../../../core/domain/similar.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Store, Tables } from "../../../core/store/store.ts";
@@ -82,17 +83,9 @@ export async function absorb(writer: Writer, state: SourceState, read: Sighting)
     // An erasure may not have got to these rows yet, and an edit must not carry its value into the history.
     const earlier = await erased.redact(entries.flatMap((entry) => held.get(refOf(entry))?.entry ?? []));
     const ofErased = entries.filter((entry) => !held.has(refOf(entry)) && erased.erasedAt(entry) !== undefined);
-    const now = clock.now();
-    await writer.commit(async (tables) => {
-      const { rows, edits, hasWithdrawals } = await takeIn(
-        tables,
-        { ...read, entries, isInherited },
-        { lists, earlier, ofErased, now },
-      );
-      inherited += rows.filter(({ entry, isInherited }) => isInherited && !held.has(refOf(entry))).length;
-      if (edits.length > 0) writer.noticedAt = now;
-      if (hasWithdrawals) writer.withdrawnAt = now;
-    });
+    const context = { lists, earlier, ofErased, now: clock.now() };
+    const rows = await writer.commit((tables) => takeIn(writer, tables, { ...read, entries, isInherited }, context));
+    inherited += rows.filter(({ entry, isInherited }) => isInherited && !held.has(refOf(entry))).length;
   }
   return inherited;
 }
@@ -124,11 +117,13 @@ function isUpToDate(entry: Entry, held: Map<string, Mirrored>): boolean {
   return row.isTwin === (inV1?.checkAt === null && keyOf(inV1.entry) === keyOf(entry));
 }
 
+/** Gives the rows that it stored. */
 async function takeIn(
+  writer: Writer,
   tables: Tables,
   sighting: Omit<Sighting, "isInherited"> & { isInherited(entry: Entry): boolean },
   { lists, earlier, ofErased, now }: { lists: List[]; earlier: Entry[]; ofErased: Entry[]; now: number },
-): Promise<{ rows: NewMirrored[]; edits: Edit[]; hasWithdrawals: boolean }> {
+): Promise<NewMirrored[]> {
   const mirror = tables.of(MirrorEntries);
   const { entries, askedAt, isOutOfTurn } = sighting;
   // Read again, since others write too.
@@ -174,13 +169,14 @@ async function takeIn(
   }
 
   if (!isOutOfTurn) await mirror.markSeen(same);
-  await mirror.markTwins(same);
+  await mirror.markTwinsAmong(same.map(hashOf));
   await mirror.remove(outdated);
   await setAside(tables, staleTwins, now);
   await mirror.add(rows, now);
-  await reports.save(now);
+  if (await reports.save(now)) writer.withdrawnAt = now;
   await tables.of(MirrorEdits).notice(edits, now);
-  return { rows, edits, hasWithdrawals: reports.hasWithdrawals };
+  if (edits.length > 0) writer.noticedAt = now;
+  return rows;
 }
 
 /** Null for an entry that the bot has removed since, or so shortly before that v2 still shows it. */

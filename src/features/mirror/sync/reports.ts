@@ -101,18 +101,15 @@ export class Reports {
     return earlier.some((was) => isOneEntry(was, entry) && hasSameEffect({ ...was, list: entry.list }, entry));
   }
 
-  get hasWithdrawals(): boolean {
-    return this.withdrawn.length > 0;
-  }
-
-  /** Stores the withdrawals, and has their alarms redrawn. */
-  async save(now: number): Promise<void> {
+  /** Stores the withdrawals, and has their alarms redrawn. False if none had been told of. */
+  async save(now: number): Promise<boolean> {
     const edits = this.tables.of(MirrorEdits);
     await edits.dismiss(this.dismissed);
     const withdrawals = this.withdrawn.map((event) => withdrawalOf(event, now));
     await addToHistory(this.tables, withdrawals, now);
     const entries = this.withdrawn.flatMap(({ detail }) => detail.entry ?? []);
     for (const alarmId of await edits.withdraw(entries)) await queueAlarm(this.tables, alarmId, now);
+    return withdrawals.length > 0;
   }
 
   private eventsOf(type: AuditEvent["type"]): Told[] {
