@@ -1,5 +1,6 @@
 import { type Entry, isSameTime, type List, sameList } from "../../core/domain/entry.ts";
 import { HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
+import type { ApprovalReason } from "../../core/domain/policy.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 
 /** How far the copy of one source has got. A source is what one paged read covers: v1's two lists, or one v2 list. */
@@ -79,6 +80,27 @@ export type EditCounts = Record<Edit["kind"], number>;
 
 /** A Restore has taken the edit back, or it turned out never to have been made. */
 export type Resolution = "restored" | "withdrawn";
+
+/** The outside edits that one message tells of, and what has become of them. */
+export interface Alarm {
+  id: string;
+  /** All but those that were withdrawn. Each is restored, erased or still to restore. */
+  made: EditCounts;
+  toRestore: EditCounts;
+  restored: number;
+  erased: number;
+  withdrawn: number;
+  /** How many more entries its sweep has missed, and is still asking after. */
+  unchecked: number;
+  /** The changes that took edits back. */
+  restoreIds: string[];
+  reasons: ApprovalReason[];
+  first: (Edit & { resolution: Resolution | null })[];
+}
+
+export function sumOf({ added, removed, edited }: EditCounts): number {
+  return added + removed + edited;
+}
 
 /** Whether the two have the same value on the same list. */
 export function isInSamePlace(a: Entry, b: Entry): boolean {

@@ -18,8 +18,7 @@ import {
 } from "../../../slack/views/blocks.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { actorSpans, count, expirySpans, fieldNote, link, listText, tally } from "../../../slack/views/words.ts";
-import { type Edit, isInSamePlace } from "../state.ts";
-import { type Alarm, sumOf } from "../store/alarms.ts";
+import { type Alarm, type Edit, isInSamePlace, sumOf } from "../state.ts";
 
 export const EDITS_IN_AN_ALARM = 10;
 

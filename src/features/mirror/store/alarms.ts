@@ -4,31 +4,10 @@ import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf } from "../../../core/domain/value.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
-import { type AlarmedEdit, EDIT_KINDS, type Edit, type EditCounts, type Resolution } from "../state.ts";
+import { type Alarm, type AlarmedEdit, EDIT_KINDS, type EditCounts } from "../state.ts";
 import { countRows } from "./rows.ts";
 
 const IS_ERASED = sql<boolean>`value_key like ${sql.lit(erasedKeyOf("%"))}`;
-
-/** The outside edits that one message tells of, and what has become of them. */
-export interface Alarm {
-  id: string;
-  /** All but those that were withdrawn. Each is restored, erased or still to restore. */
-  made: EditCounts;
-  toRestore: EditCounts;
-  restored: number;
-  erased: number;
-  withdrawn: number;
-  /** How many more entries its sweep has missed, and is still asking after. */
-  unchecked: number;
-  /** The changes that took edits back. */
-  restoreIds: string[];
-  reasons: ApprovalReason[];
-  first: (Edit & { resolution: Resolution | null })[];
-}
-
-export function sumOf({ added, removed, edited }: EditCounts): number {
-  return added + removed + edited;
-}
 
 /** The edits that alarms tell of, and what has become of each. */
 export class MirrorAlarms {
