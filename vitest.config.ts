@@ -1,4 +1,14 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
+
+/** These take longest. Started late, one of them would run on alone at the end. */
+const startsFirst = ({ moduleId }: TestSpecification): number => Number(/\/test\/(faults|model|e2e)\//.test(moduleId));
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    return (await super.sort(files)).sort((a, b) => startsFirst(b) - startsFirst(a));
+  }
+}
 
 export default defineConfig({
   test: {
@@ -7,9 +17,10 @@ export default defineConfig({
     // Loading the bot costs more than most files' tests do, so each worker loads it once.
     isolate: false,
     setupFiles: "test/support/time.ts",
+    sequence: { sequencer: LongestFirst },
     testTimeout: 90_000,
     hookTimeout: 60_000,
-    // Most tests wait on timers and sockets, so more files than cores can run at once.
+    // Tests of another process wait in real time, so more files than cores can run at once.
     maxWorkers: 4,
     expect: { poll: { timeout: 20_000, interval: 20 } },
   },

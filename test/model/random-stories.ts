@@ -1,7 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
-import { DATABASES } from "../support/databases.ts";
-import { CLOSE_CALLS, CLOSE_CALLS_ELSEWHERE, click, inTheHub, V1, WATCHED_CLOSE_CALLS } from "./close-calls.ts";
+import { expect, test } from "vitest";
 import { play } from "./play.ts";
 import { shrink } from "./shrink.ts";
 import { story, tell } from "./stories.ts";
@@ -26,10 +24,11 @@ const MUST_OCCUR = [
   ...(MODEL_ACTIONS >= 5_000 ? ["gap closed"] : []),
 ];
 
-describe.each(DATABASES)("on %s", (kind) => {
+/** Each database has a test file of its own, so that the two run side by side. */
+export function testRandomStories(kind) {
   const timeout = 120_000 + MODEL_ACTIONS * 500;
 
-  test("the promises hold in random stories", { timeout }, async () => {
+  test(`on ${kind} the promises hold in random stories`, { timeout }, async () => {
     const totals = { stories: 0, actions: 0 };
     for (let seed = Number(MODEL_SEED) + FIRST_SEEDS[kind]; totals.actions < MODEL_ACTIONS; seed += 1) {
       const [each] = fc.sample(story, { seed, numRuns: 1, unbiased: true });
@@ -44,36 +43,4 @@ describe.each(DATABASES)("on %s", (kind) => {
     console.log(kind, JSON.stringify(Object.fromEntries(Object.entries(totals).sort())));
     expect(Object.keys(totals)).toEqual(expect.arrayContaining(MUST_OCCUR));
   });
-});
-
-describe.each(DATABASES)("on %s", (kind) => {
-  test.each(Object.entries(CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
-    expect(await play(kind, { world: V1, actions })).toHaveProperty([result]);
-  });
-
-  test.each(Object.entries(WATCHED_CLOSE_CALLS))("%s", async (_, [result, ...actions]) => {
-    const world = { ...V1, syncEvery: 100 };
-    expect(await play(kind, { world, actions })).toHaveProperty([result]);
-  });
-
-  test.each(Object.entries(CLOSE_CALLS_ELSEWHERE))("%s", async (_, [result, differences, ...actions]) => {
-    const world = { ...V1, syncEvery: 1, ...differences };
-    expect(await play(kind, { world, actions })).toHaveProperty([result]);
-  });
-
-  test("Restore of two spellings of one value knows each entry for its own", async () => {
-    const world = { ...V1, syncEvery: 1, switches: { caseSensitive: true } };
-    const settle = { do: "let the mirror settle" };
-    const remove = { do: "delete in the Hub", nth: 0 };
-    const actions = [
-      inTheHub(),
-      inTheHub({ value: "A@Example.com" }),
-      settle,
-      remove,
-      remove,
-      settle,
-      click("Restore"),
-    ];
-    expect(await play(kind, { world, actions })).toMatchObject({ added: 2 });
-  });
-});
+}
