@@ -1,5 +1,5 @@
 import type { Decision } from "../core/changes/approve/decisions.ts";
-import { ok } from "../core/domain/parsed.ts";
+import { ok } from "../core/domain/text.ts";
 import { lazy } from "../core/lazy.ts";
 import { queueNotices } from "./announcer/subscriber.ts";
 import { type Action, type Command, changing, defineCommand, type Feature, restOfLine } from "./feature.ts";

@@ -3,7 +3,7 @@ import type { Subscriber } from "../core/changes/events.ts";
 import type { Result } from "../core/checks.ts";
 import type { Core } from "../core/core.ts";
 import type { Right } from "../core/domain/actor.ts";
-import { ok, type Parsed } from "../core/domain/parsed.ts";
+import { ok, type Parsed } from "../core/domain/text.ts";
 import type { Scanner } from "../core/input/scanner.ts";
 import type { Job } from "../core/jobs/job.ts";
 import type { GatewayAccess } from "../core/lists/access.ts";

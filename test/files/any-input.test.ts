@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { FIELDS } from "../../src/core/domain/fields.ts";
 import { parseValue } from "../../src/core/domain/parse-value.ts";
+import { FIELDS } from "../../src/core/domain/value.ts";
 import { readImport } from "../../src/features/files/read-import.ts";
 import { CARD_NUMBER, DEFAULTS } from "./support.ts";
 import { sheetData, workbook } from "./workbooks.ts";

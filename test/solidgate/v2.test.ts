@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { Field } from "../../src/core/domain/fields.ts";
+import type { Field } from "../../src/core/domain/value.ts";
 import type { V2ItemFilters } from "../../src/solidgate/types.ts";
 import { answering, collect, emails, failure, ONCE, reply, setUp, THIEF, values } from "./support.ts";
 

@@ -3,9 +3,9 @@
 import type { Core } from "../core.ts";
 import { changeEvent, type NewEvent, personEvent } from "../domain/audit.ts";
 import { type Change, type ListRequest, MAX_VALUES, type RetryState } from "../domain/change.ts";
+import type { OwnEntry } from "../domain/entry.ts";
 import type { ErasureRequest } from "../domain/erasure.ts";
 import type { Item, NewItem } from "../domain/item.ts";
-import type { OwnEntry } from "../domain/own-entry.ts";
 import type { Tables } from "../store/store.ts";
 import type { Obstacle } from "./approve/authorise.ts";
 import type { Transition } from "./decide.ts";

@@ -1,7 +1,6 @@
 import type { AuditEvent } from "./audit.ts";
 import type { Change, ChangeSummary } from "./change.ts";
-import { type Entry, isOneEntry, isSameTime, refOf, sameList } from "./entry.ts";
-import type { OwnEntry } from "./own-entry.ts";
+import { type Entry, isOneEntry, isSameTime, type OwnEntry, refOf, sameList } from "./entry.ts";
 import { keyOf } from "./value.ts";
 
 /** What time and later changes have done to the entry that one value of a change came to. */

@@ -1,8 +1,7 @@
 import type { Actor } from "./actor.ts";
 import type { Change } from "./change.ts";
-import { FIELDS } from "./fields.ts";
 import { oneLine } from "./text.ts";
-import { keyOf, type Value } from "./value.ts";
+import { FIELDS, keyOf, type Value } from "./value.ts";
 
 /** The kind of change that takes values out of the bot's own records. It writes to no list. */
 export interface ErasureRequest {

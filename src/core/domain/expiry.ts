@@ -3,8 +3,7 @@ import { TZDate } from "@date-fns/tz";
 import type * as Chrono from "chrono-node/en";
 import { addMonths } from "date-fns/addMonths";
 import { isExists } from "date-fns/isExists";
-import { ok, type Parsed, problem } from "./parsed.ts";
-import { quoted } from "./text.ts";
+import { ok, type Parsed, problem, quoted } from "./text.ts";
 
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;

@@ -1,7 +1,7 @@
 import { type Entry, isLive, type List, type Role } from "./entry.ts";
-import type { Field } from "./fields.ts";
 import { masked } from "./masks.ts";
 import { formsOf, spellingOf } from "./spelling.ts";
+import type { Field } from "./value.ts";
 
 /** Which entries a list, a search or an export is to hold. */
 export interface Filter {

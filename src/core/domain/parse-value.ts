@@ -1,11 +1,9 @@
 import { isIPv6 } from "node:net";
 import ipaddr from "ipaddr.js";
 import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "./card-numbers.ts";
-import { FIELD_NOUNS, type Field } from "./fields.ts";
 import { HIDDEN_PROBLEM, hasHiddenPart, hasMask, MASK_PROBLEM } from "./masks.ts";
-import { ok, type Parsed, problem } from "./parsed.ts";
-import { oneLine, quoted, refang } from "./text.ts";
-import { distinct, MAX_VALUE_LENGTH, type Value } from "./value.ts";
+import { ok, oneLine, type Parsed, problem, quoted, refang } from "./text.ts";
+import { distinct, FIELD_NOUNS, type Field, MAX_VALUE_LENGTH, type Value } from "./value.ts";
 
 /**
  * Checks one value. An address may be as people paste it: in bold, defanged or trailing a full stop. Any mark could be

@@ -1,7 +1,6 @@
 import { ERASED, ERASED_IN_A_DESCRIPTION, isValueOf } from "./erasure.ts";
-import { FIELDS } from "./fields.ts";
 import { type Mention, MentionFinder, withReplaced } from "./mentions.ts";
-import type { Value } from "./value.ts";
+import { FIELDS, type Value } from "./value.ts";
 
 /** A value to erase, and the meaningless mark that ties its records together afterwards. */
 export interface Target {

@@ -1,5 +1,4 @@
 import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "./card-numbers.ts";
-import { ok, type Parsed, problem } from "./parsed.ts";
 
 /** The lower of v1's and v2's limits, so that a description fits any list. */
 export const MAX_DESCRIPTION_LENGTH = 250;
@@ -52,4 +51,21 @@ export function parseDescription(typed: string): Parsed<string | null> {
     return problem(`The description is too long: ${length} characters, and the limit is ${MAX_DESCRIPTION_LENGTH}.`);
   }
   return ok(text === "" ? null : text);
+}
+
+/** The result of reading what a person typed. A problem is a full sentence, fit to show them. */
+export type Parsed<T> = { ok: true; value: T } | Problem;
+export type Problem = { ok: false; problem: string; isSyntax?: true };
+
+export function ok<T>(value: T): Parsed<T> {
+  return { ok: true, value };
+}
+
+export function problem(text: string): Problem {
+  return { ok: false, problem: text };
+}
+
+/** A problem with how a command is put together, which an example of the command would help with. */
+export function syntaxProblem(text: string): Problem {
+  return { ok: false, problem: text, isSyntax: true };
 }

@@ -3,13 +3,11 @@ import { startOfDay } from "date-fns/startOfDay";
 import { subDays } from "date-fns/subDays";
 import type { Person } from "../domain/actor.ts";
 import { instantOf, lengthMs, parseDate, parseDuration } from "../domain/expiry.ts";
-import { fieldNamed } from "../domain/fields.ts";
 import type { Filter } from "../domain/filter.ts";
 import { parseValue } from "../domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../domain/parsed.ts";
 import { spellingOf } from "../domain/spelling.ts";
-import { quoted, refang } from "../domain/text.ts";
-import { MAX_VALUE_LENGTH } from "../domain/value.ts";
+import { ok, type Parsed, problem, quoted, refang } from "../domain/text.ts";
+import { fieldNamed, MAX_VALUE_LENGTH } from "../domain/value.ts";
 import { Scanner } from "./scanner.ts";
 
 const FILTER_USAGE =

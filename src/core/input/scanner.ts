@@ -1,5 +1,5 @@
-import { type Field, fieldNamed } from "../domain/fields.ts";
 import { detectField } from "../domain/parse-value.ts";
+import { type Field, fieldNamed } from "../domain/value.ts";
 
 export interface Word {
   text: string;

@@ -1,5 +1,6 @@
 import { type RawBuilder, sql } from "kysely";
-import type { JobTable, Session } from "../store/schema.ts";
+import type { JobTable } from "../store/schema.ts";
+import { Table } from "../store/table.ts";
 
 /** Background work, as it is declared to the scheduler. */
 export type Job = LeasedJob | PeriodicJob;
@@ -54,12 +55,10 @@ export interface Claim {
 }
 
 /** A table whose rows are jobs. */
-export abstract class JobQueue<Row extends { id: string | number }> {
+export abstract class JobQueue<Row extends { id: string | number }> extends Table {
   abstract readonly table: JobTable;
   /** A further condition on a due row, which is called `job`. */
   protected readonly isReady: RawBuilder<unknown> = sql`1 = 1`;
-
-  constructor(protected readonly session: Session) {}
 
   /** One statement, so two replicas cannot take the same row. SQLite has a single writer and needs no row locks. */
   async claim({ token, now, until, limit }: Claim): Promise<Row[]> {
@@ -70,7 +69,7 @@ export abstract class JobQueue<Row extends { id: string | number }> {
         ${sql.raw(this.session.isPostgres ? "for update skip locked" : "")}
       )
       update ${table} set lease = ${token}, due_at = ${until} where id in (select id from due) returning *
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows;
   }
 
@@ -78,7 +77,7 @@ export abstract class JobQueue<Row extends { id: string | number }> {
   async renew(id: Row["id"], token: string, until: number): Promise<boolean> {
     const { rows } = await sql`
       update ${sql.table(this.table)} set due_at = ${until} where id = ${id} and lease = ${token} returning id
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows.length > 0;
   }
 }

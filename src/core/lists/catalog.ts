@@ -3,11 +3,9 @@ import type { SolidgateV2 } from "../../solidgate/index.ts";
 import { type Clock, withDeadline } from "../clock.ts";
 import { type Destination, type List, type Role, V1_LISTS } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
-import { FIELD_NOUNS } from "../domain/fields.ts";
 import { type Gap, hides } from "../domain/finding.ts";
-import { ok, type Parsed, problem } from "../domain/parsed.ts";
-import { quoted } from "../domain/text.ts";
-import { isIpv6, type Value } from "../domain/value.ts";
+import { ok, type Parsed, problem, quoted } from "../domain/text.ts";
+import { FIELD_NOUNS, isIpv6, type Value } from "../domain/value.ts";
 import type { CallOptions } from "./gateway.ts";
 
 /** Just under the 8 seconds within which a person is promised an answer. */

@@ -1,11 +1,10 @@
 import { createHmac } from "node:crypto";
 import type { Entry } from "../domain/entry.ts";
-import { FIELDS, type Field } from "../domain/fields.ts";
 import { phrasesIn } from "../domain/mentions.ts";
 import { Redactor } from "../domain/redactor.ts";
 import { spellingOf } from "../domain/spelling.ts";
 import { oneLine } from "../domain/text.ts";
-import { keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
+import { FIELDS, type Field, keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
 import { giveWay } from "../jobs/give-way.ts";
 import type { ErasedValue } from "../store/erased-values.ts";
 import type { Store, Tables } from "../store/store.ts";

@@ -3,8 +3,8 @@ import { eachPage } from "../../solidgate/paging.ts";
 import type { CallOptions, Page, V1Item, V2Item } from "../../solidgate/types.ts";
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
-import type { Field } from "../domain/fields.ts";
 import { hasMask, masked, maskedProse, masksInWords } from "../domain/masks.ts";
+import type { Field } from "../domain/value.ts";
 
 export type { CallOptions };
 

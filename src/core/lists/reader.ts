@@ -1,7 +1,6 @@
 import { type Clock, withDeadline } from "../clock.ts";
-import { type Entry, isLive, isMadeAlike, LAG_WINDOW_MS, refOf } from "../domain/entry.ts";
+import { type Entry, isLive, isMadeAlike, LAG_WINDOW_MS, type OwnEntry, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
-import type { OwnEntry } from "../domain/own-entry.ts";
 import { keyOf, type Value } from "../domain/value.ts";
 import { giveWay } from "../jobs/give-way.ts";
 import { CHUNK } from "../store/items.ts";

@@ -1,19 +1,17 @@
-// The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
-// a name be told from any other text.
-
 import { sql } from "kysely";
 import { within } from "../clock.ts";
 import type { People, Right } from "../domain/actor.ts";
-import { type Field, fieldNamed } from "../domain/fields.ts";
 import { HIDDEN } from "../domain/masks.ts";
 import { phrasesIn } from "../domain/mentions.ts";
 import { detectField } from "../domain/parse-value.ts";
 import { hashOf } from "../domain/similar.ts";
-import { keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
+import { type Field, fieldNamed, keyOf, MAX_VALUE_LENGTH, type Value } from "../domain/value.ts";
 import { giveWay } from "../jobs/give-way.ts";
 import type { Settings } from "../settings.ts";
 import type { Session } from "../store/schema.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
+// The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
+// a name be told from any other text.
 
 /** How records reach a reader: as they are, or masked. */
 export type Visibility = <Records>(records: Records) => Promise<Records>;

@@ -1,16 +1,13 @@
-import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Session } from "./schema.ts";
+import { Table, UNLESS_PRESENT } from "./table.ts";
 
 /** The gateway problems that have been announced and not yet seen to clear, with the call that showed each. */
-export class AlertTable {
-  constructor(private readonly session: Session) {}
-
+export class AlertTable extends Table {
   /** False if it is already raised. */
   async raise(id: string, action: string): Promise<boolean> {
-    return (await insert(this.session, "alerts", [{ id, action }], UNLESS_PRESENT)) === 1;
+    return (await this.insertInto("alerts", [{ id, action }], UNLESS_PRESENT)) === 1;
   }
 
   async clear(action: string): Promise<void> {
-    await this.session.db.deleteFrom("alerts").where("action", "=", action).execute();
+    await this.db.deleteFrom("alerts").where("action", "=", action).execute();
   }
 }

@@ -2,8 +2,8 @@ import { type SelectQueryBuilder, sql } from "kysely";
 import { type AuditEvent, type EventType, isPassedOverByRule, type NewEvent } from "../domain/audit.ts";
 import type { Change } from "../domain/change.ts";
 import type { Item } from "../domain/item.ts";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Schema, Session } from "./schema.ts";
+import type { Schema } from "./schema.ts";
+import { Table, UNLESS_PRESENT } from "./table.ts";
 
 export interface HistoryQuery {
   /** Only what concerns these values. */
@@ -37,16 +37,14 @@ const OF_ENTRIES: EventType[] = [
 const COLUMNS = ["seq", "at", "type", "actorId", "changeId", "valueKey", "detail"] as const;
 
 /** Triggers refuse any update or delete, except that a value can be erased from an event's details. */
-export class AuditTable {
-  constructor(private readonly session: Session) {}
-
+export class AuditTable extends Table {
   async append(events: readonly NewEvent[]): Promise<void> {
-    await insert(this.session, "auditTrail", events);
+    await this.insertInto("auditTrail", events);
     // By the entry's id, so that it counts once even if the mirror is built again and takes it for inherited.
     const additions = events.flatMap(({ type, at, detail: { entry } }) =>
       type === "added_outside" && entry ? { id: entry.id, madeAt: Math.min(entry.createdAt ?? at, at) } : [],
     );
-    await insert(this.session, "outsideAdditions", additions, UNLESS_PRESENT);
+    await this.insertInto("outsideAdditions", additions, UNLESS_PRESENT);
   }
 
   /** Newest first. Each query walks an index, so the time does not grow with the table. */
@@ -96,7 +94,7 @@ export class AuditTable {
   async itemsOf(keys: readonly string[], changeIds: readonly string[]): Promise<(Item & { changeId: string })[]> {
     if (changeIds.length === 0) return [];
     // By value alone: given the change as well, SQLite would read every item of a long one.
-    const items = await this.session.db.selectFrom("items").selectAll().where("valueKey", "in", keys).execute();
+    const items = await this.db.selectFrom("items").selectAll().where("valueKey", "in", keys).execute();
     return items
       .filter(({ changeId }) => changeIds.includes(changeId))
       .map(({ valueKey: _key, result: _result, ...item }) => item);
@@ -104,7 +102,7 @@ export class AuditTable {
 
   async authorsOf(changeIds: readonly string[]): Promise<Pick<Change, "id" | "actor" | "actorEmail">[]> {
     if (changeIds.length === 0) return [];
-    const changes = this.session.db.selectFrom("changes").select(["id", "actor", "actorEmail"]);
+    const changes = this.db.selectFrom("changes").select(["id", "actor", "actorEmail"]);
     return changes.where("id", "in", changeIds).execute();
   }
 
@@ -123,7 +121,7 @@ export class AuditTable {
   async emailNamed(name: string): Promise<string | undefined> {
     const email = sql<string>`lower(actor_email)`;
     const start = `${name.toLowerCase()}@`;
-    const rows = this.session.db.selectFrom("changes").select(email.as("email")).where(email, ">", start);
+    const rows = this.db.selectFrom("changes").select(email.as("email")).where(email, ">", start);
     const next = (await rows.orderBy(email).limit(1).executeTakeFirst())?.email;
     return next?.startsWith(start) ? next : (await this.actorsOutsideChanges(start))[0]?.email;
   }
@@ -136,7 +134,7 @@ export class AuditTable {
 
   /** Those of the team whose changes were refused before their email was read, as a viewer's are. */
   async authorsWithoutEmail(): Promise<string[]> {
-    const changes = this.session.db.selectFrom("changes").select("actorId").distinct();
+    const changes = this.db.selectFrom("changes").select("actorId").distinct();
     const refused = changes.where(sql`lower(actor_email)`, "is", null).where("status", "=", "refused");
     const rows = await refused.where(sql`ask`, "<>", JSON.stringify({ kind: "withheld" })).execute();
     return rows.map(({ actorId }) => actorId);
@@ -145,7 +143,7 @@ export class AuditTable {
   /** Who has exported, dismissed or been shown something, under an email that starts so in lower case. */
   private async actorsOutsideChanges(start: string): Promise<{ id: string; email: string }[]> {
     const written = `"actoremail":${JSON.stringify(start).slice(0, -1)}`.replace(/[!%_]/g, "!$&");
-    const events = await this.session.db
+    const events = await this.db
       .selectFrom("auditTrail")
       .select(["actorId", "detail"])
       .where("changeId", "is", null)
@@ -159,7 +157,7 @@ export class AuditTable {
 
   /** It steps through the index from one actor to the next. */
   private async authorsWithEmail(email: string): Promise<string[]> {
-    const changes = this.session.db
+    const changes = this.db
       .selectFrom("changes")
       .select("actorId")
       .where(sql`lower(actor_email)`, "=", email)
@@ -174,18 +172,18 @@ export class AuditTable {
   }
 
   async hasRequestOf(changeId: string): Promise<boolean> {
-    const events = this.session.db.selectFrom("auditTrail").select("seq").where("isOfValue", "=", 0);
+    const events = this.db.selectFrom("auditTrail").select("seq").where("isOfValue", "=", 0);
     const request = events.where("changeId", "=", changeId).where("type", "=", "requested");
     return (await request.executeTakeFirst()) !== undefined;
   }
 
   private events(): EventQuery {
-    return this.session.db.selectFrom("auditTrail").select(COLUMNS);
+    return this.db.selectFrom("auditTrail").select(COLUMNS);
   }
 
   /** Narrows a query to the events of whole changes that have one of these values. */
   private ofChangesTo(keys: readonly string[], events: EventQuery): EventQuery {
-    const changes = this.session.db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
+    const changes = this.db.selectFrom("items").select("changeId").where("valueKey", "in", keys);
     return events.where("isOfValue", "=", 0).where("changeId", "in", changes);
   }
 }

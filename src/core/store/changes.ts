@@ -1,7 +1,6 @@
 import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysely";
 import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
 import { JobQueue } from "../jobs/job.ts";
-import { insert } from "./insert.ts";
 import type { Job, Schema } from "./schema.ts";
 
 /** What a change is recorded with. The rest of its row starts empty. */
@@ -55,7 +54,7 @@ export class ChangeTable extends JobQueue<Change> {
         dueAt,
       };
     });
-    const stored = await insert(this.session, "changes", rows, "on conflict (delivery_key) do nothing");
+    const stored = await this.insertInto("changes", rows, "on conflict (delivery_key) do nothing");
     if (dueAt !== null) this.session.wake("changes");
     const keys = changes.map(({ deliveryKey }) => deliveryKey);
     const onRecord = stored === keys.length ? changes : await this.all().where("deliveryKey", "in", keys).execute();
@@ -125,7 +124,7 @@ export class ChangeTable extends JobQueue<Change> {
   /** The ids of the latest short changes whose messages show an entry for one of these values. */
   async showing(valueKeys: readonly string[], otherThan = ""): Promise<string[]> {
     if (valueKeys.length === 0) return [];
-    const { db } = this.session;
+    const { db } = this;
     const items = db.selectFrom("items").select("changeId").where("valueKey", "in", valueKeys);
     const changes = await db
       .selectFrom("changes")
@@ -143,7 +142,7 @@ export class ChangeTable extends JobQueue<Change> {
   /** The ids of the open requests that name one of these values. */
   async requesting(valueKeys: readonly string[]): Promise<string[]> {
     if (valueKeys.length === 0) return [];
-    const { db } = this.session;
+    const { db } = this;
     const items = db.selectFrom("items").select("changeId").where("valueKey", "in", valueKeys);
     const requests = db.selectFrom("changes").select("id").where("status", "=", "pending");
     return (await requests.where("id", "in", items.where("position", "<", MAX_VALUES)).execute()).map(({ id }) => id);
@@ -155,7 +154,7 @@ export class ChangeTable extends JobQueue<Change> {
 
   /** How many changes have these statuses, and since when the oldest has been waiting. */
   async backlog(statuses: readonly Status[]): Promise<{ count: number; since: number | null }> {
-    return this.session.db
+    return this.db
       .selectFrom("changes")
       .select(({ fn }) => [
         fn.countAll<number>().as("count"),
@@ -166,7 +165,7 @@ export class ChangeTable extends JobQueue<Change> {
   }
 
   async deleteDraft(id: string): Promise<void> {
-    await this.session.db.deleteFrom("changes").where("id", "=", id).where("status", "=", "draft").execute();
+    await this.db.deleteFrom("changes").where("id", "=", id).where("status", "=", "draft").execute();
   }
 
   private updating(
@@ -174,7 +173,7 @@ export class ChangeTable extends JobQueue<Change> {
     expected: Expected,
     patch: Partial<ChangeRow & Job>,
   ): UpdateQueryBuilder<Schema, "changes", "changes", UpdateResult> {
-    let query = this.session.db.updateTable("changes").set(patch).where("id", "=", id);
+    let query = this.db.updateTable("changes").set(patch).where("id", "=", id);
     if (expected.status !== undefined) query = query.where("status", "=", expected.status);
     if (expected.lease !== undefined) query = query.where("lease", "=", expected.lease);
     if (expected.retries !== undefined) query = query.where("retries", "=", expected.retries);
@@ -184,7 +183,7 @@ export class ChangeTable extends JobQueue<Change> {
 
   /** Every row is in one of the states, since a status is only ever written as part of a `StatePatch`. */
   private all(): ChangeQuery {
-    return this.session.db.selectFrom("changes").selectAll().$castTo<Change>();
+    return this.db.selectFrom("changes").selectAll().$castTo<Change>();
   }
 
   private open(now: number): ChangeQuery {

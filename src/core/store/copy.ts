@@ -1,8 +1,8 @@
 import { sql } from "kysely";
-import { snakeCase } from "./insert.ts";
 import { CHUNK } from "./items.ts";
 import type { Schema } from "./schema.ts";
 import type { Store } from "./store.ts";
+import { snakeCase } from "./table.ts";
 
 /** Each table with the column that the database numbers, if it has one. Parents come first. */
 const TABLES: { name: keyof Schema; serial?: string }[] = [
@@ -33,19 +33,14 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "erasedValues", serial: "seq" },
 ];
 
-class TargetNotEmptyError extends Error {
-  constructor() {
-    super("The PostgreSQL database already holds data, so nothing was copied. Copy into an empty one.");
-  }
-}
-
 /** Copies an SQLite store into an empty PostgreSQL one, whole or not at all. Returns the number of rows. */
 export function copyStore(sqlite: Store, postgres: Store): Promise<number> {
   return sqlite.transaction(({ session: { db: from } }) =>
     postgres.transaction(async ({ session: { db: to } }) => {
       let copied = 0;
       for (const { name, serial } of TABLES) {
-        if (await to.selectFrom(name).selectAll().limit(1).executeTakeFirst()) throw new TargetNotEmptyError();
+        if (await to.selectFrom(name).selectAll().limit(1).executeTakeFirst())
+          throw new Error("The PostgreSQL database already holds data, so nothing was copied. Copy into an empty one.");
         const rowid = sql<number>`rowid`;
         for (let after = 0; ; ) {
           const page = from.selectFrom(name).selectAll().select(rowid.as("cursor")).where(rowid, ">", after);

@@ -1,9 +1,8 @@
 import { randomBytes } from "node:crypto";
-import type { Field } from "../domain/fields.ts";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
+import type { Field } from "../domain/value.ts";
 import { CHUNK } from "./items.ts";
-import type { Locks } from "./locks.ts";
-import type { Session } from "./schema.ts";
+import { Locks } from "./locks.ts";
+import { Table, UNLESS_PRESENT } from "./table.ts";
 
 /** All that is remembered of an erased value. */
 export interface ErasedValue {
@@ -22,26 +21,23 @@ export interface ErasedValue {
   kind: "value" | "spelling" | "spared" | "fence" | null;
 }
 
-export class ErasedValueTable {
-  constructor(
-    private readonly session: Session,
-    private readonly locks: Locks,
-  ) {}
+export class ErasedValueTable extends Table {
+  private readonly locks = new Locks(this.session);
 
   /** It is made when it is first asked for. */
   async secret(): Promise<string> {
-    await insert(this.session, "erasureKeys", [{ id: 1, secret: randomBytes(32).toString("hex") }], UNLESS_PRESENT);
-    return (await this.session.db.selectFrom("erasureKeys").select("secret").executeTakeFirstOrThrow()).secret;
+    await this.insertInto("erasureKeys", [{ id: 1, secret: randomBytes(32).toString("hex") }], UNLESS_PRESENT);
+    return (await this.db.selectFrom("erasureKeys").select("secret").executeTakeFirstOrThrow()).secret;
   }
 
   /** Call in a transaction. The lock makes rows commit in the order of their numbers, so that `after` skips none. */
   async add(rows: readonly Omit<ErasedValue, "seq">[]): Promise<void> {
     await this.locks.take(["erased_values"]);
-    await insert(this.session, "erasedValues", rows);
+    await this.insertInto("erasedValues", rows);
   }
 
   after(seq: number): Promise<ErasedValue[]> {
-    const rows = this.session.db.selectFrom("erasedValues").selectAll().where("seq", ">", seq);
+    const rows = this.db.selectFrom("erasedValues").selectAll().where("seq", ">", seq);
     return rows.orderBy("seq").limit(CHUNK).execute();
   }
 }

@@ -1,9 +1,7 @@
-import { sql } from "kysely";
 import type { Item, Outcome, Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { giveWay } from "../jobs/give-way.ts";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Session } from "./schema.ts";
+import { COUNT, Table, UNLESS_PRESENT } from "./table.ts";
 
 export interface ItemQuery {
   /** Null asks for the items that have no outcome yet. */
@@ -18,16 +16,14 @@ const COLUMNS = ["position", "value", "plan", "standing", "progress", "outcome"]
 
 const SAVED = ["plan", "standing", "progress", "result", "outcome"].map((name) => `${name} = excluded.${name}`).join();
 
-export class ItemTable {
-  constructor(private readonly session: Session) {}
-
+export class ItemTable extends Table {
   async insert(
     ...changes: { id: string; items: readonly Pick<Item, "position" | "value" | "plan">[] }[]
   ): Promise<void> {
     const rows = changes.flatMap(({ id, items }) =>
       items.map(({ position, value, plan }) => ({ changeId: id, position, valueKey: keyOf(value), value, plan })),
     );
-    await insert(this.session, "items", rows, UNLESS_PRESENT);
+    await this.insertInto("items", rows, UNLESS_PRESENT);
   }
 
   async save(changeId: string, items: readonly Item[]): Promise<void> {
@@ -38,11 +34,11 @@ export class ItemTable {
       result: item.outcome?.kind ?? null,
     }));
     // An upsert is the one way to update many rows in a single statement that both databases share.
-    await insert(this.session, "items", rows, `on conflict (change_id, position) do update set ${SAVED}`);
+    await this.insertInto("items", rows, `on conflict (change_id, position) do update set ${SAVED}`);
   }
 
   page(changeId: string, { result, from = 0, limit = CHUNK }: ItemQuery = {}): Promise<Item[]> {
-    let query = this.session.db.selectFrom("items").select(COLUMNS).where("changeId", "=", changeId);
+    let query = this.db.selectFrom("items").select(COLUMNS).where("changeId", "=", changeId);
     if (result !== undefined) query = query.where("result", result === null ? "is" : "=", result);
     return query.where("position", ">=", from).orderBy("position").limit(limit).execute();
   }
@@ -59,9 +55,9 @@ export class ItemTable {
   }
 
   async totals(changeId: string): Promise<Totals> {
-    const rows = await this.session.db
+    const rows = await this.db
       .selectFrom("items")
-      .select(["result", sql<number>`count(*)`.as("count")])
+      .select(["result", COUNT])
       .where("changeId", "=", changeId)
       .groupBy("result")
       .execute();
@@ -69,21 +65,17 @@ export class ItemTable {
   }
 
   async reopenFailed(changeId: string): Promise<void> {
-    const update = this.session.db.updateTable("items").set({ result: null, outcome: null });
+    const update = this.db.updateTable("items").set({ result: null, outcome: null });
     await update.where("changeId", "=", changeId).where("result", "=", "failed").execute();
   }
 
   async delete(changeId: string, positions: readonly number[]): Promise<void> {
-    await this.session.db
-      .deleteFrom("items")
-      .where("changeId", "=", changeId)
-      .where("position", "in", positions)
-      .execute();
+    await this.db.deleteFrom("items").where("changeId", "=", changeId).where("position", "in", positions).execute();
   }
 
   async deleteAll(changeId: string, size: number): Promise<void> {
     for (let end = CHUNK; end < size + CHUNK; end += CHUNK) {
-      await this.session.db.deleteFrom("items").where("changeId", "=", changeId).where("position", "<", end).execute();
+      await this.db.deleteFrom("items").where("changeId", "=", changeId).where("position", "<", end).execute();
       await giveWay();
     }
   }

@@ -1,16 +1,13 @@
 import { sql } from "kysely";
-import type { OwnEntry } from "../domain/own-entry.ts";
+import type { OwnEntry } from "../domain/entry.ts";
 import { giveWay } from "../jobs/give-way.ts";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
 import { CHUNK } from "./items.ts";
-import type { Session } from "./schema.ts";
+import { countOf, Table, UNLESS_PRESENT } from "./table.ts";
 
 /** The entries that the bot has added or removed. It never overrules the gateway on whether one still exists. */
-export class OwnEntryTable {
-  constructor(private readonly session: Session) {}
-
+export class OwnEntryTable extends Table {
   async recordAdded(rows: readonly OwnEntry[]): Promise<void> {
-    await insert(this.session, "ownEntries", rows, UNLESS_PRESENT);
+    await this.insertInto("ownEntries", rows, UNLESS_PRESENT);
   }
 
   /** An entry's first removal stands. */
@@ -19,32 +16,26 @@ export class OwnEntryTable {
       entry = excluded.entry, removed_by = excluded.removed_by, removed_at = excluded.removed_at,
       block_ends_at = null, remind_at = null, reminder_id = null
       where own_entries.removed_at is null`;
-    await insert(this.session, "ownEntries", rows, ending);
+    await this.insertInto("ownEntries", rows, ending);
   }
 
   get(ref: string): Promise<OwnEntry | undefined> {
-    return this.session.db.selectFrom("ownEntries").selectAll().where("ref", "=", ref).executeTakeFirst();
+    return this.db.selectFrom("ownEntries").selectAll().where("ref", "=", ref).executeTakeFirst();
   }
 
   async ofValues(keys: readonly string[]): Promise<OwnEntry[]> {
     if (keys.length === 0) return [];
-    return this.session.db.selectFrom("ownEntries").selectAll().where("valueKey", "in", keys).execute();
+    return this.db.selectFrom("ownEntries").selectAll().where("valueKey", "in", keys).execute();
   }
 
   /** How many of a change's entries later changes have removed or replaced. */
-  async countRemoved(addedBy: string): Promise<number> {
-    const { count } = await this.session.db
-      .selectFrom("ownEntries")
-      .select(sql<number>`count(*)`.as("count"))
-      .where("addedBy", "=", addedBy)
-      .where("removedAt", "is not", null)
-      .where("removedBy", "!=", addedBy)
-      .executeTakeFirstOrThrow();
-    return count;
+  countRemoved(addedBy: string): Promise<number> {
+    const added = this.db.selectFrom("ownEntries").where("addedBy", "=", addedBy);
+    return countOf(added.where("removedAt", "is not", null).where("removedBy", "!=", addedBy));
   }
 
   blocksEnding(after: number, before: number, limit: number): Promise<OwnEntry[]> {
-    const rows = this.session.db.selectFrom("ownEntries").selectAll();
+    const rows = this.db.selectFrom("ownEntries").selectAll();
     return rows
       .where("blockEndsAt", ">", after)
       .where("blockEndsAt", "<=", before)
@@ -54,13 +45,13 @@ export class OwnEntryTable {
   }
 
   async authorToRemind(now: number): Promise<string | undefined> {
-    const due = this.session.db.selectFrom("ownEntries").select("authorId").where("remindAt", "<=", now);
+    const due = this.db.selectFrom("ownEntries").select("authorId").where("remindAt", "<=", now);
     return (await due.limit(1).executeTakeFirst())?.authorId ?? undefined;
   }
 
   /** Gathers an author's due entries under one reminder. False if another replica just has. */
   async gather(authorId: string, dueBy: number, reminderId: string): Promise<boolean> {
-    const { numUpdatedRows } = await this.session.db
+    const { numUpdatedRows } = await this.db
       .updateTable("ownEntries")
       .set({ remindAt: null, reminderId })
       .where("remindAt", "<=", dueBy)
@@ -70,7 +61,7 @@ export class OwnEntryTable {
   }
 
   async *inReminder(reminderId: string): AsyncGenerator<OwnEntry[]> {
-    const rows = this.session.db.selectFrom("ownEntries").selectAll().where("reminderId", "=", reminderId);
+    const rows = this.db.selectFrom("ownEntries").selectAll().where("reminderId", "=", reminderId);
     for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
       const page: OwnEntry[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
       if (page.length > 0) yield page;
@@ -78,14 +69,13 @@ export class OwnEntryTable {
     }
   }
 
-  async countInReminder(reminderId: string): Promise<number> {
-    const rows = this.session.db.selectFrom("ownEntries").where("reminderId", "=", reminderId);
-    return (await rows.select(sql<number>`count(*)`.as("count")).executeTakeFirstOrThrow()).count;
+  countInReminder(reminderId: string): Promise<number> {
+    return countOf(this.db.selectFrom("ownEntries").where("reminderId", "=", reminderId));
   }
 
   async dropFromReminder(refs: readonly string[]): Promise<void> {
     if (refs.length === 0) return;
-    await this.session.db.updateTable("ownEntries").set({ reminderId: null }).where("ref", "in", refs).execute();
+    await this.db.updateTable("ownEntries").set({ reminderId: null }).where("ref", "in", refs).execute();
   }
 }
 
@@ -93,9 +83,7 @@ export class OwnEntryTable {
  * Who has been told that one of the bot's entries already does what they asked. The entry is then theirs too,
  * and its author cannot take it back alone.
  */
-export class RelianceTable {
-  constructor(private readonly session: Session) {}
-
+export class RelianceTable extends Table {
   /** By value, since the entry that the person was shown may be the same one under the other version's id. */
   async add(actorId: string, valueKeys: readonly string[]): Promise<void> {
     if (valueKeys.length === 0) return;
@@ -104,16 +92,16 @@ export class RelianceTable {
       select ref, cast(${actorId} as text) from own_entries
       where value_key in (${sql.join(valueKeys)}) and removed_at is null and author_id <> ${actorId}
       on conflict do nothing
-    `.execute(this.session.db);
+    `.execute(this.db);
   }
 
   async existsFor(refs: readonly string[], otherThan: string): Promise<boolean> {
     if (refs.length === 0) return false;
-    const rows = this.session.db.selectFrom("reliances").select("ref").where("ref", "in", refs);
+    const rows = this.db.selectFrom("reliances").select("ref").where("ref", "in", refs);
     return (await rows.where("actorId", "!=", otherThan).limit(1).executeTakeFirst()) !== undefined;
   }
 
   async forget(refs: readonly string[]): Promise<void> {
-    if (refs.length > 0) await this.session.db.deleteFrom("reliances").where("ref", "in", refs).execute();
+    if (refs.length > 0) await this.db.deleteFrom("reliances").where("ref", "in", refs).execute();
   }
 }

@@ -3,8 +3,8 @@
 import type { Generated, Kysely, KyselyPlugin } from "kysely";
 import type { AuditEvent } from "../domain/audit.ts";
 import type { ChangeRow } from "../domain/change.ts";
+import type { OwnEntry } from "../domain/entry.ts";
 import type { Item, Outcome } from "../domain/item.ts";
-import type { OwnEntry } from "../domain/own-entry.ts";
 import type { ErasedValue } from "./erased-values.ts";
 
 /** A row that is also a job. A lease pushes `dueAt` ahead, so the job falls due again if its worker dies. */

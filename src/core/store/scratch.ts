@@ -1,29 +1,26 @@
 import { sql } from "kysely";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Session } from "./schema.ts";
+import { Table, UNLESS_PRESENT } from "./table.ts";
 
 /** Short-lived rows: what the buttons of a private message refer to, and the deliveries already answered. */
-export class ScratchTable {
-  constructor(private readonly session: Session) {}
-
+export class ScratchTable extends Table {
   /** False if the id is taken. */
   async put(id: string, data: object, expiresAt: number): Promise<boolean> {
-    return (await insert(this.session, "scratch", [{ id, data, expiresAt }], UNLESS_PRESENT)) === 1;
+    return (await this.insertInto("scratch", [{ id, data, expiresAt }], UNLESS_PRESENT)) === 1;
   }
 
   /** Overwrites whatever has that id. */
   async set(id: string, data: object, expiresAt: number): Promise<void> {
     const update = "on conflict (id) do update set data = excluded.data, expires_at = excluded.expires_at";
-    await insert(this.session, "scratch", [{ id, data, expiresAt }], update);
+    await this.insertInto("scratch", [{ id, data, expiresAt }], update);
   }
 
   /** The caller names the type that it stored under this id. */
   async get<Data extends object>(id: string, now: number): Promise<Data | undefined> {
     const query = sql<{ data: Data }>`select data from scratch where id = ${id} and expires_at > ${now}`;
-    return (await query.execute(this.session.db)).rows[0]?.data;
+    return (await query.execute(this.db)).rows[0]?.data;
   }
 
   async prune(now: number): Promise<void> {
-    await this.session.db.deleteFrom("scratch").where("expiresAt", "<=", now).execute();
+    await this.db.deleteFrom("scratch").where("expiresAt", "<=", now).execute();
   }
 }

@@ -25,12 +25,12 @@ export class Tables {
     readonly items = new ItemTable(session),
     readonly locks = new Locks(session),
     readonly reliances = new RelianceTable(session),
-    readonly turns = new TurnTable(session, locks),
+    readonly turns = new TurnTable(session),
     readonly audit = new AuditTable(session),
     readonly ownEntries = new OwnEntryTable(session),
     readonly scratch = new ScratchTable(session),
     readonly alerts = new AlertTable(session),
-    readonly erasedValues = new ErasedValueTable(session, locks),
+    readonly erasedValues = new ErasedValueTable(session),
   ) {}
 }
 

@@ -3,16 +3,12 @@ import type { ChangeRequest } from "../domain/change.ts";
 import { inEveryField } from "../domain/erasure.ts";
 import { type Item, type NewItem, numbered } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
-import { insert, UNLESS_PRESENT } from "./insert.ts";
-import type { Locks } from "./locks.ts";
-import type { Session } from "./schema.ts";
+import { Locks } from "./locks.ts";
+import { Table, UNLESS_PRESENT } from "./table.ts";
 
 /** A queue for each value. An item is worked on only at the head of its queue, which it leaves with an outcome. */
-export class TurnTable {
-  constructor(
-    private readonly session: Session,
-    private readonly locks: Locks,
-  ) {}
+export class TurnTable extends Table {
+  private readonly locks = new Locks(this.session);
 
   /**
    * Call in a transaction. An item that is already queued keeps its place. The values are locked because PostgreSQL
@@ -28,12 +24,12 @@ export class TurnTable {
     const rows = changes.flatMap(({ id, turns }) =>
       turns.map(({ position, value }) => ({ changeId: id, position, valueKey: keyOf(value) })),
     );
-    await insert(this.session, "turns", rows, UNLESS_PRESENT);
+    await this.insertInto("turns", rows, UNLESS_PRESENT);
   }
 
   /** Those of the values that some change is queued for. */
   async inUse(valueKeys: readonly string[]): Promise<string[]> {
-    const rows = this.session.db.selectFrom("turns").select("valueKey").where("valueKey", "in", valueKeys);
+    const rows = this.db.selectFrom("turns").select("valueKey").where("valueKey", "in", valueKeys);
     return (await rows.execute()).map(({ valueKey }) => valueKey);
   }
 
@@ -43,21 +39,21 @@ export class TurnTable {
       select position from turns as own where change_id = ${changeId} and exists (
         select 1 from turns where value_key = own.value_key and seq < own.seq and change_id <> own.change_id
       )
-    `.execute(this.session.db);
+    `.execute(this.db);
     return new Set(rows.map(({ position }) => position));
   }
 
   /** Takes these items, or all of the change's, out of their queues. Returns the changes that are next. */
   async leave(changeId: string, positions?: readonly number[]): Promise<string[]> {
     if (positions?.length === 0) return [];
-    const own = this.session.db.deleteFrom("turns").where("changeId", "=", changeId);
+    const own = this.db.deleteFrom("turns").where("changeId", "=", changeId);
     const left = await (positions ? own.where("position", "in", positions) : own).returning("valueKey").execute();
     if (left.length === 0) return [];
     const { rows } = await sql<{ changeId: string }>`
       select distinct change_id from turns where seq in (
         select min(seq) from turns where value_key in (${sql.join(left.map((row) => row.valueKey))}) group by value_key
       )
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows.map((row) => row.changeId);
   }
 }

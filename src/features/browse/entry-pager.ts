@@ -4,7 +4,7 @@ import type { Entry } from "../../core/domain/entry.ts";
 import { failureOf } from "../../core/domain/failure.ts";
 import { coversList, type Filter, matches, type Total } from "../../core/domain/filter.ts";
 import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
-import { ok, type Parsed } from "../../core/domain/parsed.ts";
+import { ok, type Parsed } from "../../core/domain/text.ts";
 import { listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import { pagesOf, type Source, versionOf } from "../../core/lists/gateway.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";

@@ -1,7 +1,7 @@
 import { isLive, type List } from "../../core/domain/entry.ts";
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Filter } from "../../core/domain/filter.ts";
 import type { Gap } from "../../core/domain/finding.ts";
+import { FIELD_NOUNS } from "../../core/domain/value.ts";
 import { newId } from "../../core/ids.ts";
 import type { Paging } from "../../slack/pages.ts";
 import {

@@ -1,5 +1,5 @@
 import type { InputBlock, ModalView } from "@slack/types";
-import { problem } from "../../core/domain/parsed.ts";
+import { problem } from "../../core/domain/text.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import type { FormReader } from "../../slack/parsing/forms.ts";
 import { type Block, context, cut, markup } from "../../slack/views/blocks.ts";

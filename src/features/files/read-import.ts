@@ -1,4 +1,4 @@
-import { ok, problem } from "../../core/domain/parsed.ts";
+import { ok, problem } from "../../core/domain/text.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { isUsed, isValueColumn } from "./columns/column.ts";

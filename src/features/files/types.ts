@@ -1,7 +1,6 @@
 import type { Destination } from "../../core/domain/entry.ts";
 import type { Expiry } from "../../core/domain/expiry.ts";
-import type { Field } from "../../core/domain/fields.ts";
-import type { Value } from "../../core/domain/value.ts";
+import type { Field, Value } from "../../core/domain/value.ts";
 import type { Meaning } from "./columns/meanings.ts";
 
 export interface ImportOptions {

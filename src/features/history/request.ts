@@ -1,7 +1,6 @@
-import { fieldNamed } from "../../core/domain/fields.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
-import { quoted } from "../../core/domain/text.ts";
+import { ok, type Parsed, problem, quoted, syntaxProblem } from "../../core/domain/text.ts";
+import { fieldNamed } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries, type Query } from "../../core/input/typed-values.ts";
 

@@ -1,6 +1,6 @@
 import type { HomeView } from "@slack/types";
+import type { ExpiringBlock } from "../../core/domain/entry.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
-import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import {
   actions,
   type Block,

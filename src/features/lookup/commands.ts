@@ -1,8 +1,5 @@
-// What follows `lookup`, and the three commands about an order.
-
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, type Problem, problem, syntaxProblem } from "../../core/domain/parsed.ts";
-import { parseDescription } from "../../core/domain/text.ts";
+import { ok, type Parsed, type Problem, parseDescription, problem, syntaxProblem } from "../../core/domain/text.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries, type Query } from "../../core/input/typed-values.ts";
 import { type Opening, opening } from "../../slack/feature.ts";
@@ -10,6 +7,8 @@ import { ORDER, type OrderCommand } from "../../slack/parsing/change-command.ts"
 import { MAX_PROSE_LENGTH } from "../../slack/parsing/change-text.ts";
 import { readExpiry } from "../../slack/parsing/time/expiry.ts";
 import { shapeOf } from "../../slack/parsing/values.ts";
+
+// What follows `lookup`, and the three commands about an order.
 
 /** An id that says what it is. */
 const ORDER_ID = /^ord(?:er)?[_-][\w-]*\d/i;

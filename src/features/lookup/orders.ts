@@ -1,5 +1,5 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
-import { ok, problem } from "../../core/domain/parsed.ts";
+import { ok, problem } from "../../core/domain/text.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";

@@ -1,9 +1,8 @@
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Gap, Verdict } from "../../core/domain/finding.ts";
-import type { Value } from "../../core/domain/value.ts";
+import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { type Block, markup, plain, present, section } from "../../slack/views/blocks.ts";

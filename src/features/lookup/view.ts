@@ -1,8 +1,8 @@
 import type { Button } from "@slack/types";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Finding, Verdict } from "../../core/domain/finding.ts";
+import { FIELD_NOUNS } from "../../core/domain/value.ts";
 import { binAnswerFor, type Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import {

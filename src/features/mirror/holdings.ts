@@ -1,9 +1,8 @@
 import { sql } from "kysely";
 import { type Entry, type List, refOf } from "../../core/domain/entry.ts";
 import { traceEntry } from "../../core/domain/entry-history.ts";
-import type { Field } from "../../core/domain/fields.ts";
 import { coversList, type Filter, type Total } from "../../core/domain/filter.ts";
-import { distinct } from "../../core/domain/value.ts";
+import { distinct, type Field } from "../../core/domain/value.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";

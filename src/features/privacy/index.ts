@@ -1,7 +1,7 @@
 import type { ChangeKind } from "../../core/changes/worker.ts";
 import type { ErasureRequest } from "../../core/domain/erasure.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { ok, type Parsed, problem } from "../../core/domain/text.ts";
 import type { Value } from "../../core/domain/value.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries } from "../../core/input/typed-values.ts";

@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from "kysely";
 import { SEARCHED, type SearchedTable } from "../../core/store/coverage.ts";
-import type { Session } from "../../core/store/schema.ts";
+import { Table } from "../../core/store/table.ts";
 
 /** A row as the database has it: columns in snake case, and JSON as text. */
 export type Row = Record<string, string | number | null>;
@@ -15,9 +15,7 @@ const CIRCUMSTANCES: Partial<Record<SearchedTable, string[]>> = {
 const ROWS_AT_ONCE = { usual: 250, bulky: 40 };
 
 /** Reads and rewrites the rows of any table that erasure searches. */
-export class SearchedRows {
-  constructor(private readonly session: Session) {}
-
+export class SearchedRows extends Table {
   /** The whole table, in pages that are quick to read. */
   async *pages(table: SearchedTable): AsyncGenerator<Row[]> {
     const { key, isBulky } = SEARCHED[table];
@@ -52,7 +50,7 @@ export class SearchedRows {
   }
 
   private async run(query: RawBuilder<Row>): Promise<Row[]> {
-    return (await query.execute(this.session.db.withoutPlugins())).rows;
+    return (await query.execute(this.db.withoutPlugins())).rows;
   }
 }
 

@@ -3,17 +3,15 @@ import type { AuditEvent } from "../../core/domain/audit.ts";
 import type { Change } from "../../core/domain/change.ts";
 import { RETENTION } from "../../core/domain/erasure.ts";
 import type { Value } from "../../core/domain/value.ts";
-import type { Session } from "../../core/store/schema.ts";
+import { Table } from "../../core/store/table.ts";
 
 const KEYS_AT_ONCE = 200;
 
 /** Which values the bot holds, and what it last had to do with them. */
-export class ValueLastUsed {
-  constructor(private readonly session: Session) {}
-
+export class ValueLastUsed extends Table {
   /** Whether an unfinished change or an open request has one of the keys. Another erasure does not count. */
   async isInUnfinishedWork(keys: readonly string[]): Promise<boolean> {
-    const rows = await this.session.db
+    const rows = await this.db
       .selectFrom("items")
       .innerJoin("changes", "changes.id", "items.changeId")
       .select("ask")
@@ -33,13 +31,13 @@ export class ValueLastUsed {
           join turns as ahead on ahead.value_key = own.value_key and ahead.seq < own.seq
       )
       select ask, status, judged_at from chain join changes using (id) where id <> ${changeId}
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows;
   }
 
   /** Names each try at an announcement that is under way. */
   async announcing(): Promise<string[]> {
-    const notices = this.session.db.selectFrom("notices").select(["id", "lease"]).where("lease", "is not", null);
+    const notices = this.db.selectFrom("notices").select(["id", "lease"]).where("lease", "is not", null);
     return (await notices.execute()).map(({ id, lease }) => `${id}:${lease}`);
   }
 
@@ -52,7 +50,7 @@ export class ValueLastUsed {
       union select value_key from audit_trail where ${isWanted} and at > ${since}
       union select value_key from signal_values join signal_orders on signal_orders.id = signal_order_id
         where ${isWanted} and signalled_at > ${since}
-    `.execute(this.session.db);
+    `.execute(this.db);
     return new Set(rows.map(({ valueKey }) => valueKey));
   }
 
@@ -65,7 +63,7 @@ export class ValueLastUsed {
     for await (const rows of this.oneOfEachKey<Pick<AuditEvent, "detail">>("audit_details", "detail"))
       yield rows.flatMap(({ detail }) => detail.values?.slice(0, 1) ?? []);
 
-    const entries = this.session.db.selectFrom("mirrorEntries").select(["hash", "field", "spelling", "expiresAt"]);
+    const entries = this.db.selectFrom("mirrorEntries").select(["hash", "field", "spelling", "expiresAt"]);
     for (let after: number | undefined = -1; after !== undefined; ) {
       const rows: Awaited<ReturnType<typeof entries.execute>> = await entries
         .where("hash", ">", after)
@@ -83,7 +81,7 @@ export class ValueLastUsed {
       const { rows }: { rows: (Row & { valueKey: string })[] } = await sql<Row & { valueKey: string }>`
         select value_key, min(${sql.ref(column)}) as ${sql.ref(column)} from ${sql.table(table)}
         where value_key > ${after} group by value_key order by value_key limit ${KEYS_AT_ONCE}
-      `.execute(this.session.db);
+      `.execute(this.db);
       yield rows;
       after = rows.at(-1)?.valueKey;
     }

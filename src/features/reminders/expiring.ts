@@ -1,10 +1,9 @@
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
-import { isLive, isSameOrTwin, refOf } from "../../core/domain/entry.ts";
+import { type ExpiringBlock, isLive, isSameOrTwin, refOf } from "../../core/domain/entry.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import { hides } from "../../core/domain/finding.ts";
-import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import type { ReadOptions } from "../../core/lists/reader.ts";
 import { CHUNK } from "../../core/store/items.ts";

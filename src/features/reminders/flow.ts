@@ -1,5 +1,5 @@
+import type { ExpiringBlock } from "../../core/domain/entry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
-import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import type { Poster } from "../../slack/announcer/poster.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Services } from "../../slack/services.ts";

@@ -4,7 +4,7 @@ import type { HomeView } from "@slack/types";
 import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
 import { personEvent } from "../../core/domain/audit.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
-import { ok, type Parsed } from "../../core/domain/parsed.ts";
+import { ok, type Parsed } from "../../core/domain/text.ts";
 import { type OrderDetails, orderName } from "../../core/lists/orders.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Interaction } from "../../slack/interaction.ts";

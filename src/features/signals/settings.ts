@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Result, warn } from "../../core/checks.ts";
 import { type Duration, parseDuration } from "../../core/domain/expiry.ts";
-import { fieldNamed } from "../../core/domain/fields.ts";
+import { fieldNamed } from "../../core/domain/value.ts";
 import {
   intervalOrOff,
   names,

@@ -1,16 +1,14 @@
-// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
-
 import type { ChangeRow } from "../../core/domain/change.ts";
 import type { Failure } from "../../core/domain/failure.ts";
-import type { Field } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import type { Outcome } from "../../core/domain/item.ts";
-import type { Value } from "../../core/domain/value.ts";
+import type { Field, Value } from "../../core/domain/value.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
 import type { Trigger } from "./settings.ts";
+// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
 
 /** What was reported, in one shape for every kind. */
 export interface Report {

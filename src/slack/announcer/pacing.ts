@@ -1,8 +1,8 @@
 import { sql } from "kysely";
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Clock } from "../../core/clock.ts";
-import type { Session } from "../../core/store/schema.ts";
 import type { Store } from "../../core/store/store.ts";
+import { Table } from "../../core/store/table.ts";
 import { retryAfterMs } from "../api/web.ts";
 import type { PlaceInLine } from "../store/notices.ts";
 
@@ -119,11 +119,9 @@ declare module "../../core/store/schema.ts" {
 }
 
 /** The channels in which the chat has told the bot to slow down. It is a table so that every replica heeds that. */
-class ChannelPaceTable {
-  constructor(private readonly session: Session) {}
-
+class ChannelPaceTable extends Table {
   get(channel: string): Promise<ChannelPace | undefined> {
-    return this.session.db.selectFrom("channelPaces").selectAll().where("channel", "=", channel).executeTakeFirst();
+    return this.db.selectFrom("channelPaces").selectAll().where("channel", "=", channel).executeTakeFirst();
   }
 
   /** Times only ever move later, whatever the order in which replicas write. */
@@ -134,12 +132,12 @@ class ChannelPaceTable {
       on conflict (channel) do update set
         paused_until = ${later}(channel_paces.paused_until, excluded.paused_until),
         next_post_at = ${later}(channel_paces.next_post_at, excluded.next_post_at)
-    `.execute(this.session.db);
+    `.execute(this.db);
   }
 
   /** False if the channel's next post is not due, or another worker has just taken it. */
   async takeTurn(channel: string, now: number, nextPostAt: number): Promise<boolean> {
-    const update = this.session.db.updateTable("channelPaces").set({ nextPostAt });
+    const update = this.db.updateTable("channelPaces").set({ nextPostAt });
     const due = update.where("channel", "=", channel).where("nextPostAt", "<=", now);
     return (await due.returning("channel").execute()).length > 0;
   }
@@ -149,7 +147,7 @@ class ChannelPaceTable {
     const { rows } = await sql<{ count: number }>`
       select count(*) as count from notices where waits_for = ${waitsFor} and id <> ${noticeId}
         and (urgency > ${urgency} or (urgency = ${urgency} and id < ${noticeId}))
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows[0]?.count ?? 0;
   }
 }

@@ -1,7 +1,7 @@
 import { WebAPIPlatformError, type WebClient } from "@slack/web-api";
 import { type Dispatcher, request } from "undici";
 import type { Spool } from "../../core/csv/spool.ts";
-import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
+import { ok, type Parsed, problem } from "../../core/domain/text.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { refusalOf } from "./web.ts";
 

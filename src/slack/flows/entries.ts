@@ -9,8 +9,7 @@ import {
 import { type Entry, isLive } from "../../core/domain/entry.ts";
 import { resolveExpiry } from "../../core/domain/expiry.ts";
 import { masked } from "../../core/domain/masks.ts";
-import { problem } from "../../core/domain/parsed.ts";
-import { oneLine } from "../../core/domain/text.ts";
+import { oneLine, problem } from "../../core/domain/text.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import { say } from "../views/blocks.ts";

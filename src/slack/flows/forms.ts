@@ -2,7 +2,7 @@ import type { ModalView } from "@slack/types";
 import { within } from "../../core/clock.ts";
 import type { List } from "../../core/domain/entry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
-import { problem } from "../../core/domain/parsed.ts";
+import { problem } from "../../core/domain/text.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import { type ChangeForm, type Draft, verbOf } from "../parsing/change-command.ts";

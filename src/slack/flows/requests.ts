@@ -2,7 +2,7 @@ import { readInTime } from "../../core/changes/ack-deadline.ts";
 import { type Decision, objectionToReason, recordReason, takeDecision } from "../../core/changes/approve/decisions.ts";
 import { summarise } from "../../core/changes/change-reader.ts";
 import type { Change } from "../../core/domain/change.ts";
-import { problem } from "../../core/domain/parsed.ts";
+import { problem } from "../../core/domain/text.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
 import type { Services } from "../services.ts";

@@ -1,12 +1,10 @@
 import type { ChangeRequest } from "../../core/domain/change.ts";
 import type { Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
-import type { Field } from "../../core/domain/fields.ts";
 import { maskedProse, masksInWords } from "../../core/domain/masks.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
-import { parseDescription } from "../../core/domain/text.ts";
-import { keyOf, type Value } from "../../core/domain/value.ts";
+import { ok, type Parsed, parseDescription, problem } from "../../core/domain/text.ts";
+import { type Field, keyOf, type Value } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseTypedValue, parseValues, type TypedValue } from "../../core/input/typed-values.ts";
 import { type Opening, opening } from "../feature.ts";

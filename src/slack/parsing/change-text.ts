@@ -1,18 +1,25 @@
-// Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
-// as a value, the expiry, the list or a description that holds none of those.
 import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../core/domain/card-numbers.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
-import type { Field } from "../../core/domain/fields.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem, syntaxProblem } from "../../core/domain/parsed.ts";
-import { parseDescription, QUOTATION, quoted } from "../../core/domain/text.ts";
+import {
+  ok,
+  type Parsed,
+  parseDescription,
+  problem,
+  QUOTATION,
+  quoted,
+  syntaxProblem,
+} from "../../core/domain/text.ts";
+import type { Field } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { type TypedValue, tooMany, unlistableAtStart } from "../../core/input/typed-values.ts";
 import { openFragmentOf } from "./reason.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { type OtherValue, otherValuesIn, type Taken, takeValues } from "./values.ts";
+// Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
+// as a value, the expiry, the list or a description that holds none of those.
 
 export interface ChangeText extends Taken {
   /** The field word that was typed. */

@@ -1,7 +1,6 @@
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { type Problem, problem, syntaxProblem } from "../../core/domain/parsed.ts";
-import { quoted } from "../../core/domain/text.ts";
+import { type Problem, problem, quoted, syntaxProblem } from "../../core/domain/text.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import type { Command, Opening } from "../feature.ts";
 import { fromMarkup } from "./markup.ts";

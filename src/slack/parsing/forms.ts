@@ -1,10 +1,8 @@
 import { z } from "zod";
 import type { Destination } from "../../core/domain/entry.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
-import { type Field, fieldNamed } from "../../core/domain/fields.ts";
-import { ok, type Parsed, problem } from "../../core/domain/parsed.ts";
-import { parseDescription, tidy } from "../../core/domain/text.ts";
-import type { Value } from "../../core/domain/value.ts";
+import { ok, type Parsed, parseDescription, problem, tidy } from "../../core/domain/text.ts";
+import { type Field, fieldNamed, type Value } from "../../core/domain/value.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { parseQueries, parseValueLines, type Query } from "../../core/input/typed-values.ts";
 import { ANY_LIST, EXPIRY_BY_DATE, INPUTS, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";

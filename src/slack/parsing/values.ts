@@ -1,8 +1,8 @@
 // Finds the values of a command: those with which it starts, and those that its description names.
 import { MAX_VALUES } from "../../core/domain/change.ts";
-import { type Field, fieldNamed } from "../../core/domain/fields.ts";
 import { detectField, UUID } from "../../core/domain/parse-value.ts";
 import { quoted, refang } from "../../core/domain/text.ts";
+import { type Field, fieldNamed } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { binAnswerFor, type TypedValue, unlistableValue, withoutFullStop } from "../../core/input/typed-values.ts";
 import { timePhrasesIn } from "./time/phrases.ts";

@@ -1,7 +1,7 @@
 import { sql, type Updateable } from "kysely";
 import { JobQueue } from "../../core/jobs/job.ts";
-import { insert } from "../../core/store/insert.ts";
 import type { Numbered, Schema } from "../../core/store/schema.ts";
+import { countOf } from "../../core/store/table.ts";
 import type { Maybe } from "../views/blocks.ts";
 
 /** Each feature declares its own kinds of notice here, with what each holds, and hands the announcer their handlers. */
@@ -107,7 +107,7 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
 
   /** Asks for a message to be redrawn, unless a notice that will redraw it is already waiting. */
   async redraw(changeId: string, now: number): Promise<void> {
-    const lane = this.session.db.selectFrom("notices").select("notice").where("lane", "=", changeId);
+    const lane = this.db.selectFrom("notices").select("notice").where("lane", "=", changeId);
     const waiting = await lane.where("lease", "is", null).execute();
     if (waiting.some(({ notice }) => notice.kind !== "erased" && notice.kind !== "aged"))
       await this.hasten([changeId], now);
@@ -119,13 +119,13 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     const { rows } = await sql`
       update notices set due_at = case when due_at < ${dueAt} or waits_for is not null then due_at else ${dueAt} end
       where lane = ${lane} and lease is null returning id
-    `.execute(this.session.db);
+    `.execute(this.db);
     if (rows.length === 0) await this.addTo(lane, notice, dueAt);
     else this.session.wake("notices");
   }
 
   async remove(id: number, token: string): Promise<void> {
-    await this.session.db.deleteFrom("notices").where("id", "=", id).where("lease", "=", token).execute();
+    await this.db.deleteFrom("notices").where("id", "=", id).where("lease", "=", token).execute();
     this.session.wake("notices");
   }
 
@@ -134,9 +134,8 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
     return this.update(id, token, { lease: null, waitsFor: null, urgency: null, ...until });
   }
 
-  async count(): Promise<number> {
-    const query = this.session.db.selectFrom("notices").select(sql<number>`count(*)`.as("count"));
-    return (await query.executeTakeFirstOrThrow()).count;
+  count(): Promise<number> {
+    return countOf(this.db.selectFrom("notices"));
   }
 
   /** Null if there are none. Waiting for a busy channel is no try. */
@@ -146,7 +145,7 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
       select count(*) as messages, min(created_at) as since,
         count(*) filter (where ${notice} ->> 'kind' in (${sql.join(ALARM_KINDS)})) as alarms
       from notices where attempts > 0
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows.find(({ messages }) => messages > 0) ?? null;
   }
 
@@ -157,12 +156,12 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
       rows.map(({ lane }) => lane),
       dueAt,
     );
-    await insert(this.session, "notices", rows);
+    await this.insertInto("notices", rows);
     this.session.wake("notices");
   }
 
   async update(id: number, token: string, patch: Updateable<Schema["notices"]>): Promise<void> {
-    await this.session.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
+    await this.db.updateTable("notices").set(patch).where("id", "=", id).where("lease", "=", token).execute();
   }
 
   /** Each try redraws its change's message first, so news brings a postponed notice forward rather than wait for it. */
@@ -172,7 +171,7 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
         select id from notices where lane in (${sql.join([...new Set(lanes)])}) and lease is null and due_at > ${now}
         ${sql.raw(this.session.isPostgres ? "for update skip locked" : "")}
       )
-    `.execute(this.session.db);
+    `.execute(this.db);
   }
 }
 

@@ -1,7 +1,6 @@
 import { type Generated, sql } from "kysely";
 import type { ErasureReport } from "../../core/domain/erasure.ts";
 import { JobQueue } from "../../core/jobs/job.ts";
-import { insert } from "../../core/store/insert.ts";
 
 /** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
 export interface Post {
@@ -35,16 +34,16 @@ export class PostTable extends JobQueue<Post> {
 
   async keep(post: Omit<Post, "id">): Promise<void> {
     const replacing = "on conflict (id) do update set data = excluded.data";
-    await insert(this.session, "posts", [{ ...post, id: postIdOf(post) }], replacing);
+    await this.insertInto("posts", [{ ...post, id: postIdOf(post) }], replacing);
   }
 
   /** For a message that needs no copy. If it has one from before, a correction from that must not undo the edit. */
   async update(post: Omit<Post, "id">): Promise<void> {
-    await this.session.db.updateTable("posts").set({ data: post.data }).where("id", "=", postIdOf(post)).execute();
+    await this.db.updateTable("posts").set({ data: post.data }).where("id", "=", postIdOf(post)).execute();
   }
 
   async has(message: Address): Promise<boolean> {
-    const row = this.session.db.selectFrom("posts").select("id").where("id", "=", postIdOf(message));
+    const row = this.db.selectFrom("posts").select("id").where("id", "=", postIdOf(message));
     return (await row.executeTakeFirst()) !== undefined;
   }
 
@@ -53,14 +52,14 @@ export class PostTable extends JobQueue<Post> {
     const { rows } = await sql<{ at: number; keptSince: string }>`
       select at, (select timestamp from kysely_migration where name = '007-erasable-details') as kept_since
       from audit_events order by seq limit 1
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows.some(({ at, keptSince }) => at < Date.parse(keptSince));
   }
 
   /** Makes one post due, or a change's files. Gives how many. */
   async markErased(by: "id" | "changeId", id: string, erasedBy: string | null, now: number): Promise<number> {
     const dueAt = sql<number>`case when lease is null then ${now} else due_at end`;
-    const update = this.session.db.updateTable("posts").set({ erasedBy, isRefused: 0, dueAt }).where(by, "=", id);
+    const update = this.db.updateTable("posts").set({ erasedBy, isRefused: 0, dueAt }).where(by, "=", id);
     this.session.wake("posts");
     return Number((await update.executeTakeFirstOrThrow()).numUpdatedRows);
   }
@@ -72,11 +71,11 @@ export class PostTable extends JobQueue<Post> {
         data = ${sql.raw(result === "gone" ? "null" : "data")},
         due_at = case when data is null or data = ${data} then null else 0 end
       where id = ${id} and lease = ${token}
-    `.execute(this.session.db);
+    `.execute(this.db);
   }
 
   async postpone({ id }: Post, token: string, dueAt: number): Promise<void> {
-    const update = this.session.db.updateTable("posts").set({ lease: null, dueAt });
+    const update = this.db.updateTable("posts").set({ lease: null, dueAt });
     await update.where("id", "=", id).where("lease", "=", token).execute();
   }
 
@@ -85,11 +84,11 @@ export class PostTable extends JobQueue<Post> {
     await sql`
       delete from posts where erased_by is not null and data is null and due_at is null and is_refused = 0
         and erased_by not in (select id from changes where status = 'approved')
-    `.execute(this.session.db);
+    `.execute(this.db);
   }
 
   async progressOf(erasureId: string): Promise<Omit<ErasureReport, "isLogKept">> {
-    const posts = this.session.db.selectFrom("posts").select(["dueAt", "isRefused"]);
+    const posts = this.db.selectFrom("posts").select(["dueAt", "isRefused"]);
     const rows = await posts.where("erasedBy", "=", erasureId).execute();
     const waiting = rows.filter(({ dueAt }) => dueAt !== null).length;
     const refused = rows.filter(({ isRefused }) => isRefused === 1).length;

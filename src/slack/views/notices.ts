@@ -1,8 +1,7 @@
 import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
-import type { List } from "../../core/domain/entry.ts";
+import type { ExpiringBlock, List } from "../../core/domain/entry.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
-import type { ExpiringBlock } from "../../core/domain/own-entry.ts";
 import { KEY_SETTINGS } from "../../core/settings.ts";
 import type { Audience } from "../settings.ts";
 import type { FollowUp, MissingCause } from "../store/notices.ts";

@@ -1,6 +1,6 @@
 import currencies from "currency-codes";
 import { declineText } from "../../core/domain/decline-codes.ts";
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
+import { FIELD_NOUNS } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
 import { type Block, context, cut, markup, plain, present, rich, span } from "./blocks.ts";
 import { capitalised, when } from "./words.ts";

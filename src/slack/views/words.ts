@@ -1,17 +1,14 @@
-// Phrases that several views share. Those that return markup say so; the others may hold people's text.
-
 import type { RichTextElement } from "@slack/types";
 import { type Actor, isRuleId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { Duration, Expiry } from "../../core/domain/expiry.ts";
-import { FIELD_NOUNS } from "../../core/domain/fields.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
-import type { Value } from "../../core/domain/value.ts";
+import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
 import type { StatusLine } from "../feature.ts";
-
 import { span } from "./blocks.ts";
+// Phrases that several views share. Those that return markup say so; the others may hold people's text.
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
   conflict: { icon: "⚠️", word: "Conflict" },

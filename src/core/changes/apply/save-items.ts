@@ -1,9 +1,8 @@
 import type { EventType, NewEvent } from "../../domain/audit.ts";
 import { type Change, isLong } from "../../domain/change.ts";
-import { type Entry, refOf } from "../../domain/entry.ts";
+import { type Entry, type OwnEntry, refOf, remindAtOf } from "../../domain/entry.ts";
 import { describeFailure } from "../../domain/failure.ts";
 import { editOf, type Item, isPlainRemoval } from "../../domain/item.ts";
-import { type OwnEntry, remindAtOf } from "../../domain/own-entry.ts";
 import { writtenBy } from "../../domain/progress.ts";
 import { keyOf } from "../../domain/value.ts";
 import type { OwnWrites } from "../../lists/mirror.ts";

@@ -1,9 +1,8 @@
 import type { Core } from "../../core.ts";
 import type { ListRequest } from "../../domain/change.ts";
-import type { Entry } from "../../domain/entry.ts";
+import type { Entry, ExpiringBlock } from "../../domain/entry.ts";
 import { DAY_MS } from "../../domain/expiry.ts";
 import { type Edit, isCertainlyOwn, type NewItem } from "../../domain/item.ts";
-import type { ExpiringBlock } from "../../domain/own-entry.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
 export async function* derivedItems(

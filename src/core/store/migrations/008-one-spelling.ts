@@ -1,7 +1,7 @@
 import { type Kysely, sql } from "kysely";
-import type { Field } from "../../domain/fields.ts";
 import { searchLinesOf } from "../../domain/filter.ts";
 import { hashOf } from "../../domain/similar.ts";
+import type { Field } from "../../domain/value.ts";
 
 interface Row {
   hash: number;

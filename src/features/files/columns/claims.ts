@@ -1,6 +1,7 @@
 // What each column's heading and cells say about its holding values, before the other columns have their say.
-import type { Field } from "../../../core/domain/fields.ts";
+
 import { UUID } from "../../../core/domain/parse-value.ts";
+import type { Field } from "../../../core/domain/value.ts";
 import { type Column, mostly } from "./column.ts";
 import { WHOSE } from "./headings.ts";
 import { holdsValues, isField } from "./meanings.ts";

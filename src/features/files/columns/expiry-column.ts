@@ -1,5 +1,5 @@
 import { DAY_MS, type Expiry, instantOf, NEVER, resolveExpiry } from "../../../core/domain/expiry.ts";
-import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
+import { ok, type Parsed, problem } from "../../../core/domain/text.ts";
 import { memoized } from "../memoized.ts";
 import { type DateOrder, readDate, readDuration, type WrittenDate } from "../rows/dates.ts";
 import type { ImportOptions } from "../types.ts";

@@ -1,5 +1,5 @@
 import type { Role } from "../../../core/domain/entry.ts";
-import type { Field } from "../../../core/domain/fields.ts";
+import type { Field } from "../../../core/domain/value.ts";
 import { isField, type Meaning } from "./meanings.ts";
 import { classify, type WordClass } from "./vocabulary.ts";
 

@@ -1,6 +1,6 @@
 import type { Role } from "../../../core/domain/entry.ts";
 import type { Expiry } from "../../../core/domain/expiry.ts";
-import type { Field } from "../../../core/domain/fields.ts";
+import type { Field } from "../../../core/domain/value.ts";
 import { capitalised, count, expiryText, fieldCount } from "../../../slack/views/words.ts";
 import type { ImportRow, SurveyedColumn } from "../types.ts";
 import { figure } from "../wording.ts";

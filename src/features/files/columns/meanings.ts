@@ -1,4 +1,4 @@
-import { FIELD_NOUNS, FIELDS, type Field, fieldNamed } from "../../../core/domain/fields.ts";
+import { FIELD_NOUNS, FIELDS, type Field, fieldNamed } from "../../../core/domain/value.ts";
 
 /** What a column is for, under the names that `--column` takes. */
 export const MEANINGS = [

@@ -1,6 +1,6 @@
 import { maskCardNumbers } from "../../../core/domain/card-numbers.ts";
-import { FIELD_NOUNS, type Field } from "../../../core/domain/fields.ts";
 import { oneLine } from "../../../core/domain/text.ts";
+import { FIELD_NOUNS, type Field } from "../../../core/domain/value.ts";
 import type { OpenTable } from "../formats/sheet-choice.ts";
 import type { Table } from "../formats/table.ts";
 import { shown } from "../rows/cells.ts";

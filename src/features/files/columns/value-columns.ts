@@ -1,7 +1,7 @@
 // Which columns hold the values. A column is read when its heading and its cells name the same field and no other column
 // competes for it. One that might hold values is passed over only when its heading says that they are someone else's.
 
-import { FIELD_NOUNS } from "../../../core/domain/fields.ts";
+import { FIELD_NOUNS } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { ImportOptions } from "../types.ts";
 import { type Claim, claimOf } from "./claims.ts";

@@ -1,10 +1,16 @@
 import { unguarded } from "../../../core/csv/cell-guard.ts";
 import { CARD_NUMBER_PROBLEM, hasCardNumber, MASK, proseHasCardNumber } from "../../../core/domain/card-numbers.ts";
-import type { Field } from "../../../core/domain/fields.ts";
 import { detectField, parseValue } from "../../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
-import { oneLine, parseDescription, tidy, withoutColours } from "../../../core/domain/text.ts";
-import { inOwnSpelling, MAX_VALUE_LENGTH, type Value } from "../../../core/domain/value.ts";
+import {
+  ok,
+  oneLine,
+  type Parsed,
+  parseDescription,
+  problem,
+  tidy,
+  withoutColours,
+} from "../../../core/domain/text.ts";
+import { type Field, inOwnSpelling, MAX_VALUE_LENGTH, type Value } from "../../../core/domain/value.ts";
 import { withoutLabel } from "../columns/shapes.ts";
 import { cited, MAX_CELL_LENGTH } from "../wording.ts";
 

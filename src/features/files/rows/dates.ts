@@ -1,6 +1,6 @@
 import { isExists } from "date-fns/isExists";
 import { DAY_MS, type Duration, MINUTE_MS, parseDuration } from "../../../core/domain/expiry.ts";
-import type { Parsed } from "../../../core/domain/parsed.ts";
+import type { Parsed } from "../../../core/domain/text.ts";
 
 export type DateOrder = "day first" | "month first";
 

@@ -1,7 +1,6 @@
 import type { Destination } from "../../../core/domain/entry.ts";
-import type { Field } from "../../../core/domain/fields.ts";
-import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
-import type { Value } from "../../../core/domain/value.ts";
+import { ok, type Parsed, problem } from "../../../core/domain/text.ts";
+import type { Field, Value } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import { type Column, isValueColumn } from "../columns/column.ts";
 import { ExpiryColumn } from "../columns/expiry-column.ts";

@@ -1,5 +1,5 @@
 // Whether a value is whole: what stands on each side of it must be something that is known to end a value.
-import type { Field } from "../../../core/domain/fields.ts";
+import type { Field } from "../../../core/domain/value.ts";
 
 /** Why a value does not start ticked, in words that are shown beside it. */
 export const DOUBTS = {

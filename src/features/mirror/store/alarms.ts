@@ -3,23 +3,21 @@ import type { Item } from "../../../core/domain/item.ts";
 import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf } from "../../../core/domain/value.ts";
 import { CHUNK } from "../../../core/store/items.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { COUNT, Table } from "../../../core/store/table.ts";
 import { type Alarm, type AlarmedEdit, EDIT_KINDS, type EditCounts } from "../state.ts";
 import { countRows } from "./rows.ts";
 
 const IS_ERASED = sql<boolean>`value_key like ${sql.lit(erasedKeyOf("%"))}`;
 
 /** The edits that alarms tell of, and what has become of each. */
-export class MirrorAlarms {
-  constructor(private readonly session: Session) {}
-
+export class MirrorAlarms extends Table {
   async get(id: string, shown: number): Promise<Omit<Alarm, "unchecked"> | undefined> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id).where("isTwin", "=", 0);
+    const rows = this.db.selectFrom("mirrorEdits").where("alarmId", "=", id).where("isTwin", "=", 0);
     const isErased = sql<number>`case when ${IS_ERASED} then 1 else 0 end`;
     const [groups, first] = await Promise.all([
       rows
         .select(["kind", "reasons", "resolution", "resolvedBy", isErased.as("isErased")])
-        .select(sql<number>`count(*)`.as("count"))
+        .select(COUNT)
         .groupBy(["kind", "reasons", "resolution", "resolvedBy", isErased])
         .execute(),
       // What is still so comes first. In a bulk edit, what weakens protection must not be hidden behind the rest.
@@ -55,13 +53,13 @@ export class MirrorAlarms {
 
   /** Null if there is no such alarm. */
   async lastEditIdOf(id: string): Promise<number | null> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("alarmId", "=", id);
+    const rows = this.db.selectFrom("mirrorEdits").where("alarmId", "=", id);
     return (await rows.select(sql<number | null>`max(id)`.as("last")).executeTakeFirstOrThrow()).last;
   }
 
   /** The edits that are still to be taken back. Those of one value are always on one page, oldest first. */
   async *open(id: string, lastEditId = Number.MAX_SAFE_INTEGER): AsyncGenerator<AlarmedEdit[]> {
-    const rows = this.session.db
+    const rows = this.db
       .selectFrom("mirrorEdits")
       .where("alarmId", "=", id)
       .where("resolution", "is", null)
@@ -80,18 +78,18 @@ export class MirrorAlarms {
   /** A Restore's items for these values. */
   async itemsOf(changeId: string, valueKeys: readonly string[]): Promise<Item[]> {
     if (valueKeys.length === 0) return [];
-    const items = this.session.db.selectFrom("items").selectAll();
+    const items = this.db.selectFrom("items").selectAll();
     return items.where("valueKey", "in", valueKeys).where("changeId", "=", changeId).execute();
   }
 
   async markRestored(editIds: readonly number[], changeId: string): Promise<void> {
-    const update = this.session.db.updateTable("mirrorEdits").set({ resolution: "restored", resolvedBy: changeId });
+    const update = this.db.updateTable("mirrorEdits").set({ resolution: "restored", resolvedBy: changeId });
     if (editIds.length > 0) await update.where("id", "in", editIds).where("resolution", "is", null).execute();
   }
 
   /** The alarm about the latest removal, if that was noticed at this time or later. */
   async ofRemovalsSince(time: number): Promise<string | undefined> {
-    const rows = this.session.db.selectFrom("mirrorEdits").select(["alarmId", "noticedAt"]);
+    const rows = this.db.selectFrom("mirrorEdits").select(["alarmId", "noticedAt"]);
     const removals = rows.where("stage", "=", "alarmed").where("kind", "=", "removed");
     const latest = await removals.orderBy("id", "desc").limit(1).executeTakeFirst();
     return latest?.alarmId && latest.noticedAt >= time ? latest.alarmId : undefined;

@@ -1,6 +1,5 @@
 import { sql } from "kysely";
-import { insert } from "../../../core/store/insert.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table } from "../../../core/store/table.ts";
 import type { EntryRow, Place } from "./rows.ts";
 
 export interface PlaceCount extends Place {
@@ -10,15 +9,13 @@ export interface PlaceCount extends Place {
 }
 
 /** How many active entries each place holds. A write adds a row instead of updating one, so that no two wait for each other. */
-export class MirrorCounts {
-  constructor(private readonly session: Session) {}
-
+export class MirrorCounts extends Table {
   add(rows: readonly (Place & Pick<EntryRow, "isTwin">)[], each: 1 | -1): Promise<void> {
     return this.adjust(rows.map(({ list, field, isTwin }) => ({ list, field, amount: each, twins: each * isTwin })));
   }
 
   async adjust(differences: readonly PlaceCount[]): Promise<void> {
-    await insert(this.session, "mirrorCounts", summed(differences));
+    await this.insertInto("mirrorCounts", summed(differences));
   }
 
   /** Without the entries that have expired since the sync last looked. */
@@ -27,7 +24,7 @@ export class MirrorCounts {
       select list, field, amount, twins from mirror_counts
       union all
       select list, field, -1, -is_twin from mirror_entries where expires_at <= ${now} and is_active = 1
-    `.execute(this.session.db);
+    `.execute(this.db);
     return summed(rows);
   }
 
@@ -38,7 +35,7 @@ export class MirrorCounts {
 
   /** Call in a transaction. */
   async compact(): Promise<void> {
-    await this.adjust(await this.session.db.deleteFrom("mirrorCounts").returningAll().execute());
+    await this.adjust(await this.db.deleteFrom("mirrorCounts").returningAll().execute());
   }
 }
 

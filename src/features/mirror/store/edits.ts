@@ -2,8 +2,7 @@ import { sql } from "kysely";
 import { type Entry, refOf } from "../../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf, keyOf } from "../../../core/domain/value.ts";
-import { insert } from "../../../core/store/insert.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { COUNT, Table } from "../../../core/store/table.ts";
 import type { AlarmedEdit, Edit, EditCounts, NoticedEdit, Resolution } from "../state.ts";
 import { countRows } from "./rows.ts";
 
@@ -21,30 +20,28 @@ export interface EditRow extends AlarmedEdit {
 const NOTICED = ["id", "kind", "entry", "was", "noticedAt"] as const;
 
 /** Edits on their way from the sync to the history, and to an alarm. */
-export class MirrorEdits {
-  constructor(private readonly session: Session) {}
-
+export class MirrorEdits extends Table {
   async notice(edits: readonly Edit[], noticedAt: number): Promise<void> {
     const fresh = { noticedAt, stage: "noticed", isTwin: 0 } as const;
     const rows = edits.map(({ kind, entry, was = null }) => ({ kind, entry, was, valueKey: keyOf(entry), ...fresh }));
-    await insert(this.session, "mirrorEdits", rows);
+    await this.insertInto("mirrorEdits", rows);
   }
 
   async hasUnfinished(): Promise<boolean> {
-    const rows = this.session.db.selectFrom("mirrorEdits").select("id").where("stage", "in", ["noticed", "outside"]);
+    const rows = this.db.selectFrom("mirrorEdits").select("id").where("stage", "in", ["noticed", "outside"]);
     return (await rows.limit(1).executeTakeFirst()) !== undefined;
   }
 
   /** Oldest first. */
   noticed(after: number, limit: number): Promise<NoticedEdit[]> {
-    const rows = this.session.db.selectFrom("mirrorEdits").select(NOTICED);
+    const rows = this.db.selectFrom("mirrorEdits").select(NOTICED);
     return rows.where("stage", "=", "noticed").where("id", ">", after).orderBy("id").limit(limit).execute();
   }
 
   /** The edits of these values while it is not yet known who made them. Oldest first. */
   async noticedOf(valueKeys: readonly string[]): Promise<NoticedEdit[]> {
     if (valueKeys.length === 0) return [];
-    const rows = this.session.db.selectFrom("mirrorEdits").select(NOTICED).where("valueKey", "in", valueKeys);
+    const rows = this.db.selectFrom("mirrorEdits").select(NOTICED).where("valueKey", "in", valueKeys);
     return rows.where("stage", "=", "noticed").orderBy("id").execute();
   }
 
@@ -55,7 +52,7 @@ export class MirrorEdits {
     const { rows } = await sql<{ valueKey: string }>`
       select value_key from mirror_edits where ${isErased} and entry like ${naming}
       union select value_key from audit_details where ${isErased} and detail like ${naming}
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows.map(({ valueKey }) => valueKey);
   }
 
@@ -70,25 +67,22 @@ export class MirrorEdits {
         select 1 from turns as ahead
         where ahead.value_key = turns.value_key and ahead.seq < turns.seq and ahead.change_id <> turns.change_id
       )
-    `.execute(this.session.db);
+    `.execute(this.db);
     return new Set(rows.map(({ valueKey }) => valueKey));
   }
 
   async dismiss(ids: readonly number[]): Promise<void> {
-    if (ids.length > 0) await this.session.db.deleteFrom("mirrorEdits").where("id", "in", ids).execute();
+    if (ids.length > 0) await this.db.deleteFrom("mirrorEdits").where("id", "in", ids).execute();
   }
 
   async markOutside(ids: readonly number[], marks: Pick<EditRow, "isTwin" | "reasons">): Promise<void> {
-    const update = this.session.db.updateTable("mirrorEdits").set({ stage: "outside", ...marks });
+    const update = this.db.updateTable("mirrorEdits").set({ stage: "outside", ...marks });
     if (ids.length > 0) await update.where("id", "in", ids).execute();
   }
 
   async countOutside(): Promise<EditCounts> {
-    const rows = this.session.db.selectFrom("mirrorEdits").where("stage", "=", "outside").where("isTwin", "=", 0);
-    const groups = await rows
-      .select(["kind", sql<number>`count(*)`.as("count")])
-      .groupBy("kind")
-      .execute();
+    const rows = this.db.selectFrom("mirrorEdits").where("stage", "=", "outside").where("isTwin", "=", 0);
+    const groups = await rows.select(["kind", COUNT]).groupBy("kind").execute();
     return { added: 0, removed: 0, edited: 0, ...Object.fromEntries(groups.map(({ kind, count }) => [kind, count])) };
   }
 
@@ -101,7 +95,7 @@ export class MirrorEdits {
    * and all of the `bulk` kinds. False if it got none.
    */
   async gather(alarmId: string, kinds: readonly Edit["kind"][], bulk: readonly Edit["kind"][]): Promise<boolean> {
-    const { db } = this.session;
+    const { db } = this;
     const update = db.updateTable("mirrorEdits").set({ stage: "alarmed", alarmId });
     const outside = update.where("stage", "=", "outside").where("kind", "in", kinds);
     const { numUpdatedRows } = await outside
@@ -115,12 +109,12 @@ export class MirrorEdits {
 
   /** Those that no alarm has got are in the history, and nothing more. */
   async forgetOutside(): Promise<void> {
-    await this.session.db.deleteFrom("mirrorEdits").where("stage", "=", "outside").execute();
+    await this.db.deleteFrom("mirrorEdits").where("stage", "=", "outside").execute();
   }
 
   /** An alarm goes whole, so that its counts never shrink. */
   async forgetAlarmsBefore(time: number): Promise<void> {
-    const { db } = this.session;
+    const { db } = this;
     const alarmed = db.selectFrom("mirrorEdits").select("alarmId").where("stage", "=", "alarmed");
     await db
       .deleteFrom("mirrorEdits")
@@ -131,7 +125,7 @@ export class MirrorEdits {
   /** Call in a transaction, for entries that were taken for removed. Gives the alarms that told of them. */
   async withdraw(entries: readonly Entry[]): Promise<string[]> {
     if (entries.length === 0) return [];
-    const { db } = this.session;
+    const { db } = this;
     const refs = new Set(entries.map(refOf));
     const ofValues = db.selectFrom("mirrorEdits").where("valueKey", "in", entries.map(keyOf));
     const removals = await ofValues.select(["id", "entry", "alarmId"]).where("kind", "=", "removed").execute();

@@ -3,10 +3,9 @@ import { type Entry, isLive, LAG_WINDOW_MS, type List } from "../../../core/doma
 import { searchLinesOf } from "../../../core/domain/filter.ts";
 import { familyRangeOf, hashOf } from "../../../core/domain/similar.ts";
 import type { Value } from "../../../core/domain/value.ts";
-import { snakeCase } from "../../../core/store/insert.ts";
 import { CHUNK } from "../../../core/store/items.ts";
-import type { Session } from "../../../core/store/schema.ts";
 import type { Tables } from "../../../core/store/store.ts";
+import { snakeCase, Table } from "../../../core/store/table.ts";
 import { type Mirrored, OVERLAP_MS, type SourceState, syncedUntil } from "../state.ts";
 import { MirrorCounts } from "./counts.ts";
 import {
@@ -47,12 +46,8 @@ const LEAST_OVERLAP_MS = { v1: 3_000, v2: LAG_WINDOW_MS };
 const MOST_REREAD = { v1: 500, v2: 50 };
 
 /** The copy of every list. Entries enter it only through `add`, and leave it only through `removeWhere`. */
-export class MirrorEntries {
-  private readonly counts: MirrorCounts;
-
-  constructor(private readonly session: Session) {
-    this.counts = new MirrorCounts(session);
-  }
+export class MirrorEntries extends Table {
+  private readonly counts = new MirrorCounts(this.session);
 
   /** Call in a transaction. Passes over those that it holds already. */
   async add(added: readonly NewMirrored[], now: number): Promise<void> {
@@ -64,7 +59,7 @@ export class MirrorEntries {
       insert into mirror_entries (seq, ${sql.raw(snakeCase(WRITTEN.join()))})
       ${this.session.isPostgres ? postgresRows(cells) : sqliteRows(cells)}
       on conflict (hash, list, id) do nothing returning ${TOUCHED}
-    `.execute(this.session.db);
+    `.execute(this.db);
     await this.counts.add(stored.filter(isActive), 1);
     await this.markTwinsAmong(stored.map(({ hash }) => hash));
   }
@@ -107,12 +102,12 @@ export class MirrorEntries {
         select ${READ_COLUMNS} from mirror_entries
         where hash between ${first} and ${last} and is_active = 1 order by hash limit ${limit}`,
     );
-    return entriesOf((await sql<ReadRow>`${unionOf(families)}`.execute(this.session.db)).rows, lists);
+    return entriesOf((await sql<ReadRow>`${unionOf(families)}`.execute(this.db)).rows, lists);
   }
 
   async markSeen(entries: readonly Entry[]): Promise<void> {
     if (entries.length === 0) return;
-    await sql`update mirror_entries set unseen_until = null where ${isOneOf(entries)}`.execute(this.session.db);
+    await sql`update mirror_entries set unseen_until = null where ${isOneOf(entries)}`.execute(this.db);
   }
 
   /** Call in a transaction. Marks some of the entries that have expired, and gives how many. */
@@ -121,7 +116,7 @@ export class MirrorEntries {
       update mirror_entries set is_active = 0, remind_at = null, reminder_id = null where (hash, list, id) in (
         select hash, list, id from mirror_entries where expires_at <= ${now} and is_active = 1 limit ${CHUNK}
       ) returning ${TOUCHED}
-    `.execute(this.session.db);
+    `.execute(this.db);
     await this.counts.add(rows, -1);
     return rows.length;
   }
@@ -155,14 +150,14 @@ export class MirrorEntries {
     const { rows } = await sql<{ createdAt: number }>`
       select seq / ${sql.lit(TIES)} as created_at from (${unionOf(newest)}) as newest
       order by seq desc limit 1 offset ${MOST_REREAD[version]}
-    `.execute(this.session.db);
+    `.execute(this.db);
     const crowdedUntil = rows[0]?.createdAt ?? 0;
     return Math.max(0, Math.min(Math.max(known - OVERLAP_MS, crowdedUntil + 1000), known - LEAST_OVERLAP_MS[version]));
   }
 
   /** PostgreSQL chooses between its indexes by statistics, which it would not gather until a minute later. */
   async analyse(): Promise<void> {
-    if (this.session.isPostgres) await sql`analyze mirror_entries`.execute(this.session.db);
+    if (this.session.isPostgres) await sql`analyze mirror_entries`.execute(this.db);
   }
 
   private async read(condition: Sql, lists: readonly List[]): Promise<Mirrored[]> {
@@ -172,7 +167,7 @@ export class MirrorEntries {
   private async removeWhere(condition: Sql): Promise<number> {
     const { rows } = await sql<Touched>`
       delete from mirror_entries where ${condition} returning ${TOUCHED}
-    `.execute(this.session.db);
+    `.execute(this.db);
     await this.counts.add(rows.filter(isActive), -1);
     await this.markTwinsAmong(rows.map(({ hash }) => hash));
     return rows.length;
@@ -187,7 +182,7 @@ export class MirrorEntries {
         select 1 from mirror_entries as v1
         where v1.hash = mirror_entries.hash and v1.id = mirror_entries.id and v1.list like 'v1:%' and v1.check_at is null
       ) returning ${TOUCHED}
-    `.execute(this.session.db);
+    `.execute(this.db);
     await this.counts.adjust(
       rows.filter(isActive).map(({ list, field, isTwin }) => ({ list, field, amount: 0, twins: isTwin ? 1 : -1 })),
     );

@@ -1,18 +1,15 @@
 import { sql } from "kysely";
-import type { Entry, List } from "../../../core/domain/entry.ts";
-import type { ExpiringBlock } from "../../../core/domain/own-entry.ts";
+import type { Entry, ExpiringBlock, List } from "../../../core/domain/entry.ts";
 import { hashOf } from "../../../core/domain/similar.ts";
 import type { ExpiringBlocks } from "../../../core/lists/mirror.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table } from "../../../core/store/table.ts";
 import { isOneOf } from "./entries.ts";
 import { countRows, entriesOf, isOn, pagesWhere, readRows } from "./rows.ts";
 import { MirrorSources } from "./sources.ts";
 
 const REF = /^mirror:(\d+):(.+)$/s;
 
-export class MirrorExpiring implements ExpiringBlocks {
-  constructor(private readonly session: Session) {}
-
+export class MirrorExpiring extends Table implements ExpiringBlocks {
   async ending(after: number, before: number, limit: number): Promise<ExpiringBlock[]> {
     const lists = await this.blockLists();
     const ending = sql`
@@ -30,7 +27,7 @@ export class MirrorExpiring implements ExpiringBlocks {
   }
 
   async hasDue(now: number): Promise<boolean> {
-    const due = this.session.db.selectFrom("mirrorEntries").select("hash").where("remindAt", "<=", now);
+    const due = this.db.selectFrom("mirrorEntries").select("hash").where("remindAt", "<=", now);
     return (await due.limit(1).executeTakeFirst()) !== undefined;
   }
 
@@ -38,7 +35,7 @@ export class MirrorExpiring implements ExpiringBlocks {
     await sql`
       update mirror_entries set remind_at = null, reminder_id = case when is_twin = 0 and ${isOn(await this.blockLists())} then ${reminderId} end
       where remind_at <= ${dueBy}
-    `.execute(this.session.db);
+    `.execute(this.db);
     return (await this.countInReminder(reminderId)) > 0;
   }
 
@@ -55,7 +52,7 @@ export class MirrorExpiring implements ExpiringBlocks {
   async dropFromReminder(reminderId: string, entries: readonly Entry[]): Promise<void> {
     if (entries.length === 0) return;
     await sql`update mirror_entries set reminder_id = null where ${isOneOf(entries)} and reminder_id = ${reminderId}`.execute(
-      this.session.db,
+      this.db,
     );
   }
 

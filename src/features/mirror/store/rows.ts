@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Entry, List } from "../../../core/domain/entry.ts";
-import { FIELDS, type Field } from "../../../core/domain/fields.ts";
+import { FIELDS, type Field } from "../../../core/domain/value.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { Mirrored, SourceState } from "../state.ts";

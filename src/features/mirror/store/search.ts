@@ -1,13 +1,12 @@
-// Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
-
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
 import type { Filter, Reading, Total } from "../../../core/domain/filter.ts";
 import { spellingOf } from "../../../core/domain/spelling.ts";
 import type { SearchResult } from "../../../core/lists/mirror.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table } from "../../../core/store/table.ts";
 import { MirrorCounts, type PlaceCount } from "./counts.ts";
 import { countRows, entriesOf, isOn, listKeyOf, readRows, type Sql, seqAt, seqOf, unionOf } from "./rows.ts";
+// Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
 
 export interface SearchQuery {
   filter: Filter;
@@ -28,9 +27,7 @@ const SAMPLE_SIZE = 100;
 /** Up to this many expiring entries are sorted. More are so common that a walk in order soon finds a page. */
 const MOST_SORTED = 5_000;
 
-export class MirrorSearch {
-  constructor(private readonly session: Session) {}
-
+export class MirrorSearch extends Table {
   /** Live entries, newest first. */
   async page(query: SearchQuery): Promise<SearchResult> {
     const { filter, lists, limit, now } = query;
@@ -77,7 +74,7 @@ export class MirrorSearch {
     const { rows } = await sql<{ searchText: string }>`
       select search_text from mirror_entries
       where list = ${list} and field = ${field} and is_active = 1 order by seq desc limit ${SAMPLE_SIZE}
-    `.execute(this.session.db);
+    `.execute(this.db);
     // pg_trgm indexes letters and digits only.
     const indexed = trigrams.filter((trigram) => !this.session.isPostgres || /^[\p{L}\p{N}]+$/u.test(trigram));
     const ranked = (indexed.length > 0 ? indexed : trigrams)

@@ -1,16 +1,13 @@
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
 import { JobQueue, LeaseLostError } from "../../../core/jobs/job.ts";
-import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table, UNLESS_PRESENT } from "../../../core/store/table.ts";
 import type { SourceState } from "../state.ts";
 
 /** How far each source has got, and the ids that its sweep has seen so far. Only the replica that syncs writes here. */
-export class MirrorSources {
-  constructor(private readonly session: Session) {}
-
+export class MirrorSources extends Table {
   async all(): Promise<SourceState[]> {
-    const rows = await this.session.db.selectFrom("mirrorSources").select("data").orderBy("id").execute();
+    const rows = await this.db.selectFrom("mirrorSources").select("data").orderBy("id").execute();
     return rows.map(({ data }) => data);
   }
 
@@ -20,26 +17,26 @@ export class MirrorSources {
 
   async save(state: SourceState): Promise<void> {
     const replacing = "on conflict (id) do update set data = excluded.data";
-    await insert(this.session, "mirrorSources", [{ id: state.key, data: state }], replacing);
+    await this.insertInto("mirrorSources", [{ id: state.key, data: state }], replacing);
   }
 
   async remove(key: string): Promise<void> {
-    await this.session.db.deleteFrom("mirrorSources").where("id", "=", key).execute();
+    await this.db.deleteFrom("mirrorSources").where("id", "=", key).execute();
     await this.forgetPages(key);
   }
 
   /** One row for a page, where a mark on each entry would rewrite the whole mirror at every sweep. */
   async savePage(source: string, number: number, ids: string[]): Promise<void> {
-    await insert(this.session, "mirrorPages", [{ source, number, data: ids }], UNLESS_PRESENT);
+    await this.insertInto("mirrorPages", [{ source, number, data: ids }], UNLESS_PRESENT);
   }
 
   async idsOnPage(source: string, number: number): Promise<string[]> {
-    const pages = this.session.db.selectFrom("mirrorPages").select("data").where("source", "=", source);
+    const pages = this.db.selectFrom("mirrorPages").select("data").where("source", "=", source);
     return (await pages.where("number", "=", number).executeTakeFirst())?.data ?? [];
   }
 
   async forgetPages(source: string): Promise<void> {
-    await this.session.db.deleteFrom("mirrorPages").where("source", "=", source).execute();
+    await this.db.deleteFrom("mirrorPages").where("source", "=", source).execute();
   }
 }
 
@@ -50,7 +47,7 @@ export class MirrorJob extends JobQueue<{ id: string }> {
   readonly table = "mirrorJobs";
 
   async create(now: number): Promise<void> {
-    await insert(this.session, "mirrorJobs", [{ id: SYNC, dueAt: now, lease: null }], UNLESS_PRESENT);
+    await this.insertInto("mirrorJobs", [{ id: SYNC, dueAt: now, lease: null }], UNLESS_PRESENT);
   }
 
   /**
@@ -59,11 +56,11 @@ export class MirrorJob extends JobQueue<{ id: string }> {
    */
   async lock(token?: string): Promise<void> {
     const held = token === undefined ? sql`` : sql`where lease = ${token}`;
-    const { rows } = await sql`update mirror_jobs set lease = lease ${held} returning id`.execute(this.session.db);
+    const { rows } = await sql`update mirror_jobs set lease = lease ${held} returning id`.execute(this.db);
     if (token !== undefined && rows.length === 0) throw new LeaseLostError();
   }
 
   async release(token: string, dueAt: number): Promise<void> {
-    await this.session.db.updateTable("mirrorJobs").set({ lease: null, dueAt }).where("lease", "=", token).execute();
+    await this.db.updateTable("mirrorJobs").set({ lease: null, dueAt }).where("lease", "=", token).execute();
   }
 }

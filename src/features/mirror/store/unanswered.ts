@@ -3,8 +3,7 @@ import { masksInWords } from "../../../core/domain/masks.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { digestOf } from "../../../core/ids.ts";
 import type { UnansweredWrite } from "../../../core/lists/mirror.ts";
-import { insert } from "../../../core/store/insert.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table } from "../../../core/store/table.ts";
 import type { Edit } from "../state.ts";
 
 export interface UnansweredRow {
@@ -18,12 +17,10 @@ export interface UnansweredRow {
 type Mark = Omit<UnansweredRow, "at">;
 
 /** Writes that may yet turn up as edits. Each is kept as a digest, which is enough to know it again. */
-export class UnansweredWrites {
-  constructor(private readonly session: Session) {}
-
+export class UnansweredWrites extends Table {
   async add(writes: readonly UnansweredWrite[], at: number): Promise<void> {
     const rows = writes.flatMap((write) => marksOf(write).map((mark) => ({ ...mark, at })));
-    await insert(this.session, "unansweredWrites", rows);
+    await this.insertInto("unansweredWrites", rows);
   }
 
   /** Those of the edits that are just what such a write would have done, through either version. */
@@ -31,11 +28,7 @@ export class UnansweredWrites {
     const marks = edits.map(({ kind, entry }) => (kind === "edited" ? [] : marksOf({ kind, entry })));
     const digests = marks.flat().map(({ digest }) => digest);
     if (digests.length === 0) return [];
-    const rows = await this.session.db
-      .selectFrom("unansweredWrites")
-      .selectAll()
-      .where("digest", "in", digests)
-      .execute();
+    const rows = await this.db.selectFrom("unansweredWrites").selectAll().where("digest", "in", digests).execute();
     const isStored = ({ digest, kind, role, expiresAt }: Mark): boolean =>
       rows.some(
         (row) =>
@@ -48,7 +41,7 @@ export class UnansweredWrites {
   }
 
   async forgetBefore(kind: UnansweredWrite["kind"], time: number): Promise<void> {
-    await this.session.db.deleteFrom("unansweredWrites").where("kind", "=", kind).where("at", "<", time).execute();
+    await this.db.deleteFrom("unansweredWrites").where("kind", "=", kind).where("at", "<", time).execute();
   }
 }
 

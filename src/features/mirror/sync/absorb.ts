@@ -1,5 +1,3 @@
-// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
-
 import type { Core } from "../../../core/core.ts";
 import {
   areTwins,
@@ -10,10 +8,11 @@ import {
   LAG_WINDOW_MS,
   type List,
   mayBeTwins,
+  type OwnEntry,
   refOf,
+  remindAtOf,
 } from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
-import { type OwnEntry, remindAtOf } from "../../../core/domain/own-entry.ts";
 import { hashOf } from "../../../core/domain/similar.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
@@ -25,6 +24,7 @@ import { storable } from "../store/rows.ts";
 import { MirrorJob, MirrorSources } from "../store/sources.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
+// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
 
 /** What it takes to bring entries into the mirror. */
 export interface Writer extends Pick<Core, "store" | "erased" | "clock"> {

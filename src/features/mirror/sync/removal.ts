@@ -1,6 +1,13 @@
-import { type Entry, isLive, LAG_WINDOW_MS, type List, mayBeTwins, refOf } from "../../../core/domain/entry.ts";
+import {
+  type Entry,
+  isLive,
+  LAG_WINDOW_MS,
+  type List,
+  mayBeTwins,
+  refOf,
+  remindAtOf,
+} from "../../../core/domain/entry.ts";
 import { ERASED } from "../../../core/domain/erasure.ts";
-import { remindAtOf } from "../../../core/domain/own-entry.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Store, Tables } from "../../../core/store/store.ts";
 import type { Mirrored, SourceState } from "../state.ts";

@@ -1,7 +1,7 @@
 import { type SelectQueryBuilder, sql } from "kysely";
 import { JobQueue } from "../../../core/jobs/job.ts";
-import { insert } from "../../../core/store/insert.ts";
 import type { Job, Schema } from "../../../core/store/schema.ts";
+import { countOf } from "../../../core/store/table.ts";
 import type { SignalOrder } from "../signal.ts";
 
 /** `summaryRow` is its position in its summary. */
@@ -27,7 +27,7 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
   readonly table = "signalOrders";
 
   async insert(rows: readonly SignalOrderRow[]): Promise<void> {
-    await insert(this.session, "signalOrders", rows);
+    await this.insertInto("signalOrders", rows);
     if (rows.some(({ dueAt }) => dueAt !== null)) this.session.wake("signalOrders");
   }
 
@@ -49,10 +49,9 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return this.all().where(IS_OPEN).orderBy("signalledAt", "desc").limit(limit).execute();
   }
 
-  async countOpen(summaryId?: string): Promise<number> {
-    let query = this.session.db.selectFrom("signalOrders").select(sql<number>`count(*)`.as("count")).where(IS_OPEN);
-    if (summaryId !== undefined) query = query.where("summaryId", "=", summaryId);
-    return (await query.executeTakeFirstOrThrow()).count;
+  countOpen(summaryId?: string): Promise<number> {
+    const open = this.db.selectFrom("signalOrders").where(IS_OPEN);
+    return countOf(summaryId === undefined ? open : open.where("summaryId", "=", summaryId));
   }
 
   inSummary(summaryId: string, from: number, limit: number): Promise<SignalOrder[]> {
@@ -61,7 +60,7 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
   }
 
   async sizeOfSummary(summaryId: string): Promise<number> {
-    const rows = this.session.db.selectFrom("signalOrders").where("summaryId", "=", summaryId);
+    const rows = this.db.selectFrom("signalOrders").where("summaryId", "=", summaryId);
     const last = await rows.select("summaryRow").orderBy("summaryRow", "desc").limit(1).executeTakeFirst();
     return (last?.summaryRow ?? -1) + 1;
   }
@@ -69,18 +68,18 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
   /** A new signal counts as later than a dismissal that it follows, even within a millisecond or on a slower clock. */
   async signalled(id: string, now: number): Promise<void> {
     const signalledAt = sql<number>`case when dismissed_at >= ${now} then dismissed_at + 1 else ${now} end`;
-    await this.session.db.updateTable("signalOrders").set({ signalledAt }).where("id", "=", id).execute();
+    await this.db.updateTable("signalOrders").set({ signalledAt }).where("id", "=", id).execute();
   }
 
   /** False if it is closed already. */
   async dismiss(id: string, dismissedBy: string, now: number): Promise<boolean> {
     const dismissedAt = sql<number>`case when signalled_at > ${now} then signalled_at else ${now} end`;
-    const update = this.session.db.updateTable("signalOrders").set({ dismissedBy, dismissedAt });
+    const update = this.db.updateTable("signalOrders").set({ dismissedBy, dismissedAt });
     return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
   }
 
   async update(id: string, patch: Partial<Pick<SignalOrder, "data" | "message">>): Promise<void> {
-    await this.session.db.updateTable("signalOrders").set(patch).where("id", "=", id).execute();
+    await this.db.updateTable("signalOrders").set(patch).where("id", "=", id).execute();
   }
 
   /** Asks for a review by `dueAt`. An order that is under review now gets another. */
@@ -90,7 +89,7 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
       update signal_orders set revision = revision + 1,
         due_at = case when lease is not null or due_at < ${dueAt} then due_at else ${dueAt} end
       where id in (${sql.join(ids)})
-    `.execute(this.session.db);
+    `.execute(this.db);
     this.session.wake("signalOrders");
   }
 
@@ -104,20 +103,20 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     await sql`
       update signals set ruled_at = ${now}
       where ruled_at is null and signal_order_id in (select id from signal_orders where ${isWaiting} ${lock})
-    `.execute(this.session.db);
-    await sql`update signal_orders set due_at = null, trouble = null where ${isWaiting}`.execute(this.session.db);
+    `.execute(this.db);
+    await sql`update signal_orders set due_at = null, trouble = null where ${isWaiting}`.execute(this.db);
   }
 
   /** Ends a review, until `dueAt` or for good. False if another worker has taken the order. */
   async release({ id, revision }: SignalOrder, token: string, dueAt: number | null, review: Review): Promise<boolean> {
     const next = sql<number>`case when revision = ${revision} then cast(${dueAt} as bigint) else ${sql.lit(AT_ONCE)} end`;
-    const update = this.session.db.updateTable("signalOrders").set({ ...review, lease: null, dueAt: next });
+    const update = this.db.updateTable("signalOrders").set({ ...review, lease: null, dueAt: next });
     const result = await update.where("id", "=", id).where("lease", "=", token).executeTakeFirstOrThrow();
     this.session.wake("signalOrders");
     return result.numUpdatedRows === 1n;
   }
 
   private all(): SelectQueryBuilder<Schema, "signalOrders", SignalOrderRow> {
-    return this.session.db.selectFrom("signalOrders").selectAll();
+    return this.db.selectFrom("signalOrders").selectAll();
   }
 }

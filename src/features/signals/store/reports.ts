@@ -1,5 +1,5 @@
 import { JobQueue } from "../../../core/jobs/job.ts";
-import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
+import { UNLESS_PRESENT } from "../../../core/store/table.ts";
 import type { ReportName } from "../../../solidgate/signal-types.ts";
 
 /** How far one report has been read. */
@@ -24,16 +24,16 @@ export class SignalReportTable extends JobQueue<ReportCursor> {
   /** Adds the reports that are new, and makes all due now. */
   async begin(names: readonly ReportName[], startsAt: number, now: number): Promise<void> {
     const rows = names.map((id) => ({ id, startsAt, dueAt: now }));
-    await insert(this.session, "signalReports", rows, UNLESS_PRESENT);
-    await this.session.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
+    await this.insertInto("signalReports", rows, UNLESS_PRESENT);
+    await this.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
   }
 
   all(): Promise<ReportCursor[]> {
-    return this.session.db.selectFrom("signalReports").selectAll().orderBy("id").execute();
+    return this.db.selectFrom("signalReports").selectAll().orderBy("id").execute();
   }
 
   async release({ id, readUntil }: ReportCursor, token: string, dueAt: number): Promise<void> {
-    const update = this.session.db.updateTable("signalReports").set({ readUntil, dueAt, lease: null });
+    const update = this.db.updateTable("signalReports").set({ readUntil, dueAt, lease: null });
     await update.where("id", "=", id).where("lease", "=", token).execute();
   }
 }

@@ -1,6 +1,5 @@
 import { sql } from "kysely";
-import { insert, UNLESS_PRESENT } from "../../../core/store/insert.ts";
-import type { Session } from "../../../core/store/schema.ts";
+import { Table, UNLESS_PRESENT } from "../../../core/store/table.ts";
 import { TRIGGERS, type Trigger } from "../settings.ts";
 import type { Left } from "../signal.ts";
 
@@ -19,37 +18,35 @@ declare module "../../../core/store/schema.ts" {
   }
 }
 
-export class RuleTable {
-  constructor(private readonly session: Session) {}
-
+export class RuleTable extends Table {
   /** Gives since when each trigger has had a rule, which is `now` for one that had none. */
   async switchOn(triggers: readonly Trigger[], now: number): Promise<Map<Trigger, number>> {
     const starts = triggers.map((id) => ({ id, since: now }));
-    await insert(this.session, "ruleStarts", starts, UNLESS_PRESENT);
-    const rows = await this.session.db.selectFrom("ruleStarts").selectAll().execute();
+    await this.insertInto("ruleStarts", starts, UNLESS_PRESENT);
+    const rows = await this.db.selectFrom("ruleStarts").selectAll().execute();
     return new Map(rows.map(({ id, since }) => [id, since]));
   }
 
   async switchOffAllBut(triggers: readonly Trigger[]): Promise<void> {
     const others = TRIGGERS.filter((trigger) => !triggers.includes(trigger));
-    if (others.length > 0) await this.session.db.deleteFrom("ruleStarts").where("id", "in", others).execute();
+    if (others.length > 0) await this.db.deleteFrom("ruleStarts").where("id", "in", others).execute();
   }
 
   rulingOn(changeId: string): Promise<Ruling | undefined> {
-    return this.session.db.selectFrom("rulings").selectAll().where("changeId", "=", changeId).executeTakeFirst();
+    return this.db.selectFrom("rulings").selectAll().where("changeId", "=", changeId).executeTakeFirst();
   }
 
   async save(ruling: Ruling): Promise<void> {
     const update =
       "on conflict (change_id) do update set at = excluded.at, granted = excluded.granted, data = excluded.data";
-    await insert(this.session, "rulings", [ruling], update);
+    await this.insertInto("rulings", [ruling], update);
   }
 
   /** How many values rules have been granted after that time, in changes other than this one. */
   async grantedAfter(time: number, otherThan = ""): Promise<number> {
     const { rows } = await sql<{ total: number }>`
       select coalesce(sum(granted), 0) as total from rulings where granted > 0 and at > ${time} and change_id <> ${otherThan}
-    `.execute(this.session.db);
+    `.execute(this.db);
     return rows[0]?.total ?? 0;
   }
 }

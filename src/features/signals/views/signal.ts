@@ -2,7 +2,7 @@ import type { Button, RichTextElement } from "@slack/types";
 import type { Status } from "../../../core/domain/change.ts";
 import { declineText } from "../../../core/domain/decline-codes.ts";
 import { describeFailure } from "../../../core/domain/failure.ts";
-import { FIELD_NOUNS } from "../../../core/domain/fields.ts";
+import { FIELD_NOUNS } from "../../../core/domain/value.ts";
 import {
   actions,
   type Block,

@@ -9,8 +9,7 @@ import {
   type TypedExpiry,
   weekdayNamed,
 } from "../../../core/domain/expiry.ts";
-import { ok, type Parsed, problem } from "../../../core/domain/parsed.ts";
-import { quoted } from "../../../core/domain/text.ts";
+import { ok, type Parsed, problem, quoted } from "../../../core/domain/text.ts";
 // Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
 
 export interface TimePhrase {
