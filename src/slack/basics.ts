@@ -1,3 +1,5 @@
+// The change's own commands, buttons and forms. They are always there, and are declared as a feature's are.
+
 import type { Decision } from "../core/changes/approve/decisions.ts";
 import { ok } from "../core/domain/text.ts";
 import { lazy } from "../core/lazy.ts";
@@ -7,8 +9,6 @@ import { pageActions } from "./pages.ts";
 import { type ChangeForm, type Draft, parseChange, verbOf } from "./parsing/change-command.ts";
 import { helpView } from "./views/help.ts";
 import { gatewayAlertView } from "./views/notices.ts";
-
-// The change's own commands, buttons and forms. They are always there, and are declared as a feature's are.
 
 const entries = lazy(() => import("./flows/entries.ts"));
 const forms = lazy(() => import("./flows/forms.ts"));

@@ -1,3 +1,5 @@
+// What a feature declares in its index.ts. Only that file is loaded at the start: it names its flows through `lazy`.
+
 import type { HomeView } from "@slack/types";
 import type { Subscriber } from "../core/changes/events.ts";
 import type { Result } from "../core/checks.ts";
@@ -15,7 +17,6 @@ import type { Interaction } from "./interaction.ts";
 import type { FormReader } from "./parsing/forms.ts";
 import type { Services } from "./services.ts";
 import type { Message } from "./views/blocks.ts";
-// What a feature declares in its index.ts. Only that file is loaded at the start: it names its flows through `lazy`.
 
 export interface Feature {
   /** For a feature that can be switched off. Its commands and buttons then answer with `offText`, and nothing of it runs. */
@@ -107,7 +108,7 @@ export interface Opener<Request = unknown> extends Pick<Action<Request>, "right"
 export interface Submitted {
   form: FormReader;
   modalId: string;
-  sheetId: string;
+  stateId: string;
 }
 
 export interface StatusLine {

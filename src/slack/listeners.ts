@@ -1,3 +1,5 @@
+// Turns each kind of delivery into an interaction for the router.
+
 import type { App, BlockButtonAction, MessageShortcut } from "@slack/bolt";
 import { z } from "zod";
 import { digestOf } from "../core/ids.ts";
@@ -10,8 +12,6 @@ import { homeDelivery } from "./router.ts";
 import type { Services } from "./services.ts";
 import { present, say } from "./views/blocks.ts";
 import { count } from "./views/words.ts";
-
-// Turns each kind of delivery into an interaction for the router.
 
 /** Each kind of delivery has one listener: Bolt tries every listener on every delivery, and an ack waits for that. */
 export function addListeners(app: App, services: Services): void {
@@ -88,11 +88,11 @@ function listenForSubmissions(app: App, services: Services): void {
       place: { userId: body.user.id, channel: null, thread: null, responseUrl: null },
       ack: (response) => (response && "response_action" in response ? ack(response) : ack()),
     }).run(async (interaction) => {
-      const { origin, sheetId = "" } = readMetadata(view.private_metadata);
+      const { origin, stateId = "" } = readMetadata(view.private_metadata);
       interaction.place = { ...origin, userId: body.user.id };
       const form = new FormReader(view.state.values, view.blocks);
       // A flow acts only on a form with no errors, and leaves those that it finds in the reader.
-      await interaction.perform(action, { form, modalId: view.id, sheetId });
+      await interaction.perform(action, { form, modalId: view.id, stateId });
       if (Object.keys(form.errors).length > 0)
         await interaction.ack({ response_action: "errors", errors: form.errors });
       // A command, a shortcut and a button in a message each come with a response URL. Home's buttons do not.

@@ -27,7 +27,7 @@ export function pageActions(
 }
 
 /** A page that has been shown. Each names the one before it, so Previous needs no backward cursor from the gateway. */
-export interface PageSheet<Subject, Cursor> {
+export interface PageState<Subject, Cursor> {
   subject: Subject;
   cursor: Cursor;
   next: Cursor | null;
@@ -35,7 +35,7 @@ export interface PageSheet<Subject, Cursor> {
   number: number;
 }
 
-export type Wanted<Subject, Cursor> = Omit<PageSheet<Subject, Cursor>, "next">;
+export type Wanted<Subject, Cursor> = Omit<PageState<Subject, Cursor>, "next">;
 
 export function firstPage<Subject, Cursor>(subject: Subject, cursor: Cursor): Wanted<Subject, Cursor> {
   return { subject, cursor, previousId: null, number: 1 };
@@ -46,9 +46,9 @@ export function turning<Subject, Cursor>(
   draw: (interaction: Interaction, wanted: Wanted<Subject, Cursor>) => Promise<Message>,
 ): (interaction: Interaction, to: PageTurn) => Promise<void> {
   return async (interaction, { id, isNext }) => {
-    const sheet = await interaction.recall<PageSheet<Subject, Cursor>>(id);
-    const { subject, next, number } = sheet;
-    const wanted = isNext && next !== null ? { subject, cursor: next, previousId: id, number: number + 1 } : sheet;
+    const state = await interaction.recall<PageState<Subject, Cursor>>(id);
+    const { subject, next, number } = state;
+    const wanted = isNext && next !== null ? { subject, cursor: next, previousId: id, number: number + 1 } : state;
     await interaction.replace(await draw(interaction, wanted));
   };
 }

@@ -132,9 +132,9 @@ const ADVISE: Action<{ text: string; problem: string; isSyntax?: boolean }> = {
     const verb = takeVerb(scanner);
     const likely = likelyCommand(router.commands, verb, text, scanner.rest);
     if (likely === undefined) return interaction.correct(problem, verb);
-    const sheetId = await interaction.keep({ text: likely.verb + likely.rest });
+    const stateId = await interaction.keep({ text: likely.verb + likely.rest });
     await interaction.reply(
-      suggestionView(problem, { ...likely, rest: fromMarkup(likely.rest) }, sheetId, interaction.viewing.prefix),
+      suggestionView(problem, { ...likely, rest: fromMarkup(likely.rest) }, stateId, interaction.viewing.prefix),
     );
   },
 };

@@ -1,8 +1,8 @@
+// The reply holds reusable payment tokens. These schemas name all that is kept of it, and drop the rest.
+
 import { z } from "zod";
 import type { Order, OrderCard } from "./types.ts";
 import { informativeTime, optionalText, wireId } from "./wire.ts";
-
-// The reply holds reusable payment tokens. These schemas name all that is kept of it, and drop the rest.
 
 const optionalId = z.union([optionalText, wireId]);
 

@@ -1,11 +1,12 @@
+// The guards on values that people type. The gateway accepts almost any text, so a slip in pasting would be listed and
+// would block nobody. A typed value therefore has to have the shape that real ones have. Quotes say that an unusual one is meant.
+
 import { CARD_NUMBER_PROBLEM, hasCardNumber, idHasCardNumber } from "../domain/card-numbers.ts";
 import { MAX_VALUES } from "../domain/change.ts";
 import { detectField, parseValue, possibleValues } from "../domain/parse-value.ts";
 import { ok, type Parsed, problem, quoted } from "../domain/text.ts";
 import { distinct, FIELD_NOUNS, type Field, keyOf, type Value, withUnicodeDomain } from "../domain/value.ts";
 import { Scanner, type Word } from "./scanner.ts";
-// The guards on values that people type. The gateway accepts almost any text, so a slip in pasting would be listed and
-// would block nobody. A typed value therefore has to have the shape that real ones have. Quotes say that an unusual one is meant.
 
 /** A value as typed. Its field is null where only its shape can tell. */
 export interface TypedValue extends Word {

@@ -1,10 +1,11 @@
+// What the core asks of a local copy of the lists. The mirror feature supplies it, and all works without one.
+
 import type { Entry, ExpiringBlock, List, NewEntry } from "../domain/entry.ts";
 import type { Filter, Total } from "../domain/filter.ts";
 import type { Finding } from "../domain/finding.ts";
 import type { Value } from "../domain/value.ts";
 import type { Tables } from "../store/store.ts";
 import type { BulkLookup } from "./finder.ts";
-// What the core asks of a local copy of the lists. The mirror feature supplies it, and all works without one.
 
 /** Every answer says how old it is. */
 export interface Mirror {

@@ -1,3 +1,6 @@
+// The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
+// a name be told from any other text.
+
 import { sql } from "kysely";
 import { within } from "../clock.ts";
 import type { People, Right } from "../domain/actor.ts";
@@ -10,8 +13,6 @@ import { giveWay } from "../jobs/give-way.ts";
 import type { Settings } from "../settings.ts";
 import type { Session } from "../store/schema.ts";
 import { maskOf, proseMasker, type Spelled, withAddressesMasked } from "./value-masks.ts";
-// The rule of masking. It works on records, before they are worded, cut or put in a file, since only there can an id or
-// a name be told from any other text.
 
 /** How records reach a reader: as they are, or masked. */
 export type Visibility = <Records>(records: Records) => Promise<Records>;

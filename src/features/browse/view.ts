@@ -20,9 +20,8 @@ import {
 import { fits } from "../../slack/views/budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { maskable } from "../../slack/views/maskable.ts";
-import { freshnessMarkup, totalText } from "../../slack/views/mirror.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
-import { capitalised, count, utc } from "../../slack/views/words.ts";
+import { capitalised, count, freshnessMarkup, totalText, utc } from "../../slack/views/words.ts";
 import { type EntryPage, START } from "./entry-pager.ts";
 
 export const entriesView = maskable(
@@ -71,7 +70,7 @@ export const entriesView = maskable(
 
 /** How many of a page's entries fit in one message, whatever its buttons turn out to be. */
 export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing): number {
-  const id = newId("sheet");
+  const id = newId("state");
   const paging = { id, previousId: id, number: 1_000 };
   const showing = (length: number): EntryPage => ({ ...page, entries: page.entries.slice(0, length), next: START });
   let { length } = page.entries;

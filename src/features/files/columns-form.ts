@@ -53,10 +53,10 @@ function columnInputs({ columns }: Survey): ColumnInputs {
   };
 }
 
-export function columnsModal(survey: Survey, origin: ChatOrigin, sheetId: string): ModalView {
+export function columnsModal(survey: Survey, origin: ChatOrigin, stateId: string): ModalView {
   const { shown, menus } = columnInputs(survey);
   return formModal(
-    { id: "import_columns", title: "Change columns", submit: "Preview", metadata: { origin, sheetId } },
+    { id: "import_columns", title: "Change columns", submit: "Preview", metadata: { origin, stateId } },
     context(markup("Say what each column holds. You get a new preview, and nothing changes until you press Import.")),
     survey.sheets.length > 1 && sheetInput(survey),
     ...shown.map(({ id, column }) => {

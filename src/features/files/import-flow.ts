@@ -26,7 +26,7 @@ export interface ImportRequest extends Pick<ImportOptions, "destination" | "fiel
 }
 
 /** What Change columns refers to. It is stored, so that any replica can read the file again. */
-interface PreviewSheet {
+interface PreviewState {
   request: ImportRequest;
   survey: Survey;
   draftId: string | null;
@@ -58,20 +58,20 @@ export async function submitImport(interaction: Interaction, { form }: Submitted
 }
 
 export async function openColumnsForm(interaction: Interaction, previewId: string): Promise<void> {
-  const sheet = await interaction.recall<PreviewSheet>(previewId);
-  await interaction.openModal(columnsModal(sheet.survey, interaction.place, previewId));
+  const state = await interaction.recall<PreviewState>(previewId);
+  await interaction.openModal(columnsModal(state.survey, interaction.place, previewId));
 }
 
-export async function changeColumns(interaction: Interaction, { form, sheetId: previewId }: Submitted): Promise<void> {
-  const sheet = await interaction.recall<PreviewSheet>(previewId);
-  const choices = readChoices(form, sheet.survey);
+export async function changeColumns(interaction: Interaction, { form, stateId: previewId }: Submitted): Promise<void> {
+  const state = await interaction.recall<PreviewState>(previewId);
+  const choices = readChoices(form, state.survey);
   if (!choices) return;
   const person = await interaction.person();
   // Ended before the file is read again, so that there are never two previews of it that can be imported.
-  if (!(await supersede(interaction, previewId, sheet.draftId))) return interaction.reply(refusedView(GONE));
+  if (!(await supersede(interaction, previewId, state.draftId))) return interaction.reply(refusedView(GONE));
   await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
-  interaction.place = sheet.origin;
-  await sendPreview(interaction, person, { ...sheet.request, ...choices }, sheet.survey);
+  interaction.place = state.origin;
+  await sendPreview(interaction, person, { ...state.request, ...choices }, state.survey);
 }
 
 /** Ends a preview so that another can take its place. True only once, and never after its Import or Cancel. */
@@ -91,7 +91,7 @@ async function sendPreview(
   const { messenger, settings, clock } = interaction.services;
   const send = (view: Message): Promise<unknown> => persistently(clock, () => messenger.direct(person.id, view));
   const keep = (survey: Survey, draftId: string | null): Promise<string> =>
-    interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewSheet);
+    interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewState);
   const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
 
   const planned = await planUpload(interaction, request, person.timeZone);

@@ -12,7 +12,7 @@ import type { Query } from "../../core/input/typed-values.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
-import { firstPage, type PageSheet, turning, type Wanted } from "../../slack/pages.ts";
+import { firstPage, type PageState, turning, type Wanted } from "../../slack/pages.ts";
 import type { Services } from "../../slack/services.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { fits } from "../../slack/views/budget.ts";
@@ -30,7 +30,7 @@ import {
 import type { HistoryRequest } from "./request.ts";
 import { type HistoryRow, type HistorySubject, historyView, subjectText } from "./view.ts";
 
-/** As a sheet holds it. Those of version 0.1 have only a value, or nothing. */
+/** As its buttons hold it. Those of version 0.1 have only a value, or nothing. */
 type StoredSubject = HistorySubject | Query | null;
 
 const ROWS_PER_PAGE = 10;
@@ -46,8 +46,8 @@ export async function exportHistory(interaction: Interaction, request: HistoryRe
   await sendHistory(interaction, await readSubject(interaction, request));
 }
 
-export async function exportShownHistory(interaction: Interaction, sheetId: string): Promise<void> {
-  const { subject } = await interaction.recall<PageSheet<StoredSubject, number>>(sheetId);
+export async function exportShownHistory(interaction: Interaction, stateId: string): Promise<void> {
+  const { subject } = await interaction.recall<PageState<StoredSubject, number>>(stateId);
   await sendHistory(interaction, subjectIn(subject));
 }
 
@@ -121,7 +121,7 @@ async function historyPage(interaction: Interaction, wanted: Wanted<StoredSubjec
   const viewOf = (shown: number, id: string): Message =>
     historyView([...heading, ...rows.slice(0, shown).flat()], subject, { ...wanted, id }, shown < events.length);
 
-  // With no button there is no need of a sheet, which would hold the value: it may be one that has been erased.
+  // With no button there is no need of button state, which would hold the value: it may be one that has been erased.
   if (heading.length + rows.length === 0 && wanted.previousId === null) return viewOf(0, "");
 
   // Next and Previous replace one message, so a page of long rows is a shorter page.

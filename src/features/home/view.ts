@@ -15,10 +15,9 @@ import {
   section,
 } from "../../slack/views/blocks.ts";
 import { decisionButtons, reasonButton, withdrawButton } from "../../slack/views/change.ts";
-import { entryBlocks } from "../../slack/views/entry.ts";
+import { entryBlocks, expiringBlocks } from "../../slack/views/entry.ts";
 import { currentHeadline } from "../../slack/views/headline.ts";
 import { maskable } from "../../slack/views/maskable.ts";
-import { expiringBlocks } from "../../slack/views/notices.ts";
 import { changeRow, type Linked, requestRow } from "../../slack/views/requests.ts";
 import { when } from "../../slack/views/words.ts";
 

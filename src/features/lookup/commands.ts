@@ -1,3 +1,5 @@
+// What follows `lookup`, and the three commands about an order.
+
 import { detectField } from "../../core/domain/parse-value.ts";
 import { ok, type Parsed, type Problem, parseDescription, problem, syntaxProblem } from "../../core/domain/text.ts";
 import { Scanner } from "../../core/input/scanner.ts";
@@ -7,8 +9,6 @@ import { ORDER, type OrderCommand } from "../../slack/parsing/change-command.ts"
 import { MAX_PROSE_LENGTH } from "../../slack/parsing/change-text.ts";
 import { readExpiry } from "../../slack/parsing/time/expiry.ts";
 import { shapeOf } from "../../slack/parsing/values.ts";
-
-// What follows `lookup`, and the three commands about an order.
 
 /** An id that says what it is. */
 const ORDER_ID = /^ord(?:er)?[_-][\w-]*\d/i;

@@ -105,8 +105,8 @@ export async function turnLookupPage(interaction: Interaction, { id, page }: Pag
 }
 
 export async function shareLookup(interaction: Interaction, id: string): Promise<void> {
-  const [sheetId = "", page] = id.split(":");
-  const lookup = await interaction.recall<Lookup>(sheetId);
+  const [stateId = "", page] = id.split(":");
+  const lookup = await interaction.recall<Lookup>(stateId);
   const { channel, thread, userId } = interaction.place;
   if (channel === null) return;
   const { workspace, messenger, masking } = interaction.services;
@@ -118,7 +118,7 @@ export async function shareLookup(interaction: Interaction, id: string): Promise
   // Whoever shares it reads the channel too, so it shows no more than they may see.
   const view = await masking.forPerson(
     userId,
-    sharedLookupView(lookup, Number(page), userId, interaction.viewing, sheetId),
+    sharedLookupView(lookup, Number(page), userId, interaction.viewing, stateId),
   );
   try {
     await persistently(interaction.services.clock, () => messenger.post(channel, view, thread));
@@ -128,8 +128,8 @@ export async function shareLookup(interaction: Interaction, id: string): Promise
   }
 }
 
-export async function addLookedUp(interaction: Interaction, role: Role, sheetId: string): Promise<void> {
-  const query = (await interaction.recall<Lookup>(sheetId)).answers[0]?.query;
+export async function addLookedUp(interaction: Interaction, role: Role, stateId: string): Promise<void> {
+  const query = (await interaction.recall<Lookup>(stateId)).answers[0]?.query;
   if (query === undefined) return;
   const [{ field, value }] = query;
   await openChangeForm(interaction, {
@@ -143,6 +143,6 @@ export async function drawShared(
   page: string,
   sharerId = "",
 ): Promise<Message | undefined> {
-  const sheet = await services.store.scratch.get<ButtonState<Lookup>>(id, services.clock.now());
-  return sheet && sharedLookupView(sheet.data, Number(page), sharerId, viewing, id);
+  const state = await services.store.scratch.get<ButtonState<Lookup>>(id, services.clock.now());
+  return state && sharedLookupView(state.data, Number(page), sharerId, viewing, id);
 }

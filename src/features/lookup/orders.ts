@@ -1,3 +1,5 @@
+// `unblock order`, and the form that asks for an order's id.
+
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
 import { ok, problem } from "../../core/domain/text.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
@@ -8,9 +10,8 @@ import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/inputs.ts";
 import type { OrderForm } from "./commands.ts";
 import { answersTo, queriesFor } from "./flow.ts";
-import { offer, orderNote, type PickSheet, readOrder, ticked } from "./pick.ts";
+import { offer, orderNote, type PickState, readOrder, ticked } from "./pick.ts";
 import { CHECKING, orderModal, unblockPickModal } from "./pick-view.ts";
-// `unblock order`, and the form that asks for an order's id.
 
 export async function unblockOrder(
   interaction: Interaction,
@@ -39,10 +40,10 @@ export async function submitOrderId(
   await (verb === "block" ? offer(interaction, { orders: [order] }) : offerUnblock(interaction, order, null));
 }
 
-export async function submitUnblock(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+export async function submitUnblock(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
   const [picks, reason] = [form.picks(), form.description()];
   if (!picks || reason === undefined) return;
-  const values = ticked(await interaction.recall<PickSheet>(sheetId), picks);
+  const values = ticked(await interaction.recall<PickState>(stateId), picks);
   await interaction.request({ values, ask: { kind: "remove", role: "block", listName: null, reason } });
 }
 
@@ -51,9 +52,9 @@ async function offerUnblock(interaction: Interaction, order: OrderDetails, reaso
   const choices = answers
     .filter(({ verdict }) => verdict === "blocked" || verdict === "conflict")
     .map(({ query: [value], verdict }) => ({ value, verdict, caution: null }));
-  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds: [] };
+  const state: PickState = { values: choices.map(({ value }) => value), orderIds: [] };
   const description = present([orderNote([order]), reason]).join(": ");
   const picking = { choices, orders: [order], gaps: answers.flatMap(({ gaps }) => gaps), description };
-  const metadata = { origin: interaction.place, sheetId: await interaction.keep(sheet) };
+  const metadata = { origin: interaction.place, stateId: await interaction.keep(state) };
   await interaction.showModal(unblockPickModal(picking, metadata));
 }

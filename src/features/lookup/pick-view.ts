@@ -1,3 +1,5 @@
+// The modal in which a person ticks which of some found values to block.
+
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
@@ -23,7 +25,6 @@ import {
 import { maskable } from "../../slack/views/maskable.ts";
 import { orderBlocks, unusableBlock } from "../../slack/views/order.ts";
 import { capitalised, VERDICTS } from "../../slack/views/words.ts";
-// The modal in which a person ticks which of some found values to block.
 
 export interface Choice {
   value: Value;

@@ -1,3 +1,5 @@
+// From an alert's values, an order or a long lookup to a modal of checkboxes.
+
 import type { Core } from "../../core/core.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import { parseDescription } from "../../core/domain/text.ts";
@@ -8,16 +10,15 @@ import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/inputs.ts";
-import { ageText, lastKnownText } from "../../slack/views/mirror.ts";
 import { unreadOrderView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
 import { answersTo, queriesFor } from "./flow.ts";
+import { ageText, lastKnownText } from "./hints-view.ts";
 import { CHECKING, type Choice, type Picking, pickModal } from "./pick-view.ts";
 import { type Answer, blockable, type Lookup } from "./view.ts";
-// From an alert's values, an order or a long lookup to a modal of checkboxes.
 
 /** What a pick modal's checkboxes stand for, by position. */
-export interface PickSheet {
+export interface PickState {
   values: Value[];
   /** As the description names them. */
   orderIds: string[];
@@ -58,8 +59,8 @@ export async function readOrder(interaction: Interaction, verb: string, id: stri
   return order.ok ? order.value : interaction.end(unreadOrderView(order.problem, verb, interaction.viewing.prefix));
 }
 
-export async function blockLookedUp(interaction: Interaction, sheetId: string): Promise<void> {
-  const lookup = await interaction.recall<Lookup>(sheetId);
+export async function blockLookedUp(interaction: Interaction, stateId: string): Promise<void> {
+  const lookup = await interaction.recall<Lookup>(stateId);
   await interaction.openModal(CHECKING);
   if (lookup.order) return offer(interaction, { orders: [lookup.order] });
   const answers = blockable(lookup);
@@ -96,29 +97,29 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
   const isAnOrder = orders.length === 1 && values.length === 0;
   const signalOrderIds = orders.map(({ id }) => signalOrderIdOf(id));
   const closes = isAnOrder ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
-  const sheet: PickSheet = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
+  const state: PickState = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
   const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
-  const metadata = { origin: interaction.place, sheetId: await interaction.keep(sheet) };
+  const metadata = { origin: interaction.place, stateId: await interaction.keep(state) };
   await interaction.showModal(pickModal(picking, metadata, person !== undefined));
 }
 
-export async function submitPicks(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+export async function submitPicks(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
   const [picks, expiry, typed] = [form.picks(), form.expiry(interaction.now), form.description()];
   if (!picks || !expiry || typed === undefined) return;
-  const sheet = await interaction.recall<PickSheet>(sheetId);
-  const unnamed = sheet.orderIds.filter((id) => !typed?.includes(id)).map((id) => ({ id }));
+  const state = await interaction.recall<PickState>(stateId);
+  const unnamed = state.orderIds.filter((id) => !typed?.includes(id)).map((id) => ({ id }));
   const description = form.check(INPUTS.description, parseDescription(present([orderNote(unnamed), typed]).join(": ")));
   if (description === undefined) return;
-  const { signalOrderId, signalOrderIds } = sheet;
+  const { signalOrderId, signalOrderIds } = state;
   await interaction.request({
-    values: ticked(sheet, picks),
+    values: ticked(state, picks),
     ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId, signalOrderIds },
   });
 }
 
-export function ticked({ values }: PickSheet, picks: readonly number[]): Value[] {
+export function ticked({ values }: PickState, picks: readonly number[]): Value[] {
   return values.filter((_, position) => picks.includes(position));
 }
 

@@ -24,10 +24,10 @@ import {
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { eventBlocks } from "../../slack/views/events.ts";
 import { maskable } from "../../slack/views/maskable.ts";
-import { ageText, lastKnownBlock, similarBlock } from "../../slack/views/mirror.ts";
 import { orderBlocks } from "../../slack/views/order.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "../../slack/views/words.ts";
+import { ageText, lastKnownBlock, similarBlock } from "./hints-view.ts";
 
 /** Its live entries come first. */
 export interface Answer extends Omit<Finding, "value" | "recorded"> {
@@ -80,11 +80,11 @@ function addButtons(lookup: Lookup, id: string): Maybe<Button>[] {
 }
 
 export const sharedLookupView = maskable(
-  (lookup: Lookup, page: number, userId: string, viewing: Viewing, _sheetId: string): Message => {
+  (lookup: Lookup, page: number, userId: string, viewing: Viewing, _stateId: string): Message => {
     const credit = markup(`Looked up ${when(lookup.at)}, shared by ${mention(userId)}`);
     return message(titleOf(lookup), ...body({ ...lookup, events: [] }, null, page, viewing), context(credit));
   },
-  (_lookup, page, userId, _viewing, sheetId) => `lookup:${sheetId}:${page}:${userId}`,
+  (_lookup, page, userId, _viewing, stateId) => `lookup:${stateId}:${page}:${userId}`,
 );
 
 /** What "Block all" offers: the values that are on no list, where it is clear which field they are. */

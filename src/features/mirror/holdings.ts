@@ -1,3 +1,5 @@
+// The figures that only the mirror can give.
+
 import { sql } from "kysely";
 import { type Entry, type List, refOf } from "../../core/domain/entry.ts";
 import { traceEntry } from "../../core/domain/entry-history.ts";
@@ -11,8 +13,6 @@ import { MirrorCounts } from "./store/counts.ts";
 import { mirrored } from "./store/entries.ts";
 import { countRows, entriesOf, isOn, listKeyOf, placesOf, readRows, type Sql, seqAt } from "./store/rows.ts";
 import { MOST_COUNTED } from "./store/search.ts";
-
-// The figures that only the mirror can give.
 
 const EXAMPLES = 3;
 

@@ -1,3 +1,6 @@
+// An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
+// again from the top, and afterwards nothing that is left to do needs them.
+
 import {
   hasApprovalFor,
   letThrough,
@@ -24,9 +27,6 @@ import { PostTable } from "../../slack/store/posts.ts";
 import { type LeasedErasure, obstacleToErasing } from "./erasable.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
-
-// An erasure is a change. Its own items are the last rows to lose the values, so until then any worker can start it
-// again from the top, and afterwards nothing that is left to do needs them.
 
 /** How long it waits for the chat to take its edits, and for readers of the log. */
 const PATIENCE_MS = 10_000;

@@ -1,3 +1,5 @@
+// What erasure does to one row of each table.
+
 import { searchLinesOf } from "../../core/domain/filter.ts";
 import type { Redactor } from "../../core/domain/redactor.ts";
 import { erasedKeyOf, type Value } from "../../core/domain/value.ts";
@@ -9,8 +11,6 @@ import { PostTable } from "../../slack/store/posts.ts";
 import { takeOutErased } from "../mirror/index.ts";
 import { loadOrderTable } from "../signals/index.ts";
 import { type Row, SearchedRows } from "./rows.ts";
-
-// What erasure does to one row of each table.
 
 export interface Erasing {
   id: string;

@@ -5,9 +5,9 @@ import type { Interaction } from "../../slack/interaction.ts";
 import type { Services } from "../../slack/services.ts";
 import type { FeatureNotice } from "../../slack/store/notices.ts";
 import type { Message } from "../../slack/views/blocks.ts";
-import { expiringView } from "../../slack/views/notices.ts";
 import { problemView } from "../../slack/views/refusals.ts";
 import { stillExpiring } from "./expiring.ts";
+import { expiringView } from "./view.ts";
 export async function drawReminder({ services, now }: Interaction, id: string): Promise<Message | undefined> {
   const rows = await stillExpiring(services, id);
   if (!Array.isArray(rows)) return problemView(`Could not check those blocks. ${describeFailure(rows)}`);

@@ -1,3 +1,5 @@
+// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
+
 import type { ChangeRow } from "../../core/domain/change.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
@@ -8,7 +10,6 @@ import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
 import type { Trigger } from "./settings.ts";
-// A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
 
 /** What was reported, in one shape for every kind. */
 export interface Report {

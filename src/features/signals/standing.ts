@@ -1,9 +1,9 @@
+// Where an order stands, from what its changes did to each value and from what the lists say of those values now.
+
 import type { Actor } from "../../core/domain/actor.ts";
 import type { Outcome } from "../../core/domain/item.ts";
 import { type Field, keyOf } from "../../core/domain/value.ts";
 import { isBlocking, type SignalCase, type SignalChange, type SignalValue } from "./signal.ts";
-
-// Where an order stands, from what its changes did to each value and from what the lists say of those values now.
 
 /** What has become of the block that closed an order. `by` is null if its values were blocked already. */
 type BlockStanding = { kind: "in_force"; by: Actor | null } | { kind: "gone"; isPartly: boolean; isLifted: boolean };

@@ -10,8 +10,7 @@ import {
   section,
 } from "../../slack/views/blocks.ts";
 import { maskable } from "../../slack/views/maskable.ts";
-import { freshnessMarkup, spanText, totalText } from "../../slack/views/mirror.ts";
-import { count, fieldCount, listText } from "../../slack/views/words.ts";
+import { count, fieldCount, freshnessMarkup, listText, spanText, totalText } from "../../slack/views/words.ts";
 import type { Holdings, ToReview } from "../mirror/index.ts";
 import { WEEKS, type Week } from "./weeks.ts";
 

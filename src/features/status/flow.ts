@@ -2,13 +2,13 @@ import { type Backlog, backlogOf } from "../../core/changes/change-reader.ts";
 import { within } from "../../core/clock.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { probeGateway } from "../../core/lists/access.ts";
+import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import { VERSION } from "../../core/version.ts";
 import type { StatusLine } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Undelivered } from "../../slack/store/notices.ts";
 import { context, markup, plain, present, say, section } from "../../slack/views/blocks.ts";
-import { mirrorStatusText, spanText } from "../../slack/views/mirror.ts";
-import { count, unwell, well, when } from "../../slack/views/words.ts";
+import { count, spanText, unwell, well, when } from "../../slack/views/words.ts";
 
 const ANSWER_DEADLINE_MS = 2_000;
 
@@ -60,4 +60,19 @@ function workText({ unfinished, since, pending }: Backlog, unsent: number): stri
     `${count(pending, "request")} waiting for approval`,
     `${count(unsent, "message")} still to send`,
   ].join(" · ");
+}
+
+function mirrorStatusText(status: MirrorStatus | "off"): string {
+  if (status === "off") return "⚪ The mirror is off.";
+  const { freshness, entries, isBehind, missing, alarmed, at: now } = status;
+  const size = count(entries, "entry", "entries");
+  if (freshness === null)
+    return `⏳ The mirror's first sync is under way: ${size} so far. Until it ends, every read is live.`;
+  const ages = `synced ${spanText(now - freshness.syncedAt)} ago, last read whole ${spanText(now - freshness.sweptAt)} ago`;
+  return present([
+    isBehind ? `❌ The mirror is behind: ${ages}.` : `✅ The mirror holds ${size}: ${ages}.`,
+    missing > 0 && `🚨 About ${count(missing, "entry is", "entries are")} missing at Solidgate, and being checked.`,
+    alarmed > 0 &&
+      `🚨 An alarm is open: ${count(alarmed, "entry", "entries")} changed outside the bot in the last hour.`,
+  ]).join("\n");
 }

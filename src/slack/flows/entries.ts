@@ -1,3 +1,5 @@
+// Delete, Edit and Extend. Each ends in a record, and rights and policy are the worker's to check.
+
 import {
   entryOfChange,
   isEntryGone,
@@ -18,8 +20,6 @@ import { INPUTS } from "../views/inputs.ts";
 import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
 
-// Delete, Edit and Extend. Each ends in a record, and rights and policy are the worker's to check.
-
 /** `id` is a change's id and the position of one of its values. */
 async function resultEntry(interaction: Interaction, id: string): Promise<Entry> {
   const [changeId = "", position] = id.split(":");
@@ -28,10 +28,10 @@ async function resultEntry(interaction: Interaction, id: string): Promise<Entry>
 
 /** `id` names a stored page and one of its entries, or a stored lookup, one of its answers and one of those entries. */
 async function shownEntry(interaction: Interaction, id: string): Promise<Entry> {
-  const [sheetId = "", first, second] = id.split(":");
-  const sheet = await interaction.recall<{ entries: Entry[] } | { answers: { entries: Entry[] }[] }>(sheetId);
+  const [stateId = "", first, second] = id.split(":");
+  const state = await interaction.recall<{ entries: Entry[] } | { answers: { entries: Entry[] }[] }>(stateId);
   const entry =
-    "entries" in sheet ? sheet.entries[Number(first)] : sheet.answers[Number(first)]?.entries[Number(second)];
+    "entries" in state ? state.entries[Number(first)] : state.answers[Number(first)]?.entries[Number(second)];
   return entry ?? interaction.end(OUTDATED);
 }
 
@@ -75,11 +75,11 @@ export async function editShown(interaction: Interaction, id: string): Promise<v
 }
 
 /** A page of entries has one Edit button, which asks which of them is meant. */
-export async function editOnPage(interaction: Interaction, sheetId: string): Promise<void> {
-  const page = await interaction.recall<{ entries: Entry[] }>(sheetId);
+export async function editOnPage(interaction: Interaction, stateId: string): Promise<void> {
+  const page = await interaction.recall<{ entries: Entry[] }>(stateId);
 
   const choices = page.entries
-    .map((entry, index) => ({ entry, id: `${sheetId}:${index}` }))
+    .map((entry, index) => ({ entry, id: `${stateId}:${index}` }))
     .filter(({ entry }) => isLive(entry, interaction.now));
   const [first, second] = choices;
   if (second) await interaction.openModal(editChoiceModal(choices));
@@ -90,13 +90,13 @@ async function openEditForm(interaction: Interaction, entry: Entry): Promise<voi
   const { services, viewing } = interaction;
   if (!isLive(entry, viewing.now) || (await isEntryGone(services, entry)))
     return interaction.reply(goneView(viewing.prefix));
-  const metadata = { origin: interaction.place, sheetId: await interaction.keep({ entry }) };
+  const metadata = { origin: interaction.place, stateId: await interaction.keep({ entry }) };
   await interaction.openModal(editModal(entry, metadata, viewing));
 }
 
-export async function submitEdit(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+export async function submitEdit(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
   const { services, now } = interaction;
-  const { entry } = await interaction.recall<{ entry: Entry }>(sheetId);
+  const { entry } = await interaction.recall<{ entry: Entry }>(stateId);
   // The Hub takes descriptions that the form would not, so one that is left as it was is not checked.
   const keepsText = oneLine(form.text(INPUTS.description)) === oneLine(masked(entry.description ?? ""));
   const [typed, text] = [form.newExpiry(now), keepsText ? entry.description : form.description()];

@@ -1,3 +1,5 @@
+// The forms that add and remove values.
+
 import type { ModalView } from "@slack/types";
 import { within } from "../../core/clock.ts";
 import type { List } from "../../core/domain/entry.ts";
@@ -11,14 +13,13 @@ import { changeModal } from "../views/forms.ts";
 import { relatedValuesView } from "../views/help.ts";
 import { INPUTS } from "../views/inputs.ts";
 import { capitalised } from "../views/words.ts";
-// The forms that add and remove values.
 
 export async function openChangeForm(
   interaction: Interaction,
   { draft, asOrder }: Omit<ChangeForm, "kind">,
 ): Promise<void> {
-  const orderSheetId = asOrder && (await interaction.keep(asOrder));
-  const extras = { approvalFor: interaction.viewing.approvalFor, orderSheetId };
+  const orderStateId = asOrder && (await interaction.keep(asOrder));
+  const extras = { approvalFor: interaction.viewing.approvalFor, orderStateId };
   return openWithLists(interaction, (lists) => changeModal(draft, lists, interaction.place, extras));
 }
 
@@ -68,7 +69,7 @@ export async function offerRelated(interaction: Interaction, drafts: Draft[]): P
   if ((await interaction.check("change")).kind !== "granted" || !(await interaction.isFirstDelivery())) return;
   const offers = drafts.map(async (draft) => ({
     label: `${capitalised(verbOf(draft))} ${draft.values?.[0]}…`,
-    sheetId: await interaction.keep({ kind: "form", draft } satisfies ChangeForm),
+    stateId: await interaction.keep({ kind: "form", draft } satisfies ChangeForm),
   }));
   await interaction.reply(relatedValuesView(await Promise.all(offers)));
 }

@@ -1,3 +1,5 @@
+// Deciding on changes, and the list of those that wait.
+
 import { readInTime } from "../../core/changes/ack-deadline.ts";
 import { type Decision, objectionToReason, recordReason, takeDecision } from "../../core/changes/approve/decisions.ts";
 import { summarise } from "../../core/changes/change-reader.ts";
@@ -11,8 +13,6 @@ import { INPUTS } from "../views/inputs.ts";
 import { rejectedView } from "../views/notices.ts";
 import { objectionView } from "../views/refusals.ts";
 import { type Linked, pendingView } from "../views/requests.ts";
-
-// Deciding on changes, and the list of those that wait.
 
 const REQUESTS_PER_PAGE = 5;
 
@@ -62,15 +62,15 @@ export async function openReasonForm(interaction: Interaction, changeId: string)
   const { services, place, viewing } = interaction;
   const objection = await objectionToReason(services, changeId, place.userId);
   if (objection) return interaction.reply(objectionView(objection, viewing.prefix));
-  const sheetId = await interaction.keep({ changeId });
-  await interaction.openModal(reasonModal({ origin: place, sheetId }));
+  const stateId = await interaction.keep({ changeId });
+  await interaction.openModal(reasonModal({ origin: place, stateId }));
 }
 
-export async function submitReason(interaction: Interaction, { form, sheetId }: Submitted): Promise<void> {
+export async function submitReason(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
   const reason = form.description();
   if (reason === null) return form.check(INPUTS.description, problem("Write the reason."));
   if (!reason) return;
-  const sheet = await interaction.recall<{ changeId: string }>(sheetId);
-  const objection = await recordReason(interaction.services, sheet.changeId, interaction.asker, reason);
+  const state = await interaction.recall<{ changeId: string }>(stateId);
+  const objection = await recordReason(interaction.services, state.changeId, interaction.asker, reason);
   if (objection) await interaction.interrupt(objectionView(objection, interaction.viewing.prefix));
 }

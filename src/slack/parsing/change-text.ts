@@ -1,3 +1,6 @@
+// Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
+// as a value, the expiry, the list or a description that holds none of those.
+
 import { CARD_NUMBER_PROBLEM, proseHasCardNumber } from "../../core/domain/card-numbers.ts";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
@@ -18,8 +21,6 @@ import { openFragmentOf } from "./reason.ts";
 import { readExpiry } from "./time/expiry.ts";
 import { timePhrasesIn } from "./time/phrases.ts";
 import { type OtherValue, otherValuesIn, type Taken, takeValues } from "./values.ts";
-// Reads `[field] value… [expiry] [list:NAME] [description]`. There is no doubt only when every word is accounted for,
-// as a value, the expiry, the list or a description that holds none of those.
 
 export interface ChangeText extends Taken {
   /** The field word that was typed. */

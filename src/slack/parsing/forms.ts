@@ -44,7 +44,8 @@ const TWO_EXPIRIES =
 export type UploadedFile = z.infer<typeof file>;
 
 export function readMetadata(json: string): Metadata {
-  return metadata.parse(JSON.parse(json));
+  const { origin, sheetId } = metadata.parse(JSON.parse(json));
+  return { origin, stateId: sheetId };
 }
 
 /** Reads a submitted modal. Each reader notes its problem at its input and gives undefined, so all show at once. */

@@ -1,5 +1,6 @@
 import type { Button } from "@slack/types";
-import { type Entry, isLive } from "../../core/domain/entry.ts";
+import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
+import { type Entry, type ExpiringBlock, isLive } from "../../core/domain/entry.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
 import type { Gap } from "../../core/domain/finding.ts";
 import { removalEffect } from "../../core/domain/policy.ts";
@@ -17,7 +18,7 @@ import {
   type Text,
 } from "./blocks.ts";
 import type { Viewing } from "./viewing.ts";
-import { fieldNote, listText, ROLE_ICONS, when } from "./words.ts";
+import { count, fieldNote, listText, ROLE_ICONS, when } from "./words.ts";
 
 export function entryTitle(entry: Entry): string {
   return `${ROLE_ICONS[entry.list.role ?? "none"]} ${entry.value}${fieldNote(entry)} · ${listText(entry.list)}`;
@@ -74,4 +75,8 @@ export function gapsBlock(gaps: readonly Gap[]): Block | undefined {
     ({ names, failure }) => `⚠️ ${cut([...names].join(", "), 500)} could not be read. ${describeFailure(failure)}`,
   );
   return lines.length > 0 ? section(plain(lines.join("\n"))) : undefined;
+}
+
+export function expiringBlocks(row: ExpiringBlock, now: number): Block[] {
+  return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, "extend", row.ref));
 }

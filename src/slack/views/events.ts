@@ -1,11 +1,11 @@
+// One event of the audit trail, in the history and under a lookup.
+
 import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
 import { type Entry, isSameTime, sameList } from "../../core/domain/entry.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { type Block, context, cut, type Maybe, markup, plain, present } from "./blocks.ts";
 import { actorIdMarkup, count, expiryMarkup, listText, when } from "./words.ts";
-
-// One event of the audit trail, in the history and under a lookup.
 
 const VALUES_NAMED = 3;
 

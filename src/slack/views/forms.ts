@@ -35,14 +35,14 @@ const APPROVAL_NOTES: Record<Draft["action"], Partial<Record<ApprovalReason, str
 interface Extras {
   approvalFor?: readonly ApprovalReason[];
   /** Opens the order, for an id that may be one's. */
-  orderSheetId?: string | undefined;
+  orderStateId?: string | undefined;
 }
 
 export function changeModal(
   draft: Draft,
   lists: readonly List[],
   origin: ChatOrigin,
-  { approvalFor = [], orderSheetId }: Extras = {},
+  { approvalFor = [], orderStateId }: Extras = {},
 ): ModalView {
   const approvals = approvalFor
     .flatMap((reason) => APPROVAL_NOTES[draft.action][reason] ?? [])
@@ -58,8 +58,8 @@ export function changeModal(
       metadata: { origin },
     },
     draft.doubt && section(plain(`⚠️ ${draft.doubt} ${nothingYet(draft)}`)),
-    orderSheetId && section(markup("If it is an order's id, open the order instead: no list holds orders.")),
-    orderSheetId && actions(button("Open order…", "open_modal", orderSheetId)),
+    orderStateId && section(markup("If it is an order's id, open the order instead: no list holds orders.")),
+    orderStateId && actions(button("Open order…", "open_modal", orderStateId)),
     !fits && section(markup("⚠️ Your values are too long for this form. Paste them in parts, or mend the command.")),
     listInput(lists, draft.role, draft.listName, !isAdding),
     approvals.length > 0 && context(plain(approvals.join(" "))),

@@ -75,28 +75,28 @@ export function usageOf(commands: readonly Command[], verb: string, prefix: stri
 export function suggestionView(
   problem: string,
   { verb, rest }: LikelyCommand,
-  sheetId: string,
+  stateId: string,
   prefix: string,
 ): Message {
   const usage = Object.hasOwn(COMMANDS, verb) ? verb : `fraudlist ${verb}`;
   const refusal = problemView(problem, `Did you mean ${command(prefix, usage)}? ${usageOf([], "", prefix)}`);
   const label = `${verb === "lookup" ? "Look up" : capitalised(verb)} ${oneLine(rest)}`.trim();
-  return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, "run_command", sheetId))]) };
+  return { ...refusal, blocks: present([...refusal.blocks, actions(button(label, "run_command", stateId))]) };
 }
 
 /** One button for each value that a description names but that was not changed. */
-export function relatedValuesView(offers: { label: string; sheetId: string }[]): Message {
+export function relatedValuesView(offers: { label: string; stateId: string }[]): Message {
   return say(
     `Your description also names ${count(offers.length, "value")} that I left alone.`,
-    ...offers.map(({ label, sheetId }) => actions(button(label, "open_modal", sheetId))),
+    ...offers.map(({ label, stateId }) => actions(button(label, "open_modal", stateId))),
   );
 }
 
 /** A message cannot open a modal, but a button can. */
-export function modalOfferView(verb: string, doubt: Maybe<string>, sheetId: string): Message {
+export function modalOfferView(verb: string, doubt: Maybe<string>, stateId: string): Message {
   return say(
     "That needs a form. Nothing has been changed yet.",
     doubt && section(plain(doubt)),
-    actions(button(`${capitalised(verb)}…`, "open_modal", sheetId, { style: "primary" })),
+    actions(button(`${capitalised(verb)}…`, "open_modal", stateId, { style: "primary" })),
   );
 }

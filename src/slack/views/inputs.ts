@@ -1,3 +1,5 @@
+// The inputs that the modals share.
+
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import type { List, Role } from "../../core/domain/entry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
@@ -5,7 +7,6 @@ import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/value.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
 import { capitalised, durationText } from "./words.ts";
-// The inputs that the modals share.
 
 /** Each is both the `block_id` and the `action_id` of an input. Open forms outlive releases, so none may be renamed. */
 export const INPUTS = {
@@ -34,7 +35,7 @@ const PRESETS = ["1 hour", "12 hours", "1 day", "7 days", "30 days", "90 days", 
 /** What a submission needs to know that its inputs do not say. */
 export interface Metadata {
   origin: ChatOrigin;
-  sheetId?: string;
+  stateId?: string;
 }
 
 export interface Form {
@@ -45,12 +46,16 @@ export interface Form {
   metadata: Metadata;
 }
 
-export function formModal({ id, title, submit, metadata }: Form, ...blocks: Maybe<Block>[]): ModalView {
+export function formModal(
+  { id, title, submit, metadata: { origin, stateId } }: Form,
+  ...blocks: Maybe<Block>[]
+): ModalView {
   const form = {
     callback_id: id,
     submit: plain(submit),
     close: plain("Cancel"),
-    private_metadata: JSON.stringify(metadata),
+    // Open forms outlive releases, so the key keeps its name.
+    private_metadata: JSON.stringify({ origin, sheetId: stateId }),
   };
   return { ...noteModal(title, present(blocks)), ...form };
 }

@@ -1,37 +1,20 @@
-import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
+// Short announcements about a change, beside its message and its confirmation.
+
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
-import type { ExpiringBlock, List } from "../../core/domain/entry.ts";
+import type { List } from "../../core/domain/entry.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
 import { KEY_SETTINGS } from "../../core/settings.ts";
 import type { Audience } from "../settings.ts";
 import type { FollowUp, MissingCause } from "../store/notices.ts";
-import {
-  actions,
-  type Block,
-  button,
-  context,
-  led,
-  type Message,
-  markup,
-  message,
-  plain,
-  present,
-  say,
-  section,
-  span,
-} from "./blocks.ts";
+import { context, led, type Message, markup, message, plain, present, say, section, span } from "./blocks.ts";
 import { callTo, decisionOf, exposureWarning, reasonButton } from "./change.ts";
 import { reasonBlocks, sourceText, valueBlocks } from "./change-values.ts";
-import { entryBlocks } from "./entry.ts";
 import { headline, totalsText } from "./headline.ts";
 import { intentOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
-import { actorMarkup, count, link, mention, when, whyApproval } from "./words.ts";
-
-// Short announcements about a change, beside its message and its confirmation.
+import { actorMarkup, link, mention, when, whyApproval } from "./words.ts";
 
 const VALUES_IN_BRIEF = 5;
-const BLOCKS_IN_A_REMINDER = 20;
 const FOLLOW_UPS: Record<FollowUp, string> = {
   extended: "⏰ Replaced by a longer entry",
   edited: "✏️ Edited",
@@ -137,21 +120,3 @@ export function gatewayAlertView(version: List["version"], failure: Failure): Me
     `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
   );
 }
-
-export function expiringBlocks(row: ExpiringBlock, now: number): Block[] {
-  return entryBlocks(row.entry, now, button(`Extend ${count(extensionDays(row), "day")}`, "extend", row.ref));
-}
-
-export const expiringView = maskable(
-  (rows: ExpiringBlock[], reminderId: string, now: number, whose: string = "of yours"): Message => {
-    const more = rows.length - BLOCKS_IN_A_REMINDER;
-    const confirm = { title: "Extend them all?", text: "Each value is blocked for as long again.", yes: "Extend" };
-    return say(
-      `⏰ ${rows.length === 1 ? `A block ${whose} expires` : `${count(rows.length, "block")} ${whose} expire`} in about a day.`,
-      ...rows.slice(0, BLOCKS_IN_A_REMINDER).flatMap((row) => expiringBlocks(row, now)),
-      more > 0 && context(markup(`and ${count(more, "more", "more")}`)),
-      rows.length > 1 && actions(button(`Extend all ${rows.length}`, "extend_all", reminderId, { confirm })),
-    );
-  },
-  (_rows, reminderId) => `expiring:${reminderId}`,
-);

@@ -1,3 +1,5 @@
+// Each says what happened, that nothing changed, and what to do next.
+
 import type { NotRecordedError } from "../../core/changes/ack-deadline.ts";
 import type { ClickObjection } from "../../core/changes/approve/decisions.ts";
 import type { Denial } from "../../core/domain/actor.ts";
@@ -9,8 +11,6 @@ import { valueBlocks } from "./change-values.ts";
 import { subjectOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import { command, link } from "./words.ts";
-
-// Each says what happened, that nothing changed, and what to do next.
 
 const UNCHANGED = "Nothing was changed.";
 

@@ -1,3 +1,5 @@
+// The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
+
 import type { Button } from "@slack/types";
 import { type ChangeRequest, type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { Entry } from "../../core/domain/entry.ts";
@@ -24,8 +26,6 @@ import { fateWord, headline, totalsText } from "./headline.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import type { Viewing } from "./viewing.ts";
 import { command, expiryMarkup, listText, valueText, when } from "./words.ts";
-
-// The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 const MOST_ENTRIES_NAMED = 3;
 const VERBS = {

@@ -1,9 +1,10 @@
+// The Show button of a masked message, and what it gives.
+
 import { type Block, button, context, type Message, markup, present, say } from "./blocks.ts";
 import { MOST_BLOCKS } from "./budget.ts";
 import { type ChangeFacts, changeView } from "./change.ts";
 import { maskable, type Source } from "./maskable.ts";
 import { resultBlocks } from "./results.ts";
-// The Show button of a masked message, and what it gives.
 
 export const NOTHING_TO_SHOW = say("The bot no longer has the values that this message was about.");
 

@@ -1,14 +1,17 @@
+// Phrases that several views share. Those that return markup say so; the others may hold people's text.
+
 import type { RichTextElement } from "@slack/types";
 import { type Actor, isRuleId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { Duration, Expiry } from "../../core/domain/expiry.ts";
+import type { Total } from "../../core/domain/filter.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
+import type { Freshness } from "../../core/lists/mirror.ts";
 import type { StatusLine } from "../feature.ts";
 import { span } from "./blocks.ts";
-// Phrases that several views share. Those that return markup say so; the others may hold people's text.
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
   conflict: { icon: "⚠️", word: "Conflict" },
@@ -144,3 +147,20 @@ export function link(url: string | null, label: string): string {
 export const well = (text: string): StatusLine => ({ isWell: true, text: `✅ ${text}` });
 
 export const unwell = (text: string): StatusLine => ({ isWell: false, text: `❌ ${text}` });
+
+export function totalText({ count: number, isExact }: Total, one: string, many?: string): string {
+  return `${isExact ? "" : "more than "}${count(number, one, many)}`;
+}
+
+/** Markup. */
+export function freshnessMarkup({ syncedAt, sweptAt }: Freshness): string {
+  return `From the mirror: additions as of ${when(syncedAt)}, deletions as of ${when(sweptAt)}`;
+}
+
+/** "40 seconds", "3 hours" */
+export function spanText(ms: number): string {
+  const seconds = Math.max(0, ms / 1000);
+  if (seconds < 120) return count(Math.round(seconds), "second");
+  if (seconds < 2 * 3600) return count(Math.round(seconds / 60), "minute");
+  return seconds < 2 * 86_400 ? count(Math.round(seconds / 3600), "hour") : count(Math.round(seconds / 86_400), "day");
+}

@@ -1,10 +1,11 @@
+// What the person has said about the columns.
+
 import { ok, oneLine, type Parsed, problem } from "../../../core/domain/text.ts";
 import { Refusal } from "../limits.ts";
 import type { ColumnChoice } from "../types.ts";
 import { cited, columnLetters } from "../wording.ts";
 import { type Column, labelsOf } from "./column.ts";
 import { clashIn } from "./meanings.ts";
-// What the person has said about the columns.
 
 export function applyChoices(columns: Column[], choices: ColumnChoice[]): void {
   for (const { name, meaning } of choices) {

@@ -1,3 +1,5 @@
+// Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
+
 import { sql } from "kysely";
 import type { List } from "../../../core/domain/entry.ts";
 import type { Filter, Reading, Total } from "../../../core/domain/filter.ts";
@@ -6,7 +8,6 @@ import type { SearchResult } from "../../../core/lists/mirror.ts";
 import { Table } from "../../../core/store/table.ts";
 import { MirrorCounts, type PlaceCount } from "./counts.ts";
 import { countRows, entriesOf, isOn, listKeyOf, readRows, type Sql, seqAt, seqOf, unionOf } from "./rows.ts";
-// Each way of filtering has an index that answers it without reading the whole mirror. This file picks the index.
 
 export interface SearchQuery {
   filter: Filter;

@@ -1,3 +1,5 @@
+// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
+
 import type { Core } from "../../../core/core.ts";
 import {
   areTwins,
@@ -24,7 +26,6 @@ import { storable } from "../store/rows.ts";
 import { MirrorJob, MirrorSources } from "../store/sources.ts";
 import { setAside } from "./removal.ts";
 import { Reports } from "./reports.ts";
-// Takes what a read showed into the mirror. The read may be behind the bot's own writes, and must not undo them.
 
 /** What it takes to bring entries into the mirror. */
 export interface Writer extends Pick<Core, "store" | "erased" | "clock"> {

@@ -1,3 +1,5 @@
+// An order's signals: its message, its row in a summary or on Home, and the news in its thread.
+
 import type { Button, RichTextElement } from "@slack/types";
 import type { Status } from "../../../core/domain/change.ts";
 import { declineText } from "../../../core/domain/decline-codes.ts";
@@ -39,8 +41,6 @@ import {
 import { countOf, erasedFields, standingOf } from "../standing.ts";
 import type { UntoldSignal } from "../store/signals.ts";
 import { kindText, reasonText, stageText } from "../words.ts";
-
-// An order's signals: its message, its row in a summary or on Home, and the news in its thread.
 
 type Spans = Maybe<RichTextElement>[];
 

@@ -1,3 +1,6 @@
+// Separates the expiry from the description. With an expiry the rest is a reason, unless it holds another time or a
+// flag. With none the entry would be permanent, so every word has to be known.
+
 import type { TypedExpiry } from "../../../core/domain/expiry.ts";
 import { ok, type Parsed, QUOTATION, quoted } from "../../../core/domain/text.ts";
 import {
@@ -11,8 +14,6 @@ import {
   withPastAccounted,
 } from "../reason.ts";
 import { hasPassed, readingOf, type TimePhrase, timePhrasesIn } from "./phrases.ts";
-// Separates the expiry from the description. With an expiry the rest is a reason, unless it holds another time or a
-// flag. With none the entry would be permanent, so every word has to be known.
 
 export interface Timed {
   /** Null if the text is positively without one. With a doubt, this is the best reading. */

@@ -1,3 +1,5 @@
+// Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
+
 import {
   DAY_MS,
   type Duration,
@@ -10,7 +12,6 @@ import {
   weekdayNamed,
 } from "../../../core/domain/expiry.ts";
 import { ok, type Parsed, problem, quoted } from "../../../core/domain/text.ts";
-// Finds the phrases that speak of time, and reads each by itself. Which one is the expiry is settled later.
 
 export interface TimePhrase {
   kind: "length" | "day" | "never";

@@ -1,12 +1,11 @@
-// What only the mirror knows, and how old that is.
+// What the mirror adds to a lookup.
+
 import { isLive } from "../../core/domain/entry.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
-import type { Total } from "../../core/domain/filter.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
 import type { Similar } from "../../core/domain/similar.ts";
-import type { Freshness, MirrorStatus } from "../../core/lists/mirror.ts";
-import { type Block, context, markup, plain, present } from "./blocks.ts";
-import { count, expiryMarkup, listText, utc, VERDICTS, when } from "./words.ts";
+import { type Block, context, markup, plain, present } from "../../slack/views/blocks.ts";
+import { count, expiryMarkup, listText, utc, VERDICTS, when } from "../../slack/views/words.ts";
 
 type Hints = Pick<Finding, "asOf" | "lastKnown" | "similar">;
 
@@ -15,38 +14,6 @@ const LIKENESSES: Record<Similar["kind"], string> = {
   mailbox: "Near match, same mailbox",
   network: "Near match, same /24",
 };
-
-export function totalText({ count: number, isExact }: Total, one: string, many?: string): string {
-  return `${isExact ? "" : "more than "}${count(number, one, many)}`;
-}
-
-/** Markup. */
-export function freshnessMarkup({ syncedAt, sweptAt }: Freshness): string {
-  return `From the mirror: additions as of ${when(syncedAt)}, deletions as of ${when(sweptAt)}`;
-}
-
-export function mirrorStatusText(status: MirrorStatus | "off"): string {
-  if (status === "off") return "⚪ The mirror is off.";
-  const { freshness, entries, isBehind, missing, alarmed, at: now } = status;
-  const size = count(entries, "entry", "entries");
-  if (freshness === null)
-    return `⏳ The mirror's first sync is under way: ${size} so far. Until it ends, every read is live.`;
-  const ages = `synced ${spanText(now - freshness.syncedAt)} ago, last read whole ${spanText(now - freshness.sweptAt)} ago`;
-  return present([
-    isBehind ? `❌ The mirror is behind: ${ages}.` : `✅ The mirror holds ${size}: ${ages}.`,
-    missing > 0 && `🚨 About ${count(missing, "entry is", "entries are")} missing at Solidgate, and being checked.`,
-    alarmed > 0 &&
-      `🚨 An alarm is open: ${count(alarmed, "entry", "entries")} changed outside the bot in the last hour.`,
-  ]).join("\n");
-}
-
-/** "40 seconds", "3 hours" */
-export function spanText(ms: number): string {
-  const seconds = Math.max(0, ms / 1000);
-  if (seconds < 120) return count(Math.round(seconds), "second");
-  if (seconds < 2 * 3600) return count(Math.round(seconds / 60), "minute");
-  return seconds < 2 * 86_400 ? count(Math.round(seconds / 3600), "hour") : count(Math.round(seconds / 86_400), "day");
-}
 
 /** For the listed values that were not read again live. `timeText` is `when` for markup. */
 export function ageText(answers: readonly Hints[], timeText = utc): string | null {
