@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
@@ -11,7 +12,10 @@ class LongestFirst extends BaseSequencer {
 }
 
 export default defineConfig({
+  // Tests name the source, and run what was built from it. Node loads and runs that faster than Vitest's own runner.
+  resolve: { alias: [{ find: /^.*\/src\/(.*)\.ts$/, replacement: `${resolve("dist")}/$1.js` }] },
   test: {
+    server: { deps: { external: [/\/dist\//] } },
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
     // Loading the bot costs more than most files' tests do, so each worker loads it once.
@@ -21,7 +25,7 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 60_000,
     // Tests of another process wait in real time, so more files than cores can run at once.
-    maxWorkers: 4,
+    maxWorkers: 6,
     expect: { poll: { timeout: 20_000, interval: 20 } },
   },
 });

@@ -5,6 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { ErasedValues } from "../../src/core/lists/erased.ts";
 import { MirrorEdits } from "../../src/features/mirror/store/edits.ts";
+import { SearchedRows } from "../../src/features/privacy/rows.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { eventually, found, HOUR } from "../support/world.ts";
@@ -101,7 +102,14 @@ describe.each(DATABASES)("on %s", (database) => {
       await rig.operator.submit({ Reason: `same person as ${other}` });
       await rig.card(`same person as ${other}`);
     }
-    for (const request of requests) await rig.approver.click(request, "Approve");
+    // Slow enough that each is in its commit, with its own row locked, when it comes to the other's.
+    const { lock } = SearchedRows.prototype;
+    const slow = vi.spyOn(SearchedRows.prototype, "lock").mockImplementation(async function (...row) {
+      await sleep(300);
+      return lock.apply(this, row);
+    });
+    onTestFinished(() => slow.mockRestore());
+    await Promise.all(requests.map((request) => rig.approver.click(request, "Approve")));
     await ended(rig, 2);
     await rig.settled();
     expect([...(await tracesOf(rig, ZOE)), ...(await tracesOf(rig, MAX))]).toEqual([]);

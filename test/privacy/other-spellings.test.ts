@@ -30,7 +30,11 @@ async function exported(rig, person, command) {
     rig.slack.messages.filter(({ channel }) => channel === person.dm).flatMap(({ files = [] }) => files);
   const { length } = files();
   await person.type(command);
-  return `${(await found(() => files()[length])).content}`;
+  const file = await found(
+    () => files()[length],
+    () => person.privateMessages.map(textOf),
+  );
+  return `${file.content}`;
 }
 
 describe.each([...DATABASES.map((database) => [database, MIRROR]), ["sqlite", {}]])(

@@ -6,7 +6,7 @@ import { AsyncResource } from "node:async_hooks";
 import { syncBuiltinESMExports } from "node:module";
 import timers from "node:timers/promises";
 import pg from "pg";
-import { onTestFinished, vi } from "vitest";
+import { beforeEach, onTestFinished, vi } from "vitest";
 
 const real = {
   setTimeout,
@@ -28,13 +28,16 @@ let stepping = null;
 const skipped = { ever: 0, inThisTest: 0 };
 const now = () => real.now() + skipped.ever;
 
+beforeEach(() => {
+  skipped.inThisTest = 0;
+});
+
 /** Has time stepped until the running test ends. Another process would be left behind, so it is not for those. */
 export function stepTime() {
   if (isStepping) return;
   isStepping = true;
   onTestFinished(() => {
     isStepping = false;
-    skipped.inThisTest = 0;
     databaseClients.clear();
   });
 }

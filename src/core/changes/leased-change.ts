@@ -27,6 +27,8 @@ export type AnyLeasedChange = LeasedChange<ChangeRequest>;
 /** One worker's hold on one change. Unless its type says otherwise, that is a change to the lists. */
 export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
   readonly log: Log;
+  /** Each commit takes these before anything else. For work that also writes to the rows of other running changes. */
+  locks: string[] = [];
   private successors: string[] = [];
   private staged: { patch: Patch<Ask>; alongside?: Alongside }[] = [];
 
@@ -118,7 +120,10 @@ export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
     const writeTheRest: Alongside = async (tables) => {
       for (const write of writes) await write.alongside?.(tables);
     };
-    const changed = await store.transaction((tables) => update(tables, patch, writeTheRest));
+    const changed = await store.transaction(async (tables) => {
+      await tables.locks.take(this.locks);
+      return update(tables, patch, writeTheRest);
+    });
     this.staged = [];
     this.change = { ...this.change, ...changed };
     await store.changes.hurry(this.successors.splice(0), this.now);

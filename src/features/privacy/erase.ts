@@ -57,6 +57,8 @@ async function judge(run: LeasedErasure, _author: Person, isItsTurn: boolean): P
 }
 
 async function erase(run: LeasedErasure): Promise<void> {
+  // Two erasures that rewrite each other's reasons would each hold their own row and wait for the other's.
+  run.locks = ["erasing"];
   const items = (await run.core.store.items.page(run.change.id)).filter(({ value }) => value.erasedAs === undefined);
   try {
     if (items.length > 0) await eraseFromTables(run, items);
