@@ -20,7 +20,7 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     // Loading the bot costs more than most files' tests do, so each worker loads it once.
     isolate: false,
-    setupFiles: "test/support/time.ts",
+    setupFiles: "test/support/setup.ts",
     sequence: { sequencer: LongestFirst },
     testTimeout: 90_000,
     hookTimeout: 60_000,

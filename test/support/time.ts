@@ -6,7 +6,7 @@ import { AsyncResource } from "node:async_hooks";
 import { syncBuiltinESMExports } from "node:module";
 import timers from "node:timers/promises";
 import pg from "pg";
-import { beforeEach, onTestFinished, vi } from "vitest";
+import { onTestFinished, vi } from "vitest";
 
 const real = {
   setTimeout,
@@ -28,9 +28,9 @@ let stepping = null;
 const skipped = { ever: 0, inThisTest: 0 };
 const now = () => real.now() + skipped.ever;
 
-beforeEach(() => {
+export function resetDate() {
   skipped.inThisTest = 0;
-});
+}
 
 /** Has time stepped until the running test ends. Another process would be left behind, so it is not for those. */
 export function stepTime() {
