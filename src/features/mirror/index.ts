@@ -62,9 +62,12 @@ export const mirror: Feature = {
       ? syncJobs(services)
       : [{ name: "mirror's removal", everyMs: null, run: (stopping) => discardCopy(services.store, stopping) }],
   // Working out what a Restore took back can take long, so it is only queued here. Sheer failure took nothing back.
-  async onChange({ kind, change: { id, ask, status }, at }, tx) {
-    if (kind === "finished" && ask.kind === "restore" && status !== "failed")
-      await tx.of(NoticeTable).addTo(`${id}:restore_ended`, { kind: "restore_ended", restoreId: id }, at);
+  async onChange({ kind, change: { id, ask, status, message }, at }, tx) {
+    if (kind !== "finished" || ask.kind !== "restore" || status === "failed") return;
+    const notice = { kind: "restore_ended", restoreId: id } as const;
+    await tx.of(NoticeTable).addTo(`${id}:restore_ended`, notice, at);
+    // The alarm links to the Restore's message, so it is drawn again behind the notice that will post that.
+    if (message === null) await tx.of(NoticeTable).addTo(id, notice, at);
   },
   notices: { outside_edits: alarms("announceAlarm"), restore_ended: alarms("markRestored") },
   gauges: [

@@ -109,7 +109,7 @@ export class NoticeTable extends JobQueue<QueuedNotice> {
   async redraw(changeId: string, now: number): Promise<void> {
     const lane = this.db.selectFrom("notices").select("notice").where("lane", "=", changeId);
     const waiting = await lane.where("lease", "is", null).execute();
-    if (waiting.some(({ notice }) => notice.kind !== "erased" && notice.kind !== "aged"))
+    if (waiting.some(({ notice }) => "changeId" in notice && notice.kind !== "erased" && notice.kind !== "aged"))
       await this.hasten([changeId], now);
     else await this.add([{ kind: "message", changeId }], now);
   }

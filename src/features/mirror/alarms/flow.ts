@@ -2,7 +2,7 @@ import { readInTime } from "../../../core/changes/ack-deadline.ts";
 import { type Change, isFinished } from "../../../core/domain/change.ts";
 import { DAY_MS } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
-import { MessageKeeper, NoMessageYetError, type Poster, unlessRefused } from "../../../slack/announcer/poster.ts";
+import { MessageKeeper, type Poster, unlessRefused } from "../../../slack/announcer/poster.ts";
 import type { Posted } from "../../../slack/api/messenger.ts";
 import type { Interaction } from "../../../slack/interaction.ts";
 import type { Services } from "../../../slack/services.ts";
@@ -48,13 +48,13 @@ export async function restore(interaction: Interaction, alarmId: string): Promis
 /** Marks the edits that a Restore did take back, and has the alarm redrawn. */
 export async function markRestored({ store, clock }: Services, notice: FeatureNotice<"restore_ended">): Promise<void> {
   const change = await store.changes.get(notice.restoreId);
-  // After a Retry, its next end says it all.
-  if (change?.ask.kind !== "restore" || !isFinished(change.status)) return;
-  const { id, ask, retries } = change;
+  if (change?.ask.kind !== "restore") return;
+  const { id, ask, status, retries } = change;
   const now = clock.now();
   // Only once, or what others do to the lists later would be put down to this Restore.
   const followed = `restore_followed:${id}:${retries}`;
-  if (!(await store.scratch.get(followed, now))) {
+  // After a Retry, its next end does the marking.
+  if (isFinished(status) && !(await store.scratch.get(followed, now))) {
     for await (const differences of differencesOf(store, ask)) {
       const entries = differences.flatMap(({ before, after }) => [before ?? [], after ?? []].flat());
       const items = await store.of(MirrorAlarms).itemsOf(id, entries.map(keyOf));
@@ -65,8 +65,6 @@ export async function markRestored({ store, clock }: Services, notice: FeatureNo
     }
     await store.scratch.put(followed, {}, now + MESSAGE_KEPT_MS);
   }
-  // The alarm links to the Restore's message.
-  if (change.message === null) throw new NoMessageYetError();
   await queueAlarm(store, ask.alarmId, now);
 }
 
