@@ -19,8 +19,11 @@ import type { Services } from "./services.ts";
 import type { Message } from "./views/blocks.ts";
 
 export interface Feature {
-  /** For a feature that can be switched off. Its commands and buttons then answer with `offText`, and nothing of it runs. */
-  switch?: { isOn(settings: Settings): boolean; offText: string };
+  /**
+   * For a feature that can be switched off. Nothing of it then runs by itself. Its commands and buttons answer with
+   * `offText`, or go on working if it has none.
+   */
+  switch?: { isOn(settings: Settings): boolean; offText?: string };
 
   settings?: SettingsGroup;
 

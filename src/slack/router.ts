@@ -88,7 +88,9 @@ export class Router {
 
   async show(interaction: Interaction, kind: string, source: string[]): Promise<Message | undefined> {
     const feature = this.features.find(({ shows = {} }) => Object.hasOwn(shows, kind));
-    return (feature && this.offView(feature)) ?? feature?.shows?.[kind]?.(interaction, ...source);
+    const off = feature && this.offView(feature);
+    // The flow ends here, or the audit trail would say that values were shown.
+    return off ? interaction.end(off) : feature?.shows?.[kind]?.(interaction, ...source);
   }
 
   private byId<Declared extends Pick<Action<never>, "right">>(
@@ -112,7 +114,7 @@ export class Router {
   }
 
   private offView(feature: Feature): Message | undefined {
-    return feature.switch && !isOn(feature, this.settings) ? refusedView(feature.switch.offText) : undefined;
+    return feature.switch?.offText && !isOn(feature, this.settings) ? refusedView(feature.switch.offText) : undefined;
   }
 }
 

@@ -18,10 +18,8 @@ export const loadOrderTable = async () => (await import("./store/orders.ts")).Si
 /** Fraud alerts and chargebacks in a channel, and the rules that block on them. */
 export const signals: Feature = {
   settings: signalSettings,
-  switch: {
-    isOn: (settings) => settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined,
-    offText: "Signals are switched off. FRAUDLIST_SIGNALS_CHANNEL switches them on.",
-  },
+  // The buttons that were posted keep working after it is switched off.
+  switch: { isOn: (settings) => settings.FRAUDLIST_SIGNALS_CHANNEL !== undefined },
   buttons: {
     signal_block: changing("block a signal's order", flow("blockSignalled")),
     signal_dismiss: { ...changing("dismiss a signal", flow("dismissSignalled")), redrawsHome: "at once" },
