@@ -1,26 +1,14 @@
 // Keeps orders true to a change that has moved on: those that it was made for, and those that share its values.
 
-import type { ChangeEvent } from "../../core/changes/events.ts";
 import type { Core } from "../../core/core.ts";
 import type { ChangeRequest } from "../../core/domain/change.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Tables } from "../../core/store/store.ts";
-import { FIRST_MESSAGE_AFTER_MS } from "../../slack/announcer/subscriber.ts";
-import { NoticeTable } from "../../slack/store/notices.ts";
 import { AT_ONCE, SIGNALS_LOCK, SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
 
 /** Each costs a few calls, so after an import only the latest messages get their verdicts again. */
 const MOST_REDRAWN_FOR_A_CHANGE = 50;
-
-/** Finding a change's orders takes the signals' lock, which no transition may wait for. So it is only queued here. */
-export async function queueForOrders({ kind, change: { id, ask }, at }: ChangeEvent, tx: Tables): Promise<void> {
-  const mayBeOfAnOrder = ask.kind === "undo" || (ask.kind === "add" && (ask.signalOrderId ?? ask.signalOrderIds));
-  if (kind === "progressed" || !(mayBeOfAnOrder || kind === "finished" || kind === "aged")) return;
-  // Most changes have finished by then, and their orders are drawn once.
-  const dueAt = kind === "authorised" || kind === "queued" ? at + FIRST_MESSAGE_AFTER_MS : at;
-  await tx.of(NoticeTable).addOnce(`${id}:signal_change`, { kind: "signal_change", id }, dueAt);
-}
 
 export async function catchUpWithChange({ store, clock }: Core, { id }: { id: string }): Promise<void> {
   const change = await store.changes.get(id);

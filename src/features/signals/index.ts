@@ -1,6 +1,10 @@
+import type { ChangeEvent } from "../../core/changes/events.ts";
 import { lazy } from "../../core/lazy.ts";
+import type { Tables } from "../../core/store/store.ts";
+import { FIRST_MESSAGE_AFTER_MS } from "../../slack/announcer/subscriber.ts";
 import { changing, type Feature, isOn } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
 import { idleSettings, signalSettings } from "./settings.ts";
 
 const flow = lazy(() => import("./flow.ts"));
@@ -32,7 +36,7 @@ export const signals: Feature = {
   routes: lazy(() => import("./webhooks.ts"))("webhookRoutes"),
   // A rule acts only on the signals that come after it was last switched on.
   whenOff: async ({ store }) => void (await store.session.db.deleteFrom("ruleStarts").execute()),
-  onChange: changes("queueForOrders"),
+  onChange: queueForOrders,
   notices: {
     signal: notices("announceSignals"),
     signal_summary: notices("announceSignals"),
@@ -50,3 +54,12 @@ export const signals: Feature = {
     },
   ],
 };
+
+/** Finding a change's orders takes the signals' lock, which no transition may wait for. So it is only queued here. */
+async function queueForOrders({ kind, change: { id, ask }, at }: ChangeEvent, tx: Tables): Promise<void> {
+  const mayBeOfAnOrder = ask.kind === "undo" || (ask.kind === "add" && (ask.signalOrderId ?? ask.signalOrderIds));
+  if (kind === "progressed" || !(mayBeOfAnOrder || kind === "finished" || kind === "aged")) return;
+  // Most changes have finished by then, and their orders are drawn once.
+  const dueAt = kind === "authorised" || kind === "queued" ? at + FIRST_MESSAGE_AFTER_MS : at;
+  await tx.of(NoticeTable).addOnce(`${id}:signal_change`, { kind: "signal_change", id }, dueAt);
+}
