@@ -14,11 +14,11 @@ import { status } from "./status/index.ts";
 
 /** One line registers a feature. The help lists their commands in this order. */
 export const FEATURES: readonly Feature[] = [
-  basics,
   lookup,
   browse,
-  stats,
   files,
+  stats,
+  basics,
   history,
   privacy,
   status,

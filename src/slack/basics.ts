@@ -25,7 +25,7 @@ export const basics: Feature = {
         help: {
           usage: "block thief@example.com 7d card testing",
           effect: "blocks for 7 days, and says why",
-          isExample: true,
+          exampleRank: 1,
         },
       },
     ),
@@ -34,7 +34,7 @@ export const basics: Feature = {
       { action: "add", role: "allow" },
       {
         otherNames: /^(white|allow)list$/,
-        help: { usage: "allow friend@example.com 30d", effect: "lets a good customer through", isExample: true },
+        help: { usage: "allow friend@example.com 30d", effect: "lets a good customer through", exampleRank: 4 },
       },
     ),
     changeCommand(
@@ -42,7 +42,7 @@ export const basics: Feature = {
       { action: "remove", role: "block" },
       {
         otherNames: /^(unban|lift)$/,
-        help: { usage: "unblock 203.0.113.7 false alarm", effect: "lifts a block", isExample: true },
+        help: { usage: "unblock 203.0.113.7 false alarm", effect: "lifts a block", exampleRank: 3 },
         example: "unblock thief@example.com false alarm",
       },
     ),

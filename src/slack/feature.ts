@@ -86,8 +86,8 @@ export interface Command<Request = unknown> extends Pick<Action<Request>, "right
   follows?(scanner: Scanner): boolean;
   /** What people call it before they have read the help. These get a suggestion, and never run. */
   otherNames?: RegExp;
-  /** Its line of help. One with `isExample` is among those that a newcomer is told to try. */
-  help?: { usage: string; effect: string; isExample?: boolean };
+  /** Its line of help. Those with an `exampleRank` are what a newcomer is told to try, in that order. */
+  help?: { usage: string; effect: string; exampleRank?: number };
   /** Shown after a mistake, in place of a line of help that is an example. */
   example?: string;
   /** `markup` is the whole command as Slack sent it. */

@@ -250,6 +250,24 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "an unanswered delete does not excuse the Hub's removal of a later block on the same terms": [
+    "alarm",
+    { syncEvery: 100 },
+    block("operator", "forever"),
+    click("Undo", meets("lost reply, then down", "delete")),
+    block("operator", "forever"),
+    DELETE,
+  ],
+  "a block that the Hub made permanent is not taken for an expired one while the lists seem empty": [
+    "add failed",
+    {},
+    block("operator", "1h"),
+    editInTheHub("forever"),
+    SETTLE,
+    { do: "wait", for: "2h" },
+    { do: "empty the lists", for: "1min" },
+    block("colleague", "7d"),
+  ],
   "an unanswered delete of an entry that the Hub had just reworded raises no alarm": [
     "edited",
     { switches: { v1Duplicates: "store" } },

@@ -83,7 +83,8 @@ export class Watchman {
   }
 
   /** An edit that is exactly what one of the bot's unanswered calls would have done cannot be told from it. */
-  async couldBeTheBots([{ kind, entry }], history) {
+  async couldBeTheBots(edits, history) {
+    const [{ kind, entry }] = edits;
     const { gateway, store } = this.stage;
     const sent = (verb) => gateway.calls.filter(({ action }) => action.startsWith(verb)).map(({ body }) => body);
     if (kind === "added") {
@@ -94,6 +95,9 @@ export class Watchman {
       history.some(({ type, detail }) => type === "added" && detail.entry.id === entry.id) ||
       this.witness.hub.editsOf(entry)[0].kind === "added" ||
       (await store.ownEntries.get(`v1:${entry.id}`));
-    return !isKnown || (kind === "removed" && sent("delete").some(({ id }) => id === entry.id));
+    // Where expired entries are not listed, one that was shortened and has run out looks deleted.
+    const looksDeleted =
+      kind === "removed" || (!gateway.switches.listsExpired && endOf(edits.at(-1).entry) <= this.witness.now);
+    return !isKnown || (looksDeleted && sent("delete").some(({ id }) => id === entry.id));
   }
 }

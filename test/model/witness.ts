@@ -137,6 +137,7 @@ export class Witness {
       const alike = items.filter(({ value }) => isOfValue(entry, value.value));
       const item = alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
       if (this.roleOf(entry) !== "block" || deeds.created.some((own) => own.id === entry.id)) continue;
+      if (deeds.wasMisled && (await this.wasLengthenedUnseen(entry))) continue;
       this.checkRightToDelete(change, item, entry);
       this.debts.sawDelete(change, item.plan, entry);
     }
@@ -157,6 +158,13 @@ export class Witness {
       deeds.firstEndedAt ??= this.now;
     this.count(`${change.ask.kind} ${change.status}${change.retries > 0 ? " after Retry" : ""}`);
     if (change.refusal?.kind === "already_requested") await this.checkRepeat(change, items);
+  }
+
+  /** Behind an empty reply, an entry that has expired by the bot's record looks like one that the gateway no longer lists. */
+  async wasLengthenedUnseen({ id }) {
+    const history = await this.stage.store.audit.history({ limit: 100_000 });
+    const known = history.find(({ type, detail }) => /^(added|edited_outside)$/.test(type) && detail.entry.id === id);
+    return known !== undefined && endOf(known.detail.entry) <= this.now;
   }
 
   checkRightToDelete(change, { plan }, entry) {

@@ -25,7 +25,7 @@ export const lookup: Feature = {
     defineCommand({
       verb: "lookup",
       otherNames: /^(check|find|edit)$/,
-      help: { usage: "lookup thief@example.com", effect: "checks every list", isExample: true },
+      help: { usage: "lookup thief@example.com", effect: "checks every list", exampleRank: 2 },
       right: "read",
       parse: parseLookup,
       run: flow("lookUp"),
@@ -41,7 +41,7 @@ export const lookup: Feature = {
     {
       verb: "block",
       follows: takesAnOrder,
-      help: { usage: "block order ord_1001", effect: "lets you tick an order's values", isExample: true },
+      help: { usage: "block order ord_1001", effect: "lets you tick an order's values", exampleRank: 5 },
       right: "change",
       parse: parseBlockOrder,
     },

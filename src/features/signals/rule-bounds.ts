@@ -18,9 +18,6 @@ import type { Left } from "./signal.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { RuleTable } from "./store/rules.ts";
 
-// Nobody looks at what a rule asks for, so it is held to narrower bounds than a person is. They are checked here, at the
-// change's turn and before every try at the gateway, because the lists can change while it waits.
-
 type Reasons = Map<Item, Left["why"]>;
 
 const LEFT_FOR_A_PERSON: Obstacle = { kind: "refused", refusal: { kind: "left_for_a_person" } };

@@ -34,9 +34,9 @@ const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
 export function helpView(commands: readonly Command[], { prefix, approvalFor }: Viewing): Message {
   const lines = (areExamples: boolean): string =>
     commands
-      .flatMap(({ help }) =>
-        help && Boolean(help.isExample) === areExamples ? `${command(prefix, help.usage)}  ${help.effect}` : [],
-      )
+      .flatMap(({ help }) => (help && Boolean(help.exampleRank) === areExamples ? help : []))
+      .sort((a, b) => (a.exampleRank ?? 0) - (b.exampleRank ?? 0))
+      .map(({ usage, effect }) => `${command(prefix, usage)}  ${effect}`)
       .join("\n");
   const reasons = approvalFor.length > 0 ? [...approvalFor, "erase" as const] : [];
   const needs = reasons.map((reason) => NEEDS_APPROVAL[reason]).join(", ");
@@ -67,7 +67,7 @@ export function helpView(commands: readonly Command[], { prefix, approvalFor }: 
 export function usageOf(commands: readonly Command[], verb: string, prefix: string): string {
   const help = command(prefix, "fraudlist help");
   const named = commands.find((each) => each.verb === verb && !each.follows);
-  const example = named?.example ?? (named?.help?.isExample && named.help.usage);
+  const example = named?.example ?? (named?.help?.exampleRank && named.help.usage);
   return example ? `Type it like ${command(prefix, example)}, or see ${help}.` : `Type ${help} to see every command.`;
 }
 

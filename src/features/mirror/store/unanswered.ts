@@ -1,4 +1,4 @@
-import { isSameTime, type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
+import { type Entry, isSameTime, type NewEntry, type Role, refOf } from "../../../core/domain/entry.ts";
 import { masksInWords } from "../../../core/domain/masks.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { digestOf } from "../../../core/ids.ts";
@@ -29,15 +29,17 @@ export class UnansweredWrites extends Table {
     const digests = marks.flat().map(({ digest }) => digest);
     if (digests.length === 0) return [];
     const rows = await this.db.selectFrom("unansweredWrites").selectAll().where("digest", "in", digests).execute();
-    const isStored = ({ digest, kind, role, expiresAt }: Mark): boolean =>
+    const isStored = ({ id, list, createdAt }: Entry, { digest, kind, role, expiresAt }: Mark): boolean =>
       rows.some(
         (row) =>
           row.digest === digest &&
           row.kind === kind &&
           (row.role === null || role === null || row.role === role) &&
-          isSameTime(row.expiresAt, expiresAt),
+          isSameTime(row.expiresAt, expiresAt) &&
+          // A delete cannot have taken an entry that was made after it, however alike the two are.
+          (kind === "added" || (createdAt ?? 0) <= row.at || digest === digestOfId({ id, list })),
       );
-    return edits.filter((_, index) => marks[index]?.some(isStored));
+    return edits.filter(({ entry }, index) => marks[index]?.some((mark) => isStored(entry, mark)));
   }
 
   async forgetBefore(kind: UnansweredWrite["kind"], time: number): Promise<void> {
@@ -49,9 +51,13 @@ export class UnansweredWrites extends Table {
 function marksOf({ kind, entry }: UnansweredWrite): Mark[] {
   const byTerms = { digest: digestOfEntry(entry), kind, role: entry.list.role, expiresAt: entry.expiresAt };
   if (kind === "added") return [byTerms];
-  return [byTerms, { digest: digestOf([refOf(entry)]), kind, role: null, expiresAt: null }];
+  return [byTerms, { digest: digestOfId(entry), kind, role: null, expiresAt: null }];
 }
 
 function digestOfEntry(entry: NewEntry): string {
   return digestOf([keyOf(entry), masksInWords(entry.description ?? ""), entry.createdBy?.toLowerCase()]);
+}
+
+function digestOfId(entry: Pick<Entry, "id" | "list">): string {
+  return digestOf([refOf(entry)]);
 }

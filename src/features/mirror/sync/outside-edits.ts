@@ -28,8 +28,6 @@ import { ROWS_AT_ONCE } from "./absorb.ts";
 import { addToHistory, queueAlarm } from "./reports.ts";
 import type { SyncSession } from "./sync.ts";
 
-// Tells the bot's own writes from everyone else's. `created_by` can be forged, so only the bot's own records count.
-
 /** `known` is the bot's own work, or an edit that is in the history already. `twin` is there through the other version. */
 type Judgement = "known" | "twin" | "outside";
 
