@@ -250,6 +250,14 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "an erasure rewrites an open request that has no message yet": [
+    "erase applied",
+    { versions: "v2" },
+    { do: "erase", who: "operator", value: A },
+    block("colleague", "forever"),
+    DELETE,
+    ...erase(A),
+  ],
   "an unanswered delete does not excuse the Hub's removal of a later block on the same terms": [
     "alarm",
     { syncEvery: 100 },

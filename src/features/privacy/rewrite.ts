@@ -77,12 +77,8 @@ export async function forgetDerived(tables: Tables, id: string, erasing: Erasing
   const change = await changes.get(id);
   if (change === undefined) return;
   const { message, status } = change;
-  const isOpen = status === "pending";
-  await changes.update(
-    id,
-    {},
-    { ...(!isOpen && { fingerprint: null }), ...(message && { message: withoutDigests(message) }) },
-  );
+  if (status !== "pending") await changes.update(id, {}, { fingerprint: null });
+  if (message) await changes.update(id, {}, { message: withoutDigests(message) });
   await deleteFiles(tables, id, erasing);
   // An earlier version kept no copy of the message, so it is drawn again from the record.
   if (message && !(await tables.of(PostTable).has(message)))
