@@ -56,7 +56,8 @@ export class Alarms {
           (line.value ? line.value === edit.entry.value : witness.erasures.wasErased(edit));
         const edit = [...free].find(fits);
         free.delete(edit);
-        return { ...line, edit, message, saysRestored: /Restored/.test(headline) || line.line.endsWith("(restored)") };
+        const saysRestored = /Restored/.test(headline) || line.line.endsWith("(restored)");
+        return { ...line, edit, alike: recorded.filter(fits), message, saysRestored };
       });
     });
   }

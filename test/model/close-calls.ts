@@ -250,6 +250,23 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "deleting a hidden, expired entry that the Hub once edited is no second edit": [
+    "added",
+    { switches: { listsExpired: false } },
+    block("operator", "1h"),
+    editInTheHub("7d"),
+    SETTLE,
+    { do: "wait", for: "30d" },
+    block("operator", "1h"),
+  ],
+  "an unanswered delete of an entry that an edit had replaced removes nothing": [
+    "not_listed",
+    {},
+    block("colleague", "2d"),
+    edit("30 days"),
+    click("Undo", meets("lost reply", "delete", "once")),
+    { do: "export the history", value: A },
+  ],
   "an erasure rewrites an open request that has no message yet": [
     "erase applied",
     { versions: "v2" },

@@ -64,9 +64,16 @@ export class Watchman {
       const what = `${edits[0].entry.value} (${id}) was ${edits.map(({ kind }) => kind).join(" and ")} in the Hub`;
       const needsApproval = this.stage.settings.FRAUDLIST_APPROVAL_FOR.includes(effect);
       demand(isRecorded, NONE_MISSED, `${what}, and is not in the history`);
-      demand(!needsApproval || lines.some(({ edit }) => edits.includes(edit)), NONE_MISSED, `${what}, with no alarm`);
+      // A line can read the same for two edits. If the first needed no alarm, it is the other's.
+      const isTold = ({ edit, alike }) =>
+        edits.includes(edit) || (!this.needsAlarm(edit) && alike.some((each) => edits.includes(each)));
+      demand(!needsApproval || lines.some(isTold), NONE_MISSED, `${what}, with no alarm`);
       this.witness.count(needsApproval ? "alarm" : "quiet outside edit");
     }
+  }
+
+  needsAlarm(edit) {
+    return this.stage.settings.FRAUDLIST_APPROVAL_FOR.includes(this.netEffectOf([edit]));
   }
 
   /** What one entry's edits since the last check come to, such as "unblock". Null if they need have left no trace. */

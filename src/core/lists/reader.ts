@@ -59,15 +59,14 @@ export class Reader {
     for (let start = 0; start < findings.length; start += CHUNK) {
       if (start > 0) await giveWay();
       const chunk = findings.slice(start, start + CHUNK);
-      const rows = await this.store.ownEntries.ofValues(chunk.map(({ value }) => keyOf(value)));
       const now = this.clock.now();
-      const lengthened = await this.lengthenedOutside(rows, chunk, now);
+      const recorded = await this.store.ownEntries.ofValues(chunk.map(({ value }) => keyOf(value)));
+      const rows = await this.asLastKnown(recorded, chunk, now);
       for (const finding of rows.length > 0 ? chunk : []) {
         const key = keyOf(finding.value);
         reconcile(
           finding,
           rows.filter(({ valueKey }) => valueKey === key),
-          lengthened,
           now,
         );
       }
@@ -75,20 +74,21 @@ export class Reader {
     return findings;
   }
 
-  /** The bot's entries that no read shows and that have expired by its record, but that the Hub is known to have kept on. */
-  private async lengthenedOutside(rows: readonly OwnEntry[], findings: Finding[], now: number): Promise<Set<string>> {
+  /** An entry that no read shows is deleted to make room if it has expired. The Hub may have changed when that is. */
+  private async asLastKnown(rows: OwnEntry[], findings: Finding[], now: number): Promise<OwnEntry[]> {
     const seen = new Set(findings.flatMap(({ entries }) => entries.map(refOf)));
-    const unseen = rows.filter(
-      ({ ref, entry, removedAt }) => removedAt === null && !seen.has(ref) && !isLive(entry, now),
-    );
-    const history = await this.store.audit.standing(unseen.map(({ valueKey }) => valueKey));
+    const isUnseen = ({ ref, entry, removedAt }: OwnEntry): boolean =>
+      removedAt === null && !seen.has(ref) && !isLive(entry, now);
+    const history = await this.store.audit.standing(rows.filter(isUnseen).map(({ valueKey }) => valueKey));
     const edited = history.flatMap(({ type, detail }) => (type === "edited_outside" && detail.entry) || []);
-    const kept = unseen.filter(({ entry }) => isLive(edited.findLast((each) => isOneEntry(each, entry)) ?? entry, now));
-    return new Set(kept.map(({ ref }) => ref));
+    return rows.map((row) => {
+      const latest = isUnseen(row) ? edited.findLast((each) => isOneEntry(each, row.entry)) : undefined;
+      return latest ? { ...row, entry: { ...row.entry, expiresAt: latest.expiresAt } } : row;
+    });
   }
 }
 
-function reconcile(finding: Finding, rows: readonly OwnEntry[], lengthened: ReadonlySet<string>, now: number): void {
+function reconcile(finding: Finding, rows: readonly OwnEntry[], now: number): void {
   if (rows.length > 0) finding.recorded = rows.map(({ ref }) => ref);
   for (const { ref, entry, addedAt, removedAt } of rows) {
     const seen = finding.entries.find((each) => refOf(each) === ref);
@@ -96,7 +96,7 @@ function reconcile(finding: Finding, rows: readonly OwnEntry[], lengthened: Read
       if (seen === undefined) finding.entries.push({ ...entry, deletedAt: removedAt });
       else if (entry.list.version === "v2" && isMadeAlike(seen, entry)) seen.deletedAt = removedAt;
       if (entry.list.version === "v1" && now - removedAt < LAG_WINDOW_MS) doubtTwins(finding, entry);
-    } else if (seen === undefined && !lengthened.has(ref)) {
+    } else if (seen === undefined) {
       // A gateway that hides expired entries may still count them as duplicates, and only the bot's own records have their ids.
       if (!isLive(entry, now)) finding.entries.push(entry);
       // Either the read is behind or someone has just deleted the entry in the Hub. Only time tells which.

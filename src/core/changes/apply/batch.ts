@@ -173,7 +173,10 @@ async function deleteEntries(run: LeasedChange, { task, phase: before }: Delete,
     const idempotencyKey = `delete_${digestOf([run.change.id, run.change.retries, refOf(entry)])}`;
     const failure = await run.core.gateway.delete(entry, { ...call, idempotencyKey }).then(() => null, failureOf);
     if (failure === null || failure.kind === "not_found") {
-      phase = afterDelete(phase, entry, failure === null || before.isInDoubt);
+      // An unanswered delete of its own took it, unless another change is on record as having done so.
+      const wasThere =
+        failure === null || (before.isInDoubt && !(await run.core.store.ownEntries.get(refOf(entry)))?.removedAt);
+      phase = afterDelete(phase, entry, wasThere);
       continue;
     }
     task.item = inPhase(task.item, { ...phase, isInDoubt: before.isInDoubt || failure.kind === "outcome_unknown" });
