@@ -104,7 +104,8 @@ export class Watchman {
       (await store.ownEntries.get(`v1:${entry.id}`));
     // Where expired entries are not listed, one that was shortened and has run out looks deleted.
     const looksDeleted =
-      kind === "removed" || (!gateway.switches.listsExpired && endOf(edits.at(-1).entry) <= this.witness.now);
+      edits.at(-1).kind === "removed" ||
+      (!gateway.switches.listsExpired && endOf(edits.at(-1).entry) <= this.witness.now);
     return !isKnown || (looksDeleted && sent("delete").some(({ id }) => id === entry.id));
   }
 }
