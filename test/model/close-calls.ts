@@ -250,6 +250,12 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "an entry that an unanswered delete took is put back, though the mirror still holds an older form of it": [
+    "gap closed",
+    {},
+    block("operator", "forever"),
+    edit("30 days", { meanwhile: editInTheHub("7d"), ...LOST_DELETE }),
+  ],
   "deleting a hidden, expired entry that the Hub once edited is no second edit": [
     "added",
     { switches: { listsExpired: false } },

@@ -1,6 +1,3 @@
-// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
-// another id, or someone may have changed it in place at the gateway.
-
 import { isDeepStrictEqual } from "node:util";
 import { withDeadline } from "../../clock.ts";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../domain/entry.ts";
@@ -15,7 +12,10 @@ import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
 import { type CallOptions, pagesOf } from "../../lists/gateway.ts";
 import type { LeasedChange } from "../leased-change.ts";
 import { fail } from "./answers.ts";
-import { inPhase } from "./phases.ts";
+import { inPhase, without } from "./phases.ts";
+
+// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
+// another id, or someone may have changed it in place at the gateway.
 
 type Removal = Plan & { kind: "remove" };
 
@@ -60,12 +60,16 @@ export async function withoutOutdatedDeletes(run: LeasedChange, items: readonly 
     const { value, progress } = item;
     return progress && "toDelete" in progress && !isOpenRemoval(item) ? [{ value, entries: progress.toDelete }] : [];
   });
-  const { current } = await readAgain(run, named);
+  const { current, unseen } = await readAgain(run, named);
   return items.map((item) => {
     const { plan, progress } = item;
     if (!progress || !("toDelete" in progress)) return item;
     const toDelete = progress.toDelete.filter((seen) => !isMoreThan(seen, current.get(refOf(seen))));
     if (toDelete.length === progress.toDelete.length) return item;
+    // The mirror may be behind what the item read. If its unanswered delete took the entry, the gap has to be closed.
+    const mayBeTaken = without(progress.toDelete, toDelete).filter((entry) => unseen.has(refOf(entry)));
+    if (progress.phase === "making_room" && progress.isInDoubt && mayBeTaken.length > 0)
+      return inPhase(item, { ...progress, toDelete, deleted: [...progress.deleted, ...mayBeTaken] });
     const rest = inPhase(item, { ...progress, toDelete });
     return plan.kind === "remove" && progress.phase === "making_room" ? fail(rest, { kind: "changed" }, run.now) : rest;
   });
@@ -137,15 +141,19 @@ function withEntries(plan: Removal, entries: Entry[]): Removal {
 /** v1 keeps whole seconds. */
 const ROUNDING_MS = 1_000;
 
-/** `current` is by `refOf`. `outage` is set if an entry could not be read, for a cause that is not its own. */
+/**
+ * `current` is by `refOf`, and only the mirror's word for those that are `unseen`. `outage` is set if an entry could not
+ * be read, for a cause that is not its own.
+ */
 async function readAgain(
   run: LeasedChange,
   named: readonly { value: Value; entries: readonly Entry[] }[],
-): Promise<{ current: Map<string, Entry>; outage?: Failure }> {
+): Promise<{ current: Map<string, Entry>; unseen: Set<string>; outage?: Failure }> {
   const all = named.flatMap(({ entries }) => entries);
   // A read can miss an entry that is still there, and the mirror may then know more of it than the plan does.
   const current = await mirroredEntries(run, all);
-  if (all.length === 0) return { current };
+  const unseen = new Set<string>();
+  if (all.length === 0) return { current, unseen };
   const failures: Failure[] = [];
   await withDeadline(READ_DEADLINE_MS, async (signal) => {
     const call = run.call(signal);
@@ -158,11 +166,16 @@ async function readAgain(
           failures.push(found);
           current.set(refOf(entry), entry);
         } else if (found) current.set(refOf(entry), found);
+        else unseen.add(refOf(entry));
       }
     }
   });
   // An entry that v2 is merely slow to show was written moments ago.
-  return { current, outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging") };
+  return {
+    current,
+    unseen,
+    outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging"),
+  };
 }
 
 /** By `refOf`. */
