@@ -18,7 +18,20 @@ function linesOf(text) {
     const [value] = /\S+@example\.com/i.exec(line) ?? [];
     const end = / (?:edited on .*?: now|added to .*?) (?:until (\S+ \S+)|permanently)/.exec(line);
     const until = end && (end[1] ? Date.parse(`${end[1]}Z`) : Infinity);
-    return kind ? [{ line, kind, value, id, until, role: /allow/i.test(line) ? "allow" : "block" }] : [];
+    const was = /, was until (\S+ \S+)/.exec(line)?.[1];
+    return kind
+      ? [
+          {
+            line,
+            kind,
+            value,
+            id,
+            until,
+            was: was && Date.parse(`${was}Z`),
+            role: /allow/i.test(line) ? "allow" : "block",
+          },
+        ]
+      : [];
   });
 }
 
@@ -54,7 +67,8 @@ export class Alarms {
           (line.until === null || line.until === Math.floor(edit.recordedEnd / SLACK_MS) * SLACK_MS) &&
           (line.id ?? edit.entry.id) === edit.entry.id &&
           (line.value ? line.value === edit.entry.value : witness.erasures.wasErased(edit));
-        const edit = [...free].find(fits);
+        const wasSo = ({ before }) => before && Math.floor(endOf(before) / SLACK_MS) * SLACK_MS === line.was;
+        const edit = [...free].filter(fits).find(wasSo) ?? [...free].find(fits);
         free.delete(edit);
         const saysRestored = /Restored/.test(headline) || line.line.endsWith("(restored)");
         return { ...line, edit, alike: recorded.filter(fits), message, saysRestored };

@@ -250,6 +250,15 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "what a refused batch kept is no outside addition, though a sweep passes while the lists seem empty": [
+    "add failed",
+    { syncEvery: 4, switches: { v1BadItem: "keeps-earlier" } },
+    block("operator", "forever", { values: VALUES }),
+    { ...DELETE, nth: 2 },
+    SETTLE,
+    { do: "empty the lists", for: "20min" },
+    block("colleague", "2d", { values: VALUES }),
+  ],
   "an entry that an unanswered delete took is put back, though the mirror still holds an older form of it": [
     "gap closed",
     {},

@@ -62,7 +62,11 @@ export function checkMessage(witness, message, { change, items }) {
 
   const held = witness.stage.gateway.entries({ includeDeleted: true });
   const entries = outcomes.flatMap(({ entry }) => held.find(({ id }) => id === entry?.id) ?? []);
-  const cutShort = entries.filter((entry) => (entry.deletedAt ?? Infinity) < endOf(entry));
+  // Where expired entries are not listed, the bot cannot see that one which the Hub shortened has run out.
+  const ranOutUnseen = (entry) => !witness.stage.gateway.switches.listsExpired && witness.hub.editsOf(entry).length > 0;
+  const cutShort = entries.filter(
+    (entry) => (entry.deletedAt ?? Infinity) < (ranOutUnseen(entry) ? Infinity : endOf(entry)),
+  );
   const size = Number(/(\d+)(?: of \d+)? values?/.exec(headline)?.[1] ?? 1);
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>

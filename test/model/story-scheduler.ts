@@ -65,7 +65,9 @@ export class StoryScheduler {
 
   /** The bot's `Clock.sleep`. The story's time stands still, and only the process's own passes. */
   async sleep(ms, signal) {
-    // A sleep that can be called off belongs to a loop in the background, which waits for its turn.
+    // A row that waits for Slack's rate limit is put off afterwards, and so needs no turn.
+    if (signal && signal === this.#working?.stopping.signal) return;
+    // Any other sleep that can be called off belongs to a loop in the background, which waits for its turn.
     if (signal) return signal.aborted || this.#turn(signal);
     skip(ms);
     const working = this.#working;

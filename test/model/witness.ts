@@ -135,7 +135,9 @@ export class Witness {
       deeds.deleted.push({ ...entry, at: this.now });
       // A Restore can lift an allow of the value and extend its block.
       const alike = items.filter(({ value }) => isOfValue(entry, value.value));
-      const item = alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
+      const removal = alike.find(({ plan }) => plan.entries?.some(({ id }) => id === entry.id));
+      const item =
+        removal ?? alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
       if (this.roleOf(entry) !== "block" || deeds.created.some((own) => own.id === entry.id)) continue;
       if (deeds.wasMisled && (await this.wasLengthenedUnseen(entry))) continue;
       this.checkRightToDelete(change, item, entry);

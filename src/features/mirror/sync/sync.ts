@@ -1,5 +1,5 @@
 import { every } from "../../../core/clock.ts";
-import { DAY_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import type { Job, Lease } from "../../../core/jobs/job.ts";
 import { lazy } from "../../../core/lazy.ts";
@@ -121,12 +121,15 @@ class Reviewer {
 /** Keeps the counts quick to read, and forgets what is no longer needed. */
 async function tidyUp({ store, clock, commit }: SyncSession): Promise<void> {
   while (await commit((tables) => tables.of(MirrorEntries).retireExpired(clock.now()))) await giveWay();
-  const freshness = freshnessOf(await store.of(MirrorSources).all());
+  const states = await store.of(MirrorSources).all();
+  const freshness = freshnessOf(states);
+  // A list that answers empty may be hiding what an unanswered create made.
+  const showsWithinMs = states.some(({ sweepAgainAt }) => sweepAgainAt !== undefined) ? HOUR_MS : LATEST_LANDING_MS;
   await commit(async (tables) => {
     await tables.of(MirrorCounts).compact();
     await tables.of(MirrorEdits).forgetAlarmsBefore(clock.now() - ALARM_LIFETIME_MS);
     if (freshness === null || (await tables.of(MirrorEdits).hasUnfinished())) return;
-    await tables.of(UnansweredWrites).forgetBefore("added", freshness.syncedAt - LATEST_LANDING_MS);
+    await tables.of(UnansweredWrites).forgetBefore("added", freshness.syncedAt - showsWithinMs);
     await tables.of(UnansweredWrites).forgetBefore("removed", freshness.sweptAt - LATEST_LANDING_MS);
   });
 }
