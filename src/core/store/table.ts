@@ -1,4 +1,4 @@
-import { CompiledQuery, type Insertable, type Kysely, type SelectQueryBuilder, sql } from "kysely";
+import { CompiledQuery, type Insertable, type Kysely, type RawBuilder, type SelectQueryBuilder, sql } from "kysely";
 import { type Schema, type Session, toParameter } from "./schema.ts";
 
 /** A table's queries, over one connection or transaction. */
@@ -38,6 +38,11 @@ export async function countOf<Name extends keyof Schema>(
   rows: SelectQueryBuilder<Schema, Name, object>,
 ): Promise<number> {
   return (await rows.select(COUNT).$castTo<{ count: number }>().executeTakeFirstOrThrow()).count;
+}
+
+/** As `countOf`, for SQL that is written out. `source` is all that follows `from`. */
+export async function countRows({ db }: Session, source: RawBuilder<unknown>): Promise<number> {
+  return (await sql<{ count: number }>`select count(*) as count from ${source}`.execute(db)).rows[0]?.count ?? 0;
 }
 
 export const COUNT = sql<number>`count(*)`.as("count");

@@ -9,9 +9,10 @@ import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Copy, Freshness, Mirror } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
+import { countRows } from "../../core/store/table.ts";
 import { MirrorCounts } from "./store/counts.ts";
 import { mirrored } from "./store/entries.ts";
-import { countRows, entriesOf, isOn, listKeyOf, placesOf, readRows, type Sql, seqAt } from "./store/rows.ts";
+import { entriesOf, isOn, listKeyOf, placesOf, readRows, type Sql, seqAt } from "./store/rows.ts";
 import { MOST_COUNTED } from "./store/search.ts";
 
 const EXAMPLES = 3;

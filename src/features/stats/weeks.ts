@@ -5,6 +5,7 @@ import { DAY_MS } from "../../core/domain/expiry.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
+import { countRows } from "../../core/store/table.ts";
 import { countInherited } from "../mirror/index.ts";
 
 export const WEEKS = 8;
@@ -55,9 +56,7 @@ export async function weeksSince(store: Store, since: number, lists: readonly Li
 /** Every addition, and the removals made outside the bot. */
 async function recordedIn(store: Store, startsAt: number, lists: readonly List[]): Promise<Week> {
   const endsAt = startsAt + WEEK_MS;
-  const count = async (source: RawBuilder<unknown>): Promise<number> =>
-    (await sql<{ count: number }>`select count(*) as count from ${source}`.execute(store.session.db)).rows[0]?.count ??
-    0;
+  const count = (source: RawBuilder<unknown>): Promise<number> => countRows(store.session, source);
   const countEvents = (type: AuditEvent["type"]): Promise<number> =>
     count(sql`audit_events where ${IS_OF_ENTRY} and type = ${type} and at >= ${startsAt} and at < ${endsAt}`);
   const own = await countEvents("added");

@@ -1,3 +1,6 @@
+// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
+// another id, or someone may have changed it in place at the gateway.
+
 import { isDeepStrictEqual } from "node:util";
 import { withDeadline } from "../../clock.ts";
 import { type Entry, isLive, outlasts, refOf, sameList } from "../../domain/entry.ts";
@@ -13,9 +16,6 @@ import { type CallOptions, pagesOf } from "../../lists/gateway.ts";
 import type { LeasedChange } from "../leased-change.ts";
 import { fail } from "./answers.ts";
 import { inPhase, without } from "./phases.ts";
-
-// A removal or an edit names an entry as someone saw it. By its turn, the bot may have written that entry anew under
-// another id, or someone may have changed it in place at the gateway.
 
 type Removal = Plan & { kind: "remove" };
 

@@ -3,9 +3,8 @@ import type { Item } from "../../../core/domain/item.ts";
 import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf } from "../../../core/domain/value.ts";
 import { CHUNK } from "../../../core/store/items.ts";
-import { COUNT, Table } from "../../../core/store/table.ts";
+import { COUNT, countRows, Table } from "../../../core/store/table.ts";
 import { type Alarm, type AlarmedEdit, EDIT_KINDS, type EditCounts } from "../state.ts";
-import { countRows } from "./rows.ts";
 
 const IS_ERASED = sql<boolean>`value_key like ${sql.lit(erasedKeyOf("%"))}`;
 

@@ -2,9 +2,8 @@ import { sql } from "kysely";
 import { type Entry, refOf } from "../../../core/domain/entry.ts";
 import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf, keyOf } from "../../../core/domain/value.ts";
-import { COUNT, Table } from "../../../core/store/table.ts";
+import { COUNT, countRows, Table } from "../../../core/store/table.ts";
 import type { AlarmedEdit, Edit, EditCounts, NoticedEdit, Resolution } from "../state.ts";
-import { countRows } from "./rows.ts";
 
 export interface EditRow extends AlarmedEdit {
   /** `noticed` until it is known whose it is, `outside` until it is known whether it alarms, then `alarmed`. */

@@ -2,9 +2,9 @@ import { sql } from "kysely";
 import type { Entry, ExpiringBlock, List } from "../../../core/domain/entry.ts";
 import { hashOf } from "../../../core/domain/similar.ts";
 import type { ExpiringBlocks } from "../../../core/lists/mirror.ts";
-import { Table } from "../../../core/store/table.ts";
+import { countRows, Table } from "../../../core/store/table.ts";
 import { isOneOf } from "./entries.ts";
-import { countRows, entriesOf, isOn, pagesWhere, readRows } from "./rows.ts";
+import { entriesOf, isOn, pagesWhere, readRows } from "./rows.ts";
 import { MirrorSources } from "./sources.ts";
 
 const REF = /^mirror:(\d+):(.+)$/s;

@@ -94,11 +94,6 @@ export async function readRows({ db }: Session, source: Sql): Promise<ReadRow[]>
   return (await sql<ReadRow>`select ${READ_COLUMNS} from ${source}`.execute(db)).rows;
 }
 
-/** As `readRows`, for any table. */
-export async function countRows({ db }: Session, source: Sql): Promise<number> {
-  return (await sql<{ count: number }>`select count(*) as count from ${source}`.execute(db)).rows[0]?.count ?? 0;
-}
-
 /** Oldest first. */
 export async function* pagesWhere(session: Session, condition: Sql): AsyncGenerator<ReadRow[]> {
   for (let after: string | undefined = "-1"; after !== undefined; ) {

@@ -5,9 +5,9 @@ import type { List } from "../../../core/domain/entry.ts";
 import type { Filter, Reading, Total } from "../../../core/domain/filter.ts";
 import { spellingOf } from "../../../core/domain/spelling.ts";
 import type { SearchResult } from "../../../core/lists/mirror.ts";
-import { Table } from "../../../core/store/table.ts";
+import { countRows, Table } from "../../../core/store/table.ts";
 import { MirrorCounts, type PlaceCount } from "./counts.ts";
-import { countRows, entriesOf, isOn, listKeyOf, readRows, type Sql, seqAt, seqOf, unionOf } from "./rows.ts";
+import { entriesOf, isOn, listKeyOf, readRows, type Sql, seqAt, seqOf, unionOf } from "./rows.ts";
 
 export interface SearchQuery {
   filter: Filter;
