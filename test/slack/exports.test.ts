@@ -5,7 +5,6 @@ import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { withSpool } from "../../src/core/csv/spool.ts";
 import { startRig } from "../support/bot.ts";
-import { eventually } from "../support/world.ts";
 
 const SLOW_UPLOAD = { method: "file_upload", times: 2, fault: { kind: "delay", ms: 2_000 } };
 
@@ -16,7 +15,15 @@ test("a person's second export is told to wait, and is taken once the first has 
   await operator.ask("/fraudlist export", "Exporting");
   await operator.ask("/fraudlist history export", /still being made.*Wait/);
   expect(String((await operator.told("Your export")).files[0].content)).toContain("a@example.com");
-  await eventually(async () => (await operator.ask("/fraudlist export")).text).not.toContain("still being made");
+  expect((await operator.ask("/fraudlist export")).text).toContain("Exporting");
+});
+
+test("whoever sees their file can ask for the next, though Slack has not yet answered the bot", async () => {
+  const { operator, slack } = await startRig();
+  slack.fail({ method: "files.completeUploadExternal", times: 1, fault: { kind: "drop", afterEffect: true } });
+  await operator.ask("/fraudlist export", "Exporting");
+  await operator.told("Your export");
+  expect((await operator.ask("/fraudlist export")).text).toContain("Exporting");
 });
 
 test("a third person's export waits in line, and then comes", async () => {

@@ -28,7 +28,7 @@ export interface Export {
 
 /** Bounds the memory that exports take in this process: one for each person, and only a few running. */
 class ExportQueue {
-  readonly people = new Set<string>();
+  readonly people = new Map<string, Export>();
   readonly inTurn = pLimit(EXPORTS_AT_ONCE);
 }
 
@@ -36,12 +36,14 @@ export async function sendExport(interaction: Interaction, job: Export): Promise
   const person = await interaction.person();
   const { people, inTurn } = interaction.services.of(ExportQueue);
   if (people.has(person.id)) return interaction.reply(ONE_AT_A_TIME);
-  people.add(person.id);
+  people.set(person.id, job);
+  // The file shows before Slack has answered the bot, and whoever sees it may ask for the next.
+  const leave = (): void => void (people.get(person.id) === job && people.delete(person.id));
   try {
     await interaction.reply(people.size > EXPORTS_AT_ONCE ? IN_LINE : STARTED);
-    await inTurn(() => writeAndUpload(interaction, person, job));
+    await inTurn(() => writeAndUpload(interaction, person, job, leave));
   } finally {
-    people.delete(person.id);
+    leave();
   }
 }
 
@@ -49,6 +51,7 @@ async function writeAndUpload(
   interaction: Interaction,
   person: Person,
   { subject, scope, columns, pages, caveat = "" }: Export,
+  beforeItShows: () => void,
 ): Promise<void> {
   const { messenger, masking, store, log, erased } = interaction.services;
   const visibility = await masking.visibilityOfPerson(person.id);
@@ -85,6 +88,6 @@ async function writeAndUpload(
     await store.record(personEvent("exported", { at: now, actorId: person.id, actorEmail: person.email, note }));
     const name = `fraudlist-${subject}-${new Date(now).toISOString().slice(0, 10)}.csv`;
     const comment = `Your export: ${count(rows, "row")}${visibility === WHOLE ? "" : ", with values masked"}. ${caveat}`;
-    await sendFile(interaction, { name, content, comment: comment.trim() });
+    await sendFile(interaction, { name, content, comment: comment.trim() }, beforeItShows);
   });
 }

@@ -4,12 +4,15 @@ import type { Interaction } from "../interaction.ts";
 import { problemView } from "../views/refusals.ts";
 
 /** Sends the person a file. Slack has no ephemeral files, so it is a direct message. */
-export async function sendFile(interaction: Interaction, upload: Upload): Promise<void> {
+export async function sendFile(interaction: Interaction, upload: Upload, beforeItShows?: () => void): Promise<void> {
   const { files, messenger } = interaction.services;
   try {
-    await persistently(interaction.services.clock, async () =>
-      files.upload(await messenger.directChannel(interaction.place.userId), upload),
-    );
+    await persistently(interaction.services.clock, async () => {
+      const channel = await messenger.directChannel(interaction.place.userId);
+      const file = await files.store(upload);
+      beforeItShows?.();
+      await files.share(file, channel);
+    });
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal === undefined) throw error;
