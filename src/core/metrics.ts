@@ -46,7 +46,8 @@ export function createMetrics() {
   for (const status of [200, 400, 401, 413, 503]) webhooks.inc({ status }, 0);
   return {
     observeAck: (ms: number) => acks.observe(ms / 1000),
-    observeGateway: ({ durationMs, ...labels }: RequestEvent) => gateway.observe(labels, durationMs / 1000),
+    observeGateway: ({ version, action, outcome, durationMs }: RequestEvent) =>
+      gateway.observe({ version, action, outcome }, durationMs / 1000),
     countOutcome: (outcome: Status) => changes.inc({ outcome }),
     countWebhook: (status: number) => webhooks.inc({ status }),
     addGauges<Source>(gauges: Gauge<Source>[], source: Source): void {

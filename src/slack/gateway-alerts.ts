@@ -3,7 +3,7 @@ import type { List } from "../core/domain/entry.ts";
 import type { Failure } from "../core/domain/failure.ts";
 import type { Log } from "../core/log.ts";
 import type { Store } from "../core/store/store.ts";
-import { REPORT_NAMES } from "../solidgate/index.ts";
+import { ORDER_REPORT_NAMES, REPORT_NAMES } from "../solidgate/index.ts";
 import { NoticeTable } from "./store/notices.ts";
 
 export interface GatewayCall {
@@ -19,6 +19,7 @@ declare module "./store/notices.ts" {
 }
 
 const RECHECK_EVERY_MS = 30_000;
+const REPORTS: readonly string[] = [...REPORT_NAMES, ...ORDER_REPORT_NAMES];
 
 /** Announces broken credentials or a switched-off feature once, and again only after it has been seen to work. */
 export class GatewayAlerts {
@@ -33,8 +34,8 @@ export class GatewayAlerts {
 
   observe({ version, action, outcome }: GatewayCall): void {
     if (outcome !== "ok" && outcome !== "credentials" && outcome !== "feature_off") return;
-    // A report's trouble says nothing of the lists, and the poller tells of it.
-    if (REPORT_NAMES.some((report) => report === action)) return;
+    // A report's trouble says nothing of the lists, and whoever reads the report tells of it.
+    if (REPORTS.includes(action)) return;
     // By call, since a key may be allowed to read but not to write.
     const call = `${version}:${action}`;
     const now = this.clock.now();

@@ -12,6 +12,6 @@ export {
 } from "./errors.ts";
 export type * from "./signal-types.ts";
 export type * from "./types.ts";
-export { REPORT_NAMES, SolidgateV1, type V1Options } from "./v1.ts";
+export { ORDER_REPORT_NAMES, REPORT_NAMES, SolidgateV1, type V1Options } from "./v1.ts";
 export { SolidgateV2, type V2Options } from "./v2.ts";
 export type { WebhookKeys, WebhookRequest } from "./webhooks.ts";

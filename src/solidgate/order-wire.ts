@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import type { Order, OrderCard } from "./types.ts";
-import { informativeTime, optionalText, wireId } from "./wire.ts";
+import { informativeTime, isDecline, optionalText, wireId } from "./wire.ts";
 
 const optionalId = z.union([optionalText, wireId]);
 
@@ -24,9 +24,6 @@ const errorCode = z
   .catch(null);
 
 const transaction = z.object({ card: card.nullish(), created_at: informativeTime, error: errorCode }).nullish();
-
-/** An order that is still going on, or was paid at the second try, can have an error too. */
-const DECLINED = ["auth_failed", "declined"];
 
 export const orderReply: z.ZodType<Order> = z
   .object({
@@ -58,7 +55,7 @@ export const orderReply: z.ZodType<Order> = z
       customerId: order.customer_account_id,
       cards: distinct(all.flatMap((each) => each.card ?? [])),
       createdAt: order.created_at ?? times.toSorted((a, b) => a.getTime() - b.getTime())[0] ?? null,
-      declineCode: DECLINED.includes(order.status ?? "") ? code : null,
+      declineCode: isDecline(order.status) ? code : null,
     };
   });
 

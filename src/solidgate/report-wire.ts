@@ -1,7 +1,8 @@
 import { z } from "zod";
-import type { ReportName, ReportPage, ReportPeriod, Reports } from "./signal-types.ts";
+import { orderInReport } from "./order-update-wire.ts";
+import type { AllReports, ReportPage, ReportPeriod } from "./signal-types.ts";
 import { v1Chargeback, v1Dispute, v1FraudAlert } from "./signal-wire.ts";
-import type { PageRequest } from "./types.ts";
+import type { OrderUpdate, PageRequest } from "./types.ts";
 import { formatTime } from "./v1-wire.ts";
 import { optionalText } from "./wire.ts";
 
@@ -15,22 +16,29 @@ const rows = z
 const metadata = z.object({ next_page_iterator: optionalText });
 const orderWithChargebacks = z.object({ chargebacks: rows });
 
-export const REPORTS: { [Name in ReportName]: { path: string; reply: z.ZodType<ReportPage<Reports[Name]>> } } = {
-  fraud_alerts: {
-    path: "/card-orders/fraud-alerts",
-    reply: z.object({ alerts: rows, metadata }).transform((wire) => pageOf(wire.alerts, v1FraudAlert, wire.metadata)),
-  },
-  chargebacks: {
-    path: "/card-orders/chargebacks",
-    reply: z
-      .object({ orders: rows, metadata })
-      .transform((wire) => pageOf(wire.orders.flatMap(chargebacksOf), v1Chargeback, wire.metadata)),
-  },
-  paypal_disputes: {
-    path: "/apm-orders/paypal-disputes",
-    reply: z.object({ disputes: rows, metadata }).transform((wire) => pageOf(wire.disputes, v1Dispute, wire.metadata)),
-  },
-};
+export const REPORTS: { [Name in keyof AllReports]: { path: string; reply: z.ZodType<ReportPage<AllReports[Name]>> } } =
+  {
+    card_orders: { path: "/card-orders", reply: ordersReply("card") },
+    apm_orders: { path: "/apm-orders", reply: ordersReply("apm") },
+    fraud_alerts: {
+      path: "/card-orders/fraud-alerts",
+      reply: z
+        .object({ alerts: rows, metadata })
+        .transform((wire) => pageOf(wire.alerts, readerOf(v1FraudAlert), wire.metadata)),
+    },
+    chargebacks: {
+      path: "/card-orders/chargebacks",
+      reply: z
+        .object({ orders: rows, metadata })
+        .transform((wire) => pageOf(wire.orders.flatMap(chargebacksOf), readerOf(v1Chargeback), wire.metadata)),
+    },
+    paypal_disputes: {
+      path: "/apm-orders/paypal-disputes",
+      reply: z
+        .object({ disputes: rows, metadata })
+        .transform((wire) => pageOf(wire.disputes, readerOf(v1Dispute), wire.metadata)),
+    },
+  };
 
 export function reportRequest({ from, to, by }: ReportPeriod, page: PageRequest): object {
   return {
@@ -42,13 +50,29 @@ export function reportRequest({ from, to, by }: ReportPeriod, page: PageRequest)
   };
 }
 
+function ordersReply(method: OrderUpdate["method"]): z.ZodType<ReportPage<OrderUpdate>> {
+  return z
+    .object({ orders: rows, metadata })
+    .transform((wire) => pageOf(wire.orders, (row) => orderInReport(row, method), wire.metadata));
+}
+
 /** In the webhook's shape, so that one schema reads both. */
 function chargebacksOf(order: unknown): unknown[] {
   const chargebacks = orderWithChargebacks.safeParse(order).data?.chargebacks ?? [undefined];
   return chargebacks.map((chargeback) => ({ order, chargeback }));
 }
 
-function pageOf<T>(all: unknown[], row: z.ZodType<T>, { next_page_iterator }: z.infer<typeof metadata>): ReportPage<T> {
-  const items = all.flatMap((each) => row.safeParse(each).data ?? []);
+type RowReader<T> = (row: unknown) => T | undefined;
+
+function readerOf<T>(schema: z.ZodType<T>): RowReader<T> {
+  return (row) => schema.safeParse(row).data;
+}
+
+function pageOf<T>(
+  all: unknown[],
+  read: RowReader<T>,
+  { next_page_iterator }: z.infer<typeof metadata>,
+): ReportPage<T> {
+  const items = all.flatMap((each) => read(each) ?? []);
   return { items, next: next_page_iterator, unreadable: all.length - items.length };
 }

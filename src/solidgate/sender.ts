@@ -10,6 +10,7 @@ import { type Effect, type RefusalReader, readReply } from "./wire.ts";
 
 export interface Operation<T> extends HttpRequest {
   action: string;
+  salesChannel?: string;
   schema: z.ZodType<T>;
   readRefusal: RefusalReader;
 }
@@ -100,6 +101,7 @@ export class Sender {
       action: operation.action,
       outcome: result instanceof SolidgateError ? result.kind : "ok",
       durationMs: performance.now() - startedAt,
+      ...(operation.salesChannel !== undefined && { salesChannel: operation.salesChannel }),
     });
     return result;
   }

@@ -1,5 +1,7 @@
 // What Solidgate reports about an order after the payment. Reports and both versions' webhooks give the same types.
 
+import type { OrderUpdate } from "./types.ts";
+
 interface Reported {
   /** Unique within one kind and one API version. v1's webhooks and reports share their ids, and v2 has its own. */
   id: string;
@@ -61,6 +63,11 @@ export interface Reports {
 }
 
 export type ReportName = keyof Reports;
+
+export type OrderReportName = "card_orders" | "apm_orders";
+
+/** Every report that the client reads. */
+export interface AllReports extends Reports, Record<OrderReportName, OrderUpdate> {}
 
 export interface ReportPeriod {
   from: Date;

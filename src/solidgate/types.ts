@@ -19,6 +19,8 @@ export interface RequestEvent {
   action: string;
   outcome: "ok" | ErrorKind;
   durationMs: number;
+  /** Set for a client that `forSalesChannel` made. */
+  salesChannel?: string;
 }
 
 export interface ClientOptions {
@@ -119,6 +121,31 @@ export interface Order {
   createdAt: Date | null;
   /** Such as `4.02`. Null unless its status says that it was declined. */
   declineCode: string | null;
+}
+
+/** One try at a payment, or a later step such as a refund. */
+export interface OrderTransaction {
+  createdAt: Date | null;
+  /** `processing`, `success`, `fail` or `verify`. */
+  status: string | null;
+  /** Such as `auth`, `settle` or `refund`. */
+  operation: string | null;
+  /** `country` is the issuer's, in three letters. */
+  card: (OrderCard & { bin: string | null; country: string | null }) | null;
+}
+
+/** An order as a report or a webhook tells of it. Statuses and other such words are in lower case. */
+export interface OrderUpdate extends Omit<Order, "cards"> {
+  /** `apm` is PayPal, or another method that has no card. */
+  method: "card" | "apm";
+  /** Such as `1-click` or `recurring`. */
+  paymentType: string | null;
+  /** The order's own time. A card order's webhook has none. */
+  createdAt: Date | null;
+  /** When it last changed, or else when one of its transactions last did. */
+  updatedAt: Date | null;
+  /** Oldest first. */
+  transactions: OrderTransaction[];
 }
 
 export interface V2List {

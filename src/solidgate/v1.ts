@@ -2,7 +2,7 @@ import { InvalidRequestError, OutcomeUnknownError, SolidgateError } from "./erro
 import { type Endpoint, parseEndpoint } from "./exchange.ts";
 import { eachItem, eachPage, itemsByPage } from "./paging.ts";
 import { type Operation, Sender } from "./sender.ts";
-import type { ReportName, ReportPage, ReportPeriod, Reports } from "./signal-types.ts";
+import type { AllReports, OrderReportName, ReportName, ReportPage, ReportPeriod } from "./signal-types.ts";
 import type {
   CallOptions,
   ClientOptions,
@@ -39,6 +39,7 @@ export interface V1Options extends ClientOptions, V1Keys {
 type Call<T> = Pick<Operation<T>, "action" | "path" | "schema"> & Partial<Operation<T>>;
 
 export const REPORT_NAMES: readonly ReportName[] = ["fraud_alerts", "chargebacks", "paypal_disputes"];
+export const ORDER_REPORT_NAMES: readonly OrderReportName[] = ["card_orders", "apm_orders"];
 
 const PAY_URL = "https://pay.solidgate.com/api/v1";
 const GATE_URL = "https://gate.solidgate.com/api/v1";
@@ -52,9 +53,13 @@ export class SolidgateV1 {
   readonly #risks: Endpoint;
   readonly #orderEndpoints = new Map<OrderHost, Endpoint>();
   readonly #reports: Endpoint | undefined;
-  readonly #sender: Sender;
+  readonly #options: V1Options;
+  #sender: Sender;
+  #salesChannel: string | undefined;
 
-  constructor({ publicKey, secretKey, payUrl, gateUrl, reportsUrl, ...options }: V1Options) {
+  constructor(given: V1Options) {
+    const { publicKey, secretKey, payUrl, gateUrl, reportsUrl, ...options } = given;
+    this.#options = { ...given };
     this.#keys = { publicKey, secretKey };
     this.#risks = parseEndpoint("baseUrl", options.baseUrl ?? "https://risks.solidgate.com/api/v1");
     const pay = parseEndpoint("payUrl", payUrl ?? PAY_URL);
@@ -66,6 +71,17 @@ export class SolidgateV1 {
     const reports = reportsUrl ?? (isLive ? REPORTS_URL : undefined);
     this.#reports = reports === undefined ? undefined : parseEndpoint("reportsUrl", reports);
     this.#sender = new Sender("v1", options);
+  }
+
+  /**
+   * A client for another sales channel of the same account. Solidgate's rate limit is the account's, so the two share
+   * theirs. They share their connections too, and closing either closes both.
+   */
+  forSalesChannel(name: string, { publicKey, secretKey }: V1Keys): SolidgateV1 {
+    const client = new SolidgateV1({ ...this.#options, publicKey, secretKey });
+    client.#sender = this.#sender;
+    client.#salesChannel = name;
+    return client;
   }
 
   /** The hosts that `order` asks, in order. */
@@ -141,12 +157,12 @@ export class SolidgateV1 {
   }
 
   /** Reports lag by about an hour. Keep a period under 36 days. */
-  async reportPage<Name extends ReportName>(
+  async reportPage<Name extends keyof AllReports>(
     name: Name,
     period: ReportPeriod,
     page: PageRequest = {},
     options?: CallOptions,
-  ): Promise<ReportPage<Reports[Name]>> {
+  ): Promise<ReportPage<AllReports[Name]>> {
     const endpoint = this.#reports;
     if (!endpoint) throw new TypeError("reportsUrl has no default where payUrl is changed");
     const { REPORTS, reportRequest } = await import("./report-wire.ts");
@@ -154,11 +170,11 @@ export class SolidgateV1 {
     return this.#send({ action: name, endpoint, path, schema }, reportRequest(period, page), options);
   }
 
-  report<Name extends ReportName>(
+  report<Name extends keyof AllReports>(
     name: Name,
     period: ReportPeriod,
     options?: CallOptions,
-  ): AsyncGenerator<Reports[Name]> {
+  ): AsyncGenerator<AllReports[Name]> {
     return eachItem(itemsByPage(eachPage("v1", (cursor) => this.reportPage(name, period, { cursor }, options))));
   }
 
@@ -177,6 +193,6 @@ export class SolidgateV1 {
     const body = request ? JSON.stringify(request) : "";
     const headers = { merchant: this.#keys.publicKey, signature: sign(this.#keys, body) };
     const usual = { effect: "read", method: "POST", endpoint: this.#risks, readRefusal: readV1Refusal } as const;
-    return this.#sender.send({ ...usual, ...call, headers, body }, options);
+    return this.#sender.send({ ...usual, ...call, headers, body, salesChannel: this.#salesChannel }, options);
   }
 }

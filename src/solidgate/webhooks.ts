@@ -1,8 +1,9 @@
 import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 import { z } from "zod";
+import { orderInWebhook } from "./order-update-wire.ts";
 import type { OrderEvent } from "./signal-types.ts";
 import * as wire from "./signal-wire.ts";
-import type { ApiVersion } from "./types.ts";
+import type { ApiVersion, OrderUpdate } from "./types.ts";
 import { sign, type V1Keys } from "./v1-wire.ts";
 
 export interface WebhookRequest {
@@ -19,10 +20,13 @@ export interface WebhookKeys {
   v2?: string;
 }
 
-/** Every kind but `bad_signature` is from Solidgate. `other` is an event type that this client does not read. */
+/**
+ * Every kind but `bad_signature` is from Solidgate. `other` is any event that is not an `OrderEvent`. If it says that an
+ * order has been updated, it has that `order`.
+ */
 export type Webhook =
   | { kind: "bad_signature" }
-  | { kind: "other" | "unreadable"; version: ApiVersion }
+  | { kind: "other" | "unreadable"; version: ApiVersion; order?: OrderUpdate }
   | { kind: "event"; version: ApiVersion; event: OrderEvent };
 
 export function verifyV1Webhook(keys: V1Keys, { headers, body }: WebhookRequest): boolean {
@@ -45,7 +49,10 @@ export function readWebhook(keys: WebhookKeys, request: WebhookRequest): Webhook
   const body = objectIn(request.body);
   if (body === undefined) return { kind: "unreadable", version };
   const schema = isV1 ? v1SchemaFor(body) : V2_EVENTS.get(body.event_type);
-  if (schema === undefined) return { kind: "other", version };
+  if (schema === undefined) {
+    const order = isV1 && orderInWebhook(body);
+    return { kind: "other", version, ...(order && { order }) };
+  }
   const event = schema.safeParse(body).data;
   return event ? { kind: "event", version, event } : { kind: "unreadable", version };
 }

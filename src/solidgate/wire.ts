@@ -73,6 +73,11 @@ export const optionalTime = optionalText
 /** For times that decide nothing, and so are not worth failing a page over. */
 export const informativeTime = optionalTime.catch(null);
 
+/** An order that is still going on, or was paid at the second try, can have an error code too. So its status decides. */
+export function isDecline(orderStatus: string | null): boolean {
+  return orderStatus === "auth_failed" || orderStatus === "declined";
+}
+
 /** A keyed write carries an idempotency key, so the gateway applies it once however often it arrives. */
 export type Effect = "read" | "write" | "keyed-write";
 

@@ -115,5 +115,5 @@ test("an order's reply holds its payment tokens, and a decline's error beside th
   const body = { order_id: "A-1" };
   const [, answer] = await post(`${gateway.env.SOLIDGATE_PAY_URL}/status`, body, signed(gateway, body));
   expect(answer).toMatchObject({ order: body, error: { code: "3.02" } });
-  expect(paymentTokens.filter((token) => JSON.stringify(answer).includes(token))).toHaveLength(3);
+  expect(paymentTokens.filter((token) => JSON.stringify(answer).includes(token))).toHaveLength(2);
 });

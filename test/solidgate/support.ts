@@ -34,6 +34,7 @@ export async function setUp(sandbox: SandboxOptions = {}, client: ClientOptions 
     baseUrl: env.SOLIDGATE_V1_URL,
     payUrl: env.SOLIDGATE_PAY_URL,
     gateUrl: env.SOLIDGATE_GATE_URL,
+    reportsUrl: env.SOLIDGATE_REPORTS_URL,
     ...options,
   });
   const v2 = new SolidgateV2({ apiKey: env.SOLIDGATE_API_KEY, baseUrl: env.SOLIDGATE_V2_URL, ...options });

@@ -51,7 +51,11 @@ export async function startWorld({ versions = "v1", transport = "http", database
     scopes: Object.keys((await import("../../src/slack/manifest.ts")).SCOPES),
     ...options.slack,
   });
-  const gateway = await startSolidgateSandbox({ now: clock.now, switches: options.switches });
+  const gateway = await startSolidgateSandbox({
+    now: clock.now,
+    switches: options.switches,
+    salesChannels: options.salesChannels,
+  });
   onTestFinished(async () => {
     await Promise.all([slack.close(), gateway.close()]);
     expect(slack.violations).toEqual([]);

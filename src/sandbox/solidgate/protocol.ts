@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { keysOf, MAIN } from "./sales-channels.ts";
 import type { Call, Fault } from "./types.ts";
 
 export interface Request extends Call {
@@ -18,8 +19,7 @@ export interface Reply {
 export type Api = (request: Request) => () => Reply;
 
 export const KEYS = {
-  publicKey: "api_pk_sandbox",
-  secretKey: "api_sk_sandbox_not_a_secret",
+  ...keysOf("api", MAIN),
   apiKey: "asec_sandbox_not_a_secret",
 } as const;
 

@@ -22,6 +22,8 @@ const POST_ROUTES = new Map<string, Route>([
   [`${V1_ITEMS}list`, { version: "v1", action: "list" }],
   [`${BASE_PATHS.pay}/status`, { version: "pay", action: "status" }],
   [`${BASE_PATHS.gate}/status`, { version: "gate", action: "status" }],
+  [`${BASE_PATHS.reports}/card-orders`, { version: "reports", action: "card-orders" }],
+  [`${BASE_PATHS.reports}/apm-orders`, { version: "reports", action: "apm-orders" }],
   [`${BASE_PATHS.reports}/card-orders/fraud-alerts`, { version: "reports", action: "fraud-alerts" }],
   [`${BASE_PATHS.reports}/card-orders/chargebacks`, { version: "reports", action: "chargebacks" }],
   [`${BASE_PATHS.reports}/apm-orders/paypal-disputes`, { version: "reports", action: "paypal-disputes" }],

@@ -5,12 +5,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Faults } from "./faults.ts";
 import { type Api, errorFor, KEY_IN_USE, type Reply, type Request, tooManyRequests } from "./protocol.ts";
 import { BASE_PATHS, route } from "./routes.ts";
+import { salesChannelOf } from "./sales-channels.ts";
 import type { Call, Controls, Fault } from "./types.ts";
 
 export interface Gateway {
   apis: Record<Call["version"], Api>;
   controls: Controls;
   faults: Faults;
+  /** Those besides `main`. */
+  salesChannels: readonly string[];
   now: () => number;
 }
 
@@ -64,11 +67,11 @@ export class GatewayServer {
   }
 
   async #answer(request: IncomingMessage, raw: Buffer): Promise<Outcome> {
-    const { controls, faults, now } = this.#gateway;
+    const { controls, faults, salesChannels, now } = this.#gateway;
     const routed = route(request, raw);
     if ("status" in routed) return routed;
 
-    const call: Call = { ...routed, at: now() };
+    const call: Call = { ...routed, salesChannel: salesChannelOf(request.headers, salesChannels), at: now() };
     controls.calls.push(call);
     const fault = faults.for(call);
     await this.#wait(controls.latencyMs / 2);

@@ -32,6 +32,10 @@ export interface Switches {
   /** The most calls to each version in any one second, on the real clock. Order calls count as v1's. */
   rateLimit: number | null;
   rejectsValue: ((value: string) => boolean) | null;
+  /** A row is in its report once the time that is filtered by is this old. Solidgate's reports lag by about an hour. */
+  reportLagMs: number;
+  /** The sales channels whose v1 keys see lists of their own, in place of the account's. */
+  withOwnLists: readonly string[];
 }
 
 export const DEFAULT_SWITCHES: Readonly<Switches> = {
@@ -54,6 +58,8 @@ export const DEFAULT_SWITCHES: Readonly<Switches> = {
   listsEmpty: false,
   rateLimit: null,
   rejectsValue: null,
+  reportLagMs: 0,
+  withOwnLists: [],
 };
 
 export interface NewList {
@@ -103,21 +109,43 @@ export interface EntryQuery {
   includeDeleted?: boolean;
 }
 
+/** One try at paying with a card. */
+export interface NewTry {
+  id?: string;
+  holder?: string;
+  brand?: string;
+  lastFour?: string;
+  bin?: string;
+  country?: string;
+  /** The default is when the order was made. */
+  at?: number;
+  /** The default is whether the order was declined. */
+  failed?: boolean;
+}
+
 export interface NewOrder {
   id: string;
+  /** The default is `main`. */
+  salesChannel?: string;
   status: string;
   amount: number;
   currency: string;
   email?: string;
   ip?: string;
   customerId?: string;
-  cards?: readonly { id?: string; holder?: string; brand?: string; lastFour?: string }[];
+  cards?: readonly NewTry[];
+  /** Such as `recurring`. */
+  paymentType?: string;
   /** Such as `paypal-vault`. An order with a method is on the gate host, and a card order on the pay host. */
   method?: string;
   declined?: boolean;
   declineCode?: string;
+  /** An error code whatever the status, as an order that is still processing can have. */
+  errorCode?: string;
   /** When it was paid for, or tried. The default is when it is added. */
   createdAt?: number;
+  updatedAt?: number;
+  /** The default is a map in a status and a webhook, and an array in a report. */
   transactionsAs?: "map" | "array";
 }
 
@@ -126,6 +154,8 @@ export interface NewSignal {
   kind: "fraud_alert" | "chargeback" | "dispute" | "prevention_alert";
   id: number;
   orderId: string;
+  /** The default is `main`. v2 does not tell of it. */
+  salesChannel?: string;
   amount?: number;
   currency?: string;
   scheme?: string;
@@ -144,7 +174,7 @@ export interface WebhookDelivery {
   body: string;
 }
 
-export type ReportAction = "fraud-alerts" | "chargebacks" | "paypal-disputes";
+export type ReportAction = "card-orders" | "apm-orders" | "fraud-alerts" | "chargebacks" | "paypal-disputes";
 
 export type Action =
   | ReportAction
@@ -164,6 +194,8 @@ export interface Call {
   /** The parsed JSON. A v1 delete has none, and shows the `{ id }` from its path. */
   body: unknown;
   idempotencyKey: string | null;
+  /** Whose v1 key it names. */
+  salesChannel?: string;
   at: number;
 }
 
@@ -195,6 +227,8 @@ export interface SandboxOptions {
   now?: () => number;
   latencyMs?: number;
   switches?: Partial<Switches>;
+  /** Names of sales channels besides `main`. `env` then has their API keys. */
+  salesChannels?: readonly string[];
 }
 
 export type SandboxEnv = Record<
@@ -232,7 +266,10 @@ export interface SolidgateSandbox extends Controls {
   editEntry(id: string, edit: EntryEdit): StoredEntry;
   /** The true state: no lag, and expired entries included. */
   entries(query?: EntryQuery): StoredEntry[];
+  /** Takes the place of its earlier state. Gives the tokens that it holds, so that a test can prove they went no further. */
   addOrder(order: NewOrder): { paymentTokens: string[] };
+  /** Sends an order's webhook, as `sendWebhook` does a signal's. It does not add the order, so it can be a late copy. */
+  sendOrderWebhook(port: number, order: NewOrder): Promise<number>;
   /** Puts a signal in the reports, in place of its earlier stage. */
   report(signal: NewSignal): void;
   /** Sends a signal's webhook to the bot on this port of this machine. Gives the HTTP status, or 0 for no answer. */

@@ -1,10 +1,9 @@
 import { z } from "zod";
 import { type Account, isV1List, type Row } from "./account.ts";
-import { type Api, type Reply, type Request, v1Error, v1Time } from "./protocol.ts";
+import { type Reply, type Request, v1Error, v1Time } from "./protocol.ts";
 import { cursor, email, problems, text, valueProblem } from "./rules.ts";
 import { Shelf } from "./shelf.ts";
 import { FIELDS, type NewEntry, type StoredEntry } from "./types.ts";
-import { checkSignature } from "./v1-auth.ts";
 
 const listType = z.enum(["pass", "reject"]);
 
@@ -38,11 +37,7 @@ const listBody = z.strictObject({
 
 const deleteTarget = z.object({ id: z.string() });
 
-export function v1Api(account: Account): Api {
-  return (request) => () => checkSignature(request, account.switches) ?? handle(account, request);
-}
-
-function handle(account: Account, { action, body }: Request): Reply {
+export function answerV1(account: Account, { action, body }: Request): Reply {
   if (!account.switches.featureEnabled) return v1Error("2.01", ["Fraud prevention is not enabled"]);
   if (action === "create") return create(account, body);
   return action === "list" ? list(account, body) : remove(account, deleteTarget.parse(body).id);
