@@ -48,6 +48,7 @@ import { GatewayAlerts } from "./slack/gateway-alerts.ts";
 import { addListeners } from "./slack/listeners.ts";
 import { Router } from "./slack/router.ts";
 import type { Services } from "./slack/services.ts";
+import { isNobody } from "./slack/settings.ts";
 import type { RequestEvent } from "./solidgate/types.ts";
 
 export interface Bot {
@@ -208,6 +209,8 @@ async function createCore(
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,
       approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
       ruleLimit: settings.FRAUDLIST_AUTO_BLOCK_LIMIT,
+      hasApprovers: !isNobody(settings.FRAUDLIST_APPROVERS),
+      clients: [],
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),

@@ -4,7 +4,7 @@ import type { Decision } from "../core/changes/approve/decisions.ts";
 import { ok } from "../core/domain/text.ts";
 import { lazy } from "../core/lazy.ts";
 import { queueNotices } from "./announcer/subscriber.ts";
-import { type Action, type Command, changing, defineCommand, type Feature, restOfLine } from "./feature.ts";
+import { type Action, asking, type Command, changing, defineCommand, type Feature, restOfLine } from "./feature.ts";
 import { pageActions } from "./pages.ts";
 import { type ChangeForm, type Draft, parseChange, verbOf } from "./parsing/change-command.ts";
 import { helpView } from "./views/help.ts";
@@ -67,7 +67,8 @@ export const basics: Feature = {
       verb: "help",
       right: "read",
       parse: restOfLine,
-      run: (interaction) => interaction.reply(helpView(interaction.services.router.commands, interaction.viewing)),
+      run: async (interaction) =>
+        interaction.reply(helpView(interaction.services.router.commands, await interaction.ownViewing())),
     },
   ],
   buttons: {
@@ -75,7 +76,7 @@ export const basics: Feature = {
       (["approve", "reject", "withdraw", "retry", "stop", "undo", "revert"] as const).map((id) => [id, decision(id)]),
     ),
     ...pageActions("pending", "pending", requests("showPending")),
-    add_reason: changing("add a reason", requests("openReasonForm")),
+    add_reason: asking("add a reason", requests("openReasonForm")),
     delete_result: changing("delete", entries("deleteResult")),
     delete_shown: changing("delete", entries("deleteShown")),
     edit_result: changing("edit", entries("editResult")),
@@ -85,24 +86,24 @@ export const basics: Feature = {
     extend_all: changing("extend", entries("extendAll")),
     show: { right: "to see whole values", attempt: "show", run: show("showWhole") },
     // What these two stand for is then checked under its own right.
-    open_modal: changing("open", async (click, id) => click.services.router.open(click, await click.recall(id))),
-    run_command: changing("command", async (click, id) =>
+    open_modal: asking("open", async (click, id) => click.services.router.open(click, await click.recall(id))),
+    run_command: asking("command", async (click, id) =>
       click.services.router.command(click, (await click.recall<{ text: string }>(id)).text),
     ),
   },
   openers: {
     form: {
-      right: "change",
+      right: "ask",
       attempt: "add or remove",
       offer: ({ draft }: ChangeForm) => ({ verb: verbOf(draft), doubt: draft.doubt }),
       run: forms("openChangeForm"),
     },
   },
   forms: {
-    add: changing("add", forms("submitAddition")),
-    remove: changing("remove", forms("submitRemoval")),
+    add: asking("add", forms("submitAddition")),
+    remove: asking("remove", forms("submitRemoval")),
     edit: changing("edit", entries("submitEdit")),
-    reason: changing("add a reason", requests("submitReason")),
+    reason: asking("add a reason", requests("submitReason")),
   },
   onChange: queueNotices,
   notices: { gateway_alert: (_, { version, failure }, poster) => poster.alert(gatewayAlertView(version, failure)) },
@@ -137,7 +138,7 @@ function changeCommand(verb: string, draft: Draft, words: Pick<Command, "otherNa
   return defineCommand({
     verb,
     ...words,
-    right: "change",
+    right: verb === "remove" ? "change" : "ask",
     isUrgent: true,
     parse: (scanner, { now }) => parseChange(scanner.rest, draft, now),
     async run(interaction, change) {

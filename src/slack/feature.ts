@@ -138,6 +138,11 @@ export function changing<Input>(attempt: string, run: Action<Input>["run"]): Act
   return { right: "change", attempt, isUrgent: true, run };
 }
 
+/** As `changing`, for the ways to block, allow and unblock that are open to requesters too. */
+export function asking<Input>(attempt: string, run: Action<Input>["run"]): Action<Input> {
+  return { ...changing(attempt, run), right: "ask" };
+}
+
 export function isOn(feature: Feature, settings: Settings): boolean {
   return feature.switch?.isOn(settings) ?? true;
 }

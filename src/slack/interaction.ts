@@ -5,6 +5,7 @@ import { NotRecordedError, readInTime, withAckDeadline } from "../core/changes/a
 import type { Asker } from "../core/changes/submit/intake.ts";
 import { within } from "../core/clock.ts";
 import type { Access, Person, Right } from "../core/domain/actor.ts";
+import { isRequester } from "../core/domain/actor.ts";
 import { personEvent } from "../core/domain/audit.ts";
 import { DAY_MS, HOUR_MS } from "../core/domain/expiry.ts";
 import { newId } from "../core/ids.ts";
@@ -155,8 +156,8 @@ export class Interaction {
 
   /** For a private answer that has buttons. If Slack cannot say, they are offered: a click is checked anyway. */
   async ownViewing(): Promise<Viewing> {
-    const { kind } = await this.check("change");
-    return { ...this.viewing, isReadOnly: kind === "denied" };
+    const access = await this.check("change");
+    return { ...this.viewing, isReadOnly: access.kind === "denied", mayOnlyAsk: isRequester(access) };
   }
 
   /** A write is acknowledged only once it is recorded, which happens when its flow ends. */
@@ -246,9 +247,10 @@ export class Interaction {
 
   private async drawScreened(whole: ModalView): Promise<void> {
     const view = await this.screened(whole, this.modalId === undefined ? ROLE_WAIT_MS : undefined);
-    // A form that was filled with masks would send them back.
+    // A form that was filled with masks would send them back. Those that a requester gets send only ticks.
     const isMaskedForm = view !== whole && view.submit !== undefined && isMaskable(whole);
-    await this.drawModal(isMaskedForm ? noteModal(MODAL_TITLE, MASKED_FORM.blocks) : view);
+    const isRefused = isMaskedForm && !(this.admitted && isRequester(await this.check("change")));
+    await this.drawModal(isRefused ? noteModal(MODAL_TITLE, MASKED_FORM.blocks) : view);
   }
 
   async showHome(view: HomeView): Promise<void> {

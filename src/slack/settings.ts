@@ -26,6 +26,10 @@ const audience = required(AUDIENCE_HINT)
 
 const NOBODY: Audience = { everyone: false, users: [], groups: [] };
 
+export function isNobody({ everyone, users, groups }: Audience): boolean {
+  return !everyone && users.length + groups.length === 0;
+}
+
 export const CHANNEL_ID = /^[CG][A-Z\d_]+$/;
 
 export const CHANNEL_HINT = "must be a channel's id (C…), not its name. It is at the foot of the channel's About tab";
@@ -44,6 +48,7 @@ export const slackSettings = {
     FRAUDLIST_CHANNEL: required("the id of the team's channel, C…").regex(CHANNEL_ID, CHANNEL_HINT),
     FRAUDLIST_OPERATORS: audience,
     FRAUDLIST_VIEWERS: audience.default(NOBODY),
+    FRAUDLIST_REQUESTERS: audience.default(NOBODY),
     FRAUDLIST_APPROVERS: audience.default(NOBODY),
     FRAUDLIST_COMMAND_PREFIX: z
       .string()
@@ -58,6 +63,10 @@ export const slackSettings = {
     [
       !given.FRAUDLIST_APPROVERS && given.FRAUDLIST_APPROVAL_FOR?.toLowerCase() !== "none",
       `FRAUDLIST_APPROVERS is required unless FRAUDLIST_APPROVAL_FOR is none: ${AUDIENCE_HINT}.`,
+    ],
+    [
+      !given.FRAUDLIST_APPROVERS && given.FRAUDLIST_REQUESTERS,
+      "FRAUDLIST_APPROVERS is required with FRAUDLIST_REQUESTERS, whose every change waits for an approver.",
     ],
   ],
 } satisfies SettingsGroup;

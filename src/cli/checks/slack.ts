@@ -5,6 +5,7 @@ import { refusalOf } from "../../slack/api/web.ts";
 import { channelProblem, type Identity, UNSEEN_CHANNEL_REMEDY } from "../../slack/api/workspace.ts";
 import { SCOPES } from "../../slack/manifest.ts";
 import type { Audience } from "../../slack/settings.ts";
+import { isNobody } from "../../slack/settings.ts";
 
 type ChannelSetting = "FRAUDLIST_CHANNEL" | "FRAUDLIST_SIGNALS_CHANNEL";
 
@@ -23,15 +24,20 @@ export async function checkSlack(settings: Settings, remotes: Remotes): Promise<
   const audiences = Object.entries({
     FRAUDLIST_OPERATORS: settings.FRAUDLIST_OPERATORS,
     FRAUDLIST_VIEWERS: settings.FRAUDLIST_VIEWERS,
+    FRAUDLIST_REQUESTERS: settings.FRAUDLIST_REQUESTERS,
     FRAUDLIST_APPROVERS: settings.FRAUDLIST_APPROVERS,
   });
   const results = await Promise.all([
     checkChannel("FRAUDLIST_CHANNEL", settings, remotes),
     checkChannel("FRAUDLIST_SIGNALS_CHANNEL", settings, remotes),
     ...audiences.map(([name, audience]) => checkAudience(name, audience, remotes)),
-    settings.FRAUDLIST_APPROVAL_FOR.length > 0 ? checkApprovers(settings, remotes) : [],
+    mayAnythingWait(settings) ? checkApprovers(settings, remotes) : [],
   ]);
   return [pass(`SLACK_BOT_TOKEN works, in ${identity.url}`), transport, ...checkScopes(identity), ...results.flat()];
+}
+
+function mayAnythingWait(settings: Settings): boolean {
+  return settings.FRAUDLIST_APPROVAL_FOR.length > 0 || !isNobody(settings.FRAUDLIST_REQUESTERS);
 }
 
 /** The remedy is for a refusal. It would mislead if Slack had not answered at all. */

@@ -1,6 +1,6 @@
 // The life of a change. Nothing else says what status a change may come to, or who may take it there.
 
-import { isPerson, type Person, speaksFor } from "../domain/actor.ts";
+import { isBehind, isOwnedBy, type Person, speaksFor } from "../domain/actor.ts";
 import type { Circumstances, EventType } from "../domain/audit.ts";
 import {
   type Change,
@@ -86,7 +86,7 @@ function moveFor(change: Change, input: Input, now: number): Move | Objection | 
       return isRunning(change.status) && refuse(change, input.refusal, now);
     case "approve":
     case "reject":
-      if (input.by.id === change.actor.id) return { kind: "own_request" };
+      if (isBehind(input.by, change.actor)) return { kind: "own_request" };
       if (!isOpenRequest(change, now)) return false;
       return input.kind === "approve" ? approve(change, input.by, now) : close(change, "rejected", input.by, now);
     case "withdraw":
@@ -172,7 +172,7 @@ function closed({ statusBeforeRetry }: Change, state: State & { finishedAt: numb
 function explain(change: Change, by: Clicker, reason: string): Move | Objection | false {
   // Delete acts on a click, so its reason can only come afterwards.
   const isOpen = change.status === "pending" || (change.ask.kind === "delete" && change.status === "applied");
-  const isAuthor = isPerson(change.actor, by.id);
+  const isAuthor = isOwnedBy(change.actor, by.id);
   if (!(isOpen ? isAuthor : change.decision === "rejected" && by.id === change.decidedBy))
     return isAuthor && change.status !== "rejected" ? false : { kind: "not_your_reason" };
   const which = isOpen ? "requestReason" : "rejectionReason";
@@ -266,7 +266,8 @@ function statusOf({ failed = 0, stopped = 0, ...succeeded }: Totals): FinishedSt
 }
 
 /** An import has Revert instead. Undoing a Restore would let one person repeat what was done outside the bot. */
-function canBeUndone({ ask }: Change, items: readonly Item[]): boolean {
+function canBeUndone({ ask, actor, reasons }: Change, items: readonly Item[]): boolean {
+  if (actor.kind === "client" || reasons?.includes("requester")) return false;
   if (ask.kind === "import" || ask.kind === "restore") return false;
   const onlyBlocks = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
   return onlyBlocks && items.some(({ outcome }) => isCertainlyOwn(outcome));

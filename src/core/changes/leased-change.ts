@@ -44,9 +44,9 @@ export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
     return this.core.clock.now();
   }
 
-  /** The worker does its own retrying, durably. Rules, and many values at once, give way to people's single calls. */
+  /** The worker does its own retrying, durably. Rules, clients and many values at once give way to people's single calls. */
   call(signal?: AbortSignal): CallOptions {
-    const background = this.change.size > ABOVE_THIS_SIZE_IN_BACKGROUND || this.change.actor.kind === "rule";
+    const background = this.change.size > ABOVE_THIS_SIZE_IN_BACKGROUND || this.change.actor.kind !== "person";
     return { signal, background, retries: 0, beforeSend: this.lease.assertHeld };
   }
 

@@ -1,5 +1,5 @@
 import type { Core } from "../core.ts";
-import type { Person } from "../domain/actor.ts";
+import type { Author } from "../domain/actor.ts";
 import { type Change, type ChangeRequest, isLong, isRunning, type Refusal } from "../domain/change.ts";
 import { DAY_MS } from "../domain/expiry.ts";
 import type { Failure } from "../domain/failure.ts";
@@ -20,7 +20,7 @@ const CHANGES_AT_ONCE = 200;
 export interface ChangeKind<Ask extends ChangeRequest> {
   needsJudging(change: Change<Ask>, now: number): boolean;
   /** True if it may be carried out now, and false if it has been held for approval or has ended. */
-  judge(run: LeasedChange<Ask>, author: Person, isItsTurn: boolean): Promise<boolean | Obstacle>;
+  judge(run: LeasedChange<Ask>, author: Author, isItsTurn: boolean): Promise<boolean | Obstacle>;
   /** `waiting` is the positions of a short change's items that were not at their turn when it was judged. */
   carryOut(run: LeasedChange<Ask>, waiting: ReadonlySet<number>): Promise<void>;
   refuse(run: LeasedChange<Ask>, refusal: Refusal): Promise<void>;

@@ -1,3 +1,4 @@
+import type { ChangeRequest } from "./change.ts";
 import { type Change, MAX_VALUES } from "./change.ts";
 import type { Entry } from "./entry.ts";
 import type { NewItem } from "./item.ts";
@@ -76,7 +77,14 @@ export function personEvent(type: EventType, { at, actorId, actorEmail, note }: 
 }
 
 /** What was asked for, in the words of the audit trail. */
-export function askNote({ ask }: Change): string {
+export function askNote({ ask, actor }: Change): string {
+  if (actor.kind !== "client") return actionNote(ask);
+  const { ownerId, requestedBy } = actor;
+  const named = requestedBy ? `, requested by ${"id" in requestedBy ? requestedBy.id : requestedBy.email}` : "";
+  return `${actionNote(ask)} (owner ${ownerId}${named})`;
+}
+
+function actionNote(ask: ChangeRequest): string {
   switch (ask.kind) {
     case "add":
       return withReason(ask.destination.role ?? `add to ${ask.destination.name}`, ask.description);

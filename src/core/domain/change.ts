@@ -65,6 +65,8 @@ export type Refusal =
   /** A rule may block none of its values. */
   | { kind: "left_for_a_person" }
   | { kind: "already_requested"; changeId: string }
+  /** It has to wait, and either nobody can approve or its client has too many requests open. */
+  | { kind: "no_approver" | "too_many_requests"; reasons: ApprovalReason[] }
   | { kind: "unchecked"; failure: Failure };
 
 /** Why a change is not yet in force. */
@@ -151,6 +153,11 @@ export interface ChangeSummary {
 
 export function onlyAdds({ ask }: Change): boolean {
   return ask.kind === "add" || ask.kind === "extend" || ask.kind === "import";
+}
+
+/** All that a requester or a client can ask for: to block, allow or unblock values that they name. */
+export function isPlainAsk(ask: ChangeRequest): boolean {
+  return ask.kind === "add" || (ask.kind === "remove" && ask.role === "block");
 }
 
 /** The change has still to do it, or will try it again. */

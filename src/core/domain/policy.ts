@@ -1,16 +1,34 @@
 import ipaddr from "ipaddr.js";
+import type { Client } from "./actor.ts";
 import { type List, outlasts } from "./entry.ts";
 import { edited, type NewItem } from "./item.ts";
 import { keyOf, type Value, withAsciiDomain } from "./value.ts";
 
-export type ApprovalReason = "block" | "allow" | "unblock" | "unallow" | "bulk" | "protected" | "erase";
+export type ApprovalReason =
+  | "block"
+  | "allow"
+  | "unblock"
+  | "unallow"
+  | "bulk"
+  | "protected"
+  | "erase"
+  /** Its author may only ask. */
+  | "requester"
+  /** It would take a client past its hourly limit. */
+  | "limit";
+
+/** A client with this many requests open can make no more, so that a runaway script cannot bury the approvers. */
+export const MOST_OPEN_REQUESTS = 50;
 
 export interface Policy {
   approvalFor: readonly ApprovalReason[];
   bulkThreshold: number;
   approvalTtlMs: number;
-  /** The most values that rules may block in an hour. */
+  /** The most values that rules, or any one client, may block in an hour. */
   ruleLimit: number;
+  /** False only where `approvalFor` is empty. */
+  hasApprovers: boolean;
+  clients: readonly Client[];
   protectedValues: ProtectedValues;
 }
 

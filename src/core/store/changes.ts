@@ -2,6 +2,7 @@ import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysel
 import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
 import { JobQueue } from "../jobs/job.ts";
 import type { Job, Schema } from "./schema.ts";
+import { countOf } from "./table.ts";
 
 /** What a change is recorded with. The rest of its row starts empty. */
 export type NewChange = Pick<ChangeRow, "id" | "deliveryKey" | "actor" | "origin" | "ask" | "size">;
@@ -27,8 +28,8 @@ export interface Expected {
 export interface RequestQuery {
   offset?: number;
   limit: number;
-  by?: string;
-  notBy?: string;
+  /** Actors' ids. */
+  by?: readonly string[];
 }
 
 const MOST_REDRAWN_A_VALUE = 20;
@@ -103,9 +104,13 @@ export class ChangeTable extends JobQueue<Change> {
       .orderBy("id")
       .limit(page.limit)
       .offset(page.offset ?? 0);
-    if (page.by !== undefined) query = query.where("actorId", "=", page.by);
-    if (page.notBy !== undefined) query = query.where("actorId", "!=", page.notBy);
+    if (page.by !== undefined) query = query.where("actorId", "in", page.by);
     return query.execute();
+  }
+
+  countOpenRequests(actorId: string, now: number): Promise<number> {
+    const pending = this.db.selectFrom("changes").where("status", "=", "pending").where("actorId", "=", actorId);
+    return countOf(pending.where("lapsesAt", ">", now));
   }
 
   latestBy(actorId: string, limit: number): Promise<Change[]> {

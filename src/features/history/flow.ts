@@ -1,5 +1,6 @@
 import { EVENT_COLUMNS, eventRows } from "../../core/csv/reports.ts";
 import type { Person } from "../../core/domain/actor.ts";
+import { CLIENT_PREFIX } from "../../core/domain/actor.ts";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
@@ -35,6 +36,8 @@ type StoredSubject = HistorySubject | Query | null;
 
 const ROWS_PER_PAGE = 10;
 const USER_ID = /^<?@?([UW][A-Z0-9]{2,})(?:\|.*)?>?$/;
+
+const CLIENT_ID = new RegExp(`^${CLIENT_PREFIX}[\\w-]+$`);
 
 export async function showHistory(interaction: Interaction, request: HistoryRequest): Promise<void> {
   await interaction.reply(await historyPage(interaction, firstPage(await readSubject(interaction, request), NEWEST)));
@@ -80,7 +83,9 @@ async function readSubject(interaction: Interaction, request: HistoryRequest): P
 function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
   const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
   if (another !== undefined) return problem("Give by: once.");
-  const id = /^me$/i.test(who ?? "") ? person.id : USER_ID.exec(who ?? "")?.[1];
+  const id = /^me$/i.test(who ?? "")
+    ? person.id
+    : (USER_ID.exec(who ?? "")?.[1] ?? CLIENT_ID.exec(who?.toLowerCase() ?? "")?.[0]);
   if (id === undefined && who !== undefined && detectField(who) !== "email")
     return problem(`by: takes me or an email address.${who && ` The bot knows nobody as ${quoted(who)}.`}`);
 

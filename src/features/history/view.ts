@@ -23,7 +23,7 @@ import { eventBlocks } from "../../slack/views/events.ts";
 import { headline, totalsText } from "../../slack/views/headline.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { changeRow, type Linked } from "../../slack/views/requests.ts";
-import { count, mention, utc, when } from "../../slack/views/words.ts";
+import { actorIdMarkup, count, utc, when } from "../../slack/views/words.ts";
 import type { HistoryFilter } from "./history.ts";
 
 /** A change, or `only` one value's part in it, or an event that stands alone. */
@@ -67,7 +67,7 @@ export const historyView = maskable(
       about || byId ? "The bot has recorded no change that matches." : "The bot has recorded nothing yet.";
     return say(
       `🔎 *History* · page ${number}, newest first`,
-      context(byId && markup(`by ${mention(byId)}`), about && plain(about)),
+      context(byId && markup(`by ${actorIdMarkup(byId)}`), about && plain(about)),
       ...parted(rows.map(rowBlocks)),
       rows.length === 0 && section(markup(nothing)),
       actions(

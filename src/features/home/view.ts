@@ -22,6 +22,7 @@ import { changeRow, type Linked, requestRow } from "../../slack/views/requests.t
 import { when } from "../../slack/views/words.ts";
 
 export interface Home {
+  canAsk: boolean;
   canChange: boolean;
   /** Null for someone who is no approver. */
   toDecide: Linked[] | null;
@@ -36,7 +37,7 @@ export interface Home {
 export const HOME_LIMITS = { toDecide: 5, ownRequests: 3, recent: 5, expiring: 5 };
 
 export const homeView = maskable(
-  ({ canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView => {
+  ({ canAsk, canChange, toDecide, ownRequests, recent, expiring, prefix, now }: Home): HomeView => {
     const more = context(markup(`There are more: see \`/${prefix}fraudlist pending\`.`));
     const requests = (all: Linked[], limit: number, blocksOf: (request: Linked) => Block[]): Maybe<Block>[] => [
       ...parted(all.slice(0, limit).map(blocksOf)),
@@ -44,7 +45,7 @@ export const homeView = maskable(
     ];
     return home([
       actions(
-        canChange && button("Block…", "home_block", "home", { style: "danger" }),
+        canAsk && button("Block…", "home_block", "home", { style: "danger" }),
         button("Look up…", "home_look_up", "home"),
       ),
       ...(toDecide
@@ -53,7 +54,7 @@ export const homeView = maskable(
             requests(toDecide, HOME_LIMITS.toDecide, (each) => requestRow(each, decisionButtons(each))),
           )
         : []),
-      ...(canChange
+      ...(canAsk
         ? [
             ...part(
               "Your open requests",

@@ -1,7 +1,7 @@
 import type { Core } from "../../core/core.ts";
 import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
-import { keyOf, type Value } from "../../core/domain/value.ts";
+import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
@@ -10,7 +10,8 @@ import { openChangeForm } from "../../slack/flows/forms.ts";
 import type { ButtonState, Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
-import { refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
+import { RECORDED } from "../../slack/views/notices.ts";
+import { goneView, refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
 import { VERDICTS } from "../../slack/views/words.ts";
 import { latestEvents } from "../history/index.ts";
 import { CHECKING, lookupModal } from "./pick-view.ts";
@@ -135,6 +136,20 @@ export async function addLookedUp(interaction: Interaction, role: Role, stateId:
   await openChangeForm(interaction, {
     draft: { action: "add", role, field: isCertain(query) ? field : null, values: [value] },
   });
+}
+
+/** It acts on the click, since a form would show a requester the whole of a masked value. */
+export async function askToUnblock(interaction: Interaction, id: string): Promise<void> {
+  const [stateId = "", position] = id.split(":");
+  const { entries = [] } = (await interaction.recall<Lookup>(stateId)).answers[Number(position)] ?? {};
+  const blocks = entries.filter((entry) => entry.list.role === "block" && isLive(entry, interaction.now));
+  if (blocks.length === 0) return interaction.reply(goneView(interaction.viewing.prefix));
+  await interaction.request({
+    values: distinct(blocks.map(({ field, value }) => ({ field, value }))),
+    ask: { kind: "remove", role: "block", listName: null, reason: null },
+  });
+  // A modal hides the channel in which the person would be told.
+  if (interaction.delivery.modalId !== undefined) await interaction.interrupt(RECORDED);
 }
 
 export async function drawShared(

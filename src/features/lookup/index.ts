@@ -1,5 +1,5 @@
 import { lazy } from "../../core/lazy.ts";
-import { changing, defineCommand, type Feature } from "../../slack/feature.ts";
+import { asking, defineCommand, type Feature } from "../../slack/feature.ts";
 import { SHORTCUT } from "../../slack/manifest.ts";
 import { pageActions } from "../../slack/pages.ts";
 import {
@@ -42,36 +42,37 @@ export const lookup: Feature = {
       verb: "block",
       follows: takesAnOrder,
       help: { usage: "block order ord_1001", effect: "lets you tick an order's values", exampleRank: 5 },
-      right: "change",
+      right: "ask",
       parse: parseBlockOrder,
     },
     {
       verb: "unblock",
       follows: takesAnOrder,
       help: { usage: "unblock order ID", effect: "lifts the blocks on them" },
-      right: "change",
+      right: "ask",
       parse: parseUnblockOrder,
     },
   ],
   buttons: {
     ...pageActions("lookup", "lookup", flow("turnLookupPage")),
     lookup_share: { right: "read", attempt: "share", run: flow("shareLookup") },
-    lookup_block: changing("add", (click, id) => flow("addLookedUp")(click, "block", id)),
-    lookup_allow: changing("add", (click, id) => flow("addLookedUp")(click, "allow", id)),
-    lookup_block_all: changing("block", pick("blockLookedUp")),
+    lookup_block: asking("add", (click, id) => flow("addLookedUp")(click, "block", id)),
+    lookup_allow: asking("add", (click, id) => flow("addLookedUp")(click, "allow", id)),
+    lookup_unblock: asking("unblock", flow("askToUnblock")),
+    lookup_block_all: asking("block", pick("blockLookedUp")),
   },
   openers: {
     lookup_form: { right: "read", attempt: "lookup", offer: () => ({ verb: "look up" }), run: flow("openLookupForm") },
-    block_order: { ...changing("block an order", pick("blockOrder")), offer: () => ({ verb: "block" }) },
-    unblock_order: { ...changing("unblock an order", orders("unblockOrder")), offer: () => ({ verb: "unblock" }) },
-    order_form: { ...changing("name an order", orders("askForOrderId")), offer: ({ verb }: OrderForm) => ({ verb }) },
+    block_order: { ...asking("block an order", pick("blockOrder")), offer: () => ({ verb: "block" }) },
+    unblock_order: { ...asking("unblock an order", orders("unblockOrder")), offer: () => ({ verb: "unblock" }) },
+    order_form: { ...asking("name an order", orders("askForOrderId")), offer: ({ verb }: OrderForm) => ({ verb }) },
   },
   forms: {
     lookup: { right: "read", attempt: "lookup", isUrgent: true, run: flow("submitLookup") },
-    pick: changing("block", pick("submitPicks")),
-    unblock_pick: changing("unblock", orders("submitUnblock")),
-    block_order: changing("block an order", (interaction, form) => orders("submitOrderId")(interaction, "block", form)),
-    unblock_order: changing("unblock an order", (interaction, form) =>
+    pick: asking("block", pick("submitPicks")),
+    unblock_pick: asking("unblock", orders("submitUnblock")),
+    block_order: asking("block an order", (interaction, form) => orders("submitOrderId")(interaction, "block", form)),
+    unblock_order: asking("unblock an order", (interaction, form) =>
       orders("submitOrderId")(interaction, "unblock", form),
     ),
   },

@@ -80,7 +80,7 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
   const answers = found.answers ?? (await answersTo(services, queriesFor(all.slice(0, MAX_VALUES))));
   notes.push(...present([ageText(answers)]));
 
-  const access = await interaction.check("change");
+  const access = await interaction.check("ask");
   const person = access.kind === "granted" ? access.person : undefined;
   const choices: Choice[] = [];
   const unusable: Unusable[] = [...(found.unusable ?? [])];

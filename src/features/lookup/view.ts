@@ -56,12 +56,13 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
   const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
   if (binAnswer && answers[0]?.entries.length === 0) return binView(binAnswer);
   const hasNext = (page + 1) * ANSWERS_PER_PAGE < answers.length;
+  const buttonsId = viewing.isReadOnly && !viewing.mayOnlyAsk ? null : id;
   return message(
     titleOf(lookup),
-    ...body(lookup, viewing.isReadOnly ? null : id, page, viewing),
+    ...body(lookup, buttonsId, page, viewing),
     actions(
       ...pageButtons("lookup", page > 0 && `${id}:${page - 1}`, hasNext && `${id}:${page + 1}`),
-      ...(viewing.isReadOnly ? [] : addButtons(lookup, id)),
+      ...(buttonsId === null ? [] : addButtons(lookup, id)),
       canShare && button("Share in thread", "lookup_share", `${id}:${page}`),
     ),
   );
@@ -149,7 +150,7 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
   const fields = (isCertain(query) ? query.slice(0, 1) : query).map(({ field }) => FIELD_NOUNS[field]).join(" or ");
   const more = relevant.length > shown.length ? ` · on ${relevant.length} entries, ${shown.length} shown` : "";
   const buttonsFor = (entry: Entry, index: number): Maybe<Button> | Button[] => {
-    if (id === null || !isLive(entry, at)) return null;
+    if (id === null || viewing.isReadOnly || !isLive(entry, at)) return null;
     const remove = deleteButton(entry, "delete_shown", `${id}:${index}`, viewing);
     return isAlone && shown.length <= MOST_WITH_EDIT ? [editButton("edit_shown", `${id}:${index}`), remove] : remove;
   };
@@ -170,6 +171,10 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
       verdict === "conflict" &&
       context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
     ...shown.flatMap((entry, index) => entryBlocks(entry, at, buttonsFor(entry, index), titleFor(entry))),
+    id !== null &&
+      viewing.mayOnlyAsk &&
+      (verdict === "blocked" || verdict === "conflict") &&
+      actions(button("Ask to unblock", "lookup_unblock", id)),
     similarBlock(answer, isAlone ? SIMILAR_SHOWN.alone : SIMILAR_SHOWN.amongOthers),
   ]);
 }

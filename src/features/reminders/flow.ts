@@ -16,10 +16,11 @@ export async function drawReminder({ services, now }: Interaction, id: string): 
 
 export async function remindAuthor(
   services: Services,
-  { userId, reminderId }: FeatureNotice<"expiring">,
+  { userId: authorId, reminderId }: FeatureNotice<"expiring">,
   poster: Poster,
 ): Promise<void> {
   const { people, messenger, settings, clock } = services;
+  const userId = services.policy.clients.find(({ id }) => id === authorId)?.ownerId ?? authorId;
   const access = await people.check(userId, "change");
   if (access.kind === "denied") return;
   if (access.kind !== "granted") throw new Error("A reminder's reader cannot be confirmed yet");

@@ -1,9 +1,11 @@
 import { withHistory } from "../../core/changes/change-reader.ts";
+import { isBehind } from "../../core/domain/actor.ts";
 import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import type { Item } from "../../core/domain/item.ts";
 import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Services } from "../services.ts";
+import type { Audience } from "../settings.ts";
 import { type ChangeFacts, changeView, changeWithResultsView } from "../views/change.ts";
 import { movedView } from "../views/notices.ts";
 import { resultGroups, resultsView } from "../views/results.ts";
@@ -46,7 +48,7 @@ export class ChangeMessage {
       ...(await withHistory(services, summary)),
       ...viewingOf(services),
       isQueued: status === "approved" && (await services.store.turns.waiting(id)).size > 0,
-      approvers: services.settings.FRAUDLIST_APPROVERS,
+      approvers: await approversOf(services, summary.change),
     });
   }
 
@@ -142,4 +144,16 @@ export class ChangeMessage {
     }
     return message;
   }
+}
+
+/** The approvers to call on: those named in the settings, less anyone who had a hand in asking. */
+export async function approversOf({ settings, people }: Services, { actor, status }: Change): Promise<Audience> {
+  const approvers = settings.FRAUDLIST_APPROVERS;
+  const needsEmails =
+    status === "pending" && actor.kind === "client" && actor.requestedBy && "email" in actor.requestedBy;
+  const others = approvers.users.map(async (id) => {
+    const access = needsEmails ? await people.check(id, "read") : undefined;
+    return isBehind(access?.kind === "granted" ? access.person : { id, email: null }, actor) ? [] : [id];
+  });
+  return { ...approvers, users: (await Promise.all(others)).flat() };
 }

@@ -24,7 +24,7 @@ import { refusalView } from "../views/refusals.ts";
 import type { Linked } from "../views/requests.ts";
 import { resultsView, totalsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
-import { ChangeMessage } from "./change-message.ts";
+import { approversOf, ChangeMessage } from "./change-message.ts";
 import { inFirstPlace, isInAThread, type Poster, unlessRefused } from "./poster.ts";
 import { RESULTS_PER_NOTICE } from "./subscriber.ts";
 
@@ -158,7 +158,7 @@ async function threadReply(
     case "decision":
       return decisionView(change);
     case "reminder":
-      return change.status === "pending" ? reminderView(change, services.settings.FRAUDLIST_APPROVERS) : undefined;
+      return change.status === "pending" ? reminderView(change, await approversOf(services, change)) : undefined;
     case "result":
       if (change.ask.kind === "erase") return change.ask.report && erasedView(change.ask.report);
       return isDue(notice, change) ? totalsView(summary, viewingOf(services)) : undefined;

@@ -68,10 +68,12 @@ export class SlackPeople implements People {
   private holdersOf(right: Right): Audience[] {
     const {
       FRAUDLIST_VIEWERS: viewers,
+      FRAUDLIST_REQUESTERS: requesters,
       FRAUDLIST_OPERATORS: operators,
       FRAUDLIST_APPROVERS: approvers,
     } = this.settings;
-    return { decide: [approvers], change: [operators, approvers], read: [viewers, operators, approvers] }[right];
+    const change = [operators, approvers];
+    return { decide: [approvers], change, ask: [requesters, ...change], read: [viewers, requesters, ...change] }[right];
   }
 
   /** One group that cannot be read does not lock out the members of another, but it does leave a "no" in doubt. */
@@ -91,7 +93,8 @@ export class SlackPeople implements People {
 
   private async whyNot(right: Right, member: Member & { person: Person }): Promise<Denial> {
     if (right === "decide") return "not_approver";
-    if (right === "change" && (await this.isIn([this.settings.FRAUDLIST_VIEWERS], member))) return "viewer";
+    if (right === "change" && (await this.isIn([this.settings.FRAUDLIST_REQUESTERS], member))) return "requester";
+    if (right !== "read" && (await this.isIn([this.settings.FRAUDLIST_VIEWERS], member))) return "viewer";
     return member.kind === "guest" ? "guest" : "not_named";
   }
 

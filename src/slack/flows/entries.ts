@@ -14,9 +14,9 @@ import { masked } from "../../core/domain/masks.ts";
 import { oneLine, problem } from "../../core/domain/text.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
-import { say } from "../views/blocks.ts";
 import { editChoiceModal, editModal } from "../views/forms.ts";
 import { INPUTS } from "../views/inputs.ts";
+import { RECORDED } from "../views/notices.ts";
 import { goneView, OUTDATED, refusedView } from "../views/refusals.ts";
 import { command } from "../views/words.ts";
 
@@ -47,8 +47,7 @@ async function deleteEntry(interaction: Interaction, entry: Entry): Promise<void
   const { services, asker, delivery, viewing } = interaction;
   if ((await recordDelete(services, asker, entry)) === "gone") return interaction.reply(goneView(viewing.prefix));
   // A modal hides the channel in which the change's message will appear.
-  if (delivery.modalId !== undefined)
-    await interaction.interrupt(say("Your request is recorded. The bot will message you with what becomes of it."));
+  if (delivery.modalId !== undefined) await interaction.interrupt(RECORDED);
 }
 
 export async function extendOne(interaction: Interaction, ref: string): Promise<void> {

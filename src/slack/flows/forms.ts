@@ -2,6 +2,7 @@
 
 import type { ModalView } from "@slack/types";
 import { within } from "../../core/clock.ts";
+import { isRequester } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { problem } from "../../core/domain/text.ts";
@@ -19,14 +20,16 @@ export async function openChangeForm(
   { draft, asOrder }: Omit<ChangeForm, "kind">,
 ): Promise<void> {
   const orderStateId = asOrder && (await interaction.keep(asOrder));
-  const extras = { approvalFor: interaction.viewing.approvalFor, orderStateId };
+  const mayOnlyAsk = isRequester(await within(0, interaction.check("change")));
+  const approvalFor = mayOnlyAsk ? (["block", "allow", "unblock"] as const) : interaction.viewing.approvalFor;
+  const extras = { approvalFor, orderStateId };
   return openWithLists(interaction, (lists) => changeModal(draft, lists, interaction.place, extras));
 }
 
 /** The modal opens with the lists last seen, or none for someone not yet admitted, and is redrawn if they differ. */
 export async function openWithLists(interaction: Interaction, viewOf: (lists: List[]) => ModalView): Promise<void> {
   const { catalog, log } = interaction.services;
-  const isKnown = (await within(0, interaction.check("change")))?.kind === "granted";
+  const isKnown = (await within(0, interaction.check("ask")))?.kind === "granted";
   const first = viewOf(isKnown ? catalog.known() : []);
   await interaction.openModal(first);
 
@@ -66,7 +69,7 @@ export async function submitRemoval(interaction: Interaction, { form }: Submitte
 export async function offerRelated(interaction: Interaction, drafts: Draft[]): Promise<void> {
   await interaction.ack();
   // Someone without the right hears so from the worker, about the change itself.
-  if ((await interaction.check("change")).kind !== "granted" || !(await interaction.isFirstDelivery())) return;
+  if ((await interaction.check("ask")).kind !== "granted" || !(await interaction.isFirstDelivery())) return;
   const offers = drafts.map(async (draft) => ({
     label: `${capitalised(verbOf(draft))} ${draft.values?.[0]}…`,
     stateId: await interaction.keep({ kind: "form", draft } satisfies ChangeForm),

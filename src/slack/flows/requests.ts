@@ -43,7 +43,9 @@ export async function showPending(interaction: Interaction, { page }: { page: nu
     limit: REQUESTS_PER_PAGE + 1,
   });
   const hasNext = requests.splice(REQUESTS_PER_PAGE).length > 0;
-  const onlooker = { id: place.userId, canDecide: (await interaction.check("decide")).kind === "granted" };
+  const access = await interaction.check("decide");
+  const canDecide = access.kind === "granted";
+  const onlooker = { id: place.userId, email: canDecide ? access.person.email : null, canDecide };
   const view = pendingView(await withLinks(services, requests), page, hasNext, onlooker);
   await (interaction.delivery.kind === "click" ? interaction.replace(view) : interaction.reply(view));
 }

@@ -4,6 +4,7 @@ import { summarise, withHistory } from "../../core/changes/change-reader.ts";
 import { withSpool } from "../../core/csv/spool.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
+import { approversOf } from "../announcer/change-message.ts";
 import { valuesCsv } from "../announcer/values-file.ts";
 import type { Interaction } from "../interaction.ts";
 import { MOST_VALUES_WITHOUT_A_FILE } from "../views/change-values.ts";
@@ -23,13 +24,15 @@ export async function showWhole(interaction: Interaction, source: string): Promi
 
 async function showChange(interaction: Interaction, person: Person, id: string): Promise<void> {
   const { services, viewing } = interaction;
-  const { store, settings, masking } = services;
+  const { store, masking } = services;
   const change = await store.changes.get(id);
   if (change === undefined) return interaction.reply(NOTHING_TO_SHOW);
   const story = await withHistory(services, await summarise(services, change));
   const hasFile = change.size > MOST_VALUES_WITHOUT_A_FILE;
   await audit(interaction, person, `change ${id}`);
-  await interaction.reply(shownChangeView({ ...story, ...viewing, approvers: settings.FRAUDLIST_APPROVERS }, hasFile));
+  await interaction.reply(
+    shownChangeView({ ...story, ...viewing, approvers: await approversOf(services, change) }, hasFile),
+  );
   if (!hasFile) return;
   await withSpool(
     valuesCsv(change.ask, store.items.pages(id), await masking.visibilityOfPerson(person.id)),

@@ -1,5 +1,6 @@
 import type { Button } from "@slack/types";
 import { type Click, type Clicker, decide, objectionToTakingBack } from "../../core/changes/decide.ts";
+import type { Actor } from "../../core/domain/actor.ts";
 import { type Change, type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../core/domain/change.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
@@ -32,6 +33,7 @@ import { capitalised, count, mention, when, whyApproval } from "./words.ts";
 export interface ChangeFacts extends ChangeWithHistory, Viewing {
   /** An earlier change to one of its values has yet to finish. */
   isQueued?: boolean;
+  /** Those who may decide on it. */
   approvers: Audience;
 }
 
@@ -71,7 +73,7 @@ const withResults = maskable((facts: ChangeFacts): Message => {
 
 function viewWith(facts: ChangeFacts, details: Maybe<Block>[], entryButtons: Button[] = []): Message {
   const { change, approvers } = facts;
-  const call = change.status === "pending" && callTo(approvers, change.actor.id);
+  const call = change.status === "pending" && callTo(approvers);
   const view = led(
     currentHeadline(facts),
     ...details,
@@ -80,17 +82,25 @@ function viewWith(facts: ChangeFacts, details: Maybe<Block>[], entryButtons: But
     change.status === "approved" && isWatchable(change) && progressBar(facts),
     ...warnings(facts),
     actions(...buttonsFor(facts), ...entryButtons),
+    clientBlock(change.actor),
     context(sourceText(facts), markup(present(footnotes(facts)).join(" · "))),
   );
   return call ? { ...view, text: `${view.text}. ${call}` } : view;
 }
 
+/** The people behind a client's change. */
+function clientBlock(actor: Actor): Block | undefined {
+  if (actor.kind !== "client") return undefined;
+  const { ownerId, requestedBy: named } = actor;
+  return context(
+    markup(`Through the API. The client's owner is ${mention(ownerId)}`),
+    named && ("id" in named ? markup(`Requested by ${mention(named.id)}`) : plain(`Requested by ${named.email}`)),
+  );
+}
+
 /** Markup. */
-export function callTo({ users, groups }: Audience, requesterId: string): string {
-  const mentions = [
-    ...groups.map((id) => `<!subteam^${id}>`),
-    ...users.filter((id) => id !== requesterId).map(mention),
-  ];
+export function callTo({ users, groups }: Audience): string {
+  const mentions = [...groups.map((id) => `<!subteam^${id}>`), ...users.map(mention)];
   return mentions.length > 0
     ? `${mentions.slice(0, MOST_MENTIONS).join(" ")}, please decide.`
     : "Any other approver can decide.";
@@ -167,7 +177,7 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const { change, totals, removedSince, now } = facts;
   const { id, status } = change;
   const clicker = (id: string): Clicker => ({ id, email: null, isApprover: true });
-  const author = clicker(change.actor.id);
+  const author = clicker(change.actor.kind === "client" ? change.actor.ownerId : change.actor.id);
   const takes = (click: Click): boolean => decide(change, click, now).kind === "transition";
   const created = createdCount(totals) - removedSince;
   const takesBack = (kind: "undo" | "revert"): boolean =>

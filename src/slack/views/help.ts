@@ -21,7 +21,7 @@ import { problemView } from "./refusals.ts";
 import type { Viewing } from "./viewing.ts";
 import { capitalised, command, count } from "./words.ts";
 
-const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
+const NEEDS_APPROVAL: Partial<Record<ApprovalReason, string>> = {
   block: "blocking",
   allow: "allowing",
   unblock: "lifting or shortening a block",
@@ -31,7 +31,7 @@ const NEEDS_APPROVAL: Record<ApprovalReason, string> = {
   erase: "erasing a value",
 };
 
-export function helpView(commands: readonly Command[], { prefix, approvalFor }: Viewing): Message {
+export function helpView(commands: readonly Command[], { prefix, approvalFor, mayOnlyAsk }: Viewing): Message {
   const lines = (areExamples: boolean): string =>
     commands
       .flatMap(({ help }) => (help && Boolean(help.exampleRank) === areExamples ? help : []))
@@ -54,7 +54,9 @@ export function helpView(commands: readonly Command[], { prefix, approvalFor }: 
   return message(
     "Fraud lists: help",
     section(markup(`*Try these*\n${lines(true)}`)),
-    section(markup(approval)),
+    section(
+      markup(mayOnlyAsk ? "*You can ask* to block, allow or unblock. Each request waits for an approver." : approval),
+    ),
     DIVIDER,
     section(markup(lines(false))),
     DIVIDER,

@@ -21,11 +21,16 @@ const FOLLOW_UPS: Record<FollowUp, string> = {
   removed: "🗑️ Removed",
 };
 
+export const RECORDED = say("Your request is recorded. The bot will message you with what becomes of it.");
+
 export const pointerView = maskable((summary: ChangeSummary, channel: string, url: string | null): Message => {
   const { change, items } = summary;
   const where = `${link(url, "Its message")} is in <#${channel}>.`;
   if (change.status !== "pending") return led(headline(summary), context(markup(where)));
-  const ask = change.ask.kind === "delete" && !change.requestReason ? " Please tell the approvers why." : "";
+  const lacksWords =
+    change.ask.kind === "delete" ||
+    (change.ask.kind === "remove" && change.ask.reason === null && change.reasons.includes("requester"));
+  const ask = lacksWords && !change.requestReason ? " Please tell the approvers why." : "";
   return led(
     [span("⏳ Your request to "), ...intentOf(summary), span(" is not in force yet.")],
     section(
@@ -102,7 +107,7 @@ export function decisionView(change: Change): Message | undefined {
 }
 
 export function reminderView(change: Change, approvers: Audience): Message {
-  return say(`⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers, change.actor.id)}`);
+  return say(`⏰ Reminder: this request lapses ${when(change.lapsesAt ?? 0)}. ${callTo(approvers)}`);
 }
 
 /** In the thread of a change whose entry a later one has removed or replaced. */

@@ -10,7 +10,7 @@ import { decisionOf } from "./change.ts";
 import { valueBlocks } from "./change-values.ts";
 import { subjectOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
-import { command, link } from "./words.ts";
+import { command, link, whyApproval } from "./words.ts";
 
 const UNCHANGED = "Nothing was changed.";
 
@@ -22,6 +22,8 @@ const DENIALS: Record<Denial, string> = {
     "You don't have access to the fraud lists. A guest has to be named: ask whoever runs this bot to add you as an operator or viewer.",
   not_named: "You don't have access to the fraud lists. Ask whoever runs this bot to add you as an operator or viewer.",
   viewer: "You have read-only access. To make changes, ask whoever runs this bot to add you as an operator.",
+  requester:
+    "You can ask to block, allow or unblock a few values, and withdraw or explain your own request. Anything else takes an operator.",
   unknown_actor: "The bot cannot tell who asked for this.",
   not_approver: "Only an approver can decide a request, and you are not one.",
 };
@@ -121,6 +123,10 @@ export const refusalView = maskable(
         return say(
           `That is already waiting for approval: see ${link(openRequest, "the open request")} (${refusal.changeId}). You will hear the decision.`,
         );
+      case "no_approver":
+        return refusedView(
+          `That has to wait because ${whyApproval(refusal.reasons, [])}, and the bot has no approvers.`,
+        );
       case "unchecked":
         return led(
           [
@@ -146,7 +152,9 @@ export function objectionView(objection: ClickObjection, prefix: string): Messag
     case "access_unknown":
       return refusedView("Slack could not confirm your access, or the requester's. Try again in a moment.");
     case "own_request":
-      return refusedView("You cannot decide your own request: it takes a second person. You can withdraw it.");
+      return refusedView(
+        "You cannot decide your own request, your client's, or one made on your behalf: it takes a second person.",
+      );
     case "not_yours":
       return refusedView("That button is only for the person who asked for this change.");
     case "not_your_reason":

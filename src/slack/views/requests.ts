@@ -1,6 +1,8 @@
 // Changes as rows among others: in the pending list, on Home and in the history.
 
 import type { Button } from "@slack/types";
+import type { Person } from "../../core/domain/actor.ts";
+import { isBehind, isOwnedBy } from "../../core/domain/actor.ts";
 import type { ChangeSummary } from "../../core/domain/change.ts";
 import {
   actions,
@@ -30,8 +32,7 @@ export interface Linked extends ChangeSummary {
 }
 
 /** Who is looking at a list of requests. */
-export interface Onlooker {
-  id: string;
+export interface Onlooker extends Pick<Person, "id" | "email"> {
   canDecide: boolean;
 }
 
@@ -73,8 +74,9 @@ export const pendingView = maskable(
         : `⏳ *Open requests* · page ${page + 1}, oldest first`;
     const buttonsFor = (request: Linked): Button[] => {
       const id = `${request.change.id}:${page}`;
-      if (request.change.actor.id === onlooker.id) return [withdrawButton(id)];
-      return onlooker.canDecide ? decisionButtons(request, id) : [];
+      const { actor } = request.change;
+      if (isOwnedBy(actor, onlooker.id)) return [withdrawButton(id)];
+      return onlooker.canDecide && !isBehind(onlooker, actor) ? decisionButtons(request, id) : [];
     };
     return say(
       title,

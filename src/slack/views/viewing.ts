@@ -13,6 +13,8 @@ export interface Viewing {
   budget?: number;
   /** Set in a private answer to someone who may not make changes, and so is offered none. */
   isReadOnly?: boolean;
+  /** Set besides for a requester, who is offered only the ways to ask. */
+  mayOnlyAsk?: boolean;
 }
 
 export function viewingOf({ clock, settings }: { clock: Clock; settings: Settings }): Viewing {

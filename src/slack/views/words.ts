@@ -1,7 +1,7 @@
 // Phrases that several views share. Those that return markup say so; the others may hold people's text.
 
 import type { RichTextElement } from "@slack/types";
-import { type Actor, isRuleId } from "../../core/domain/actor.ts";
+import { type Actor, clientNameOf, isPersonId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
 import type { Duration, Expiry } from "../../core/domain/expiry.ts";
 import type { Total } from "../../core/domain/filter.ts";
@@ -32,6 +32,8 @@ const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   bulk: "it is a bulk change",
   protected: "it blocks a protected value",
   erase: "it erases a value from the bot's records for good",
+  requester: "it comes from a requester",
+  limit: "the client is past its hourly limit of blocks",
 };
 
 const EDIT_REASONS: Partial<Record<ApprovalReason, string>> = {
@@ -120,12 +122,14 @@ export function actorMarkup({ id }: Actor): string {
   return actorIdMarkup(id);
 }
 
-/** Markup. A rule's id comes from the settings, which allow no markup in it. */
+/** Markup. The ids of rules and clients come from the settings, which allow no markup in them. */
 export function actorIdMarkup(id: string): string {
-  return isRuleId(id) ? `the rule \`${id}\`` : mention(id);
+  const client = clientNameOf(id);
+  return isPersonId(id) ? mention(id) : `the ${client ? "client" : "rule"} \`${client ?? id}\``;
 }
 
 export function actorSpans({ kind, id }: Actor): RichTextElement[] {
+  if (kind === "client") return [span(`the client ${clientNameOf(id)}`)];
   return [kind === "person" ? { type: "user", user_id: id } : span(kind === "rule" ? `the rule ${id}` : id)];
 }
 

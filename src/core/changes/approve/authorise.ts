@@ -1,13 +1,25 @@
 // The steps of judging that every kind of change shares. A change is judged by the worker, whatever started it.
 
 import { withDeadline } from "../../clock.ts";
-import { accessOf, type Person } from "../../domain/actor.ts";
+import type { Core } from "../../core.ts";
+import type { Access, Author, CheckOptions } from "../../domain/actor.ts";
+import { accessOf } from "../../domain/actor.ts";
 import { askNote, changeEvent } from "../../domain/audit.ts";
-import { isLong, isOutstanding, MAX_VALUES, onlyAdds, PATIENCE_MS, type Refusal } from "../../domain/change.ts";
+import type { Change } from "../../domain/change.ts";
+import {
+  isLong,
+  isOutstanding,
+  isPlainAsk,
+  MAX_VALUES,
+  onlyAdds,
+  PATIENCE_MS,
+  type Refusal,
+} from "../../domain/change.ts";
 import { isLive, refOf } from "../../domain/entry.ts";
 import { type Failure, isPassing } from "../../domain/failure.ts";
 import type { Item } from "../../domain/item.ts";
 import type { ApprovalReason } from "../../domain/policy.ts";
+import { MOST_OPEN_REQUESTS } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
@@ -31,17 +43,33 @@ export async function postponeJudging(run: AnyLeasedChange, failure: Failure): P
   await run.release(run.nextTry(trouble), { trouble }, run.tell({ kind: "judging_postponed", trouble }));
 }
 
+/** Whether the change's actor may ask for it, as things are now. */
+export async function accessFor(
+  { people, policy }: Pick<Core, "people" | "policy">,
+  { actor, ask, size }: Pick<Change, "actor" | "ask" | "size">,
+  options?: CheckOptions,
+): Promise<Access<Author>> {
+  const access = await accessOf(people, policy.clients, actor, options);
+  if (access.kind !== "granted") return access;
+  const { mayOnlyAsk } = access.person;
+  const isBeyondThem = isPlainAsk(ask)
+    ? mayOnlyAsk && size > policy.bulkThreshold
+    : mayOnlyAsk || actor.kind === "client";
+  return isBeyondThem ? { kind: "denied", denial: "requester" } : access;
+}
+
 /** Checks the actor's rights. Their words enter the audit trail only once they are known to be one of the team. */
-export async function admit(run: AnyLeasedChange): Promise<Person | Obstacle> {
+export async function admit(run: AnyLeasedChange): Promise<Author | Obstacle> {
   const { change, core } = run;
   const { actor, actorEmail } = change;
-  const access = await accessOf(core.people, actor);
+  const access = await accessFor(core, change);
   if (access.kind === "unknown") {
     // An approved change has been checked before, and an outage of the directory must not hold up its write.
-    if (change.status === "approved") return { id: actor.id, email: actorEmail, timeZone: "UTC" };
+    if (change.status === "approved")
+      return { id: actor.id, email: actorEmail, timeZone: "UTC", mayOnlyAsk: change.reasons.includes("requester") };
     return { kind: "trouble", failure: { kind: "unconfirmed_person" } };
   }
-  const isOfTheTeam = access.kind === "granted" || access.denial === "viewer";
+  const isOfTheTeam = access.kind === "granted" || access.denial === "viewer" || access.denial === "requester";
   if (isOfTheTeam && actorEmail === null && !(await core.store.audit.hasRequestOf(change.id))) {
     run.withNextCommit({}, async ({ audit, items }) => {
       const named = await items.page(change.id, { limit: MAX_VALUES });
@@ -64,7 +92,10 @@ export async function hasApprovalFor(
   const { decision, decidedBy, decidedAt } = change;
   if (decision !== "approved" || decidedBy === null || decidedAt === null) return false;
   if (now - decidedAt > core.policy.approvalTtlMs) return false;
-  if (!reasons.every((reason) => change.reasons?.includes(reason))) return false;
+  // These two ask only that a second person has looked, whatever for.
+  const isCovered = (reason: ApprovalReason): boolean =>
+    reason === "requester" || reason === "limit" || Boolean(change.reasons?.includes(reason));
+  if (!reasons.every(isCovered)) return false;
   return (await core.people.check(decidedBy, "decide")).kind !== "denied";
 }
 
@@ -88,9 +119,10 @@ export async function refuse(run: AnyLeasedChange, refusal: Refusal): Promise<vo
   });
 }
 
-class AlreadyRequestedError extends Error {
-  constructor(readonly changeId: string) {
-    super("An equal request is open");
+/** Rolls back the transaction that was to hold a change. */
+class NotHeldError extends Error {
+  constructor(readonly refusal: Refusal) {
+    super("The request cannot be opened");
   }
 }
 
@@ -101,19 +133,25 @@ export async function requestApproval(
   reasons: ApprovalReason[],
 ): Promise<Obstacle | false> {
   const { change, core } = run;
+  if (!core.policy.hasApprovers) return { kind: "refused", refusal: { kind: "no_approver", reasons } };
+  const clientIds = change.actor.kind === "client" ? [change.actor.id] : [];
   const fingerprint = await fingerprintOf(run, shown);
   try {
     await run.move({ kind: "hold", reasons, fingerprint, ttlMs: core.policy.approvalTtlMs, shown }, async (tables) => {
-      await tables.locks.take([`request:${fingerprint}`]);
+      await tables.locks.take([`request:${fingerprint}`, ...clientIds.map((id) => `requests:${id}`)]);
       const open = await tables.changes.openRequestLike(fingerprint, run.now, change.id);
-      if (open) throw new AlreadyRequestedError(open.id);
+      if (open) throw new NotHeldError({ kind: "already_requested", changeId: open.id });
+      // The count includes this one.
+      for (const id of clientIds)
+        if ((await tables.changes.countOpenRequests(id, run.now)) > MOST_OPEN_REQUESTS)
+          throw new NotHeldError({ kind: "too_many_requests", reasons });
       await tables.items.save(change.id, shown);
       // An open request must not hold up a block of the same value.
       await run.leaveTurns(tables);
     });
   } catch (error) {
-    if (!(error instanceof AlreadyRequestedError)) throw error;
-    return { kind: "refused", refusal: { kind: "already_requested", changeId: error.changeId } };
+    if (!(error instanceof NotHeldError)) throw error;
+    return { kind: "refused", refusal: error.refusal };
   }
   run.log.info({ reasons }, "change awaits approval");
   return false;

@@ -2,7 +2,7 @@
 // rights are loaded here, at the click.
 
 import type { Core } from "../../core.ts";
-import { type Access, accessOf, type Denial, type Right, speaksFor } from "../../domain/actor.ts";
+import { type Access, type Denial, isOwnedBy, type Right, speaksFor } from "../../domain/actor.ts";
 import { changeEvent, personEvent } from "../../domain/audit.ts";
 import { type Change, cameToNothing, isLong, isOutstanding, MAX_VALUES } from "../../domain/change.ts";
 import { isErasure } from "../../domain/erasure.ts";
@@ -14,6 +14,7 @@ import { type Click, type Clicker, decide, type Objection, objectionToTakingBack
 import { applyTransition } from "../events.ts";
 import { derivedItems } from "../submit/follow-up-items.ts";
 import type { Asker } from "../submit/intake.ts";
+import { accessFor } from "./authorise.ts";
 
 export type Decision = "approve" | "reject" | "withdraw" | "retry" | "stop" | "undo" | "revert";
 
@@ -28,8 +29,7 @@ type Answer = Promise<ClickObjection | null>;
 /** Null means that it is done. A click that is turned down is audited and changes nothing. */
 export function takeDecision(core: Core, kind: Decision, changeId: string, asker: Asker): Answer {
   const { store, people } = core;
-  const right = kind === "approve" || kind === "reject" ? "decide" : "change";
-  return handleClick(core, kind, right, changeId, asker, async (change, by) => {
+  return handleClick(core, kind, changeId, asker, async (change, by) => {
     if (kind === "undo" || kind === "revert") return takeBack(core, kind, change, asker);
     if (kind !== "retry" && kind !== "stop") return applyClick(core, change, { kind, by });
     const isApprover = !speaksFor(by.id, change.actor) && (await people.check(by.id, "decide")).kind === "granted";
@@ -48,7 +48,7 @@ export async function objectionToReason(core: Core, changeId: string, userId: st
 }
 
 export function recordReason(core: Core, changeId: string, asker: Asker, reason: string): Answer {
-  return handleClick(core, "reason", "change", changeId, asker, async (change, by) => {
+  return handleClick(core, "reason", changeId, asker, async (change, by) => {
     const click = { kind: "explain", by, reason } as const;
     const decided = decide(change, click, core.clock.now());
     if (decided.kind !== "transition") return { kind: "overtaken", change };
@@ -57,23 +57,30 @@ export function recordReason(core: Core, changeId: string, asker: Asker, reason:
   });
 }
 
+/** The right to ask does for withdrawing or explaining one's own request, and for Retry and Stop on one's client's. */
+function rightTo(decision: Decision | "reason", { actor }: Change, personId: string): Right {
+  if (decision === "approve" || decision === "reject") return "decide";
+  const ofAnAsker = actor.kind === "client" ? ["withdraw", "reason", "retry", "stop"] : ["withdraw", "reason"];
+  return isOwnedBy(actor, personId) && ofAnAsker.includes(decision) ? "ask" : "change";
+}
+
 async function handleClick(
   core: Core,
-  decision: string,
-  right: Right,
+  decision: Decision | "reason",
   changeId: string,
   { actor }: Asker,
   act: (change: Change, by: Clicker) => Answer,
 ): Answer {
   const { store, people, clock, log } = core;
   const actorId = actor.id;
-  // Only people press buttons.
-  const checking: Promise<Access> | Access =
-    actor.kind === "person"
-      ? people.check(actorId, right, { fresh: right === "decide" })
-      : { kind: "denied", denial: "unknown_actor" };
-  const [access, change] = await Promise.all([checking, readInTime(store.changes.get(changeId))]);
+  const change = await readInTime(store.changes.get(changeId));
   if (change === undefined) return { kind: "missing" };
+  const right = rightTo(decision, change, actorId);
+  // Only people press buttons.
+  const access: Access =
+    actor.kind === "person"
+      ? await people.check(actorId, right, { fresh: right === "decide" })
+      : { kind: "denied", denial: "unknown_actor" };
   let objection: ClickObjection | null = { kind: "access_unknown" };
   if (access.kind === "denied") objection = { kind: "access", denial: access.denial };
   if (access.kind === "granted") objection = await act(change, { ...access.person, isApprover: right === "decide" });
@@ -93,7 +100,7 @@ async function applyClick(core: Core, from: Change, click: Click): Answer {
   const { store, clock } = core;
   const setsItGoing = click.kind === "approve" || click.kind === "retry";
   if (setsItGoing && decide(from, click, clock.now()).kind === "transition") {
-    const { kind } = await accessOf(core.people, from.actor, { fresh: true });
+    const { kind } = await accessFor(core, from, { fresh: true });
     if (kind !== "granted") return { kind: kind === "unknown" ? "access_unknown" : "requester_lost_access" };
   }
   // Decided after that check, during which a request can lapse.

@@ -1,6 +1,6 @@
 // A change to the lists is judged when it takes its turn, and again after Retry or a long pause.
 
-import type { Person } from "../../domain/actor.ts";
+import type { Author } from "../../domain/actor.ts";
 import {
   isLong,
   isOutstanding,
@@ -37,9 +37,10 @@ import { plan } from "./planning.ts";
 export function listChanges(): ChangeKind<ListRequest> {
   const applier = new Applier();
   return {
-    // All that a stopped change still does is come to a safe end. Only a person's judgement holds from one try to the next.
+    // All that a stopped change still does is come to a safe end. A rule is judged before every try.
     needsJudging: ({ actor, judgedAt, stoppedBy }, now) =>
-      stoppedBy === null && (judgedAt === null || actor.kind !== "person" || now - judgedAt > PATIENCE_MS),
+      stoppedBy === null &&
+      (judgedAt === null || !["person", "client"].includes(actor.kind) || now - judgedAt > PATIENCE_MS),
     judge,
     carryOut: (run, waiting) => applier.apply(run, waiting),
     refuse: async (run, refusal) =>
@@ -48,12 +49,12 @@ export function listChanges(): ChangeKind<ListRequest> {
   };
 }
 
-async function judge(run: LeasedChange, person: Person, isItsTurn: boolean): Promise<boolean | Obstacle> {
+async function judge(run: LeasedChange, author: Author, isItsTurn: boolean): Promise<boolean | Obstacle> {
   // An addition goes ahead value by value. What a removal takes away, or a rule may do, depends on every change before it.
   const isByRule = run.change.actor.kind === "rule";
   if (!isItsTurn && (isByRule || !onlyAdds(run.change))) return { kind: "not_its_turn" };
 
-  const planned = await plan(run, person);
+  const planned = await plan(run, author);
   if (!Array.isArray(planned)) return planned;
   if (isLeftWithNothing(run, planned)) return { kind: "refused", refusal: { kind: "value_erased" } };
   if (isByRule && isOnlyPuttingBack(run, planned)) return true;
@@ -65,6 +66,7 @@ async function judge(run: LeasedChange, person: Person, isItsTurn: boolean): Pro
   const isAsSeen = !takesMore(followed, current);
   const isOwn = isAsSeen && (await isOwnUndo(run, items));
   const reasons = isOwn ? [] : await reasonsFor(run, items);
+  if (author.mayOnlyAsk) reasons.push("requester");
   // A delete goes by id, and would take whatever an unread entry has become. Undo's right rests on what that is.
   const mustBeRead = outage && (isOwn || isPassing(outage));
   if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
