@@ -17,6 +17,17 @@ async function letRequestsThrough(): Promise<void> {
   resumedAt = performance.now();
 }
 
+/** Reads rows in pages, each from the last row of the one before, until a page is shorter than `fullLength`. */
+export async function* inPages<Row>(read: (last?: Row) => Promise<Row[]>, fullLength = 1): AsyncGenerator<Row[]> {
+  for (let last: Row | undefined; ; await giveWay()) {
+    const page = await read(last);
+    const isFull = page.length >= fullLength;
+    last = page.at(-1);
+    if (last !== undefined) yield page;
+    if (!isFull) return;
+  }
+}
+
 export const SAMPLE_MS = 50;
 const JOBS_PER_SAMPLE = 10;
 const SATURATED = 0.9;

@@ -1,6 +1,6 @@
 import type { Item, Outcome, Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
-import { giveWay } from "../jobs/give-way.ts";
+import { giveWay, inPages } from "../jobs/give-way.ts";
 import { COUNT, Table, UNLESS_PRESENT } from "./table.ts";
 
 export interface ItemQuery {
@@ -43,15 +43,9 @@ export class ItemTable extends Table {
     return query.where("position", ">=", from).orderBy("position").limit(limit).execute();
   }
 
-  async *pages(changeId: string, query: ItemQuery = {}): AsyncGenerator<Item[]> {
-    for (let from = 0; ; await giveWay()) {
-      const items = await this.page(changeId, { ...query, from });
-      const last = items.at(-1);
-      if (last === undefined) return;
-      yield items;
-      if (items.length < (query.limit ?? CHUNK)) return;
-      from = last.position + 1;
-    }
+  pages(changeId: string, query: ItemQuery = {}): AsyncGenerator<Item[]> {
+    const read = (last?: Item): Promise<Item[]> => this.page(changeId, { ...query, from: last && last.position + 1 });
+    return inPages(read, query.limit ?? CHUNK);
   }
 
   async totals(changeId: string): Promise<Totals> {

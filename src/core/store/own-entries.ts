@@ -1,6 +1,6 @@
 import { sql } from "kysely";
 import type { OwnEntry } from "../domain/entry.ts";
-import { giveWay } from "../jobs/give-way.ts";
+import { inPages } from "../jobs/give-way.ts";
 import { CHUNK } from "./items.ts";
 import { countOf, Table, UNLESS_PRESENT } from "./table.ts";
 
@@ -60,13 +60,10 @@ export class OwnEntryTable extends Table {
     return numUpdatedRows > 0n;
   }
 
-  async *inReminder(reminderId: string): AsyncGenerator<OwnEntry[]> {
+  inReminder(reminderId: string): AsyncGenerator<OwnEntry[]> {
     const rows = this.db.selectFrom("ownEntries").selectAll().where("reminderId", "=", reminderId);
-    for (let after: string | undefined = ""; after !== undefined; await giveWay()) {
-      const page: OwnEntry[] = await rows.where("ref", ">", after).orderBy("ref").limit(CHUNK).execute();
-      if (page.length > 0) yield page;
-      after = page.at(-1)?.ref;
-    }
+    const page = rows.orderBy("ref").limit(CHUNK);
+    return inPages<OwnEntry>((last) => page.where("ref", ">", last?.ref ?? "").execute());
   }
 
   countInReminder(reminderId: string): Promise<number> {

@@ -2,6 +2,7 @@
 
 import type { AuditEvent, EventType } from "../../core/domain/audit.ts";
 import { namingOnly } from "../../core/domain/value-history.ts";
+import { inPages } from "../../core/jobs/give-way.ts";
 import type { AuditTable, HistoryQuery } from "../../core/store/audit.ts";
 import { CHUNK } from "../../core/store/items.ts";
 
@@ -108,10 +109,6 @@ function newestFirst(a: Moment, b: Moment): number {
   return b.at - a.at || b.seq - a.seq;
 }
 
-async function* pages(read: (cursor: number) => Promise<AuditEvent[]>): AsyncGenerator<AuditEvent[]> {
-  for (let cursor: number | undefined = NEWEST; cursor !== undefined; ) {
-    const events: AuditEvent[] = await read(cursor);
-    yield events;
-    cursor = events[CHUNK - 1]?.seq;
-  }
+function pages(read: (cursor: number) => Promise<AuditEvent[]>): AsyncGenerator<AuditEvent[]> {
+  return inPages<AuditEvent>((last) => read(last?.seq ?? NEWEST), CHUNK);
 }

@@ -2,7 +2,7 @@ import { type RawBuilder, sql } from "kysely";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import { isLive, type List, sameList } from "../../core/domain/entry.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
-import { giveWay } from "../../core/jobs/give-way.ts";
+import { inPages } from "../../core/jobs/give-way.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store } from "../../core/store/store.ts";
 import { countRows } from "../../core/store/table.ts";
@@ -67,15 +67,12 @@ async function recordedIn(store: Store, startsAt: number, lists: readonly List[]
 }
 
 /** In pages, oldest first. */
-async function* eventsSince(store: Store, since: number, isWanted: RawBuilder<boolean>): AsyncGenerator<AuditEvent[]> {
+function eventsSince(store: Store, since: number, isWanted: RawBuilder<boolean>): AsyncGenerator<AuditEvent[]> {
   const events = store.session.db.selectFrom("auditTrail").selectAll().where(isWanted).orderBy("at").orderBy("seq");
-  for (let after = { at: since, seq: 0 }; ; await giveWay()) {
-    const page = await events.where(sql<boolean>`(at, seq) > (${after.at}, ${after.seq})`).limit(CHUNK).execute();
-    const last = page.at(-1);
-    if (last === undefined) return;
-    after = last;
-    yield page;
-  }
+  return inPages<AuditEvent>((last) => {
+    const { at, seq } = last ?? { at: since, seq: 0 };
+    return events.where(sql<boolean>`(at, seq) > (${at}, ${seq})`).limit(CHUNK).execute();
+  });
 }
 
 /** What the changes that made these removals added for their values. */

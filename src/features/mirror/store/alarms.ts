@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import type { Item } from "../../../core/domain/item.ts";
 import type { ApprovalReason } from "../../../core/domain/policy.ts";
 import { erasedKeyOf } from "../../../core/domain/value.ts";
+import { inPages } from "../../../core/jobs/give-way.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import { COUNT, countRows, Table } from "../../../core/store/table.ts";
 import { type Alarm, type AlarmedEdit, EDIT_KINDS, type EditCounts } from "../state.ts";
@@ -57,21 +58,18 @@ export class MirrorAlarms extends Table {
   }
 
   /** The edits that are still to be taken back. Those of one value are always on one page, oldest first. */
-  async *open(id: string, lastEditId = Number.MAX_SAFE_INTEGER): AsyncGenerator<AlarmedEdit[]> {
+  open(id: string, lastEditId = Number.MAX_SAFE_INTEGER): AsyncGenerator<AlarmedEdit[]> {
     const rows = this.db
       .selectFrom("mirrorEdits")
       .where("alarmId", "=", id)
       .where("resolution", "is", null)
       .where(sql<boolean>`not ${IS_ERASED} and id <= cast(${lastEditId} as bigint)`);
-    for (let after = ""; ; ) {
+    return inPages<AlarmedEdit>((last) => {
+      const after = last?.valueKey ?? "";
       const keys = rows.select("valueKey").where("valueKey", ">", after).orderBy("valueKey").limit(CHUNK);
       const edits = rows.select(["id", "kind", "entry", "was", "noticedAt", "valueKey", "isTwin"]);
-      const page = await edits.where("valueKey", "in", keys).orderBy("valueKey").orderBy("id").execute();
-      const last = page.at(-1);
-      if (last === undefined) return;
-      yield page;
-      after = last.valueKey;
-    }
+      return edits.where("valueKey", "in", keys).orderBy("valueKey").orderBy("id").execute();
+    });
   }
 
   /** A Restore's items for these values. */

@@ -1,6 +1,7 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Entry, List } from "../../../core/domain/entry.ts";
 import { FIELDS, type Field } from "../../../core/domain/value.ts";
+import { inPages } from "../../../core/jobs/give-way.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import type { Session } from "../../../core/store/schema.ts";
 import type { Mirrored, SourceState } from "../state.ts";
@@ -95,13 +96,11 @@ export async function readRows({ db }: Session, source: Sql): Promise<ReadRow[]>
 }
 
 /** Oldest first. */
-export async function* pagesWhere(session: Session, condition: Sql): AsyncGenerator<ReadRow[]> {
-  for (let after: string | undefined = "-1"; after !== undefined; ) {
-    const page = sql`${condition} and seq > ${seqOf(after)} order by mirror_entries.seq limit ${CHUNK}`;
-    const rows: ReadRow[] = await readRows(session, sql`mirror_entries where ${page}`);
-    if (rows.length > 0) yield rows;
-    after = rows[CHUNK - 1]?.seq;
-  }
+export function pagesWhere(session: Session, condition: Sql): AsyncGenerator<ReadRow[]> {
+  return inPages<ReadRow>((last) => {
+    const page = sql`${condition} and seq > ${seqOf(last?.seq ?? "-1")} order by mirror_entries.seq limit ${CHUNK}`;
+    return readRows(session, sql`mirror_entries where ${page}`);
+  }, CHUNK);
 }
 
 /** Rows on other lists than these are left out. */

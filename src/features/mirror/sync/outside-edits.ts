@@ -17,7 +17,7 @@ import { type ApprovalReason, reasonsForApproval } from "../../../core/domain/po
 import { isTestEntry } from "../../../core/domain/test-entries.ts";
 import { distinct, keyOf } from "../../../core/domain/value.ts";
 import { newId } from "../../../core/ids.ts";
-import { giveWay } from "../../../core/jobs/give-way.ts";
+import { inPages } from "../../../core/jobs/give-way.ts";
 import type { Tables } from "../../../core/store/store.ts";
 import { EDIT_KINDS, type Edit, hasSameEffect, isInSamePlace, type NoticedEdit } from "../state.ts";
 import { MirrorAlarms } from "../store/alarms.ts";
@@ -34,11 +34,7 @@ type Judgement = "known" | "twin" | "outside";
 /** Puts the outside edits among those noticed into the history. */
 export async function judgeEdits(session: SyncSession): Promise<void> {
   const edits = session.store.of(MirrorEdits);
-  for (let after = 0; ; await giveWay()) {
-    const page = await edits.noticed(after, ROWS_AT_ONCE);
-    const last = page.at(-1);
-    if (last === undefined) return;
-    after = last.id;
+  for await (const page of inPages<NoticedEdit>((last) => edits.noticed(last?.id ?? 0, ROWS_AT_ONCE))) {
     // Asked before the records are read: a change records its write before it lets go of the value.
     const keys = page.map(({ entry }) => keyOf(entry));
     const busy = await edits.beingWritten(keys);
