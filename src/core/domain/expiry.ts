@@ -133,7 +133,6 @@ const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "frida
 const END_OF = /^end of (\w+)$/i;
 /** The library also gives "tomorrow" an offset: the machine's own. */
 const NAMES_A_ZONE = / (?:[a-z]{1,3}t|utc|msk|\w*[+-][\d:]+)\b/i;
-let chrono: typeof Chrono | undefined;
 
 /** The next such day, for someone in that zone at that moment. Undefined unless every word is understood. */
 export function dayNamed(words: string, saidAt: number, timeZone: string): CalendarDay | undefined {
@@ -147,7 +146,7 @@ export function dayNamed(words: string, saidAt: number, timeZone: string): Calen
   if (weekdayNamed(words) === there.getDay()) return wholeDay(year, month, day + 7);
 
   // Most commands name no day, so the library is loaded only for the first that does.
-  const { casual }: typeof Chrono = chrono ?? loadChrono();
+  const { casual }: typeof Chrono = createRequire(import.meta.url)("chrono-node/en");
   // It reads its reference in the machine's zone, so it is given the person's wall clock.
   const wallClock = new Date(year, month - 1, day, there.getHours(), there.getMinutes());
   const [result] = casual.parse(period ?? words, wallClock, { forwardDate: true });
@@ -166,12 +165,6 @@ export function dayNamed(words: string, saidAt: number, timeZone: string): Calen
 export function weekdayNamed(words: string): number | undefined {
   const index = WEEKDAYS.findIndex((name) => words.length >= 3 && name.startsWith(words.toLowerCase()));
   return index < 0 ? undefined : index;
-}
-
-function loadChrono(): typeof Chrono {
-  const loaded: typeof Chrono = createRequire(import.meta.url)("chrono-node/en");
-  chrono = loaded;
-  return loaded;
 }
 
 /** A day or a month out of range rolls over, so day 0 is the last of the month before. */

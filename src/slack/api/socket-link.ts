@@ -1,8 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { App, Receiver, ReceiverEvent } from "@slack/bolt";
 import { SocketModeClient, type SocketModeOptions } from "@slack/socket-mode";
 import { z } from "zod";
-import { backoffMs, within } from "../../core/clock.ts";
+import { backoffMs, systemClock, within } from "../../core/clock.ts";
 import { type Log, logUnexpected } from "../../core/log.ts";
 import { isBadToken, retryAfterMs } from "./web.ts";
 
@@ -71,7 +70,8 @@ export class SocketLink implements Receiver {
       const since = performance.now();
       await current?.ending;
       if (performance.now() - since > STEADY_MS) failures = 0;
-      await this.pause(failures === 0 ? 0 : Math.max(waitMs, backoffMs(failures - 1, LONGEST_PAUSE_MS)));
+      const pauseMs = failures === 0 ? 0 : Math.max(waitMs, backoffMs(failures - 1, LONGEST_PAUSE_MS));
+      await systemClock.sleep(pauseMs, this.stopping.signal);
       if (this.stopping.signal.aborted) return;
       try {
         const next = await this.connect();
@@ -113,18 +113,13 @@ export class SocketLink implements Receiver {
   }
 
   private async retire(link: Link): Promise<void> {
-    if (link.isOpen) await this.pause(link.lingerMs);
+    if (link.isOpen) await systemClock.sleep(link.lingerMs, this.stopping.signal);
     while (link.isOpen && link.unacknowledged.size > 0) await Promise.all(link.unacknowledged);
     await this.close(link);
   }
 
   private async close(link: Link): Promise<void> {
     if (this.links.delete(link)) await within(1_000, link.socket.disconnect());
-  }
-
-  /** Ends early when the bot stops. */
-  private pause(ms: number): Promise<void> {
-    return sleep(ms, undefined, { signal: this.stopping.signal }).catch(() => undefined);
   }
 }
 
