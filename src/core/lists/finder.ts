@@ -3,6 +3,7 @@ import { type Entry, type List, refOf, sameList } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import { catalogGap, type Finding, gapIn } from "../domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../domain/value.ts";
+import { groupBy } from "../group-by.ts";
 import { type Catalog, canHold, READ_DEADLINE_MS } from "./catalog.ts";
 import { type CallOptions, type Gateway, pagesOf, type Source } from "./gateway.ts";
 
@@ -104,11 +105,7 @@ export class Finder {
     const sizeKey = `${source.key}:${filter.field}`;
     if ((this.pageCounts.get(sizeKey) ?? 0) >= findings.length) return findings;
 
-    const byKey = new Map<string, Finding[]>();
-    for (const finding of findings) {
-      const key = keyOf(finding.value);
-      byKey.set(key, byKey.get(key)?.concat(finding) ?? [finding]);
-    }
+    const byKey = groupBy(findings, ({ value }) => keyOf(value));
     const inDoubt = new Set<Finding>();
     let pages = 0;
     for await (const { items: entries, next } of pagesOf(source, filter, call)) {

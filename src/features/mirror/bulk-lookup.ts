@@ -4,13 +4,14 @@
 import { type Entry, isLive, type List, refOf, sameList } from "../../core/domain/entry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
 import { keyOf, spellingsOf, type Value } from "../../core/domain/value.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { BulkLookup } from "../../core/lists/finder.ts";
 import { type CallOptions, PAGE_SIZE, pagesOf, type Source } from "../../core/lists/gateway.ts";
 import type { Confirm } from "../../core/lists/mirror.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { MirrorParts } from "./mirror.ts";
-import { groupBy, knownAt, type Mirrored, type SourceState } from "./state.ts";
+import { knownAt, type Mirrored, type SourceState } from "./state.ts";
 import { MirrorCounts } from "./store/counts.ts";
 import { MirrorEntries } from "./store/entries.ts";
 import { listKeyOf } from "./store/rows.ts";

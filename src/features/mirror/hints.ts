@@ -2,9 +2,10 @@ import { type Entry, isLive, isSameOrTwin } from "../../core/domain/entry.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
 import { familyKeyOf, likenessOf } from "../../core/domain/similar.ts";
 import { spellingsOf } from "../../core/domain/value.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { canHold } from "../../core/lists/catalog.ts";
 import type { MirrorParts } from "./mirror.ts";
-import { groupBy, knownAt, type Mirrored, type SourceState } from "./state.ts";
+import { knownAt, type Mirrored, type SourceState } from "./state.ts";
 import { MirrorEntries } from "./store/entries.ts";
 
 /** A whole /24 is worth counting for one value. Among many, there is room only to say that there are some. */

@@ -161,15 +161,3 @@ export function syncedUntil({ syncedAt, skewMs }: SourceState): number | null {
   // A date in the future must not move the window past what is made today.
   return syncedAt === null || skewMs === null ? null : syncedAt + Math.min(0, skewMs);
 }
-
-/** `Map.groupBy` is not in Node 20. */
-export function groupBy<T>(all: readonly T[], groupOf: (each: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const each of all) {
-    const key = groupOf(each);
-    const group = groups.get(key) ?? [];
-    group.push(each);
-    groups.set(key, group);
-  }
-  return groups;
-}

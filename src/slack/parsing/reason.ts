@@ -1,5 +1,6 @@
 // Which words of a description are not surely part of a reason. Nothing here looks for suspicious words: each has to
 // show that it is a known one, a reference, a count or a phrase of the past.
+import { groupBy } from "../../core/group-by.ts";
 import { REASON_WORDS } from "./reason-words.ts";
 import { MONTH, WEEKDAY } from "./time/phrases.ts";
 
@@ -120,7 +121,7 @@ let entries: Map<string, string[][]> | undefined;
 
 /** The positions of the words that the list has, alone or in a phrase. */
 function listedAmong(words: string[]): Set<number> {
-  entries ??= indexed([...REASON_WORDS.trim().split(/\s+/), ...countries()]);
+  entries ??= groupBy(knownPhrases(), ([first = ""]) => first);
   const stems = words.map(stemsOf);
   const listed = new Set<number>();
   for (const [at, own] of stems.entries())
@@ -130,11 +131,8 @@ function listedAmong(words: string[]): Set<number> {
   return listed;
 }
 
-function indexed(list: string[]): Map<string, string[][]> {
-  const index = new Map<string, string[][]>();
-  for (const [first = "", ...others] of list.map((entry) => entry.split(/[_ -]/)))
-    index.set(first, [...(index.get(first) ?? []), [first, ...others]]);
-  return index;
+function knownPhrases(): string[][] {
+  return [...REASON_WORDS.trim().split(/\s+/), ...countries()].map((entry) => entry.split(/[_ -]/));
 }
 
 /** Their names in English, and their codes, which count only in capitals. */

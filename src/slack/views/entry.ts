@@ -1,9 +1,10 @@
 import type { Button } from "@slack/types";
 import { extensionDays } from "../../core/changes/submit/follow-up-items.ts";
 import { type Entry, type ExpiringBlock, isLive } from "../../core/domain/entry.ts";
-import { describeFailure, type Failure } from "../../core/domain/failure.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
 import type { Gap } from "../../core/domain/finding.ts";
 import { removalEffect } from "../../core/domain/policy.ts";
+import { groupBy } from "../../core/group-by.ts";
 import {
   actions,
   type Block,
@@ -62,18 +63,12 @@ export function editButton(action: string, id: string): Button {
 
 /** One line for each cause. One request id is enough for Solidgate's support to find it. */
 export function gapsBlock(gaps: readonly Gap[]): Block | undefined {
-  const causes = new Map<string, { names: Set<string>; failure: Failure }>();
-  for (const { name, failure } of gaps) {
-    const key = describeFailure({ ...failure, requestId: undefined });
-    const known = causes.get(key);
-    causes.set(key, {
-      names: (known?.names ?? new Set<string>()).add(name),
-      failure: known?.failure.requestId ? known.failure : failure,
-    });
-  }
-  const lines = [...causes.values()].map(
-    ({ names, failure }) => `⚠️ ${cut([...names].join(", "), 500)} could not be read. ${describeFailure(failure)}`,
-  );
+  const causes = groupBy(gaps, ({ failure }) => describeFailure({ ...failure, requestId: undefined }));
+  const lines = [...causes.values()].map((alike) => {
+    const names = new Set(alike.map(({ name }) => name));
+    const { failure } = alike.find((gap) => gap.failure.requestId) ?? alike[0];
+    return `⚠️ ${cut([...names].join(", "), 500)} could not be read. ${describeFailure(failure)}`;
+  });
   return lines.length > 0 ? section(plain(lines.join("\n"))) : undefined;
 }
 

@@ -5,8 +5,9 @@ import { areTwins, type Entry, isLive, outlasts, refOf, sameList } from "../../.
 import { expiryAt } from "../../../core/domain/expiry.ts";
 import { type Item, listsOf, type NewItem } from "../../../core/domain/item.ts";
 import { keyOf } from "../../../core/domain/value.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import type { Store } from "../../../core/store/store.ts";
-import { type AlarmedEdit, groupBy, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
+import { type AlarmedEdit, hasSameEffect, isInSamePlace, type Mirrored } from "../state.ts";
 import { MirrorAlarms } from "../store/alarms.ts";
 
 /** All that an alarm's edits did to one entry, or to one entry and another that took its place. */
