@@ -3,14 +3,8 @@ import type { List } from "../core/domain/entry.ts";
 import type { Failure } from "../core/domain/failure.ts";
 import type { Log } from "../core/log.ts";
 import type { Store } from "../core/store/store.ts";
-import { ORDER_REPORT_NAMES, REPORT_NAMES } from "../solidgate/index.ts";
+import { ORDER_REPORT_NAMES, REPORT_NAMES, type RequestEvent } from "../solidgate/index.ts";
 import { NoticeTable } from "./store/notices.ts";
-
-export interface GatewayCall {
-  version: List["version"];
-  action: string;
-  outcome: "ok" | Failure["kind"];
-}
 
 declare module "./store/notices.ts" {
   interface FeatureNotices {
@@ -32,7 +26,7 @@ export class GatewayAlerts {
     private readonly log: Log,
   ) {}
 
-  observe({ version, action, outcome }: GatewayCall): void {
+  observe({ version, action, outcome }: RequestEvent): void {
     if (outcome !== "ok" && outcome !== "credentials" && outcome !== "feature_off") return;
     // A report's trouble says nothing of the lists, and whoever reads the report tells of it.
     if (REPORTS.includes(action)) return;

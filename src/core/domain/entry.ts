@@ -68,8 +68,10 @@ export function longestOf(entries: readonly Entry[]): Entry | null {
 export const LAG_WINDOW_MS = 15_000;
 
 /** v1 keeps whole seconds. */
+export const ROUNDING_MS = 1_000;
+
 export function isSameTime(a: number | null, b: number | null): boolean {
-  return Math.abs((a ?? 0) - (b ?? 0)) < 1000;
+  return Math.abs((a ?? 0) - (b ?? 0)) < ROUNDING_MS;
 }
 
 export function isMadeAlike(a: Entry, b: Entry): boolean {

@@ -3,20 +3,16 @@ import { eachPage } from "../../solidgate/paging.ts";
 import type { CallOptions, Page, V1Item, V2Item } from "../../solidgate/types.ts";
 import { type Entry, type List, type NewEntry, V1_LISTS } from "../domain/entry.ts";
 import { ERASED } from "../domain/erasure.ts";
+import type { Filter } from "../domain/filter.ts";
 import { hasMask, masked, maskedProse, masksInWords } from "../domain/masks.ts";
 import type { Field } from "../domain/value.ts";
 
 export type { CallOptions };
 
 /** What a source is asked for. It applies the filters that its version has, and the caller checks the rest. */
-export interface SourceFilter {
-  field?: Field;
+export interface SourceFilter
+  extends Pick<Filter, "field" | "contains" | "createdBy" | "since" | "before" | "deleted"> {
   value?: string;
-  contains?: string;
-  createdBy?: string;
-  since?: number;
-  before?: number;
-  deleted?: boolean;
 }
 
 /** What one paged read covers: v1's lists together, or one v2 list. */

@@ -22,13 +22,11 @@ export interface ChatOrigin {
   threadIsNew?: boolean;
   responseUrl: string | null;
   /** The message whose button was pressed, if that is a lasting one that only this person reads. */
-  directMessage?: { channel: string; ts: string };
+  directMessage?: Posted;
 }
 
 /** Where a message that the bot keeps current stands, and a digest of what it last said. */
-export interface KeptMessage {
-  channel: string;
-  ts: string;
+export interface KeptMessage extends Posted {
   /** The parent of the replies: the message itself, or the thread in which it was posted. */
   thread: string;
   digest: string;

@@ -1,12 +1,11 @@
 import { type Generated, sql } from "kysely";
 import type { ErasureReport } from "../../core/domain/erasure.ts";
 import { JobQueue } from "../../core/jobs/job.ts";
+import type { Posted } from "../api/messenger.ts";
 
 /** The bot's copy of a message that it posted, which lets an erasure edit it. For a file, `ts` is the file's id. */
-export interface Post {
+export interface Post extends Posted {
   id: string;
-  channel: string;
-  ts: string;
   /** What the message says. Null for a file. */
   data: object | null;
   /** For a file, the change whose values it holds. */
@@ -22,9 +21,7 @@ declare module "../../core/store/schema.ts" {
 /** What came of making Slack match a copy. `gone` means that the message or file no longer exists. */
 export type Correction = "done" | "gone" | "refused";
 
-type Address = Pick<Post, "channel" | "ts">;
-
-export function postIdOf({ channel, ts }: Address): string {
+export function postIdOf({ channel, ts }: Posted): string {
   return `${channel}:${ts}`;
 }
 
@@ -42,7 +39,7 @@ export class PostTable extends JobQueue<Post> {
     await this.db.updateTable("posts").set({ data: post.data }).where("id", "=", postIdOf(post)).execute();
   }
 
-  async has(message: Address): Promise<boolean> {
+  async has(message: Posted): Promise<boolean> {
     const row = this.db.selectFrom("posts").select("id").where("id", "=", postIdOf(message));
     return (await row.executeTakeFirst()) !== undefined;
   }

@@ -3,7 +3,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { withDeadline } from "../../clock.ts";
-import { type Entry, isLive, outlasts, refOf, sameList } from "../../domain/entry.ts";
+import { type Entry, isLive, outlasts, ROUNDING_MS, refOf, sameList } from "../../domain/entry.ts";
 import { traceEntry } from "../../domain/entry-history.ts";
 import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
 import { type Finding, hides } from "../../domain/finding.ts";
@@ -137,9 +137,6 @@ function withEntries(plan: Removal, entries: Entry[]): Removal {
 }
 
 // A delete goes by id, and takes whatever its entry has become. These find out what that is.
-
-/** v1 keeps whole seconds. */
-const ROUNDING_MS = 1_000;
 
 /**
  * `current` is by `refOf`, and only the mirror's word for those that are `unseen`. `outage` is set if an entry could not

@@ -1,15 +1,12 @@
 // v1 has no idempotency key: after a lost reply, only a read can tell whether the write happened.
 
-import { type Entry, isLive, refOf, sameList } from "../../domain/entry.ts";
+import { type Entry, isLive, ROUNDING_MS, refOf, sameList } from "../../domain/entry.ts";
 import type { Seen } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { masksInWords } from "../../domain/masks.ts";
 import { isBeforeWrite, type Progress, type Sent } from "../../domain/progress.ts";
 import type { UnansweredWrite } from "../../lists/mirror.ts";
 import { unansweredIn } from "./answers.ts";
-
-/** v1 keeps whole seconds. */
-const ROUNDING_MS = 1_000;
 
 /** The entries that an unanswered create has made: new, in no other change's record, and just as it was sent. */
 export function resultsOf(sent: Sent, { entries, recorded = [] }: Seen, now: number): Entry[] {
