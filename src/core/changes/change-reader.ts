@@ -8,13 +8,6 @@ import { isErasure } from "../domain/erasure.ts";
 import { entryOf, type Item, type Totals } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 
-export interface Backlog {
-  unfinished: number;
-  /** When the oldest unfinished change began to wait. */
-  since: number | null;
-  pending: number;
-}
-
 export async function summarise(core: Core, change: Change): Promise<ChangeSummary> {
   const { store } = core;
   // An erasure shows its value only to those who decide on it.
@@ -58,15 +51,6 @@ export async function withHistory({ store, clock }: Core, summary: ChangeSummary
   );
   const removed = mayHaveLost ? await store.ownEntries.countRemoved(change.id) : 0;
   return { ...summary, histories, removedSince: removed + removedOutside.length };
-}
-
-export async function backlogOf({ store }: Core): Promise<Backlog> {
-  const { changes } = store;
-  const [unfinished, pending] = await Promise.all([
-    changes.backlog(["received", "approved"]),
-    changes.backlog(["pending"]),
-  ]);
-  return { unfinished: unfinished.count, since: unfinished.since, pending: pending.count };
 }
 
 /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */

@@ -35,7 +35,7 @@ export interface ExpiringBlocks {
   gather(dueBy: number, reminderId: string): Promise<boolean>;
   inReminder(reminderId: string): AsyncIterable<ExpiringBlock[]>;
   countInReminder(reminderId: string): Promise<number>;
-  dropFromReminder(reminderId: string, entries: readonly Entry[]): Promise<void>;
+  dropFromReminder(reminderId: string, blocks: readonly ExpiringBlock[]): Promise<void>;
 }
 
 export interface Copy {

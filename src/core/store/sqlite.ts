@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { type Dialect, SqliteAdapter, SqliteDialect, type SqliteStatement } from "kysely";
 import Database from "libsql";
 import { LRUCache } from "lru-cache";
+import { codeOf } from "../log.ts";
 import { DatabaseInUseError } from "./migrate.ts";
 import { toParameter } from "./schema.ts";
 
@@ -74,8 +75,7 @@ export function lockForWriting(path: string): () => Promise<void> {
     lock.exec("pragma busy_timeout = 250; pragma journal_mode = memory; begin immediate");
   } catch (error) {
     lock.close();
-    const isHeld = error instanceof Error && "code" in error && error.code === "SQLITE_BUSY";
-    throw isHeld ? new DatabaseInUseError(path) : error;
+    throw codeOf(error) === "SQLITE_BUSY" ? new DatabaseInUseError(path) : error;
   }
   return async () => {
     lock.exec("rollback");

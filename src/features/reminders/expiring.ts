@@ -28,10 +28,7 @@ export async function stillExpiring(core: Core, reminderId: string): Promise<Exp
     const own = await ownEntries.ofValues(page.map(({ entry }) => keyOf(entry)));
     const isOwn = ({ entry }: ExpiringBlock): boolean =>
       own.some((row) => row.addedBy && isSameOrTwin(row.entry, entry));
-    await outside?.dropFromReminder(
-      reminderId,
-      page.filter(isOwn).map(({ entry }) => entry),
-    );
+    await outside?.dropFromReminder(reminderId, page.filter(isOwn));
     rows.push(...page.filter((row) => !isOwn(row)));
   }
   const { ending, over, failure } = await check(core, rows, { call: { background: true }, confirm: "all" });
@@ -39,10 +36,7 @@ export async function stillExpiring(core: Core, reminderId: string): Promise<Exp
   while (over.length > 0) {
     const some = over.splice(0, CHUNK);
     await ownEntries.dropFromReminder(some.map(({ ref }) => ref));
-    await outside?.dropFromReminder(
-      reminderId,
-      some.map(({ entry }) => entry),
-    );
+    await outside?.dropFromReminder(reminderId, some);
   }
   return ending;
 }

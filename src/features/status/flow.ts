@@ -1,4 +1,3 @@
-import { type Backlog, backlogOf } from "../../core/changes/change-reader.ts";
 import { within } from "../../core/clock.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { probeGateway } from "../../core/lists/access.ts";
@@ -6,6 +5,7 @@ import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import { VERSION } from "../../core/version.ts";
 import type { StatusLine } from "../../slack/feature.ts";
 import type { Interaction } from "../../slack/interaction.ts";
+import type { Services } from "../../slack/services.ts";
 import type { Undelivered } from "../../slack/store/notices.ts";
 import { context, markup, plain, present, say, section } from "../../slack/views/blocks.ts";
 import { count, spanText, unwell, well, when } from "../../slack/views/words.ts";
@@ -21,12 +21,12 @@ export async function showStatus(interaction: Interaction): Promise<void> {
   };
   const [probes, stored, copy, channelProblem, ofFeatures] = await Promise.all([
     probeGateway(gateway, catalog),
-    orNull("database", Promise.all([backlogOf(services), outbox.notices.count(), outbox.notices.undelivered()])),
+    orNull("database", Promise.all([workText(services), outbox.notices.undelivered()])),
     mirror ? orNull("mirror", mirror.status()) : ("off" as const),
     orNull("channel", workspace.problemWith(settings.FRAUDLIST_CHANNEL, "FRAUDLIST_CHANNEL")),
     Promise.all(router.running.map(({ status }) => status && orNull("feature", status(services)))),
   ]);
-  const [backlog, unsent = 0, undelivered] = stored ?? [];
+  const [work, undelivered] = stored ?? [];
   const lines = present([
     ...probes.map(({ version, failure }) =>
       failure ? unwell(`Solidgate ${version}: ${describeFailure(failure)}`) : well(`Solidgate ${version} answers.`),
@@ -42,7 +42,7 @@ export async function showStatus(interaction: Interaction): Promise<void> {
     say(
       `*Status:* ${lines.every(({ isWell }) => isWell) ? "all is well" : "something needs attention"}`,
       section(plain(lines.map(({ text }) => text).join("\n"))),
-      context(backlog && markup(workText(backlog, unsent)), plain(`fraudlist-bot ${VERSION}`)),
+      context(work && markup(work), plain(`fraudlist-bot ${VERSION}`)),
     ),
   );
 }
@@ -54,10 +54,15 @@ function undeliveredLine({ messages, alarms, since }: Undelivered, now: number):
   );
 }
 
-function workText({ unfinished, since, pending }: Backlog, unsent: number): string {
+async function workText({ store, outbox }: Services): Promise<string> {
+  const [{ count: unfinished, since }, pending, unsent] = await Promise.all([
+    store.changes.backlog(["received", "approved"]),
+    store.changes.backlog(["pending"]),
+    outbox.notices.count(),
+  ]);
   return [
     `${count(unfinished, "change")} in progress${since === null ? "" : `, the oldest since ${when(since)}`}`,
-    `${count(pending, "request")} waiting for approval`,
+    `${count(pending.count, "request")} waiting for approval`,
     `${count(unsent, "message")} still to send`,
   ].join(" · ");
 }

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Clock } from "../../core/clock.ts";
 import type { Store } from "../../core/store/store.ts";
-import { Table } from "../../core/store/table.ts";
+import { countRows, Table } from "../../core/store/table.ts";
 import { retryAfterMs } from "../api/web.ts";
 import type { PlaceInLine } from "../store/notices.ts";
 
@@ -143,11 +143,8 @@ class ChannelPaceTable extends Table {
   }
 
   /** How many notices wait for the channel and are more urgent, or as urgent and older. */
-  async countAhead(noticeId: number, { waitsFor, urgency }: PlaceInLine): Promise<number> {
-    const { rows } = await sql<{ count: number }>`
-      select count(*) as count from notices where waits_for = ${waitsFor} and id <> ${noticeId}
-        and (urgency > ${urgency} or (urgency = ${urgency} and id < ${noticeId}))
-    `.execute(this.db);
-    return rows[0]?.count ?? 0;
+  countAhead(noticeId: number, { waitsFor, urgency }: PlaceInLine): Promise<number> {
+    const isAhead = sql`(urgency > ${urgency} or (urgency = ${urgency} and id < ${noticeId}))`;
+    return countRows(this.session, sql`notices where waits_for = ${waitsFor} and id <> ${noticeId} and ${isAhead}`);
   }
 }

@@ -10,7 +10,7 @@ import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
 import { failureText } from "../views/results.ts";
-import { NoMessageYetError, needsAnotherPlace, type Poster, SharedChannelError } from "./poster.ts";
+import { NoMessageYetError, needsAnotherPlace, type Poster, SharedChannelError, unlessRefused } from "./poster.ts";
 
 const FILES = {
   values_file: { name: "values", contents: "Every value in this request." },
@@ -84,11 +84,6 @@ async function deliver(
 }
 
 async function sendDirectly({ files, messenger }: Services, userId: string, upload: Upload): Promise<boolean> {
-  try {
-    await files.upload(await messenger.directChannel(userId), upload);
-    return true;
-  } catch (error) {
-    if (!isUnreachable(error)) throw error;
-    return false;
-  }
+  const sending = messenger.directChannel(userId).then((channel) => files.upload(channel, upload));
+  return (await unlessRefused(sending)) !== null;
 }

@@ -6,7 +6,7 @@ import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/value.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
-import { capitalised, durationText } from "./words.ts";
+import { capitalised, count } from "./words.ts";
 
 /** Each is both the `block_id` and the `action_id` of an input. Open forms outlive releases, so none may be renamed. */
 export const INPUTS = {
@@ -161,7 +161,7 @@ function expiryChoice(
 
 function optionFor(expiry: TypedExpiry): string | undefined {
   if (expiry.kind === "never") return "forever";
-  if (expiry.kind === "duration") return durationText(expiry).replaceAll(",", "");
+  if (expiry.kind === "duration") return count(expiry.amount, expiry.unit).replaceAll(",", "");
   if (expiry.kind === "local") return `until ${expiry.date} ${expiry.time ?? ""}`.trim();
   return expiry.kind === "named" ? `until ${expiry.words}` : undefined;
 }

@@ -3,7 +3,7 @@
 import type { RichTextElement } from "@slack/types";
 import { type Actor, clientNameOf, isPersonId } from "../../core/domain/actor.ts";
 import type { List } from "../../core/domain/entry.ts";
-import type { Duration, Expiry } from "../../core/domain/expiry.ts";
+import type { Expiry } from "../../core/domain/expiry.ts";
 import type { Total } from "../../core/domain/filter.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
@@ -80,10 +80,6 @@ export function listText(list: List): string {
   return list.version === "v1" ? list.name : `${list.name} (${list.role ?? "no role"})`;
 }
 
-export function durationText({ amount, unit }: Duration): string {
-  return count(amount, unit);
-}
-
 export function utc(at: number): string {
   return `${new Date(at).toISOString().slice(0, 16).replace("T", " ")} UTC`;
 }
@@ -97,7 +93,7 @@ export function when(at: number): string {
 
 export function expiryText(expiry: Expiry, timeText = utc): string {
   if (expiry.kind === "never") return "permanently";
-  return expiry.kind === "at" ? `until ${timeText(expiry.at)}` : `for ${durationText(expiry)}`;
+  return expiry.kind === "at" ? `until ${timeText(expiry.at)}` : `for ${count(expiry.amount, expiry.unit)}`;
 }
 
 export function expiryMarkup(expiry: Expiry): string {

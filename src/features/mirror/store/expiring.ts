@@ -49,11 +49,10 @@ export class MirrorExpiring extends Table implements ExpiringBlocks {
     return countRows(this.session, sql`mirror_entries where reminder_id = ${reminderId}`);
   }
 
-  async dropFromReminder(reminderId: string, entries: readonly Entry[]): Promise<void> {
-    if (entries.length === 0) return;
-    await sql`update mirror_entries set reminder_id = null where ${isOneOf(entries)} and reminder_id = ${reminderId}`.execute(
-      this.db,
-    );
+  async dropFromReminder(reminderId: string, blocks: readonly ExpiringBlock[]): Promise<void> {
+    if (blocks.length === 0) return;
+    const isDropped = sql`${isOneOf(blocks.map(({ entry }) => entry))} and reminder_id = ${reminderId}`;
+    await sql`update mirror_entries set reminder_id = null where ${isDropped}`.execute(this.db);
   }
 
   private async blockLists(): Promise<List[]> {
