@@ -2,6 +2,7 @@ import { type Clock, withDeadline } from "../clock.ts";
 import { type Entry, isLive, isMadeAlike, isOneEntry, LAG_WINDOW_MS, type OwnEntry, refOf } from "../domain/entry.ts";
 import { type Finding, type Gap, gapIn } from "../domain/finding.ts";
 import { keyOf, type Value } from "../domain/value.ts";
+import { groupBy } from "../group-by.ts";
 import { giveWay } from "../jobs/give-way.ts";
 import { CHUNK } from "../store/items.ts";
 import type { Store } from "../store/store.ts";
@@ -61,15 +62,8 @@ export class Reader {
       const chunk = findings.slice(start, start + CHUNK);
       const now = this.clock.now();
       const recorded = await this.store.ownEntries.ofValues(chunk.map(({ value }) => keyOf(value)));
-      const rows = await this.asLastKnown(recorded, chunk, now);
-      for (const finding of rows.length > 0 ? chunk : []) {
-        const key = keyOf(finding.value);
-        reconcile(
-          finding,
-          rows.filter(({ valueKey }) => valueKey === key),
-          now,
-        );
-      }
+      const byKey = groupBy(await this.asLastKnown(recorded, chunk, now), ({ valueKey }) => valueKey);
+      if (byKey.size > 0) for (const finding of chunk) reconcile(finding, byKey.get(keyOf(finding.value)) ?? [], now);
     }
     return findings;
   }
