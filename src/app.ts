@@ -87,7 +87,7 @@ export function createRemotes(
     webOptions: options,
     workspace,
     people: new SlackPeople(web, workspace, settings, clock, log),
-    orders: new Orders(access.v1),
+    orders: new Orders(access.salesChannels),
   };
 }
 
@@ -227,11 +227,11 @@ async function createCore(
 }
 
 function createServices(settings: Settings, remotes: Remotes, core: Core, metrics?: Metrics): Services {
-  const { web, dispatcher, orders, workspace, v1 } = remotes;
+  const { web, dispatcher, orders, workspace, v1, salesChannels } = remotes;
   const { store, clock, log, people } = core;
   const masking = new Masking(settings.FRAUDLIST_MASK_FOR, people, (texts) => valuesNamedIn(store.session, texts));
   const services: Services = {
-    ...{ ...core, settings, orders, workspace, masking, v1, metrics },
+    ...{ ...core, settings, orders, workspace, masking, v1, salesChannels, metrics },
     router: new Router(FEATURES, settings),
     outbox: new Outbox(store, clock),
 

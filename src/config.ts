@@ -20,6 +20,11 @@ const GROUPS = [slackSettings, gatewaySettings, coreSettings, ...FEATURES.flatMa
 
 export const SETTING_NAMES: string[] = GROUPS.flatMap(({ shape }) => Object.keys(shape));
 
+/** Those, and the settings whose names follow from what is set. */
+export function settingNamesIn(environment: Environment): string[] {
+  return [...SETTING_NAMES, ...Object.keys(furtherShape(GROUPS, withoutBlanks(environment)))];
+}
+
 export function readSettings(environment: Environment): Settings {
   const shape = Object.fromEntries(GROUPS.flatMap((group) => Object.entries(group.shape)));
   // The groups are what the type is made of, so whatever passes them all is one.
@@ -49,12 +54,20 @@ function parse<Shape extends z.ZodRawShape>(
 ): z.infer<z.ZodObject<Shape>> {
   const given = withoutBlanks(environment);
   const parsed = z.object(shape).safeParse(given);
-  const issues = parsed.error?.issues.map(({ path, message }) => `${String(path[0])} ${message}.`) ?? [];
+  const further = z.object(furtherShape(groups, given)).safeParse(given);
+  const issues = [parsed, further]
+    .flatMap(({ error }) => error?.issues ?? [])
+    .map(({ path, message }) => `${String(path[0])} ${message}.`);
   const others = groups
     .flatMap(({ problems }) => problems?.(given) ?? [])
     .flatMap(([isWrong, problem]) => (isWrong ? problem : []));
-  if (!parsed.success || others.length > 0) throw new SettingsError([...new Set([...issues, ...others])]);
-  return parsed.data;
+  if (!parsed.success || !further.success || others.length > 0)
+    throw new SettingsError([...new Set([...issues, ...others])]);
+  return { ...further.data, ...parsed.data };
+}
+
+function furtherShape(groups: SettingsGroup[], given: Environment): z.ZodRawShape {
+  return Object.fromEntries(groups.flatMap(({ shapeFor }) => Object.entries(shapeFor?.(given) ?? {})));
 }
 
 function withoutBlanks(environment: Environment): Environment {

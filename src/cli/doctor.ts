@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { createRemotes } from "../app.ts";
-import { readSettings, SETTING_NAMES, SettingsError } from "../config.ts";
+import { readSettings, SettingsError, settingNamesIn } from "../config.ts";
 import { fail, pass, type Result, warn } from "../core/checks.ts";
 import { systemClock } from "../core/clock.ts";
 import { createLog } from "../core/log.ts";
@@ -27,8 +27,9 @@ export async function run(args: string[]): Promise<number> {
 
 /** A misspelt FRAUDLIST_PROTECTED would otherwise protect nothing, in silence. */
 function strayNames(environment: Environment): Result[] {
+  const known = settingNamesIn(environment);
   const strays = Object.keys(environment).filter(
-    (name) => /^(FRAUDLIST|SOLIDGATE)_/i.test(name) && !SETTING_NAMES.includes(name),
+    (name) => /^(FRAUDLIST|SOLIDGATE)_/i.test(name) && !known.includes(name),
   );
   return strays.map((name) => warn(`${name} is not a setting, and is ignored. Check its spelling.`));
 }

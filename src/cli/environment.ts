@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { SETTING_NAMES } from "../config.ts";
+import { SETTING_NAMES, settingNamesIn } from "../config.ts";
 import { isMostlyUtf8, wideEncodingOf } from "../core/input/files.ts";
 import { codeOf } from "../core/log.ts";
 import type { Environment } from "../core/settings.ts";
@@ -10,11 +10,16 @@ const QUOTED_AS_A_WHOLE = /^\s*(?:"[^"]*(?:"\s*(?:#.*)?)?|'[^']*(?:'\s*(?:#.*)?)
 
 /** The process's environment, over the `.env` file in the working folder. */
 export function readEnvironment(given: Environment = process.env): Environment {
-  const settings = Object.entries(given).map(([name, value]) => [
-    name,
-    value && SETTING_NAMES.includes(name.toUpperCase()) ? withoutQuotes(name, value) : value,
-  ]);
-  return { ...readEnvFile(".env"), ...Object.fromEntries(settings) };
+  const inFile = readEnvFile(".env");
+  const withBare = (names: string[]): Environment => {
+    const settings = Object.entries(given).map(([name, value]) => [
+      name,
+      value && names.includes(name.toUpperCase()) ? withoutQuotes(name, value) : value,
+    ]);
+    return { ...inFile, ...Object.fromEntries(settings) };
+  };
+  // Twice, because some settings name others.
+  return withBare(settingNamesIn(withBare(SETTING_NAMES)));
 }
 
 /** `docker run --env-file` and `kubectl --from-env-file` pass a line's quotes on, and only its first line. */

@@ -2,22 +2,45 @@
 
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import type { V1Keys } from "../solidgate/v1-wire.ts";
 import { lengthMs, parseDuration } from "./domain/expiry.ts";
 
 /** Checked settings, under the names that people set them by. Durations are milliseconds. Each part adds its own. */
 export interface Settings extends GatewaySettings, SettingsOf<typeof coreSettings> {}
-export type GatewaySettings = SettingsOf<typeof gatewaySettings>;
+export interface GatewaySettings extends SettingsOf<typeof gatewaySettings> {
+  [name: KeyName]: string | undefined;
+}
 export type SettingsOf<Group extends SettingsGroup> = z.infer<z.ZodObject<Group["shape"]>>;
 
 export type Environment = Record<string, string | undefined>;
 
 export interface SettingsGroup {
   shape: z.ZodRawShape;
+  /** Further settings whose names follow from another's value, as a sales channel's keys do. */
+  shapeFor?(given: Environment): z.ZodRawShape;
   /** What is wrong between settings. It gets them as they were given, so that one message can name every fault. */
   problems?(given: Environment): [isWrong: unknown, problem: string][];
 }
 
 export const KEY_SETTINGS = { v1: "SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY", v2: "SOLIDGATE_API_KEY" };
+
+/** The sales channel of the plain v1 keys. */
+export const MAIN_SALES_CHANNEL = "main";
+
+/** A sales channel has one pair of keys for v1's API, and another for its webhooks. */
+type KeyUse = "SOLIDGATE" | "SOLIDGATE_WEBHOOK";
+type KeyName = `${KeyUse}_${"PUBLIC" | "SECRET"}_KEY${string}`;
+
+/** The settings that hold the pair. Those of the sales channel `my-app` end in `_MY_APP`. */
+export function keyNames(use: KeyUse, salesChannel: string): [publicKey: KeyName, secretKey: KeyName] {
+  const suffix = salesChannel === MAIN_SALES_CHANNEL ? "" : `_${salesChannel.toUpperCase().replaceAll("-", "_")}`;
+  return [`${use}_PUBLIC_KEY${suffix}`, `${use}_SECRET_KEY${suffix}`];
+}
+
+export function keyPairOf(settings: GatewaySettings, use: KeyUse, salesChannel: string): V1Keys | undefined {
+  const [publicKey, secretKey] = keyNames(use, salesChannel).map((name) => settings[name]);
+  return publicKey && secretKey ? { publicKey, secretKey } : undefined;
+}
 
 export const required = (hint: string): z.ZodString => z.string(`is required: ${hint}`);
 
@@ -64,11 +87,46 @@ export function durationOr(word: string, hint: string): z.ZodType<number | null,
 
 export const intervalOrOff = durationOr("off", "must be a duration such as 30s, 5min or 1h; or off");
 
+const SALES_CHANNEL_NAME = /^[a-z\d][a-z\d_-]{0,29}$/;
+
+const salesChannelNames = z
+  .string()
+  .transform((text) => (/^none$/i.test(text) ? [] : split(text.toLowerCase())))
+  .default([]);
+
+/** The further sales channels, as far as the setting can be read. */
+export function salesChannelsIn(given: Environment): string[] {
+  const all = salesChannelNames.parse(given.SOLIDGATE_SALES_CHANNELS);
+  return all.filter((name) => SALES_CHANNEL_NAME.test(name) && name !== MAIN_SALES_CHANNEL);
+}
+
+/** A public key is all that says whose an order or a webhook is, so two sales channels cannot share one. */
+export function sharedKeyProblems(given: Environment, use: KeyUse): [isWrong: unknown, problem: string][] {
+  const all = [...new Set([MAIN_SALES_CHANNEL, ...salesChannelsIn(given)].map((name) => keyNames(use, name)[0]))];
+  return all.map((name) => {
+    const first = all.find((other) => given[other] === given[name]);
+    return [given[name] && first !== name, `${name} is the same as ${first}. Each sales channel has keys of its own.`];
+  });
+}
+
 export const gatewaySettings = {
   shape: {
     SOLIDGATE_PUBLIC_KEY: secret().optional(),
     SOLIDGATE_SECRET_KEY: secret().optional(),
     SOLIDGATE_API_KEY: secret().optional(),
+    SOLIDGATE_SALES_CHANNELS: salesChannelNames
+      .refine(
+        (all) => all.every((name) => SALES_CHANNEL_NAME.test(name)),
+        "must be names such as app, separated by commas. Each has up to 30 letters, digits, - or _",
+      )
+      .refine(
+        (all) => !all.includes(MAIN_SALES_CHANNEL),
+        "names only the further sales channels: main is that of the plain keys",
+      )
+      .refine(
+        (all) => new Set(all.map((name) => keyNames("SOLIDGATE", name)[0])).size === all.length,
+        "names a sales channel twice",
+      ),
     SOLIDGATE_V1_URL: baseUrl.optional(),
     SOLIDGATE_V2_URL: baseUrl.optional(),
     SOLIDGATE_PAY_URL: baseUrl.optional(),
@@ -88,6 +146,15 @@ export const gatewaySettings = {
       .optional(),
     NO_PROXY: z.string().default(""),
   },
+  shapeFor: (given) =>
+    Object.fromEntries(
+      salesChannelsIn(given).flatMap((salesChannel) =>
+        keyNames("SOLIDGATE", salesChannel).map((name) => [
+          name,
+          secret(required(`SOLIDGATE_SALES_CHANNELS names ${salesChannel}`)),
+        ]),
+      ),
+    ),
   problems(given) {
     const { SOLIDGATE_PUBLIC_KEY: publicKey, SOLIDGATE_SECRET_KEY: secretKey } = given;
     const listsIn = (text = ""): string[] => split(text.toLowerCase());
@@ -98,6 +165,11 @@ export const gatewaySettings = {
       ],
       [publicKey && !secretKey, "SOLIDGATE_SECRET_KEY is required with SOLIDGATE_PUBLIC_KEY."],
       [secretKey && !publicKey, "SOLIDGATE_PUBLIC_KEY is required with SOLIDGATE_SECRET_KEY."],
+      [
+        !publicKey && !secretKey && salesChannelsIn(given).length > 0,
+        `${KEY_SETTINGS.v1} are required with SOLIDGATE_SALES_CHANNELS: they are the sales channel main.`,
+      ],
+      ...sharedKeyProblems(given, "SOLIDGATE"),
       [
         listsIn(given.FRAUDLIST_BLOCK_LISTS).some((name) => listsIn(given.FRAUDLIST_ALLOW_LISTS).includes(name)),
         "FRAUDLIST_BLOCK_LISTS and FRAUDLIST_ALLOW_LISTS name the same list.",

@@ -11,6 +11,7 @@ import { reminders } from "./reminders/index.ts";
 import { signals } from "./signals/index.ts";
 import { stats } from "./stats/index.ts";
 import { status } from "./status/index.ts";
+import { webhooksFor } from "./webhooks/index.ts";
 
 /** One line registers a feature. The help lists their commands in this order. */
 export const FEATURES: readonly Feature[] = [
@@ -25,5 +26,6 @@ export const FEATURES: readonly Feature[] = [
   home,
   reminders,
   mirror,
+  webhooksFor(() => FEATURES),
   signals,
 ];

@@ -12,6 +12,7 @@ import type { GatewayAccess } from "../core/lists/access.ts";
 import type { Gauge } from "../core/metrics.ts";
 import type { Routes } from "../core/server.ts";
 import type { Settings, SettingsGroup } from "../core/settings.ts";
+import type { ApiVersion, OrderEvent, OrderUpdate } from "../solidgate/index.ts";
 import type { NoticeHandlers } from "./announcer/index.ts";
 import type { Interaction } from "./interaction.ts";
 import type { FormReader } from "./parsing/forms.ts";
@@ -51,13 +52,28 @@ export interface Feature {
   /** Runs once at the start if it is off, to take away what it stored while it was on. */
   whenOff?(core: Core, stopping: AbortSignal): Promise<void>;
   onChange?: Subscriber;
+  /** Stores what a webhook tells. Solidgate gets its 200 once every feature has, and otherwise sends it again to all. */
+  onWebhook?(services: Services, webhook: WebhookNews): Promise<void>;
 
   // What follows is used even while it is off.
   /** Sends the notices that it queues. Those that were queued before it was switched off are still owed. */
   notices?: NoticeHandlers;
   /** For `doctor`. Those made at the start go into the log, and so may call nothing and quote no value. */
-  checks?(settings: Settings, remotes: Pick<GatewayAccess, "v1">, when: "start" | "doctor"): Promise<Result[]>;
+  checks?(
+    settings: Settings,
+    remotes: Pick<GatewayAccess, "v1" | "salesChannels">,
+    when: "start" | "doctor",
+  ): Promise<Result[]>;
   gauges?: Gauge<Services>[];
+}
+
+/** What one of Solidgate's webhooks tells: a signal's `event`, or that an `order` has been updated. */
+export interface WebhookNews {
+  version: ApiVersion;
+  /** Null for v2, which names none. */
+  salesChannel: string | null;
+  event?: OrderEvent;
+  order?: OrderUpdate;
 }
 
 export type HomeRedraw = "at once" | "once the change rests";

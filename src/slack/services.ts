@@ -1,5 +1,6 @@
 import type { WebClient } from "@slack/web-api";
 import type { Core } from "../core/core.ts";
+import type { SalesChannel } from "../core/lists/access.ts";
 import type { Orders } from "../core/lists/orders.ts";
 import type { Metrics } from "../core/metrics.ts";
 import type { Settings } from "../core/settings.ts";
@@ -17,6 +18,8 @@ export interface Services extends Core {
   router: Router;
   orders: Orders;
   v1: SolidgateV1 | undefined;
+  /** Main first, and none without v1's keys. */
+  salesChannels: SalesChannel[];
   metrics: Metrics | undefined;
   outbox: Outbox;
   workspace: Workspace;

@@ -5,12 +5,22 @@ import { type Clock, withDeadline } from "../clock.ts";
 import type { List } from "../domain/entry.ts";
 import { type Failure, failureOf } from "../domain/failure.ts";
 import type { GatewaySettings } from "../settings.ts";
+import { keyPairOf, MAIN_SALES_CHANNEL } from "../settings.ts";
 import { Catalog, READ_DEADLINE_MS } from "./catalog.ts";
 import { Gateway } from "./gateway.ts";
 
+/** v1's keys see the orders and reports of one sales channel. */
+export interface SalesChannel {
+  name: string;
+  v1: SolidgateV1;
+}
+
 /** The ways to Solidgate. Making them calls nothing. */
 export interface GatewayAccess {
+  /** The main sales channel's, which also keeps the lists. */
   v1: SolidgateV1 | undefined;
+  /** Main first, and none without v1's keys. They share one rate limit. */
+  salesChannels: SalesChannel[];
   gateway: Gateway;
   catalog: Catalog;
   /** Goes through the proxy, if one is set. */
@@ -50,11 +60,25 @@ export function createGatewayAccess(
   const roles = { block: settings.FRAUDLIST_BLOCK_LISTS, allow: settings.FRAUDLIST_ALLOW_LISTS };
   return {
     v1,
+    salesChannels: v1 ? salesChannelsOf(v1, settings) : [],
     dispatcher,
     gateway: new Gateway(v1, v2),
     catalog: new Catalog(v1 !== undefined, v2, roles, clock),
     close: async () => void (await Promise.all([v1?.close(), v2?.close(), dispatcher.destroy()])),
   };
+}
+
+function salesChannelsOf(main: SolidgateV1, settings: GatewaySettings): SalesChannel[] {
+  const further = settings.SOLIDGATE_SALES_CHANNELS.flatMap((name) => {
+    const keys = keyPairOf(settings, "SOLIDGATE", name);
+    return keys ? { name, v1: main.forSalesChannel(name, keys) } : [];
+  });
+  return [{ name: MAIN_SALES_CHANNEL, v1: main }, ...further];
+}
+
+/** Words to follow a noun, as in "the report of chargebacks in the sales channel app". None where there is only one. */
+export function inSalesChannel(all: readonly SalesChannel[], name: string): string {
+  return all.length > 1 ? ` in the sales channel ${name}` : "";
 }
 
 export interface Probe {

@@ -2,12 +2,17 @@ import { NotFoundError, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { Order, OrderHost } from "../../solidgate/types.ts";
 import { withDeadline } from "../clock.ts";
 import { hasCardNumber } from "../domain/card-numbers.ts";
+import type { Failure } from "../domain/failure.ts";
 import { describeFailure, failureOf } from "../domain/failure.ts";
 import { hasMask, MASK_PROBLEM, masked, masksInWords } from "../domain/masks.ts";
 import { parseValue } from "../domain/parse-value.ts";
+import type { Problem } from "../domain/text.ts";
 import { ok, type Parsed, problem, quoted } from "../domain/text.ts";
 import { distinct, type Field, inOwnSpelling, type Value } from "../domain/value.ts";
 import { digestOf } from "../ids.ts";
+import { keyNames, MAIN_SALES_CHANNEL } from "../settings.ts";
+import type { SalesChannel } from "./access.ts";
+import { inSalesChannel } from "./access.ts";
 import { READ_DEADLINE_MS } from "./catalog.ts";
 import type { CallOptions } from "./gateway.ts";
 
@@ -18,6 +23,11 @@ export interface Unusable {
 }
 
 export interface OrderDetails extends Pick<Order, "id" | "status" | "amount" | "currency"> {
+  salesChannel: string;
+  /** Set where there are several sales channels, so that people are told which. */
+  isAmongSeveral?: true;
+  /** The other sales channels that could not say whether they have an order with this id too. */
+  unchecked?: string[];
   cards: Pick<Order["cards"][number], "brand" | "lastFour">[];
   values: Value[];
   unusable: Unusable[];
@@ -25,37 +35,95 @@ export interface OrderDetails extends Pick<Order, "id" | "status" | "amount" | "
   declineCode?: string | null;
 }
 
+/** With `candidates`, the id is in more than one sales channel, and a person has to say which is meant. */
+export type OrderReading = Parsed<OrderDetails> | (Problem & { candidates: OrderDetails[] });
+
+/** What the sales channels say of one id. Those that have no such order are in neither list. */
+export interface OrderSearch {
+  found: OrderDetails[];
+  failures: { salesChannel: string; failure: Failure }[];
+}
+
 const MAX_ORDER_ID_LENGTH = 255;
 
+/** An order is known by its sales channel and its id, since two sales channels can use the same id. */
 export class Orders {
-  constructor(private readonly v1: SolidgateV1 | undefined) {}
+  constructor(private readonly salesChannels: readonly SalesChannel[]) {}
 
-  async read(id: string): Promise<Parsed<OrderDetails>> {
-    const { v1 } = this;
+  /** For a person. It looks in every sales channel unless it is given one. */
+  async read(id: string, salesChannel?: string): Promise<OrderReading> {
     if (hasMask(id)) return problem(MASK_PROBLEM);
     if (id.length > MAX_ORDER_ID_LENGTH) return problem(`An order id has at most ${MAX_ORDER_ID_LENGTH} characters.`);
-    if (!v1) return problem("Reading orders needs Solidgate's v1 keys, SOLIDGATE_PUBLIC_KEY and SOLIDGATE_SECRET_KEY.");
-    try {
-      return ok(detailsOf(await withDeadline(READ_DEADLINE_MS, (signal) => orderTyped(v1, id, { signal }))));
-    } catch (error) {
-      const failure = failureOf(error);
-      if (failure.kind === "not_found") return problem(`Order ${quoted(masked(id))} was not found at Solidgate.`);
-      return problem(`Could not check order ${quoted(masked(id))}. ${describeFailure(failure)}`);
+    const asked = this.salesChannels.filter(({ name }) => name === (salesChannel ?? name));
+    if (asked.length === 0) {
+      const keys = keyNames("SOLIDGATE", salesChannel ?? MAIN_SALES_CHANNEL).join(" and ");
+      return problem(`Reading orders needs Solidgate's v1 keys, ${keys}.`);
     }
+    const { found, failures } = await withDeadline(READ_DEADLINE_MS, (signal) =>
+      this.search(asked, (v1) => orderTyped(v1, id, { signal })),
+    );
+    const name = quoted(masked(id));
+    const unchecked = failures.map((each) => each.salesChannel);
+    const orders = found.map((order) => (unchecked.length > 0 ? { ...order, unchecked } : order));
+    if (orders.length > 1) {
+      const where = orders.map((order) => order.salesChannel).join(", ");
+      return { ...problem(`Order ${name} is in more than one sales channel: ${where}.`), candidates: orders };
+    }
+    if (orders[0]) return ok(orders[0]);
+    const causes = failures.map(
+      (each) =>
+        `Could not check order ${name}${inSalesChannel(this.salesChannels, each.salesChannel)}. ${describeFailure(each.failure)}`,
+    );
+    return problem(
+      causes.join(" ") ||
+        `Order ${name} was not found at Solidgate${asked.length > 1 ? ", in any sales channel" : ""}.`,
+    );
   }
 
-  /** For background work, which asks the likelier host first and handles errors itself. Undefined without v1's keys. */
-  async readAt(likely: OrderHost, id: string, call: CallOptions): Promise<OrderDetails | undefined> {
-    const { v1 } = this;
-    if (!v1) return undefined;
-    const first = v1.orderHosts.includes(likely) ? likely : "pay";
-    const second = v1.orderHosts.find((host) => host !== first);
-    const order = await v1.orderAt(first, id, call).catch((error: unknown) => {
-      if (second === undefined || !(error instanceof NotFoundError)) throw error;
-      return v1.orderAt(second, id, call);
-    });
-    return detailsOf(order);
+  /** For background work, which handles errors itself. Undefined without that sales channel's keys. */
+  async readAt(
+    likely: OrderHost,
+    id: string,
+    call: CallOptions,
+    salesChannel: string,
+  ): Promise<OrderDetails | undefined> {
+    const v1 = this.salesChannels.find(({ name }) => name === salesChannel)?.v1;
+    return v1 && this.detailsIn(salesChannel, await orderLikelyAt(v1, likely, id, call));
   }
+
+  /** For background work that does not know the order's sales channel. */
+  locate(likely: OrderHost, id: string, call: CallOptions): Promise<OrderSearch> {
+    return this.search(this.salesChannels, (v1) => orderLikelyAt(v1, likely, id, call));
+  }
+
+  private async search(
+    asked: readonly SalesChannel[],
+    read: (v1: SolidgateV1) => Promise<Order>,
+  ): Promise<OrderSearch> {
+    const answers = await Promise.all(
+      asked.map(async ({ name, v1 }) => ({ name, answer: await read(v1).catch(failureOf) })),
+    );
+    const search: OrderSearch = { found: [], failures: [] };
+    for (const { name, answer } of answers) {
+      if (!("kind" in answer)) search.found.push(this.detailsIn(name, answer));
+      else if (answer.kind !== "not_found") search.failures.push({ salesChannel: name, failure: answer });
+    }
+    return search;
+  }
+
+  private detailsIn(salesChannel: string, order: Order): OrderDetails {
+    return { ...detailsOf(order), salesChannel, ...(this.salesChannels.length > 1 && { isAmongSeveral: true }) };
+  }
+}
+
+/** Asks the likelier host first. */
+function orderLikelyAt(v1: SolidgateV1, likely: OrderHost, id: string, call: CallOptions): Promise<Order> {
+  const first = v1.orderHosts.includes(likely) ? likely : "pay";
+  const second = v1.orderHosts.find((host) => host !== first);
+  return v1.orderAt(first, id, call).catch((error: unknown) => {
+    if (second === undefined || !(error instanceof NotFoundError)) throw error;
+    return v1.orderAt(second, id, call);
+  });
 }
 
 /** People write a # before a number, and some shops' ids really do start with one. */
@@ -66,7 +134,7 @@ function orderTyped(v1: SolidgateV1, id: string, call: CallOptions): Promise<Ord
   });
 }
 
-function detailsOf(order: Order): OrderDetails {
+function detailsOf(order: Order): Omit<OrderDetails, "salesChannel"> {
   const { id, status, amount, currency, email, ip, customerId, cards, declineCode } = order;
   const candidates: (readonly [Field, string | null])[] = [
     ["email", email],

@@ -6,7 +6,7 @@ import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Settings } from "../../core/settings.ts";
 import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { webhookKeysOf } from "./settings.ts";
+import { hasWebhookKeys } from "../webhooks/index.ts";
 import { reportNoun } from "./words.ts";
 
 /** Settings that are each valid, but that together do less than they seem to; and whether the reports can be read. */
@@ -26,7 +26,7 @@ export async function checkSignals(
   } else if (wantsPolling && !v1.hasReports) {
     results.push(warn("SOLIDGATE_PAY_URL is changed, so the reports are not read. Set SOLIDGATE_REPORTS_URL."));
   }
-  if (!webhookKeysOf(settings) && !isPolled)
+  if (!hasWebhookKeys(settings) && !isPolled)
     results.push(
       fail(
         "FRAUDLIST_SIGNALS_CHANNEL is set, but no signal can arrive. Let the bot poll the reports, or set a webhook secret.",

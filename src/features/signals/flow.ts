@@ -6,6 +6,7 @@ import { personEvent } from "../../core/domain/audit.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
 import { ok, type Parsed } from "../../core/domain/text.ts";
 import { type OrderDetails, orderName } from "../../core/lists/orders.ts";
+import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
@@ -97,5 +98,11 @@ async function messageOf({ store }: Services, { message, summaryId }: SignalOrde
 function storedOrder({ order: { orderId, data }, values }: SignalCase): Parsed<OrderDetails> | null {
   if (data === null) return null;
   const unusable = data.unusable.map((field) => ({ field, reason: "what the order holds cannot be listed." }));
-  return ok({ ...data, id: orderId, values: values.map(({ value }) => value), unusable });
+  return ok({
+    ...data,
+    id: orderId,
+    salesChannel: MAIN_SALES_CHANNEL,
+    values: values.map(({ value }) => value),
+    unusable,
+  });
 }

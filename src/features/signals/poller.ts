@@ -7,7 +7,7 @@ import { NoticeTable } from "../../slack/store/notices.ts";
 import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import { eachPage } from "../../solidgate/paging.ts";
 import type { ReportName, ReportPeriod } from "../../solidgate/signal-types.ts";
-import { noteHealth } from "./health.ts";
+import { noteUnreadableRows } from "./health.ts";
 import { MAX_IN_A_COMMIT, Recorder } from "./recorder.ts";
 import { sightingOf } from "./sightings.ts";
 import { type ReportCursor, SignalReportTable } from "./store/reports.ts";
@@ -85,11 +85,12 @@ function tellOnce({ store, clock }: Services, report: ReportName, { kind, code }
 async function readPeriod(
   { of, store, clock, log }: Services,
   v1: SolidgateV1,
-  { id: report, startsAt, readUntil }: ReportCursor,
+  reading: ReportCursor,
   period: ReportPeriod,
   lease: Lease,
 ): Promise<"read" | "interrupted"> {
   if (lease.stopping.aborted) return "interrupted";
+  const { id: report, startsAt, readUntil } = reading;
   const call = { background: true, retries: 0, beforeSend: lease.assertHeld };
   // Stored before its cursor is checked, so that a report whose pages repeat still gives what it has.
   const storePage = async (cursor: string | null): ReturnType<SolidgateV1["reportPage"]> => {
@@ -108,7 +109,7 @@ async function readPeriod(
   }
   if (unreadableRows > 0) {
     log.warn({ report, unreadable: unreadableRows }, "a report has rows with no id or no order");
-    await noteHealth(store, "unreadable-rows", report, { at: clock.now(), rows: unreadableRows });
+    await noteUnreadableRows(store, reading, { at: clock.now(), rows: unreadableRows });
   }
   return "read";
 }

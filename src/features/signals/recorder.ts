@@ -4,10 +4,13 @@ import { signalOrderIdOf } from "../../core/lists/orders.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
+import type { WebhookNews } from "../../slack/feature.ts";
 import type { Services } from "../../slack/services.ts";
 import { type FeatureNotice, NoticeTable } from "../../slack/store/notices.ts";
+import type { OrderEvent } from "../../solidgate/index.ts";
 import { merge } from "./merge.ts";
 import { leaveFloodIfAtLimit, rulesMayActOn } from "./rules.ts";
+import { sightingOf } from "./sightings.ts";
 import type { Sighting, Signal, SignalOrder } from "./signal.ts";
 import { AT_ONCE, SIGNALS_LOCK, type SignalOrderRow, SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
@@ -20,6 +23,14 @@ const SUMMARY_GATHERS_MS = 15 * MINUTE_MS;
 export const WAIT_FOR_THE_ORDER_MS = 1_500;
 /** A commit costs about the same whatever it holds. Resting after it makes a flood's commits few and large. */
 const REST = { msForEachSignal: 10, mostMs: 80 };
+
+export function recordWebhook(
+  { of, clock }: Services,
+  event: OrderEvent,
+  { version }: Pick<WebhookNews, "version" | "salesChannel">,
+): Promise<void> {
+  return of(Recorder).record(sightingOf(event, version, clock.now()));
+}
 
 /** Stores signals. Once `record` resolves, everything else follows from the database, whatever becomes of the process. */
 export class Recorder {

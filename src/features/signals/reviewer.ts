@@ -10,6 +10,7 @@ import type { Value } from "../../core/domain/value.ts";
 import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.ts";
 import type { CallOptions } from "../../core/lists/gateway.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
+import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import type { Services } from "../../slack/services.ts";
@@ -100,7 +101,7 @@ async function read(services: Services, { order, signals, values }: SignalCase, 
   // An order that version 0.2 read is read once more for the facts that it lacks. If that fails, those that it has will do.
   if (facts?.fields === undefined) {
     const host = signals.some(({ data }) => data.report.kind === "dispute") ? "gate" : "pay";
-    const details = await services.orders.readAt(host, order.orderId, call).catch(failureOf);
+    const details = await services.orders.readAt(host, order.orderId, call, MAIN_SALES_CHANNEL).catch(failureOf);
     if (details !== undefined && !("kind" in details)) {
       if (facts === null) toLookUp = details.values;
       facts = factsOf(details);

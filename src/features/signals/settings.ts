@@ -2,17 +2,9 @@ import { z } from "zod";
 import { type Result, warn } from "../../core/checks.ts";
 import { type Duration, parseDuration } from "../../core/domain/expiry.ts";
 import { fieldNamed } from "../../core/domain/value.ts";
-import {
-  intervalOrOff,
-  names,
-  type Settings,
-  type SettingsGroup,
-  type SettingsOf,
-  secret,
-} from "../../core/settings.ts";
+import { intervalOrOff, names, type Settings, type SettingsGroup, type SettingsOf } from "../../core/settings.ts";
 import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.ts";
 import type { Field } from "../../solidgate/types.ts";
-import type { WebhookKeys } from "../../solidgate/webhooks.ts";
 
 export const TRIGGERS = ["fraud_alert", "fraud_chargeback", "fraud_dispute"] as const;
 
@@ -42,9 +34,7 @@ export const signalSettings = {
       .refine((id) => id === undefined || CHANNEL_ID.test(id), CHANNEL_HINT)
       .optional(),
     FRAUDLIST_SIGNALS_POLL: intervalOrOff.prefault("5min"),
-    SOLIDGATE_WEBHOOK_PUBLIC_KEY: secret().optional(),
-    SOLIDGATE_WEBHOOK_SECRET_KEY: secret().optional(),
-    SOLIDGATE_WEBHOOK_SECRET: secret().optional(),
+
     FRAUDLIST_AUTO_BLOCK: rules,
     FRAUDLIST_AUTO_BLOCK_AUTHOR: z.email("must be an email address").optional(),
   },
@@ -53,10 +43,6 @@ export const signalSettings = {
       !/^none$/i.test(given.FRAUDLIST_AUTO_BLOCK ?? "none") && !given.FRAUDLIST_AUTO_BLOCK_AUTHOR,
       "FRAUDLIST_AUTO_BLOCK_AUTHOR is required with FRAUDLIST_AUTO_BLOCK: the email that rules write as an entry's author.",
     ],
-    [
-      !given.SOLIDGATE_WEBHOOK_PUBLIC_KEY !== !given.SOLIDGATE_WEBHOOK_SECRET_KEY,
-      "SOLIDGATE_WEBHOOK_PUBLIC_KEY and SOLIDGATE_WEBHOOK_SECRET_KEY are a pair: set both.",
-    ],
   ],
 } satisfies SettingsGroup;
 
@@ -64,22 +50,10 @@ declare module "../../core/settings.ts" {
   interface Settings extends SettingsOf<typeof signalSettings> {}
 }
 
-export function webhookKeysOf(settings: Settings): WebhookKeys | undefined {
-  const { SOLIDGATE_WEBHOOK_PUBLIC_KEY: publicKey, SOLIDGATE_WEBHOOK_SECRET_KEY: secretKey } = settings;
-  const keys = {
-    v1: publicKey && secretKey ? { publicKey, secretKey } : undefined,
-    v2: settings.SOLIDGATE_WEBHOOK_SECRET,
-  };
-  return keys.v1 || keys.v2 ? keys : undefined;
-}
-
 /** What is set, and does nothing while signals are off. */
 export function idleSettings(settings: Settings): Result[] {
-  const idle =
-    settings.FRAUDLIST_AUTO_BLOCK.length > 0
-      ? "FRAUDLIST_AUTO_BLOCK blocks nothing"
-      : webhookKeysOf(settings) && "Solidgate's webhooks are not taken";
-  return idle ? [warn(`${idle} until FRAUDLIST_SIGNALS_CHANNEL is set.`)] : [];
+  const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
+  return hasRules ? [warn("FRAUDLIST_AUTO_BLOCK blocks nothing until FRAUDLIST_SIGNALS_CHANNEL is set.")] : [];
 }
 
 function parseRule(text: string): Rule | undefined {

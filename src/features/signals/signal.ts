@@ -58,7 +58,8 @@ export interface Signal {
 }
 
 /** What version 0.2 read has no `fields`, `createdAt` or `declineCode`. */
-export interface OrderFacts extends Omit<OrderDetails, "id" | "values" | "unusable"> {
+export interface OrderFacts
+  extends Omit<OrderDetails, "id" | "values" | "unusable" | "salesChannel" | "isAmongSeveral" | "unchecked"> {
   /** The fields in which the order has something that is no value. */
   unusable: Field[];
   /** The field of each of its values, erased ones too. */
