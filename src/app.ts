@@ -30,6 +30,7 @@ import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
 import { FEATURES } from "./features/index.ts";
 import { openMirror, restoreItems } from "./features/mirror/index.ts";
+import { openLedger } from "./features/orders/index.ts";
 import { loadErasure } from "./features/privacy/index.ts";
 import { keepRuleWithinBounds } from "./features/signals/index.ts";
 import { createAnnouncer, createCorrector } from "./slack/announcer/index.ts";
@@ -201,9 +202,10 @@ async function createCore(
 ): Promise<Core> {
   const erased = new ErasedValues(store);
   const mirror = await openMirror({ store, gateway, catalog, erased, clock, log }, settings);
+  const ledger = await openLedger({ store, clock, erased }, settings);
   gateway.redactWith((entries) => erased.redact(entries));
   return {
-    ...{ store, clock, log, erased, gateway, catalog, people, mirror },
+    ...{ store, clock, log, erased, gateway, catalog, people, mirror, ledger },
     policy: {
       approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
       bulkThreshold: settings.FRAUDLIST_BULK_THRESHOLD,

@@ -7,6 +7,7 @@ import type { Policy } from "./domain/policy.ts";
 import type { Catalog } from "./lists/catalog.ts";
 import type { ErasedValues } from "./lists/erased.ts";
 import type { Gateway } from "./lists/gateway.ts";
+import type { Ledger } from "./lists/ledger.ts";
 import type { Mirror } from "./lists/mirror.ts";
 import type { Reader } from "./lists/reader.ts";
 import type { Log } from "./log.ts";
@@ -25,6 +26,8 @@ export interface Core {
   erased: ErasedValues;
   /** Null when it is switched off. */
   mirror: Mirror | null;
+  /** Likewise. */
+  ledger: Ledger | null;
   intake: Intake;
   hooks: ChangeHooks;
   countOutcome(status: Status): void;

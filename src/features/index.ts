@@ -6,6 +6,7 @@ import { history } from "./history/index.ts";
 import { home } from "./home/index.ts";
 import { lookup } from "./lookup/index.ts";
 import { mirror } from "./mirror/index.ts";
+import { orders } from "./orders/index.ts";
 import { privacy } from "./privacy/index.ts";
 import { reminders } from "./reminders/index.ts";
 import { signals } from "./signals/index.ts";
@@ -28,4 +29,5 @@ export const FEATURES: readonly Feature[] = [
   mirror,
   webhooksFor(() => FEATURES),
   signals,
+  orders,
 ];

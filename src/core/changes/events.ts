@@ -5,6 +5,7 @@ import { changeEvent, type NewEvent, personEvent } from "../domain/audit.ts";
 import { type Change, type ListRequest, MAX_VALUES, type RetryState } from "../domain/change.ts";
 import type { OwnEntry } from "../domain/entry.ts";
 import type { ErasureRequest } from "../domain/erasure.ts";
+import type { RiskyValue } from "../domain/evidence.ts";
 import type { Item, NewItem } from "../domain/item.ts";
 import type { Tables } from "../store/store.ts";
 import type { Obstacle } from "./approve/authorise.ts";
@@ -23,6 +24,8 @@ export type News =
   | { kind: "half_way" }
   /** It waits behind an earlier change to one of its values, and has not been judged. */
   | { kind: "queued" }
+  /** Its risky values have been taken out, into that draft. `others` counts those that go on. */
+  | { kind: "set_aside"; draftId: string; risky: RiskyValue[]; others: number }
   /** What it takes to judge it cannot be read yet. */
   | { kind: "judging_postponed"; trouble: RetryState }
   | { kind: "applying_postponed"; isNewCause: boolean }

@@ -2,6 +2,8 @@ import { backoffMs } from "../clock.ts";
 import type { Core } from "../core.ts";
 import { type Change, type ChangeRequest, type ListRequest, PATIENCE_MS, type RetryState } from "../domain/change.ts";
 import type { Failure } from "../domain/failure.ts";
+import type { Seen } from "../domain/finding.ts";
+import type { Item } from "../domain/item.ts";
 import { type Lease, LeaseLostError } from "../jobs/job.ts";
 import type { CallOptions } from "../lists/gateway.ts";
 import type { Log } from "../log.ts";
@@ -29,6 +31,8 @@ export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
   readonly log: Log;
   /** Each commit takes these before anything else. For work that also writes to the rows of other running changes. */
   locks: string[] = [];
+  /** What the lists said of its items, by position, if they were read while it was judged at its turn. */
+  seen: Map<number, Seen> | undefined;
   private successors: string[] = [];
   private staged: { patch: Patch<Ask>; alongside?: Alongside }[] = [];
 
@@ -96,6 +100,16 @@ export class LeasedChange<Ask extends ChangeRequest = ListRequest> {
 
   async leaveTurns(tables: Tables, positions?: readonly number[]): Promise<void> {
     this.successors.push(...(await tables.turns.leave(this.change.id, positions)));
+  }
+
+  /** Takes items out of a short change that has written nothing for them. The caller corrects `change.size` afterwards. */
+  async takeOut(tables: Tables, items: readonly Item[]): Promise<void> {
+    if (items.length === 0) return;
+    const { id, size } = this.change;
+    const positions = items.map(({ position }) => position);
+    await tables.items.delete(id, positions);
+    await tables.changes.update(id, {}, { size: size - positions.length });
+    await this.leaveTurns(tables, positions);
   }
 
   /** The trouble so far with this failure added. Any progress starts the count again. */

@@ -3,6 +3,7 @@ import { type Change, MAX_VALUES } from "./change.ts";
 import type { Entry } from "./entry.ts";
 import type { NewItem } from "./item.ts";
 import type { Value } from "./value.ts";
+import { keyOf } from "./value.ts";
 
 export type EventType =
   | "requested"
@@ -30,6 +31,7 @@ export type EventType =
   | "erased"
   | "dismissed"
   | "shown"
+  | "related"
   | "exported";
 
 export interface AuditEvent {
@@ -87,6 +89,7 @@ export function askNote({ ask, actor }: Change): string {
 function actionNote(ask: ChangeRequest): string {
   switch (ask.kind) {
     case "add":
+      if (ask.check === "overruled") return withReason("block anyway", ask.description);
       return withReason(ask.destination.role ?? `add to ${ask.destination.name}`, ask.description);
     case "edit":
       return withReason("edit", ask.description);
@@ -106,7 +109,17 @@ function withReason(action: string, reason: string | null): string {
   return reason === null ? action : `${action}: ${reason}`;
 }
 
-/** A rule passes over a value by taking it out of its change, so that this event is all there is of it. */
+export function passedOverEvent(
+  type: "refused" | "already_listed",
+  change: Change,
+  item: NewItem,
+  { at, note }: Pick<Circumstances, "at" | "note">,
+): NewEvent {
+  const event = changeEvent(type, { ...change, size: 1 }, { at, note, actorId: change.actor.id, items: [item] });
+  return { ...event, valueKey: keyOf(item.value) };
+}
+
+/** A rule, or the check before a block, passes over a value by taking it out of its change, so that this event is all there is of it. */
 export function isPassedOverByRule({ type, changeId, valueKey, detail }: AuditEvent): boolean {
   return changeId !== null && valueKey !== null && (type === "refused" || (type === "already_listed" && !detail.entry));
 }

@@ -36,6 +36,10 @@ export type ListRequest =
       signalOrderId?: string;
       /** The same where the form offered other values too. It is then about only those orders of which it has a value. */
       signalOrderIds?: string[];
+      /** What came of the check against the ledger. "overruled" is for the change that Block anyway starts. */
+      check?: "passed" | "unanswered" | "overruled";
+      /** How many more values were asked for, and were risky. */
+      setAside?: number;
     }
   | { kind: "remove"; role: Role | null; listName: string | null; reason: string | null }
   | { kind: "delete" }
@@ -62,6 +66,8 @@ export type Refusal =
   | { kind: "invalid"; problem: string }
   | { kind: "nothing_to_remove" }
   | { kind: "still_listed" | "in_unfinished_work" | "value_erased" }
+  /** All its values wait for Block anyway. */
+  | { kind: "risky" }
   /** A rule may block none of its values. */
   | { kind: "left_for_a_person" }
   | { kind: "already_requested"; changeId: string }

@@ -1,4 +1,5 @@
 import { type Entry, isLive, type List, longestOf, sameList } from "./entry.ts";
+import type { Evidence, Unanswered } from "./evidence.ts";
 import { type Expiry, endOf, MINUTE_MS } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
 import type { Seen } from "./finding.ts";
@@ -59,7 +60,7 @@ export interface Item {
   value: Value;
   plan: Plan | null;
   /** What the lists said when approval was asked for. */
-  standing: (Seen & { isProtected?: boolean }) | null;
+  standing: (Seen & { isProtected?: boolean; evidence?: Evidence | Unanswered }) | null;
   progress: Progress | null;
   outcome: Outcome | null;
 }

@@ -101,7 +101,13 @@ export class ErasedValues {
     return values.filter(({ value }) => this.erasedAt({ value, createdAt: since }) === undefined);
   }
 
-  /** When the entry's own value was erased, if that was after the entry was made. Call `redact` first. */
+  /** Learns of every erasure so far, and gives the number of the last row that it knows. */
+  async catchUp(): Promise<number> {
+    await this.readNew();
+    return this.lastSeq;
+  }
+
+  /** When the entry's own value was erased, if that was after the entry was made. Call `redact` or `catchUp` first. */
   erasedAt({ value, createdAt }: Pick<Entry, "value" | "createdAt">): number | undefined {
     const values = [...new Set([value, oneLine(value)])].flatMap((text) =>
       FIELDS.map((field) => ({ field, value: text })),

@@ -147,11 +147,8 @@ function detailsOf(order: Order): Omit<OrderDetails, "salesChannel"> {
   const unusable: Unusable[] = [];
   for (const [field, text] of candidates) {
     if (!text) continue;
-    const parsed = parseValue(field, text);
-    // Solidgate says that this is an id, whatever it looks like. A payer can type a card number as their name, though.
-    const isId = field === "card" || field === "customer";
-    if (parsed.ok) values.push(inGatewaySpelling(parsed.value, text));
-    else if (isId && hasCardNumber(text)) values.push({ field, value: text.trim(), exact: true });
+    const parsed = valueOfOrder(field, text);
+    if (parsed.ok) values.push(parsed.value);
     else unusable.push({ field, reason: parsed.problem });
   }
   const shownCards = cards.map(({ brand, lastFour }) => ({ brand, lastFour }));
@@ -167,6 +164,14 @@ function detailsOf(order: Order): Omit<OrderDetails, "salesChannel"> {
     values: distinct(values),
     unusable,
   };
+}
+
+export function valueOfOrder(field: Field, text: string): Parsed<Value> {
+  const parsed = parseValue(field, text);
+  if (parsed.ok) return ok(inGatewaySpelling(parsed.value, text));
+  // Solidgate says that this is an id, whatever it looks like. A payer can type a card number as their name, though.
+  const isId = field === "card" || field === "customer";
+  return isId && hasCardNumber(text) ? ok({ field, value: text.trim(), exact: true }) : parsed;
 }
 
 function inGatewaySpelling(value: Value, text: string): Value {

@@ -16,7 +16,7 @@ const TABLES: { name: keyof Schema; serial?: string }[] = [
   { name: "notices", serial: "id" },
   { name: "scratch" },
   { name: "alerts" },
-  // The mirror itself is not copied: the first sync builds it again.
+  // The mirror itself and the ledger are not copied: the bot reads them from Solidgate again.
   { name: "mirrorEdits", serial: "id" },
   { name: "unansweredWrites" },
   { name: "outsideAdditions" },

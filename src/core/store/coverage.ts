@@ -96,6 +96,10 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   rule_starts: ["id"],
   rulings: ["change_id", "data"],
   posts: ["id", "channel", "ts", "change_id", "erased_by", "lease"],
+  // Its values are digests, which an erasure takes out by itself, and its order ids are encrypted.
+  ledger_tries: ["sales_channel", "sealed_id", "currency", "decline_code", "bin", "country"],
+  ledger_marks: [],
+  ledger_reads: ["id", "sales_channel", "report", "trouble", "lease"],
   erasure_keys: ["secret"],
   erased_values: ["digest", "field", "kind"],
 };

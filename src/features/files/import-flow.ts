@@ -1,18 +1,21 @@
-import { readInTime } from "../../core/changes/ack-deadline.ts";
 import { discardDraft, stageDraft, startDraft } from "../../core/changes/submit/drafts.ts";
 import { toCsv } from "../../core/csv/export.ts";
-import { isPerson, type Person } from "../../core/domain/actor.ts";
+import type { Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
+import { SAMPLE_OF_A_LONG_CHANGE } from "../../core/domain/change.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
+import { onOwnDraft } from "../../slack/flows/drafts.ts";
 import { openWithLists } from "../../slack/flows/forms.ts";
 import { BUTTON_STATE_LIFETIME_MS, type Interaction } from "../../slack/interaction.ts";
 import type { UploadedFile } from "../../slack/parsing/forms.ts";
 import { type Message, say } from "../../slack/views/blocks.ts";
+import type { SetAside } from "../../slack/views/evidence.ts";
+import { setAsideView } from "../../slack/views/evidence.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
 import { command } from "../../slack/views/words.ts";
 import { type Choices, columnsModal, readChoices } from "./columns-form.ts";
@@ -30,6 +33,8 @@ interface PreviewState {
   request: ImportRequest;
   survey: Survey;
   draftId: string | null;
+  /** The draft of its risky values. */
+  riskyDraftId?: string;
   /** Where the import was asked for, which is where its change is announced. */
   origin: ChatOrigin;
 }
@@ -68,17 +73,23 @@ export async function changeColumns(interaction: Interaction, { form, stateId: p
   if (!choices) return;
   const person = await interaction.person();
   // Ended before the file is read again, so that there are never two previews of it that can be imported.
-  if (!(await supersede(interaction, previewId, state.draftId))) return interaction.reply(refusedView(GONE));
+  if (!(await supersede(interaction, previewId, state))) return interaction.reply(refusedView(GONE));
   await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
   interaction.place = state.origin;
   await sendPreview(interaction, person, { ...state.request, ...choices }, state.survey);
 }
 
 /** Ends a preview so that another can take its place. True only once, and never after its Import or Cancel. */
-async function supersede(interaction: Interaction, previewId: string, draftId: string | null): Promise<boolean> {
+async function supersede(
+  interaction: Interaction,
+  previewId: string,
+  { draftId, riskyDraftId }: PreviewState,
+): Promise<boolean> {
   const { store, clock } = interaction.services;
   if (!(await store.scratch.put(`superseded:${previewId}`, {}, clock.now() + BUTTON_STATE_LIFETIME_MS))) return false;
-  return draftId === null || onOwnDraft(interaction, draftId, discardDraft);
+  if (draftId !== null && !(await onOwnDraft(interaction, draftId, discardDraft))) return false;
+  if (riskyDraftId) await onOwnDraft(interaction, riskyDraftId, discardDraft);
+  return true;
 }
 
 /** `lastSurvey` lets the person try again after a failure that came before the columns were read. */
@@ -90,8 +101,14 @@ async function sendPreview(
 ): Promise<void> {
   const { messenger, settings, clock } = interaction.services;
   const send = (view: Message): Promise<unknown> => persistently(clock, () => messenger.direct(person.id, view));
-  const keep = (survey: Survey, draftId: string | null): Promise<string> =>
-    interaction.keep({ request: storable(request), survey, draftId, origin: interaction.place } satisfies PreviewState);
+  const keep = (survey: Survey, draftId: string | null, riskyDraftId?: string): Promise<string> =>
+    interaction.keep({
+      request: storable(request),
+      survey,
+      draftId,
+      riskyDraftId,
+      origin: interaction.place,
+    } satisfies PreviewState);
   const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
 
   const planned = await planUpload(interaction, request, person.timeZone);
@@ -105,9 +122,11 @@ async function sendPreview(
   const { reading, survey, plan } = planned;
   await interaction.assertNotOvertaken(plan);
   const draftId = await stage(interaction, fileName, plan);
-  const previewId = await keep(survey, draftId);
+  const setAside = await stageRisky(interaction, fileName, plan);
+  const previewId = await keep(survey, draftId, setAside?.draftId);
   const callsPerSecond = settings.SOLIDGATE_RATE_LIMIT;
   await send(previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }));
+  if (setAside) await send(setAsideView(setAside, "The import above leaves that out."));
   if (plan.skipped.length === 0) return;
   const rows = plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
   await sendFile(interaction, {
@@ -145,6 +164,18 @@ async function stage(
   return (await stageDraft(services, { ...asker, ask, items })).id;
 }
 
+/** Its risky values are an import of their own, which Block anyway starts. */
+async function stageRisky(
+  { services, asker }: Interaction,
+  fileName: string,
+  { risky }: ImportPlan,
+): Promise<SetAside | undefined> {
+  if (risky.length === 0) return undefined;
+  const ask = { kind: "import", fileName, standing: "Its risky values, asked for with Block anyway" } as const;
+  const { id } = await stageDraft(services, { ...asker, deliveryKey: `risky:${asker.deliveryKey}`, ask, items: risky });
+  return { draftId: id, risky: risky.slice(0, SAMPLE_OF_A_LONG_CHANGE), size: risky.length };
+}
+
 /** A file's address repeats its name. Where that holds a card number, the id is enough to find the file again. */
 function storable(request: ImportRequest): ImportRequest {
   const { id, name } = request.file;
@@ -170,10 +201,4 @@ export async function cancelImport(interaction: Interaction, draftId: string): P
   if (await onOwnDraft(interaction, draftId, discardDraft))
     await interaction.replace(refusedView("The import is cancelled."));
   else await interaction.reply(refusedView(GONE));
-}
-
-/** False unless the draft is that person's, and still waiting. */
-async function onOwnDraft({ services, place }: Interaction, id: string, act: typeof startDraft): Promise<boolean> {
-  const draft = await readInTime(services.store.changes.get(id));
-  return draft !== undefined && isPerson(draft.actor, place.userId) && act(services, draft);
 }

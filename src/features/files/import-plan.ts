@@ -1,17 +1,21 @@
 import { relyOn } from "../../core/changes/submit/reliance.ts";
 import type { Core } from "../../core/core.ts";
 import { type Entry, isLive, type List, sameList } from "../../core/domain/entry.ts";
+import type { Evidence, RiskyValue, Unanswered } from "../../core/domain/evidence.ts";
 import { endOf } from "../../core/domain/expiry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { type Finding, hides } from "../../core/domain/finding.ts";
 import { alreadyListed, type NewItem, type Plan, warningsFor } from "../../core/domain/item.ts";
 import { type ApprovalReason, reasonsForApproval } from "../../core/domain/policy.ts";
 import { ok, type Parsed, problem } from "../../core/domain/text.ts";
+import type { Value } from "../../core/domain/value.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { route } from "../../core/lists/catalog.ts";
 import { V1_BATCH_SIZE } from "../../core/lists/gateway.ts";
+import { consult, riskyAmong } from "../../core/lists/ledger.ts";
 import { CHUNK } from "../../core/store/items.ts";
+import { RISKS } from "../../slack/views/evidence.ts";
 import type { ImportFile, SkippedRow } from "./types.ts";
 
 export interface ImportCounts extends Record<SkippedRow["kind"], number> {
@@ -30,16 +34,20 @@ export interface ImportPlan {
   reasons: ApprovalReason[];
   gatewayCalls: number;
   unchecked: string[];
+  /** The orders that its blocks would hit, the risky ones included. */
+  evidence?: Evidence | Unanswered;
+  /** They are not among the items. */
+  risky: (NewItem & RiskyValue)[];
 }
 
 type Routed = NewItem & { plan: Plan & { kind: "add" }; row: number };
 
 export async function planImport(
-  core: Pick<Core, "catalog" | "reader" | "policy" | "clock" | "store">,
+  core: Pick<Core, "catalog" | "reader" | "policy" | "clock" | "store" | "ledger" | "log">,
   file: ImportFile,
   actorId: string,
 ): Promise<Parsed<ImportPlan>> {
-  const counts = { new: 0, listed: 0, extended: 0, repeated: 0, opposite: 0, protected: 0, invalid: 0 };
+  const counts = { new: 0, listed: 0, extended: 0, repeated: 0, opposite: 0, protected: 0, risky: 0, invalid: 0 };
   const skipped = [...file.skipped];
   const unreadable = await core.catalog.tryLoad({ fresh: true });
   const needsV2 = !core.catalog.hasV1 || file.rows.some(({ destination }) => destination.name !== undefined);
@@ -75,6 +83,8 @@ export async function planImport(
   );
   const now = core.clock.now();
   const unsettled = await relyOn(core.store, actorId, await blockedAlready(routed, findings, now), readAt);
+  const orders = await checkOrders(core, routed, findings, now);
+  const risky: ImportPlan["risky"] = [];
   const items: Routed[] = [];
   const unchecked = new Set<string>();
   for (const [index, item] of routed.entries()) {
@@ -91,6 +101,12 @@ export async function planImport(
         value: item.value.value,
         reason: alreadyListedNote(outcome.entry),
       });
+      continue;
+    }
+    const doubt = orders.risky.get(item.value);
+    if (doubt) {
+      risky.push({ ...doubt, plan: item.plan });
+      skipped.push({ row: item.row, kind: "risky", value: item.value.value, reason: `Risky: ${RISKS[doubt.risk]}.` });
       continue;
     }
     const warnings = warningsFor(item.plan, seen, now);
@@ -111,7 +127,38 @@ export async function planImport(
   const gatewayCalls = Math.ceil(on("v1") / V1_BATCH_SIZE) + on("v2") + 3 * counts.extended;
   for (const { kind } of skipped) counts[kind] += 1;
   skipped.sort((a, b) => a.row - b.row);
-  return ok({ items, skipped, counts, reasons: [...reasons], gatewayCalls, unchecked: [...unchecked] });
+  return ok({
+    items,
+    skipped,
+    counts,
+    reasons: [...reasons],
+    gatewayCalls,
+    unchecked: [...unchecked],
+    evidence: orders.evidence,
+    risky,
+  });
+}
+
+/** What the ledger says of the values that would be blocked. */
+async function checkOrders(
+  core: Pick<Core, "ledger" | "log">,
+  items: readonly Routed[],
+  findings: readonly Finding[],
+  now: number,
+): Promise<{ evidence?: Evidence | Unanswered; risky: Map<Value, RiskyValue> }> {
+  const blocks =
+    core.ledger === null
+      ? []
+      : findings.filter((finding, index) => {
+          const item = items[index];
+          return item?.plan.list.role === "block" && !alreadyListed(item, finding, now);
+        });
+  if (blocks.length === 0) return { risky: new Map() };
+  const answer = await consult(core, blocks.length, async (ledger) => ({
+    evidence: await ledger.totalOf(blocks.map(({ value }) => value)),
+    risky: new Map((await riskyAmong(ledger, blocks, now)).map((each) => [each.value, each])),
+  }));
+  return typeof answer === "object" ? answer : { evidence: answer, risky: new Map() };
 }
 
 function alreadyListedNote({ list, expiresAt }: Entry): string {

@@ -15,6 +15,7 @@ import {
   say,
   section,
 } from "../../slack/views/blocks.ts";
+import { evidenceBlock } from "../../slack/views/evidence.ts";
 import {
   descriptionInput,
   expiryInputs,
@@ -66,6 +67,7 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond, 
     `📥 *${headline(additionsIn(items), survey?.columns ?? [])}.*\nImport preview: ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
     context(plain([cut(fileName, 200), ...reading].join("\n"))),
     section(markup(countsText(counts))),
+    evidenceBlock(plan.evidence),
     sample.length > 0 && section(plain(sample.join("\n") + (items.length > sample.length ? "\n…" : ""))),
     skipped.length > 0 &&
       context(
@@ -116,6 +118,7 @@ export function countsText(counts: ImportCounts): string {
     [counts.repeated, "repeated"],
     [counts.opposite, "on the opposite list"],
     [counts.protected, "protected"],
+    [counts.risky, "risky"],
     [counts.invalid, "invalid"],
   ]);
   return present([count(counts.new, "new", "new"), others]).join(" · ");

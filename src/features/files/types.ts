@@ -68,7 +68,7 @@ export interface ImportRow extends Value {
 
 export interface SkippedRow {
   row: number;
-  kind: "repeated" | "invalid" | "listed";
+  kind: "repeated" | "invalid" | "listed" | "risky";
   /** Empty when it held a card number. */
   value: string;
   reason: string;

@@ -1,8 +1,11 @@
 import type { Core } from "../../core/core.ts";
 import { type Entry, isLive, type Role, refOf } from "../../core/domain/entry.ts";
+import type { Evidence, Unanswered } from "../../core/domain/evidence.ts";
 import { type Finding, verdictOf } from "../../core/domain/finding.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import type { Query } from "../../core/input/typed-values.ts";
+import { lazy } from "../../core/lazy.ts";
+import { evidenceFor } from "../../core/lists/ledger.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
@@ -14,8 +17,11 @@ import { RECORDED } from "../../slack/views/notices.ts";
 import { goneView, refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
 import { VERDICTS } from "../../slack/views/words.ts";
 import { latestEvents } from "../history/index.ts";
+import type { Decline } from "./declines.ts";
 import { CHECKING, lookupModal } from "./pick-view.ts";
 import { type Answer, isCertain, type Lookup, lookupView, sharedLookupView } from "./view.ts";
+
+const declines = lazy(() => import("./declines.ts"));
 
 const LATEST_EVENTS = 4;
 const MOST_SIMILAR = 20;
@@ -29,10 +35,13 @@ interface Question {
 
 export async function lookUp(interaction: Interaction, { queries, order }: Question): Promise<void> {
   const { services, delivery } = interaction;
-  const [answers, events] = await Promise.all([
+  const [only] = queries.length === 1 && !order ? queries : [];
+  const [answers, events, history] = await Promise.all([
     answersTo(services, queries),
     queries.length === 1 ? latestEvents(services.store.audit, queries.flat().map(keyOf), LATEST_EVENTS) : [],
+    only && services.ledger ? declines("orderHistoryOf")(services, only) : undefined,
   ]);
+  const decline = history?.decline ?? (await declineOfOrder(services, order, answers));
   // Two masks can be alike, and then only their order says which is which.
   if (!(await interaction.isMasked()))
     answers.sort((a, b) => VERDICT_ORDER.indexOf(a.verdict) - VERDICT_ORDER.indexOf(b.verdict));
@@ -42,8 +51,26 @@ export async function lookUp(interaction: Interaction, { queries, order }: Quest
     return reason === null ? [] : { field: value.field, reason };
   });
   const shownOrder = order ? { ...order, unusable: [...order.unusable, ...unblockable] } : null;
-  const lookup: Lookup = { answers, events, order: shownOrder, at: interaction.now, canShare };
+  const lookup: Lookup = {
+    answers,
+    events,
+    order: shownOrder,
+    at: interaction.now,
+    canShare,
+    latestOrders: history?.latest,
+    decline,
+  };
   await interaction.reply(lookupView(lookup, await interaction.keep(lookup), 0, await interaction.ownViewing()));
+}
+
+async function declineOfOrder(
+  core: Core,
+  order: OrderDetails | undefined,
+  answers: Answer[],
+): Promise<Decline | undefined> {
+  if (!core.ledger || !order?.declineCode || !order.createdAt) return undefined;
+  const findings = answers.map(({ query: [value], entries, gaps }) => ({ value, entries, gaps }));
+  return declines("declineOf")(core, { id: order.id, at: order.createdAt }, findings);
 }
 
 export async function openLookupForm(interaction: Interaction): Promise<void> {
@@ -70,17 +97,37 @@ export function queriesFor(values: readonly Value[]): Query[] {
 }
 
 /** One answer for each query, in order. */
-export async function answersTo({ reader, clock }: Core, queries: Query[]): Promise<Answer[]> {
-  const findings = queries.length > 0 ? await reader.lookUp(queries.flat()) : [];
-  const now = clock.now();
+export async function answersTo(core: Core, queries: Query[]): Promise<Answer[]> {
+  if (queries.length === 0) return [];
+  const [findings, evidence] = await Promise.all([
+    core.reader.lookUp(queries.flat()),
+    evidenceFor(core, queries.flat()),
+  ]);
+  const now = core.clock.now();
   const rank = (entry: Entry): number =>
     isLive(entry, now) ? Number.MAX_SAFE_INTEGER : (entry.deletedAt ?? entry.expiresAt ?? 0);
   return queries.map((query) => {
     const own = findings.splice(0, query.length);
     const entries = own.flatMap((finding) => finding.entries).sort((a, b) => rank(b) - rank(a));
     const gaps = own.flatMap((finding) => finding.gaps);
-    return { query, entries, gaps, verdict: verdictOf({ entries, gaps }, now), ...hintsOf(own) };
+    return {
+      query,
+      entries,
+      gaps,
+      verdict: verdictOf({ entries, gaps }, now),
+      ...hintsOf(own),
+      orders: ordersOf(query, evidence.splice(0, query.length)),
+    };
   });
+}
+
+/** Of the fields that one text was tried as, the first that has orders. */
+function ordersOf(query: Query, all: (Evidence | Unanswered | undefined)[]): Answer["orders"] {
+  const answers = query.flatMap(({ field }, index) => {
+    const evidence = all[index];
+    return evidence ? { field, evidence } : [];
+  });
+  return answers.find(({ evidence }) => typeof evidence === "object" && evidence.seen) ?? answers[0];
 }
 
 /** What the mirror adds, for all the fields that one text was tried as. */

@@ -16,6 +16,9 @@ const orders = lazy(() => import("./orders.ts"));
 const pick = lazy(() => import("./pick.ts"));
 const shortcut = lazy(() => import("./shortcut.ts"));
 
+export type { Lookup } from "./view.ts";
+export { parseOrderId, takesAnOrder };
+
 /** Opens the form in which an order's values are ticked. `read` finds the order once the form is open. */
 export const offerOrder = pick("offerOrder");
 

@@ -2,13 +2,15 @@
 
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
+import type { Evidence, Unanswered } from "../../core/domain/evidence.ts";
 import type { TypedExpiry } from "../../core/domain/expiry.ts";
 import type { Gap, Verdict } from "../../core/domain/finding.ts";
 import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
-import { type Block, markup, plain, present, section } from "../../slack/views/blocks.ts";
+import { type Block, context, cut, markup, plain, present, section } from "../../slack/views/blocks.ts";
 import { gapsBlock } from "../../slack/views/entry.ts";
+import { evidenceText } from "../../slack/views/evidence.ts";
 import { ONE_A_LINE } from "../../slack/views/forms.ts";
 import {
   descriptionInput,
@@ -32,6 +34,7 @@ export interface Choice {
   lastKnown?: string;
   /** Why it starts unticked. */
   caution: string | null;
+  evidence?: Evidence | Unanswered;
 }
 
 export interface Picking {
@@ -63,12 +66,15 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
   if (!canBlock) {
     const lines = (group: Choice[]): string =>
       group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
-    return noteModal(PICK_TITLE, [...preamble, ...groups.map((group) => section(plain(lines(group))))]);
+    return noteModal(PICK_TITLE, [
+      ...preamble,
+      ...present(groups.flatMap((group) => [section(plain(lines(group))), evidenceOf(group)])),
+    ]);
   }
   return formModal(
     { id: "pick", title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
-    ...groups.map((group, index) => checkboxes(group, index, "block")),
+    ...groups.flatMap((group, index) => [checkboxes(group, index, "block"), evidenceOf(group)]),
     ...expiryInputs(picking.expiry),
     descriptionInput(picking.description),
   );
@@ -103,6 +109,14 @@ function groupsOf(choices: Choice[]): Choice[][] {
 function describe({ value, verdict, lastKnown, caution }: Choice): string {
   const { icon, word } = VERDICTS[verdict];
   return present([`${icon} ${word}`, lastKnown, FIELD_NOUNS[value.field], caution]).join(" · ");
+}
+
+/** A checkbox has room for only 75 characters, so the evidence stands below its group. */
+function evidenceOf(choices: Choice[]): Block | undefined {
+  const lines = choices.flatMap(({ value, evidence }) =>
+    evidence ? `${cut(value.value, 75)}  ${evidenceText(evidence, value.field)}` : [],
+  );
+  return context(...lines.map((line) => plain(line)));
 }
 
 function checkboxes(choices: Choice[], group: number, verb: string): InputBlock {

@@ -90,7 +90,8 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
     const caution = value.value === person?.email?.toLowerCase() ? "your own" : cautionAbout(services, answer, found);
     const known = answer.verdict === "unknown" ? answer.lastKnown : undefined;
     const lastKnown = known && lastKnownText(known, interaction.now);
-    if (reason === null) choices.push({ value, verdict: answer.verdict, lastKnown, caution });
+    if (reason === null)
+      choices.push({ value, verdict: answer.verdict, lastKnown, caution, evidence: answer.orders?.evidence });
     else unusable.push({ field: value.field, reason });
   }
   const orderIds = orders.map(({ id }) => orderName(id));

@@ -1,6 +1,7 @@
 import type { Button } from "@slack/types";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import { type Entry, isLive } from "../../core/domain/entry.ts";
+import type { Evidence, Unanswered } from "../../core/domain/evidence.ts";
 import type { Finding, Verdict } from "../../core/domain/finding.ts";
 import { FIELD_NOUNS } from "../../core/domain/value.ts";
 import { binAnswerFor, type Query } from "../../core/input/typed-values.ts";
@@ -23,16 +24,21 @@ import {
 } from "../../slack/views/blocks.ts";
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { eventBlocks } from "../../slack/views/events.ts";
+import { evidenceBlock } from "../../slack/views/evidence.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { orderBlocks } from "../../slack/views/order.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
 import { count, listText, mention, VERDICTS, when } from "../../slack/views/words.ts";
+import type { Field } from "../../solidgate/index.ts";
+import type { Decline, OrderHistory } from "./declines.ts";
+import { declineBlocks, latestOrdersBlock } from "./declines-view.ts";
 import { ageText, lastKnownBlock, similarBlock } from "./hints-view.ts";
 
 /** Its live entries come first. */
 export interface Answer extends Omit<Finding, "value" | "recorded"> {
   query: Query;
   verdict: Verdict;
+  orders?: { field: Field; evidence: Evidence | Unanswered };
 }
 
 /** A lookup as it was answered. It is stored, so that its pages and buttons all speak of the same moment. */
@@ -42,6 +48,8 @@ export interface Lookup {
   order: OrderDetails | null;
   at: number;
   canShare: boolean;
+  latestOrders?: OrderHistory["latest"];
+  decline?: Decline;
 }
 
 const ANSWERS_PER_PAGE = 8;
@@ -54,15 +62,17 @@ export const lookupView = maskable((lookup: Lookup, id: string, page: number, vi
   const { answers, order, canShare } = lookup;
   const isAlone = answers.length === 1 && order === null;
   const binAnswer = isAlone && lookup.events.length === 0 && binAnswerFor(unmatchedIds(answers));
-  if (binAnswer && answers[0]?.entries.length === 0) return binView(binAnswer);
-  const hasNext = (page + 1) * ANSWERS_PER_PAGE < answers.length;
+  if (binAnswer && answers[0]?.entries.length === 0 && !lookup.latestOrders) return binView(binAnswer);
   const buttonsId = viewing.isReadOnly && !viewing.mayOnlyAsk ? null : id;
+  const hasOrders = answers.some(({ orders }) => typeof orders?.evidence === "object" && orders.evidence.seen);
+  const hasNext = (page + 1) * ANSWERS_PER_PAGE < answers.length;
   return message(
     titleOf(lookup),
     ...body(lookup, buttonsId, page, viewing),
     actions(
       ...pageButtons("lookup", page > 0 && `${id}:${page - 1}`, hasNext && `${id}:${page + 1}`),
       ...(buttonsId === null ? [] : addButtons(lookup, id)),
+      !viewing.isReadOnly && (isAlone || order) && hasOrders && button("Related", "lookup_related", id),
       canShare && button("Share in thread", "lookup_share", `${id}:${page}`),
     ),
   );
@@ -132,6 +142,8 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
     ...answers
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
+    lookup.latestOrders && latestOrdersBlock(lookup.latestOrders),
+    ...(lookup.decline ? declineBlocks(lookup.decline, lookup.at) : []),
     context(age && markup(age)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
     binAnswer !== undefined && context(markup(binAnswer)),
@@ -171,6 +183,7 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
       verdict === "conflict" &&
       context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
     ...shown.flatMap((entry, index) => entryBlocks(entry, at, buttonsFor(entry, index), titleFor(entry))),
+    evidenceBlock(answer.orders?.evidence, answer.orders?.field),
     id !== null &&
       viewing.mayOnlyAsk &&
       (verdict === "blocked" || verdict === "conflict") &&

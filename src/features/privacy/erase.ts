@@ -87,6 +87,7 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<void>
   // Others write meanwhile, so it ends only with a pass that finds nothing.
   while ((await search.pass(RECORDS)) > 0);
   await erased.remember(values, redactor.spared, Math.max(at, search.latestEntryAt));
+  await run.core.ledger?.forget(values);
 
   // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
   const underWay = await store.of(ValueLastUsed).announcing();

@@ -1,3 +1,4 @@
+import { evidenceFor } from "../../core/lists/ledger.ts";
 import type { Services } from "../../slack/services.ts";
 import type { SignalCase, SignalOrder } from "./signal.ts";
 import { withoutOthersChanges } from "./standing.ts";
@@ -17,4 +18,18 @@ export async function caseOf({ store, v1 }: Services, order: SignalOrder): Promi
 export async function findCase(services: Services, id: string): Promise<SignalCase | undefined> {
   const order = await services.store.of(SignalOrderTable).get(id);
   return order && caseOf(services, order);
+}
+
+/** As `findCase`, for the order's own message. */
+export async function findCaseWithEvidence(services: Services, id: string): Promise<SignalCase | undefined> {
+  const known = await findCase(services, id);
+  return (
+    known && {
+      ...known,
+      evidence: await evidenceFor(
+        services,
+        known.values.map(({ value }) => value),
+      ),
+    }
+  );
 }

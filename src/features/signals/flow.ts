@@ -14,7 +14,8 @@ import type { Services } from "../../slack/services.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { problemView, refusedView } from "../../slack/views/refusals.ts";
 import { offerOrder } from "../lookup/index.ts";
-import { caseOf, findCase } from "./cases.ts";
+import { showRelated } from "../orders/index.ts";
+import { caseOf, findCase, findCaseWithEvidence } from "./cases.ts";
 import { noticeOf, queueRedraw } from "./recorder.ts";
 import { leadingReport, type SignalCase, type SignalOrder } from "./signal.ts";
 import { SignalOrderTable } from "./store/orders.ts";
@@ -38,6 +39,16 @@ export function blockSignalled(interaction: Interaction, id: string): Promise<vo
     const report = leadingReport(known.signals);
     return { orders: [order.value], description: report && signalNote(report), signalOrderId: id };
   });
+}
+
+export async function relateSignalled(interaction: Interaction, id: string): Promise<void> {
+  const known = await findCase(interaction.services, id);
+  if (known === undefined) return interaction.reply(NO_RECORD);
+  await showRelated(
+    interaction,
+    known.values.map(({ value }) => value),
+    `Order ${orderName(known.order.orderId)}`,
+  );
 }
 
 export async function dismissSignalled(interaction: Interaction, id: string): Promise<void> {
@@ -73,7 +84,7 @@ export async function turnSummaryPage(interaction: Interaction, { id, page }: Pa
 }
 
 export async function drawSignal({ services, viewing }: Interaction, id: string): Promise<Message | undefined> {
-  const known = await findCase(services, id);
+  const known = await findCaseWithEvidence(services, id);
   return known && signalView(known, new Map(), viewing.prefix);
 }
 

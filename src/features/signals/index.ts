@@ -28,6 +28,7 @@ export const signals: Feature = {
   buttons: {
     signal_block: changing("block a signal's order", flow("blockSignalled")),
     signal_dismiss: { ...changing("dismiss a signal", flow("dismissSignalled")), redrawsHome: "at once" },
+    signal_related: { right: "change", attempt: "related", run: flow("relateSignalled") },
     ...pageActions("signals", "page through signals", flow("turnSummaryPage")),
   },
   shows: { signal: flow("drawSignal") },

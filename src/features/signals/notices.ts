@@ -6,7 +6,7 @@ import type { FeatureNotice } from "../../slack/store/notices.ts";
 import { context, type Message, plain, say } from "../../slack/views/blocks.ts";
 import { count } from "../../slack/views/words.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { caseOf, findCase } from "./cases.ts";
+import { caseOf, findCaseWithEvidence } from "./cases.ts";
 import { queueRedraw, type SignalNotice, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
@@ -80,7 +80,7 @@ async function untilRead(services: Services, id: string): Promise<void> {
 
 async function drawOrder(services: Services, id: string): Promise<Drawing | undefined> {
   const { store, workspace, settings } = services;
-  const known = await findCase(services, id);
+  const known = await findCaseWithEvidence(services, id);
   if (known === undefined) return undefined;
   const links = new Map<string, string | null>();
   for (const { change } of known.changes) links.set(change.id, await workspace.linkTo(change.message));

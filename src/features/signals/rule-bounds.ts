@@ -4,7 +4,7 @@
 import type { Obstacle } from "../../core/changes/approve/authorise.ts";
 import { type LeasedChange, ROUND_DEADLINE_MS } from "../../core/changes/leased-change.ts";
 import { withDeadline } from "../../core/clock.ts";
-import { changeEvent } from "../../core/domain/audit.ts";
+import { passedOverEvent } from "../../core/domain/audit.ts";
 import { isLive } from "../../core/domain/entry.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import type { Finding } from "../../core/domain/finding.ts";
@@ -24,6 +24,7 @@ const LEFT_FOR_A_PERSON: Obstacle = { kind: "refused", refusal: { kind: "left_fo
 
 const NOTES: Record<Left["why"], string> = {
   allowed: "left for a person: on an allow list",
+  risky: "left for a person: good customers have paid with it",
   lifted: "left for a person: someone unblocked it",
   protected: "left for a person: protected",
   limit: "left for a person: past the rules' hourly limit",
@@ -50,16 +51,18 @@ export async function keepWithinBounds(run: LeasedChange, items: Item[]): Promis
   const order = signalOrderId === undefined ? undefined : await core.store.of(SignalOrderTable).get(signalOrderId);
   const since = order ? liftsCountFrom(order) : change.createdAt;
   const lifted = await liftedAmong(core.store, findings, { since, now: run.now, askingId: change.id });
+  // Nobody is waiting, so unlike a person a rule waits for a ledger that fails.
+  const risks = (await core.ledger?.risksOf(values)) ?? [];
   const reasons: Reasons = new Map();
   for (const [index, item] of items.entries()) {
-    const why = whyLeave(run, item, findings[index], lifted);
+    const why = whyLeave(run, item, findings[index], lifted) ?? (risks[index] && "risky");
     if (why) reasons.set(item, why);
   }
   await run.commit({}, async (tables) => {
     // The limit is on what is blocked with nobody looking.
     if (change.decision !== "approved") await applyLimit(run, tables, items, reasons);
     await recordRuling(run, tables, reasons);
-    if (!endsHere(run, reasons)) await takeOut(run, tables, [...reasons.keys()]);
+    if (!endsHere(run, reasons)) await run.takeOut(tables, [...reasons.keys()]);
   });
   if (endsHere(run, reasons)) return LEFT_FOR_A_PERSON;
   run.change.size -= reasons.size;
@@ -103,18 +106,10 @@ async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons)
   await tables.reliances.add(change.actor.id, reliedOn);
   await tables.audit.append(
     [...reasons].map(([item, why]) => {
-      const facts = { at: now, actorId: change.actor.id, items: [item], note: NOTES[why] };
-      const type = why === "already_blocked" ? "already_listed" : "refused";
-      return { ...changeEvent(type, { ...change, size: 1 }, facts), valueKey: keyOf(item.value) };
+      return passedOverEvent(why === "already_blocked" ? "already_listed" : "refused", change, item, {
+        at: now,
+        note: NOTES[why],
+      });
     }),
   );
-}
-
-async function takeOut(run: LeasedChange, tables: Tables, items: Item[]): Promise<void> {
-  if (items.length === 0) return;
-  const { change } = run;
-  const positions = items.map(({ position }) => position);
-  await tables.items.delete(change.id, positions);
-  await tables.changes.update(change.id, {}, { size: change.size - positions.length });
-  await run.leaveTurns(tables, positions);
 }

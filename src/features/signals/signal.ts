@@ -1,6 +1,8 @@
 // A signal is one fraud alert, chargeback, dispute or prevention alert. The team deals with all of an order's together.
 
 import type { ChangeRow } from "../../core/domain/change.ts";
+import type { Evidence, Unanswered } from "../../core/domain/evidence.ts";
+import { saysFraud } from "../../core/domain/evidence.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import type { Outcome } from "../../core/domain/item.ts";
@@ -106,7 +108,7 @@ export interface SignalSummary {
 /** A value that a rule did not block, named only by its field. */
 export interface Left {
   field: Field;
-  why: "allowed" | "lifted" | "protected" | "limit" | "no_list" | "already_blocked";
+  why: "allowed" | "risky" | "lifted" | "protected" | "limit" | "no_list" | "already_blocked";
 }
 
 /** A change that was made about an order: from its form, by a rule, or to undo one of those. */
@@ -124,6 +126,8 @@ export interface SignalCase {
   changes: SignalChange[];
   /** It has not been read, and the bot has no keys to read it with. */
   isUnreadable: boolean;
+  /** For each of its values, where it is drawn with them. */
+  evidence?: (Evidence | Unanswered | undefined)[];
 }
 
 /** A new signal opens a dismissed order again. A new stage does not. */
@@ -149,14 +153,14 @@ export function leadingReport(signals: readonly Signal[]): Report | undefined {
   return reports.findLast((report) => triggerOf(report) !== null) ?? reports.at(-1);
 }
 
-/** Visa's 10.1 to 10.5, and Mastercard's four. */
-const FRAUD_CODE = /^(10\.[1-5]|4837|4840|4849|4863)$/;
+const TRIGGER_OF_KIND = {
+  fraud_alert: "fraud_alert",
+  chargeback: "fraud_chargeback",
+  dispute: "fraud_dispute",
+  prevention_alert: null,
+} as const;
 
-/** Null unless the report says that it is fraud. A prevention alert never says. */
-export function triggerOf({ kind, reason, code }: Report): Trigger | null {
-  if (kind === "fraud_alert") return "fraud_alert";
-  if (kind === "dispute") return /^unauthori[sz]ed$/.test(reason ?? "") ? "fraud_dispute" : null;
-  return kind === "chargeback" && (/^fraud/i.test(reason ?? "") || FRAUD_CODE.test(code ?? ""))
-    ? "fraud_chargeback"
-    : null;
+/** Null unless the report says that it is fraud. */
+export function triggerOf(report: Report): Trigger | null {
+  return saysFraud(report) ? TRIGGER_OF_KIND[report.kind] : null;
 }

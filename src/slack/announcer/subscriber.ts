@@ -35,6 +35,7 @@ export async function queueNotices(event: ChangeEvent, tx: Tables): Promise<void
 
   switch (event.kind) {
     case "authorised":
+    case "set_aside":
       return;
     case "queued":
       return ageMs > TELL_OF_QUEUE_AFTER_MS ? tellOfDelayOnce("delay") : undefined;

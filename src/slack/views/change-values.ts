@@ -1,4 +1,5 @@
 // The part of a message that says exactly what a change does.
+
 import type { RichTextElement } from "@slack/types";
 import { type Change, type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
@@ -7,9 +8,15 @@ import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
 import { verdictOf } from "../../core/domain/finding.ts";
 import { type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
+import { evidenceText } from "./evidence.ts";
 import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
 
 const ENTRIES_PER_VALUE = 3;
+const CHECKS = {
+  passed: null,
+  unanswered: "not checked against the orders, since the ledger did not answer",
+  overruled: "asked for with Block anyway, though risky",
+};
 
 /**
  * What the headline leaves out: up to `limit` of several values, and the description. Under each value of a request go
@@ -41,6 +48,10 @@ function valueList({ change, items }: ChangeSummary, limit: number, withEntries:
         ...(differ ? ownTerms(item) : []),
         ...(isPending ? standingOf(item, createdAt, size === 1) : []),
         ...(isPending && withEntries ? entryLines(item, size === 1) : []),
+        isPending &&
+          withEntries &&
+          item.standing?.evidence &&
+          span(`\n    ${evidenceText(item.standing.evidence, item.value.field)}`),
       ]),
     );
   const where = isPending && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : "";
@@ -128,6 +139,10 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
     ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
     ask.kind === "restore" ? "asked for with Restore" : restores && "the shorter block that it replaced is put back",
     items.some(keepsItsWords) && "an entry that was already listed keeps its own description",
+    ask.kind === "add" && ask.check && CHECKS[ask.check],
+    ask.kind === "add" &&
+      ask.setAside !== undefined &&
+      `it leaves out ${count(ask.setAside, "risky value")}, which only Block anyway blocks`,
   ]);
   return parts.length > 0 ? plain(parts.join(" · ")) : undefined;
 }

@@ -35,6 +35,7 @@ const EVENTS: Record<EventType, string> = {
   dismissed: "Dismissed",
   exported: "Exported",
   shown: "Shown whole",
+  related: "Shown related customers",
 };
 
 export function eventBlocks({ at, type, actorId, changeId, detail }: AuditEvent): Block[] {

@@ -102,10 +102,12 @@ export function expiryMarkup(expiry: Expiry): string {
 
 export function expirySpans(expiry: Expiry): RichTextElement[] {
   if (expiry.kind !== "at") return [span(expiryText(expiry))];
-  return [
-    span("until "),
-    { type: "date", timestamp: Math.floor(expiry.at / 1000), format: DATE_FORMAT, fallback: utc(expiry.at) },
-  ];
+  return [span("until "), timeSpan(expiry.at)];
+}
+
+/** As `when`, for rich text. */
+export function timeSpan(at: number): RichTextElement {
+  return { type: "date", timestamp: Math.floor(at / 1000), format: DATE_FORMAT, fallback: utc(at) };
 }
 
 /** Markup. */

@@ -85,7 +85,7 @@ async function applyShort(run: LeasedChange, waiting: ReadonlySet<number>): Prom
   const open = (await store.items.page(run.change.id, { result: null })).filter(isPlanned);
   const items = run.change.stoppedBy ? await withoutStopped(run, open) : open;
   const ready = items.filter(({ position }) => !waiting.has(position));
-  const result = await applyBatch(run, ready);
+  const result = await applyBatch(run, ready, run.seen);
   // An entry can be changed in place while its removal waits for the gateway, so the next try is judged afresh.
   if (result.failures.length > 0 && ready.some(isOpenRemoval)) run.withNextCommit({ judgedAt: null });
   return { ...result, skipped: items.length - ready.length };

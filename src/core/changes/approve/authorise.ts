@@ -23,6 +23,7 @@ import { MOST_OPEN_REQUESTS } from "../../domain/policy.ts";
 import { keyOf } from "../../domain/value.ts";
 import { digestOf } from "../../ids.ts";
 import { READ_DEADLINE_MS } from "../../lists/catalog.ts";
+import { evidenceFor } from "../../lists/ledger.ts";
 import type { AnyLeasedChange } from "../leased-change.ts";
 
 export type Obstacle =
@@ -163,10 +164,19 @@ export async function withStanding(run: AnyLeasedChange, items: Item[]): Promise
   const findings = await withDeadline(READ_DEADLINE_MS, (signal) =>
     run.core.reader.read(values, { call: { ...run.call(signal), retries: 1 }, freshCatalog: true }),
   );
+  const evidence = await evidenceFor(run.core, values);
   return items.map((item, index) => {
     const { entries = [], gaps = [] } = findings[index] ?? {};
     const isProtected = item.plan?.kind === "add" && run.core.policy.protectedValues.has(item.value);
-    return { ...item, standing: { entries: entries.filter((entry) => isLive(entry, run.now)), gaps, isProtected } };
+    return {
+      ...item,
+      standing: {
+        entries: entries.filter((entry) => isLive(entry, run.now)),
+        gaps,
+        isProtected,
+        evidence: evidence[index],
+      },
+    };
   });
 }
 

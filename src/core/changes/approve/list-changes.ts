@@ -33,6 +33,7 @@ import {
   withStanding,
 } from "./authorise.ts";
 import { plan } from "./planning.ts";
+import { setRiskyAside } from "./risky.ts";
 
 export function listChanges(): ChangeKind<ListRequest> {
   const applier = new Applier();
@@ -61,7 +62,9 @@ async function judge(run: LeasedChange, author: Author, isItsTurn: boolean): Pro
   const isJustRead = run.change.ask.kind === "remove" && run.change.reasons === null;
   const followed = await withSuccessors(run, planned);
   const { items: current, outage } = isJustRead ? { items: planned } : await withCurrentEntries(run, followed);
-  const items = isByRule ? await run.core.hooks.keepRuleWithinBounds(run, current) : current;
+  const mayOverrule = run.change.actor.kind === "person" && !author.mayOnlyAsk;
+  const checked = mayOverrule ? await setRiskyAside(run, current, isItsTurn) : current;
+  const items = isByRule ? await run.core.hooks.keepRuleWithinBounds(run, current) : checked;
   if (!Array.isArray(items)) return items;
   const isAsSeen = !takesMore(followed, current);
   const isOwn = isAsSeen && (await isOwnUndo(run, items));

@@ -22,6 +22,7 @@ import {
   span,
   type Text,
 } from "../../../slack/views/blocks.ts";
+import { evidenceText } from "../../../slack/views/evidence.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { amountOf } from "../../../slack/views/order.ts";
 import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
@@ -48,6 +49,7 @@ const SHOWN = { signals: 5, values: 12, changes: 5, news: 10 };
 
 const WHY_LEFT: Record<Left["why"], string> = {
   allowed: "is left for a person: it is on an allow list",
+  risky: "is left for a person: good customers have paid with it",
   lifted: "is left for a person: someone unblocked it",
   protected: "is left for a person: it is protected",
   limit: "is left for a person: rules have reached their hourly limit",
@@ -88,11 +90,17 @@ export const signalView = maskable(
       rich(headlineSpans(known, 255)),
       lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
       lines(
-        values.slice(0, SHOWN.values).map((each) => {
+        values.slice(0, SHOWN.values).map((each, index) => {
+          const evidence = known.evidence?.[index];
           const { value, verdict, isLifted } = each;
           const { icon, word } = VERDICTS[verdict];
           const note = isLifted && !isBlocking(each) ? " · someone unblocked it" : "";
-          return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}${note}`)];
+          return [
+            span(`${icon} ${word}  `),
+            span(value.value, "code"),
+            span(` ${FIELD_NOUNS[value.field]}${note}`),
+            evidence && span(`\n${evidenceText(evidence, value.field)}`),
+          ];
         }),
       ),
       lines(
@@ -105,7 +113,7 @@ export const signalView = maskable(
       ),
       context(missingNote(known, prefix)),
       context(deeds.length > 0 && markup(deeds.join("\n"))),
-      actions(...signalButtons(known)),
+      actions(...signalButtons(known), known.evidence?.some(Boolean) && button("Related", "signal_related", order.id)),
       context(plain(orderDetails(known), 500), markup(when(order.signalledAt))),
     );
   },

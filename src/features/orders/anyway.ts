@@ -1,0 +1,50 @@
+// Block anyway. The worker has set a block's risky values aside as a draft, which the click starts.
+
+import { discardDraft, startDraft } from "../../core/changes/submit/drafts.ts";
+import type { RiskyValue } from "../../core/domain/evidence.ts";
+import type { Poster } from "../../slack/announcer/poster.ts";
+import { onOwnDraft } from "../../slack/flows/drafts.ts";
+import type { Interaction } from "../../slack/interaction.ts";
+import type { Services } from "../../slack/services.ts";
+import type { FeatureNotice } from "../../slack/store/notices.ts";
+import { say } from "../../slack/views/blocks.ts";
+import { setAsideView } from "../../slack/views/evidence.ts";
+import { refusedView } from "../../slack/views/refusals.ts";
+import { count } from "../../slack/views/words.ts";
+
+declare module "../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    /** `others` counts the values of the block that went on. */
+    set_aside: { draftId: string; risky: RiskyValue[]; others: number };
+  }
+}
+
+const GONE = refusedView("That has been blocked or cancelled already, or is over a day old.");
+
+export async function offerToBlockAnyway(
+  { store, messenger }: Services,
+  { draftId, risky, others }: FeatureNotice<"set_aside">,
+  poster: Poster,
+): Promise<void> {
+  const draft = await store.changes.get(draftId);
+  if (draft?.status !== "draft" || draft.origin === null) return;
+  const rest = others > 0 ? `The block of the other ${count(others, "value")} goes ahead.` : "";
+  poster.assertHeld();
+  await messenger.privately(draft.origin, setAsideView({ draftId, risky, size: draft.size }, rest));
+}
+
+export async function blockAnyway(interaction: Interaction, draftId: string): Promise<void> {
+  const isStarted = await onOwnDraft(interaction, draftId, startDraft);
+  await interaction.ack();
+  if (!(await interaction.isFirstDelivery())) return;
+  if (isStarted) await interaction.replace(say("Your block is recorded, and its message follows."));
+  else await interaction.reply(GONE);
+}
+
+export async function leaveUnblocked(interaction: Interaction, draftId: string): Promise<void> {
+  await interaction.ack();
+  if (!(await interaction.isFirstDelivery())) return;
+  if (await onOwnDraft(interaction, draftId, discardDraft))
+    await interaction.replace(say("Cancelled. What was risky has not been blocked."));
+  else await interaction.reply(GONE);
+}

@@ -1,0 +1,161 @@
+// Reads the reports into the ledger: first back over the window, newest first, and from then on whatever is new.
+
+import { backoffMs } from "../../core/clock.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import { failureOf } from "../../core/domain/failure.ts";
+import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
+import type { Services } from "../../slack/services.ts";
+import { NoticeTable } from "../../slack/store/notices.ts";
+import type { OrderEvent, OrderUpdate, ReportPage, ReportPeriod } from "../../solidgate/index.ts";
+import { ORDER_REPORT_NAMES, REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
+import { eachPage } from "../../solidgate/paging.ts";
+import { signalOf } from "./evidence.ts";
+import { ledgerOf } from "./ledger.ts";
+import { REPORT_LAG_MS } from "./reach.ts";
+import type { LedgerReport, ReportRead } from "./store/reads.ts";
+import { ReadTable } from "./store/reads.ts";
+
+declare module "../../slack/store/notices.ts" {
+  interface FeatureNotices {
+    ledger_alert: Pick<ReportRead, "report" | "salesChannel"> & { failure: Failure };
+  }
+}
+
+export const LEDGER_REPORTS: readonly LedgerReport[] = [...ORDER_REPORT_NAMES, ...REPORT_NAMES];
+
+/** A page is parsed in one go, and an ack may have to wait for that. */
+const PAGE_SIZE = 500;
+/** A kill loses the slice that is being read, so slices are kept to a few pages. Solidgate's reports stop at 36 days. */
+const SLICE = { shortestMs: HOUR_MS, longestMs: 30 * DAY_MS, pages: 8 };
+/** Allows for reports that are three times as late as usual. */
+const REREAD_MS = 3 * REPORT_LAG_MS;
+/** Solidgate does not say whether a period includes its ends. */
+const OVERLAP_MS = 1_000;
+const TELL_AFTER_MS = 15 * MINUTE_MS;
+const REPORTS_AT_ONCE = 2;
+
+export async function fillerJob(services: Services): Promise<LeasedJob<ReportRead>> {
+  const { store, clock, salesChannels } = services;
+  const { era } = ledgerOf(services).keys;
+  const now = clock.now();
+  const reads = salesChannels.flatMap(({ name: salesChannel }) =>
+    LEDGER_REPORTS.map((report) => {
+      const unread = { readFrom: now, readUntil: now, sliceMs: SLICE.shortestMs };
+      return { id: `${era}:${salesChannel}:${report}`, era, salesChannel, report, ...unread };
+    }),
+  );
+  const queue = store.of(ReadTable);
+  await store.transaction((tables) => tables.of(ReadTable).begin(reads, now));
+  return { name: "ledger", queue, concurrency: REPORTS_AT_ONCE, work: (read, lease) => readOn(services, read, lease) };
+}
+
+async function readOn(services: Services, read: ReportRead, lease: Lease): Promise<void> {
+  const { store, clock, settings, salesChannels } = services;
+  const { keys, windowMs } = ledgerOf(services);
+  const release = (patch: Parameters<ReadTable["release"]>[2]): Promise<void> =>
+    store.of(ReadTable).release(read.id, lease.token, patch);
+  const v1 = salesChannels.find(({ name }) => name === read.salesChannel)?.v1;
+  const now = clock.now();
+  // During an upgrade the row may be for a replica with newer settings, which takes it next.
+  if (read.era !== keys.era || !v1?.hasReports) return release({ dueAt: now + MINUTE_MS });
+
+  const everyMs = settings.FRAUDLIST_ORDERS_POLL ?? Infinity;
+  const slice = nextSlice(read, { start: now - windowMs, now, everyMs });
+  if (slice === null) return release({ dueAt: everyMs < Infinity ? read.readUntil + everyMs : null });
+
+  const pages = await readPeriod(services, v1, read, slice.period, lease).catch(failureOf);
+  if (pages === "interrupted") return release({ dueAt: now + 1_000 });
+  if (typeof pages === "number") {
+    // Reading what is new does not show that the older period, which may be what failed, can be read.
+    const isMended = slice.covers.readFrom !== undefined || read.readFrom <= now - windowMs;
+    if (read.trouble && isMended) await store.alerts.clear(read.id);
+    const sliceMs = Math.round(
+      Math.min(Math.max((read.sliceMs * SLICE.pages) / pages, SLICE.shortestMs), SLICE.longestMs),
+    );
+    return release({ ...slice.covers, sliceMs, trouble: isMended ? null : read.trouble, dueAt: clock.now() });
+  }
+
+  // The gateway's own words can quote a value.
+  const failure = { kind: pages.kind, code: pages.code };
+  const trouble = { failure, since: read.trouble?.since ?? now, attempts: (read.trouble?.attempts ?? 0) + 1 };
+  services.log.warn(
+    { report: read.report, salesChannel: read.salesChannel, cause: failure.kind },
+    "cannot read a report for the ledger; it will be read again",
+  );
+  if (failure.kind === "credentials" || now - trouble.since >= TELL_AFTER_MS) await tellOnce(services, read, failure);
+  const waitMs = Math.max(backoffMs(trouble.attempts, Math.min(everyMs, 5 * MINUTE_MS)), pages.retryAfterMs ?? 0);
+  return release({ trouble, dueAt: clock.now() + Math.ceil(waitMs) });
+}
+
+interface Slice {
+  period: ReportPeriod;
+  covers: Partial<Pick<ReportRead, "readFrom" | "readUntil">>;
+}
+
+/** What is new goes ahead of what is old. Null if neither is wanted yet. */
+function nextSlice(
+  { report, readFrom, readUntil, sliceMs }: ReportRead,
+  { start, now, everyMs }: { start: number; now: number; everyMs: number },
+): Slice | null {
+  const periodOf = (from: number, to: number, by: ReportPeriod["by"]): ReportPeriod => {
+    return { from: new Date(from - OVERLAP_MS), to: new Date(to + OVERLAP_MS), by };
+  };
+  const backFrom = (to: number): Slice => {
+    const from = Math.max(start, to - sliceMs);
+    return { period: periodOf(from, to, "created"), covers: { readFrom: from } };
+  };
+  // All that it had read has left the window, so it starts again.
+  if (readUntil < start) return { ...backFrom(now), covers: { ...backFrom(now).covers, readUntil: now } };
+  if (now - readUntil < everyMs) return readFrom > start ? backFrom(readFrom) : null;
+
+  const to = Math.min(now, readUntil + sliceMs);
+  // An alert never changes, but an order is wanted again when it is paid or refunded.
+  return {
+    period: periodOf(readUntil - REREAD_MS, to, report === "fraud_alerts" ? "created" : "updated"),
+    covers: { readUntil: to },
+  };
+}
+
+/** Gives the number of pages. */
+async function readPeriod(
+  services: Services,
+  v1: SolidgateV1,
+  { report, salesChannel }: ReportRead,
+  period: ReportPeriod,
+  lease: Lease,
+): Promise<number | "interrupted"> {
+  const { writer } = ledgerOf(services);
+  const call = { background: true, retries: 0, beforeSend: lease.assertHeld };
+  const readPage = (cursor: string | null): Promise<ReportPage<OrderUpdate | OrderEvent>> =>
+    v1.reportPage(report, period, { cursor, size: PAGE_SIZE }, call);
+  if (lease.stopping.aborted) return "interrupted";
+  let pages = 0;
+  for await (const { items, next, unreadable } of eachPage("v1", readPage)) {
+    await writer.recordReport(
+      salesChannel,
+      items.flatMap((item) => ("kind" in item ? [] : item)),
+    );
+    await writer.mark(
+      items.flatMap((item) =>
+        "kind" in item ? { order: { salesChannel, id: item.orderId }, signal: signalOf(item) } : [],
+      ),
+    );
+    if (unreadable > 0) services.log.warn({ report, unreadable }, "a report has rows with no id or no order");
+    if (next !== null && lease.stopping.aborted) return "interrupted";
+    pages += 1;
+  }
+  return pages;
+}
+
+function tellOnce(
+  { store, clock }: Services,
+  { id, report, salesChannel }: ReportRead,
+  failure: Failure,
+): Promise<void> {
+  return store.transaction(async ({ alerts, of }) => {
+    // One outage stops every report, and is told of once.
+    if (await alerts.raise(`ledger:${salesChannel}`, id))
+      await of(NoticeTable).addTo("ledger_alert", { kind: "ledger_alert", report, salesChannel, failure }, clock.now());
+  });
+}

@@ -1,0 +1,134 @@
+import { withDeadline } from "../../../core/clock.ts";
+import { personEvent } from "../../../core/domain/audit.ts";
+import type { Risk } from "../../../core/domain/evidence.ts";
+import type { Verdict } from "../../../core/domain/finding.ts";
+import { verdictOf } from "../../../core/domain/finding.ts";
+import type { Value } from "../../../core/domain/value.ts";
+import { keyOf } from "../../../core/domain/value.ts";
+import { READ_DEADLINE_MS } from "../../../core/lists/catalog.ts";
+import { orderName } from "../../../core/lists/orders.ts";
+import type { Interaction } from "../../../slack/interaction.ts";
+import type { Services } from "../../../slack/services.ts";
+import { present } from "../../../slack/views/blocks.ts";
+import { problemView, unreadOrderView } from "../../../slack/views/refusals.ts";
+import { count } from "../../../slack/views/words.ts";
+import type { Lookup } from "../../lookup/index.ts";
+import { offerOrder } from "../../lookup/index.ts";
+import { ledgerOf } from "../ledger.ts";
+import { Revealer } from "../reveal.ts";
+import type { Link } from "./search.ts";
+import { searchFrom } from "./search.ts";
+import type { Related, RelatedRow } from "./view.ts";
+import { relatedView } from "./view.ts";
+
+export type Subject = { values: Value[] } | { orderId: string };
+
+/** Calls go out at the rate limit, so the search times out only when none has for this long. */
+const SILENCE_MS = READ_DEADLINE_MS;
+
+export async function showRelated(interaction: Interaction, subject: Subject): Promise<void> {
+  if ("values" in subject) return showRelatedTo(interaction, subject.values);
+  const order = await interaction.services.orders.read(subject.orderId);
+  if (!order.ok)
+    return interaction.reply(unreadOrderView(order.problem, "fraudlist related", interaction.viewing.prefix));
+  await showRelatedTo(interaction, order.value.values, `Order ${orderName(order.value.id)}`);
+}
+
+export async function showRelatedToLookup(interaction: Interaction, stateId: string): Promise<void> {
+  const { answers, order } = await interaction.recall<Lookup>(stateId);
+  await showRelatedTo(
+    interaction,
+    answers.flatMap(({ query }) => query),
+    order ? `Order ${orderName(order.id)}` : undefined,
+  );
+}
+
+/** `orderNote` is given where the values are one order's. Otherwise they are one text, in each field that it could be. */
+export async function showRelatedTo(
+  interaction: Interaction,
+  values: readonly Value[],
+  orderNote?: string,
+): Promise<void> {
+  const { services } = interaction;
+  const person = await interaction.person();
+  const start = await startingValues(services, values);
+  if (start.length === 0)
+    return interaction.reply(
+      problemView("The ledger knows emails, IP addresses, card ids and customer ids, and no names."),
+    );
+
+  const related = await findRelated(services, start);
+  const named = start.map(({ field, value }) => ({ field, value }));
+  await interaction.assertNotOvertaken(related);
+  // Before the answer, so that nothing is shown which could not be recorded.
+  const note = present([orderNote, `${count(related.rows.length, "value")} shown`]).join(": ");
+  const event = personEvent("related", { at: interaction.now, actorId: person.id, actorEmail: person.email, note });
+  await services.store.record({ ...event, detail: { ...event.detail, values: named } });
+
+  const choices = related.rows.map(({ value, caution }) => ({ value, caution }));
+  await interaction.reply(relatedView(related, await interaction.keep({ choices, note: orderNote } satisfies Choices)));
+}
+
+/** What the answer's Block button refers to. */
+interface Choices {
+  choices: Pick<RelatedRow, "value" | "caution">[];
+  note: string | undefined;
+}
+
+export function blockRelated(interaction: Interaction, stateId: string): Promise<void> {
+  return offerOrder(interaction, async () => {
+    const { choices, note } = await interaction.recall<Choices>(stateId);
+    return {
+      values: choices.map(({ value }) => value),
+      cautions: new Map(choices.map(({ value, caution }) => [keyOf(value), caution])),
+      description: note ? `Related to ${note.replace("Order", "order")}` : null,
+    };
+  });
+}
+
+/** Those that have orders, or else the first, of which the answer then says that it has none. */
+async function startingValues(services: Services, values: readonly Value[]): Promise<Value[]> {
+  const evidence = await ledgerOf(services).evidenceOf(values);
+  const withOrders = values.filter((_, index) => evidence[index]?.seen);
+  return withOrders.length > 0 ? withOrders : values.filter((_, index) => evidence[index]).slice(0, 1);
+}
+
+async function findRelated(services: Services, start: readonly Value[]): Promise<Related> {
+  const ledger = ledgerOf(services);
+  const typed = new Map(start.map((value) => [ledger.keys.ofValue(value), value]));
+  const { links, isCut } = await searchFrom(
+    ledger,
+    start.flatMap((value) => ledger.digestOf(value) ?? []),
+  );
+  const revealed = await withDeadline(SILENCE_MS, (signal, extend) => {
+    const revealer = new Revealer(services, { signal, beforeSend: extend });
+    return Promise.all(
+      links.map((link) => (link.within ? revealer.valueOf(link, link.within) : (typed.get(link.digest) ?? null))),
+    );
+  });
+  const values = new Map(
+    links.flatMap((link, index) => {
+      const value = revealed[index];
+      return value && "field" in value ? [[link, value] as const] : [];
+    }),
+  );
+
+  const findings = await services.reader.lookUp([...values.values()]);
+  const now = services.clock.now();
+  const rows: RelatedRow[] = [];
+  for (const [link, value] of values) {
+    const verdict = verdictOf(findings[rows.length] ?? { entries: [], gaps: [] }, now);
+    const from = link.from && (values.get(link.from) ?? { field: link.from.field });
+    const caution = cautionAbout(link, await ledger.riskOfDigest(link), verdict);
+    rows.push({ value, verdict, from, steps: link.steps, evidence: link.evidence, isShared: link.isShared, caution });
+  }
+  const failures = revealed.flatMap((each) => (each && "kind" in each ? each : []));
+  return { rows, isCut, failures, gaps: findings.flatMap(({ gaps }) => gaps) };
+}
+
+/** Why a value starts unticked. */
+function cautionAbout({ isShared }: Link, risk: Risk | null, verdict: Verdict): string | null {
+  if (isShared) return "strangers may share it";
+  if (risk) return risk === "loyal" ? "a long-standing customer" : "good customers paid with it";
+  return verdict === "blocked" ? "nothing to do" : null;
+}

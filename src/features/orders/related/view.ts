@@ -1,0 +1,69 @@
+import type { RichTextElement } from "@slack/types";
+import type { Failure } from "../../../core/domain/failure.ts";
+import { describeFailure } from "../../../core/domain/failure.ts";
+import type { Gap, Verdict } from "../../../core/domain/finding.ts";
+import type { Value } from "../../../core/domain/value.ts";
+import { FIELD_NOUNS } from "../../../core/domain/value.ts";
+import type { Maybe, Message } from "../../../slack/views/blocks.ts";
+import { actions, button, context, markup, plain, rich, say, span } from "../../../slack/views/blocks.ts";
+import { gapsBlock } from "../../../slack/views/entry.ts";
+import { evidenceText } from "../../../slack/views/evidence.ts";
+import { maskable } from "../../../slack/views/maskable.ts";
+import { count, VERDICTS } from "../../../slack/views/words.ts";
+import type { Link } from "./search.ts";
+import { MOST_CUSTOMERS_FOLLOWED, MOST_RELATED } from "./search.ts";
+
+export interface RelatedRow extends Pick<Link, "steps" | "evidence" | "isShared"> {
+  value: Value;
+  verdict: Verdict;
+  /** What led to it: only a field, where that value could not be read. Null for one that was asked about. */
+  from: Value | Pick<Value, "field"> | null;
+  /** Why it starts unticked in the form. */
+  caution: string | null;
+}
+
+export interface Related {
+  rows: RelatedRow[];
+  isCut: boolean;
+  /** One for each value that could not be read from its order. */
+  failures: Failure[];
+  gaps: Gap[];
+}
+
+export const relatedView = maskable(({ rows, isCut, failures, gaps }: Related, stateId: string): Message => {
+  const others = rows.filter(({ value, from }) => value.field === "email" && from !== null).length;
+  const found = others === 0 ? "no other customer found" : count(others, "other customer");
+  const [failure] = failures;
+  return say(
+    `🕸️ *Related:* ${found} within two steps. A step goes through a card or a customer id.`,
+    ...rows.map((row) => rich(rowSpans(row))),
+    context(
+      isCut && markup(`⚠️ There is more. These are the nearest ${MOST_RELATED} values: ask again from one of them.`),
+      failure &&
+        plain(
+          `⚠️ ${count(failures.length, "more value")} could not be read from Solidgate. ${describeFailure(failure)}`,
+        ),
+    ),
+    gapsBlock(gaps),
+    actions(button("Block…", "related_block", stateId, { style: "danger" })),
+  );
+});
+
+function rowSpans({ value, verdict, from, steps, evidence, isShared }: RelatedRow): Maybe<RichTextElement>[] {
+  const { icon, word } = VERDICTS[verdict];
+  const isEmail = value.field === "email";
+  const why =
+    value.field === "ip" ? "strangers may share an address" : `over ${MOST_CUSTOMERS_FOLLOWED} customers share it`;
+  const link = from && [
+    span(isEmail ? ` · step ${steps}, through the ${FIELD_NOUNS[from.field]} ` : " · used by "),
+    "value" in from ? span(from.value, "code") : span("(not read)"),
+  ];
+  return [
+    span(`${icon} ${word}  `),
+    span(value.value, "code"),
+    span(` ${FIELD_NOUNS[value.field]}`),
+    ...(link ?? []),
+    isShared && span(` · not followed: ${why}`),
+    span(`\n${evidenceText(evidence, value.field)}`),
+  ];
+}

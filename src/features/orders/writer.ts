@@ -1,0 +1,150 @@
+import { isDeepStrictEqual } from "node:util";
+import type { OrderRef, OrderSignal } from "../../core/domain/evidence.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
+import { valueOfOrder } from "../../core/lists/orders.ts";
+import { groupCommit } from "../../core/store/group-commit.ts";
+import type { Store, Tables } from "../../core/store/store.ts";
+import type { OrderUpdate } from "../../solidgate/index.ts";
+import { MARKS, marksOf } from "./evidence.ts";
+import type { LedgerKeys } from "./keys.ts";
+import type { LedgerParts } from "./ledger.ts";
+import { ReadTable } from "./store/reads.ts";
+import { LEDGER_LOCK, TryTable } from "./store/tries.ts";
+import type { Digest, LedgerField, Tries, Try } from "./tries.ts";
+import { merged, triesOf, withoutErased } from "./tries.ts";
+
+/** SQLite runs on the event loop, and an ack may have to wait for one such commit. */
+export const ORDERS_IN_A_COMMIT = 100;
+
+export interface Delivery {
+  salesChannel: string;
+  update: OrderUpdate;
+}
+
+/** Every write to the ledger. Each is safe to repeat. */
+export class LedgerWriter {
+  /** Resolves once the order is on disk. Webhooks that come together share a commit. */
+  readonly recordWebhook = groupCommit({
+    mostInAGroup: ORDERS_IN_A_COMMIT,
+    commit: (deliveries: readonly Delivery[]) =>
+      this.record(deliveries, "webhook").then(() => deliveries.map(() => undefined)),
+    readyAfter: (ended) => ended,
+  });
+
+  constructor(
+    private readonly parts: LedgerParts,
+    private readonly keys: LedgerKeys,
+    private readonly windowMs: number,
+  ) {}
+
+  async recordReport(salesChannel: string, updates: readonly OrderUpdate[]): Promise<void> {
+    for (let from = 0; from < updates.length; from += ORDERS_IN_A_COMMIT) {
+      await giveWay();
+      await this.record(
+        updates.slice(from, from + ORDERS_IN_A_COMMIT).map((update) => ({ salesChannel, update })),
+        "report",
+      );
+    }
+  }
+
+  async mark(signals: readonly { order: OrderRef; signal: OrderSignal }[]): Promise<void> {
+    const marks = new Map<number, number>();
+    for (const { order, signal } of signals) {
+      const key = this.keys.ofOrder(order);
+      marks.set(key, (marks.get(key) ?? 0) | marksOf(signal));
+    }
+    await this.addMarks(marks);
+  }
+
+  /** The check before a block then leaves these orders out. */
+  markAsAttack(orders: readonly number[]): Promise<void> {
+    return this.addMarks(new Map(orders.map((order) => [order, MARKS.attack])));
+  }
+
+  async unlink(value: Digest): Promise<void> {
+    await inCommits(this.parts.store, (tables) => tables.of(TryTable).unlink(value, ORDERS_IN_A_COMMIT));
+  }
+
+  private async addMarks(marks: ReadonlyMap<number, number>): Promise<void> {
+    const { store, clock } = this.parts;
+    if (marks.size > 0) await store.transaction((tables) => tables.of(TryTable).mark(marks, clock.now()));
+  }
+
+  private async record(deliveries: readonly Delivery[], source: "webhook" | "report"): Promise<void> {
+    const { store, erased, clock } = this.parts;
+    for (let isStored = false; !isStored; ) {
+      const lastErasure = await erased.catchUp();
+      const now = clock.now();
+      const erasedAt = new Map<number, number>();
+      const sighted = deliveries.map((delivery) => this.sight(delivery, erasedAt, now));
+      isStored = await store.transaction(async (tables) => {
+        await tables.locks.take([LEDGER_LOCK]);
+        // An erasure that began meanwhile may have been through the ledger already.
+        if ((await tables.erasedValues.after(lastErasure)).length > 0) return false;
+        const fresh = await this.store(tables, sighted, erasedAt, now);
+        for (const salesChannel of new Set(deliveries.map((each) => each.salesChannel))) {
+          if (source === "webhook") await tables.of(ReadTable).noteWebhook(salesChannel, now);
+          else if (fresh.length > 0)
+            await tables.of(ReadTable).noteUnheardOrder(salesChannel, Math.max(...fresh.map(({ at }) => at)));
+        }
+        return true;
+      });
+    }
+  }
+
+  /** Notes in `erasedAt` when any of the order's values was erased. */
+  private sight({ salesChannel, update }: Delivery, erasedAt: Map<number, number>, now: number): Tries {
+    const { keys, parts } = this;
+    const digestOf = (field: LedgerField, text: string | null | undefined): number | null => {
+      const parsed = text ? valueOfOrder(field, text) : undefined;
+      if (!parsed?.ok) return null;
+      const digest = keys.ofValue(parsed.value);
+      const at = parts.erased.erasedAt({ value: parsed.value.value, createdAt: 0 });
+      if (at !== undefined) erasedAt.set(digest, at);
+      return digest;
+    };
+    const order = keys.ofOrder({ salesChannel, id: update.id });
+    return triesOf(update, { order, salesChannel, sealedId: keys.seal(order, update.id) }, digestOf, now);
+  }
+
+  /** Writes only the orders that have changed, and gives those that are new. */
+  private async store(
+    tables: Tables,
+    sighted: readonly Tries[],
+    erasedAt: ReadonlyMap<number, number>,
+    now: number,
+  ): Promise<Try[]> {
+    const table = tables.of(TryTable);
+    const stored = new Map<number, Tries>();
+    for (const each of await table.ofOrders(sighted.map(([{ order }]) => order)))
+      stored.set(each.order, each.position === 0 ? [each] : [...(stored.get(each.order) ?? [each]), each]);
+
+    const current = new Map(stored);
+    for (const seen of sighted) {
+      const known = current.get(seen[0].order);
+      current.set(seen[0].order, withoutErased(known ? merged(known, seen) : seen, erasedAt));
+    }
+    const changed = [...current.values()].filter((tries) => !isDeepStrictEqual(tries, stored.get(tries[0].order)));
+    const kept = changed.filter(([{ at }]) => at >= now - this.windowMs);
+    await table.store(
+      this.keys.era,
+      kept.flat(),
+      changed.map(([{ order }]) => order).filter((order) => stored.has(order)),
+    );
+    return kept.map(([first]) => first).filter(({ order }) => !stored.has(order));
+  }
+}
+
+/** Repeats a short write until it says that nothing is left, and lets acks through in between. */
+export async function inCommits(
+  store: Store,
+  step: (tables: Tables) => Promise<boolean>,
+  stopping?: AbortSignal,
+): Promise<void> {
+  for (let hasMore = true; hasMore && !stopping?.aborted; await giveWay()) {
+    hasMore = await store.transaction(async (tables) => {
+      await tables.locks.take([LEDGER_LOCK]);
+      return step(tables);
+    });
+  }
+}

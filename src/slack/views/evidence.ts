@@ -1,0 +1,94 @@
+// The ledger's evidence in words. They are all the bot's own, and so fit plain text and markup alike.
+
+import type { Evidence, Reach, Risk, RiskyValue, Tally, Unanswered } from "../../core/domain/evidence.ts";
+import type { Field } from "../../solidgate/index.ts";
+import type { Block, Maybe, Message } from "./blocks.ts";
+import { actions, button, context, markup, plain, present, rich, say, span } from "./blocks.ts";
+import { maskable } from "./maskable.ts";
+import { amountOf } from "./order.ts";
+import { count, fieldNote, spanText, totalText, utc } from "./words.ts";
+
+const CURRENCIES_SHOWN = 3;
+const RISKY_VALUES_IN_A_BLOCK = 5;
+
+export const RISKS: Record<Risk, string> = {
+  allowed: "it is on an allow list",
+  shared: "several good customers have paid with it",
+  loyal: "it is a long-standing customer's, with no fraud reported",
+};
+
+/** "12 paid (239.88 USD) · 1 chargeback · shared by 3 customers · first seen …". Give the field where it is of one value. */
+export function evidenceText(evidence: Evidence | Unanswered, field?: Field): string {
+  if (evidence === "unanswered") return "📊 The ledger did not answer, so its orders are not known";
+  const { paid, declined, refunded, unfinished, customers, seen, reach } = evidence;
+  if (seen === null) return `📊 ${nothingText(evidence)}`;
+  const atLeast = [paid, declined, refunded].some(({ isCapped }) => isCapped) ? "at least " : "";
+  const counted = (number: number, noun: string): Maybe<string> => number > 0 && atLeast + count(number, noun);
+  const sharing =
+    field && customers > 1 ? `shared by ${counted(customers, "customer")}` : counted(customers, "customer");
+  const parts = present([
+    tallyText(paid, "paid"),
+    declined.orders > 0 && tallyText({ ...declined, amounts: [] }, "declined"),
+    refunded.orders > 0 && tallyText(refunded, "refunded"),
+    unfinished > 0 && count(unfinished, "unfinished", "unfinished"),
+    counted(evidence.alerts, "fraud alert"),
+    counted(evidence.chargebacks, "chargeback"),
+    counted(evidence.disputes, "PayPal dispute"),
+    field !== "email" && sharing,
+    `first seen ${utc(seen.first).slice(0, 10)}, last seen ${utc(seen.last)}`,
+    reachText(reach),
+  ]);
+  return `📊 ${parts.join(" · ")}`;
+}
+
+export function evidenceBlock(evidence: Maybe<Evidence | Unanswered>, field?: Field): Block | undefined {
+  return context(evidence && plain(evidenceText(evidence, field)));
+}
+
+function tallyText({ orders, isCapped, amounts }: Tally, word: string): string {
+  const sums = amounts.slice(0, CURRENCIES_SHOWN).flatMap((each) => amountOf(each) ?? []);
+  const rest = amounts.length - CURRENCIES_SHOWN;
+  const money = present([...sums, rest > 0 && count(rest, "other currency", "other currencies")]).join(", ");
+  return (
+    totalText({ count: orders, isExact: !isCapped }, word, word) + (money && ` (${isCapped ? "over " : ""}${money})`)
+  );
+}
+
+/** "No orders" is said only of a time that has been read. */
+function nothingText({ reach, erasedAt }: Evidence): string {
+  if (!reach.isFilled) return `Nothing found so far: ${reachText(reach)}`;
+  const period =
+    erasedAt === undefined ? `in the last ${spanText(reach.windowMs)}` : `on record since ${utc(erasedAt)}`;
+  return `No orders ${period}${reach.isCurrent ? "" : `, up to ${utc(reach.until)}`}`;
+}
+
+function reachText({ from, until, isFilled, isCurrent }: Reach): string | null {
+  if (isFilled) return isCurrent ? null : `complete up to ${utc(until)}`;
+  return `the ledger is still filling, and ${from < until ? `reaches back only to ${utc(from)}` : "has yet to read its first orders"}`;
+}
+
+/** Values that were kept out of a block. `draftId` is the change that would block all `size` of them. */
+export interface SetAside {
+  draftId: string;
+  risky: RiskyValue[];
+  size: number;
+}
+
+export const setAsideView = maskable(({ draftId, risky, size }: SetAside, rest: string): Message => {
+  const lines = risky.map(({ value, risk, evidence }) => [
+    span(value.value, "code"),
+    span(`${fieldNote(value)}: ${RISKS[risk]}.${evidence ? `\n${evidenceText(evidence, value.field)}` : ""}\n`),
+  ]);
+  const groups = Array.from({ length: Math.ceil(lines.length / RISKY_VALUES_IN_A_BLOCK) }, () =>
+    lines.splice(0, RISKY_VALUES_IN_A_BLOCK),
+  );
+  return say(
+    `⚠️ *Not blocked yet: ${size === 1 ? "this value is" : `${count(size, "value")} are`} risky*, since a block may turn away good customers. ${rest}`.trim(),
+    ...groups.map((group) => rich(group.flat())),
+    context(size > risky.length && markup(`And ${count(size - risky.length, "more", "more")}.`)),
+    actions(
+      button("Block anyway", "block_anyway", draftId, { style: "danger" }),
+      button("Cancel", "block_anyway_cancel", draftId),
+    ),
+  );
+});
