@@ -7,6 +7,7 @@ import { readSettings } from "../config.ts";
 import { createLog } from "../core/log.ts";
 import { Teardown } from "../core/teardown.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
+import { customerHappenings, LEDGER_ON, stockCustomers } from "../sandbox/scenario/customers.ts";
 import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
 import { hubHappenings, QUICK_MIRROR } from "../sandbox/scenario/hub.ts";
 import { LIST_ROLES, SAMPLE_FILES, stockAccount } from "../sandbox/scenario/merchant.ts";
@@ -28,6 +29,7 @@ export async function run(args: string[]): Promise<number> {
     const [slack, solidgate] = await Promise.all([startSlackSandbox(WORKSPACE), startSolidgateSandbox()]);
     teardown.add(() => Promise.all([slack.close(), solidgate.close()]));
     stockAccount(solidgate, Date.now());
+    stockCustomers(solidgate, Date.now());
     for (const post of POSTS) slack.post(post);
 
     const local = { HOST: "127.0.0.1", PORT: "0", DATABASE_URL: `file:${join(folder, "demo.db")}` };
@@ -38,6 +40,7 @@ export async function run(args: string[]): Promise<number> {
       ...ACCESS,
       ...LIST_ROLES,
       ...QUICK_MIRROR,
+      ...LEDGER_ON,
       ...local,
     });
     const bot = await startBot(settings, createLog("warn"));
@@ -51,7 +54,11 @@ export async function run(args: string[]): Promise<number> {
       channel: CHANNELS.team,
       commands: Object.keys(COMMANDS).map((name) => `/${name}`),
       suggestions: SUGGESTIONS,
-      happenings: { [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port), ...hubHappenings(solidgate) },
+      happenings: {
+        [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port),
+        ...hubHappenings(solidgate),
+        ...customerHappenings(solidgate, bot.port),
+      },
       shortcuts: [SHORTCUT],
       samples: SAMPLE_FILES,
     });

@@ -1,24 +1,12 @@
 // Set SCREENSHOTS to a folder to keep a picture of each step.
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { launchBrowser, skipWithoutBrowser } from "../support/browser.ts";
-import { spawnCli } from "../support/process.ts";
-import { found } from "../support/world.ts";
+import { expect, test } from "vitest";
+import { skipWithoutBrowser, visitDemo } from "../support/browser.ts";
 
 test.skipIf(skipWithoutBrowser())("the demo shows an edit in the Hub, the stats, a search and an outage", async () => {
-  const demo = spawnCli(["demo"]);
-  const browser = await launchBrowser();
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
-  await page.goto((await found(() => /http:\/\/127\.0\.0\.1:\d+\S*/.exec(demo.stdout)))[0]);
-  const press = (within, name) => within.getByRole("button", { name }).first().click();
-  const shoot = (name) =>
-    process.env.SCREENSHOTS && page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+  const { page, press, sees, shoot } = await visitDemo();
   const suggest = async (name, answer) => {
     await press(page.getByRole("region", { name: "Suggestions" }), name);
-    const article = page.getByRole("log", { name: "Messages" }).getByRole("article").filter({ hasText: answer }).last();
-    await article.waitFor({ timeout: 30_000 });
-    return article;
+    return sees(answer);
   };
 
   const alarm = await suggest("Allow a fraudster in the Hub", /outside the bot.*refund.loop@example.com/s);

@@ -1,25 +1,9 @@
 // Set SCREENSHOTS to a folder to keep a picture of each step.
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { launchBrowser, skipWithoutBrowser } from "../support/browser.ts";
-import { spawnCli } from "../support/process.ts";
-import { found } from "../support/world.ts";
+import { expect, test } from "vitest";
+import { skipWithoutBrowser, visitDemo } from "../support/browser.ts";
 
 test.skipIf(skipWithoutBrowser())("in the demo, a fraud alert from Solidgate becomes a block", async () => {
-  const demo = spawnCli(["demo"]);
-  const browser = await launchBrowser();
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ locale: "en-GB", viewport: { width: 1360, height: 860 } });
-  const [url] = await found(() => /http:\/\/127\.0\.0\.1:\d+\S*/.exec(demo.stdout));
-  await page.goto(url);
-  const press = (within, name) => within.getByRole("button", { name }).first().click();
-  const shoot = (name) =>
-    process.env.SCREENSHOTS && page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-  async function sees(text) {
-    const article = page.getByRole("log", { name: "Messages" }).getByRole("article").filter({ hasText: text }).last();
-    await article.waitFor({ timeout: 30_000 });
-    return article;
-  }
+  const { page, press, sees, shoot } = await visitDemo();
 
   await press(page, "Send a fraud alert");
   await press(await sees(/Fraud alert · Visa: card number misused · 249.00 EUR.*stolen.card1@example.net/s), "Block…");
@@ -39,7 +23,4 @@ test.skipIf(skipWithoutBrowser())("in the demo, a fraud alert from Solidgate bec
   await press(page.getByRole("navigation"), "Home");
   await page.getByText("Open signals").waitFor();
   await shoot("signal-home");
-  demo.child.kill("SIGINT");
-  expect(await demo.exited).toBe(0);
-  expect(demo.stdout).not.toContain('"level":"error"');
 });

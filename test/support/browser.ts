@@ -2,6 +2,9 @@ import { spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
+import { expect, onTestFinished } from "vitest";
+import { spawnCli } from "./process.ts";
+import { found } from "./world.ts";
 
 const COMMANDS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"];
 
@@ -51,4 +54,38 @@ export async function launchBrowser(): Promise<Browser> {
   const executablePath = findChromium();
   if (!executablePath) throw new Error(`Install Chromium: ${NOT_FOUND}.`);
   return chromium.launch({ executablePath, args: FLAGS });
+}
+
+/** The built demo on a page, for as long as the test runs. */
+export async function visitDemo() {
+  const demo = spawnCli(["demo"]);
+  const browser = await launchBrowser();
+  onTestFinished(async () => {
+    await browser.close();
+    demo.child.kill("SIGINT");
+    expect(await demo.exited).toBe(0);
+    expect(demo.stdout).not.toContain('"level":"error"');
+  });
+  const page = await browser.newPage({ locale: "en-GB", viewport: { width: 1360, height: 860 } });
+  const [url] = await found(
+    () => /http:\/\/127\.0\.0\.1:\d+\S*/.exec(demo.stdout),
+    () => [demo.stderr],
+  );
+  await page.goto(url);
+  const { SCREENSHOTS } = process.env;
+  return {
+    page,
+    press: (within, name) => within.getByRole("button", { name }).first().click(),
+    shoot: (name) => SCREENSHOTS && page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) }),
+    async type(text) {
+      await page.getByRole("textbox", { name: "Message" }).fill(text);
+      await page.getByRole("textbox", { name: "Message" }).press("Enter");
+    },
+    /** The latest message that has the text. */
+    async sees(text) {
+      const article = page.getByRole("log", { name: "Messages" }).getByRole("article").filter({ hasText: text }).last();
+      await article.waitFor({ timeout: 30_000 });
+      return article;
+    },
+  };
 }

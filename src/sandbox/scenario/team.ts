@@ -1,6 +1,7 @@
 // The demo's workspace: one person for each kind of access, and an alert to respond to.
 import type { DemoPageOptions } from "../page-server/index.ts";
 import type { Post, SlackSandboxOptions } from "../slack/index.ts";
+import { CUSTOMER_SUGGESTIONS } from "./customers.ts";
 import { SEND_FRAUD_ALERT } from "./fraud-alerts.ts";
 import { HUB_SUGGESTIONS } from "./hub.ts";
 
@@ -81,6 +82,7 @@ export const SUGGESTIONS: DemoPageOptions["suggestions"] = [
     ],
   },
   { title: "At Solidgate", items: [{ text: SEND_FRAUD_ALERT, hint: "Then press Block" }] },
+  CUSTOMER_SUGGESTIONS,
   {
     title: "An incident",
     items: [
