@@ -10,6 +10,7 @@ import { checkDatabase } from "./checks/database.ts";
 import { checkGateway, checkOrders } from "./checks/gateway.ts";
 import { checkPorts } from "./checks/ports.ts";
 import { checkProtected } from "./checks/protected.ts";
+import { checkSalesChannels } from "./checks/sales-channels.ts";
 import { checkSlack } from "./checks/slack.ts";
 import { readEnvironment } from "./environment.ts";
 
@@ -42,7 +43,8 @@ async function examine(environment: Environment): Promise<Result[]> {
     const checks = [
       checkSlack(settings, remotes),
       checkGateway(settings, remotes),
-      checkOrders(settings, remotes.v1),
+      checkSalesChannels(remotes.salesChannels),
+      checkOrders(settings, remotes.salesChannels),
       ...FEATURES.map(({ checks }) => checks?.(settings, remotes, "doctor") ?? []),
       checkProtected(settings.FRAUDLIST_PROTECTED),
       checkDatabase(settings.DATABASE_URL, log),

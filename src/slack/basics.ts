@@ -106,7 +106,10 @@ export const basics: Feature = {
     reason: asking("add a reason", requests("submitReason")),
   },
   onChange: queueNotices,
-  notices: { gateway_alert: (_, { version, failure }, poster) => poster.alert(gatewayAlertView(version, failure)) },
+  notices: {
+    gateway_alert: (_, { version, failure, salesChannel }, poster) =>
+      poster.alert(gatewayAlertView(version, failure, salesChannel)),
+  },
   gauges: [
     {
       name: "fraudlist_oldest_unfinished_change_age_seconds",

@@ -8,7 +8,7 @@ import { NoticeTable } from "./store/notices.ts";
 
 declare module "./store/notices.ts" {
   interface FeatureNotices {
-    gateway_alert: { version: List["version"]; failure: Failure };
+    gateway_alert: { version: List["version"]; salesChannel?: string; failure: Failure };
   }
 }
 
@@ -26,12 +26,13 @@ export class GatewayAlerts {
     private readonly log: Log,
   ) {}
 
-  observe({ version, action, outcome }: RequestEvent): void {
+  observe({ version, action, outcome, salesChannel }: RequestEvent): void {
     if (outcome !== "ok" && outcome !== "credentials" && outcome !== "feature_off") return;
     // A report's trouble says nothing of the lists, and whoever reads the report tells of it.
     if (REPORTS.includes(action)) return;
+    const keys = salesChannel === undefined ? version : `${version}/${salesChannel}`;
     // By call, since a key may be allowed to read but not to write.
-    const call = `${version}:${action}`;
+    const call = `${keys}:${action}`;
     const now = this.clock.now();
     const last = this.stored.get(call);
     if (last?.outcome === outcome && now - last.at < RECHECK_EVERY_MS) return;
@@ -40,8 +41,8 @@ export class GatewayAlerts {
       outcome === "ok"
         ? this.store.alerts.clear(call)
         : this.store.transaction(async (tables) => {
-            const isNews = await tables.alerts.raise(`${version}:${outcome}`, call);
-            const notice = { kind: "gateway_alert", version, failure: { kind: outcome } } as const;
+            const isNews = await tables.alerts.raise(`${keys}:${outcome}`, call);
+            const notice = { kind: "gateway_alert", version, salesChannel, failure: { kind: outcome } } as const;
             if (isNews) await tables.of(NoticeTable).addTo(notice.kind, notice, now);
           });
     storing.catch((error: unknown) => {

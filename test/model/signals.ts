@@ -1,13 +1,22 @@
 // Signals in the model: the orders that they are about, and the promises of rules.
-import { WEBHOOK_ENV } from "../../src/sandbox/solidgate/index.ts";
+import { WEBHOOK_ENV, webhookEnvOf } from "../../src/sandbox/solidgate/index.ts";
 import { demand, isOfValue } from "./promises.ts";
 import { VALUES } from "./stories.ts";
 
 const LIMIT = 2;
 const HOUR_MS = 3_600_000;
 
+/** By the number that a story gives an order. Two of them have the same id. */
+const ORDERS = [
+  { id: "ord_0", salesChannel: "main" },
+  { id: "ord_1", salesChannel: "app" },
+  { id: "ord_0", salesChannel: "app" },
+  { id: "ord_3", salesChannel: "main" },
+];
+
 export const SIGNAL_SETTINGS = {
   ...WEBHOOK_ENV,
+  ...webhookEnvOf("app"),
   FRAUDLIST_SIGNALS_POLL: "off",
   FRAUDLIST_AUTO_BLOCK: "fraud_alert:email:7d,fraud_chargeback:email:2d",
   FRAUDLIST_AUTO_BLOCK_AUTHOR: "rules@staff.example",
@@ -37,27 +46,37 @@ export class SignalWitness {
   async send({ order, what }) {
     const { gateway, port } = this.stage;
     const { version, isHarmless, ...signal } = SIGNALS[what];
-    const orderId = `ord_${order}`;
-    if (!this.orders.has(orderId))
-      this.orders.set(orderId, { createdAt: this.stage.clock.at, causes: new Set(), changeIds: {} });
-    const { createdAt, causes } = this.orders.get(orderId);
-    if (!isHarmless) causes.add(signal.kind === "chargeback" ? "fraud_chargeback" : signal.kind);
-    gateway.addOrder({
-      createdAt,
-      id: orderId,
-      status: "settle_ok",
-      amount: 1999,
-      currency: "USD",
-      email: VALUES[order % VALUES.length],
-    });
-    const status = await gateway.sendWebhook(port, { ...signal, orderId }, version);
+    // Without v1's keys there is only one sales channel.
+    const { id: orderId, salesChannel } =
+      this.stage.versions === "v2" ? { id: `ord_${order}`, salesChannel: "main" } : ORDERS[order];
+    const [name, amount, email] = [`${orderId} (${salesChannel})`, 1000 + order, VALUES[order % VALUES.length]];
+    if (!this.orders.has(name))
+      this.orders.set(name, {
+        orderId,
+        amount,
+        email,
+        createdAt: this.stage.clock.at,
+        causes: new Set(),
+        changeIds: {},
+      });
+    const { createdAt, causes } = this.orders.get(name);
+    // v2 does not say which of two orders it means.
+    const isUnclear =
+      version === "v2" && [...this.orders.values()].filter((each) => each.orderId === orderId).length > 1;
+    if (!isHarmless && !isUnclear) causes.add(signal.kind === "chargeback" ? "fraud_chargeback" : signal.kind);
+    gateway.addOrder({ createdAt, id: orderId, salesChannel, status: "settle_ok", amount, currency: "USD", email });
+    const status = await gateway.sendWebhook(
+      port,
+      { ...signal, id: 10 * order + signal.id, orderId, salesChannel, amount },
+      version,
+    );
     demand(status === 200, "No signal is lost", `a webhook got ${status}`);
   }
 
   /** `created` is what a job of a rule's change has just written, and `isAllowed` says what stood before that job. */
   checkRule(change, created, isAllowed) {
     const { stage } = this;
-    const [, orderId] = /^Order (ord_\d+): /.exec(change.ask.description);
+    const [, orderId] = /^Order (ord_\d+ \(\w+\)): /.exec(change.ask.description);
     const order = this.orders.get(orderId);
     const [trigger] = change.actor.id.split(":");
     order.changeIds[trigger] ??= change.id;
@@ -65,6 +84,8 @@ export class SignalWitness {
     const isOnce = order.changeIds[trigger] === change.id;
     demand(isOnce, "Each rule acts once for an order", `${trigger} acted twice on ${orderId}`);
     for (const { list, value } of created) {
+      const isOwn = value.toLowerCase() === order.email;
+      demand(isOwn, "A rule blocks only its own order's values", `${trigger} blocked ${value} for ${orderId}`);
       const isLeft = !this.wasLifted(value, order.createdAt, created);
       demand(isLeft, "A rule leaves what people have unblocked", `${trigger} blocked ${value} for ${orderId}`);
       demand(stage.lists.block.includes(list), "Rules only block", `one wrote to ${list}`);
@@ -95,11 +116,9 @@ export class SignalWitness {
   }
 
   checkEveryOrderIsShown(texts) {
-    for (const orderId of this.orders.keys())
-      demand(
-        texts.some((text) => text.includes(`· order ${orderId}`)),
-        "No signal is lost",
-        `${orderId} is in no message`,
-      );
+    for (const [name, { orderId, amount }] of this.orders) {
+      const isShown = texts.some((text) => text.includes(`${(amount / 100).toFixed(2)} USD · order ${orderId}`));
+      demand(isShown, "No signal is lost", `${name} is in no message`);
+    }
   }
 }

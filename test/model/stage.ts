@@ -28,7 +28,11 @@ export async function setStage(database, { versions, switches, approvalFor, sync
     groups: [{ id: "S0OPS", handle: "ops", members: [PEOPLE.operator, PEOPLE.colleague] }],
     scopes: Object.keys(SCOPES),
   });
-  const gateway = await startSolidgateSandbox({ now: clock.now, switches });
+  const gateway = await startSolidgateSandbox({
+    now: clock.now,
+    switches,
+    salesChannels: versions === "v2" ? [] : ["app"],
+  });
   const named = versions !== "v1" && {
     block: gateway.addList({ name: "Blocked", field: "customer_email", mirrors: "reject" }).id,
     allow: gateway.addList({ name: "Allowed", field: "customer_email", mirrors: "pass" }).id,

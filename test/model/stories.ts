@@ -94,7 +94,7 @@ const editing = (more) =>
 const settling = constant({ do: "let the mirror settle" });
 const signal = record({
   do: constant("signal"),
-  /** Orders 0 and 3 have the first value. */
+  /** Orders 0 and 3 have the first value. Orders 0 and 2 have one id, in two sales channels. */
   order: oneOf(0, 0, 3, 1, 2),
   what: oneOf(
     "alert",

@@ -25,7 +25,7 @@ const NOT_MASKABLE = {
   "no value": `listsView lookupModal importModal reasonModal orderModal helpView statusView closedHomeView rejectedView
     movedView refusedFileView decisionView reminderView followUpView gatewayAlertView refusedView noPartsView goneView
     unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView
-    reportAlertView erasedView`,
+    reportAlertView whichOrderView erasedView`,
 };
 
 const VALUES = [

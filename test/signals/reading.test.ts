@@ -19,7 +19,7 @@ const KEYS = {
 
 function sighting(body) {
   const { event, version } = readWebhook(KEYS, signed(body.event_type ? "v2" : "v1", JSON.stringify(body)));
-  return sightingOf(event, version, 0);
+  return sightingOf(event, { version, salesChannel: "main" }, 0);
 }
 
 const alert = (more) => ({ id: 71, order_id: "o", fraud_type: "6", card_scheme: "VISA", ...more });
@@ -103,7 +103,7 @@ test("a chargeback that has just been opened is as old as its webhook, until Sol
   const timeAfter = (...all) =>
     all.reduce((known, more) => {
       const { event } = readWebhook(KEYS, signed("v1", JSON.stringify(chargeback(more))));
-      return [merge(known, sightingOf(event, "v1", now), "sig", now).signal];
+      return [merge(known, sightingOf(event, { version: "v1", salesChannel: "main" }, now), "sig", now).signal];
     }, [])[0].data.report.createdAt;
   const opened = { type: "1st_chb", status: "in_progress", dispute_date: "2026-12-09 00:00:00" };
   const later = { ...opened, type: "2nd_chb" };

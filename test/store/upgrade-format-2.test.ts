@@ -3,19 +3,23 @@
 import { describe, expect, test } from "vitest";
 import { MirrorSources } from "../../src/features/mirror/store/sources.ts";
 import { controlsOf } from "../../src/sandbox/slack/block-kit/blocks.ts";
-import { DATABASES } from "../support/databases.ts";
+import { DATABASES, openStore } from "../support/databases.ts";
 import { buttonsOf, found, textOf } from "../support/world.ts";
 import { ENV, orderOf } from "./release-0.2.0/story.mjs";
 import { fixtureOf, naming } from "./releases/load.ts";
 
 const { RELEASED, startUpgraded, releasedRows } = fixtureOf("0.2.0");
 const NAMES = ["rule-undone", "rule-blocked", "signalled"];
+const CURSOR = { id: "chargebacks", startsAt: 1_000, readUntil: 2_000 };
 
-async function upgraded(database) {
-  const before = ({ gateway }) => {
+async function upgraded(database, options = {}) {
+  const before = async ({ gateway, env }) => {
     for (const name of NAMES) gateway.addOrder(orderOf(name));
+    // The release's story read no reports, so it left no cursor.
+    const { session } = await openStore(env.DATABASE_URL, { migrated: false });
+    await session.db.insertInto("signalReports").values(CURSOR).execute();
   };
-  const rig = await startUpgraded({ database, env: ENV, before });
+  const rig = await startUpgraded({ database, env: ENV, before, ...options });
   const drawnWith = (name, label) =>
     RELEASED.messages.findLast((each) => naming(name).test(textOf(each)) && buttonsOf(each).includes(label));
   return {
@@ -72,6 +76,32 @@ describe.each(DATABASES)("on %s", (database) => {
     expect(found).toContain("paid as");
     expect(found).not.toMatch(/Kim|Berg/);
     expect(textOf(await viewer.ask("/fraudlist search jose garcia"))).toContain("José García");
+  });
+
+  test("its signals and cursors are the sales channel main's, under their ids, once there is a second one", async () => {
+    const { gateway, bots, store, operator, press, entriesOf, settled } = await upgraded(database, {
+      salesChannels: ["app"],
+    });
+    const rows = (table) => store.session.db.selectFrom(table).selectAll().execute();
+    const ruleKeys = (all) => all.filter((key) => key.startsWith("rule:")).sort();
+    const released = releasedRows();
+    gateway.addOrder({ ...orderOf("signalled"), salesChannel: "app", email: "stranger@example.com" });
+
+    await gateway.sendWebhook(bots[0].port, { kind: "fraud_alert", id: 10, orderId: "ord_rule-undone" });
+    await press(operator, "signalled", "Block…");
+    expect(textOf(await operator.seesModal("signalled@"))).toContain("sales channel main");
+    await operator.submit({ Expiry: "7 days" });
+    await found(() => entriesOf("signalled").length === 1);
+    await settled();
+
+    const placed = (all) => all.map(({ id, salesChannel = "main" }) => `${id} ${salesChannel}`).sort();
+    expect(released.signal_orders).toHaveLength(NAMES.length);
+    expect(placed(await rows("signalOrders"))).toEqual(placed(released.signal_orders));
+    expect(ruleKeys((await rows("changes")).map(({ deliveryKey }) => deliveryKey))).toEqual(
+      ruleKeys(released.changes.map((each) => each.delivery_key)),
+    );
+    expect(await rows("signalReports")).toMatchObject([{ ...CURSOR, report: "chargebacks", salesChannel: "main" }]);
+    expect([entriesOf("stranger"), entriesOf("rule-undone")]).toEqual([[], []]);
   });
 
   test("a rule does not return to an order that it dealt with, and an open signal can be blocked", async () => {

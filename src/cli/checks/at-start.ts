@@ -1,13 +1,14 @@
 import type { Remotes } from "../../app.ts";
 import { isPassing } from "../../core/domain/failure.ts";
 import { lazy } from "../../core/lazy.ts";
-import { probeGateway } from "../../core/lists/access.ts";
+import { probeGateway, probeSalesChannels } from "../../core/lists/access.ts";
 import type { Settings } from "../../core/settings.ts";
 import { FEATURES } from "../../features/index.ts";
 
 // A start with no protected values and no fault needs neither.
 const checkProtected = lazy(() => import("./protected.ts"))("checkProtected");
 const describeProbe = lazy(() => import("./gateway.ts"))("describeProbe");
+const describeSalesChannel = lazy(() => import("./sales-channels.ts"))("describeSalesChannel");
 
 /**
  * Says, a line each, what is wrong with the set-up and will not pass by itself. None of it stops the start: the other
@@ -24,9 +25,13 @@ export async function reportFaults(settings: Settings, remotes: Remotes, say: (l
   await Promise.all([reportGateway(remotes, say), reportChannel(settings, remotes, say)]);
 }
 
-async function reportGateway({ gateway, catalog }: Remotes, say: (line: string) => void): Promise<void> {
+async function reportGateway({ gateway, catalog, salesChannels }: Remotes, say: (line: string) => void): Promise<void> {
   for (const { version, failure } of await probeGateway(gateway, catalog)) {
     if (failure && !isPassing(failure)) say(await describeProbe(version, { kind: failure.kind, code: failure.code }));
+  }
+  for (const { name, failure } of await probeSalesChannels(salesChannels)) {
+    if (failure && !isPassing(failure))
+      say(await describeSalesChannel(name, { kind: failure.kind, code: failure.code }));
   }
 }
 

@@ -3,7 +3,8 @@ import type { Remotes } from "../../app.ts";
 import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { describeFailure, type Failure, failureOf } from "../../core/domain/failure.ts";
-import { type Probe, probeGateway } from "../../core/lists/access.ts";
+import type { SalesChannel } from "../../core/lists/access.ts";
+import { inSalesChannel, type Probe, probeGateway } from "../../core/lists/access.ts";
 import { answersTo, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import { KEY_SETTINGS, type Settings } from "../../core/settings.ts";
 import type { SolidgateV1 } from "../../solidgate/index.ts";
@@ -51,7 +52,8 @@ const HOSTS = {
   gate: { setting: "SOLIDGATE_GATE_URL", orders: "PayPal and other non-card orders" },
 };
 
-export async function checkOrders(settings: Settings, v1: SolidgateV1 | undefined): Promise<Result[]> {
+export async function checkOrders(settings: Settings, salesChannels: readonly SalesChannel[]): Promise<Result[]> {
+  const v1 = salesChannels[0]?.v1;
   if (!v1) return [];
   // Lists that are kept somewhere else mean a trial set-up, from which nothing should go to the live service unasked.
   const listsHost = new URL(settings.SOLIDGATE_V1_URL ?? "https://risks.solidgate.com").hostname;
@@ -62,7 +64,11 @@ export async function checkOrders(settings: Settings, v1: SolidgateV1 | undefine
       ),
     ];
   }
-  const results = await Promise.all(v1.orderHosts.map((host) => checkHost(v1, host)));
+  const results = await Promise.all(
+    salesChannels.flatMap((each) =>
+      v1.orderHosts.map((host) => checkHost(each.v1, host, inSalesChannel(salesChannels, each.name))),
+    ),
+  );
   if (v1.orderHosts.includes("gate")) return results;
   return [
     ...results,
@@ -71,8 +77,9 @@ export async function checkOrders(settings: Settings, v1: SolidgateV1 | undefine
 }
 
 /** Asks for an order that cannot exist. Only the right address, with the right keys, says that it was not found. */
-async function checkHost(v1: SolidgateV1, host: OrderHost): Promise<Result> {
-  const { setting, orders } = HOSTS[host];
+async function checkHost(v1: SolidgateV1, host: OrderHost, where: string): Promise<Result> {
+  const { setting } = HOSTS[host];
+  const orders = HOSTS[host].orders + where;
   const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
     v1.orderAt(host, `fraudlist-doctor-${randomUUID()}`, { signal }).then(() => null, failureOf),
   );

@@ -99,3 +99,15 @@ export function probeGateway(gateway: Gateway, catalog: Catalog): Promise<Probe[
     ]),
   );
 }
+
+/** One harmless read with each further sales channel's keys. `probeGateway` tries the main one's. */
+export function probeSalesChannels(all: readonly SalesChannel[]): Promise<{ name: string; failure: Failure | null }[]> {
+  return withDeadline(READ_DEADLINE_MS, (signal) =>
+    Promise.all(
+      all.slice(1).map(async ({ name, v1 }) => ({
+        name,
+        failure: await v1.listPage({ list: "block" }, { size: 1 }, { signal }).then(() => null, failureOf),
+      })),
+    ),
+  );
+}

@@ -179,12 +179,15 @@ function inGatewaySpelling(value: Value, text: string): Value {
   return { ...inOwnSpelling(value), ...(value.field !== "email" && { value: text.trim() }), exact: true };
 }
 
-/** The id under which an order's signals are kept. A block names it, to close them. */
-export function signalOrderIdOf(orderId: string): string {
-  return `sig_${digestOf(orderId)}`;
+/**
+ * The id under which an order's signals are kept. A block names it, to close them. The sales channel is null while it
+ * is not known. `main` is left out of the digest, so that its orders keep the ids that earlier releases gave them.
+ */
+export function signalOrderIdOf(orderId: string, salesChannel: string | null = MAIN_SALES_CHANNEL): string {
+  return `sig_${digestOf(salesChannel === MAIN_SALES_CHANNEL ? orderId : [salesChannel, orderId])}`;
 }
 
 /** A description takes nothing that looks like a card number, so such an order is named by its last digits. */
-export function orderName(orderId: string): string {
-  return masksInWords(masked(orderId));
+export function orderName(orderId: string, shownSalesChannel?: string | null): string {
+  return masksInWords(masked(orderId)) + (shownSalesChannel ? ` (${shownSalesChannel})` : "");
 }

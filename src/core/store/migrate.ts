@@ -14,6 +14,7 @@ const MIGRATIONS = [
   "009-edits-in-place",
   "010-stats",
   "011-rules-by-signal",
+  "012-sales-channels",
   "013-ledger",
 ];
 

@@ -10,11 +10,13 @@ import type { OrderDetails } from "../../core/lists/orders.ts";
 import { isUnreachable, persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { openChangeForm } from "../../slack/flows/forms.ts";
+import type { OrderRequest } from "../../slack/flows/orders.ts";
+import { readOrder } from "../../slack/flows/orders.ts";
 import type { ButtonState, Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { RECORDED } from "../../slack/views/notices.ts";
-import { goneView, refusedView, unreadOrderView } from "../../slack/views/refusals.ts";
+import { goneView, refusedView } from "../../slack/views/refusals.ts";
 import { VERDICTS } from "../../slack/views/words.ts";
 import { latestEvents } from "../history/index.ts";
 import type { Decline } from "./declines.ts";
@@ -85,10 +87,9 @@ export async function submitLookup(interaction: Interaction, { form, modalId }: 
   await lookUp(interaction, { queries });
 }
 
-export async function lookUpOrder(interaction: Interaction, id: string): Promise<void> {
-  const order = await interaction.services.orders.read(id);
-  if (!order.ok) return interaction.reply(unreadOrderView(order.problem, "lookup", interaction.viewing.prefix));
-  await lookUp(interaction, { queries: queriesFor(order.value.values), order: order.value });
+export async function lookUpOrder(interaction: Interaction, request: OrderRequest): Promise<void> {
+  const order = await readOrder(interaction, request, { verb: "lookup", label: "Look up", action: "lookup_order" });
+  await lookUp(interaction, { queries: queriesFor(order.values), order });
 }
 
 /** Each is looked up in its own field alone. */

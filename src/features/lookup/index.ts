@@ -21,6 +21,8 @@ export { parseOrderId, takesAnOrder };
 
 /** Opens the form in which an order's values are ticked. `read` finds the order once the form is open. */
 export const offerOrder = pick("offerOrder");
+/** A `read` for `offerOrder`. It asks which order is meant if two sales channels have the id. */
+export const readToBlock = pick("readToBlock");
 
 /** What the lists say of a value, an order or an alert, and the forms that block what was found. */
 export const lookup: Feature = {
@@ -39,7 +41,7 @@ export const lookup: Feature = {
       help: { usage: "lookup order ID", effect: "checks an order's values" },
       right: "read",
       parse: parseOrderId,
-      run: flow("lookUpOrder"),
+      run: (interaction, id) => flow("lookUpOrder")(interaction, { id }),
     }),
     {
       verb: "block",
@@ -58,6 +60,11 @@ export const lookup: Feature = {
   ],
   buttons: {
     ...pageActions("lookup", "lookup", flow("turnLookupPage")),
+    lookup_order: {
+      right: "read",
+      attempt: "lookup",
+      run: async (click, id) => flow("lookUpOrder")(click, await click.recall(id)),
+    },
     lookup_share: { right: "read", attempt: "share", run: flow("shareLookup") },
     lookup_block: asking("add", (click, id) => flow("addLookedUp")(click, "block", id)),
     lookup_allow: asking("add", (click, id) => flow("addLookedUp")(click, "allow", id)),

@@ -2,23 +2,22 @@
 
 import { CARD_NUMBER_PROBLEM, hasCardNumber } from "../../core/domain/card-numbers.ts";
 import { ok, problem } from "../../core/domain/text.ts";
-import type { OrderDetails } from "../../core/lists/orders.ts";
 import type { Submitted } from "../../slack/feature.ts";
+import { readOrder } from "../../slack/flows/orders.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/inputs.ts";
 import type { OrderForm } from "./commands.ts";
 import { answersTo, queriesFor } from "./flow.ts";
-import { offer, orderNote, type PickState, readOrder, ticked } from "./pick.ts";
+import { offer, orderNote, type PickState, readToBlock, ticked } from "./pick.ts";
 import { CHECKING, orderModal, unblockPickModal } from "./pick-view.ts";
 
-export async function unblockOrder(
-  interaction: Interaction,
-  { id, reason }: OrderCommand & { kind: "unblock_order" },
-): Promise<void> {
+type UnblockOrder = OrderCommand & { kind: "unblock_order" };
+
+export async function unblockOrder(interaction: Interaction, command: UnblockOrder): Promise<void> {
   await interaction.openModal(CHECKING);
-  await offerUnblock(interaction, await readOrder(interaction, "unblock", id), reason);
+  await offerUnblock(interaction, command);
 }
 
 export async function askForOrderId(interaction: Interaction, { verb }: OrderForm): Promise<void> {
@@ -36,8 +35,11 @@ export async function submitOrderId(
   if (id === undefined) return;
   interaction.keepModal(modalId, CHECKING);
   await interaction.person();
-  const order = await readOrder(interaction, verb, id);
-  await (verb === "block" ? offer(interaction, { orders: [order] }) : offerUnblock(interaction, order, null));
+  if (verb === "unblock") return offerUnblock(interaction, { kind: "unblock_order", id, reason: null });
+  await offer(
+    interaction,
+    await readToBlock(interaction, { kind: "block_order", id, expiry: null, description: null }),
+  );
 }
 
 export async function submitUnblock(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
@@ -47,13 +49,14 @@ export async function submitUnblock(interaction: Interaction, { form, stateId }:
   await interaction.request({ values, ask: { kind: "remove", role: "block", listName: null, reason } });
 }
 
-async function offerUnblock(interaction: Interaction, order: OrderDetails, reason: string | null): Promise<void> {
+async function offerUnblock(interaction: Interaction, command: UnblockOrder): Promise<void> {
+  const order = await readOrder(interaction, command, { verb: "unblock", label: "Unblock", action: "open_modal" });
   const answers = await answersTo(interaction.services, queriesFor(order.values));
   const choices = answers
     .filter(({ verdict }) => verdict === "blocked" || verdict === "conflict")
     .map(({ query: [value], verdict }) => ({ value, verdict, caution: null }));
   const state: PickState = { values: choices.map(({ value }) => value), orderIds: [] };
-  const description = present([orderNote([order]), reason]).join(": ");
+  const description = present([orderNote([order]), command.reason]).join(": ");
   const picking = { choices, orders: [order], gaps: answers.flatMap(({ gaps }) => gaps), description };
   const metadata = { origin: interaction.place, stateId: await interaction.keep(state) };
   await interaction.showModal(unblockPickModal(picking, metadata));

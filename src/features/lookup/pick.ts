@@ -6,11 +6,11 @@ import { parseDescription } from "../../core/domain/text.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import { type OrderDetails, orderName, signalOrderIdOf, type Unusable } from "../../core/lists/orders.ts";
 import type { Submitted } from "../../slack/feature.ts";
+import { readOrder } from "../../slack/flows/orders.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import { present } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/inputs.ts";
-import { unreadOrderView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
 import { answersTo, queriesFor } from "./flow.ts";
 import { ageText, lastKnownText } from "./hints-view.ts";
@@ -38,25 +38,25 @@ export interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "no
   /** If they have been looked up already. */
   answers?: Answer[];
   signalOrderId?: string;
+  /** See `OrderCommand`. */
+  unplacedId?: string;
 }
 
-export async function blockOrder(
-  interaction: Interaction,
-  { id, expiry, description }: OrderCommand & { kind: "block_order" },
-): Promise<void> {
-  await interaction.openModal(CHECKING);
-  await offer(interaction, { orders: [await readOrder(interaction, "block", id)], expiry, description });
+type BlockOrder = OrderCommand & { kind: "block_order" };
+
+export function blockOrder(interaction: Interaction, command: BlockOrder): Promise<void> {
+  return offerOrder(interaction, () => readToBlock(interaction, command));
+}
+
+export async function readToBlock(interaction: Interaction, command: BlockOrder): Promise<Found> {
+  const { expiry, description, unplacedId } = command;
+  const order = await readOrder(interaction, command, { verb: "block", label: "Block", action: "open_modal" });
+  return { orders: [order], expiry, description, unplacedId };
 }
 
 export async function offerOrder(interaction: Interaction, read: () => Promise<Found>): Promise<void> {
   await interaction.openModal(CHECKING);
   await offer(interaction, await read());
-}
-
-/** If it cannot be read, the person is told and the flow ends. */
-export async function readOrder(interaction: Interaction, verb: string, id: string): Promise<OrderDetails> {
-  const order = await interaction.services.orders.read(id);
-  return order.ok ? order.value : interaction.end(unreadOrderView(order.problem, verb, interaction.viewing.prefix));
 }
 
 export async function blockLookedUp(interaction: Interaction, stateId: string): Promise<void> {
@@ -94,10 +94,14 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
       choices.push({ value, verdict: answer.verdict, lastKnown, caution, evidence: answer.orders?.evidence });
     else unusable.push({ field: value.field, reason });
   }
-  const orderIds = orders.map(({ id }) => orderName(id));
+  const orderIds = [...new Set(orders.map(({ id }) => orderName(id)))];
   const isAnOrder = orders.length === 1 && values.length === 0;
-  const signalOrderIds = orders.map(({ id }) => signalOrderIdOf(id));
-  const closes = isAnOrder ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
+  const signalOrderIds = present([
+    ...orders.map(({ id, salesChannel }) => signalOrderIdOf(id, salesChannel)),
+    found.unplacedId,
+  ]);
+  const closesOne = isAnOrder && signalOrderIds.length === 1;
+  const closes = closesOne ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
   const state: PickState = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
@@ -124,8 +128,9 @@ export function ticked({ values }: PickState, picks: readonly number[]): Value[]
   return values.filter((_, position) => picks.includes(position));
 }
 
-export function orderNote(orders: readonly Pick<OrderDetails, "id">[]): string {
-  return orders.length === 0 ? "" : `Order ${orders.map(({ id }) => orderName(id)).join(", ")}`;
+export function orderNote(orders: readonly (Pick<OrderDetails, "id"> & Partial<OrderDetails>)[]): string {
+  const names = orders.map(({ id, salesChannel, isAmongSeveral }) => orderName(id, isAmongSeveral && salesChannel));
+  return names.length === 0 ? "" : `Order ${names.join(", ")}`;
 }
 
 /** Why one of an order's values starts unticked. */

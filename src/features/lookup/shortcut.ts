@@ -3,6 +3,7 @@
 import { within } from "../../core/clock.ts";
 import type { Duration } from "../../core/domain/expiry.ts";
 import { keyOf } from "../../core/domain/value.ts";
+import type { OrderDetails, OrderReading } from "../../core/lists/orders.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Services } from "../../slack/services.ts";
 import { present } from "../../slack/views/blocks.ts";
@@ -28,16 +29,19 @@ export async function checkMessage(interaction: Interaction, message: unknown): 
   const { values, doubts, orderIds, sureOrderIds, unusable, hadCardNumber } = extractValues(text);
   const surestFirst = [...new Set([...sureOrderIds, ...orderIds])].slice(0, MOST_ORDERS);
   const read = await Promise.all(surestFirst.map((id) => services.orders.read(id)));
-  const orders = read.flatMap((order) => (order.ok ? order.value : []));
+  const orders = read.flatMap(ordersIn);
 
   const cautions = new Map<string, string | null>();
   for (const value of values)
     cautions.set(keyOf(value), doubts.get(keyOf(value)) ?? (value.field === "ip" ? SHARED : null));
-  for (const [index, order] of read.entries()) {
+  for (const [index, reading] of read.entries()) {
     const isSure = index < sureOrderIds.size;
-    for (const value of order.ok ? order.value.values : []) {
-      const caution = isSure ? cautionInOrder(value) : DOUBTS.weakOrder;
-      if (caution === null || !cautions.has(keyOf(value))) cautions.set(keyOf(value), caution);
+    for (const order of ordersIn(reading)) {
+      const unsure = reading.ok && !order.unchecked ? null : `only if the order is in ${order.salesChannel}`;
+      for (const value of order.values) {
+        const caution = unsure ?? (isSure ? cautionInOrder(value) : DOUBTS.weakOrder);
+        if (caution === null || !cautions.has(keyOf(value))) cautions.set(keyOf(value), caution);
+      }
     }
   }
   const notes = present([
@@ -49,6 +53,12 @@ export async function checkMessage(interaction: Interaction, message: unknown): 
     ...read.map((order) => !order.ok && `⚠️ ${order.problem}`),
   ]);
   await offer(interaction, { values, cautions, unusable, notes, orders, expiry: EXPIRY });
+}
+
+/** An id that two sales channels have gives both orders, and the person ticks the values of the one that is meant. */
+function ordersIn(reading: OrderReading): OrderDetails[] {
+  if (reading.ok) return [reading.value];
+  return "candidates" in reading ? reading.candidates : [];
 }
 
 /** A file that Slack does not hand over in time is named among the unread parts. */

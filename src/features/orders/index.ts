@@ -78,6 +78,11 @@ export const orders: Feature = {
       run: anyway("leaveUnblocked"),
     },
     lookup_related: { right: "change", attempt: "related", run: related("showRelatedToLookup") },
+    related_order: {
+      right: "change",
+      attempt: "related",
+      run: async (click, id) => related("showRelated")(click, await click.recall(id)),
+    },
     related_block: changing("block", related("blockRelated")),
   },
   status: health("statusOfLedger"),
@@ -106,7 +111,7 @@ export const orders: Feature = {
 function parseRelated(scanner: Scanner): Parsed<Subject> {
   if (takesAnOrder(scanner)) {
     const id = parseOrderId(scanner);
-    return id.ok ? ok({ orderId: id.value }) : id;
+    return id.ok ? ok({ id: id.value }) : id;
   }
   const queries = parseQueries(scanner.field(), scanner.rest);
   if (!queries.ok) return queries;

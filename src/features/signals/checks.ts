@@ -2,8 +2,11 @@ import { fail, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
+import type { SalesChannel } from "../../core/lists/access.ts";
+import { inSalesChannel } from "../../core/lists/access.ts";
 import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Settings } from "../../core/settings.ts";
+import { keyNames, keyPairOf } from "../../core/settings.ts";
 import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
 import { hasWebhookKeys } from "../webhooks/index.ts";
@@ -12,9 +15,10 @@ import { reportNoun } from "./words.ts";
 /** Settings that are each valid, but that together do less than they seem to; and whether the reports can be read. */
 export async function checkSignals(
   settings: Settings,
-  v1: SolidgateV1 | undefined,
+  salesChannels: readonly SalesChannel[],
   mayCall: boolean,
 ): Promise<Result[]> {
+  const v1 = salesChannels[0]?.v1;
   const results: Result[] = [];
   const hasRules = settings.FRAUDLIST_AUTO_BLOCK.length > 0;
   const wantsPolling = settings.FRAUDLIST_SIGNALS_POLL !== null;
@@ -32,16 +36,26 @@ export async function checkSignals(
         "FRAUDLIST_SIGNALS_CHANNEL is set, but no signal can arrive. Let the bot poll the reports, or set a webhook secret.",
       ),
     );
-  if (mayCall && isPolled) results.push(...(await Promise.all(REPORT_NAMES.map((name) => checkReport(v1, name)))));
-  return results;
+  else if (!isPolled && salesChannels.length > 1)
+    for (const { name } of salesChannels.filter((each) => !keyPairOf(settings, "SOLIDGATE_WEBHOOK", each.name)))
+      results.push(
+        warn(
+          `No chargeback of the sales channel ${name} can arrive. Let the bot poll the reports, or set ${keyNames("SOLIDGATE_WEBHOOK", name).join(" and ")}.`,
+        ),
+      );
+  if (!mayCall || !isPolled) return results;
+  const reads = salesChannels.flatMap((each) =>
+    REPORT_NAMES.map((name) => checkReport(each.v1, name, inSalesChannel(salesChannels, each.name))),
+  );
+  return [...results, ...(await Promise.all(reads))];
 }
 
-async function checkReport(v1: SolidgateV1, name: ReportName): Promise<Result> {
+async function checkReport(v1: SolidgateV1, name: ReportName, where: string): Promise<Result> {
   const period = { from: new Date(Date.now() - HOUR_MS), to: new Date() };
   const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
     v1.reportPage(name, period, { size: 1 }, { signal }).then(() => null, failureOf),
   );
-  const report = `SOLIDGATE_REPORTS_URL: the report of ${reportNoun(name)}`;
+  const report = `SOLIDGATE_REPORTS_URL: the report of ${reportNoun(name)}${where}`;
   if (failure === null) return pass(`${report} can be read`);
   const remedy =
     failure.kind === "credentials"

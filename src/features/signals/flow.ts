@@ -4,19 +4,18 @@ import type { HomeView } from "@slack/types";
 import { readInTime, recordInTime } from "../../core/changes/ack-deadline.ts";
 import { personEvent } from "../../core/domain/audit.ts";
 import { DAY_MS } from "../../core/domain/expiry.ts";
-import { ok, type Parsed } from "../../core/domain/text.ts";
 import { type OrderDetails, orderName } from "../../core/lists/orders.ts";
-import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { PageTurn } from "../../slack/pages.ts";
+import type { OrderCommand } from "../../slack/parsing/change-command.ts";
 import type { Services } from "../../slack/services.ts";
 import type { Message } from "../../slack/views/blocks.ts";
-import { problemView, refusedView } from "../../slack/views/refusals.ts";
-import { offerOrder } from "../lookup/index.ts";
+import { refusedView } from "../../slack/views/refusals.ts";
+import { offerOrder, readToBlock } from "../lookup/index.ts";
 import { showRelated } from "../orders/index.ts";
-import { caseOf, findCase, findCaseWithEvidence } from "./cases.ts";
-import { noticeOf, queueRedraw } from "./recorder.ts";
+import { caseOf, findCase, findCaseWithEvidence, shownOf } from "./cases.ts";
+import { noticeOf, queueRedraw } from "./redraws.ts";
 import { leadingReport, type SignalCase, type SignalOrder } from "./signal.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
@@ -30,14 +29,25 @@ export function blockSignalled(interaction: Interaction, id: string): Promise<vo
   const { services } = interaction;
   return offerOrder(interaction, async () => {
     const known = (await readInTime(findCase(services, id))) ?? (await interaction.end(NO_RECORD));
-    const order = storedOrder(known) ?? (await services.orders.read(known.order.orderId));
-    if (!order.ok) return interaction.end(problemView(order.problem));
+
     // The block is confirmed in the signal's thread, even if it was asked for on Home.
     const message = await messageOf(services, known.order);
     if (message)
       interaction.place = { ...interaction.place, channel: message.channel, thread: message.thread, threadIsNew: true };
+    const { orderId, salesChannel, movedTo } = known.order;
     const report = leadingReport(known.signals);
-    return { orders: [order.value], description: report && signalNote(report), signalOrderId: id };
+    const description = report ? signalNote(report) : null;
+    const signalOrderId = movedTo ?? id;
+    const command: OrderCommand = {
+      kind: "block_order",
+      id: orderId,
+      salesChannel: salesChannel ?? undefined,
+      expiry: null,
+      description,
+    };
+    if (salesChannel === null) return readToBlock(interaction, { ...command, unplacedId: id });
+    const stored = storedOrder(known, salesChannel);
+    return { ...(stored ? { orders: [stored], description } : await readToBlock(interaction, command)), signalOrderId };
   });
 }
 
@@ -62,7 +72,7 @@ export async function dismissSignalled(interaction: Interaction, id: string): Pr
     // A late redelivery of the click must not dismiss a signal that has come since.
     if (!(await tables.scratch.put(`dismiss:${interaction.delivery.key}`, {}, at + DAY_MS))) return {};
     if (!(await orders.dismiss(id, person.id, at))) return { closedAlready: (await orders.get(id)) ?? order };
-    const note = `signals of order ${orderName(order.orderId)}`;
+    const note = `signals of order ${orderName(order.orderId, shownOf(interaction.services.salesChannels, order))}`;
     await tables.audit.append([personEvent("dismissed", { at, actorId: person.id, actorEmail: person.email, note })]);
     await queueRedraw(tables, noticeOf(order), at);
     return {};
@@ -106,14 +116,12 @@ async function messageOf({ store }: Services, { message, summaryId }: SignalOrde
   return summaryId === null ? message : ((await store.of(SignalTable).summary(summaryId))?.message ?? null);
 }
 
-function storedOrder({ order: { orderId, data }, values }: SignalCase): Parsed<OrderDetails> | null {
+function storedOrder(
+  { order: { orderId, data }, values, shownSalesChannel }: SignalCase,
+  salesChannel: string,
+): OrderDetails | null {
   if (data === null) return null;
   const unusable = data.unusable.map((field) => ({ field, reason: "what the order holds cannot be listed." }));
-  return ok({
-    ...data,
-    id: orderId,
-    salesChannel: MAIN_SALES_CHANNEL,
-    values: values.map(({ value }) => value),
-    unusable,
-  });
+  const where = { salesChannel, isAmongSeveral: shownSalesChannel !== null || undefined };
+  return { ...data, ...where, id: orderId, values: values.map(({ value }) => value), unusable };
 }

@@ -3,6 +3,7 @@
 import { within } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import { DAY_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
+import { inSalesChannel } from "../../core/lists/access.ts";
 import type { Tables } from "../../core/store/store.ts";
 import type { StatusLine } from "../../slack/feature.ts";
 import type { Services } from "../../slack/services.ts";
@@ -51,22 +52,34 @@ export async function countUnreadableRows({ store, clock }: Core): Promise<numbe
   return reports.reduce((sum, report) => sum + unreadableRows(report, clock.now()), 0);
 }
 
-export async function statusOfSignals({ store, workspace, settings, clock, v1 }: Services): Promise<StatusLine[]> {
+export async function statusOfSignals({
+  store,
+  workspace,
+  settings,
+  clock,
+  v1,
+  salesChannels,
+}: Services): Promise<StatusLine[]> {
   const { FRAUDLIST_SIGNALS_CHANNEL: channel = "", FRAUDLIST_SIGNALS_POLL: everyMs } = settings;
 
   const isPolled = everyMs !== null && v1?.hasReports;
   // Slack being down must not hide what the database says.
   const asking = workspace.problemWith(channel, "FRAUDLIST_SIGNALS_CHANNEL").catch(() => null);
   const [problem, reports] = await Promise.all([within(CHANNEL_WAIT_MS, asking), isPolled ? readHealth(store) : []]);
-  return present([
-    problem && unwell(problem),
-    ...reports.map((each) => isPolled && reportLine(each, everyMs, clock.now())),
-  ]);
+  const lines = salesChannels.flatMap(({ name }) =>
+    reports.map(
+      (each) =>
+        isPolled &&
+        each.salesChannel === name &&
+        reportLine(each, inSalesChannel(salesChannels, name), everyMs, clock.now()),
+    ),
+  );
+  return present([problem && unwell(problem), ...lines]);
 }
 
-function reportLine(health: ReportHealth, everyMs: number, now: number): StatusLine {
-  const { id, readUntil } = health;
-  const subject = `The report of ${reportNoun(id)}`;
+function reportLine(health: ReportHealth, where: string, everyMs: number, now: number): StatusLine {
+  const { report, readUntil } = health;
+  const subject = `The report of ${reportNoun(report)}${where}`;
   if (readUntil === null) return { isWell: true, text: `⏳ ${subject} has not been read yet.` };
   const rows = unreadableRows(health, now);
   const text = `${subject} is read up to ${ago(readUntil, now)}.`;

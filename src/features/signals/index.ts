@@ -46,8 +46,10 @@ export const signals: Feature = {
     rule_limit: notices("tellOfRuleLimit"),
     report_alert: notices("tellOfReport"),
   },
-  checks: async (settings, { v1 }, when) =>
-    isOn(signals, settings) ? checks("checkSignals")(settings, v1, when === "doctor") : idleSettings(settings),
+  checks: async (settings, { salesChannels }, when) =>
+    isOn(signals, settings)
+      ? checks("checkSignals")(settings, salesChannels, when === "doctor")
+      : idleSettings(settings),
   gauges: [
     {
       name: "fraudlist_unreadable_report_rows",

@@ -68,6 +68,13 @@ function sameSignal(known: readonly Signal[], { version, gatewayId, report }: Si
   );
 }
 
+/** Whether it is this signal as the other version tells of it. The amount must agree too, to tell two orders apart. */
+export function isTwin({ data }: Signal, { version, report }: Sighting): boolean {
+  const { kind, amount } = data.report;
+  const isSameSum = amount === null || report.amount === null || amount === report.amount;
+  return data.gatewayIds[version] === undefined && kind === report.kind && isSameSum && isAlike(data.report, report);
+}
+
 function isAlike(a: Report, b: Report): boolean {
   const agree = (x: string | null, y: string | null): boolean =>
     x === null || y === null || bareCode(x) === bareCode(y);

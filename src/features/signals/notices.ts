@@ -1,4 +1,6 @@
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
+import { inSalesChannel } from "../../core/lists/access.ts";
+import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import { inFirstPlace, MessageKeeper, type Poster, unlessRefused } from "../../slack/announcer/poster.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import type { Services } from "../../slack/services.ts";
@@ -6,8 +8,9 @@ import type { FeatureNotice } from "../../slack/store/notices.ts";
 import { context, type Message, plain, say } from "../../slack/views/blocks.ts";
 import { count } from "../../slack/views/words.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
-import { caseOf, findCaseWithEvidence } from "./cases.ts";
-import { queueRedraw, type SignalNotice, WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
+import { caseOf, findCaseWithEvidence, shownOf } from "./cases.ts";
+import { WAIT_FOR_THE_ORDER_MS } from "./recorder.ts";
+import { queueRedraw, type SignalNotice } from "./redraws.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
 import { ROWS_PER_PAGE, summaryView } from "./views/lists.ts";
@@ -21,7 +24,7 @@ declare module "../../slack/store/notices.ts" {
     /** A change has moved on, and may concern orders. */
     signal_change: { id: string };
     rule_limit: { limit: number };
-    report_alert: { report: ReportName; failure: Failure };
+    report_alert: { report: ReportName; salesChannel?: string; failure: Failure };
   }
 }
 
@@ -55,9 +58,10 @@ export async function announceSignals(services: Services, notice: SignalNotice, 
     () => keeper.post(team),
   );
   if (news.length === 0) return;
+  const reply = newsView(news.map((each) => ({ ...each, salesChannel: shownOf(services.salesChannels, each) })));
   await inFirstPlace(
-    () => poster.post(channel, thread, newsView(news), "signal"),
-    () => poster.post(team, null, newsView(news), "signal"),
+    () => poster.post(channel, thread, reply, "signal"),
+    () => poster.post(team, null, reply, "signal"),
   );
   for (const signal of news) await store.of(SignalTable).markTold(signal);
   if (news.length === MOST_NEWS_IN_A_REPLY) await queueRedraw(store, notice, clock.now());
@@ -81,7 +85,7 @@ async function untilRead(services: Services, id: string): Promise<void> {
 async function drawOrder(services: Services, id: string): Promise<Drawing | undefined> {
   const { store, workspace, settings } = services;
   const known = await findCaseWithEvidence(services, id);
-  if (known === undefined) return undefined;
+  if (known === undefined || (known.order.movedTo !== null && known.order.message === null)) return undefined;
   const links = new Map<string, string | null>();
   for (const { change } of known.changes) links.set(change.id, await workspace.linkTo(change.message));
   const view = signalView(known, links, settings.FRAUDLIST_COMMAND_PREFIX);
@@ -106,8 +110,13 @@ export function tellOfRuleLimit({ settings }: Services, { limit }: { limit: numb
   return poster.alert(say(text));
 }
 
-export function tellOfReport(_: Services, notice: FeatureNotice<"report_alert">, poster: Poster): Promise<void> {
-  const text = `⚠️ *Solidgate's report of ${reportNoun(notice.report)} cannot be read*, so new ones may not show. An admin can run \`npm run doctor\`.`;
+export function tellOfReport(
+  { salesChannels }: Services,
+  notice: FeatureNotice<"report_alert">,
+  poster: Poster,
+): Promise<void> {
+  const where = inSalesChannel(salesChannels, notice.salesChannel ?? MAIN_SALES_CHANNEL);
+  const text = `⚠️ *Solidgate's report of ${reportNoun(notice.report)}${where} cannot be read*, so new ones may not show. An admin can run \`npm run doctor\`.`;
   const cause = `${describeFailure(notice.failure)} The bot keeps trying, and catches up once it can.`;
   return poster.alert(say(text, context(plain(cause))));
 }

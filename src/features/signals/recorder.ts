@@ -1,14 +1,16 @@
 import { MINUTE_MS } from "../../core/domain/expiry.ts";
 import { newId } from "../../core/ids.ts";
 import { signalOrderIdOf } from "../../core/lists/orders.ts";
+import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
-import type { WebhookNews } from "../../slack/feature.ts";
 import type { Services } from "../../slack/services.ts";
-import { type FeatureNotice, NoticeTable } from "../../slack/store/notices.ts";
 import type { OrderEvent } from "../../solidgate/index.ts";
 import { merge } from "./merge.ts";
+import { placedByWhatIsKnown, placeTwinsOf, recordsOf } from "./placing.ts";
+import type { SignalNotice } from "./redraws.ts";
+import { noticeOf, queueRedraw } from "./redraws.ts";
 import { leaveFloodIfAtLimit, rulesMayActOn } from "./rules.ts";
 import { sightingOf } from "./sightings.ts";
 import type { Sighting, Signal, SignalOrder } from "./signal.ts";
@@ -25,11 +27,12 @@ export const WAIT_FOR_THE_ORDER_MS = 1_500;
 const REST = { msForEachSignal: 10, mostMs: 80 };
 
 export function recordWebhook(
-  { of, clock }: Services,
+  { of, clock, salesChannels }: Services,
   event: OrderEvent,
-  { version }: Pick<WebhookNews, "version" | "salesChannel">,
+  source: Pick<Sighting, "version" | "salesChannel">,
 ): Promise<void> {
-  return of(Recorder).record(sightingOf(event, version, clock.now()));
+  const salesChannel = source.salesChannel ?? (salesChannels.length > 1 ? null : MAIN_SALES_CHANNEL);
+  return of(Recorder).record(sightingOf(event, { version: source.version, salesChannel }, clock.now()));
 }
 
 /** Stores signals. Once `record` resolves, everything else follows from the database, whatever becomes of the process. */
@@ -53,19 +56,28 @@ export class Recorder {
   }
 
   private async write(tables: Tables, sightings: readonly Sighting[]): Promise<void> {
-    const { clock, settings } = this.services;
+    const salesChannels = this.services.salesChannels.map(({ name }) => name);
     await tables.locks.take([SIGNALS_LOCK]);
-    const now = clock.now();
+    const now = this.services.clock.now();
+    const named = sightings.filter(({ salesChannel }) => salesChannel !== null);
+    const unnamed = sightings.filter(({ salesChannel }) => salesChannel === null);
+    if (salesChannels.length > 1) await placeTwinsOf(tables, named, now);
+    await this.save(tables, named, now);
+    // Second, so that they find a twin that came in the same commit.
+    await this.save(tables, await placedByWhatIsKnown(tables, salesChannels, unnamed), now);
+  }
+
+  private async save(tables: Tables, sightings: readonly Sighting[], now: number): Promise<void> {
+    const { settings } = this.services;
     const updates = await updatesFrom(tables, sightings, now);
     if (updates.length === 0) return;
 
-    const known = await tables.of(SignalOrderTable).withIds(updates.map(({ id }) => id));
-    const place = await placesFor(tables, updates.length - known.length, now);
+    const place = await placesFor(tables, updates.filter(({ earlier }) => earlier === undefined).length, now);
     const added: SignalOrderRow[] = [];
     const notices = new Map<string, { notice: SignalNotice; waitMs: number }>();
-    for (const { id, orderId, signals, hasNewSignal } of updates) {
-      const earlier = known.find((order) => order.id === id);
-      const order = earlier ?? { ...newOrder(id, orderId, now), ...place() };
+    for (const { identity, earlier, signals, hasNewSignal } of updates) {
+      const { id } = identity;
+      const order = earlier ?? { ...newOrder(identity, now), ...place() };
       // A summary shows no values, so its orders cost no call unless a rule or a change has a stake in them.
       const hasStake = order.data !== null || signals.some((signal) => rulesMayActOn(settings, signal));
       const dueAt = order.summaryId === null ? AT_ONCE : hasStake ? now : null;
@@ -85,21 +97,12 @@ export class Recorder {
   }
 }
 
-/** The message of an order that has signals, or of a summary of such orders, may be out of date. */
-export type SignalNotice = FeatureNotice<"signal" | "signal_summary">;
-
-export function queueRedraw(tables: Tables, notice: SignalNotice, dueAt: number): Promise<void> {
-  return tables.of(NoticeTable).addOnce(notice.id, notice, dueAt);
-}
-
-/** The notice that brings an order's message, or its summary, up to date. */
-export function noticeOf({ id, summaryId }: SignalOrder): SignalNotice {
-  return summaryId === null ? { kind: "signal", id } : { kind: "signal_summary", id: summaryId };
-}
+type Identity = Pick<SignalOrder, "id" | "orderId" | "salesChannel" | "alias">;
 
 interface Update {
-  id: string;
-  orderId: string;
+  identity: Identity;
+  /** The order's record, if it has one. */
+  earlier: SignalOrder | undefined;
   /** Those that are new or have changed. */
   signals: Signal[];
   hasNewSignal: boolean;
@@ -107,21 +110,35 @@ interface Update {
 
 /** What the sightings add, for each order to which they add anything. */
 async function updatesFrom(tables: Tables, sightings: readonly Sighting[], now: number): Promise<Update[]> {
-  const ids = new Map(sightings.map(({ orderId }) => [orderId, signalOrderIdOf(orderId)]));
-  const stored = await tables.of(SignalTable).ofOrders([...ids.values()]);
-  return [...ids].flatMap(([orderId, id]) => {
-    const all = stored.filter(({ signalOrderId }) => signalOrderId === id);
+  const byOrder = new Map<string, [Sighting, ...Sighting[]]>();
+  for (const sighting of sightings) {
+    const key = signalOrderIdOf(sighting.orderId, sighting.salesChannel);
+    byOrder.set(key, [...(byOrder.get(key) ?? []), sighting]);
+  }
+  const records = await recordsOf(tables, [...byOrder.keys()]);
+  return [...byOrder].flatMap(([key, own]) => {
+    const { order: earlier, signals: all = [] } = records.get(key) ?? {};
+    const identity = earlier ?? identityOf(key, own[0]);
     const changed = new Map<number, Signal>();
     const countBefore = all.length;
-    for (const sighting of sightings.filter((each) => each.orderId === orderId)) {
-      const { signal, effect } = merge(all, sighting, id, now);
+    for (const sighting of own) {
+      const { signal, effect } = merge(all, sighting, identity.id, now);
       all[signal.position] = signal;
       if (effect !== "none") changed.set(signal.position, signal);
     }
     return changed.size > 0
-      ? { id, orderId, signals: [...changed.values()], hasNewSignal: all.length > countBefore }
+      ? { identity, earlier, signals: [...changed.values()], hasNewSignal: all.length > countBefore }
       : [];
   });
+}
+
+/** An order of no known sales channel gives up its key once it is placed, so that key cannot be its id. */
+function identityOf(key: string, { orderId, salesChannel }: Sighting): Identity {
+  return {
+    orderId,
+    salesChannel,
+    ...(salesChannel === null ? { id: newId("sig"), alias: key } : { id: key, alias: null }),
+  };
 }
 
 type Place = Pick<SignalOrderRow, "summaryId" | "summaryRow">;
@@ -145,7 +162,7 @@ async function placesFor(tables: Tables, count: number, now: number): Promise<()
   return () => (messagesLeft-- > 0 ? ownMessage : { summaryId, summaryRow: row++ });
 }
 
-function newOrder(id: string, orderId: string, now: number): Omit<SignalOrder, "summaryId"> {
+function newOrder(identity: Identity, now: number): Omit<SignalOrder, "summaryId"> {
   const unset = { data: null, trouble: null, message: null, dismissedBy: null, dismissedAt: null, blockedAt: null };
-  return { id, orderId, createdAt: now, signalledAt: now, ...unset, revision: 0 };
+  return { ...identity, foundIn: null, movedTo: null, createdAt: now, signalledAt: now, ...unset, revision: 0 };
 }

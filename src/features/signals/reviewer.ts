@@ -10,23 +10,26 @@ import type { Value } from "../../core/domain/value.ts";
 import { type Lease, type LeasedJob, LeaseLostError } from "../../core/jobs/job.ts";
 import type { CallOptions } from "../../core/lists/gateway.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
-import { MAIN_SALES_CHANNEL } from "../../core/settings.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import type { Services } from "../../slack/services.ts";
 import { caseOf } from "./cases.ts";
 import { liftedAmong, liftsCountFrom } from "./lifts.ts";
-import { noticeOf, queueRedraw } from "./recorder.ts";
+import { chosenIn, place } from "./placing.ts";
+import { noticeOf, queueRedraw } from "./redraws.ts";
 import { askForBlocks, beginRules, isAtLimit, leaveFloodIfAtLimit, matchingRules } from "./rules.ts";
 import type { OrderFacts, SignalCase, SignalOrder, SignalValue } from "./signal.ts";
+import { likelyHostOf } from "./signal.ts";
 import { isDealtWith, withoutOthersChanges } from "./standing.ts";
-import { SIGNALS_LOCK, SignalOrderTable } from "./store/orders.ts";
+import { AT_ONCE, SIGNALS_LOCK, SignalOrderTable } from "./store/orders.ts";
 import { SignalTable } from "./store/signals.ts";
 
 /** Few, so that a person's block, and a rule's, never has many of these calls ahead of it. */
 const ORDERS_AT_ONCE = 12;
 const CALLS_DEADLINE_MS = 60_000;
 const GIVE_UP_AFTER_MS = 7 * DAY_MS;
+
+const NOT_FOUND: Failure = { kind: "not_found" };
 
 type RetryState = NonNullable<SignalOrder["trouble"]>;
 
@@ -45,12 +48,13 @@ export async function reviewerJob(services: Services): Promise<LeasedJob<SignalO
 
 async function review(services: Services, order: SignalOrder, lease: Lease): Promise<void> {
   const { store, clock, log, catalog } = services;
+  if (order.movedTo !== null) return void (await store.of(SignalOrderTable).release(order, lease.token, null, {}));
   const known = await caseOf(services, order);
   const isOnlyForRules = order.summaryId !== null && order.data === null && known.changes.length === 0;
   if (isOnlyForRules && (await isAtLimit(services, store))) return leaveUnread(services, known, lease);
-  const reading = await withDeadline(CALLS_DEADLINE_MS, (signal) =>
-    read(services, known, { signal, background: true, retries: 0, beforeSend: lease.assertHeld }),
-  );
+  const { salesChannel } = order;
+  if (salesChannel === null) return findSalesChannel(services, known, lease);
+  const reading = await inBackground(lease, (call) => read(services, known, salesChannel, call));
   const { facts, values, gaps, failure } = reading;
   lease.assertHeld();
   // Rules wait here, with more patience than a change has, for an order and allow lists that can be read.
@@ -59,7 +63,7 @@ async function review(services: Services, order: SignalOrder, lease: Lease): Pro
   if (matches.length > 0) {
     // First, since the worker that judges the rules' changes needs the order's time.
     await store.transaction((tables) => saveReading(tables, order, reading));
-    await askForBlocks(services, order, matches, values);
+    await askForBlocks(services, known, matches, values);
   }
 
   const now = clock.now();
@@ -75,6 +79,42 @@ async function review(services: Services, order: SignalOrder, lease: Lease): Pro
     if (matches.length === 0) await saveReading(tables, order, reading);
     await tables.of(SignalTable).markRuled(order.id, ruled, now);
     await queueRedraw(tables, noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
+  });
+}
+
+function inBackground<Result>(lease: Lease, calls: (call: CallOptions) => Promise<Result>): Promise<Result> {
+  return withDeadline(CALLS_DEADLINE_MS, (signal) =>
+    calls({ signal, background: true, retries: 0, beforeSend: lease.assertHeld }),
+  );
+}
+
+/** The order is placed, and then reviewed as any other, only if every other sales channel says that it has no such id. */
+async function findSalesChannel(services: Services, known: SignalCase, lease: Lease): Promise<void> {
+  const { store, clock, orders, salesChannels } = services;
+  const { order, signals } = known;
+  const chosen = chosenIn(
+    known,
+    salesChannels.map(({ name }) => name),
+  );
+  const { found, failures } =
+    chosen === undefined
+      ? await inBackground(lease, (call) => orders.locate(likelyHostOf(signals), order.orderId, call))
+      : { found: [{ salesChannel: chosen }], failures: [] };
+  const names = found.map((each) => each.salesChannel);
+  const only = names.length === 1 && failures.length === 0 ? names[0] : undefined;
+
+  const now = clock.now();
+  const foundIn = names.length > 1 ? names : null;
+  const { failure, salesChannel } = failures[0] ?? { failure: NOT_FOUND };
+  const trouble = only || foundIn ? null : { ...troubleOf(failure, order.trouble?.since ?? now, now), salesChannel };
+  await store.transaction(async (tables) => {
+    await tables.locks.take([SIGNALS_LOCK]);
+    const table = tables.of(SignalOrderTable);
+    if (!(await table.release(order, lease.token, trouble && nextTry(trouble, now), { trouble, foundIn })))
+      throw new LeaseLostError();
+    const placed = only && (await place(tables, order.id, { salesChannel: only, isByAPerson: only === chosen }, now));
+    if (placed) await table.needReview([placed.id], placed.summaryId === null ? AT_ONCE : now);
+    else await queueRedraw(tables, noticeOf(order), order.summaryId === null ? now : now + REDRAW_EVERY_MS);
   });
 }
 
@@ -95,13 +135,19 @@ function leaveUnread(core: Core, { order, signals }: SignalCase, lease: Lease): 
   });
 }
 
-async function read(services: Services, { order, signals, values }: SignalCase, call: CallOptions): Promise<Reading> {
+async function read(
+  services: Services,
+  { order, signals, values }: SignalCase,
+  salesChannel: string,
+  call: CallOptions,
+): Promise<Reading> {
   let facts = order.data;
   let toLookUp: Value[] = values.map(({ value }) => value);
   // An order that version 0.2 read is read once more for the facts that it lacks. If that fails, those that it has will do.
   if (facts?.fields === undefined) {
-    const host = signals.some(({ data }) => data.report.kind === "dispute") ? "gate" : "pay";
-    const details = await services.orders.readAt(host, order.orderId, call, MAIN_SALES_CHANNEL).catch(failureOf);
+    const details = await services.orders
+      .readAt(likelyHostOf(signals), order.orderId, call, salesChannel)
+      .catch(failureOf);
     if (details !== undefined && !("kind" in details)) {
       if (facts === null) toLookUp = details.values;
       facts = factsOf(details);

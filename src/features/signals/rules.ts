@@ -2,12 +2,13 @@
 
 import type { Core } from "../../core/core.ts";
 import { endOf, HOUR_MS } from "../../core/domain/expiry.ts";
+import { orderName } from "../../core/lists/orders.ts";
 import type { Settings } from "../../core/settings.ts";
 import type { Tables } from "../../core/store/store.ts";
 import type { Services } from "../../slack/services.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import type { Rule, Trigger } from "./settings.ts";
-import { type Signal, type SignalCase, type SignalOrder, type SignalValue, triggerOf } from "./signal.ts";
+import { type Signal, type SignalCase, type SignalValue, triggerOf } from "./signal.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { RuleTable } from "./store/rules.ts";
 import { descriptionOf } from "./words.ts";
@@ -83,7 +84,7 @@ export async function matchingRules({ store, clock, settings }: Services, known:
 /** The keys name only the order, the trigger and a count, so a worker that takes over after a crash asks for nothing twice. */
 export async function askForBlocks(
   { intake, settings }: Services,
-  order: SignalOrder,
+  { order, shownSalesChannel }: SignalCase,
   matches: readonly Match[],
   values: readonly SignalValue[],
 ): Promise<void> {
@@ -93,7 +94,7 @@ export async function askForBlocks(
     remaining = remaining.filter((each) => !own.includes(each));
     if (own.length === 0) continue;
     const alike = rulesIn(settings).filter(({ trigger }) => trigger === rule.trigger);
-    const description = descriptionOf(order.orderId, signal.data.report);
+    const description = descriptionOf(orderName(order.orderId, shownSalesChannel), signal.data.report);
     await intake.submit({
       deliveryKey: `rule:${order.id}:${rule.trigger}:${alike.indexOf(rule)}`,
       actor: { kind: "rule", id: rule.id, email: settings.FRAUDLIST_AUTO_BLOCK_AUTHOR ?? "" },

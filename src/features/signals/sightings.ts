@@ -2,7 +2,6 @@ import { DAY_MS } from "../../core/domain/expiry.ts";
 import { masked } from "../../core/domain/masks.ts";
 import { oneLine } from "../../core/domain/text.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
-import type { ApiVersion } from "../../solidgate/types.ts";
 import type { Report, Sighting } from "./signal.ts";
 
 const MAX_TEXT_LENGTH = 120;
@@ -14,10 +13,15 @@ const OPENING = {
 };
 
 /** Keeps of an event what is shown of it. One with no date is taken to be as old as `undatedAt`. */
-export function sightingOf(event: OrderEvent, version: ApiVersion, undatedAt: number): Sighting {
+export function sightingOf(
+  event: OrderEvent,
+  { version, salesChannel }: Pick<Sighting, "version" | "salesChannel">,
+  undatedAt: number,
+): Sighting {
   const { source, code, reason, description, stage, status } = wordsOf(event);
   return {
     orderId: event.orderId,
+    salesChannel,
     version,
     gatewayId: event.id,
     report: {

@@ -9,6 +9,7 @@ import type { Outcome } from "../../core/domain/item.ts";
 import type { Field, Value } from "../../core/domain/value.ts";
 import type { OrderDetails } from "../../core/lists/orders.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
+import type { OrderHost } from "../../solidgate/index.ts";
 import type { OrderEvent } from "../../solidgate/signal-types.ts";
 import type { ApiVersion } from "../../solidgate/types.ts";
 import type { Trigger } from "./settings.ts";
@@ -36,6 +37,8 @@ export interface Report {
 /** One delivery of a signal, by webhook or in a report. */
 export interface Sighting {
   orderId: string;
+  /** Null if there are several, and the delivery names none. */
+  salesChannel: string | null;
   version: ApiVersion;
   gatewayId: string;
   report: Report;
@@ -72,13 +75,21 @@ export interface OrderFacts
 export interface SignalOrder {
   id: string;
   orderId: string;
+  /** Null until it is known. See `placing.ts`, which also sets the next three. */
+  salesChannel: string | null;
+  /** What `signalOrderIdOf` gives for it now, if it was recorded before its sales channel was known. */
+  alias: string | null;
+  /** The sales channels that have an order with its id, if more than one has. */
+  foundIn: string[] | null;
+  /** Set if the order turned out to have a record already. That one has taken over its signals. */
+  movedTo: string | null;
   createdAt: number;
   /** When it last had a new signal. */
   signalledAt: number;
   /** Null until the order has been read. */
   data: OrderFacts | null;
   /** Why the order or the lists could not be read. */
-  trouble: { failure: Failure; since: number; isGivenUp?: true } | null;
+  trouble: { failure: Failure; since: number; isGivenUp?: true; salesChannel?: string } | null;
   /** Set if it came in a flood, and is a row of this summary in place of having a message. */
   summaryId: string | null;
   message: KeptMessage | null;
@@ -126,6 +137,8 @@ export interface SignalCase {
   changes: SignalChange[];
   /** It has not been read, and the bot has no keys to read it with. */
   isUnreadable: boolean;
+  /** Null where there is only one, or it is not known. */
+  shownSalesChannel: string | null;
   /** For each of its values, where it is drawn with them. */
   evidence?: (Evidence | Unanswered | undefined)[];
 }
@@ -136,7 +149,7 @@ export function isDismissed({ dismissedAt, signalledAt }: SignalOrder): boolean 
 }
 
 export function isOpen(order: SignalOrder): boolean {
-  return order.blockedAt === null && !isDismissed(order);
+  return order.blockedAt === null && !order.movedTo && !isDismissed(order);
 }
 
 export function isBlocking({ verdict }: SignalValue): boolean {
@@ -151,6 +164,11 @@ export function isAllowing({ verdict }: SignalValue): boolean {
 export function leadingReport(signals: readonly Signal[]): Report | undefined {
   const reports = signals.map(({ data }) => data.report);
   return reports.findLast((report) => triggerOf(report) !== null) ?? reports.at(-1);
+}
+
+/** A dispute is PayPal's, and any other signal is most likely a card's. */
+export function likelyHostOf(signals: readonly Signal[]): OrderHost {
+  return signals.some(({ data }) => data.report.kind === "dispute") ? "gate" : "pay";
 }
 
 const TRIGGER_OF_KIND = {

@@ -2,7 +2,6 @@
 
 import { masksInWords } from "../../core/domain/masks.ts";
 import { MAX_DESCRIPTION_LENGTH } from "../../core/domain/text.ts";
-import { orderName } from "../../core/lists/orders.ts";
 import { present } from "../../slack/views/blocks.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
 import { type Report, triggerOf } from "./signal.ts";
@@ -85,8 +84,8 @@ export function signalNote(report: Report): string {
 }
 
 /** The order and the signal, within what an entry can hold. */
-export function descriptionOf(orderId: string, report: Report): string {
-  const order = [...orderName(orderId)].slice(0, 200).join("");
+export function descriptionOf(nameOfOrder: string, report: Report): string {
+  const order = [...nameOfOrder].slice(0, 200).join("");
   return [...`Order ${order}: ${signalNote(report)}`].slice(0, MAX_DESCRIPTION_LENGTH).join("");
 }
 

@@ -1,6 +1,6 @@
 import { within } from "../../core/clock.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
-import { probeGateway } from "../../core/lists/access.ts";
+import { probeGateway, probeSalesChannels } from "../../core/lists/access.ts";
 import type { MirrorStatus } from "../../core/lists/mirror.ts";
 import { VERSION } from "../../core/version.ts";
 import type { StatusLine } from "../../slack/feature.ts";
@@ -19,8 +19,9 @@ export async function showStatus(interaction: Interaction): Promise<void> {
     const logged = reading.catch((error: unknown) => void log.warn({ err: error, part }, "cannot read the status"));
     return (await within(ANSWER_DEADLINE_MS, logged)) ?? null;
   };
-  const [probes, stored, copy, channelProblem, ofFeatures] = await Promise.all([
+  const [probes, ofSalesChannels, stored, copy, channelProblem, ofFeatures] = await Promise.all([
     probeGateway(gateway, catalog),
+    probeSalesChannels(services.salesChannels),
     orNull("database", Promise.all([workText(services), outbox.notices.undelivered()])),
     mirror ? orNull("mirror", mirror.status()) : ("off" as const),
     orNull("channel", workspace.problemWith(settings.FRAUDLIST_CHANNEL, "FRAUDLIST_CHANNEL")),
@@ -30,6 +31,11 @@ export async function showStatus(interaction: Interaction): Promise<void> {
   const lines = present([
     ...probes.map(({ version, failure }) =>
       failure ? unwell(`Solidgate ${version}: ${describeFailure(failure)}`) : well(`Solidgate ${version} answers.`),
+    ),
+    ...ofSalesChannels.map(({ name, failure }) =>
+      failure
+        ? unwell(`Sales channel ${name}: ${describeFailure(failure)}`)
+        : well(`Solidgate answers for the sales channel ${name}.`),
     ),
     ...catalog.missing().map((name) => unwell(`The settings give “${name}” a role, but there is no such list.`)),
     stored ? well("The database answers.") : unwell("The database is not answering, so no change can be recorded."),

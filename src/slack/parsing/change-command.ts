@@ -42,9 +42,20 @@ export interface ChangeForm {
   asOrder?: OrderCommand;
 }
 
-export type OrderCommand =
-  | { kind: "block_order"; id: string; expiry: TypedExpiry | null; description: string | null }
-  | { kind: "unblock_order"; id: string; reason: string | null };
+export type OrderCommand = {
+  id: string;
+  /** Set once it is known which is meant. */
+  salesChannel?: string;
+} & (
+  | {
+      kind: "block_order";
+      expiry: TypedExpiry | null;
+      description: string | null;
+      /** The record of a signal whose sales channel is not known. The block settles that, and closes it. */
+      unplacedId?: string;
+    }
+  | { kind: "unblock_order"; reason: string | null }
+);
 
 export const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
 const NO_EXPIRY = "A removal has no expiry. Leave the time out, or put the reason in quotes.";

@@ -3,7 +3,7 @@
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import { describeFailure, type Failure } from "../../core/domain/failure.ts";
-import { KEY_SETTINGS } from "../../core/settings.ts";
+import { KEY_SETTINGS, keyNames } from "../../core/settings.ts";
 import type { Audience } from "../settings.ts";
 import type { FollowUp, MissingCause } from "../store/notices.ts";
 import { context, led, type Message, markup, message, plain, present, say, section, span } from "./blocks.ts";
@@ -116,12 +116,12 @@ export function followUpView(by: Change, outcome: FollowUp | undefined, url: str
   return say(`${what}, in ${link(url, "a later change")} by ${actorMarkup(by.actor)}.`, context(markup(by.id)));
 }
 
-export function gatewayAlertView(version: List["version"], failure: Failure): Message {
-  const remedy =
-    failure.kind === "credentials"
-      ? `Check \`${KEY_SETTINGS[version]}\`, then restart the bot.`
-      : "Ask Solidgate to enable it.";
-  return say(
-    `⚠️ *API ${version}:* ${describeFailure({ kind: failure.kind })} Its lists cannot be read or changed. ${remedy}`,
-  );
+export function gatewayAlertView(version: List["version"], { kind }: Failure, salesChannel?: string): Message {
+  const keys = salesChannel === undefined ? KEY_SETTINGS[version] : keyNames("SOLIDGATE", salesChannel).join(" and ");
+  const remedy = kind === "credentials" ? `Check \`${keys}\`, then restart the bot.` : "Ask Solidgate to enable it.";
+  if (salesChannel === undefined)
+    return say(`⚠️ *API ${version}:* ${describeFailure({ kind })} Its lists cannot be read or changed. ${remedy}`);
+  const effect =
+    kind === "credentials" ? "Its orders cannot be read. The lists still work." : "Blocks may not apply to it.";
+  return say(`⚠️ *Sales channel ${salesChannel}:* ${describeFailure({ kind })} ${effect} ${remedy}`);
 }

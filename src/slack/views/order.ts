@@ -1,19 +1,45 @@
+import type { Button } from "@slack/types";
 import currencies from "currency-codes";
 import { declineText } from "../../core/domain/decline-codes.ts";
 import { FIELD_NOUNS } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
-import { type Block, context, cut, markup, plain, present, rich, span } from "./blocks.ts";
+import type { Message } from "./blocks.ts";
+import { actions, type Block, context, cut, markup, message, plain, present, rich, section, span } from "./blocks.ts";
 import { capitalised, when } from "./words.ts";
 
 export function orderBlocks(order: OrderDetails): Block[] {
   const cards = order.cards.map(({ brand, lastFour }) => present([brand, lastFour && `ending ${lastFour}`]).join(" "));
-  const facts = present([order.status, amountOf(order), ...new Set(cards)]).map((fact) => ` · ${fact}`);
+  const facts = present([
+    order.isAmongSeveral && `sales channel ${order.salesChannel}`,
+    order.status,
+    amountOf(order),
+    ...new Set(cards),
+  ]).map((fact) => ` · ${fact}`);
   const decline = declineText(order);
   return present<Block>([
     rich([span("Order ", "bold"), span(order.id, "code"), facts.length > 0 && span(cut(facts.join(""), 500))]),
     context(decline && plain(decline), order.createdAt ? markup(`Ordered ${when(order.createdAt)}`) : null),
+    context(
+      order.unchecked &&
+        plain(`⚠️ Could not check whether another sales channel has this id too: ${order.unchecked.join(", ")}.`),
+    ),
     unusableBlock(order.unusable),
   ]);
+}
+
+/** Each takes up to three of a message's 50 blocks. */
+const MOST_CANDIDATES = 15;
+
+/** Asks which order is meant, of those that share an id. */
+export function whichOrderView(problem: string, choices: readonly { order: OrderDetails; button: Button }[]): Message {
+  const question = `${problem} Which do you mean? Nothing has been changed.`;
+  const blocks = choices
+    .slice(0, MOST_CANDIDATES)
+    .flatMap(({ order, button }) => [
+      ...orderBlocks({ ...order, unusable: [], unchecked: undefined }),
+      actions(button),
+    ]);
+  return message("Which sales channel?", section(plain(question)), ...blocks);
 }
 
 export function unusableBlock(unusable: readonly Unusable[]): Block | undefined {

@@ -7,10 +7,12 @@ import type { Value } from "../../../core/domain/value.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { READ_DEADLINE_MS } from "../../../core/lists/catalog.ts";
 import { orderName } from "../../../core/lists/orders.ts";
+import type { OrderRequest } from "../../../slack/flows/orders.ts";
+import { readOrder } from "../../../slack/flows/orders.ts";
 import type { Interaction } from "../../../slack/interaction.ts";
 import type { Services } from "../../../slack/services.ts";
 import { present } from "../../../slack/views/blocks.ts";
-import { problemView, unreadOrderView } from "../../../slack/views/refusals.ts";
+import { problemView } from "../../../slack/views/refusals.ts";
 import { count } from "../../../slack/views/words.ts";
 import type { Lookup } from "../../lookup/index.ts";
 import { offerOrder } from "../../lookup/index.ts";
@@ -21,17 +23,23 @@ import { searchFrom } from "./search.ts";
 import type { Related, RelatedRow } from "./view.ts";
 import { relatedView } from "./view.ts";
 
-export type Subject = { values: Value[] } | { orderId: string };
+export type Subject = { values: Value[] } | OrderRequest;
 
 /** Calls go out at the rate limit, so the search times out only when none has for this long. */
 const SILENCE_MS = READ_DEADLINE_MS;
 
 export async function showRelated(interaction: Interaction, subject: Subject): Promise<void> {
   if ("values" in subject) return showRelatedTo(interaction, subject.values);
-  const order = await interaction.services.orders.read(subject.orderId);
-  if (!order.ok)
-    return interaction.reply(unreadOrderView(order.problem, "fraudlist related", interaction.viewing.prefix));
-  await showRelatedTo(interaction, order.value.values, `Order ${orderName(order.value.id)}`);
+  const order = await readOrder(interaction, subject, {
+    verb: "fraudlist related",
+    label: "Related",
+    action: "related_order",
+  });
+  await showRelatedTo(
+    interaction,
+    order.values,
+    `Order ${orderName(order.id, order.isAmongSeveral && order.salesChannel)}`,
+  );
 }
 
 export async function showRelatedToLookup(interaction: Interaction, stateId: string): Promise<void> {

@@ -6,7 +6,7 @@ import type { SignalOrder } from "../signal.ts";
 
 /** `summaryRow` is its position in its summary. */
 export type SignalOrderRow = SignalOrder & Job & { summaryRow: number | null };
-type Review = Partial<Pick<SignalOrder, "trouble" | "blockedAt">>;
+type Review = Partial<Pick<SignalOrder, "trouble" | "blockedAt" | "foundIn">>;
 
 declare module "../../../core/store/schema.ts" {
   interface Schema {
@@ -20,7 +20,7 @@ export const SIGNALS_LOCK = "signals";
 /** Jobs are taken in the order in which they fell due, so this is ahead of any backlog. */
 export const AT_ONCE = 0;
 
-const IS_OPEN = sql<boolean>`blocked_at is null and (dismissed_at is null or dismissed_at < signalled_at)`;
+const IS_OPEN = sql<boolean>`blocked_at is null and (dismissed_at is null or dismissed_at < signalled_at) and moved_to is null`;
 
 /** An order's row is also the job of reviewing it. */
 export class SignalOrderTable extends JobQueue<SignalOrder> {
@@ -35,8 +35,11 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return this.all().where("id", "=", id).executeTakeFirst();
   }
 
+  /** By id or by alias. */
   withIds(ids: readonly string[]): Promise<SignalOrder[]> {
-    return this.all().where("id", "in", ids).execute();
+    return this.all()
+      .where((row) => row.or([row("id", "in", ids), row("alias", "in", ids)]))
+      .execute();
   }
 
   /** Newest first. */
@@ -78,7 +81,10 @@ export class SignalOrderTable extends JobQueue<SignalOrder> {
     return (await update.where("id", "=", id).where(IS_OPEN).executeTakeFirstOrThrow()).numUpdatedRows === 1n;
   }
 
-  async update(id: string, patch: Partial<Pick<SignalOrder, "data" | "message">>): Promise<void> {
+  async update(
+    id: string,
+    patch: Partial<Pick<SignalOrder, "data" | "message" | "salesChannel" | "alias" | "movedTo">>,
+  ): Promise<void> {
     await this.db.updateTable("signalOrders").set(patch).where("id", "=", id).execute();
   }
 

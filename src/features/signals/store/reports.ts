@@ -1,10 +1,14 @@
 import { JobQueue } from "../../../core/jobs/job.ts";
+import { MAIN_SALES_CHANNEL } from "../../../core/settings.ts";
 import { UNLESS_PRESENT } from "../../../core/store/table.ts";
+import { REPORT_NAMES } from "../../../solidgate/index.ts";
 import type { ReportName } from "../../../solidgate/signal-types.ts";
 
-/** How far one report has been read. */
+/** How far one report of one sales channel has been read. */
 export interface ReportCursor {
-  id: ReportName;
+  id: string;
+  salesChannel: string;
+  report: ReportName;
   /** Nothing older is ever asked for. */
   startsAt: number;
   /** Null until it has been read once. */
@@ -22,14 +26,20 @@ export class SignalReportTable extends JobQueue<ReportCursor> {
   readonly table = "signalReports";
 
   /** Adds the reports that are new, and makes all due now. */
-  async begin(names: readonly ReportName[], startsAt: number, now: number): Promise<void> {
-    const rows = names.map((id) => ({ id, startsAt, dueAt: now }));
+  async begin(salesChannels: readonly string[], startsAt: number, now: number): Promise<void> {
+    const rows = salesChannels.flatMap((salesChannel) =>
+      REPORT_NAMES.map((report) => {
+        // Earlier releases stored the main sales channel's under the report's name alone.
+        const id = salesChannel === MAIN_SALES_CHANNEL ? report : `${report}:${salesChannel}`;
+        return { id, salesChannel, report, startsAt, dueAt: now };
+      }),
+    );
     await this.insertInto("signalReports", rows, UNLESS_PRESENT);
     await this.db.updateTable("signalReports").set({ dueAt: now }).where("lease", "is", null).execute();
   }
 
   all(): Promise<ReportCursor[]> {
-    return this.db.selectFrom("signalReports").selectAll().orderBy("id").execute();
+    return this.db.selectFrom("signalReports").selectAll().orderBy("salesChannel").orderBy("report").execute();
   }
 
   async release({ id, readUntil }: ReportCursor, token: string, dueAt: number): Promise<void> {

@@ -12,7 +12,7 @@ declare module "../../../core/store/schema.ts" {
   }
 }
 
-export type UntoldSignal = Signal & Pick<SignalOrder, "orderId">;
+export type UntoldSignal = Signal & Pick<SignalOrder, "orderId" | "salesChannel">;
 
 /** What hangs from an order that has signals: those signals, its values, its changes and its summary. */
 export class SignalTable extends Table {
@@ -34,7 +34,7 @@ export class SignalTable extends Table {
       .selectFrom("signals")
       .innerJoin("signalOrders", "signalOrders.id", "signals.signalOrderId")
       .selectAll("signals")
-      .select("orderId")
+      .select(["orderId", "salesChannel"])
       .where(sql<boolean>`news > told`)
       .where(`signalOrders.${of}`, "=", id)
       .orderBy("signalOrderId")

@@ -135,12 +135,12 @@ export function signalRow(known: SignalCase, { url, canAct }: { url?: string | n
 }
 
 export function newsView(news: readonly UntoldSignal[]): Message {
-  const rows = news.slice(0, SHOWN.news).map(({ orderId, position, told, data }): Spans => {
+  const rows = news.slice(0, SHOWN.news).map(({ orderId, salesChannel, position, told, data }): Spans => {
     const isNewSignal = position > 0 && told === 0;
     return [
       span(isNewSignal ? "New signal: " : "New stage: "),
       ...reportSpans(data.report),
-      ...orderSpans(orderId, 80),
+      ...orderSpans(orderId, salesChannel, 80),
     ];
   });
   const more = news.length > SHOWN.news && markup(`And ${count(news.length - SHOWN.news, "other update")}.`);
@@ -151,7 +151,8 @@ export function newsView(news: readonly UntoldSignal[]): Message {
   );
 }
 
-export function alreadyClosedView({ dismissedBy, blockedAt }: SignalOrder): Message {
+export function alreadyClosedView({ dismissedBy, blockedAt, movedTo }: SignalOrder): Message {
+  if (movedTo) return say("That signal has moved to the order's earlier message. Your click changed nothing.");
   const how = blockedAt === null && dismissedBy ? `dismissed by ${mention(dismissedBy)}` : "closed by a block";
   return say(`That order was already ${how}. Your click changed nothing.`);
 }
@@ -172,13 +173,18 @@ function headlineSpans(known: SignalCase, longestId: number): Spans {
   // A signal that gives no amount shows the order's.
   const sum = lead?.amount === null && order.data && { amount: order.data.amount, currency: order.data.currency };
   const state = stateSpans(known) ?? [lead && span(`${iconOf(lead)} `)];
-  return [...state, ...(lead ? reportSpans({ ...lead, ...sum }) : []), ...orderSpans(order.orderId, longestId)];
+  return [
+    ...state,
+    ...(lead ? reportSpans({ ...lead, ...sum }) : []),
+    ...orderSpans(order.orderId, known.shownSalesChannel, longestId),
+  ];
 }
 
 /** How a closed order was closed. It says "Blocked" only while the lists do. */
 function stateSpans(known: SignalCase): Spans | undefined {
   const { order } = known;
   const by = (userId: string): Spans => [span(" by "), { type: "user", user_id: userId }];
+  if (order.movedTo) return [span("↪️ "), span("Added to the order's earlier message", "bold"), span(" · ")];
   if (order.blockedAt !== null) {
     const standing = standingOf(known);
     if (standing.kind === "gone") {
@@ -198,8 +204,12 @@ function reportSpans(report: Report): Spans {
   return [span(kindText(report), "bold"), span(` · ${cut(facts, 250)}`)];
 }
 
-function orderSpans(orderId: string, longest: number): Spans {
-  return [span(" · order "), span(cut(orderId, longest), "code")];
+function orderSpans(orderId: string, salesChannel: string | null, longest: number): Spans {
+  return [
+    span(" · order "),
+    span(cut(orderId, longest), "code"),
+    salesChannel && span(` · sales channel ${salesChannel}`),
+  ];
 }
 
 function iconOf(report: Report): string {
@@ -212,13 +222,21 @@ function lines(rows: Spans[]): Maybe<Block> {
 
 /** Why values or verdicts are missing from the message, if any are. */
 function missingNote(known: SignalCase, prefix: string): Maybe<Text> {
-  const { data, trouble } = known.order;
+  const { data, trouble, salesChannel, foundIn, movedTo } = known.order;
+  if (movedTo) return null;
+  if (salesChannel === null && foundIn)
+    return plain(
+      `⚠️ This id is in more than one sales channel (${foundIn.join(", ")}), and Solidgate does not say which it means. So no rule acts on it. Block asks you which.`,
+    );
   if (known.isUnreadable)
     return markup(
       `Orders cannot be read without Solidgate's v1 keys, so no rule acts on this one. Find its values in the Hub, and type ${command(prefix, "block")}.`,
     );
   if (trouble) {
-    const what = data ? "Some lists could not be checked" : "The order could not be read";
+    const unread = trouble.salesChannel
+      ? `The order's sales channel is not known, since ${trouble.salesChannel} could not be checked`
+      : "The order could not be read";
+    const what = data ? "Some lists could not be checked" : unread;
     const next = trouble.isGivenUp ? "tried for a week, and has stopped" : "tries again for a week, and fills this in";
     return plain(`⚠️ ${what}. ${describeFailure(trouble.failure)} The bot ${next}.`);
   }
