@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
+import { ledger } from "./ledger.mjs";
 import { load, surge } from "./load.mjs";
 import { migration } from "./migration.mjs";
 import { mirror, search } from "./mirror.mjs";
@@ -11,7 +12,7 @@ import { modules } from "./modules.mjs";
 import { signals } from "./signals.mjs";
 import { percentile } from "./stage.mjs";
 
-const PARTS = { latency, modules, load, surge, growth, imports, mirror, search, signals, migration };
+const PARTS = { latency, modules, load, surge, growth, imports, mirror, search, signals, ledger, migration };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, write) =>

@@ -60,9 +60,9 @@ export async function startDatabase(kind) {
   return { url: `${url}/postgres`, stop };
 }
 
-/** Runs `work` with a bot in its own process, and fresh stand-ins and a fresh one of `DATABASES` around it. */
+/** Runs `work` with a bot in its own process, and fresh stand-ins around it. `database` is one of `DATABASES`, or one that has been started. */
 export async function onStage({ program = BOT, database: kind = "SQLite", env = {}, prepare }, work) {
-  const database = await startDatabase(kind);
+  const database = kind.url ? { url: kind.url, stop() {} } : await startDatabase(kind);
   const people = ["U0OPERATOR", "U0COLLEAGUE"].map((id) => ({ id, name: id, email: "staff@example.com" }));
   const slack = await startSlackSandbox({ people, channels: [{ id: CHANNEL, name: "team" }], latencyMs: 50 });
   const gateway = await startSolidgateSandbox({ latencyMs: 100 });
