@@ -109,6 +109,7 @@ export class ErasedValues {
 
   /** When the entry's own value was erased, if that was after the entry was made. Call `redact` or `catchUp` first. */
   erasedAt({ value, createdAt }: Pick<Entry, "value" | "createdAt">): number | undefined {
+    if (this.known.value.isEmpty) return undefined;
     const values = [...new Set([value, oneLine(value)])].flatMap((text) =>
       FIELDS.map((field) => ({ field, value: text })),
     );

@@ -41,6 +41,8 @@ export interface Try extends Record<LedgerField, number | null> {
 /** An order's tries, the deciding one first. */
 export type Tries = [Try, ...Try[]];
 
+type Sighting = Pick<Try, "at" | "isUndated" | "card" | "bin" | "country">;
+
 const OUTCOME_OF_STATUS = new Map<string | null, OrderOutcome>([
   ...["auth_failed", "declined"].map((status) => [status, "declined"] as const),
   ...["auth_ok", "settle_ok", "partial_settled", "settle_pending", "approved"].map(
@@ -60,15 +62,15 @@ export function triesOf(
   digestOf: (field: LedgerField, text: string | null | undefined) => number | null,
   now: number,
 ): Tries {
-  const dated = (time: Date | null): Pick<Try, "at" | "isUndated"> => ({
-    at: Math.min(time?.getTime() ?? now, now),
-    isUndated: time === null,
-  });
+  const timeOf = (date: Date | null): number => Math.min(date?.getTime() ?? now, now);
   const order: Try = {
-    ...identity,
-    ...dated(update.createdAt),
+    order: identity.order,
     position: 0,
+    salesChannel: identity.salesChannel,
+    sealedId: identity.sealedId,
     host: update.method === "apm" ? "gate" : "pay",
+    at: timeOf(update.createdAt),
+    isUndated: update.createdAt === null,
     outcome: update.declineCode === EXPIRED_CODE ? "expired" : (OUTCOME_OF_STATUS.get(update.status) ?? "open"),
     declineCode: update.declineCode,
     isBilling: BILLING.includes(update.paymentType ?? ""),
@@ -81,13 +83,16 @@ export function triesOf(
     bin: null,
     country: null,
   };
-  const transactions = update.transactions.toReversed().map(({ createdAt, operation, card }) => ({
-    ...order,
-    ...(createdAt && !AFTER_THE_PAYMENT.includes(operation ?? "") && dated(createdAt)),
-    card: digestOf("card", card?.id),
-    bin: ifShaped(card?.bin, /^\d{6,8}$/),
-    country: ifShaped(card?.country?.toUpperCase(), /^[A-Z]{2,3}$/),
-  }));
+  const transactions = update.transactions.toReversed().map(({ createdAt, operation, card }): Sighting => {
+    const date = (AFTER_THE_PAYMENT.includes(operation ?? "") ? null : createdAt) ?? update.createdAt;
+    return {
+      at: timeOf(date),
+      isUndated: date === null,
+      card: digestOf("card", card?.id),
+      bin: ifShaped(card?.bin, /^\d{6,8}$/),
+      country: ifShaped(card?.country?.toUpperCase(), /^[A-Z]{2,3}$/),
+    };
+  });
   return byCard(order, [...transactions, order]);
 }
 
@@ -112,7 +117,7 @@ export function merged(known: Tries, seen: Tries): Tries {
 }
 
 /** The order's facts with each card that was sighted, newest first. Of two in one second, the first sighted is newer. */
-function byCard(order: Try, sightings: readonly Try[]): Tries {
+function byCard(order: Try, sightings: readonly Sighting[]): Tries {
   const newestFirst = sightings.toSorted(
     // Of those that are dated by their arrival, the earliest is nearest the truth.
     (a, b) => Number(a.isUndated) - Number(b.isUndated) || (a.isUndated ? a.at - b.at : b.at - a.at),
@@ -124,8 +129,8 @@ function byCard(order: Try, sightings: readonly Try[]): Tries {
     const { at, isUndated } = (card !== null && own.find((each) => !each.isUndated)) || (newestFirst[0] ?? order);
     const bin = own.find((each) => each.bin)?.bin ?? null;
     const country = own.find((each) => each.country)?.country ?? null;
-    const failed = position > 0 && ({ outcome: "declined", declineCode: null } as const);
-    return { ...order, position, at, isUndated, card, bin, country, ...failed };
+    const tried = { ...order, position, at, isUndated, card, bin, country };
+    return position === 0 ? tried : { ...tried, outcome: "declined", declineCode: null };
   };
   const [last = null, ...others] = cards;
   return [tryOf(last, 0), ...others.map((card, index) => tryOf(card, index + 1))];
