@@ -113,6 +113,12 @@ export const CLOSE_CALLS = {
     click("Undo"),
     { do: "signal", order: 0, what: "chargeback" },
   ],
+  "v2 reports an order whose id is in two sales channels, and then v1 does": [
+    "blocked by a rule",
+    { do: "signal", order: 0, what: "prevention alert" },
+    { do: "signal", order: 2, what: "alert by v2" },
+    { do: "signal", order: 2, what: "alert" },
+  ],
   "a signal is posted although the replica that was reading its order is killed": [
     "added",
     { do: "signal", order: 0, what: "alert", ...meets("killed after", "any") },

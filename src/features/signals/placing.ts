@@ -55,14 +55,11 @@ export async function placeTwinsOf(tables: Tables, sightings: readonly Sighting[
   );
   if (waiting.size === 0) return;
   for (const sighting of sightings) {
-    const record = waiting.get(signalOrderIdOf(sighting.orderId, null));
+    const { orderId, salesChannel } = sighting;
+    const [signal, another] = waiting.get(signalOrderIdOf(orderId, null))?.signals ?? [];
     // A second signal that waits under the same id may be another sales channel's.
-    if (
-      sighting.salesChannel !== null &&
-      record?.signals.every((signal) => isTwin(signal, sighting)) &&
-      record.signals.length === 1
-    )
-      await place(tables, record.order.id, { salesChannel: sighting.salesChannel, isByAPerson: false }, now);
+    if (salesChannel !== null && signal && !another && isTwin(signal, sighting))
+      await place(tables, signal.signalOrderId, { salesChannel, isByAPerson: false }, now);
   }
 }
 
@@ -72,7 +69,7 @@ export function chosenIn({ order, changes }: SignalCase, salesChannels: readonly
   return salesChannels.find((name) => named.includes(signalOrderIdOf(order.orderId, name)));
 }
 
-/** Gives the order that now has the signals: this one, or the record that it had there already. None if it was placed before. */
+/** Gives the record that now has the signals: this one, or one that the order had already. None if it was placed before. */
 export async function place(
   tables: Tables,
   id: string,
