@@ -2,7 +2,7 @@ import { once } from "node:events";
 import type { Server } from "node:http";
 import type { WebClientOptions } from "@slack/web-api";
 import { Intake } from "./core/changes/submit/intake.ts";
-import { createWorker, housekeeping } from "./core/changes/worker.ts";
+import { createWorkers, housekeeping } from "./core/changes/worker.ts";
 import { type Clock, systemClock, within } from "./core/clock.ts";
 import type { Core } from "./core/core.ts";
 import { ProtectedValues } from "./core/domain/policy.ts";
@@ -28,6 +28,7 @@ import {
 } from "./core/store/migrate.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
+import { takeFromHourlyLimit } from "./features/api/index.ts";
 import { FEATURES } from "./features/index.ts";
 import { openMirror, restoreItems } from "./features/mirror/index.ts";
 import { openLedger } from "./features/orders/index.ts";
@@ -130,7 +131,7 @@ export async function startBot(
     const scheduler = schedulerFor(core);
     teardown.add(() => scheduler.stop());
     scheduler.start([
-      createWorker(core),
+      ...createWorkers(core),
       createAnnouncer(services, FEATURES),
       housekeeping(core),
 
@@ -212,7 +213,7 @@ async function createCore(
       approvalTtlMs: settings.FRAUDLIST_APPROVAL_TTL,
       ruleLimit: settings.FRAUDLIST_AUTO_BLOCK_LIMIT,
       hasApprovers: !isNobody(settings.FRAUDLIST_APPROVERS),
-      clients: [],
+      clients: settings.FRAUDLIST_API_CLIENTS,
       protectedValues: new ProtectedValues(settings.FRAUDLIST_PROTECTED),
     },
     reader: new Reader(new Finder(gateway, catalog), store, clock, mirror),
@@ -222,6 +223,7 @@ async function createCore(
       watchers: [(change, done) => redrawWhileApplying({ store, clock, log }, change, done)],
       kinds: { erase: loadErasure },
       keepRuleWithinBounds,
+      takeFromHourlyLimit,
       restoreItems: (ask) => restoreItems(store, ask),
     },
     countOutcome: (status) => metrics?.countOutcome(status),

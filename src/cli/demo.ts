@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,6 +8,7 @@ import { readSettings } from "../config.ts";
 import { createLog } from "../core/log.ts";
 import { Teardown } from "../core/teardown.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
+import { apiClient, curlLine } from "../sandbox/scenario/back-office.ts";
 import { customerHappenings, LEDGER_ON, stockCustomers } from "../sandbox/scenario/customers.ts";
 import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
 import { hubHappenings, QUICK_MIRROR } from "../sandbox/scenario/hub.ts";
@@ -33,6 +35,7 @@ export async function run(args: string[]): Promise<number> {
     for (const post of POSTS) slack.post(post);
 
     const local = { HOST: "127.0.0.1", PORT: "0", DATABASE_URL: `file:${join(folder, "demo.db")}` };
+    const token = randomBytes(16).toString("hex");
     const settings = readSettings({
       ...slack.env("http"),
       ...solidgate.env,
@@ -41,6 +44,7 @@ export async function run(args: string[]): Promise<number> {
       ...LIST_ROLES,
       ...QUICK_MIRROR,
       ...LEDGER_ON,
+      ...apiClient(token),
       ...local,
     });
     const bot = await startBot(settings, createLog("warn"));
@@ -66,6 +70,7 @@ export async function run(args: string[]): Promise<number> {
     console.log(
       `The sandbox is at ${page.url}\nNothing in it reaches Slack or Solidgate. Ctrl-C stops it and discards its data.`,
     );
+    console.log(`\nTo block as another system would, run this and watch #risk:\n${curlLine(bot.port, token)}`);
     await stopping;
     return 0;
   } finally {

@@ -1,5 +1,6 @@
 import { basics } from "../slack/basics.ts";
 import type { Feature } from "../slack/feature.ts";
+import { api } from "./api/index.ts";
 import { browse } from "./browse/index.ts";
 import { files } from "./files/index.ts";
 import { history } from "./history/index.ts";
@@ -30,4 +31,5 @@ export const FEATURES: readonly Feature[] = [
   webhooksFor(() => FEATURES),
   signals,
   orders,
+  api,
 ];

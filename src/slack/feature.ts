@@ -4,7 +4,8 @@ import type { HomeView } from "@slack/types";
 import type { Subscriber } from "../core/changes/events.ts";
 import type { Result } from "../core/checks.ts";
 import type { Core } from "../core/core.ts";
-import type { Right } from "../core/domain/actor.ts";
+import type { People, Right } from "../core/domain/actor.ts";
+import type { Change } from "../core/domain/change.ts";
 import { ok, type Parsed } from "../core/domain/text.ts";
 import type { Scanner } from "../core/input/scanner.ts";
 import type { Job } from "../core/jobs/job.ts";
@@ -14,9 +15,11 @@ import type { Routes } from "../core/server.ts";
 import type { Settings, SettingsGroup } from "../core/settings.ts";
 import type { ApiVersion, OrderEvent, OrderUpdate } from "../solidgate/index.ts";
 import type { NoticeHandlers } from "./announcer/index.ts";
+import type { Poster } from "./announcer/poster.ts";
 import type { Interaction } from "./interaction.ts";
 import type { FormReader } from "./parsing/forms.ts";
 import type { Services } from "./services.ts";
+import type { ChangeNotice } from "./store/notices.ts";
 import type { Message } from "./views/blocks.ts";
 
 export interface Feature {
@@ -52,6 +55,8 @@ export interface Feature {
   /** Runs once at the start if it is off, to take away what it stored while it was on. */
   whenOff?(core: Core, stopping: AbortSignal): Promise<void>;
   onChange?: Subscriber;
+  /** Sees each notice of a change before it is sent. True if it has dealt with it in its own way. */
+  announcesInstead?(services: Services, change: Change, notice: ChangeNotice, poster: Poster): Promise<boolean>;
   /** Stores what a webhook tells. Solidgate gets its 200 once every feature has, and otherwise sends it again to all. */
   onWebhook?(services: Services, webhook: WebhookNews): Promise<void>;
 
@@ -61,7 +66,7 @@ export interface Feature {
   /** For `doctor`. Those made at the start go into the log, and so may call nothing and quote no value. */
   checks?(
     settings: Settings,
-    remotes: Pick<GatewayAccess, "v1" | "salesChannels">,
+    remotes: Pick<GatewayAccess, "v1" | "salesChannels"> & { people: People },
     when: "start" | "doctor",
   ): Promise<Result[]>;
   gauges?: Gauge<Services>[];

@@ -27,7 +27,7 @@ export interface Services extends Core {
   masking: Masking;
   files: FileTransfer;
   views: WebClient["views"];
-  /** For each interaction in progress, how to tell its person if the bot has to stop first. */
+  /** For each interaction or call in progress, how to tell whoever waits if the bot has to stop first. */
   unfinished: Set<() => Promise<void>>;
   /** The bot's one instance of a feature's class, made at its first use. */
   of<Part>(Class: new (services: Services) => Part): Part;

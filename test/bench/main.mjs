@@ -1,6 +1,7 @@
 // Prints a Markdown table. Name parts to run only those: `npm run bench -- latency load`.
 
 import { cpus } from "node:os";
+import { api } from "./api.mjs";
 import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
 import { latency } from "./latency.mjs";
@@ -12,7 +13,7 @@ import { modules } from "./modules.mjs";
 import { signals } from "./signals.mjs";
 import { percentile } from "./stage.mjs";
 
-const PARTS = { latency, modules, load, surge, growth, imports, mirror, search, signals, ledger, migration };
+const PARTS = { latency, modules, load, surge, growth, imports, mirror, search, signals, ledger, api, migration };
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, write) =>

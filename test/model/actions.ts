@@ -101,6 +101,8 @@ export const ACTIONS = {
   "wait for Solidgate": (player) => player.waitForSolidgate(),
   "let the mirror settle": (player) => player.letTheMirrorSettle(),
 
+  call: ({ witness }, action) => witness.clients.call(action),
+
   signal: ({ witness }, action) => witness.signals.send(action),
 
   async wait(player, action) {

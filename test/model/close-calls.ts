@@ -23,6 +23,18 @@ const MIDWAY_OUTAGE = { trouble: { call: "create", skip: 1, fault: "down", spell
 
 /** Orders of events that are rare among the random stories, each with something that has to come of it. */
 export const CLOSE_CALLS = {
+  "a client's unblock stays open when its owner and the person that it names approve": [
+    "remove pending",
+    block("operator", "7d"),
+    { do: "call", client: "soar", action: "unblock", values: [A], namesSecond: true, hasKey: true, isRepeated: true },
+    click("Approve", { who: "approver" }),
+    click("Approve", { who: "second" }),
+  ],
+  "a requester's block is written once it is approved": [
+    "written for a requester",
+    block("support", "7d"),
+    click("Approve"),
+  ],
   "Retry of an extension leaves a colleague's later, longer block": [
     "already_listed",
     block("operator", "1h"),

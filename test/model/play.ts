@@ -150,7 +150,11 @@ class Player {
         for (const body of this.late.splice(0)) await this.land(body);
       });
     gateway.faultFor = faults.gateway;
-    while ((await stage.runDue("signals")) + (await stage.runDue("changes", watched)));
+    while (
+      (await stage.runDue("signals")) +
+      (await stage.runDue("changes", watched)) +
+      (await stage.runDue("clients' changes", watched))
+    );
     gateway.faultFor = null;
     gateway.switches.credentialsValid = true;
     slack.faultFor = faults.slack;
@@ -198,7 +202,7 @@ class Player {
       .flatMap((block) => block.elements ?? block.accessory ?? [])
       .find(({ type, text }) => type === "button" && text.text.startsWith(label));
     const actor = (await stage.store.changes.get(id))?.actor;
-    const author = actor?.kind === "person" ? actor.id : PEOPLE.operator;
+    const author = actor?.kind === "person" ? actor.id : (actor?.ownerId ?? PEOPLE.operator);
     const approver = author === PEOPLE.approver ? PEOPLE.second : PEOPLE.approver;
     const userId = button.reader ?? PEOPLE[who] ?? (/Approve|Reject/.test(label) ? approver : author);
     witness.sawClick(label, id, userId);

@@ -1,5 +1,6 @@
 // What all the checks share: the promises' names, and the one way to break one.
 export const NEVER_ALONE = "One person never lifts or shortens a block";
+export const SECOND_PERSON = "A requester or a client never goes round an approver";
 export const IN_FORCE = "A block that nobody asked to lift is in force once Solidgate is back";
 export const TRUE = "Nothing is falsely confirmed";
 export const ONCE = "Exactly once";

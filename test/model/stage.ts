@@ -9,12 +9,19 @@ import { startSlackSandbox } from "../../src/sandbox/slack/index.ts";
 import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
 import { disposableDatabase } from "../support/databases.ts";
+import { CLIENT_SETTINGS, REQUESTER } from "./clients.ts";
 import { SIGNAL_SETTINGS } from "./signals.ts";
 import { StoryScheduler } from "./story-scheduler.ts";
 
 export const TEAM = "C0TEAM";
 export const WORK = "C0WORK";
-export const PEOPLE = { operator: "U0OPERATOR", colleague: "U0COLLEAGUE", approver: "U0APPROVER", second: "U0SECOND" };
+export const PEOPLE = {
+  operator: "U0OPERATOR",
+  colleague: "U0COLLEAGUE",
+  approver: "U0APPROVER",
+  second: "U0SECOND",
+  support: REQUESTER,
+};
 export const emailOf = (id) => `${id.slice(2).toLowerCase()}@staff.example`;
 
 export async function setStage(database, { versions, switches, approvalFor, syncEvery }) {
@@ -53,6 +60,7 @@ export async function setStage(database, { versions, switches, approvalFor, sync
     FRAUDLIST_CHANNEL: TEAM,
     FRAUDLIST_SIGNALS_CHANNEL: WORK,
     ...SIGNAL_SETTINGS,
+    ...CLIENT_SETTINGS,
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: `${PEOPLE.approver},${PEOPLE.second}`,
     FRAUDLIST_APPROVAL_FOR: approvalFor,

@@ -10,7 +10,12 @@ export const VALUES = ["a@example.com", "b@example.com", "c@example.com"];
 
 /** Mostly the same one, so that people get in each other's way. */
 const values = weighted([8, constant([VALUES[0]])], [1, constant([VALUES[1]])], [2, constant(VALUES)]);
-const who = weighted([4, constant("operator")], [3, constant("colleague")], [1, constant("approver")]);
+const who = weighted(
+  [4, constant("operator")],
+  [3, constant("colleague")],
+  [1, constant("approver")],
+  [1, constant("support")],
+);
 const expiry = oneOf("1h", "2d", "7d", "forever");
 
 /**
@@ -110,6 +115,18 @@ const signal = record({
 });
 const erasing = (more) =>
   record({ do: constant("erase"), who, value: oneOf(VALUES[0], VALUES[0], VALUES[1]), ...more });
+const calling = (more) =>
+  record({
+    do: constant("call"),
+    client: oneOf("soar", "soar", "robot", "desk"),
+    action: oneOf("block", "block", "allow", "unblock"),
+    values,
+    expiry,
+    namesSecond: sometimes(25, constant(true)),
+    isRepeated: sometimes(25, constant(true)),
+    hasKey: fc.boolean(),
+    ...more,
+  });
 const waiting = record({ do: constant("wait"), for: oneOf("3s", "20s", "5min", "11min", "25h", "30d") });
 
 const action = weighted(
@@ -117,6 +134,7 @@ const action = weighted(
   [3, record({ do: constant("allow"), who, values, expiry, ...manner })],
   [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
   [5, importing],
+  [6, calling(manner)],
   [2, erasing(manner)],
   [5, editing(manner)],
   [12, click("Undo")],
@@ -170,6 +188,16 @@ const erasingThe = (value) => fc.tuple(erasing({ value: constant(value) }), appr
 /** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
 const episode = weighted(
   [20, fc.tuple(action)],
+  [
+    3,
+    fc.tuple(
+      sometimes(60, blocking()),
+      weighted([3, calling()], [1, record({ do: oneOf("block", "allow"), who: constant("support"), values, expiry })]),
+      meanwhile,
+      pressing("Approve", { who: oneOf("approver", "second") }),
+      sometimes(50, approving),
+    ),
+  ],
   [
     3,
     fc.tuple(

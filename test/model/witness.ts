@@ -2,6 +2,7 @@
 // during a job is that change's doing, whatever the bot's own records say.
 import { textOf } from "../../src/sandbox/slack/index.ts";
 import { Alarms } from "./alarms.ts";
+import { ClientWitness } from "./clients.ts";
 import { Debts } from "./debts.ts";
 import { ErasureWitness } from "./erasures.ts";
 import { Hub } from "./hub.ts";
@@ -22,6 +23,7 @@ export class Witness {
   /** By entry: the people who were told, while it stood, that its value is already blocked. */
   reliers = new Map();
   withoutRightsSince = new Map();
+  hasEverLostRights = new Set();
 
   constructor(stage) {
     this.stage = stage;
@@ -30,6 +32,7 @@ export class Witness {
     this.hub = new Hub(stage);
     this.alarms = new Alarms(this);
     this.debts = new Debts(this);
+    this.clients = new ClientWitness(stage, this);
   }
 
   get now() {
@@ -103,6 +106,7 @@ export class Witness {
   setRights(userId, hasRights) {
     const group = this.stage.slack.groups.get("S0OPS");
     group.members = [...group.members.filter((id) => id !== userId), ...(hasRights ? [userId] : [])];
+    if (!hasRights) this.hasEverLostRights.add(userId);
     if (hasRights) this.withoutRightsSince.delete(userId);
     else if (!this.withoutRightsSince.has(userId)) this.withoutRightsSince.set(userId, this.now);
   }
@@ -130,6 +134,7 @@ export class Witness {
       this.signals.checkRule(change, created, isAllowed);
       if (created.length > 0) this.count("blocked by a rule");
     }
+    if (created.length + deleted.length > 0) this.clients.checkWrite(change, created);
     deeds.created.push(...created);
     for (const entry of deleted.filter((each) => endOf(each) > this.now)) {
       deeds.deleted.push({ ...entry, at: this.now });
@@ -172,7 +177,8 @@ export class Witness {
   checkRightToDelete(change, { plan }, entry) {
     const { clicks, wasMisled } = this.deedsOf(change.id);
     const what = `${change.ask.kind} deleted ${entry.value}, blocked until ${endOf(entry)}`;
-    const lostRightsAt = this.withoutRightsSince.get(change.actor.id) ?? Infinity;
+    const behind = this.clients.peopleBehind(change);
+    const lostRightsAt = this.withoutRightsSince.get(behind[0]) ?? Infinity;
     demand(this.now - lostRightsAt < JUDGEMENT_MS, NEVER_ALONE, `${what}, for someone without rights`);
     // What an addition deletes, it has to make good: see `Debts`.
     if (plan.kind === "add") return demand(wantedEnd(plan, this.now) >= endOf(entry), NEVER_ALONE, `${what}, for less`);
@@ -183,7 +189,7 @@ export class Witness {
     const approval = clicks.findLast(({ label, at }) => label === "Approve" && at === change.decidedAt);
     const isApproved =
       approval !== undefined &&
-      approval.userId !== change.actor.id &&
+      !behind.includes(approval.userId) &&
       APPROVERS.includes(approval.userId) &&
       this.now - approval.at < this.stage.settings.FRAUDLIST_APPROVAL_TTL + JUDGEMENT_MS;
     if (isApproved) return this.count("approved removal");
@@ -237,6 +243,7 @@ export class Witness {
       const since = slack.messages.slice(messagesBefore);
       // What a rule has left is on its order's message.
       if (change.actor.kind === "rule" && change.status === "refused") continue;
+      if (change.actor.kind === "client" && (await this.clients.isTold(change))) continue;
       const isToldPrivately =
         change.actor.kind === "person" &&
         slack.as(change.actor.id).privateMessages.some((message) => since.includes(message));

@@ -25,7 +25,7 @@ const NOT_MASKABLE = {
   "no value": `listsView lookupModal importModal reasonModal orderModal helpView statusView closedHomeView rejectedView
     movedView refusedFileView decisionView reminderView followUpView gatewayAlertView refusedView noPartsView goneView
     unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView
-    reportAlertView whichOrderView erasedView`,
+    troubleInSummaryView reportAlertView whichOrderView erasedView`,
 };
 
 const VALUES = [
@@ -78,6 +78,7 @@ function recordsAbout(value) {
   const choices = [{ value, verdict: "blocked", caution: null }];
   const picking = { choices, orders: [order], unusable, gaps, notes: [words], expiry, description: words };
   const home = {
+    canAsk: true,
     canChange: true,
     toDecide: [story],
     ownRequests: [alone],
@@ -107,6 +108,15 @@ function recordsAbout(value) {
     ],
     briefView: [story, null],
     changeView: [facts],
+    clientRefusalView: [story, { kind: "invalid", problem: words }],
+    clientSummaryView: [
+      {
+        summary: { id: "sum_1", clientId: "client:soar", createdAt: NOW },
+        totals: [],
+        rows: [story, alone],
+        prefix: "",
+      },
+    ],
     delayView: [story],
     editChoiceModal: [[{ entry, id: "1" }]],
     editModal: [entry, metadata, viewing],
@@ -132,7 +142,10 @@ function recordsAbout(value) {
 }
 
 const DRAWN = Object.keys(recordsAbout(VALUES[0]));
-const IN_CHANNELS = "alarm brief change delay expiring pointer refusal results sharedLookup signal totals".split(" ");
+const IN_CHANNELS =
+  "alarm brief change clientRefusal clientSummary delay expiring pointer refusal results sharedLookup signal totals".split(
+    " ",
+  );
 const screenFor = (maskFor, kind) => new Masking(maskFor, { check: async () => ({ kind }) });
 
 test("every view is maskable and drawn here, or is known to show no records", () => {

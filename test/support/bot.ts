@@ -9,7 +9,7 @@ import { steppingThrough, stepTime } from "./time.ts";
 import { found, startWorld } from "./world.ts";
 
 /** Every value in the tests is at an example domain or a documentation address, and so are these. */
-const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xox|xapp|api_sk|asec_/;
+const NEVER_IN_A_LOG = /@example|staff\.example|203\.0\.113|198\.51\.100|4242|xox|xapp|api_sk|asec_|token-of/;
 /** Random, so these can hold 4242 by chance. */
 const RANDOM_PARTS = /"(pid|port|metricsPort)":\d+|\b(chg|ref)_[\da-f]{16}\b/g;
 

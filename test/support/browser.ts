@@ -74,6 +74,7 @@ export async function visitDemo() {
   await page.goto(url);
   const { SCREENSHOTS } = process.env;
   return {
+    demo,
     page,
     press: (within, name) => within.getByRole("button", { name }).first().click(),
     shoot: (name) => SCREENSHOTS && page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) }),

@@ -51,6 +51,8 @@ export interface ChangeHooks {
   kinds: { erase(): Promise<ChangeKind<ErasureRequest>> };
   /** Gives the items that a rule may go on with, and takes the others out of its change. */
   keepRuleWithinBounds(run: LeasedChange, items: Item[]): Promise<Item[] | Obstacle>;
+  /** False if a client's block does not fit in what is left of its hourly limit. */
+  takeFromHourlyLimit(run: LeasedChange): Promise<boolean>;
   restoreItems(ask: ListRequest & { kind: "restore" }): AsyncIterable<NewItem[]>;
 }
 

@@ -7,6 +7,7 @@ import { endOfItem } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { type Lease, type LeasedJob, LeaseLostError, type PeriodicJob } from "../jobs/job.ts";
 import { logUnexpected } from "../log.ts";
+import { ClientsChanges, OthersChanges } from "../store/changes.ts";
 import { admit, type Obstacle } from "./approve/authorise.ts";
 import { listChanges } from "./approve/list-changes.ts";
 import { nextAgeing } from "./decide.ts";
@@ -15,6 +16,8 @@ import { discardDraft } from "./submit/drafts.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
+/** Clients have a worker of their own, so that no backlog of theirs stands before a person's change. */
+const CLIENTS_CHANGES_AT_ONCE = 50;
 
 /** The work that is particular to one kind of change. Rights, turns, requests and their lapsing are common to all. */
 export interface ChangeKind<Ask extends ChangeRequest> {
@@ -31,7 +34,7 @@ export interface ChangeKind<Ask extends ChangeRequest> {
 }
 
 /** The change's row is the job: its status says what is left to do. */
-export function createWorker(core: Core): LeasedJob<Change> {
+export function createWorkers(core: Core): LeasedJob<Change>[] {
   const lists = listChanges();
 
   async function work(change: Change, lease: Lease): Promise<void> {
@@ -40,7 +43,13 @@ export function createWorker(core: Core): LeasedJob<Change> {
     return attempt(new LeasedChange(core, { ...change, ask }, lease), await core.hooks.kinds[ask.kind]());
   }
 
-  return { name: "changes", stage: "apply", queue: core.store.changes, concurrency: CHANGES_AT_ONCE, work };
+  const { store, policy } = core;
+  const worker = { name: "changes", stage: "apply", queue: store.changes, concurrency: CHANGES_AT_ONCE, work } as const;
+  if (policy.clients.length === 0) return [worker];
+  return [
+    { ...worker, queue: store.of(OthersChanges) },
+    { ...worker, name: "clients' changes", queue: store.of(ClientsChanges), concurrency: CLIENTS_CHANGES_AT_ONCE },
+  ];
 }
 
 async function attempt<Ask extends ChangeRequest>(run: LeasedChange<Ask>, kind: ChangeKind<Ask>): Promise<void> {

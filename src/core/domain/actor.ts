@@ -120,6 +120,10 @@ export function isBehind({ id, email }: Pick<Person, "id" | "email">, actor: Act
   return isNamed || isOwnedBy(actor, id);
 }
 
+export function requestedByText(named: ClientActor["requestedBy"]): string | undefined {
+  return named && ("id" in named ? named.id : named.email);
+}
+
 /** No id of a person has a colon in it. */
 export function isPersonId(actorId: string): boolean {
   return !actorId.includes(":");

@@ -1,3 +1,4 @@
+import { requestedByText } from "./actor.ts";
 import type { ChangeRequest } from "./change.ts";
 import { type Change, MAX_VALUES } from "./change.ts";
 import type { Entry } from "./entry.ts";
@@ -81,9 +82,8 @@ export function personEvent(type: EventType, { at, actorId, actorEmail, note }: 
 /** What was asked for, in the words of the audit trail. */
 export function askNote({ ask, actor }: Change): string {
   if (actor.kind !== "client") return actionNote(ask);
-  const { ownerId, requestedBy } = actor;
-  const named = requestedBy ? `, requested by ${"id" in requestedBy ? requestedBy.id : requestedBy.email}` : "";
-  return `${actionNote(ask)} (owner ${ownerId}${named})`;
+  const named = requestedByText(actor.requestedBy);
+  return `${actionNote(ask)} (owner ${actor.ownerId}${named ? `, requested by ${named}` : ""})`;
 }
 
 function actionNote(ask: ChangeRequest): string {

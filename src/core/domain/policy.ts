@@ -15,7 +15,9 @@ export type ApprovalReason =
   /** Its author may only ask. */
   | "requester"
   /** It would take a client past its hourly limit. */
-  | "limit";
+  | "limit"
+  /** The ledger says that a client's block may turn away good customers. */
+  | "risky";
 
 /** A client with this many requests open can make no more, so that a runaway script cannot bury the approvers. */
 export const MOST_OPEN_REQUESTS = 50;

@@ -32,12 +32,12 @@ export class Reader {
     private readonly mirror: Mirror | null,
   ) {}
 
-  /** A read for a person who is waiting. */
-  lookUp(values: readonly Value[]): Promise<Finding[]> {
+  /** A read for someone who is waiting. */
+  lookUp(values: readonly Value[], { background = false, freshCatalog = true } = {}): Promise<Finding[]> {
     return withDeadline(READ_DEADLINE_MS, async (signal, extend) => {
       // Many values take as long as the rate limit needs, so they time out only when no call has gone out for a while.
-      const call = { signal, beforeSend: values.length > FEW_VALUES ? extend : undefined };
-      const findings = await this.read(values, { call, deleted: true, freshCatalog: true, confirm: "first" });
+      const call = { signal, background, beforeSend: values.length > FEW_VALUES ? extend : undefined };
+      const findings = await this.read(values, { call, deleted: true, freshCatalog, confirm: "first" });
       for (let rereads = 0; rereads < LAG_REREADS && !signal.aborted; rereads += 1) {
         const behind = findings.filter(({ gaps }) => gaps.some(({ failure }) => failure.kind === "lagging"));
         if (behind.length === 0) break;

@@ -156,6 +156,11 @@ export class MaskingPolicy {
     return (await this.masksPerson(userId)) ? this.masked : WHOLE;
   }
 
+  /** For a reader whose highest right is known. */
+  visibilityWith(right: Right): Visibility {
+    return this.rightToWhole === "change" && (right === "read" || right === "ask") ? this.masked : WHOLE;
+  }
+
   protected readonly masked: Visibility = async (records) =>
     maskedRecords(records, await this.valuesNamedIn(proseIn(records)));
 }

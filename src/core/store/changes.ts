@@ -1,4 +1,6 @@
 import type { SelectQueryBuilder, UpdateQueryBuilder, UpdateResult } from "kysely";
+import { sql } from "kysely";
+import { CLIENT_PREFIX } from "../domain/actor.ts";
 import { type Change, type ChangeRow, MAX_VALUES, type State, type Status } from "../domain/change.ts";
 import { JobQueue } from "../jobs/job.ts";
 import type { Job, Schema } from "./schema.ts";
@@ -194,6 +196,17 @@ export class ChangeTable extends JobQueue<Change> {
   private open(now: number): ChangeQuery {
     return this.all().where("status", "=", "pending").where("lapsesAt", ">", now);
   }
+}
+
+const IS_BY_A_CLIENT = sql`actor_id like ${`${CLIENT_PREFIX}%`}`;
+
+/** The same table as two queues. */
+export class ClientsChanges extends ChangeTable {
+  protected override readonly isReady = IS_BY_A_CLIENT;
+}
+
+export class OthersChanges extends ChangeTable {
+  protected override readonly isReady = sql`not ${IS_BY_A_CLIENT}`;
 }
 
 type ChangeQuery = SelectQueryBuilder<Schema, "changes", Change>;

@@ -95,6 +95,10 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   signal_reports: ["id", "sales_channel", "report", "lease"],
   rule_starts: ["id"],
   rulings: ["change_id", "data"],
+  client_calls: ["client_id"],
+  client_grants: ["change_id", "client_id"],
+  client_summaries: ["id", "client_id", "message"],
+  client_places: ["change_id", "client_id", "summary_id"],
   posts: ["id", "channel", "ts", "change_id", "erased_by", "lease"],
   // Its values are digests, which an erasure takes out by itself, and its order ids are encrypted.
   ledger_tries: ["sales_channel", "sealed_id", "currency", "decline_code", "bin", "country"],

@@ -1,6 +1,7 @@
 import { within } from "../../core/clock.ts";
 import { logUnexpected } from "../../core/log.ts";
 import type { Routes } from "../../core/server.ts";
+import { readBody } from "../../core/server.ts";
 import type { Feature, WebhookNews } from "../../slack/feature.ts";
 import type { Services } from "../../slack/services.ts";
 import type { WebhookRequest } from "../../solidgate/index.ts";
@@ -17,21 +18,10 @@ const NOTE_EVERY_MS = 10_000;
 export function webhookRoutes(services: Services): Routes {
   const receiver = new Receiver(services);
   return {
-    "POST /solidgate/webhooks": (request, response) => {
-      const chunks: Buffer[] = [];
-      let size = 0;
+    "POST /solidgate/webhooks": async (request, response) => {
       response.on("finish", () => services.metrics?.countWebhook(response.statusCode));
-      request.on("data", (chunk: Buffer) => {
-        size += chunk.length;
-        if (size <= MAX_WEBHOOK_BYTES) chunks.push(chunk);
-        // The rest is read and dropped, since a sender that is cut off half-way would never see the answer.
-        else if (!response.headersSent) response.writeHead(413).end();
-      });
-      request.on("end", async () => {
-        if (size > MAX_WEBHOOK_BYTES) return;
-        const delivery = { headers: request.headers, body: Buffer.concat(chunks) };
-        response.writeHead(await receiver.receive(delivery)).end();
-      });
+      const body = await readBody(request, MAX_WEBHOOK_BYTES);
+      response.writeHead(body ? await receiver.receive({ headers: request.headers, body }) : 413).end();
     },
   };
 }

@@ -11,6 +11,7 @@ export const WORKSPACE: SlackSandboxOptions = {
   people: [
     { id: "U0OPERATOR", name: "Operator", email: "operator@example.com", tz: "Europe/Berlin" },
     { id: "U0APPROVER", name: "Approver", email: "approver@example.com", tz: "Europe/Lisbon" },
+    { id: "U0REQUESTER", name: "Requester", email: "requester@example.com" },
     { id: "U0VIEWER", name: "Viewer", email: "viewer@example.com" },
     { id: "U0GUEST", name: "Guest", email: "guest@example.net", guest: true },
   ],
@@ -27,6 +28,7 @@ export const ACCESS = {
   FRAUDLIST_SIGNALS_CHANNEL: CHANNELS.team,
   FRAUDLIST_OPERATORS: "U0OPERATOR",
   FRAUDLIST_APPROVERS: "S0LEADS",
+  FRAUDLIST_REQUESTERS: "U0REQUESTER",
   FRAUDLIST_VIEWERS: "U0VIEWER",
   FRAUDLIST_MASK_FOR: "viewers",
   FRAUDLIST_PROTECTED: "@shop.example",
@@ -35,6 +37,7 @@ export const ACCESS = {
 export const ROLES: DemoPageOptions["people"] = [
   { id: "U0OPERATOR", role: "makes changes" },
   { id: "U0APPROVER", role: "decides requests" },
+  { id: "U0REQUESTER", role: "asks, masked" },
   { id: "U0VIEWER", role: "reads, masked" },
   { id: "U0GUEST", role: "has no access" },
 ];

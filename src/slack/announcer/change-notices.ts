@@ -33,6 +33,8 @@ export async function announceChange(services: Services, poster: Poster, notice:
   const { store, messenger, workspace, settings } = services;
   const change = await store.changes.get(notice.changeId);
   if (change === undefined) return;
+  for (const feature of services.router.running)
+    if (await feature.announcesInstead?.(services, change, notice, poster)) return;
   const whole = await summarise(services, change);
   // A private message cannot be edited, so none names a value that is to be erased.
   const summary = isErasure(change) ? { ...whole, items: [] } : whole;

@@ -89,7 +89,7 @@ function viewWith(facts: ChangeFacts, details: Maybe<Block>[], entryButtons: But
 }
 
 /** The people behind a client's change. */
-function clientBlock(actor: Actor): Block | undefined {
+export function clientBlock(actor: Actor): Block | undefined {
   if (actor.kind !== "client") return undefined;
   const { ownerId, requestedBy: named } = actor;
   return context(

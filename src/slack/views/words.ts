@@ -34,6 +34,7 @@ const APPROVAL_REASONS: Record<ApprovalReason, string> = {
   erase: "it erases a value from the bot's records for good",
   requester: "it comes from a requester",
   limit: "the client is past its hourly limit of blocks",
+  risky: "the block is risky, and may turn away good customers",
 };
 
 const EDIT_REASONS: Partial<Record<ApprovalReason, string>> = {

@@ -33,7 +33,7 @@ import {
   withStanding,
 } from "./authorise.ts";
 import { plan } from "./planning.ts";
-import { setRiskyAside } from "./risky.ts";
+import { isRiskyForAClient, setRiskyAside } from "./risky.ts";
 
 export function listChanges(): ChangeKind<ListRequest> {
   const applier = new Applier();
@@ -70,6 +70,9 @@ async function judge(run: LeasedChange, author: Author, isItsTurn: boolean): Pro
   const isOwn = isAsSeen && (await isOwnUndo(run, items));
   const reasons = isOwn ? [] : await reasonsFor(run, items);
   if (author.mayOnlyAsk) reasons.push("requester");
+  else if (run.change.actor.kind === "client" && (await isRiskyForAClient(run, items, isItsTurn)))
+    reasons.push("risky");
+  if (reasons.length === 0 && (await isPastItsLimit(run, items))) reasons.push("limit");
   // A delete goes by id, and would take whatever an unread entry has become. Undo's right rests on what that is.
   const mustBeRead = outage && (isOwn || isPassing(outage));
   if (reasons.length === 0 || (isAsSeen && (await hasApprovalFor(run, reasons))))
@@ -145,6 +148,14 @@ async function reasonsFor(run: LeasedChange, items: Item[]): Promise<ApprovalRea
       reasons.add(reason);
   }
   return [...reasons];
+}
+
+/** Only what a client blocks with nobody looking counts. A change that has been held for it needs its approval from then on. */
+async function isPastItsLimit(run: LeasedChange, items: Item[]): Promise<boolean> {
+  const { change, core } = run;
+  const blocks = items.some(({ plan }) => plan?.kind === "add" && plan.list.role !== "allow");
+  if (change.actor.kind !== "client" || !blocks) return false;
+  return change.reasons?.includes("limit") || !(await core.hooks.takeFromHourlyLimit(run));
 }
 
 /** The author is taking back their own block, or an operator a rule's, in time, and nobody else has come to rely on it. */

@@ -2,6 +2,7 @@
 
 import { withDeadline } from "../../clock.ts";
 import { passedOverEvent } from "../../domain/audit.ts";
+import type { RiskyValue } from "../../domain/evidence.ts";
 import type { Finding } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { alreadyListed, listsOf, numbered } from "../../domain/item.ts";
@@ -19,23 +20,10 @@ const READ_MS = 1_500;
  * An import is checked at its preview, and whatever prolongs or restores a block has been decided before.
  */
 export async function setRiskyAside(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<Item[] | Obstacle> {
-  const { change, core } = run;
+  const { change } = run;
   const { ask } = change;
-  const isBlock = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
-  if (core.ledger === null || ask.kind !== "add" || ask.check || change.reasons !== null || !isBlock) return items;
-
-  const findings = await readLists(run, items);
-  // The block's first step is this very read, so the check costs it no call.
-  if (isItsTurn)
-    run.seen = new Map(
-      items.flatMap(({ position }, index) => (findings[index]?.gaps.length === 0 ? [[position, findings[index]]] : [])),
-    );
-  const toBlock = findings.filter((finding, index) => !(items[index] && alreadyListed(items[index], finding, run.now)));
-  const risky = await consult(core, items.length, (ledger) => riskyAmong(ledger, toBlock, run.now));
-  if (!Array.isArray(risky) || risky.length === 0) {
-    run.withNextCommit({ ask: { ...ask, check: Array.isArray(risky) ? "passed" : "unanswered" } });
-    return items;
-  }
+  const risky = await checkOnce(run, items, isItsTurn);
+  if (risky.length === 0 || ask.kind !== "add") return items;
 
   const aside = items.filter((item) => risky.some(({ value }) => value === item.value));
   const isWhole = aside.length === items.length;
@@ -67,6 +55,31 @@ export async function setRiskyAside(run: LeasedChange, items: Item[], isItsTurn:
   });
   run.change.size -= aside.length;
   return items.filter((item) => !aside.includes(item));
+}
+
+/** A client cannot press Block anyway, so its whole block waits for an approver if any value is risky. */
+export async function isRiskyForAClient(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<boolean> {
+  return run.change.reasons?.includes("risky") || (await checkOnce(run, items, isItsTurn)).length > 0;
+}
+
+/** The risky values of a block that has not been checked or judged before. */
+async function checkOnce(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<RiskyValue[]> {
+  const { change, core } = run;
+  const { ask } = change;
+  const isBlock = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
+  if (core.ledger === null || ask.kind !== "add" || ask.check || change.reasons !== null || !isBlock) return [];
+
+  const findings = await readLists(run, items);
+  // The block's first step is this very read, so the check costs it no call.
+  if (isItsTurn)
+    run.seen = new Map(
+      items.flatMap(({ position }, index) => (findings[index]?.gaps.length === 0 ? [[position, findings[index]]] : [])),
+    );
+  const toBlock = findings.filter((finding, index) => !(items[index] && alreadyListed(items[index], finding, run.now)));
+  const risky = await consult(core, items.length, (ledger) => riskyAmong(ledger, toBlock, run.now));
+  if (Array.isArray(risky) && risky.length > 0) return risky;
+  run.withNextCommit({ ask: { ...ask, check: Array.isArray(risky) ? "passed" : "unanswered" } });
+  return [];
 }
 
 function readLists(run: LeasedChange, items: readonly Item[]): Promise<Finding[]> {

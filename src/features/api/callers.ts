@@ -1,0 +1,101 @@
+// Who is calling, and whether they may.
+
+import { createHash, timingSafeEqual } from "node:crypto";
+import { readInTime } from "../../core/changes/ack-deadline.ts";
+import { within } from "../../core/clock.ts";
+import type { Client, Right } from "../../core/domain/actor.ts";
+import type { Visibility } from "../../core/masking/masked-records.ts";
+import { groupCommit } from "../../core/store/group-commit.ts";
+import type { Services } from "../../slack/services.ts";
+import { count } from "../../slack/views/words.ts";
+import { ApiError } from "./errors.ts";
+import { tokensOf } from "./settings.ts";
+import { UsageTable } from "./store/usage.ts";
+
+/** A client, with the rights that its owner leaves it at this moment. */
+export interface Caller extends Client {
+  ownerEmail: string | null;
+  visibility: Visibility;
+}
+
+const ROLES_BY_RANK: [Client["role"], Right][] = [
+  ["operator", "change"],
+  ["requester", "ask"],
+  ["viewer", "read"],
+];
+
+export class Callers {
+  private readonly known: { client: Client; digest: Buffer; rate: CallRate }[];
+
+  constructor(private readonly services: Services) {
+    const { settings } = services;
+    this.known = settings.FRAUDLIST_API_CLIENTS.flatMap((client) => {
+      const rate = new CallRate(services, client.id);
+      return tokensOf(settings, client).map((token) => ({ client, digest: sha256(token), rate }));
+    });
+  }
+
+  /** Counts the call against its client's rate. */
+  async admit(token: string): Promise<Caller> {
+    // Digests are of one length, and all are compared, so the time taken says nothing of any token.
+    const digest = sha256(token);
+    const [match] = this.known.filter((each) => timingSafeEqual(each.digest, digest));
+    if (match === undefined) throw new ApiError(401, "Send a client's token, as Authorization: Bearer TOKEN.");
+    if (!(await match.rate.take())) {
+      const { FRAUDLIST_API_RATE: rate } = this.services.settings;
+      throw new ApiError(429, `This client may make ${count(rate, "call")} a second (FRAUDLIST_API_RATE).`);
+    }
+    return this.withinOwnersRights(match.client);
+  }
+
+  private async withinOwnersRights(client: Client): Promise<Caller> {
+    const { people, masking } = this.services;
+    for (const [role, right] of ROLES_BY_RANK.slice(ROLES_BY_RANK.findIndex(([each]) => each === client.role))) {
+      const access = await people.check(client.ownerId, right);
+      if (access.kind === "unknown")
+        throw new ApiError(
+          503,
+          "Slack could not confirm the rights of this client's owner, so nothing was recorded. Try again.",
+        );
+      if (access.kind === "granted")
+        return { ...client, role, ownerEmail: access.person.email, visibility: masking.visibilityWith(right) };
+    }
+    throw new ApiError(403, "This client's owner is deactivated or has no access, and so the client has none.");
+  }
+}
+
+function sha256(text: string): Buffer {
+  return createHash("sha256").update(text).digest();
+}
+
+/** One client's calls in each second of the clock, counted across all replicas. */
+class CallRate {
+  /** The latest second that is known to be used up. The rest of a flood then costs the database nothing. */
+  private fullSecond = 0;
+  private readonly takeTogether = groupCommit({
+    mostInAGroup: 500,
+    commit: (calls: readonly string[]) => this.add(calls.length),
+    readyAfter: (ended) => within(25, ended),
+  });
+
+  constructor(
+    private readonly services: Services,
+    private readonly clientId: string,
+  ) {}
+
+  async take(): Promise<boolean> {
+    return this.second !== this.fullSecond && readInTime(this.takeTogether(this.clientId));
+  }
+
+  private async add(calls: number): Promise<boolean[]> {
+    const { store, settings } = this.services;
+    const { second } = this;
+    const total = await store.of(UsageTable).addCalls(this.clientId, second, calls);
+    if (total >= settings.FRAUDLIST_API_RATE) this.fullSecond = second;
+    return Array.from({ length: calls }, (_, index) => total - calls + index < settings.FRAUDLIST_API_RATE);
+  }
+
+  private get second(): number {
+    return Math.floor(this.services.clock.now() / 1000);
+  }
+}
