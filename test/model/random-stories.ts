@@ -20,6 +20,8 @@ const MUST_OCCUR = [
   "stayed gone",
   "message read",
   "history row read",
+  "written for a client",
+  "written for a requester",
   // It takes an outage at one call of an edit, so a short run leaves it to the close calls.
   ...(MODEL_ACTIONS >= 5_000 ? ["gap closed"] : []),
 ];
@@ -30,7 +32,9 @@ export function testRandomStories(kind) {
 
   test(`on ${kind} the promises hold in random stories`, { timeout }, async () => {
     const totals = { stories: 0, actions: 0 };
-    for (let seed = Number(MODEL_SEED) + FIRST_SEEDS[kind]; totals.actions < MODEL_ACTIONS; seed += 1) {
+    // Each new kind of action deals every seed another story, so a run that lacks something plays on for a while.
+    const isOver = () => totals.actions >= MODEL_ACTIONS * (MUST_OCCUR.every((what) => what in totals) ? 1 : 3);
+    for (let seed = Number(MODEL_SEED) + FIRST_SEEDS[kind]; !isOver(); seed += 1) {
       const [each] = fc.sample(story, { seed, numRuns: 1, unbiased: true });
       const counts = await play(kind, each).catch(async (error) => {
         const least = await shrink(kind, each, error);
