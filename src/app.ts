@@ -29,6 +29,7 @@ import {
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
 import { takeFromHourlyLimit } from "./features/api/index.ts";
+import { countAddedSince } from "./features/bulk/index.ts";
 import { FEATURES } from "./features/index.ts";
 import { openMirror, restoreItems } from "./features/mirror/index.ts";
 import { openLedger } from "./features/orders/index.ts";
@@ -224,6 +225,7 @@ async function createCore(
       kinds: { erase: loadErasure },
       keepRuleWithinBounds,
       takeFromHourlyLimit,
+      countAddedSince,
       restoreItems: (ask) => restoreItems(store, ask),
     },
     countOutcome: (status) => metrics?.countOutcome(status),

@@ -2,8 +2,11 @@
 
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import type { Field } from "../solidgate/index.ts";
 import type { V1Keys } from "../solidgate/v1-wire.ts";
+import type { DefaultExpiries } from "./domain/expiry.ts";
 import { lengthMs, parseDuration } from "./domain/expiry.ts";
+import { FIELDS, fieldNamed } from "./domain/value.ts";
 
 /** Checked settings, under the names that people set them by. Durations are milliseconds. Each part adds its own. */
 export interface Settings extends GatewaySettings, SettingsOf<typeof coreSettings> {}
@@ -78,6 +81,22 @@ export const durationMs = z
     return duration?.ok ? lengthMs(duration.value) : Number(/^(\d{1,9})s$/.exec(text)?.[1] ?? 0) * 1000;
   })
   .refine((ms) => ms > 0, "must be a duration such as 30min, 24h or 2d");
+
+const defaultExpiries = names.transform((pairs, context): DefaultExpiries => {
+  const defaults: DefaultExpiries = {};
+  const seen = new Set<Field>();
+  for (const pair of pairs.filter((each) => !/^none$/i.test(each))) {
+    const [, name = "", length = ""] = /^([^:]*?) *: *(.*)$/.exec(pair) ?? [];
+    const [field, duration] = [fieldNamed(name), parseDuration(length)];
+    if (field === undefined || seen.has(field) || !(duration?.ok || /^forever$/i.test(length)))
+      context.addIssue(
+        `must give each field once, with a length, as in ip:7d,email:1y. The fields are ${FIELDS.join(", ")}`,
+      );
+    else if (duration?.ok) defaults[field] = duration.value;
+    if (field) seen.add(field);
+  }
+  return defaults;
+});
 
 /** Null for that word. */
 export function durationOr(word: string, hint: string): z.ZodType<number | null, string> {
@@ -186,6 +205,7 @@ export const coreSettings = {
     FRAUDLIST_APPROVAL_FOR: approvalFor.default(["allow", "unblock", "bulk", "protected"]),
     FRAUDLIST_BULK_THRESHOLD: wholeNumber(0, 1_000_000_000).default(25),
     FRAUDLIST_APPROVAL_TTL: durationMs.prefault("24h"),
+    FRAUDLIST_DEFAULT_EXPIRY: defaultExpiries,
     FRAUDLIST_PROTECTED: names.refine(
       (rules) => rules.every((rule) => !/^[\da-f.:]+\//i.test(rule) || ipaddr.isValidCIDR(rule)),
       "has a range that is not valid CIDR, such as 203.0.113.0/24",

@@ -2,6 +2,7 @@ import { basics } from "../slack/basics.ts";
 import type { Feature } from "../slack/feature.ts";
 import { api } from "./api/index.ts";
 import { browse } from "./browse/index.ts";
+import { bulk } from "./bulk/index.ts";
 import { files } from "./files/index.ts";
 import { history } from "./history/index.ts";
 import { home } from "./home/index.ts";
@@ -22,6 +23,7 @@ export const FEATURES: readonly Feature[] = [
   files,
   stats,
   basics,
+  bulk,
   history,
   privacy,
   status,

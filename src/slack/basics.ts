@@ -6,7 +6,7 @@ import { lazy } from "../core/lazy.ts";
 import { queueNotices } from "./announcer/subscriber.ts";
 import { type Action, asking, type Command, changing, defineCommand, type Feature, restOfLine } from "./feature.ts";
 import { pageActions } from "./pages.ts";
-import { type ChangeForm, type Draft, parseChange, verbOf } from "./parsing/change-command.ts";
+import { type ChangeForm, type Draft, parseChange, verbOf, withDefaults } from "./parsing/change-command.ts";
 import { helpView } from "./views/help.ts";
 import { gatewayAlertView } from "./views/notices.ts";
 
@@ -145,7 +145,8 @@ function changeCommand(verb: string, draft: Draft, words: Pick<Command, "otherNa
     isUrgent: true,
     parse: (scanner, { now }) => parseChange(scanner.rest, draft, now),
     async run(interaction, change) {
-      await interaction.request(change);
+      const defaults = change.takesDefault ? interaction.services.settings.FRAUDLIST_DEFAULT_EXPIRY : {};
+      await interaction.request(withDefaults(change, defaults));
       if (change.offers.length > 0) await forms("offerRelated")(interaction, change.offers);
     },
   });

@@ -150,6 +150,13 @@ export function restOfLine({ rest }: Scanner): Parsed<string> {
   return ok(rest);
 }
 
+/** The same, where the words are filters. Only the markup still has the id of someone mentioned after `by:`. */
+export function filterWords({ rest }: Scanner, { markup }: { markup: string }): { ok: true; value: string } {
+  const [, id, name] = /\bby: *<@(\w+)(?:\|([^>]*))?>/i.exec(markup) ?? [];
+  const at = rest.search(/\bby: *@/i);
+  return { ok: true, value: id ? rest.slice(0, at) + rest.slice(at).replace(`@${name || id}`, `@${id}`) : rest };
+}
+
 export function opening<Request extends { kind: string }>(request: Request): Opening {
   return { ok: true, isForm: true, value: request };
 }

@@ -142,8 +142,13 @@ export class Interaction {
   }
 
   /** Records a change. Rights and policy are the worker's to check. */
-  async request({ ask, values }: TypedChange): Promise<void> {
-    await this.services.intake.submit({ ...this.asker, ask, items: values.map((value) => ({ value, plan: null })) });
+  async request({ ask, values, requestReason }: TypedChange): Promise<void> {
+    await this.services.intake.submit({
+      ...this.asker,
+      ask,
+      requestReason,
+      items: values.map((value) => ({ value, plan: null })),
+    });
   }
 
   get now(): number {

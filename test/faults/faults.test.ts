@@ -2,6 +2,7 @@ import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { DATABASES, tempFolder } from "../support/databases.ts";
+import { runBulkStorm } from "./bulk-storm.ts";
 import { reckon } from "./reckoning.ts";
 import { runSignalStorm } from "./signal-storm.ts";
 import { runStorm } from "./storm.ts";
@@ -32,6 +33,26 @@ test.each(DATABASES)("no signal is lost or doubled, and rules block once, on %s"
   expect(counts.kills).toBe(size.kills);
   expect(counts.entries).toBeGreaterThan(0);
 });
+
+test.each(DATABASES)(
+  "a bulk change loses and doubles nothing, and raises no alarm, on %s",
+  { timeout },
+  async (database) => {
+    const entries = Math.ceil(size.changes / 7);
+    const { edit, removal, revert, left, outside, edited, restored, ...counts } = await runBulkStorm({
+      database,
+      ...size,
+      entries,
+    });
+    console.log(database, JSON.stringify({ ...counts, entries }));
+    const all = entries + 1;
+    expect([edit.totals, removal.totals, revert.totals]).toEqual([{ edited: all }, { removed: all }, { added: all }]);
+    expect([edited.length, left, restored]).toEqual([all, [], edited]);
+    expect(edit.mostOff).toBeGreaterThan(0);
+    expect(edit.mostOff).toBeLessThanOrEqual(10);
+    expect([outside, counts.kills]).toEqual([[], size.kills]);
+  },
+);
 
 test("with v1's read-back taken out, the same test finds doubled entries", { timeout }, async () => {
   const folder = tempFolder();

@@ -68,7 +68,7 @@ function randomChange(random, number, total) {
 }
 
 /** The built bot, twice on PostgreSQL, between stand-ins that fail at random. */
-export async function startChaos({ database, seed, cli, env }) {
+export async function startChaos({ database, seed, cli, env, prepare }) {
   const world = await startWorld({
     database,
     versions: "both",
@@ -77,6 +77,7 @@ export async function startChaos({ database, seed, cli, env }) {
     env: { FRAUDLIST_APPROVAL_FOR: "allow", SOLIDGATE_TIMEOUT_MS: "1500", ...env },
   });
   const { slack, gateway } = world;
+  prepare?.(world);
   const [random, dice] = [seeded(seed), seeded(seed + 1)];
   const tally = { gatewayFaults: 0, slackFaults: 0, kills: 0 };
   const stored = [];

@@ -1,5 +1,5 @@
 // How each action of a story is done.
-import { textOf } from "../../src/sandbox/slack/index.ts";
+import { buttonsOf, textOf } from "../../src/sandbox/slack/index.ts";
 import { checkHistoryFile, checkHistoryPage } from "./history.ts";
 import { lengthOf } from "./promises.ts";
 import { PEOPLE, WORK } from "./stage.ts";
@@ -8,10 +8,10 @@ import { VALUES } from "./stories.ts";
 const FILLER = Array.from({ length: 100 }, (_, n) => `filler${n}@example.com`);
 
 /** The values that an action puts before the bot afresh, even if they have been erased. */
-export function valuesBroughtBy({ do: what, values = [], value, by, mentions, order }) {
+export function valuesBroughtBy({ do: what, values, value, by, mentions, order }) {
   if (what === "look up") return VALUES;
   if (what === "signal") return [VALUES[order % VALUES.length]];
-  return what === "export the history" ? [] : [...values, value?.toLowerCase(), by, mentions];
+  return what === "export the history" ? [] : [...(values ?? []), value?.toLowerCase(), by, mentions];
 }
 
 const typed =
@@ -27,9 +27,23 @@ export const ACTIONS = {
   unblock: typed("/unblock"),
   remove: typed("/fraudlist remove"),
 
-  erase: (player, { who, value }) => player.type(who, `/fraudlist erase ${value}`),
+  erase: (player, { who, value, values }) =>
+    player.type(who, `/fraudlist erase ${value}${values ? `, ${values.join(", ")} on request` : ""}`),
 
-  async import(player, { who, values, expiry, long }) {
+  /** Without an expiry it is a removal. Confirm is a click of its own. */
+  async "preview a bulk change"(player, { who, filter, expiry }) {
+    const { stage, witness } = player;
+    const person = stage.slack.as(PEOPLE[who]);
+    await person.closeModal();
+    await player.type(who, `/fraudlist ${expiry ? "list" : "remove"} ${filter}`);
+    const page = person.privateMessages.at(-1);
+    if (expiry && page && buttonsOf(page).includes("Set expiry…"))
+      await stage.act(() => person.click(page, "Set expiry"));
+    if (person.modal?.submit) await stage.act(() => person.submit({ Expiry: expiry }));
+    await witness.notePreviews();
+  },
+
+  async import(player, { who, values, expiry, long, removes }) {
     const { stage, witness } = player;
     const person = stage.slack.as(PEOPLE[who]);
     await player.type(who, "/fraudlist import");
@@ -37,7 +51,8 @@ export const ACTIONS = {
     const rows = [...values, ...(long ? FILLER : [])].map((value) => `${value},${expiry}`);
     const content = Buffer.from(["email,expires", ...rows].join("\n"));
     const { length } = person.privateMessages;
-    await stage.act(() => person.submit({ File: { name: "list.csv", content } }));
+    await stage.act(() => person.submit({ File: { name: "list.csv", content }, Action: removes ? "Remove" : "Add" }));
+    await witness.notePreviews();
     const skipped = person.privateMessages.slice(length).flatMap(({ files }) => files.map((file) => `${file.content}`));
     for (const value of values)
       if (skipped.some((file) => file.includes(`${value},Already listed`))) witness.wasToldListed(person.id, value);
@@ -47,6 +62,7 @@ export const ACTIONS = {
     // Extend is on the reminders, which housekeeping would have queued by now.
     if (action.label === "Extend") await player.stage.run("reminders").then(() => player.runJobs());
     await player.click(action);
+    await player.witness.notePreviews();
   },
 
   async edit(player, { who, nth, expiry, keepsWords, meanwhile }) {

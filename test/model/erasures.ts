@@ -23,16 +23,18 @@ export class ErasureWitness {
   async before(id) {
     const { store } = this.stage;
     const change = await store.changes.get(id);
-    const [item] = change.ask.kind === "erase" ? await store.items.page(id) : [];
-    return item && !item.value.erasedAs ? { value: item.value.value, wasJudged: change.judgedAt !== null } : null;
+    const items = change.ask.kind === "erase" ? await store.items.page(id) : [];
+    const wasJudged = change.judgedAt !== null;
+    return items.flatMap(({ value }) => (value.erasedAs ? [] : { value: value.value, wasJudged }));
   }
 
   /** Call after any job. */
   async check(change, asked) {
-    const { stage, witness } = this;
-    if (asked === null || change.judgedAt === null) return;
+    if (change.judgedAt !== null) for (const each of asked) await this.checkValue(change, each);
+  }
 
-    const { value, wasJudged } = asked;
+  async checkValue(change, { value, wasJudged }) {
+    const { stage, witness } = this;
     if (!wasJudged) {
       // v2's reads can be too far behind to show an entry that has just been made in the Hub.
       const mayLag = stage.versions !== "v1" && stage.gateway.switches.v2LagMs > 0;

@@ -31,6 +31,7 @@ const TALLIES = {
   removed: "removed",
   "already listed": "already_listed",
   "had no entry": "not_listed",
+  "left, as changed or expired since": "left",
   failed: "failed",
   stopped: "stopped",
 };
@@ -67,7 +68,7 @@ export function checkMessage(witness, message, { change, items }) {
   const cutShort = entries.filter(
     (entry) => (entry.deletedAt ?? Infinity) < (ranOutUnseen(entry) ? Infinity : endOf(entry)),
   );
-  const size = Number(/(\d+)(?: of \d+)? values?/.exec(headline)?.[1] ?? 1);
+  const size = Number(/(\d+)(?: of \d+)? (?:value|entr)/.exec(headline)?.[1] ?? 1);
   // Only the mirror can tell the bot that the Hub has put an end off.
   const seemsOver = (entry) =>
     endOf(entry) <= witness.now ||

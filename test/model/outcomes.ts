@@ -3,6 +3,8 @@ import { demand, endOf, isOfValue, KEPT, lengthOf, NEVER_ALONE, ONCE, TRUE, want
 
 export function checkOutcome(witness, change, { value: { value }, plan, outcome }, items) {
   const deeds = witness.deedsOf(change.id);
+  // A new expiry for many entries, and its Revert, have no form for each.
+  const form = deeds.form ?? {};
   const [created, deleted] = [deeds.created, deeds.deleted].map((all) => all.filter((each) => isOfValue(each, value)));
   const standing = witness.stage.gateway.entries().filter((entry) => endOf(entry) > witness.now);
   const stands = ({ id }) => standing.some((entry) => entry.id === id);
@@ -24,7 +26,7 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
   const old = olds.findLast((entry) => change.retries > 0 && made && endOf(entry) === endOf(made)) ?? olds.at(-1);
   // An entry that was written first can have been changed in the Hub before it was deleted.
   if (outcome.kind === "edited" && made && old && !witness.hub.editsOf(old).some(({ at }) => at > made.createdAt))
-    checkEditKept(deeds.form, old, made);
+    checkEditKept(form, old, made);
   if (hubInterfered) return;
 
   if (outcome.kind === "added" || outcome.kind === "extended") {
@@ -37,11 +39,7 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
     const entry = created.find(({ id }) => id === outcome.entry.id) ?? (change.retries > 0 && outcome.entry);
     const wanted = plan.edit.expiry ? wantedEnd(plan.edit, change.createdAt) : endOf(old ?? entry);
     demand(entry && endOf(entry) >= wanted - 2_000, TRUE, `${said}, and it made no entry for as long as was asked`);
-    demand(
-      entry.description === (deeds.form.Description ?? entry.description),
-      TRUE,
-      `${said}, with another description`,
-    );
+    demand(entry.description === (form.Description ?? entry.description), TRUE, `${said}, with another description`);
     demand(!plan.entries.some(stands) || outcome.warnings.others.length > 0, TRUE, `${said}, and the old entry stands`);
   } else if (outcome.kind === "already_listed") {
     const wanted = wantedEnd(plan, witness.now);
@@ -59,7 +57,7 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
         ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id) && isGone(entry))
         : created.some((entry) => entry.value === value && stands(entry) && witness.roleOf(entry) === plan.list.role);
     const hasWritten =
-      change.ask.kind === "restore"
+      change.ask.kind === "restore" || alike.length > 1
         ? hasRestored()
         : created.some(stands) || deleted.some((entry) => (plan.kind === "remove" ? !plan.restore : isGone(entry)));
     demand(

@@ -7,6 +7,7 @@ export const ONCE = "Exactly once";
 export const FACT = "A verdict is a fact about the value";
 export const TOLD = "The person is told";
 export const KEPT = "An edit changes only what was edited";
+export const AS_PREVIEWED = "A bulk change takes only what its preview showed";
 export const NO_FALSE_ALARM = "No false alarm";
 export const NONE_MISSED = "No outside edit is missed";
 export const RESTORED = "An alarm that says Restored is restored";

@@ -22,6 +22,7 @@ const MUST_OCCUR = [
   "history row read",
   "written for a client",
   "written for a requester",
+  "taken as previewed",
   // It takes an outage at one call of an edit, so a short run leaves it to the close calls.
   ...(MODEL_ACTIONS >= 5_000 ? ["gap closed"] : []),
 ];

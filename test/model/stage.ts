@@ -64,6 +64,7 @@ export async function setStage(database, { versions, switches, approvalFor, sync
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: `${PEOPLE.approver},${PEOPLE.second}`,
     FRAUDLIST_APPROVAL_FOR: approvalFor,
+    FRAUDLIST_DEFAULT_EXPIRY: "email:2d",
   });
 
   const errors = [];

@@ -66,8 +66,16 @@ const importing = record({
   values,
   expiry,
   long: sometimes(4, constant(true)),
+  removes: sometimes(15, constant(true)),
   ...manner,
 });
+const previewing = record({
+  do: constant("preview a bulk change"),
+  who,
+  filter: oneOf("contains:example", "contains:example", "block contains:a@", "by:me"),
+  expiry: sometimes(50, oneOf("1 hour", "30 days", "Never")),
+});
+
 const adding = {
   do: constant("add in the Hub"),
   value: oneOf(VALUES[0], VALUES[0], VALUES[1], "A@Example.com"),
@@ -114,7 +122,13 @@ const signal = record({
   ...manner,
 });
 const erasing = (more) =>
-  record({ do: constant("erase"), who, value: oneOf(VALUES[0], VALUES[0], VALUES[1]), ...more });
+  record({
+    do: constant("erase"),
+    who,
+    value: oneOf(VALUES[0], VALUES[0], VALUES[1]),
+    values: sometimes(20, constant([VALUES[2]])),
+    ...more,
+  });
 const calling = (more) =>
   record({
     do: constant("call"),
@@ -135,15 +149,27 @@ const action = weighted(
   [7, record({ do: oneOf("unblock", "unblock", "remove"), who, values, ...manner })],
   [5, importing],
   [6, calling(manner)],
+  [2, previewing],
+  // Without an expiry, the default applies.
+  [2, record({ do: constant("block"), who, values, ...manner })],
   [2, erasing(manner)],
   [5, editing(manner)],
   [12, click("Undo")],
   [12, click("Retry")],
   [10, click("Approve")],
-  ...["Import", "Import", "Delete", "Reject", "Withdraw", "Stop", "Revert", "Extend", "Restore"].map((label) => [
-    2,
-    click(label),
-  ]),
+  ...[
+    "Import",
+    "Import",
+    "Confirm",
+    "Remove",
+    "Delete",
+    "Reject",
+    "Withdraw",
+    "Stop",
+    "Revert",
+    "Extend",
+    "Restore",
+  ].map((label) => [2, click(label)]),
   [3, record({ do: constant("look up"), value: oneOf(...VALUES) })],
   [5, inTheHub],
   [2, deleteInTheHub],
@@ -188,6 +214,23 @@ const erasingThe = (value) => fc.tuple(erasing({ value: constant(value) }), appr
 /** Actions that belong together, since at random a Retry or an Undo seldom finds anything to act on. */
 const episode = weighted(
   [20, fc.tuple(action)],
+  [
+    5,
+    fc.tuple(
+      weighted([3, blocking({ values: constant(VALUES) })], [2, listing]),
+      sometimes(40, inTheHub),
+      weighted([5, previewing], [1, pressing("Remove")]),
+      meanwhile,
+      pressing("Confirm", manner),
+      sometimes(30, meanwhile),
+      pressing("Approve", { trouble: sometimes(50, fc.oneof(trouble, midwayOutage)) }),
+      sometimes(40, fc.oneof(click("Stop"), click("Retry"))),
+      meanwhile,
+      pressing("Revert", manner),
+      sometimes(60, approving),
+      sometimes(30, click("Revert")),
+    ),
+  ],
   [
     3,
     fc.tuple(

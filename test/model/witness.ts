@@ -1,5 +1,6 @@
 // Checks the promises against what the gateway really holds. Jobs run one at a time, so whatever changes at the gateway
 // during a job is that change's doing, whatever the bot's own records say.
+import { isEditing } from "../../src/core/domain/change.ts";
 import { textOf } from "../../src/sandbox/slack/index.ts";
 import { Alarms } from "./alarms.ts";
 import { ClientWitness } from "./clients.ts";
@@ -7,7 +8,18 @@ import { Debts } from "./debts.ts";
 import { ErasureWitness } from "./erasures.ts";
 import { Hub } from "./hub.ts";
 import { checkOutcome } from "./outcomes.ts";
-import { demand, endOf, FACT, isOfValue, lengthOf, NEVER_ALONE, TOLD, TRUE, wantedEnd } from "./promises.ts";
+import {
+  AS_PREVIEWED,
+  demand,
+  endOf,
+  FACT,
+  isOfValue,
+  lengthOf,
+  NEVER_ALONE,
+  TOLD,
+  TRUE,
+  wantedEnd,
+} from "./promises.ts";
 import { SignalWitness } from "./signals.ts";
 import { PEOPLE } from "./stage.ts";
 
@@ -94,6 +106,23 @@ export class Witness {
     return { change: await changes.get(id), items: await items.page(id) };
   }
 
+  /** Remembers what the gateway held when each new preview was made. */
+  async notePreviews() {
+    for (const { id } of await this.stage.store.changes.draftsBefore(this.now + 1))
+      this.deedsOf(id).heldAtPreview ??= this.stage.gateway.entries();
+  }
+
+  checkWasPreviewed(change, entry) {
+    const { heldAtPreview, created, wasMisled } = this.deedsOf(change.id);
+    if (wasMisled || created.some(({ id }) => id === entry.id)) return;
+    const seen = heldAtPreview.find(({ id }) => id === entry.id);
+    // Once its successor is written, an entry goes unless the Hub has made it longer.
+    const isReplaced = created.some((own) => isOfValue(own, entry.value) && own.createdAt < this.now);
+    const isSame = seen && (isReplaced || (endOf(seen) === endOf(entry) && seen.description === entry.description));
+    demand(isSame, AS_PREVIEWED, `it deleted ${JSON.stringify(entry)}, which was ${JSON.stringify(seen)}`);
+    this.count("taken as previewed");
+  }
+
   sawClick(label, id, userId) {
     this.deedsOf(id).clicks.push({ label, userId, at: this.now });
   }
@@ -124,7 +153,7 @@ export class Witness {
     const created = after.slice(before.length);
     const deleted = after.filter((entry, index) => entry.deletedAt !== null && before[index]?.deletedAt === null);
     const { change, items } = await this.recordOf(id);
-    deeds.kind = change.ask.kind;
+    deeds.kind = isEditing(change) ? "edit" : change.ask.kind;
 
     await this.erasures.check(change, asked);
     if (change.actor.kind === "rule") {
@@ -138,6 +167,7 @@ export class Witness {
     deeds.created.push(...created);
     for (const entry of deleted.filter((each) => endOf(each) > this.now)) {
       deeds.deleted.push({ ...entry, at: this.now });
+      if (change.ask.kind === "bulk") this.checkWasPreviewed(change, entry);
       // A Restore can lift an allow of the value and extend its block.
       const alike = items.filter(({ value }) => isOfValue(entry, value.value));
       const removal = alike.find(({ plan }) => plan.entries?.some(({ id }) => id === entry.id));

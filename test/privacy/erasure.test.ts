@@ -99,10 +99,24 @@ test("it is refused while the value is listed or in an open request, and no priv
   await operator.ask("/fraudlist erase listed@example.com", "still on a list");
   await operator.ask("/fraudlist erase asked@example.com", "open request");
   await operator.ask("/fraudlist erase cus_1", "card, cardholder or customer");
-  await operator.ask("/fraudlist erase a@example.com, b@example.com", "one value at a time");
+  await operator.ask("/fraudlist erase free@example.com, listed@example.com", "still on a list: no. 2");
+  await operator.ask("/fraudlist erase a@example.com same person as b@example.com", "name another value");
+  await operator.ask("/fraudlist erase cardholder Ann Lee on her request", "quotes around each name");
   await operator.ask("/fraudlist erase free@example.com", "needs approval");
   await viewer.ask("/fraudlist erase free@example.com", /operator|read/);
   expect(JSON.stringify(operator.privateMessages.slice(length))).not.toMatch(/(listed|asked|free)@/);
+});
+
+test("several values are erased under one approval, with a reason that stays", async () => {
+  const rig = await startRig();
+  const values = [...Array.from({ length: 11 }, (_, n) => `zoe${n}@example.com`), "203.0.113.7"];
+  await rig.operator.type(`/block ${values.join(" ")} 1h`);
+  await rig.settled();
+  rig.advance(2 * HOUR);
+  await erase(rig, `${values.join(", ")} GDPR request 4411`);
+  expect(await tracesOf(rig, "zoe\\d|113\\.7")).toEqual([]);
+  expect(textOf(await rig.card("Erased 12 values"))).toContain("GDPR request 4411");
+  expect(rig.slack.messages.flatMap(({ files }) => files).map(({ content }) => content.length)).toEqual([0]);
 });
 
 test("a request that is rejected, lapses, or is overtaken by a block erases nothing", async () => {

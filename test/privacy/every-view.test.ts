@@ -22,7 +22,7 @@ const NOT_MASKABLE = {
   "a maskable view, handed on": "changeWithResultsView sharedRequestView unpostedView lateView",
   "what the reader has just typed or uploaded": `changeModal relatedValuesView modalOfferView suggestionView problemView unreadOrderView columnsModal previewView 
     questionView lateErrorsView`,
-  "no value": `listsView lookupModal importModal reasonModal orderModal helpView statusView closedHomeView rejectedView
+  "no value": `listsView lookupModal importModal reasonModal expiryModal orderModal helpView statusView closedHomeView rejectedView
     movedView refusedFileView decisionView reminderView followUpView gatewayAlertView refusedView noPartsView goneView
     unexpectedView notRecordedView objectionView summaryView newsView alreadyClosedView ruleLimitView
     troubleInSummaryView reportAlertView whichOrderView erasedView`,
@@ -107,6 +107,13 @@ function recordsAbout(value) {
       },
     ],
     briefView: [story, null],
+    bulkPreviewView: [
+      {
+        ask: { kind: "bulk", expiry, filter: { contains: value.value } },
+        staged: { size: 1, places: [], reasons: [], sample: [{ value, plan: { kind: "remove", entries: [entry] } }] },
+        ...{ draftId: "chg_1", notes: [words] },
+      },
+    ],
     changeView: [facts],
     clientRefusalView: [story, { kind: "invalid", problem: words }],
     clientSummaryView: [

@@ -48,7 +48,35 @@ test("the pages have one row for each change", async () => {
   const page = await operator.ask("/fraudlist history", "History");
   const rows = (textOf(page) + (await operator.turn(page, "Next"))).match(/(?<=Blocked )a\d+/g);
   expect([rows.length, new Set(rows).size]).toEqual([13, 13]);
-  expect(buttonsOf(page)).toEqual(["Previous", "Export"]);
+  expect(buttonsOf(page)).toEqual(["Previous", "Export", "Export one row for each change"]);
+});
+
+test.each(DATABASES)("an auditor's file has one row for each change, however it ended, on %s", async (database) => {
+  const { operator, approver, viewer, card, settled } = await startRig({ database });
+  await operator.type('/block a@example.com b@example.com 7d "=card testing"');
+  await operator.type("/allow c@example.com");
+  await approver.click(await card("Approval needed"), "Reject");
+  await viewer.ask("/block d@example.com 1h", "read-only");
+  await settled();
+  const rowsOf = async (words) => exportOf(operator, `changes ${words}`);
+
+  expect(await rowsOf("")).toMatchObject([
+    { email: "viewer@staff.example", action: "block", expiry: "for 1 hour", status: "refused" },
+    {
+      ...{ email: "operator@staff.example", action: "allow", values: "c@example.com (email)", expiry: "never" },
+      ...{ decision: "rejected", decided_by_email: "approver@staff.example", decided_at: expect.stringMatching(/Z$/) },
+      status: "rejected",
+    },
+    {
+      value_count: "2",
+      expiry: "7 days",
+      reason: "'=card testing",
+      decision: "",
+      status: "applied",
+      result: "2 added",
+    },
+  ]);
+  expect(await rowsOf("b@example.com")).toMatchObject([{ values: "b@example.com (email); and 1 more" }]);
 });
 
 test("a filter that is not understood is an error", async () => {

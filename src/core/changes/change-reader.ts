@@ -5,8 +5,10 @@ import { type Change, type ChangeSummary, isLong, MAX_VALUES, SAMPLE_OF_A_LONG_C
 import { isLive, isSameOrTwin, refOf } from "../domain/entry.ts";
 import { type ChangeWithHistory, traceEntry } from "../domain/entry-history.ts";
 import { isErasure } from "../domain/erasure.ts";
-import { entryOf, type Item, type Totals } from "../domain/item.ts";
+import { entryOf, type Item, type Totals, writtenCount } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
+import type { Store } from "../store/store.ts";
+import { takeBacksOf } from "./submit/follow-up-items.ts";
 
 export async function summarise(core: Core, change: Change): Promise<ChangeSummary> {
   const { store } = core;
@@ -50,7 +52,27 @@ export async function withHistory({ store, clock }: Core, summary: ChangeSummary
       histories.some(({ original, entry, isOutside }) => isOutside && !entry && refOf(original) === ref),
   );
   const removed = mayHaveLost ? await store.ownEntries.countRemoved(change.id) : 0;
-  return { ...summary, histories, removedSince: removed + removedOutside.length };
+  const reverted = change.ask.kind === "bulk" ? await revertedOf(store, change) : undefined;
+  return { ...summary, histories, removedSince: removed + removedOutside.length, reverted };
+}
+
+async function revertedOf(store: Store, change: Change): Promise<ChangeWithHistory["reverted"]> {
+  const { all } = await takeBacksOf(store, "revert", change);
+  const totals = await Promise.all(all.map(({ id }) => store.items.totals(id)));
+  return { count: totals.reduce((sum, each) => sum + writtenCount(each), 0), isDone: all.at(-1)?.status === "applied" };
+}
+
+/** How many of its latest events give a change's pace. */
+const EVENTS_FOR_A_PACE = 300;
+
+/** How long a change that is being applied will take at its latest pace. Null while that is unknown. */
+export async function msLeftOf({ store, clock }: Core, { change, totals }: ChangeSummary): Promise<number | null> {
+  const { id, status, judgedAt, trouble, stoppedBy } = change;
+  if (status !== "approved" || judgedAt === null || trouble || stoppedBy) return null;
+  const latest = await store.audit.ofChange(id, Number.MAX_SAFE_INTEGER, EVENTS_FOR_A_PACE);
+  const done = new Set(latest.flatMap(({ valueKey, at }) => (valueKey !== null && at >= judgedAt ? valueKey : [])));
+  const since = Math.max(judgedAt, latest.at(-1)?.at ?? 0);
+  return done.size === 0 ? null : ((clock.now() - since) / done.size) * (totals.open ?? 0);
 }
 
 /** What the lists said when approval was asked for, with what has been written since, by the bot or outside it. */

@@ -6,6 +6,7 @@ import {
   type Change,
   type FinishedStatus,
   isFinished,
+  isImportOrBulk,
   isRunning,
   type Refusal,
   type State,
@@ -14,7 +15,7 @@ import {
 } from "../domain/change.ts";
 import { MINUTE_MS } from "../domain/expiry.ts";
 import { describeFailure } from "../domain/failure.ts";
-import { endOfItem, type Item, isCertainlyOwn, type Totals } from "../domain/item.ts";
+import { createdCount, endOfItem, type Item, isCertainlyOwn, type Totals, writtenCount } from "../domain/item.ts";
 import type { ApprovalReason } from "../domain/policy.ts";
 import type { Expected, StatePatch } from "../store/changes.ts";
 import type { News, PlainNews } from "./events.ts";
@@ -170,8 +171,9 @@ function closed({ statusBeforeRetry }: Change, state: State & { finishedAt: numb
 
 /** A requester adds a reason to an open request, or an approver to their rejection. */
 function explain(change: Change, by: Clicker, reason: string): Move | Objection | false {
-  // Delete acts on a click, so its reason can only come afterwards.
-  const isOpen = change.status === "pending" || (change.ask.kind === "delete" && change.status === "applied");
+  // Delete and Confirm act on a click, so their reason may only come afterwards.
+  const isClicked = change.ask.kind === "delete" || change.ask.kind === "bulk";
+  const isOpen = change.status === "pending" || (isClicked && change.status === "applied");
   const isAuthor = isOwnedBy(change.actor, by.id);
   if (!(isOpen ? isAuthor : change.decision === "rejected" && by.id === change.decidedBy))
     return isAuthor && change.status !== "rejected" ? false : { kind: "not_your_reason" };
@@ -196,7 +198,7 @@ function finish(change: Change, { totals, items }: Input & { kind: "finish" }, n
   return {
     patch: { status, finishedAt: now, undoUntil, trouble: null, statusBeforeRetry: null, ...released },
     audit: { type: "finished", actorId: null, note: counts.join(", ") },
-    news: { kind: "finished", failed: totals.failed ?? 0 },
+    news: { kind: "finished", failed: totals.failed ?? 0, left: totals.left },
     outcome: status,
   };
 }
@@ -223,7 +225,7 @@ function retry(change: Change, { by, hasFailures }: Input & { kind: "retry" }, n
   };
 }
 
-/** Undo and Revert leave a change as it is, and start another. `created` counts the entries that it made. */
+/** Undo and Revert leave a change as it is, and start another. `created` is from `countToTakeBack`. */
 export function objectionToTakingBack(
   change: Change,
   { kind, by, created }: { kind: "undo" | "revert"; by: Pick<Clicker, "id">; created: number },
@@ -231,8 +233,13 @@ export function objectionToTakingBack(
 ): Objection | null {
   if (kind === "undo" && !speaksFor(by.id, change.actor)) return { kind: "not_yours" };
   if (kind === "undo" && (change.undoUntil === null || now >= change.undoUntil)) return { kind: "too_late" };
-  const applies = kind === "undo" || (change.ask.kind === "import" && created > 0);
+  const applies = kind === "undo" || ((change.ask.kind === "import" || change.ask.kind === "bulk") && created > 0);
   return applies && isFinished(change.status) ? null : { kind: "overtaken", change };
+}
+
+/** How many entries a change made, or for a bulk change how many it removed or edited. */
+export function countToTakeBack({ ask }: Change, totals: Totals): number {
+  return ask.kind === "bulk" ? writtenCount(totals) : createdCount(totals);
 }
 
 /** When time alone next outdates an ended change: Undo closes, or an entry expires. Moments close together are one. */
@@ -265,15 +272,15 @@ function statusOf({ failed = 0, stopped = 0, ...succeeded }: Totals): FinishedSt
   return stopped === 0 && Object.keys(succeeded).length === 0 ? "failed" : "partly_applied";
 }
 
-/** An import has Revert instead. Undoing a Restore would let one person repeat what was done outside the bot. */
+/** Imports and bulk changes have Revert. Undoing a Restore would let one person repeat what was done outside the bot. */
 function canBeUndone({ ask, actor, reasons }: Change, items: readonly Item[]): boolean {
   if (actor.kind === "client" || reasons?.includes("requester")) return false;
-  if (ask.kind === "import" || ask.kind === "restore") return false;
+  if (isImportOrBulk({ ask }) || ask.kind === "restore") return false;
   const onlyBlocks = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
   return onlyBlocks && items.some(({ outcome }) => isCertainlyOwn(outcome));
 }
 
-function refusalNote(refusal: Refusal): string {
+export function refusalNote(refusal: Refusal): string {
   if (refusal.kind === "invalid") return refusal.problem;
   if (refusal.kind === "unchecked") return describeFailure(refusal.failure);
   return (refusal.kind === "access" ? `no access: ${refusal.denial}` : refusal.kind).replaceAll("_", " ");

@@ -2,6 +2,7 @@
 
 import type { Core } from "../core.ts";
 import { changeEvent, type NewEvent, personEvent } from "../domain/audit.ts";
+import type { BulkRequest } from "../domain/change.ts";
 import { type Change, type ListRequest, MAX_VALUES, type RetryState } from "../domain/change.ts";
 import type { OwnEntry } from "../domain/entry.ts";
 import type { ErasureRequest } from "../domain/erasure.ts";
@@ -19,7 +20,7 @@ export type PlainNews =
 export type News =
   | { kind: PlainNews }
   | { kind: "explained"; which: "requestReason" | "rejectionReason" }
-  | { kind: "finished"; failed: number }
+  | { kind: "finished"; failed: number; left?: number }
   /** Half the time in which a request can be decided has gone. */
   | { kind: "half_way" }
   /** It waits behind an earlier change to one of its values, and has not been judged. */
@@ -54,6 +55,8 @@ export interface ChangeHooks {
   /** False if a client's block does not fit in what is left of its hourly limit. */
   takeFromHourlyLimit(run: LeasedChange): Promise<boolean>;
   restoreItems(ask: ListRequest & { kind: "restore" }): AsyncIterable<NewItem[]>;
+  /** How many entries match a bulk change's filter and are newer than its preview. Null if the lists cannot be read. */
+  countAddedSince(core: Core, change: Change<BulkRequest>): Promise<number | null>;
 }
 
 export async function publish({ hooks }: Pick<Core, "hooks">, tx: Tables, event: ChangeEvent): Promise<void> {

@@ -37,7 +37,13 @@ export function itemCells({ value: { field, value }, plan }: Item): string[] {
   }
   const each = (pick: (entry: Entry) => string | null): string => (plan?.entries ?? []).map(pick).join("; ");
   return [
-    ...["remove", each(({ list }) => list.name), each(({ list }) => list.role), field, value],
+    ...[
+      plan?.edit?.expiry ? `set expiry to ${expiryCell(plan.edit.expiry)}` : plan ? "remove" : "",
+      each(({ list }) => list.name),
+      each(({ list }) => list.role),
+      field,
+      value,
+    ],
     ...[each(({ expiresAt }) => timeCell(expiresAt)), each(({ description }) => description), each(({ id }) => id)],
   ];
 }
@@ -56,12 +62,12 @@ export function eventRows({ seq, at, type, actorId, changeId, valueKey, detail }
   );
 }
 
-function expiryCell(expiry: Expiry): string {
+export function expiryCell(expiry: Expiry): string {
   return expiry.kind === "duration"
     ? `${expiry.amount} ${expiry.unit}s`
     : timeCell(expiry.kind === "at" ? expiry.at : null);
 }
 
-function timeCell(at: number | null): string {
+export function timeCell(at: number | null): string {
   return at === null ? "never" : new Date(at).toISOString();
 }

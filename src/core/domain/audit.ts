@@ -27,6 +27,7 @@ export type EventType =
   | "removal_withdrawn"
   | "already_listed"
   | "not_listed"
+  | "left"
   | "failed"
   | "finished"
   | "erased"
@@ -80,13 +81,13 @@ export function personEvent(type: EventType, { at, actorId, actorEmail, note }: 
 }
 
 /** What was asked for, in the words of the audit trail. */
-export function askNote({ ask, actor }: Change): string {
-  if (actor.kind !== "client") return actionNote(ask);
+export function askNote({ ask, actor, requestReason }: Change): string {
+  if (actor.kind !== "client") return actionNote(ask, requestReason);
   const named = requestedByText(actor.requestedBy);
-  return `${actionNote(ask)} (owner ${actor.ownerId}${named ? `, requested by ${named}` : ""})`;
+  return `${actionNote(ask, requestReason)} (owner ${actor.ownerId}${named ? `, requested by ${named}` : ""})`;
 }
 
-function actionNote(ask: ChangeRequest): string {
+function actionNote(ask: ChangeRequest, requestReason: string | null): string {
   switch (ask.kind) {
     case "add":
       if (ask.check === "overruled") return withReason("block anyway", ask.description);
@@ -97,6 +98,10 @@ function actionNote(ask: ChangeRequest): string {
       return withReason(ask.role === "block" ? "unblock" : "remove", ask.reason);
     case "import":
       return `import ${ask.fileName}`;
+    case "bulk":
+      return withReason(ask.expiry ? "set the expiry of all" : "remove all", requestReason);
+    case "erase":
+      return withReason("erase", requestReason);
     case "undo":
     case "revert":
       return `${ask.kind} ${ask.sourceId}`;

@@ -1,8 +1,10 @@
 import type { Actor, Denial } from "./actor.ts";
 import type { Destination, Role } from "./entry.ts";
 import type { ErasureRequest } from "./erasure.ts";
+import type { DefaultExpiries } from "./expiry.ts";
 import { type Expiry, MINUTE_MS, type TypedExpiry } from "./expiry.ts";
 import type { Failure } from "./failure.ts";
+import type { Filter } from "./filter.ts";
 import type { Item, Totals } from "./item.ts";
 import type { ApprovalReason } from "./policy.ts";
 
@@ -10,7 +12,7 @@ export type FinishedStatus = "applied" | "partly_applied" | "failed";
 
 /** Each status, with the fields that are certain to be set while a change has it. */
 export type State =
-  /** A draft is an import that awaits its Import click. */
+  /** A draft has been previewed, and awaits a click on Import or Confirm. */
   | { status: "draft" }
   | { status: "received" }
   | { status: "pending"; reasons: ApprovalReason[]; lapsesAt: number }
@@ -31,6 +33,8 @@ export type ListRequest =
       kind: "add";
       destination: Destination;
       expiry: TypedExpiry;
+      /** Takes the place of `expiry` for values of these fields. It is set only where a default is used. */
+      defaults?: DefaultExpiries;
       description: string | null;
       /** Set if all its values were offered from one order: the id of that order's signal record, which need not exist. */
       signalOrderId?: string;
@@ -50,7 +54,24 @@ export type ListRequest =
   | { kind: "restore"; alarmId: string; asOf?: { at: number; lastEditId: number } }
   /** `expiries` has a few of its different expiries, among them "never" if any row has that. */
   | { kind: "import"; fileName: string; standing: string; expiries?: Expiry[] }
-  | { kind: "undo" | "revert"; sourceId: string };
+  | BulkRequest
+  /** `of` is set where the source is a bulk change. */
+  | { kind: "undo" | "revert"; sourceId: string; of?: "removal" | "expiry" };
+
+/** Removes the entries that a preview showed, or gives them a new expiry. Each entry is one item. */
+export interface BulkRequest {
+  kind: "bulk";
+  /** Null removes them. */
+  expiry: Expiry | null;
+  /** What found the entries: a filter, or else the values in a file. */
+  filter?: Filter;
+  fileName?: string;
+  previewedAt: number;
+  /** The lists and fields, in words. */
+  standing: string;
+  /** By its end, how many entries that match the filter had been added since the preview. Null if that is unknown. */
+  addedSince?: number | null;
+}
 
 /** Where a change was asked for. The core stores it and never looks inside: the way in declares its members. */
 // biome-ignore lint/suspicious/noEmptyInterface: it is filled in from outside
@@ -65,9 +86,12 @@ export type Refusal =
   | { kind: "no_email" }
   | { kind: "invalid"; problem: string }
   | { kind: "nothing_to_remove" }
-  | { kind: "still_listed" | "in_unfinished_work" | "value_erased" }
+
   /** All its values wait for Block anyway. */
   | { kind: "risky" }
+  /** `positions` says which of an erasure's values, since no private answer may name them. */
+  | { kind: "still_listed"; positions?: number[] }
+  | { kind: "in_unfinished_work" | "value_erased" }
   /** A rule may block none of its values. */
   | { kind: "left_for_a_person" }
   | { kind: "already_requested"; changeId: string }
@@ -135,6 +159,23 @@ export const SAMPLE_OF_A_LONG_CHANGE = 10;
 /** A long change is never held in memory whole, and queues for its values a batch at a time so as to hold up nobody. */
 export function isLong({ size }: Pick<Change, "size">): boolean {
   return size > MAX_VALUES;
+}
+
+/** What a bulk change, or the Revert of one, does to its entries. Undefined for any other change. */
+export function bulkActionOf({ ask }: Pick<Change, "ask">): "remove" | "set_expiry" | "put_back" | undefined {
+  if (ask.kind === "bulk") return ask.expiry ? "set_expiry" : "remove";
+  if (ask.kind !== "revert" || ask.of === undefined) return undefined;
+  return ask.of === "expiry" ? "set_expiry" : "put_back";
+}
+
+/** It replaces entries at someone's word, where a longer block replaces one only in passing. */
+export function isEditing(change: Pick<Change, "ask">): boolean {
+  return change.ask.kind === "edit" || bulkActionOf(change) === "set_expiry";
+}
+
+/** It began as a draft, or is the Revert of a bulk change. However short it is, it can be watched and stopped. */
+export function isImportOrBulk(change: Pick<Change, "ask">): boolean {
+  return change.ask.kind === "import" || bulkActionOf(change) !== undefined;
 }
 
 /** The worker has it in hand, and no person has to act for it to go on. */

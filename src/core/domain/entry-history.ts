@@ -23,6 +23,8 @@ export interface ChangeWithHistory extends ChangeSummary {
   histories: EntryHistory[];
   /** How many of the entries that it created have been removed or replaced. */
   removedSince: number;
+  /** For a bulk change: how many entries Revert has put back, and whether it has been through them all. */
+  reverted?: { count: number; isDone: boolean };
 }
 
 type Trace = Pick<EntryHistory, "entry" | "expiredAt" | "isOutside"> & { byId: string | null };

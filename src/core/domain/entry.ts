@@ -52,6 +52,11 @@ export function sameList(a: List, b: List): boolean {
   return a.version === b.version && a.id === b.id;
 }
 
+/** Each list once. */
+export function listsIn(holders: readonly { list: List }[]): List[] {
+  return [...new Map(holders.map(({ list }) => [`${list.version}:${list.id}`, list])).values()];
+}
+
 /** Ids are unique only within one API version. */
 export function refOf(entry: Pick<Entry, "id" | "list">): string {
   return `${entry.list.version}:${entry.id}`;

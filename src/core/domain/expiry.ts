@@ -3,6 +3,7 @@ import { TZDate } from "@date-fns/tz";
 import type * as Chrono from "chrono-node/en";
 import { addMonths } from "date-fns/addMonths";
 import { isExists } from "date-fns/isExists";
+import type { Field } from "../../solidgate/index.ts";
 import { ok, type Parsed, problem, quoted } from "./text.ts";
 
 export const MINUTE_MS = 60_000;
@@ -28,6 +29,9 @@ export type TypedExpiry =
   | { kind: "named"; words: string; saidAt: number }
   /** The words give no one expiry. A form leaves its own empty, and has any likely readings among its choices. */
   | { kind: "unclear"; doubt: string; readings?: TypedExpiry[] };
+
+/** By field, the expiry of a new block for which a person gives none. */
+export type DefaultExpiries = Partial<Record<Field, Duration>>;
 
 export const NEVER: Expiry = { kind: "never" };
 

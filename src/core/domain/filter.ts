@@ -13,6 +13,8 @@ export interface Filter {
   /** In the value. */
   contains?: string;
   createdBy?: string;
+  /** What that change added. `matches` cannot tell, since only the bot's records know. */
+  changeId?: string;
   since?: number;
   before?: number;
   expiresBy?: number;

@@ -53,6 +53,8 @@ export type Outcome =
   | { kind: "removed"; entries: Entry[]; restored: Entry | null; warnings: Warnings }
   | { kind: "not_listed"; warnings: Warnings }
   | Failed
+  /** A bulk change or its Revert wrote nothing, since the entry is no longer what was agreed on. */
+  | { kind: "left"; why: "changed" | "expired" }
   | { kind: "stopped" };
 
 export interface Item {
@@ -97,6 +99,10 @@ export function edited(entry: Entry, { expiry, description }: Edit, now: number)
 
 export function createdCount({ added = 0, extended = 0 }: Totals): number {
   return added + extended;
+}
+
+export function writtenCount(totals: Totals): number {
+  return createdCount(totals) + (totals.removed ?? 0) + (totals.edited ?? 0);
 }
 
 export function numbered(items: readonly NewItem[], from = 0): Item[] {

@@ -11,7 +11,7 @@ export interface Target {
 /** The members of stored JSON that hold words. The others are ids and codes, which a short customer id could equal. */
 const PROSE = new Set([
   ...["description", "reason", "note", "problem", "detail", "fileName", "standing", "listName", "name"],
-  ...["createdBy", "actorEmail", "email", "text", "alt_text"],
+  ...["createdBy", "actorEmail", "email", "text", "alt_text", "contains"],
 ]);
 
 /** Puts "erased" in the place of some values, in text and in stored JSON. */

@@ -11,8 +11,8 @@ import { fieldNamed, MAX_VALUE_LENGTH } from "../domain/value.ts";
 import { Scanner } from "./scanner.ts";
 
 const FILTER_USAGE =
-  "block, allow, a field, list:NAME, by:EMAIL, by:me, contains:TEXT, since:WHEN, before:WHEN, expiring:7d, permanent, deleted";
-const OPTION = /^(list|by|contains|since|before|expiring): */i;
+  "block, allow, a field, list:NAME, by:WHO, contains:TEXT, since:WHEN, before:WHEN, expiring:7d, change:ID, permanent, deleted";
+const OPTION = /^(list|by|contains|since|before|expiring|change): */i;
 const SEARCH_USAGE = 'Put the text to find first, and any filters after it: search "card testing" block since:7d';
 
 /** A word like `name:` starts the filters even if it is mistyped. A link or an IPv6 address is text. */
@@ -64,6 +64,33 @@ export function parseFilters(text: string, person: Person, now: number): Parsed<
   return isEmpty ? problem("No time is both after since: and earlier than before:.") : ok(filter);
 }
 
+/**
+ * Whether the words after `remove` name entries by a filter, and not by a value. `list:` and the bare words do not
+ * count, since they can also stand before a value.
+ */
+export function startsWithFilter(text: string): boolean {
+  const scanner = new Scanner(text);
+  while (!scanner.isDone) {
+    const name = scanner.take(OPTION)?.[1]?.toLowerCase();
+    if (name !== undefined && name !== "list") return true;
+    const word = scanner.word();
+    if (name === undefined && (!word || word.isQuoted || !readWord(word.text).ok)) return false;
+  }
+  return false;
+}
+
+/** What is left of the text without its filters that have a colon. */
+export function withoutNamedFilters(text: string): string {
+  const scanner = new Scanner(text);
+  const words: string[] = [];
+  while (!scanner.isDone) {
+    const isNamed = scanner.take(OPTION) !== null;
+    const word = scanner.word()?.text ?? "";
+    if (!isNamed) words.push(word);
+  }
+  return words.join(" ");
+}
+
 function readWord(word: string): Parsed<Filter> {
   const field = fieldNamed(word);
   if (field) return ok({ field });
@@ -77,6 +104,12 @@ function readWord(word: string): Parsed<Filter> {
 function readOption(name: string, text: string, person: Person, now: number): Parsed<Filter> {
   if (text === "") return problem(`Put something after ${name}:.`);
   if (name === "list") return ok({ listName: text });
+  if (name === "change") {
+    const isId = /^chg_\w+$/i.test(text);
+    return isId
+      ? ok({ changeId: text.toLowerCase() })
+      : problem("change: takes a change's id, which starts with chg_.");
+  }
   if (name === "contains") {
     return text.length > MAX_VALUE_LENGTH
       ? problem(`contains: takes ${MAX_VALUE_LENGTH} characters at most.`)

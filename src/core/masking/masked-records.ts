@@ -49,7 +49,7 @@ export function maskedRecords<Records>(records: Records, named: readonly Spelled
     // A near match would tell of a value from a part of it.
     if (Array.isArray(node)) return key === "similar" ? [] : node.map((each) => mask(each, key, owner));
     if (!isRecord(node)) return node;
-    const fields = Object.entries(withoutExportScope(node));
+    const fields = Object.entries(withoutSearchText(withoutExportScope(node)));
     return Object.fromEntries(fields.map(([name, each]) => [name, mask(each, name, node)]));
   };
   // Strings become strings and nothing else changes its type, which the checker cannot follow.
@@ -73,6 +73,14 @@ function withoutExportScope(node: Fields): Fields {
   const { type, detail } = node;
   if (type !== "exported" || !isRecord(detail) || typeof detail.note !== "string") return node;
   return { ...node, detail: { ...detail, note: detail.note.replace(/: .*/s, `: ${HIDDEN}`) } };
+}
+
+/** Likewise the filter of a bulk change. */
+function withoutSearchText(node: Fields): Fields {
+  const { kind, filter } = node;
+  if (kind !== "bulk" || !isRecord(filter)) return node;
+  const hidden = { text: filter.text && HIDDEN, contains: filter.contains && HIDDEN, anyOf: undefined };
+  return { ...node, filter: { ...filter, ...hidden } };
 }
 
 function isValue(node: Fields): node is Fields & Spelled {

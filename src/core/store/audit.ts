@@ -113,6 +113,12 @@ export class AuditTable extends Table {
     return newestOf(limit, events.where("isOfValue", "=", 0), events.where("isOfValue", "=", 1));
   }
 
+  /** The latest event of that type that concerns the whole change. */
+  latestOf(changeId: string, type: EventType): Promise<AuditEvent | undefined> {
+    const events = this.events().where("changeId", "=", changeId).where("isOfValue", "=", 0).where("type", "=", type);
+    return events.orderBy("seq", "desc").limit(1).executeTakeFirst();
+  }
+
   get(seq: number): Promise<AuditEvent | undefined> {
     return this.events().where("seq", "=", seq).executeTakeFirst();
   }

@@ -7,7 +7,8 @@ import type { Job, Schema } from "./schema.ts";
 import { countOf } from "./table.ts";
 
 /** What a change is recorded with. The rest of its row starts empty. */
-export type NewChange = Pick<ChangeRow, "id" | "deliveryKey" | "actor" | "origin" | "ask" | "size">;
+export type NewChange = Pick<ChangeRow, "id" | "deliveryKey" | "actor" | "origin" | "ask" | "size"> &
+  Partial<Pick<ChangeRow, "requestReason">>;
 
 /** What can be written outside a transition. */
 export type ChangePatch = Partial<
@@ -42,7 +43,7 @@ export class ChangeTable extends JobQueue<Change> {
   /** Gives the id on record for each delivery key. It is another change's if the delivery has been recorded before. */
   async insert(changes: readonly NewChange[], status: "draft" | "received", now: number): Promise<Map<string, string>> {
     const dueAt = status === "draft" ? null : now;
-    const rows = changes.map(({ id, deliveryKey, actor, origin, ask, size }) => {
+    const rows = changes.map(({ id, deliveryKey, actor, origin, ask, size, requestReason = null }) => {
       return {
         id,
         deliveryKey,
@@ -52,6 +53,7 @@ export class ChangeTable extends JobQueue<Change> {
         ask,
         size,
         status,
+        requestReason,
         retries: 0,
         createdAt: now,
         dueAt,

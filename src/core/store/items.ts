@@ -6,6 +6,7 @@ import { COUNT, Table, UNLESS_PRESENT } from "./table.ts";
 export interface ItemQuery {
   /** Null asks for the items that have no outcome yet. */
   result?: Outcome["kind"] | null;
+  hasProgress?: true;
   from?: number;
   limit?: number;
 }
@@ -37,9 +38,10 @@ export class ItemTable extends Table {
     await this.insertInto("items", rows, `on conflict (change_id, position) do update set ${SAVED}`);
   }
 
-  page(changeId: string, { result, from = 0, limit = CHUNK }: ItemQuery = {}): Promise<Item[]> {
+  page(changeId: string, { result, hasProgress, from = 0, limit = CHUNK }: ItemQuery = {}): Promise<Item[]> {
     let query = this.db.selectFrom("items").select(COLUMNS).where("changeId", "=", changeId);
     if (result !== undefined) query = query.where("result", result === null ? "is" : "=", result);
+    if (hasProgress) query = query.where("progress", "is not", null);
     return query.where("position", ">=", from).orderBy("position").limit(limit).execute();
   }
 

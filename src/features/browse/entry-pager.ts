@@ -1,14 +1,16 @@
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import type { Entry } from "../../core/domain/entry.ts";
-import { failureOf } from "../../core/domain/failure.ts";
+import { describeFailure, failureOf } from "../../core/domain/failure.ts";
 import { coversList, type Filter, matches, type Total } from "../../core/domain/filter.ts";
 import { catalogGap, type Gap, gapIn } from "../../core/domain/finding.ts";
-import { ok, type Parsed } from "../../core/domain/text.ts";
+import { ok, type Parsed, problem } from "../../core/domain/text.ts";
 import { listNamed, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
+import type { SourceFilter } from "../../core/lists/gateway.ts";
 import { pagesOf, type Source, versionOf } from "../../core/lists/gateway.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 import { assertAdvances } from "../../solidgate/paging.ts";
+import { addedBy, identityOf } from "./added-by.ts";
 
 /** Where a page starts. It names the entries already shown rather than counting them, so a deletion skips nothing. */
 export interface Position {
@@ -33,6 +35,14 @@ export interface EntryPage {
   mirror?: { total: Total; freshness: Freshness };
 }
 
+/** Where to look for a filter's entries, what to ask the gateway for, and which of its answers to keep. */
+interface Selection {
+  sources: Source[];
+  gaps: Gap[];
+  asked: SourceFilter;
+  isWanted(entry: Entry): boolean;
+}
+
 export const START: Position = { finished: [], cursor: null, shown: [], read: 0 };
 const PAGE_LENGTH = 10;
 const CALLS_PER_PAGE = 10;
@@ -50,8 +60,9 @@ export class EntryPager {
   }
 
   private async mirroredPage(filter: Filter, start: Position, shorter?: number): Promise<EntryPage | null> {
-    // The mirror keeps no deleted entry, and pages that began live go on live.
-    const isLive = filter.deleted || start.cursor !== null || start.shown.length + start.finished.length > 0;
+    // The mirror keeps no deleted entry, nor which change made one. Pages that began live go on live.
+    const isLive =
+      filter.deleted || filter.changeId || start.cursor !== null || start.shown.length + start.finished.length > 0;
     const copy = isLive ? null : await this.core.mirror?.copy();
     if (!copy || !this.core.mirror) return null;
     if (isTooShortForTheIndex(filter) && (await this.core.mirror.status()).entries > MOST_SCANNED) return null;
@@ -72,7 +83,7 @@ export class EntryPager {
     return withDeadline(READ_DEADLINE_MS, async (signal) => {
       const selected = await this.select(filter);
       if (!selected.ok) return selected;
-      const { sources, gaps } = selected.value;
+      const { sources, gaps, asked, isWanted } = selected.value;
       const sifts = isSifted(filter, sources);
       const entries: Entry[] = [];
       let position = start;
@@ -87,14 +98,11 @@ export class EntryPager {
         if (calls >= CALLS_PER_PAGE + sources.length) return pageUpTo(position);
         const nextSource = { ...START, finished: [...finished, source.key], read: position.read };
         try {
-          const { items, next } = await source.page(filter, { cursor, size: sifts ? undefined : 100 }, { signal });
+          const { items, next } = await source.page(asked, { cursor, size: sifts ? undefined : 100 }, { signal });
           assertAdvances(versionOf(source), new Set([cursor]), next);
           const read = position.read + items.length;
           const fresh = items.filter(
-            (entry) =>
-              matches(entry, filter, this.core.clock.now()) &&
-              !shown.includes(entry.id) &&
-              !inV1.has(identityOf(entry)),
+            (entry) => isWanted(entry) && !shown.includes(entry.id) && !inV1.has(identityOf(entry)),
           );
           const taken = fresh.slice(0, length - entries.length);
           entries.push(...taken);
@@ -115,8 +123,10 @@ export class EntryPager {
   }
 
   /** The sources that a filter covers. If v2's lists cannot be named, that is a gap and v1 is still read. */
-  async select(filter: Filter): Promise<Parsed<{ sources: Source[]; gaps: Gap[] }>> {
-    const { listName } = filter;
+  async select(filter: Filter): Promise<Parsed<Selection>> {
+    const { listName, changeId } = filter;
+    const added = changeId === undefined ? undefined : await addedBy(this.core, changeId);
+    if (added === null) return problem("The bot has no change with that id.");
     const failure = await this.core.catalog.tryLoad({ fresh: true });
     const gaps = failure ? [catalogGap(failure)] : [];
     let lists = this.core.catalog.known().filter((list) => !failure || list.version === "v1");
@@ -126,24 +136,38 @@ export class EntryPager {
       lists = named.ok ? [named.value] : [];
     }
     const wanted = lists.filter((list) => coversList(filter, list));
-    return ok({ sources: this.core.gateway.sources(wanted), gaps });
+    return ok({
+      sources: added?.identities.size === 0 ? [] : this.core.gateway.sources(wanted),
+      gaps,
+      asked: added?.period ? { ...filter, ...added.period } : filter,
+      isWanted: (entry) =>
+        matches(entry, filter, this.core.clock.now()) && (added?.identities.has(identityOf(entry)) ?? true),
+    });
   }
 
   /** Every matching entry, behind people's own calls. It throws rather than leave a list out. */
-  async *all(sources: readonly Source[], filter: Filter): AsyncGenerator<Entry[]> {
+  async *all({ sources, asked, isWanted }: Selection): AsyncGenerator<Entry[]> {
     const inV1 = new Set<string>();
     for (const source of sources) {
-      for await (const { items: entries } of pagesOf(source, filter, { background: true })) {
-        yield entries.filter((entry) => matches(entry, filter, this.core.clock.now()) && !inV1.has(identityOf(entry)));
+      for await (const { items: entries } of pagesOf(source, asked, { background: true })) {
+        yield entries.filter((entry) => isWanted(entry) && !inV1.has(identityOf(entry)));
         if (isV1(source) && sources.length > 1) for (const entry of entries) inV1.add(identityOf(entry));
       }
     }
   }
 }
 
-/** If the versions share storage, one entry shows through both. */
-function identityOf({ id, value }: Entry): string {
-  return `${id} ${value}`;
+/**
+ * Every entry in force that matches, read now, for a change that has to know them all. Solidgate is not asked to match
+ * text, since letter case may count there, and then it would find fewer entries than the mirror has shown.
+ */
+export async function findAll(core: Core, filter: Filter): Promise<Parsed<AsyncGenerator<Entry[]>>> {
+  const pager = new EntryPager(core);
+  const selected = await pager.select({ ...filter, deleted: undefined });
+  if (!selected.ok) return selected;
+  const { gaps, asked } = selected.value;
+  if (gaps[0]) return problem(`Could not check every list. ${describeFailure(gaps[0].failure)}`);
+  return ok(pager.all({ ...selected.value, asked: { field: asked.field, since: asked.since, before: asked.before } }));
 }
 
 function isTooShortForTheIndex({ text = "", contains = "", createdBy = "" }: Filter): boolean {
@@ -152,8 +176,11 @@ function isTooShortForTheIndex({ text = "", contains = "", createdBy = "" }: Fil
 }
 
 /** Whether the filter has a part that the gateway cannot apply. */
-function isSifted({ text, contains, createdBy, expiresBy, permanent }: Filter, sources: readonly Source[]): boolean {
-  return Boolean(text || expiresBy || permanent || (sources.some(isV1) && (contains || createdBy)));
+function isSifted(
+  { text, contains, createdBy, expiresBy, permanent, changeId }: Filter,
+  sources: readonly Source[],
+): boolean {
+  return Boolean(text || changeId || expiresBy || permanent || (sources.some(isV1) && (contains || createdBy)));
 }
 
 function isV1({ lists }: Source): boolean {

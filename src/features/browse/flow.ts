@@ -4,13 +4,15 @@ import type { Filter } from "../../core/domain/filter.ts";
 import { catalogGap } from "../../core/domain/finding.ts";
 import { parseFilters, parseSearch } from "../../core/input/filters.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
+import { withAuthorsEmail } from "../../slack/flows/authors.ts";
+import { type Export, sendExport } from "../../slack/flows/exports.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { firstPage, turning, type Wanted } from "../../slack/pages.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { noPartsView, problemView } from "../../slack/views/refusals.ts";
-import { type Export, sendExport } from "../files/index.ts";
+import { filterText } from "../../slack/views/words.ts";
 import { EntryPager, type Position, START } from "./entry-pager.ts";
-import { entriesThatFit, entriesView, filterText, listsView, unsupportedText } from "./view.ts";
+import { entriesThatFit, entriesView, listsView, unsupportedText } from "./view.ts";
 
 export async function showEntries(interaction: Interaction, verb: "list" | "search", text: string): Promise<void> {
   const filter = await readFilter(interaction, verb, text);
@@ -19,8 +21,11 @@ export async function showEntries(interaction: Interaction, verb: "list" | "sear
 
 export const turnEntriesPage = turning(entriesPage);
 
-async function readFilter(interaction: Interaction, verb: string, text: string): Promise<Filter> {
-  const filter = (verb === "search" ? parseSearch : parseFilters)(text, await interaction.person(), interaction.now);
+/** If the words cannot be read, the person is told and the flow ends. */
+export async function readFilter(interaction: Interaction, verb: string, typed: string): Promise<Filter> {
+  const person = await interaction.person();
+  const text = await withAuthorsEmail(interaction.services, typed);
+  const filter = text.ok ? (verb === "search" ? parseSearch : parseFilters)(text.value, person, interaction.now) : text;
   return filter.ok ? filter.value : interaction.correct(filter.problem, verb);
 }
 
@@ -56,9 +61,9 @@ export async function exportEntries(interaction: Interaction, filters: string): 
   if (await probesParts(interaction, filter)) return interaction.reply(noPartsView(interaction.viewing.prefix));
   const selected = await pager.select(filter);
   if (!selected.ok) return interaction.reply(problemView(selected.problem));
-  const { sources, gaps } = selected.value;
+  const { gaps } = selected.value;
   const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
-    for await (const entries of pager.all(sources, filter)) yield (await visibility(entries)).map(entryCells);
+    for await (const entries of pager.all(selected.value)) yield (await visibility(entries)).map(entryCells);
   };
   // A file that silently lacked a list would be taken for the whole.
   const unsupported = catalog.unsupported();

@@ -1,8 +1,11 @@
 import { lazy } from "../../core/lazy.ts";
-import { defineCommand, type Feature, restOfLine } from "../../slack/feature.ts";
+import { defineCommand, type Feature, filterWords, restOfLine } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
 
 const flow = lazy(() => import("./flow.ts"));
+
+export const readFilter = flow("readFilter");
+export const findAll = lazy(() => import("./entry-pager.ts"))("findAll");
 
 /** The entries of the lists: in pages, by search, and as a file. */
 export const browse: Feature = {
@@ -13,7 +16,7 @@ export const browse: Feature = {
       help: { usage: "fraudlist list", effect: "pages through entries" },
       example: "fraudlist list block email since:7d",
       right: "read",
-      parse: restOfLine,
+      parse: filterWords,
       run: (interaction, text) => flow("showEntries")(interaction, "list", text),
     }),
     defineCommand({
@@ -21,7 +24,7 @@ export const browse: Feature = {
       help: { usage: "fraudlist search TEXT", effect: "finds text in values, descriptions and authors" },
       example: "fraudlist search chargeback since:30d",
       right: "read",
-      parse: restOfLine,
+      parse: filterWords,
       run: (interaction, text) => flow("showEntries")(interaction, "search", text),
     }),
     defineCommand({
@@ -29,7 +32,7 @@ export const browse: Feature = {
       help: { usage: "fraudlist export", effect: "sends you the entries as a CSV file" },
       example: "fraudlist export block email since:7d",
       right: "read",
-      parse: restOfLine,
+      parse: filterWords,
       run: flow("exportEntries"),
     }),
     {

@@ -13,7 +13,6 @@ import {
   pageButtons,
   parted,
   plain,
-  present,
   say,
   section,
 } from "../../slack/views/blocks.ts";
@@ -21,13 +20,14 @@ import { fits } from "../../slack/views/budget.ts";
 import { deleteButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
-import { capitalised, count, freshnessMarkup, totalText, utc } from "../../slack/views/words.ts";
+import { capitalised, count, filterText, freshnessMarkup, totalText } from "../../slack/views/words.ts";
 import { type EntryPage, START } from "./entry-pager.ts";
 
 export const entriesView = maskable(
   (page: EntryPage, filter: Filter, { id, previousId, number }: Paging, viewing: Viewing): Message => {
     const { now, isReadOnly } = viewing;
     const { entries, next, gaps, read, mirror } = page;
+    const offersChanges = !isReadOnly && entries.some((entry) => isLive(entry, now));
     const emptiness =
       gaps.length > 0
         ? "Could not check every list."
@@ -62,7 +62,9 @@ export const entriesView = maskable(
       ),
       actions(
         ...pageButtons("entries", previousId, next && id),
-        !isReadOnly && entries.some((entry) => isLive(entry, now)) && button("Edit…", "edit_on_page", id),
+        offersChanges && button("Edit…", "edit_on_page", id),
+        offersChanges && button("Set expiry…", "set_expiry", id),
+        offersChanges && button("Remove all", "remove_all", id),
       ),
     );
   },
@@ -76,23 +78,6 @@ export function entriesThatFit(page: EntryPage, filter: Filter, viewing: Viewing
   let { length } = page.entries;
   while (length > 1 && !fits(entriesView(showing(length), filter, paging, viewing).blocks)) length -= 1;
   return length;
-}
-
-export function filterText({ anyOf, ...filter }: Filter): string {
-  const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
-  return present([
-    anyOf ? anyOf.map(filterText).join(", or ") : text && `with “${text}”`,
-    role && `${role} lists`,
-    field && FIELD_NOUNS[field],
-    listName && `on ${listName}`,
-    createdBy && `by ${createdBy}`,
-    contains && `containing “${contains}”`,
-    since !== undefined && `since ${utc(since)}`,
-    before !== undefined && `before ${utc(before)}`,
-    expiresBy !== undefined && `expiring by ${utc(expiresBy)}`,
-    permanent && "permanent",
-    deleted && "with deleted and expired",
-  ]).join(" · ");
 }
 
 const LISTS_PER_BLOCK = 8;

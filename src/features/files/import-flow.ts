@@ -1,29 +1,33 @@
-import { discardDraft, stageDraft, startDraft } from "../../core/changes/submit/drafts.ts";
+import type { Button } from "@slack/types";
+import { discardDraft, stageDraft } from "../../core/changes/submit/drafts.ts";
 import { toCsv } from "../../core/csv/export.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { hasCardNumber, maskCardNumbers } from "../../core/domain/card-numbers.ts";
 import { SAMPLE_OF_A_LONG_CHANGE } from "../../core/domain/change.ts";
 import { resolveExpiry, type TypedExpiry } from "../../core/domain/expiry.ts";
-import { oneLine } from "../../core/domain/text.ts";
+import { oneLine, problem } from "../../core/domain/text.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { persistently } from "../../slack/api/web.ts";
 import type { Submitted } from "../../slack/feature.ts";
 import { sendFile } from "../../slack/flows/direct-files.ts";
-import { onOwnDraft } from "../../slack/flows/drafts.ts";
+import { onOwnDraft, PREVIEW_GONE } from "../../slack/flows/drafts.ts";
 import { openWithLists } from "../../slack/flows/forms.ts";
 import { BUTTON_STATE_LIFETIME_MS, type Interaction } from "../../slack/interaction.ts";
 import type { UploadedFile } from "../../slack/parsing/forms.ts";
 import { type Message, say } from "../../slack/views/blocks.ts";
 import type { SetAside } from "../../slack/views/evidence.ts";
 import { setAsideView } from "../../slack/views/evidence.ts";
-import { problemView, refusedView } from "../../slack/views/refusals.ts";
-import { command } from "../../slack/views/words.ts";
+import { INPUTS } from "../../slack/views/inputs.ts";
+import { problemView } from "../../slack/views/refusals.ts";
+import { previewFileRemoval } from "../bulk/index.ts";
 import { type Choices, columnsModal, readChoices } from "./columns-form.ts";
 import { type ImportPlan, planImport } from "./import-plan.ts";
-import { countsText, importModal, previewView, questionView } from "./import-view.ts";
-import type { ImportOptions, Survey } from "./types.ts";
+import { changeColumnsButton, countsText, importModal, previewView, questionView } from "./import-view.ts";
+import type { ImportOptions, ImportOutcome, SkippedRow, Survey } from "./types.ts";
 
-export interface ImportRequest extends Pick<ImportOptions, "destination" | "field" | "description">, Choices {
+export interface ImportRequest
+  extends Pick<ImportOptions, "destination" | "field" | "description" | "isRemoval">,
+    Choices {
   file: UploadedFile;
   expiry: TypedExpiry;
 }
@@ -39,11 +43,6 @@ interface PreviewState {
   origin: ChatOrigin;
 }
 
-type Planned =
-  { ok: true; reading: string[]; survey: Survey; plan: ImportPlan } | { ok: false; problem: string; survey?: Survey };
-
-const GONE = "That preview has been replaced, imported or cancelled already, or is over a day old.";
-
 export function openImportForm(interaction: Interaction): Promise<void> {
   return openWithLists(interaction, (lists) => importModal(lists, interaction.place));
 }
@@ -56,7 +55,10 @@ export async function submitImport(interaction: Interaction, { form }: Submitted
     form.description(),
   ];
   if (!file || !destination || !expiry || description === undefined) return;
-  const request = { file, destination, field: form.field() ?? undefined, expiry, description };
+  const isRemoval = form.choice(INPUTS.action) === "remove";
+  if (isRemoval && expiry.kind !== "never")
+    return form.check(INPUTS.expiry, problem("A removal has no expiry. Choose Never, or add the values instead."));
+  const request = { file, destination, field: form.field() ?? undefined, expiry, description, isRemoval };
   const person = await interaction.person();
   await interaction.reply(say("⏳ Reading your file. The preview will come as a direct message."));
   await sendPreview(interaction, person, request);
@@ -73,7 +75,7 @@ export async function changeColumns(interaction: Interaction, { form, stateId: p
   if (!choices) return;
   const person = await interaction.person();
   // Ended before the file is read again, so that there are never two previews of it that can be imported.
-  if (!(await supersede(interaction, previewId, state))) return interaction.reply(refusedView(GONE));
+  if (!(await supersede(interaction, previewId, state))) return interaction.reply(PREVIEW_GONE);
   await interaction.replace(say("This preview is replaced. A new one, with your columns, follows."));
   interaction.place = state.origin;
   await sendPreview(interaction, person, { ...state.request, ...choices }, state.survey);
@@ -111,15 +113,25 @@ async function sendPreview(
     } satisfies PreviewState);
   const fileName = maskCardNumbers(oneLine(request.file.name ?? "a file"));
 
-  const planned = await planUpload(interaction, request, person.timeZone);
-  if (!planned.ok) {
-    const { problem, survey = lastSurvey } = planned;
+  const ask = async ({ problem, survey = lastSurvey }: { problem: string; survey?: Survey }): Promise<void> => {
     await send(
       survey ? questionView({ fileName, problem, survey, previewId: await keep(survey, null) }) : problemView(problem),
     );
-    return;
+  };
+  const read = await readUpload(interaction, request, person.timeZone);
+  if (!read.ok) return ask(read);
+  const { reading, survey, rows } = read.value;
+  if (request.isRemoval) {
+    const columnsButton = async (draftId: string | null): Promise<Button> =>
+      changeColumnsButton(await keep(survey, draftId));
+    const file = { fileName, reading, rows, reason: request.description, skipped: read.value.skipped, columnsButton };
+    const unlisted = await previewFileRemoval(interaction, file);
+    return unlisted.ok ? sendSkipped(interaction, [...file.skipped, ...unlisted.value]) : ask(unlisted);
   }
-  const { reading, survey, plan } = planned;
+
+  const planned = await planImport(interaction.services, read.value, person.id);
+  if (!planned.ok) return ask(planned);
+  const plan = planned.value;
   await interaction.assertNotOvertaken(plan);
   const draftId = await stage(interaction, fileName, plan);
   const setAside = await stageRisky(interaction, fileName, plan);
@@ -127,8 +139,12 @@ async function sendPreview(
   const callsPerSecond = settings.SOLIDGATE_RATE_LIMIT;
   await send(previewView({ fileName, reading, plan, draftId, callsPerSecond, survey, previewId }));
   if (setAside) await send(setAsideView(setAside, "The import above leaves that out."));
-  if (plan.skipped.length === 0) return;
-  const rows = plan.skipped.map(({ row, value, reason }) => [String(row), value, reason]);
+  await sendSkipped(interaction, plan.skipped);
+}
+
+async function sendSkipped(interaction: Interaction, skipped: Omit<SkippedRow, "kind">[]): Promise<void> {
+  if (skipped.length === 0) return;
+  const rows = skipped.toSorted((a, b) => a.row - b.row).map(({ row, value, reason }) => [String(row), value, reason]);
   await sendFile(interaction, {
     name: "skipped-rows.csv",
     content: await toCsv(["row", "value", "reason"], [rows]),
@@ -136,21 +152,18 @@ async function sendPreview(
   });
 }
 
-async function planUpload(
-  { services, place, now }: Interaction,
+async function readUpload(
+  { services, now }: Interaction,
   { file, ...options }: ImportRequest,
   timeZone: string,
-): Promise<Planned> {
+): Promise<ImportOutcome> {
   const expiry = resolveExpiry(options.expiry, timeZone, now);
   if (!expiry.ok) return expiry;
   const bytes = await persistently(services.clock, () => services.files.download(file));
   if (!bytes.ok) return bytes;
   // The readers of spreadsheets and code pages are large, and would hold up the form.
   const { readImport } = await import("./read-import.ts");
-  const read = await readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
-  if (!read.ok) return read;
-  const plan = await planImport(services, read.value, place.userId);
-  return plan.ok ? { ok: true, reading: read.value.reading, survey: read.value.survey, plan: plan.value } : plan;
+  return readImport(bytes.value, { ...options, expiry: expiry.value, timeZone, now });
 }
 
 /** Stores exactly what the preview shows, so that Import needs neither the file nor this replica. */
@@ -180,25 +193,4 @@ async function stageRisky(
 function storable(request: ImportRequest): ImportRequest {
   const { id, name } = request.file;
   return name && hasCardNumber(name) ? { ...request, file: { id, name: maskCardNumbers(name) } } : request;
-}
-
-export async function startImport(interaction: Interaction, draftId: string): Promise<void> {
-  const isStarted = await onOwnDraft(interaction, draftId, startDraft);
-  await interaction.ack();
-  if (!(await interaction.isFirstDelivery())) return;
-  if (isStarted)
-    await interaction.replace(
-      say(
-        `📥 Your import is recorded. ${command(interaction.viewing.prefix, `fraudlist history ${draftId}`)} shows where it stands, and links to its message.`,
-      ),
-    );
-  else await interaction.reply(refusedView(GONE));
-}
-
-export async function cancelImport(interaction: Interaction, draftId: string): Promise<void> {
-  await interaction.ack();
-  if (!(await interaction.isFirstDelivery())) return;
-  if (await onOwnDraft(interaction, draftId, discardDraft))
-    await interaction.replace(refusedView("The import is cancelled."));
-  else await interaction.reply(refusedView(GONE));
 }

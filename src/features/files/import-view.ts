@@ -1,4 +1,4 @@
-import type { ModalView } from "@slack/types";
+import type { Button, ModalView } from "@slack/types";
 import type { List } from "../../core/domain/entry.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { MAX_FILE_BYTES, megabytes } from "../../core/input/files.ts";
@@ -24,8 +24,9 @@ import {
   INPUTS,
   input,
   listInput,
+  select,
 } from "../../slack/views/inputs.ts";
-import { count, expiryText, listText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
+import { count, expiryText, listText, roughTimeText, tally, valueText, whyApproval } from "../../slack/views/words.ts";
 import { type Addition, headline } from "./columns/headline.ts";
 import { MEANING_LABELS } from "./columns-form.ts";
 import type { ImportCounts, ImportPlan } from "./import-plan.ts";
@@ -61,7 +62,7 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond, 
   const firstSkipped = skipped.slice(0, SAMPLE_SIZE).map(({ row, reason }) => `Row ${row}: ${cut(reason, 300)}`);
   const outlook = present([
     reasons.length > 0 && `It will need approval, because ${whyApproval(reasons, items)}.`,
-    `Expected time: ${timeText(plan.gatewayCalls / callsPerSecond)}.`,
+    `Expected time: ${roughTimeText(plan.gatewayCalls / callsPerSecond)}.`,
   ]);
   return say(
     `📥 *${headline(additionsIn(items), survey?.columns ?? [])}.*\nImport preview: ${draftId ? `${count(items.length, "value")} to add` : "nothing to add"}. Nothing has been changed yet.`,
@@ -81,10 +82,14 @@ export function previewView({ fileName, reading, plan, draftId, callsPerSecond, 
     draftId && section(markup(outlook.join(" "))),
     actions(
       draftId && button(`Import ${count(items.length, "value")}`, "import_start", draftId, { style: "primary" }),
-      previewId && button(CHANGE_COLUMNS, "import_columns", previewId),
+      previewId && changeColumnsButton(previewId),
       draftId && button("Cancel", "import_cancel", draftId),
     ),
   );
+}
+
+export function changeColumnsButton(previewId: string): Button {
+  return button(CHANGE_COLUMNS, "import_columns", previewId);
 }
 
 export function questionView({ fileName, problem, survey, previewId }: Question): Message {
@@ -135,19 +140,22 @@ function sampleLine({ value, plan }: Pick<Item, "value" | "plan">): string {
   ]).join(" · ");
 }
 
-function timeText(seconds: number): string {
-  if (seconds < 5) return "a few seconds";
-  if (seconds < 90) return `about ${count(Math.round(seconds), "second")}`;
-  return seconds < 90 * 60
-    ? `about ${count(Math.round(seconds / 60), "minute")}`
-    : `about ${(seconds / 3600).toFixed(1)} hours`;
-}
-
 export function importModal(lists: readonly List[], origin: ChatOrigin): ModalView {
   const limits = `CSV, TSV, xlsx, JSON or text, up to ${megabytes(MAX_FILE_BYTES)} and ${count(MAX_ROWS, "row")}.`;
   return formModal(
     { id: "import", title: "Import a file", submit: "Preview", metadata: { origin } },
     input(INPUTS.file, "File", { type: "file_input", max_files: 1 }, limits),
+    input(
+      INPUTS.action,
+      "Action",
+      select(
+        [
+          ["add", "Add the values"],
+          ["remove", "Remove the values"],
+        ],
+        "add",
+      ),
+    ),
     context(markup("The rest applies to rows that give none of their own. You see a preview before anything changes.")),
     listInput(lists, "block", null),
     fieldInput(null, "Detect from the file"),

@@ -45,8 +45,9 @@ async function readTable(
   }
   refuseMergedCells(table, layout);
   const read = await reader.finish();
-  // An export says what the lists really hold, conflicts included.
-  const consistent = layout.ownFormat ? { rows: read.rows, skipped: [] } : await withoutContradictions(read.rows);
+  // An export says what the lists really hold, conflicts included. A removal may be there to end one.
+  const consistent =
+    layout.ownFormat || options.isRemoval ? { rows: read.rows, skipped: [] } : await withoutContradictions(read.rows);
   const distinct = await withoutRepeats(consistent.rows, options.now);
   return {
     reading: [...table.reading(), ...describeLayout(layout), ...read.reading],

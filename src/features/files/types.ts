@@ -6,6 +6,8 @@ import type { Meaning } from "./columns/meanings.ts";
 export interface ImportOptions {
   /** For rows that name no list. */
   destination: Destination;
+  /** The values are to be taken off their lists, so the rows' expiries and descriptions do not matter. */
+  isRemoval?: boolean;
   /** Detected unless chosen. */
   field?: Field;
   /** For rows that give no expiry. */

@@ -1,16 +1,16 @@
 import { EVENT_COLUMNS, eventRows } from "../../core/csv/reports.ts";
-import type { Person } from "../../core/domain/actor.ts";
-import { CLIENT_PREFIX } from "../../core/domain/actor.ts";
 import type { AuditEvent } from "../../core/domain/audit.ts";
 import type { Item } from "../../core/domain/item.ts";
-import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem, quoted } from "../../core/domain/text.ts";
+import { ok, type Parsed, problem } from "../../core/domain/text.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { namingOnly } from "../../core/domain/value-history.ts";
 import { newId } from "../../core/ids.ts";
 import { parseFilters } from "../../core/input/filters.ts";
 import type { Query } from "../../core/input/typed-values.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
+import { authorNamed } from "../../slack/flows/authors.ts";
+import type { Export } from "../../slack/flows/exports.ts";
+import { sendExport } from "../../slack/flows/exports.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import { firstPage, type PageState, turning, type Wanted } from "../../slack/pages.ts";
@@ -18,7 +18,7 @@ import type { Services } from "../../slack/services.ts";
 import type { Message } from "../../slack/views/blocks.ts";
 import { fits } from "../../slack/views/budget.ts";
 import type { Linked } from "../../slack/views/requests.ts";
-import { sendExport } from "../files/index.ts";
+import { CHANGE_COLUMNS, changeFileRows } from "./changes-file.ts";
 import {
   allEvents,
   changeIdsOf,
@@ -34,10 +34,10 @@ import { type HistoryRow, type HistorySubject, historyView, subjectText } from "
 /** As its buttons hold it. Those of version 0.1 have only a value, or nothing. */
 type StoredSubject = HistorySubject | Query | null;
 
-const ROWS_PER_PAGE = 10;
-const USER_ID = /^<?@?([UW][A-Z0-9]{2,})(?:\|.*)?>?$/;
+/** A file has a row for each event, or one for each change. */
+type HistoryFile = "history" | "changes";
 
-const CLIENT_ID = new RegExp(`^${CLIENT_PREFIX}[\\w-]+$`);
+const ROWS_PER_PAGE = 10;
 
 export async function showHistory(interaction: Interaction, request: HistoryRequest): Promise<void> {
   await interaction.reply(await historyPage(interaction, firstPage(await readSubject(interaction, request), NEWEST)));
@@ -45,54 +45,62 @@ export async function showHistory(interaction: Interaction, request: HistoryRequ
 
 export const turnHistoryPage = turning(historyPage);
 
-export async function exportHistory(interaction: Interaction, request: HistoryRequest): Promise<void> {
-  await sendHistory(interaction, await readSubject(interaction, request));
+export async function exportHistory(
+  interaction: Interaction,
+  file: HistoryFile,
+  request: HistoryRequest,
+): Promise<void> {
+  await sendHistory(interaction, file, await readSubject(interaction, request));
 }
 
-export async function exportShownHistory(interaction: Interaction, stateId: string): Promise<void> {
+export async function exportShownHistory(interaction: Interaction, file: HistoryFile, stateId: string): Promise<void> {
   const { subject } = await interaction.recall<PageState<StoredSubject, number>>(stateId);
-  await sendHistory(interaction, subjectIn(subject));
+  await sendHistory(interaction, file, subjectIn(subject));
 }
 
-function sendHistory(interaction: Interaction, subject: HistorySubject): Promise<void> {
-  const { audit } = interaction.services.store;
+function sendHistory(interaction: Interaction, file: HistoryFile, subject: HistorySubject): Promise<void> {
+  const { services } = interaction;
+  const scope = subjectText(subject);
+  if (file === "changes") {
+    const pages: Export["pages"] = (visibility) => changeFileRows(services, subject, visibility);
+    return sendExport(interaction, { subject: file, scope, columns: CHANGE_COLUMNS, pages });
+  }
+  const { audit } = services.store;
   const pages = async function* (visibility: Visibility): AsyncGenerator<string[][]> {
     for await (const events of allEvents(audit, subject))
       yield (await visibility(await withAuthorsEmails(audit, events))).flatMap(eventRows);
   };
-  return sendExport(interaction, { subject: "history", scope: subjectText(subject), columns: EVENT_COLUMNS, pages });
+  return sendExport(interaction, { subject: file, scope, columns: EVENT_COLUMNS, pages });
 }
 
 /** What a request asks for. If that cannot be read, the person is told and the flow ends. */
 async function readSubject(interaction: Interaction, request: HistoryRequest): Promise<HistorySubject> {
   const { services } = interaction;
   const { query, changeId, filters = [] } = request;
-  const withEmails = filters.map(async (each) => {
-    // A slash command delivers a mention as a bare name.
-    const name = /^by: *@(\S+)$/i.exec(each)?.[1];
-    const email = name && !USER_ID.test(name) && (await services.store.audit.emailNamed(name));
-    return email ? `by:${email}` : each;
-  });
-  const filter = parseHistoryFilters(await Promise.all(withEmails), await interaction.person(), interaction.now);
+  const filter = await readHistoryFilters(interaction, filters);
   if (!filter.ok) return interaction.correct(filter.problem, "history");
   if (changeId !== undefined && (await services.store.changes.get(changeId)) === undefined)
     return interaction.correct("The bot has no change with that id.", "history");
   return { ...subjectIn(query), ...filter.value, by: await withRefusedAuthors(services, filter.value.by), changeId };
 }
 
-function parseHistoryFilters(filters: readonly string[], person: Person, now: number): Parsed<HistoryFilter> {
-  const [who, another] = filters.flatMap((filter) => /^by: *(.*)/i.exec(filter)?.[1] ?? []);
+async function readHistoryFilters(
+  interaction: Interaction,
+  filters: readonly string[],
+): Promise<Parsed<HistoryFilter>> {
+  const person = await interaction.person();
+  const [who, another] = filters.flatMap((filter) => /^by: *["“]?([^"”]*)/i.exec(filter)?.[1] ?? []);
   if (another !== undefined) return problem("Give by: once.");
-  const id = /^me$/i.test(who ?? "")
-    ? person.id
-    : (USER_ID.exec(who ?? "")?.[1] ?? CLIENT_ID.exec(who?.toLowerCase() ?? "")?.[0]);
-  if (id === undefined && who !== undefined && detectField(who) !== "email")
-    return problem(`by: takes me or an email address.${who && ` The bot knows nobody as ${quoted(who)}.`}`);
-
-  const read = parseFilters(filters.filter((filter) => !id || !/^by:/i.test(filter)).join(" "), person, now);
+  const author =
+    who === undefined ? ok(undefined) : await authorNamed(interaction.services, /^me$/i.test(who) ? person.id : who);
+  if (!author.ok) return author;
+  const by = author.value;
+  // An email is checked as in any other filter.
+  const words = [...filters.filter((filter) => !/^by:/i.test(filter)), by && "email" in by ? `by:${by.email}` : ""];
+  const read = parseFilters(words.join(" "), person, interaction.now);
   if (!read.ok) return read;
   const { since, before, createdBy: email } = read.value;
-  return ok({ since, before, by: id ? { id } : email ? { email } : undefined });
+  return ok({ since, before, by: email ? { email } : by });
 }
 
 /** The history has no email for someone whose every change was refused, so the directory is asked. */

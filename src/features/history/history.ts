@@ -79,6 +79,12 @@ export async function* allEvents(audit: AuditTable, filter: HistoryFilter): Asyn
   }
 }
 
+/** The id of each change that matches. */
+export async function* allChanges(audit: AuditTable, filter: HistoryFilter): AsyncGenerator<string[]> {
+  if (filter.changeId !== undefined) return yield [filter.changeId];
+  for await (const rows of pages((cursor) => rowsOf(audit, filter, cursor, CHUNK))) yield changeIdsOf(rows);
+}
+
 /** A request is recorded before its author's email is. */
 export async function withAuthorsEmails(audit: AuditTable, events: AuditEvent[]): Promise<AuditEvent[]> {
   const lacksEmail = ({ actorId, detail }: AuditEvent): boolean => actorId !== null && !detail.actorEmail;

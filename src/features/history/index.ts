@@ -1,4 +1,5 @@
 import { lazy } from "../../core/lazy.ts";
+import type { Action } from "../../slack/feature.ts";
 import { defineCommand, type Feature } from "../../slack/feature.ts";
 import { pageActions } from "../../slack/pages.ts";
 import { parseHistoryRequest } from "./request.ts";
@@ -6,6 +7,12 @@ import { parseHistoryRequest } from "./request.ts";
 const flow = lazy(() => import("./flow.ts"));
 
 export const latestEvents = lazy(() => import("./history.ts"))("latestEvents");
+
+const exporting = (file: "history" | "changes"): Action<string> => ({
+  right: "read",
+  attempt: "export",
+  run: (click, id) => flow("exportShownHistory")(click, file, id),
+});
 
 /** Who did what: the audit trail in pages, and as a file. */
 export const history: Feature = {
@@ -21,14 +28,23 @@ export const history: Feature = {
     }),
     defineCommand({
       verb: "history",
+      follows: (scanner) => scanner.take(/^export +changes(?=$|\s)/i) !== null,
+      help: { usage: "fraudlist history export changes", effect: "sends a file with one row for each change" },
+      right: "read",
+      parse: parseHistoryRequest,
+      run: (interaction, request) => flow("exportHistory")(interaction, "changes", request),
+    }),
+    defineCommand({
+      verb: "history",
       follows: (scanner) => scanner.take(/^export(?=$|\s)/i) !== null,
       right: "read",
       parse: parseHistoryRequest,
-      run: flow("exportHistory"),
+      run: (interaction, request) => flow("exportHistory")(interaction, "history", request),
     }),
   ],
   buttons: {
     ...pageActions("history", "page", flow("turnHistoryPage")),
-    history_export: { right: "read", attempt: "export", run: flow("exportShownHistory") },
+    history_export: exporting("history"),
+    history_export_changes: exporting("changes"),
   },
 };

@@ -3,6 +3,7 @@ import { ok, type Parsed, problem, quoted, syntaxProblem } from "../../core/doma
 import { fieldNamed } from "../../core/domain/value.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseQueries, type Query } from "../../core/input/typed-values.ts";
+import { filterWords } from "../../slack/feature.ts";
 
 /** What was typed after `history`. The filters are read later, once the person's time zone is known. */
 export interface HistoryRequest {
@@ -17,14 +18,12 @@ const FILTER = /(?<=^|[\s,;])(?:by|since|before): *(?:["“][^"”]*["”]|[^\s,
 const STRAY_WORD =
   /^(?:by|since|before|after|from|last|me|mine|all|today|yesterday|block(?:ed)?|allow(?:ed)?|deleted|\d+(?:min|h|d|w|mo|y)|\d{4}-\d\d-\d\d)$/i;
 
-/** `markup` is the whole command, which alone still has the id of someone mentioned. */
-export function parseHistoryRequest({ rest: text }: Scanner, { markup }: { markup: string }): Parsed<HistoryRequest> {
-  const mentioned = /\bby: *<@(\w+)(?:\|([^>]*))?>/i.exec(markup);
-  const withId = mentioned ? text.replace(`@${mentioned[2] || mentioned[1]}`, `@${mentioned[1]}`) : text;
+export function parseHistoryRequest(command: Scanner, typed: { markup: string }): Parsed<HistoryRequest> {
+  const withId = filterWords(command, typed).value;
   const filters = withId.match(FILTER) ?? [];
   const rest = withId.replace(FILTER, "").trim();
 
-  const changeId = /^(?:change +)?`?(chg_\w+)`?$/i.exec(rest)?.[1]?.toLowerCase();
+  const changeId = /^(?:change(?: +|: *))?`?(chg_\w+)`?$/i.exec(rest)?.[1]?.toLowerCase();
   if (changeId)
     return filters.length > 0 ? syntaxProblem("A change's id takes no filter.") : ok({ query: null, changeId });
 

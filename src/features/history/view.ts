@@ -73,6 +73,7 @@ export const historyView = maskable(
       actions(
         ...pageButtons("history", previousId, hasNext && id),
         rows.length > 0 && button("Export", "history_export", id),
+        rows.length > 0 && button("Export one row for each change", "history_export_changes", id),
       ),
     );
   },

@@ -3,7 +3,7 @@
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { Evidence, Unanswered } from "../../core/domain/evidence.ts";
-import type { TypedExpiry } from "../../core/domain/expiry.ts";
+import type { DefaultExpiries, TypedExpiry } from "../../core/domain/expiry.ts";
 import type { Gap, Verdict } from "../../core/domain/finding.ts";
 import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
 import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
@@ -13,8 +13,8 @@ import { gapsBlock } from "../../slack/views/entry.ts";
 import { evidenceText } from "../../slack/views/evidence.ts";
 import { ONE_A_LINE } from "../../slack/views/forms.ts";
 import {
+  blockExpiryInputs,
   descriptionInput,
-  expiryInputs,
   fieldInput,
   formModal,
   INPUTS,
@@ -44,6 +44,7 @@ export interface Picking {
   gaps: Gap[];
   notes: string[];
   expiry: TypedExpiry | null;
+  defaultExpiries?: DefaultExpiries;
   description: string | null;
   /** All the choices are one order's. */
   isAnOrder?: boolean;
@@ -75,7 +76,11 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
     { id: "pick", title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
     ...groups.flatMap((group, index) => [checkboxes(group, index, "block"), evidenceOf(group)]),
-    ...expiryInputs(picking.expiry),
+    ...blockExpiryInputs(
+      picking.expiry,
+      choices.map(({ value }) => value.field),
+      picking.defaultExpiries,
+    ),
     descriptionInput(picking.description),
   );
 });

@@ -6,6 +6,7 @@ import { parseDescription } from "../../core/domain/text.ts";
 import { distinct, keyOf, type Value } from "../../core/domain/value.ts";
 import { type OrderDetails, orderName, signalOrderIdOf, type Unusable } from "../../core/lists/orders.ts";
 import type { Submitted } from "../../slack/feature.ts";
+import { requestAddition } from "../../slack/flows/forms.ts";
 import { readOrder } from "../../slack/flows/orders.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { OrderCommand } from "../../slack/parsing/change-command.ts";
@@ -105,7 +106,8 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
   const state: PickState = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
-  const picking = { choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
+  const { defaultExpiries } = interaction.viewing;
+  const picking = { defaultExpiries, choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
   const metadata = { origin: interaction.place, stateId: await interaction.keep(state) };
   await interaction.showModal(pickModal(picking, metadata, person !== undefined));
 }
@@ -118,9 +120,13 @@ export async function submitPicks(interaction: Interaction, { form, stateId }: S
   const description = form.check(INPUTS.description, parseDescription(present([orderNote(unnamed), typed]).join(": ")));
   if (description === undefined) return;
   const { signalOrderId, signalOrderIds } = state;
-  await interaction.request({
-    values: ticked(state, picks),
-    ask: { kind: "add", destination: { role: "block" }, expiry, description, signalOrderId, signalOrderIds },
+  await requestAddition(interaction, form, ticked(state, picks), {
+    kind: "add",
+    destination: { role: "block" },
+    expiry,
+    description,
+    signalOrderId,
+    signalOrderIds,
   });
 }
 

@@ -29,8 +29,9 @@ export async function obstacleToErasing(run: LeasedErasure, items: readonly Item
   if (await run.core.store.of(ValueLastUsed).isInUnfinishedWork(values.flatMap(inEveryField).map(keyOf)))
     return { kind: "refused", refusal: { kind: "in_unfinished_work" } };
   const listings = await withDeadline(ROUND_DEADLINE_MS, (signal) => listingsOf(run.core, values, run.call(signal)));
-  if (listings.some(({ entries }) => entries.some((entry) => isLive(entry, run.now))))
-    return { kind: "refused", refusal: { kind: "still_listed" } };
+  const listed = items.filter((_, index) => listings[index]?.entries.some((entry) => isLive(entry, run.now)));
+  if (listed.length > 0)
+    return { kind: "refused", refusal: { kind: "still_listed", positions: listed.map(({ position }) => position) } };
   const failure = listings.find((listing) => listing.failure)?.failure;
   return failure ? { kind: "trouble", failure } : null;
 }

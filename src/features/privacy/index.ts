@@ -1,12 +1,14 @@
 import type { ChangeKind } from "../../core/changes/worker.ts";
 import type { ErasureRequest } from "../../core/domain/erasure.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
-import { ok, type Parsed, problem } from "../../core/domain/text.ts";
-import type { Value } from "../../core/domain/value.ts";
+import { ok, type Parsed, parseDescription, problem } from "../../core/domain/text.ts";
 import type { Scanner } from "../../core/input/scanner.ts";
-import { parseQueries } from "../../core/input/typed-values.ts";
+import { parseQueries, parseValues } from "../../core/input/typed-values.ts";
 import { durationOr, type SettingsGroup } from "../../core/settings.ts";
 import { defineCommand, type Feature } from "../../slack/feature.ts";
+import type { TypedChange } from "../../slack/parsing/change-command.ts";
+import { otherValuesIn, takeValues } from "../../slack/parsing/values.ts";
+import type { Field } from "../../solidgate/index.ts";
 export const loadErasure = async (): Promise<ChangeKind<ErasureRequest>> => (await import("./erase.ts")).erasure;
 
 const settings = {
@@ -30,26 +32,45 @@ export const privacy: Feature = {
     defineCommand({
       verb: "erase",
       otherNames: /^(forget|purge|gdpr)$/,
-      help: { usage: "fraudlist erase VALUE", effect: "removes a value from the bot's records" },
-      example: "fraudlist erase customer@example.com",
+      help: { usage: "fraudlist erase VALUE… REASON", effect: "removes values from the bot's records" },
+      example: "fraudlist erase customer@example.com, 203.0.113.7 GDPR request",
       right: "change",
       isUrgent: true,
-      parse: parseValueToErase,
-      run: (interaction, value) => interaction.request({ ask: { kind: "erase" }, values: [value] }),
+      parse: parseErasure,
+      run: (interaction, erasure) => interaction.request({ ...erasure, ask: { kind: "erase" } }),
     }),
   ],
 };
 
-/** What follows `erase`: one value, of a field that is certain. */
-function parseValueToErase(scanner: Scanner): Parsed<Value> {
+const UNCLEAR = "Put commas between the values, and quotes around each name and around the reason.";
+
+/** What follows `erase`. It cannot be undone, so every value and its field have to be certain. */
+function parseErasure(scanner: Scanner): Parsed<Omit<TypedChange, "ask">> {
+  if (scanner.isDone) return problem("Put the value to erase after the word erase.");
   const field = scanner.field();
-  const queries = parseQueries(field, scanner.rest);
+  const { rest: text } = scanner;
+  const { values: words, doubt } = takeValues(scanner, field);
+  // A long name goes on in capitals. Anything else after a name without quotes may be the reason.
+  if (doubt !== null && field === "cardholder" && words.length > 0 && /["“\d]|\s\p{Ll}+\s*$/u.test(scanner.rest))
+    return problem(UNCLEAR);
+  if (doubt !== null || words.length === 0) return parseLoneValue(field, text);
+  const values = parseValues(words);
+  if (!values.ok) return words.length === 1 && scanner.isDone ? parseLoneValue(field, text) : values;
+  // A value that stood in the reason would be left on record by the very request to erase it.
+  if (otherValuesIn(scanner.rest).some(({ role }) => role !== "aside"))
+    return problem("The reason seems to name another value. List it with the others, or erase it by itself.");
+  const reason = parseDescription(scanner.rest.replace(/^[\s,;:–—-]+/, "").replace(/^["“](.*)["”]\s*$/s, "$1"));
+  return reason.ok ? ok({ values: values.value, requestReason: reason.value }) : reason;
+}
+
+/** One value with nothing after it needs no quotes, whatever its shape. */
+function parseLoneValue(field: Field | null, text: string): Parsed<Omit<TypedChange, "ask">> {
+  const queries = parseQueries(field, text);
   if (!queries.ok) return queries;
   const [query, another] = queries.value;
   if (query === undefined) return problem("Put the value to erase after the word erase.");
-  if (another !== undefined) return problem("Erase one value at a time, with nothing after it.");
   const [value] = query;
   if (field === null && detectField(value.value) === undefined)
     return problem("Put card, cardholder or customer before that value, to say which it is.");
-  return ok(value);
+  return another === undefined ? ok({ values: [value] }) : problem(UNCLEAR);
 }

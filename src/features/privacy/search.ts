@@ -4,6 +4,7 @@ import type { Redactor } from "../../core/domain/redactor.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { SearchedTable } from "../../core/store/coverage.ts";
 import type { Tables } from "../../core/store/store.ts";
+import { PostTable } from "../../slack/store/posts.ts";
 import type { LeasedErasure } from "./erasable.ts";
 import { deleteFiles, type Erasing, forgetDerived, patchFor, rewrite } from "./rewrite.ts";
 import { keyOfRow, type Row, SearchedRows } from "./rows.ts";
@@ -90,9 +91,13 @@ export class Search {
     return owner !== undefined && isRunning(owner.status) && !isErasing(owner);
   }
 
-  /** The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten. */
-  deleteLateFiles(): Promise<void> {
-    return this.inCommits([...this.rewrittenChanges], async (tables, ids) => {
+  /**
+   * The bot keeps no copy of a file, so no pass would find one that reached the chat after its change was rewritten.
+   * Nothing says what the file of a discarded preview holds, and it is of no more use, so those go too.
+   */
+  async deleteLateFiles(): Promise<void> {
+    const discarded = await this.run.core.store.of(PostTable).discardedWithFiles();
+    return this.inCommits([...this.rewrittenChanges, ...discarded], async (tables, ids) => {
       for (const id of ids) await deleteFiles(tables, id, this.erasing);
     });
   }

@@ -1,4 +1,4 @@
-import { withHistory } from "../../core/changes/change-reader.ts";
+import { msLeftOf, withHistory } from "../../core/changes/change-reader.ts";
 import { isBehind } from "../../core/domain/actor.ts";
 import { type Change, type ChangeSummary, isFinished } from "../../core/domain/change.ts";
 import type { Item } from "../../core/domain/item.ts";
@@ -6,7 +6,7 @@ import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import type { Audience } from "../settings.ts";
-import { type ChangeFacts, changeView, changeWithResultsView } from "../views/change.ts";
+import { type ChangeFacts, changeView, changeWithResultsView, isWatchable } from "../views/change.ts";
 import { movedView } from "../views/notices.ts";
 import { resultGroups, resultsView } from "../views/results.ts";
 import { viewingOf } from "../views/viewing.ts";
@@ -49,6 +49,7 @@ export class ChangeMessage {
       ...viewingOf(services),
       isQueued: status === "approved" && (await services.store.turns.waiting(id)).size > 0,
       approvers: await approversOf(services, summary.change),
+      msLeft: isWatchable(summary.change) ? await msLeftOf(services, summary) : null,
     });
   }
 

@@ -85,6 +85,7 @@ export async function announceChange(services: Services, poster: Poster, notice:
     }
     case "values_file":
     case "failures_file":
+    case "left_file":
     case "results_file":
       return (await import("./values-file.ts")).attachValues(services, poster, change, notice.kind);
     default:
@@ -162,7 +163,7 @@ async function threadReply(
     case "reminder":
       return change.status === "pending" ? reminderView(change, await approversOf(services, change)) : undefined;
     case "result":
-      if (change.ask.kind === "erase") return change.ask.report && erasedView(change.ask.report);
+      if (change.ask.kind === "erase") return change.ask.report && erasedView(change.ask.report, change.size);
       return isDue(notice, change) ? totalsView(summary, viewingOf(services)) : undefined;
     case "follow_up": {
       const by = await services.store.changes.get(notice.byChangeId);

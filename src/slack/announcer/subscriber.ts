@@ -71,8 +71,10 @@ export async function queueNotices(event: ChangeEvent, tx: Tables): Promise<void
     case "retried":
       return change.statusBeforeRetry ? notices.redraw(id, at) : undefined;
     case "finished":
+      // The message of a bulk change says what its Revert has put back.
+      if (change.ask.kind === "revert" && change.ask.of) await notices.redraw(change.ask.sourceId, at);
       // Retention is routine, and shows only in the history.
-      return change.actor.id === RETENTION.id ? undefined : notices.add(resultNotices(change, event.failed), at);
+      return change.actor.id === RETENTION.id ? undefined : notices.add(resultNotices(change, event), at);
     case "aged": {
       // An earlier change's message may have followed its entry to this one's.
       const ids = [id, ...(await changes.showing(event.expiredKeys, id))];
@@ -97,7 +99,7 @@ export async function redrawWhileApplying(
       .catch((err: unknown) => log.warn({ err, changeId: id }, "cannot redraw a message"));
 }
 
-function resultNotices(change: Change, failed: number): ChangeNotice[] {
+function resultNotices(change: Change, { failed, left = 0 }: { failed: number; left?: number }): ChangeNotice[] {
   const { id: changeId, retries, size } = change;
   const length = isSummedUp(change) ? 1 : Math.ceil(size / RESULTS_PER_NOTICE);
   const wasApproved = change.decision === "approved";
@@ -110,6 +112,7 @@ function resultNotices(change: Change, failed: number): ChangeNotice[] {
     })),
     ...noticesOf(changeId, [
       isLong(change) ? failed > 0 && "failures_file" : isSummedUp(change) && "results_file",
+      isLong(change) && left > 0 && "left_file",
       wasApproved && "direct",
       wasApproved && Boolean(change.origin?.thread) && "origin_result",
     ]),

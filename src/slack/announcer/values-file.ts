@@ -9,12 +9,13 @@ import type { KeptMessage } from "../api/messenger.ts";
 import { isUnreachable, refusalOf } from "../api/web.ts";
 import type { Services } from "../services.ts";
 import { refusedFileView } from "../views/notices.ts";
-import { failureText } from "../views/results.ts";
+import { failureText, LEFT } from "../views/results.ts";
 import { NoMessageYetError, needsAnotherPlace, type Poster, SharedChannelError, unlessRefused } from "./poster.ts";
 
 const FILES = {
   values_file: { name: "values", contents: "Every value in this request." },
   failures_file: { name: "failed", contents: "The values that failed, and why." },
+  left_file: { name: "left", contents: "The entries that were left as they are, and why." },
   results_file: { name: "results", contents: "What became of each value, with Solidgate's ids." },
 };
 
@@ -27,7 +28,8 @@ export async function attachValues(
 ): Promise<void> {
   const { id, message } = change;
   if (message === null) throw new NoMessageYetError();
-  const pages = services.store.items.pages(id, kind === "failures_file" ? { result: "failed" } : {});
+  const result = kind === "failures_file" ? "failed" : kind === "left_file" ? "left" : undefined;
+  const pages = services.store.items.pages(id, { result });
   const visibility = services.masking.visibilityOfChannel(message.channel);
   const name = `${id}-${FILES[kind].name}.csv`;
   const { contents } = FILES[kind];
@@ -55,12 +57,17 @@ export function valuesCsv(
     for await (const items of pages) {
       yield (await visibility(items)).map((item) => [
         ...itemCells(item),
-        item.outcome?.kind === "failed" ? failureText(item.outcome, ask) : "",
+        problemOf(item, ask),
         ...(withResults ? [item.outcome?.kind.replace("_", " ") ?? "", entryOf(item.outcome)?.id ?? ""] : []),
       ]);
     }
   };
   return csvParts([...ITEM_COLUMNS, "problem", ...(withResults ? ["result", "result_id"] : [])], rows());
+}
+
+function problemOf({ outcome }: Item, ask: ChangeRequest): string {
+  if (outcome?.kind === "left") return LEFT[outcome.why];
+  return outcome?.kind === "failed" ? failureText(outcome, ask) : "";
 }
 
 /** A file that the thread refuses goes to the person who asked, and the thread is told. */

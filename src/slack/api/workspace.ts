@@ -54,6 +54,14 @@ export class Workspace {
     return this.identifying;
   }
 
+  /** Of anyone in the directory, even someone who has been deactivated. Null if Slack does not show one. */
+  async emailOf(user: string): Promise<string | null> {
+    const reply = await this.web.users.info({ user }).catch((error: unknown) => {
+      if (refusalOf(error) === undefined) throw error;
+    });
+    return reply?.user?.profile?.email?.trim() || null;
+  }
+
   /** False once the token is revoked. An outage is no reason to take every replica out of service. */
   async acceptsToken(): Promise<boolean> {
     await this.identity();

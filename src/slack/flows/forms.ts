@@ -1,14 +1,19 @@
 // The forms that add and remove values.
 
+import { isDeepStrictEqual } from "node:util";
 import type { ModalView } from "@slack/types";
 import { within } from "../../core/clock.ts";
 import { isRequester } from "../../core/domain/actor.ts";
+import type { ListRequest } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { problem } from "../../core/domain/text.ts";
+import type { Value } from "../../core/domain/value.ts";
+import { listNamed } from "../../core/lists/catalog.ts";
 import type { Submitted } from "../feature.ts";
 import type { Interaction } from "../interaction.ts";
-import { type ChangeForm, type Draft, verbOf } from "../parsing/change-command.ts";
+import { type ChangeForm, type Draft, verbOf, withDefaults } from "../parsing/change-command.ts";
+import type { FormReader } from "../parsing/forms.ts";
 import { context, plain } from "../views/blocks.ts";
 import { changeModal } from "../views/forms.ts";
 import { relatedValuesView } from "../views/help.ts";
@@ -22,7 +27,7 @@ export async function openChangeForm(
   const orderStateId = asOrder && (await interaction.keep(asOrder));
   const mayOnlyAsk = isRequester(await within(0, interaction.check("change")));
   const approvalFor = mayOnlyAsk ? (["block", "allow", "unblock"] as const) : interaction.viewing.approvalFor;
-  const extras = { approvalFor, orderStateId };
+  const extras = { approvalFor, orderStateId, defaultExpiries: interaction.viewing.defaultExpiries };
   return openWithLists(interaction, (lists) => changeModal(draft, lists, interaction.place, extras));
 }
 
@@ -54,7 +59,30 @@ export async function submitAddition(interaction: Interaction, { form }: Submitt
   if (!destination || !values || !expiry || description === undefined) return;
   const obstacle = values.map((value) => interaction.services.catalog.obstacleTo(destination, value)).find(Boolean);
   if (obstacle) return form.check(INPUTS.values, problem(obstacle));
-  await interaction.request({ values, ask: { kind: "add", destination, expiry, description } });
+  await requestAddition(interaction, form, values, { kind: "add", destination, expiry, description });
+}
+
+/** Records what a form adds. Where its expiry was left at the default, a block gets that. */
+export async function requestAddition(
+  interaction: Interaction,
+  form: FormReader,
+  values: Value[],
+  ask: ListRequest & { kind: "add" },
+): Promise<void> {
+  const { settings, catalog } = interaction.services;
+  const { destination, expiry } = ask;
+  // A date that was picked counts for more than the choice that the form came with.
+  if (!form.isDefaultChosen || expiry.kind === "at") return interaction.request({ values, ask });
+  const named = destination.name === undefined ? undefined : listNamed(catalog.known(), destination.name);
+  // A list that is not known yet is the one that was typed after /block.
+  const isBlock = named ? !named.ok || named.value.role === "block" : destination.role === "block";
+  if (!isBlock && expiry.kind !== "never")
+    return form.check(INPUTS.expiry, problem("The default is only for blocks. Choose how long this lasts."));
+  // A length that the form showed holds for every value, even if the field has been changed since.
+  const shown = Object.entries(settings.FRAUDLIST_DEFAULT_EXPIRY).filter(
+    ([, length]) => isBlock && (expiry.kind === "never" || isDeepStrictEqual(length, expiry)),
+  );
+  await interaction.request(withDefaults({ values, ask }, Object.fromEntries(shown)));
 }
 
 export async function submitRemoval(interaction: Interaction, { form }: Submitted): Promise<void> {

@@ -1,5 +1,6 @@
 import type { ChangeRequest } from "../../core/domain/change.ts";
 import type { Role } from "../../core/domain/entry.ts";
+import type { DefaultExpiries } from "../../core/domain/expiry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { maskedProse, masksInWords } from "../../core/domain/masks.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
@@ -13,6 +14,7 @@ import { type ChangeText, readChangeText } from "./change-text.ts";
 export interface TypedChange {
   ask: Extract<ChangeRequest, { kind: "add" | "remove" | "erase" }>;
   values: Value[];
+  requestReason?: string | null;
 }
 
 /** What was understood of a change that is not complete, to fill the modal with. */
@@ -33,6 +35,8 @@ export interface SureChange extends TypedChange {
   kind: "change";
   /** A form for each other value that its description names. */
   offers: Draft[];
+  /** It is a block that was typed without an expiry. */
+  takesDefault?: boolean;
 }
 
 export interface ChangeForm {
@@ -97,7 +101,16 @@ export function parseChange(
   if (action === "remove" || role === null)
     return ok({ ...change, ask: { kind: "remove", role, listName, reason: description.value } });
   const destination = listName === null ? { role } : { role, name: listName };
-  return ok({ ...change, ask: { kind: "add", destination, expiry: expiry ?? NEVER, description: description.value } });
+  const ask = { kind: "add", destination, expiry: expiry ?? NEVER, description: description.value } as const;
+  return ok({ ...change, ask, takesDefault: role === "block" && expiry === null });
+}
+
+/** The block, with those of the defaults that are for one of its values. */
+export function withDefaults(change: TypedChange, configured: DefaultExpiries): TypedChange {
+  const defaults: DefaultExpiries = {};
+  for (const { field } of change.values) if (configured[field]) defaults[field] = configured[field];
+  const isUsed = Object.keys(defaults).length > 0;
+  return isUsed && change.ask.kind === "add" ? { ...change, ask: { ...change.ask, defaults } } : change;
 }
 
 function draftOf({ action, role }: Draft, read: ChangeText): Draft {

@@ -5,7 +5,15 @@ import { ok, type Parsed, parseDescription, problem, tidy } from "../../core/dom
 import { type Field, fieldNamed, type Value } from "../../core/domain/value.ts";
 import { FILE_TOO_LARGE, MAX_FILE_BYTES } from "../../core/input/files.ts";
 import { parseQueries, parseValueLines, type Query } from "../../core/input/typed-values.ts";
-import { ANY_LIST, EXPIRY_BY_DATE, INPUTS, KEEP_EXPIRY, LIST_PREFIX, type Metadata } from "../views/inputs.ts";
+import {
+  ANY_LIST,
+  DEFAULT_EXPIRY,
+  EXPIRY_BY_DATE,
+  INPUTS,
+  KEEP_EXPIRY,
+  LIST_PREFIX,
+  type Metadata,
+} from "../views/inputs.ts";
 import { parseExpiry } from "./time/phrases.ts";
 
 const option = z.object({ value: z.string() });
@@ -91,8 +99,11 @@ export class FormReader {
     );
   }
 
+  /** Where the default is chosen, this is the expiry of a value whose field has none. */
   expiry(now: number): TypedExpiry | undefined {
-    const choice = this.choice(INPUTS.expiry);
+    const choice = this.isDefaultChosen
+      ? this.choice(INPUTS.expiry).slice(DEFAULT_EXPIRY.length) || "forever"
+      : this.choice(INPUTS.expiry);
     const seconds = this.answer(INPUTS.date)?.selected_date_time ?? null;
     const preset = choice === "" ? problem("Choose an expiry.") : parseExpiry(choice, now);
     // Where the two disagree, what the person changed counts for more than what the form came with.
@@ -102,10 +113,14 @@ export class FormReader {
         : this.check(INPUTS.expiry, preset);
     }
     const isUntouchedNever = choice === "forever" && this.filledIn(INPUTS.expiry)?.initial_option?.value === choice;
-    if (preset.ok && !isUntouchedNever) {
+    if (preset.ok && !isUntouchedNever && !this.isDefaultChosen) {
       return this.check(INPUTS.date, problem(TWO_EXPIRIES));
     }
     return this.check(INPUTS.date, resolveExpiry({ kind: "at", at: seconds * 1000 }, "UTC", now));
+  }
+
+  get isDefaultChosen(): boolean {
+    return this.choice(INPUTS.expiry).startsWith(DEFAULT_EXPIRY);
   }
 
   /** Null keeps the expiry that the entry has. */

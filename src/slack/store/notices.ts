@@ -20,7 +20,7 @@ export type ChangeNotice = { changeId: string } & (
   /** Its message names a value that has been erased, or an entry that has expired or been edited outside. Neither is news. */
   | { kind: "erased" | "aged" }
   | { kind: "unposted"; cause?: MissingCause }
-  | { kind: "values_file" | "failures_file" | "results_file" | "origin_result" | "repeated_request" }
+  | { kind: "values_file" | "failures_file" | "left_file" | "results_file" | "origin_result" | "repeated_request" }
   | { kind: "result"; from: number; retries: number }
   | { kind: "follow_up"; byChangeId: string; outcome?: FollowUp }
 );

@@ -61,6 +61,15 @@ export class PostTable extends JobQueue<Post> {
     return Number((await update.executeTakeFirstOrThrow()).numUpdatedRows);
   }
 
+  /** The drafts that have been discarded, and whose preview's file is still in the chat. */
+  async discardedWithFiles(): Promise<string[]> {
+    const { rows } = await sql<{ changeId: string }>`
+      select distinct change_id from posts
+      where change_id is not null and not exists (select 1 from changes where changes.id = posts.change_id)
+    `.execute(this.db);
+    return rows.map(({ changeId }) => changeId);
+  }
+
   /** A message that has changed since it was claimed falls due again, since the older text may have arrived last. */
   async finish({ id, data }: Post, token: string, result: Correction): Promise<void> {
     await sql`

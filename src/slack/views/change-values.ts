@@ -1,7 +1,7 @@
 // The part of a message that says exactly what a change does.
 
 import type { RichTextElement } from "@slack/types";
-import { type Change, type ChangeSummary, isLong } from "../../core/domain/change.ts";
+import { type Change, type ChangeSummary, isImportOrBulk, isLong } from "../../core/domain/change.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
@@ -9,7 +9,7 @@ import { verdictOf } from "../../core/domain/finding.ts";
 import { type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
 import { evidenceText } from "./evidence.ts";
-import { count, expirySpans, fieldNote, listText, VERDICTS } from "./words.ts";
+import { count, defaultsText, expirySpans, fieldNote, listText, selectionText, VERDICTS } from "./words.ts";
 
 const ENTRIES_PER_VALUE = 3;
 const CHECKS = {
@@ -128,6 +128,7 @@ function entryLine(
 
 /** Small print: the lists that it writes to, and the file that it came from. */
 export function sourceText({ change: { ask, size, status }, items }: ChangeSummary): Text | undefined {
+  if (ask.kind === "bulk") return plain(`${selectionText(ask)}\n${ask.standing}`);
   const lists = [...new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText))];
   const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null && !plan.edit);
   const keepsItsWords = ({ outcome }: Item): boolean =>
@@ -137,6 +138,8 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
   const parts = present([
     lists.length > 0 && `${items.length < size ? "The rows shown: " : ""}${cut(lists.join(", "), 300)}`,
     ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
+    ask.kind === "add" && ask.defaults && `No expiry was given, so the default was used: ${defaultsText(ask.defaults)}`,
+    ask.kind === "revert" && ask.of && `Revert of ${ask.sourceId}`,
     ask.kind === "restore" ? "asked for with Restore" : restores && "the shorter block that it replaced is put back",
     items.some(keepsItsWords) && "an entry that was already listed keeps its own description",
     ask.kind === "add" && ask.check && CHECKS[ask.check],
@@ -152,5 +155,5 @@ export const MOST_VALUES_WITHOUT_A_FILE = 10;
 
 /** Its confirmation is one reply with the totals, and not a result for each value. */
 export function isSummedUp(change: Pick<Change, "size" | "ask">): boolean {
-  return isLong(change) || (change.ask.kind === "import" && change.size > MOST_VALUES_WITHOUT_A_FILE);
+  return isLong(change) || (isImportOrBulk(change) && change.size > MOST_VALUES_WITHOUT_A_FILE);
 }

@@ -1,7 +1,14 @@
 import type { Button } from "@slack/types";
-import { type Click, type Clicker, decide, objectionToTakingBack } from "../../core/changes/decide.ts";
+import { type Click, type Clicker, countToTakeBack, decide, objectionToTakingBack } from "../../core/changes/decide.ts";
 import type { Actor } from "../../core/domain/actor.ts";
-import { type Change, type ChangeSummary, isFinished, isLong, PATIENCE_MS } from "../../core/domain/change.ts";
+import {
+  type Change,
+  type ChangeSummary,
+  isFinished,
+  isImportOrBulk,
+  isLong,
+  PATIENCE_MS,
+} from "../../core/domain/change.ts";
 import type { ChangeWithHistory } from "../../core/domain/entry-history.ts";
 import { describeFailure, isAboutTheEntry } from "../../core/domain/failure.ts";
 import { createdCount, entryOf, type Item, isExposed } from "../../core/domain/item.ts";
@@ -26,20 +33,31 @@ import { MOST_VALUES_WITHOUT_A_FILE, reasonBlocks, sourceText, valueBlocks } fro
 import { currentHeadline, totalsText } from "./headline.ts";
 import { intentOf } from "./intent.ts";
 import { maskable, ofChange } from "./maskable.ts";
-import { resultBlocks, resultOf } from "./results.ts";
+import { addedSinceBlock, resultBlocks, resultOf } from "./results.ts";
 import type { Viewing } from "./viewing.ts";
-import { capitalised, count, mention, when, whyApproval } from "./words.ts";
+import { capitalised, mention, roughTimeText, sizeText, when, whyApproval } from "./words.ts";
 
 export interface ChangeFacts extends ChangeWithHistory, Viewing {
   /** An earlier change to one of its values has yet to finish. */
   isQueued?: boolean;
   /** Those who may decide on it. */
   approvers: Audience;
+  msLeft?: number | null;
 }
 
 const BAR_LENGTH = 20;
 const MOST_MENTIONS = 50;
 const VALUES_IN_A_DIALOG = 3;
+const REVERT_DIALOGS = {
+  import: {
+    title: "Revert this import?",
+    text: "This removes the entries that it added, unless someone has made them longer since.",
+  },
+  bulk: {
+    title: "Revert this change?",
+    text: "This puts its entries back as they were, unless they have been erased or changed since, or would have expired.",
+  },
+};
 
 /** Always a single message. Where room is short, values matter more than the entries that each has now. */
 export const changeView = maskable((facts: ChangeFacts): Message => {
@@ -138,16 +156,18 @@ export function decisionOf({ decision, decidedBy, decidedAt, status }: Change): 
   return `${what} by ${mention(decidedBy)}, ${when(decidedAt)}`;
 }
 
-function isWatchable(change: Change): boolean {
-  return change.ask.kind === "import" || isLong(change);
+export function isWatchable(change: Change): boolean {
+  return isImportOrBulk(change) || isLong(change);
 }
 
-function progressBar({ change: { size }, totals }: ChangeFacts): Block {
+function progressBar({ change, totals, msLeft }: ChangeFacts): Block {
+  const { size } = change;
+  const time = msLeft ? ` · ${roughTimeText(msLeft / 1000)} left` : "";
   const done = size - (totals.open ?? 0);
   const filled = Math.floor((BAR_LENGTH * done) / size);
   const bar = "█".repeat(filled) + "░".repeat(BAR_LENGTH - filled);
   return section(
-    markup(`${bar} ${Math.floor((100 * done) / size)}% · ${done.toLocaleString("en")} of ${count(size, "value")}`),
+    markup(`${bar} ${Math.floor((100 * done) / size)}% · ${done.toLocaleString("en")} of ${sizeText(change)}${time}`),
   );
 }
 
@@ -163,6 +183,7 @@ function warnings({ change, items, isQueued, now }: ChangeFacts): Maybe<Block>[]
     isQueued && context(markup("It is waiting for an earlier change to the same value.")),
     failure && section(plain(describeFailure(failure))),
     exposure,
+    addedSinceBlock(change),
   ];
 }
 
@@ -179,7 +200,7 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
   const clicker = (id: string): Clicker => ({ id, email: null, isApprover: true });
   const author = clicker(change.actor.kind === "client" ? change.actor.ownerId : change.actor.id);
   const takes = (click: Click): boolean => decide(change, click, now).kind === "transition";
-  const created = createdCount(totals) - removedSince;
+  const created = facts.reverted?.isDone ? 0 : countToTakeBack(change, totals) - removedSince;
   const takesBack = (kind: "undo" | "revert"): boolean =>
     created > 0 && objectionToTakingBack(change, { kind, by: author, created }, now) === null;
   const hasFailures = (totals.failed ?? 0) > facts.items.filter(isPastMending).length;
@@ -188,11 +209,7 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
       ? !change.rejectionReason
       : !change.requestReason && (status === "pending" || Boolean(totals.removed));
   const explainer = status === "rejected" ? clicker(change.decidedBy ?? "") : author;
-  const confirm = {
-    title: "Revert this import?",
-    text: "This removes the entries that it added, unless someone has made them longer since.",
-    yes: "Revert",
-  };
+  const confirm = { ...REVERT_DIALOGS[change.ask.kind === "bulk" ? "bulk" : "import"], yes: "Revert" };
   return [
     ...(takes({ kind: "approve", by: clicker("another") }) ? decisionButtons(facts) : []),
     takes({ kind: "withdraw", by: author }) && withdrawButton(id),
@@ -202,8 +219,19 @@ function buttonsFor(facts: ChangeFacts): Maybe<Button>[] {
       button("Retry", "retry", id, { style: "primary" }),
     takesBack("undo") && button("Undo", "undo", id),
     takesBack("revert") && button("Revert", "revert", id, { style: "danger", confirm }),
+    hasEntriesToLift(facts) && button("Remove all", "remove_all_added", id),
     lacksReason && takes({ kind: "explain", by: explainer, reason: "" }) && reasonButton(id),
   ];
+}
+
+/** One value has its Delete. Several can be lifted together, while any entry that the change added stands. */
+function hasEntriesToLift({ change, items, totals, histories, removedSince }: ChangeFacts): boolean {
+  if (change.size === 1 || !isFinished(change.status)) return false;
+  if (isLong(change)) return createdCount(totals) > removedSince;
+  const stands = (position: number): boolean => histories.find((each) => each.position === position)?.entry !== null;
+  return items.some(
+    ({ position, outcome }) => (outcome?.kind === "added" || outcome?.kind === "extended") && stands(position),
+  );
 }
 
 /** Retry would send the same again, to the same end. */

@@ -17,7 +17,7 @@ export const ERASED_MEANWHILE = say(
 );
 
 /** Under an erasure's message, once it is done. */
-export function erasedView(report: ErasureReport): Message {
+export function erasedView(report: ErasureReport, size = 1): Message {
   const { done, waiting, refused, isLogKept, spared = 0, hasUnknownPosts } = report;
   const posts = (number: number): string => count(number, "message or file", "messages or files");
   const warnings = present([
@@ -29,7 +29,7 @@ export function erasedView(report: ErasureReport): Message {
       `ℹ️ The bot keeps ${count(spared, "other value")} with this one in it, or spelt like it. If that is the same person, erase it too.`,
   ]);
   return say(
-    `🧹 The value is erased from the bot's records${done > 0 ? `, and from ${posts(done)} in Slack` : ""}.`,
+    `🧹 ${size === 1 ? "The value is" : `The ${size} values are`} erased from the bot's records${done > 0 ? `, and from ${posts(done)} in Slack` : ""}.`,
     warnings.length > 0 && section(markup(warnings.join("\n"))),
     section(
       markup(`*The bot cannot reach:*\n${present([...OUT_OF_REACH, hasUnknownPosts && UNKNOWN_POSTS]).join("\n")}`),

@@ -29,6 +29,7 @@ const EVENTS: Record<EventType, string> = {
   removal_withdrawn: "Found again, so not removed after all",
   already_listed: "Already there",
   not_listed: "Nothing to remove",
+  left: "Left as it was",
   failed: "Failed",
   finished: "Finished",
   erased: "Erased",

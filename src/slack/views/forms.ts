@@ -1,14 +1,17 @@
 import type { ModalView } from "@slack/types";
 import { MAX_VALUES } from "../../core/domain/change.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
+import type { DefaultExpiries } from "../../core/domain/expiry.ts";
+import { detectField } from "../../core/domain/parse-value.ts";
 import { type ApprovalReason, removalEffect } from "../../core/domain/policy.ts";
+import type { Field } from "../../solidgate/index.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import type { Draft } from "../parsing/change-command.ts";
 import { actions, button, context, markup, plain, present, section } from "./blocks.ts";
 import { editButton, entryDetails, entryTitle } from "./entry.ts";
 import {
+  blockExpiryInputs,
   descriptionInput,
-  expiryInputs,
   fieldInput,
   formModal,
   INPUTS,
@@ -34,6 +37,7 @@ const APPROVAL_NOTES: Record<Draft["action"], Partial<Record<ApprovalReason, str
 
 interface Extras {
   approvalFor?: readonly ApprovalReason[];
+  defaultExpiries?: DefaultExpiries;
   /** Opens the order, for an id that may be one's. */
   orderStateId?: string | undefined;
 }
@@ -42,13 +46,15 @@ export function changeModal(
   draft: Draft,
   lists: readonly List[],
   origin: ChatOrigin,
-  { approvalFor = [], orderStateId }: Extras = {},
+  { approvalFor = [], defaultExpiries, orderStateId }: Extras = {},
 ): ModalView {
   const approvals = approvalFor
     .flatMap((reason) => APPROVAL_NOTES[draft.action][reason] ?? [])
     .map((action) => `${action} needs approval from a second person.`);
   const isAdding = draft.action === "add";
   const values = draft.values?.join("\n") ?? "";
+
+  const defaults = draft.role === "block" ? defaultExpiries : {};
   const fits = values.length <= MAX_INPUT_LENGTH;
   return formModal(
     {
@@ -65,12 +71,18 @@ export function changeModal(
     approvals.length > 0 && context(plain(approvals.join(" "))),
     fieldInput(draft.field, "Emails and IP addresses, mixed", draft.needsField),
     input(INPUTS.values, "Value", textBox(fits && values, true), ONE_A_LINE),
-    ...(isAdding ? expiryInputs(draft.expiry, true) : []),
+    ...(isAdding ? blockExpiryInputs(draft.expiry, fieldsOf(draft), defaults, true) : []),
     descriptionInput(
       draft.description,
       isAdding ? undefined : "The reason. It is shown on the change, and kept in the history.",
     ),
   );
+}
+
+/** None, unless the field of every value is known. */
+function fieldsOf({ field, values = [] }: Draft): Field[] {
+  const detected = present(values.map((value) => detectField(value)));
+  return field ? [field] : detected.length === values.length ? detected : [];
 }
 
 function nothingYet({ action, role }: Draft): string {

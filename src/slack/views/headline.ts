@@ -1,11 +1,11 @@
 // The one line that says where a change stands. It claims only what the gateway has confirmed.
 
 import type { Actor } from "../../core/domain/actor.ts";
-import { type ChangeSummary, isFinished, isLong } from "../../core/domain/change.ts";
+import { type ChangeSummary, isEditing, isFinished, isLong, onlyAdds } from "../../core/domain/change.ts";
 import { type Entry, outlasts } from "../../core/domain/entry.ts";
 import { type ChangeWithHistory, type EntryHistory, isAsBefore } from "../../core/domain/entry-history.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
-import { createdCount, entryOf, listsOf, type Totals } from "../../core/domain/item.ts";
+import { createdCount, entryOf, listsOf, type Totals, writtenCount } from "../../core/domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
 import { confirmedTerms, expiriesLine, intentOf, stateOn, subjectOf, wordingOf } from "./intent.ts";
 import { actorSpans, tally } from "./words.ts";
@@ -51,7 +51,9 @@ export function headline(summary: ChangeSummary): Line {
 
 /** What is true of it today, after any Undo, removal, extension or edit. */
 export function currentHeadline(story: ChangeWithHistory): Line {
-  const { change, items, totals, removedSince } = story;
+  const { change, items, totals, removedSince, reverted } = story;
+  if (reverted?.count)
+    return [...headline(story), span(" · "), span(tally([[reverted.count, "since reverted"]]), "bold")];
   const histories = story.histories.filter((history) => !isAsBefore(history));
   const words = histories.map((history) => fateWord(history, change.id));
   const [first] = histories;
@@ -60,7 +62,7 @@ export function currentHeadline(story: ChangeWithHistory): Line {
     return overtakenHeadline(story, histories, fateWord(first, change.id));
 
   const since = isLong(change)
-    ? tally([[Math.min(removedSince, createdCount(totals)), "since removed or replaced"]])
+    ? tally([[Math.min(removedSince, createdCount(totals) + (totals.edited ?? 0)), "since removed or replaced"]])
     : tally(
         [...new Set(words)].map((word) => [
           words.filter((each) => each === word).length,
@@ -92,10 +94,9 @@ export function fateWord(
   const ask = by?.ask;
   if ((ask?.kind === "undo" || ask?.kind === "revert") && ask.sourceId === changeId)
     return ask.kind === "undo" ? "Undone" : "Reverted";
-  if (entry) return ask?.kind !== "edit" && outlasts(entry, original) ? "Extended" : "Edited";
+  if (entry) return !(by && isEditing(by)) && outlasts(entry, original) ? "Extended" : "Edited";
   // Some gateways make the old entry go before they take the new one.
-  const replaces = ask && ["add", "extend", "edit", "import"].includes(ask.kind);
-  if (by && replaces && !isFinished(by.status)) return "Being replaced";
+  if (by && (onlyAdds(by) || isEditing(by)) && !isFinished(by.status)) return "Being replaced";
   return original.list.role === "block" ? "Unblocked" : "Removed";
 }
 
@@ -137,7 +138,7 @@ function appliedHeadline(summary: ChangeSummary): Line {
   const { change, totals, items } = summary;
   const { icon, done, needless } = wordingOf(summary);
   const others = items.flatMap(({ outcome }) => (outcome && "warnings" in outcome ? outcome.warnings.others : []));
-  const written = createdCount(totals) + (totals.removed ?? 0) + (totals.edited ?? 0);
+  const written = writtenCount(totals);
   const isIdle = written === 0;
   const idle = others.length > 0 && totals.not_listed && change.ask.kind !== "edit" ? "Nothing removed for" : needless;
   const verb = change.ask.kind === "add" && totals.extended === change.size ? "Extended" : done;
@@ -165,6 +166,8 @@ function otherEntries(others: readonly Entry[], summary: ChangeSummary): Line {
 
 /** Where the verb alone does not say what the value now is. */
 function stateNow({ change, items }: ChangeSummary, verb: string): Line {
+  // A bulk change names its lists and its expiry by itself.
+  if (change.ask.kind === "bulk") return [];
   const [item] = items;
   const list = entryOf(item?.outcome)?.list;
   const keepsItsEnd =
@@ -201,6 +204,7 @@ export function totalsText(totals: Totals): string {
     [totals.removed, "removed"],
     [totals.already_listed, "already listed"],
     [totals.not_listed, "had no entry"],
+    [totals.left, "left, as changed or expired since"],
     [totals.failed, "failed"],
     [totals.stopped, "stopped"],
   ]);

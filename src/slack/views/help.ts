@@ -19,7 +19,7 @@ import {
 } from "./blocks.ts";
 import { problemView } from "./refusals.ts";
 import type { Viewing } from "./viewing.ts";
-import { capitalised, command, count } from "./words.ts";
+import { capitalised, command, count, defaultsText } from "./words.ts";
 
 const NEEDS_APPROVAL: Partial<Record<ApprovalReason, string>> = {
   block: "blocking",
@@ -31,7 +31,11 @@ const NEEDS_APPROVAL: Partial<Record<ApprovalReason, string>> = {
   erase: "erasing a value",
 };
 
-export function helpView(commands: readonly Command[], { prefix, approvalFor, mayOnlyAsk }: Viewing): Message {
+export function helpView(
+  commands: readonly Command[],
+  { prefix, approvalFor, mayOnlyAsk, defaultExpiries }: Viewing,
+): Message {
+  const defaults = defaultsText(defaultExpiries);
   const lines = (areExamples: boolean): string =>
     commands
       .flatMap(({ help }) => (help && Boolean(help.exampleRank) === areExamples ? help : []))
@@ -46,8 +50,11 @@ export function helpView(commands: readonly Command[], { prefix, approvalFor, ma
   const parts = [
     "*Fields:* `email`, `ip`, `card`, `cardholder`, `customer`. Emails and IP addresses need no field word.",
     "*Values:* separate several with commas, and put a name in quotes. `list:NAME` picks a named list.",
-    "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `until Friday`, `until 2027-01-31`. Without one, the entry is permanent.",
-    "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
+    "*Expiry:* `30min`, `12h`, `7d`, `2w`, `3mo`, `1y`, `until Friday`, `until 2027-01-31`. " +
+      (defaults
+        ? `Without one, a block gets its field's default (${defaults}), and any other entry is permanent. For a permanent block, write \`forever\`.`
+        : "Without one, the entry is permanent."),
+    "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `by:@name`, `change:ID`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
     "*History* takes a value, a change's id, `by:`, `since:` and `before:`.",
   ];
   const tips = `*Undo* is on a block's own message. In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;

@@ -2,11 +2,12 @@
 
 import type { InputBlock, ModalView, PlainTextOption } from "@slack/types";
 import type { List, Role } from "../../core/domain/entry.ts";
+import type { DefaultExpiries } from "../../core/domain/expiry.ts";
 import { NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { FIELD_NOUNS, FIELDS, type Field } from "../../core/domain/value.ts";
 import type { ChatOrigin } from "../api/messenger.ts";
 import { type Block, cut, type Maybe, plain, present } from "./blocks.ts";
-import { capitalised, count } from "./words.ts";
+import { capitalised, count, defaultsText } from "./words.ts";
 
 /** Each is both the `block_id` and the `action_id` of an input. Open forms outlive releases, so none may be renamed. */
 export const INPUTS = {
@@ -17,6 +18,7 @@ export const INPUTS = {
   date: "expiry_date",
   description: "description",
   file: "file",
+  action: "action",
   picks: "picks",
   order: "order_id",
 } as const;
@@ -25,6 +27,8 @@ export const MAX_INPUT_LENGTH = 3_000;
 const DETECT_FIELD = "detect";
 export const EXPIRY_BY_DATE = "date";
 export const KEEP_EXPIRY = "keep";
+/** Alone, each value gets its field's default. Before a length, that is the default of the field that the form came with. */
+export const DEFAULT_EXPIRY = "default:";
 export const ANY_LIST = "any";
 export const LIST_PREFIX = "list:";
 
@@ -129,6 +133,24 @@ export function expiryInputs(typed: Maybe<TypedExpiry>, isDoubtShown = false): I
     return expiryChoice(lengthsWith(own), date ? EXPIRY_BY_DATE : own, undefined, date || {});
   const hint = `${isDoubtShown ? "" : expiry.doubt} Choose how long this lasts.`.trim();
   return expiryChoice(lengthsWith(undefined, expiry.readings), undefined, hint, {});
+}
+
+/** For a block of these fields, or of any if they are not known yet. Unless an expiry was typed, the default is chosen. */
+export function blockExpiryInputs(
+  typed: Maybe<TypedExpiry>,
+  fields: readonly Field[],
+  defaults: DefaultExpiries = {},
+  isDoubtShown = false,
+): InputBlock[] {
+  const [field, another] = new Set(fields);
+  const applies = (fields.length > 0 ? fields : FIELDS).some((each) => defaults[each]);
+  if (typed || !applies) return expiryInputs(typed, isDoubtShown);
+  const length = field && !another ? optionFor(defaults[field] ?? NEVER) : undefined;
+  const choice: [string, string] = length
+    ? [DEFAULT_EXPIRY + length, `${length} (default)`]
+    : [DEFAULT_EXPIRY, `Default: ${defaultsText(defaults)}`];
+  const hint = `By default, a block ends by its field: ${defaultsText(defaults)}. Any other entry is permanent.`;
+  return expiryChoice([choice, ...lengthsWith(undefined)], choice[0], hint, {});
 }
 
 /** For an entry that has an expiry already. A date that was filled in would lose its seconds, and so end it sooner. */

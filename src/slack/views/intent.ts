@@ -1,10 +1,11 @@
 // What a change is about, in the phrases from which its headline is made.
+
 import { type ChangeSummary, isLong } from "../../core/domain/change.ts";
 import type { List, Role } from "../../core/domain/entry.ts";
-import { type Expiry, expiryAt, MINUTE_MS, type TypedExpiry } from "../../core/domain/expiry.ts";
+import { type Expiry, expiryAt, MINUTE_MS, NEVER, type TypedExpiry } from "../../core/domain/expiry.ts";
 import { createdCount, entryOf, type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { cut, type Line, span } from "./blocks.ts";
-import { count, expirySpans, fieldNote, ROLE_ICONS } from "./words.ts";
+import { expirySpans, fieldNote, ROLE_ICONS, sizeText } from "./words.ts";
 
 interface Wording {
   icon: string;
@@ -37,7 +38,12 @@ export function wordingOf({ change: { ask, size }, items }: ChangeSummary): Word
       return { icon: "📥", verb: "import", done: "Imported", needless: "Already listed" };
     case "undo":
       return { ...REMOVING, icon: "↩️", verb: "undo the block on", done: "Undone" };
+    case "bulk":
+      return ask.expiry
+        ? { icon: "✏️", verb: "set the expiry of", done: "Edited", needless: "Not edited:" }
+        : { ...REMOVING, needless: "Nothing removed of" };
     case "revert":
+      if (ask.of) return { ...RESTORING, verb: "put back", needless: "Nothing put back of" };
       return { ...REMOVING, icon: "↩️", verb: "revert the import of", done: "Reverted" };
     default: {
       // A Restore that only takes entries off a list must not read as if it put them back.
@@ -51,8 +57,8 @@ export function wordingOf({ change: { ask, size }, items }: ChangeSummary): Word
 }
 
 /** The one value, or how many there are. */
-export function subjectOf({ change: { size }, items: [item] }: ChangeSummary): Line {
-  if (size !== 1 || item === undefined) return [span(count(size, "value"))];
+export function subjectOf({ change, items: [item] }: ChangeSummary): Line {
+  if (change.size !== 1 || item === undefined) return [span(sizeText(change))];
   const note = fieldNote(item.value);
   return [span(item.value.value, "code"), ...(note ? [span(note)] : [])];
 }
@@ -79,7 +85,7 @@ export function stateOn({ role }: List): string {
   return ADDING[role ?? "none"].done.toLowerCase();
 }
 
-function plannedExpiry({ plan }: Item): Expiry | undefined {
+export function plannedExpiry({ plan }: Item): Expiry | undefined {
   if (plan?.kind === "add") return plan.expiry;
   return plan?.edit && (plan.edit.expiry ?? expiryAt(plan.restore?.expiresAt ?? null));
 }
@@ -87,14 +93,18 @@ function plannedExpiry({ plan }: Item): Expiry | undefined {
 /** Starts with a space, unless it is empty, as it is for a removal. */
 function termsOf({ change, items }: ChangeSummary, expiryOf: (item: Item) => Expiry | undefined): Line {
   const { ask } = change;
+  if (ask.kind === "bulk") return ask.expiry ? [span(", to be listed "), ...expirySpans(ask.expiry)] : [];
   // The summary of a long change holds only its first items, which cannot speak for the rest.
   if (isLong(change)) {
     if (ask.kind === "extend") return [span(" for as long again")];
+    if (ask.kind === "revert" && ask.of) return [span(" with their earlier expiries")];
     if (ask.kind !== "import") return [];
     return ask.expiries ? expiriesLine(ask.expiries) : [span(" with the file's expiries")];
   }
   const expiries = items.flatMap((item) => expiryOf(item) ?? []);
   if (items.some(isPlainRemoval)) return [];
+  if (expiries.length === 0 && ask.kind === "add" && ask.defaults && ask.expiry.kind === "never")
+    return expiriesLine(items.map(({ value }) => ask.defaults?.[value.field] ?? NEVER));
   if (expiries.length === 0) return ask.kind === "add" ? [span(" "), ...typedExpirySpans(ask.expiry)] : [];
   return [...placeOf(items), ...expiriesLine(expiries)];
 }

@@ -82,7 +82,7 @@ export function notRecordedView({ inDoubt }: NotRecordedError, reference: string
 /** Why the worker turned a change down. `openRequest` links to the request that it repeats. */
 export const refusalView = maskable(
   (summary: ChangeSummary, openRequest: string | null, prefix: string): Message | undefined => {
-    const { refusal, id, ask } = summary.change;
+    const { refusal, id, ask, size } = summary.change;
     const lookUp = `To see what applies now, type ${command(prefix, "lookup VALUE")}.`;
     switch (refusal?.kind) {
       case "access":
@@ -111,11 +111,11 @@ export const refusalView = maskable(
         );
       case "still_listed":
         return refusedView(
-          `That value is still on a list, so it cannot be erased. Remove it first with ${command(prefix, "fraudlist remove VALUE")}.`,
+          `${stillListedText(size, refusal.positions)} Remove it first with ${command(prefix, "fraudlist remove VALUE")}.`,
         );
       case "in_unfinished_work":
         return refusedView(
-          `That value is in an open request or an unfinished change, so it cannot be erased yet. See ${command(prefix, "fraudlist pending")}.`,
+          `${size === 1 ? "That value" : "One of those values"} is in an open request or an unfinished change, so it cannot be erased yet. See ${command(prefix, "fraudlist pending")}.`,
         );
       case "value_erased":
         return refusedView("That value has been erased, so its buttons no longer work.");
@@ -144,6 +144,12 @@ export const refusalView = maskable(
   },
   ofChange,
 );
+
+function stillListedText(size: number, positions: number[] = []): string {
+  if (size === 1) return "That value is still on a list, so it cannot be erased.";
+  const which = positions.map((position) => `no. ${position + 1}`).join(", ");
+  return `None of your ${size} values is erased, since at least one is still on a list: ${which}.`;
+}
 
 export function objectionView(objection: ClickObjection, prefix: string): Message {
   switch (objection.kind) {

@@ -1,7 +1,8 @@
 // The confirmation in the thread of a change's message: each value's outcome, with the gateway's ids.
 
 import type { Button } from "@slack/types";
-import { type ChangeRequest, type ChangeSummary, isLong } from "../../core/domain/change.ts";
+import type { Change } from "../../core/domain/change.ts";
+import { type ChangeRequest, type ChangeSummary, isFinished, isLong } from "../../core/domain/change.ts";
 import type { Entry } from "../../core/domain/entry.ts";
 import { type ChangeWithHistory, isAsBefore } from "../../core/domain/entry-history.ts";
 import { expiryAt } from "../../core/domain/expiry.ts";
@@ -25,7 +26,7 @@ import { deleteButton, editButton, entryDetails } from "./entry.ts";
 import { fateWord, headline, totalsText } from "./headline.ts";
 import { maskable, ofChange } from "./maskable.ts";
 import type { Viewing } from "./viewing.ts";
-import { command, expiryMarkup, listText, valueText, when } from "./words.ts";
+import { command, count, expiryMarkup, listText, valueText, when } from "./words.ts";
 
 const MOST_ENTRIES_NAMED = 3;
 const VERBS = {
@@ -33,6 +34,11 @@ const VERBS = {
   extended: "Extended",
   edited: "Edited",
   already_listed: "Already listed, so not added again",
+};
+
+export const LEFT = {
+  changed: "It has been changed since, so it was left as it is.",
+  expired: "Its earlier expiry has passed, so it was left as it is.",
 };
 
 interface Result {
@@ -63,9 +69,20 @@ export const totalsView = maskable((summary: ChangeSummary, { prefix }: Viewing)
   const { change, totals } = summary;
   const ids = `${command(prefix, `fraudlist history export ${change.id}`)} has each entry's id.`;
   const ofLong = totals.failed ? "The values that failed follow as a file." : ids;
-  const where = isLong(change) ? ofLong : "Each value's result follows as a file.";
-  return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)));
+  const ofLeft = totals.left ? " Those that were left follow as a file." : "";
+  const where = isLong(change) ? ofLong + ofLeft : "Each value's result follows as a file.";
+  return led(headline(summary), section(markup(`${totalsText(summary.totals)}. ${where}`)), addedSinceBlock(change));
 }, ofChange);
+
+export function addedSinceBlock({ ask, status }: Change): Block | undefined {
+  if (ask.kind !== "bulk" || !isFinished(status) || ask.addedSince === undefined || ask.addedSince === 0)
+    return undefined;
+  const text =
+    ask.addedSince === null
+      ? "The bot could not check for entries that were added since the preview. Any such are left."
+      : `Left, as added since the preview: ${count(ask.addedSince, "more entry that matches", "more entries that match")}.`;
+  return section(markup(`⚠️ ${text}`));
+}
 
 export function resultBlocks(story: ChangeWithHistory, item: Item, viewing: Viewing): Block[] {
   const { title, details, warning, buttons } = resultOf(story, item, viewing);
@@ -113,6 +130,8 @@ export function resultOf(
       const title = `Nothing to ${change.ask.kind === "edit" ? "edit" : "remove"}: ${valueText(value)}`;
       return { title, details: [], warning: warningBlock(outcome.warnings, "It is still on"), buttons: [] };
     }
+    case "left":
+      return { title: `${valueText(value)}: ${LEFT[outcome.why]}`, details: [], buttons: [] };
     case "failed": {
       const title = `❌ ${valueText(value)}: ${failureText(outcome, change.ask)}`;
       return { title, details: putBack(outcome.restored, now), buttons: [] };

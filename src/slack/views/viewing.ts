@@ -1,4 +1,5 @@
 import type { Clock } from "../../core/clock.ts";
+import type { DefaultExpiries } from "../../core/domain/expiry.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import type { Settings } from "../../core/settings.ts";
 import { BUDGET_BEFORE_MASKING } from "./budget.ts";
@@ -7,6 +8,7 @@ import { BUDGET_BEFORE_MASKING } from "./budget.ts";
 export interface Viewing {
   now: number;
   approvalFor: readonly ApprovalReason[];
+  defaultExpiries?: DefaultExpiries;
   /** What the slash commands start with. */
   prefix: string;
   /** Set where a message in a channel has less than the usual budget. */
@@ -21,6 +23,7 @@ export function viewingOf({ clock, settings }: { clock: Clock; settings: Setting
   return {
     now: clock.now(),
     approvalFor: settings.FRAUDLIST_APPROVAL_FOR,
+    defaultExpiries: settings.FRAUDLIST_DEFAULT_EXPIRY,
     prefix: settings.FRAUDLIST_COMMAND_PREFIX,
     ...(settings.FRAUDLIST_MASK_FOR.includes("channels") && { budget: BUDGET_BEFORE_MASKING }),
   };

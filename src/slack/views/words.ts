@@ -2,16 +2,18 @@
 
 import type { RichTextElement } from "@slack/types";
 import { type Actor, clientNameOf, isPersonId } from "../../core/domain/actor.ts";
+import type { BulkRequest, Change } from "../../core/domain/change.ts";
+import { bulkActionOf } from "../../core/domain/change.ts";
 import type { List } from "../../core/domain/entry.ts";
-import type { Expiry } from "../../core/domain/expiry.ts";
-import type { Total } from "../../core/domain/filter.ts";
+import type { DefaultExpiries, Expiry } from "../../core/domain/expiry.ts";
+import type { Filter, Total } from "../../core/domain/filter.ts";
 import type { Verdict } from "../../core/domain/finding.ts";
 import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
-import { FIELD_NOUNS, type Value } from "../../core/domain/value.ts";
+import { FIELD_NOUNS, FIELDS, type Value } from "../../core/domain/value.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
 import type { StatusLine } from "../feature.ts";
-import { span } from "./blocks.ts";
+import { present, span } from "./blocks.ts";
 
 export const VERDICTS: Record<Verdict, { icon: string; word: string }> = {
   conflict: { icon: "⚠️", word: "Conflict" },
@@ -166,4 +168,50 @@ export function spanText(ms: number): string {
   if (seconds < 120) return count(Math.round(seconds), "second");
   if (seconds < 2 * 3600) return count(Math.round(seconds / 60), "minute");
   return seconds < 2 * 86_400 ? count(Math.round(seconds / 3600), "hour") : count(Math.round(seconds / 86_400), "day");
+}
+
+export function filterText({ anyOf, ...filter }: Filter): string {
+  const { text, role, field, listName, createdBy, contains, since, before, expiresBy, permanent, deleted } = filter;
+  return present([
+    anyOf ? anyOf.map(filterText).join(", or ") : text && `with “${text}”`,
+    role && `${role} lists`,
+    field && FIELD_NOUNS[field],
+    listName && `on ${listName}`,
+    createdBy && `by ${createdBy}`,
+    filter.changeId && `added by ${filter.changeId}`,
+    contains && `containing “${contains}”`,
+    since !== undefined && `since ${utc(since)}`,
+    before !== undefined && `before ${utc(before)}`,
+    expiresBy !== undefined && `expiring by ${utc(expiresBy)}`,
+    permanent && "permanent",
+    deleted && "with deleted and expired",
+  ]).join(" · ");
+}
+
+export function roughTimeText(seconds: number): string {
+  if (seconds < 5) return "a few seconds";
+  if (seconds < 90) return `about ${count(Math.round(seconds), "second")}`;
+  return seconds < 90 * 60
+    ? `about ${count(Math.round(seconds / 60), "minute")}`
+    : `about ${(seconds / 3600).toFixed(1)} hours`;
+}
+
+/** "43 values". A bulk change has an item for each entry, and a value can have several. */
+export function sizeText(change: Pick<Change, "ask" | "size">): string {
+  return bulkActionOf(change) ? count(change.size, "entry", "entries") : count(change.size, "value");
+}
+
+/** What found a bulk change's entries. It may hold people's text. */
+export function selectionText({ filter, fileName }: Pick<BulkRequest, "filter" | "fileName">): string {
+  if (filter === undefined) return `The values in ${fileName}`;
+  return filterText(filter) ? `Filter: ${filterText(filter)}` : "No filter: this is everything, on every list";
+}
+
+/** "IP address 7 days, email 1 year". Empty if there are none. */
+export function defaultsText(defaults: DefaultExpiries = {}): string {
+  return present(
+    FIELDS.map(
+      (field) => defaults[field] && `${FIELD_NOUNS[field]} ${count(defaults[field].amount, defaults[field].unit)}`,
+    ),
+  ).join(", ");
 }

@@ -79,7 +79,7 @@ function isPuttingBack(progress: Progress | null, now: number): boolean {
 }
 
 /** The live entry that was deleted to make room, or may have been. */
-function atRisk(progress: BeforeWrite, now: number): Entry | null {
+export function atRisk(progress: BeforeWrite, now: number): Entry | null {
   return displacedBy(progress, now) ?? longestOf(inDoubt(progress).filter((entry) => isLive(entry, now)));
 }
 

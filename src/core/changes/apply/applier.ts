@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { isLong } from "../../domain/change.ts";
+import { bulkActionOf, isLong } from "../../domain/change.ts";
 import { LAG_WINDOW_MS, type List } from "../../domain/entry.ts";
 import { MINUTE_MS } from "../../domain/expiry.ts";
 import type { Failure } from "../../domain/failure.ts";
@@ -7,18 +7,14 @@ import { hides, type Seen } from "../../domain/finding.ts";
 import { alreadyListed, isPlanned, type PlannedItem } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import { keyOf, type Value } from "../../domain/value.ts";
-import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { type LeasedChange, TURN_CHECK_MS } from "../leased-change.ts";
 import { applyBatch, type BatchResult } from "./batch.ts";
+import { Batches } from "./batches.ts";
 import { finish, postponeApplying, postponeUntil } from "./ending.ts";
 import { isOpenRemoval, withoutChangedEntries, withSuccessors } from "./follow.ts";
 import { settle } from "./phases.ts";
+import { recheckAtTheirTurn } from "./recheck.ts";
 import { saveItems } from "./save-items.ts";
-
-/** Enough to keep the rate limit busy while other batches are being stored. */
-const BATCHES_IN_FLIGHT = 3;
-/** Items that cost a call each go in small batches, so that Stop, and a block of one of their values, act soon. */
-const SINGLE_CALL_BATCH_SIZE = 10;
 
 interface Pass extends BatchResult {
   /** Items that were passed over without a failure: not their turn, or the process is shutting down. */
@@ -34,27 +30,32 @@ export class Applier {
     const done = new AbortController();
     for (const watch of run.core.hooks.watchers) void watch(run.change, done.signal);
     try {
-      const pass = isLong(run.change) ? await this.applyLong(run) : await applyShort(run, waiting);
+      const isInBatches = isLong(run.change) || bulkActionOf(run.change) !== undefined;
+      const pass = isInBatches ? await this.applyInBatches(run) : await applyShort(run, waiting);
       if (pass.failures.length > 0) return await postponeApplying(run, longestWait(pass.failures), pass.settled > 0);
       if (pass.skipped > 0) return await postponeUntil(run, run.now + TURN_CHECK_MS, null);
       this.snapshots.delete(run.change.id);
+      await noteAddedSince(run);
       await finish(run);
     } finally {
       done.abort();
     }
   }
 
-  private async applyLong(run: LeasedChange): Promise<Pass> {
+  private async applyInBatches(run: LeasedChange): Promise<Pass> {
     const { store } = run.core;
     const { id } = run.change;
-    const snapshot = run.change.stoppedBy ? undefined : (this.snapshots.get(id) ?? (await Snapshot.take(run)));
+    const action = bulkActionOf(run.change);
+    const addsNothing = run.change.stoppedBy || action === "remove" || action === "set_expiry";
+    const snapshot = addsNothing ? undefined : (this.snapshots.get(id) ?? (await Snapshot.take(run)));
     if (snapshot && !(snapshot instanceof Snapshot)) return { settled: 0, skipped: 0, failures: [snapshot] };
     this.snapshots.set(id, snapshot);
 
     const pass: Pass = { settled: 0, skipped: 0, failures: [] };
-    const batches = batchesOf(run);
+    const batches = new Batches(run);
+    const shared = batches.all();
     const work = async (): Promise<void> => {
-      for await (const batch of batches) {
+      for await (const batch of shared) {
         if (run.lease.stopping.aborted) {
           pass.skipped += batch.length;
           return;
@@ -64,19 +65,21 @@ export class Applier {
         await run.commit({}, (tables) => tables.turns.join(id, items));
         const waiting = await store.turns.waiting(id);
         const atTheirTurn = items.filter(({ position }) => !waiting.has(position));
-        const ready = await withoutChangedEntries(run, await withSuccessors(run, atTheirTurn));
-        const { settled, failures } = await applyBatch(run, ready, await snapshot?.seenFor(run, ready));
+        const { unchanged: ready, failure } = action
+          ? await recheckAtTheirTurn(run, atTheirTurn)
+          : { unchanged: await withoutChangedEntries(run, await withSuccessors(run, atTheirTurn)) };
+        const { items: after, settled, failures } = await applyBatch(run, ready, await snapshot?.seenFor(run, ready));
+        if (failure) failures.push(failure);
         pass.settled += settled;
-        pass.skipped += items.length - ready.length;
+        pass.skipped += items.length - atTheirTurn.length;
         pass.failures.push(...failures.slice(0, 1));
-        // When nothing gets through the gateway is down, and the rest are better left untouched.
-        if (settled === 0 && failures.length > 0 && !run.change.stoppedBy) return;
+        if (!batches.mayGoOnAfter(after) && !run.change.stoppedBy) return;
         if (run.change.trouble && failures.length === 0) await run.commit({ trouble: null });
       }
     };
-    const results = await Promise.allSettled(Array.from({ length: BATCHES_IN_FLIGHT }, work));
+    const results = await Promise.allSettled(Array.from({ length: batches.inFlight }, work));
     for (const result of results) if (result.status === "rejected") throw result.reason;
-    return pass;
+    return { ...pass, skipped: pass.skipped + batches.skipped, failures: [...pass.failures, ...batches.failures] };
   }
 }
 
@@ -91,13 +94,12 @@ async function applyShort(run: LeasedChange, waiting: ReadonlySet<number>): Prom
   return { ...result, skipped: items.length - ready.length };
 }
 
-async function* batchesOf({ core, change }: LeasedChange): AsyncGenerator<PlannedItem[]> {
-  for await (const page of core.store.items.pages(change.id, { result: null, limit: V1_BATCH_SIZE })) {
-    const items = page.filter(isPlanned);
-    const sharesOneCall = items.every(({ plan }) => plan.kind === "add" && plan.list.version === "v1");
-    if (sharesOneCall) yield items;
-    else while (items.length > 0) yield items.splice(0, SINGLE_CALL_BATCH_SIZE);
-  }
+/** A bulk change leaves what was added after its preview, and its summary says how much that is. */
+async function noteAddedSince(run: LeasedChange): Promise<void> {
+  const { core, change } = run;
+  const { ask } = change;
+  if (ask.kind !== "bulk" || change.stoppedBy) return;
+  run.withNextCommit({ ask: { ...ask, addedSince: await core.hooks.countAddedSince(core, { ...change, ask }) } });
 }
 
 /** After Stop, items that have not begun are dropped. One that has begun is taken to a safe end. */

@@ -37,7 +37,7 @@ export async function applyBatch(
   run: LeasedChange,
   items: readonly PlannedItem[],
   known?: Map<number, Seen>,
-): Promise<BatchResult> {
+): Promise<BatchResult & { items: PlannedItem[] }> {
   const current = await withoutOutdatedDeletes(run, items);
   const tasks = items.map((stored, index): Task => {
     return { stored, item: current[index] ?? stored, seen: known?.get(stored.position) ?? null, waitsFor: null };
@@ -56,6 +56,7 @@ export async function applyBatch(
     });
   }
   return {
+    items: tasks.map(({ item }) => item),
     settled: tasks.filter(({ item }) => item.outcome).length,
     failures: tasks.flatMap(({ waitsFor }) => waitsFor ?? []),
   };

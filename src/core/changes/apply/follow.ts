@@ -3,7 +3,8 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { withDeadline } from "../../clock.ts";
-import { type Entry, isLive, outlasts, ROUNDING_MS, refOf, sameList } from "../../domain/entry.ts";
+import { isEditing } from "../../domain/change.ts";
+import { type Entry, isLive, listsIn, outlasts, ROUNDING_MS, refOf, sameList } from "../../domain/entry.ts";
 import { traceEntry } from "../../domain/entry-history.ts";
 import { type Failure, failureOf, isAboutTheEntry } from "../../domain/failure.ts";
 import { type Finding, hides } from "../../domain/finding.ts";
@@ -36,8 +37,8 @@ export async function withSuccessors<Each extends Item>({ core, now }: LeasedCha
   for (const entry of removals.flatMap(({ plan }) => plan.entries)) {
     const trace = traceEntry(entry, records, now);
     if (!trace?.entry || !trace.byId || outlasts(trace.entry, entry) || hasMoved(entry, trace.entry)) continue;
-    if (!outlasts(entry, trace.entry) || (await core.store.changes.get(trace.byId))?.ask.kind === "edit")
-      successors.set(refOf(entry), trace.entry);
+    const by = outlasts(entry, trace.entry) ? await core.store.changes.get(trace.byId) : null;
+    if (by === null || (by && isEditing(by))) successors.set(refOf(entry), trace.entry);
   }
   return items.map((item) => revised(item, (entry) => successors.get(refOf(entry)) ?? entry));
 }
@@ -93,7 +94,7 @@ function isMoreThan(seen: Entry, now: Entry | undefined): boolean {
   return now !== undefined && now.deletedAt === null && (hasMoved(seen, now) || outlasts(now, seen));
 }
 
-function hasMoved(seen: Entry, found: Entry): boolean {
+export function hasMoved(seen: Entry, found: Entry): boolean {
   return !sameList(found.list, seen.list) || keyOf(found) !== keyOf(seen);
 }
 
@@ -138,45 +139,53 @@ function withEntries(plan: Removal, entries: Entry[]): Removal {
 
 // A delete goes by id, and takes whatever its entry has become. These find out what that is.
 
-/**
- * `current` is by `refOf`, and only the mirror's word for those that are `unseen`. `outage` is set if an entry could not
- * be read, for a cause that is not its own.
- */
-async function readAgain(
-  run: LeasedChange,
-  named: readonly { value: Value; entries: readonly Entry[] }[],
-): Promise<{ current: Map<string, Entry>; unseen: Set<string>; outage?: Failure }> {
+type Named = readonly { value: Value; entries: readonly Entry[] }[];
+
+export interface Reread {
+  /** By `refOf`. It is only the mirror's word for those that are `unseen`. */
+  current: Map<string, Entry>;
+  unseen: Set<string>;
+  /** All that the lists hold of each value, in order. */
+  findings: Finding[];
+  /** Set if an entry could not be read, for a cause that is not its own. */
+  outage?: Failure;
+}
+
+function readAgain(run: LeasedChange, named: Named): Promise<Reread> {
+  return withDeadline(READ_DEADLINE_MS, (signal) => readEntries(run, named, run.call(signal)));
+}
+
+export async function readEntries(run: LeasedChange, named: Named, call: CallOptions): Promise<Reread> {
   const all = named.flatMap(({ entries }) => entries);
   // A read can miss an entry that is still there, and the mirror may then know more of it than the plan does.
   const current = await mirroredEntries(run, all);
   const unseen = new Set<string>();
-  if (all.length === 0) return { current, unseen };
+  if (all.length === 0) return { current, unseen, findings: [] };
   const failures: Failure[] = [];
-  await withDeadline(READ_DEADLINE_MS, async (signal) => {
-    const call = run.call(signal);
-    const values = named.map(({ value }) => value);
-    const findings = await run.core.reader.read(values, { call, needed: all.map(({ list }) => list) });
-    for (const [index, { entries }] of named.entries()) {
-      for (const entry of entries) {
-        const found = await findAgain(run, entry, findings[index], call);
-        if (found && "kind" in found) {
-          failures.push(found);
-          current.set(refOf(entry), entry);
-        } else if (found) current.set(refOf(entry), found);
-        else unseen.add(refOf(entry));
-      }
+
+  const values = named.map(({ value }) => value);
+  const findings = await run.core.reader.read(values, { call, needed: listsIn(all) });
+  for (const [index, { entries }] of named.entries()) {
+    for (const entry of entries) {
+      const found = await findAgain(run, entry, findings[index], call);
+      if (found && "kind" in found) {
+        failures.push(found);
+        current.set(refOf(entry), entry);
+      } else if (found) current.set(refOf(entry), found);
+      else unseen.add(refOf(entry));
     }
-  });
+  }
   // An entry that v2 is merely slow to show was written moments ago.
   return {
     current,
     unseen,
+    findings,
     outage: failures.find((failure) => !isAboutTheEntry(failure) && failure.kind !== "lagging"),
   };
 }
 
 /** By `refOf`. */
-async function mirroredEntries({ core }: LeasedChange, named: readonly Entry[]): Promise<Map<string, Entry>> {
+export async function mirroredEntries({ core }: LeasedChange, named: readonly Entry[]): Promise<Map<string, Entry>> {
   const held = (named.length > 0 && (await core.mirror?.withIdsOf(named))) || [];
   return new Map(held.map((entry) => [refOf(entry), entry]));
 }

@@ -64,6 +64,7 @@ export async function saveItems(
     if (outcome?.kind === "already_listed") record("already_listed", outcome.entry);
     if (outcome?.kind === "already_listed" && outcome.entry.list.role !== "allow") reliedOn.push(keyOf(item.value));
     if (outcome?.kind === "not_listed") record("not_listed");
+    if (outcome?.kind === "left") record("left", undefined, `${outcome.why} since`);
     if (outcome?.kind === "failed") {
       record("failed", undefined, `${describeFailure(outcome.failure)}${outcome.unconfirmed ? " Unconfirmed." : ""}`);
     }

@@ -4,15 +4,14 @@
 import type { Core } from "../../core.ts";
 import { type Access, type Denial, isOwnedBy, type Right, speaksFor } from "../../domain/actor.ts";
 import { changeEvent, personEvent } from "../../domain/audit.ts";
-import { type Change, cameToNothing, isLong, isOutstanding, MAX_VALUES } from "../../domain/change.ts";
+import { type Change, isLong, isOutstanding, MAX_VALUES } from "../../domain/change.ts";
 import { isErasure } from "../../domain/erasure.ts";
-import { createdCount } from "../../domain/item.ts";
 import type { Tables } from "../../store/store.ts";
 import { turnsOf } from "../../store/turns.ts";
 import { readInTime, recordInTime } from "../ack-deadline.ts";
-import { type Click, type Clicker, decide, type Objection, objectionToTakingBack } from "../decide.ts";
+import { type Click, type Clicker, countToTakeBack, decide, type Objection, objectionToTakingBack } from "../decide.ts";
 import { applyTransition } from "../events.ts";
-import { derivedItems } from "../submit/follow-up-items.ts";
+import { derivedItems, takeBacksOf } from "../submit/follow-up-items.ts";
 import type { Asker } from "../submit/intake.ts";
 import { accessFor } from "./authorise.ts";
 
@@ -119,26 +118,19 @@ async function applyClick(core: Core, from: Change, click: Click): Answer {
 
 async function takeBack(core: Core, kind: "undo" | "revert", change: Change, asker: Asker): Answer {
   const now = core.clock.now();
-  const created = createdCount(await core.store.items.totals(change.id));
+  const created = countToTakeBack(change, await core.store.items.totals(change.id));
   const objection = objectionToTakingBack(change, { kind, by: asker.actor, created }, now);
   if (objection) return objection;
-  const deliveryKey = kind === "undo" ? await undoKey(core, change) : asker.deliveryKey;
-  const ask = { kind, sourceId: change.id };
+  const isOfImport = kind === "revert" && change.ask.kind === "import";
+  const deliveryKey = isOfImport ? asker.deliveryKey : (await takeBacksOf(core.store, kind, change)).key;
+  const of = change.ask.kind === "bulk" ? (change.ask.expiry ? "expiry" : "removal") : undefined;
+  const ask = { kind, sourceId: change.id, of } as const;
   const { isNew } = await core.intake.submitDerived({ ...asker, deliveryKey, ask }, created, derivedItems(core, ask));
-  return isNew || kind === "revert" ? null : { kind: "repeated" };
+  return isNew || isOfImport ? null : { kind: "repeated" };
 }
 
 async function queueAgain({ items, turns }: Tables, change: Change): Promise<void> {
   if (isLong(change)) return;
   const outstanding = (await items.page(change.id)).filter((item) => isOutstanding(item, change));
   await turns.join(change.id, turnsOf(change.ask, outstanding));
-}
-
-/** Keyed on the change rather than the click, so that a double click is one undo. One that came to nothing is no bar. */
-async function undoKey({ store }: Core, { id, retries }: Change): Promise<string> {
-  for (let key = `undo:${id}:${retries}`; ; ) {
-    const earlier = await readInTime(store.changes.withDeliveryKey(key));
-    if (earlier === undefined || !cameToNothing(earlier.status)) return key;
-    key = `undo:${id}:after:${earlier.id}`;
-  }
 }

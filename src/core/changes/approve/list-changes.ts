@@ -2,6 +2,7 @@
 
 import type { Author } from "../../domain/actor.ts";
 import {
+  bulkActionOf,
   isLong,
   isOutstanding,
   type ListRequest,
@@ -60,8 +61,11 @@ async function judge(run: LeasedChange, author: Author, isItsTurn: boolean): Pro
   if (isLeftWithNothing(run, planned)) return { kind: "refused", refusal: { kind: "value_erased" } };
   if (isByRule && isOnlyPuttingBack(run, planned)) return true;
   const isJustRead = run.change.ask.kind === "remove" && run.change.reasons === null;
-  const followed = await withSuccessors(run, planned);
-  const { items: current, outage } = isJustRead ? { items: planned } : await withCurrentEntries(run, followed);
+  // A bulk change is judged on its entries as they were previewed, and leaves any that has changed.
+  const isAsPreviewed = bulkActionOf(run.change) !== undefined;
+  const followed = isAsPreviewed ? planned : await withSuccessors(run, planned);
+  const { items: current, outage } =
+    isJustRead || isAsPreviewed ? { items: planned } : await withCurrentEntries(run, followed);
   const mayOverrule = run.change.actor.kind === "person" && !author.mayOnlyAsk;
   const checked = mayOverrule ? await setRiskyAside(run, current, isItsTurn) : current;
   const items = isByRule ? await run.core.hooks.keepRuleWithinBounds(run, current) : checked;

@@ -18,7 +18,8 @@ import type { Obstacle } from "./authorise.ts";
 export async function plan(run: LeasedChange, person: Person): Promise<Item[] | Obstacle> {
   const { change } = run;
   const isPlanned = change.reasons !== null;
-  if (isLong(change)) return isPlanned || change.ask.kind === "import" ? [] : deriveItems(run);
+  if (isLong(change))
+    return isPlanned || change.ask.kind === "import" || change.ask.kind === "bulk" ? [] : deriveItems(run);
   const items = (await run.core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
   if (isPlanned) return items;
   if (change.ask.kind === "add") return planAdding(run, change.ask, items, person);
@@ -47,7 +48,8 @@ async function planAdding(
     const list = route(lists, destination, item.value);
     // A rule cannot be asked to try again without the value, so it goes on with the others.
     if (!list.ok && run.change.actor.kind !== "rule") return invalid(list.problem);
-    const terms = { kind: "add", named: destination.name !== undefined, expiry: expiry.value, description } as const;
+    const own = ask.defaults?.[item.value.field] ?? expiry.value;
+    const terms = { kind: "add", named: destination.name !== undefined, expiry: own, description } as const;
     planned.push({ ...item, plan: list.ok ? { ...terms, list: list.value } : null });
   }
   return planned;
@@ -95,7 +97,9 @@ async function deriveItems(run: LeasedChange): Promise<Item[]> {
   await store.items.deleteAll(id, size);
   let stored = 0;
   for await (const items of derivedItems(run.core, ask)) {
-    await run.commit({}, (tables) => tables.items.insert({ id, items: numbered(items, stored) }));
+    // A Revert has two items where one removal took an entry off both versions' lists.
+    const grown = { size: Math.max(size, stored + items.length) };
+    await run.commit(grown, (tables) => tables.items.insert({ id, items: numbered(items, stored) }));
     stored += items.length;
   }
   return [];

@@ -1,30 +1,63 @@
-// An import is a draft between its preview and the click on Import.
+// An import or a bulk change is a draft between its preview and the click that starts it.
 
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
 import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
+import type { NewItem } from "../../domain/item.ts";
 import { numbered } from "../../domain/item.ts";
 import { newId } from "../../ids.ts";
 import { giveWay } from "../../jobs/give-way.ts";
-import type { NewChange } from "../../store/changes.ts";
+import { ErasedMeanwhileError } from "../../lists/erased.ts";
+import type { ChangePatch } from "../../store/changes.ts";
 import { CHUNK } from "../../store/items.ts";
+import type { Store, Tables } from "../../store/store.ts";
 import { recordInTime } from "../ack-deadline.ts";
 import { decide } from "../decide.ts";
 import { applyTransition } from "../events.ts";
 import type { Submission } from "./intake.ts";
 
-/** Stores an import without starting it. */
-export async function stageDraft(
-  { store, clock }: Pick<Core, "store" | "clock">,
-  submission: Submission,
-): Promise<NewChange> {
-  const change = { ...submission, id: newId("chg"), ask: withExpiries(submission), size: submission.items.length };
-  await store.changes.insert([change], "draft", clock.now());
-  for (let from = 0; from < change.size; from += CHUNK) {
-    await store.items.insert({ id: change.id, items: numbered(submission.items.slice(from, from + CHUNK), from) });
-    await giveWay();
+type Parts = Pick<Core, "store" | "clock">;
+
+/** Stores a draft a page at a time, so that a long one is never in memory whole. */
+export class DraftWriter {
+  size = 0;
+
+  private constructor(
+    private readonly store: Store,
+    readonly id: string,
+  ) {}
+
+  static async open({ store, clock }: Parts, submission: Omit<Submission, "items">): Promise<DraftWriter> {
+    const id = newId("chg");
+    await store.changes.insert([{ ...submission, id, size: 0 }], "draft", clock.now());
+    return new DraftWriter(store, id);
   }
-  return change;
+
+  async add(items: readonly NewItem[]): Promise<void> {
+    for (let from = 0; from < items.length; from += CHUNK) {
+      const page = numbered(items.slice(from, from + CHUNK), this.size);
+      this.size += page.length;
+      await this.write({ size: this.size }, (tables) => tables.items.insert({ id: this.id, items: page }));
+      await giveWay();
+    }
+  }
+
+  /** The size is stored with each page, so whoever discards the draft after a kill knows how many items it has. */
+  async write(patch: Pick<ChangePatch, "ask" | "size">, alongside?: (tables: Tables) => Promise<void>): Promise<void> {
+    await this.store.transaction(async (tables) => {
+      // It has no buttons yet, so only an erasure can have discarded it.
+      if (!(await tables.changes.update(this.id, { status: "draft", notStopped: true }, patch)))
+        throw new ErasedMeanwhileError();
+      await alongside?.(tables);
+    });
+  }
+}
+
+/** Stores an import without starting it. */
+export async function stageDraft(core: Parts, submission: Submission): Promise<{ id: string }> {
+  const draft = await DraftWriter.open(core, { ...submission, ask: withExpiries(submission) });
+  await draft.add(submission.items);
+  return draft;
 }
 
 /** A long import's headline names its expiry without reading every item. */
@@ -51,10 +84,14 @@ export async function startDraft(core: Pick<Core, "store" | "clock" | "hooks">, 
 }
 
 /** False if the draft has been started meanwhile. */
-export async function discardDraft({ store }: Pick<Core, "store">, draft: Change): Promise<boolean> {
-  // Marked first, since the items take several statements to delete and Import must not start half of them.
-  if (!(await store.changes.update(draft.id, { status: "draft" }, { stoppedBy: draft.actor.id }))) return false;
-  await store.items.deleteAll(draft.id, draft.size);
-  await store.changes.deleteDraft(draft.id);
+export async function discardDraft(
+  { store }: Pick<Core, "store">,
+  { id, actor }: Pick<Change, "id" | "actor">,
+): Promise<boolean> {
+  // Marked first, since the items take several statements to delete and a click must not start half of them.
+  if (!(await store.changes.update(id, { status: "draft" }, { stoppedBy: actor.id }))) return false;
+  // Read afresh, since it may have been growing until then.
+  await store.items.deleteAll(id, (await store.changes.get(id))?.size ?? 0);
+  await store.changes.deleteDraft(id);
   return true;
 }

@@ -18,6 +18,7 @@ export interface Submission extends Asker {
   items: readonly NewItem[];
   /** For a long change whose items the worker will derive. */
   size?: number;
+  requestReason?: string | null;
 }
 
 /** A submission with what follows from it, worked out once, since the ack waits for it. */

@@ -31,6 +31,7 @@ export async function findDetailColumns(columns: Column[], options: ImportOption
   await assign(columns, ({ heading }) => (heading.plainly === "list_name" ? ["list_name"] : undefined));
   await assign(columns, ({ heading }) => (heading.plainly === "deleted" ? ["deleted"] : undefined));
   await assign(columns, (column) => tickReading(column, role));
+  if (options.isRemoval) return;
   const hasExpiry = columns.some(({ heading }) => heading.plainly === "expiry");
   await assign(columns, (column) =>
     column.heading.plainly === "expiry" || column.heading.has("expiry", "span", "lift")
@@ -88,7 +89,7 @@ function listReading(column: Column, columns: Column[], chosen: Role | undefined
 function tickReading(column: Column, chosen: Role | undefined): Reading | undefined {
   const { heading, sample, label, hasGaps } = column;
   const doubt = `${label} seems to mark which rows are meant.`;
-  const asksToRemove = (cell: string): boolean => /^(removed?|deleted?|unblock(ed)?|unban(ned)?)$/i.test(cell);
+
   if ((heading.is(["action"]) || heading.is(["outcome"])) && sample.some(asksToRemove)) return ["include", doubt];
   if (heading.has("verdict") && new Set(sample.map(lettersOf)).size > 1)
     return ["ignore", `${label} differs from row to row, so some rows may not be meant.`];
@@ -161,4 +162,8 @@ async function findDescription(columns: Column[]): Promise<void> {
     await giveWay();
   }
   if (prose[0] && prose.length === 1) prose[0].meaning = "description";
+}
+
+export function asksToRemove(cell: string): boolean {
+  return /^(removed?|deleted?|unblock(ed)?|unban(ned)?)$/i.test(cell);
 }

@@ -3,6 +3,7 @@ import { ok, type Parsed, problem } from "../../../core/domain/text.ts";
 import type { Field, Value } from "../../../core/domain/value.ts";
 import { giveWay } from "../../../core/jobs/give-way.ts";
 import { type Column, isValueColumn } from "../columns/column.ts";
+import { asksToRemove } from "../columns/detail-columns.ts";
 import { ExpiryColumn } from "../columns/expiry-column.ts";
 import { fieldIn, isKnownHeading, lettersOf, roleIn } from "../columns/headings.ts";
 import { type Layout, repeatsHeader } from "../columns/layout.ts";
@@ -125,6 +126,8 @@ export class RowReader {
   }
 
   readonly #meansYes = memoized((cell): boolean => {
+    // Where some rows say "remove" and others "block", a removal is for the first kind.
+    if (this.#options.isRemoval && this.#columnFor.get("include")?.sample.some(asksToRemove)) return asksToRemove(cell);
     const role = roleIn(cell);
     return role ? role === this.#options.destination.role : yesOrNo(cell) === true;
   });

@@ -1,8 +1,8 @@
 // What a Restore writes, and whether that has taken an outside edit back.
 
+import { additionOf } from "../../../core/changes/submit/follow-up-items.ts";
 import type { ChangeRequest } from "../../../core/domain/change.ts";
 import { areTwins, type Entry, isLive, outlasts, refOf, sameList } from "../../../core/domain/entry.ts";
-import { expiryAt } from "../../../core/domain/expiry.ts";
 import { type Item, listsOf, type NewItem } from "../../../core/domain/item.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { groupBy } from "../../../core/group-by.ts";
@@ -61,15 +61,7 @@ function differencesIn(edits: AlarmedEdit[], now: number): Difference[] {
 
 /** A longer life is given back as an addition, and so is judged as one. */
 function itemsFor({ before, after, twins }: Difference): NewItem[] {
-  const adding = ({ list, field, value, expiresAt, description, erasedAs }: Entry): NewItem[] =>
-    erasedAs === undefined
-      ? [
-          {
-            value: { field, value, exact: true },
-            plan: { kind: "add", list, named: true, expiry: expiryAt(expiresAt), description },
-          },
-        ]
-      : [];
+  const adding = (entry: Entry): NewItem[] => (entry.erasedAs === undefined ? [additionOf(entry)] : []);
   const removing = (entry: Entry, restore: Entry | null): NewItem => ({
     value: { field: entry.field, value: entry.value },
     plan: { kind: "remove", entries: [entry, ...twins], restore },

@@ -4,11 +4,11 @@ import { withSpool } from "../../core/csv/spool.ts";
 import type { Person } from "../../core/domain/actor.ts";
 import { personEvent } from "../../core/domain/audit.ts";
 import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
-import type { Posted } from "../../slack/api/messenger.ts";
-import { sendFile } from "../../slack/flows/direct-files.ts";
-import type { Interaction } from "../../slack/interaction.ts";
-import { say } from "../../slack/views/blocks.ts";
-import { count } from "../../slack/views/words.ts";
+import type { Posted } from "../api/messenger.ts";
+import type { Interaction } from "../interaction.ts";
+import { say } from "../views/blocks.ts";
+import { count } from "../views/words.ts";
+import { sendFile } from "./direct-files.ts";
 
 const EXPORTS_AT_ONCE = 2;
 const PROGRESS_EVERY_MS = 3_000;
@@ -18,7 +18,7 @@ const IN_LINE = say("⏳ Exporting. Yours is in line behind other people's, and 
 const ONE_AT_A_TIME = say("⏳ Your last export is still being made. Wait for its file, then ask again.");
 
 export interface Export {
-  subject: "entries" | "history";
+  subject: "entries" | "history" | "changes";
   /** What was asked for, for the audit trail. */
   scope: string;
   columns: string[];

@@ -1,0 +1,51 @@
+// The entries that a file's values have.
+
+import type { Core } from "../../core/core.ts";
+import type { Destination, Entry, List } from "../../core/domain/entry.ts";
+import { isLive, sameList } from "../../core/domain/entry.ts";
+import { describeFailure } from "../../core/domain/failure.ts";
+import { hides } from "../../core/domain/finding.ts";
+import type { Parsed } from "../../core/domain/text.ts";
+import { ok, problem } from "../../core/domain/text.ts";
+import type { Value } from "../../core/domain/value.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
+import { listNamed } from "../../core/lists/catalog.ts";
+
+export interface Row extends Value {
+  row: number;
+  destination: Destination;
+}
+
+export interface Unlisted {
+  row: number;
+  value: string;
+  reason: string;
+}
+
+/** A row that names a role is for every list in that role, as `/unblock` is. */
+export async function findRows(
+  { catalog, reader, clock }: Core,
+  rows: readonly Row[],
+): Promise<Parsed<{ entries: Entry[]; unlisted: Unlisted[] }>> {
+  const failure = await catalog.tryLoad({ fresh: true });
+  if (failure) return problem(`Could not check the lists. ${describeFailure(failure)}`);
+  const lists = catalog.known();
+  const findings = await reader.read(rows, { call: { background: true } });
+
+  const entries: Entry[] = [];
+  const unlisted: Unlisted[] = [];
+  for (const [index, { row, value, destination }] of rows.entries()) {
+    await giveWay();
+    const { role, name } = destination;
+    const named = name === undefined ? undefined : listNamed(lists, name);
+    const isMeant = (list: List): boolean => (named ? named.ok && sameList(list, named.value) : list.role === role);
+    const { entries: listed = [], gaps = [] } = findings[index] ?? {};
+    const gap = gaps.find((each) => lists.some((list) => isMeant(list) && hides(each, list)));
+    if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
+    const live = listed.filter((entry) => isMeant(entry.list) && isLive(entry, clock.now()));
+    entries.push(...live);
+    const reason = named?.ok === false ? named.problem : `It is not on ${name ?? `any ${role} list`}.`;
+    if (live.length === 0) unlisted.push({ row, value, reason });
+  }
+  return ok({ entries, unlisted });
+}

@@ -1,0 +1,92 @@
+// The ways to a preview. Each finds its entries afresh, whatever the page that it started from showed.
+
+import type { Button } from "@slack/types";
+import type { Entry } from "../../core/domain/entry.ts";
+import type { Expiry } from "../../core/domain/expiry.ts";
+import { resolveExpiry } from "../../core/domain/expiry.ts";
+import type { Filter } from "../../core/domain/filter.ts";
+import type { Parsed } from "../../core/domain/text.ts";
+import { ok } from "../../core/domain/text.ts";
+import type { Submitted } from "../../slack/feature.ts";
+import type { Interaction } from "../../slack/interaction.ts";
+import { present, say } from "../../slack/views/blocks.ts";
+import { INPUTS } from "../../slack/views/inputs.ts";
+import { problemView } from "../../slack/views/refusals.ts";
+import { tally } from "../../slack/views/words.ts";
+import { findAll, readFilter } from "../browse/index.ts";
+import type { Row, Unlisted } from "./file-entries.ts";
+import { findRows } from "./file-entries.ts";
+import { sendPreview } from "./preview.ts";
+import { expiryModal } from "./view.ts";
+
+/** A page of a list or a search, as its buttons hold it. */
+type ShownPage = { subject: Filter };
+
+export interface FileRemoval {
+  fileName: string;
+  reading: string[];
+  rows: readonly Row[];
+  reason: string | null;
+  /** The rows that could not be read. */
+  skipped: readonly unknown[];
+  columnsButton(draftId: string | null): Promise<Button>;
+}
+
+export async function removeByFilter(interaction: Interaction, text: string): Promise<void> {
+  await previewFilter(interaction, await readFilter(interaction, "remove", text));
+}
+
+export async function removeShown(interaction: Interaction, stateId: string): Promise<void> {
+  await previewFilter(interaction, (await interaction.recall<ShownPage>(stateId)).subject);
+}
+
+export async function removeAdded(interaction: Interaction, changeId: string): Promise<void> {
+  await previewFilter(interaction, { changeId });
+}
+
+export async function openExpiryForm(interaction: Interaction, stateId: string): Promise<void> {
+  await interaction.recall<ShownPage>(stateId);
+  await interaction.openModal(expiryModal({ origin: interaction.place, stateId }));
+}
+
+export async function submitExpiry(interaction: Interaction, { form, stateId }: Submitted): Promise<void> {
+  const [typed, reason] = [form.expiry(interaction.now), form.description()];
+  // The form's choices are lengths and instants, which need no time zone.
+  const expiry = typed && form.check(INPUTS.expiry, resolveExpiry(typed, "UTC", interaction.now));
+  if (!expiry || reason === undefined) return;
+  await previewFilter(interaction, (await interaction.recall<ShownPage>(stateId)).subject, expiry, reason);
+}
+
+async function previewFilter(
+  interaction: Interaction,
+  found: Filter,
+  expiry: Expiry | null = null,
+  reason: string | null = null,
+): Promise<void> {
+  const filter = { ...found, deleted: undefined };
+  const sent = await sendPreview(interaction, {
+    ...{ expiry, filter, reason },
+    async find() {
+      const pages = await findAll(interaction.services, filter);
+      if (pages.ok) await interaction.reply(say("⏳ Reading the lists. The preview will come as a direct message."));
+      return pages;
+    },
+  });
+  if (!sent.ok) await interaction.reply(problemView(sent.problem));
+}
+
+/** Gives the rows that have no entry to remove. */
+export async function previewFileRemoval(interaction: Interaction, file: FileRemoval): Promise<Parsed<Unlisted[]>> {
+  const { fileName, reason, columnsButton } = file;
+  const found = await findRows(interaction.services, file.rows);
+  if (!found.ok) return found;
+  const { entries, unlisted } = found.value;
+  const skipped = tally([
+    [unlisted.length, "with no entry"],
+    [file.skipped.length, "invalid or repeated"],
+  ]);
+  const notes = present([...file.reading, skipped && `Skipped: ${skipped}. A file with each row and reason follows.`]);
+  const find = async (): Promise<Parsed<Entry[][]>> => ok([entries]);
+  const sent = await sendPreview(interaction, { expiry: null, fileName, reason, notes, columnsButton, find });
+  return sent.ok ? ok(unlisted) : sent;
+}

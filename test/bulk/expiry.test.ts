@@ -1,0 +1,109 @@
+import { expect, test } from "vitest";
+import { startMirrored } from "../mirror/support.ts";
+import { startRig } from "../support/bot.ts";
+import { pass } from "../support/time.ts";
+import { buttonsOf, DAY, found, HOUR, MINUTE, textOf } from "../support/world.ts";
+import { ALONE, plantMany, previewExpiry, termsOf } from "./support.ts";
+
+/** Gives the most entries that were missing from the lists at any call. */
+function watchGaps({ gateway }, faultFor = () => undefined) {
+  const { length } = gateway.entries();
+  let most = 0;
+  const off = () => length - gateway.entries().length;
+  gateway.faultFor = (call) => {
+    most = Math.max(most, off());
+    return faultFor(call, off());
+  };
+  return { most: () => most, off };
+}
+
+test.each([
+  ["v1", "refuse", 105],
+  ["v2", "refuse", 12],
+  ["v1", "store", 12],
+])(
+  "on %s, where duplicates are %sd, %i entries get a new expiry and Revert gives the old one back",
+  async (versions, duplicates, size) => {
+    const switches = { v1Duplicates: duplicates, v2Duplicates: duplicates };
+    const rig = await startMirrored({ versions, switches, stock: (world) => plantMany(world, size) });
+    const { operator, approver, gateway, card } = rig;
+    const before = gateway.entries();
+    const gaps = watchGaps(rig);
+    const preview = await previewExpiry(operator, "7 days");
+    expect(textOf(preview)).toMatch(new RegExp(`for 7 days.*${size} to end sooner.*gap.*shortens a block`, "s"));
+    await operator.click(preview, "Confirm");
+    await approver.click(await card(`set the expiry of ${size} entries, to be listed for 7 days`), "Approve");
+    const done = await card(`Edited ${size} entries`);
+    expect(buttonsOf(done)).not.toContain("Undo");
+    const inDays = ({ expiresAt }) => Math.round((expiresAt - rig.clock.now()) / DAY);
+    expect(
+      gateway
+        .entries()
+        .map((entry) => [entry.description, inDays(entry)])
+        .sort(),
+    ).toEqual(before.map(({ description }) => [description, 7]).sort());
+
+    await operator.click(done, "Revert");
+    if (size > 25) await approver.click(await card("asks to put back"), "Approve");
+    await card(`Restored ${size} entries`);
+    await rig.swept();
+    expect(termsOf(gateway.entries())).toEqual(termsOf(before));
+    expect(gaps.most()).toBeLessThanOrEqual(duplicates === "refuse" ? 10 : 0);
+    expect(await rig.outside()).toEqual([]);
+  },
+);
+
+test("with ten entries off in an outage, no more are taken, and Stop and a restart put each back", async () => {
+  const rig = await startRig({ env: ALONE });
+  const { operator, gateway, card } = rig;
+  plantMany(rig, 30);
+  let isDown = true;
+  const gaps = watchGaps(rig, ({ action }, off) =>
+    isDown && off > 0 && action === "create" ? { kind: "status", status: 503 } : undefined,
+  );
+  await operator.click(await previewExpiry(operator, "30 days"), "Confirm");
+  const running = await rig.runningCard("Not on the list right now");
+  await pass(20_000);
+  await operator.click(running, "Stop");
+  await rig.restart();
+  await pass(5_000);
+  expect(gaps.off()).toBe(10);
+  isDown = false;
+  expect(textOf(await card("Stopped"))).toContain("10 edited · 20 stopped");
+  expect([gaps.most(), gaps.off(), new Set(gateway.entries().map(({ value }) => value)).size]).toEqual([10, 0, 30]);
+});
+
+test("entries that cannot be written back count as off, so the rest are not taken too; Retry goes on", async () => {
+  const rig = await startRig({ env: ALONE });
+  const { operator, gateway, card } = rig;
+  plantMany(rig, 25);
+  let isRefusing = true;
+  const isListed = ({ field_value: value }) => gateway.entries({ value }).length > 0;
+  const gaps = watchGaps(rig, ({ action, body }) =>
+    isRefusing && action === "create" && !body.items.some(isListed)
+      ? { kind: "error", code: "2.01", message: "Invalid data" }
+      : undefined,
+  );
+  await operator.click(await previewExpiry(operator, "30 days"), "Confirm");
+  const failed = await card("Failed");
+  expect([gaps.most(), gaps.off()]).toEqual([10, 10]);
+  isRefusing = false;
+  await operator.click(failed, "Retry");
+  await card("Edited 25 entries");
+  expect([gaps.most(), gaps.off()]).toEqual([10, 0]);
+});
+
+test("an entry that has that expiry already is left out, and one that ran out since is put back by Revert", async () => {
+  const rig = await startRig({ env: ALONE });
+  const { operator, gateway, card } = rig;
+  const before = plantMany(rig, 2);
+  expect(textOf(await previewExpiry(operator, "Never"))).toContain("2 left out");
+  await operator.click(await previewExpiry(operator, "1 hour"), "Confirm");
+  const done = await card("Edited 2 entries");
+  await rig.settled();
+  rig.advance(HOUR + MINUTE);
+  await found(() => textOf(done).includes("Expired"));
+  await operator.click(done, "Revert");
+  await card("Restored 2 entries");
+  expect(termsOf(gateway.entries())).toEqual(termsOf(before));
+});
