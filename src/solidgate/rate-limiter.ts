@@ -7,6 +7,10 @@ type Waiter = (turn: Turn | null) => void;
 const MARGIN_MS = 2;
 /** How far background calls may catch up after a late timer. */
 const CATCH_UP_MS = 10;
+/** How long background calls leave room after a person's call has met them. Its next call usually follows at once. */
+const MAKE_ROOM_FOR_MS = 10_000;
+/** A block is a read and then a write. */
+const MOST_SPARE_SLOTS = 2;
 
 /**
  * Lets no second hold more requests than the rate, as the gateway sees them arrive. There is one slot for each request
@@ -14,6 +18,7 @@ const CATCH_UP_MS = 10;
  * because a slow connection would otherwise push it into the next second's share.
  *
  * People go first. Background calls can use every slot but are spread evenly, so one is always about to come free.
+ * While people are calling too, they leave a tenth of the slots spare, up to two.
  */
 export class RateLimiter {
   readonly #slots: number;
@@ -25,6 +30,7 @@ export class RateLimiter {
   /** When the slot of each request that has arrived is free again, earliest first. */
   readonly #freeAt: number[] = [];
   #nextBackgroundAt = Number.NEGATIVE_INFINITY;
+  #makeRoomUntil = 0;
   #pausedUntil = 0;
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
@@ -48,6 +54,7 @@ export class RateLimiter {
   take({ signal, background }: { signal?: AbortSignal; background?: boolean } = {}): Promise<Turn | null> {
     if (this.#closed || signal?.aborted) return Promise.resolve(null);
     const waiters = background ? this.#background : this.#foreground;
+    if (!background && this.#background.size > 0) this.#makeRoomUntil = performance.now() + MAKE_ROOM_FOR_MS;
     return new Promise((resolve) => {
       const waiter: Waiter = (turn) => {
         waiters.delete(waiter);
@@ -82,23 +89,28 @@ export class RateLimiter {
 
     for (const waiters of [this.#foreground, this.#background]) {
       const isBackground = waiters === this.#background;
+      const spare =
+        isBackground && now < this.#makeRoomUntil ? Math.min(MOST_SPARE_SLOTS, Math.floor(this.#slots / 10)) : 0;
       for (const waiter of waiters) {
-        const dueAt = Math.max(this.#pausedUntil, this.#nextSlotAt(), isBackground ? this.#nextBackgroundAt : 0);
+        const dueAt = Math.max(this.#pausedUntil, this.#nextSlotAt(spare), isBackground ? this.#nextBackgroundAt : 0);
         if (dueAt > now) {
           // While every slot's request is still on its way there is no time to wait for. An arrival serves again.
           if (dueAt < Infinity) this.#timer = setTimeout(() => this.#serve(), Math.ceil(dueAt - now));
           return;
         }
         if (isBackground) {
-          this.#nextBackgroundAt = Math.max(this.#nextBackgroundAt, now - CATCH_UP_MS) + this.#windowMs / this.#slots;
+          this.#nextBackgroundAt =
+            Math.max(this.#nextBackgroundAt, now - CATCH_UP_MS) + this.#windowMs / (this.#slots - spare);
         }
         waiter(this.#newTurn());
       }
     }
   }
 
-  #nextSlotAt(): number {
-    return this.#travelling + this.#freeAt.length < this.#slots ? 0 : (this.#freeAt[0] ?? Infinity);
+  /** When a slot is free, with `spare` more beside it. */
+  #nextSlotAt(spare: number): number {
+    const free = this.#slots - this.#travelling - this.#freeAt.length;
+    return free > spare ? 0 : (this.#freeAt[spare - free] ?? Infinity);
   }
 
   #newTurn(): Turn {

@@ -72,6 +72,20 @@ test.each([1010, 3000, 3050, 3333])("%i ms into an import, a person gets the ver
   expect(waits[4]).toBeLessThanOrEqual(510);
 });
 
+test("once a person has called, an import leaves a slot spare for ten seconds, and then takes them all again", async () => {
+  const limiter = new RateLimiter(10);
+  const imported = queue(limiter, 300, true);
+  await vi.advanceTimersByTimeAsync(3050);
+  const waits = [];
+  for (let call = 0; call < 4; call++) {
+    waits.push(queue(limiter, 1));
+    await vi.advanceTimersByTimeAsync(1530);
+  }
+  expect(waits.flat().slice(1)).toEqual([0, 0, 0]);
+  await vi.runAllTimersAsync();
+  expect(imported.filter((wait) => wait > 22_000 && wait <= 27_000).length).toBeGreaterThanOrEqual(49);
+});
+
 test.each([1, 2, 10, 25, 5000])("background calls alone get the full rate of %i a second", async (rate) => {
   const waits = queue(new RateLimiter(rate), 3 * rate + 1, true);
   await vi.runAllTimersAsync();
