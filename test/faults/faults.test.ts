@@ -34,7 +34,8 @@ test.each(DATABASES)("no signal is lost or doubled, and rules block once, on %s"
   expect(counts.entries).toBeGreaterThan(0);
 });
 
-test.each(DATABASES)(
+// Each kill costs a lease's wait, so only a long run tries both databases.
+test.each(process.env.FAULT_CHANGES ? DATABASES : ["sqlite"])(
   "a bulk change loses and doubles nothing, and raises no alarm, on %s",
   { timeout },
   async (database) => {

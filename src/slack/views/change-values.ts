@@ -131,6 +131,13 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
   if (ask.kind === "bulk") return plain(`${selectionText(ask)}\n${ask.standing}`);
   const lists = [...new Set(items.flatMap((item) => termsOf(item)?.list ?? listsOf(item.plan)).map(listText))];
   const restores = items.some(({ plan }) => plan?.kind === "remove" && plan.restore !== null && !plan.edit);
+  // A risky value may have been set aside since, and its default with it.
+  const defaults =
+    ask.kind === "add" &&
+    defaultsText(
+      ask.defaults,
+      items.map(({ value }) => value.field),
+    );
   const keepsItsWords = ({ outcome }: Item): boolean =>
     outcome?.kind === "already_listed" &&
     ask.kind === "add" &&
@@ -138,7 +145,7 @@ export function sourceText({ change: { ask, size, status }, items }: ChangeSumma
   const parts = present([
     lists.length > 0 && `${items.length < size ? "The rows shown: " : ""}${cut(lists.join(", "), 300)}`,
     ask.kind === "import" && `From ${ask.fileName}${status === "pending" ? `. ${ask.standing}` : ""}`,
-    ask.kind === "add" && ask.defaults && `No expiry was given, so the default was used: ${defaultsText(ask.defaults)}`,
+    defaults && `No expiry was given, so the default was used: ${defaults}`,
     ask.kind === "revert" && ask.of && `Revert of ${ask.sourceId}`,
     ask.kind === "restore" ? "asked for with Restore" : restores && "the shorter block that it replaced is put back",
     items.some(keepsItsWords) && "an entry that was already listed keeps its own description",

@@ -12,6 +12,7 @@ import { editOf, listsOf, type NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { FIELD_NOUNS, FIELDS, type Value } from "../../core/domain/value.ts";
 import type { Freshness } from "../../core/lists/mirror.ts";
+import type { Field } from "../../solidgate/index.ts";
 import type { StatusLine } from "../feature.ts";
 import { present, span } from "./blocks.ts";
 
@@ -208,9 +209,9 @@ export function selectionText({ filter, fileName }: Pick<BulkRequest, "filter" |
 }
 
 /** "IP address 7 days, email 1 year". Empty if there are none. */
-export function defaultsText(defaults: DefaultExpiries = {}): string {
+export function defaultsText(defaults: DefaultExpiries = {}, fields: readonly Field[] = FIELDS): string {
   return present(
-    FIELDS.map(
+    [...new Set(fields)].map(
       (field) => defaults[field] && `${FIELD_NOUNS[field]} ${count(defaults[field].amount, defaults[field].unit)}`,
     ),
   ).join(", ");
