@@ -9,6 +9,7 @@ import { createLog } from "../core/log.ts";
 import { Teardown } from "../core/teardown.ts";
 import { startDemoPage } from "../sandbox/page-server/index.ts";
 import { apiClient, curlLine } from "../sandbox/scenario/back-office.ts";
+import { cardTesting, QUICK_QUIET, START_AN_ATTACK, stockEverydayOrders } from "../sandbox/scenario/card-testing.ts";
 import { customerHappenings, LEDGER_ON, stockCustomers } from "../sandbox/scenario/customers.ts";
 import { fraudAlerts, SEND_FRAUD_ALERT } from "../sandbox/scenario/fraud-alerts.ts";
 import { hubHappenings, QUICK_MIRROR } from "../sandbox/scenario/hub.ts";
@@ -32,6 +33,7 @@ export async function run(args: string[]): Promise<number> {
     teardown.add(() => Promise.all([slack.close(), solidgate.close()]));
     stockAccount(solidgate, Date.now());
     stockCustomers(solidgate, Date.now());
+    stockEverydayOrders(solidgate, Date.now());
     for (const post of POSTS) slack.post(post);
 
     const local = { HOST: "127.0.0.1", PORT: "0", DATABASE_URL: `file:${join(folder, "demo.db")}` };
@@ -45,12 +47,15 @@ export async function run(args: string[]): Promise<number> {
       ...QUICK_MIRROR,
       ...LEDGER_ON,
       ...apiClient(token),
+      ...QUICK_QUIET,
       ...local,
     });
     const bot = await startBot(settings, createLog("warn"));
     teardown.add(bot.stop);
     slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
 
+    const closing = new AbortController();
+    teardown.add(async () => closing.abort());
     const page = await startDemoPage({
       slack,
       port: Number(port),
@@ -60,6 +65,7 @@ export async function run(args: string[]): Promise<number> {
       suggestions: SUGGESTIONS,
       happenings: {
         [SEND_FRAUD_ALERT]: fraudAlerts(solidgate, bot.port),
+        [START_AN_ATTACK]: cardTesting(solidgate, bot.port, closing.signal),
         ...hubHappenings(solidgate),
         ...customerHappenings(solidgate, bot.port),
       },

@@ -1,6 +1,7 @@
 import { basics } from "../slack/basics.ts";
 import type { Feature } from "../slack/feature.ts";
 import { api } from "./api/index.ts";
+import { attacks } from "./attacks/index.ts";
 import { browse } from "./browse/index.ts";
 import { bulk } from "./bulk/index.ts";
 import { files } from "./files/index.ts";
@@ -34,4 +35,5 @@ export const FEATURES: readonly Feature[] = [
   signals,
   orders,
   api,
+  attacks,
 ];

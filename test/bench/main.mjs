@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { api } from "./api.mjs";
+import { attacks } from "./attacks.mjs";
 import { bulk } from "./bulk.mjs";
 import { growth } from "./growth.mjs";
 import { imports } from "./imports.mjs";
@@ -14,7 +15,22 @@ import { modules } from "./modules.mjs";
 import { signals } from "./signals.mjs";
 import { percentile } from "./stage.mjs";
 
-const PARTS = { latency, modules, load, surge, growth, imports, bulk, mirror, search, signals, ledger, api, migration };
+const PARTS = {
+  latency,
+  modules,
+  load,
+  surge,
+  growth,
+  imports,
+  bulk,
+  mirror,
+  search,
+  signals,
+  attacks,
+  ledger,
+  api,
+  migration,
+};
 
 const amount = (number, unit) => `${number.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`.trim();
 const verdict = (number, target, write) =>

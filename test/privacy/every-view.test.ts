@@ -94,6 +94,11 @@ function recordsAbout(value) {
     order: { ...signalOrder, blockedAt: null, dismissedAt: null },
     ...{ signals: [], changes: [], values: [{ value, verdict: "allowed" }] },
   };
+  const attack = {
+    attack: { id: "atk_1", startedAt: NOW, lastAt: NOW, usual: { tries: 0 }, stoppedAt: null, dismissedBy: null },
+    summary: { tries: 9, cards: 9, declined: 9, minutes: [], traits: [], sinceBlock: {}, reportedUntil: null },
+    sources: [{ value, data: { tries: 9, share: 1, verdict: "blocked" } }],
+  };
   return {
     alarmView: [
       {
@@ -106,6 +111,8 @@ function recordsAbout(value) {
         first: [{ kind: "edited", entry: { ...entry, expiresAt: 0 }, was: entry }],
       },
     ],
+    attackNewsView: [attack, { orders: [], newSources: attack.sources }],
+    attackView: [attack, null],
     briefView: [story, null],
     bulkPreviewView: [
       {
@@ -144,13 +151,14 @@ function recordsAbout(value) {
     statsView: [{ holdings, weeks: [], approvals: null }, ""],
     totalsView: [alone, viewing],
     unblockPickModal: [picking, metadata],
+    withAttacks: [views.homeView(home), [{ attack: attack.attack, url: null }], true],
     withOpenSignals: [views.homeView(home), { rows: [{ known: signal, url: null }], total: 1, canAct: true }],
   };
 }
 
 const DRAWN = Object.keys(recordsAbout(VALUES[0]));
 const IN_CHANNELS =
-  "alarm brief change clientRefusal clientSummary delay expiring pointer refusal results sharedLookup signal totals".split(
+  "alarm attack attackNews brief change clientRefusal clientSummary delay expiring pointer refusal results sharedLookup signal totals".split(
     " ",
   );
 const screenFor = (maskFor, kind) => new Masking(maskFor, { check: async () => ({ kind }) });

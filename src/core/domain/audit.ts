@@ -31,6 +31,8 @@ export type EventType =
   | "failed"
   | "finished"
   | "erased"
+  | "attack_raised"
+  | "attack_stopped"
   | "dismissed"
   | "shown"
   | "related"

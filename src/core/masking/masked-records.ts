@@ -130,6 +130,7 @@ async function onRecord({ db }: Session, values: readonly Value[]): Promise<Valu
       select value_key from items where ${isWanted}
       union select value_key from audit_details where ${isWanted}
       union select value_key from signal_values where ${isWanted}
+      union select value_key from attack_sources where ${isWanted}
     `.execute(db);
   const keys = new Set(rows.map(({ valueKey }) => valueKey));
   const mirrored = db.selectFrom("mirrorEntries").select(["field", "spelling"]).where("hash", "in", values.map(hashOf));

@@ -48,6 +48,7 @@ const TABLES = {
   signal_values: { key: ["signal_order_id", "value_key"], json: ["value"], subject: "value" },
   signal_orders: { key: ["id"], json: ["data", "trouble"], prose: ["order_id"], derived: ["message"] },
   signals: { key: ["signal_order_id", "position"], json: ["data"] },
+  attack_sources: { key: ["attack_id", "value_key"], json: ["value"], subject: "value" },
   scratch: { key: ["id"], json: ["data"], derived: ["id"], isBulky: true },
   posts: { key: ["id"], json: ["data"], isBulky: true },
 } as const;
@@ -58,7 +59,7 @@ export const SEARCHED: Record<SearchedTable, Searched> = TABLES;
 /** What messages are drawn from. */
 export const RECORDS: readonly SearchedTable[] = [
   ...(["changes", "items", "audit_details", "own_entries", "notices"] as const),
-  ...(["mirror_edits", "mirror_entries", "signal_values", "signal_orders", "signals"] as const),
+  ...(["mirror_edits", "mirror_entries", "signal_values", "signal_orders", "signals", "attack_sources"] as const),
 ];
 /** What was drawn from the records, and so is searched after them. */
 export const COPIES: readonly SearchedTable[] = ["scratch", "posts"];
@@ -103,6 +104,10 @@ export const WITHOUT_VALUES: Record<string, readonly string[]> = {
   // Its values are digests, which an erasure takes out by itself, and its order ids are encrypted.
   ledger_tries: ["sales_channel", "sealed_id", "currency", "decline_code", "bin", "country"],
   ledger_marks: [],
+  ledger_news: [],
+  attacks: ["id", "usual", "dismissed_by", "data", "message", "told", "lease"],
+  attack_orders: ["attack_id"],
+  attack_sources: ["attack_id", "data"],
   ledger_reads: ["id", "sales_channel", "report", "trouble", "lease"],
   erasure_keys: ["secret"],
   erased_values: ["digest", "field", "kind"],

@@ -16,6 +16,7 @@ const MIGRATIONS = [
   "011-rules-by-signal",
   "012-sales-channels",
   "013-ledger",
+  "014-attacks",
   "016-api",
 ];
 

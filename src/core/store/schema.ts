@@ -37,7 +37,7 @@ export interface Schema {
 const JSON_COLUMNS = [
   ...["ask", "actor", "origin", "reasons", "refusal", "trouble", "message"],
   ...["value", "plan", "standing", "progress", "outcome"],
-  ...["detail", "entry", "was", "notice", "data", "foundIn"],
+  ...["detail", "entry", "was", "notice", "data", "usual", "told", "foundIn"],
 ];
 
 export type JobTable = { [Name in keyof Schema]: Schema[Name] extends Job ? Name : never }[keyof Schema];

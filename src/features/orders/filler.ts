@@ -121,7 +121,7 @@ function nextSlice(
 async function readPeriod(
   services: Services,
   v1: SolidgateV1,
-  { report, salesChannel }: ReportRead,
+  { report, salesChannel, readFrom }: ReportRead,
   period: ReportPeriod,
   lease: Lease,
 ): Promise<number | "interrupted"> {
@@ -135,6 +135,7 @@ async function readPeriod(
     await writer.recordReport(
       salesChannel,
       items.flatMap((item) => ("kind" in item ? [] : item)),
+      readFrom,
     );
     await writer.mark(
       items.flatMap((item) =>

@@ -1,3 +1,4 @@
+import type { RawBuilder } from "kysely";
 import pLimit from "p-limit";
 import type { Core } from "../../core/core.ts";
 import { inEveryField } from "../../core/domain/erasure.ts";
@@ -8,9 +9,19 @@ import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Ledger } from "../../core/lists/ledger.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Sample } from "./evidence.ts";
-import { CUSTOMERS_OF_A_SHARED_VALUE, EvidenceCount, hasFraud, isLoyal, settledCustomers } from "./evidence.ts";
+import {
+  type Counted,
+  CUSTOMERS_OF_A_SHARED_VALUE,
+  EvidenceCount,
+  hasFraud,
+  isLoyal,
+  MARKS,
+  settledCustomers,
+} from "./evidence.ts";
 import { LedgerKeys } from "./keys.ts";
 import { reachOf } from "./reach.ts";
+import type { LedgerNews } from "./store/news.ts";
+import { NewsTable } from "./store/news.ts";
 import type { ReportRead } from "./store/reads.ts";
 import { ReadTable } from "./store/reads.ts";
 import { TryTable } from "./store/tries.ts";
@@ -146,6 +157,31 @@ export class StoredLedger implements Ledger {
   /** Oldest first. */
   triesBetween(from: number, until: number, limit: number): Promise<Try[]> {
     return this.inTurn(() => this.table.between(this.keys.era, from, until, limit));
+  }
+
+  /** Where tries since that time have been stored or changed, after that revision. */
+  newsAfter(revision: number, since: number): Promise<LedgerNews[]> {
+    return this.inTurn(() => this.parts.store.of(NewsTable).after(revision, since));
+  }
+
+  countsBetween(from: number, until: number, codes: readonly string[]): ReturnType<TryTable["countsBetween"]> {
+    return this.inTurn(() => this.table.countsBetween(this.keys.era, from, until, codes));
+  }
+
+  /** `orders` is a query of their keys, as for `paidAmong`. */
+  totalsOf(orders: RawBuilder<unknown>): ReturnType<TryTable["totalsOf"]> {
+    return this.inTurn(() => this.table.totalsOf(orders));
+  }
+
+  paidAmong(orders: RawBuilder<unknown>, limit: number): Promise<Try[]> {
+    return this.inTurn(() => this.table.paidAmong(orders, limit));
+  }
+
+  /** How many orders with the value had been paid by that time, outside any attack. */
+  async paidUntil(value: Digest, time: number): Promise<number> {
+    const isPaid = ({ outcome }: Counted): boolean => outcome === "paid" || outcome === "refunded";
+    return (await this.sample(value)).filter((each) => isPaid(each) && each.at <= time && !(each.marks & MARKS.attack))
+      .length;
   }
 
   private get windowStart(): number {

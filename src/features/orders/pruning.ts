@@ -6,6 +6,7 @@ import type { PeriodicJob } from "../../core/jobs/job.ts";
 import { CHUNK } from "../../core/store/items.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import { ledgerOf } from "./ledger.ts";
+import { NEWS_MS, NewsTable } from "./store/news.ts";
 import { ReadTable } from "./store/reads.ts";
 import { TryTable } from "./store/tries.ts";
 import { inCommits, ORDERS_IN_A_COMMIT } from "./writer.ts";
@@ -22,6 +23,7 @@ export function pruningJob(core: Core): PeriodicJob {
     if ((await ledger.reads()).length === 0) return;
     const start = clock.now() - ledger.windowMs;
     await store.of(ReadTable).forgetBefore(start);
+    await store.of(NewsTable).deleteBefore(clock.now() - NEWS_MS);
     await deleteBefore(store, (era) => (era === ledger.keys.era ? start : Infinity), start, stopping);
   }
   return { name: "ledger's pruning", everyMs: Math.min(PRUNE_EVERY_MS, ledger.windowMs), run };
@@ -30,6 +32,7 @@ export function pruningJob(core: Core): PeriodicJob {
 /** For a ledger that has been switched off. */
 export async function discardLedger({ store, clock }: Core, stopping: AbortSignal): Promise<void> {
   await store.of(ReadTable).begin([], clock.now());
+  await store.of(NewsTable).deleteBefore(Number.MAX_SAFE_INTEGER);
   await deleteBefore(store, () => Infinity, Infinity, stopping);
 }
 

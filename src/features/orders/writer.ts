@@ -8,6 +8,7 @@ import type { OrderUpdate } from "../../solidgate/index.ts";
 import { MARKS, marksOf } from "./evidence.ts";
 import type { LedgerKeys } from "./keys.ts";
 import type { LedgerParts } from "./ledger.ts";
+import { NewsTable } from "./store/news.ts";
 import { ReadTable } from "./store/reads.ts";
 import { LEDGER_LOCK, TryTable } from "./store/tries.ts";
 import type { Digest, LedgerField, Tries, Try } from "./tries.ts";
@@ -37,12 +38,14 @@ export class LedgerWriter {
     private readonly windowMs: number,
   ) {}
 
-  async recordReport(salesChannel: string, updates: readonly OrderUpdate[]): Promise<void> {
+  /** Orders from before `filledFrom` belong to the first fill. */
+  async recordReport(salesChannel: string, updates: readonly OrderUpdate[], filledFrom: number): Promise<void> {
     for (let from = 0; from < updates.length; from += ORDERS_IN_A_COMMIT) {
       await giveWay();
       await this.record(
         updates.slice(from, from + ORDERS_IN_A_COMMIT).map((update) => ({ salesChannel, update })),
         "report",
+        filledFrom,
       );
     }
   }
@@ -70,7 +73,7 @@ export class LedgerWriter {
     if (marks.size > 0) await store.transaction((tables) => tables.of(TryTable).mark(marks, clock.now()));
   }
 
-  private async record(deliveries: readonly Delivery[], source: "webhook" | "report"): Promise<void> {
+  private async record(deliveries: readonly Delivery[], source: "webhook" | "report", filledFrom = 0): Promise<void> {
     const { store, erased, clock } = this.parts;
     for (let isStored = false; !isStored; ) {
       const lastErasure = await erased.catchUp();
@@ -81,7 +84,7 @@ export class LedgerWriter {
         await tables.locks.take([LEDGER_LOCK]);
         // An erasure that began meanwhile may have been through the ledger already.
         if ((await tables.erasedValues.after(lastErasure)).length > 0) return false;
-        const fresh = await this.store(tables, sighted, erasedAt, now);
+        const fresh = await this.store(tables, sighted, erasedAt, filledFrom, now);
         for (const salesChannel of new Set(deliveries.map((each) => each.salesChannel))) {
           if (source === "webhook") await tables.of(ReadTable).noteWebhook(salesChannel, now);
           else if (fresh.length > 0)
@@ -112,6 +115,7 @@ export class LedgerWriter {
     tables: Tables,
     sighted: readonly Tries[],
     erasedAt: ReadonlyMap<number, number>,
+    filledFrom: number,
     now: number,
   ): Promise<Try[]> {
     const table = tables.of(TryTable);
@@ -131,6 +135,7 @@ export class LedgerWriter {
       kept.flat(),
       changed.map(([{ order }]) => order).filter((order) => stored.has(order)),
     );
+    await tables.of(NewsTable).note(kept.flat(), filledFrom, now);
     return kept.map(([first]) => first).filter(({ order }) => !stored.has(order));
   }
 }

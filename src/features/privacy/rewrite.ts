@@ -8,6 +8,7 @@ import type { Tables } from "../../core/store/store.ts";
 import type { KeptMessage } from "../../slack/api/messenger.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
+import { loadAttackTable } from "../attacks/index.ts";
 import { takeOutErased } from "../mirror/index.ts";
 import { loadOrderTable } from "../signals/index.ts";
 import { type Row, SearchedRows } from "./rows.ts";
@@ -54,6 +55,12 @@ export async function rewrite(
       const orders = tables.of(await loadOrderTable());
       const order = await orders.get(String(row.signal_order_id));
       if (order?.message) await orders.update(order.id, { message: withoutDigests(order.message) });
+      return rows.delete(table, row);
+    }
+    case "attack_sources": {
+      const attacks = tables.of(await loadAttackTable());
+      const attack = await attacks.get(String(row.attack_id));
+      if (attack?.message) await attacks.update(attack.id, { message: withoutDigests(attack.message) });
       return rows.delete(table, row);
     }
     case "items": {

@@ -50,13 +50,15 @@ export class ValueLastUsed extends Table {
       union select value_key from audit_trail where ${isWanted} and at > ${since}
       union select value_key from signal_values join signal_orders on signal_orders.id = signal_order_id
         where ${isWanted} and signalled_at > ${since}
+      union select value_key from attack_sources join attacks on attacks.id = attack_id
+        where ${isWanted} and last_at > ${since}
     `.execute(this.db);
     return new Set(rows.map(({ valueKey }) => valueKey));
   }
 
   /** Every value in a change, a signal or an event, and those of the mirror that expired before that time. Some repeat. */
   async *values(expiredBefore: number): AsyncGenerator<Value[]> {
-    for (const table of ["items", "signal_values"]) {
+    for (const table of ["items", "signal_values", "attack_sources"]) {
       for await (const rows of this.oneOfEachKey<{ value: Value }>(table, "value"))
         yield rows.map(({ value }) => value);
     }

@@ -23,7 +23,7 @@ declare module "../../slack/store/notices.ts" {
     signal_summary: { id: string };
     /** A change has moved on, and may concern orders. */
     signal_change: { id: string };
-    rule_limit: { limit: number };
+    rule_limit: { limit: number; ofAttacks?: boolean };
     report_alert: { report: ReportName; salesChannel?: string; failure: Failure };
   }
 }
@@ -102,10 +102,14 @@ async function drawSummary(services: Services, id: string): Promise<Drawing | un
   return { view, message: summary.message, save: (message) => signals.updateSummary(id, { message }) };
 }
 
-export function tellOfRuleLimit({ settings }: Services, { limit }: { limit: number }, poster: Poster): Promise<void> {
+export function tellOfRuleLimit(
+  { settings }: Services,
+  { limit, ofAttacks }: FeatureNotice<"rule_limit">,
+  poster: Poster,
+): Promise<void> {
   const where = settings.FRAUDLIST_SIGNALS_CHANNEL ? ` in <#${settings.FRAUDLIST_SIGNALS_CHANNEL}>` : "";
   const text =
-    `⚠️ *Rules have reached their limit of ${count(limit, "value")} an hour.* What is past it is not blocked, and is left for a person${where}. ` +
+    `⚠️ *Rules${ofAttacks ? " for card testing" : ""} have reached their limit of ${count(limit, "value")} an hour.* What is past it is not blocked, and is left for a person${where}. ` +
     "The limit is `FRAUDLIST_AUTO_BLOCK_LIMIT`.";
   return poster.alert(say(text));
 }

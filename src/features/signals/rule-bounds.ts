@@ -14,6 +14,7 @@ import { keyOf } from "../../core/domain/value.ts";
 import type { Tables } from "../../core/store/store.ts";
 import { liftedAmong, liftsCountFrom } from "./lifts.ts";
 import { tellOfLimit } from "./rules.ts";
+import { isAttackRule } from "./settings.ts";
 import type { Left } from "./signal.ts";
 import { SignalOrderTable } from "./store/orders.ts";
 import { RuleTable } from "./store/rules.ts";
@@ -49,7 +50,8 @@ export async function keepWithinBounds(run: LeasedChange, items: Item[]): Promis
 
   const { signalOrderId } = change.ask;
   const order = signalOrderId === undefined ? undefined : await core.store.of(SignalOrderTable).get(signalOrderId);
-  const since = order ? liftsCountFrom(order) : change.createdAt;
+  // An attack's source may be in many attacks, so an unblock counts however long ago it was.
+  const since = isAttackRule(change.actor.id) ? 0 : order ? liftsCountFrom(order) : change.createdAt;
   const lifted = await liftedAmong(core.store, findings, { since, now: run.now, askingId: change.id });
   // Nobody is waiting, so unlike a person a rule waits for a ledger that fails.
   const risks = (await core.ledger?.risksOf(values)) ?? [];
@@ -87,10 +89,12 @@ function whyLeave(run: LeasedChange, item: Item, finding: Finding | undefined, l
 async function applyLimit(run: LeasedChange, tables: Tables, items: Item[], reasons: Reasons): Promise<void> {
   const { core, change, now } = run;
   await tables.locks.take(["rule-limit"]);
-  const used = change.size - items.length + (await tables.of(RuleTable).grantedAfter(now - HOUR_MS, change.id));
+  const ofAttacks = isAttackRule(change.actor.id);
+  const granted = await tables.of(RuleTable).grantedAfter(now - HOUR_MS, { otherThan: change.id, ofAttacks });
+  const used = change.size - items.length + granted;
   const excess = items.filter((item) => !reasons.has(item)).slice(Math.max(0, core.policy.ruleLimit - used));
   for (const item of excess) reasons.set(item, "limit");
-  if (excess.length > 0) await tellOfLimit(core, tables);
+  if (excess.length > 0) await tellOfLimit(core, tables, ofAttacks);
 }
 
 async function recordRuling(run: LeasedChange, tables: Tables, reasons: Reasons): Promise<void> {

@@ -50,9 +50,10 @@ export async function isAtLimit({ clock, policy }: Core, tables: Tables): Promis
 }
 
 /** At most once an hour. */
-export async function tellOfLimit({ clock, policy }: Core, tables: Tables): Promise<void> {
-  if (await tables.scratch.put("rule-limit", {}, clock.now() + HOUR_MS))
-    await tables.of(NoticeTable).addTo("rule_limit", { kind: "rule_limit", limit: policy.ruleLimit }, clock.now());
+export async function tellOfLimit({ clock, policy }: Core, tables: Tables, ofAttacks = false): Promise<void> {
+  const notice = { kind: "rule_limit", limit: policy.ruleLimit, ofAttacks } as const;
+  if (await tables.scratch.put(ofAttacks ? "attack-rule-limit" : "rule-limit", {}, clock.now() + HOUR_MS))
+    await tables.of(NoticeTable).addTo("rule_limit", notice, clock.now());
 }
 
 /**

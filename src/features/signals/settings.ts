@@ -6,7 +6,7 @@ import { intervalOrOff, names, type Settings, type SettingsGroup, type SettingsO
 import { CHANNEL_HINT, CHANNEL_ID } from "../../slack/settings.ts";
 import type { Field } from "../../solidgate/types.ts";
 
-export const TRIGGERS = ["fraud_alert", "fraud_chargeback", "fraud_dispute"] as const;
+export const TRIGGERS = ["fraud_alert", "fraud_chargeback", "fraud_dispute", "card_testing"] as const;
 
 export type Trigger = (typeof TRIGGERS)[number];
 
@@ -24,7 +24,14 @@ const rules = names
     (texts) => /^none$/i.test(texts.join()) || texts.every(parseRule),
     `must be rules such as fraud_alert:email+card:180d, separated by commas. The signals are ${TRIGGERS.join(", ")}; the expiry is a duration or forever`,
   )
-  .transform((texts) => texts.flatMap((text) => parseRule(text) ?? []));
+  .transform((texts) => texts.flatMap((text) => parseRule(text) ?? []))
+  .refine(
+    (all) =>
+      all.every(
+        ({ trigger, fields }) => trigger !== "card_testing" || !fields.some((field) => field.startsWith("card")),
+      ),
+    "can have card_testing block only ip, customer and email: each try has another card",
+  );
 
 export const signalSettings = {
   shape: {
@@ -48,6 +55,10 @@ export const signalSettings = {
 
 declare module "../../core/settings.ts" {
   interface Settings extends SettingsOf<typeof signalSettings> {}
+}
+
+export function isAttackRule(ruleId: string): boolean {
+  return ruleId.startsWith("card_testing:");
 }
 
 /** What is set, and does nothing while signals are off. */

@@ -1,6 +1,8 @@
 // The demo's workspace: one person for each kind of access, and an alert to respond to.
+
 import type { DemoPageOptions } from "../page-server/index.ts";
 import type { Post, SlackSandboxOptions } from "../slack/index.ts";
+import { START_AN_ATTACK } from "./card-testing.ts";
 import { CUSTOMER_SUGGESTIONS } from "./customers.ts";
 import { SEND_FRAUD_ALERT } from "./fraud-alerts.ts";
 import { HUB_SUGGESTIONS } from "./hub.ts";
@@ -84,7 +86,13 @@ export const SUGGESTIONS: DemoPageOptions["suggestions"] = [
       { text: "/fraudlist history" },
     ],
   },
-  { title: "At Solidgate", items: [{ text: SEND_FRAUD_ALERT, hint: "Then press Block" }] },
+  {
+    title: "At Solidgate",
+    items: [
+      { text: SEND_FRAUD_ALERT, hint: "Then press Block" },
+      { text: START_AN_ATTACK, hint: "It goes on until you block it" },
+    ],
+  },
   CUSTOMER_SUGGESTIONS,
   {
     title: "An incident",

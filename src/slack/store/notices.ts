@@ -71,7 +71,13 @@ export interface Undelivered {
 }
 
 /** The notices that tell of something wrong, which a quiet channel would hide. */
-const ALARM_KINDS: readonly Notice["kind"][] = ["outside_edits", "gateway_alert", "report_alert", "rule_limit"];
+const ALARM_KINDS: readonly Notice["kind"][] = [
+  "outside_edits",
+  "gateway_alert",
+  "report_alert",
+  "rule_limit",
+  "attack",
+];
 
 declare module "../../core/store/schema.ts" {
   interface Schema {

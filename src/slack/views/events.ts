@@ -33,6 +33,8 @@ const EVENTS: Record<EventType, string> = {
   failed: "Failed",
   finished: "Finished",
   erased: "Erased",
+  attack_raised: "Attack raised",
+  attack_stopped: "Attack stopped",
   dismissed: "Dismissed",
   exported: "Exported",
   shown: "Shown whole",

@@ -4,6 +4,7 @@ import { MOST_COUNTED } from "../../../core/domain/evidence.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import { Table } from "../../../core/store/table.ts";
 import type { Sample } from "../evidence.ts";
+import { MARKS } from "../evidence.ts";
 import type { Digest, LedgerField, Try } from "../tries.ts";
 import { OUTCOMES } from "../tries.ts";
 
@@ -27,6 +28,11 @@ export const LEDGER_LOCK = "ledger";
 
 const FLAGS = { isApm: 1, isUndated: 2, isBilling: 4 };
 
+const DECLINED = sql.lit(OUTCOMES.indexOf("declined"));
+const IS_DECLINED = sql`outcome = ${DECLINED}`;
+/** Someone entered a card and got an answer. */
+const IS_ANSWERED = sql`outcome >= ${DECLINED} and card is not null and flags & ${sql.lit(FLAGS.isBilling)} = 0`;
+
 type CountedRow = [number, number, number, number | null, string | null, number | null, number | null];
 
 /** Every read by value walks an index for a bounded number of rows, so its time does not grow with the table. */
@@ -41,6 +47,41 @@ export class TryTable extends Table {
   async between(era: number, from: number, until: number, limit: number): Promise<Try[]> {
     const rows = this.db.selectFrom("ledgerTries").selectAll().where("era", "=", era);
     return (await rows.where("at", ">=", from).where("at", "<", until).orderBy("at").limit(limit).execute()).map(tryOf);
+  }
+
+  /** Of the tries that customers made themselves, outside any attack. `withCodes` were declined with one of the codes. */
+  async countsBetween(
+    era: number,
+    from: number,
+    until: number,
+    codes: readonly string[],
+  ): Promise<{ tries: number; declined: number; withCodes: number }> {
+    const { rows } = await sql<{ tries: number; declined: number; withCodes: number }>`
+      select count(*) as tries, count(*) filter (where ${IS_DECLINED}) as declined,
+        count(*) filter (where ${IS_DECLINED} and decline_code in (${sql.join(codes)})) as with_codes
+      from ledger_tries
+      where era = ${era} and at >= ${from} and at < ${until} and ${IS_ANSWERED}
+        and not exists (
+          select 1 from ledger_marks where order_key = ledger_tries.order_key and marks & ${sql.lit(MARKS.attack)} <> 0
+        )
+    `.execute(this.db);
+    return rows[0] ?? { tries: 0, declined: 0, withCodes: 0 };
+  }
+
+  async totalsOf(orders: RawBuilder<unknown>): Promise<{ tries: number; cards: number; declined: number }> {
+    const { rows } = await sql<{ tries: number; cards: number; declined: number }>`
+      select count(*) as tries, count(distinct card) as cards, count(*) filter (where ${IS_DECLINED}) as declined
+      from ledger_tries where order_key in (${orders}) and ${IS_ANSWERED}
+    `.execute(this.db);
+    return rows[0] ?? { tries: 0, cards: 0, declined: 0 };
+  }
+
+  /** Oldest first, with those that have been refunded since. */
+  async paidAmong(orders: RawBuilder<unknown>, limit: number): Promise<Try[]> {
+    const { rows } = await sql<Row>`
+      select * from ledger_tries where order_key in (${orders}) and outcome > ${DECLINED} order by at limit ${limit}
+    `.execute(this.db);
+    return rows.map(tryOf);
   }
 
   /** Those of the digests that any order has. */

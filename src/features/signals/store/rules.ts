@@ -42,10 +42,15 @@ export class RuleTable extends Table {
     await this.insertInto("rulings", [ruling], update);
   }
 
-  /** How many values rules have been granted after that time, in changes other than this one. */
-  async grantedAfter(time: number, otherThan = ""): Promise<number> {
+  /**
+   * How many values rules have been granted after that time, in changes other than this one. The rules for attacks are
+   * counted apart from the others, so that an attack cannot use up their limit.
+   */
+  async grantedAfter(time: number, { otherThan = "", ofAttacks = false } = {}): Promise<number> {
     const { rows } = await sql<{ total: number }>`
-      select coalesce(sum(granted), 0) as total from rulings where granted > 0 and at > ${time} and change_id <> ${otherThan}
+      select coalesce(sum(granted), 0) as total from rulings join changes on changes.id = change_id
+      where granted > 0 and at > ${time} and change_id <> ${otherThan}
+        and actor_id ${sql.raw(ofAttacks ? "like" : "not like")} 'card_testing:%'
     `.execute(this.db);
     return rows[0]?.total ?? 0;
   }

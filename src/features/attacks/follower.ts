@@ -1,0 +1,182 @@
+// Follows an attack until it has stopped: sums it up, chooses what to tick, and lets rules have their go.
+// A review can be cut short and run again at any point.
+
+import { withDeadline } from "../../core/clock.ts";
+import { personEvent } from "../../core/domain/audit.ts";
+import { MAX_VALUES } from "../../core/domain/change.ts";
+import { DAY_MS } from "../../core/domain/expiry.ts";
+import { keyOf } from "../../core/domain/value.ts";
+import { giveWay } from "../../core/jobs/give-way.ts";
+import type { Lease, LeasedJob } from "../../core/jobs/job.ts";
+import { CHUNK } from "../../core/store/items.ts";
+import type { Tables } from "../../core/store/store.ts";
+import type { Services } from "../../slack/services.ts";
+import { type StoredLedger, storedLedger } from "../orders/index.ts";
+import type { Attack, AttackSource, Summary } from "./attack.ts";
+import { type Source, sourcesIn } from "./detection/cover.ts";
+import { hasGoneQuiet } from "./detection/quiet.ts";
+import { isCounted, type Try } from "./detection/tries.ts";
+import { minutesOf, sinceBlockOf, traitsOf } from "./figures.ts";
+import { queueRedraw } from "./notices.ts";
+import { askForBlocks, giveToRule, mayRulesAct, withRulingsEnded } from "./rules.ts";
+import { attackRulesIn } from "./settings.ts";
+import { AttackTable, ordersOf } from "./store/attacks.ts";
+import { SourceTable } from "./store/sources.ts";
+import { RECHECK_AFTER_MS, Vetting } from "./vetting.ts";
+import { SOURCES_SHOWN, totalsText } from "./views/words.ts";
+import { FOLLOWED_MS, Watcher } from "./watcher.ts";
+
+/** Slack takes about 50 edits a minute in all. A large attack takes longer to count, and is counted less often. */
+const PACE = { leastMs: 2_500, msForEachTry: 1, mostMs: 30_000 };
+/** The totals are of every order. All else is judged by the latest. */
+const LATEST_ORDERS = 3_000;
+/** The first message waits this long for its sources, and then appears without them. */
+const WAIT_FOR_SOURCES_MS = 1_500;
+const CALLS_DEADLINE_MS = 30_000;
+/** What Solidgate did not answer is asked again this often: while the attack lasts, and for a day afterwards. */
+const RETRY_MS = { goingOn: 10_000, stopped: 5 * RECHECK_AFTER_MS };
+
+export function followerJob(services: Services): LeasedJob<Attack> {
+  return {
+    name: "attacks",
+    queue: services.store.of(AttackTable),
+    concurrency: 2,
+    work: (attack, lease) => follow(services, attack, lease),
+  };
+}
+
+/** Has the attacks reviewed whose sources a change has just blocked or unblocked. */
+export async function noteChange(tx: Tables, changeId: string, now: number): Promise<void> {
+  const ids = await tx.of(SourceTable).noteChange(changeId, now - FOLLOWED_MS, now);
+  if (ids.length > 0) await tx.of(AttackTable).needReview(ids, now);
+}
+
+async function follow(services: Services, attack: Attack, lease: Lease): Promise<void> {
+  const { store, clock, settings } = services;
+  const ledger = await storedLedger(services);
+  const { newest } = await ledger.reach();
+  const coveredUntil = Math.max(newest, services.of(Watcher).newestAt);
+  const hasWebhooks = clock.now() - newest < RECHECK_AFTER_MS;
+
+  const earlier = attack.data;
+  const keptMs = earlier?.failure ? RETRY_MS.goingOn : RECHECK_AFTER_MS;
+  const isCurrent =
+    earlier?.revision === attack.revision && earlier.outlook !== "reading" && clock.now() < earlier.at + keptMs;
+  const summary = isCurrent
+    ? earlier
+    : await review(services, ledger, attack, hasWebhooks ? null : coveredUntil, lease);
+  await askForBlocks(services, attack);
+
+  const now = clock.now();
+  const isQuiet =
+    attack.stoppedAt === null && hasGoneQuiet(attack, settings.FRAUDLIST_ATTACK_QUIET ?? 0, coveredUntil, now);
+  const soon = now + Math.min(PACE.leastMs + PACE.msForEachTry * (summary?.tries ?? 0), PACE.mostMs);
+  const isUnread = summary?.failure && now < attack.heardAt + DAY_MS;
+  lease.assertHeld();
+  await store.transaction(async (tables) => {
+    const table = tables.of(AttackTable);
+    if (isQuiet && (await table.stop(attack, now))) {
+      const note = `card testing${summary ? `: ${totalsText(summary)}` : ""}`;
+      await tables.audit.append([personEvent("attack_stopped", { at: now, actorId: null, note })]);
+      await queueRedraw(tables, attack.id, now);
+    }
+    const isOver = isQuiet || attack.stoppedAt !== null;
+    await table.release(attack, lease.token, isOver ? (isUnread ? now + RETRY_MS.stopped : null) : soon, soon);
+  });
+}
+
+/** Gives the summary that it has stored. */
+async function review(
+  services: Services,
+  ledger: StoredLedger,
+  attack: Attack,
+  reportedUntil: number | null,
+  lease: Lease,
+): Promise<Summary | null> {
+  const { store, clock } = services;
+  const orders = await store.of(AttackTable).latestOrders(attack.id, LATEST_ORDERS);
+  const tries: Try[] = [];
+  for (let from = 0; from < orders.length; from += CHUNK, await giveWay())
+    tries.push(...(await ledger.triesOfOrders(orders.slice(from, from + CHUNK))).filter(isCounted));
+  // The ledger has been rebuilt, or they have left its window.
+  if (tries.length === 0) return attack.data;
+
+  const figures = {
+    ...(await ledger.totalsOf(ordersOf(attack.id))),
+    ...{ revision: attack.revision, at: clock.now(), reportedUntil, traits: traitsOf(tries) },
+    minutes: minutesOf(tries, orders.length < LATEST_ORDERS),
+  };
+  const save = async (tables: Tables, data: Summary, waitMs: number): Promise<void> => {
+    await tables.of(AttackTable).update(attack.id, { data });
+    await queueRedraw(tables, attack.id, clock.now() + waitMs);
+  };
+  if (attack.data === null) {
+    const unread: Summary = { ...figures, outlook: "reading", sinceBlock: sinceBlockOf([], new Map()), failure: null };
+    await store.transaction((tables) => save(tables, unread, WAIT_FOR_SOURCES_MS));
+  }
+
+  const stored = await store.of(SourceTable).of(attack.id);
+  const { known, outlook, failure } = await withDeadline(CALLS_DEADLINE_MS, async (signal) => {
+    const call = { signal, background: true, retries: 0, beforeSend: lease.assertHeld };
+    const vetting = new Vetting(services, ledger, call, await withRulingsEnded(services, stored));
+    const outlook = await choose(services, ledger, attack, tries, vetting);
+    return { known: vetting.known, outlook, failure: vetting.failure };
+  });
+  const blockedAt = new Map([...known].map(([digest, { data }]) => [digest, data.blockedAt ?? Infinity]));
+  const summary = { ...figures, outlook, failure, sinceBlock: sinceBlockOf(tries, blockedAt) };
+
+  const values = await services.erased.notErasedSince(
+    [...known.values()].map(({ value }) => value),
+    attack.lastAt,
+  );
+  const sources = [...known.values()].filter(({ value }) => values.includes(value));
+  const isStored = (source: AttackSource): boolean => stored.some(({ value }) => keyOf(value) === keyOf(source.value));
+  lease.assertHeld();
+  await store.transaction(async (tables) => {
+    const table = tables.of(SourceTable);
+    await table.add(
+      attack.id,
+      sources.filter((source) => !isStored(source)),
+    );
+    for (const source of sources.filter(isStored)) await table.update(attack.id, source, { data: source.data });
+    await save(tables, summary, 0);
+  });
+  return summary;
+}
+
+/** Notes on each source that is known its share and evidence, whether it is ticked, and whether a rule takes it. */
+async function choose(
+  services: Services,
+  ledger: StoredLedger,
+  attack: Attack,
+  tries: Try[],
+  vetting: Vetting,
+): Promise<Summary["outlook"]> {
+  const { known } = vetting;
+  const sources = sourcesIn(tries);
+  const most = Math.min(services.policy.bulkThreshold, MAX_VALUES);
+  const knownOf = (chosen: Source[]): AttackSource[] => chosen.flatMap(({ digest }) => known.get(digest) ?? []);
+  await vetting.vet(sources.filter(({ digest }, rank) => rank < SOURCES_SHOWN || known.has(digest)));
+  const ticked = knownOf(await vetting.choose(tries.length, sources, () => true, most));
+
+  for (const { id, fields } of attackRulesIn(services.settings)) {
+    const chosen = knownOf(await vetting.choose(tries.length, sources, ({ field }) => fields.includes(field), most));
+    // Read again, since someone may have pressed Dismiss while Solidgate was being asked.
+    const current = chosen.length > 0 && (await services.store.of(AttackTable).get(attack.id));
+    if (current && (await mayRulesAct(ledger, current))) giveToRule(id, chosen);
+  }
+
+  const blocked = sources.filter((source) => vetting.isBlocked(source));
+  const reach = await ledger.reach();
+  for (const [digest, source] of known) {
+    const current = sources.find((each) => each.digest === digest);
+    const own = current?.tries.length ?? 0;
+    if (current) source.data.evidence = await ledger.evidenceOfDigest(current, reach);
+    const isTicked = ticked.includes(source);
+    const isNew = source.data.tries === 0 && (attack.data?.outlook ?? "reading") !== "reading";
+    if (isTicked && isNew && blocked.length > 0) source.data.isAfterBlock = true;
+    Object.assign(source.data, { tries: own, share: own / tries.length, isTicked });
+  }
+  if (ticked.length > 0) return "blockable";
+  return new Set(blocked.flatMap((source) => source.tries)).size > tries.length / 2 ? "blocked" : "no_list";
+}

@@ -1,0 +1,119 @@
+// Learns the values behind an attack's sources, and whether each may be blocked.
+import { isLive } from "../../core/domain/entry.ts";
+import { MINUTE_MS } from "../../core/domain/expiry.ts";
+import type { Failure } from "../../core/domain/failure.ts";
+import { type Finding, verdictOf } from "../../core/domain/finding.ts";
+import type { Value } from "../../core/domain/value.ts";
+import type { Services } from "../../slack/services.ts";
+import type { CallOptions } from "../../solidgate/index.ts";
+import { revealerFor, type StoredLedger } from "../orders/index.ts";
+import type { AttackSource, Caution } from "./attack.ts";
+import { fewestThatCover, hasCustomers, type Source } from "./detection/cover.ts";
+import type { StoredSource } from "./store/sources.ts";
+
+/** A block or an allow that is made in the Hub shows after this long. The bot's own show at once. */
+export const RECHECK_AFTER_MS = MINUTE_MS;
+/** Each round tries the next best sources, in place of those that may not be ticked. */
+const MOST_ROUNDS = 4;
+
+/** One review's knowledge of the sources. It starts from what is stored, and asks Solidgate only for the rest. */
+export class Vetting {
+  /** By digest. */
+  readonly known = new Map<number, AttackSource>();
+  failure: Failure | null = null;
+  /** Those that need no call: they are up to date, or could not be read. */
+  private readonly settled = new Set<number>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly ledger: StoredLedger,
+    private readonly call: CallOptions,
+    stored: readonly StoredSource[],
+  ) {
+    const now = services.clock.now();
+    for (const { value, data, changedAt } of stored) {
+      const digest = ledger.keys.ofValue(value);
+      this.known.set(digest, { value, data: { ...data } });
+      if (data.checkedAt > Math.max(changedAt, now - RECHECK_AFTER_MS) && data.verdict !== "unknown")
+        this.settled.add(digest);
+    }
+  }
+
+  /** The fewest of the sources that may be ticked and that cover most of `size` tries, beside those that are blocked. */
+  async choose(
+    size: number,
+    sources: readonly Source[],
+    isWanted: (source: Source) => boolean,
+    most: number,
+  ): Promise<Source[]> {
+    const choose = (isHopeful: boolean): Source[] => {
+      const mayBeTicked = ({ digest }: Source): boolean => {
+        const data = this.known.get(digest)?.data;
+        return data ? data.caution === null && data.blockedAt === null : isHopeful && !this.settled.has(digest);
+      };
+      const blocked = sources.filter((source) => this.isBlocked(source));
+      return fewestThatCover(size, { candidates: sources.filter(isWanted).filter(mayBeTicked), blocked, most });
+    };
+    for (let round = 0; round < MOST_ROUNDS && (await this.vet(choose(true))); round += 1);
+    return choose(false);
+  }
+
+  isBlocked({ digest }: Source): boolean {
+    return (this.known.get(digest)?.data.blockedAt ?? null) !== null;
+  }
+
+  /** False if there was nothing to learn. */
+  async vet(sources: readonly Source[]): Promise<boolean> {
+    const { services, call } = this;
+    const wanted = sources.filter(({ digest }) => !this.settled.has(digest) && this.settled.add(digest));
+    if (wanted.length === 0) return false;
+
+    const revealer = await revealerFor(services, call);
+    const reveal = async (source: Source): Promise<Value | Failure | null> =>
+      this.known.get(source.digest)?.value ?? revealer.valueOf(source, source.tries[0]);
+    const values = new Map<Source, Value>();
+    for (const [index, value] of (await Promise.all(wanted.map(reveal))).entries()) {
+      // The gateway's own words can quote a value.
+      if (value && "kind" in value) this.failure = { kind: value.kind, code: value.code };
+      else if (value && wanted[index]) values.set(wanted[index], value);
+    }
+
+    const checkedAt = services.clock.now();
+    const findings = await services.reader.read([...values.values()], { call });
+    for (const [index, source] of [...values.keys()].entries()) {
+      const finding = findings[index];
+      if (finding === undefined) continue;
+      const earlier = this.known.get(source.digest)?.data ?? {
+        tries: 0,
+        share: 0,
+        evidence: null,
+        isTicked: false,
+        blockedAt: null,
+      };
+      const verdict = verdictOf(finding, checkedAt);
+      const block = finding.entries.find((entry) => entry.list.role === "block" && isLive(entry, checkedAt));
+      const blockedAt = block
+        ? (earlier.blockedAt ?? block.createdAt ?? checkedAt)
+        : verdict === "unknown"
+          ? earlier.blockedAt
+          : null;
+      const caution = await this.cautionAbout(source, finding);
+      this.known.set(source.digest, {
+        value: finding.value,
+        data: { ...earlier, verdict, blockedAt, caution, checkedAt },
+      });
+    }
+    return true;
+  }
+
+  private async cautionAbout(source: Source, { value, entries }: Finding): Promise<Caution | null> {
+    const { policy, catalog, clock } = this.services;
+    if (policy.protectedValues.has(value)) return "protected";
+    if (entries.some((entry) => entry.list.role === "allow" && isLive(entry, clock.now()))) return "allowed";
+    const risk = await this.ledger.riskOfDigest(source);
+    if (risk) return risk;
+    const firstAt = Math.min(...source.tries.map(({ at }) => at));
+    if (hasCustomers(source.field, await this.ledger.paidUntil(source, firstAt))) return "paid_before";
+    return catalog.obstacleTo({ role: "block" }, value) === null ? null : "no_list";
+  }
+}
