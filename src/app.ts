@@ -28,7 +28,7 @@ import {
 } from "./core/store/migrate.ts";
 import { Store, sqlitePath } from "./core/store/store.ts";
 import { Teardown } from "./core/teardown.ts";
-import { takeFromHourlyLimit } from "./features/api/index.ts";
+import { hourlyLimitFor } from "./features/api/index.ts";
 import { countAddedSince } from "./features/bulk/index.ts";
 import { FEATURES } from "./features/index.ts";
 import { openMirror, restoreItems } from "./features/mirror/index.ts";
@@ -224,8 +224,8 @@ async function createCore(
       watchers: [(change, done) => redrawWhileApplying({ store, clock, log }, change, done)],
       kinds: { erase: loadErasure },
       keepRuleWithinBounds,
-      takeFromHourlyLimit,
       countAddedSince,
+      takeFromHourlyLimit: hourlyLimitFor(store, clock, settings.FRAUDLIST_AUTO_BLOCK_LIMIT),
       restoreItems: (ask) => restoreItems(store, ask),
     },
     countOutcome: (status) => metrics?.countOutcome(status),

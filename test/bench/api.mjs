@@ -50,7 +50,7 @@ async function flood(report, database, { port, gateway, type }) {
   const missing = () =>
     answers.filter(({ status }, n) => status !== 202 || !stored.has(`client${n}@example.com`)).length;
   const refused = answers.filter(({ status }) => status !== 202).length;
-  // Whatever has not arrived by then is reported as lost.
+  // A wait that runs out is reported below.
   await until(() => missing() === refused, 120_000).catch(() => {});
   const name = `99th percentile of people's acks while a client sends 200 changes a second for 10 seconds, on ${database}`;
   report.limit(
@@ -62,6 +62,7 @@ async function flood(report, database, { port, gateway, type }) {
     "ms",
     250,
   );
-  report.limit("The client's changes that were refused or lost", missing(), "", 0);
+  report.limit("The client's changes that were not taken", refused, "", 0);
+  report.limit("Those that were taken, and were not in force two minutes later", missing() - refused, "", 0);
   report.limit("People's commands not recorded", acks.filter(({ acked, body }) => !acked || body?.text).length, "", 0);
 }

@@ -37,7 +37,8 @@ export async function checkSlack(settings: Settings, remotes: Remotes): Promise<
 }
 
 function mayAnythingWait(settings: Settings): boolean {
-  return settings.FRAUDLIST_APPROVAL_FOR.length > 0 || !isNobody(settings.FRAUDLIST_REQUESTERS);
+  const hasAskers = !isNobody(settings.FRAUDLIST_REQUESTERS) || settings.FRAUDLIST_API_CLIENTS.length > 0;
+  return settings.FRAUDLIST_APPROVAL_FOR.length > 0 || (hasAskers && !isNobody(settings.FRAUDLIST_APPROVERS));
 }
 
 /** The remedy is for a refusal. It would mislead if Slack had not answered at all. */

@@ -53,7 +53,7 @@ export interface ChangeHooks {
   /** Gives the items that a rule may go on with, and takes the others out of its change. */
   keepRuleWithinBounds(run: LeasedChange, items: Item[]): Promise<Item[] | Obstacle>;
   /** False if a client's block does not fit in what is left of its hourly limit. */
-  takeFromHourlyLimit(run: LeasedChange): Promise<boolean>;
+  takeFromHourlyLimit(change: Change): Promise<boolean>;
   restoreItems(ask: ListRequest & { kind: "restore" }): AsyncIterable<NewItem[]>;
   /** How many entries match a bulk change's filter and are newer than its preview. Null if the lists cannot be read. */
   countAddedSince(core: Core, change: Change<BulkRequest>): Promise<number | null>;

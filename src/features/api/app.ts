@@ -103,7 +103,8 @@ function holdUpStopping({ unfinished }: Services, response: ServerResponse): Abo
   const cutShort = new AbortController();
   const closed = new Promise<void>((resolve) => response.once("close", resolve));
   const finish = (): Promise<void> => {
-    cutShort.abort();
+    // With a reason, no error and its stack are made for each call.
+    cutShort.abort("over");
     return closed;
   };
   unfinished.add(finish);

@@ -1,16 +1,13 @@
 // Who is calling, and whether they may.
 
 import { createHash, timingSafeEqual } from "node:crypto";
-import { readInTime } from "../../core/changes/ack-deadline.ts";
-import { within } from "../../core/clock.ts";
 import type { Client, Right } from "../../core/domain/actor.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
-import { groupCommit } from "../../core/store/group-commit.ts";
 import type { Services } from "../../slack/services.ts";
 import { count } from "../../slack/views/words.ts";
+import { CallRate } from "./call-rate.ts";
 import { ApiError } from "./errors.ts";
 import { tokensOf } from "./settings.ts";
-import { UsageTable } from "./store/usage.ts";
 
 /** A client, with the rights that its owner leaves it at this moment. */
 export interface Caller extends Client {
@@ -30,7 +27,7 @@ export class Callers {
   constructor(private readonly services: Services) {
     const { settings } = services;
     this.known = settings.FRAUDLIST_API_CLIENTS.flatMap((client) => {
-      const rate = new CallRate(services, client.id);
+      const rate = new CallRate(services, client.id, settings.FRAUDLIST_API_RATE);
       return tokensOf(settings, client).map((token) => ({ client, digest: sha256(token), rate }));
     });
   }
@@ -66,36 +63,4 @@ export class Callers {
 
 function sha256(text: string): Buffer {
   return createHash("sha256").update(text).digest();
-}
-
-/** One client's calls in each second of the clock, counted across all replicas. */
-class CallRate {
-  /** The latest second that is known to be used up. The rest of a flood then costs the database nothing. */
-  private fullSecond = 0;
-  private readonly takeTogether = groupCommit({
-    mostInAGroup: 500,
-    commit: (calls: readonly string[]) => this.add(calls.length),
-    readyAfter: (ended) => within(25, ended),
-  });
-
-  constructor(
-    private readonly services: Services,
-    private readonly clientId: string,
-  ) {}
-
-  async take(): Promise<boolean> {
-    return this.second !== this.fullSecond && readInTime(this.takeTogether(this.clientId));
-  }
-
-  private async add(calls: number): Promise<boolean[]> {
-    const { store, settings } = this.services;
-    const { second } = this;
-    const total = await store.of(UsageTable).addCalls(this.clientId, second, calls);
-    if (total >= settings.FRAUDLIST_API_RATE) this.fullSecond = second;
-    return Array.from({ length: calls }, (_, index) => total - calls + index < settings.FRAUDLIST_API_RATE);
-  }
-
-  private get second(): number {
-    return Math.floor(this.services.clock.now() / 1000);
-  }
 }

@@ -1,12 +1,23 @@
+import type { ChangeHooks } from "../../core/changes/events.ts";
+import type { Clock } from "../../core/clock.ts";
 import { lazy } from "../../core/lazy.ts";
+import type { Store } from "../../core/store/store.ts";
 import type { Feature } from "../../slack/feature.ts";
 import { isOn } from "../../slack/feature.ts";
+import type { HourlyLimit } from "./hourly-limit.ts";
 import { apiSettings } from "./settings.ts";
 
 const notices = lazy(() => import("./notices.ts"));
 const hourlyLimit = lazy(() => import("./hourly-limit.ts"));
 
-export const takeFromHourlyLimit = hourlyLimit("takeFromHourlyLimit");
+/** The core's way to the clients' hourly limit, which is loaded at a client's first block. */
+export function hourlyLimitFor(store: Store, clock: Clock, limit: number): ChangeHooks["takeFromHourlyLimit"] {
+  let loading: Promise<HourlyLimit> | undefined;
+  return async (change) => {
+    loading ??= import("./hourly-limit.ts").then(({ HourlyLimit }) => new HourlyLimit(store, clock, limit));
+    return (await loading).take(change);
+  };
+}
 
 /** The HTTP API, through which other systems look values up and ask for changes. */
 export const api: Feature = {

@@ -2,16 +2,14 @@
 
 import { summarise } from "../../core/changes/change-reader.ts";
 import type { Change } from "../../core/domain/change.ts";
-import { DAY_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
-import { newId } from "../../core/ids.ts";
+import { DAY_MS } from "../../core/domain/expiry.ts";
 import { inFirstPlace, MessageKeeper, type Poster } from "../../slack/announcer/poster.ts";
-import { REDRAW_EVERY_MS } from "../../slack/announcer/subscriber.ts";
 import { withLinks } from "../../slack/flows/requests.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Services } from "../../slack/services.ts";
 import type { ChangeNotice } from "../../slack/store/notices.ts";
-import { NoticeTable } from "../../slack/store/notices.ts";
 import type { Message } from "../../slack/views/blocks.ts";
+import { Placer } from "./placer.ts";
 import { SummaryTable, TROUBLED } from "./store/summaries.ts";
 import type { SummaryFacts } from "./view.ts";
 import { clientRefusalView, clientSummaryView, troubleInSummaryView } from "./view.ts";
@@ -22,9 +20,6 @@ declare module "../../slack/store/notices.ts" {
   }
 }
 
-const MOST_MESSAGES_IN_A_MINUTE = 10;
-/** An edit notifies nobody, so a flood that lasts gets a new summary this often. */
-const SUMMARY_GATHERS_MS = 15 * MINUTE_MS;
 const ROWS_IN_A_SUMMARY = 8;
 
 /** False leaves the notice to be sent in the ordinary way. */
@@ -34,54 +29,24 @@ export async function announceForClient(
   notice: ChangeNotice,
   poster: Poster,
 ): Promise<boolean> {
-  const { store, clock, settings } = services;
   const { refusal, status, message } = change;
   // These come of repeating a call, which is no news.
   if (message === null && (refusal?.kind === "already_requested" || refusal?.kind === "nothing_to_remove")) return true;
   // A request needs its own buttons. A client can have only so many open.
   const isRequest = status === "pending" || change.decision !== null;
-  const summaryId = isRequest || message ? null : await summaryFor(services, change);
-  if (summaryId !== null) {
-    await store
-      .of(NoticeTable)
-      .addOnce(summaryId, { kind: "client_summary", id: summaryId }, clock.now() + REDRAW_EVERY_MS);
-    return true;
-  }
+  const placer = services.of(Placer);
+  if (isRequest || message) await placer.redrawSummaryOf(change);
+  else if ((await placer.place(change)) !== null) return true;
   if (notice.kind !== "refusal") return false;
   // After a Retry there is no refusal left to tell of.
   if (refusal)
     await poster.post(
-      settings.FRAUDLIST_CHANNEL,
+      services.settings.FRAUDLIST_CHANNEL,
       null,
       clientRefusalView(await summarise(services, change), refusal),
       "message",
     );
   return true;
-}
-
-/** Null for a message of its own. It is decided once, at the change's first notice. */
-async function summaryFor({ store, clock }: Services, { id: changeId, actor }: Change): Promise<string | null> {
-  const place =
-    (await store.of(SummaryTable).placeOf(changeId)) ??
-    (await store.transaction(async (tables) => {
-      await tables.locks.take([`places:${actor.id}`]);
-      const summaries = tables.of(SummaryTable);
-      const [known, at] = [await summaries.placeOf(changeId), clock.now()];
-      if (known) return known;
-      const chosen = { changeId, clientId: actor.id, at, summaryId: await nextSummary(summaries, actor.id, at) };
-      await summaries.addPlace(chosen);
-      return chosen;
-    }));
-  return place.summaryId;
-}
-
-async function nextSummary(summaries: SummaryTable, clientId: string, now: number): Promise<string | null> {
-  if ((await summaries.countMessagesAfter(clientId, now - MINUTE_MS)) < MOST_MESSAGES_IN_A_MINUTE) return null;
-  const gathering = await summaries.stillGathering(clientId, now - SUMMARY_GATHERS_MS, now - MINUTE_MS);
-  if (gathering) return gathering;
-  const id = newId("sum");
-  await summaries.add({ id, clientId, createdAt: now, message: null });
-  return id;
 }
 
 export async function announceSummary(services: Services, { id }: { id: string }, poster: Poster): Promise<void> {

@@ -5,7 +5,7 @@ import type { ClientActor } from "../../core/domain/actor.ts";
 import { requestedByText } from "../../core/domain/actor.ts";
 import type { Change, ChangeRequest } from "../../core/domain/change.ts";
 import { ERASED } from "../../core/domain/erasure.ts";
-import { resolveExpiry } from "../../core/domain/expiry.ts";
+import { HOUR_MS, resolveExpiry } from "../../core/domain/expiry.ts";
 import type { Item } from "../../core/domain/item.ts";
 import { numbered } from "../../core/domain/item.ts";
 import { MOST_OPEN_REQUESTS } from "../../core/domain/policy.ts";
@@ -15,12 +15,13 @@ import type { Services } from "../../slack/services.ts";
 import { count } from "../../slack/views/words.ts";
 import type { Caller } from "./callers.ts";
 import { ApiError, invalid } from "./errors.ts";
-import { fitsHourlyLimit } from "./hourly-limit.ts";
+import { oneGroupAtATime } from "./groups.ts";
 import type { Asked } from "./input.ts";
 import { readChangeCall } from "./input.ts";
 import { changeJson, clientFacts, NO_OWNER_EMAIL, TOO_MANY_REQUESTS } from "./json.ts";
 import { readChange } from "./read-change.ts";
 import type { ChangeCall, ChangeJson } from "./schemas.ts";
+import type { OpenChanges } from "./store/usage.ts";
 import { UsageTable } from "./store/usage.ts";
 
 /** A client may have this many seconds' worth of its rate unfinished. A person's change can be queued behind them. */
@@ -29,6 +30,11 @@ const MOST_SECONDS_OF_BACKLOG = 10;
 /** Records what a client asks for. The worker then judges it like any other change. */
 export class ChangeCalls {
   private secret: string | undefined;
+  private readonly openChangesOf = oneGroupAtATime(async (clientIds: readonly string[]) => {
+    const counts = new Map<string, OpenChanges>();
+    for (const id of new Set(clientIds)) counts.set(id, await this.services.store.of(UsageTable).openChanges(id));
+    return clientIds.flatMap((id) => counts.get(id) ?? []);
+  });
 
   constructor(private readonly services: Services) {}
 
@@ -92,9 +98,8 @@ export class ChangeCalls {
 
   /** Both counts are read ahead of the commit, so a burst can pass them. The worker keeps to the second exactly. */
   private async assertWithinLimits(caller: Caller, asked: Asked): Promise<void> {
-    const { store, settings } = this.services;
-    const { running, pending } = await readInTime(store.of(UsageTable).openChanges(caller.id));
-    const most = MOST_SECONDS_OF_BACKLOG * settings.FRAUDLIST_API_RATE;
+    const { running, pending } = await readInTime(this.openChangesOf(caller.id));
+    const most = MOST_SECONDS_OF_BACKLOG * this.services.settings.FRAUDLIST_API_RATE;
     if (running >= most)
       throw new ApiError(429, `This client has ${count(most, "change")} still to be applied. Nothing was recorded.`, {
         retryAfterSeconds: 5,
@@ -105,10 +110,11 @@ export class ChangeCalls {
 
   /** A block that needs nobody must not be lost because other requests are open. */
   private async wouldWait({ id, role }: Caller, { ask, values }: Asked): Promise<boolean> {
-    const { policy, store } = this.services;
+    const { policy, store, clock } = this.services;
     const action = ask.kind === "add" ? (ask.destination.role ?? "allow") : "unblock";
     if (role === "requester" || policy.approvalFor.includes(action)) return true;
-    return action === "block" && !(await fitsHourlyLimit(this.services, store, id, values.length));
+    const granted = await store.of(UsageTable).grantedAfter(id, clock.now() - HOUR_MS);
+    return action === "block" && granted + values.length > policy.ruleLimit;
   }
 }
 

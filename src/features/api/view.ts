@@ -32,7 +32,7 @@ export interface SummaryFacts {
 }
 
 const STATUS_WORDS: Partial<Record<Status, string>> = {
-  received: "to be retried",
+  received: "not yet checked",
   approved: "not yet in force",
   pending: "waiting for approval",
   partly_applied: "partly applied",

@@ -159,7 +159,7 @@ async function isPastItsLimit(run: LeasedChange, items: Item[]): Promise<boolean
   const { change, core } = run;
   const blocks = items.some(({ plan }) => plan?.kind === "add" && plan.list.role !== "allow");
   if (change.actor.kind !== "client" || !blocks) return false;
-  return change.reasons?.includes("limit") || !(await core.hooks.takeFromHourlyLimit(run));
+  return change.reasons?.includes("limit") || !(await core.hooks.takeFromHourlyLimit(change));
 }
 
 /** The author is taking back their own block, or an operator a rule's, in time, and nobody else has come to rely on it. */

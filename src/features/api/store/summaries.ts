@@ -30,12 +30,12 @@ declare module "../../../core/store/schema.ts" {
 export const TROUBLED: Status[] = ["failed", "partly_applied", "refused"];
 
 export class SummaryTable extends Table {
-  placeOf(changeId: string): Promise<Place | undefined> {
-    return this.db.selectFrom("clientPlaces").selectAll().where("changeId", "=", changeId).executeTakeFirst();
+  placesOf(changeIds: readonly string[]): Promise<Place[]> {
+    return this.db.selectFrom("clientPlaces").selectAll().where("changeId", "in", changeIds).execute();
   }
 
-  async addPlace(place: Place): Promise<void> {
-    await this.insertInto("clientPlaces", [place]);
+  async addPlaces(places: readonly Place[]): Promise<void> {
+    await this.insertInto("clientPlaces", places);
   }
 
   countMessagesAfter(clientId: string, time: number): Promise<number> {

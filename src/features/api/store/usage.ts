@@ -1,12 +1,23 @@
 import { sql } from "kysely";
-import type { Schema } from "../../../core/store/schema.ts";
-import { countOf, Table } from "../../../core/store/table.ts";
+import { Table } from "../../../core/store/table.ts";
+
+/** How many values a change may block with nobody looking. */
+export interface Grant {
+  changeId: string;
+  clientId: string;
+  at: number;
+  granted: number;
+}
+
+export interface OpenChanges {
+  running: number;
+  pending: number;
+}
 
 declare module "../../../core/store/schema.ts" {
   interface Schema {
     clientCalls: { clientId: string; slot: number; atSecond: number; calls: number };
-    /** How many values a change was let block with nobody looking. */
-    clientGrants: { changeId: string; clientId: string; at: number; granted: number };
+    clientGrants: Grant;
   }
 }
 
@@ -27,8 +38,8 @@ export class UsageTable extends Table {
     return rows[0]?.calls ?? calls;
   }
 
-  async openChanges(clientId: string): Promise<{ running: number; pending: number }> {
-    const { rows } = await sql<{ running: number; pending: number }>`
+  async openChanges(clientId: string): Promise<OpenChanges> {
+    const { rows } = await sql<OpenChanges>`
       select count(*) filter (where status <> 'pending') as running, count(*) filter (where status = 'pending') as pending
       from changes where status in ('received', 'approved', 'pending') and actor_id = ${clientId}
     `.execute(this.db);
@@ -42,16 +53,16 @@ export class UsageTable extends Table {
     return rows[0]?.total ?? 0;
   }
 
-  async hasGrantAfter(changeId: string, time: number): Promise<boolean> {
-    return (
-      (await countOf(this.db.selectFrom("clientGrants").where("changeId", "=", changeId).where("at", ">", time))) > 0
-    );
+  /** Those of the changes that have been granted their values since that time. */
+  async withGrantAfter(changeIds: readonly string[], time: number): Promise<string[]> {
+    const grants = this.db.selectFrom("clientGrants").select("changeId").where("changeId", "in", changeIds);
+    return (await grants.where("at", ">", time).execute()).map(({ changeId }) => changeId);
   }
 
-  async grant(grant: Schema["clientGrants"]): Promise<void> {
+  async grant(grants: readonly Grant[]): Promise<void> {
     await this.insertInto(
       "clientGrants",
-      [grant],
+      grants,
       "on conflict (change_id) do update set at = excluded.at, granted = excluded.granted",
     );
   }
