@@ -52,10 +52,12 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
   } else if (!outcome.unconfirmed && !outcome.lost && !outcome.restored && !outcome.removed?.length) {
     const isGone = (entry) =>
       endOf(entry) > witness.now && witness.listedUntil(entry.value, witness.roleOf(entry)) < endOf(entry);
+    const isOfAnotherItem = ({ id }) => alike.some((item) => item.outcome?.entry?.id === id);
+    const unclaimed = created.filter((entry) => !isOfAnotherItem(entry));
     const hasRestored = () =>
       plan.kind === "remove"
         ? deleted.some((entry) => plan.entries.some(({ id }) => id === entry.id) && isGone(entry))
-        : created.some((entry) => entry.value === value && stands(entry) && witness.roleOf(entry) === plan.list.role);
+        : unclaimed.some((entry) => entry.value === value && stands(entry) && witness.roleOf(entry) === plan.list.role);
     const hasWritten =
       change.ask.kind === "restore" || alike.length > 1
         ? hasRestored()
