@@ -1,7 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { V1_LISTS } from "../../src/core/domain/entry.ts";
 import { Scanner } from "../../src/core/input/scanner.ts";
 import { bulk } from "../../src/features/bulk/index.ts";
+import { Staging } from "../../src/features/bulk/staging.ts";
 import { startMirrored } from "../mirror/support.ts";
+import { loyal, orderBy, startLedger } from "../orders/support.ts";
 import { erase, tracesOf } from "../privacy/traces.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
@@ -259,4 +262,23 @@ test("a masked channel and a masked viewer see neither the values nor what was s
   ];
   expect(JSON.stringify([seen.map(textOf), rows])).toMatch(/containing/);
   expect(JSON.stringify([seen.map(textOf), rows])).not.toMatch(/zeld/);
+});
+
+test("with the ledger on, the preview counts the orders of all its values, each once", async () => {
+  const rig = await startLedger({ orders: [...loyal("a0"), orderBy("a1", 3), orderBy("other", 3)] });
+  plantMany(rig, 2);
+  rig.plant("cus_a0", { field: "customer_id", createdBy: LEAVER });
+  expect(textOf(await previewRemoval(rig.operator))).toContain("6 paid");
+});
+
+test("a draft takes 100,000 entries and no more", async () => {
+  const draft = { size: 99_999, add: async (items) => (draft.size += items.length) };
+  const policy = { approvalFor: [], bulkThreshold: 25 };
+  const staging = new Staging({ clock: Date, policy, store: { ownEntries: { ofValues: () => [] } } }, draft, null);
+  const entry = (id) => ({ id, list: V1_LISTS.block, field: "email", value: `a${id}@example.com` });
+  expect([await staging.add([entry("1")]), await staging.add([entry("2")]), draft.size]).toEqual([
+    true,
+    false,
+    100_000,
+  ]);
 });
