@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { ALONE } from "../privacy/support.ts";
+import { erase } from "../privacy/traces.ts";
 import { DAY, textOf } from "../support/world.ts";
 import { DECLINED, loyal, orderBy, startLedger } from "./support.ts";
 
@@ -41,6 +43,22 @@ test.each([
   const { lookup, plant } = await startLedger({ orders: [orderBy("zoe", 1, { ...DECLINED, ip: IP })] });
   plant(IP, { ...blockOfIp, ...terms });
   expect(await lookup("zoe@example.com")).toContain(words);
+});
+
+test("a block that has been replaced since is not said to be over", async () => {
+  const { lookup, plant } = await startLedger({ orders: [orderBy("zoe", 1, { ...DECLINED, ip: IP })] });
+  plant(IP, { ...blockOfIp, deletedAt: daysAgo(0.5) });
+  plant(IP, { ...blockOfIp, createdAt: daysAgo(0.5) });
+  expect(await lookup("zoe@example.com")).toContain("That entry has ended since, but a later one blocks it.");
+});
+
+test("a value that has been erased is neither shown nor said to have had no block", async () => {
+  const rig = await startLedger({ orders: [orderBy("zoe", 1, { ...DECLINED, ip: IP })], env: ALONE });
+  rig.plant(IP, { ...blockOfIp, deletedAt: daysAgo(0.5) });
+  await erase(rig, IP, null);
+  const answer = await rig.lookup("zoe@example.com");
+  expect(answer).toContain("leaving aside what has been erased");
+  expect(answer).not.toContain(IP);
 });
 
 test("an order that cannot be read is not said to have had no block", async () => {

@@ -29,8 +29,8 @@ test.each(DATABASES)(
     expect(text).toMatch(
       /card-1 card id · used by a@example.com\n📊 1 paid .*1 declined · 1 chargeback · shared by 2 customers/,
     );
-    expect(text).toMatch(/Not listed +b@example.com email · step 1, through the card id card-1/);
-    expect(text).toMatch(/Blocked +c@example.com email · step 2, through the customer id cus_b/);
+    expect(text).toMatch(/One step away\*\n\S+ Not listed +b@example.com email · through the card id card-1/);
+    expect(text).toMatch(/Two steps away\*\n\S+ Blocked +c@example.com email · through the customer id cus_b/);
     expect(text).toMatch(/203.0.113.7 IP address · used by a@example.com · not followed/);
     expect(text).not.toMatch(/d@example|stranger@/);
     expect((await rig.events()).at(-1)).toMatchObject({
@@ -59,11 +59,18 @@ test("a value that over 20 customers share is not followed, and neither it nor a
   expect(valuesOf(await operator.seesModal("Values to block"))["Values to block"]).toEqual(["a@example.com"]);
 });
 
+test("the largest answer keeps within Slack's limits, with its button", async () => {
+  const { operator } = await startLedger({
+    orders: Array.from({ length: 20 }, (_, n) => orderBy(`${n}`, 0.5, { card: "card-1", customerId: `${n}` })),
+  });
+  expect(buttonsOf(await operator.ask("/fraudlist related card-1", "the nearest 40"))).toEqual(["Block…"]);
+});
+
 test("it starts from an order, a card or a lookup's button, and is for operators only", async () => {
   const orders = ring();
   const { operator, viewer } = await startLedger({ orders });
-  await operator.ask(`/fraudlist related order ${orders[0].id}`, /b@example.com email · step 1/);
-  await operator.ask("/fraudlist related card-1", /c@example.com email · step 2/);
+  await operator.ask(`/fraudlist related order ${orders[0].id}`, /One step away\*\n.*b@example.com/);
+  await operator.ask("/fraudlist related card-1", /Two steps away\*\n.*c@example.com/);
   await operator.ask(`/fraudlist related ${IP}`, /no other customer.*not followed/s);
   await operator.ask("/fraudlist related nobody@example.com", "No orders in the last 90 days");
   await operator.ask('/fraudlist related cardholder "Zoe Example"', "no names");

@@ -71,12 +71,16 @@ function recordsAbout(value) {
   const order = { id: "ord_1", amount: null, cards: [], values: [value], unusable };
   const similar = [{ kind: "spelling", entry }];
   const answer = { query: [value], verdict: "blocked", entries: [entry], gaps, similar };
-  const lookup = { answers: [answer], events: [event], order, at: NOW };
+  const lookup = { answers: [answer], events: [event], order, at: NOW, decline: { order, entries: [entry] } };
   const row = { ref: "v1:1", entry, addedAt: NOW };
   const paging = { id: "sheet_1", previousId: null, number: 1 };
   const metadata = { origin: { userId: "U1" } };
   const choices = [{ value, verdict: "blocked", caution: null }];
   const picking = { choices, orders: [order], unusable, gaps, notes: [words], expiry, description: words };
+  const tally = { orders: 1, amounts: [] };
+  const seen = { first: NOW, last: NOW };
+  const evidence = { paid: tally, declined: tally, refunded: tally, seen, reach: { isFilled: true, until: NOW } };
+  const related = { value, from: value, verdict: "blocked", steps: 1, evidence };
   const home = {
     canAsk: true,
     canChange: true,
@@ -143,7 +147,9 @@ function recordsAbout(value) {
     pickModal: [picking, metadata, true],
     pointerView: [alone, "C1", null],
     refusalView: [story, null, ""],
+    relatedView: [{ rows: [related], failures: [failure], gaps }, "sheet_1"],
     resultsView: [story, items, viewing],
+    setAsideView: [{ draftId: "chg_1", risky: [{ value, risk: "loyal", evidence }], size: 1 }, ""],
     sharedLookupView: [lookup, 0, "U1", viewing, "sheet_1"],
     shownChangeView: [facts, false],
     shownView: [views.changeView(facts), true, false],

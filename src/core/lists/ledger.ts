@@ -28,8 +28,6 @@ export interface Ledger {
   latestOrders(values: readonly Value[]): Promise<KnownOrder[]>;
   /** For a signal that has to count before the ledger's own reading comes to it. */
   noteSignal(order: OrderRef, signal: OrderSignal): Promise<void>;
-  /** Call once the erasure is on record, so that nothing brings the values back. */
-  forget(values: readonly Value[]): Promise<void>;
 }
 
 type Parts = { ledger: Ledger | null; log: Log };

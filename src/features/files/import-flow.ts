@@ -182,7 +182,7 @@ async function stageRisky(
   { services, asker }: Interaction,
   fileName: string,
   { risky }: ImportPlan,
-): Promise<SetAside | undefined> {
+): Promise<(SetAside & { draftId: string }) | undefined> {
   if (risky.length === 0) return undefined;
   const ask = { kind: "import", fileName, standing: "Its risky values, asked for with Block anyway" } as const;
   const { id } = await stageDraft(services, { ...asker, deliveryKey: `risky:${asker.deliveryKey}`, ask, items: risky });

@@ -34,11 +34,12 @@ export function latestOrdersBlock(latest: OrderHistory["latest"]): Block | undef
 }
 
 /** No code of Solidgate's proves that a list caused a decline, so this says only what was listed at the time. */
-export function declineBlocks({ order, entries, failure }: Decline, now: number): Block[] {
+export function declineBlocks({ order, entries, failure, hasErased }: Decline, now: number): Block[] {
   const lines = entries.slice(0, ENTRIES_SHOWN).flatMap((entry) => {
     const { field, value, list, createdBy, description } = entry;
     const origin = `${createdBy ? `, added by ${cut(createdBy, 80)}` : ""}${description ? `: “${cut(description, 250)}”` : ""}`;
-    const state = isLive(entry, now) ? "That entry is still in force." : "That entry has ended since.";
+    const ended = `That entry has ended since${entry.isBlockedNow ? ", but a later one blocks it" : ""}.`;
+    const state = isLive(entry, now) ? "That entry is still in force." : ended;
     return [
       span(`\n⛔ Its ${FIELD_NOUNS[field]} `),
       span(value, "code"),
@@ -47,7 +48,8 @@ export function declineBlocks({ order, entries, failure }: Decline, now: number)
   });
   const rest = failure
     ? span(`\n⚠️ Not all of its values could be checked. ${describeFailure(failure)}`)
-    : entries.length === 0 && span(" none of its values was on a block list.");
+    : entries.length === 0 &&
+      span(` none of its values was on a block list${hasErased ? ", leaving aside what has been erased since" : ""}.`);
   return present([
     rich([span("When order "), span(cut(order.id, 80), "code"), span(" was declined:"), ...lines, rest]),
     context(entries.length > 0 && markup("Solidgate does not say whether a list is why an order was declined.")),

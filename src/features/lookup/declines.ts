@@ -3,7 +3,7 @@
 import { withDeadline } from "../../core/clock.ts";
 import type { Core } from "../../core/core.ts";
 import type { Entry } from "../../core/domain/entry.ts";
-import { isSameOrTwin } from "../../core/domain/entry.ts";
+import { isLive, isSameOrTwin } from "../../core/domain/entry.ts";
 import type { KnownOrder } from "../../core/domain/evidence.ts";
 import type { Failure } from "../../core/domain/failure.ts";
 import { failureOf } from "../../core/domain/failure.ts";
@@ -19,7 +19,10 @@ const ORDERS_SHOWN = 5;
 /** The block entries that were in force for an order's values when it was declined. */
 export interface Decline {
   order: Pick<KnownOrder, "id" | "at">;
-  entries: Entry[];
+  /** `isBlockedNow` is said of its value, which a later entry may block. */
+  entries: (Entry & { isBlockedNow: boolean })[];
+  /** Some of the order's values have been erased, and were not checked. */
+  hasErased?: boolean;
   /** Why the order, or a list, could not be read. */
   failure?: Failure;
 }
@@ -53,13 +56,14 @@ export async function orderHistoryOf(services: Services, query: Query): Promise<
   );
   if (details === undefined || "kind" in details)
     return { latest, decline: { order, entries: [], failure: details ?? { kind: "not_found" } } };
-  const findings = await services.reader.lookUp(await erased.notErasedSince(details.values, order.at));
-  return { latest, decline: await declineOf(services, order, findings) };
+  const values = await erased.notErasedSince(details.values, order.at);
+  const decline = await declineOf(services, order, await services.reader.lookUp(values));
+  return { latest, decline: { ...decline, hasErased: values.length < details.values.length } };
 }
 
 /** `findings` are for the order's values, with their deleted entries. */
 export async function declineOf(
-  { store }: Core,
+  { store, clock }: Core,
   order: Decline["order"],
   findings: readonly Pick<Finding, "value" | "entries" | "gaps">[],
 ): Promise<Decline> {
@@ -68,9 +72,13 @@ export async function declineOf(
   const removed = history.flatMap(({ type, at, detail: { entry } }) =>
     type === "removed_outside" && entry ? { ...entry, deletedAt: entry.deletedAt ?? at } : [],
   );
+  const blocked = findings.filter(({ entries }) =>
+    entries.some((entry) => entry.list.role === "block" && isLive(entry, clock.now())),
+  );
   const entries = [...findings.flatMap((finding) => finding.entries), ...removed]
     .filter((entry, index, all) => all.findIndex((other) => isSameOrTwin(other, entry)) === index)
-    .filter((entry) => entry.list.role === "block" && wasInForce(entry, order.at));
+    .filter((entry) => entry.list.role === "block" && wasInForce(entry, order.at))
+    .map((entry) => ({ ...entry, isBlockedNow: blocked.some(({ value }) => keyOf(value) === keyOf(entry)) }));
   return { order, entries, failure: findings.flatMap(({ gaps }) => gaps)[0]?.failure };
 }
 

@@ -10,7 +10,7 @@ import type { OrderDetails, Unusable } from "../../core/lists/orders.ts";
 import type { ChatOrigin } from "../../slack/api/messenger.ts";
 import { type Block, context, cut, markup, plain, present, section } from "../../slack/views/blocks.ts";
 import { gapsBlock } from "../../slack/views/entry.ts";
-import { evidenceText } from "../../slack/views/evidence.ts";
+import { briefEvidence, evidenceInAList, reachBlock } from "../../slack/views/evidence.ts";
 import { ONE_A_LINE } from "../../slack/views/forms.ts";
 import {
   blockExpiryInputs,
@@ -46,15 +46,18 @@ export interface Picking {
   expiry: TypedExpiry | null;
   defaultExpiries?: DefaultExpiries;
   description: string | null;
-  /** All the choices are one order's. */
-  isAnOrder?: boolean;
+  /** Set if the choices are all one order's, or all related. Those that are related have just been shown with their evidence. */
+  source?: keyof typeof TITLES;
 }
 
 const PICK_TITLE = "Check against lists";
+const TITLES = { order: "Block an order", related: "Block related values" };
 const CHECKBOXES_PER_BLOCK = 10;
+const LONGEST_OPTION = 75;
 
 export const pickModal = maskable((picking: Picking, metadata: Metadata, canBlock: boolean): ModalView => {
-  const { choices, orders, unusable, gaps, notes } = picking;
+  const { choices, orders, unusable, gaps, notes, source } = picking;
+  const reach = reachBlock(choices.map(({ evidence }) => evidence));
   const preamble = present<Block>([
     ...orders.flatMap(orderBlocks),
     notes.length > 0 && section(plain(notes.join("\n"))),
@@ -69,13 +72,14 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
       group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
     return noteModal(PICK_TITLE, [
       ...preamble,
-      ...present(groups.flatMap((group) => [section(plain(lines(group))), evidenceOf(group)])),
+      ...present([...groups.flatMap((group) => [section(plain(lines(group))), evidenceOf(group)]), reach]),
     ]);
   }
   return formModal(
-    { id: "pick", title: picking.isAnOrder ? "Block an order" : PICK_TITLE, submit: "Block", metadata },
+    { id: "pick", title: source ? TITLES[source] : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
-    ...groups.flatMap((group, index) => [checkboxes(group, index, "block"), evidenceOf(group)]),
+    ...groups.flatMap((group, index) => [checkboxes(group, index, "block"), source !== "related" && evidenceOf(group)]),
+    reach,
     ...blockExpiryInputs(
       picking.expiry,
       choices.map(({ value }) => value.field),
@@ -116,10 +120,15 @@ function describe({ value, verdict, lastKnown, caution }: Choice): string {
   return present([`${icon} ${word}`, lastKnown, FIELD_NOUNS[value.field], caution]).join(" · ");
 }
 
-/** A checkbox has room for only 75 characters, so the evidence stands below its group. */
+function withWhatFits(text: string, [next, ...rest]: string[]): string {
+  const longer = `${text} · ${next}`;
+  return next === undefined || longer.length > LONGEST_OPTION ? text : withWhatFits(longer, rest);
+}
+
+/** A checkbox has little room, so the whole evidence stands below its group. */
 function evidenceOf(choices: Choice[]): Block | undefined {
   const lines = choices.flatMap(({ value, evidence }) =>
-    evidence ? `${cut(value.value, 75)}  ${evidenceText(evidence, value.field)}` : [],
+    evidence ? `${cut(value.value, 75)}  ${evidenceInAList(evidence, value.field)}` : [],
   );
   return context(...lines.map((line) => plain(line)));
 }
@@ -128,8 +137,8 @@ function checkboxes(choices: Choice[], group: number, verb: string): InputBlock 
   const options = choices.map(
     (choice, index): PlainTextOption => ({
       value: String(group * CHECKBOXES_PER_BLOCK + index),
-      text: plain(choice.value.value, 75),
-      description: plain(describe(choice), 75),
+      text: plain(choice.value.value, LONGEST_OPTION),
+      description: plain(withWhatFits(describe(choice), briefEvidence(choice.evidence)), LONGEST_OPTION),
     }),
   );
   const ticked = options.filter((_, index) => choices[index]?.caution === null);

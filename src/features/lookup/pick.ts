@@ -31,7 +31,8 @@ export interface PickState {
 
 export const SHARED = "strangers may share it";
 
-export interface Found extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description">> {
+export interface Found
+  extends Partial<Pick<Picking, "orders" | "unusable" | "notes" | "expiry" | "description" | "source">> {
   /** Those that the person pointed at, as opposed to an order's. */
   values?: Value[];
   /** Why a value from an alert starts unticked, by its key. */
@@ -100,14 +101,20 @@ export async function offer(interaction: Interaction, found: Found): Promise<voi
   const signalOrderIds = present([
     ...orders.map(({ id, salesChannel }) => signalOrderIdOf(id, salesChannel)),
     found.unplacedId,
+    orders.length === 0 && found.signalOrderId,
   ]);
   const closesOne = isAnOrder && signalOrderIds.length === 1;
   const closes = closesOne ? { signalOrderId: found.signalOrderId ?? signalOrderIds[0] } : { signalOrderIds };
-  const state: PickState = { values: choices.map(({ value }) => value), orderIds, ...(orders.length > 0 && closes) };
+  const state: PickState = {
+    values: choices.map(({ value }) => value),
+    orderIds,
+    ...(signalOrderIds.length > 0 && closes),
+  };
   const description = present([orderNote(orders), found.description]).join(": ");
   const gaps = answers.flatMap((answer) => answer.gaps);
+  const source = isAnOrder ? "order" : found.source;
   const { defaultExpiries } = interaction.viewing;
-  const picking = { defaultExpiries, choices, orders, unusable, notes, expiry, description, gaps, isAnOrder };
+  const picking: Picking = { defaultExpiries, choices, orders, unusable, notes, expiry, description, gaps, source };
   const metadata = { origin: interaction.place, stateId: await interaction.keep(state) };
   await interaction.showModal(pickModal(picking, metadata, person !== undefined));
 }

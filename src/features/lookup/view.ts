@@ -142,8 +142,8 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
     ...answers
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
-    lookup.latestOrders && latestOrdersBlock(lookup.latestOrders),
     ...(lookup.decline ? declineBlocks(lookup.decline, lookup.at) : []),
+    lookup.latestOrders && latestOrdersBlock(lookup.latestOrders),
     context(age && markup(age)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
     binAnswer !== undefined && context(markup(binAnswer)),

@@ -1,36 +1,42 @@
 // Block anyway. The worker has set a block's risky values aside as a draft, which the click starts.
 
-import { discardDraft, startDraft } from "../../core/changes/submit/drafts.ts";
+import { DRAFT_LIFETIME_MS, discardDraft, startDraft } from "../../core/changes/submit/drafts.ts";
 import type { RiskyValue } from "../../core/domain/evidence.ts";
 import type { Poster } from "../../slack/announcer/poster.ts";
 import { onOwnDraft } from "../../slack/flows/drafts.ts";
 import type { Interaction } from "../../slack/interaction.ts";
 import type { Services } from "../../slack/services.ts";
 import type { FeatureNotice } from "../../slack/store/notices.ts";
-import { say } from "../../slack/views/blocks.ts";
+import { present, say } from "../../slack/views/blocks.ts";
 import { setAsideView } from "../../slack/views/evidence.ts";
 import { refusedView } from "../../slack/views/refusals.ts";
 import { count } from "../../slack/views/words.ts";
 
 declare module "../../slack/store/notices.ts" {
   interface FeatureNotices {
-    /** `others` counts the values of the block that went on. */
-    set_aside: { draftId: string; risky: RiskyValue[]; others: number };
+    /** `others` counts the values that went on, in the block that `sourceId` names. */
+    set_aside: { draftId: string; sourceId: string; risky: RiskyValue[]; others: number };
   }
 }
 
 const GONE = refusedView("That has been blocked or cancelled already, or is over a day old.");
 
 export async function offerToBlockAnyway(
-  { store, messenger }: Services,
-  { draftId, risky, others }: FeatureNotice<"set_aside">,
+  { store, messenger, clock }: Services,
+  { draftId, sourceId, risky, others }: FeatureNotice<"set_aside">,
   poster: Poster,
 ): Promise<void> {
-  const draft = await store.changes.get(draftId);
-  if (draft?.status !== "draft" || draft.origin === null) return;
-  const rest = others > 0 ? `The block of the other ${count(others, "value")} goes ahead.` : "";
+  const [draft, source] = await Promise.all([store.changes.get(draftId), store.changes.get(sourceId)]);
+  // Slack may have been out of reach for as long as a draft lasts. They must still learn what was not blocked.
+  const hasRunOut = draft === undefined && clock.now() - (source?.createdAt ?? Infinity) >= DRAFT_LIFETIME_MS;
+  if (!source?.origin || !(hasRunOut || draft?.status === "draft")) return;
+  const rest = present([
+    others > 0 && `The block of the other ${count(others, "value")} goes ahead.`,
+    hasRunOut && "This comes over a day late, so ask for the block again if you still want it.",
+  ]);
   poster.assertHeld();
-  await messenger.privately(draft.origin, setAsideView({ draftId, risky, size: draft.size }, rest));
+  const setAside = { draftId: draft?.id ?? null, risky, size: risky.length };
+  await messenger.privately(source.origin, setAsideView(setAside, rest.join(" ")));
 }
 
 export async function blockAnyway(interaction: Interaction, draftId: string): Promise<void> {

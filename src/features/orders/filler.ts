@@ -36,21 +36,40 @@ const TELL_AFTER_MS = 15 * MINUTE_MS;
 const REPORTS_AT_ONCE = 2;
 
 export async function fillerJob(services: Services): Promise<LeasedJob<ReportRead>> {
-  const { store, clock, salesChannels } = services;
-  const { era } = ledgerOf(services).keys;
-  const now = clock.now();
-  const reads = salesChannels.flatMap(({ name: salesChannel }) =>
-    LEDGER_REPORTS.map((report) => {
-      const unread = { readFrom: now, readUntil: now, sliceMs: SLICE.shortestMs };
-      return { id: `${era}:${salesChannel}:${report}`, era, salesChannel, report, ...unread };
-    }),
-  );
-  const queue = store.of(ReadTable);
-  await store.transaction((tables) => tables.of(ReadTable).begin(reads, now));
-  return { name: "ledger", queue, concurrency: REPORTS_AT_ONCE, work: (read, lease) => readOn(services, read, lease) };
+  await beginReading(services);
+  /** The reads that last fetched what is new. Unless the old has its turn next, a short poll never lets it fill. */
+  const owingOld = new Set<string>();
+  const work = (read: ReportRead, lease: Lease): Promise<void> => readOn(services, read, lease, owingOld);
+  return { name: "ledger", queue: services.store.of(ReadTable), concurrency: REPORTS_AT_ONCE, work };
 }
 
-async function readOn(services: Services, read: ReportRead, lease: Lease): Promise<void> {
+/** Makes this replica's settings the ledger's. */
+export function beginReading(services: Services): Promise<void> {
+  const now = services.clock.now();
+  const unread = { readFrom: now, readUntil: now, sliceMs: SLICE.shortestMs };
+  const reads = wantedReads(services).map((read) => ({ ...read, ...unread }));
+  return services.store.transaction((tables) => tables.of(ReadTable).begin(reads, now));
+}
+
+/** False once a replica with another secret, window or set of sales channels has started. */
+export function areOwnReads(services: Services, reads: readonly ReportRead[]): boolean {
+  const wanted = wantedReads(services);
+  const isStored = ({ id, windowMs }: (typeof wanted)[number]): boolean =>
+    reads.some((read) => read.id === id && read.windowMs === windowMs);
+  return reads.length === wanted.length && wanted.every(isStored);
+}
+
+function wantedReads(services: Services): Pick<ReportRead, "id" | "era" | "salesChannel" | "report" | "windowMs">[] {
+  const {
+    keys: { era },
+    windowMs,
+  } = ledgerOf(services);
+  return services.salesChannels.flatMap(({ name: salesChannel }) =>
+    LEDGER_REPORTS.map((report) => ({ id: `${era}:${salesChannel}:${report}`, era, salesChannel, report, windowMs })),
+  );
+}
+
+async function readOn(services: Services, read: ReportRead, lease: Lease, owingOld: Set<string>): Promise<void> {
   const { store, clock, settings, salesChannels } = services;
   const { keys, windowMs } = ledgerOf(services);
   const release = (patch: Parameters<ReadTable["release"]>[2]): Promise<void> =>
@@ -61,7 +80,8 @@ async function readOn(services: Services, read: ReportRead, lease: Lease): Promi
   if (read.era !== keys.era || !v1?.hasReports) return release({ dueAt: now + MINUTE_MS });
 
   const everyMs = settings.FRAUDLIST_ORDERS_POLL ?? Infinity;
-  const slice = nextSlice(read, { start: now - windowMs, now, everyMs });
+  const slice = nextSlice(read, { start: now - windowMs, now, everyMs, owesOld: owingOld.delete(read.id) });
+  if (slice?.covers.readUntil) owingOld.add(read.id);
   if (slice === null) return release({ dueAt: everyMs < Infinity ? read.readUntil + everyMs : null });
 
   const pages = await readPeriod(services, v1, read, slice.period, lease).catch(failureOf);
@@ -93,10 +113,10 @@ interface Slice {
   covers: Partial<Pick<ReportRead, "readFrom" | "readUntil">>;
 }
 
-/** What is new goes ahead of what is old. Null if neither is wanted yet. */
+/** Null if neither is wanted yet. */
 function nextSlice(
   { report, readFrom, readUntil, sliceMs }: ReportRead,
-  { start, now, everyMs }: { start: number; now: number; everyMs: number },
+  { start, now, everyMs, owesOld }: { start: number; now: number; everyMs: number; owesOld: boolean },
 ): Slice | null {
   const periodOf = (from: number, to: number, by: ReportPeriod["by"]): ReportPeriod => {
     return { from: new Date(from - OVERLAP_MS), to: new Date(to + OVERLAP_MS), by };
@@ -107,7 +127,9 @@ function nextSlice(
   };
   // All that it had read has left the window, so it starts again.
   if (readUntil < start) return { ...backFrom(now), covers: { ...backFrom(now).covers, readUntil: now } };
-  if (now - readUntil < everyMs) return readFrom > start ? backFrom(readFrom) : null;
+  const isNewDue = now - readUntil >= everyMs;
+  if (readFrom > start && (owesOld || !isNewDue)) return backFrom(readFrom);
+  if (!isNewDue) return null;
 
   const to = Math.min(now, readUntil + sliceMs);
   // An alert never changes, but an order is wanted again when it is paid or refunded.

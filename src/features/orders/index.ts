@@ -16,7 +16,7 @@ import { refusedView } from "../../slack/views/refusals.ts";
 import type { CallOptions } from "../../solidgate/index.ts";
 import { parseOrderId, takesAnOrder } from "../lookup/index.ts";
 import type { LedgerParts } from "./ledger.ts";
-import type { Subject } from "./related/flow.ts";
+import type { StartingOrder, Subject } from "./related/flow.ts";
 import type { Revealer } from "./reveal.ts";
 import { orderSettings } from "./settings.ts";
 
@@ -35,15 +35,18 @@ const related = lazy(() => import("./related/flow.ts"));
 export const storedLedger = lazy(() => import("./ledger.ts"))("ledgerOf");
 
 /** For another feature's Related button, which can outlive the ledger. */
-export function showRelated(interaction: Interaction, values: readonly Value[], orderNote: string): Promise<void> {
+export function showRelated(interaction: Interaction, values: readonly Value[], order: StartingOrder): Promise<void> {
   return interaction.services.ledger
-    ? related("showRelatedTo")(interaction, values, orderNote)
+    ? related("showRelatedTo")(interaction, values, order)
     : interaction.reply(refusedView(OFF));
 }
 
 export async function revealerFor(services: Services, call: CallOptions): Promise<Revealer> {
   return new (await import("./reveal.ts")).Revealer(services, call);
 }
+
+/** Call once the erasure is on record, so that nothing brings the values back. Another replica may have the ledger on. */
+export const eraseFromLedger = pruning("eraseFromLedger");
 
 /** Null when it is switched off. */
 export async function openLedger(parts: LedgerParts, settings: Settings): Promise<Ledger | null> {
@@ -100,8 +103,8 @@ export const orders: Feature = {
   },
   async onChange(event, tx) {
     if (event.kind !== "set_aside") return;
-    const { kind, draftId, risky, others, at } = event;
-    await tx.of(NoticeTable).addTo(`${draftId}:${kind}`, { kind, draftId, risky, others }, at);
+    const { kind, draftId, risky, others, change, at } = event;
+    await tx.of(NoticeTable).addTo(`${draftId}:${kind}`, { kind, draftId, sourceId: change.id, risky, others }, at);
   },
   notices: { set_aside: anyway("offerToBlockAnyway"), ledger_alert: health("tellOfLedger") },
   checks: async (settings, access, when) =>

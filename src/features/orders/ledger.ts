@@ -1,7 +1,6 @@
 import type { RawBuilder } from "kysely";
 import pLimit from "p-limit";
 import type { Core } from "../../core/core.ts";
-import { inEveryField } from "../../core/domain/erasure.ts";
 import type { Evidence, KnownOrder, OrderRef, OrderSignal, Reach, Risk } from "../../core/domain/evidence.ts";
 import { MOST_COUNTED } from "../../core/domain/evidence.ts";
 import type { Value } from "../../core/domain/value.ts";
@@ -65,7 +64,9 @@ export class StoredLedger implements Ledger {
 
   async evidenceOf(values: readonly Value[]): Promise<(Evidence | null)[]> {
     const { erased } = this.parts;
-    const [reach, known] = await Promise.all([this.reach(), this.knownAmong(values), erased.catchUp()]);
+    // The reach first, or it could vouch for orders that were stored after they had been looked for.
+    const reach = await this.reach();
+    const [known] = await Promise.all([this.knownAmong(values), erased.catchUp()]);
     const all: (Evidence | null)[] = [];
     for (const value of values) {
       const digest = known.get(value);
@@ -123,13 +124,6 @@ export class StoredLedger implements Ledger {
 
   noteSignal(order: OrderRef, signal: OrderSignal): Promise<void> {
     return this.writer.mark([{ order, signal }]);
-  }
-
-  async forget(values: readonly Value[]): Promise<void> {
-    for (const value of values.flatMap(inEveryField)) {
-      const digest = this.digestOf(value);
-      if (digest) await this.writer.unlink(digest);
-    }
   }
 
   digestOf(value: Value): Digest | null {

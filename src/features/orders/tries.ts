@@ -113,7 +113,9 @@ export function merged(known: Tries, seen: Tries): Tries {
     ip: a.ip ?? b.ip,
     customer: a.customer ?? b.customer,
   };
-  return byCard(order, [...later, ...earlier]);
+  const tries = byCard(order, [...later, ...earlier]);
+  // A card has been erased, and this account lacks it. Without it, one that failed could pass for the one that paid.
+  return tries.length < known.length ? known : tries;
 }
 
 /** The order's facts with each card that was sighted, newest first. Of two in one second, the first sighted is newer. */

@@ -86,7 +86,7 @@ export class LedgerWriter {
         if ((await tables.erasedValues.after(lastErasure)).length > 0) return false;
         const fresh = await this.store(tables, sighted, erasedAt, filledFrom, now);
         for (const salesChannel of new Set(deliveries.map((each) => each.salesChannel))) {
-          if (source === "webhook") await tables.of(ReadTable).noteWebhook(salesChannel, now);
+          if (source === "webhook") await tables.of(ReadTable).noteWebhook(this.keys.era, salesChannel, now);
           else if (fresh.length > 0)
             await tables.of(ReadTable).noteUnheardOrder(salesChannel, Math.max(...fresh.map(({ at }) => at)));
         }

@@ -24,6 +24,7 @@ import type { Session } from "../../core/store/schema.ts";
 import { emptyLog, mergeSearchIndex, zeroUnallocated } from "../../core/store/sqlite-file.ts";
 import { NoticeTable } from "../../slack/store/notices.ts";
 import { PostTable } from "../../slack/store/posts.ts";
+import { eraseFromLedger } from "../orders/index.ts";
 import { type LeasedErasure, obstacleToErasing } from "./erasable.ts";
 import { HandedBackError, type Hit, Search } from "./search.ts";
 import { ValueLastUsed } from "./value-last-used.ts";
@@ -87,7 +88,7 @@ async function eraseFromTables(run: LeasedErasure, items: Item[]): Promise<void>
   // Others write meanwhile, so it ends only with a pass that finds nothing.
   while ((await search.pass(RECORDS)) > 0);
   await erased.remember(values, redactor.spared, Math.max(at, search.latestEntryAt));
-  await run.core.ledger?.forget(values);
+  await eraseFromLedger(run.core, values);
 
   // These may have been worded before the records were rewritten. A try has time limits of its own, so none is set here.
   const underWay = await store.of(ValueLastUsed).announcing();

@@ -57,7 +57,7 @@ export async function relateSignalled(interaction: Interaction, id: string): Pro
   await showRelated(
     interaction,
     known.values.map(({ value }) => value),
-    `Order ${orderName(known.order.orderId)}`,
+    { name: orderName(known.order.orderId), signalOrderId: id },
   );
 }
 

@@ -1,6 +1,7 @@
 // The ledger's evidence in words. They are all the bot's own, and so fit plain text and markup alike.
 
 import type { Evidence, Reach, Risk, RiskyValue, Tally, Unanswered } from "../../core/domain/evidence.ts";
+import { DAY_MS } from "../../core/domain/expiry.ts";
 import type { Field } from "../../solidgate/index.ts";
 import type { Block, Maybe, Message } from "./blocks.ts";
 import { actions, button, context, markup, plain, present, rich, say, span } from "./blocks.ts";
@@ -19,6 +20,11 @@ export const RISKS: Record<Risk, string> = {
 
 /** "12 paid (239.88 USD) · 1 chargeback · shared by 3 customers · first seen …". Give the field where it is of one value. */
 export function evidenceText(evidence: Evidence | Unanswered, field?: Field): string {
+  return present([evidenceInAList(evidence, field), reachNote([evidence])]).join(" · ");
+}
+
+/** The same without the ledger's reach, which a list of values gives once, with `reachBlock`. */
+export function evidenceInAList(evidence: Evidence | Unanswered, field?: Field): string {
   if (evidence === "unanswered") return "📊 The ledger did not answer, so its orders are not known";
   const { paid, declined, refunded, unfinished, customers, seen, reach } = evidence;
   if (seen === null) return `📊 ${nothingText(evidence)}`;
@@ -26,6 +32,7 @@ export function evidenceText(evidence: Evidence | Unanswered, field?: Field): st
   const counted = (number: number, noun: string): Maybe<string> => number > 0 && atLeast + count(number, noun);
   const sharing =
     field && customers > 1 ? `shared by ${counted(customers, "customer")}` : counted(customers, "customer");
+  const lastSeen = seen.last > reach.until - DAY_MS ? utc(seen.last) : dateOf(seen.last);
   const parts = present([
     tallyText(paid, "paid"),
     declined.orders > 0 && tallyText({ ...declined, amounts: [] }, "declined"),
@@ -35,14 +42,44 @@ export function evidenceText(evidence: Evidence | Unanswered, field?: Field): st
     counted(evidence.chargebacks, "chargeback"),
     counted(evidence.disputes, "PayPal dispute"),
     field !== "email" && sharing,
-    `first seen ${utc(seen.first).slice(0, 10)}, last seen ${utc(seen.last)}`,
-    reachText(reach),
+    `first seen ${dateOf(seen.first)}, last seen ${lastSeen}`,
   ]);
   return `📊 ${parts.join(" · ")}`;
 }
 
 export function evidenceBlock(evidence: Maybe<Evidence | Unanswered>, field?: Field): Block | undefined {
   return context(evidence && plain(evidenceText(evidence, field)));
+}
+
+export function reachBlock(all: readonly Maybe<Evidence | Unanswered>[]): Block | undefined {
+  const note = reachNote(all);
+  return context(note && plain(`Evidence: ${note}.`));
+}
+
+/** "2 paid · 1 chargeback", for where there is little room. */
+export function briefEvidence(evidence: Maybe<Evidence | Unanswered>): string[] {
+  if (!hasOrders(evidence)) return [];
+  const { paid, declined, alerts, chargebacks } = evidence;
+  return present([
+    tallyText({ ...paid, amounts: [] }, "paid"),
+    alerts > 0 && count(alerts, "fraud alert"),
+    chargebacks > 0 && count(chargebacks, "chargeback"),
+    declined.orders > 0 && tallyText({ ...declined, amounts: [] }, "declined"),
+  ]);
+}
+
+function hasOrders(evidence: Maybe<Evidence | Unanswered>): evidence is Evidence {
+  return typeof evidence === "object" && Boolean(evidence?.seen);
+}
+
+/** The line of a value without orders always says how far the ledger reaches. */
+function reachNote(all: readonly Maybe<Evidence | Unanswered>[]): string | null {
+  const evidence = all.find(hasOrders);
+  return evidence ? reachText(evidence.reach) : null;
+}
+
+function dateOf(time: number): string {
+  return utc(time).slice(0, 10);
 }
 
 function tallyText({ orders, isCapped, amounts }: Tally, word: string): string {
@@ -67,9 +104,10 @@ function reachText({ from, until, isFilled, isCurrent }: Reach): string | null {
   return `the ledger is still filling, and ${from < until ? `reaches back only to ${utc(from)}` : "has yet to read its first orders"}`;
 }
 
-/** Values that were kept out of a block. `draftId` is the change that would block all `size` of them. */
+/** Values that were kept out of a block. */
 export interface SetAside {
-  draftId: string;
+  /** The change that would block all `size` of them. Null once it has run out. */
+  draftId: string | null;
   risky: RiskyValue[];
   size: number;
 }
@@ -77,7 +115,7 @@ export interface SetAside {
 export const setAsideView = maskable(({ draftId, risky, size }: SetAside, rest: string): Message => {
   const lines = risky.map(({ value, risk, evidence }) => [
     span(value.value, "code"),
-    span(`${fieldNote(value)}: ${RISKS[risk]}.${evidence ? `\n${evidenceText(evidence, value.field)}` : ""}\n`),
+    span(`${fieldNote(value)}: ${RISKS[risk]}.${evidence ? `\n${evidenceInAList(evidence, value.field)}` : ""}\n`),
   ]);
   const groups = Array.from({ length: Math.ceil(lines.length / RISKY_VALUES_IN_A_BLOCK) }, () =>
     lines.splice(0, RISKY_VALUES_IN_A_BLOCK),
@@ -86,9 +124,11 @@ export const setAsideView = maskable(({ draftId, risky, size }: SetAside, rest: 
     `⚠️ *Not blocked yet: ${size === 1 ? "this value is" : `${count(size, "value")} are`} risky*, since a block may turn away good customers. ${rest}`.trim(),
     ...groups.map((group) => rich(group.flat())),
     context(size > risky.length && markup(`And ${count(size - risky.length, "more", "more")}.`)),
-    actions(
-      button("Block anyway", "block_anyway", draftId, { style: "danger" }),
-      button("Cancel", "block_anyway_cancel", draftId),
-    ),
+    reachBlock(risky.map(({ evidence }) => evidence)),
+    draftId &&
+      actions(
+        button("Block anyway", "block_anyway", draftId, { style: "danger" }),
+        button("Cancel", "block_anyway_cancel", draftId),
+      ),
   );
 });

@@ -74,8 +74,11 @@ async function judge(run: LeasedChange, author: Author, isItsTurn: boolean): Pro
   const isOwn = isAsSeen && (await isOwnUndo(run, items));
   const reasons = isOwn ? [] : await reasonsFor(run, items);
   if (author.mayOnlyAsk) reasons.push("requester");
-  else if (run.change.actor.kind === "client" && (await isRiskyForAClient(run, items, isItsTurn)))
-    reasons.push("risky");
+  else if (run.change.actor.kind === "client") {
+    const isRisky = await isRiskyForAClient(run, items, isItsTurn);
+    if (typeof isRisky === "object") return isRisky;
+    if (isRisky) reasons.push("risky");
+  }
   if (reasons.length === 0 && (await isPastItsLimit(run, items))) reasons.push("limit");
   // A delete goes by id, and would take whatever an unread entry has become. Undo's right rests on what that is.
   const mustBeRead = outage && (isOwn || isPassing(outage));

@@ -3,7 +3,10 @@
 import { withDeadline } from "../../clock.ts";
 import { passedOverEvent } from "../../domain/audit.ts";
 import type { RiskyValue } from "../../domain/evidence.ts";
-import type { Finding } from "../../domain/finding.ts";
+import type { Failure } from "../../domain/failure.ts";
+import { isAboutTheEntry } from "../../domain/failure.ts";
+import type { Finding, Gap } from "../../domain/finding.ts";
+import { hides } from "../../domain/finding.ts";
 import type { Item } from "../../domain/item.ts";
 import { alreadyListed, listsOf, numbered } from "../../domain/item.ts";
 import { newId } from "../../ids.ts";
@@ -23,6 +26,7 @@ export async function setRiskyAside(run: LeasedChange, items: Item[], isItsTurn:
   const { change } = run;
   const { ask } = change;
   const risky = await checkOnce(run, items, isItsTurn);
+  if (!Array.isArray(risky)) return risky;
   if (risky.length === 0 || ask.kind !== "add") return items;
 
   const aside = items.filter((item) => risky.some(({ value }) => value === item.value));
@@ -58,41 +62,59 @@ export async function setRiskyAside(run: LeasedChange, items: Item[], isItsTurn:
 }
 
 /** A client cannot press Block anyway, so its whole block waits for an approver if any value is risky. */
-export async function isRiskyForAClient(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<boolean> {
-  return run.change.reasons?.includes("risky") || (await checkOnce(run, items, isItsTurn)).length > 0;
+export async function isRiskyForAClient(
+  run: LeasedChange,
+  items: Item[],
+  isItsTurn: boolean,
+): Promise<boolean | Obstacle> {
+  if (run.change.reasons?.includes("risky")) return true;
+  const risky = await checkOnce(run, items, isItsTurn);
+  return Array.isArray(risky) ? risky.length > 0 : risky;
 }
 
 /** The risky values of a block that has not been checked or judged before. */
-async function checkOnce(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<RiskyValue[]> {
+async function checkOnce(run: LeasedChange, items: Item[], isItsTurn: boolean): Promise<RiskyValue[] | Obstacle> {
   const { change, core } = run;
   const { ask } = change;
   const isBlock = items.every(({ plan }) => plan?.kind === "add" && plan.list.role === "block");
   if (core.ledger === null || ask.kind !== "add" || ask.check || change.reasons !== null || !isBlock) return [];
 
-  const findings = await readLists(run, items);
+  const { findings, outage } = await readLists(run, items);
+  // Otherwise an allowed value would get through. The block needs the same list, so it loses no time.
+  if (outage) return { kind: "trouble", failure: outage };
   // The block's first step is this very read, so the check costs it no call.
   if (isItsTurn)
     run.seen = new Map(
       items.flatMap(({ position }, index) => (findings[index]?.gaps.length === 0 ? [[position, findings[index]]] : [])),
     );
-  const toBlock = findings.filter((finding, index) => !(items[index] && alreadyListed(items[index], finding, run.now)));
+  // Before its turn, a change that is ahead of it may yet lift the block that it finds.
+  const toBlock = findings.filter(
+    (finding, index) => !(isItsTurn && items[index] && alreadyListed(items[index], finding, run.now)),
+  );
   const risky = await consult(core, items.length, (ledger) => riskyAmong(ledger, toBlock, run.now));
   if (Array.isArray(risky) && risky.length > 0) return risky;
   run.withNextCommit({ ask: { ...ask, check: Array.isArray(risky) ? "passed" : "unanswered" } });
   return [];
 }
 
-function readLists(run: LeasedChange, items: readonly Item[]): Promise<Finding[]> {
+/** `outage` is an error that hides both an allow list and a list that the block is to write to. */
+function readLists(run: LeasedChange, items: readonly Item[]): Promise<{ findings: Finding[]; outage?: Failure }> {
+  const { reader, catalog } = run.core;
   const needed = items.flatMap(({ plan }) => listsOf(plan));
-  return withDeadline(READ_MS, (signal, extend) => {
+  const isOutage = (gap: Gap): boolean =>
+    gap.failure.kind !== "lagging" &&
+    !isAboutTheEntry(gap.failure) &&
+    catalog.mayHideAllowed(gap) &&
+    needed.some((list) => hides(gap, list));
+  return withDeadline(READ_MS, async (signal, extend) => {
     const call = run.call(signal);
     const beforeSend = (): void => {
       call.beforeSend?.();
       extend();
     };
-    return run.core.reader.read(
-      items.map(({ value }) => value),
-      { call: { ...call, beforeSend }, needed },
-    );
+    const values = items.map(({ value }) => value);
+    const findings = await reader.read(values, { call: { ...call, beforeSend, retries: 1 }, needed });
+    const gaps = signal.aborted ? [] : findings.flatMap((finding) => finding.gaps);
+    return { findings, outage: gaps.find(isOutage)?.failure };
   });
 }

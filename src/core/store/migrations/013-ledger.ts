@@ -38,6 +38,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       read_from bigint not null,
       read_until bigint not null,
       slice_ms bigint not null,
+      window_ms bigint not null default 0,
       trouble text,
       heard_since bigint,
       heard_at bigint,

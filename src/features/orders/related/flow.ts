@@ -1,12 +1,11 @@
 import { withDeadline } from "../../../core/clock.ts";
 import { personEvent } from "../../../core/domain/audit.ts";
-import type { Risk } from "../../../core/domain/evidence.ts";
-import type { Verdict } from "../../../core/domain/finding.ts";
 import { verdictOf } from "../../../core/domain/finding.ts";
 import type { Value } from "../../../core/domain/value.ts";
 import { keyOf } from "../../../core/domain/value.ts";
 import { READ_DEADLINE_MS } from "../../../core/lists/catalog.ts";
-import { orderName } from "../../../core/lists/orders.ts";
+import type { OrderDetails } from "../../../core/lists/orders.ts";
+import { orderName, signalOrderIdOf } from "../../../core/lists/orders.ts";
 import type { OrderRequest } from "../../../slack/flows/orders.ts";
 import { readOrder } from "../../../slack/flows/orders.ts";
 import type { Interaction } from "../../../slack/interaction.ts";
@@ -25,6 +24,12 @@ import { relatedView } from "./view.ts";
 
 export type Subject = { values: Value[] } | OrderRequest;
 
+/** The order that a search starts from. A block of any of its values closes its signals. */
+export interface StartingOrder {
+  name: string;
+  signalOrderId: string;
+}
+
 /** Calls go out at the rate limit, so the search times out only when none has for this long. */
 const SILENCE_MS = READ_DEADLINE_MS;
 
@@ -35,11 +40,7 @@ export async function showRelated(interaction: Interaction, subject: Subject): P
     label: "Related",
     action: "related_order",
   });
-  await showRelatedTo(
-    interaction,
-    order.values,
-    `Order ${orderName(order.id, order.isAmongSeveral && order.salesChannel)}`,
-  );
+  await showRelatedTo(interaction, order.values, startingOrderOf(order));
 }
 
 export async function showRelatedToLookup(interaction: Interaction, stateId: string): Promise<void> {
@@ -47,15 +48,19 @@ export async function showRelatedToLookup(interaction: Interaction, stateId: str
   await showRelatedTo(
     interaction,
     answers.flatMap(({ query }) => query),
-    order ? `Order ${orderName(order.id)}` : undefined,
+    order ? startingOrderOf(order) : undefined,
   );
 }
 
-/** `orderNote` is given where the values are one order's. Otherwise they are one text, in each field that it could be. */
+function startingOrderOf({ id, salesChannel, isAmongSeveral }: OrderDetails): StartingOrder {
+  return { name: orderName(id, isAmongSeveral && salesChannel), signalOrderId: signalOrderIdOf(id, salesChannel) };
+}
+
+/** `order` is given where the values are one order's. Otherwise they are one text, in each field that it could be. */
 export async function showRelatedTo(
   interaction: Interaction,
   values: readonly Value[],
-  orderNote?: string,
+  order?: StartingOrder,
 ): Promise<void> {
   const { services } = interaction;
   const person = await interaction.person();
@@ -69,27 +74,29 @@ export async function showRelatedTo(
   const named = start.map(({ field, value }) => ({ field, value }));
   await interaction.assertNotOvertaken(related);
   // Before the answer, so that nothing is shown which could not be recorded.
-  const note = present([orderNote, `${count(related.rows.length, "value")} shown`]).join(": ");
+  const note = present([order && `Order ${order.name}`, `${count(related.rows.length, "value")} shown`]).join(": ");
   const event = personEvent("related", { at: interaction.now, actorId: person.id, actorEmail: person.email, note });
   await services.store.record({ ...event, detail: { ...event.detail, values: named } });
 
-  const choices = related.rows.map(({ value, caution }) => ({ value, caution }));
-  await interaction.reply(relatedView(related, await interaction.keep({ choices, note: orderNote } satisfies Choices)));
+  const choices = related.rows.map((row) => ({ value: row.value, caution: cautionAbout(row) }));
+  await interaction.reply(relatedView(related, await interaction.keep({ choices, order } satisfies Choices)));
 }
 
 /** What the answer's Block button refers to. */
 interface Choices {
-  choices: Pick<RelatedRow, "value" | "caution">[];
-  note: string | undefined;
+  choices: { value: Value; caution: string | null }[];
+  order: StartingOrder | undefined;
 }
 
 export function blockRelated(interaction: Interaction, stateId: string): Promise<void> {
   return offerOrder(interaction, async () => {
-    const { choices, note } = await interaction.recall<Choices>(stateId);
+    const { choices, order } = await interaction.recall<Choices>(stateId);
     return {
+      source: "related",
       values: choices.map(({ value }) => value),
       cautions: new Map(choices.map(({ value, caution }) => [keyOf(value), caution])),
-      description: note ? `Related to ${note.replace("Order", "order")}` : null,
+      description: order ? `Related to order ${order.name}` : null,
+      signalOrderId: order?.signalOrderId,
     };
   });
 }
@@ -115,8 +122,8 @@ async function findRelated(services: Services, start: readonly Value[]): Promise
     );
   });
   const values = new Map(
-    links.flatMap((link, index) => {
-      const value = revealed[index];
+    byCustomer(links).flatMap((link) => {
+      const value = revealed[links.indexOf(link)];
       return value && "field" in value ? [[link, value] as const] : [];
     }),
   );
@@ -127,15 +134,21 @@ async function findRelated(services: Services, start: readonly Value[]): Promise
   for (const [link, value] of values) {
     const verdict = verdictOf(findings[rows.length] ?? { entries: [], gaps: [] }, now);
     const from = link.from && (values.get(link.from) ?? { field: link.from.field });
-    const caution = cautionAbout(link, await ledger.riskOfDigest(link), verdict);
-    rows.push({ value, verdict, from, steps: link.steps, evidence: link.evidence, isShared: link.isShared, caution });
+    const risk = await ledger.riskOfDigest(link);
+    rows.push({ value, verdict, from, steps: link.steps, evidence: link.evidence, isShared: link.isShared, risk });
   }
   const failures = revealed.flatMap((each) => (each && "kind" in each ? each : []));
   return { rows, isCut, failures, gaps: findings.flatMap(({ gaps }) => gaps) };
 }
 
+/** Nearest first, and each email followed by what it has used. */
+function byCustomer(links: readonly Link[]): Link[] {
+  const ownerOf = (link: Link): number => (link.from ? links.indexOf(link.field === "email" ? link : link.from) : 0);
+  return links.toSorted((a, b) => a.steps - b.steps || ownerOf(a) - ownerOf(b));
+}
+
 /** Why a value starts unticked. */
-function cautionAbout({ isShared }: Link, risk: Risk | null, verdict: Verdict): string | null {
+function cautionAbout({ isShared, risk, verdict }: RelatedRow): string | null {
   if (isShared) return "strangers may share it";
   if (risk) return risk === "loyal" ? "a long-standing customer" : "good customers paid with it";
   return verdict === "blocked" ? "nothing to do" : null;

@@ -1,13 +1,14 @@
 import type { RichTextElement } from "@slack/types";
+import type { Risk } from "../../../core/domain/evidence.ts";
 import type { Failure } from "../../../core/domain/failure.ts";
 import { describeFailure } from "../../../core/domain/failure.ts";
 import type { Gap, Verdict } from "../../../core/domain/finding.ts";
 import type { Value } from "../../../core/domain/value.ts";
 import { FIELD_NOUNS } from "../../../core/domain/value.ts";
 import type { Maybe, Message } from "../../../slack/views/blocks.ts";
-import { actions, button, context, markup, plain, rich, say, span } from "../../../slack/views/blocks.ts";
+import { actions, button, context, markup, plain, rich, say, section, span } from "../../../slack/views/blocks.ts";
 import { gapsBlock } from "../../../slack/views/entry.ts";
-import { evidenceText } from "../../../slack/views/evidence.ts";
+import { evidenceInAList, RISKS, reachBlock } from "../../../slack/views/evidence.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { count, VERDICTS } from "../../../slack/views/words.ts";
 import type { Link } from "./search.ts";
@@ -18,8 +19,7 @@ export interface RelatedRow extends Pick<Link, "steps" | "evidence" | "isShared"
   verdict: Verdict;
   /** What led to it: only a field, where that value could not be read. Null for one that was asked about. */
   from: Value | Pick<Value, "field"> | null;
-  /** Why it starts unticked in the form. */
-  caution: string | null;
+  risk: Risk | null;
 }
 
 export interface Related {
@@ -30,13 +30,20 @@ export interface Related {
   gaps: Gap[];
 }
 
+const STEP_NAMES = ["Where it starts", "One step away", "Two steps away"];
+
 export const relatedView = maskable(({ rows, isCut, failures, gaps }: Related, stateId: string): Message => {
   const others = rows.filter(({ value, from }) => value.field === "email" && from !== null).length;
   const found = others === 0 ? "no other customer found" : count(others, "other customer");
   const [failure] = failures;
   return say(
     `🕸️ *Related:* ${found} within two steps. A step goes through a card or a customer id.`,
-    ...rows.map((row) => rich(rowSpans(row))),
+    ...rows.flatMap((row, index) => [
+      row.steps !== rows[index - 1]?.steps && section(markup(`*${STEP_NAMES[row.steps]}*`)),
+      rich(rowSpans(row)),
+      context(plain(evidenceInAList(row.evidence, row.value.field))),
+    ]),
+    reachBlock(rows.map(({ evidence }) => evidence)),
     context(
       isCut && markup(`⚠️ There is more. These are the nearest ${MOST_RELATED} values: ask again from one of them.`),
       failure &&
@@ -49,13 +56,13 @@ export const relatedView = maskable(({ rows, isCut, failures, gaps }: Related, s
   );
 });
 
-function rowSpans({ value, verdict, from, steps, evidence, isShared }: RelatedRow): Maybe<RichTextElement>[] {
+function rowSpans({ value, verdict, from, isShared, risk }: RelatedRow): Maybe<RichTextElement>[] {
   const { icon, word } = VERDICTS[verdict];
   const isEmail = value.field === "email";
   const why =
     value.field === "ip" ? "strangers may share an address" : `over ${MOST_CUSTOMERS_FOLLOWED} customers share it`;
   const link = from && [
-    span(isEmail ? ` · step ${steps}, through the ${FIELD_NOUNS[from.field]} ` : " · used by "),
+    span(isEmail ? ` · through the ${FIELD_NOUNS[from.field]} ` : " · used by "),
     "value" in from ? span(from.value, "code") : span("(not read)"),
   ];
   return [
@@ -64,6 +71,6 @@ function rowSpans({ value, verdict, from, steps, evidence, isShared }: RelatedRo
     span(` ${FIELD_NOUNS[value.field]}`),
     ...(link ?? []),
     isShared && span(` · not followed: ${why}`),
-    span(`\n${evidenceText(evidence, value.field)}`),
+    risk && span(` · ⚠️ ${RISKS[risk]}`),
   ];
 }

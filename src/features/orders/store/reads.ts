@@ -1,9 +1,13 @@
 import { sql } from "kysely";
 import type { RetryState } from "../../../core/domain/change.ts";
+import { MINUTE_MS } from "../../../core/domain/expiry.ts";
 import { JobQueue } from "../../../core/jobs/job.ts";
 import type { Job } from "../../../core/store/schema.ts";
 import { UNLESS_PRESENT } from "../../../core/store/table.ts";
 import type { OrderReportName, ReportName } from "../../../solidgate/index.ts";
+
+/** After this long without an order webhook, nobody can tell a quiet spell from webhooks that have stopped. */
+export const LONGEST_SILENCE_MS = 10 * MINUTE_MS;
 
 export type LedgerReport = OrderReportName | ReportName;
 
@@ -17,8 +21,10 @@ export interface ReportRead {
   readUntil: number;
   /** How long a period the next reading asks for. */
   sliceMs: number;
+  /** That of the replica which started last. */
+  windowMs: number;
   trouble: RetryState | null;
-  /** When the channel's order webhooks began to come, and when the last one did. Null while they do not. */
+  /** Since when the channel's order webhooks have come without a break, and when the last one did. Null while they do not. */
   heardSince: number | null;
   heardAt: number | null;
 }
@@ -45,7 +51,15 @@ export class ReadTable extends JobQueue<ReportRead> {
       : all
     ).execute();
     await this.insertInto("ledgerReads", reads, UNLESS_PRESENT);
-    await this.db.updateTable("ledgerReads").set({ dueAt: now }).where("lease", "is", null).execute();
+    const update = this.db.updateTable("ledgerReads");
+    await update.set({ windowMs: reads[0]?.windowMs ?? 0 }).execute();
+    await update.set({ dueAt: now }).where("lease", "is", null).execute();
+    // Solidgate takes its time over the webhooks that found the bot down.
+    await update.set({ heardSince: now }).where("heardSince", "is not", null).execute();
+  }
+
+  async forgetEra(era: number): Promise<void> {
+    await this.db.deleteFrom("ledgerReads").where("era", "=", era).execute();
   }
 
   all(): Promise<ReportRead[]> {
@@ -63,8 +77,10 @@ export class ReadTable extends JobQueue<ReportRead> {
     await this.db.updateTable("ledgerReads").set({ readFrom: time }).where("readFrom", "<", time).execute();
   }
 
-  async noteWebhook(salesChannel: string, now: number): Promise<void> {
-    const heardSince = sql<number>`coalesce(heard_since, ${now})`;
+  /** A silence is a break. So is a webhook that a replica with another secret has taken. */
+  async noteWebhook(era: number, salesChannel: string, now: number): Promise<void> {
+    const isUnbroken = sql`era = ${era} and heard_at >= ${now - LONGEST_SILENCE_MS}`;
+    const heardSince = sql<number>`case when ${isUnbroken} then heard_since else ${now} end`;
     await this.db
       .updateTable("ledgerReads")
       .set({ heardSince, heardAt: now })
@@ -72,9 +88,13 @@ export class ReadTable extends JobQueue<ReportRead> {
       .execute();
   }
 
-  /** A report had an order of that time which no webhook had brought. If none has come since, they have stopped. */
+  /** A report had an order of that time which no webhook had brought. That is a break, or their end if none has come since. */
   async noteUnheardOrder(salesChannel: string, at: number): Promise<void> {
-    const update = this.db.updateTable("ledgerReads").set({ heardSince: null, heardAt: null });
-    await update.where("salesChannel", "=", salesChannel).where("heardAt", "<", at).execute();
+    const update = this.db.updateTable("ledgerReads").where("salesChannel", "=", salesChannel);
+    await update.set({ heardSince: null, heardAt: null }).where("heardAt", "<", at).execute();
+    await update
+      .set((row) => ({ heardSince: row.ref("heardAt") }))
+      .where("heardSince", "<", at)
+      .execute();
   }
 }

@@ -22,7 +22,7 @@ import {
   span,
   type Text,
 } from "../../../slack/views/blocks.ts";
-import { evidenceText } from "../../../slack/views/evidence.ts";
+import { evidenceInAList, reachBlock } from "../../../slack/views/evidence.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { amountOf } from "../../../slack/views/order.ts";
 import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
@@ -89,20 +89,7 @@ export const signalView = maskable(
       present([lead && `${iconOf(lead)} ${kindText(lead)}`, lead && amountOf(lead)]).join(" · "),
       rich(headlineSpans(known, 255)),
       lines(others.slice(-SHOWN.signals).map((report) => [span("Also: "), ...reportSpans(report)])),
-      lines(
-        values.slice(0, SHOWN.values).map((each, index) => {
-          const evidence = known.evidence?.[index];
-          const { value, verdict, isLifted } = each;
-          const { icon, word } = VERDICTS[verdict];
-          const note = isLifted && !isBlocking(each) ? " · someone unblocked it" : "";
-          return [
-            span(`${icon} ${word}  `),
-            span(value.value, "code"),
-            span(` ${FIELD_NOUNS[value.field]}${note}`),
-            evidence && span(`\n${evidenceText(evidence, value.field)}`),
-          ];
-        }),
-      ),
+      ...valueBlocks(known),
       lines(
         allowed.map(({ value }) => [
           span("⚠️ "),
@@ -119,6 +106,21 @@ export const signalView = maskable(
   },
   ({ order }) => `signal:${order.id}`,
 );
+
+function valueBlocks({ values, evidence = [] }: SignalCase): Maybe<Block>[] {
+  const rows = values.slice(0, SHOWN.values).map((each): Spans => {
+    const { value, verdict, isLifted } = each;
+    const { icon, word } = VERDICTS[verdict];
+    const note = isLifted && !isBlocking(each) ? " · someone unblocked it" : "";
+    return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}${note}`)];
+  });
+  if (!evidence.some(Boolean)) return [lines(rows)];
+  const withEvidence = rows.flatMap((row, index) => {
+    const own = evidence[index];
+    return [rich(row), context(own && plain(evidenceInAList(own, values[index]?.value.field)))];
+  });
+  return [...withEvidence, reachBlock(evidence)];
+}
 
 /** One order among others. */
 export function signalRow(known: SignalCase, { url, canAct }: { url?: string | null; canAct: boolean }): Block[] {
