@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { DATABASES, tempFolder } from "../support/databases.ts";
 import { runBulkStorm } from "./bulk-storm.ts";
+import { runLedgerStorm } from "./ledger-storm.ts";
 import { reckon } from "./reckoning.ts";
 import { runSignalStorm } from "./signal-storm.ts";
 import { runStorm } from "./storm.ts";
@@ -52,6 +53,17 @@ test.each(process.env.FAULT_CHANGES ? DATABASES : ["sqlite"])(
     expect(edit.mostOff).toBeGreaterThan(0);
     expect(edit.mostOff).toBeLessThanOrEqual(10);
     expect([outside, counts.kills]).toEqual([[], size.kills]);
+  },
+);
+
+test.each(DATABASES)(
+  "no order is lost, doubled or turned back while it fills, on %s",
+  { timeout },
+  async (database) => {
+    const { faults, ...counts } = await runLedgerStorm({ database, ...size });
+    console.log(database, JSON.stringify(counts));
+    expect(faults).toEqual({ lost: [], doubled: [], turnedBack: [] });
+    expect(counts.killsWhileFilling).toBe(size.kills);
   },
 );
 

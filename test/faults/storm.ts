@@ -68,7 +68,7 @@ function randomChange(random, number, total) {
 }
 
 /** The built bot, twice on PostgreSQL, between stand-ins that fail at random. */
-export async function startChaos({ database, seed, cli, env, prepare }) {
+export async function startChaos({ database, seed, cli, env, prepare, isStarted = true }) {
   const world = await startWorld({
     database,
     versions: "both",
@@ -93,8 +93,17 @@ export async function startChaos({ database, seed, cli, env, prepare }) {
 
   const launch = (port) => spawnBot({ ...world.env, PORT: String(port) }, { cli });
   const ports = await Promise.all(Array.from({ length: database === "postgres" ? 2 : 1 }, freePort));
-  const replicas = await Promise.all(ports.map(launch));
-  slack.requestUrls = replicas.map(({ url }) => url);
+  let replicas = [];
+  async function startAll() {
+    replicas = await Promise.all(ports.map(launch));
+    slack.requestUrls = replicas.map(({ url }) => url);
+  }
+  if (isStarted) await startAll();
+
+  async function killAll() {
+    await Promise.all(replicas.map(({ child, exited }) => child.kill("SIGKILL") && exited));
+    tally.kills += 1;
+  }
 
   /** Half the kills come at the worst moment: the gateway has stored an entry and not yet said so. */
   async function killOne() {
@@ -109,7 +118,7 @@ export async function startChaos({ database, seed, cli, env, prepare }) {
     replicas[index] = await launch(ports[index]);
   }
 
-  return { world, random, dice, tally, stored, ports, killOne };
+  return { world, random, dice, tally, stored, ports, killOne, killAll, startAll };
 }
 
 export async function runStorm({ database, changes: total, kills, seed, cli }) {

@@ -268,6 +268,28 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "a kill after a risky value is set aside loses neither it nor the rest of its block": [
+    "blocked anyway",
+    { ledger: [A] },
+    block("operator", "7d", { values: [A, B], ...meets("killed before", "create", "once") }),
+    click("Block anyway"),
+    click("Block anyway"),
+  ],
+  "Retry of a block that could not read the lists still finds that its value is allowed": [
+    "set aside",
+    { ledger: [] },
+    ...allow("7d"),
+    block("operator", "7d", meets("refused", "read")),
+    click("Retry"),
+  ],
+  "a block that waits behind an unblock is checked as if the value were not blocked": [
+    "set aside",
+    { ledger: [A] },
+    inTheHub(),
+    { do: "unblock", who: "colleague", values: [A] },
+    click("Approve", meets("down", "delete", "lingers")),
+    block("operator", "7d"),
+  ],
   "what a refused batch kept is no outside addition, though a sweep passes while the lists seem empty": [
     "add failed",
     { syncEvery: 4, switches: { v1BadItem: "keeps-earlier" } },

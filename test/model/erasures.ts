@@ -10,6 +10,8 @@ export class ErasureWitness {
   erased = [];
   /** Those that nobody has brought afresh since. */
   gone = new Set();
+  /** Those whose erasure has come to its end. */
+  finished = new Set();
 
   constructor(stage, witness) {
     Object.assign(this, { stage, witness });
@@ -47,6 +49,7 @@ export class ErasureWitness {
     }
     this.erased.push({ value, at: stage.clock.at });
     if (change.status !== "applied") return;
+    this.finished.add(value);
     // A change that was asked for after the erasure brings the value afresh.
     if ((await stage.store.turns.inUse([`email:${value}`])).length > 0) return;
     const trace = await this.traceOf(value);

@@ -60,7 +60,9 @@ class Player {
     const { stage, witness } = this;
     stage.clock.at += 10;
     await witness.erasures.checkStillGone(valuesBroughtBy(action));
+    const risks = action.do === "import" ? await witness.ledger.before() : null;
     await ACTIONS[action.do](this, action);
+    await witness.ledger.check(risks);
 
     const { trouble } = action;
     if (trouble) this.faults.gateway = gatewayTrouble(this, trouble);
@@ -181,7 +183,8 @@ class Player {
       if (changeId) this.unread.add(changeId);
       if (changeId) this.messages.set(changeId, message);
       const reader = message.visibleTo ?? Object.values(PEOPLE).find((id) => slack.as(id).dm === message.channel);
-      for (const label of new Set(buttonsOf(message).map((text) => text.split(" ")[0]))) {
+      this.witness.ledger.see(message, reader);
+      for (const label of new Set(buttonsOf(message).map((text) => /^Block anyway|\S+/.exec(text)[0]))) {
         const key = `${label} ${message.ts}`;
         this.buttons.delete(key);
         this.buttons.set(key, { label, reader, message: { ...message } });

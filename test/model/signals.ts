@@ -64,7 +64,9 @@ export class SignalWitness {
     const isUnclear =
       version === "v2" && [...this.orders.values()].filter((each) => each.orderId === orderId).length > 1;
     if (!isHarmless && !isUnclear) causes.add(signal.kind === "chargeback" ? "fraud_chargeback" : signal.kind);
-    gateway.addOrder({ createdAt, id: orderId, salesChannel, status: "settle_ok", amount, currency: "USD", email });
+    const paid = { createdAt, id: orderId, salesChannel, status: "settle_ok", amount, currency: "USD", email };
+    gateway.addOrder(paid);
+    await this.witness.ledger.sawSignal(paid, { isFraud: !isHarmless || signal.kind === "fraud_alert", version });
     const status = await gateway.sendWebhook(
       port,
       { ...signal, id: 10 * order + signal.id, orderId, salesChannel, amount },

@@ -10,6 +10,7 @@ import { startSolidgateSandbox } from "../../src/sandbox/solidgate/index.ts";
 import { SCOPES } from "../../src/slack/manifest.ts";
 import { disposableDatabase } from "../support/databases.ts";
 import { CLIENT_SETTINGS, REQUESTER } from "./clients.ts";
+import { fillLedger, LEDGER_SETTINGS } from "./ledger.ts";
 import { SIGNAL_SETTINGS } from "./signals.ts";
 import { StoryScheduler } from "./story-scheduler.ts";
 
@@ -24,7 +25,9 @@ export const PEOPLE = {
 };
 export const emailOf = (id) => `${id.slice(2).toLowerCase()}@staff.example`;
 
-export async function setStage(database, { versions, switches, approvalFor, syncEvery }) {
+export async function setStage(database, { versions, switches, approvalFor, syncEvery, ledger }) {
+  /** The long-standing customers. Null leaves the ledger off, as it is without v1. */
+  const loyal = (versions !== "v2" && ledger) || null;
   let scheduler = null;
   const clock = { at: Date.UTC(2027, 0, 4), now: () => clock.at, sleep: (ms, signal) => scheduler.sleep(ms, signal) };
   const { url: databaseUrl, dispose } = await disposableDatabase(database);
@@ -60,6 +63,7 @@ export async function setStage(database, { versions, switches, approvalFor, sync
     FRAUDLIST_CHANNEL: TEAM,
     FRAUDLIST_SIGNALS_CHANNEL: WORK,
     ...SIGNAL_SETTINGS,
+    ...(loyal && LEDGER_SETTINGS),
     ...CLIENT_SETTINGS,
     FRAUDLIST_OPERATORS: "S0OPS",
     FRAUDLIST_APPROVERS: `${PEOPLE.approver},${PEOPLE.second}`,
@@ -84,9 +88,10 @@ export async function setStage(database, { versions, switches, approvalFor, sync
     slack.requestUrls = [`http://127.0.0.1:${bot.port}/slack/events`];
   }
   await boot();
+  if (loyal) await fillLedger({ gateway, clock, runDue: (name) => scheduler.runDue(name) }, loyal);
 
   return {
-    ...{ clock, slack, gateway, store, settings, errors, versions, databaseUrl },
+    ...{ clock, slack, gateway, store, settings, errors, versions, databaseUrl, loyal },
     hasMirror: Boolean(syncEvery),
     get port() {
       return bot.port;

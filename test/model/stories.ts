@@ -178,6 +178,8 @@ const action = weighted(
   [3, reading],
   [8, signal],
   [1, click("Dismiss")],
+  [3, click("Block anyway")],
+  [1, click("Cancel")],
   [8, waiting],
   [1, record({ do: oneOf("take rights from", "give rights to"), who: oneOf("operator", "colleague") })],
   [1, record({ do: constant("bar the channel"), error: oneOf("team_access_not_granted", "not_in_channel") })],
@@ -310,6 +312,15 @@ const episode = weighted(
   [
     3,
     fc.tuple(
+      weighted([3, blocking(manner)], [1, importing]),
+      sometimes(50, fc.oneof(meanwhile, erasingThe(VALUES[0]), click("Cancel"))),
+      pressing("Block anyway", manner),
+      sometimes(40, fc.oneof(...["Block anyway", "Undo", "Import", "Retry"].map(click))),
+    ),
+  ],
+  [
+    3,
+    fc.tuple(
       sometimes(50, blocking()),
       blocking({ trouble: doomed("create") }),
       meanwhile,
@@ -344,6 +355,11 @@ const world = record({
   versions: oneOf("v1", "v1", "v2", "both"),
   /** The mirror syncs after every so many actions. Zero switches it off. */
   syncEvery: oneOf(0, 1, 1, 4),
+  /** The long-standing customers, in a story that has the ledger on. */
+  ledger: sometimes(
+    Number(process.env.MODEL_LEDGER ?? 35),
+    oneOf([], [VALUES[0]], [VALUES[1]], [VALUES[0], VALUES[2]]),
+  ),
   approvalFor: weighted([9, constant("allow,unblock,bulk")], [1, constant("block,allow,unblock,unallow")]),
   switches: record({
     v1Duplicates: oneOf("refuse", "store"),

@@ -7,6 +7,7 @@ import { ClientWitness } from "./clients.ts";
 import { Debts } from "./debts.ts";
 import { ErasureWitness } from "./erasures.ts";
 import { Hub } from "./hub.ts";
+import { LedgerWitness } from "./ledger.ts";
 import { checkOutcome } from "./outcomes.ts";
 import {
   AS_PREVIEWED,
@@ -44,6 +45,7 @@ export class Witness {
     this.hub = new Hub(stage);
     this.alarms = new Alarms(this);
     this.debts = new Debts(this);
+    this.ledger = new LedgerWitness(stage, this);
     this.clients = new ClientWitness(stage, this);
   }
 
@@ -148,6 +150,7 @@ export class Witness {
     deeds.wasMisled ||= gateway.switches.listsEmpty;
     deeds.metFaults ||= Boolean(gateway.faultFor);
     const asked = await this.erasures.before(id);
+    const risks = await this.ledger.before(id);
     await runJob();
     const after = gateway.entries({ includeDeleted: true });
     const created = after.slice(before.length);
@@ -156,6 +159,7 @@ export class Witness {
     deeds.kind = isEditing(change) ? "edit" : change.ask.kind;
 
     await this.erasures.check(change, asked);
+    await this.ledger.check(risks, { change, items, created });
     if (change.actor.kind === "rule") {
       // Once it has deleted an entry to make room, it has to see the value blocked again.
       const isAllowed = (value) =>
@@ -265,6 +269,7 @@ export class Witness {
   async checkEveryoneWasTold() {
     const { store, slack } = this.stage;
     this.signals.checkEveryOrderIsShown(slack.messages.map(textOf));
+    this.ledger.checkEveryoneWasTold();
     for (const [id, { status, messagesBefore }] of this.deeds) {
       const change = status && (await store.changes.get(id));
       if (!change) continue;
