@@ -136,9 +136,14 @@ export class LedgerWitness {
   see(message, reader) {
     const buttons = message.blocks.flatMap((block) => block.elements ?? []);
     const id = buttons.find(({ action_id }) => action_id === "block_anyway")?.value;
-    const { userId, size } = this.untold.get(id) ?? {};
-    const shown = textOf(message).match(/: (it is|several)/g)?.length;
-    if (reader === userId && shown === size) this.untold.delete(id);
+    const text = textOf(message);
+    const shown = text.match(/: (it is|several)/g)?.length;
+    // An erasure of one of the values discards them all, and the offer then has no button.
+    const isOf = (draftId) => draftId === id || text.includes("too late for Block anyway");
+    const told = [...this.untold].find(
+      ([draftId, { userId, size }]) => isOf(draftId) && userId === reader && size === shown,
+    );
+    this.untold.delete(told?.[0]);
   }
 
   checkEveryoneWasTold() {

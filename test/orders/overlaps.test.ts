@@ -8,7 +8,7 @@ import { LedgerKeys } from "../../src/features/orders/keys.ts";
 import { ReadTable } from "../../src/features/orders/store/reads.ts";
 import { ALONE } from "../privacy/support.ts";
 import { erase } from "../privacy/traces.ts";
-import { pass, steppingThrough } from "../support/time.ts";
+import { pass, skip, steppingThrough } from "../support/time.ts";
 import { buttonsOf, DAY, eventually, found, HOUR, MINUTE, textOf } from "../support/world.ts";
 import { LEDGER, loyal, orderBy, startLedger } from "./support.ts";
 
@@ -27,7 +27,7 @@ async function startBeside({ env, clock }, changed) {
   });
   const bot = await startBot(readSettings({ ...env, ...changed }), createLog("silent"), clock);
   spy.mockRestore();
-  let stopped;
+  let stopped = null;
   const stop = () => (stopped ??= steppingThrough(bot.stop()));
   onTestFinished(stop);
   return { stop };
@@ -84,7 +84,7 @@ test("an erasure on a replica with the old secret reaches what was stored under 
   const digest = new LedgerKeys(NEW_SECRET.FRAUDLIST_ORDERS_SECRET).ofValue(ZOE);
   const stored = async () => (await rig.tries()).filter(({ email }) => email === digest).length;
   await startBeside(rig, NEW_SECRET);
-  await eventually(stored, { timeout: 20 * MINUTE }).toBe(5);
+  await eventually(stored).toBe(5);
   await erase(rig, ZOE.value, null);
   expect(await stored()).toBe(0);
 });
@@ -104,7 +104,7 @@ test("a replica takes the ledger back from a roll-out that was given up", async 
   await (await startBeside(rig, NEW_SECRET)).stop();
   expect(await rig.lookup("nobody@example.com")).not.toContain("No orders");
   rig.advance(16 * MINUTE);
-  await pass(MINUTE);
+  skip(MINUTE);
   await rig.filled();
   expect(await rig.lookup(ZOE.value)).toMatch(/5 paid.*complete up to/);
 });
@@ -118,8 +118,9 @@ test("a replica with the old, shorter window deletes nothing that the new one ha
   });
   await rig.filled(30);
   await startBeside(rig, { FRAUDLIST_ORDERS: "90d" });
-  await eventually(async () => (await rig.tries()).length, { timeout: 10 * MINUTE }).toBe(5);
-  await pass(61_000);
+  await eventually(async () => (await rig.tries()).length).toBe(5);
+ skip(MINUTE);
+ await pass(1_000);
   expect(await rig.tries()).toHaveLength(5);
 });
 

@@ -1,6 +1,7 @@
 import type { Core } from "../core.ts";
 import type { Author } from "../domain/actor.ts";
 import { type Change, type ChangeRequest, isLong, isRunning, type Refusal } from "../domain/change.ts";
+import { DAY_MS } from "../domain/expiry.ts";
 import type { Failure } from "../domain/failure.ts";
 import { endOfItem } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
@@ -11,7 +12,7 @@ import { admit, type Obstacle } from "./approve/authorise.ts";
 import { listChanges } from "./approve/list-changes.ts";
 import { nextAgeing } from "./decide.ts";
 import { type AnyLeasedChange, LeasedChange, TURN_CHECK_MS } from "./leased-change.ts";
-import { DRAFT_LIFETIME_MS, discardDraft } from "./submit/drafts.ts";
+import { discardDraft } from "./submit/drafts.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
@@ -89,6 +90,8 @@ async function age(run: AnyLeasedChange): Promise<void> {
 }
 
 const HOUSEKEEPING_EVERY_MS = 2_000;
+/** A preview this old no longer says what the lists hold. */
+const DRAFT_LIFETIME_MS = DAY_MS;
 
 /** Prunes short-lived rows. Every replica does it: each step is safe to race. */
 export function housekeeping(core: Pick<Core, "store" | "clock">): PeriodicJob {

@@ -1,6 +1,6 @@
 // Block anyway. The worker has set a block's risky values aside as a draft, which the click starts.
 
-import { DRAFT_LIFETIME_MS, discardDraft, startDraft } from "../../core/changes/submit/drafts.ts";
+import { discardDraft, startDraft } from "../../core/changes/submit/drafts.ts";
 import type { RiskyValue } from "../../core/domain/evidence.ts";
 import type { Poster } from "../../slack/announcer/poster.ts";
 import { onOwnDraft } from "../../slack/flows/drafts.ts";
@@ -22,17 +22,16 @@ declare module "../../slack/store/notices.ts" {
 const GONE = refusedView("That has been blocked or cancelled already, or is over a day old.");
 
 export async function offerToBlockAnyway(
-  { store, messenger, clock }: Services,
+  { store, messenger }: Services,
   { draftId, sourceId, risky, others }: FeatureNotice<"set_aside">,
   poster: Poster,
 ): Promise<void> {
   const [draft, source] = await Promise.all([store.changes.get(draftId), store.changes.get(sourceId)]);
-  // Slack may have been out of reach for as long as a draft lasts. They must still learn what was not blocked.
-  const hasRunOut = draft === undefined && clock.now() - (source?.createdAt ?? Infinity) >= DRAFT_LIFETIME_MS;
-  if (!source?.origin || !(hasRunOut || draft?.status === "draft")) return;
+  // While Slack was out of reach, age or an erasure may have taken the draft. They must still learn what was not blocked.
+  if (!source?.origin || (draft && draft.status !== "draft")) return;
   const rest = present([
     others > 0 && `The block of the other ${count(others, "value")} goes ahead.`,
-    hasRunOut && "This comes over a day late, so ask for the block again if you still want it.",
+    !draft && "This comes too late for Block anyway, so ask for the block again if you still want it.",
   ]);
   poster.assertHeld();
   const setAside = { draftId: draft?.id ?? null, risky, size: risky.length };

@@ -14,7 +14,7 @@ import { signalOf } from "./evidence.ts";
 import { ledgerOf } from "./ledger.ts";
 import { REPORT_LAG_MS } from "./reach.ts";
 import type { LedgerReport, ReportRead } from "./store/reads.ts";
-import { ReadTable } from "./store/reads.ts";
+import { OwnReads, ReadTable } from "./store/reads.ts";
 
 declare module "../../slack/store/notices.ts" {
   interface FeatureNotices {
@@ -40,7 +40,9 @@ export async function fillerJob(services: Services): Promise<LeasedJob<ReportRea
   /** The reads that last fetched what is new. Unless the old has its turn next, a short poll never lets it fill. */
   const owingOld = new Set<string>();
   const work = (read: ReportRead, lease: Lease): Promise<void> => readOn(services, read, lease, owingOld);
-  return { name: "ledger", queue: services.store.of(ReadTable), concurrency: REPORTS_AT_ONCE, work };
+  const { keys, windowMs } = ledgerOf(services);
+  const queue = new OwnReads(services.store.session, { era: keys.era, windowMs });
+  return { name: "ledger", queue, concurrency: REPORTS_AT_ONCE, work };
 }
 
 /** Makes this replica's settings the ledger's. */
@@ -71,13 +73,13 @@ function wantedReads(services: Services): Pick<ReportRead, "id" | "era" | "sales
 
 async function readOn(services: Services, read: ReportRead, lease: Lease, owingOld: Set<string>): Promise<void> {
   const { store, clock, settings, salesChannels } = services;
-  const { keys, windowMs } = ledgerOf(services);
+  const { windowMs } = ledgerOf(services);
   const release = (patch: Parameters<ReadTable["release"]>[2]): Promise<void> =>
     store.of(ReadTable).release(read.id, lease.token, patch);
   const v1 = salesChannels.find(({ name }) => name === read.salesChannel)?.v1;
   const now = clock.now();
   // During an upgrade the row may be for a replica with newer settings, which takes it next.
-  if (read.era !== keys.era || !v1?.hasReports) return release({ dueAt: now + MINUTE_MS });
+  if (!v1?.hasReports) return release({ dueAt: now + MINUTE_MS });
 
   const everyMs = settings.FRAUDLIST_ORDERS_POLL ?? Infinity;
   const slice = nextSlice(read, { start: now - windowMs, now, everyMs, owesOld: owingOld.delete(read.id) });

@@ -106,7 +106,7 @@ function reachText({ from, until, isFilled, isCurrent }: Reach): string | null {
 
 /** Values that were kept out of a block. */
 export interface SetAside {
-  /** The change that would block all `size` of them. Null once it has run out. */
+  /** The change that would block all `size` of them. Null once it has been discarded. */
   draftId: string | null;
   risky: RiskyValue[];
   size: number;

@@ -3,7 +3,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Core } from "../../core.ts";
 import { type Change, type ChangeRequest, isLong } from "../../domain/change.ts";
-import { DAY_MS } from "../../domain/expiry.ts";
 import type { NewItem } from "../../domain/item.ts";
 import { numbered } from "../../domain/item.ts";
 import { newId } from "../../ids.ts";
@@ -16,9 +15,6 @@ import { recordInTime } from "../ack-deadline.ts";
 import { decide } from "../decide.ts";
 import { applyTransition } from "../events.ts";
 import type { Submission } from "./intake.ts";
-
-/** A preview this old no longer says what the lists hold. */
-export const DRAFT_LIFETIME_MS = DAY_MS;
 
 type Parts = Pick<Core, "store" | "clock">;
 

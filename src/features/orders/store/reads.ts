@@ -1,8 +1,8 @@
-import { sql } from "kysely";
+import { type RawBuilder, sql } from "kysely";
 import type { RetryState } from "../../../core/domain/change.ts";
 import { MINUTE_MS } from "../../../core/domain/expiry.ts";
 import { JobQueue } from "../../../core/jobs/job.ts";
-import type { Job } from "../../../core/store/schema.ts";
+import type { Job, Session } from "../../../core/store/schema.ts";
 import { UNLESS_PRESENT } from "../../../core/store/table.ts";
 import type { OrderReportName, ReportName } from "../../../solidgate/index.ts";
 
@@ -96,5 +96,15 @@ export class ReadTable extends JobQueue<ReportRead> {
       .set((row) => ({ heardSince: row.ref("heardAt") }))
       .where("heardSince", "<", at)
       .execute();
+  }
+}
+
+/** The reads that are for a replica's own settings. One that has been replaced must not hold up its successor's. */
+export class OwnReads extends ReadTable {
+  protected override readonly isReady: RawBuilder<unknown>;
+
+  constructor(session: Session, { era, windowMs }: Pick<ReportRead, "era" | "windowMs">) {
+    super(session);
+    this.isReady = sql`era = ${era} and window_ms = ${windowMs}`;
   }
 }
