@@ -114,7 +114,10 @@ export class LedgerWitness {
       );
       demand(lost === undefined, NOT_HELD_BACK, `${lost} has left its block, and is not set aside`);
     }
-    const isOverruled = this.witness.deedsOf(change.id).clicks.some(({ label }) => label === "Block anyway");
+    // For a client or a requester, the second look is the approver's.
+    const secondLook =
+      change.actor.kind === "client" || change.reasons?.includes("requester") ? "Approve" : "Block anyway";
+    const isOverruled = this.witness.deedsOf(change.id).clicks.some(({ label }) => label === secondLook);
     for (const entry of created.filter((each) => this.witness.roleOf(each) === "block")) {
       const value = VALUES.find((each) => isOfValue(entry, each));
       const isCleared = !value || (!this.setAside.has(change.id) && this.cleared.get(change.id).includes(value));

@@ -119,8 +119,8 @@ test("a replica with the old, shorter window deletes nothing that the new one ha
   await rig.filled(30);
   await startBeside(rig, { FRAUDLIST_ORDERS: "90d" });
   await eventually(async () => (await rig.tries()).length).toBe(5);
- skip(MINUTE);
- await pass(1_000);
+  skip(MINUTE);
+  await pass(1_000);
   expect(await rig.tries()).toHaveLength(5);
 });
 
