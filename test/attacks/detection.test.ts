@@ -29,7 +29,9 @@ const tries = (length, more) =>
 /** How many of the tries had arrived, one at a time, when they were first found. */
 function foundBy(arrivals) {
   const recent = new RecentTries();
-  return arrivals.findIndex((each) => recent.put(each) && detect(recent, [each], NO_PAST).length > 0) + 1 || null;
+  return (
+    arrivals.findIndex((each) => recent.put(each) && detect(recent, [each], NO_PAST, new Set()).length > 0) + 1 || null
+  );
 }
 
 const paidUnless = (isDeclined) => (isDeclined ? {} : { outcome: "paid", declineCode: null });
@@ -69,6 +71,14 @@ test("an attack is found in whatever order its webhooks come, and however often"
     { seed: 1, numRuns: 50 },
   );
   expect(foundBy([...attack.slice(0, 5), ...attack.slice(0, 5), ...attack.slice(0, 5)])).toBeNull();
+});
+
+test("a customer who tries their own cards as an attack begins is no part of it", () => {
+  const wallet = tries(5, () => ({ ip: 9, amount: 4_999 }));
+  const recent = new RecentTries();
+  const arrivals = [...wallet, ...tries(20, (n) => ({ ip: n % 2, at: START + 5_000 + n * 1_000 }))];
+  const bursts = arrivals.flatMap((each) => (recent.put(each) ? detect(recent, [each], NO_PAST, new Set()) : []));
+  expect(new Set(bursts.flatMap(({ sources }) => sources))).toEqual(new Set([0, 1]));
 });
 
 test("the fewest values are chosen, and none where they would leave most of the attack", () => {

@@ -38,7 +38,7 @@ export class Watcher {
   private fresh: Try[] = [];
   /** The orders of the attacks that have stopped, by attack. */
   private stopped = new Map<string, { at: number; orders: Set<number> }>();
-  /** Spares the database a burst's earlier tries, which come again with each new one. */
+  /** A burst's earlier tries come again with each new one. */
   private readonly recorded = new WeakSet<Try>();
   private usual: { step: number; at: number; counts: Counts } | undefined;
   /** The time of the newest try that it has seen. */
@@ -56,7 +56,7 @@ export class Watcher {
     const found = new Set<Try>();
     for (let from = 0; from < fresh.length; from += TRIES_AT_ONCE, await giveWay()) {
       const unjudged = fresh.slice(from, from + TRIES_AT_ONCE).filter((each) => !found.has(each));
-      for (const burst of detect(this.recent, unjudged, usual).reverse()) {
+      for (const burst of detect(this.recent, unjudged, usual, this.recorded).reverse()) {
         await this.record(burst, usual);
         for (const each of burst.tries) found.add(each);
       }

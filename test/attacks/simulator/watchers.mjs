@@ -9,6 +9,7 @@ import { MINUTE } from "./customers.mjs";
 
 /** The defaults of FRAUDLIST_ATTACK_QUIET and FRAUDLIST_BULK_THRESHOLD. */
 const [QUIET_MS, BULK_THRESHOLD] = [15 * MINUTE, 25];
+const NONE = new Set();
 
 /** Does with the detector what the bot does, with arrays in place of the ledger. */
 export class Detector {
@@ -26,7 +27,7 @@ export class Detector {
     for (const each of arrived) this.#count(each, 1);
     this.#recent.forgetOld(now);
     const fresh = arrived.filter((each) => this.#recent.put(each));
-    const bursts = detect(this.#recent, fresh, this.#usualAt(now));
+    const bursts = detect(this.#recent, fresh, this.#usualAt(now), this.#open?.tries ?? NONE);
     if (bursts.length === 0) return undefined;
 
     const isNew = this.#open === undefined;

@@ -1,9 +1,10 @@
 // The detector. It does no I/O and reads no clock, so the benchmark's simulator runs just what the bot does.
+
 import { BUSY_TRIES } from "./others.ts";
 import { positionOf, type RecentTries } from "./recent.ts";
 import { burstOfSources, SOURCE_REACH } from "./sources.ts";
-import { ALIKE_REACH, burstInTraffic, burstOfAlike } from "./spread.ts";
-import { isSuspicious, priceOf, sourcesOf, type Try } from "./tries.ts";
+import { ALIKE_REACH, burstInTraffic, burstOfAlike, TRAITS } from "./spread.ts";
+import { isSuspicious, sourcesOf, type Try } from "./tries.ts";
 import { type Counts, type Tolerance, toleranceOf } from "./usual.ts";
 
 /** How often the bot looks at what the ledger has stored. */
@@ -19,11 +20,13 @@ export interface Burst {
 export interface Scene {
   recent: RecentTries;
   tolerance: Tolerance;
+  /** The tries that were found before. */
+  known: Pick<Set<Try>, "has">;
 }
 
 /** Finds the card testing of which the fresh tries are a part. They are among the recent ones already. */
-export function detect(recent: RecentTries, fresh: readonly Try[], usual: Counts): Burst[] {
-  const scene = { recent, tolerance: toleranceOf(usual) };
+export function detect(recent: RecentTries, fresh: readonly Try[], usual: Counts, known: Scene["known"]): Burst[] {
+  const scene = { recent, known, tolerance: toleranceOf(usual) };
   const bursts: Burst[] = [];
   const found = new Set<Try>();
 
@@ -42,9 +45,10 @@ export function detect(recent: RecentTries, fresh: readonly Try[], usual: Counts
   for (const each of fresh.toSorted((a, b) => b.at - a.at)) {
     for (const source of sourcesOf(each))
       judge(each, recent.having(source), SOURCE_REACH.tries / 2, (end) => burstOfSources(scene, source, end));
-    const [ofPrice, ofBin] = [recent.having(priceOf(each)), recent.having(each.bin)];
-    judge(each, ofPrice, ALIKE_REACH.tries / 2, (end) => burstOfAlike(scene, ofPrice, end, "price"));
-    judge(each, ofBin, ALIKE_REACH.tries / 2, (end) => burstOfAlike(scene, ofBin, end, "bin"));
+    for (const trait of TRAITS) {
+      const alike = recent.having(trait.keyOf(each));
+      judge(each, alike, ALIKE_REACH.tries / 2, (end) => burstOfAlike(scene, alike, end, trait));
+    }
     if (isSuspicious(each)) judge(each, recent.all, ALIKE_REACH.tries, (end) => burstInTraffic(scene, end));
   }
   return bursts;

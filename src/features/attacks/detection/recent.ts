@@ -1,5 +1,5 @@
 import { HOUR_MS, MINUTE_MS } from "../../../core/domain/expiry.ts";
-import { isCounted, priceOf, sourcesOf, type Try } from "./tries.ts";
+import { isCounted, priceOf, priceRangeOf, sourcesOf, type Try } from "./tries.ts";
 
 /** Reports are about an hour behind, and a slow attack takes up to an hour to show. */
 export const RECENT_MS = 3 * HOUR_MS;
@@ -7,7 +7,7 @@ export const RECENT_MS = 3 * HOUR_MS;
 export const MOST_TRIES = 100_000;
 const FORGET_EVERY_MS = 10 * MINUTE_MS;
 
-/** A source's digest, a price or a BIN. */
+/** A source's digest, a price, a range of prices or a BIN. */
 type Key = number | string;
 
 /** The last few hours' tries, indexed so that judging one more takes no pass over the rest. Each list is oldest first. */
@@ -74,7 +74,7 @@ export function positionOf(tries: readonly Try[], each: Try): number {
 
 function keysOf(each: Try): Key[] {
   const keys: Key[] = sourcesOf(each);
-  for (const key of [priceOf(each), each.bin]) if (key !== null) keys.push(key);
+  for (const key of [priceOf(each), priceRangeOf(each), each.bin]) if (key !== null) keys.push(key);
   return keys;
 }
 

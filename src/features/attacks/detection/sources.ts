@@ -1,4 +1,5 @@
 // Card testing from one source, or from a few.
+
 import { HOUR_MS } from "../../../core/domain/expiry.ts";
 import type { Burst, Scene } from "./detect.ts";
 import { BUSY_TRIES, chanceOfDecline, neighboursOf } from "./others.ts";
@@ -13,21 +14,35 @@ import {
   surprise,
   WHOLE,
 } from "./runs.ts";
-import { countDistinct, groupsBy, isDeclined, isSuspicious, shareOf, sourcesOf, type Try } from "./tries.ts";
+import {
+  countDistinct,
+  groupsBy,
+  isDeclined,
+  isSuspicious,
+  priceOf,
+  priceRangeOf,
+  shareOf,
+  sourcesOf,
+  type Try,
+} from "./tries.ts";
 
 const OFTEN_DECLINED: Pattern = { isHit: isDeclined, share: 0.45 };
 export const SOURCE_REACH: Reach = { tries: 40, ms: HOUR_MS };
 /** What one source must show by itself, and what a few must show together. */
 const ALONE = { cards: 8, surprise: 12 };
-const TOGETHER = { cards: 12, surprise: 8 };
-/** A script uses its sources about equally, and they make a large part of all declines. Slower ones show one by one. */
+const TOGETHER = { cards: 12, surprise: 6 };
+/** What tells a script's few sources from customers who happen to be declined together. Others show one by one. */
 const A_FEW = {
   cardsOfOne: 4,
+  /** As a share of a source's tries: customers mostly retry. */
+  newCards: 0.75,
   shareOfTheBusiest: 0.3,
   shareOfDeclines: 0.35,
-  declinesSearched: 50,
   msForEachTry: 30_000,
+  declinesSearched: 50,
 };
+/** A source with this many tries in an attack stays in it while its run lasts, even through a spell of luck. */
+const PROVEN_TRIES = 5;
 /** Nobody owns this many cards. */
 const CARDS_OF_ONE_BUYER = 10;
 const CUSTOMERS_OF_A_SHARED_SOURCE = 5;
@@ -47,7 +62,8 @@ export function burstOfSources(scene: Scene, source: number, end: number): Burst
   const suspect = suspectAt(scene, source, end);
   if (suspect.cards.length < A_FEW.cardsOfOne) return undefined;
   if (hadCustomers(scene, suspect)) return burstAmongCustomers(scene, suspect);
-  if (shows(scene, suspect.cards, ALONE) || isOneBuyer(scene, suspect)) return burstOf(scene, [suspect]);
+  const isProven = suspect.run.filter((each) => scene.known.has(each)).length >= PROVEN_TRIES;
+  if (isProven || shows(scene, suspect.cards, ALONE) || isOneBuyer(scene, suspect)) return burstOf(scene, [suspect]);
 
   const few = withOthersLike(scene, suspect);
   const run = runOf(few);
@@ -65,7 +81,7 @@ function suspectAt({ recent }: Scene, source: number, end: number): Suspect {
   return { source, end, run, cards: run.length < BUSY_TRIES ? [] : oncePerCard(run) };
 }
 
-/** None if the suspect is a small one beside them, as a customer who tries their own cards during an attack is. */
+/** None if the suspect is unlike them, as a customer who tries their own cards during an attack is. */
 function withOthersLike(scene: Scene, suspect: Suspect): Suspect[] {
   const [latest] = suspect.run;
   const suspects = new Map([[suspect.source, suspect]]);
@@ -73,9 +89,22 @@ function withOthersLike(scene: Scene, suspect: Suspect): Suspect[] {
     for (const source of sourcesOf(each).filter((digest) => !suspects.has(digest)))
       suspects.set(source, suspectAt(scene, source, positionOf(scene.recent.having(source), each)));
   }
-  const busy = [...suspects.values()].filter((each) => each.cards.length >= BUSY_TRIES && !hadCustomers(scene, each));
+  const isBusy = ({ cards, run }: Suspect): boolean =>
+    cards.length >= Math.max(BUSY_TRIES, A_FEW.newCards * run.length);
+  const busy = ofOnePrice([...suspects.values()].filter((each) => isBusy(each) && !hadCustomers(scene, each)));
   const least = A_FEW.shareOfTheBusiest * Math.max(...busy.map(({ cards }) => cards.length));
-  return suspect.cards.length < least ? [] : busy.filter(({ cards }) => cards.length >= least);
+  const few = busy.filter(({ cards }) => cards.length >= least);
+  return few.includes(suspect) ? few : [];
+}
+
+/** Where most of their tries have one price, or else one range of prices, those that have it. */
+function ofOnePrice(suspects: Suspect[]): Suspect[] {
+  const tries = runOf(suspects);
+  for (const keyOf of [priceOf, priceRangeOf]) {
+    const [key, most = []] = groupsBy(tries, keyOf)[0] ?? [];
+    if (most.length > tries.length / 2) return suspects.filter(({ run }) => run.some((each) => keyOf(each) === key));
+  }
+  return suspects;
 }
 
 /** Either the reasons for their declines give them away, or that they are declined while others are not. */

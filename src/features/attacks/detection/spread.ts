@@ -1,9 +1,10 @@
 // Card testing with a new address and email for every try. It shows in one price, in one BIN, or in all the traffic.
+
 import { MINUTE_MS } from "../../../core/domain/expiry.ts";
 import type { Burst, Scene } from "./detect.ts";
 import { chanceOfDecline, isLone, neighboursOf } from "./others.ts";
 import { lengthMsOf, oncePerCard, type Pattern, type Reach, runUpTo, surprise, WHOLE } from "./runs.ts";
-import { groupsBy, isDeclined, isSuspicious, priceOf, shareOf, type Try } from "./tries.ts";
+import { groupsBy, isDeclined, isSuspicious, magnitudeOf, priceOf, priceRangeOf, shareOf, type Try } from "./tries.ts";
 
 const MOSTLY_DECLINED: Pattern = { isHit: isDeclined, share: 0.6 };
 export const ALIKE_REACH: Reach = { tries: 80, ms: 15 * MINUTE_MS };
@@ -14,19 +15,28 @@ const LEAST = { cards: 30, surprise: 14 };
 /** So many payments show that customers use that price or BIN too, or that payments are getting through. */
 const SOME_PAID = 3;
 
-/** Judges the tries of one price or BIN, up to the one at `end`. */
-export function burstOfAlike(
-  scene: Scene,
-  group: readonly Try[],
-  end: number,
-  trait: "price" | "bin",
-): Burst | undefined {
+/** What tries can have in common. Those of a price can be compared with `isOtherPrice` ones. */
+interface Trait {
+  keyOf(each: Try): string | null;
+  isOtherPrice?(a: Try, b: Try): boolean;
+}
+
+export const TRAITS: Trait[] = [
+  { keyOf: priceOf, isOtherPrice: (a, b) => a.amount !== b.amount },
+  { keyOf: priceRangeOf, isOtherPrice: (a, b) => magnitudeOf(a.amount) !== magnitudeOf(b.amount) },
+  // One BIN that is declined for ordinary reasons is what an issuer's outage looks like.
+  { keyOf: ({ bin }) => bin },
+];
+
+/** Judges the tries that share a trait, up to the one at `end`. */
+export function burstOfAlike(scene: Scene, group: readonly Try[], end: number, trait: Trait): Burst | undefined {
+  // This spares most payments a search. One that is an attack's is found with its next decline.
+  if (group[end]?.outcome !== "declined" && group[end - 1]?.outcome !== "declined") return undefined;
   const cards = loneCards(scene, runUpTo(group, end, MOSTLY_DECLINED, ALIKE_REACH));
   if (cards.length < LEAST.cards || shareOf(cards, isDeclined) < MOSTLY_DECLINED.share) return undefined;
-  // One BIN that is declined for ordinary reasons is what an issuer's outage looks like.
   const isTesting =
     surprise(cards, isSuspicious, scene.tolerance.suspiciousShare) >= LEAST.surprise ||
-    (trait === "price" && isDeclinedAlone(scene, cards));
+    isDeclinedAlone(scene, cards, trait);
   if (!isTesting) return undefined;
 
   const run = runUpTo(group, end, MOSTLY_DECLINED, WHOLE);
@@ -76,17 +86,14 @@ function loneCards({ recent }: Scene, run: Try[]): Try[] {
 }
 
 /** Whether they are declined for mixed reasons, as no outage would, while other prices in their currency are paid. */
-function isDeclinedAlone({ recent, tolerance }: Scene, cards: Try[]): boolean {
+function isDeclinedAlone({ recent, tolerance }: Scene, cards: Try[], { isOtherPrice }: Trait): boolean {
   const [latest, first] = [cards[0], cards.at(-1)];
+  if (!isOtherPrice || !latest || !first) return false;
   const declines = cards.filter(isDeclined);
   const withOneReason = groupsBy(declines, (each) => each.declineCode)[0]?.[1] ?? declines;
-  if (!latest || !first || withOneReason.length > 0.9 * declines.length) return false;
+  if (withOneReason.length > 0.9 * declines.length) return false;
 
-  const others = neighboursOf(
-    recent,
-    cards,
-    (each) => each.currency === latest.currency && priceOf(each) !== priceOf(latest),
-  );
+  const others = neighboursOf(recent, cards, (each) => each.currency === latest.currency && isOtherPrice(each, latest));
   return (
     others.filter((each) => !isDeclined(each) && each.at >= first.at).length >= SOME_PAID &&
     surprise(cards, isDeclined, chanceOfDecline(others, tolerance.declinedShare)) >= 2 * LEAST.surprise

@@ -41,6 +41,15 @@ export function priceOf({ amount, currency }: Try): string | null {
   return amount === null ? null : `${amount} ${currency}`;
 }
 
+/** Amounts within a factor of ten, such as 0.50 to 4.99, since a script may vary its small amount. */
+export function priceRangeOf({ amount, currency }: Try): string | null {
+  return amount === null ? null : `${currency} 5e${magnitudeOf(amount)}`;
+}
+
+export function magnitudeOf(amount: number | null): number {
+  return Math.floor(Math.log10(Math.max(amount ?? 0, 50) / 5));
+}
+
 export function countDistinct(tries: readonly Try[], field: SourceField | "card"): number {
   return new Set(tries.map((each) => each[field])).size;
 }
