@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { WEBHOOK_ENV } from "../../dist/sandbox/solidgate/index.js";
 import { simulate } from "../attacks/simulator/simulate.mjs";
-import { CHANNEL, DATABASES, onStage } from "./stage.mjs";
+import { atRate, CHANNEL, DATABASES, onStage, percentile } from "./stage.mjs";
 
 /** The detector was tuned on seeds below 100. Set BENCH_SEED for other traffic, and BENCH_DAYS for less of it. */
 const SEED = Number(process.env.BENCH_SEED ?? 1_000);
@@ -67,36 +67,48 @@ function simulation(report) {
   );
 }
 
-/** A script tries a card every 50 ms from one address. With no past, the eighth try is the earliest that can decide. */
-function timeToScreen(report, database) {
+/** With no past, the eighth card from one address is the earliest that can decide. Then the script speeds up. */
+function live(report, database) {
   const ledger = { FRAUDLIST_ORDERS: "90d", FRAUDLIST_ORDERS_SECRET: "a secret of thirty-two characters" };
   const env = { ...WEBHOOK_ENV, ...ledger, FRAUDLIST_SIGNALS_CHANNEL: CHANNEL, SOLIDGATE_RATE_LIMIT: "10" };
-  return onStage({ env, database }, async ({ gateway, port, timeToAnswer }) => {
-    async function attack(from, to) {
-      for (let n = from; n <= to; n += 1, await sleep(50)) {
-        const order = {
-          ...{
-            id: `ord_${n}`,
-            status: "auth_failed",
-            declined: true,
-            declineCode: "2.06",
-            amount: 100,
-            currency: "USD",
-          },
-          ...{ email: `tester${n}@example.net`, ip: "203.0.113.7", cards: [{ id: `card-${n}` }] },
-        };
-        gateway.addOrder(order);
-        await gateway.sendOrderWebhook(port, order);
-      }
+  return onStage({ env, database }, async ({ gateway, port, timeToAnswer, type }) => {
+    let made = 0;
+    function tryCard() {
+      const order = {
+        ...{
+          id: `ord_${++made}`,
+          status: "auth_failed",
+          declined: true,
+          declineCode: "2.06",
+          amount: 100,
+          currency: "USD",
+        },
+        ...{ email: `tester${made}@example.net`, ip: "203.0.113.7", cards: [{ id: `card-${made}` }] },
+      };
+      gateway.addOrder(order);
+      return gateway.sendOrderWebhook(port, order);
     }
-    await attack(1, 7);
+    await atRate(7, 1, tryCard);
+    await type("/block warm@example.com");
     await sleep(5_000);
-    const shownMs = await timeToAnswer(() => attack(8, 10), /card testing.*203\.0\.113\.7/s);
+    const shownMs = await timeToAnswer(() => atRate(20, 0.15, tryCard), /card testing.*203\.0\.113\.7/s);
     report.limit(`The deciding webhook until the alarm shows with its source, on ${database}`, shownMs, "ms", 5_000);
+
+    const [, acks] = await Promise.all([
+      atRate(100, 20, tryCard),
+      atRate(5, 20, (n) => type(`/block a${n}@example.com`)),
+    ]);
+    const times = acks.map(({ acked, body, ackMs }) => (acked && !body?.text ? ackMs : Infinity));
+    report.limit(
+      "99th percentile of people's acks while it tries 100 cards a second",
+      percentile(times, 0.99),
+      "ms",
+      250,
+    );
   });
 }
 
 export async function attacks(report) {
-  for (const database of DATABASES) await timeToScreen(report, database);
+  for (const database of DATABASES) await live(report, database);
   simulation(report);
 }
