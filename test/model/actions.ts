@@ -120,6 +120,8 @@ export const ACTIONS = {
   call: ({ witness }, action) => witness.clients.call(action),
 
   signal: ({ witness }, action) => witness.signals.send(action),
+  attack: ({ witness }, action) => witness.attacks.send(action),
+  "block the attack": ({ witness }, { who }) => witness.attacks.block(PEOPLE[who]),
 
   async wait(player, action) {
     // An alarm can be withdrawn for 30 days, and no sync stops for that long.

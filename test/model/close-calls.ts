@@ -268,6 +268,15 @@ const SHARED = { versions: "both", switches: { sharedStorage: true } };
 
 /** As above, each with how its gateway or its mirror differs. */
 export const CLOSE_CALLS_ELSEWHERE = {
+  "a kill while an attack's source is read loses nothing, and its rule does not come back after Undo": [
+    "blocked by the attack's rule",
+    { ledger: [] },
+    { do: "attack", value: A, hasPaid: true, ...meets("killed after", "read", "once") },
+    click("Undo"),
+    { do: "wait", for: "25h" },
+    { do: "attack", value: A },
+    { do: "block the attack", who: "operator" },
+  ],
   "a kill after a risky value is set aside loses neither it nor the rest of its block": [
     "blocked anyway",
     { ledger: [A] },

@@ -154,6 +154,7 @@ class Player {
     gateway.faultFor = faults.gateway;
     while (
       (await stage.runDue("signals")) +
+      (witness.attacks.isOn ? await stage.runDue("attacks") : 0) +
       (await stage.runDue("changes", watched)) +
       (await stage.runDue("clients' changes", watched))
     );

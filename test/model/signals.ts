@@ -18,7 +18,7 @@ export const SIGNAL_SETTINGS = {
   ...WEBHOOK_ENV,
   ...webhookEnvOf("app"),
   FRAUDLIST_SIGNALS_POLL: "off",
-  FRAUDLIST_AUTO_BLOCK: "fraud_alert:email:7d,fraud_chargeback:email:2d",
+  FRAUDLIST_AUTO_BLOCK: "fraud_alert:email:7d,fraud_chargeback:email:2d,card_testing:email:1d",
   FRAUDLIST_AUTO_BLOCK_AUTHOR: "rules@staff.example",
   FRAUDLIST_AUTO_BLOCK_LIMIT: String(LIMIT),
 };
@@ -36,7 +36,8 @@ const SIGNALS = {
 export class SignalWitness {
   /** By order: when it was made, the triggers that have cause to act on it, and the change in which each did. */
   orders = new Map();
-  blockedAt = [];
+  /** The rule for attacks has a limit of its own. */
+  blockedAt = { ofAttacks: [], ofSignals: [] };
 
   constructor(stage, witness) {
     this.witness = witness;
@@ -78,18 +79,15 @@ export class SignalWitness {
   /** `created` is what a job of a rule's change has just written, and `isAllowed` says what stood before that job. */
   checkRule(change, created, isAllowed) {
     const { stage } = this;
-    const [, orderId] = /^Order (ord_\d+ \(\w+\)): /.exec(change.ask.description);
-    const order = this.orders.get(orderId);
     const [trigger] = change.actor.id.split(":");
-    order.changeIds[trigger] ??= change.id;
-    demand(order.causes.has(trigger), "Rules act only on new fraud", `${trigger} acted on ${orderId}`);
-    const isOnce = order.changeIds[trigger] === change.id;
-    demand(isOnce, "Each rule acts once for an order", `${trigger} acted twice on ${orderId}`);
+    const { attacks } = this.witness;
+    const isOfAnAttack = trigger === "card_testing";
+    if (isOfAnAttack) attacks.checkRule(change, created);
+    const liftsCountFrom = isOfAnAttack ? 0 : this.checkOrder(trigger, change, created).createdAt;
+    const blockedAt = this.blockedAt[isOfAnAttack ? "ofAttacks" : "ofSignals"];
     for (const { list, value } of created) {
-      const isOwn = value.toLowerCase() === order.email;
-      demand(isOwn, "A rule blocks only its own order's values", `${trigger} blocked ${value} for ${orderId}`);
-      const isLeft = !this.wasLifted(value, order.createdAt, created);
-      demand(isLeft, "A rule leaves what people have unblocked", `${trigger} blocked ${value} for ${orderId}`);
+      const isLeft = !this.wasLifted(value, liftsCountFrom, created) || (isOfAnAttack && attacks.wasErased(value));
+      demand(isLeft, "A rule leaves what people have unblocked", `${trigger} blocked ${value}`);
       demand(stage.lists.block.includes(list), "Rules only block", `one wrote to ${list}`);
       demand(!isAllowed(value), "An allowed value is left for a person", `a rule blocked ${value}`);
       const needsApproval = stage.settings.FRAUDLIST_APPROVAL_FOR.includes("block");
@@ -98,10 +96,25 @@ export class SignalWitness {
         "A rule asks where policy says so",
         `one blocked ${value}`,
       );
-      if (!needsApproval) this.blockedAt.push(stage.clock.at);
+      if (!needsApproval) blockedAt.push(stage.clock.at);
     }
-    const inTheHour = this.blockedAt.filter((at) => at > stage.clock.at - HOUR_MS).length;
+    const inTheHour = blockedAt.filter((at) => at > stage.clock.at - HOUR_MS).length;
     demand(inTheHour <= LIMIT, "Rules keep to their limit", `they blocked ${inTheHour} values in an hour`);
+  }
+
+  /** Gives the order that a signal's rule has acted on. */
+  checkOrder(trigger, change, created) {
+    const [, orderId] = /^Order (ord_\d+ \(\w+\)): /.exec(change.ask.description);
+    const order = this.orders.get(orderId);
+    order.changeIds[trigger] ??= change.id;
+    demand(order.causes.has(trigger), "Rules act only on new fraud", `${trigger} acted on ${orderId}`);
+    const isOnce = order.changeIds[trigger] === change.id;
+    demand(isOnce, "Each rule acts once for an order", `${trigger} acted twice on ${orderId}`);
+    for (const { value } of created) {
+      const isOwn = value.toLowerCase() === order.email;
+      demand(isOwn, "A rule blocks only its own order's values", `${trigger} blocked ${value} for ${orderId}`);
+    }
+    return order;
   }
 
   /** Whether a person unblocked the value after that time, and nobody but the rule has blocked it since. */

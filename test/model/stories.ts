@@ -121,6 +121,13 @@ const signal = record({
   ),
   ...manner,
 });
+const attack = record({
+  do: constant("attack"),
+  value: oneOf(VALUES[0], VALUES[0], VALUES[1], VALUES[2]),
+  hasPaid: fc.boolean(),
+  ...manner,
+});
+const blockingTheAttack = record({ do: constant("block the attack"), who, ...manner });
 const erasing = (more) =>
   record({
     do: constant("erase"),
@@ -177,6 +184,7 @@ const action = weighted(
   [1, emptying],
   [3, reading],
   [8, signal],
+  [2, attack],
   [1, click("Dismiss")],
   [3, click("Block anyway")],
   [1, click("Cancel")],
@@ -309,6 +317,17 @@ const episode = weighted(
     ),
   ],
   [2, fc.tuple(signal, meanwhile, click("Undo"), signal, signal)],
+  [
+    2,
+    fc.tuple(
+      attack,
+      sometimes(50, meanwhile),
+      fc.oneof(click("Undo"), click("Dismiss"), blockingTheAttack),
+      sometimes(50, waiting),
+      attack,
+      sometimes(50, blockingTheAttack),
+    ),
+  ],
   [
     3,
     fc.tuple(

@@ -3,6 +3,7 @@
 import { isEditing } from "../../src/core/domain/change.ts";
 import { textOf } from "../../src/sandbox/slack/index.ts";
 import { Alarms } from "./alarms.ts";
+import { AttackWitness } from "./attacks.ts";
 import { ClientWitness } from "./clients.ts";
 import { Debts } from "./debts.ts";
 import { ErasureWitness } from "./erasures.ts";
@@ -46,6 +47,7 @@ export class Witness {
     this.alarms = new Alarms(this);
     this.debts = new Debts(this);
     this.ledger = new LedgerWitness(stage, this);
+    this.attacks = new AttackWitness(stage, this);
     this.clients = new ClientWitness(stage, this);
   }
 
@@ -270,6 +272,7 @@ export class Witness {
     const { store, slack } = this.stage;
     this.signals.checkEveryOrderIsShown(slack.messages.map(textOf));
     this.ledger.checkEveryoneWasTold();
+    await this.attacks.checkEveryoneWasTold();
     for (const [id, { status, messagesBefore }] of this.deeds) {
       const change = status && (await store.changes.get(id));
       if (!change) continue;
