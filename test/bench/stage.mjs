@@ -10,7 +10,8 @@ import { startSlackSandbox, textOf } from "../../dist/sandbox/slack/index.js";
 import { startSolidgateSandbox } from "../../dist/sandbox/solidgate/index.js";
 import { startPostgres } from "../support/postgres.mjs";
 
-export const DATABASES = ["SQLite", "PostgreSQL"];
+/** Set BENCH_DATABASE for only one of them. */
+export const DATABASES = ["SQLite", "PostgreSQL"].filter((kind) => kind === (process.env.BENCH_DATABASE ?? kind));
 export const CHANNEL = "C0TEAM";
 /** The bot under test can come from another checkout, which is then measured with this one's stand-ins and plain bot. */
 const DIST = realpathSync(join(process.env.BENCH_CHECKOUT ?? ".", "dist"));
