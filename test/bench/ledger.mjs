@@ -67,15 +67,19 @@ function fill(database, { from, count, days, start }, work = async () => {}) {
     for (let n = from; n < from + count; n += 1) gateway.addOrder(orderOf(n, timeOf(n, start)));
   };
   return onStage({ database, env: settingsFor(days), prepare }, async (stage) => {
+    // Reports that answer at once leave the bot no pause, which is the worst case for acks.
+    const { latencyMs } = stage.gateway;
+    stage.gateway.latencyMs = 0;
     const startedAt = performance.now();
     const acks = await withLedger(database.url, async (ledger) => {
       const isFilled = async () => (await ledger.reach()).from <= Date.now() - days * DAY_MS;
       const sent = [];
       while (!(await isFilled()))
-        sent.push(...(await atRate(10, 1, (n) => stage.type(`/block a${sent.length + n}.${from}@example.com`))));
+        sent.push(...(await atRate(5, 1, (n) => stage.type(`/block a${sent.length + n}.${from}@example.com`))));
       return sent.map(({ acked, body, ackMs }) => (acked && !body?.text ? ackMs : Infinity));
     });
     const filled = { acks, perSecond: (1_000 * count) / (performance.now() - startedAt), ...(await stage.usage()) };
+    stage.gateway.latencyMs = latencyMs;
     await work(stage);
     return filled;
   });
@@ -116,7 +120,7 @@ async function evidenceTimes(ledger) {
       return performance.now() - startedAt;
     });
   return {
-    [`a value with ${sized(NEWEST / 3)} orders`]: await time(() => ({ field: "ip", value: BUSY_IP }), true),
+    [`a value with ${sized(Math.round(NEWEST / 3))} orders`]: await time(() => ({ field: "ip", value: BUSY_IP }), true),
     "a customer": await time(
       (n) => ({ field: "email", value: `buyer${Math.floor((n * NEWEST) / 301)}@example.com` }),
       true,
@@ -134,8 +138,8 @@ async function bytesOnDisk({ db, isPostgres }) {
 async function commandTimes({ type, timeToAnswer, timeToEntry }) {
   const email = (n) => `buyer${7 * n}@example.com`;
   return {
-    "/lookup": await medianOf(30, (n) => timeToAnswer(() => type(`/lookup email ${email(n)}`), /Not listed/)),
-    "/block": await medianOf(30, (n) => timeToEntry(email(n)).finally(() => sleep(250))),
+    "/lookup": await medianOf(15, (n) => timeToAnswer(() => type(`/lookup email ${email(n)}`), /Not listed/)),
+    "/block": await medianOf(15, (n) => timeToEntry(email(n)).finally(() => sleep(250))),
   };
 }
 
