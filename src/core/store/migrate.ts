@@ -17,7 +17,7 @@ const MIGRATIONS = [
   "012-sales-channels",
   "013-ledger",
   "014-attacks",
-  "016-api",
+  "015-api",
 ];
 
 type MigrationFile = { up(db: Kysely<unknown>, isPostgres: boolean): Promise<void> };
