@@ -92,7 +92,9 @@ export interface SourceFacts {
   isTicked: boolean;
   /** When the lists and the ledger were last asked about it. */
   checkedAt: number;
-  /** It was first ticked while another source was blocked, which the thread is told. */
+  /** The ledger was still filling then, so it may have paid before the attack after all. */
+  wasFilling: boolean;
+  /** It first showed while other sources were blocked, with tries that they do not cover. The thread is told. */
   isAfterBlock?: true;
   /** A rule has one go at a source. `key` is its change's delivery key. */
   ruling?: { ruleId: string; key: string; isOver: boolean };

@@ -13,6 +13,7 @@ import type { Tables } from "../../core/store/store.ts";
 import type { Services } from "../../slack/services.ts";
 import { type StoredLedger, storedLedger } from "../orders/index.ts";
 import type { Attack, AttackSource, Summary } from "./attack.ts";
+import { coverageOf } from "./coverage.ts";
 import { type Source, sourcesIn } from "./detection/cover.ts";
 import { hasGoneQuiet } from "./detection/quiet.ts";
 import { isCounted, type Try } from "./detection/tries.ts";
@@ -54,9 +55,7 @@ export async function noteChange(tx: Tables, changeId: string, now: number): Pro
 async function follow(services: Services, attack: Attack, lease: Lease): Promise<void> {
   const { store, clock, settings } = services;
   const ledger = await storedLedger(services);
-  const { newest } = await ledger.reach();
-  const coveredUntil = Math.max(newest, services.of(Watcher).newestAt);
-  const hasWebhooks = clock.now() - newest < RECHECK_AFTER_MS;
+  const { coveredUntil, hasWebhooks } = await coverageOf(services, ledger, attack);
 
   const earlier = attack.data;
   const keptMs = earlier?.failure ? RETRY_MS.goingOn : RECHECK_AFTER_MS;
@@ -68,8 +67,10 @@ async function follow(services: Services, attack: Attack, lease: Lease): Promise
   await askForBlocks(services, attack);
 
   const now = clock.now();
+  // After a start, it is too soon to say what the tries did while no bot was listening.
+  const activity = { lastAt: attack.lastAt, heardAt: Math.max(attack.heardAt, services.of(Watcher).startedAt) };
   const isQuiet =
-    attack.stoppedAt === null && hasGoneQuiet(attack, settings.FRAUDLIST_ATTACK_QUIET ?? 0, coveredUntil, now);
+    attack.stoppedAt === null && hasGoneQuiet(activity, settings.FRAUDLIST_ATTACK_QUIET ?? 0, coveredUntil, now);
   const soon = now + Math.min(PACE.leastMs + PACE.msForEachTry * (summary?.tries ?? 0), PACE.mostMs);
   const isUnread = summary?.failure && now < attack.heardAt + DAY_MS;
   lease.assertHeld();
@@ -118,7 +119,8 @@ async function review(
   const stored = await store.of(SourceTable).of(attack.id);
   const { known, outlook, failure } = await withDeadline(CALLS_DEADLINE_MS, async (signal) => {
     const call = { signal, background: true, retries: 0, beforeSend: lease.assertHeld };
-    const vetting = new Vetting(services, ledger, call, await withRulingsEnded(services, stored));
+    const { isFilled } = await ledger.reach();
+    const vetting = new Vetting(services, ledger, call, isFilled, await withRulingsEnded(services, stored));
     const outlook = await choose(services, ledger, attack, tries, vetting);
     return { known: vetting.known, outlook, failure: vetting.failure };
   });
@@ -163,10 +165,11 @@ async function choose(
     const chosen = knownOf(await vetting.choose(tries.length, sources, ({ field }) => fields.includes(field), most));
     // Read again, since someone may have pressed Dismiss while Solidgate was being asked.
     const current = chosen.length > 0 && (await services.store.of(AttackTable).get(attack.id));
-    if (current && (await mayRulesAct(ledger, current))) giveToRule(id, chosen);
+    if (current && (await mayRulesAct(ledger, vetting, current))) giveToRule(id, chosen);
   }
 
   const blocked = sources.filter((source) => vetting.isBlocked(source));
+  const covered = new Set(blocked.flatMap((source) => source.tries));
   const reach = await ledger.reach();
   for (const [digest, source] of known) {
     const current = sources.find((each) => each.digest === digest);
@@ -174,9 +177,10 @@ async function choose(
     if (current) source.data.evidence = await ledger.evidenceOfDigest(current, reach);
     const isTicked = ticked.includes(source);
     const isNew = source.data.tries === 0 && (attack.data?.outlook ?? "reading") !== "reading";
-    if (isTicked && isNew && blocked.length > 0) source.data.isAfterBlock = true;
+    const isUncovered = current?.tries.some((each) => !covered.has(each));
+    if (isNew && isUncovered && blocked.length > 0) source.data.isAfterBlock = true;
     Object.assign(source.data, { tries: own, share: own / tries.length, isTicked });
   }
   if (ticked.length > 0) return "blockable";
-  return new Set(blocked.flatMap((source) => source.tries)).size > tries.length / 2 ? "blocked" : "no_list";
+  return covered.size > tries.length / 2 ? "blocked" : "no_list";
 }

@@ -1,4 +1,5 @@
 // Adds what the detector has found to the attack that it belongs to, or opens one.
+
 import { personEvent } from "../../core/domain/audit.ts";
 import { newId } from "../../core/ids.ts";
 import { CHUNK } from "../../core/store/items.ts";
@@ -8,6 +9,7 @@ import { count, utc } from "../../slack/views/words.ts";
 import { storedLedger } from "../orders/index.ts";
 import type { Attack } from "./attack.ts";
 import type { Burst } from "./detection/detect.ts";
+import { RECENT_MS } from "./detection/recent.ts";
 import { LONGEST_PAUSE_MS } from "./detection/runs.ts";
 import { sourcesOf, type Try } from "./detection/tries.ts";
 import type { Counts } from "./detection/usual.ts";
@@ -17,25 +19,36 @@ import { ATTACKS_LOCK, AttackTable } from "./store/attacks.ts";
 const REVIEW_AFTER_MS = 2_000;
 
 /** `added` are those of the burst's tries that may not be on record. It is safe to repeat. */
-export async function recordBurst(services: Services, burst: Burst, added: Try[], usual: Counts): Promise<void> {
+export async function recordBurst(
+  services: Services,
+  burst: Burst,
+  added: Try[],
+  usual: Counts,
+  watchedSince: number,
+): Promise<void> {
   const { store, clock } = services;
   const ledger = await storedLedger(services);
   const span = { startedAt: burst.tries.at(-1)?.at ?? 0, lastAt: burst.tries[0]?.at ?? 0 };
   const quietMs = services.settings.FRAUDLIST_ATTACK_QUIET ?? 0;
+  const reachMs = Math.max(quietMs, LONGEST_PAUSE_MS);
+  const gapMsTo = ({ startedAt, lastAt }: Attack): number => Math.max(span.startedAt - lastAt, startedAt - span.lastAt);
+  // A gap in which the bot was down does not show that the tries paused.
+  const isNear = (attack: Attack): boolean =>
+    gapMsTo(attack) <= reachMs || (attack.stoppedAt === null && attack.heardAt < watchedSince);
+  const nearIn = async (table: AttackTable): Promise<Attack[]> =>
+    (await table.activeSince(span.startedAt - Math.max(reachMs, RECENT_MS))).filter(isNear);
 
   for (let from = 0; from < added.length; from += CHUNK) {
     const tries = added.slice(from, from + CHUNK);
     const orders = tries.map(({ order }) => order);
     await ledger.writer.markAsAttack(orders);
-    const reachMs = Math.max(quietMs, LONGEST_PAUSE_MS);
     // Read outside the lock. An attack that is opened meanwhile is going on, and so needs nothing in common.
-    const alike = await alikeAmong(services, await store.of(AttackTable).activeSince(span.startedAt - reachMs), burst);
+    const alike = await alikeAmong(services, await nearIn(store.of(AttackTable)), burst);
     const belongsTo = (attack: Attack): boolean => {
-      const gapMs = Math.max(span.startedAt - attack.lastAt, attack.startedAt - span.lastAt);
       // Late webhooks can show that an attack which was taken for over had gone on.
-      if (attack.stoppedAt !== null) return gapMs <= quietMs && alike.has(attack.id);
+      if (attack.stoppedAt !== null) return gapMsTo(attack) < quietMs && alike.has(attack.id);
       // Dismiss must not silence another attack that begins meanwhile.
-      return gapMs <= reachMs && (attack.dismissedBy === null || alike.has(attack.id));
+      return attack.dismissedBy === null || alike.has(attack.id);
     };
 
     await store.transaction(async (tables) => {
@@ -45,7 +58,7 @@ export async function recordBurst(services: Services, burst: Burst, added: Try[]
       // An order that was declined and has now been paid is known, and is news all the same.
       const isNews = orders.some((order) => !known.has(order));
       const now = clock.now();
-      const candidates = (await table.activeSince(span.startedAt - reachMs)).filter(belongsTo);
+      const candidates = (await nearIn(table)).filter(belongsTo);
       const existing = candidates.find(({ id }) => alike.has(id)) ?? candidates[0];
       if (!isNews) return existing && table.needReview([existing.id], now + REVIEW_AFTER_MS);
 
@@ -57,6 +70,20 @@ export async function recordBurst(services: Services, burst: Burst, added: Try[]
         heardAt: now,
         isSpread: attack.isSpread || Number(burst.sources.length === 0),
       });
+    });
+  }
+}
+
+/** Adds them to an attack that has stopped, which stays so. It is safe to repeat. */
+export async function recordLateTries(services: Services, id: string, tries: readonly Try[]): Promise<void> {
+  const { store, clock } = services;
+  for (let from = 0; from < tries.length; from += CHUNK) {
+    const chunk = tries.slice(from, from + CHUNK);
+    await (await storedLedger(services)).writer.markAsAttack(chunk.map(({ order }) => order));
+    await store.transaction(async (tables) => {
+      await tables.locks.take([ATTACKS_LOCK]);
+      await tables.of(AttackTable).addOrders(id, chunk);
+      await tables.of(AttackTable).needReview([id], clock.now() + REVIEW_AFTER_MS);
     });
   }
 }

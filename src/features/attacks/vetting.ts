@@ -28,14 +28,16 @@ export class Vetting {
     private readonly services: Services,
     private readonly ledger: StoredLedger,
     private readonly call: CallOptions,
+    /** Whether the ledger was whole before this review asked it anything. */
+    readonly isFilled: boolean,
     stored: readonly StoredSource[],
   ) {
     const now = services.clock.now();
     for (const { value, data, changedAt } of stored) {
       const digest = ledger.keys.ofValue(value);
       this.known.set(digest, { value, data: { ...data } });
-      if (data.checkedAt > Math.max(changedAt, now - RECHECK_AFTER_MS) && data.verdict !== "unknown")
-        this.settled.add(digest);
+      const isOutdated = data.verdict === "unknown" || (data.wasFilling && isFilled);
+      if (data.checkedAt > Math.max(changedAt, now - RECHECK_AFTER_MS) && !isOutdated) this.settled.add(digest);
     }
   }
 
@@ -100,7 +102,7 @@ export class Vetting {
       const caution = await this.cautionAbout(source, finding);
       this.known.set(source.digest, {
         value: finding.value,
-        data: { ...earlier, verdict, blockedAt, caution, checkedAt },
+        data: { ...earlier, verdict, blockedAt, caution, checkedAt, wasFilling: !this.isFilled },
       });
     }
     return true;
