@@ -256,7 +256,11 @@ describe("with an expiry", () => {
 
 test.each([
   ["a correction", "3d no wait make that 10 | 3d, actually 10 | 7d I mean 14 | 7d scratch that | 7d oops wrong email"],
-  ["a wish to wait", "7d don't block yet | 7d wait for approval first | 7d but not the card"],
+  ["its withdrawal", "30d wait nvm wrong person | 30d nvm | 7d wrong guy | 7d hmm hold on | 7d forget it | 7d my bad"],
+  [
+    "a wish to wait",
+    "7d wait | 7d not sure about this | 7d don't block yet | 7d wait for approval first | 7d but not the card",
+  ],
   ["a hedge", "maybe 7d | ~7d | 7d I think | at least 7d | until Friday probably | almost forever"],
   ["a remark about it", "30d is not enough for this one | 30d too short | 24h did nothing | 8h nightly | 7d x2"],
   ["a limit", "forever, well at least through Q1 | forever pending review | forever, lift when KYC passes"],

@@ -193,7 +193,9 @@ const ANOTHER_START =
 const SECOND_THOUGHT = new RegExp(
   [
     // A correction, or a wish that nothing be done yet.
-    "\\b(?:no,? wait|wait,? no|wait for|make (?:that|it)|(?:scratch|cancel|ignore) (?:that|this)|never ?mind|i meant?|oops|sorry|jk)\\b",
+    "\\b(?:wait|(?:hold|hang) (?:on|off)|make (?:that|it)|(?:scratch|cancel|ignore|forget|undo) (?:that|this|it|me)|disregard|abort)\\b",
+    "\\b(?:never ?mind|nvm|nah|hm+|i meant?|(?:wh)?oops|sorry|jk|my (?:bad|mistake)|second thoughts?|not sure)\\b",
+    "\\bwrong (?:one|person|guy|user|customer|account|email|ip|card|value|channel|window)\\b",
     "\\b(?:do not|don['’]?t) (?:block|allow|run|do)\\b|(?<=\\n[ ,]*)(?:actually|no(?= *$)|instead|but|except|only (?:for|on|in|from)|for orders)\\b",
     // A hedge.
     "(?:\\b(?:maybe|probably|perhaps|almost|at least|at most|min(?:imum)?)|~) *(?=\\n)|\\bat least (?:through|thru|for|a)\\b",
