@@ -14,16 +14,27 @@ import { checkSalesChannels } from "./checks/sales-channels.ts";
 import { checkSlack } from "./checks/slack.ts";
 import { readEnvironment } from "./environment.ts";
 
+/** Settings that exist only once another setting names them. */
+const NAMED_IN = [
+  [/^SOLIDGATE_(WEBHOOK_)?(PUBLIC|SECRET)_KEY_/, "SOLIDGATE_SALES_CHANNELS"],
+  [/^FRAUDLIST_API_TOKEN_/, "FRAUDLIST_API_CLIENTS"],
+] as const;
+
 const MARKS = { ok: "ok  ", warn: "warn", fail: "FAIL" };
 
 export async function run(args: string[]): Promise<number> {
   parseArgs({ args });
   const environment = readEnvironment();
-  const results = [...strayNames(environment), ...(await examine(environment))];
+  const results = [...strayNames(environment), ...(await examine(environment)).filter(isFirstForItsKeys)];
   for (const { level, text } of results) console.log(`${MARKS[level]}  ${text}`);
   const failures = results.filter(({ level }) => level === "fail").length;
   console.log(failures === 0 ? "\nReady to start." : `\n${failures} to mend.`);
   return failures === 0 ? 0 : 1;
+}
+
+/** One mistyped key fails every call that is made with it, and is still one thing to mend. */
+function isFirstForItsKeys({ refusedKeysOf }: Result, index: number, all: Result[]): boolean {
+  return refusedKeysOf === undefined || all.findIndex((each) => each.refusedKeysOf === refusedKeysOf) === index;
 }
 
 /** A misspelt FRAUDLIST_PROTECTED would otherwise protect nothing, in silence. */
@@ -32,7 +43,12 @@ function strayNames(environment: Environment): Result[] {
   const strays = Object.keys(environment).filter(
     (name) => /^(FRAUDLIST|SOLIDGATE)_/i.test(name) && !known.includes(name),
   );
-  return strays.map((name) => warn(`${name} is not a setting, and is ignored. Check its spelling.`));
+  return strays.map((name) => {
+    const [, list] = NAMED_IN.find(([pattern]) => pattern.test(name)) ?? [];
+    return warn(
+      `${name} is not a setting, and is ignored. Check its spelling${list ? `, and that ${list} has its name` : ""}.`,
+    );
+  });
 }
 
 async function examine(environment: Environment): Promise<Result[]> {

@@ -3,6 +3,7 @@ import { readEnvironment } from "../../src/cli/environment.ts";
 import { readSettings } from "../../src/config.ts";
 import { valuesOf } from "../../src/sandbox/slack/index.ts";
 import { webhookEnvOf } from "../../src/sandbox/solidgate/index.ts";
+import { LEDGER } from "../orders/support.ts";
 import { startRig } from "../support/bot.ts";
 import { runCli } from "../support/process.ts";
 import { eventually, startWorld, textOf, WORK } from "../support/world.ts";
@@ -126,4 +127,18 @@ test("doctor checks each pair of keys, and fails if they do not see the same lis
   expect(stdout).toMatch(/^FAIL +Sales channel kiosk: .*SOLIDGATE_SECRET_KEY_KIOSK/m);
   expect(stdout).toMatch(/^ok .*card orders in the sales channel app can be read/m);
   expect(stdout.match(/\w+(?= is not a setting)/g)).toEqual(["SOLIDGATE_SECRET_KEY_WEB"]);
+  expect(stdout).toContain("and that SOLIDGATE_SALES_CHANNELS has its name");
+});
+
+test("doctor names each mistyped key once, however many calls fail for it", async () => {
+  const mistyped = { SOLIDGATE_SECRET_KEY: "mistyped", SOLIDGATE_SECRET_KEY_APP: "mistyped_too" };
+  const { env } = await startWorld({
+    salesChannels: ["app"],
+    env: { ...LEDGER, ...mistyped, FRAUDLIST_SIGNALS_CHANNEL: WORK },
+  });
+  const { stdout } = await runCli(["doctor"], { env });
+  expect(stdout.match(/^FAIL.*/gm)).toEqual([
+    expect.stringContaining("SOLIDGATE_SECRET_KEY again"),
+    expect.stringContaining("SOLIDGATE_SECRET_KEY_APP again"),
+  ]);
 });

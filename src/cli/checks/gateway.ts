@@ -1,13 +1,12 @@
 import { randomUUID } from "node:crypto";
 import type { Remotes } from "../../app.ts";
-import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import { fail, failedCall, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { describeFailure, type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { SalesChannel } from "../../core/lists/access.ts";
 import { inSalesChannel, type Probe, probeGateway } from "../../core/lists/access.ts";
 import { answersTo, READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
-import { KEY_SETTINGS, type Settings } from "../../core/settings.ts";
-import type { SolidgateV1 } from "../../solidgate/index.ts";
+import { KEY_SETTINGS, MAIN_SALES_CHANNEL, type Settings } from "../../core/settings.ts";
 import type { OrderHost } from "../../solidgate/types.ts";
 
 export async function checkGateway(settings: Settings, { gateway, catalog }: Remotes): Promise<Result[]> {
@@ -33,7 +32,9 @@ export async function checkGateway(settings: Settings, { gateway, catalog }: Rem
 }
 
 function resultOf({ version, failure }: Probe): Result {
-  return failure ? fail(describeProbe(version, failure)) : pass(`Solidgate ${version} accepts the credentials`);
+  if (!failure) return pass(`Solidgate ${version} accepts the credentials`);
+  const text = describeProbe(version, failure);
+  return version === "v1" ? failedCall(text, failure, MAIN_SALES_CHANNEL) : fail(text);
 }
 
 export function describeProbe(version: Probe["version"], failure: Failure): string {
@@ -66,7 +67,7 @@ export async function checkOrders(settings: Settings, salesChannels: readonly Sa
   }
   const results = await Promise.all(
     salesChannels.flatMap((each) =>
-      v1.orderHosts.map((host) => checkHost(each.v1, host, inSalesChannel(salesChannels, each.name))),
+      v1.orderHosts.map((host) => checkHost(each, host, inSalesChannel(salesChannels, each.name))),
     ),
   );
   if (v1.orderHosts.includes("gate")) return results;
@@ -77,7 +78,7 @@ export async function checkOrders(settings: Settings, salesChannels: readonly Sa
 }
 
 /** Asks for an order that cannot exist. Only the right address, with the right keys, says that it was not found. */
-async function checkHost(v1: SolidgateV1, host: OrderHost, where: string): Promise<Result> {
+async function checkHost({ name, v1 }: SalesChannel, host: OrderHost, where: string): Promise<Result> {
   const { setting } = HOSTS[host];
   const orders = HOSTS[host].orders + where;
   const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
@@ -88,5 +89,5 @@ async function checkHost(v1: SolidgateV1, host: OrderHost, where: string): Promi
     failure.kind === "credentials"
       ? "Check that the v1 keys may read orders."
       : "Check the address, which is the part before /status, and the network.";
-  return fail(`${setting}: ${orders} cannot be read. ${describeFailure(failure)} ${remedy}`);
+  return failedCall(`${setting}: ${orders} cannot be read. ${describeFailure(failure)} ${remedy}`, failure, name);
 }

@@ -1,6 +1,6 @@
 // The bot keeps the lists with the main keys, on the assumption that they apply to every sales channel.
 
-import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import { fail, failedCall, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { describeFailure, type Failure, failureOf } from "../../core/domain/failure.ts";
 import type { SalesChannel } from "../../core/lists/access.ts";
@@ -16,7 +16,7 @@ export async function checkSalesChannels([main, ...further]: readonly SalesChann
   const mainPage = await firstPageOf(main.v1);
   const check = async ({ name, v1 }: SalesChannel): Promise<Result[]> => {
     const page = await firstPageOf(v1);
-    if ("kind" in page) return [fail(describeSalesChannel(name, page))];
+    if ("kind" in page) return [failedCall(describeSalesChannel(name, page), page, name)];
     const accepted = pass(`Sales channel ${name}: Solidgate accepts its keys`);
     // The main keys have a line of their own.
     if ("kind" in mainPage) return [accepted];

@@ -1,7 +1,7 @@
 // Whether the ledger is being kept, for `status`, `doctor` and the team's channel.
 
 import type { Result } from "../../core/checks.ts";
-import { fail, pass } from "../../core/checks.ts";
+import { fail, failedCall, pass } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { HOUR_MS, MINUTE_MS } from "../../core/domain/expiry.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
@@ -67,8 +67,10 @@ export async function checkLedger(access: Pick<GatewayAccess, "salesChannels">, 
       const failure = failures[index];
       const subject = reportText(access, { report, salesChannel: name });
       return failure
-        ? fail(
+        ? failedCall(
             `The ledger cannot read ${subject}. ${describeFailure(failure)} Check SOLIDGATE_REPORTS_URL, and that the keys may read reports.`,
+            failure,
+            name,
           )
         : [];
     });

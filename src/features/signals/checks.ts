@@ -1,4 +1,4 @@
-import { fail, pass, type Result, warn } from "../../core/checks.ts";
+import { fail, failedCall, pass, type Result, warn } from "../../core/checks.ts";
 import { withDeadline } from "../../core/clock.ts";
 import { HOUR_MS } from "../../core/domain/expiry.ts";
 import { describeFailure, failureOf } from "../../core/domain/failure.ts";
@@ -7,7 +7,7 @@ import { inSalesChannel } from "../../core/lists/access.ts";
 import { READ_DEADLINE_MS } from "../../core/lists/catalog.ts";
 import type { Settings } from "../../core/settings.ts";
 import { keyNames, keyPairOf } from "../../core/settings.ts";
-import { REPORT_NAMES, type SolidgateV1 } from "../../solidgate/index.ts";
+import { REPORT_NAMES } from "../../solidgate/index.ts";
 import type { ReportName } from "../../solidgate/signal-types.ts";
 import { hasWebhookKeys } from "../webhooks/index.ts";
 import { reportNoun } from "./words.ts";
@@ -45,15 +45,15 @@ export async function checkSignals(
       );
   if (!mayCall || !isPolled) return results;
   const reads = salesChannels.flatMap((each) =>
-    REPORT_NAMES.map((name) => checkReport(each.v1, name, inSalesChannel(salesChannels, each.name))),
+    REPORT_NAMES.map((name) => checkReport(each, name, inSalesChannel(salesChannels, each.name))),
   );
   return [...results, ...(await Promise.all(reads))];
 }
 
-async function checkReport(v1: SolidgateV1, name: ReportName, where: string): Promise<Result> {
+async function checkReport(salesChannel: SalesChannel, name: ReportName, where: string): Promise<Result> {
   const period = { from: new Date(Date.now() - HOUR_MS), to: new Date() };
   const failure = await withDeadline(READ_DEADLINE_MS, (signal) =>
-    v1.reportPage(name, period, { size: 1 }, { signal }).then(() => null, failureOf),
+    salesChannel.v1.reportPage(name, period, { size: 1 }, { signal }).then(() => null, failureOf),
   );
   const report = `SOLIDGATE_REPORTS_URL: the report of ${reportNoun(name)}${where}`;
   if (failure === null) return pass(`${report} can be read`);
@@ -61,5 +61,5 @@ async function checkReport(v1: SolidgateV1, name: ReportName, where: string): Pr
     failure.kind === "credentials"
       ? "Check that the v1 keys may read reports."
       : "Check the address, which ends in /api/v1, and the network.";
-  return fail(`${report} cannot be read. ${describeFailure(failure)} ${remedy}`);
+  return failedCall(`${report} cannot be read. ${describeFailure(failure)} ${remedy}`, failure, salesChannel.name);
 }
