@@ -100,8 +100,11 @@ const defaultExpiries = names.transform((pairs, context): DefaultExpiries => {
 
 /** Null for that word. */
 export function durationOr(word: string, hint: string): z.ZodType<number | null, string> {
-  const isWord = z.string().refine((text) => text.toLowerCase() === word);
-  return z.union([isWord.transform(() => null), durationMs], hint);
+  // A union would answer with the hint of `durationMs`, which does not name the word.
+  return z
+    .string()
+    .transform((text) => (text.toLowerCase() === word ? null : (durationMs.safeParse(text).data ?? 0)))
+    .refine((ms) => ms !== 0, hint);
 }
 
 export const intervalOrOff = durationOr("off", "must be a duration such as 30s, 5min or 1h; or off");

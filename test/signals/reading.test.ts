@@ -145,7 +145,8 @@ test.each([
   [{ FRAUDLIST_AUTO_BLOCK: "fraud_alert:email" }, /must be rules/],
   [{ FRAUDLIST_AUTO_BLOCK: "fraud_alert:email:1m" }, /must be rules/],
   [{ FRAUDLIST_SIGNALS_CHANNEL: "#fraud" }, /SIGNALS_CHANNEL must be a channel's id/],
-  [{ FRAUDLIST_SIGNALS_POLL: "often" }, /SIGNALS_POLL must be a duration/],
+  [{ FRAUDLIST_SIGNALS_POLL: "often" }, /SIGNALS_POLL must be a duration.*or off/],
+  [{ FRAUDLIST_ORDERS: "true" }, /ORDERS must be a duration such as 90d; or off/],
   [{ SOLIDGATE_WEBHOOK_PUBLIC_KEY: "wh_pk_a" }, /are a pair/],
 ])("the settings %j are refused", (env, problem) => {
   expect(() => readSettings(env)).toThrow(problem);
