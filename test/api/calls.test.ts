@@ -107,7 +107,9 @@ test("a bad call gets 422 with its cause, quotes no card number, and records not
   const one = (field, value) => block({ values: [{ field, value }] });
   for (const [body, cause] of [
     ["{", "must be JSON"],
-    [block({ force: true }), "force"],
+    [block({ force: true }), '"force". The keys are: action, values, expiry'],
+    [block({ values: undefined }), "Give a list, such as"],
+    [block({ values: [ZOE] }), "with the keys: field, value"],
     [block({ action: "erase" }), "#/action"],
     [block({ values: [] }), "at least one"],
     [
@@ -143,6 +145,7 @@ test("a bad call gets 422 with its cause, quotes no card number, and records not
   expect((await siem.send(block())).status).toBe(403);
   expect((await soar.call("/changes/chg_0")).status).toBe(404);
   expect((await soar.call("/changes/chg_0/approve", {})).status).toBe(404);
+  expect((await soar.call("/lookups")).body.detail).toContain("POST /lookups");
   expect(await store.session.db.selectFrom("changes").select("id").execute()).toEqual([]);
   expect((await soar.ask("block", [], { values: [{ field: "customer", value: '"an odd id"' }] })).items).toMatchObject([
     { value: "an odd id", outcome: "added" },

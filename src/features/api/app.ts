@@ -44,12 +44,15 @@ export function apiRoutes(services: Services): Routes {
   const document = api.getOpenAPIDocument(DOCUMENT);
   api.get("/openapi.json", (c) => c.json(document));
 
+  const routes = [getMe, postLookup, postChange, getChange, getEvents]
+    .map(({ method, path }) => `${method.toUpperCase()} ${path}`)
+    .join(", ");
+  const noRoute = `There is no such route. Under ${BASE_PATH} are ${routes} and GET /openapi.json.`;
+
   const app = new Hono<Env>()
     .use(admitting(services), readingBody)
     .route(BASE_PATH, api)
-    .notFound(() =>
-      problemResponse(log, new ApiError(404, `There is no such route. ${BASE_PATH}/openapi.json lists them.`)),
-    )
+    .notFound(() => problemResponse(log, new ApiError(404, noRoute)))
     .onError((error, c) => problemResponse(log, error, c.get("caller")?.visibility));
   // Left to itself, the adapter would replace the process's own Request and Response, and cut off a body that is too long.
   const options = { overrideGlobalObjects: false, autoCleanupIncoming: false };

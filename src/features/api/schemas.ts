@@ -6,37 +6,45 @@ import { MAX_VALUES } from "../../core/domain/change.ts";
 import { MAX_DESCRIPTION_LENGTH } from "../../core/domain/text.ts";
 import { FIELDS } from "../../core/domain/value.ts";
 
+/** An object of a call. Its errors say which keys it takes, where the library's would name only a type. */
+function callObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape).join(", ");
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? `Unknown: ${issue.keys.map((key) => JSON.stringify(key)).join(", ")}. The keys are: ${keys}.`
+        : `Give an object, with the keys: ${keys}.`,
+  });
+}
+
 const field = z.enum(FIELDS);
 const time = z.iso.datetime({ offset: true });
-const value = z.strictObject({ field, value: z.string().openapi({ example: "thief@example.com" }) }).openapi("Value");
+const value = callObject({ field, value: z.string().openapi({ example: "thief@example.com" }) }).openapi("Value");
 const values = z
-  .array(value)
+  .array(value, 'Give a list, such as [{"field": "email", "value": "thief@example.com"}].')
   .min(1, "Give at least one value.")
   .max(MAX_VALUES, `That is too many values: the limit is ${MAX_VALUES} in a call. Send them in parts.`);
 
-export const lookupCall = z.strictObject({ values }).openapi("LookupCall");
+export const lookupCall = callObject({ values }).openapi("LookupCall");
 
-export const changeCall = z
-  .strictObject({
-    action: z.enum(["block", "allow", "unblock"]),
-    values,
-    expiry: z.string().nullish().openapi({
-      description:
-        "A length, an RFC 3339 time, or forever. It is required to block or allow, and refused with unblock.",
-      example: "7d",
-    }),
-    description: z
-      .string()
-      .nullish()
-      .describe(`The entries' description, or the reason for an unblock. Up to ${MAX_DESCRIPTION_LENGTH} characters.`),
-    list: z.string().max(255).nullish().describe("The name or id of a v2 list."),
-    requested_by: z
-      .string()
-      .max(255)
-      .nullish()
-      .describe("The Slack user id or the email of the member of staff who asks. They cannot approve it."),
-  })
-  .openapi("ChangeCall");
+export const changeCall = callObject({
+  action: z.enum(["block", "allow", "unblock"]),
+  values,
+  expiry: z.string().nullish().openapi({
+    description: "A length, an RFC 3339 time, or forever. It is required to block or allow, and refused with unblock.",
+    example: "7d",
+  }),
+  description: z
+    .string()
+    .nullish()
+    .describe(`The entries' description, or the reason for an unblock. Up to ${MAX_DESCRIPTION_LENGTH} characters.`),
+  list: z.string().max(255).nullish().describe("The name or id of a v2 list."),
+  requested_by: z
+    .string()
+    .max(255)
+    .nullish()
+    .describe("The Slack user id or the email of the member of staff who asks. They cannot approve it."),
+}).openapi("ChangeCall");
 
 export const me = z
   .object({
