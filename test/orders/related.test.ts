@@ -71,8 +71,9 @@ test("it starts from an order, a card or a lookup's button, and is for operators
   const { operator, viewer } = await startLedger({ orders });
   await operator.ask(`/fraudlist related order ${orders[0].id}`, /One step away\*\n.*b@example.com/);
   await operator.ask("/fraudlist related card-1", /Two steps away\*\n.*c@example.com/);
-  await operator.ask(`/fraudlist related ${IP}`, /no other customer.*not followed/s);
+  await operator.ask(`/fraudlist related ${IP}`, /nobody was looked for.*not followed/s);
   await operator.ask("/fraudlist related nobody@example.com", "No orders in the last 90 days");
+  expect(buttonsOf(await operator.ask("/fraudlist related A-1001", "needs the word `order`"))).toEqual([]);
   await operator.ask('/fraudlist related cardholder "Zoe Example"', "no names");
   await operator.ask("/fraudlist related", "Put one value");
   const lookup = await operator.ask("/lookup a@example.com");

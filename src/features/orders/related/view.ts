@@ -30,14 +30,15 @@ export interface Related {
   gaps: Gap[];
 }
 
+const UNKNOWN = "the ledger has no order with this value. An order's id needs the word `order` before it.";
 const STEP_NAMES = ["Where it starts", "One step away", "Two steps away"];
 
 export const relatedView = maskable(({ rows, isCut, failures, gaps }: Related, stateId: string): Message => {
-  const others = rows.filter(({ value, from }) => value.field === "email" && from !== null).length;
-  const found = others === 0 ? "no other customer found" : count(others, "other customer");
+  // Such a text may be an order's id or a slip, so the answer does not offer to block it.
+  const isUnknown = rows.length === 1 && !rows[0]?.evidence.seen;
   const [failure] = failures;
   return say(
-    `🕸️ *Related:* ${found} within two steps. A step goes through a card or a customer id.`,
+    `🕸️ *Related:* ${isUnknown ? UNKNOWN : outcomeOf(rows)}`,
     ...rows.flatMap((row, index) => [
       row.steps !== rows[index - 1]?.steps && section(markup(`*${STEP_NAMES[row.steps]}*`)),
       rich(rowSpans(row)),
@@ -52,9 +53,17 @@ export const relatedView = maskable(({ rows, isCut, failures, gaps }: Related, s
         ),
     ),
     gapsBlock(gaps),
-    actions(button("Block…", "related_block", stateId, { style: "danger" })),
+    !isUnknown && actions(button("Block…", "related_block", stateId, { style: "danger" })),
   );
 });
+
+function outcomeOf(rows: readonly RelatedRow[]): string {
+  if (rows.every(({ isShared }) => isShared))
+    return "nobody was looked for, since strangers may share this value. Start from an email or an order.";
+  const others = rows.filter(({ value, from }) => value.field === "email" && from !== null).length;
+  const found = others === 0 ? "no other customer found" : count(others, "other customer");
+  return `${found} within two steps. A step goes through a card or a customer id.`;
+}
 
 function rowSpans({ value, verdict, from, isShared, risk }: RelatedRow): Maybe<RichTextElement>[] {
   const { icon, word } = VERDICTS[verdict];
