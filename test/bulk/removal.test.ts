@@ -123,6 +123,8 @@ test.each([
   ["by:me", true],
   ["block email list:Watch since:7d", true],
   ["contains:a@example.com", true],
+  ["all by:me", true],
+  ["all", false],
   ["list:Watch", false],
   ["block", false],
   ["a@example.com by:me", false],
@@ -137,7 +139,9 @@ test("a filter that is not understood, or a list that cannot be read, gives no p
   const { operator, gateway, lists } = rig;
   plantMany(rig, 2);
 
-  await operator.ask("/fraudlist remove by:me she has left", "is not a filter");
+  await operator.ask("/fraudlist remove by:me she has left", /is not a filter.*add a reason once/s);
+  await operator.ask(`/unblock by:${LEAVER}`, "Unblock takes values, not filters");
+  expect(textOf(await previewRemoval(operator, "all contains:case"))).toContain("reads only values");
   await operator.ask("/fraudlist remove change:chg_0", "no change with that id");
   expect(textOf(await previewRemoval(operator, "allow email since:1d"))).toContain("No entries");
   gateway.fail({

@@ -125,6 +125,36 @@ test("a refusal says what to type", async () => {
     expect(textOf(await operator.ask(typed))).toContain(advice);
 });
 
+test("a change's id is not taken for a value", async () => {
+  const { operator, card } = await startRig();
+  await operator.type("/block a@example.com");
+  const [id] = /chg_\w+/.exec(textOf(await card("Blocked")));
+  await operator.ask(`/unblock ${id} false alarm`, `remove change:${id}`);
+  await operator.ask(`/fraudlist remove ${id}`, `remove change:${id}`);
+  await operator.ask(`/lookup ${id}`, "a@example.com");
+  await operator.ask(`/fraudlist undo ${id}`, "Did you mean `/fraudlist history`?");
+  await operator.ask(`/lookup customer ${id}`, "Not listed");
+});
+
+test("help sets apart the commands that its reader would be refused", async () => {
+  const { operator, viewer, bystander } = await startRig({ env: { FRAUDLIST_REQUESTERS: "U0BYSTANDER" } });
+  const closedTo = async (person) => textOf(await person.ask("/fraudlist help")).split("Only for operators")[1];
+  expect(await closedTo(operator)).toBeUndefined();
+  expect(await closedTo(viewer)).toContain("/unblock 203");
+  const closed = await closedTo(bystander);
+  expect(closed).toContain("/fraudlist erase");
+  expect(closed).not.toMatch(/\/unblock|\/fraudlist search/);
+});
+
+test("the history's files are also sent when export comes first", async () => {
+  const { operator } = await startRig();
+  for (const file of ["history", "changes"]) {
+    await operator.type("/block a@example.com");
+    await operator.type(`/fraudlist export ${file} since:7d`);
+    await found(() => operator.privateMessages.flatMap(({ files }) => files).some(({ name }) => name.includes(file)));
+  }
+});
+
 test("people's text neither pings nor links in a notification", () => {
   const { text } = led([span("<!channel> @here https://example.com `a`", "code")]);
   expect(text).not.toMatch(/<|@here|https:\/\/|.`./);

@@ -22,11 +22,17 @@ export async function showEntries(interaction: Interaction, verb: "list" | "sear
 export const turnEntriesPage = turning(entriesPage);
 
 /** If the words cannot be read, the person is told and the flow ends. */
-export async function readFilter(interaction: Interaction, verb: string, typed: string): Promise<Filter> {
+export async function readFilter(
+  interaction: Interaction,
+  verb: string,
+  typed: string,
+  advice?: string,
+): Promise<Filter> {
   const person = await interaction.person();
   const text = await withAuthorsEmail(interaction.services, typed);
   const filter = text.ok ? (verb === "search" ? parseSearch : parseFilters)(text.value, person, interaction.now) : text;
-  return filter.ok ? filter.value : interaction.correct(filter.problem, verb);
+  if (filter.ok) return filter.value;
+  return advice ? interaction.end(problemView(filter.problem, advice)) : interaction.correct(filter.problem, verb);
 }
 
 async function entriesPage(interaction: Interaction, wanted: Wanted<Filter, Position>): Promise<Message> {

@@ -12,7 +12,7 @@ import type { Interaction } from "../../slack/interaction.ts";
 import { present, say } from "../../slack/views/blocks.ts";
 import { INPUTS } from "../../slack/views/inputs.ts";
 import { problemView } from "../../slack/views/refusals.ts";
-import { tally } from "../../slack/views/words.ts";
+import { command, tally } from "../../slack/views/words.ts";
 import { findAll, readFilter } from "../browse/index.ts";
 import type { Row, Unlisted } from "./file-entries.ts";
 import { findRows } from "./file-entries.ts";
@@ -33,7 +33,9 @@ export interface FileRemoval {
 }
 
 export async function removeByFilter(interaction: Interaction, text: string): Promise<void> {
-  await previewFilter(interaction, await readFilter(interaction, "remove", text));
+  const example = command(interaction.viewing.prefix, "fraudlist remove block by:me since:7d");
+  const advice = `Type only filters, as in ${example}. You can add a reason once you have confirmed the preview.`;
+  await previewFilter(interaction, await readFilter(interaction, "remove", text, advice));
 }
 
 export async function removeShown(interaction: Interaction, stateId: string): Promise<void> {

@@ -1,4 +1,5 @@
 import { startsWithFilter, withoutNamedFilters } from "../../core/input/filters.ts";
+import type { Scanner } from "../../core/input/scanner.ts";
 import { lazy } from "../../core/lazy.ts";
 import { changing, defineCommand, type Feature, filterWords } from "../../slack/feature.ts";
 import { otherValuesIn } from "../../slack/parsing/values.ts";
@@ -9,12 +10,22 @@ const drafts = lazy(() => import("../../slack/flows/drafts.ts"));
 export const previewFileRemoval = flow("previewFileRemoval");
 export const countAddedSince = lazy(() => import("./added-since.ts"))("countAddedSince");
 
+const ALL = /^(?:all|everything)\s/i;
+
+/** Takes the `all` of `remove all by:me`, which adds nothing to the filters. */
+function takesFilters(scanner: Scanner): boolean {
+  const filters = scanner.rest.trimStart().replace(ALL, "");
+  if (!startsWithFilter(filters) || otherValuesIn(withoutNamedFilters(filters)).length > 0) return false;
+  scanner.take(ALL);
+  return true;
+}
+
 /** One change to every entry that a filter or a file finds, after a preview. */
 export const bulk: Feature = {
   commands: [
     defineCommand({
       verb: "remove",
-      follows: ({ rest }) => startsWithFilter(rest) && otherValuesIn(withoutNamedFilters(rest)).length === 0,
+      follows: takesFilters,
       help: { usage: "fraudlist remove FILTERS", effect: "removes all that they find, after a preview" },
       right: "change",
       parse: filterWords,

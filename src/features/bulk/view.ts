@@ -40,6 +40,7 @@ export interface BulkPreview {
 }
 
 const MOST_LISTS_NAMED = 12;
+const ONLY_VALUES = "`contains:` reads only values. A search reads descriptions too, and has a Remove all button.";
 const GAP_WARNING = `⚠️ Solidgate cannot change an entry, so the bot writes a new one in your name. Where Solidgate refuses duplicates, that leaves a gap: each entry is off its list for a moment. At most ${MOST_OFF_AT_ONCE} are off at once, and each is put back even after Stop.`;
 
 export const bulkPreviewView = maskable((preview: BulkPreview): Message => {
@@ -62,7 +63,12 @@ export const bulkPreviewView = maskable((preview: BulkPreview): Message => {
       context(markup(`The bot passes over ${count(unsupported, "list")} with a payment field that it does not know.`)),
   ];
   if (draftId === null)
-    return say("📋 *No entries to change.* Nothing was changed.", ...details, actions(preview.columnsButton));
+    return say(
+      "📋 *No entries to change.* Nothing was changed.",
+      ...details,
+      context(ask.filter?.contains !== undefined && markup(ONLY_VALUES)),
+      actions(preview.columnsButton),
+    );
 
   const outlook = present([
     reasons.length > 0 && `It will need approval, because ${whyApproval(reasons, sample)}.`,

@@ -62,7 +62,7 @@ export interface OrderForm {
 export function parseOrderId(scanner: Scanner): Parsed<string> {
   const id = scanner.word()?.text;
   if (!id) return syntaxProblem(NO_ORDER_ID);
-  return scanner.isDone ? ok(id) : syntaxProblem("Look up one order at a time.");
+  return scanner.isDone ? ok(id) : syntaxProblem("Look up one order at a time, by its id alone.");
 }
 
 export function parseLookup(scanner: Scanner): Parsed<{ queries: Query[] }> | Opening {

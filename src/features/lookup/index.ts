@@ -29,7 +29,7 @@ export const lookup: Feature = {
   commands: [
     defineCommand({
       verb: "lookup",
-      otherNames: /^(check|find|edit)$/,
+      otherNames: /^(check|find|edit|why)$/,
       help: { usage: "lookup thief@example.com", effect: "checks every list", exampleRank: 2 },
       right: "read",
       parse: parseLookup,

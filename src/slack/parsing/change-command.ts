@@ -6,6 +6,7 @@ import { maskedProse, masksInWords } from "../../core/domain/masks.ts";
 import { detectField } from "../../core/domain/parse-value.ts";
 import { ok, type Parsed, parseDescription, problem } from "../../core/domain/text.ts";
 import { type Field, keyOf, type Value } from "../../core/domain/value.ts";
+import { startsWithFilter } from "../../core/input/filters.ts";
 import { Scanner } from "../../core/input/scanner.ts";
 import { parseTypedValue, parseValues, type TypedValue } from "../../core/input/typed-values.ts";
 import { type Opening, opening } from "../feature.ts";
@@ -62,7 +63,11 @@ export type OrderCommand = {
 );
 
 export const ORDER = /^order(?:[ _]id)?(?::|(?=$|\s))/i;
+/** Exactly as the bot writes one, since a customer id may start the same way. */
+export const CHANGE_ID = /^`?(chg_[\da-f]{16})`?(?=$|\s)/;
 const NO_EXPIRY = "A removal has no expiry. Leave the time out, or put the reason in quotes.";
+const NO_FILTERS =
+  "Unblock takes values, not filters. To lift every block that a filter finds, use remove, as in: remove block by:me";
 const NOT_AN_ADDITION =
   "This command adds to a list. To take a value off one, use unblock, or remove for any list, the allow list included.";
 
@@ -80,6 +85,12 @@ export function parseChange(
 ): Parsed<SureChange> | Opening {
   if (ORDER.test(text.trim())) return problem("Look the order up to see its values, and then name the ones you mean.");
   if (action === "add" && A_REMOVAL.test(new Scanner(text).word()?.text ?? "")) return problem(NOT_AN_ADDITION);
+  if (action === "remove" && verbRole === "block" && startsWithFilter(text)) return problem(NO_FILTERS);
+  const changeId = action === "remove" && CHANGE_ID.exec(text.trim())?.[1];
+  if (changeId)
+    return problem(
+      `That is a change's id. To lift all that it added, press Remove all on its message, or use: remove change:${changeId}`,
+    );
   const side = verbRole === null ? FROM_A_SIDE.exec(text) : null;
   const read = readChangeText(side ? text.replace(FROM_A_SIDE, "") : text, now, action === "add");
   if (!read.ok) return read;

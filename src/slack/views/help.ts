@@ -31,14 +31,21 @@ const NEEDS_APPROVAL: Partial<Record<ApprovalReason, string>> = {
   erase: "erasing a value",
 };
 
+/** `closed` holds the commands that the reader would be refused. */
+type HelpGroup = "examples" | "others" | "closed";
+
 export function helpView(
   commands: readonly Command[],
-  { prefix, approvalFor, mayOnlyAsk, defaultExpiries }: Viewing,
+  { prefix, approvalFor, isReadOnly, mayOnlyAsk, defaultExpiries }: Viewing,
 ): Message {
   const defaults = defaultsText(defaultExpiries);
-  const lines = (areExamples: boolean): string =>
+  const groupOf = ({ right, help }: Command): HelpGroup => {
+    if (isReadOnly && right !== "read" && !(mayOnlyAsk && right === "ask")) return "closed";
+    return help?.exampleRank ? "examples" : "others";
+  };
+  const lines = (group: HelpGroup): string =>
     commands
-      .flatMap(({ help }) => (help && Boolean(help.exampleRank) === areExamples ? help : []))
+      .flatMap((each) => (each.help && groupOf(each) === group ? each.help : []))
       .sort((a, b) => (a.exampleRank ?? 0) - (b.exampleRank ?? 0))
       .map(({ usage, effect }) => `${command(prefix, usage)}  ${effect}`)
       .join("\n");
@@ -57,15 +64,16 @@ export function helpView(
     "*Filters:* `block`, `allow`, a field, `list:NAME`, `by:me`, `by:@name`, `change:ID`, `contains:TEXT`, `since:7d`, `before:2027-01-31`, `expiring:7d`, `permanent`, `deleted`.",
     "*History* takes a value, a change's id, `by:`, `since:` and `before:`.",
   ];
-  const tips = `*Undo* is on a block's own message. In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
+  const tips = `*Undo* is on a block's own message. *Set expiry* and *Remove all* are under a list or a search. In a thread, mention the bot with the same words. On any message, try *${SHORTCUT.name}*. ${command(prefix, "block")} alone opens a form.`;
   return message(
     "Fraud lists: help",
-    section(markup(`*Try these*\n${lines(true)}`)),
+    section(markup(`*Try these*\n${lines("examples")}`)),
     section(
       markup(mayOnlyAsk ? "*You can ask* to block, allow or unblock. Each request waits for an approver." : approval),
     ),
     DIVIDER,
-    section(markup(lines(false))),
+    section(markup(lines("others"))),
+    isReadOnly && section(markup(`*Only for operators*\n${lines("closed")}`)),
     DIVIDER,
     section(markup(parts.join("\n"))),
     context(markup(tips)),

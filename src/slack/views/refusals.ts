@@ -148,7 +148,7 @@ export const refusalView = maskable(
 function stillListedText(size: number, positions: number[] = []): string {
   if (size === 1) return "That value is still on a list, so it cannot be erased.";
   const which = positions.map((position) => `no. ${position + 1}`).join(", ");
-  return `None of your ${size} values is erased, since at least one is still on a list: ${which}.`;
+  return `None of your ${size} values is erased, since at least one is still on a list: ${which}, in the order that you typed them.`;
 }
 
 export function objectionView(objection: ClickObjection, prefix: string): Message {

@@ -180,7 +180,7 @@ export function filterText({ anyOf, ...filter }: Filter): string {
     listName && `on ${listName}`,
     createdBy && `by ${createdBy}`,
     filter.changeId && `added by ${filter.changeId}`,
-    contains && `containing “${contains}”`,
+    contains && `values containing “${contains}”`,
     since !== undefined && `since ${utc(since)}`,
     before !== undefined && `before ${utc(before)}`,
     expiresBy !== undefined && `expiring by ${utc(expiresBy)}`,
