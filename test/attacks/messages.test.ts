@@ -27,6 +27,8 @@ describe.each(DATABASES)("on %s", (database) => {
     await rig.reply(message, new RegExp(`1 order of the attack paid.*${paid.id} · 1.00 USD`, "s"));
 
     expect(await rig.ticked(message)).toEqual([IP]);
+    expect(operator.modal.title.text).toBe("Block an attack");
+    expect(textOf(operator.modal)).not.toContain("shared by");
     await operator.submit();
     await rig.alarm(/Blocked\s+203\.0\.113\.7.*Blocks cover most of it/s);
     const [{ expiresAt, description }] = gateway.entries({ list: "reject" });

@@ -25,12 +25,13 @@ test("a lookup shows the latest orders, and which of the declined one's values w
   expect(answer).toMatch(/Not listed.*Latest orders.*19.99 USD · Declined: Solidgate's antifraud, code 4.09.*Paid/s);
   const why = `Its IP address ${IP} was on Block list, added by risk@staff.example: “card testing”. That entry is still in force.`;
   expect(answer).toContain(why);
+  expect(answer).toContain(`If the block is wrong, type \`/unblock order ${declined.id}\`.`);
   expect(answer).toContain("Solidgate does not say whether a list is why");
   expect(textOf(await operator.ask(`/lookup order ${declined.id}`))).toContain(why);
 
   const masked = await lookup("zoe@example.com", viewer);
   expect(masked).toMatch(/5 paid.*Its IP address .* was on Block list/s);
-  expect(masked).not.toMatch(/zoe|113\.7/);
+  expect(masked).not.toMatch(/zoe|113\.7|unblock/);
 });
 
 test.each([
@@ -67,4 +68,12 @@ test("an order that cannot be read is not said to have had no block", async () =
   const answer = await lookup("zoe@example.com");
   expect(answer).toMatch(/1 declined.*Not all of its values could be checked/s);
   expect(answer).not.toContain("none of its values");
+});
+
+test("a message about several values says once how far the ledger reaches", async () => {
+  const rig = await startLedger({ orders: [orderBy("zoe", 2), orderBy("bo", 2)] });
+  await rig.operator.type("/allow zoe@example.com bo@example.com");
+  const texts = [await rig.lookup("zoe@example.com bo@example.com"), textOf(await rig.card("Approval needed"))];
+  for (const text of texts)
+    expect(text.match(/1 paid|complete up to/g)).toEqual(["1 paid", "1 paid", "complete up to"]);
 });

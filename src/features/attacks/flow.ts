@@ -31,6 +31,7 @@ export function blockSources(interaction: Interaction, id: string): Promise<void
       cautions: new Map(sources.map(({ value, data }) => [keyOf(value), whyUnticked(data)])),
       expiry: { kind: "duration", amount: 24, unit: "hour" },
       description: descriptionOf(attack),
+      source: "attack",
     };
   });
 }

@@ -46,12 +46,12 @@ export interface Picking {
   expiry: TypedExpiry | null;
   defaultExpiries?: DefaultExpiries;
   description: string | null;
-  /** Set if the choices are all one order's, or all related. Those that are related have just been shown with their evidence. */
+  /** Set if the choices are all one order's, one attack's, or all related. Those that are related have just been shown with their evidence. */
   source?: keyof typeof TITLES;
 }
 
 const PICK_TITLE = "Check against lists";
-const TITLES = { order: "Block an order", related: "Block related values" };
+const TITLES = { order: "Block an order", related: "Block related values", attack: "Block an attack" };
 const CHECKBOXES_PER_BLOCK = 10;
 const LONGEST_OPTION = 75;
 
@@ -72,13 +72,16 @@ export const pickModal = maskable((picking: Picking, metadata: Metadata, canBloc
       group.map((choice) => `${choice.value.value} · ${describe(choice)}`).join("\n");
     return noteModal(PICK_TITLE, [
       ...preamble,
-      ...present([...groups.flatMap((group) => [section(plain(lines(group))), evidenceOf(group)]), reach]),
+      ...present([...groups.flatMap((group) => [section(plain(lines(group))), evidenceOf(group, source)]), reach]),
     ]);
   }
   return formModal(
     { id: "pick", title: source ? TITLES[source] : PICK_TITLE, submit: "Block", metadata },
     ...preamble,
-    ...groups.flatMap((group, index) => [checkboxes(group, index, "block"), source !== "related" && evidenceOf(group)]),
+    ...groups.flatMap((group, index) => [
+      checkboxes(group, index, "block"),
+      source !== "related" && evidenceOf(group, source),
+    ]),
     reach,
     ...blockExpiryInputs(
       picking.expiry,
@@ -126,10 +129,13 @@ function withWhatFits(text: string, [next, ...rest]: string[]): string {
 }
 
 /** A checkbox has little room, so the whole evidence stands below its group. */
-function evidenceOf(choices: Choice[]): Block | undefined {
-  const lines = choices.flatMap(({ value, evidence }) =>
-    evidence ? `${cut(value.value, 75)}  ${evidenceInAList(evidence, value.field)}` : [],
-  );
+function evidenceOf(choices: Choice[], source: Picking["source"]): Block | undefined {
+  const lines = choices.flatMap(({ value, evidence, caution }) => {
+    if (!evidence) return [];
+    // As in the attack's message, a script's made-up emails must not make a ticked address look shared.
+    const isScripted = source === "attack" && caution === null && evidence !== "unanswered";
+    return `${cut(value.value, 75)}  ${evidenceInAList(isScripted ? { ...evidence, customers: 0 } : evidence, value.field)}`;
+  });
   return context(...lines.map((line) => plain(line)));
 }
 
@@ -143,7 +149,7 @@ function checkboxes(choices: Choice[], group: number, verb: string): InputBlock 
   );
   const ticked = options.filter((_, index) => choices[index]?.caution === null);
   const element = { type: "checkboxes", options, ...(ticked.length > 0 && { initial_options: ticked }) } as const;
-  const label = group === 0 ? `Values to ${verb}` : `More values (${group + 1})`;
+  const label = group === 0 ? `Values to ${verb}` : `More values, part ${group + 1}`;
   return input(`${INPUTS.picks}_${group}`, label, element, undefined, true);
 }
 

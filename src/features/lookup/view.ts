@@ -24,7 +24,7 @@ import {
 } from "../../slack/views/blocks.ts";
 import { deleteButton, editButton, entryBlocks, gapsBlock } from "../../slack/views/entry.ts";
 import { eventBlocks } from "../../slack/views/events.ts";
-import { evidenceBlock } from "../../slack/views/evidence.ts";
+import { evidenceBlock, listedEvidenceBlock, reachLine } from "../../slack/views/evidence.ts";
 import { maskable } from "../../slack/views/maskable.ts";
 import { orderBlocks } from "../../slack/views/order.ts";
 import type { Viewing } from "../../slack/views/viewing.ts";
@@ -136,15 +136,16 @@ function body(lookup: Lookup, id: string | null, page: number, viewing: Viewing)
   const binAnswer = binAnswerFor(unmatched);
   const heading = `🔎 *${count(answers.length, "value")}:* ${titleOf(lookup)}${pages > 1 ? ` · page ${page + 1} of ${pages}` : ""}`;
   const age = ageText(answers, when);
+  const reach = answers.length > 1 && reachLine(answers.map(({ orders }) => orders?.evidence));
   return [
     ...(order ? orderBlocks(order) : []),
     answers.length !== 1 && section(markup(heading)),
     ...answers
       .slice(from, from + ANSWERS_PER_PAGE)
       .flatMap((answer, index) => answerBlocks(lookup, answer, id && `${id}:${from + index}`, viewing)),
-    ...(lookup.decline ? declineBlocks(lookup.decline, lookup.at) : []),
+    ...(lookup.decline ? declineBlocks(lookup.decline, lookup.at, viewing) : []),
     lookup.latestOrders && latestOrdersBlock(lookup.latestOrders),
-    context(age && markup(age)),
+    context(reach && markup(reach), age && markup(age)),
     gapsBlock(answers.flatMap(({ gaps }) => gaps)),
     binAnswer !== undefined && context(markup(binAnswer)),
     unmatched.some((value) => /\d/.test(value)) &&
@@ -183,7 +184,7 @@ function answerBlocks({ answers, at }: Lookup, answer: Answer, id: string | null
       verdict === "conflict" &&
       context(markup("It is on a block list and an allow list. Solidgate does not say which wins.")),
     ...shown.flatMap((entry, index) => entryBlocks(entry, at, buttonsFor(entry, index), titleFor(entry))),
-    evidenceBlock(answer.orders?.evidence, answer.orders?.field),
+    (isAlone ? evidenceBlock : listedEvidenceBlock)(answer.orders?.evidence, answer.orders?.field),
     id !== null &&
       viewing.mayOnlyAsk &&
       (verdict === "blocked" || verdict === "conflict") &&

@@ -8,7 +8,7 @@ import { type Expiry, expiryAt } from "../../core/domain/expiry.ts";
 import { verdictOf } from "../../core/domain/finding.ts";
 import { type Item, isPlainRemoval, listsOf } from "../../core/domain/item.ts";
 import { type Block, cut, type Maybe, plain, present, quote, rich, span, type Text } from "./blocks.ts";
-import { evidenceText } from "./evidence.ts";
+import { evidenceInAList, evidenceText, reachLine } from "./evidence.ts";
 import { count, defaultsText, expirySpans, fieldNote, listText, selectionText, VERDICTS } from "./words.ts";
 
 const ENTRIES_PER_VALUE = 3;
@@ -51,11 +51,13 @@ function valueList({ change, items }: ChangeSummary, limit: number, withEntries:
         isPending &&
           withEntries &&
           item.standing?.evidence &&
-          span(`\n    ${evidenceText(item.standing.evidence, item.value.field)}`),
+          span(`\n    ${(size === 1 ? evidenceText : evidenceInAList)(item.standing.evidence, item.value.field)}`),
       ]),
     );
   const where = isPending && size > MOST_VALUES_WITHOUT_A_FILE ? ", in a file in the request's thread" : "";
   if (lines.length < size) lines.push([span(`and ${count(size - lines.length, "more", "more")}${where}`)]);
+  const reach = isPending && withEntries && size > 1 && reachLine(items.map(({ standing }) => standing?.evidence));
+  if (reach) lines.push([span(reach)]);
   const separator = span(isPending || differ ? "\n" : "  ");
   const spans = lines.flatMap((line, index) => (index === 0 ? line : [separator, ...line]));
   return spans.length > 0 ? rich(spans) : undefined;

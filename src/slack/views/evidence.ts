@@ -51,9 +51,18 @@ export function evidenceBlock(evidence: Maybe<Evidence | Unanswered>, field?: Fi
   return context(evidence && plain(evidenceText(evidence, field)));
 }
 
-export function reachBlock(all: readonly Maybe<Evidence | Unanswered>[]): Block | undefined {
+export function listedEvidenceBlock(evidence: Maybe<Evidence | Unanswered>, field?: Field): Block | undefined {
+  return context(evidence && plain(evidenceInAList(evidence, field)));
+}
+
+export function reachLine(all: readonly Maybe<Evidence | Unanswered>[]): string | null {
   const note = reachNote(all);
-  return context(note && plain(`Evidence: ${note}.`));
+  return note && `Evidence: ${note}.`;
+}
+
+export function reachBlock(all: readonly Maybe<Evidence | Unanswered>[]): Block | undefined {
+  const line = reachLine(all);
+  return context(line && plain(line));
 }
 
 /** "2 paid · 1 chargeback", for where there is little room. */

@@ -18,7 +18,7 @@ import {
   section,
 } from "../../../slack/views/blocks.ts";
 import { BUDGET_BEFORE_MASKING, mostThatFit } from "../../../slack/views/budget.ts";
-import { evidenceBlock } from "../../../slack/views/evidence.ts";
+import { listedEvidenceBlock, reachBlock } from "../../../slack/views/evidence.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { count, mention, spanText, utc, when } from "../../../slack/views/words.ts";
 import type { AttackSource } from "../attack.ts";
@@ -52,6 +52,7 @@ export const attackView = maskable(
         chartOf(summary),
         ...sources.slice(0, shown).flatMap((source) => [rich(sourceSpans(source)), evidenceOf(source)]),
         context(sources.length > shown && markup(`And ${count(sources.length - shown, "more source")}, under Block.`)),
+        reachBlock(sources.map(({ data }) => data.evidence)),
         section(
           plain(
             present([adviceOf(known), blockNews && sinceBlockText(summary.sinceBlock, blockNews === "leaks")]).join(
@@ -81,7 +82,7 @@ export const attackView = maskable(
 
 /** The ledger counts customers by email, and a script's made-up emails must not make its address look shared. */
 function evidenceOf({ value, data: { evidence, caution } }: AttackSource): Maybe<Block> {
-  return evidence && evidenceBlock(caution ? evidence : { ...evidence, customers: 0 }, value.field);
+  return evidence && listedEvidenceBlock(caution ? evidence : { ...evidence, customers: 0 }, value.field);
 }
 
 function usualText({ attack: { usual, startedAt, lastAt } }: AttackCase): string {
@@ -118,9 +119,10 @@ function adviceOf({ summary, sources }: AttackCase): string {
     failure &&
     `⚠️ Not all of its sources could be read from Solidgate. ${describeFailure(failure)} The bot keeps trying.`;
   if (outlook === "blockable")
-    return present([`Block has ${count(ticked, "value")} ticked for 24 hours, to cover most of it.`, unread]).join(
-      "\n",
-    );
+    return present([
+      `The form under Block has ${count(ticked, "value")} ticked for 24 hours, to cover most of it.`,
+      unread,
+    ]).join("\n");
   if (unread) return unread;
   if (outlook === "reading") return "Its sources are being read from Solidgate.";
   if (outlook === "blocked") return "Blocks cover most of it.";

@@ -22,7 +22,7 @@ import {
   span,
   type Text,
 } from "../../../slack/views/blocks.ts";
-import { evidenceInAList, reachBlock } from "../../../slack/views/evidence.ts";
+import { listedEvidenceBlock, reachBlock } from "../../../slack/views/evidence.ts";
 import { maskable } from "../../../slack/views/maskable.ts";
 import { amountOf } from "../../../slack/views/order.ts";
 import { actorMarkup, capitalised, command, count, link, mention, VERDICTS, when } from "../../../slack/views/words.ts";
@@ -115,10 +115,10 @@ function valueBlocks({ values, evidence = [] }: SignalCase): Maybe<Block>[] {
     return [span(`${icon} ${word}  `), span(value.value, "code"), span(` ${FIELD_NOUNS[value.field]}${note}`)];
   });
   if (!evidence.some(Boolean)) return [lines(rows)];
-  const withEvidence = rows.flatMap((row, index) => {
-    const own = evidence[index];
-    return [rich(row), context(own && plain(evidenceInAList(own, values[index]?.value.field)))];
-  });
+  const withEvidence = rows.flatMap((row, index) => [
+    rich(row),
+    listedEvidenceBlock(evidence[index], values[index]?.value.field),
+  ]);
   return [...withEvidence, reachBlock(evidence)];
 }
 
