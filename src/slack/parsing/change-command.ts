@@ -87,10 +87,7 @@ export function parseChange(
   if (action === "add" && A_REMOVAL.test(new Scanner(text).word()?.text ?? "")) return problem(NOT_AN_ADDITION);
   if (action === "remove" && verbRole === "block" && startsWithFilter(text)) return problem(NO_FILTERS);
   const changeId = action === "remove" && CHANGE_ID.exec(text.trim())?.[1];
-  if (changeId)
-    return problem(
-      `That is a change's id. To lift all that it added, press Remove all on its message, or use: remove change:${changeId}`,
-    );
+  if (changeId) return problem(`That is a change's id. To lift all that it added, use: remove change:${changeId}`);
   const side = verbRole === null ? FROM_A_SIDE.exec(text) : null;
   const read = readChangeText(side ? text.replace(FROM_A_SIDE, "") : text, now, action === "add");
   if (!read.ok) return read;
