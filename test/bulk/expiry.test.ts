@@ -107,3 +107,30 @@ test("an entry that has that expiry already is left out, and one that ran out si
   await card("Restored 2 entries");
   expect(termsOf(gateway.entries())).toEqual(termsOf(before));
 });
+
+test("Revert does not bring back a block that was lifted before its new expiry came", async () => {
+  const rig = await startMirrored({ env: ALONE, stock: (world) => plantMany(world, 3) });
+  const { operator, colleague, gateway, card, values } = rig;
+  await operator.click(await previewExpiry(operator, "1 hour"), "Confirm");
+  const done = { ...(await card("Edited 3 entries")) };
+  await colleague.type("/unblock a0@example.com a good customer");
+  await card("Unblocked");
+  await rig.swept();
+  gateway.deleteEntry(gateway.entries({ value: "a1@example.com" })[0].id);
+  await rig.swept();
+  rig.advance(HOUR + MINUTE);
+  await operator.click(done, "Revert");
+  expect(textOf(await card("Restored"))).toContain("2 left");
+  expect(values("reject")).toEqual(["a2@example.com"]);
+});
+
+test("entries that were made alike on both versions' lists are two, and each keeps its place", async () => {
+  const rig = await startRig({ versions: "both", env: ALONE });
+  const { operator, gateway, lists, card } = rig;
+  for (const list of ["reject", lists.blockedEmails]) plantMany(rig, 1, { list, createdAt: Date.UTC(2026, 0) });
+  const preview = await previewExpiry(operator, "1 year");
+  await operator.click(preview, "Confirm");
+  await card("Edited");
+  expect(gateway.entries().filter(({ expiresAt }) => expiresAt !== null)).toHaveLength(2);
+  expect(textOf(preview)).toContain("of 2 entries");
+});

@@ -2,6 +2,7 @@
 // looks at its entries again before it writes, and leaves any that has changed.
 
 import type { CallOptions } from "../../../solidgate/index.ts";
+import type { AuditEvent } from "../../domain/audit.ts";
 import type { Change } from "../../domain/change.ts";
 import type { Entry, OwnEntry } from "../../domain/entry.ts";
 import { isLive, isOneEntry, listsIn, refOf, sameList } from "../../domain/entry.ts";
@@ -57,8 +58,12 @@ export async function recheckAtTheirTurn(run: LeasedChange, all: readonly Planne
   };
   const inTime = await leave(run, all, all.filter(hasRunOut), "expired");
   const records = await recordsOf(run, inTime);
-  const relisted = inTime.filter((item) => isAdditionToCheck(item) && records.showListingSince(item));
-  const items = await leave(run, inTime, relisted, "changed");
+  const additions = inTime.filter(isAdditionToCheck);
+  const history = await run.core.store.audit.standing(additions.map(({ value }) => keyOf(value)));
+  const overruled = additions.filter(
+    (item) => records.showListingSince(item) || records.showLiftingSince(item, history),
+  );
+  const items = await leave(run, inTime, overruled, "changed");
 
   const removals = items.filter(isRemovalToCheck);
   const mirrored = await mirroredEntries(
@@ -197,6 +202,20 @@ class Records {
     const isByOthers = ({ addedBy }: OwnEntry): boolean => addedBy !== this.change.id && addedBy !== this.sourceId;
     const since = this.removedAt(item);
     return this.of(item.value).some((row) => isByOthers(row) && (row.addedAt ?? row.entry.createdAt ?? 0) > since);
+  }
+
+  /** A block that was given a short expiry may have been lifted before that came, through the bot or in the Hub. */
+  showLiftingSince(item: Addition, history: readonly AuditEvent[]): boolean {
+    const since = this.removedAt(item);
+    const rows = this.of(item.value).filter(({ addedBy }) => addedBy === this.sourceId);
+    // The history tells of an entry through one version only, though both may have shown it.
+    const isOfItsList = (entry: Entry): boolean =>
+      sameList(entry.list, item.plan.list) || rows.some((row) => isOneEntry(row.entry, entry));
+    return history.some(({ type, at, changeId, valueKey, detail: { entry } }) => {
+      const isByOthers = changeId !== this.change.id && changeId !== this.sourceId;
+      const isLifting = (type === "removed" || type === "removed_outside") && isByOthers && at >= since;
+      return isLifting && valueKey === keyOf(item.value) && entry && isOfItsList(entry) && isLive(entry, at);
+    });
   }
 
   private of(value: Value): OwnEntry[] {
