@@ -1,9 +1,12 @@
 import { expect, test } from "vitest";
+import { LAG_WINDOW_MS } from "../../src/core/domain/entry.ts";
 import { startMirrored } from "../mirror/support.ts";
 import { startRig } from "../support/bot.ts";
 import { pass } from "../support/time.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, textOf } from "../support/world.ts";
-import { ALONE, plantMany, previewExpiry, termsOf } from "./support.ts";
+import { ALONE, plantMany, previewExpiry, previewRemoval, termsOf } from "./support.ts";
+
+const EVERY_TEN_SECONDS = { FRAUDLIST_SYNC_INTERVAL: "10s", FRAUDLIST_SWEEP_INTERVAL: "10s" };
 
 /** Gives the most entries that were missing from the lists at any call. */
 function watchGaps({ gateway }, faultFor = () => undefined) {
@@ -129,8 +132,46 @@ test("entries that were made alike on both versions' lists are two, and each kee
   const { operator, gateway, lists, card } = rig;
   for (const list of ["reject", lists.blockedEmails]) plantMany(rig, 1, { list, createdAt: Date.UTC(2026, 0) });
   const preview = await previewExpiry(operator, "1 year");
-  await operator.click(preview, "Confirm");
-  await card("Edited");
-  expect(gateway.entries().filter(({ expiresAt }) => expiresAt !== null)).toHaveLength(2);
   expect(textOf(preview)).toContain("of 2 entries");
+  await operator.click(preview, "Confirm");
+  await card("Edited 2 entries");
+  expect(gateway.entries().filter(({ expiresAt }) => expiresAt !== null)).toHaveLength(2);
+});
+
+test.each([
+  [true, "", 4],
+  [true, 'list:"Blocked emails"', 4],
+  [false, "", 8],
+])("with shared storage %s and the filter '%s', each of %i entries changes once", async (sharedStorage, list, size) => {
+  const stock = (world) => {
+    for (const list of sharedStorage ? ["reject"] : ["reject", world.lists.blockedEmails])
+      plantMany(world, 4, { list });
+  };
+  const rig = await startMirrored({
+    versions: "both",
+    switches: { sharedStorage },
+    env: ALONE,
+    stock,
+    mirror: EVERY_TEN_SECONDS,
+  });
+  const { operator, gateway, card } = rig;
+  const before = termsOf(gateway.entries());
+  const revert = async (done) => {
+    expect(textOf(done)).not.toContain("added since");
+    await pass(LAG_WINDOW_MS);
+    await operator.click(done, "Revert");
+    await pass(2 * LAG_WINDOW_MS);
+    await rig.swept();
+    expect(termsOf(gateway.entries())).toEqual(before);
+  };
+  await operator.click(await previewExpiry(operator, "7 days", `${list} contains:example`), "Confirm");
+  await pass(2 * LAG_WINDOW_MS);
+  await revert(await card(`Edited ${size} entries`));
+
+  const { length } = rig.writes();
+  await operator.click(await previewRemoval(operator, `${list} contains:example`), "Confirm");
+  const removed = await card(`Removed ${size} entries`);
+  expect([rig.writes().length - length, gateway.entries()]).toEqual([size, []]);
+  await revert(removed);
+  expect(await rig.outside()).toEqual([]);
 });

@@ -2,7 +2,7 @@
 
 import type { Core } from "../../core/core.ts";
 import type { Destination, Entry, List } from "../../core/domain/entry.ts";
-import { isLive, sameList } from "../../core/domain/entry.ts";
+import { isLive, isOneEntry, sameList } from "../../core/domain/entry.ts";
 import { describeFailure } from "../../core/domain/failure.ts";
 import { hides } from "../../core/domain/finding.ts";
 import type { Parsed } from "../../core/domain/text.ts";
@@ -43,7 +43,8 @@ export async function findRows(
     const gap = gaps.find((each) => lists.some((list) => isMeant(list) && hides(each, list)));
     if (gap) return problem(`Could not check ${gap.name}. ${describeFailure(gap.failure)}`);
     const live = listed.filter((entry) => isMeant(entry.list) && isLive(entry, clock.now()));
-    entries.push(...live);
+    // If the versions share storage, one entry shows through both.
+    entries.push(...live.filter((entry) => live.find((each) => isOneEntry(each, entry)) === entry));
     const reason = named?.ok === false ? named.problem : `It is not on ${name ?? `any ${role} list`}.`;
     if (live.length === 0) unlisted.push({ row, value, reason });
   }

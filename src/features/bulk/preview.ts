@@ -117,7 +117,7 @@ async function sendEntries(
   const visibility = await masking.visibilityOfPerson(person.id);
   const rows = async function* (): AsyncGenerator<string[][]> {
     for await (const items of store.items.pages(draft.id)) {
-      const entries = items.flatMap(({ plan }) => (plan?.kind === "remove" ? plan.entries.slice(0, 1) : []));
+      const entries = items.flatMap(({ plan }) => (plan?.kind === "remove" ? plan.entries : []));
       yield (await visibility(entries)).map(entryCells);
     }
   };

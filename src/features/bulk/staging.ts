@@ -2,14 +2,13 @@ import type { DraftWriter } from "../../core/changes/submit/drafts.ts";
 import { removalOf } from "../../core/changes/submit/follow-up-items.ts";
 import type { Core } from "../../core/core.ts";
 import type { Entry, List } from "../../core/domain/entry.ts";
-import { areTwins, isOneEntry, isSameTime, LAG_WINDOW_MS, outlasts, refOf } from "../../core/domain/entry.ts";
+import { isOneEntry, isSameTime, LAG_WINDOW_MS, outlasts, refOf } from "../../core/domain/entry.ts";
 import type { Expiry } from "../../core/domain/expiry.ts";
 import { endOf } from "../../core/domain/expiry.ts";
-import type { Item, NewItem } from "../../core/domain/item.ts";
+import type { NewItem } from "../../core/domain/item.ts";
 import type { ApprovalReason } from "../../core/domain/policy.ts";
 import { reasonsForApproval } from "../../core/domain/policy.ts";
 import { keyOf } from "../../core/domain/value.ts";
-import { groupBy } from "../../core/group-by.ts";
 import type { Field } from "../../solidgate/index.ts";
 
 /** As for the rows of a file. */
@@ -40,7 +39,6 @@ export class Staging {
   private readonly reasons = new Set<ApprovalReason>();
   /** A list that changes while it is read can give an entry twice. */
   private readonly refs = new Set<string>();
-  private hasV1 = false;
 
   constructor(
     private readonly core: Core,
@@ -51,10 +49,7 @@ export class Staging {
   /** False, with nothing added, if that would be too many. */
   async add(page: readonly Entry[]): Promise<boolean> {
     const fresh = page.filter((entry) => !this.refs.has(refOf(entry)) && this.refs.add(refOf(entry)));
-    const [inV1, inV2] = [fresh.filter(isInV1), fresh.filter((entry) => !isInV1(entry))];
-    this.hasV1 ||= inV1.length > 0;
-    // v1's go first, so that their twins find them in the draft.
-    return (await this.store(inV1)) && this.store(await this.withoutTwins(await this.withoutJustRemoved(inV2)));
+    return this.store(await this.withoutJustRemoved(fresh));
   }
 
   get staged(): Staged {
@@ -93,39 +88,14 @@ export class Staging {
   /** v2's reads go on showing an entry for a while after it has been deleted. */
   private async withoutJustRemoved(entries: Entry[]): Promise<Entry[]> {
     const since = this.core.clock.now() - LAG_WINDOW_MS;
-    const rows = await this.core.store.ownEntries.ofValues(entries.map(keyOf));
+    const inV2 = entries.filter(({ list }) => list.version === "v2");
+    const rows = await this.core.store.ownEntries.ofValues(inV2.map(keyOf));
     const removed = rows.filter(({ removedAt }) => (removedAt ?? 0) > since).map(({ entry }) => entry);
-    return entries.filter((entry) => !removed.some((gone) => isOneEntry(gone, entry)));
-  }
-
-  /** An entry that shows through both versions counts once. Under two ids it may be two after all, so both are named. */
-  private async withoutTwins(entries: Entry[]): Promise<Entry[]> {
-    if (!this.hasV1 || entries.length === 0) return entries;
-    const stored = await this.core.store.audit.itemsOf(entries.map(keyOf), [this.draft.id]);
-    const byValue = groupBy(stored, ({ value }) => keyOf(value));
-    const joined: Item[] = [];
-    const alone = entries.filter((entry) => {
-      for (const { plan, changeId: _, ...item } of byValue.get(keyOf(entry)) ?? []) {
-        const [first, second] = plan?.kind === "remove" ? plan.entries : [];
-        if (plan?.kind !== "remove" || !first || second || !areTwins(first, entry)) continue;
-        if (isOneEntry(first, entry)) return false;
-        plan.entries.push(entry);
-        joined.push({ ...item, plan });
-        return false;
-      }
-      return true;
-    });
-    if (joined.length > 0)
-      await this.draft.write({ size: this.draft.size }, ({ items }) => items.save(this.draft.id, joined));
-    return alone;
+    return entries.filter((entry) => entry.list.version === "v1" || !removed.some((gone) => isOneEntry(gone, entry)));
   }
 }
 
 /** Whether the new expiry would change nothing. */
 export function hasExpiry({ expiresAt }: Entry, expiry: Expiry | null, now: number): boolean {
   return expiry !== null && expiry.kind !== "duration" && isSameTime(expiresAt, endOf(expiry, now));
-}
-
-function isInV1({ list }: Entry): boolean {
-  return list.version === "v1";
 }

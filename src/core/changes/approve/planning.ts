@@ -97,7 +97,7 @@ async function deriveItems(run: LeasedChange): Promise<Item[]> {
   await store.items.deleteAll(id, size);
   let stored = 0;
   for await (const items of derivedItems(run.core, ask)) {
-    // A Revert has two items where one removal took an entry off both versions' lists.
+    // A Retry of the source may have done more since the click counted it.
     const grown = { size: Math.max(size, stored + items.length) };
     await run.commit(grown, (tables) => tables.items.insert({ id, items: numbered(items, stored) }));
     stored += items.length;
