@@ -286,3 +286,14 @@ test("a draft takes 100,000 entries and no more", async () => {
     100_000,
   ]);
 });
+
+test("change:ID finds an entry that a failed extension has put back", async () => {
+  const { operator, colleague, gateway, card } = await startRig({ env: ALONE });
+  await operator.type("/block a@example.com b@example.com 7d");
+  const incident = await card("Blocked 2");
+  const isMakingRoom = () => gateway.entries({ value: "a@example.com" }).length === 0;
+  gateway.fail({ action: "create", when: isMakingRoom, fault: { kind: "error", code: "2.01", message: "Invalid" } });
+  await colleague.type("/block a@example.com 1y");
+  await card("Failed");
+  expect(textOf(await previewRemoval(operator, `change:${idOf(incident)}`))).toContain("remove 2 entries");
+});

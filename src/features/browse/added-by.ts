@@ -3,7 +3,7 @@
 import type { Core } from "../../core/core.ts";
 import { onlyAdds } from "../../core/domain/change.ts";
 import type { Entry } from "../../core/domain/entry.ts";
-import { traceEntry } from "../../core/domain/entry-history.ts";
+import { isAsBefore, traceEntry } from "../../core/domain/entry-history.ts";
 import { entryOf } from "../../core/domain/item.ts";
 import { keyOf } from "../../core/domain/value.ts";
 import { groupBy } from "../../core/group-by.ts";
@@ -38,11 +38,16 @@ export async function addedBy(core: Core, changeId: string): Promise<Added | nul
 /** An entry that a later block has made longer is that block's, and is not followed. */
 async function successorsOf({ store, clock }: Core, entries: Entry[]): Promise<Entry[]> {
   const records = groupBy(await store.ownEntries.ofValues(entries.map(keyOf)), ({ valueKey }) => valueKey);
-  const traces = entries.flatMap((entry) => traceEntry(entry, records.get(keyOf(entry)) ?? [], clock.now()) ?? []);
+  const traces = entries.flatMap((original) => {
+    const trace = traceEntry(original, records.get(keyOf(original)) ?? [], clock.now());
+    return trace ? { ...trace, original } : [];
+  });
   const successors: Entry[] = [];
   for (const [byId, replaced] of groupBy(traces, (trace) => trace.byId ?? "")) {
     const by = await store.changes.get(byId);
-    if (by && !onlyAdds(by)) successors.push(...replaced.flatMap(({ entry }) => entry ?? []));
+    // A longer block that failed has put the entry back as it was.
+    const followed = by && !onlyAdds(by) ? replaced : replaced.filter(isAsBefore);
+    successors.push(...followed.flatMap(({ entry }) => entry ?? []));
   }
   return successors;
 }
