@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { rowsIn } from "../bulk/support.ts";
 import { loyal, startLedger } from "../orders/support.ts";
 import { buttonsOf, MINUTE, textOf } from "../support/world.ts";
 import { asking, CLIENTS, clientOf, clientsEnv, startApi, ZOE } from "./support.ts";
@@ -111,4 +112,26 @@ test("a risky block waits for an approver, who sees the evidence, whether a clie
     await card(`Blocked ${who}@`);
   }
   expect(values("reject")).toEqual(["thief@example.com", ZOE, "ada@example.com"]);
+});
+
+test("the auditor's row names who a call was for, and who approved it even after a Retry was withdrawn", async () => {
+  const { soar, operator, approver, gateway, card, advance } = await startApi();
+  await soar.ask("allow", [ZOE, "amy@example.com"], { requested_by: "agent@staff.example" });
+  const when = ({ body }) => JSON.stringify(body).includes(ZOE);
+  gateway.fail({ action: "create", when, times: Infinity, fault: { kind: "status", status: 400 } });
+  const request = await card("Approval needed");
+  await approver.click(request, "Approve");
+  const stale = await card("Partly applied");
+  advance(25 * 60 * MINUTE);
+  await operator.click(stale, "Retry");
+  await operator.click(await card("Approval needed"), "Withdraw");
+  await card("Retry withdrawn");
+  await operator.type(`/fraudlist history export changes ${ZOE}`);
+  expect(await rowsIn(() => operator.privateMessages, "changes")).toMatchObject([
+    {
+      source: "A client of U0OPERATOR, requested by agent@staff.example",
+      ...{ decision: "approved", decided_by_email: "approver@staff.example" },
+      result: "1 added · 1 failed; Retry withdrawn",
+    },
+  ]);
 });

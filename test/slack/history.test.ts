@@ -99,6 +99,16 @@ const addresses = (count) => Array.from({ length: count }, (_, n) => `a${n}@exam
 const customersIn = (text) => [...new Set(text.match(/\w+@example\.com/g))];
 const historyOf = async (person, words) => textOf(await person.ask(`/fraudlist history ${words}`, "History"));
 
+test("the auditor's row for a long import has the lists and expiries of all its values", async () => {
+  const rig = await startRig();
+  const blocks = Array.from({ length: 100 }, (_, n) => `a${n}@example.com,block,`);
+  const last = ["b@example.com,block,2099-01-01T00:00:00Z", "c@example.com,allow,2099-02-02T00:00:00Z"];
+  await importFile(rig, ["email,list,expires_at", ...blocks, ...last]);
+  await rig.card("Approval needed");
+  const [{ lists, expiry }] = await exportOf(rig.operator, "changes");
+  expect([lists, expiry.split("; ").length]).toEqual([expect.stringMatching(/Block list.*Allow list/), 3]);
+});
+
 async function exportOf(person, words) {
   const files = () => person.privateMessages.flatMap(({ files }) => files);
   const { length } = files();

@@ -3,8 +3,12 @@
 import { summarise } from "../../core/changes/change-reader.ts";
 import { refusalNote } from "../../core/changes/decide.ts";
 import { expiryCell, timeCell } from "../../core/csv/reports.ts";
-import { isPersonId } from "../../core/domain/actor.ts";
+import type { Actor } from "../../core/domain/actor.ts";
+import { isPersonId, requestedByText } from "../../core/domain/actor.ts";
 import type { Change, ChangeSummary } from "../../core/domain/change.ts";
+import { isFinished, isLong } from "../../core/domain/change.ts";
+import { NEVER } from "../../core/domain/expiry.ts";
+import type { Item } from "../../core/domain/item.ts";
 import { listsOf } from "../../core/domain/item.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Visibility } from "../../core/masking/masked-records.ts";
@@ -25,6 +29,8 @@ export const CHANGE_COLUMNS = [
   ...["status", "ended_at", "result"],
 ];
 
+const MOST_EXPIRIES = 10;
+
 type EmailOf = (actorId: string) => Promise<string | null>;
 
 export async function* changeFileRows(
@@ -32,7 +38,7 @@ export async function* changeFileRows(
   filter: HistoryFilter,
   visibility: Visibility,
 ): AsyncGenerator<string[][]> {
-  const { audit, changes } = services.store;
+  const { audit, changes, items } = services.store;
   const known = new Map<string, string | null>();
   const emailOnce: EmailOf = async (id) => {
     if (!known.has(id)) known.set(id, isPersonId(id) ? await emailOf(services, id) : null);
@@ -50,46 +56,85 @@ export async function* changeFileRows(
       // The history of one value names no other.
       const summary =
         own && whole.items.length > 0 ? { ...whole, items: own.filter(({ changeId }) => changeId === id) } : whole;
-      const emails = await emailsOf(services, change, emailOnce);
-      rows.push(cellsOf(await visibility({ ...summary, ...emails }), own === undefined));
+      const terms = await termsOf(isLong(change) && !own ? items.pages(id) : [summary.items], change);
+      const asker = { email: change.actorEmail ?? (await emailOnce(change.actor.id)) };
+      const decision = await decisionOn(services, change, emailOnce);
+      rows.push(cellsOf(await visibility({ ...summary, asker, decision }), terms, own === undefined));
     }
     yield rows;
   }
 }
 
-interface Emails {
-  asker: { email: string | null };
-  decider: { email: string | null };
+interface Decision {
+  kind: NonNullable<Change["decision"]>;
+  by: string | null;
+  /** As it was at the time, where that is on record. */
+  email: string | null;
+  at: number | null;
 }
 
-/** As they were at the time, where that is on record. */
-async function emailsOf({ store }: Services, change: Change, emailNow: EmailOf): Promise<Emails> {
-  const { id, actor, actorEmail, decision, decidedBy } = change;
-  const event = decision && decidedBy ? await store.audit.latestOf(id, decision) : undefined;
-  return {
-    asker: { email: actorEmail ?? (await emailNow(actor.id)) },
-    decider: { email: decidedBy && (event?.detail.actorEmail ?? (await emailNow(decidedBy))) },
-  };
+/** A Retry that is asked for again does not hide the approval under which the change has written. */
+async function decisionOn({ store }: Services, change: Change, emailNow: EmailOf): Promise<Decision | null> {
+  const { id, status, statusBeforeRetry, decision, decidedBy, decidedAt } = change;
+  const hasRun = isFinished(status) || statusBeforeRetry !== null;
+  const approval = hasRun && change.retries > 0 ? await store.audit.latestOf(id, "approved") : undefined;
+  const kind = approval ? "approved" : decision;
+  if (kind === null) return null;
+  const event = approval ?? (await store.audit.latestOf(id, kind));
+  const by = approval?.actorId ?? decidedBy;
+  return { kind, by, email: by && (event?.detail.actorEmail ?? (await emailNow(by))), at: approval?.at ?? decidedAt };
 }
 
-function cellsOf(row: ChangeSummary & Emails, namesSource: boolean): string[] {
-  const { change, items, totals, asker, decider } = row;
-  const { ask, size, decidedAt, finishedAt, refusal } = change;
+interface Terms {
+  lists: string[];
+  expiries: string[];
+}
+
+/** The lists and expiries of all the items, since a long change's first few cannot speak for the rest. */
+async function termsOf(pages: AsyncIterable<Item[]> | Item[][], { ask }: Change): Promise<Terms> {
+  if (ask.kind === "bulk")
+    return { lists: ask.standing.split("\n"), expiries: ask.expiry ? [expiryCell(ask.expiry)] : [] };
+  const [lists, expiries] = [new Set<string>(), new Set<string>()];
+  for await (const page of pages) {
+    for (const list of page.flatMap(({ plan }) => listsOf(plan))) lists.add(listText(list));
+    for (const expiry of page.flatMap((item) => plannedExpiry(item) ?? [])) expiries.add(expiryCell(expiry));
+    await giveWay();
+  }
+  // Whether any is permanent matters most, so that is never among those that are only counted.
+  const never = expiryCell(NEVER);
+  return { lists: [...lists], expiries: expiries.delete(never) ? [never, ...expiries] : [...expiries] };
+}
+
+type Row = ChangeSummary & { asker: { email: string | null }; decision: Decision | null };
+
+function cellsOf(row: Row, { lists, expiries }: Terms, namesSource: boolean): string[] {
+  const { change, items, totals, asker, decision } = row;
+  const { ask, size, finishedAt, refusal } = change;
   const values = items.map(({ value }) => valueText(value));
-  const more = size - values.length;
-  const lists = new Set(items.flatMap(({ plan }) => listsOf(plan)).map(listText));
+  // A block that was refused has no plan.
+  const asked = expiries.length === 0 && ask.kind === "add" ? [wordsOf(confirmedTerms(row)).trim()] : expiries;
+  const retry = isFinished(change.status) && change.decision !== "approved" && change.decision;
   const cells = [
     ...[change.id, timeCell(change.createdAt), change.actor.id, asker.email],
-    ...[actionOf(row), size, present([...values, values.length > 0 && more > 0 && `and ${more} more`]).join("; ")],
-    ask.kind === "bulk" ? ask.standing.replaceAll("\n", "; ") : [...lists].join("; "),
+    ...[actionOf(row), size, listCell(values, size), lists.join("; ")],
     // A file's name, or a filter, can be about another customer.
-    namesSource ? sourceOf(change) : null,
-    ...[expiriesOf(row).join("; "), reasonsOf(row).join("; "), change.reasons?.join(", ")],
-    ...[change.decision, change.decidedBy, decider.email, decidedAt && timeCell(decidedAt), change.rejectionReason],
+    clientText(change.actor) ?? (namesSource ? sourceOf(change) : null),
+    ...[listCell(asked.slice(0, MOST_EXPIRIES), asked.length), reasonsOf(row).join("; "), change.reasons?.join(", ")],
+    ...[decision?.kind, decision?.by, decision?.email, decision?.at && timeCell(decision.at), change.rejectionReason],
     ...[change.status.replace("_", " "), finishedAt && timeCell(finishedAt)],
-    refusal ? refusalNote(refusal) : totalsText(totals),
+    present([refusal ? refusalNote(refusal) : totalsText(totals), retry && `Retry ${retry}`]).join("; "),
   ];
   return cells.map((cell) => String(cell ?? ""));
+}
+
+function listCell(shown: string[], total: number): string {
+  return present([...shown, shown.length > 0 && total > shown.length && `and ${total - shown.length} more`]).join("; ");
+}
+
+function clientText(actor: Actor): string | null {
+  if (actor.kind !== "client") return null;
+  const named = requestedByText(actor.requestedBy);
+  return `A client of ${actor.ownerId}${named ? `, requested by ${named}` : ""}`;
 }
 
 function actionOf(summary: ChangeSummary): string {
@@ -98,21 +143,10 @@ function actionOf(summary: ChangeSummary): string {
   return ask.kind === "add" || ask.kind === "remove" ? wordingOf(summary).verb : ask.kind;
 }
 
-function sourceOf({ ask, actor }: Change): string | null {
+function sourceOf({ ask }: Change): string | null {
   if (ask.kind === "bulk") return selectionText(ask);
   if (ask.kind === "import") return ask.fileName;
-  if (actor.kind === "client") return `A client of ${actor.ownerId}`;
   return "sourceId" in ask ? ask.sourceId : null;
-}
-
-/** What was asked for. A removal has none. */
-function expiriesOf(summary: ChangeSummary): string[] {
-  const { ask } = summary.change;
-  if (ask.kind === "bulk") return ask.expiry ? [expiryCell(ask.expiry)] : [];
-  const planned = (ask.kind === "import" && ask.expiries) || summary.items.flatMap((item) => plannedExpiry(item) ?? []);
-  if (planned.length > 0) return [...new Set(planned.map(expiryCell))];
-  // It was refused before it had a plan.
-  return ask.kind === "add" ? [wordsOf(confirmedTerms(summary)).trim()] : [];
 }
 
 function reasonsOf(summary: ChangeSummary): string[] {
