@@ -102,6 +102,10 @@ test("it is refused while the value is listed or in an open request, and no priv
   await operator.ask("/fraudlist erase free@example.com, listed@example.com", "still on a list: no. 2");
   await operator.ask("/fraudlist erase a@example.com same person as b@example.com", "name another value");
   await operator.ask("/fraudlist erase cardholder Ann Lee on her request", "quotes around each name");
+  for (const words of ["customer 12345, 678", "a@example.com, Ann Lee"])
+    await operator.ask(`/fraudlist erase ${words}`, "name another value");
+  await operator.ask("/fraudlist erase customer id@example.com GDPR request", "needs approval");
+  await rig.card("Reason for the request: GDPR request");
   await operator.ask("/fraudlist erase free@example.com", "needs approval");
   await viewer.ask("/fraudlist erase free@example.com", /operator|read/);
   expect(JSON.stringify(operator.privateMessages.slice(length))).not.toMatch(/(listed|asked|free)@/);

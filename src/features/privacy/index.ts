@@ -43,13 +43,20 @@ export const privacy: Feature = {
 };
 
 const UNCLEAR = "Put commas between the values, and quotes around each name and around the reason.";
+/** A bare number or a name after a comma is likelier to be one more value than the reason. */
+const LAST_OF_A_LIST = /^\s*,\s*(?:\d+|\p{Lu}\p{Ll}+(?: \p{Lu}\p{Ll}+)+)\s*$/u;
 
 /** What follows `erase`. It cannot be undone, so every value and its field have to be certain. */
 function parseErasure(scanner: Scanner): Parsed<Omit<TypedChange, "ask">> {
   if (scanner.isDone) return problem("Put the value to erase after the word erase.");
   const field = scanner.field();
   const { rest: text } = scanner;
-  const { values: words, doubt } = takeValues(scanner, field);
+  const taken = takeValues(scanner, field);
+  // An erasure covers every field, so it does not matter that a customer id looks like an address.
+  const isIdWithReason = field === "customer" && taken.needsField && !scanner.isDone;
+  const { values: words, doubt } = isIdWithReason
+    ? { values: taken.values.map((word) => ({ ...word, field })), doubt: null }
+    : taken;
   // A long name goes on in capitals. Anything else after a name without quotes may be the reason.
   if (doubt !== null && field === "cardholder" && words.length > 0 && /["“\d]|\s\p{Ll}+\s*$/u.test(scanner.rest))
     return problem(UNCLEAR);
@@ -57,7 +64,7 @@ function parseErasure(scanner: Scanner): Parsed<Omit<TypedChange, "ask">> {
   const values = parseValues(words);
   if (!values.ok) return words.length === 1 && scanner.isDone ? parseLoneValue(field, text) : values;
   // A value that stood in the reason would be left on record by the very request to erase it.
-  if (otherValuesIn(scanner.rest).some(({ role }) => role !== "aside"))
+  if (LAST_OF_A_LIST.test(scanner.rest) || otherValuesIn(scanner.rest).some(({ role }) => role !== "aside"))
     return problem("The reason seems to name another value. List it with the others, or erase it by itself.");
   const reason = parseDescription(scanner.rest.replace(/^[\s,;:–—-]+/, "").replace(/^["“](.*)["”]\s*$/s, "$1"));
   return reason.ok ? ok({ values: values.value, requestReason: reason.value }) : reason;
