@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { readSettings } from "../../src/config.ts";
 import { startRig } from "../support/bot.ts";
-import { buttonsOf, eventually, MINUTE, startWorld, TEAM, textOf } from "../support/world.ts";
+import { buttonsOf, eventually, MINUTE, startWorld, TEAM, textOf, WORK } from "../support/world.ts";
 
 const ZOE = "zoe@example.com";
 const ONLY_ASK = "Anything else takes an operator";
@@ -113,4 +113,29 @@ test("an operator who becomes a requester keeps a request that a requester could
   await approver.answerTo(() => approver.click(erasure, "Approve"), "no longer has access");
   await approver.click(allow, "Approve");
   await eventually(() => values("pass")).toEqual([ZOE]);
+});
+
+test("what is posted where a masked requester asked shows no more than they may see", async () => {
+  const rig = await withRequester({ env: { FRAUDLIST_MASK_FOR: "viewers" } });
+  const { requester, approver, gateway, plant, card, slack, settled } = rig;
+  plant(ZOE);
+  gateway.addOrder({ id: "ord_1", email: ZOE });
+  const elsewhere = () => slack.messages.filter(({ channel, fromBot }) => fromBot && channel !== TEAM).map(textOf);
+  await requester.type("/block order ord_1");
+  await requester.seesModal("Values to block");
+  await requester.submit();
+  await card("Already blocked");
+  await settled();
+  expect(elsewhere().join()).not.toContain(ZOE);
+
+  const lookup = await requester.answerTo(
+    () => requester.say("<@BOT> lookup order ord_1", { channel: WORK }),
+    "Blocked",
+  );
+  await requester.click(lookup, "Ask to unblock");
+  await approver.click(await card("Approval needed"), "Approve");
+  await card("Unblocked");
+  await settled();
+  expect(elsewhere().filter((text) => text.includes("Unblocked"))).toHaveLength(2);
+  expect(elsewhere().join()).not.toContain(ZOE);
 });

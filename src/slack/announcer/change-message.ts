@@ -70,7 +70,7 @@ export class ChangeMessage {
     // A change that has come to need approval belongs where the approvers are.
     const isMisplaced = change.status === "pending" && message?.channel !== teamChannel;
     if (message && isMisplaced) await unlessRefused(this.poster.update(message, movedView(change, teamChannel)));
-    const askedIn = change.reasons?.length ? null : origin?.channel;
+    const askedIn = change.reasons?.length || (await this.wouldUnmask()) ? null : origin?.channel;
     try {
       return await inFirstPlace(
         message && !isMisplaced && (() => this.redraw(message, checkPlace)),
@@ -84,6 +84,14 @@ export class ChangeMessage {
         await this.services.outbox.onceForEachStatus(change, { kind: "unposted", changeId: change.id, cause });
       throw error;
     }
+  }
+
+  /** What is listed already needs no approval, even from a requester, who may have ticked a value that was masked. */
+  private async wouldUnmask(): Promise<boolean> {
+    const { origin, size } = this.change;
+    const { masking } = this.services;
+    if (!origin?.channel || this.facts.totals.already_listed !== size) return false;
+    return !masking.masksChannel(origin.channel) && masking.masksPerson(origin.userId);
   }
 
   /** For an old message, which is no news: one that has gone, or cannot be edited, is not posted anew. */

@@ -79,7 +79,8 @@ export async function announceChange(services: Services, poster: Poster, notice:
     case "origin_result": {
       // A request's message is in the team's channel, but the thread in which it was asked for is owed the outcome too.
       if (!origin?.channel) return;
-      const view = briefView(summary, await workspace.linkTo(message));
+      // Whoever asked reads that thread too, so it shows no more than they may see.
+      const view = await services.masking.forPerson(origin.userId, briefView(summary, await workspace.linkTo(message)));
       // The requester has it as a direct message as well.
       return void (await unlessRefused(poster.post(origin.channel, origin.thread, view, "reply")));
     }

@@ -81,7 +81,10 @@ async function deliver(
     await poster.upload(message, upload);
   } catch (refused) {
     if (!isUnreachable(refused)) throw refused;
-    const isSent = origin !== null && (await sendDirectly(services, origin.userId, upload));
+    const { masking } = services;
+    // The file was made for the channel, and may show more than a requester may see.
+    const mayHaveIt = origin && (masking.masksChannel(message.channel) || !(await masking.masksPerson(origin.userId)));
+    const isSent = mayHaveIt && (await sendDirectly(services, origin.userId, upload));
     const warning = refusedFileView(upload.name, refusalOf(refused) ?? "", isSent ? origin.userId : null);
     await poster.reply(message, [warning]).catch(async (error: unknown) => {
       if (!needsAnotherPlace(error) || origin === null) throw error;
