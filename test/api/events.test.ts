@@ -2,6 +2,7 @@ import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
 import { copyStore } from "../../src/core/store/copy.ts";
 import { DATABASES, migratedDatabase, openStore } from "../support/databases.ts";
+import { steppingThrough } from "../support/time.ts";
 import { asking, startApi, ZOE } from "./support.ts";
 
 /** Follows the trail, and keeps all that it has been given. */
@@ -69,12 +70,13 @@ test("an event that commits late is not passed, and one that rolls back is not w
 
 test("a cursor and a key from SQLite hold in its copy on PostgreSQL", async () => {
   const url = await migratedDatabase("postgres");
-  const { soar, siem, store, restart, settled } = await startApi();
+  const { soar, siem, bots, store, restart, settled } = await startApi();
   const send = async () => (await soar.send(asking("block"), { "idempotency-key": "k" })).body.id;
   const id = await send();
   await settled();
   const follower = followerOf(siem);
   await follower.catchUp();
+  await steppingThrough(bots.pop().stop());
   await copyStore(store, await openStore(url));
   await restart({ DATABASE_URL: url });
   expect(await send()).toBe(id);
