@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { rowsIn } from "../bulk/support.ts";
 import { loyal, startLedger } from "../orders/support.ts";
+import { erase } from "../privacy/traces.ts";
 import { buttonsOf, MINUTE, textOf } from "../support/world.ts";
 import { asking, CLIENTS, clientOf, clientsEnv, startApi, ZOE } from "./support.ts";
 
@@ -134,4 +135,14 @@ test("the auditor's row names who a call was for, and who approved it even after
       result: "1 added · 1 failed; Retry withdrawn",
     },
   ]);
+});
+
+test("erasing the email that a call names does not let that person approve it", async () => {
+  const rig = await startApi();
+  const { soar, secondApprover, card } = rig;
+  await soar.ask("allow", ZOE, { requested_by: "second@staff.example" });
+  const request = await card("Approval needed");
+  await erase(rig, "second@staff.example");
+  await secondApprover.answerTo(() => secondApprover.click(request, "Approve"), "no longer has access");
+  expect(rig.writes()).toEqual([]);
 });

@@ -97,6 +97,8 @@ async function handleClick(
 
 async function applyClick(core: Core, from: Change, click: Click): Answer {
   const { store, clock } = core;
+  // Nobody can tell any more whether this approver is the one who asked.
+  if (click.kind === "approve" && namesSomeoneErased(from)) return { kind: "requester_lost_access" };
   const setsItGoing = click.kind === "approve" || click.kind === "retry";
   if (setsItGoing && decide(from, click, clock.now()).kind === "transition") {
     const { kind } = await accessFor(core, from, { fresh: true });
@@ -114,6 +116,11 @@ async function applyClick(core: Core, from: Change, click: Click): Answer {
   if (transition.outcome) core.countOutcome(transition.outcome);
   if (click.kind === "stop") await store.changes.hurry([from.id], at);
   return null;
+}
+
+function namesSomeoneErased({ actor, status }: Change): boolean {
+  const named = actor.kind === "client" ? actor.requestedBy : undefined;
+  return status === "pending" && named !== undefined && "email" in named && !named.email.includes("@");
 }
 
 async function takeBack(core: Core, kind: "undo" | "revert", change: Change, asker: Asker): Answer {
