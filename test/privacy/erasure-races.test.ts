@@ -2,6 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { startMirrored } from "../mirror/support.ts";
 import { orderOf, signalOf, startSignals } from "../signals/support.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
@@ -163,4 +164,18 @@ describe("retention", () => {
     expect(await erasures(rig)).toEqual([]);
     expect(rig.slack.messages.filter(({ channel }) => channel === TEAM).map(textOf)).toEqual([]);
   });
+});
+
+test("Restore does not bring back a value whose erasure is under way", async () => {
+  const rig = await startMirrored({ stock: ({ plant }) => plant("gone@example.com") });
+  const { operator, approver, gateway, card, store } = rig;
+  gateway.deleteEntry(gateway.entries()[0].id);
+  await rig.swept();
+  const alarm = { ...rig.alarms()[0] };
+  await operator.type("/fraudlist erase gone@example.com");
+  await approver.click(await card("asks to erase"), "Approve");
+  await found(async () => (await store.changes.backlog(["approved"])).count > 0);
+  await operator.click(alarm, "Restore");
+  await card("Erased");
+  expect([await tracesOf(rig, "gone@example"), rig.writes()]).toEqual([[], []]);
 });

@@ -1,5 +1,5 @@
 import ipaddr from "ipaddr.js";
-import type { Client } from "./actor.ts";
+import type { Actor, Client } from "./actor.ts";
 import { type List, outlasts } from "./entry.ts";
 import { edited, type NewItem } from "./item.ts";
 import { keyOf, type Value, withAsciiDomain } from "./value.ts";
@@ -67,6 +67,11 @@ export function reasonsForApproval(policy: Policy, { size, items, now = Date.now
     }
   }
   return policy.approvalFor.filter((reason) => effects.has(reason));
+}
+
+/** An erasure needs a second person, unless nothing does. Retention is a rule, and part of the settings. */
+export function erasureNeedsApproval({ approvalFor }: Policy, { kind }: Actor): boolean {
+  return kind !== "rule" && approvalFor.length > 0;
 }
 
 export function removalEffect({ role }: List): ApprovalReason {

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import type { ChangeRequest } from "../domain/change.ts";
-import { inEveryField } from "../domain/erasure.ts";
+import type { Change, ChangeRequest } from "../domain/change.ts";
+import { inEveryField, isErasure } from "../domain/erasure.ts";
 import { type Item, type NewItem, numbered } from "../domain/item.ts";
 import { keyOf } from "../domain/value.ts";
 import { Locks } from "./locks.ts";
@@ -31,6 +31,14 @@ export class TurnTable extends Table {
   async inUse(valueKeys: readonly string[]): Promise<string[]> {
     const rows = this.db.selectFrom("turns").select("valueKey").where("valueKey", "in", valueKeys);
     return (await rows.execute()).map(({ valueKey }) => valueKey);
+  }
+
+  /** The erasures that are queued for these values, each once for a value. */
+  async erasuresOf(valueKeys: readonly string[]): Promise<(Pick<Change, "actor" | "status"> & { valueKey: string })[]> {
+    if (valueKeys.length === 0) return [];
+    const turns = this.db.selectFrom("turns").innerJoin("changes", "changes.id", "turns.changeId");
+    const rows = turns.select(["valueKey", "ask", "actor", "status"]).where("valueKey", "in", valueKeys);
+    return (await rows.execute()).filter(isErasure);
   }
 
   /** The positions of a change's items that are behind another change. */

@@ -16,6 +16,7 @@ import type { Person } from "../../core/domain/actor.ts";
 import { isOutstanding } from "../../core/domain/change.ts";
 import type { ErasureRequest } from "../../core/domain/erasure.ts";
 import type { Item } from "../../core/domain/item.ts";
+import { erasureNeedsApproval } from "../../core/domain/policy.ts";
 import { Redactor } from "../../core/domain/redactor.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { ERASURE_KNOWN_WITHIN_MS } from "../../core/lists/erased.ts";
@@ -45,14 +46,13 @@ export const erasure: ChangeKind<ErasureRequest> = {
   postpone: postponeJudging,
 };
 
-/** An erasure needs a second person, unless nothing does. Retention is a rule, and part of the settings. */
 async function judge(run: LeasedErasure, _author: Person, isItsTurn: boolean): Promise<boolean | Obstacle> {
   const { change, core } = run;
   const items = (await core.store.items.page(change.id)).filter((item) => isOutstanding(item, change));
   const obstacle = await obstacleToErasing(run, items);
   if (obstacle) return obstacle;
   if (!isItsTurn) return { kind: "not_its_turn" };
-  const needsApproval = change.actor.kind !== "rule" && core.policy.approvalFor.length > 0 && items.length > 0;
+  const needsApproval = erasureNeedsApproval(core.policy, change.actor) && items.length > 0;
   if (!needsApproval || (await hasApprovalFor(run, ["erase"]))) return letThrough(run, items, true);
   return requestApproval(run, await withStanding(run, items), ["erase"]);
 }

@@ -1,19 +1,29 @@
 import type { Core } from "../../core.ts";
 import type { Change, ListRequest } from "../../domain/change.ts";
 import { cameToNothing } from "../../domain/change.ts";
-import type { Entry, ExpiringBlock } from "../../domain/entry.ts";
+import type { Entry, ExpiringBlock, NewEntry } from "../../domain/entry.ts";
 import { isLive } from "../../domain/entry.ts";
 import { DAY_MS, expiryAt } from "../../domain/expiry.ts";
-import type { Outcome } from "../../domain/item.ts";
+import type { Outcome, Plan } from "../../domain/item.ts";
 import { type Edit, isCertainlyOwn, type NewItem } from "../../domain/item.ts";
+import { erasureNeedsApproval } from "../../domain/policy.ts";
+import { keyOf } from "../../domain/value.ts";
 import type { Store } from "../../store/store.ts";
 import { readInTime } from "../ack-deadline.ts";
 
 /** The items of a change that follows from earlier records: an undo, a revert, a restore, or extending a whole reminder. */
-export async function* derivedItems(
-  { store, mirror, hooks, clock }: Pick<Core, "store" | "mirror" | "hooks" | "clock">,
-  ask: ListRequest,
-): AsyncGenerator<NewItem[]> {
+export async function* derivedItems(core: Core, ask: ListRequest): AsyncGenerator<NewItem[]> {
+  for await (const items of fromRecords(core, ask)) {
+    // An erasure that is under way may not have come to those records yet.
+    const erasures = await core.store.turns.erasuresOf(items.map(({ value }) => keyOf(value)));
+    const underWay = erasures.filter(
+      ({ status, actor }) => status === "approved" || !erasureNeedsApproval(core.policy, actor),
+    );
+    yield items.filter(({ value }) => underWay.every(({ valueKey }) => valueKey !== keyOf(value)));
+  }
+}
+
+async function* fromRecords({ store, mirror, hooks, clock }: Core, ask: ListRequest): AsyncGenerator<NewItem[]> {
   if (ask.kind === "undo" || ask.kind === "revert") {
     for await (const page of store.items.pages(ask.sourceId)) {
       const items = page.filter(({ value }) => value.erasedAs === undefined);
@@ -40,7 +50,7 @@ function takingBack(outcome: Outcome | null, now: number): NewItem[] {
 }
 
 /** Lists the entry again, as it was. */
-export function additionOf({ list, field, value, expiresAt, description }: Entry): NewItem {
+export function additionOf({ list, field, value, expiresAt, description }: NewEntry): NewItem & { plan: Plan } {
   return {
     value: { field, value, exact: true },
     plan: { kind: "add", list, named: true, expiry: expiryAt(expiresAt), description },

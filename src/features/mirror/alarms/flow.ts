@@ -1,4 +1,5 @@
 import { readInTime } from "../../../core/changes/ack-deadline.ts";
+import { derivedItems } from "../../../core/changes/submit/follow-up-items.ts";
 import { type Change, isFinished } from "../../../core/domain/change.ts";
 import { DAY_MS } from "../../../core/domain/expiry.ts";
 import { keyOf } from "../../../core/domain/value.ts";
@@ -42,7 +43,7 @@ export async function restore(interaction: Interaction, alarmId: string): Promis
   };
   const size = await readInTime(countItems());
   if (size === 0) return refuse(NOTHING_LEFT);
-  await intake.submitDerived({ ...interaction.asker, ask }, size, restoreItems(store, ask));
+  await intake.submitDerived({ ...interaction.asker, ask }, size, derivedItems(interaction.services, ask));
 }
 
 /** Marks the edits that a Restore did take back, and has the alarm redrawn. */
