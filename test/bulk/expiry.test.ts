@@ -134,6 +134,8 @@ test("entries that were made alike on both versions' lists are two, and each kee
   const preview = await previewExpiry(operator, "1 year");
   expect(textOf(preview)).toContain("of 2 entries");
   await operator.click(preview, "Confirm");
+  // Until then the second could be the first, which v2 has yet to drop.
+  await pass(2 * LAG_WINDOW_MS);
   await card("Edited 2 entries");
   expect(gateway.entries().filter(({ expiresAt }) => expiresAt !== null)).toHaveLength(2);
 });
@@ -174,4 +176,23 @@ test.each([
   expect([rig.writes().length - length, gateway.entries()]).toEqual([size, []]);
   await revert(removed);
   expect(await rig.outside()).toEqual([]);
+});
+
+test("a short expiry that comes while its Revert waits for approval is reverted all the same", async () => {
+  const rig = await startRig({ env: { FRAUDLIST_BULK_THRESHOLD: "2" } });
+  const { operator, colleague, approver, gateway, card } = rig;
+  const [lifted, lengthened, plain] = plantMany(rig, 3);
+  await operator.click(await previewExpiry(operator, "1 hour"), "Confirm");
+  await approver.click(await card("Approval needed"), "Approve");
+  await operator.click(await card("Edited 3 entries"), "Revert");
+  const request = await card("asks to put back");
+  await colleague.type(`/unblock ${lifted.value}`);
+  await approver.click(await card("asks to unblock"), "Approve");
+  await rig.settled();
+  const [{ id }] = gateway.entries({ value: lengthened.value });
+  const edited = gateway.editEntry(id, { expiresAt: rig.clock.now() + DAY });
+  rig.advance(2 * HOUR);
+  await approver.click(request, "Approve");
+  expect(textOf(await card("Restored 1 of 3"))).toContain("2 left");
+  expect(termsOf(gateway.entries())).toEqual(termsOf([edited, plain]));
 });

@@ -12,6 +12,7 @@ import { isAboutTheEntry } from "../../domain/failure.ts";
 import type { Gap } from "../../domain/finding.ts";
 import { hides } from "../../domain/finding.ts";
 import type { PlannedItem } from "../../domain/item.ts";
+import { edited } from "../../domain/item.ts";
 import { hasBegun } from "../../domain/progress.ts";
 import type { Value } from "../../domain/value.ts";
 import { keyOf } from "../../domain/value.ts";
@@ -20,6 +21,7 @@ import { giveWay } from "../../jobs/give-way.ts";
 import { V1_BATCH_SIZE } from "../../lists/gateway.ts";
 import { CHUNK } from "../../store/items.ts";
 import type { LeasedChange } from "../leased-change.ts";
+import { additionOf } from "../submit/follow-up-items.ts";
 import { hasMoved, isOpenRemoval, mirroredEntries, readEntries } from "./follow.ts";
 import { settle } from "./phases.ts";
 import { saveItems } from "./save-items.ts";
@@ -41,11 +43,11 @@ export async function recheck(run: LeasedChange, items: readonly PlannedItem[]):
     unchanged: items.filter((item) => !isRemovalToCheck(item) && !isAdditionToCheck(item)),
     failure,
   });
-  const edited = await changedEntries(run, removals, call);
-  if (!Array.isArray(edited)) return unread(edited);
+  const changed = await changedEntries(run, removals, call);
+  if (!Array.isArray(changed)) return unread(changed);
   const relisted = await relistedAtGateway(run, additions, call);
   if (!Array.isArray(relisted)) return unread(relisted);
-  return { unchanged: await leave(run, items, [...edited, ...relisted], "changed") };
+  return { unchanged: await leave(run, items, [...changed, ...relisted], "changed") };
 }
 
 /** For items that have come to their turn, maybe minutes after `recheck`. It goes by what the bot has seen since. */
@@ -56,7 +58,8 @@ export async function recheckAtTheirTurn(run: LeasedChange, all: readonly Planne
       run.change.ask.kind === "revert" && !hasBegun(item.progress) && expiry?.kind === "at" && expiry.at <= run.now
     );
   };
-  const inTime = await leave(run, all, all.filter(hasRunOut), "expired");
+  const planned = await leave(run, all, all.filter(hasRunOut), "expired");
+  const inTime = planned.map((item) => asAdditionOnceOver(run, item));
   const records = await recordsOf(run, inTime);
   const additions = inTime.filter(isAdditionToCheck);
   const history = await run.core.store.audit.standing(additions.map(({ value }) => keyOf(value)));
@@ -72,9 +75,18 @@ export async function recheckAtTheirTurn(run: LeasedChange, all: readonly Planne
   );
   // The mirror can be older than the preview, so it only says which entries are worth another read.
   const isSuspect = (seen: Entry): boolean => records.showRemovalOf(seen) || differs(seen, mirrored.get(refOf(seen)));
-  const suspects = new Set<PlannedItem>(removals.filter(({ plan }) => plan.entries.some(isSuspect)));
+  const replanned = items.filter((item) => !planned.includes(item));
+  const suspects = new Set([...replanned, ...removals.filter(({ plan }) => plan.entries.some(isSuspect))]);
   const { unchanged, failure } = await recheck(run, [...suspects]);
   return { unchanged: [...items.filter((item) => !suspects.has(item)), ...unchanged], failure };
+}
+
+/** A short expiry can come while its Revert waits. There is then nothing to edit, and the entry is listed again. */
+function asAdditionOnceOver({ change, now }: LeasedChange, item: PlannedItem): PlannedItem {
+  const { plan, progress } = item;
+  if (change.ask.kind !== "revert" || plan.kind !== "remove" || !plan.edit || !plan.restore) return item;
+  if (hasBegun(progress) || isLive(plan.restore, now)) return item;
+  return { ...item, ...additionOf(edited(plan.restore, plan.edit, now)), progress: null };
 }
 
 /** Ends those of the items, and gives the rest. */
