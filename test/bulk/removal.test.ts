@@ -9,7 +9,7 @@ import { erase, tracesOf } from "../privacy/traces.ts";
 import { startRig } from "../support/bot.ts";
 import { DATABASES } from "../support/databases.ts";
 import { buttonsOf, DAY, found, HOUR, MINUTE, TEAM, textOf } from "../support/world.ts";
-import { ALONE, idOf, LEAVER, plantMany, previewRemoval, rowsIn, termsOf } from "./support.ts";
+import { ALONE, idOf, LEAVER, plantMany, previewExpiry, previewRemoval, rowsIn, termsOf } from "./support.ts";
 
 /** One that has been deleted is empty. */
 const filesOf = (person) => person.privateMessages.flatMap(({ files }) => files).map(({ content }) => `${content}`);
@@ -296,4 +296,35 @@ test("change:ID finds an entry that a failed extension has put back", async () =
   await colleague.type("/block a@example.com 1y");
   await card("Failed");
   expect(textOf(await previewRemoval(operator, `change:${idOf(incident)}`))).toContain("remove 2 entries");
+});
+
+test.each([
+  ["approved", 3, "postgres", "allow"],
+  ["approved", 102, "sqlite", "allow"],
+  ["received", 3, "sqlite", "none"],
+])("while an erasure is %s, a Revert of %i entries skips its value, on %s", async (status, size, database, policy) => {
+  const rig = await startRig({ database, env: { FRAUDLIST_APPROVAL_FOR: policy } });
+  const { operator, approver, gateway, card, store } = rig;
+  const [erased] = plantMany(rig, size);
+  await operator.click(await previewRemoval(operator), "Confirm");
+  const done = { ...(await card(`Removed ${size} entries`)) };
+  await rig.settled();
+  gateway.fail({ action: "list", fault: { kind: "delay", ms: 1_000 } });
+  await operator.type(`/fraudlist erase ${erased.value}`);
+  if (status === "approved") await approver.click(await card("asks to erase"), "Approve");
+  await found(async () => (await store.changes.backlog([status])).count > 0);
+  await operator.click(done, "Revert");
+  await card(`Restored ${size - 1}`);
+  expect([await tracesOf(rig, erased.value), rig.values("reject").length]).toEqual([[], size - 1]);
+});
+
+test("change:ID leaves a block that a colleague has made longer, even after an edit of it", async () => {
+  const { operator, colleague, card } = await startRig({ env: ALONE });
+  await operator.type("/block a@example.com b@example.com 7d");
+  const incident = await card("Blocked 2");
+  await colleague.type("/block a@example.com 1y");
+  await card("Extended");
+  await operator.click(await previewExpiry(operator, "30 days", "email"), "Confirm");
+  await card("Edited 2 entries");
+  expect(textOf(await previewRemoval(operator, `change:${idOf(incident)}`))).toMatch(/remove 1 entry.*b@example/s);
 });

@@ -2,7 +2,7 @@
 
 import type { Core } from "../../core/core.ts";
 import { onlyAdds } from "../../core/domain/change.ts";
-import type { Entry } from "../../core/domain/entry.ts";
+import type { Entry, OwnEntry } from "../../core/domain/entry.ts";
 import { isAsBefore, traceEntry } from "../../core/domain/entry-history.ts";
 import { entryOf } from "../../core/domain/item.ts";
 import { keyOf } from "../../core/domain/value.ts";
@@ -26,7 +26,7 @@ export async function addedBy(core: Core, changeId: string): Promise<Added | nul
   let [first, last] = [Infinity, -Infinity];
   for await (const items of core.store.items.pages(changeId)) {
     const own = items.flatMap(({ outcome }) => (outcome?.kind === "already_listed" ? [] : (entryOf(outcome) ?? [])));
-    for (const entry of [...own, ...(await successorsOf(core, own))]) {
+    for (const entry of [...own, ...(await successorsOf(core, changeId, own))]) {
       identities.add(identityOf(entry));
       [first, last] = [Math.min(first, entry.createdAt ?? -Infinity), Math.max(last, entry.createdAt ?? Infinity)];
     }
@@ -35,21 +35,25 @@ export async function addedBy(core: Core, changeId: string): Promise<Added | nul
   return { identities, ...(isKnown && { period: { since: first - MARGIN_MS, before: last + MARGIN_MS } }) };
 }
 
-/** An entry that a later block has made longer is that block's, and is not followed. */
-async function successorsOf({ store, clock }: Core, entries: Entry[]): Promise<Entry[]> {
-  const records = groupBy(await store.ownEntries.ofValues(entries.map(keyOf)), ({ valueKey }) => valueKey);
-  const traces = entries.flatMap((original) => {
-    const trace = traceEntry(original, records.get(keyOf(original)) ?? [], clock.now());
-    return trace ? { ...trace, original } : [];
-  });
-  const successors: Entry[] = [];
-  for (const [byId, replaced] of groupBy(traces, (trace) => trace.byId ?? "")) {
-    const by = await store.changes.get(byId);
-    // A longer block that failed has put the entry back as it was.
-    const followed = by && !onlyAdds(by) ? replaced : replaced.filter(isAsBefore);
-    successors.push(...followed.flatMap(({ entry }) => entry ?? []));
+/** An entry that a later block has made longer is that block's from then on, and is not followed. */
+async function successorsOf({ store, clock }: Core, changeId: string, entries: Entry[]): Promise<Entry[]> {
+  const rows = await store.ownEntries.ofValues(entries.map(keyOf));
+  const blocks = new Set<string | null>();
+  for (const id of new Set(rows.flatMap(({ removedBy }) => removedBy ?? []))) {
+    const by = id === changeId ? undefined : await store.changes.get(id);
+    if (by && onlyAdds(by)) blocks.add(id);
   }
-  return successors;
+  const byValue = groupBy(rows, ({ valueKey }) => valueKey);
+  return entries.flatMap((original) => {
+    const records = byValue.get(keyOf(original)) ?? [];
+    // A longer block that failed has put the entry back as it was.
+    const isPutBack = ({ addedBy, entry }: OwnEntry): boolean =>
+      records.some(
+        (old) => old.removedBy === addedBy && old.addedBy !== addedBy && isAsBefore({ original: old.entry, entry }),
+      );
+    const followed = records.filter((row) => !blocks.has(row.addedBy) || isPutBack(row));
+    return traceEntry(original, followed, clock.now())?.entry ?? [];
+  });
 }
 
 /** If the versions share storage, one entry shows through both. */
