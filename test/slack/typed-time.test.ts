@@ -151,7 +151,9 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
       "references",
       "see ZD-4411 | order #99120 | reason code 10.4 | per Olena | cc @sam | Brazil, NG | see https://example.com/if",
     ],
-    ["counts", "4 CBs | lost $1,200 | 50+ declines | disputed 3 times | two chargebacks | score=98"],
+    ["what it is for", "for coupon abuse, thanks | claims not received but signed for it"],
+    ["what they are doing", "keeps disputing after delivery | buying own listings to cash out"],
+    ["counts", "EUR 1,249.00 | 4 CBs | lost $1,200 | 50+ declines | disputed 3 times | two chargebacks | score=98"],
     ["the past", "disputed after delivery | customer since 2019 | card testing this morning | 2 disputes on Friday"],
     ["quotes", `"release after KYC" | fraud, “until he pays” | 'he can't pay for 7 days' | "see list: two"`],
   ])("writes at once for %s", (_, reasons) => {
@@ -161,6 +163,7 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
   test.each([
     ["limits", "release after KYC | through Black Friday | only up to payday | hold | pending review | short-lived"],
     ["other languages", "selama satu minggu | huomiseen | Wochenende | do pátku | 잠시 | Betrug | 1 an | fraud ⏳"],
+    ["what the team is doing", "blocking after delivery | for card payments | for the duration of the fraud"],
     ["conditions", "if he tries again | once KYC is done | stolen card if confirmed | provided he pays"],
     ["second thoughts", "sorry I mean the other one | not this one | is this fraud | fraud? | --dry-run | force=true"],
     [
@@ -224,6 +227,7 @@ test("a word that is not known is asked about wherever it stands among those tha
 describe("with an expiry", () => {
   test.each([
     ["7d huomiseen", "7 day"],
+    ["72h too many failed attempts", "72 hour"],
     ["forever, travelling salesman", "never"],
     ["24h pending KYC", "24 hour"],
     ["7d ping me if he complains", "7 day"],

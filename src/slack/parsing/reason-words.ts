@@ -195,17 +195,16 @@ have had been being not no without of by per from via as but because since despi
 than vs etc re cc fyi aka please pls plz thanks thx asap urgent now_verified now_resolved now_cleared isn't wasn't
 didn't doesn't hasn't does_not under_different under_multiple under_fake under_another under_new under_a due_to
 according_to belongs_to ship_to rude_to abusive_to threat_to trying_to claims_to refuses_to threatens_to threatening_to
-similar_to attempts_to to_support to_staff ask_for paid_for used_for known_for flagged_for banned_for charged_for
-declined_for refund_for chargeback_for dispute_for alert_for for_fraud for_abuse for_chargeback for_scam for_spam
-for_card_testing for_promo_abuse for_refund_abuse for_bonus_abuse for_friendly_fraud for_repeated for_stolen for_using
-for_details account_for for_bonus for_welcome_bonus for_promo_code for_referral for_discount for_resale for_goods
-for_item for_delivered for_multiple for_no_reason for_free for_suspected for_confirmed against_us against_policy
-against_tos all_same all_with all_from all_using all_linked all_orders_disputed all_charges_disputed all_charged_back
-all_clear one_of every_time though although even_though however therefore what why how there here me you your myself
-either neither nor among around near towards regarding concerning using eg ie ty cheers weren't aren't haven't hadn't
-can't cannot couldn't wouldn't won't_pay don't_match do_not_match for_the_same for_same for_free_trials for_unauthorized
-for_reselling for_multi for_harassment for_threats for_carding for_ato for_account_takeover for_money_laundering
-for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent for_suspicious
+similar_to attempts_to to_support to_staff ask_for paid_for signed_for used_for known_for flagged_for banned_for
+charged_for declined_for refund_for chargeback_for dispute_for alert_for for_fraud for_abuse for_chargeback for_scam
+for_spam for_card_testing for_repeated for_stolen for_using for_details account_for for_bonus for_welcome_bonus
+for_promo_code for_referral for_discount for_resale for_goods for_item for_delivered for_multiple for_no_reason for_free
+for_suspected for_confirmed against_us against_policy against_tos all_same all_with all_from all_using all_linked
+all_orders_disputed all_charges_disputed all_charged_back all_clear one_of every_time though although even_though
+however therefore what why how there here me you your myself either neither nor among around near towards regarding
+concerning using eg ie ty cheers weren't aren't haven't hadn't can't cannot couldn't wouldn't won't_pay don't_match
+do_not_match for_the_same for_same for_free_trials for_unauthorized for_reselling for_multi for_threats for_carding
+for_ato for_nonpayment for_non_payment for_violating for_abusing for_sharing for_fake for_fraudulent for_suspicious
 for_excessive for_dispute for_reference for_context attempt_to try_to refusing_to in_error on_request at_the_request
 at_request on_behalf on_the_blacklist on_sanctions so anyway with_us
 `;

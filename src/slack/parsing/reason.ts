@@ -16,6 +16,10 @@ const WORDS =
 const JOINS = /^(?:and|or|on|at|in|with|also|inside|outside|above|below|including)$/;
 /** These are safe only in a story: "disputed after delivery", but not "after delivery". */
 const CONTINUES_A_STORY = /^(?:after|before|then|to|out|off|up|back|too|all|each)$/;
+/** What a fraudster is doing makes a story too. What the team is doing does not: "blocking after delivery". */
+const ONGOING = /\b(?:keeps|(?:buy|sell|us|abus|disput|claim|try|open|creat|order|refund)ing)\b/i;
+/** "For" can lead to a time or a scope. It leads to a reason when its clause ends in one of these. */
+const OFFENCE = /^(?:abuse|fraud|scams?|spam|theft|phishing|farming|stuffing|laundering|harassment|takeover)$/i;
 /** Clauses of known words that give no reason. */
 const NOT_A_REASON = new RegExp(
   `^(?:${[
@@ -63,7 +67,9 @@ function partsOf(word: string): string[] {
 function fitsIn(word: string, before: string[], after: string[]): boolean {
   const lower = word.toLowerCase();
   if (JOINS.test(lower)) return before.length > 0;
-  if (CONTINUES_A_STORY.test(lower) && hasHappened(before.join(" "))) return true;
+  const story = before.join(" ");
+  if (CONTINUES_A_STORY.test(lower) && (hasHappened(story) || ONGOING.test(story))) return true;
+  if (lower === "for" && OFFENCE.test(after.at(-1) ?? "")) return true;
   const previous = before.at(-1) ?? "";
   if (previous === "after" && /^(?:review|investigation|appeal|checks?)$/.test(lower)) return true;
   if (word.startsWith(ACCOUNTED) || isCount(lower, previous, after)) return true;
@@ -97,7 +103,7 @@ function isName(word: string, before: string[], after: string[]): boolean {
 function isReference(word: string, previous: string): boolean {
   if (/^[@#]/.test(word) || DOMAIN.test(word)) return true;
   if (TIME_IN_AN_ID.test(word)) return false;
-  if (LABEL.test(previous) && /^(?:\d+(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
+  if (LABEL.test(previous) && /^(?:\d+(?:,\d{3})*(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
   if (/^(?:chargeback|cb|claim|refund)$/i.test(previous) && REASON_CODE.test(word)) return true;
   return ID.test(word) && !/^20\d{6}$/.test(word);
 }

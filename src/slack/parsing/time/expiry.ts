@@ -201,7 +201,7 @@ const SECOND_THOUGHT = new RegExp(
     "(?:\\b(?:maybe|probably|perhaps|almost|at least|at most|min(?:imum)?)|~) *(?=\\n)|\\bat least (?:through|thru|for|a)\\b",
     "(?<=\\n[ ,]*)(?:maybe|probably|perhaps|i (?:think|guess)|at least|minimum)(?= *(?:$|[,;.?]))",
     // The time is what the sentence is about, or it recurs.
-    "(?<=\\n *)(?:(?:is|was|did)(?:n['’]?t| not| too| nothing)|won['’]?t|would\\w*|too|x ?\\d|daily|nightly|every|each (?:day|night)|on week\\w+)\\b",
+    "(?<=\\n *)(?:(?:is|was|did)(?:n['’]?t| not| too| nothing)|won['’]?t|would\\w*|too(?! many)|x ?\\d|daily|nightly|every|each (?:day|night)|on week\\w+)\\b",
   ].join("|"),
   "i",
 );
