@@ -24,6 +24,7 @@ export interface Asked {
 
 /** A word in small letters is taken for an id only if it has a digit, or "william" would be one. */
 const USER_ID = /^(?:[UW][A-Z\d_]{2,}|(?=.*\d)[uwUW]\w{2,})$/;
+const TIME = z.iso.datetime({ offset: true });
 
 /** One for each that was given. */
 export function readValues(given: readonly GivenValue[]): Value[] {
@@ -70,7 +71,7 @@ function checkValues(given: readonly GivenValue[], faults: Fault[]): Value[] {
 function parseCallsExpiry(text: string): Parsed<Expiry> {
   if (hasCardNumber(text)) return problem(CARD_NUMBER_PROBLEM);
   if (text.toLowerCase() === "forever") return ok(NEVER);
-  const time = z.iso.datetime({ offset: true }).safeParse(text.toUpperCase()).data;
+  const time = TIME.safeParse(text.toUpperCase()).data;
   if (time) return ok({ kind: "at", at: Date.parse(time) });
   return (
     parseDuration(text) ??

@@ -38,13 +38,15 @@ export interface Receipt {
 const MAX_IN_A_COMMIT = 50;
 /** A commit that is stuck holds up the next one no longer than this. */
 const MOST_WAIT_MS = 25;
+/** SQLite's commit stops the event loop. Without a rest for more requests to come in, each would have its own. */
+const REST_MS = 10;
 
 /** Records changes for the worker. Nothing about the person is trusted yet. */
 export class Intake {
   private readonly recordTogether = groupCommit({
     mostInAGroup: MAX_IN_A_COMMIT,
     commit: (arrivals: readonly Arrival[]) => this.record(arrivals, "skip"),
-    readyAfter: (ended) => within(MOST_WAIT_MS, ended),
+    readyAfter: (ended) => within(MOST_WAIT_MS, ended).then(() => this.clock.sleep(REST_MS)),
   });
 
   constructor(
