@@ -153,7 +153,10 @@ describe.each(["block", "allow", "unblock"])("with no expiry, %s", (verb) => {
     ],
     ["what it is for", "for coupon abuse, thanks | claims not received but signed for it"],
     ["what they are doing", "keeps disputing after delivery | buying own listings to cash out"],
-    ["counts", "EUR 1,249.00 | 4 CBs | lost $1,200 | 50+ declines | disputed 3 times | two chargebacks | score=98"],
+    [
+      "counts",
+      "EUR 1,249.00 | refund for €90 | 4 CBs | lost $1,200 | 50+ declines | disputed 3 times | two chargebacks | score=98",
+    ],
     ["the past", "disputed after delivery | customer since 2019 | card testing this morning | 2 disputes on Friday"],
     ["quotes", `"release after KYC" | fraud, “until he pays” | 'he can't pay for 7 days' | "see list: two"`],
   ])("writes at once for %s", (_, reasons) => {
@@ -227,6 +230,7 @@ test("a word that is not known is asked about wherever it stands among those tha
 describe("with an expiry", () => {
   test.each([
     ["7d huomiseen", "7 day"],
+    ["1 month reason: reselling codes", "1 month"],
     ["72h too many failed attempts", "72 hour"],
     ["forever, travelling salesman", "never"],
     ["24h pending KYC", "24 hour"],
@@ -240,6 +244,7 @@ describe("with an expiry", () => {
   ])("the rest of %j is a reason", (words, expected) => expect(outcome(words)).toBe(expected));
 
   test.each([
+    ["12 months Game Pass codes", "asks: empty"],
     ["7d --dry-run", "asks: 7 day"],
     ["7d force=true", "asks: 7 day"],
     ["7d and all his cards", "asks: 7 day"],

@@ -32,7 +32,8 @@ misidentified misclassified misflagged mistyped multi_account hopper stacker far
 method technique operation fraud_wave attempted backdoor brushing cardable catfish chargebacker counterfeiter deceive
 deception deepfake fictitious fraudy freebie harvester hijacker honeypot imposter impostor infostealer injection insider
 intruder intrusion keylogger loophole masquerade misleading multiaccounter perp perpetrator recidivist shill skimmer
-stealer swindler typosquat vishing brute_forcing
+stealer swindler typosquat vishing brute_forcing sextortion malvertising ponzi knockoff replica phony dummy embezzle rig
+rigged mixer drainer tout boosting invent pocketed nicked looted cracked hijacking
 
 chargeback charge cb cbs chb chbk cback dispute refund refunder return reversal reversed retrieval representment
 arbitration prearb inquiry claim complain complaint alert report flag signal notice indicator sign red_flag notified
@@ -48,6 +49,7 @@ detection prevention protection screening scoring blocked_bin breach_list watch_
 psd2 regulation rules guideline agreement requirement age_verification honor honour decline_code soft_decline
 hard_decline enrolled frictionless friction positives negative denial refusal rejection non_delivery non_receipt
 nondelivery described defective false_claim detector scorer allegation affidavit complainant frequency unmatched
+confirmation recall compensation insurance certificate authenticity waiver vat exemption
 
 card cardholder holder bin iin pan prepaid virtual debit credit gift giftcard wallet crypto bitcoin cash money bank
 issuer issuing acquirer processor psp gateway network merchant pay paid payer payment payout purchase buy bought buyer
@@ -68,6 +70,11 @@ test_ip test_customer test_suite every_order every_attempt every_payment every_c
 sum worth revenue annual_plan monthly_plan annual_subscription monthly_subscription subscription_renewal sale_item
 discounted gifting billed shopper consumer guest visitor recipient sender beneficiary payee tenant host acquiring
 advertiser aggregator airline counterparty overpayment redemption reimbursement remittance storefront transacting wire
+bundle gem loot dlc prize tournament lottery jackpot poker slot casino_bonus esim airdrop nft btc eth usdt proceeds
+earnings escrow cheque fare rental car trip meal grocery restaurant takeaway pizza gym class course lesson jacket dress
+handbag bag shoe boot trainer jeans jewellery jewelry watches perfume tv monitor camera drone headphones airpods macbook
+ipad tablet gpu ps5 playstation xbox nintendo furniture sample brick envelope postage tag door doorstep driver rider dhl
+ups fedex usps dpd evri gls royal_mail event auction all_on all_bought all_paid all_to
 
 account acct acc profile user username customer cust client member owner person people guy individual identity id name
 surname email mail mailbox inbox address addr domain alias ip device fingerprint browser agent session cookie login
@@ -86,7 +93,8 @@ biometric image picture video_call voice text sms_code comment post fake_review 
 pdf spreadsheet export entry stale outdated obsolete legacy cleanup clean_up housekeeping imported migrated dotted dot
 load_balancer health_check healthcheck firewall waf infra infrastructure backend cdn runner ci e2e automation geoip
 vpn_exit state contact_details bank_statement utility_bill paperwork documentation ownership recovery authenticator
-freemail geolocated identifier incognito jailbroken rooted emulated obfuscated infected origin destination portal
+freemail geolocated identifier incognito jailbroken rooted emulated obfuscated infected origin destination portal player
+application group age shell front drop ad
 
 vip whale trust legit legitimate genuine real valid good loyal regular frequent longtime longstanding long_standing
 long_time_customer long_time_client long_time_user long_time_subscriber long_term_customer long_term_client
@@ -150,7 +158,9 @@ wanted tried managed started began continued continues finished succeeded worked
 empties emptied siphon harvest churn makes takes gets goes does sends opens files knows knew heard read learned realised
 realized met called phoned messaged replied shared_with live lives lived based travelled traveled relocated belong fits
 resembles differs vary varies occur trigger detect identify demand refuse admit exceed turns_out point_to leads_to tie
-correspond
+correspond gone worn wore stayed attended rented borrowed redirect reroute intercept divert collect traded burned
+vanished disappeared handed grabbed stripped blamed dodge inflate overpaid solicit recruit bragged landed flew ate
+ghosted to_get to_be to_use to_buy to_claim
 
 multiple multi many several numerous various lots dozens hundreds thousands tons mass bulk excessive too_many twice
 double duplicate dup dupe same similar identical different another other new fresh old previous previously prior earlier
@@ -174,6 +184,7 @@ unconfirmed unregistered unauthenticated unused incomplete separate distinct add
 sixth latest newest newly freshly brand_new former formerly historic historical historically excess frequent_flyer
 endless countless nearly almost roughly approx approximately well_known widely directly indirectly personally explicitly
 formally officially legally properly correctly wrongfully erroneously erroneous unfairly inadvertently unintentionally
+dead entire single usual literally apparently
 
 visa mastercard mc amex american_express discover jcb unionpay maestro paypal stripe adyen braintree worldpay klarna
 afterpay affirm revolut wise venmo apple applepay google googlepay sepa ach pix solidgate chase citi monzo n26 santander

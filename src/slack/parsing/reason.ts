@@ -20,6 +20,7 @@ const CONTINUES_A_STORY = /^(?:after|before|then|to|out|off|up|back|too|all|each
 const ONGOING = /\b(?:keeps|(?:buy|sell|us|abus|disput|claim|try|open|creat|order|refund)ing)\b/i;
 /** "For" can lead to a time or a scope. It leads to a reason when its clause ends in one of these. */
 const OFFENCE = /^(?:abuse|fraud|scams?|spam|theft|phishing|farming|stuffing|laundering|harassment|takeover)$/i;
+const MONEY = /^[$€£₴]\d/;
 /** Clauses of known words that give no reason. */
 const NOT_A_REASON = new RegExp(
   `^(?:${[
@@ -69,7 +70,8 @@ function fitsIn(word: string, before: string[], after: string[]): boolean {
   if (JOINS.test(lower)) return before.length > 0;
   const story = before.join(" ");
   if (CONTINUES_A_STORY.test(lower) && (hasHappened(story) || ONGOING.test(story))) return true;
-  if (lower === "for" && OFFENCE.test(after.at(-1) ?? "")) return true;
+  if (lower === "for" && (OFFENCE.test(after.at(-1) ?? "") || (before.length > 0 && MONEY.test(after[0] ?? ""))))
+    return true;
   const previous = before.at(-1) ?? "";
   if (previous === "after" && /^(?:review|investigation|appeal|checks?)$/.test(lower)) return true;
   if (word.startsWith(ACCOUNTED) || isCount(lower, previous, after)) return true;
@@ -88,11 +90,11 @@ const TIME_IN_AN_ID = new RegExp(
   `(?<![a-z])(?:${MONTH}|until|till?|thru|to|for|ttl|exp\\w*|te?mp(?:orar\\w+)?|hold|days?|weeks?|fy|[ck]w)(?![a-z])`,
   "i",
 );
-const NAME = /^\p{Lu}\p{Ll}+(?:['’]s)?$/u;
+const NAME = /^(?:\p{Lu}\p{Ll}+){1,2}(?:['’]s)?$/u;
 const BEFORE_A_NAME =
-  /\b(?:[Pp]er|cc|with|via|name|named|agent|analyst|manager|\w+ed (?:by|as)|(?:reported|escalated|shipped|spoke) to|\w+s (?:from|in))(?: \p{Lu}\p{Ll}+)?$/u;
+  /\b(?:[Pp]er|cc|[Tt]hanks|thx|ty|cheers|with|via|name|named|agent|analyst|manager|\w+ed (?:by|as)|(?:reported|escalated|shipped|spoke) to|\w+s (?:from|in))(?: \p{Lu}\p{Ll}+)?$/u;
 const AFTER_A_NAME =
-  /^(?:(?:ip|card|bank|bin|issuer|alert|report|proxy|vpn)s?|confirmed|flagged|reported|approved|verified|says|said)$/i;
+  /^(?:(?:ip|card|bank|bin|issuer|alert|report|proxy|vpn)s?|confirmed|flagged|reported|approved|verified|checked|linked|spoke|found|caught|agrees|says|said)$/i;
 
 /** A capital alone proves nothing, as a sentence or a German noun has one too: "per Olena", "Nigerian IP". */
 function isName(word: string, before: string[], after: string[]): boolean {
@@ -104,7 +106,7 @@ function isReference(word: string, previous: string): boolean {
   if (/^[@#]/.test(word) || DOMAIN.test(word)) return true;
   if (TIME_IN_AN_ID.test(word)) return false;
   if (LABEL.test(previous) && /^(?:\d+(?:,\d{3})*(?:[./-]\d+)?|[a-z]+\d\w*)$/i.test(word)) return true;
-  if (/^(?:chargeback|cb|claim|refund)$/i.test(previous) && REASON_CODE.test(word)) return true;
+  if (/^(?:chargeback|cb|claim|refund|mastercard)$/i.test(previous) && REASON_CODE.test(word)) return true;
   return ID.test(word) && !/^20\d{6}$/.test(word);
 }
 

@@ -112,7 +112,7 @@ const OWNED_BEFORE =
   /(?:\b(?:not|no|non|never|n['’]t|than|of|in|within|over|under|after|before|by|from|to|on|at|since|every|first|is|was|been|only|age|aged|signed up|registered|created|joined|velocity|window|wait\w*|delay|start\w*|about|around|us|the|an?)|\w[-/:=]|[<>~])[ :]*$|\b(?:do not|don['’]?t|been)\b/i;
 /** Before these, the same: "3 days of card testing", "12 month plan". */
 const OWNED_AFTER =
-  /^[ -](?:of(?! course)|or|ish|at least|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
+  /^[ -](?:of(?! course)|or|ish|at least|before|between|since|later|late|old|apart|into|from(?= (?:the|when|his|her|delivery))|(?:free )?trial|plan|subscription(?! abuse| fraud)|membership|(?:\w+ )?pass|licen[cs]es?|contract|window|limit|history|tenure|inactiv\w+|overdue|with us|(?:\w+ )?(?:customer|client|member) *$)\b/i;
 const MAY_BE_AN_AGE = /(?:ed|customer|client|member|user|account|inactive) $|\b(?:has|had)\b/i;
 /** Words after a day that change when it ends: a part of the day, or a zone that was not read. */
 const REFINEMENT =
@@ -157,7 +157,7 @@ function standingOf(phrase: TimePhrase, text: string): "expiry" | "likely" | "un
 /** A unit in the singular can be an adjective: "30 day hold", but also "30 day return policy" and "3D check failed". */
 function describesWhatFollows(length: string, after: string): boolean {
   const [, next = ""] = /^[ -](\S+)/.exec(after) ?? [];
-  return (length === "3D" || /[ -][a-z]+[^s]$/i.test(length)) && !saysNothing(next);
+  return (length === "3D" || /[ -][a-z]+[^s]$/i.test(length)) && !saysNothing(next) && !/^reason$/i.test(next);
 }
 
 function saysNothing(words: string): boolean {
