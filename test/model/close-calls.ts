@@ -229,6 +229,13 @@ export const WATCHED_CLOSE_CALLS = {
     block("operator", "7d"),
     edit("Keep as it is", MIDWAY_OUTAGE),
   ],
+  "a failed Undo puts the longer block back, past a shorter one that the Hub added in the gap": [
+    "gap closed",
+    block("operator", "2d"),
+    block("colleague", "forever"),
+    click("Undo", MIDWAY_OUTAGE),
+    inTheHub({ expiry: "7d" }),
+  ],
   "a block is put back although its author has been erased": [
     "gap closed",
     inTheHub({ by: B }),

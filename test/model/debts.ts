@@ -18,7 +18,11 @@ export class Debts {
     if (replacements.some((each) => each.deletedAt === null && hub.editsOf(each).length > 0)) return;
     const askedFor = plan.edit?.expiry ? wantedEnd(plan.edit, change.createdAt) : Infinity;
     const putBack = plan.kind === "remove" && !plan.edit ? endOf(plan.restore) : Infinity;
-    this.open.push({ value: entry.value, until: Math.min(endOf(entry), askedFor, putBack), changeId: change.id });
+    this.owe(change, entry, Math.min(endOf(entry), askedFor, putBack));
+  }
+
+  owe(change, { value }, until) {
+    this.open.push({ value, until, changeId: change.id });
   }
 
   /** An unblock that was carried out meanwhile is someone asking. */

@@ -181,6 +181,10 @@ export class Witness {
         removal ?? alike.find(({ plan }) => plan.kind === "add" && plan.list.role === this.roleOf(entry)) ?? alike[0];
       if (this.roleOf(entry) !== "block" || deeds.created.some((own) => own.id === entry.id)) continue;
       if (deeds.wasMisled && (await this.wasLengthenedUnseen(entry))) continue;
+      if (this.isInTheWayOfPutBack(change, item, entry)) {
+        this.debts.owe(change, entry, endOf(entry));
+        continue;
+      }
       this.checkRightToDelete(change, item, entry);
       this.debts.sawDelete(change, item.plan, entry);
     }
@@ -208,6 +212,18 @@ export class Witness {
     const history = await this.stage.store.audit.history({ limit: 100_000 });
     const known = history.find(({ type, detail }) => /^(added|edited_outside)$/.test(type) && detail.entry.id === id);
     return known !== undefined && endOf(known.detail.entry) <= this.now;
+  }
+
+  /** An Undo that fails puts back the longer block that it took. A shorter one, added since, can make that a duplicate. */
+  isInTheWayOfPutBack(change, { progress, outcome }, entry) {
+    const isLonger = (taken) =>
+      isOfValue(taken, entry.value) && taken.list === entry.list && endOf(taken) > endOf(entry);
+    return (
+      change.ask.kind === "undo" &&
+      Boolean(progress?.givenUp || outcome?.kind === "failed") &&
+      this.hub.refusesDuplicates(entry.list) &&
+      this.deedsOf(change.id).deleted.some(isLonger)
+    );
   }
 
   checkRightToDelete(change, { plan }, entry) {
