@@ -1,6 +1,7 @@
 // News that comes late, or not at all, and what the bot may conclude meanwhile.
 import { expect, test } from "vitest";
-import { orderBy } from "../orders/support.ts";
+import { orderBy, sharing } from "../orders/support.ts";
+import { DATABASES } from "../support/databases.ts";
 import { pass } from "../support/time.ts";
 import { found, MINUTE, textOf } from "../support/world.ts";
 import { IP, OTHER_IP, PAID, RULE, startAttacks, tries } from "./support.ts";
@@ -56,7 +57,7 @@ test("an attack that goes on while the bot is down keeps its message", async () 
   await pass(5_000);
   await rig.attack(tries(12));
   await rig.alarm(/24 tries/);
-  expect(rig.alarms()).toEqual([message]);
+  expect(rig.alarms()).toHaveLength(1);
   expect(rig.slack.thread(message)).toEqual([]);
 });
 
@@ -89,4 +90,171 @@ test("the thread tells of a new address after a block, though the script keeps i
   await rig.attack(tries(12, { ip: OTHER_IP, customerId: "cus_script" }));
   await rig.reply(message, /1 new source since the block.*198\.51\.100\.9/s);
   await found(() => /Block has 1 value/.test(textOf(message)));
+});
+
+test.each(DATABASES)(
+  "on %s, every order is listed when a source goes on to use the cards that worked",
+  async (database) => {
+    const rig = await startAttacks({ database, replicas: database === "postgres" ? 2 : 1 });
+    const atOnce = { ip: IP, ...madeAt(Date.now()) };
+    const early = (await rig.attack([...tries(12, atOnce), ...tries(12, { ...atOnce, ...PAID })])).slice(12);
+    const message = await rig.alarm(/Block has/);
+    const late = await rig.attack(tries(3, { ip: IP, ...PAID }));
+    await rig.alarm(/27 tries.*15 orders paid/s);
+    for (const { id } of [...early, ...late]) await rig.reply(message, new RegExp(`${id} ·`));
+    expect(
+      rig.slack
+        .thread(message)
+        .map(textOf)
+        .join()
+        .match(/try_\d+/g),
+    ).toHaveLength(15);
+  },
+);
+
+test("of the payments through a shared address, a returning customer's is left out and a stranger's is doubted", async () => {
+  const rig = await startAttacks({ orders: sharing(IP) });
+  await rig.attack(tries(12, { ip: IP, customerId: "cus_script" }));
+  const message = await rig.alarm(/good customers share it.*Block has/s);
+  await rig.attack([orderBy("ada", 0, { ip: IP })]);
+  const [stranger] = await rig.attack([orderBy("stranger", 0, { ip: IP })]);
+  await rig.reply(message, new RegExp(`check each first.*${stranger.id} `, "s"));
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped.*13 tries.*1 order paid/);
+});
+
+test("with reports alone, an attack has not stopped before the latest report has been looked at", async () => {
+  const rig = await startAttacks({ env: { FRAUDLIST_ORDERS_POLL: "15min" } });
+  for (let report = 1; report <= 8; report += 1) {
+    const start = rig.clock.now() - 60 * MINUTE;
+    for (const order of tries(16, (n) => ({ ip: IP, ...madeAt(start + n * MINUTE) }))) rig.gateway.addOrder(order);
+    // So that the reports end at every moment between two of the watcher's looks.
+    rig.gateway.fail({ action: "card-orders", fault: { kind: "delay", ms: 1_500 + 250 * report } });
+    rig.advance(16 * MINUTE);
+    await rig.alarm(new RegExp(`Suspected.* · ${16 * report} tries`));
+  }
+  expect((await rig.events()).map(({ type }) => type)).toEqual(["attack_raised"]);
+});
+
+test("an attack that is heard of late is not shown as the merchant's usual", async () => {
+  const rig = await startAttacks({ env: { FRAUDLIST_ORDERS_POLL: "2s" } });
+  const start = Date.now() - 150 * MINUTE;
+  for (const order of tries(90, (n) => ({ ip: IP, ...madeAt(start + n * MINUTE) }))) rig.gateway.addOrder(order);
+  expect(textOf(await rig.alarm(/90 tries with/))).toContain("no usual rate");
+});
+
+test("a backlog from within an attack that has stopped adds to its totals, and does not start it again", async () => {
+  const rig = await startAttacks();
+  const during = madeAt(Date.now());
+  const all = tries(100, (n) => ({ ip: `198.51.100.${n + 1}`, ...during }));
+  await rig.attack(all.slice(0, 50));
+  const message = await rig.alarm(/50 tries.*No list/s);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped/);
+
+  await rig.attack(all.slice(50));
+  await rig.alarm(/100 tries/);
+  expect(textOf(message)).toContain("has stopped");
+});
+
+test("an attack that has stopped is not raised again by a ledger that is rebuilt", async () => {
+  const rig = await startAttacks({ env: { FRAUDLIST_ORDERS_POLL: "2s" } });
+  await rig.attack(tries(12, { ip: IP, ...madeAt(Date.now()) }));
+  const message = await rig.alarm(/12 tries.*Block has/s);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped/);
+
+  await rig.restart({ FRAUDLIST_ORDERS_SECRET: "another secret of thirty-two characters" });
+  await rig.filled();
+  rig.advance(50 * MINUTE);
+  await pass(10_000);
+  expect(await rig.store.session.db.selectFrom("attackOrders").selectAll().execute()).toHaveLength(24);
+  expect(rig.alarms()).toHaveLength(1);
+  expect(textOf(message)).toMatch(/has stopped.*12 tries/);
+});
+
+test("an attack that has stopped is not raised again when watching is switched off and on", async () => {
+  const rig = await startAttacks();
+  await rig.attack(tries(12));
+  const message = await rig.alarm(/12 tries.*Block has/s);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped/);
+
+  await rig.restart({ FRAUDLIST_ATTACK_QUIET: "off" });
+  await pass(3_000);
+  await rig.restart();
+  await pass(8_000);
+  expect(rig.alarms()).toHaveLength(1);
+  expect(textOf(message)).toMatch(/has stopped.*12 tries/);
+});
+
+test("a victim is unticked once the ledger has filled, though the attack stopped before", async () => {
+  let mend = null;
+  const prepare = ({ gateway }) => {
+    mend = gateway.fail({ action: "card-orders", times: Infinity, fault: { kind: "status", status: 503 } });
+  };
+  const rig = await startAttacks({ orders: [orderBy("victim", 30)], filled: false, prepare });
+  await rig.attack(tries(12, (n) => ({ ip: `198.51.100.${n + 1}`, customerId: "cus_victim" })));
+  const message = await rig.alarm(/Block has 1 value/);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped/);
+
+  mend();
+  await rig.filled();
+  rig.advance(5 * MINUTE);
+  await rig.alarm(/not ticked: it paid before the attack/);
+  expect(await rig.ticked(message)).toEqual([]);
+});
+
+test("an attack that has stopped is summed up again when its source is erased", async () => {
+  const rig = await startAttacks({ env: { FRAUDLIST_APPROVAL_FOR: "none" } });
+  await rig.attack(tries(12));
+  const message = await rig.alarm(/Block has 1 value/);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /stopped/);
+
+  await rig.operator.type(`/fraudlist erase ${IP}`);
+  await found(async () => (await rig.events()).some(({ type }) => type === "erased"));
+  await pass(10_000);
+  expect(textOf(message)).not.toMatch(/203\.0\.113\.7|Block has/);
+});
+
+test("an attack that begins and ends while Slack is down has one message, and its paid order is listed", async () => {
+  const rig = await startAttacks();
+  const mend = rig.slack.fail({ times: Infinity, fault: { kind: "status", status: 503 } });
+  const [paid] = await rig.attack([...tries(1, { ip: IP, ...PAID }), ...tries(12)]);
+  await pass(5_000);
+  rig.advance(16 * MINUTE);
+  await found(async () => (await rig.events()).some(({ type }) => type === "attack_stopped"));
+  mend();
+  rig.advance(10 * MINUTE);
+  const message = await rig.alarm(/has stopped.*13 tries.*<!subteam/s);
+  await rig.reply(message, new RegExp(`${paid.id} .*stopped`, "s"));
+  expect(rig.alarms()).toHaveLength(1);
+});
+
+test("the thread is told when late webhooks show that an attack had not stopped", async () => {
+  const rig = await startAttacks();
+  await rig.attack(tries(12));
+  const message = await rig.alarm(/Block has/);
+  rig.advance(16 * MINUTE);
+  await rig.reply(message, /has stopped/);
+
+  await rig.attack(tries(12, { ip: IP, ...madeAt(rig.clock.now() - 5 * MINUTE) }));
+  await rig.reply(message, /had not stopped/);
+  rig.advance(11 * MINUTE);
+  await rig.reply(message, /has stopped.*24 tries/);
+  expect(rig.alarms()).toHaveLength(1);
+});
+
+test("another source's attack has its own alarm, though an old one was still open when the bot went down", async () => {
+  const rig = await startAttacks();
+  await rig.attack(tries(12));
+  const message = await rig.alarm(/Block has/);
+  await rig.bots[0].stop();
+  rig.advance(120 * MINUTE);
+  await rig.restart();
+  await rig.attack(tries(12, { ip: OTHER_IP, ...madeAt(rig.clock.now()) }));
+  expect((await rig.alarm(/198\.51\.100\.9/)).ts).not.toBe(message.ts);
+  expect(rig.alarms()).toHaveLength(2);
 });

@@ -71,3 +71,21 @@ test("a rule for an attack's cards is refused at the start", async () => {
   const read = () => readSettings({ ...env, ...RULE, FRAUDLIST_AUTO_BLOCK: "card_testing:ip+card:24h" });
   expect(read).toThrow(/FRAUDLIST_AUTO_BLOCK can have card_testing block only ip, customer and email/);
 });
+
+test("the rule waits while a report cannot be read, and then goes by what that report held", async () => {
+  const rig = await startAttacks({ env: { ...RULE, FRAUDLIST_ORDERS_POLL: "2s" } });
+  const mend = rig.gateway.fail({ action: "card-orders", times: Infinity, fault: { kind: "status", status: 503 } });
+  rig.gateway.addOrder(orderBy("victim", 1 / 24));
+  await pass(3_000);
+  const sourceOf = (n) => (n % 2 ? { ip: IP } : { ip: `198.51.100.${n + 1}`, customerId: "cus_victim" });
+  await rig.attack([...tries(20, sourceOf), ...tries(10)]);
+  await rig.alarm(/30 tries.*Block has 2 values/s);
+  await pass(3_000);
+  expect(rig.writes()).toEqual([]);
+
+  mend();
+  await pass(5_000);
+  await rig.attack(tries(1));
+  await rig.card(IP);
+  expect(rig.values("reject")).toEqual([IP]);
+});

@@ -44,6 +44,8 @@ export interface Summary extends Totals {
   sinceBlock: SinceBlock;
   /** Set where no webhooks come: how far the reports go. */
   reportedUntil: number | null;
+  /** The ledger was still filling or could not read a report, so it is made again. */
+  wasPartial: boolean;
   /** Why a source could not be read from Solidgate. */
   failure: Failure | null;
 }
@@ -92,8 +94,8 @@ export interface SourceFacts {
   isTicked: boolean;
   /** When the lists and the ledger were last asked about it. */
   checkedAt: number;
-  /** The ledger was still filling then, so it may have paid before the attack after all. */
-  wasFilling: boolean;
+  /** The ledger was not whole then, so it may have paid before the attack after all. */
+  wasPartial: boolean;
   /** It first showed while other sources were blocked, with tries that they do not cover. The thread is told. */
   isAfterBlock?: true;
   /** A rule has one go at a source. `key` is its change's delivery key. */

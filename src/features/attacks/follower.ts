@@ -23,7 +23,7 @@ import { askForBlocks, giveToRule, mayRulesAct, withRulingsEnded } from "./rules
 import { attackRulesIn } from "./settings.ts";
 import { AttackTable, ordersOf } from "./store/attacks.ts";
 import { SourceTable } from "./store/sources.ts";
-import { RECHECK_AFTER_MS, Vetting } from "./vetting.ts";
+import { isLedgerWhole, RECHECK_AFTER_MS, Vetting } from "./vetting.ts";
 import { SOURCES_SHOWN, totalsText } from "./views/words.ts";
 import { FOLLOWED_MS, Watcher } from "./watcher.ts";
 
@@ -34,7 +34,7 @@ const LATEST_ORDERS = 3_000;
 /** The first message waits this long for its sources, and then appears without them. */
 const WAIT_FOR_SOURCES_MS = 1_500;
 const CALLS_DEADLINE_MS = 30_000;
-/** What Solidgate did not answer is asked again this often: while the attack lasts, and for a day afterwards. */
+/** What Solidgate or the ledger could not answer is asked again this often: while the attack lasts, and for a day afterwards. */
 const RETRY_MS = { goingOn: 10_000, stopped: 5 * RECHECK_AFTER_MS };
 
 export function followerJob(services: Services): LeasedJob<Attack> {
@@ -71,8 +71,10 @@ async function follow(services: Services, attack: Attack, lease: Lease): Promise
   const activity = { lastAt: attack.lastAt, heardAt: Math.max(attack.heardAt, services.of(Watcher).startedAt) };
   const isQuiet =
     attack.stoppedAt === null && hasGoneQuiet(activity, settings.FRAUDLIST_ATTACK_QUIET ?? 0, coveredUntil, now);
+  // What covers the quiet time may have only just been stored. Any try of the attack in it keeps it from stopping.
+  if (isQuiet) await services.of(Watcher).look();
   const soon = now + Math.min(PACE.leastMs + PACE.msForEachTry * (summary?.tries ?? 0), PACE.mostMs);
-  const isUnread = summary?.failure && now < attack.heardAt + DAY_MS;
+  const isUnread = (summary?.failure || summary?.wasPartial) && now < attack.heardAt + DAY_MS;
   lease.assertHeld();
   await store.transaction(async (tables) => {
     const table = tables.of(AttackTable);
@@ -102,9 +104,10 @@ async function review(
   // The ledger has been rebuilt, or they have left its window.
   if (tries.length === 0) return attack.data;
 
+  const isWhole = await isLedgerWhole(ledger);
   const figures = {
     ...(await ledger.totalsOf(ordersOf(attack.id))),
-    ...{ revision: attack.revision, at: clock.now(), reportedUntil, traits: traitsOf(tries) },
+    ...{ revision: attack.revision, at: clock.now(), reportedUntil, wasPartial: !isWhole, traits: traitsOf(tries) },
     minutes: minutesOf(tries, orders.length < LATEST_ORDERS),
   };
   const save = async (tables: Tables, data: Summary, waitMs: number): Promise<void> => {
@@ -119,8 +122,7 @@ async function review(
   const stored = await store.of(SourceTable).of(attack.id);
   const { known, outlook, failure } = await withDeadline(CALLS_DEADLINE_MS, async (signal) => {
     const call = { signal, background: true, retries: 0, beforeSend: lease.assertHeld };
-    const { isFilled } = await ledger.reach();
-    const vetting = new Vetting(services, ledger, call, isFilled, await withRulingsEnded(services, stored));
+    const vetting = new Vetting(services, ledger, call, isWhole, await withRulingsEnded(services, stored));
     const outlook = await choose(services, ledger, attack, tries, vetting);
     return { known: vetting.known, outlook, failure: vetting.failure };
   });
@@ -165,7 +167,7 @@ async function choose(
     const chosen = knownOf(await vetting.choose(tries.length, sources, ({ field }) => fields.includes(field), most));
     // Read again, since someone may have pressed Dismiss while Solidgate was being asked.
     const current = chosen.length > 0 && (await services.store.of(AttackTable).get(attack.id));
-    if (current && (await mayRulesAct(ledger, vetting, current))) giveToRule(id, chosen);
+    if (current && mayRulesAct(vetting, current)) giveToRule(id, chosen);
   }
 
   const blocked = sources.filter((source) => vetting.isBlocked(source));

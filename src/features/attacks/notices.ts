@@ -60,8 +60,7 @@ async function tellNews(services: Services, known: StoredCase, message: KeptMess
   const hasMore = untold.length > paid.length;
   const newSources = known.sources.filter(({ data, isTold }) => data.isAfterBlock && !isTold);
   const block = told.block === "leaks" ? told.block : (blockNewsOf(summary.sinceBlock) ?? told.block);
-  if (paid.length + newSources.length === 0 && block === told.block && (stoppedAt ?? told.stoppedAt) === told.stoppedAt)
-    return;
+  if (paid.length + newSources.length === 0 && block === told.block && stoppedAt === told.stoppedAt) return;
 
   const dueAt = told.repliedAt + Math.min(told.replies * PAUSE.msForEachReply, PAUSE.mostMs);
   if (stoppedAt === null && clock.now() < dueAt) return queueRedraw(store, id, dueAt);
@@ -73,6 +72,7 @@ async function tellNews(services: Services, known: StoredCase, message: KeptMess
     newSources,
     block: block === told.block ? null : block,
     isLast,
+    hasResumed: stoppedAt === null && told.stoppedAt !== null,
     hasChannels: salesChannels.length > 1,
   };
   await poster.reply(message, [attackNewsView(known, news)]);
@@ -82,7 +82,7 @@ async function tellNews(services: Services, known: StoredCase, message: KeptMess
     await tables.of(AttackTable).markTold(paid.map(({ order }) => order));
     for (const source of newSources) await tables.of(SourceTable).update(id, source, { isTold: 1 });
     await tables.of(AttackTable).update(id, {
-      told: { replies: told.replies + 1, repliedAt: now, block, stoppedAt: isLast ? stoppedAt : told.stoppedAt },
+      told: { replies: told.replies + 1, repliedAt: now, block, stoppedAt: isLast ? stoppedAt : null },
     });
     if (hasMore) await queueRedraw(tables, id, now);
   });

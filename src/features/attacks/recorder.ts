@@ -6,60 +6,51 @@ import { CHUNK } from "../../core/store/items.ts";
 import type { Tables } from "../../core/store/store.ts";
 import type { Services } from "../../slack/services.ts";
 import { count, utc } from "../../slack/views/words.ts";
-import { storedLedger } from "../orders/index.ts";
+import { type StoredLedger, storedLedger } from "../orders/index.ts";
 import type { Attack } from "./attack.ts";
 import type { Burst } from "./detection/detect.ts";
 import { RECENT_MS } from "./detection/recent.ts";
 import { LONGEST_PAUSE_MS } from "./detection/runs.ts";
-import { sourcesOf, type Try } from "./detection/tries.ts";
+import { isDeclined, sourcesOf, type Try } from "./detection/tries.ts";
 import type { Counts } from "./detection/usual.ts";
 import { ATTACKS_LOCK, AttackTable } from "./store/attacks.ts";
+import { SourceTable } from "./store/sources.ts";
 
 /** Replicas find the same tries, and must not each have the message redrawn at once. */
 const REVIEW_AFTER_MS = 2_000;
 
 /** `added` are those of the burst's tries that may not be on record. It is safe to repeat. */
-export async function recordBurst(
-  services: Services,
-  burst: Burst,
-  added: Try[],
-  usual: Counts,
-  watchedSince: number,
-): Promise<void> {
+export async function recordBurst(services: Services, burst: Burst, added: Try[], usual: Counts): Promise<void> {
   const { store, clock } = services;
   const ledger = await storedLedger(services);
   const span = { startedAt: burst.tries.at(-1)?.at ?? 0, lastAt: burst.tries[0]?.at ?? 0 };
   const quietMs = services.settings.FRAUDLIST_ATTACK_QUIET ?? 0;
-  const reachMs = Math.max(quietMs, LONGEST_PAUSE_MS);
+  const since = span.startedAt - Math.max(quietMs, RECENT_MS);
   const gapMsTo = ({ startedAt, lastAt }: Attack): number => Math.max(span.startedAt - lastAt, startedAt - span.lastAt);
-  // A gap in which the bot was down does not show that the tries paused.
-  const isNear = (attack: Attack): boolean =>
-    gapMsTo(attack) <= reachMs || (attack.stoppedAt === null && attack.heardAt < watchedSince);
-  const nearIn = async (table: AttackTable): Promise<Attack[]> =>
-    (await table.activeSince(span.startedAt - Math.max(reachMs, RECENT_MS))).filter(isNear);
+  // Dismiss must not silence another attack that begins meanwhile.
+  const takesAny = (attack: Attack): boolean =>
+    attack.stoppedAt === null && attack.dismissedBy === null && gapMsTo(attack) <= Math.max(quietMs, LONGEST_PAUSE_MS);
+  // A gap may be the bot's own, and late webhooks can show that an attack which was taken for over had gone on.
+  const takesAlike = (attack: Attack): boolean => attack.stoppedAt === null || gapMsTo(attack) < quietMs;
 
-  for (let from = 0; from < added.length; from += CHUNK) {
-    const tries = added.slice(from, from + CHUNK);
-    const orders = tries.map(({ order }) => order);
-    await ledger.writer.markAsAttack(orders);
-    // Read outside the lock. An attack that is opened meanwhile is going on, and so needs nothing in common.
-    const alike = await alikeAmong(services, await nearIn(store.of(AttackTable)), burst);
-    const belongsTo = (attack: Attack): boolean => {
-      // Late webhooks can show that an attack which was taken for over had gone on.
-      if (attack.stoppedAt !== null) return gapMsTo(attack) < quietMs && alike.has(attack.id);
-      // Dismiss must not silence another attack that begins meanwhile.
-      return attack.dismissedBy === null || alike.has(attack.id);
-    };
+  for await (const tries of markedChunks(ledger, added)) {
+    // Judged outside the lock, and as each was then: one that is dismissed or stops meanwhile keeps the burst.
+    const seen = await store.of(AttackTable).activeSince(since);
+    const alike: string[] = [];
+    for (const attack of seen)
+      if (!takesAny(attack) && takesAlike(attack) && (await isAlike(services, attack, burst))) alike.push(attack.id);
 
     await store.transaction(async (tables) => {
       await tables.locks.take([ATTACKS_LOCK]);
       const table = tables.of(AttackTable);
-      const known = new Set(await table.knownAmong(orders));
+      const known = new Set(await table.knownAmong(tries.map(({ order }) => order)));
       // An order that was declined and has now been paid is known, and is news all the same.
-      const isNews = orders.some((order) => !known.has(order));
+      const isNews = tries.some(({ order }) => !known.has(order));
       const now = clock.now();
-      const candidates = (await nearIn(table)).filter(belongsTo);
-      const existing = candidates.find(({ id }) => alike.has(id)) ?? candidates[0];
+      const current = await table.activeSince(since);
+      const existing =
+        current.find(({ id }) => alike.includes(id)) ??
+        current.find((attack) => takesAny(seen.find(({ id }) => id === attack.id) ?? attack));
       if (!isNews) return existing && table.needReview([existing.id], now + REVIEW_AFTER_MS);
 
       const attack = existing ?? (await open(tables, { ...span, usual, heardAt: now }, burst.tries.length));
@@ -69,36 +60,54 @@ export async function recordBurst(
         lastAt: Math.max(attack.lastAt, span.lastAt),
         heardAt: now,
         isSpread: attack.isSpread || Number(burst.sources.length === 0),
+        stoppedAt: span.lastAt > attack.lastAt ? null : attack.stoppedAt,
       });
     });
   }
 }
 
-/** Adds them to an attack that has stopped, which stays so. It is safe to repeat. */
-export async function recordLateTries(services: Services, id: string, tries: readonly Try[]): Promise<void> {
+/** For an attack's tries that are in no burst. They do not make it last longer. It is safe to repeat. */
+export async function recordStrays(services: Services, id: string, strays: readonly Try[]): Promise<void> {
   const { store, clock } = services;
-  for (let from = 0; from < tries.length; from += CHUNK) {
-    const chunk = tries.slice(from, from + CHUNK);
-    await (await storedLedger(services)).writer.markAsAttack(chunk.map(({ order }) => order));
+  for await (const tries of markedChunks(await storedLedger(services), strays)) {
     await store.transaction(async (tables) => {
       await tables.locks.take([ATTACKS_LOCK]);
-      await tables.of(AttackTable).addOrders(id, chunk);
+      await tables.of(AttackTable).addOrders(id, tries);
       await tables.of(AttackTable).needReview([id], clock.now() + REVIEW_AFTER_MS);
     });
   }
 }
 
-/** The ids of those that have one of the burst's sources, or that are spread as it is. */
-async function alikeAmong(services: Services, attacks: Attack[], { sources }: Burst): Promise<Set<string>> {
-  const ledger = await storedLedger(services);
-  const alike = new Set<string>();
-  for (const { id, isSpread, stoppedAt, dismissedBy } of attacks) {
-    if (stoppedAt === null && dismissedBy === null) continue;
-    const latest = await ledger.triesOfOrders(await services.store.of(AttackTable).latestOrders(id, CHUNK));
-    const hasSource = latest.some((each) => sourcesOf(each).some((source) => sources.includes(source)));
-    if (sources.length === 0 ? isSpread : hasSource) alike.add(id);
+/** Marks the tries as an attack's in the ledger, and gives them a chunk at a time. Customers' payments are left out. */
+async function* markedChunks(ledger: StoredLedger, all: readonly Try[]): AsyncGenerator<Try[]> {
+  for (let from = 0; from < all.length; from += CHUNK) {
+    const tries: Try[] = [];
+    for (const each of all.slice(from, from + CHUNK))
+      if (isDeclined(each) || !(await isReturningCustomer(ledger, each))) tries.push(each);
+    await ledger.writer.markAsAttack(tries.map(({ order }) => order));
+    if (tries.length > 0) yield tries;
   }
-  return alike;
+}
+
+/** A script can use a victim's email, but then with other people's cards. */
+async function isReturningCustomer(ledger: StoredLedger, each: Try): Promise<boolean> {
+  for (const field of ["card", "email"] as const) {
+    const digest = each[field];
+    if (digest === null || (await ledger.paidUntil({ field, digest }, each.at - RECENT_MS)) === 0) return false;
+  }
+  return true;
+}
+
+/** Whether it has one of the burst's sources, or is spread as the burst is. */
+async function isAlike(services: Services, { id, isSpread }: Attack, { sources }: Burst): Promise<boolean> {
+  if (sources.length === 0) return isSpread === 1;
+  const { store } = services;
+  const ledger = await storedLedger(services);
+  // Its values outlast a ledger that is rebuilt, and its orders tell of the sources that have not been read.
+  const stored = await store.of(SourceTable).of(id);
+  if (stored.some(({ value }) => sources.includes(ledger.keys.ofValue(value)))) return true;
+  const latest = await ledger.triesOfOrders(await store.of(AttackTable).latestOrders(id, CHUNK));
+  return latest.some((each) => sourcesOf(each).some((source) => sources.includes(source)));
 }
 
 async function open(

@@ -3,21 +3,14 @@
 import { groupBy } from "../../core/group-by.ts";
 import { newId } from "../../core/ids.ts";
 import type { Services } from "../../slack/services.ts";
-import type { StoredLedger } from "../orders/index.ts";
 import type { Attack, AttackSource } from "./attack.ts";
 import { attackRulesIn } from "./settings.ts";
 import { SourceTable } from "./store/sources.ts";
 import type { Vetting } from "./vetting.ts";
 import { descriptionOf } from "./views/words.ts";
 
-/** Only the whole ledger can say that a source is no customer's, so it must have been whole when they were vetted. */
-export async function mayRulesAct(
-  ledger: StoredLedger,
-  { isFilled }: Vetting,
-  { stoppedAt, dismissedBy }: Attack,
-): Promise<boolean> {
-  if (!isFilled || stoppedAt !== null || dismissedBy !== null) return false;
-  return (await ledger.reads()).every(({ trouble }) => trouble === null);
+export function mayRulesAct({ isWhole }: Vetting, { stoppedAt, dismissedBy }: Attack): boolean {
+  return isWhole && stoppedAt === null && dismissedBy === null;
 }
 
 /** Gives the rule its one go at those of the sources that have had none. Store them before `askForBlocks`. */

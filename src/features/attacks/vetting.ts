@@ -16,6 +16,11 @@ export const RECHECK_AFTER_MS = MINUTE_MS;
 /** Each round tries the next best sources, in place of those that may not be ticked. */
 const MOST_ROUNDS = 4;
 
+/** Only then can the ledger say that a source is no customer's. */
+export async function isLedgerWhole(ledger: StoredLedger): Promise<boolean> {
+  return (await ledger.reach()).isFilled && (await ledger.reads()).every(({ trouble }) => trouble === null);
+}
+
 /** One review's knowledge of the sources. It starts from what is stored, and asks Solidgate only for the rest. */
 export class Vetting {
   /** By digest. */
@@ -29,14 +34,14 @@ export class Vetting {
     private readonly ledger: StoredLedger,
     private readonly call: CallOptions,
     /** Whether the ledger was whole before this review asked it anything. */
-    readonly isFilled: boolean,
+    readonly isWhole: boolean,
     stored: readonly StoredSource[],
   ) {
     const now = services.clock.now();
     for (const { value, data, changedAt } of stored) {
       const digest = ledger.keys.ofValue(value);
       this.known.set(digest, { value, data: { ...data } });
-      const isOutdated = data.verdict === "unknown" || (data.wasFilling && isFilled);
+      const isOutdated = data.verdict === "unknown" || (data.wasPartial && isWhole);
       if (data.checkedAt > Math.max(changedAt, now - RECHECK_AFTER_MS) && !isOutdated) this.settled.add(digest);
     }
   }
@@ -102,7 +107,7 @@ export class Vetting {
       const caution = await this.cautionAbout(source, finding);
       this.known.set(source.digest, {
         value: finding.value,
-        data: { ...earlier, verdict, blockedAt, caution, checkedAt, wasFilling: !this.isFilled },
+        data: { ...earlier, verdict, blockedAt, caution, checkedAt, wasPartial: !this.isWhole },
       });
     }
     return true;
@@ -115,7 +120,8 @@ export class Vetting {
     const risk = await this.ledger.riskOfDigest(source);
     if (risk) return risk;
     const firstAt = Math.min(...source.tries.map(({ at }) => at));
-    if (hasCustomers(source.field, await this.ledger.paidUntil(source, firstAt))) return "paid_before";
+    // Solidgate's times are in whole seconds, and a payment in the second of its first try is the script's.
+    if (hasCustomers(source.field, await this.ledger.paidUntil(source, firstAt - 1))) return "paid_before";
     return catalog.obstacleTo({ role: "block" }, value) === null ? null : "no_list";
   }
 }

@@ -1,5 +1,6 @@
 // Shows the detector whatever the ledger has stored. Every replica watches, and all that it holds can be read again.
 
+import pLimit from "p-limit";
 import { DAY_MS, HOUR_MS } from "../../core/domain/expiry.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { PeriodicJob } from "../../core/jobs/job.ts";
@@ -10,7 +11,7 @@ import { type Burst, detect, LOOK_EVERY_MS } from "./detection/detect.ts";
 import { MOST_TRIES, RECENT_MS, RecentTries } from "./detection/recent.ts";
 import { SUSPICIOUS_CODES, sourcesOf, type Try } from "./detection/tries.ts";
 import { type Counts, hoursToCompare, USUAL_STEP_MS, usualOf } from "./detection/usual.ts";
-import { recordBurst, recordLateTries } from "./recorder.ts";
+import { recordBurst, recordStrays } from "./recorder.ts";
 import { AttackTable } from "./store/attacks.ts";
 import { SourceTable } from "./store/sources.ts";
 
@@ -34,11 +35,12 @@ export function watcherJobs(services: Services): PeriodicJob[] {
   ];
 }
 
-interface StoppedAttack {
-  at: number;
+/** An attack of the last few hours. */
+interface RecentAttack extends Pick<Attack, "startedAt" | "lastAt" | "stoppedAt"> {
+  /** Empty until it has stopped. */
   orders: Set<number>;
-  /** Whether a try that arrives only now was one of its own. */
-  owns(each: Try): boolean;
+  /** The digests of those that no customer is known to use. */
+  sources: Set<number>;
 }
 
 export class Watcher {
@@ -46,13 +48,16 @@ export class Watcher {
   private revision = 0;
   /** Kept until what they show is on record, so that a look which fails loses nothing. */
   private fresh: Try[] = [];
-  /** Paid ones of the orders of attacks that have stopped. They are kept as `fresh` is. */
-  private paidLate: Try[] = [];
-  /** By the attack's id. */
-  private stopped = new Map<string, StoppedAttack>();
+  /** Tries in no burst that may be an attack's all the same. They are kept as `fresh` is. */
+  private strays: Try[] = [];
+  /** By id. */
+  private attacks = new Map<string, RecentAttack>();
+  /** An attack is going on, so more of its sources may become known though no order comes. */
+  private isAlert = false;
   /** A burst's earlier tries come again with each new one. */
   private readonly recorded = new WeakSet<Try>();
   private usual: { step: number; at: number; counts: Counts } | undefined;
+  private readonly inTurn = pLimit(1);
   /** The time of the newest try that it has seen, by sales channel. */
   readonly newestAt = new Map<string, number>();
   readonly startedAt: number;
@@ -61,41 +66,29 @@ export class Watcher {
     this.startedAt = services.clock.now();
   }
 
-  async look(): Promise<void> {
-    const ledger = await storedLedger(this.services);
-    await this.catchUp(ledger);
-    await this.addToStopped(this.paidLate);
-    this.paidLate = [];
-    if (this.fresh.length === 0) return;
-
-    const fresh = this.fresh.sort((a, b) => a.at - b.at);
-    const usual = await this.usualAt(ledger, fresh.at(-1)?.at ?? 0);
-    const found = new Set<Try>();
-    for (let from = 0; from < fresh.length; from += TRIES_AT_ONCE, await giveWay()) {
-      const unjudged = fresh.slice(from, from + TRIES_AT_ONCE).filter((each) => !found.has(each));
-      for (const burst of detect(this.recent, unjudged, usual, this.recorded).reverse()) {
-        await this.record(burst, usual);
-        for (const each of burst.tries) found.add(each);
-      }
-    }
-    await this.addToStopped(fresh.filter((each) => !found.has(each)));
-    this.fresh = [];
+  /** Afterwards, all that the ledger held at the call is on record. */
+  look(): Promise<void> {
+    return this.inTurn(async () => {
+      const ledger = await storedLedger(this.services);
+      await this.catchUp(ledger);
+      await this.judgeFresh(ledger);
+      await this.placeStrays();
+    });
   }
 
+  /** Reads the tries that have been stored or changed since the last look. */
   private async catchUp(ledger: StoredLedger): Promise<void> {
     const now = this.services.clock.now();
-    this.recent.forgetOld(now);
     const news = await ledger.newsAfter(this.revision, now - RECENT_MS);
-    if (news.length === 0) return;
+    if (news.length > 0 || this.isAlert) await this.readAttacks(ledger, now);
 
-    await this.forgetStopped(ledger, now);
-    const stopped = [...this.stopped.values()];
+    const attacks = [...this.attacks.values()];
     for (const { from, until, isLive } of news) {
       await giveWay();
       for (const each of await ledger.triesBetween(from, until, MOST_TRIES)) {
         this.newestAt.set(each.salesChannel, Math.max(this.newestAt.get(each.salesChannel) ?? 0, each.at));
-        if (stopped.some(({ orders }) => orders.has(each.order))) {
-          if (each.outcome === "paid") this.paidLate.push(each);
+        if (attacks.some(({ orders }) => orders.has(each.order))) {
+          if (each.outcome === "paid") this.strays.push(each);
           continue;
         }
         // What the first fill brings is only a background. An attack that is still going on shows in its next tries.
@@ -103,47 +96,70 @@ export class Watcher {
       }
       this.recent.forgetOld(now);
     }
-    this.revision = Math.max(...news.map(({ revision }) => revision));
+    this.revision = Math.max(this.revision, ...news.map(({ revision }) => revision));
   }
 
-  private async forgetStopped(ledger: StoredLedger, now: number): Promise<void> {
-    const stopped: typeof this.stopped = new Map();
-    for (const attack of await this.services.store.of(AttackTable).activeSince(now - RECENT_MS)) {
-      if (attack.stoppedAt === null) continue;
-      const known = this.stopped.get(attack.id);
-      const current = known?.at === attack.stoppedAt ? known : await this.readStopped(ledger, attack, attack.stoppedAt);
-      if (current !== known) this.recent.forgetOrders(current.orders);
-      stopped.set(attack.id, current);
+  private async readAttacks(ledger: StoredLedger, now: number): Promise<void> {
+    const { store } = this.services;
+    const attacks: typeof this.attacks = new Map();
+    for (const { id, startedAt, lastAt, stoppedAt } of await store.of(AttackTable).activeSince(now - RECENT_MS)) {
+      const known = this.attacks.get(id);
+      const orders =
+        known?.stoppedAt === stoppedAt
+          ? known.orders
+          : new Set(stoppedAt === null ? [] : await store.of(AttackTable).latestOrders(id, MOST_TRIES));
+      if (orders !== known?.orders) this.recent.forgetOrders(orders);
+
+      const stored = await store.of(SourceTable).of(id);
+      const vetted = stored.filter(({ data }) => data.caution === null);
+      const sources = new Set(vetted.map(({ value }) => ledger.keys.ofValue(value)));
+      for (const source of sources) if (!known?.sources.has(source)) this.keepAsStrays(this.recent.having(source));
+      attacks.set(id, { startedAt, lastAt, stoppedAt, orders, sources });
     }
-    this.stopped = stopped;
+    this.attacks = attacks;
+    this.isAlert = [...attacks.values()].some(({ stoppedAt }) => stoppedAt === null);
   }
 
-  private async readStopped(
-    ledger: StoredLedger,
-    { id, startedAt, lastAt }: Attack,
-    at: number,
-  ): Promise<StoppedAttack> {
-    const { store, settings } = this.services;
-    const orders = new Set(await store.of(AttackTable).latestOrders(id, MOST_TRIES));
-    // A source with a caution may be customers' too.
-    const sources = (await store.of(SourceTable).of(id)).filter(({ data }) => data.caution === null);
-    const digests = new Set(sources.map(({ value }) => ledger.keys.ofValue(value)));
-    const endsAt = lastAt + (settings.FRAUDLIST_ATTACK_QUIET ?? 0);
-    const owns = (each: Try): boolean =>
-      orders.has(each.order) ||
-      (each.at >= startedAt && each.at < endsAt && sourcesOf(each).some((source) => digests.has(source)));
-    return { at, orders, owns };
+  private async judgeFresh(ledger: StoredLedger): Promise<void> {
+    if (this.fresh.length === 0) return;
+    const fresh = this.fresh.sort((a, b) => a.at - b.at);
+    const usual = await this.usualAt(ledger, fresh.at(-1)?.at ?? 0);
+    const found = new Set<Try>();
+    for (let from = 0; from < fresh.length; from += TRIES_AT_ONCE, await giveWay()) {
+      const unjudged = fresh.slice(from, from + TRIES_AT_ONCE).filter((each) => !found.has(each));
+      for (const burst of detect(this.recent, unjudged, usual, this.recorded).reverse()) {
+        await this.record(ledger, burst, usual);
+        for (const each of burst.tries) found.add(each);
+      }
+    }
+    this.keepAsStrays(fresh);
+    this.fresh = [];
   }
 
-  /** A webhook that failed comes again a quarter of an hour later, and its order may be a stolen card that worked. */
-  private async addToStopped(tries: readonly Try[]): Promise<void> {
-    for (const [id, { owns }] of this.stopped) await recordLateTries(this.services, id, tries.filter(owns));
-  }
-
-  private async record(burst: Burst, usual: Counts): Promise<void> {
+  private async record(ledger: StoredLedger, burst: Burst, usualNow: Counts): Promise<void> {
     const added = burst.tries.filter((each) => !this.recorded.has(each));
-    if (added.length > 0) await recordBurst(this.services, burst, added, usual, this.startedAt);
+    if (added.length === 0) return;
+    // A burst that is heard of late may fill the last hour, and must not be shown as its own usual.
+    const usual = added.length < burst.tries.length ? usualNow : await this.usualAt(ledger, added.at(-1)?.at ?? 0);
+    this.isAlert = true;
+    await recordBurst(this.services, burst, added, usual);
     for (const each of added) this.recorded.add(each);
+  }
+
+  private keepAsStrays(tries: readonly Try[]): void {
+    for (const each of tries) if (!this.recorded.has(each)) this.strays.push(each);
+  }
+
+  /** A script that goes on to use the cards that worked makes no burst, and neither does one webhook that comes late. */
+  private async placeStrays(): Promise<void> {
+    const quietMs = this.services.settings.FRAUDLIST_ATTACK_QUIET ?? 0;
+    for (const [id, { startedAt, lastAt, orders, sources }] of this.attacks) {
+      const isOwn = (each: Try): boolean =>
+        orders.has(each.order) ||
+        (each.at >= startedAt && each.at < lastAt + quietMs && sourcesOf(each).some((source) => sources.has(source)));
+      await recordStrays(this.services, id, this.strays.filter(isOwn));
+    }
+    this.strays = [];
   }
 
   private async usualAt(ledger: StoredLedger, time: number): Promise<Counts> {

@@ -153,7 +153,7 @@ export class StoredLedger implements Ledger {
   }
 
   triesOfOrders(orders: readonly number[]): Promise<Try[]> {
-    return this.inTurn(() => this.table.ofOrders(orders));
+    return this.inTurn(() => this.table.ofOrders(this.keys.era, orders));
   }
 
   /** Oldest first. */
@@ -172,11 +172,11 @@ export class StoredLedger implements Ledger {
 
   /** `orders` is a query of their keys, as for `paidAmong`. */
   totalsOf(orders: RawBuilder<unknown>): ReturnType<TryTable["totalsOf"]> {
-    return this.inTurn(() => this.table.totalsOf(orders));
+    return this.inTurn(() => this.table.totalsOf(this.keys.era, orders));
   }
 
   paidAmong(orders: RawBuilder<unknown>, limit: number): Promise<Try[]> {
-    return this.inTurn(() => this.table.paidAmong(orders, limit));
+    return this.inTurn(() => this.table.paidAmong(this.keys.era, orders, limit));
   }
 
   /** How many orders with the value had been paid by that time, outside any attack. */

@@ -123,7 +123,10 @@ export class LedgerWriter {
   ): Promise<Try[]> {
     const table = tables.of(TryTable);
     const stored = new Map<number, Tries>();
-    for (const each of await table.ofOrders(sighted.map(([{ order }]) => order)))
+    for (const each of await table.ofOrders(
+      this.keys.era,
+      sighted.map(([{ order }]) => order),
+    ))
       stored.set(each.order, each.position === 0 ? [each] : [...(stored.get(each.order) ?? [each]), each]);
 
     const current = new Map(stored);

@@ -61,6 +61,7 @@ export async function rewrite(
       const attacks = tables.of(await loadAttackTable());
       const attack = await attacks.get(String(row.attack_id));
       if (attack?.message) await attacks.update(attack.id, { message: withoutDigests(attack.message) });
+      if (attack) await attacks.needReview([attack.id], erasing.now);
       return rows.delete(table, row);
     }
     case "items": {

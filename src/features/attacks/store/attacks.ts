@@ -35,12 +35,15 @@ export class AttackTable extends JobQueue<Attack> {
     await this.db.updateTable("attacks").set(patch).where("id", "=", id).execute();
   }
 
-  /** It has had more tries, and so is going on. One that is being followed already keeps its pace. */
-  async extend(id: string, patch: Pick<Attack, "startedAt" | "lastAt" | "heardAt" | "isSpread">): Promise<void> {
+  /** It has had more tries. One that is being followed already keeps its pace. */
+  async extend(
+    id: string,
+    patch: Pick<Attack, "startedAt" | "lastAt" | "heardAt" | "isSpread" | "stoppedAt">,
+  ): Promise<void> {
     const next = { revision: sql<number>`revision + 1`, dueAt: sql<number>`coalesce(due_at, ${patch.heardAt})` };
     await this.db
       .updateTable("attacks")
-      .set({ ...patch, ...next, stoppedAt: null })
+      .set({ ...patch, ...next })
       .where("id", "=", id)
       .execute();
     this.session.wake("attacks");

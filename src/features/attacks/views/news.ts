@@ -26,15 +26,23 @@ export interface News {
   block: BlockNews | null;
   /** The attack has stopped, and nothing is left to tell. */
   isLast: boolean;
+  /** The thread was told that it had stopped. */
+  hasResumed: boolean;
   /** There are several sales channels, so an order's is named. */
   hasChannels: boolean;
 }
 
 export const attackNewsView = maskable(
-  ({ attack, summary }: AttackCase, { orders, newSources, block, isLast, hasChannels }: News): Message => {
+  (known: AttackCase, { orders, newSources, block, isLast, hasResumed, hasChannels }: News): Message => {
+    const { attack, summary } = known;
+    const isShared = known.sources.some(({ data }) => data.caution !== null && data.caution !== "no_list");
     const check = attack.isSpread
       ? " Nothing but its amount or BIN may tie an order to the attack, so check each first."
-      : "";
+      : isShared
+        ? " Customers may use one of its sources too, so check each first."
+        : "";
+    const resumed =
+      hasResumed && "🚨 *The attack had not stopped.* News of more tries came late, and the message above is current.";
     const paid =
       orders.length > 0 &&
       `💳 *${count(orders.length, "order")} of the attack paid.* These look like stolen cards that worked: void or refund them.${check}`;
@@ -56,7 +64,8 @@ export const attackNewsView = maskable(
     const part = (title: Maybe<string>, ...blocks: Block[]): Block[] =>
       title ? [section(markup(title)), ...blocks] : [];
     return message(
-      end || sources || paid || leak || "",
+      end || resumed || sources || paid || leak || "",
+      ...part(resumed),
       ...part(paid, rich(orders.flatMap(orderSpans))),
       ...part(sources, ...newSources.slice(0, SOURCES_SHOWN).map((source) => rich(sourceSpans(source)))),
       leak && section(plain(leak)),

@@ -37,9 +37,9 @@ type CountedRow = [number, number, number, number | null, string | null, number 
 
 /** Every read by value walks an index for a bounded number of rows, so its time does not grow with the table. */
 export class TryTable extends Table {
-  async ofOrders(orders: readonly number[]): Promise<Try[]> {
+  async ofOrders(era: number, orders: readonly number[]): Promise<Try[]> {
     if (orders.length === 0) return [];
-    const rows = this.db.selectFrom("ledgerTries").selectAll().where("orderKey", "in", orders);
+    const rows = this.db.selectFrom("ledgerTries").selectAll().where("orderKey", "in", orders).where(isOfEra(era));
     return (await rows.orderBy("orderKey").orderBy("position").execute()).map(tryOf);
   }
 
@@ -68,18 +68,22 @@ export class TryTable extends Table {
     return rows[0] ?? { tries: 0, declined: 0, withCodes: 0 };
   }
 
-  async totalsOf(orders: RawBuilder<unknown>): Promise<{ tries: number; cards: number; declined: number }> {
+  async totalsOf(
+    era: number,
+    orders: RawBuilder<unknown>,
+  ): Promise<{ tries: number; cards: number; declined: number }> {
     const { rows } = await sql<{ tries: number; cards: number; declined: number }>`
       select count(*) as tries, count(distinct card) as cards, count(*) filter (where ${IS_DECLINED}) as declined
-      from ledger_tries where order_key in (${orders}) and ${IS_ANSWERED}
+      from ledger_tries where order_key in (${orders}) and ${isOfEra(era)} and ${IS_ANSWERED}
     `.execute(this.db);
     return rows[0] ?? { tries: 0, cards: 0, declined: 0 };
   }
 
   /** Oldest first, with those that have been refunded since. */
-  async paidAmong(orders: RawBuilder<unknown>, limit: number): Promise<Try[]> {
+  async paidAmong(era: number, orders: RawBuilder<unknown>, limit: number): Promise<Try[]> {
     const { rows } = await sql<Row>`
-      select * from ledger_tries where order_key in (${orders}) and outcome > ${DECLINED} order by at limit ${limit}
+      select * from ledger_tries where order_key in (${orders}) and ${isOfEra(era)} and outcome > ${DECLINED}
+      order by at limit ${limit}
     `.execute(this.db);
     return rows.map(tryOf);
   }
@@ -175,6 +179,11 @@ export class TryTable extends Table {
   private async deleteOrders(orders: readonly number[]): Promise<void> {
     if (orders.length > 0) await this.db.deleteFrom("ledgerTries").where("orderKey", "in", orders).execute();
   }
+}
+
+/** An attack keeps the keys of orders under an earlier secret. The sum keeps the query off the index by era. */
+function isOfEra(era: number): RawBuilder<boolean> {
+  return sql`era + 0 = ${era}`;
 }
 
 /** An order counts once for its email, address and customer id, and once for each card. The indexes say the same. */
