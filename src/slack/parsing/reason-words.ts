@@ -137,7 +137,7 @@ accepted resolved settled repaid recovered restored secured reset fixed closed o
 switched cancelled canceled cancellation withdrawn dropped won blocked banned terminated detected identified found
 caught spotted seen see noticed observed triggered tripped tripping raised filed submitted customer_provided provided_id
 provided_documents provided_docs provided_proof provided_fake documents_provided docs_provided uploaded supplied
-presented produced entered typed posted sold sent received receiving got gave given made making placed placing passed
+presented produced entered typed posted sold sent received receiving got gave given made making place passed
 completed exceeded contacted spoke emailed told said says asked admitted refused demanded kept keeps use reuse share
 tied connected associated relate belongs involved known unknown show looks_like looks_fraudulent looks_legit
 looks_suspicious looks_fake looks_fine looked seems appears came comes coming went ran running took rotate cycling
