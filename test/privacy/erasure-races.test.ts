@@ -179,3 +179,18 @@ test("Restore does not bring back a value whose erasure is under way", async () 
   await card("Erased");
   expect([await tracesOf(rig, "gone@example"), rig.writes()]).toEqual([[], []]);
 });
+
+test("an erasure's own file, which Slack had not taken by the approval, is not sent afterwards", async () => {
+  const rig = await startRig();
+  const { operator, approver, slack, card } = rig;
+  const method = "files.getUploadURLExternal";
+  const recover = slack.fail({ method, times: Infinity, fault: { kind: "rate-limit", retryAfterSeconds: 2 } });
+  await operator.type(`/fraudlist erase ${Array.from({ length: 11 }, (_, n) => `a${n}@example.com`).join(", ")}`);
+  await found(() => slack.calls.some((call) => call.method === method));
+  await approver.click(await card("asks to erase"), "Approve");
+  await hasBegun(rig);
+  recover();
+  await card("Erased 11 values");
+  await rig.settled();
+  expect(slack.messages.flatMap(({ files }) => files)).toEqual([]);
+});

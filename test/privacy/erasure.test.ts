@@ -120,7 +120,7 @@ test("several values are erased under one approval, with a reason that stays", a
   await erase(rig, `${values.join(", ")} GDPR request 4411`);
   expect(await tracesOf(rig, "zoe\\d|113\\.7")).toEqual([]);
   expect(textOf(await rig.card("Erased 12 values"))).toContain("GDPR request 4411");
-  expect(rig.slack.messages.flatMap(({ files }) => files).map(({ content }) => content.length)).toEqual([0]);
+  expect(rig.slack.messages.flatMap(({ files }) => files).filter(({ content }) => content.length > 0)).toEqual([]);
 });
 
 test("a request that is rejected, lapses, or is overtaken by a block erases nothing", async () => {

@@ -2,6 +2,7 @@ import { csvParts } from "../../core/csv/export.ts";
 import { ITEM_COLUMNS, itemCells } from "../../core/csv/reports.ts";
 import { withSpool } from "../../core/csv/spool.ts";
 import type { Change, ChangeRequest } from "../../core/domain/change.ts";
+import { isErasure } from "../../core/domain/erasure.ts";
 import { entryOf, type Item } from "../../core/domain/item.ts";
 import { type Visibility, WHOLE } from "../../core/masking/masked-records.ts";
 import type { Upload } from "../api/file-transfer.ts";
@@ -27,6 +28,8 @@ export async function attachValues(
   kind: keyof typeof FILES,
 ): Promise<void> {
   const { id, message } = change;
+  // Once an erasure is decided its file is of no use, and a late one would outlive it.
+  if (isErasure(change) && change.status !== "pending") return;
   if (message === null) throw new NoMessageYetError();
   const result = kind === "failures_file" ? "failed" : kind === "left_file" ? "left" : undefined;
   const pages = services.store.items.pages(id, { result });
