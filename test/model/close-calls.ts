@@ -284,6 +284,12 @@ export const CLOSE_CALLS_ELSEWHERE = {
     { do: "attack", value: A },
     { do: "block the attack", who: "operator" },
   ],
+  "an order that is paid just after an attack's first review is in its thread": [
+    "attack",
+    { ledger: [] },
+    { do: "attack", value: A },
+    { do: "attack", value: B, hasPaid: true },
+  ],
   "a kill after a risky value is set aside loses neither it nor the rest of its block": [
     "blocked anyway",
     { ledger: [A] },

@@ -82,6 +82,8 @@ class Player {
     const isBusy = async () =>
       (await store.changes.backlog(["received", "approved"])).count + (await store.of(NoticeTable).count());
     await this.waitForSolidgate();
+    // An attack is reviewed every few seconds, and a review that is still to come shows in no backlog.
+    if (this.witness.attacks.bursts.length > 0) await this.wait("5s");
     // An erasure waits for the sync to judge the edits of its value.
     for (let minutes = 0; minutes < 60 && (await isBusy()); minutes += 1) await this.waitAndSync("1min");
     await this.witness.checkEveryoneWasTold();
