@@ -290,6 +290,17 @@ export const CLOSE_CALLS_ELSEWHERE = {
     { do: "attack", value: A },
     { do: "attack", value: B, hasPaid: true },
   ],
+  "the history says that a Revert left a value which had been listed again": [
+    "left",
+    {},
+    inTheHub({ role: "allow", expiry: "2d" }),
+    { do: "preview a bulk change", who: "operator", filter: "contains:example" },
+    click("Confirm"),
+    click("Revert"),
+    inTheHub({ role: "allow" }),
+    click("Approve"),
+    { do: "read the history", value: A },
+  ],
   "a kill after a risky value is set aside loses neither it nor the rest of its block": [
     "blocked anyway",
     { ledger: [A] },

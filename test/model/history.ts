@@ -4,7 +4,12 @@ import { textOf } from "../../src/sandbox/slack/index.ts";
 import { MENTION } from "./hub.ts";
 import { demand, HISTORY_AGREES, isOfValue } from "./promises.ts";
 
-const SAYS = { already_listed: /already/i, not_listed: /already|nothing|not edited|no entry/i, failed: /fail/i };
+const SAYS = {
+  already_listed: /already/i,
+  not_listed: /already|nothing|not edited|no entry/i,
+  left: /nothing (removed|put back)|not edited/i,
+  failed: /fail/i,
+};
 const WROTE_NOTHING = /already|nothing|not edited|no entry|fail|refused|asked to/i;
 
 function checkNamesNobodyElse(text, value) {
