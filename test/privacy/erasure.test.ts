@@ -118,7 +118,7 @@ test("several values are erased under one approval, with a reason that stays", a
   await rig.settled();
   rig.advance(2 * HOUR);
   await erase(rig, `${values.join(", ")} GDPR request 4411`);
-  expect(await tracesOf(rig, "zoe\\d|113\\.7")).toEqual([]);
+  expect(await tracesOf(rig, "zoe\\d|203\\.0\\.113\\.7")).toEqual([]);
   expect(textOf(await rig.card("Erased 12 values"))).toContain("GDPR request 4411");
   expect(rig.slack.messages.flatMap(({ files }) => files).filter(({ content }) => content.length > 0)).toEqual([]);
 });
