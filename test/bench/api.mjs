@@ -43,6 +43,7 @@ async function flood(report, database, { port, gateway, type }) {
     atRate(20, 2, (n) => block(`warm${n}`)),
     atRate(10, 2, (n) => type(`/block early${n}@example.com`)),
   ]);
+  await until(() => stored.size === 60);
   const [answers, acks] = await Promise.all([
     atRate(LOAD.changes, LOAD.seconds, (n) => block(`client${n}`)),
     atRate(LOAD.commands, LOAD.seconds, (n) => type(`/block person${n}@example.com`)),

@@ -16,8 +16,11 @@ import { discardDraft } from "./submit/drafts.ts";
 
 /** High, because a change spends its time waiting on the gateway and a slow one must hold up no other. */
 const CHANGES_AT_ONCE = 200;
-/** Clients have a worker of their own, so that no backlog of theirs stands before a person's change. */
-const CLIENTS_CHANGES_AT_ONCE = 50;
+/**
+ * Clients have a worker of their own, so that no backlog of theirs stands before a person's change. It runs fewer
+ * changes than PostgreSQL's pool has connections, which leaves some for acks.
+ */
+const CLIENTS_CHANGES_AT_ONCE = 8;
 
 /** The work that is particular to one kind of change. Rights, turns, requests and their lapsing are common to all. */
 export interface ChangeKind<Ask extends ChangeRequest> {
