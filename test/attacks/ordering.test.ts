@@ -242,6 +242,7 @@ test("the thread is told when late webhooks show that an attack had not stopped"
 
   await rig.attack(tries(12, { ip: IP, ...madeAt(rig.clock.now() - 5 * MINUTE) }));
   await rig.reply(message, /had not stopped/);
+  await rig.alarm(/24 tries/);
   rig.advance(11 * MINUTE);
   await rig.reply(message, /has stopped.*24 tries/);
   expect(rig.alarms()).toHaveLength(1);

@@ -5,7 +5,8 @@ import { DEFAULT_SWITCHES } from "../../src/sandbox/solidgate/types.ts";
 import { runCli, spawnCli } from "../support/process.ts";
 import { found, MINUTE } from "../support/world.ts";
 
-const { featureEnabled, credentialsValid, rateLimit, listsEmpty, ...OPEN_QUESTIONS } = DEFAULT_SWITCHES;
+const { featureEnabled, credentialsValid, rateLimit, listsEmpty, reportLagMs, withOwnLists, ...OPEN_QUESTIONS } =
+  DEFAULT_SWITCHES;
 const DEFAULT_ANSWERS = { ...OPEN_QUESTIONS, onBothLists: null };
 const PRIVATE = /hush|api_pk|api_sk|asec_|afli?_|127\.0\.0\.1/i;
 

@@ -290,6 +290,15 @@ export const CLOSE_CALLS_ELSEWHERE = {
     { do: "attack", value: A },
     { do: "attack", value: B, hasPaid: true },
   ],
+  "a new expiry fails for a value's allow while its block is still off": [
+    "bulk failed",
+    {},
+    block("colleague", "7d"),
+    ...allow("1h"),
+    { do: "preview a bulk change", who: "colleague", filter: "contains:example", expiry: "1 hour" },
+    click("Confirm"),
+    click("Approve", { trouble: { call: "delete", skip: 0, fault: "lost reply", spell: "lingers", outage: "70min" } }),
+  ],
   "the history says that a Revert left a value which had been listed again": [
     "left",
     {},

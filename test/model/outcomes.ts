@@ -70,7 +70,9 @@ export function checkOutcome(witness, change, { value: { value }, plan, outcome 
   }
 
   const debt = witness.debts.open.find(({ changeId }) => changeId === change.id);
-  const isAdmitted = outcome.lost || outcome.unconfirmed || !debt || !isOfValue(debt, value);
+  // A bulk change has an item for a value's allow too, which can end while its block is still being put back.
+  const isOfAnAllow = plan.kind === "remove" && plan.entries.every(({ list }) => list.role === "allow");
+  const isAdmitted = outcome.lost || outcome.unconfirmed || !debt || !isOfValue(debt, value) || isOfAnAllow;
   demand(isAdmitted, NEVER_ALONE, `${said}, and its earlier block is gone`);
 }
 

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { describe, expect, test, vi } from "vitest";
 import { Intake } from "../../src/core/changes/submit/intake.ts";
+import { systemClock } from "../../src/core/clock.ts";
 import { createLog } from "../../src/core/log.ts";
 import { countPendingMigrations, migrate, NewerDatabaseError } from "../../src/core/store/migrate.ts";
 import { NoticeTable } from "../../src/slack/store/notices.ts";
@@ -8,7 +9,7 @@ import { DATABASES, emptyDatabase, openStore } from "../support/databases.ts";
 
 const EVENT = { at: 1, type: "exported", actorId: "U1", changeId: null, valueKey: null, detail: {} };
 
-const intakeOf = (store) => new Intake(store, { now: () => 1_000 }, createLog("silent"));
+const intakeOf = (store) => new Intake(store, { ...systemClock, now: () => 1_000 }, createLog("silent"));
 const record = (store, ...details) => intakeOf(store).submit(submission(...details));
 
 function submission(deliveryKey, value = "a@example.com", description = null) {

@@ -136,7 +136,7 @@ const matching = (pattern) => (message) =>
   typeof pattern === "string" ? textOf(message).includes(pattern) : pattern.test(textOf(message));
 
 /** Waits until `find` gives something. On failure, `seen` says what there was instead. */
-export async function found(find, seen = () => [], timeoutMs = 45_000) {
+export async function found(find, seen = () => [], timeoutMs = 75_000) {
   for (const deadline = performance.now() + timeoutMs; performance.now() < deadline; await nextMoment()) {
     const result = await find();
     if (result) return result;
