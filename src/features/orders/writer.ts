@@ -3,6 +3,7 @@ import type { OrderRef, OrderSignal } from "../../core/domain/evidence.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import { valueOfOrder } from "../../core/lists/orders.ts";
 import { groupCommit } from "../../core/store/group-commit.ts";
+import { CHUNK } from "../../core/store/items.ts";
 import type { Store, Tables } from "../../core/store/store.ts";
 import type { OrderUpdate } from "../../solidgate/index.ts";
 import { MARKS, marksOf } from "./evidence.ts";
@@ -29,7 +30,8 @@ export interface Delivery {
 export class LedgerWriter {
   /** Resolves once the order is on disk. Webhooks that come together share a commit. */
   readonly recordWebhook = groupCommit({
-    mostInAGroup: ORDERS_IN_A_COMMIT,
+    // Larger than a report's commits, or a backlog on PostgreSQL could grow faster than it is stored.
+    mostInAGroup: CHUNK,
     commit: (deliveries: readonly Delivery[]) =>
       this.record(deliveries, "webhook").then(() => deliveries.map(() => undefined)),
     readyAfter: (ended) => ended.then(() => this.parts.clock.sleep(REST_MS)),

@@ -33,7 +33,9 @@ const IS_DECLINED = sql`outcome = ${DECLINED}`;
 /** Someone entered a card and got an answer. */
 const IS_ANSWERED = sql`outcome >= ${DECLINED} and card is not null and flags & ${sql.lit(FLAGS.isBilling)} = 0`;
 
-type CountedRow = [number, number, number, number | null, string | null, number | null, number | null];
+type Cells<Cell> = (Cell | null)[];
+/** With no rows, PostgreSQL gives null in place of an array. */
+type SampledColumns = [number[] | null, number[], number[], Cells<number>, Cells<string>, Cells<number>, Cells<number>];
 
 /** Every read by value walks an index for a bounded number of rows, so its time does not grow with the table. */
 export class TryTable extends Table {
@@ -102,20 +104,29 @@ export class TryTable extends Table {
     return rows.map(({ digest }) => digest);
   }
 
-  /** As one JSON text, since the drivers take longer over thousands of rows than the databases do. */
+  /** As one JSON text with an array for each column: thousands of rows take the drivers longer than the databases. */
   async sample(value: Digest, since: number): Promise<Sample> {
     const [aggregate, array] = this.session.isPostgres
-      ? ["json_agg", "json_build_array"]
-      : ["json_group_array", "json_array"];
-    const { rows } = await sql<{ data: CountedRow[] | null }>`
-      select ${sql.raw(aggregate)}(${sql.raw(array)}(order_key, at, outcome, amount, currency, email,
-        case when position = 0 then (select marks from ledger_marks where order_key = sampled.order_key) end
-      )) as data
-      from (${ofEachOutcome(value, since, sql`order_key, at, outcome, amount, currency, email, position`, sql`at limit ${sql.lit(MOST_COUNTED + 1)}`)}) as sampled
+      ? [sql`array_agg`, sql`json_build_array`]
+      : [sql`json_group_array`, sql`json_array`];
+    const columns = ["sampled.order_key", "sampled.at", "outcome", "amount", "currency", "email", "marks"];
+    const read = sql`order_key, at, outcome, amount, currency, email, position`;
+    const { rows } = await sql<{ data: SampledColumns }>`
+      select ${array}(${sql.join(columns.map((column) => sql`${aggregate}(${sql.ref(column)})`))}) as data
+      from (${ofEachOutcome(value, since, read, sql`at limit ${sql.lit(MOST_COUNTED + 1)}`)}) as sampled
+        left join ledger_marks on ledger_marks.order_key = sampled.order_key and position = 0
     `.execute(this.db);
-    return (rows[0]?.data ?? []).map(([order, at, outcome, amount, currency, email, marks]) => {
-      return { order, at, outcome: OUTCOMES[outcome] ?? "open", amount, currency, email, marks: marks ?? 0 };
-    });
+    return rows.flatMap(({ data: [orders, times, outcomes, amounts, currencies, emails, marked] }) =>
+      (orders ?? []).map((order, n) => ({
+        order,
+        at: times[n] ?? 0,
+        outcome: OUTCOMES[outcomes[n] ?? 0] ?? "open",
+        amount: amounts[n] ?? null,
+        currency: currencies[n] ?? null,
+        email: emails[n] ?? null,
+        marks: marked[n] ?? 0,
+      })),
+    );
   }
 
   /** Newest first, and that many of each outcome. */
