@@ -108,6 +108,12 @@ describe.each(DATABASES)("on %s", (database) => {
     );
     await operator.ask("/block 203.0.113.7", "several good customers");
   });
+
+  test("refunded and unfinished orders are counted to a lower limit, and say so too", async () => {
+    const many = (status) => Array.from({ length: 101 }, () => orderBy("zoe", 2, { status }));
+    const { lookup } = await startLedger({ database, orders: [...many("refunded"), ...many("processing")] });
+    expect(await lookup("zoe@example.com")).toMatch(/more than 100 refunded.* · more than 100 unfinished/);
+  });
 });
 
 test("nothing that names a customer is stored, and no payment token", async () => {

@@ -3,8 +3,14 @@
 import type { OrderEvent, OrderHost } from "../../solidgate/index.ts";
 import type { Value } from "./value.ts";
 
-/** A value's orders of one outcome are counted up to this many, so that a shared address is as quick as any other. */
-export const MOST_COUNTED = 1_000;
+/** A value's orders are counted up to this many, so that a shared address is as quick as any other. */
+export const MOST_COUNTED: Record<OrderOutcome, number> = {
+  paid: 1_000,
+  declined: 1_000,
+  refunded: 100,
+  open: 100,
+  expired: 100,
+};
 
 export interface Money {
   /** In the currency's minor unit. */
@@ -38,7 +44,7 @@ export interface Evidence {
   declined: Tally;
   refunded: Tally;
   /** Orders that are still open, or that expired unpaid. */
-  unfinished: number;
+  unfinished: Tally;
   /** Each counts the orders that have one. */
   alerts: number;
   chargebacks: number;

@@ -38,8 +38,9 @@ export class EvidenceCount {
       this.outcomes.set(order.outcome, tally);
       counts.set(order.outcome, count);
       this.see(order.at);
-      if (count > MOST_COUNTED) tally.isCapped = true;
-      if (count > MOST_COUNTED || this.orders.has(order.order)) continue;
+      const isPastTheCap = count > MOST_COUNTED[order.outcome];
+      tally.isCapped ||= isPastTheCap;
+      if (isPastTheCap || this.orders.has(order.order)) continue;
 
       const { amount, currency, email } = order;
       this.orders.add(order.order);
@@ -53,6 +54,10 @@ export class EvidenceCount {
     return this;
   }
 
+  get isCapped(): boolean {
+    return [...this.outcomes.values()].some(({ isCapped }) => isCapped);
+  }
+
   /** For a time that the samples left out. */
   see(at: number): void {
     this.seen = { first: Math.min(at, this.seen?.first ?? at), last: Math.max(at, this.seen?.last ?? at) };
@@ -64,11 +69,12 @@ export class EvidenceCount {
       const amounts = [...sums].map(([currency, amount]) => ({ amount, currency }));
       return { orders, isCapped, amounts: amounts.sort((a, b) => b.amount - a.amount) };
     };
+    const [open, expired] = [tallyOf("open"), tallyOf("expired")];
     return {
       paid: tallyOf("paid"),
       declined: tallyOf("declined"),
       refunded: tallyOf("refunded"),
-      unfinished: tallyOf("open").orders + tallyOf("expired").orders,
+      unfinished: { orders: open.orders + expired.orders, isCapped: open.isCapped || expired.isCapped, amounts: [] },
       ...this.signals,
       customers: this.customers.size,
       seen: this.seen,

@@ -2,7 +2,6 @@ import type { RawBuilder } from "kysely";
 import pLimit from "p-limit";
 import type { Core } from "../../core/core.ts";
 import type { Evidence, KnownOrder, OrderRef, OrderSignal, Reach, Risk } from "../../core/domain/evidence.ts";
-import { MOST_COUNTED } from "../../core/domain/evidence.ts";
 import type { Value } from "../../core/domain/value.ts";
 import { giveWay } from "../../core/jobs/give-way.ts";
 import type { Ledger } from "../../core/lists/ledger.ts";
@@ -86,9 +85,8 @@ export class StoredLedger implements Ledger {
   }
 
   async evidenceOfDigest(value: Digest, reach: Reach): Promise<Evidence> {
-    const sample = await this.sample(value);
-    const count = new EvidenceCount().add(sample);
-    const [newest] = sample.length > MOST_COUNTED ? await this.latestTries(value, 1) : [];
+    const count = new EvidenceCount().add(await this.sample(value));
+    const [newest] = count.isCapped ? await this.latestTries(value, 1) : [];
     if (newest) count.see(newest.at);
     return count.evidence(reach);
   }

@@ -28,7 +28,7 @@ export function evidenceInAList(evidence: Evidence | Unanswered, field?: Field):
   if (evidence === "unanswered") return "📊 The ledger did not answer, so its orders are not known";
   const { paid, declined, refunded, unfinished, customers, seen, reach } = evidence;
   if (seen === null) return `📊 ${nothingText(evidence)}`;
-  const atLeast = [paid, declined, refunded].some(({ isCapped }) => isCapped) ? "at least " : "";
+  const atLeast = [paid, declined, refunded, unfinished].some(({ isCapped }) => isCapped) ? "at least " : "";
   const counted = (number: number, noun: string): Maybe<string> => number > 0 && atLeast + count(number, noun);
   const sharing =
     field && customers > 1 ? `shared by ${counted(customers, "customer")}` : counted(customers, "customer");
@@ -37,7 +37,7 @@ export function evidenceInAList(evidence: Evidence | Unanswered, field?: Field):
     tallyText(paid, "paid"),
     declined.orders > 0 && tallyText({ ...declined, amounts: [] }, "declined"),
     refunded.orders > 0 && tallyText(refunded, "refunded"),
-    unfinished > 0 && count(unfinished, "unfinished", "unfinished"),
+    unfinished.orders > 0 && tallyText(unfinished, "unfinished"),
     counted(evidence.alerts, "fraud alert"),
     counted(evidence.chargebacks, "chargeback"),
     counted(evidence.disputes, "PayPal dispute"),

@@ -1,6 +1,6 @@
 import type { RawBuilder } from "kysely";
 import { sql } from "kysely";
-import { MOST_COUNTED } from "../../../core/domain/evidence.ts";
+import { MOST_COUNTED, type OrderOutcome } from "../../../core/domain/evidence.ts";
 import { CHUNK } from "../../../core/store/items.ts";
 import { Table } from "../../../core/store/table.ts";
 import type { Sample } from "../evidence.ts";
@@ -111,9 +111,10 @@ export class TryTable extends Table {
       : [sql`json_group_array`, sql`json_array`];
     const columns = ["sampled.order_key", "sampled.at", "outcome", "amount", "currency", "email", "marks"];
     const read = sql`order_key, at, outcome, amount, currency, email, position`;
+    const oldest = (outcome: OrderOutcome): RawBuilder<unknown> => sql`at limit ${sql.lit(MOST_COUNTED[outcome] + 1)}`;
     const { rows } = await sql<{ data: SampledColumns }>`
       select ${array}(${sql.join(columns.map((column) => sql`${aggregate}(${sql.ref(column)})`))}) as data
-      from (${ofEachOutcome(value, since, read, sql`at limit ${sql.lit(MOST_COUNTED + 1)}`)}) as sampled
+      from (${ofEachOutcome(value, since, read, oldest)}) as sampled
         left join ledger_marks on ledger_marks.order_key = sampled.order_key and position = 0
     `.execute(this.db);
     return rows.flatMap(({ data: [orders, times, outcomes, amounts, currencies, emails, marked] }) =>
@@ -131,8 +132,8 @@ export class TryTable extends Table {
 
   /** Newest first, and that many of each outcome. */
   async latest(value: Digest, since: number, limit: number): Promise<Try[]> {
-    const { rows } =
-      await sql<Row>`${ofEachOutcome(value, since, sql`*`, sql`at desc limit ${sql.lit(limit)}`)}`.execute(this.db);
+    const newest = ofEachOutcome(value, since, sql`*`, () => sql`at desc limit ${sql.lit(limit)}`);
+    const { rows } = await sql<Row>`${newest}`.execute(this.db);
     return rows.map(tryOf).sort((a, b) => b.at - a.at);
   }
 
@@ -206,12 +207,12 @@ function ofEachOutcome(
   { field, digest }: Digest,
   since: number,
   columns: RawBuilder<unknown>,
-  orderBy: RawBuilder<unknown>,
+  orderBy: (outcome: OrderOutcome) => RawBuilder<unknown>,
 ): RawBuilder<unknown> {
   const parts = OUTCOMES.map(
     (name, outcome) => sql`select * from (
       select ${columns} from ledger_tries
-      where ${hasValue(field, sql`${digest}`)} and outcome = ${sql.lit(outcome)} and at >= ${since} order by ${orderBy}
+      where ${hasValue(field, sql`${digest}`)} and outcome = ${sql.lit(outcome)} and at >= ${since} order by ${orderBy(name)}
     ) as ${sql.id(name)}`,
   );
   return sql.join(parts, sql` union all `);
