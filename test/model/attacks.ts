@@ -84,7 +84,10 @@ export class AttackWitness {
     const { store, slack } = this.stage;
     const attacks = await store.session.db.selectFrom("attacks").selectAll().orderBy("startedAt").execute();
     const texts = slack.messages.map(textOf);
-    for (const { at, paid } of this.bursts) {
+    for (const { email, at, paid } of this.bursts) {
+      // Orders are dated to the second, so those of an erasure's own second lose the email, and have no source.
+      const isJustErased = (each) => each.value === email && each.at <= at && at - each.at < lengthOf("1s");
+      if (this.witness.erasures.erased.some(isJustErased)) continue;
       const own = attacks.filter(({ startedAt, lastAt }) => startedAt <= at && at < lastAt + lengthOf("1s"));
       demand(own.length > 0, TOLD, "a burst of card testing is in no attack");
       demand(

@@ -79,7 +79,14 @@ function recordsAbout(value) {
   const picking = { choices, orders: [order], unusable, gaps, notes: [words], expiry, description: words };
   const tally = { orders: 1, amounts: [] };
   const seen = { first: NOW, last: NOW };
-  const evidence = { paid: tally, declined: tally, refunded: tally, seen, reach: { isFilled: true, until: NOW } };
+  const evidence = {
+    paid: tally,
+    declined: tally,
+    refunded: tally,
+    unfinished: tally,
+    seen,
+    reach: { isFilled: true, until: NOW },
+  };
   const related = { value, from: value, verdict: "blocked", steps: 1, evidence };
   const home = {
     canAsk: true,
