@@ -62,9 +62,10 @@ export async function recheckAtTheirTurn(run: LeasedChange, all: readonly Planne
   const inTime = planned.map((item) => asAdditionOnceOver(run, item));
   const records = await recordsOf(run, inTime);
   const additions = inTime.filter(isAdditionToCheck);
-  const history = await run.core.store.audit.standing(additions.map(({ value }) => keyOf(value)));
+  const events = await run.core.store.audit.standing(additions.map(({ value }) => keyOf(value)));
+  const histories = groupBy(events, ({ valueKey }) => valueKey ?? "");
   const overruled = additions.filter(
-    (item) => records.showListingSince(item) || records.showLiftingSince(item, history),
+    (item) => records.showListingSince(item) || records.showLiftingSince(item, histories.get(keyOf(item.value)) ?? []),
   );
   const items = await leave(run, inTime, overruled, "changed");
 
@@ -223,10 +224,10 @@ class Records {
     // The history tells of an entry through one version only, though both may have shown it.
     const isOfItsList = (entry: Entry): boolean =>
       sameList(entry.list, item.plan.list) || rows.some((row) => isOneEntry(row.entry, entry));
-    return history.some(({ type, at, changeId, valueKey, detail: { entry } }) => {
+    return history.some(({ type, at, changeId, detail: { entry } }) => {
       const isByOthers = changeId !== this.change.id && changeId !== this.sourceId;
       const isLifting = (type === "removed" || type === "removed_outside") && isByOthers && at >= since;
-      return isLifting && valueKey === keyOf(item.value) && entry && isOfItsList(entry) && isLive(entry, at);
+      return isLifting && entry && isOfItsList(entry) && isLive(entry, at);
     });
   }
 
